@@ -1,0 +1,1 @@
+"""Pairwise alignment: scoring, modes, results and the methods."""

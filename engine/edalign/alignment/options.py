@@ -1,0 +1,60 @@
+"""The options of an alignment, checked once and shared by every pair that uses them."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from edalign.alignment.modes import Ends, resolve_ends
+from edalign.alignment.scoring import Scoring
+from edalign.errors import OptionError, check_choice
+from edalign.sequences.alphabets import ALPHABETS
+from edalign.sizes import parse_size
+
+METHODS = ("auto", "matrix", "pruned", "compact", "branching", "bitpacked", "linear")
+TIES = ("thesis", "left", "right")
+STRANDS = ("forward", "reverse", "both")
+AMBIGUOUS = ("match", "mismatch")
+WORD_BITS = (32, 64, 128)
+DEFAULT_MEMORY = "256M"
+
+
+@dataclass(frozen=True)
+class AlignOptions:
+    """The keyword arguments of `edalign.align`, which describes them."""
+
+    scoring: Scoring = field(default_factory=Scoring)
+    mode: str | None = None
+    free_ends: str | None = None
+    method: str = "auto"
+    strand: str = "forward"
+    ties: str = "thesis"
+    alphabet: str | None = None
+    ambiguous: str = "match"
+    max_memory: int | str = DEFAULT_MEMORY
+    threads: int = 1
+    score_only: bool = False
+    word_bits: int = 64
+    max_subproblem: int | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.scoring, Scoring):
+            raise OptionError("scoring must be a Scoring, such as Scoring.preset('blastn')")
+        check_choice("method", self.method, METHODS)
+        check_choice("strand", self.strand, STRANDS)
+        check_choice("tie rule", self.ties, TIES)
+        check_choice("alphabet", self.alphabet or "auto", ("auto", *ALPHABETS))
+        check_choice("rule for ambiguous letters", self.ambiguous, AMBIGUOUS)
+        if self.word_bits not in WORD_BITS:
+            raise OptionError(f"a word has 32, 64 or 128 bits, not {self.word_bits}")
+        if self.threads < 1:
+            raise OptionError(f"threads must be at least 1, not {self.threads}")
+        if self.max_subproblem is not None and self.max_subproblem < 1:
+            raise OptionError(f"a sub-problem spans at least 1 step, not {self.max_subproblem}")
+        _ = self.ends, self.budget
+
+    @cached_property
+    def ends(self) -> Ends:
+        return resolve_ends(self.mode, self.free_ends)
+
+    @cached_property
+    def budget(self) -> int:
+        return parse_size(self.max_memory)

@@ -1,0 +1,214 @@
+"""What an alignment returns."""
+
+import re
+from collections import Counter
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from typing import Any
+
+from edalign.sequences.alphabets import reverse_complement
+from edalign.sequences.edstring import Choices
+from edalign.sequences.record import Record
+
+_OPERATION = re.compile(r"(\d+)([=XID])")
+
+
+@dataclass(frozen=True)
+class Span:
+    """The aligned part of one sequence: `start:end` of the spelling that `choices` gives.
+
+    It is always on the forward strand. `length` is that of the whole spelling.
+    """
+
+    record: Record = field(repr=False)
+    start: int
+    end: int
+    length: int
+    choices: Choices = ()
+
+    @property
+    def name(self) -> str:
+        return self.record.name
+
+    @cached_property
+    def spelling(self) -> str:
+        return self.record.spell(self.choices)
+
+    @property
+    def letters(self) -> str:
+        return self.spelling[self.start : self.end]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "start": self.start,
+            "end": self.end,
+            "length": self.length,
+            "choices": [list(choice) for choice in self.choices],
+        }
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any], record: Record) -> "Span":
+        choices = tuple((group, alternative) for group, alternative in data["choices"])
+        return cls(record, data["start"], data["end"], data["length"], choices)
+
+
+@dataclass(frozen=True)
+class Subproblem:
+    """A rectangle between two waypoints of the path. A trivial one needs no alignment."""
+
+    query_start: int
+    query_end: int
+    target_start: int
+    target_end: int
+    cells: int
+    trivial: bool
+
+
+@dataclass(frozen=True)
+class Stats:
+    """The work behind an alignment. Only the thesis's methods count nodes."""
+
+    cells: int
+    cells_computed: int
+    cells_recomputed: int = 0
+    nodes: int | None = None
+    peak_nodes: int | None = None
+    peak_bytes: int = 0
+    seconds: float = 0.0
+    compile_seconds: float = 0.0
+    node_curve: tuple[tuple[int, int], ...] = ()
+    """Samples of row and live nodes."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**vars(self), "node_curve": [list(sample) for sample in self.node_curve]}
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> "Stats":
+        return cls(**{**data, "node_curve": tuple(map(tuple, data["node_curve"]))})
+
+
+@dataclass(frozen=True)
+class Alignment:
+    """An optimal alignment. Coordinates are 0-based and half-open.
+
+    The CIGAR uses `=XID` as SAM does and leaves overhangs out. On strand `-` it describes the
+    reverse complement of the query's span. A score-only alignment has no CIGAR, and its spans
+    are empty.
+    """
+
+    score: int | float
+    method: str
+    mode: str
+    alphabet: str
+    strand: str
+    query: Span
+    target: Span
+    cigar: str | None
+    stats: Stats = field(compare=False)
+    ambiguous_matches: int = 0
+    """How many `=` columns match only because their IUPAC sets meet."""
+    subproblems: tuple[Subproblem, ...] = ()
+
+    @cached_property
+    def operations(self) -> tuple[tuple[int, str], ...]:
+        """The CIGAR as pairs of length and operation."""
+        return tuple((int(size), kind) for size, kind in _OPERATION.findall(self.cigar or ""))
+
+    @cached_property
+    def _totals(self) -> Counter[str]:
+        totals: Counter[str] = Counter()
+        for size, kind in self.operations:
+            totals[kind] += size
+        return totals
+
+    @property
+    def columns(self) -> int:
+        return self._totals.total()
+
+    @property
+    def matches(self) -> int:
+        return self._totals["="]
+
+    @property
+    def mismatches(self) -> int:
+        return self._totals["X"]
+
+    @property
+    def insertions(self) -> int:
+        """Query letters that face a gap."""
+        return self._totals["I"]
+
+    @property
+    def deletions(self) -> int:
+        """Target letters that face a gap."""
+        return self._totals["D"]
+
+    @property
+    def gap_opens(self) -> int:
+        return sum(kind in "ID" for _, kind in self.operations)
+
+    @property
+    def edits(self) -> int:
+        return self.columns - self.matches
+
+    @property
+    def identity(self) -> float:
+        """Matches as a share of all columns."""
+        return self.matches / self.columns if self.columns else 0.0
+
+    @property
+    def empty_overlap(self) -> bool:
+        """Whether the best choice was to align nothing."""
+        return self.cigar == ""
+
+    def rows(self) -> tuple[str, str]:
+        """Return the aligned query and target, with `-` in the gaps."""
+        query = self.query.letters if self.strand == "+" else reverse_complement(self.query.letters)
+        return self._with_gaps(query, "D"), self._with_gaps(self.target.letters, "I")
+
+    def _with_gaps(self, letters: str, gap: str) -> str:
+        pieces, used = [], 0
+        for size, kind in self.operations:
+            pieces.append("-" * size if kind == gap else letters[used : used + size])
+            used += 0 if kind == gap else size
+        return "".join(pieces)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the result as `--format json` shows it."""
+        counts = (
+            "columns", "matches", "mismatches", "insertions", "deletions", "gap_opens", "edits",
+            "identity", "ambiguous_matches", "empty_overlap",
+        )  # fmt: skip
+        return {
+            "kind": "alignment",
+            "score": self.score,
+            "method": self.method,
+            "mode": self.mode,
+            "alphabet": self.alphabet,
+            "strand": self.strand,
+            "query": self.query.to_dict(),
+            "target": self.target.to_dict(),
+            "cigar": self.cigar,
+            **{name: None if self.cigar is None else getattr(self, name) for name in counts},
+            "subproblems": [asdict(subproblem) for subproblem in self.subproblems],
+            "stats": self.stats.to_dict(),
+        }
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any], query: Record, target: Record) -> "Alignment":
+        """Rebuild a result from `to_dict` and the two records that were aligned."""
+        return cls(
+            **{name: data[name] for name in ("score", "method", "mode", "alphabet", "strand")},
+            query=Span.from_dict(data["query"], query),
+            target=Span.from_dict(data["target"], target),
+            cigar=data["cigar"],
+            stats=Stats.from_dict(data["stats"]),
+            ambiguous_matches=data["ambiguous_matches"] or 0,
+            subproblems=tuple(Subproblem(**subproblem) for subproblem in data["subproblems"]),
+        )
+
+    def __str__(self) -> str:
+        from edalign.formats.pairwise import format_pairwise
+
+        return format_pairwise(self)

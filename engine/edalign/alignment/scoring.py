@@ -1,0 +1,97 @@
+"""Scores: of a pair of letters and of a gap."""
+
+import math
+from dataclasses import dataclass, replace
+from numbers import Real
+
+from edalign.errors import OptionError, check_choice
+
+Score = int | float
+
+
+@dataclass(frozen=True)
+class Scoring:
+    """Scores add up. A gap of k letters scores `gap_open + (k - 1) * gap_extend`.
+
+    `matrix` is a name such as `BLOSUM62`, the path of a file in NCBI format, or the text of such
+    a file; it replaces `match` and `mismatch`. Decimals are exact as written.
+    """
+
+    match: Score = 1
+    mismatch: Score = -1
+    gap_open: Score = -1
+    gap_extend: Score = -1
+    matrix: str | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("match", "mismatch", "gap_open", "gap_extend"):
+            value = getattr(self, name)
+            if not isinstance(value, Real) or not math.isfinite(value):
+                raise OptionError(f"{name} must be a finite number, not {value!r}")
+            object.__setattr__(self, name, int(value) if value == int(value) else float(value))
+        if self.matrix is not None:
+            object.__setattr__(self, "matrix", str(self.matrix))
+        if (gap := max(self.gap_open, self.gap_extend)) > 0:
+            raise OptionError(
+                f"a gap score of {gap} would reward gaps, since scores add up; write {-gap}"
+            )
+        if self.gap_open > self.gap_extend:
+            raise OptionError(
+                f"opening a gap ({self.gap_open}) must cost at least as much as extending one "
+                f"({self.gap_extend}), or a long gap would score less than the same gap in pieces"
+            )
+
+    @classmethod
+    def preset(cls, name: str) -> "Scoring":
+        """Return `thesis`, `edit`, `lcs`, `blastn`, `blastp` or `needle`."""
+        return PRESETS[check_choice("preset", name, PRESETS)]
+
+    def __str__(self) -> str:
+        pairs = f"{self.match}/{self.mismatch}"
+        if self.matrix is not None:
+            pairs = "own matrix" if "\n" in self.matrix else self.matrix
+        if self.gap_open == self.gap_extend:
+            return f"{pairs}, gap {self.gap_open}"
+        return f"{pairs}, gap {self.gap_open}/{self.gap_extend}"
+
+
+BY_ALPHABET = "auto"
+"""As a matrix name: NUC.4.4 for DNA and BLOSUM62 otherwise, as EMBOSS chooses."""
+
+# BLAST charges its opening on top of the first letter, so its 5/2 and 11/1 are -7/-2 and -12/-1.
+PRESETS = {
+    "thesis": Scoring(),
+    "edit": Scoring(0, -1, -1, -1),
+    "lcs": Scoring(1, -1, 0, 0),
+    "blastn": Scoring(2, -3, -7, -2),
+    "blastp": Scoring(gap_open=-12, gap_extend=-1, matrix="BLOSUM62"),
+    "needle": Scoring(gap_open=-10, gap_extend=-0.5, matrix=BY_ALPHABET),
+}
+
+
+def compose_scoring(
+    preset: str | None = None,
+    *,
+    match: Score | None = None,
+    mismatch: Score | None = None,
+    gap: Score | None = None,
+    gap_open: Score | None = None,
+    gap_extend: Score | None = None,
+    matrix: str | None = None,
+) -> Scoring:
+    """Return a preset with the given scores changed, as the front ends offer it."""
+    by_identity = match is not None or mismatch is not None
+    if matrix is not None and by_identity:
+        raise OptionError("a matrix replaces the match and mismatch scores; give one or the other")
+    base = Scoring.preset(preset or "thesis")
+    changes = {
+        "match": match,
+        "mismatch": mismatch,
+        "gap_open": gap if gap_open is None else gap_open,
+        "gap_extend": gap if gap_extend is None else gap_extend,
+    }
+    return replace(
+        base,
+        matrix=None if by_identity else matrix or base.matrix,
+        **{name: value for name, value in changes.items() if value is not None},
+    )

@@ -1,0 +1,199 @@
+"""Explicit SIMD for numba kernels, as portable LLVM vectors.
+
+A vector takes its element type from the array that it is loaded from, so one kernel serves 16, 32
+and 64 bits. Vectors have the operators `+ - & | ^`, lane by lane and wrapping on overflow.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import config, types
+from numba.core.codegen import get_host_cpu_features
+from numba.extending import intrinsic, models, overload, register_model
+from numpy.typing import DTypeLike, NDArray
+
+Vector = Any
+
+_FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+VECTOR_BYTES = 64 if "+avx512bw" in _FEATURES else 32
+_INDEX = ir.IntType(32)
+
+
+def lane_count(dtype: DTypeLike) -> int:
+    return VECTOR_BYTES // np.dtype(dtype).itemsize
+
+
+def aligned_empty(size: int, dtype: DTypeLike) -> NDArray[Any]:
+    """Return an uninitialised array that starts on a vector boundary, where loads are fastest."""
+    room = np.empty(size + lane_count(dtype), dtype)
+    skip = -room.__array_interface__["data"][0] % VECTOR_BYTES // room.itemsize
+    return room[skip : skip + size]
+
+
+class VectorType(types.Type):
+    def __init__(self, element: Any) -> None:
+        self.element = element
+        self.lanes = VECTOR_BYTES * 8 // element.bitwidth
+        super().__init__(name=f"{element}x{self.lanes}")
+
+
+@register_model(VectorType)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, vector: VectorType) -> None:
+        llvm_type = ir.VectorType(ir.IntType(vector.element.bitwidth), vector.lanes)
+        super().__init__(manager, vector, llvm_type)
+
+
+def _address(context: Any, builder: Any, array_type: Any, array: Any, offset: Any) -> Any:
+    data = context.make_array(array_type)(context, builder, array).data
+    vector = context.get_value_type(VectorType(array_type.dtype))
+    return builder.bitcast(builder.gep(data, [offset]), vector.as_pointer())
+
+
+def _shuffle(builder: Any, first: Any, second: Any, order: list[int]) -> Any:
+    return builder.shuffle_vector(first, second, ir.VectorType(_INDEX, len(order))(order))
+
+
+def _larger(builder: Any, first: Any, second: Any) -> Any:
+    return builder.select(builder.icmp_signed(">", first, second), first, second)
+
+
+@intrinsic
+def lanes(_: Any, array: Any) -> Any:
+    """The number of lanes in a vector of `array`, as a constant."""
+    count = VectorType(array.dtype).lanes
+    return types.intp(array), lambda context, *_: context.get_constant(types.intp, count)
+
+
+@intrinsic
+def load(_: Any, array: Any, offset: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load(_address(context, builder, array, *args), align=1)
+
+    return VectorType(array.dtype)(array, types.intp), emit
+
+
+@intrinsic
+def store(_: Any, array: Any, offset: Any, value: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        builder.store(args[2], _address(context, builder, array, *args[:2]), align=1)
+
+    return types.void(array, types.intp, VectorType(array.dtype)), emit
+
+
+@intrinsic
+def splat(_: Any, array: Any, value: Any) -> Any:
+    """A vector of `array`'s type with `value` in every lane."""
+    vector = VectorType(array.dtype)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        one = builder.insert_element(context.get_value_type(vector)(None), args[1], _INDEX(0))
+        return _shuffle(builder, one, one, [0] * vector.lanes)
+
+    return vector(array, array.dtype), emit
+
+
+@intrinsic
+def lane_numbers(_: Any, array: Any, step: Any) -> Any:
+    """The vector 0, step, 2 * step, ..."""
+    vector = VectorType(array.dtype)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        llvm_type = context.get_value_type(vector)
+        one = builder.insert_element(llvm_type(None), args[1], _INDEX(0))
+        steps = _shuffle(builder, one, one, [0] * vector.lanes)
+        return builder.mul(steps, llvm_type(list(range(vector.lanes))))
+
+    return vector(array, array.dtype), emit
+
+
+@intrinsic
+def vmax(_: Any, first: Any, second: Any) -> Any:
+    """The larger of each pair of lanes, read as signed."""
+    return first(first, first), lambda context, builder, signature, args: _larger(builder, *args)
+
+
+@intrinsic
+def shift_in(_: Any, vector: Any, fill: Any) -> Any:
+    """Move every lane up by one; lane 0 comes from `fill`."""
+    order = [vector.lanes, *range(vector.lanes - 1)]
+    return vector(vector, vector), lambda c, builder, s, args: _shuffle(builder, *args, order)
+
+
+@intrinsic
+def running_max(_: Any, vector: Any) -> Any:
+    """Give each lane the largest value of the lanes up to it."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        value, span = args[0], 1
+        while span < vector.lanes:
+            # The upper half of each block takes in the last lane of its lower half. Most of
+            # these shuffles stay inside 128 bits, where they are cheapest.
+            order = [k // span * span - 1 if k & span else k for k in range(vector.lanes)]
+            value = _larger(builder, value, _shuffle(builder, value, value, order))
+            span *= 2
+        return value
+
+    return vector(vector), emit
+
+
+@intrinsic
+def last_lane(_: Any, vector: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        value = builder.extract_element(args[0], _INDEX(vector.lanes - 1))
+        return context.cast(builder, value, vector.element, types.int64)
+
+    return types.int64(vector), emit
+
+
+@intrinsic
+def lanes_above(_: Any, first: Any, second: Any) -> Any:
+    """A mask with bit k set where lane k of `first` is the greater, read as signed."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        bits = builder.bitcast(builder.icmp_signed(">", *args), ir.IntType(first.lanes))
+        return builder.zext(bits, ir.IntType(64))
+
+    return types.int64(first, first), emit
+
+
+@intrinsic
+def shift_bits_left(_: Any, vector: Any, count: Any) -> Any:
+    return _bit_shift(vector, "shl")
+
+
+@intrinsic
+def shift_bits_right(_: Any, vector: Any, count: Any) -> Any:
+    """Shift the bits of each lane right, bringing in zeros."""
+    return _bit_shift(vector, "lshr")
+
+
+def _bit_shift(vector: VectorType, instruction: str) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        one = builder.insert_element(args[0], args[1], _INDEX(0))
+        counts = _shuffle(builder, one, one, [0] * vector.lanes)
+        return getattr(builder, instruction)(args[0], counts)
+
+    return vector(vector, vector.element), emit
+
+
+def _define_operator(symbol: Callable[..., Any], instruction: str) -> None:
+    @intrinsic
+    def apply(_: Any, first: Any, second: Any) -> Any:
+        return first(first, first), lambda c, builder, s, args: getattr(builder, instruction)(*args)
+
+    @overload(symbol, jit_options={"forceinline": True, "_nrt": False})
+    def choose(first, second):  # type: ignore[no-untyped-def]  # numba compares the signatures.
+        if isinstance(first, VectorType) and first == second:
+            return lambda first, second: apply(first, second)
+        return None
+
+
+_define_operator(operator.add, "add")
+_define_operator(operator.sub, "sub")
+_define_operator(operator.and_, "and_")
+_define_operator(operator.or_, "or_")
+_define_operator(operator.xor, "xor")

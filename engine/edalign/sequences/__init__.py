@@ -1,0 +1,1 @@
+"""Records, alphabets and ED-strings."""

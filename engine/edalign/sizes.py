@@ -1,0 +1,28 @@
+"""Sizes in bytes, as people write them."""
+
+import re
+
+from edalign.errors import OptionError
+
+_UNITS = ["", "K", "M", "G", "T"]
+_SIZE = re.compile(r"\s*(\d+(?:\.\d*)?|\.\d+)\s*(?:([KMGT])I?)?B?\s*", re.IGNORECASE)
+
+
+def parse_size(size: int | str) -> int:
+    """Return the bytes in `size`, such as `16M` or `1.5 GiB`. Units are powers of 1024."""
+    if isinstance(size, int) and size > 0:
+        return size
+    found = _SIZE.fullmatch(str(size))
+    count = int(float(found[1]) * 1024 ** _UNITS.index((found[2] or "").upper())) if found else 0
+    if count <= 0:
+        raise OptionError(f"{size!r} is not a size; write a positive one, such as 512K, 16M or 2G")
+    return count
+
+
+def format_size(count: float) -> str:
+    """Return a count of bytes in a few characters, such as `1.5 MiB`."""
+    for unit in _UNITS:
+        if count < 1024 or unit == _UNITS[-1]:
+            break
+        count /= 1024
+    return f"{count:.1f} {unit}iB" if unit else f"{count:.0f} B"
