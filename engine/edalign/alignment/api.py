@@ -1,0 +1,141 @@
+"""The alignment of two sequences, from the caller's values to the result."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from edalign.alignment.decoding import decode
+from edalign.alignment.encoding import Encoding, encode
+from edalign.alignment.matrices import load_matrix, matrix_text
+from edalign.alignment.methods import load_method
+from edalign.alignment.options import DEFAULT_MEMORY, AlignOptions
+from edalign.alignment.problem import Solution
+from edalign.alignment.result import Alignment, Span, Stats
+from edalign.alignment.scoring import BY_ALPHABET, Scoring
+from edalign.alignment.strands import opposite_sequence, to_forward_strand
+from edalign.errors import OptionError
+from edalign.native.stopwatch import Stopwatch
+from edalign.progress import CancelFlag, Monitor, ProgressCallback
+from edalign.sequences.alphabets import resolve_alphabet
+from edalign.sequences.coerce import SequenceLike, as_record
+from edalign.sequences.record import Record
+
+_STRANDS = {"forward": "+", "reverse": "-", "both": "+-"}
+_DEFAULT_SCORING = Scoring()
+
+
+def align(
+    query: SequenceLike,
+    target: SequenceLike,
+    *,
+    scoring: Scoring = _DEFAULT_SCORING,
+    mode: str | None = None,
+    free_ends: str | Iterable[str] | None = None,
+    method: str = "auto",
+    strand: str = "forward",
+    ties: str = "thesis",
+    alphabet: str | None = None,
+    ambiguous: str = "match",
+    max_memory: int | str = DEFAULT_MEMORY,
+    threads: int = 1,
+    score_only: bool = False,
+    word_bits: int = 64,
+    max_subproblem: int | None = None,
+    progress: ProgressCallback | None = None,
+    cancel: CancelFlag | None = None,
+) -> Alignment:
+    """Return an optimal alignment of the best spellings of `query` and `target`.
+
+    Args:
+        query, target: Solid sequences or ED-strings, as text, bytes, records or Biopython's.
+        scoring: The scores of pairs and gaps.
+        mode: `semiglobal` (the default), `global`, `infix` or `local`.
+        free_ends: In place of a mode, any of `query-start`, `query-end`, `target-start` and
+            `target-end`.
+        method: `auto`, `matrix`, `pruned`, `compact`, `branching`, `bitpacked` or `linear`. All
+            return the same alignment.
+        strand: `forward`, `reverse` or `both`. The forward strand wins a tie.
+        ties: `thesis`, or `left` or `right` to put gaps leftmost or rightmost.
+        alphabet: `dna`, `protein` or `text`; by default it is detected.
+        ambiguous: With `mismatch`, an IUPAC code matches only itself.
+        max_memory: The budget for working memory, in bytes or as `16M`.
+        threads: How many threads `auto` may use.
+        score_only: Skip the traceback.
+        word_bits: The size of a mask in `bitpacked`.
+        max_subproblem: The most steps that a sub-problem of `branching` may span.
+        progress: Called with a `Progress` now and then.
+        cancel: A `threading.Event`; once it is set, the call raises `Cancelled`.
+    """
+    if free_ends is not None and not isinstance(free_ends, str):
+        free_ends = ",".join(free_ends)
+    options = AlignOptions(
+        *(scoring, mode, free_ends, method, strand, ties, alphabet, ambiguous),
+        *(max_memory, threads, score_only, word_bits, max_subproblem),
+    )
+    records = as_record(query, "query"), as_record(target, "target")
+    return align_records(*records, options, Monitor(progress, cancel))
+
+
+def align_records(
+    query: Record, target: Record, options: AlignOptions, monitor: Monitor
+) -> Alignment:
+    solve = load_method(options.method)
+    with Stopwatch(monitor) as watch:
+        alphabet, encodings = encode_records(query, target, options)
+        solutions = {
+            strand: solve(encoding.problem, options, monitor)
+            for strand, encoding in encodings.items()
+        }
+        weights = {strand: encoding.problem.weights for strand, encoding in encodings.items()}
+        scores = {strand: weights[strand].to_score(solutions[strand].score) for strand in weights}
+        strand = max(scores, key=scores.__getitem__)
+        spans, cigar, ambiguous = _describe(encodings[strand], solutions[strand], query, target)
+        subproblems = solutions[strand].subproblems
+        if strand == "-" and cigar is not None:
+            spans, subproblems = to_forward_strand(spans, subproblems)
+    others = [solution.stats for other, solution in solutions.items() if other != strand]
+    stats = _total(solutions[strand].stats, others, watch)
+    return Alignment(
+        *(scores[strand], options.method, options.ends.mode, alphabet, strand, *spans, cigar),
+        *(stats, ambiguous, subproblems),
+    )
+
+
+def encode_records(
+    query: Record, target: Record, options: AlignOptions
+) -> tuple[str, dict[str, Encoding]]:
+    """Return the alphabet, and the problem of each strand that is asked for."""
+    scoring = options.scoring
+    alphabet = resolve_alphabet(options.alphabet, query.letters, target.letters)
+    if scoring.matrix not in (None, BY_ALPHABET):
+        scoring = replace(scoring, matrix=(matrix := matrix_text(str(scoring.matrix))))
+        # A short peptide can look like DNA, but no DNA matrix has leucine.
+        detected = options.alphabet in (None, "auto")
+        if detected and alphabet == "dna" and ("L", "L") in load_matrix(matrix):
+            alphabet = "protein"
+    if alphabet != "dna" and options.strand != "forward":
+        raise OptionError(f"only DNA has a reverse strand, and these sequences are {alphabet}")
+    encodings = {}
+    for strand in _STRANDS[options.strand]:
+        sequence = query.sequence if strand == "+" else opposite_sequence(query.sequence)
+        encodings[strand] = encode(sequence, target.sequence, scoring, alphabet, options)
+    return alphabet, encodings
+
+
+def _describe(
+    encoding: Encoding, solution: Solution, query: Record, target: Record
+) -> tuple[tuple[Span, Span], str | None, int]:
+    if solution.path is None:
+        first, second = (Span(record, 0, 0, len(record.spell())) for record in (query, target))
+        return (first, second), None, 0
+    decoded = decode(encoding, solution.path, query, target)
+    return (decoded.query, decoded.target), decoded.cigar, decoded.ambiguous_matches
+
+
+def _total(stats: Stats, others: list[Stats], watch: Stopwatch) -> Stats:
+    """Return the winning strand's figures, with the work and the time of all strands."""
+    totals = vars(stats) | {"seconds": watch.seconds, "compile_seconds": watch.compile_seconds}
+    for other in others:
+        for name in ("cells", "cells_computed", "cells_recomputed"):
+            totals[name] += getattr(other, name)
+        totals["peak_bytes"] = max(totals["peak_bytes"], other.peak_bytes)
+    return Stats(**totals)

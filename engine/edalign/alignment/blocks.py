@@ -1,0 +1,117 @@
+"""A track as a graph of blocks, which is how the methods see an ED-string.
+
+Block 0 is the origin. A letter block continues its `source`. A join has no letters: it is the
+better of its `source`, which stands for the earlier alternatives of a group, and of its `other`,
+the end of the next alternative. Blocks come after their sources, and the last one ends the track.
+A place on the track is a block and how many of its letters are used.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edalign.alignment.problem import Track, Trail
+from edalign.native.jit import inline, kernel
+
+REGISTERS = 3
+"""The rows that are needed at once: before a group, in an alternative, and the best so far."""
+
+NO_BLOCK = -1
+
+BLOCK = np.dtype(
+    [
+        (name, np.int64)
+        for name in (
+            "start",  # Its first letter in the track's codes.
+            "length",
+            "source",
+            "other",  # NO_BLOCK unless it is a join.
+            "register",  # Where its last row can be kept until no later block needs it.
+            "shortest",  # The fewest and the most letters from the origin to its end.
+            "longest",
+            "segment",
+            "alternative",  # For a join, the one that `other` ends.
+            "rank",  # Plus the letters used, this orders the places where a target may end.
+        )
+    ]
+)
+Blocks = NDArray[Any]
+Block = Any
+
+
+class Place(NamedTuple):
+    block: int
+    used: int
+
+
+def most_blocks(track: Track, size: int) -> int:
+    return len(track.codes) // size + 2 * len(track.bounds)
+
+
+def cut_blocks(track: Track, size: int, granule: int = 1) -> Blocks:
+    """Cut `track` into even blocks of at most `size` letters, in multiples of `granule`."""
+    blocks = np.zeros(most_blocks(track, size), BLOCK)
+    return blocks[: _cut(track.bounds, track.firsts, size, granule, blocks)]
+
+
+def trail_from(track: Track, blocks: Blocks, start: Place, taken: NDArray[np.int64]) -> Trail:
+    """Return the trail of a path that begins at `start`."""
+    first, length, _, other, _, _, _, segment, alternative, _ = blocks[start.block].item()
+    if length == 0:
+        return Trail(taken, 0 if other == NO_BLOCK else segment + 1, 0)
+    piece = track.bounds[track.firsts[segment] + alternative]
+    return Trail(taken, segment, first + start.used - int(piece))
+
+
+@inline
+def target_end_key(block: Block, used: int) -> int:
+    """Of equally good ends the largest key wins. Keys of target places are never negative."""
+    return block.rank + used
+
+
+@inline
+def query_end_key(block: Block, used: int) -> int:
+    return -1 - block.start - used
+
+
+@inline
+def local_end_key(target: Block, target_used: int, query: Block, query_used: int) -> int:
+    return -((target.start + target_used << 32) + query.start + query_used)
+
+
+@kernel
+def _cut(
+    bounds: NDArray[np.int64], firsts: NDArray[np.int64], size: int, granule: int, blocks: Blocks
+) -> int:
+    blocks[0].source = blocks[0].other = NO_BLOCK
+    count, joined = 1, 0
+    for segment in range(len(firsts) - 1):
+        entry = joined
+        first, stop = firsts[segment], firsts[segment + 1]
+        for piece in range(first, stop):
+            turn = 0 if stop - first == 1 else 1 if piece == first else 2
+            letters = bounds[piece + 1] - bounds[piece]
+            parts = max((letters + size - 1) // size, 1)
+            even = max((letters + parts * granule - 1) // (parts * granule), 1) * granule
+            last = entry
+            for used in range(0, letters, even):
+                block = blocks[count]
+                block.start, block.length = bounds[piece] + used, min(even, letters - used)
+                block.source, block.other = last, NO_BLOCK
+                block.register = (blocks[entry].register + turn) % REGISTERS
+                block.shortest = blocks[last].shortest + block.length
+                block.longest = blocks[last].longest + block.length
+                block.segment, block.alternative = segment, piece - first
+                block.rank = bounds[first] + bounds[stop] - bounds[piece + 1] + used
+                last, count = count, count + 1
+            if piece > first:
+                block = blocks[count]
+                block.start, block.source, block.other = bounds[piece + 1], joined, last
+                block.register = (blocks[entry].register + 1) % REGISTERS
+                block.shortest = min(blocks[joined].shortest, blocks[last].shortest)
+                block.longest = max(blocks[joined].longest, blocks[last].longest)
+                block.segment, block.alternative = segment, piece - first
+                last, count = count, count + 1
+            joined = last
+    return count

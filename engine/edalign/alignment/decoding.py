@@ -1,0 +1,122 @@
+"""From a method's path back to coordinates, choices and a CIGAR."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edalign.alignment.encoding import Encoding, Side
+from edalign.alignment.problem import DELETE, DIAGONAL, INSERT, Path, Trail
+from edalign.alignment.result import Span
+from edalign.alignment.weights import AMBIGUOUS_MATCH, MISMATCH
+from edalign.native.jit import inline, kernel
+from edalign.sequences.edstring import EDString
+from edalign.sequences.record import Record
+
+_EQUAL, _UNEQUAL, _I, _D, _ZERO = b"=XID0"
+
+
+class Decoded(NamedTuple):
+    query: Span
+    target: Span
+    cigar: str
+    ambiguous_matches: int
+
+
+def decode(encoding: Encoding, path: Path, query: Record, target: Record) -> Decoded:
+    weights = encoding.problem.weights
+    left, right = _Spelling(encoding.query, path.query), _Spelling(encoding.target, path.target)
+    right.unfold(path.moves, INSERT, left, weights.pairs.T)
+    left.unfold(path.moves, DELETE, right, weights.pairs)
+    text = np.empty(2 * len(path.moves), np.uint8)
+    size, query_used, target_used, ambiguous = _write_cigar(
+        path.moves, left.codes[left.start :], right.codes[right.start :], weights.kinds, text
+    )
+    cigar = text[:size].tobytes().decode()
+    return Decoded(left.span(query, query_used), right.span(target, target_used), cigar, ambiguous)
+
+
+class _Spelling:
+    """The codes of the spelling that a path takes through one side."""
+
+    def __init__(self, side: Side, trail: Trail) -> None:
+        self.side = side
+        self.codes, bounds, firsts = side.track[:3]
+        self.start = trail.offset
+        if isinstance(side.sequence, EDString):
+            self.taken = np.zeros(len(side.sequence.firsts) - 1, np.int64)
+            self.taken[side.homes] = trail.taken
+            pieces, lengths = firsts[:-1] + trail.taken, np.diff(bounds)
+            spelt = np.zeros(len(lengths), bool)
+            spelt[pieces] = True
+            self.codes = self.codes[np.repeat(spelt, lengths)]
+            self.start += int(lengths[pieces[: trail.segment]].sum())
+
+    def unfold(
+        self, moves: NDArray[np.uint8], gap: int, other: "_Spelling", pairs: NDArray[np.int64]
+    ) -> None:
+        """Give each folded group on the path its first base that scores best there.
+
+        `gap` is the move that uses no letter of this side.
+        """
+        sequence, folded = self.side.sequence, self.side.folded
+        if isinstance(sequence, str) or not len(folded):
+            return
+        pieces = sequence.firsts[:-1] + self.taken
+        places = np.cumsum(np.diff(sequence.bounds)[pieces])[folded] - 1 - self.start
+        columns = np.flatnonzero(moves != gap)
+        facing = other.start + np.cumsum(moves != INSERT + DELETE - gap) - 1
+        inside = (places >= 0) & (places < len(columns))
+        for segment, place in zip(folded[inside].tolist(), places[inside].tolist(), strict=True):
+            if moves[columns[place]] == DIAGONAL:
+                bases = [self.side.symbols.index(ord(b)) for b in sequence.alternatives(segment)]
+                scores = pairs[:, other.codes[facing[columns[place]]]].tolist()
+                self.codes[self.start + place] = best = max(bases, key=scores.__getitem__)
+                self.taken[segment] = bases.index(best)
+
+    def span(self, record: Record, used: int) -> Span:
+        choices = ()
+        if isinstance(self.side.sequence, EDString):
+            taken = self.taken[self.side.sequence.group_segments]
+            groups = np.flatnonzero(taken)
+            choices = tuple(zip(groups.tolist(), taken[groups].tolist(), strict=True))
+        return Span(record, self.start, self.start + used, len(self.codes), choices)
+
+
+@kernel
+def _write_cigar(
+    moves: NDArray[np.uint8],
+    query: NDArray[np.uint8],
+    target: NDArray[np.uint8],
+    kinds: NDArray[np.uint8],
+    text: NDArray[np.uint8],
+) -> tuple[int, int, int, int]:
+    """Return the size of the text, the letters used on each side and the ambiguous matches."""
+    size = query_used = target_used = ambiguous = run = previous = 0
+    for move in moves:
+        operation = _I if move == INSERT else _D
+        if move == DIAGONAL:
+            kind = kinds[query[query_used], target[target_used]]
+            operation = _UNEQUAL if kind == MISMATCH else _EQUAL
+            ambiguous += kind == AMBIGUOUS_MATCH
+        query_used += move != DELETE
+        target_used += move != INSERT
+        if operation != previous:
+            size = _write_run(text, size, run, previous)
+            previous, run = operation, 0
+        run += 1
+    return _write_run(text, size, run, previous), query_used, target_used, ambiguous
+
+
+@inline
+def _write_run(text: NDArray[np.uint8], size: int, run: int, operation: int) -> int:
+    if run == 0:
+        return size
+    power = 1
+    while power * 10 <= run:
+        power *= 10
+    while power:
+        text[size] = _ZERO + run // power % 10
+        size, power = size + 1, power // 10
+    text[size] = operation
+    return size + 1

@@ -1,0 +1,111 @@
+"""From records to a `Problem`."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edalign.alignment.options import AlignOptions
+from edalign.alignment.problem import MOVE_ORDERS, Problem, Track
+from edalign.alignment.scoring import Scoring
+from edalign.alignment.weights import SET_SYMBOL, check_range, make_weights
+from edalign.sequences.alphabets import BASE_SETS
+from edalign.sequences.edstring import EDString
+
+_NOWHERE = np.empty(0, np.int64)
+_ONE_SEGMENT = np.array([0, 1], np.int64)
+_BASE_BITS = np.array([BASE_SETS[chr(k)] if chr(k) in "ACGT" else 0 for k in range(256)], np.uint8)
+
+
+class Side(NamedTuple):
+    """A track, with what leads back from it to the sequence."""
+
+    sequence: str | EDString
+    track: Track
+    symbols: bytes
+    """The symbol of each code."""
+    homes: NDArray[np.int64]
+    """For each segment of the track, the first segment of the sequence that went into it."""
+    folded: NDArray[np.int64]
+    """The segments of the sequence that are groups of single bases."""
+
+
+class Encoding(NamedTuple):
+    problem: Problem
+    query: Side
+    target: Side
+
+
+def encode(
+    query: str | EDString,
+    target: str | EDString,
+    scoring: Scoring,
+    alphabet: str,
+    options: AlignOptions,
+) -> Encoding:
+    ends = options.ends
+    left = _encode_side(query, alphabet, ends.query_start, ends.query_end)
+    right = _encode_side(target, alphabet, ends.target_start, ends.target_end)
+    sets_match = options.ambiguous == "match"
+    weights = make_weights(scoring, alphabet, sets_match, left.symbols, right.symbols)
+    check_range(weights.largest * (len(query) + len(target) + 1))
+    problem = Problem(left.track, right.track, weights, ends.local, MOVE_ORDERS[options.ties])
+    return Encoding(problem, left, right)
+
+
+def _encode_side(sequence: str | EDString, alphabet: str, *free: bool) -> Side:
+    homes = folded = _NOWHERE
+    if isinstance(sequence, str):
+        text, firsts = bytearray(sequence, "ascii"), _ONE_SEGMENT
+        bounds = np.array([0, len(text)], np.int64)
+    else:
+        text, bounds, firsts, homes, folded = _fold(sequence, alphabet == "dna")
+    symbols = _symbols_in(text, alphabet)
+    codes = np.frombuffer(text.translate(_code_table(symbols)), np.uint8)
+    return Side(sequence, Track(codes, bounds, firsts, *free), symbols, homes, folded)
+
+
+def _symbols_in(text: bytearray, alphabet: str) -> bytes:
+    """Return the distinct symbols. DNA always has the four bases, for a folded group's sake."""
+    usual = b"ACGT" if alphabet == "dna" else b""
+    return usual + bytes(sorted(set(text.translate(None, usual))))
+
+
+@lru_cache(maxsize=256)
+def _code_table(symbols: bytes) -> bytes:
+    return bytes.maketrans(symbols, bytes(range(len(symbols))))
+
+
+def _fold(
+    sequence: EDString, is_dna: bool
+) -> tuple[bytearray, NDArray[np.int64], NDArray[np.int64], NDArray[np.int64], NDArray[np.int64]]:
+    """Make each group of single bases one symbol, and join it to the solid segments around it.
+
+    Most variants are such groups, and they then cost no more than a solid letter.
+    """
+    text = np.frombuffer(bytearray(sequence.letters, "ascii"), np.uint8)
+    bounds, firsts = sequence.bounds, sequence.firsts
+    lengths, sizes = np.diff(bounds), np.diff(firsts)
+    bits = np.zeros(len(lengths), np.uint8)
+    if is_dna:
+        bits[lengths == 1] = _BASE_BITS[text[bounds[:-1][lengths == 1]]]
+    folds = (sizes > 1) & (np.minimum.reduceat(bits, firsts[:-1]) > 0)
+    text[bounds[firsts[:-1][folds]]] = SET_SYMBOL + np.bitwise_or.reduceat(bits, firsts[:-1])[folds]
+
+    dropped = np.repeat(folds, sizes)
+    dropped[firsts[:-1]] = False
+    text = np.delete(text, bounds[:-1][dropped])
+    bounds = bounds - np.concatenate(([0], np.cumsum(dropped)))
+
+    solid = (sizes == 1) | folds
+    opens = np.ones(len(sizes), bool)
+    opens[1:] = ~(solid[1:] & solid[:-1])
+    kept = np.repeat(opens, sizes) & ~dropped
+    return (
+        bytearray(text),
+        np.append(bounds[:-1][kept], len(text)),
+        np.concatenate(([0], np.cumsum(np.where(solid, 1, sizes)[opens]))),
+        np.flatnonzero(opens),
+        np.flatnonzero(folds),
+    )

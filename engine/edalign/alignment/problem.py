@@ -1,0 +1,85 @@
+"""What a method is given and what it returns. Methods see only integers and arrays."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edalign.alignment.result import Stats, Subproblem
+from edalign.alignment.weights import Weights
+
+INSERT, DIAGONAL, DELETE = range(3)
+"""The moves: a query letter alone, a letter of each, a target letter alone."""
+
+MOVE_ORDERS = {
+    "thesis": (INSERT, DIAGONAL, DELETE),
+    "left": (DIAGONAL, INSERT, DELETE),
+    "right": (INSERT, DELETE, DIAGONAL),
+}
+
+NEVER = -(1 << 61)
+"""Minus infinity: the score of a cell that no path reaches."""
+
+
+class Track(NamedTuple):
+    """One sequence as codes, laid out as an `EDString` is; a solid one is one segment.
+
+    A DNA group of single bases is not a group here but one code, which scores as its best base.
+    """
+
+    codes: NDArray[np.uint8]
+    bounds: NDArray[np.int64]
+    firsts: NDArray[np.int64]
+    free_start: bool
+    free_end: bool
+
+    @property
+    def is_solid(self) -> bool:
+        return len(self.bounds) == len(self.firsts)
+
+
+class Problem(NamedTuple):
+    """Two tracks and their scores.
+
+    Of the optimal paths, every method returns the one found by this rule. It ends at the best cell
+    where the query is used up (the later target letter on a tie, and in a group the first
+    alternative), unless a cell where the target is used up is strictly better (the earliest query
+    letter). A local path ends at the earliest best target letter, and then query letter. Walking
+    back, it stops as soon as it may; enters a group by the first alternative that is still
+    optimal, the target's before the query's; and takes the first move in `order` that is.
+    """
+
+    query: Track
+    target: Track
+    weights: Weights
+    local: bool
+    order: tuple[int, int, int]
+
+    @property
+    def cells(self) -> int:
+        return (len(self.query.codes) + 1) * (len(self.target.codes) + 1)
+
+
+class Trail(NamedTuple):
+    """A path's way through one track. It starts `offset` letters into `segment`."""
+
+    taken: NDArray[np.int64]
+    """The alternative taken in each segment, from 0; it is 0 where the path does not go."""
+    segment: int
+    offset: int
+
+
+class Path(NamedTuple):
+    moves: NDArray[np.uint8]
+    """One move a column, from first to last."""
+    query: Trail
+    target: Trail
+
+
+class Solution(NamedTuple):
+    """A method's answer. It has no path if only the score was asked for."""
+
+    score: int
+    path: Path | None
+    stats: Stats
+    subproblems: tuple[Subproblem, ...] = ()
