@@ -8,6 +8,8 @@ from typing import Any
 
 from edalign.sequences.alphabets import reverse_complement
 from edalign.sequences.edstring import Choices
+from edalign.sequences.liftover import Liftover, Locus
+from edalign.sequences.origin import Variant
 from edalign.sequences.record import Record
 
 _OPERATION = re.compile(r"(\d+)([=XID])")
@@ -38,14 +40,33 @@ class Span:
     def letters(self) -> str:
         return self.spelling[self.start : self.end]
 
+    @cached_property
+    def liftover(self) -> Liftover:
+        return Liftover(self.record, self.choices)
+
+    @property
+    def reference(self) -> Locus:
+        """The span on the contig that the record came from, or else on its first spelling."""
+        return self.liftover.locus(self.start, self.end)
+
+    @property
+    def variants(self) -> tuple[Variant, ...]:
+        """The VCF alleles that the aligned part takes."""
+        return self.liftover.variants(self.start, self.end)
+
     def to_dict(self) -> dict[str, Any]:
-        return {
+        data: dict[str, Any] = {
             "name": self.name,
             "start": self.start,
             "end": self.end,
             "length": self.length,
             "choices": [list(choice) for choice in self.choices],
         }
+        if origin := self.record.origin:
+            data["reference"] = self.reference._asdict()
+            if origin.variants is not None:
+                data["variants"] = [variant.to_dict() for variant in self.variants]
+        return data
 
     @classmethod
     def from_dict(cls, data: dict[str, Any], record: Record) -> "Span":

@@ -1,0 +1,91 @@
+"""Whatever a caller passes as a sequence, turned into a record."""
+
+from dataclasses import replace
+from os import PathLike
+from typing import Any, Protocol
+
+from edalign.errors import InputError
+from edalign.sequences.edstring import EDString
+from edalign.sequences.notation import parse_sequence, simplest
+from edalign.sequences.notices import Notices, Notify
+from edalign.sequences.record import Record
+
+
+class _BiopythonSeq(Protocol):
+    def __bytes__(self) -> bytes: ...
+
+
+class _BiopythonRecord(Protocol):
+    @property
+    def seq(self) -> Any: ...
+
+
+SequenceLike = str | bytes | bytearray | EDString | Record | _BiopythonSeq | _BiopythonRecord
+
+
+def as_record(
+    value: SequenceLike,
+    default_name: str,
+    alphabet: str | None = None,
+    notify: Notify | None = None,
+) -> Record:
+    """Return `value` as a record. Text may be solid or in an ED notation, and may be empty."""
+    if isinstance(value, str):
+        if value.isascii() and value.encode().isalpha():
+            return Record(default_name, value.upper())
+        if value.lstrip().startswith(">"):
+            cause = "this is FASTA, not a bare sequence; leave out the header, or read it as a file"
+            raise InputError(cause, default_name)
+        return Record(
+            default_name, parse_sequence(value, Notices(default_name, notify), 1, alphabet)
+        )
+    if isinstance(value, Record):
+        return _checked(value, alphabet, notify)
+    if isinstance(value, EDString):
+        return Record(default_name, simplest(value))
+    if isinstance(value, PathLike):
+        raise InputError(
+            "a path is not a sequence; pass a record of edalign.read(path)", str(value)
+        )
+    if hasattr(value, "seq") and hasattr(value, "id"):
+        return _from_biopython(value, default_name, alphabet, notify)
+    if isinstance(value, bytearray | memoryview) or hasattr(value, "__bytes__"):
+        try:
+            text = bytes(value).decode(errors="replace")
+        except ValueError as error:
+            raise InputError(f"its letters are not known ({error})", default_name) from None
+        return as_record(text, default_name, alphabet, notify)
+    raise InputError(
+        f"expected a sequence (str, bytes, EDString, Record, or Biopython's Seq or SeqRecord), "
+        f"not {type(value).__name__}",
+        default_name,
+    )
+
+
+def _checked(record: Record, alphabet: str | None, notify: Notify | None) -> Record:
+    """Records can be made by hand, in lower case or with an ED notation as their text."""
+    sequence = record.sequence
+    if isinstance(sequence, EDString):
+        return record if sequence.group_count else replace(record, sequence=sequence.letters)
+    if isinstance(sequence, str) and not sequence.encode().translate(None, _FINISHED):
+        return record
+    return replace(record, sequence=as_record(sequence, record.name, alphabet, notify).sequence)
+
+
+_FINISHED = bytes(c for c in range(33, 127) if not chr(c).islower() and chr(c) not in "{}[]-.~")
+
+
+def _from_biopython(
+    value: Any, default_name: str, alphabet: str | None, notify: Notify | None
+) -> Record:
+    name = default_name if value.id in (None, "", "<unknown id>") else str(value.id)
+    sequence = as_record(value.seq, name, alphabet, notify).sequence
+    description = getattr(value, "description", "").removeprefix("<unknown description>")
+    scores = getattr(value, "letter_annotations", {}).get("phred_quality", ())
+    quality = "".join(chr(33 + min(score, 93)) for score in scores)
+    return Record(
+        name,
+        sequence,
+        description.removeprefix(name).strip(),
+        quality if quality and len(quality) == len(sequence) else None,
+    )

@@ -1,0 +1,125 @@
+"""From a spelling of a record back to its reference, the first spelling."""
+
+from bisect import bisect_left
+from collections.abc import Iterator
+from os.path import commonprefix
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edalign.sequences.edstring import Choices
+from edalign.sequences.origin import Variant
+from edalign.sequences.record import Record
+
+INSERTED = -1
+
+
+class Locus(NamedTuple):
+    """A stretch of a contig, 0-based and half-open."""
+
+    name: str
+    start: int
+    end: int
+
+    def __str__(self) -> str:
+        return f"{self.name}:{self.start + 1}-{self.end}"
+
+
+class Edit(NamedTuple):
+    """`start:end` of the spelling stands in the place of `ref_start:ref_end` of the reference.
+
+    The two are paired from the left; what remains of the longer is inserted or deleted.
+    """
+
+    start: int
+    end: int
+    ref_start: int
+    ref_end: int
+    variant: Variant | None
+
+
+class Liftover:
+    """The edits that turn a record's reference into the spelling that `choices` gives."""
+
+    def __init__(self, record: Record, choices: Choices = ()) -> None:
+        self.record = record
+        self.edits: list[Edit] = []
+        shift = 0
+        for start, ref, alt, variant in _replacements(record, choices):
+            lead, trail = _shared_ends(ref, alt)
+            start += lead
+            old, new = len(ref) - lead - trail, len(alt) - lead - trail
+            self.edits.append(Edit(start + shift, start + shift + new, start, start + old, variant))
+            shift += new - old
+
+    def locus(self, start: int, end: int) -> Locus:
+        """Return the part of the contig from the first to the last letter that has a place on it."""
+        place = self.record.place
+        first = self._boundary(start, after_deletions=True)
+        last = max(self._boundary(end, after_deletions=False), first)
+        return Locus(place.contig, place.start + first, place.start + last)
+
+    def variants(self, start: int, end: int) -> tuple[Variant, ...]:
+        """Return the variants that `start:end` of the spelling shows, whole or in part."""
+        return tuple(
+            edit.variant
+            for edit in self.edits
+            if edit.variant and start < end and _touches(edit, start, end)
+        )
+
+    def positions(self, start: int, end: int) -> NDArray[np.int64]:
+        """Return the offset in the reference of each letter of `start:end`, or `INSERTED`."""
+        positions = np.empty(end - start, np.int64)
+        done, shift = start, 0
+        for edit in self.edits:
+            paired = min(edit.end, edit.start + edit.ref_end - edit.ref_start, end)
+            if paired > done:
+                positions[done - start : paired - start] = np.arange(done, paired) + shift
+                done = paired
+            if (stop := min(edit.end, end)) > done:
+                positions[done - start : stop - start] = INSERTED
+                done = stop
+            shift = edit.ref_end - edit.end
+        positions[done - start :] = np.arange(done, end) + shift
+        return positions
+
+    def _boundary(self, offset: int, after_deletions: bool) -> int:
+        """Return the place in the reference of the boundary before letter `offset`."""
+        count = bisect_left(self.edits, offset + after_deletions, key=lambda edit: edit.start)
+        if count == 0:
+            return offset
+        edit = self.edits[count - 1]
+        if offset + after_deletions > edit.end:
+            return edit.ref_end + offset - edit.end
+        return min(edit.ref_start + offset - edit.start, edit.ref_end)
+
+
+def _touches(edit: Edit, start: int, end: int) -> bool:
+    # A deletion has no letter of its own, so it counts at the very ends too.
+    if edit.start == edit.end:
+        return start <= edit.start <= end
+    return edit.start < end and start < edit.end
+
+
+def _replacements(
+    record: Record, choices: Choices
+) -> Iterator[tuple[int, str, str, Variant | None]]:
+    """Yield, from left to right, a place in the reference, what it has and what replaces it."""
+    sequence, origin = record.sequence, record.origin
+    if isinstance(sequence, str):
+        return
+    for group, taken in choices:
+        if origin is None or origin.variants is None:
+            alternatives = sequence.alternatives(sequence.group_segments[group])
+            yield record.group_starts[group], alternatives[0], alternatives[taken], None
+        else:
+            for variant in origin.variants[group][taken]:
+                yield variant.start - origin.start, variant.ref, variant.alt, variant
+
+
+def _shared_ends(ref: str, alt: str) -> tuple[int, int]:
+    """Count the letters that both begin and end with, leaving an indel leftmost after its anchor."""
+    anchor = int(ref[:1] == alt[:1] != "")
+    trail = len(commonprefix([ref[anchor:][::-1], alt[anchor:][::-1]]))
+    return len(commonprefix([ref[: len(ref) - trail], alt[: len(alt) - trail]])), trail

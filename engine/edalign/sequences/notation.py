@@ -1,0 +1,148 @@
+"""Sequences as people write them: solid, or in one of the ED notations."""
+
+import re
+from collections.abc import Iterable
+
+from edalign.errors import InputError
+from edalign.sequences.alphabets import detect_alphabet
+from edalign.sequences.edstring import EDString
+from edalign.sequences.notices import Notices, plural
+
+GAPS = "-.~"
+
+_EMPTY = "\0"
+_EMPTY_MARKS = "εƐɛϵ"
+_BLANKS = " \t\n\r\v\f\xa0\u2007\u2009\u200b\u202f\u3000\ufeff"
+_SIMPLIFY = str.maketrans(dict.fromkeys(_BLANKS) | dict.fromkeys(_EMPTY_MARKS, _EMPTY))
+_FOREIGN = re.compile(f"[^!-~{_BLANKS}{_EMPTY_MARKS}]")
+_NUMBERING = re.compile(r"(?<!\S)[0-9]+(?!\S)")
+_GROUP = re.compile(r"\{([^][{}]*)\}|\[([^][{}]*)\]")
+_PUNCTUATION = re.compile(r"[][{},|]")
+_CLOSERS = {"{": "}", "[": "]"}
+_DIGITS = "0123456789"
+
+
+def parse_sequence(
+    text: str, notices: Notices, line: int = 1, alphabet: str | None = None
+) -> str | EDString:
+    """Return the sequence in `text`, which begins at `line` of its source.
+
+    Blanks, numbering, gaps and a closing `*` go. Without a group the result is a `str`.
+    `alphabet` settles whether a lone `E` is the empty alternative, as it is in DNA.
+    """
+    letters = text.replace("\n", "")
+    if letters.isascii() and letters.encode().isalpha():
+        return letters.upper()
+    try:
+        letters = _drop_gaps(_bare_letters(text), notices, line).removesuffix("*")
+        if not any(bracket in letters for bracket in "{}[]"):
+            return letters.replace(_EMPTY, "")
+        segments = _split_groups(letters)
+        if segments is None:
+            raise _first_fault(text)
+    except _Fault as fault:
+        cause, offset = fault.args
+        line += text.count("\n", 0, offset)
+        raise InputError(
+            cause, notices.source, line, offset - text.rfind("\n", 0, offset)
+        ) from None
+    if "E" in letters and (alphabet == "dna" or (alphabet in (None, "auto") and _is_dna(segments))):
+        segments = [
+            p if isinstance(p, str) else ["" if a == "E" else a for a in p] for p in segments
+        ]
+    if _EMPTY in letters:
+        segments = [[piece.replace(_EMPTY, "") for piece in _pieces(part)] for part in segments]
+    return simplest(EDString.from_segments(segments))
+
+
+def simplest(sequence: EDString) -> str | EDString:
+    return sequence if sequence.group_count else sequence.letters
+
+
+def format_sequence(sequence: str | EDString, notation: str = "braces") -> str:
+    """Return text that `parse_sequence` reads back: `braces`, `brackets` or `full`."""
+    parts = [(sequence,)] if isinstance(sequence, str) else list(sequence.segments())
+    bare = notation != "full"
+    segments = [part[0] if bare and len(part) == 1 else list(part) for part in parts]
+    if any("E" in part for part in parts) and _is_dna(segments):
+        # A glutamate among letters that pass for DNA must not be read as the empty alternative.
+        segments = [
+            p if isinstance(p, str) else ["Eε" if a == "E" else a for a in p] for p in segments
+        ]
+    left, between, right = "[|]" if notation == "brackets" else "{,}"
+    text = "".join(p if isinstance(p, str) else left + between.join(p) + right for p in segments)
+    return text + "*" if text.endswith("*") else text or left + right
+
+
+def without(letters: str, unwanted: str) -> str:
+    return letters.translate(dict.fromkeys(map(ord, unwanted)))
+
+
+class _Fault(Exception):
+    """A cause, and its offset in the text."""
+
+
+def _bare_letters(text: str) -> str:
+    """Return `text` in upper case, without blanks and numbering."""
+    if foreign := _FOREIGN.search(text):
+        cause = f"{foreign[0]!r} cannot be part of a sequence; only printable ASCII can"
+        raise _Fault(cause, foreign.start())
+    letters = text.translate(_SIMPLIFY).upper()
+    unnumbered = without(letters, _DIGITS)
+    if len(unnumbered) == len(letters) or not (core := without(unnumbered, "{}[],|*\0" + GAPS)):
+        return letters
+    # Digits can be letters of a text, so there only the numbers that stand alone are numbering.
+    if detect_alphabet(core) == "dna":
+        return unnumbered
+    return _NUMBERING.sub("", text).translate(_SIMPLIFY).upper()
+
+
+def _drop_gaps(letters: str, notices: Notices, line: int) -> str:
+    found = [gap for gap in GAPS if gap in letters]
+    if not found:
+        return letters
+    kept = without(letters, GAPS)
+    count = plural(len(letters) - len(kept), "gap character")
+    message = f"dropped {count} ({' '.join(found)}) from an unaligned sequence"
+    notices.add(message, line, "sequences with gaps")
+    return kept
+
+
+def _split_groups(letters: str) -> list[str | list[str]] | None:
+    """Return solid pieces and groups in turn, or None if the brackets are not in order."""
+    fields = _GROUP.split(letters.replace("|", ","))
+    solids = fields[::3]
+    if _PUNCTUATION.search("".join(solids)):
+        return None
+    segments: list[str | list[str]] = [solids[0]]
+    for braced, bracketed, solid in zip(fields[1::3], fields[2::3], solids[1:], strict=True):
+        segments += [(braced or bracketed or "").split(","), solid]
+    return segments
+
+
+def _first_fault(text: str) -> _Fault:
+    opener, opened_at = "", 0
+    for found in _PUNCTUATION.finditer(text):
+        mark, offset = found[0], found.start()
+        if mark in _CLOSERS:
+            if opener:
+                return _Fault("groups cannot be nested; close one before the next opens", offset)
+            opener, opened_at = mark, offset
+        elif not opener:
+            return _Fault(f"{mark!r} is outside any group; write a group as {{A,C}}", offset)
+        elif mark in "}]":
+            if mark != _CLOSERS[opener]:
+                cause = f"{mark!r} cannot close {opener!r}; write {_CLOSERS[opener]!r}"
+                return _Fault(cause, offset)
+            opener = ""
+    return _Fault(f"this group is never closed; add {_CLOSERS[opener]!r}", opened_at)
+
+
+def _pieces(part: str | list[str]) -> Iterable[str]:
+    return [part] if isinstance(part, str) else part
+
+
+def _is_dna(segments: list[str | list[str]]) -> bool:
+    """Whether the letters are DNA, leaving aside the alternatives that are a lone `E`."""
+    pieces = (p if isinstance(p, str) else "".join(a for a in p if a != "E") for p in segments)
+    return detect_alphabet("".join(pieces).replace(_EMPTY, "")) == "dna"

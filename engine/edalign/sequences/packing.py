@@ -1,0 +1,66 @@
+"""Records as bytes, for the history. What any release packed, every later one must unpack."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from edalign.errors import InputError
+from edalign.sequences.edstring import EDString
+from edalign.sequences.origin import Origin, Variant
+from edalign.sequences.record import Record
+
+_VERSION = 1
+
+
+def pack_record(record: Record) -> bytes:
+    """Return one line of ASCII JSON, with no line end. Equal records give equal bytes."""
+    data: dict[str, Any] = {"v": _VERSION, "name": record.name, "letters": record.letters}
+    if record.description:
+        data["description"] = record.description
+    if record.quality is not None:
+        data["quality"] = record.quality
+    if isinstance(record.sequence, EDString):
+        data["lengths"] = np.diff(record.sequence.bounds).tolist()
+        data["alternatives"] = np.diff(record.sequence.firsts).tolist()
+    if origin := record.origin:
+        data["origin"] = [origin.contig, origin.start, origin.length]
+        if origin.variants is not None:
+            data["variants"] = [
+                [[(v.start, v.ref, v.alt, v.id) for v in variants] for variants in group]
+                for group in origin.variants
+            ]
+    return json.dumps(data, separators=(",", ":")).encode()
+
+
+def unpack_record(packed: bytes) -> Record:
+    try:
+        data = json.loads(packed)
+        if data["v"] <= _VERSION:
+            description, quality = data.get("description", ""), data.get("quality")
+            return Record(data["name"], _sequence(data), description, quality, _origin(data))
+    except (ValueError, LookupError, TypeError) as error:
+        raise InputError("a stored sequence is damaged; load it again from its file") from error
+    raise InputError("a newer edalign stored this sequence; upgrade to read it")
+
+
+def _sequence(data: dict[str, Any]) -> str | EDString:
+    if "lengths" not in data:
+        return data["letters"]
+    bounds, firsts = (
+        np.cumsum([0, *data[key]], dtype=np.int64) for key in ("lengths", "alternatives")
+    )
+    return EDString(data["letters"], bounds, firsts)
+
+
+def _origin(data: dict[str, Any]) -> Origin | None:
+    if "origin" not in data:
+        return None
+    contig, start, length = data["origin"]
+    if "variants" not in data:
+        return Origin(contig, start, length)
+    variants = tuple(
+        tuple(tuple(Variant(contig, *fields) for fields in taken) for taken in group)
+        for group in data["variants"]
+    )
+    return Origin(contig, start, length, variants)
