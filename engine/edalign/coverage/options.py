@@ -1,0 +1,57 @@
+"""The options of a covering, checked once and shared by every target that uses them."""
+
+import re
+from dataclasses import dataclass
+from numbers import Integral
+
+from edalign.errors import OptionError, check_choice
+from edalign.sequences.alphabets import ALPHABETS
+
+METHODS = ("auto", "bpgraph")
+STRANDS = ("both", "forward")
+MOST_SWEEP_LENGTHS = 10_000
+
+_SWEEP = re.compile(r"(\d{1,10}):(\d{1,10})(?::(\d{1,10}))?")
+
+
+@dataclass(frozen=True)
+class CoverOptions:
+    """The keyword arguments of `edalign.cover`, which describes them."""
+
+    min_length: int | None = None
+    method: str = "auto"
+    alphabet: str | None = None
+    strand: str = "both"
+
+    def __post_init__(self) -> None:
+        check_choice("method", self.method, METHODS)
+        check_choice("alphabet", self.alphabet or "auto", ("auto", *ALPHABETS))
+        check_choice("strand", self.strand, STRANDS)
+        if self.min_length is not None:
+            check_length(self.min_length)
+
+
+def check_length(length: int) -> int:
+    if not isinstance(length, Integral) or not 1 <= int(length) < 2**31:
+        raise OptionError(
+            f"the minimum length is a whole number from 1 to {2**31 - 1:,}, not {length!r}"
+        )
+    return int(length)
+
+
+def parse_sweep(text: str) -> range:
+    """Return the lengths that `FIRST:LAST` or `FIRST:LAST:STEP` names, both ends included."""
+    found = _SWEEP.fullmatch(text.strip())
+    first, last, step = map(int, found.groups("1")) if found else (0, 0, 0)
+    if not 1 <= first <= last or step < 1:
+        raise OptionError(
+            f"{text!r} is not a range of lengths; write FIRST:LAST or FIRST:LAST:STEP, "
+            "from 1 upwards, such as 8:32"
+        )
+    lengths = range(first, check_length(last) + 1, step)
+    if len(lengths) > MOST_SWEEP_LENGTHS:
+        raise OptionError(
+            f"a sweep has at most {MOST_SWEEP_LENGTHS:,} lengths, and {text} has "
+            f"{len(lengths):,}; give a step, as in FIRST:LAST:STEP"
+        )
+    return lengths

@@ -1,0 +1,1 @@
+"""All-against-all distances, and the trees that are built from them."""
