@@ -33,6 +33,7 @@ BLOCK = np.dtype(
             "segment",
             "alternative",  # For a join, the one that `other` ends.
             "rank",  # Plus the letters used, this orders the places where a target may end.
+            "solid",  # Whether every spelling goes through it.
         )
     ]
 )
@@ -57,7 +58,7 @@ def cut_blocks(track: Track, size: int, granule: int = 1) -> Blocks:
 
 def trail_from(track: Track, blocks: Blocks, start: Place, taken: NDArray[np.int64]) -> Trail:
     """Return the trail of a path that begins at `start`."""
-    first, length, _, other, _, _, _, segment, alternative, _ = blocks[start.block].item()
+    first, length, _, other, _, _, _, segment, alternative, *_ = blocks[start.block].item()
     if length == 0:
         return Trail(taken, 0 if other == NO_BLOCK else segment + 1, 0)
     piece = track.bounds[track.firsts[segment] + alternative]
@@ -104,6 +105,7 @@ def _cut(
                 block.longest = blocks[last].longest + block.length
                 block.segment, block.alternative = segment, piece - first
                 block.rank = bounds[first] + bounds[stop] - bounds[piece + 1] + used
+                block.solid = turn == 0
                 last, count = count, count + 1
             if piece > first:
                 block = blocks[count]

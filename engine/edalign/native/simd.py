@@ -117,6 +117,14 @@ def vmax(_: Any, first: Any, second: Any) -> Any:
 
 
 @intrinsic
+def where_equal(_: Any, first: Any, second: Any, then: Any, otherwise: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.select(builder.icmp_signed("==", *args[:2]), *args[2:])
+
+    return first(first, first, first, first), emit
+
+
+@intrinsic
 def shift_in(_: Any, vector: Any, fill: Any) -> Any:
     """Move every lane up by one; lane 0 comes from `fill`."""
     order = [vector.lanes, *range(vector.lanes - 1)]

@@ -1,0 +1,133 @@
+"""The memory of one tiled matrix, and the passes over it."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edalign.alignment.blocks import REGISTERS, Blocks, cut_blocks
+from edalign.alignment.kernels.ends import offer_last_row
+from edalign.alignment.kernels.layout import END, ENTRY, MARK, TALLY, Desk, Goal, Grid, Reach, Rules
+from edalign.alignment.kernels.sweep import sweep
+from edalign.alignment.methods.auto.plan import Plan, ceiling
+from edalign.alignment.problem import NEVER
+from edalign.native.simd import aligned_empty
+from edalign.progress import Monitor
+
+EVERYWHERE = np.empty((0, 2), np.int64)
+
+_EFFORT_A_CALL = 1 << 27
+"""In cells: a few milliseconds, after which Python reports, checkpoints or cancels."""
+
+
+class End(NamedTuple):
+    score: int
+    key: int
+    stripe: int
+    row: int
+    panel: int
+    column: int
+
+
+def reach(blocks: Blocks, block: int, used: int | None = None, free: bool = False) -> Reach:
+    """Describe a place as the goal of a pass; by default it is the end of its block."""
+    _, length, _, _, _, shortest, longest, *_ = blocks[block].item()
+    unused = 0 if used is None else length - used
+    return Reach(block, shortest - unused, longest - unused, free)
+
+
+class Board:
+    def __init__(self, plan: Plan, monitor: Monitor) -> None:
+        self.plan, self.monitor = plan, monitor
+        problem, rows, columns, transposed = plan.layout
+        weights = problem.weights
+        stripes, panels = cut_blocks(rows, plan.height), cut_blocks(columns, plan.width, plan.lanes)
+        offsets = np.zeros(len(panels) + 1, np.int64)
+        np.add.accumulate(panels["length"] + (plan.lanes - 1) & -plan.lanes, out=offsets[1:])
+        frontier = 2 * plan.layout.registers * int(offsets[-1])
+        self.grid = Grid(
+            aligned_empty(frontier + plan.threads * plan.desk_cells, f"i{plan.itemsize}"),
+            *(stripes, panels, rows.codes, columns.codes),
+            pairs=weights.pairs if transposed else weights.pairs.T.copy(),
+            offsets=offsets,
+            marks=np.zeros((REGISTERS, len(panels)), MARK),
+            spans=np.empty((len(stripes), 2), np.int64),
+            passed=np.empty(len(stripes) + 1, np.int64),
+            width=plan.width,
+            height=plan.side,
+            rules=Rules(
+                *(weights.opening, weights.extend, weights.best),
+                ceiling(weights, plan.width, plan.height),
+                *(problem.local, rows.free_start, columns.free_start, transposed),
+            ),
+        )
+        self.desks = [self._desk(frontier + k * plan.desk_cells) for k in range(plan.threads)]
+
+    def _desk(self, sides: int) -> Desk:
+        plan = self.plan
+        log = sides + 2 * REGISTERS * plan.side
+        profiles = log + plan.log_slots * plan.slot_cells
+        end = np.empty(1, END)
+        end[0] = (0, 0, 0, 0, 0, 0) if plan.layout.problem.local else (NEVER, NEVER, 0, 0, 0, 0)
+        return Desk(
+            *(sides, log, profiles, profiles + plan.profile_slots * plan.profile_cells),
+            side_marks=np.zeros(REGISTERS, MARK),
+            entries=np.empty(plan.log_slots, ENTRY),
+            profiled=np.zeros(plan.profile_slots, np.int64),
+            tally=np.zeros(1, TALLY),
+            end=end,
+        )
+
+    @property
+    def cells_computed(self) -> int:
+        return sum(desk.tally.item()[1] for desk in self.desks)
+
+    def find_end(
+        self,
+        stage: str,
+        threshold: int,
+        pause: Callable[[int], None] | None = None,
+        corridor: NDArray[np.int64] = EVERYWHERE,
+    ) -> End:
+        """Sweep every stripe, and return the best end, which must score at least `threshold`."""
+        grid, layout = self.grid, self.plan.layout
+        rows = reach(grid.stripes, len(grid.stripes) - 1, free=layout.rows.free_end)
+        columns = reach(grid.panels, len(grid.panels) - 1, free=layout.columns.free_end)
+        goal = Goal(rows, columns, threshold, True, corridor)
+
+        def report(stripe: int) -> None:
+            self.monitor.report(stage, stripe, len(grid.stripes))
+            if pause is not None:
+                pause(stripe)
+
+        self.monitor.report(stage, 0, len(grid.stripes))
+        self.run(goal, 0, report, self.desks)
+        if not layout.problem.local:
+            offer_last_row(grid, self.desks[0], goal)
+        return End(*max(desk.end.item() for desk in self.desks))
+
+    def run(self, goal: Goal, stripe: int, pause: Callable[[int], None], desks: list[Desk]) -> None:
+        """Sweep from `stripe` to the goal, calling `pause` with the next stripe now and then."""
+        grid, stop = self.grid, goal.rows.block + 1
+        grid.passed[stripe:stop] = 0
+        desks[0].tally["logged"] = 0
+        tiles, effort = max(self.plan.log_slots, 64), _EFFORT_A_CALL
+        with ExitStack() as stack:
+            if len(desks) > 1:
+                sweep(grid, desks[0], goal, 0, 0)  # Any compiling happens here, on the clock.
+                pool = stack.enter_context(ThreadPoolExecutor(len(desks) - 1))
+                tiles = effort = 4 * _EFFORT_A_CALL
+            while True:
+                grid.passed[-1] = stripe
+                others = [pool.submit(sweep, grid, desk, goal, tiles, effort) for desk in desks[1:]]
+                sweep(grid, desks[0], goal, tiles, effort)
+                for other in others:
+                    other.result()
+                if (stripe := int(grid.passed[-1])) >= stop:
+                    break
+                pause(stripe)
+        if len(desks) > 1:
+            desks[0].tally["logged"] = 0  # Each thread logged only its own stripes.

@@ -1,0 +1,50 @@
+"""Driving the walk back, and sweeping again whenever it runs out of log."""
+
+import numpy as np
+
+from edalign.alignment.blocks import Place, trail_from
+from edalign.alignment.kernels.layout import Goal
+from edalign.alignment.kernels.walk import PLACE, STATE, Walker, walk
+from edalign.alignment.methods.auto.board import EVERYWHERE, Board, End, reach
+from edalign.alignment.methods.auto.checkpoints import Checkpoints
+from edalign.alignment.problem import DELETE, DIAGONAL, INSERT, Path
+
+
+def trace_back(board: Board, checkpoints: Checkpoints, end: End) -> Path:
+    grid, desk = board.grid, board.desks[0]
+    problem, rows, columns, transposed = board.plan.layout
+    first, second, third = (
+        INSERT + DELETE - move if transposed else move for move in problem.order
+    )
+    moves = np.empty(len(rows.codes) + len(columns.codes), np.uint8)
+    walker = Walker(
+        places=np.array([(end.stripe, end.row), (end.panel, end.column)], PLACE),
+        state=np.array([(end.score, DIAGONAL, len(moves))], STATE),
+        moves=moves,
+        rows_taken=np.zeros(len(rows.firsts) - 1, np.int64),
+        columns_taken=np.zeros(len(columns.firsts) - 1, np.int64),
+        order=(first, second, third),
+    )
+
+    def pause(stripe: int) -> None:
+        board.monitor.check()
+        checkpoints.offer(stripe)
+
+    while not walk(grid, desk, walker):
+        down, across = walker.places.tolist()
+        board.monitor.report("tracing", end.stripe - down[0], end.stripe)
+        score, following, _ = walker.state.item()
+        # If a gap follows, the score includes the opening that it may be spared.
+        threshold = score - (0 if following == DIAGONAL else problem.weights.opening)
+        places = reach(grid.stripes, *down), reach(grid.panels, *across)
+        board.run(
+            Goal(*places, threshold, False, EVERYWHERE), checkpoints.rewind(down[0]), pause, [desk]
+        )
+
+    down, across = walker.places.tolist()
+    moves = moves[walker.state.item()[2] :]
+    on_rows = trail_from(rows, grid.stripes, Place(*down), walker.rows_taken)
+    on_columns = trail_from(columns, grid.panels, Place(*across), walker.columns_taken)
+    if transposed:
+        return Path(np.subtract(INSERT + DELETE, moves, out=moves), on_rows, on_columns)
+    return Path(moves, on_columns, on_rows)
