@@ -11,6 +11,7 @@ from typing import Any, TypeVar, cast
 from numba import njit
 
 from edalign.native.cache import KernelCache
+from edalign.native.linking import LinkOnlyCompiler, ignore_literals
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -26,9 +27,16 @@ def kernel(function: Function) -> Function:
 
 def helper(function: Function) -> Function:
     """Mark a function that only compiled code may call."""
-    return cast(Function, njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return _helper(function, forceinline=False)
 
 
 def inline(function: Function) -> Function:
     """Mark a helper that is copied into each caller, where constant arguments fold away."""
-    return cast(Function, njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    return _helper(function, forceinline=True)
+
+
+def _helper(function: Function, forceinline: bool) -> Function:
+    options = {"no_cpython_wrapper": True, "forceinline": forceinline, **_OPTIONS}
+    dispatcher = njit(pipeline_class=LinkOnlyCompiler, **options)(function)
+    ignore_literals(dispatcher)
+    return cast(Function, dispatcher)

@@ -12,7 +12,7 @@ import numpy as np
 from llvmlite import ir
 from numba import config, types
 from numba.core.codegen import get_host_cpu_features
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 from numpy.typing import DTypeLike, NDArray
 
 Vector = Any
@@ -189,15 +189,13 @@ def _bit_shift(vector: VectorType, instruction: str) -> Any:
 
 
 def _define_operator(symbol: Callable[..., Any], instruction: str) -> None:
-    @intrinsic
-    def apply(_: Any, first: Any, second: Any) -> Any:
-        return first(first, first), lambda c, builder, s, args: getattr(builder, instruction)(*args)
+    @type_callable(symbol)
+    def result_type(_: Any) -> Any:
+        return lambda left, right: left if isinstance(left, VectorType) and left == right else None
 
-    @overload(symbol, jit_options={"forceinline": True, "_nrt": False})
-    def choose(first, second):  # type: ignore[no-untyped-def]  # numba compares the signatures.
-        if isinstance(first, VectorType) and first == second:
-            return lambda first, second: apply(first, second)
-        return None
+    @lower_builtin(symbol, VectorType, VectorType)
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return getattr(builder, instruction)(*args)
 
 
 _define_operator(operator.add, "add")
