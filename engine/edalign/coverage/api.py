@@ -1,0 +1,103 @@
+"""The covering of a target, from the caller's values to the result."""
+
+from collections.abc import Iterable
+
+from edalign.coverage.coverer import Coverer
+from edalign.coverage.options import CoverOptions, check_length
+from edalign.coverage.result import Coverage
+from edalign.coverage.source import Source
+from edalign.coverage.sweep import Sweep
+from edalign.errors import InputError, OptionError
+from edalign.progress import CancelFlag, Monitor, ProgressCallback
+from edalign.sequences.coerce import SequenceLike
+from edalign.sequences.many import Sequences, as_records
+from edalign.sequences.record import Record
+
+
+def cover(
+    source: Sequences,
+    target: SequenceLike,
+    *,
+    min_length: int | None = None,
+    method: str = "auto",
+    alphabet: str | None = None,
+    strand: str = "both",
+    progress: ProgressCallback | None = None,
+    cancel: CancelFlag | None = None,
+) -> Coverage:
+    """Cover the most letters of `target` with the fewest substrings of `source`.
+
+    Args:
+        source: A solid sequence, or any number of them. No segment spans two.
+        target: One solid sequence. For many, make a `CoverageIndex` and cover each.
+        min_length: The shortest segment; by default ceil(2 * log_d(n)), for a source of n letters
+            over an alphabet of d.
+        method: `auto` or `bpgraph`. Both give the same target intervals.
+        alphabet: `dna`, `protein` or `text`; by default it is detected.
+        strand: With `forward`, segments of the reverse complement do not count. For `protein`
+            they never do.
+        progress: Called with a `Progress` now and then.
+        cancel: A `threading.Event`; once it is set, the call raises `Cancelled`.
+    """
+    options = CoverOptions(min_length, method, alphabet, strand)
+    records, record = as_records(source, "source", alphabet), _one_target(target, alphabet)
+    coverer = Coverer(Source.of(records, alphabet, record), options)
+    return coverer.cover(record, min_length and int(min_length), Monitor(progress, cancel))
+
+
+class CoverageIndex:
+    """A source that is indexed once, and then covers any number of targets at any lengths.
+
+    The arguments are those of `cover`, but the alphabet is detected from the source alone. The
+    first covering builds the index. Threads may share one.
+    """
+
+    def __init__(
+        self,
+        source: Sequences,
+        *,
+        method: str = "auto",
+        alphabet: str | None = None,
+        strand: str = "both",
+    ) -> None:
+        options = CoverOptions(None, method, alphabet, strand)
+        records = as_records(source, "source", alphabet)
+        self._coverer = Coverer(Source.of(records, alphabet), options)
+
+    def cover(
+        self,
+        target: SequenceLike,
+        *,
+        min_length: int | None = None,
+        progress: ProgressCallback | None = None,
+        cancel: CancelFlag | None = None,
+    ) -> Coverage:
+        """Return what `edalign.cover` does."""
+        length = None if min_length is None else check_length(min_length)
+        return self._coverer.cover(self._checked(target), length, Monitor(progress, cancel))
+
+    def sweep(
+        self,
+        target: SequenceLike,
+        lengths: Iterable[int],
+        *,
+        progress: ProgressCallback | None = None,
+        cancel: CancelFlag | None = None,
+    ) -> Sweep:
+        """Return the coverage and segments at each of `lengths`; `bpgraph` adds its iterations."""
+        ordered = sorted(set(map(check_length, lengths)))
+        if not ordered:
+            raise OptionError("a sweep needs at least one length, as in range(8, 33)")
+        return self._coverer.sweep(self._checked(target), ordered, Monitor(progress, cancel))
+
+    def _checked(self, target: SequenceLike) -> Record:
+        source = self._coverer.source
+        return source.check_target(_one_target(target, source.alphabet))
+
+
+def _one_target(target: SequenceLike, alphabet: str | None) -> Record:
+    records = as_records(target, "target", alphabet)
+    if len(records) != 1:
+        cause = f"a covering is of one record, not {len(records)}; cover each with a CoverageIndex"
+        raise InputError(cause, "target")
+    return records[0]

@@ -1,0 +1,147 @@
+"""Felicioli's BpGraph, which accepts exactly the substrings of a text.
+
+Node i is letter i, and its direct arc leads to node i + 1, so neither is stored. A cursor is
+written (state, length): it has read `length` letters, whose first occurrence starts at `state`,
+and so it stands on node `state + length - 1`. Each start q of the text had one cursor, and owns
+the lateral arc which that cursor left when it failed. So q is the arc's id, and the state of
+whoever takes it; an entry node owns no arc, and its number is the state of those who enter there.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edalign.coverage.codes import Codes, letter_count
+from edalign.coverage.slices import SLICE
+from edalign.coverage.words import agree_ahead, mix, slot_of
+from edalign.native.jit import inline, kernel
+from edalign.progress import Monitor
+
+PARENT, DEPTH = range(2)
+NONE = -1
+
+
+class Graph(NamedTuple):
+    text: Codes
+    entries: NDArray[np.int32]
+    """The entry node of each letter."""
+    ends: NDArray[np.int32]
+    """For each start, the state (`PARENT`) and length (`DEPTH`) that its cursor ended with."""
+    arcs: NDArray[np.uint32]
+    """A hash table of the lateral arcs, by cursor and letter; 0 is an empty slot."""
+    id_mask: int
+    """The bits of a slot that hold the arc's id. The others hold a part of its hash."""
+
+    @property
+    def nbytes(self) -> int:
+        return self.entries.nbytes + self.ends.nbytes + self.arcs.nbytes
+
+
+def build_graph(text: Codes, monitor: Monitor) -> Graph:
+    size = letter_count(text)
+    graph = Graph(
+        text,
+        np.full(256, NONE, np.int32),
+        np.zeros((size, 2), np.int32),
+        np.zeros(2 * size + 1, np.uint32),
+        (1 << size.bit_length()) - 1,
+    )
+    position = state = length = 0
+    while position < size or length:
+        monitor.report("indexing", position, size)
+        position, state, length = _grow(graph, position, state, length)
+    return graph
+
+
+@kernel
+def _grow(graph: Graph, position: int, state: int, length: int) -> tuple[int, int, int]:
+    """Take some steps of the construction, from the letter at `position`.
+
+    The thesis moves every cursor at every letter. Only the oldest, (state, length), is moved here:
+    the others have read suffixes of what it has, so if it advances they all do.
+    """
+    size = len(graph.ends)
+    for _ in range(SLICE):
+        letter = graph.text[position]
+        if length == 0:
+            if position == size:
+                break
+            state = graph.entries[letter]
+            if state == NONE:
+                graph.entries[letter] = position
+            else:
+                length = 1
+            position += 1
+        elif position == size:
+            # The cursors that are left make no arc, but `next_oldest` needs their ends too.
+            state, length = _retire(graph, position - length, state, length)
+        elif graph.text[state + length] == letter:
+            position, length = position + 1, length + 1
+        else:
+            arc, slot, tag = _find_arc(graph, state, length, letter)
+            if arc == NONE:
+                graph.arcs[slot] = tag | (position - length)
+                state, length = _retire(graph, position - length, state, length)
+            else:
+                position, state, length = position + 1, arc, length + 1
+    return position, state, length
+
+
+@inline
+def _retire(graph: Graph, start: int, state: int, length: int) -> tuple[int, int]:
+    graph.ends[start, PARENT], graph.ends[start, DEPTH] = state, length
+    return next_oldest(graph, state, length)
+
+
+@inline
+def next_oldest(graph: Graph, state: int, length: int) -> tuple[int, int]:
+    """Return the cursor that has read the same letters but for the first."""
+    state, length = state + 1, length - 1
+    while length and graph.ends[state, DEPTH] >= length:
+        state = graph.ends[state, PARENT]
+    return state, length
+
+
+@inline
+def _find_arc(graph: Graph, state: int, length: int, letter: int) -> tuple[int, int, int]:
+    """Return the cursor's lateral arc with `letter`, its slot or a free one, and its tag."""
+    digest = mix(np.uint64(state), np.uint64(length << 8 | letter))
+    slot = np.int64(slot_of(digest, graph.arcs.size))
+    tag = np.int64(np.uint32(digest)) & ~graph.id_mask
+    while graph.arcs[slot]:
+        arc = np.int64(graph.arcs[slot]) ^ tag
+        if (
+            arc <= graph.id_mask
+            and graph.ends[arc, PARENT] == state
+            and graph.ends[arc, DEPTH] == length
+            and graph.text[arc + length] == letter
+        ):
+            return arc, slot, tag
+        slot = slot + 1 if slot + 1 < graph.arcs.size else 0
+    return NONE, slot, tag
+
+
+@inline
+def follow(
+    graph: Graph, state: int, length: int, codes: Codes, start: int, limit: int
+) -> tuple[int, int]:
+    """Move a cursor that has read `codes[start:start + length]` on, until it fails or has `limit`.
+
+    A cursor of length 0 is not on the graph yet.
+    """
+    if length == 0:
+        state = np.int64(graph.entries[codes[start]])
+        if state == NONE:
+            return state, 0
+        length = 1
+    while length < limit:
+        letter = codes[start + length]
+        if graph.text[state + length] == letter:
+            length += agree_ahead(graph.text, state + length, codes, start + length, limit - length)
+        else:
+            arc = _find_arc(graph, state, length, letter)[0]
+            if arc == NONE:
+                break
+            state, length = arc, length + 1
+    return state, length

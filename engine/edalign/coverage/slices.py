@@ -1,0 +1,40 @@
+"""Running a kernel in slices, so that it reports, can be cancelled and gets room for its rows."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edalign.progress import Monitor
+
+Rows = NDArray[np.int32]
+"""Matches or segments, one a row, with these columns."""
+START, END, PLACE, REVERSE = range(4)
+
+State = NDArray[np.int64]
+"""What a kernel keeps between slices: these two fields, and then its own."""
+POSITION, COUNT = range(2)
+
+SLICE = 1 << 18
+"""How many look-ups a kernel makes before it returns: some hundredths of a second at worst."""
+
+
+def new_state(*own: int) -> State:
+    return np.array([0, 0, *own], np.int64)
+
+
+def collect(
+    advance: Callable[..., bool],
+    arguments: tuple[Any, ...],
+    state: State,
+    total: int,
+    monitor: Monitor,
+) -> Rows:
+    """Call `advance(*arguments, state, rows)` until it says that it is done; return its rows."""
+    rows = np.zeros((64, 4), np.int32)
+    while not advance(*arguments, state, rows):
+        monitor.report("covering", int(state[POSITION]), total)
+        if state[COUNT] == len(rows):
+            rows = np.concatenate((rows, np.zeros_like(rows)))
+    return rows[: state[COUNT]]

@@ -1,0 +1,66 @@
+"""Comparing and hashing codes eight at a time, in little-endian words."""
+
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
+from numba.extending import intrinsic
+
+from edalign.coverage.codes import Codes
+from edalign.native.jit import inline
+
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+_HALF = np.uint64(32)
+
+
+@intrinsic
+def word_at(_: Any, codes: Any, offset: Any) -> Any:
+    """The eight codes from `offset` on."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        data = context.make_array(codes)(context, builder, args[0]).data
+        address = builder.bitcast(builder.gep(data, [args[1]]), ir.IntType(64).as_pointer())
+        return builder.load(address, align=1)
+
+    return types.uint64(codes, types.intp), emit
+
+
+@inline
+def agree_ahead(first: Codes, at: int, second: Codes, other: int, limit: int) -> int:
+    """Count the equal codes from `first[at]` and `second[other]` on, up to `limit`."""
+    count = 0
+    while count < limit:
+        difference = word_at(first, at + count) ^ word_at(second, other + count)
+        if difference:
+            return min(count + np.int64(trailing_zeros(difference)) // 8, limit)
+        count += 8
+    return limit
+
+
+@inline
+def agree_behind(first: Codes, at: int, second: Codes, other: int) -> int:
+    """Count the equal codes just before `first[at]` and `second[other]`."""
+    count, limit = 0, min(at, other)
+    while count + 8 <= limit:
+        difference = word_at(first, at - count - 8) ^ word_at(second, other - count - 8)
+        if difference:
+            return count + np.int64(leading_zeros(difference)) // 8
+        count += 8
+    while count < limit and first[at - count - 1] == second[other - count - 1]:
+        count += 1
+    return count
+
+
+@inline
+def mix(first: np.uint64, second: np.uint64) -> np.uint64:
+    """Hash two words. The high half is for `slot_of`, and the low half for tags."""
+    value = first * _GOLDEN
+    value = (value ^ (value >> _HALF) ^ second) * _GOLDEN
+    return value ^ (value >> _HALF)
+
+
+@inline
+def slot_of(digest: np.uint64, slots: int) -> np.uint64:
+    return (digest >> _HALF) * np.uint64(slots) >> _HALF
