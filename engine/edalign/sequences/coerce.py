@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from os import PathLike
-from typing import Any, Protocol
+from typing import Any, Protocol, SupportsBytes
 
 from edalign.errors import InputError
 from edalign.sequences.edstring import EDString
@@ -11,16 +11,12 @@ from edalign.sequences.notices import Notices, Notify
 from edalign.sequences.record import Record
 
 
-class _BiopythonSeq(Protocol):
-    def __bytes__(self) -> bytes: ...
-
-
 class _BiopythonRecord(Protocol):
     @property
     def seq(self) -> Any: ...
 
 
-SequenceLike = str | bytes | bytearray | EDString | Record | _BiopythonSeq | _BiopythonRecord
+SequenceLike = str | bytes | bytearray | EDString | Record | SupportsBytes | _BiopythonRecord
 
 
 def as_record(
@@ -49,7 +45,7 @@ def as_record(
         )
     if hasattr(value, "seq") and hasattr(value, "id"):
         return _from_biopython(value, default_name, alphabet, notify)
-    if isinstance(value, bytearray | memoryview) or hasattr(value, "__bytes__"):
+    if isinstance(value, bytearray | memoryview | SupportsBytes):
         try:
             text = bytes(value).decode(errors="replace")
         except ValueError as error:

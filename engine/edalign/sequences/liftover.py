@@ -2,7 +2,8 @@
 
 from bisect import bisect_left
 from collections.abc import Iterator
-from os.path import commonprefix
+from itertools import takewhile
+from operator import eq
 from typing import NamedTuple
 
 import numpy as np
@@ -54,7 +55,7 @@ class Liftover:
             shift += new - old
 
     def locus(self, start: int, end: int) -> Locus:
-        """Return the part of the contig from the first to the last letter that has a place on it."""
+        """Return the part of the contig that `start:end` of the spelling stands for."""
         place = self.record.place
         first = self._boundary(start, after_deletions=True)
         last = max(self._boundary(end, after_deletions=False), first)
@@ -119,7 +120,11 @@ def _replacements(
 
 
 def _shared_ends(ref: str, alt: str) -> tuple[int, int]:
-    """Count the letters that both begin and end with, leaving an indel leftmost after its anchor."""
+    """Count the letters that both begin and end with. An indel stays next to its anchor."""
     anchor = int(ref[:1] == alt[:1] != "")
-    trail = len(commonprefix([ref[anchor:][::-1], alt[anchor:][::-1]]))
-    return len(commonprefix([ref[: len(ref) - trail], alt[: len(alt) - trail]])), trail
+    trail = _shared_start(ref[anchor:][::-1], alt[anchor:][::-1])
+    return _shared_start(ref[: len(ref) - trail], alt[: len(alt) - trail]), trail
+
+
+def _shared_start(first: str, second: str) -> int:
+    return sum(takewhile(bool, map(eq, first, second)))

@@ -1,0 +1,53 @@
+"""Reading files from Python."""
+
+import os
+from collections.abc import Iterable, Iterator
+
+from edalign.errors import OptionError
+from edalign.formats.arguments import split_selection
+from edalign.formats.options import DEFAULT_MAX_INPUT, InputOptions
+from edalign.formats.reader import read_records
+from edalign.formats.scanning import OnError
+from edalign.formats.streams import Source
+from edalign.sequences.notices import Notify
+from edalign.sequences.record import Record
+
+
+def read(
+    source: Source,
+    *,
+    region: str | None = None,
+    vcf: str | os.PathLike[str] | None = None,
+    samples: str | Iterable[str] | None = None,
+    min_af: float | None = None,
+    msa: bool = False,
+    max_input: int | str = DEFAULT_MAX_INPUT,
+    alphabet: str | None = None,
+    notify: Notify | None = None,
+    on_error: OnError | None = None,
+) -> Iterator[Record]:
+    """Yield the records of a file, whose format and compression are found from its content.
+
+    Args:
+        source: A path, `-` for standard input, or a file open in binary mode.
+        region: `NAME` or `NAME:START-END` (from 1, inclusive), to read only that. It may also
+            follow the path, as in `ref.fa:chr1:100-200`.
+        vcf: A VCF or BCF file whose variants turn `source`, its reference, into ED-strings.
+        samples: Keep only the alleles of these samples: names, or a file with one on each line.
+        min_af: Keep only the alleles that are at least this frequent.
+        msa: Read a multiple alignment as one ED-string.
+        max_input: The most that a file may hold once unpacked, in bytes or as `4G`.
+        alphabet: With `protein` or `text`, a lone `E` in a group is never the empty alternative.
+        notify: Called with each notice. By default they are issued as `InputWarning`.
+        on_error: Called with the error of a bad record, which is then skipped. By default the
+            error is raised, as a fault of the whole file always is.
+    """
+    if not isinstance(source, str | os.PathLike) and not hasattr(source, "read"):
+        raise OptionError(f"expected a path or a binary file, not {type(source).__name__}")
+    if samples is not None and not isinstance(samples, str):
+        samples = ",".join(samples)
+    variants = None if vcf is None else os.fspath(vcf)
+    options = InputOptions(variants, region, samples, min_af, msa, max_input, alphabet)
+    if isinstance(source, str):
+        source, options = split_selection(source, options) or (source, options)
+    return read_records(source, options, notify, on_error)

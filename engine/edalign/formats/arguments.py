@@ -1,0 +1,77 @@
+"""What a sequence argument of the command line means."""
+
+import io
+import os
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+from edalign.errors import InputError, OptionError
+from edalign.formats.entry import quoted
+from edalign.formats.options import InputOptions
+from edalign.formats.reader import read_records
+from edalign.formats.scanning import OnError
+from edalign.formats.streams import suggest_file
+from edalign.sequences.coerce import as_record
+from edalign.sequences.notices import Notify, harmless
+from edalign.sequences.record import Record
+
+EXPLICIT = "seq:"
+
+# A file's name could be almost any word, so only capitals, groups and lower-case DNA pass.
+_LITERAL = re.compile(
+    r"[A-Z]++\*?|[ACGTUN][-ACGTUN\s]*+|[ACGTUNacgtun]{4,}+|(?=.*?[][{}])[][{},|A-Za-zεƐ*\s-]++",
+    re.DOTALL,
+)
+_DEFAULT_OPTIONS = InputOptions()
+
+
+def resolve(
+    argument: str,
+    options: InputOptions = _DEFAULT_OPTIONS,
+    *,
+    name: str = "sequence",
+    notify: Notify | None = None,
+    on_error: OnError | None = None,
+) -> Iterator[Record]:
+    """Return the records of a path, `-`, `FILE:NAME[:START-END]` or a sequence called `name`."""
+    if not argument.startswith(EXPLICIT) and (file := split_selection(argument, options)):
+        return read_records(*file, notify, on_error)
+    if not argument.startswith(EXPLICIT) and not _LITERAL.fullmatch(argument):
+        raise _not_a_file(argument)
+    record = as_record(argument.removeprefix(EXPLICIT), name, options.alphabet, notify)
+    if options == options.plain():
+        return iter([record])
+    stream = io.BytesIO(f">{name}\n{record.sequence}\n".encode())
+    stream.name = name
+    return read_records(stream, options, notify, on_error)
+
+
+def split_selection(argument: str, options: InputOptions) -> tuple[str, InputOptions] | None:
+    """Return the longest start of `argument` that is a file, with the rest as the region."""
+    if _exists(argument):
+        return argument, options
+    for colon in reversed([found.start() for found in re.finditer(":", argument)]):
+        path, region = argument[:colon], argument[colon + 1 :]
+        if _exists(path):
+            if options.region not in (None, region):
+                raise OptionError(f"{quoted(argument)} has a region already; leave out --region")
+            return path, replace(options, region=region)
+    return None
+
+
+def _exists(path: str) -> bool:
+    # Unlike Path.exists, this never raises, even for a sequence too long to be a file's name.
+    return path == "-" or os.path.lexists(path)
+
+
+def _not_a_file(argument: str) -> InputError:
+    if not argument:
+        return InputError(
+            f"a sequence argument is empty; name a file, or write {EXPLICIT} for none"
+        )
+    path = argument.partition(":")[0]
+    remedy = "check the path"
+    if not re.search(r"[./\\]", argument):
+        remedy = f"to use these very letters, write {quoted(EXPLICIT + argument, 30)}"
+    return InputError(f"no such file{suggest_file(path)}; {remedy}", harmless(path[:200]))

@@ -1,0 +1,105 @@
+"""FASTQ, wrapped or not. Quality letters are kept as they are."""
+
+from collections import deque
+from collections.abc import Iterator
+from itertools import islice
+
+from edalign.errors import InputError
+from edalign.formats.entry import Entries, Entry, quoted, split_header
+from edalign.formats.text import Text
+from edalign.sequences.notices import Notices
+
+Line = tuple[int, str]
+
+
+class _Lines:
+    """Lines that can be put back, so that reading resumes at the record after a bad one."""
+
+    def __init__(self, lines: Iterator[Line]) -> None:
+        self._lines = lines
+        self._returned: deque[Line] = deque()
+
+    def __iter__(self) -> "_Lines":
+        return self
+
+    def __next__(self) -> Line:
+        if self._returned:
+            return self._returned.popleft()
+        number, line = next(self._lines)
+        return number, line.strip()
+
+    def put_back(self, lines: list[Line]) -> None:
+        self._returned.extendleft(reversed(lines))
+
+    def skip_to_record(self) -> None:
+        """Stop before an `@` line that has a line of letters and then a `+` line after it."""
+        window: deque[Line] = deque(maxlen=3)
+        for line in self:
+            window.append(line)
+            first, second, third = ([""] * 3 + [text[:1] for _, text in window])[-3:]
+            if first == "@" and second != "@" and third == "+":
+                self.put_back(list(window))
+                return
+
+
+def read_fastq(text: Text, notices: Notices) -> Entries:
+    lines, count = _Lines(text.lines()), 0
+    for number, header in lines:
+        if not header or header[0] in "#;":
+            continue
+        count += 1
+        entry = _read_entry(lines, header, number, count)
+        if isinstance(entry, str):
+            yield InputError(entry, text.name, number)
+            lines.skip_to_record()
+        else:
+            yield entry
+
+
+def _read_entry(lines: _Lines, header: str, number: int, count: int) -> Entry | str:
+    """Return the record, or what is wrong with it."""
+    if header[0] != "@":
+        return f"expected a FASTQ header that starts with '@', not {quoted(header, 30)}"
+    name, description = split_header(header[1:], count)
+    pieces = []
+    for line in lines:
+        if line[1].startswith("+"):
+            break
+        if line[1].startswith("@"):
+            lines.put_back([line])
+            return f"read {quoted(name)} has no '+' line and no qualities; mend or remove it"
+        pieces.append(line[1])
+    else:
+        return f"the file ends inside read {quoted(name)}, so it is truncated; copy it again"
+    text, length = "\n".join(pieces), sum(map(len, pieces))
+    scores = _quality_lines(lines, length)
+    quality = "".join(piece for _, piece in scores)
+    if len(quality) != length:
+        lines.put_back(scores)
+        return (
+            f"read {quoted(name)} has {length:,} letters but {len(quality):,} qualities; "
+            "the file is truncated or damaged here, so mend or remove the read"
+        )
+    if not (quality.isascii() and quality.isprintable()) or " " in quality:
+        return f"read {quoted(name)} has a quality outside '!' to '~'; mend or remove it"
+    return Entry(name, text, number + 1, description, quality)
+
+
+def _quality_lines(lines: _Lines, length: int) -> list[Line]:
+    """Qualities can start with `@`, so only their count tells where they end."""
+    scores: list[Line] = []
+    while length > 0 and (line := next(lines, None)):
+        # The next header may make up for missing qualities by chance, but letters follow it.
+        if scores and line[1].startswith("@") and _is_header(line[1], length, lines):
+            lines.put_back([line])
+            break
+        if line[1]:
+            scores.append(line)
+            length -= len(line[1])
+    return scores
+
+
+def _is_header(line: str, missing: int, lines: _Lines) -> bool:
+    following = list(islice(lines, 1))
+    lines.put_back(following)
+    return len(line) > missing or (len(line) == missing and any(t.isalpha() for _, t in following))

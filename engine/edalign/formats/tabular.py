@@ -1,0 +1,44 @@
+"""Tab-separated tables that both programs and spreadsheets can read safely."""
+
+from collections.abc import Iterable
+
+from edalign.alignment.result import Alignment, Span
+from edalign.sequences.notices import harmless
+
+COUNTS = ("columns", "matches", "mismatches", "insertions", "deletions", "gap_opens", "edits")
+ALIGNMENT_COLUMNS = (
+    "query", "query_length", "query_start", "query_end", "strand",
+    "target", "target_length", "target_start", "target_end",
+    "score", "identity", *COUNTS, "cigar", "query_choices", "target_choices",
+    "reference", "reference_start", "reference_end", "variants",
+)  # fmt: skip
+
+
+def tsv_line(values: Iterable[object]) -> str:
+    """Return one row with its line end. None is an empty cell."""
+    return "\t".join(map(_cell, values)) + "\n"
+
+
+def alignment_row(alignment: Alignment) -> str:
+    query, target = alignment.query, alignment.target
+    values: list[object] = [query.name, query.length, query.start, query.end, alignment.strand]
+    values += [target.name, target.length, target.start, target.end, alignment.score]
+    if alignment.cigar is None:
+        values[2:4] = values[7:9] = None, None
+    else:
+        values += [round(alignment.identity, 6), *(getattr(alignment, name) for name in COUNTS)]
+        values += [alignment.cigar, _choices(query), _choices(target), *target.reference]
+        values.append(",".join(map(str, target.variants)))
+    return tsv_line(values + [None] * (len(ALIGNMENT_COLUMNS) - len(values)))
+
+
+def _choices(span: Span) -> str:
+    return ",".join(f"{group}:{taken}" for group, taken in span.choices)
+
+
+def _cell(value: object) -> str:
+    if not isinstance(value, str):
+        return "" if value is None else str(value)
+    # A lone sign is a strand. Anything longer would be a formula, or open a quotation.
+    risky = value.lstrip().startswith(("=", "+", "-", "@", '"')) and value not in ("+", "-")
+    return "'" + harmless(value) if risky else harmless(value)
