@@ -1,0 +1,78 @@
+"""Blocks of records in the database: each is kept once, for as long as something uses it."""
+
+import zlib
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator, Sequence
+from hashlib import sha256
+from itertools import accumulate
+from typing import Any
+
+from sqlalchemy import func
+from sqlalchemy.dialects.sqlite import insert
+from sqlmodel import Session, col, delete, select
+
+from edalign.sequences.packing import unpack_record
+from edalign.sequences.record import Record
+from edalign_storage.database import Database
+from edalign_storage.errors import NotStoredError
+from edalign_storage.packing import Block
+from edalign_storage.tables import BlockTable, InputTable, ShelfTable
+
+_CACHED_BLOCKS = 8
+
+
+def save_blocks(session: Session, blocks: Iterable[Block]) -> None:
+    if rows := [{"digest": digest, "count": size, "data": data} for digest, size, data in blocks]:
+        session.connection().execute(insert(BlockTable).on_conflict_do_nothing(), rows)
+
+
+def delete_unused_blocks(session: Session) -> None:
+    shelved = func.json_each(ShelfTable.digests).table_valued("value", joins_implicitly=True)
+    digest = col(BlockTable.digest)
+    session.connection().execute(
+        delete(BlockTable).where(
+            digest.not_in(select(InputTable.digest)),
+            digest.not_in(select(shelved.c.value).select_from(ShelfTable, shelved)),
+        )
+    )
+
+
+class StoredRecords(Sequence[Record]):
+    """The records of some blocks, each read when it is first needed."""
+
+    def __init__(self, database: Database, blocks: Sequence[tuple[str, int]]) -> None:
+        self._database = database
+        self._digests = [digest for digest, _ in blocks]
+        self._firsts = [0, *accumulate(size for _, size in blocks)]
+        self._cache: dict[int, list[Record]] = {}
+
+    def __len__(self) -> int:
+        return self._firsts[-1]
+
+    def __getitem__(self, index: Any) -> Any:
+        position = range(len(self))[index]
+        if isinstance(position, range):
+            return [self[one] for one in position]
+        number = bisect_right(self._firsts, position) - 1
+        return self._block(number)[position - self._firsts[number]]
+
+    def __iter__(self) -> Iterator[Record]:
+        for number in range(len(self._digests)):
+            yield from self._block(number)
+
+    def _block(self, number: int) -> list[Record]:
+        records = self._cache.pop(number, None) or self._read(self._digests[number])
+        self._cache[number] = records
+        for oldest in list(self._cache)[:-_CACHED_BLOCKS]:
+            self._cache.pop(oldest, None)
+        return records
+
+    def _read(self, digest: str) -> list[Record]:
+        with self._database.transaction() as session:
+            data = session.exec(select(BlockTable.data).where(BlockTable.digest == digest)).first()
+            if data is None:
+                raise NotStoredError("these sequences have been deleted from the history")
+            content = zlib.decompress(data)
+        if sha256(content).hexdigest() != digest:
+            raise self._database.damaged()
+        return [unpack_record(line) for line in content.split(b"\n")]

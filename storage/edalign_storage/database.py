@@ -1,0 +1,136 @@
+"""The SQLite file: where it is, and transactions that fail with one clear message.
+
+It keeps a rollback journal, since WAL does not work on NFS. No connection outlives its
+transaction, so threads and forked processes share nothing.
+"""
+
+import json
+import os
+import sqlite3
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import platformdirs
+from sqlalchemy import Connection, NullPool, create_engine
+from sqlalchemy.exc import DBAPIError
+from sqlmodel import Session
+
+from edalign_storage.errors import StoreBusyError, StoreError
+from edalign_storage.tables import REVISION
+
+BUSY_SECONDS = 5.0
+
+_APPLICATION_ID = int.from_bytes(b"EDAL")
+_ELSEWHERE = "choose another file with --db or EDALIGN_DB"
+_DAMAGED = f"is damaged; move it away, or {_ELSEWHERE}"
+_FOREIGN = f"is damaged or is not a history; move it away, or {_ELSEWHERE}"
+_TROUBLES = {
+    sqlite3.SQLITE_READONLY: f"is read-only; {_ELSEWHERE}",
+    sqlite3.SQLITE_CANTOPEN: f"cannot be opened; check its permissions, or {_ELSEWHERE}",
+    sqlite3.SQLITE_FULL: f"is on a full disk; free some space, or {_ELSEWHERE}",
+    sqlite3.SQLITE_IOERR: f"met a disk error, such as a full disk or quota; {_ELSEWHERE}",
+    sqlite3.SQLITE_CORRUPT: _DAMAGED,
+    sqlite3.SQLITE_NOTADB: _FOREIGN,
+}
+
+
+def default_path() -> Path:
+    if chosen := os.environ.get("EDALIGN_DB"):
+        return Path(chosen)
+    try:
+        return platformdirs.user_data_path("edalign") / "history.db"
+    except RuntimeError:
+        return Path("~/history.db")  # There is no home folder, which the first use reports.
+
+
+class Database:
+    def __init__(self, path: Path | str | None = None) -> None:
+        # Unlike Path.expanduser, this leaves a `~` that it cannot resolve.
+        self.path = Path(os.path.expanduser(path or default_path()))  # noqa: PTH111
+        self._engine = create_engine("sqlite://", creator=self._connect, poolclass=NullPool)
+
+    def __reduce__(self) -> tuple[type, tuple[Path]]:
+        return type(self), (self.path,)
+
+    def is_empty(self) -> bool:
+        """Whether nothing was ever written. Reading alone makes no file."""
+        with self._explained():
+            return not self.path.exists() or not self.path.stat().st_size
+
+    @contextmanager
+    def transaction(self, write: bool = False, wait: float = BUSY_SECONDS) -> Iterator[Session]:
+        """Yield a session on an up-to-date database, and commit all of its work or none."""
+        with self._explained():
+            if write:
+                self._make_folder()
+            with self._engine.connect() as connection:
+                self._begin(connection, write, wait)
+                with Session(connection) as session:
+                    yield session
+                    session.flush()
+                    connection.commit()
+
+    def _connect(self) -> sqlite3.Connection:
+        connection = sqlite3.connect(self.path.absolute(), isolation_level=None)
+        connection.execute("PRAGMA foreign_keys = ON")
+        return connection
+
+    def _make_folder(self) -> None:
+        if str(self.path).startswith("~"):
+            raise StoreError(f"there is no home folder to keep the history in; {_ELSEWHERE}")
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+
+    def _begin(self, connection: Connection, write: bool, wait: float) -> None:
+        execute = connection.exec_driver_sql
+        execute(f"PRAGMA busy_timeout = {int(wait * 1000)}")
+        if write and self.is_empty():
+            execute("PRAGMA auto_vacuum = FULL")  # Deleting runs gives their space back.
+        # A writer locks at once: SQLite will not wait to turn a read lock into a write lock.
+        execute("BEGIN IMMEDIATE" if write else "BEGIN")
+        if self._revision(connection) == REVISION:
+            return
+        # Importing Alembic is slow, so it is done with no lock held, and the file is read again.
+        execute("ROLLBACK")
+        from edalign_storage import migrations
+
+        known = {None, *migrations.known_revisions()}
+        execute("BEGIN IMMEDIATE")
+        if self._revision(connection) not in known:
+            raise self._error(f"was written by a newer edalign; upgrade, or {_ELSEWHERE}")
+        execute(f"PRAGMA application_id = {_APPLICATION_ID}")
+        migrations.upgrade(connection)
+
+    def _revision(self, connection: Connection) -> str | None:
+        """Return the last migration that was applied, or None for a blank database."""
+        execute = connection.exec_driver_sql
+        if not execute("SELECT count(*) FROM sqlite_master").scalar():
+            return None
+        if execute("PRAGMA application_id").scalar() != _APPLICATION_ID:
+            raise self._error(_FOREIGN)
+        if revision := execute("SELECT version_num FROM alembic_version").scalar():
+            return str(revision)
+        raise self._error(_DAMAGED)
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except DBAPIError as error:
+            code = getattr(error.orig, "sqlite_errorcode", 0) & 0xFF
+            if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
+                cause = f"is locked by another program; try again, or {_ELSEWHERE}"
+                raise self._error(cause, StoreBusyError) from error
+            cause = _TROUBLES.get(code, f"cannot be used ({error.orig}); {_ELSEWHERE}")
+            raise self._error(cause) from error
+        except OSError as error:
+            raise self._error(f"cannot be opened ({error.strerror}); {_ELSEWHERE}") from error
+        except (zlib.error, json.JSONDecodeError, UnicodeDecodeError) as error:
+            raise self.damaged() from error
+
+    def damaged(self) -> StoreError:
+        return self._error(_DAMAGED)
+
+    def _error(self, cause: str, kind: type[StoreError] = StoreError) -> StoreError:
+        return kind(f"the history {self.path} {cause}")

@@ -1,0 +1,125 @@
+"""Writing a run as it goes. Trouble with the history never stops the run."""
+
+import json
+import time
+import zlib
+from collections.abc import Callable
+from typing import Any
+
+from sqlalchemy.dialects.sqlite import insert
+from sqlmodel import Session, col, update
+
+from edalign_storage.blocks import save_blocks
+from edalign_storage.database import BUSY_SECONDS, Database
+from edalign_storage.errors import StoreBusyError, StoreError
+from edalign_storage.liveness import HEARTBEAT_SECONDS, is_alive, this_process
+from edalign_storage.mapping import to_columns
+from edalign_storage.packing import Block
+from edalign_storage.runs import RUNNING, Run, StoredRow
+from edalign_storage.tables import InputTable, PageTable, RunTable
+
+_PAGE_ROWS = 256
+_SAVE_SECONDS = 1.0
+_BRIEF_WAIT = 0.05
+_SAVE_BYTES = 8 << 20
+_MOST_WAITING_BYTES = 64 << 20
+
+
+class Recorder:
+    """Saves `run`, which the caller keeps up to date, with its blocks and rows.
+
+    Each save is one transaction, so the history always holds a true beginning of the run. While
+    another process has the lock, rows wait in memory. After any other trouble the recorder warns
+    once and does nothing more. A run that already has an id is continued.
+    """
+
+    def __init__(self, database: Database, run: Run, warn: Callable[[str], object]) -> None:
+        self._database, self.run, self._warn = database, run, warn
+        self.broken = False
+        self._blocks: list[tuple[str, int, Block]] = []
+        self._pages: list[dict[str, Any]] = []
+        self._rows: list[StoredRow] = []
+        self._paged_rows = run.row_count
+        self._waiting_bytes = 0
+        self._last_try = time.monotonic()
+
+    def add_block(self, role: str, first: int, block: Block) -> None:
+        """Keep the records of an input from index `first` on, before any row that uses them."""
+        if not self.broken:
+            self._blocks.append((role, first, block))
+            self._waiting_bytes += len(block.data)
+            if self._waiting_bytes > _SAVE_BYTES:
+                self.tick()
+
+    def add_row(self, row: StoredRow) -> None:
+        if not self.broken:
+            self._rows.append(row)
+            if len(self._rows) == _PAGE_ROWS:
+                self._close_page()
+
+    def tick(self) -> None:
+        """Save if it is time: what is new, every second; a sign of life, every minute."""
+        pause = _SAVE_SECONDS if self._rows or self._waiting_bytes else HEARTBEAT_SECONDS
+        if time.monotonic() - self._last_try >= pause:
+            self.save(_BRIEF_WAIT)
+
+    def save(self, wait: float = BUSY_SECONDS) -> None:
+        if self.broken:
+            return
+        self._close_page()
+        self.run.row_count = self._paged_rows
+        try:
+            with self._database.transaction(write=True, wait=wait) as session:
+                run_id = self._write(session)
+            self.run.id = run_id
+            self._drop_waiting()
+        except StoreError as error:
+            may_wait = self.run.status == RUNNING and self._waiting_bytes < _MOST_WAITING_BYTES
+            if not (may_wait and isinstance(error, StoreBusyError)):
+                self._give_up(error)
+        self._last_try = time.monotonic()
+
+    def _give_up(self, error: StoreError) -> None:
+        self.broken = True
+        self._drop_waiting()
+        lost = "this run is" if self.run.id is None else f"the rest of run {self.run.id} is"
+        self._warn(f"{lost} not saved: {error}")
+
+    def _drop_waiting(self) -> None:
+        self._blocks, self._pages, self._waiting_bytes = [], [], 0
+
+    def _close_page(self) -> None:
+        if rows := self._rows:
+            data = zlib.compress(json.dumps(rows, separators=(",", ":")).encode(), 1)
+            page = {"first": self._paged_rows, "count": len(rows), "data": data}
+            # One statement with no call in it, which Ctrl-C cannot cut in two.
+            self._pages, self._rows, self._paged_rows = (
+                [*self._pages, page], [], page["first"] + page["count"],
+            )  # fmt: skip
+            self._waiting_bytes += len(data)
+
+    def _write(self, session: Session) -> int:
+        execute = session.connection().execute
+        columns = to_columns(self.run)
+        if (run_id := self.run.id) is None:
+            run_id = execute(insert(RunTable), columns).lastrowid
+        else:
+            self._check_ours(session.get(RunTable, run_id))
+            del columns["label"], columns["note"]  # The user may have changed them meanwhile.
+            execute(update(RunTable).where(col(RunTable.id) == run_id), columns)
+        save_blocks(session, (block for _, _, block in self._blocks))
+        inputs = [
+            {"role": role, "first": first, "digest": block.digest}
+            for role, first, block in self._blocks
+        ]
+        for table, lines in (InputTable, inputs), (PageTable, self._pages):
+            if lines:
+                execute(insert(table).values(run_id=run_id).on_conflict_do_nothing(), lines)
+        return run_id
+
+    def _check_ours(self, line: RunTable | None) -> None:
+        if line is None:
+            raise StoreError("it was deleted from the history while it ran")
+        taken = line.owner not in ("", this_process()) and is_alive(line.owner, line.heartbeat)
+        if taken or line.row_count > self._paged_rows:
+            raise StoreError("another process has resumed it")

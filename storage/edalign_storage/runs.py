@@ -1,0 +1,61 @@
+"""Runs as callers see them: plain objects that need no database."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from edalign_storage.figures import Figures
+
+RUNNING, DONE, FAILED, CANCELLED, KILLED = STATUSES = (
+    "running", "done", "failed", "cancelled", "killed",
+)  # fmt: skip
+
+SORT_KEYS = (
+    "id", "kind", "status", "label", "inputs", "method", "seconds", "nodes", "peak_bytes",
+)  # fmt: skip
+
+
+@dataclass
+class RunSummary:
+    """What a list of runs shows. A run that could not be saved has no `id`."""
+
+    id: int | None
+    created: datetime
+    kind: str
+    status: str = RUNNING
+    label: str = ""
+    note: str = ""
+    inputs: str = ""
+    method: str = ""
+    headline: str = ""
+    row_count: int = 0
+    seconds: float | None = None
+    nodes: int | None = None
+    peak_bytes: int | None = None
+
+
+@dataclass
+class Run(RunSummary):
+    """All of a run but its records and its rows, which may be large."""
+
+    parameters: dict[str, Any] = field(default_factory=dict)
+    command: str = ""
+    origins: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """For each input, in the order of the command's arguments: where it came from."""
+    fingerprint: str = ""
+    """Equal for runs that start on the same records with the same parameters."""
+    figures: list[Figures] = field(default_factory=list)
+    failed_rows: int = 0
+    skipped_records: int = 0
+    notices: list[str] = field(default_factory=list)
+    error: str = ""
+    version: str = ""
+    cpu: str = ""
+
+
+class StoredRow(NamedTuple):
+    """One result of a run as JSON, and the index of its record in each input; or why it failed."""
+
+    data: dict[str, Any]
+    sources: tuple[int, ...] = ()
+    error: str | None = None

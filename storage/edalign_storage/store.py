@@ -1,0 +1,156 @@
+"""The history: finding, reading, annotating and deleting runs. A `Recorder` writes them."""
+
+import json
+import zlib
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import case, or_
+from sqlmodel import Session, col, select
+
+from edalign.errors import check_choice
+from edalign_storage.blocks import StoredRecords, delete_unused_blocks
+from edalign_storage.database import BUSY_SECONDS, Database
+from edalign_storage.errors import NotStoredError
+from edalign_storage.liveness import is_alive
+from edalign_storage.mapping import SUMMARY_FIELDS, storable, to_run, to_time
+from edalign_storage.recorder import Recorder
+from edalign_storage.runs import (
+    KILLED,
+    RUNNING,
+    SORT_KEYS,
+    STATUSES,
+    Run,
+    RunSummary,
+    StoredRow,
+)
+from edalign_storage.tables import BlockTable, InputTable, PageTable, RunTable
+
+_SEARCHED = ("label", "note", "inputs", "method", "headline", "kind")
+
+
+class Store:
+    """The history in one file: by default `EDALIGN_DB`, or else in the user's data folder.
+
+    Any thread or process may use it. Whatever goes wrong with the file is a `StoreError`.
+    """
+
+    def __init__(self, path: Path | str | None = None) -> None:
+        self.database = Database(path)
+        self.path = self.database.path
+
+    def runs(
+        self,
+        *,
+        kind: str | None = None,
+        status: str | None = None,
+        label: str | None = None,
+        text: str | None = None,
+        fingerprint: str | None = None,
+        sort: str = "id",
+        descending: bool = True,
+        limit: int | None = None,
+    ) -> list[RunSummary]:
+        """Return the runs that pass every filter. `text` is sought in all that a list shows."""
+        check_choice("status", status or RUNNING, STATUSES)
+        check_choice("sort key", sort, SORT_KEYS)
+        if self.database.is_empty():
+            return []
+        with self.database.transaction() as session:
+            columns = {name: getattr(RunTable, name) for name in SUMMARY_FIELDS}
+            columns["status"] = _true_status(session)
+            order = [columns[sort], columns["id"]]
+            query = select(*columns.values()).limit(limit)
+            query = query.order_by(
+                *((key.desc() if descending else key).nulls_last() for key in order)
+            )
+            for name, value in {"kind": kind, "status": status, "label": label}.items():
+                if value is not None:
+                    query = query.where(columns[name] == storable(value))
+            if fingerprint is not None:
+                query = query.where(RunTable.fingerprint == fingerprint)
+            for word in storable(text or "").split():
+                found = (columns[name].icontains(word, autoescape=True) for name in _SEARCHED)
+                query = query.where(or_(*found))
+            lines = session.connection().execute(query).all()
+        return [RunSummary(id, to_time(created), *rest) for id, created, *rest in lines]
+
+    def run(self, run_id: int) -> Run:
+        self._check_used(run_id)
+        with self.database.transaction() as session:
+            return to_run(self._line(session, run_id))
+
+    def records(self, run_id: int, role: str) -> StoredRecords:
+        """Return the records of one of a run's inputs."""
+        query = select(BlockTable.digest, BlockTable.count).join(InputTable)
+        query = query.where(InputTable.run_id == run_id, InputTable.role == role)
+        with self.database.transaction() as session:
+            blocks = session.exec(query.order_by(col(InputTable.first))).all()
+        return StoredRecords(self.database, [(digest, count) for digest, count in blocks])
+
+    def rows(self, run_id: int, offset: int = 0, limit: int | None = None) -> Iterator[StoredRow]:
+        """Yield a run's rows in order. No lock is held between them."""
+        return islice(self._rows_from(run_id, offset), limit)
+
+    def recorder(self, run: Run, warn: Callable[[str], object]) -> Recorder:
+        return Recorder(self.database, run, warn)
+
+    def annotate(self, run_id: int, label: str | None = None, note: str | None = None) -> None:
+        """Change the label, the note or both. An empty text removes one."""
+        self._check_used(run_id)
+        with self.database.transaction(write=True) as session:
+            line = self._line(session, run_id)
+            line.label = line.label if label is None else storable(label)
+            line.note = line.note if note is None else storable(note)
+
+    def mark_stopped(self, run_id: int, status: str, wait: float = BUSY_SECONDS) -> None:
+        """Say how a run ended whose own process could not."""
+        with self.database.transaction(write=True, wait=wait) as session:
+            if (line := self._line(session, run_id)).status == RUNNING:
+                line.status, line.owner = status, ""
+
+    def delete(self, run_ids: Iterable[int]) -> None:
+        """Delete all of these runs or none, and the sequences that nothing else uses."""
+        run_ids = list(dict.fromkeys(run_ids))
+        if not run_ids:
+            return
+        self._check_used(run_ids[0])
+        with self.database.transaction(write=True) as session:
+            for line in [self._line(session, run_id) for run_id in run_ids]:
+                session.delete(line)
+            session.flush()
+            delete_unused_blocks(session)
+
+    def _rows_from(self, run_id: int, position: int) -> Iterator[StoredRow]:
+        while True:
+            query = select(PageTable).where(PageTable.run_id == run_id, PageTable.first <= position)
+            with self.database.transaction() as session:
+                page = session.exec(query.order_by(col(PageTable.first).desc()).limit(1)).first()
+                if page is None or page.first + page.count <= position:
+                    return
+                rows = json.loads(zlib.decompress(page.data))[position - page.first :]
+            for data, sources, error in rows:
+                yield StoredRow(data, tuple(sources), error)
+            position += len(rows)
+
+    def _line(self, session: Session, run_id: int) -> RunTable:
+        if line := 0 < run_id < 1 << 63 and session.get(RunTable, run_id):
+            return line
+        raise self._unknown(run_id)
+
+    def _check_used(self, run_id: int) -> None:
+        if self.database.is_empty():
+            raise self._unknown(run_id)
+
+    def _unknown(self, run_id: int) -> NotStoredError:
+        return NotStoredError(f"there is no run {run_id} in {self.path}; see `edalign runs list`")
+
+
+def _true_status(session: Session) -> Any:
+    """Return the status as an expression. A killed run could not mark itself."""
+    query = select(RunTable.id, RunTable.owner, RunTable.heartbeat)
+    running = session.exec(query.where(RunTable.status == RUNNING))
+    dead = [run_id for run_id, owner, heartbeat in running if not is_alive(owner, heartbeat)]
+    return case((col(RunTable.id).in_(dead), KILLED), else_=col(RunTable.status))

@@ -1,0 +1,18 @@
+"""The command line."""
+
+import os
+import signal
+import sys
+from collections.abc import Sequence
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command, and return its exit status."""
+    # Nothing here does linear algebra, and idle BLAS threads cost time and address space.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        from edalign_tui.cli.frame import dispatch
+
+        return dispatch(sys.argv[1:] if arguments is None else list(arguments))
+    except KeyboardInterrupt:
+        return 128 + signal.SIGINT

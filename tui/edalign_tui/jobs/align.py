@@ -1,0 +1,117 @@
+"""Aligning every query to every target."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby
+from typing import Any, NamedTuple, TextIO
+
+from edalign.formats.writers import ALIGNMENT_FORMATS, write_alignments
+
+from edalign.alignment.options import AlignOptions
+from edalign.alignment.result import Alignment
+from edalign.errors import EdalignError, OptionError
+from edalign.progress import Monitor
+from edalign.sequences.notices import plural
+from edalign.sequences.record import Record
+from edalign_tui.jobs.align_options import DEFAULTS, short_flags, to_options
+from edalign_tui.jobs.context import Context
+from edalign_tui.jobs.job import Job
+from edalign_tui.jobs.kind import Kind, Row
+
+Item = tuple[int, Record, int]
+"""A record of the side that streams with its index, and the index of a record that is held."""
+
+
+class Pairing(NamedTuple):
+    """The targets are held in memory while queries stream past; a lone query is held instead."""
+
+    held: Sequence[Record]
+    holds_query: bool
+    options: AlignOptions
+    top: int | None
+
+    def records(self, item: Item) -> tuple[Record, Record]:
+        _, record, held = item
+        return (self.held[held], record) if self.holds_query else (record, self.held[held])
+
+    def sources(self, item: Item) -> tuple[int, int]:
+        index, _, held = item
+        return (held, index) if self.holds_query else (index, held)
+
+
+def align_item(pairing: Pairing, item: Item, monitor: Monitor) -> list[dict[str, Any]]:
+    """Return plain data, so that no sequence travels back from a worker."""
+    if pairing.top is not None:
+        from edalign.alignment.top import top_alignments
+
+        found = top_alignments(*pairing.records(item), pairing.options, pairing.top, monitor)
+        return [alignment.to_dict() for alignment in found]
+    from edalign.alignment.api import align_records
+
+    return [align_records(*pairing.records(item), pairing.options, monitor).to_dict()]
+
+
+class Align(Kind):
+    formats = ALIGNMENT_FORMATS
+    defaults = DEFAULTS | {"best": False, "top": None, "scheduler": None}
+
+    def can_resume(self, parameters: dict[str, Any]) -> bool:
+        return parameters["top"] is None
+
+    def execute(self, job: Job, context: Context) -> Iterable[Row]:
+        query, target = job.inputs["query"], job.inputs["target"]
+        best, top = job.parameters["best"], job.parameters["top"]
+        if best and top is not None:
+            raise OptionError("--best keeps one alignment a query, and --top several; give one")
+        holds_query = query.count == 1
+        held, stream = (query.all(), target) if holds_query else (target.all(), query)
+        total = None if stream.count is None else stream.count * len(held)
+        options = to_options(job.parameters)
+        # Pairs get a worker each; threads that are left over work within the pairs.
+        options = replace(options, threads=max(options.threads // total, 1) if total else 1)
+        pairing = Pairing(held, holds_query, options, top)
+        items = ((i, record, j) for i, record in enumerate(stream) for j in range(len(held)))
+        per_row = (target.count or 1) if best else 1
+        answers = context.batch(align_item, items, total, pairing, per_row)
+        if best:
+            answers = _best_of_each_query(answers, pairing)
+        return (row for item, answer in answers for row in _rows(pairing, item, answer))
+
+    def rebuild(self, data: dict[str, Any], sources: tuple[int, ...], job: Job) -> Alignment:
+        query, target = job.inputs["query"].records, job.inputs["target"].records
+        return Alignment.from_dict(data, query[sources[0]], target[sources[1]])
+
+    def write(self, results: Iterator[Alignment], format: str, out: TextIO, job: Job) -> None:
+        target = job.inputs["target"]
+        # Only SAM must list every target before its first result.
+        write_alignments(format, out, results, target.all() if format == "sam" else target.records)
+
+    def headline(self, data: dict[str, Any], count: int) -> str:
+        return super().headline(data, count) if count == 1 else plural(count, "alignment")
+
+    def flags(self, parameters: dict[str, Any]) -> dict[str, Any]:
+        return short_flags(super().flags(parameters))
+
+
+def _rows(pairing: Pairing, item: Item, answer: Any) -> list[Row]:
+    records, sources = pairing.records(item), pairing.sources(item)
+    if isinstance(answer, EdalignError):
+        names = " against ".join(record.name for record in records)
+        return [Row.failed(f"skipped {names}: {answer}", sources)]
+    return [Row(Alignment.from_dict(data, *records), sources, data) for data in answer]
+
+
+def _best_of_each_query(
+    answers: Iterator[tuple[Item, Any]], pairing: Pairing
+) -> Iterator[tuple[Item, Any]]:
+    """The first target wins a tie. If a pair fails the best is not known, so the query fails."""
+
+    def merit(answered: tuple[Item, Any]) -> float:
+        _, answer = answered
+        return float("inf") if isinstance(answer, EdalignError) else answer[0]["score"]
+
+    for _, group in groupby(answers, key=lambda answered: pairing.sources(answered[0])[0]):
+        yield max(group, key=merit)
+
+
+KIND = Align()

@@ -1,0 +1,160 @@
+"""Executing a job and recording it."""
+
+from collections import deque
+from collections.abc import Generator, Iterable, Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING, Self
+
+from edalign.errors import Cancelled
+from edalign.progress import Monitor, Progress
+from edalign.sequences.notices import Notify
+from edalign.sequences.record import Record
+from edalign_storage.packing import pack_block, split_records
+from edalign_storage.runs import CANCELLED, DONE, FAILED, RUNNING, Run
+from edalign_tui.jobs.context import Context
+from edalign_tui.jobs.failures import describe_error
+from edalign_tui.jobs.job import Input, Job
+from edalign_tui.jobs.kind import Row
+from edalign_tui.jobs.kinds import load_kind
+from edalign_tui.jobs.notices import NoticeLog
+from edalign_tui.jobs.outcome import stored_job
+from edalign_tui.jobs.resuming import fingerprint
+from edalign_tui.jobs.tally import Tally, new_run
+
+if TYPE_CHECKING:
+    from edalign_storage.recorder import Recorder
+    from edalign_storage.store import Store
+
+
+class Execution:
+    """One run of a job. Take its `rows` inside a `with` block, which records how it ended.
+
+    With no store, nothing is saved. With `resumed`, a stopped run of the same job goes on.
+    """
+
+    def __init__(
+        self,
+        job: Job,
+        store: "Store | None",
+        monitor: Monitor,
+        notify: Notify,
+        resumed: Run | None = None,
+    ) -> None:
+        self.kind = load_kind(job.kind)
+        self.job = replace(job, parameters=self.kind.defaults | job.parameters)
+        self.run = new_run(self.job)
+        if resumed is not None:
+            self.run = replace(resumed, status=RUNNING, error="", notices=[])
+        self._recorder = store.recorder(self.run, notify) if store else None
+        self._store, self._monitor = store, monitor
+        self._tally = Tally(self.kind, self.run)
+        self._context = Context(
+            Monitor(self._on_progress, monitor.cancel),
+            NoticeLog(self.run.notices, notify).add,
+            self.job.parameters.get("threads") or 1,
+            self.job.parameters.get("scheduler"),
+            rows_done=self.run.row_count,
+        )
+        self._finished = False
+        self.rows = self._rows()
+
+    @property
+    def saved(self) -> bool:
+        """Whether the history has all of the run so far."""
+        return self._recorder is not None and not self._recorder.broken
+
+    def __enter__(self) -> Self:
+        if self._recorder:
+            self.run.fingerprint = self.run.fingerprint or fingerprint(self.job)
+            for role, given in self.job.inputs.items():
+                self._keep_input(self._recorder, role, given)
+            self._recorder.save()
+        return self
+
+    def __exit__(self, _type: object, error: BaseException | None, _traceback: object) -> None:
+        if error is None or isinstance(error, Cancelled | KeyboardInterrupt | BrokenPipeError):
+            self._finish(CANCELLED)
+        else:
+            self._finish(FAILED, describe_error(error))
+        self.rows.close()
+
+    def _rows(self) -> Generator[Row, None, None]:
+        """A result is saved before it is shown, so a reader that leaves early cannot lose it."""
+        yield from self._replay()
+        rows = self.kind.execute(self.job, self._context)
+        if isinstance(rows, list):
+            for row in rows:
+                self._keep_row(row)
+            self._finish(DONE)
+            yield from rows
+            return
+        row_an_item = self.kind.can_resume(self.job.parameters)
+        for row in rows:
+            self._keep_row(row)
+            if row_an_item and self._tally.rows == self._context.rows_expected:
+                self._finish(DONE)
+            elif self._recorder:
+                self._recorder.tick()
+            yield row
+        self._finish(DONE)
+
+    def _replay(self) -> Iterator[Row]:
+        """Yield the rows that a resumed run has already, so that its output is whole."""
+        if (store := self._store) and self.run.id and self._context.rows_done:
+            job = stored_job(store, self.run)
+            for stored in store.rows(self.run.id, limit=self._context.rows_done):
+                self._tally.add(row := self.kind.revive(stored, job))
+                self._context.monitor.report("replaying", self._tally.rows, self._context.rows_done)
+                yield row
+            if self._tally.rows < self._context.rows_done:
+                raise store.database.damaged()
+
+    def _keep_row(self, row: Row) -> None:
+        self._tally.add(row)
+        if row.error is not None:
+            self._context.notify(row.error)
+        if self._recorder:
+            self._recorder.add_row(row.stored())
+
+    def _keep_input(self, recorder: "Recorder", role: str, given: Input) -> None:
+        """Record what has been read, and have the rest recorded as the job reads it."""
+        position = len(given.records) if role in self.run.origins else 0
+        origin = {"argument": given.argument, "source": given.source, "complete": False}
+        self.run.origins[role] = origin
+
+        def keep(records: Iterable[Record]) -> Iterator[Record]:
+            nonlocal position
+            for group in split_records(records):
+                recorder.add_block(role, position, pack_block(group))
+                position += len(group)
+                yield from group
+
+        def keep_rest(records: Iterable[Record]) -> Iterator[Record]:
+            yield from keep(records)
+            origin.update(source=None, complete=True)
+
+        if not position:
+            deque(keep(given.records), maxlen=0)
+        if given.rest is None:
+            origin.update(source=None, complete=True)
+        else:
+            given.rest = keep_rest(given.rest)
+
+    def _on_progress(self, progress: Progress) -> None:
+        if self._recorder and self.run.status == RUNNING:
+            self._recorder.tick()
+        if self._monitor.callback:
+            self._monitor.callback(progress)
+
+    def _finish(self, status: str, error: str = "") -> None:
+        run, inputs = self.run, self.job.inputs.values()
+        if self._finished:
+            return
+        if run.status == RUNNING:
+            run.status, run.error, run.row_count = status, error, self._tally.rows
+            run.skipped_records = max(run.skipped_records, sum(one.skipped for one in inputs))
+            run.notices[:0] = [notice for one in inputs for notice in one.notices]
+        # If Ctrl-C cuts this short, leaving the `with` block tries again.
+        if self._recorder:
+            self._recorder.save()
+        self._finished = True

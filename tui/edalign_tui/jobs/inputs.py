@@ -1,0 +1,77 @@
+"""Opening a sequence argument as a job's input."""
+
+import os
+import shlex
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import Any
+
+from edalign.formats.arguments import resolve
+from edalign.formats.options import InputOptions
+
+from edalign.errors import InputError
+from edalign.sequences.notices import Notify
+from edalign.sequences.record import Record
+from edalign_tui.jobs.command_line import spell_flags
+from edalign_tui.jobs.job import Input
+from edalign_tui.jobs.notices import NoticeLog
+
+# An input this small is read at once, so its run knows its size and is stored whole from the start.
+_FILE_HEAD = 4 << 20
+_PIPE_HEAD = 64 << 10
+_RECORD_OVERHEAD = 100
+
+_OWN_OPTIONS = ("vcf", "region", "samples", "min_af", "msa")
+
+
+def open_input(
+    argument: str, options: InputOptions, name: str, notify: Notify, skip_bad: bool = False
+) -> Input:
+    """Start to read `argument`. With `skip_bad`, a bad record among good ones is only reported."""
+    settings = asdict(options)
+    own = {key: settings[key] for key in _OWN_OPTIONS if settings[key] not in (None, False)}
+    opened = Input([], shlex.join([argument, *spell_flags(own)]))
+    log = NoticeLog(opened.notices, notify)
+    early: list[InputError] = []
+
+    def skip(error: InputError) -> None:
+        opened.skipped += 1
+        if opened.records:
+            log.add(f"skipped a record: {error}")
+        elif len(early) <= NoticeLog.LIMIT:
+            early.append(error)
+
+    stream = resolve(
+        argument, options, name=name, notify=log.add, on_error=skip if skip_bad else None
+    )
+    try:
+        opened.records, opened.rest = _head(stream, _PIPE_HEAD if argument == "-" else _FILE_HEAD)
+    except InputError as error:
+        raise (early[0] if early else error) from None
+    if early and not opened.records:
+        raise early[0]
+    for bad in early:
+        log.add(f"skipped a record: {bad}")
+    if opened.rest is not None and argument != "-":
+        opened.source = {
+            "argument": os.path.abspath(argument),  # noqa: PTH100
+            "options": settings,
+            "name": name,
+            "skip_bad": skip_bad,
+        }
+    return opened
+
+
+def reopen_input(source: dict[str, Any], notify: Notify) -> Input:
+    options = InputOptions(**source["options"])
+    return open_input(source["argument"], options, source["name"], notify, source["skip_bad"])
+
+
+def _head(stream: Iterator[Record], size: int) -> tuple[list[Record], Iterator[Record] | None]:
+    records = []
+    for record in stream:
+        records.append(record)
+        size -= len(record) + _RECORD_OVERHEAD
+        if size < 0 and len(records) > 1:
+            return records, stream
+    return records, None

@@ -1,0 +1,20 @@
+"""The table of the kinds of run. Each is named after its command, and imported when first used."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from edalign.errors import EdalignError
+
+if TYPE_CHECKING:
+    from edalign_tui.jobs.kind import Kind
+
+# The module of each kind, which has it as `KIND`.
+KINDS = {
+    "align": "edalign_tui.jobs.align",
+}
+
+
+def load_kind(name: str) -> "Kind":
+    if name not in KINDS:
+        raise EdalignError(f"this edalign does not know runs of the kind {name!r}; upgrade it")
+    return import_module(KINDS[name]).KIND

@@ -1,0 +1,84 @@
+"""A run with its results, to look at and to write out."""
+
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import TYPE_CHECKING, TextIO
+
+from edalign.formats.output import open_output
+
+from edalign.errors import check_choice
+from edalign_storage.runs import DONE, Run, StoredRow
+from edalign_tui.jobs.job import Input, Job
+from edalign_tui.jobs.kind import Row
+from edalign_tui.jobs.kinds import load_kind
+
+if TYPE_CHECKING:
+    from edalign_storage.store import Store
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The rows are in the store or, for a run that could not be saved, in memory."""
+
+    run: Run
+    job: Job
+    store: "Store | None" = None
+    unsaved: Sequence[StoredRow] = ()
+
+    @classmethod
+    def load(cls, store: "Store", run_id: int) -> "Outcome":
+        run = store.run(run_id)
+        return cls(run, stored_job(store, run), store)
+
+    @property
+    def formats(self) -> tuple[str, ...]:
+        return load_kind(self.run.kind).formats
+
+    def has_results(self, offset: int = 0, limit: int | None = None) -> bool:
+        """Whether there is anything to write. A finished run may have found nothing."""
+        if self.run.status == DONE and not self.run.row_count:
+            return True
+        return offset < self.run.row_count and limit != 0
+
+    def rows(self, offset: int = 0, limit: int | None = None) -> Iterator[Row]:
+        kind = load_kind(self.run.kind)
+        stored: Iterable[StoredRow] = islice(self.unsaved[offset:], limit)
+        if self.store and self.run.id:
+            stored = self.store.rows(self.run.id, offset, limit)
+        return (kind.revive(row, self.job) for row in stored)
+
+    def write(self, format: str, out: TextIO, offset: int = 0, limit: int | None = None) -> None:
+        write_rows(self.rows(offset, limit), format, out, self.job, self.run)
+
+    def export(self, format: str, path: Path | str) -> None:
+        """Write a file, whole or not at all."""
+        with open_output(path) as out:
+            self.write(format, out)
+
+
+def stored_job(store: "Store", run: Run) -> Job:
+    """Return the job of a run, on the records that the history holds, to be run on this machine."""
+    inputs = {
+        role: Input(store.records(run.id or 0, role), origin["argument"])
+        for role, origin in run.origins.items()
+    }
+    parameters = load_kind(run.kind).defaults | run.parameters
+    if "scheduler" in parameters:
+        parameters["scheduler"] = None
+    return Job(run.kind, inputs, parameters, run.label)
+
+
+def write_rows(rows: Iterable[Row], format: str, out: TextIO, job: Job, run: Run) -> None:
+    """Write the results among `rows` as they come."""
+    kind = load_kind(job.kind)
+    good = (row for row in rows if row.error is None)
+    if check_choice("format", format, kind.formats) == "json":
+        for row in good:
+            out.write(json.dumps({"kind": run.kind, "run_id": run.id, **row.data}) + "\n")
+    else:
+        kind.write((row.result for row in good), format, out, job)
+    for _ in good:  # A writer may stop at the one result that it expects.
+        pass
