@@ -1,0 +1,1 @@
+"""The occurrences of patterns in a text. (`edalign.search` is the function, hence this name.)"""
