@@ -31,7 +31,7 @@ _FORMATS: tuple[tuple[str, Reader | str], ...] = (
     (r"@", read_fastq),
     (r"LOCUS[ \t]++\S.*+\n(?!\s*+>)", read_genbank),
     (r"ID(?:   |\t)\s*+\S", read_embl),
-    (r"(?i:CLUSTAL\b|.*multiple sequence alignment)(?!.*+\s*+>)", read_clustal),
+    (r"(?i:CLUSTAL\b|.*multiple sequence alignment).*+\s++[^\s>]++[ \t]++\S", read_clustal),
     (r"[0-9]{1,9}[ \t]++[0-9]{1,12}(?:[ \t]++[IS])?[ \t]*+\n\s*+\S", read_phylip),
     (r"(?i:<(?:!doctype|html|\?xml))", "a web page or XML; download the sequence itself, as FASTA"),
     (r'\[?\s*+\{\s*+"', "JSON; expected FASTA, FASTQ, GenBank, EMBL or a sequence as text"),

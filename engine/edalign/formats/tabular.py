@@ -37,8 +37,15 @@ def _choices(span: Span) -> str:
 
 
 def _cell(value: object) -> str:
-    if not isinstance(value, str):
-        return "" if value is None else str(value)
-    # A lone sign is a strand. Anything longer would be a formula, or open a quotation.
-    risky = value.lstrip().startswith(("=", "+", "-", "@", '"')) and value not in ("+", "-")
-    return "'" + harmless(value) if risky else harmless(value)
+    if value is None:
+        return ""
+    text = str(inert(value))
+    return "'" + text if text.startswith('"') else text  # It would open a quotation.
+
+
+def inert(value: object) -> object:
+    """Keep a spreadsheet from running text as a formula. Numbers and a lone sign are safe."""
+    if not isinstance(value, str) or value in ("+", "-"):
+        return value
+    text = harmless(value)
+    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text

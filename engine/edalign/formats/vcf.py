@@ -111,9 +111,11 @@ def _add(
     if not (ref.isascii() and ref.isalpha()):
         raise _BadRecord(f"REF must be one or more letters, not {quoted(ref)}")
     alleles = [] if alts == "." else alts.upper().split(",")
-    usable = [n for n, alt in enumerate(alleles) if alt.isascii() and alt.isalpha()]
-    for n, alt in enumerate(alleles if len(usable) < len(alleles) else ()):
-        if n not in usable and not _NOT_LETTERS.fullmatch(alt):
+    usable = []
+    for number, alt in enumerate(alleles):
+        if alt.isascii() and alt.isalpha():
+            usable.append(number)
+        elif not _NOT_LETTERS.fullmatch(alt):
             raise _BadRecord(f"ALT {quoted(alt)} is not an allele; an indel needs its anchor base")
     kept = [alleles[n] for n in chooser.keep(usable, len(alleles), fields, line)]
     skipped = len(alleles) - len(usable)

@@ -90,6 +90,9 @@ class Weaver:
 
     def _alternatives(self, cluster: Cluster, reference: str) -> dict[str, Combination]:
         """Return each distinct spelling of the cluster, with the fewest variants that give it."""
+        if len(cluster.alleles) == 1:
+            variant = cluster.alleles[0].variant
+            return {reference: (), variant.alt: (variant,)}
         combinations = cluster.combinations()
         if combinations is None:
             combinations = cluster.singles()

@@ -9,6 +9,7 @@ from edalign.sequences.edstring import EDString
 from edalign.sequences.notices import Notices, plural
 
 GAPS = "-.~"
+NOTATIONS = ("braces", "brackets", "full")
 
 _EMPTY = "\0"
 _EMPTY_MARKS = "εƐɛϵ"
@@ -60,7 +61,7 @@ def simplest(sequence: EDString) -> str | EDString:
 
 
 def format_sequence(sequence: str | EDString, notation: str = "braces") -> str:
-    """Return text that `parse_sequence` reads back: `braces`, `brackets` or `full`."""
+    """Return text that `parse_sequence` reads back, in one of the `NOTATIONS`."""
     parts = [(sequence,)] if isinstance(sequence, str) else list(sequence.segments())
     bare = notation != "full"
     segments = [part[0] if bare and len(part) == 1 else list(part) for part in parts]

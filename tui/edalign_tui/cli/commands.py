@@ -6,5 +6,6 @@ command that has its own.
 
 COMMANDS = (
     "align",
+    "convert",
     "runs",
 )
