@@ -25,7 +25,7 @@ class Finder:
         self._source = source
         self._text = encode([r.letters for r in source.records], source.alphabet, SOURCE_BREAK)
         self._shortest_seeded = source.length_to_spell(source.length)
-        self._credits = [source.length * 3 // 2 + 4096] * 2  # One for each strand.
+        self._credits = [source.length // 2 + 4096] * 2  # One for each strand.
         self._seeds: Seeds | None = None
         self._graphs: dict[bool, Graph] = {}
         self._building = Lock()

@@ -30,12 +30,14 @@ class Graph(NamedTuple):
     """For each start, the state (`PARENT`) and length (`DEPTH`) that its cursor ended with."""
     arcs: NDArray[np.uint32]
     """A hash table of the lateral arcs, by cursor and letter; 0 is an empty slot."""
+    forks: NDArray[np.uint8]
+    """A bit for each node that a lateral arc leaves. In repeats it spares most look-ups."""
     id_mask: int
     """The bits of a slot that hold the arc's id. The others hold a part of its hash."""
 
     @property
     def nbytes(self) -> int:
-        return self.entries.nbytes + self.ends.nbytes + self.arcs.nbytes
+        return self.entries.nbytes + self.ends.nbytes + self.arcs.nbytes + self.forks.nbytes
 
 
 def build_graph(text: Codes, monitor: Monitor) -> Graph:
@@ -45,6 +47,7 @@ def build_graph(text: Codes, monitor: Monitor) -> Graph:
         np.full(256, NONE, np.int32),
         np.zeros((size, 2), np.int32),
         np.zeros(2 * size + 1, np.uint32),
+        np.zeros(size // 8 + 1, np.uint8),
         (1 << size.bit_length()) - 1,
     )
     position = state = length = 0
@@ -82,6 +85,8 @@ def _grow(graph: Graph, position: int, state: int, length: int) -> tuple[int, in
             arc, slot, tag = _find_arc(graph, state, length, letter)
             if arc == NONE:
                 graph.arcs[slot] = tag | (position - length)
+                node = state + length - 1
+                graph.forks[node >> 3] |= 1 << (node & 7)
                 state, length = _retire(graph, position - length, state, length)
             else:
                 position, state, length = position + 1, arc, length + 1
@@ -140,7 +145,9 @@ def follow(
         if graph.text[state + length] == letter:
             length += agree_ahead(graph.text, state + length, codes, start + length, limit - length)
         else:
-            arc = _find_arc(graph, state, length, letter)[0]
+            node = state + length - 1
+            forks = graph.forks[node >> 3] >> (node & 7) & 1
+            arc = _find_arc(graph, state, length, letter)[0] if forks else NONE
             if arc == NONE:
                 break
             state, length = arc, length + 1

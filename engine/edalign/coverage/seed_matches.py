@@ -21,7 +21,7 @@ from edalign.progress import Monitor
 _CREDIT = 2
 _HITS_A_LETTER = 8
 """With more hits than this for each letter of the target, a walk over the BpGraph is faster."""
-_LETTERS_A_HIT = 64
+_LETTERS_A_HIT = 32
 """Comparing this many letters costs as much as a hit."""
 
 

@@ -18,7 +18,7 @@ NO_SEED = -1
 
 _WIDEST, _LONGEST_STEP = 16, 256
 _BREAK_BITS = np.uint64(0x8080808080808080)
-_ONE, _FIVE, _BIT = np.uint64(1), np.uint64(5), np.uint64(31)
+_ONE, _BIT = np.uint64(1), np.uint64(31)
 
 
 class Seeds(NamedTuple):
@@ -28,7 +28,7 @@ class Seeds(NamedTuple):
     masks: tuple[np.uint64, np.uint64]
     """The bytes of two words that a seed fills."""
     filters: NDArray[np.uint32]
-    """For each slot, two bits of the hash of each of its seeds. Most probes end here."""
+    """For each slot, four bits of the hash of each of its seeds. Most probes end here."""
     heads: NDArray[np.int32]
     """For each slot, its first seed."""
     links: NDArray[np.int32]
@@ -46,7 +46,7 @@ class Seeds(NamedTuple):
 
 def build_seeds(text: Codes, min_length: int, rare_width: int, monitor: Monitor) -> Seeds:
     """Return the sparsest table for `min_length`. A seed of `rare_width` seldom hits by chance."""
-    width = min(min_length, _WIDEST, max(rare_width, min_length // 2))
+    width = min(min_length, _WIDEST, max(rare_width, min_length * 2 // 3))
     step = min(min_length - width + 1, _LONGEST_STEP)
     count = letter_count(text) // step + 1
     high, low = divmod((1 << 8 * width) - 1, 1 << 64)
@@ -84,5 +84,7 @@ def locate(seeds: Seeds, codes: Codes, at: int) -> tuple[np.uint64, np.uint64]:
     """Return the slot and the filter bits of the seed that starts at `codes[at]`."""
     low, high = _letters(seeds, codes, at)
     digest = mix(low, high)
-    bits = _ONE << (digest & _BIT) | _ONE << (digest >> _FIVE & _BIT)
+    bits = np.uint64(0)
+    for shift in range(0, 20, 5):
+        bits |= _ONE << (digest >> np.uint64(shift) & _BIT)
     return slot_of(digest, seeds.heads.size), bits
