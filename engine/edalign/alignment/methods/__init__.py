@@ -13,6 +13,11 @@ Method = Callable[[Problem, AlignOptions, Monitor], Solution]
 _HOMES = {
     "auto": "methods.auto:solve",
     "matrix": "methods.matrix:solve",
+    "pruned": "trees.solve:solve",
+    "compact": "trees.solve:solve",
+    "branching": "trees.solve:solve",
+    "bitpacked": "trees.solve:solve",
+    "linear": "methods.linear:solve",
 }
 
 
