@@ -1,11 +1,12 @@
 """The figures by which results of any kind are compared."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from operator import add
 from typing import Any
 
 # How each of a result's statistics combines over a batch.
-_STATISTICS = {
+_STATISTICS: dict[str, Callable[[Any, Any], Any]] = {
     "nodes": max,
     "peak_nodes": max,
     "peak_bytes": max,

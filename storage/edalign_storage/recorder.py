@@ -36,6 +36,7 @@ class Recorder:
     def __init__(self, database: Database, run: Run, warn: Callable[[str], object]) -> None:
         self._database, self.run, self._warn = database, run, warn
         self.broken = False
+        self.saved_rows = run.row_count
         self._blocks: list[tuple[str, int, Block]] = []
         self._pages: list[dict[str, Any]] = []
         self._rows: list[StoredRow] = []
@@ -71,7 +72,7 @@ class Recorder:
         try:
             with self._database.transaction(write=True, wait=wait) as session:
                 run_id = self._write(session)
-            self.run.id = run_id
+            self.run.id, self.saved_rows = run_id, self._paged_rows
             self._drop_waiting()
         except StoreError as error:
             may_wait = self.run.status == RUNNING and self._waiting_bytes < _MOST_WAITING_BYTES
@@ -91,7 +92,7 @@ class Recorder:
     def _close_page(self) -> None:
         if rows := self._rows:
             data = zlib.compress(json.dumps(rows, separators=(",", ":")).encode(), 1)
-            page = {"first": self._paged_rows, "count": len(rows), "data": data}
+            page: dict[str, Any] = {"first": self._paged_rows, "count": len(rows), "data": data}
             # One statement with no call in it, which Ctrl-C cannot cut in two.
             self._pages, self._rows, self._paged_rows = (
                 [*self._pages, page], [], page["first"] + page["count"],

@@ -136,7 +136,7 @@ class Store:
             position += len(rows)
 
     def _line(self, session: Session, run_id: int) -> RunTable:
-        if line := 0 < run_id < 1 << 63 and session.get(RunTable, run_id):
+        if 0 < run_id < 1 << 63 and (line := session.get(RunTable, run_id)):
             return line
         raise self._unknown(run_id)
 

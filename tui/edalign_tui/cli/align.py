@@ -3,6 +3,7 @@
 from typing import Annotated
 
 from edalign.alignment.options import METHODS
+from edalign.formats.writers import check_format
 from edalign_tui.cli.align_options import ALIGNMENT, AlignFlags
 from edalign_tui.cli.options import Batch, Common, choice, format_option, option, sequence_argument
 from edalign_tui.cli.reading import TargetReading, check_one_stdin
@@ -46,6 +47,7 @@ def align(
     are negative.
     """
     check_one_stdin(query, target)
+    check_format(format, score_only)
     parameters = flags.parameters(method=method, score_only=score_only)
     parameters |= {"best": best, "top": top, **batch.parameters()}
     inputs = {

@@ -1,5 +1,6 @@
 """What surrounds every command: parsing, one-line errors and the exit status."""
 
+import io
 import os
 import sys
 from collections.abc import Callable
@@ -24,6 +25,8 @@ _SETTINGS = {"help_option_names": ["--help", "-h"]}
 
 
 def dispatch(arguments: list[str]) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A name may not fit the locale.
     # Only the command that is asked for is imported and built.
     names = [name for name in COMMANDS if arguments[:1] == [name]] or list(COMMANDS)
     try:
@@ -45,13 +48,19 @@ def build(*names: str) -> Any:
         module = import_module(f"edalign_tui.cli.{name}")
         command = getattr(module, name)
         if callable(command):
-            app.command(name)(_guarded(spread_groups(command)))
+            _add(app, name, command)
             continue
         group = typer.Typer(help=module.__doc__)
         for verb in command:
-            group.command(verb.__name__.strip("_"))(_guarded(spread_groups(verb)))
+            _add(group, verb.__name__.strip("_"), verb)
         app.add_typer(group, name=name)
     return typer.main.get_command(app)
+
+
+def _add(app: typer.Typer, name: str, command: Callable[..., None]) -> None:
+    # Left in, the docstring's line ends would be kept at any width of terminal.
+    paragraphs = (" ".join(part.split()) for part in (command.__doc__ or "").split("\n\n"))
+    app.command(name, help="\n\n".join(paragraphs))(_guarded(spread_groups(command)))
 
 
 def _show_version(asked: bool) -> None:

@@ -70,13 +70,12 @@ Db = Annotated[
     ),
 ]
 Output = Annotated[
-    Path | None,
+    str | None,
     option(
         *("--output", "-o"),
         help="Write to this file, whole or not at all, and not to standard output.",
         panel=OUTPUT,
         metavar="FILE",
-        readable=False,
     ),
 ]
 Label = Annotated[str, option("--label", help="A name for the run in the history.", panel=OUTPUT)]

@@ -3,9 +3,8 @@
 from dataclasses import asdict, dataclass
 from typing import Annotated
 
-from edalign.formats.options import InputOptions
-
 from edalign.errors import OptionError
+from edalign.formats.options import DEFAULT_MAX_INPUT, InputOptions
 from edalign_tui.cli import console
 from edalign_tui.cli.options import INPUT, option
 from edalign_tui.jobs.inputs import open_input
@@ -24,7 +23,7 @@ class Reading:
         option(
             "--max-input", help="Refuse a file that unpacks to more.", panel=INPUT, metavar="SIZE"
         ),
-    ] = "4G"
+    ] = DEFAULT_MAX_INPUT
 
     def open(
         self, argument: str, name: str, alphabet: str | None = None, skip_bad: bool = False

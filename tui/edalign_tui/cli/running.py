@@ -8,9 +8,8 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import TextIO
 
-from edalign.formats.output import open_output
-
 from edalign.errors import InputError, OptionError
+from edalign.formats.output import open_output
 from edalign.progress import Monitor, Progress
 from edalign.sequences.notices import plural
 from edalign_storage.errors import StoreError

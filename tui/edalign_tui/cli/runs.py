@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import Annotated
 
 import typer
-from edalign.formats.output import open_output
 
 from edalign.errors import OptionError, check_choice
+from edalign.formats.output import open_output
 from edalign.sequences.notices import plural
 from edalign_storage.comparison import compare_runs
 from edalign_storage.listing import list_runs, write_description
@@ -28,7 +28,7 @@ from edalign_tui.cli.options import (
 from edalign_tui.cli.running import run_job
 from edalign_tui.jobs.export import export_runs
 from edalign_tui.jobs.kinds import KINDS, load_kind
-from edalign_tui.jobs.outcome import Outcome
+from edalign_tui.jobs.outcome import Outcome, stored_job
 from edalign_tui.jobs.resuming import check_resumable, whole_job
 
 RunId = Annotated[int, typer.Argument(metavar="RUN", help="A number from `edalign runs list`.")]
@@ -148,7 +148,7 @@ def rerun(
         check_resumable(run)
         if method not in (None, run.parameters.get("method")):
             raise OptionError("a resumed run keeps its method; leave out --method or --resume")
-    job = whole_job(store, run, console.warn)
+    job = whole_job(stored_job(store, run), console.warn)
     run_job(replace(job, parameters=job.parameters | changes), format, common, resume and run)
 
 

@@ -2,14 +2,13 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import chain, groupby, islice
 from typing import Any, NamedTuple, TextIO
-
-from edalign.formats.writers import ALIGNMENT_FORMATS, write_alignments
 
 from edalign.alignment.options import AlignOptions
 from edalign.alignment.result import Alignment
 from edalign.errors import EdalignError, OptionError
+from edalign.formats.writers import ALIGNMENT_FORMATS, write_alignments
 from edalign.progress import Monitor
 from edalign.sequences.notices import plural
 from edalign.sequences.record import Record
@@ -52,7 +51,7 @@ def align_item(pairing: Pairing, item: Item, monitor: Monitor) -> list[dict[str,
 
 
 class Align(Kind):
-    formats = ALIGNMENT_FORMATS
+    formats = tuple(ALIGNMENT_FORMATS)
     defaults = DEFAULTS | {"best": False, "top": None, "scheduler": None}
 
     def can_resume(self, parameters: dict[str, Any]) -> bool:
@@ -84,7 +83,9 @@ class Align(Kind):
     def write(self, results: Iterator[Alignment], format: str, out: TextIO, job: Job) -> None:
         target = job.inputs["target"]
         # Only SAM must list every target before its first result.
-        write_alignments(format, out, results, target.all() if format == "sam" else target.records)
+        targets = target.all() if format == "sam" else target.records
+        first = list(islice(results, 1))  # A run that fails at once writes no header.
+        write_alignments(format, out, chain(first, results), targets)
 
     def headline(self, data: dict[str, Any], count: int) -> str:
         return super().headline(data, count) if count == 1 else plural(count, "alignment")

@@ -13,7 +13,7 @@ _OTHERS = tuple(field.name for field in fields(AlignOptions) if field.name != "s
 
 def to_parameters(options: AlignOptions) -> dict[str, Any]:
     """A matrix file is kept as its text, so that a rerun needs no file."""
-    parameters = asdict(options.scoring) | {"matrix_file": None}
+    parameters: dict[str, Any] = asdict(options.scoring) | {"matrix_file": None}
     if (given := options.scoring.matrix) is not None:
         parameters["matrix"] = matrix_text(given)
         if "\n" in parameters["matrix"] and "\n" not in given:

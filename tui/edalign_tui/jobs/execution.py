@@ -63,6 +63,10 @@ class Execution:
         """Whether the history has all of the run so far."""
         return self._recorder is not None and not self._recorder.broken
 
+    @property
+    def unsaved_rows(self) -> int:
+        return self._tally.rows - (self._recorder.saved_rows if self._recorder else 0)
+
     def __enter__(self) -> Self:
         if self._recorder:
             self.run.fingerprint = self.run.fingerprint or fingerprint(self.job)

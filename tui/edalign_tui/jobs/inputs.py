@@ -4,12 +4,12 @@ import os
 import shlex
 from collections.abc import Iterator
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
+from edalign.errors import InputError
 from edalign.formats.arguments import resolve
 from edalign.formats.options import InputOptions
-
-from edalign.errors import InputError
 from edalign.sequences.notices import Notify
 from edalign.sequences.record import Record
 from edalign_tui.jobs.command_line import spell_flags
@@ -29,7 +29,7 @@ def open_input(
 ) -> Input:
     """Start to read `argument`. With `skip_bad`, a bad record among good ones is only reported."""
     settings = asdict(options)
-    own = {key: settings[key] for key in _OWN_OPTIONS if settings[key] not in (None, False)}
+    own = {key: settings[key] for key in _OWN_OPTIONS if settings[key] is not None}
     opened = Input([], shlex.join([argument, *spell_flags(own)]))
     log = NoticeLog(opened.notices, notify)
     early: list[InputError] = []
@@ -53,8 +53,12 @@ def open_input(
     for bad in early:
         log.add(f"skipped a record: {bad}")
     if opened.rest is not None and argument != "-":
+        # The run may be resumed from another folder.
+        for key in ("vcf", "samples"):
+            if settings[key] and os.path.lexists(settings[key]):
+                settings[key] = str(Path(settings[key]).absolute())
         opened.source = {
-            "argument": os.path.abspath(argument),  # noqa: PTH100
+            "argument": str(Path(argument).absolute()),
             "options": settings,
             "name": name,
             "skip_bad": skip_bad,

@@ -19,6 +19,8 @@ class Input:
     rest: Iterator[Record] | None = None
     source: dict[str, Any] | None = None
     """How to read the file again, for a run that stopped before its end."""
+    partial: bool = False
+    """Whether these are the stored records of such a run, and so only the first of the input."""
     notices: list[str] = field(default_factory=list)
     skipped: int = 0
     """How many bad records were left out so far."""

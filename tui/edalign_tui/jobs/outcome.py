@@ -3,13 +3,12 @@
 import json
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
-from edalign.formats.output import open_output
-
 from edalign.errors import check_choice
+from edalign.formats.output import open_output
 from edalign_storage.runs import DONE, Run, StoredRow
 from edalign_tui.jobs.job import Input, Job
 from edalign_tui.jobs.kind import Row
@@ -21,7 +20,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Outcome:
-    """The rows are in the store or, for a run that could not be saved, in memory."""
+    """The rows are in the store, but for the last ones if those could not be saved."""
 
     run: Run
     job: Job
@@ -45,10 +44,11 @@ class Outcome:
 
     def rows(self, offset: int = 0, limit: int | None = None) -> Iterator[Row]:
         kind = load_kind(self.run.kind)
-        stored: Iterable[StoredRow] = islice(self.unsaved[offset:], limit)
-        if self.store and self.run.id:
-            stored = self.store.rows(self.run.id, offset, limit)
-        return (kind.revive(row, self.job) for row in stored)
+        saved = self.run.row_count - len(self.unsaved)
+        rows: Iterable[StoredRow] = self.unsaved[max(offset - saved, 0) :]
+        if self.store and self.run.id and offset < saved:
+            rows = chain(self.store.rows(self.run.id, offset, saved - offset), rows)
+        return (kind.revive(row, self.job) for row in islice(rows, limit))
 
     def write(self, format: str, out: TextIO, offset: int = 0, limit: int | None = None) -> None:
         write_rows(self.rows(offset, limit), format, out, self.job, self.run)
@@ -62,7 +62,12 @@ class Outcome:
 def stored_job(store: "Store", run: Run) -> Job:
     """Return the job of a run, on the records that the history holds, to be run on this machine."""
     inputs = {
-        role: Input(store.records(run.id or 0, role), origin["argument"])
+        role: Input(
+            store.records(run.id or 0, role),
+            origin["argument"],
+            source=origin["source"],
+            partial=not origin["complete"],
+        )
         for role, origin in run.origins.items()
     }
     parameters = load_kind(run.kind).defaults | run.parameters

@@ -1,6 +1,6 @@
 """How long the rest of a stage will take."""
 
-import time
+from time import monotonic
 
 from edalign.progress import Progress
 
@@ -16,7 +16,7 @@ class Pace:
         self._since = 0.0
 
     def seconds_left(self, progress: Progress) -> float | None:
-        first, now = self._first, time.monotonic()
+        first, now = self._first, monotonic()
         if first is None or first.stage != progress.stage or progress.done < self._last_done:
             first, self._since = progress, now
         self._first, self._last_done = first, progress.done

@@ -135,7 +135,7 @@ class JobQueue:
             ticket.run_id = run.id
             if run.status == DONE:
                 job = replace(ticket.job, parameters=run.parameters)
-                ticket.outcome = Outcome(run, job, None if unsaved else self._store, unsaved or ())
+                ticket.outcome = Outcome(run, job, self._store, unsaved)
             self._end(ticket, run.status, run.error)
 
     def _lost(self, ticket: Ticket) -> None:

@@ -42,28 +42,25 @@ def find_stopped(store: "Store", job: Job) -> tuple[Job, Run | None]:
             run = store.run(summary.id)
             stored = stored_job(store, run).inputs
             if all(_starts_alike(stored[role], job.inputs[role]) for role in stored):
-                inputs = {
-                    role: _continued(run, role, stored[role], job.inputs[role]) for role in stored
-                }
+                inputs = {role: _continued(role, stored[role], job.inputs[role]) for role in stored}
                 return replace(job, inputs=inputs), run
     return job, None
 
 
-def whole_job(store: "Store", run: Run, notify: Notify) -> Job:
-    """Return a run's job. A file that the run did not read to its end is opened again."""
-    job = stored_job(store, run)
-    for role, origin in run.origins.items():
-        if origin["complete"]:
+def whole_job(job: Job, notify: Notify) -> Job:
+    """Complete a stored job: a file that its run did not read to the end is opened again."""
+    inputs = dict(job.inputs)
+    for role, stored in job.inputs.items():
+        if not stored.partial:
             continue
-        if origin["source"] is None:
+        if stored.source is None:
             raise OptionError(
-                f"run {run.id} stopped before it had read all of its {role}; give its command "
-                f"again, with --resume: {run.command}"
+                f"the run stopped before it had read all of its {role}, which cannot be opened "
+                "again; give its command again, with --resume"
             )
-        fresh = reopen_input(origin["source"], notify)
-        fresh.argument = origin["argument"]
-        job.inputs[role] = _continued(run, role, job.inputs[role], fresh)
-    return job
+        inputs[role] = _continued(role, stored, reopen_input(stored.source, notify))
+        inputs[role].argument = stored.argument
+    return replace(job, inputs=inputs)
 
 
 def check_resumable(run: Run) -> None:
@@ -79,12 +76,11 @@ def _starts_alike(stored: Input, fresh: Input) -> bool:
     return all(old == new for old, new in zip(stored.records, fresh.records, strict=False))
 
 
-def _continued(run: Run, role: str, stored: Input, fresh: Input) -> Input:
+def _continued(role: str, stored: Input, fresh: Input) -> Input:
     """Return `fresh` as the stored records and then the others, once they are seen to agree."""
     records = iter(replace(fresh))
     same = all(old == next(records, None) for old in stored.records)
-    complete = run.origins[role]["complete"]
-    if not same or (complete and next(records, None) is not None):
-        raise InputError(f"the {role} has changed since run {run.id}; start a new run instead")
-    fresh.records, fresh.rest = stored.records, None if complete else records
+    if not same or (not stored.partial and next(records, None) is not None):
+        raise InputError(f"the {role} has changed since the run stopped; start a new run")
+    fresh.records, fresh.rest = stored.records, records if stored.partial else None
     return fresh

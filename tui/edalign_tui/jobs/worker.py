@@ -6,14 +6,18 @@ cancels that job.
 
 import sys
 import time
+from collections import deque
 from contextlib import suppress
+from functools import partial
 from multiprocessing.connection import Connection
 
 from edalign.progress import Monitor, Progress
+from edalign_storage.runs import StoredRow
 from edalign_storage.store import Store
 from edalign_tui.jobs.execution import Execution
 from edalign_tui.jobs.failures import describe_error
 from edalign_tui.jobs.job import Job
+from edalign_tui.jobs.resuming import whole_job
 
 _REPORT_SECONDS = 0.05
 
@@ -46,14 +50,22 @@ class _Line:
 
 
 def _execute(job: Job, store: Store, line: _Line) -> None:
-    monitor = Monitor(line.report, line)
-    execution = Execution(job, store, monitor, lambda notice: line.send("notice", notice))
-    rows = []
+    notify = partial(line.send, "notice")
+    execution = Execution(whole_job(job, notify), store, Monitor(line.report, line), notify)
+    unsaved: deque[StoredRow] = deque()
+
+    def forget_saved() -> None:
+        while len(unsaved) > execution.unsaved_rows:
+            unsaved.popleft()
+
     # The run records why it stopped.
     with suppress(Exception), execution:
         line.send("started", execution.run.id)
-        rows = [row.stored() for row in execution.rows]
-    line.send("ended", (execution.run, None if execution.saved else rows))
+        for row in execution.rows:
+            unsaved.append(row.stored())
+            forget_saved()
+    forget_saved()
+    line.send("ended", (execution.run, list(unsaved)))
 
 
 def serve(connection: Connection, store: Store) -> None:

@@ -1,0 +1,8 @@
+import pytest
+
+from edalign_storage.store import Store
+
+
+@pytest.fixture
+def store():
+    return Store()

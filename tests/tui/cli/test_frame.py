@@ -1,0 +1,144 @@
+import os
+import pty
+import subprocess
+import sys
+
+import pytest
+
+from edalign import Progress, __version__
+from edalign_tui.cli import main
+from edalign_tui.cli.commands import COMMANDS
+from edalign_tui.cli.frame import build
+from edalign_tui.cli.progress_bar import ProgressBar, status_line
+from edalign_tui.jobs import pace
+from edalign_tui.jobs.kinds import KINDS
+from tests.tui.commands import dna, edalign, spawn, started, write_fasta
+
+
+def every_command(command):
+    yield command
+    for inner in getattr(command, "commands", {}).values():
+        yield from every_command(inner)
+
+
+def imported_by(*arguments):
+    command = [sys.executable, "-X", "importtime", "-m", "edalign_tui"]
+    finished = spawn(*arguments, command=command)
+    assert finished.status == 0
+    return {line.rpartition("|")[2].strip() for line in finished.err.splitlines()}
+
+
+def test_every_command_and_option_has_help():
+    for command in every_command(build(*COMMANDS)):
+        assert command.help, command.name
+        assert [parameter.name for parameter in command.params if not parameter.help] == []
+
+
+def test_every_kind_of_run_is_a_command_with_the_common_options():
+    commands = build(*COMMANDS).commands
+    for kind in KINDS:
+        flags = {flag for parameter in commands[kind].params for flag in parameter.opts}
+        assert flags >= {"--format", "--output", "--db", "--no-save", "--label"}, kind
+
+
+def test_slow_modules_are_imported_only_when_used():
+    edalign("align", "ACGT", "AGT")
+    assert not imported_by("--help") & {"numba", "sqlmodel", "textual", "Bio", "pysam"}
+    assert not imported_by("runs", "list") & {"numba", "alembic", "textual", "Bio", "pysam"}
+    aligning = imported_by("align", "ACGT", "AGT")
+    assert "numba" in aligning
+    assert not aligning & {"alembic", "textual", "distributed", "Bio", "pysam"}
+
+
+@pytest.mark.parametrize(
+    "typed, offered",
+    [
+        ("al", ["align"]),
+        ("runs re", ["rerun"]),
+        ("align --mode l", ["local"]),
+        ("align --be", ["--best"]),
+    ],
+)
+def test_the_shell_completes_commands_flags_and_choices(typed, offered, monkeypatch, capsys):
+    monkeypatch.setenv("_EDALIGN_COMPLETE", "complete_bash")
+    monkeypatch.setenv("COMP_WORDS", f"edalign {typed}")
+    monkeypatch.setenv("COMP_CWORD", str(len(typed.split())))
+    with pytest.raises(SystemExit):
+        main([])
+    assert capsys.readouterr().out.split() == offered
+
+
+def test_the_version_is_shown():
+    assert edalign("--version")[:2] == (0, f"edalign {__version__}\n")
+
+
+@pytest.mark.parametrize(
+    "arguments, cause",
+    [
+        ("aling", "align"),
+        ("align ACGT", "TARGET"),
+        ("align ACGT AGT --mode locl", "did you mean 'local'"),
+        ("align ACGT AGT --gap 2", "write -2"),
+        ("align ACGT AGT --gap nan", "finite"),
+        ("align ACGT AGT --threads 0", "--threads"),
+        ("align ACGT AGT --max-memory lots", "not a size"),
+        ("align ACGT AGT --score-only --format sam", "--score-only"),
+        ("align ACGT AGT --best --top 2", "--best"),
+        ("align ACGT AGT --resume --no-save", "--no-save"),
+        ("align ACGT AGT --output no/such/folder", "no folder"),
+        ("align reads.fa AGT", "no such file"),
+        ("align - -", "standard input"),
+        ("align MKWL MKL --strand both --format tsv", "only DNA"),
+        ("runs show 7", "no run 7"),
+        ("runs label 7", "give a label"),
+        ("", "needs a terminal"),
+    ],
+)
+def test_a_mistake_gives_one_line_and_status_2(arguments, cause):
+    status, out, err = edalign(*arguments.split())
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert cause in err
+
+
+def test_the_history_may_be_named_before_the_command(tmp_path):
+    assert edalign("--db", tmp_path / "other.db", "align", "A", "A").status == 0
+    assert len(edalign("runs", "list", "-f", "json", "--db", tmp_path / "other.db").lines) == 1
+
+
+def test_a_bug_is_one_line_and_a_failed_run(monkeypatch):
+    monkeypatch.setattr("edalign.alignment.api.align_records", lambda *_: 1 / 0)
+    status, _, err = edalign("align", "A", "A")
+    assert (status, err.count("\n")) == (1, 1)
+    assert "ZeroDivisionError" in edalign("runs", "show", 1, "-f", "json").lines[0]["error"]
+
+
+def test_a_terminal_gets_a_progress_bar_on_long_work(tmp_path):
+    pair = [write_fasta(tmp_path / f"{seed}.fa", [dna(400_000, seed)]) for seed in (1, 2)]
+    screen, terminal = pty.openpty()
+    seen = b""
+    with started("align", *pair, stderr=terminal, stdout=subprocess.DEVNULL, env={"TERM": "xterm"}):
+        os.close(terminal)
+        while b" left" not in seen:
+            seen += os.read(screen, 1000)
+    os.close(screen)
+    assert b"%" in seen
+
+
+def test_the_status_line_tells_share_time_and_nodes():
+    line = status_line(Progress("aligning", 1, 4, nodes=4583), 11.2)
+    assert line == "aligning  [######..................]  25%  12 s left  4,583 nodes"
+    assert status_line(Progress("batch", 1200, 0), None) == "batch  1,200 done"
+
+
+def test_compiling_is_told_once(capsys):
+    bar = ProgressBar()
+    for _ in range(3):
+        bar(Progress("compiling", 0, 0))
+    assert capsys.readouterr().err.count("compiling") == 1
+
+
+def test_time_left_follows_the_pace_of_the_present_stage(monkeypatch):
+    times = iter([0, 50, 52])
+    monkeypatch.setattr(pace, "monotonic", lambda: next(times))
+    steps = Progress("compiling", 0, 0), Progress("rows", 10, 100), Progress("rows", 40, 100)
+    assert list(map(pace.Pace().seconds_left, steps)) == [None, None, 4]

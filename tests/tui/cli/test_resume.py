@@ -1,0 +1,81 @@
+from contextlib import contextmanager
+from itertools import count
+
+import pytest
+
+from edalign.alignment import api
+from edalign_storage.store import Store
+from tests.tui.commands import dna, edalign, essence, write_fasta
+
+READS = [dna(20, seed) for seed in range(600)]
+
+
+@pytest.fixture(params=["held", "streamed"])
+def batch(request, tmp_path, monkeypatch):
+    if request.param == "streamed":
+        monkeypatch.setattr("edalign_tui.jobs.inputs._FILE_HEAD", 1)
+    targets = write_fasta(tmp_path / "targets.fa", [dna(40, -1), dna(40, -2)], "t")
+    return "align", write_fasta(tmp_path / "reads.fa", READS), targets, "--format", "json"
+
+
+@contextmanager
+def counted(interrupt_at=None):
+    """Count the alignments that are computed, and press Ctrl-C during one of them."""
+    calls, align = count(), api.align_records
+
+    def counting(*arguments):
+        if next(calls) == interrupt_at:
+            raise KeyboardInterrupt
+        return align(*arguments)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(api, "align_records", counting)
+        yield calls
+
+
+def interrupt(*command, at=101):
+    with counted(at):
+        status, _, err = edalign(*command)
+    assert status == 130
+    assert "runs rerun 1 --resume" in err
+
+
+@pytest.mark.parametrize("flags, kept", [((), 101), (("--best",), 100)])
+def test_a_resumed_batch_is_whole_and_repeats_no_finished_work(batch, flags, kept):
+    whole = edalign(*batch, *flags, "--no-save").lines
+    interrupt(*batch, *flags)
+    with counted() as calls:
+        resumed = edalign(*batch, *flags, "--resume").lines
+    assert next(calls) == 1200 - kept
+    assert essence(resumed) == essence(whole)
+    assert edalign("runs", "show", 1, "-f", "json").lines == resumed
+    [run] = Store().runs()
+    assert (run.status, run.headline) == ("done", f"{len(whole):,} alignments")
+
+
+def test_a_run_can_be_resumed_by_number_again_and_again(batch):
+    interrupt(*batch)
+    interrupt("runs", "rerun", 1, "--resume", at=600)
+    lines = edalign("runs", "rerun", 1, "--resume", "-f", "json", "--threads", 2).lines
+    batch[1].unlink()
+    assert essence(lines) == essence(edalign("runs", "rerun", 1, "-f", "json").lines)
+    assert len(lines) == 1200
+    assert "only a stopped run" in edalign("runs", "rerun", 1, "--resume").err
+
+
+def test_rerunning_a_stopped_batch_does_all_of_it(batch):
+    interrupt(*batch)
+    assert len(edalign("runs", "rerun", 1, "-f", "json").lines) == 1200
+
+
+def test_other_options_start_a_new_run(batch):
+    interrupt(*batch)
+    assert edalign(*batch, "--resume", "--gap", -2).lines[0]["run_id"] == 2
+
+
+def test_results_of_changed_records_are_never_reused(batch):
+    interrupt(*batch)
+    write_fasta(batch[1], [*READS[:30], "ACGT", *READS[31:]])
+    finished = edalign(*batch, "--resume")
+    assert "has changed" in finished.err or finished.lines[0]["run_id"] == 2
+    assert Store().run(1).status == "cancelled"

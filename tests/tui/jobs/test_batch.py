@@ -1,0 +1,76 @@
+import os
+import signal
+import threading
+import time
+from itertools import count, islice
+
+import pytest
+
+from edalign import Cancelled, EdalignError, InputError
+from edalign.progress import Monitor
+from edalign_tui.jobs.context import Context
+
+
+def scale(factor, item, monitor):
+    if item == 13:
+        raise InputError("unlucky", "numbers", 13)
+    time.sleep(0.02 if item % 100 == 0 else 0)
+    return factor * item, os.getpid()
+
+
+def die(parent, item, monitor):
+    if os.getpid() != parent:
+        os.kill(os.getpid(), signal.SIGKILL)
+
+
+def spin(_, item, monitor):
+    while True:
+        monitor.report("spinning", 0, 0)
+        time.sleep(0.01)
+
+
+def context(threads, monitor=None, **fields):
+    return Context(monitor or Monitor(), pytest.fail, threads, **fields)
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_values_come_in_order_and_an_error_ends_only_its_item(threads):
+    reports = []
+    pairs = dict(context(threads, Monitor(reports.append)).batch(scale, range(500), 500, shared=2))
+    assert list(pairs) == list(range(500))
+    assert str(pairs.pop(13)) == "numbers, line 13: unlucky"
+    assert all(value == 2 * item for item, (value, _) in pairs.items())
+    assert (os.getpid() in {pid for _, pid in pairs.values()}) == (threads == 1)
+    assert (reports[-1].done, reports[-1].total) == (500, 500)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_an_endless_stream_is_read_only_a_little_ahead(threads):
+    items = count()
+    pairs = context(threads).batch(scale, items, shared=1)
+    assert [item for item, _ in islice(pairs, 1000)] == list(range(1000))
+    pairs.close()
+    assert next(items) < 5000
+
+
+def test_the_error_of_an_only_item_is_raised():
+    with pytest.raises(InputError, match="unlucky"):
+        list(context(2).batch(scale, [13], shared=1))
+
+
+def test_a_resumed_batch_skips_the_items_of_its_rows():
+    pairs = context(1, rows_done=2).batch(scale, range(9), 9, shared=1, per_row=3)
+    assert [item for item, _ in pairs] == [6, 7, 8]
+
+
+def test_a_killed_worker_is_an_error_and_not_a_hang():
+    with pytest.raises(EdalignError, match="worker was killed"):
+        list(context(2).batch(die, range(9), shared=os.getpid()))
+
+
+def test_cancelling_stops_workers_in_the_middle_of_an_item():
+    cancel = threading.Event()
+    reports = count()
+    monitor = Monitor(lambda _: next(reports) > 12 and cancel.set(), cancel)
+    with pytest.raises(Cancelled):
+        list(context(2, monitor).batch(spin, range(9)))
