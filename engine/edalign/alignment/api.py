@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import lru_cache
 
 from edalign.alignment.decoding import decode
 from edalign.alignment.encoding import Encoding, encode
@@ -21,6 +22,7 @@ from edalign.sequences.record import Record
 
 _STRANDS = {"forward": "+", "reverse": "-", "both": "+-"}
 _DEFAULT_SCORING = Scoring()
+_checked_options = lru_cache(maxsize=64)(AlignOptions)
 
 
 def align(
@@ -67,11 +69,11 @@ def align(
     """
     if free_ends is not None and not isinstance(free_ends, str):
         free_ends = ",".join(free_ends)
-    options = AlignOptions(
+    options = _checked_options(
         *(scoring, mode, free_ends, method, strand, ties, alphabet, ambiguous),
         *(max_memory, threads, score_only, word_bits, max_subproblem),
     )
-    records = as_record(query, "query"), as_record(target, "target")
+    records = as_record(query, "query", alphabet), as_record(target, "target", alphabet)
     return align_records(*records, options, Monitor(progress, cancel))
 
 

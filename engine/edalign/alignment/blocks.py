@@ -47,7 +47,12 @@ class Place(NamedTuple):
 
 
 def most_blocks(track: Track, size: int) -> int:
-    return len(track.codes) // size + 2 * len(track.bounds)
+    return block_limit(len(track.codes), len(track.bounds) - 1, size)
+
+
+def block_limit(letters: int, pieces: int, size: int) -> int:
+    """A piece (an alternative, or a solid segment) adds at most a short block and a join."""
+    return letters // size + 2 * pieces + 1
 
 
 def cut_blocks(track: Track, size: int, granule: int = 1) -> Blocks:

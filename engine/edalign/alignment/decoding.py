@@ -14,6 +14,8 @@ from edalign.sequences.edstring import EDString
 from edalign.sequences.record import Record
 
 _EQUAL, _UNEQUAL, _I, _D, _ZERO = b"=XID0"
+_BASES = np.frombuffer(b"ACGT", np.uint8)
+"""In DNA these are the first four codes."""
 
 
 class Decoded(NamedTuple):
@@ -26,8 +28,8 @@ class Decoded(NamedTuple):
 def decode(encoding: Encoding, path: Path, query: Record, target: Record) -> Decoded:
     weights = encoding.problem.weights
     left, right = _Spelling(encoding.query, path.query), _Spelling(encoding.target, path.target)
-    right.unfold(path.moves, INSERT, left, weights.pairs.T)
-    left.unfold(path.moves, DELETE, right, weights.pairs)
+    right.unfold(path.moves, INSERT, left, weights.pairs)
+    left.unfold(path.moves, DELETE, right, weights.pairs.T)
     text = np.empty(2 * len(path.moves), np.uint8)
     size, query_used, target_used, ambiguous = _write_cigar(
         path.moves, left.codes[left.start :], right.codes[right.start :], weights.kinds, text
@@ -57,22 +59,26 @@ class _Spelling:
     ) -> None:
         """Give each folded group on the path its first base that scores best there.
 
-        `gap` is the move that uses no letter of this side.
+        `gap` is the move that uses no letter of this side, and `pairs` has a row for each code of
+        the other.
         """
         sequence, folded = self.side.sequence, self.side.folded
         if isinstance(sequence, str) or not len(folded):
             return
-        pieces = sequence.firsts[:-1] + self.taken
-        places = np.cumsum(np.diff(sequence.bounds)[pieces])[folded] - 1 - self.start
-        columns = np.flatnonzero(moves != gap)
-        facing = other.start + np.cumsum(moves != INSERT + DELETE - gap) - 1
-        inside = (places >= 0) & (places < len(columns))
-        for segment, place in zip(folded[inside].tolist(), places[inside].tolist(), strict=True):
-            if moves[columns[place]] == DIAGONAL:
-                bases = [self.side.symbols.index(ord(b)) for b in sequence.alternatives(segment)]
-                scores = pairs[:, other.codes[facing[columns[place]]]].tolist()
-                self.codes[self.start + place] = best = max(bases, key=scores.__getitem__)
-                self.taken[segment] = bases.index(best)
+        starts = sequence.bounds[sequence.firsts[:-1] + self.taken]
+        ends = np.cumsum(sequence.bounds[sequence.firsts[:-1] + self.taken + 1] - starts)
+        diagonal = moves == DIAGONAL
+        paired = self.start + np.flatnonzero(diagonal[moves != gap])
+        facing = other.start + np.flatnonzero(diagonal[moves != INSERT + DELETE - gap])
+        _, groups, columns = np.intersect1d(ends[folded] - 1, paired, True, return_indices=True)
+        if len(segments := folded[groups]):
+            # One row of bases for each group, the last repeated to fill the row.
+            sizes = sequence.firsts[segments + 1] - sequence.firsts[segments]
+            places = starts[segments, None] + np.minimum(np.arange(sizes.max()), sizes[:, None] - 1)
+            letters = np.frombuffer(sequence.letters.encode(), np.uint8)[places]
+            bases = np.searchsorted(_BASES, letters)
+            self.taken[segments] = pairs[other.codes[facing[columns], None], bases].argmax(axis=1)
+            self.codes[paired[columns]] = bases[np.arange(len(segments)), self.taken[segments]]
 
     def span(self, record: Record, used: int) -> Span:
         choices = ()

@@ -2,6 +2,7 @@
 
 from functools import lru_cache
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,12 @@ from edalign.sequences.edstring import EDString
 _NOWHERE = np.empty(0, np.int64)
 _ONE_SEGMENT = np.array([0, 1], np.int64)
 _BASE_BITS = np.array([BASE_SETS[chr(k)] if chr(k) in "ACGT" else 0 for k in range(256)], np.uint8)
+
+_Folding = tuple[
+    bytearray, NDArray[np.int64], NDArray[np.int64], NDArray[np.int64], NDArray[np.int64]
+]
+_FOLDINGS: WeakKeyDictionary[EDString, dict[str, _Folding]] = WeakKeyDictionary()
+"""By alphabet, since many reads are often aligned to one ED-string."""
 
 
 class Side(NamedTuple):
@@ -55,12 +62,14 @@ def encode(
 
 
 def _encode_side(sequence: str | EDString, alphabet: str, *free: bool) -> Side:
-    homes = folded = _NOWHERE
     if isinstance(sequence, str):
         text, firsts = bytearray(sequence, "ascii"), _ONE_SEGMENT
-        bounds = np.array([0, len(text)], np.int64)
+        bounds, homes, folded = np.array([0, len(text)], np.int64), _NOWHERE, _NOWHERE
     else:
-        text, bounds, firsts, homes, folded = _fold(sequence, alphabet == "dna")
+        known = _FOLDINGS.setdefault(sequence, {})
+        if alphabet not in known:
+            known[alphabet] = _fold(sequence, alphabet == "dna")
+        text, bounds, firsts, homes, folded = known[alphabet]
     symbols = _symbols_in(text, alphabet)
     codes = np.frombuffer(text.translate(_code_table(symbols)), np.uint8)
     return Side(sequence, Track(codes, bounds, firsts, *free), symbols, homes, folded)
@@ -77,9 +86,7 @@ def _code_table(symbols: bytes) -> bytes:
     return bytes.maketrans(symbols, bytes(range(len(symbols))))
 
 
-def _fold(
-    sequence: EDString, is_dna: bool
-) -> tuple[bytearray, NDArray[np.int64], NDArray[np.int64], NDArray[np.int64], NDArray[np.int64]]:
+def _fold(sequence: EDString, is_dna: bool) -> _Folding:
     """Make each group of single bases one symbol, and join it to the solid segments around it.
 
     Most variants are such groups, and they then cost no more than a solid letter.

@@ -6,6 +6,7 @@ and 64 bits. Vectors have the operators `+ - & | ^`, lane by lane and wrapping o
 
 import operator
 from collections.abc import Callable
+from ctypes import addressof, c_char
 from typing import Any
 
 import numpy as np
@@ -29,7 +30,7 @@ def lane_count(dtype: DTypeLike) -> int:
 def aligned_empty(size: int, dtype: DTypeLike) -> NDArray[Any]:
     """Return an uninitialised array that starts on a vector boundary, where loads are fastest."""
     room = np.empty(size + lane_count(dtype), dtype)
-    skip = -room.__array_interface__["data"][0] % VECTOR_BYTES // room.itemsize
+    skip = -addressof(c_char.from_buffer(room)) % VECTOR_BYTES // room.itemsize
     return room[skip : skip + size]
 
 

@@ -73,11 +73,15 @@ def offer_last_row(grid: Grid, desk: Desk, goal: Goal) -> None:
 
     for p in range(grid.spans[s, 0], grid.spans[s, 1] + 1 if goal.columns.free else 0):
         mark, panel = grid.marks[stripe.register, p], grid.panels[p]
-        if mark.last == NEVER or panel.other != NO_BLOCK:
+        highest = mark.last + panel.length * rules.extend + rules.opening
+        if highest < end.score or mark.last == NEVER or panel.other != NO_BLOCK:
             continue
         at, step = frontier_at(grid.offsets, stripe.register, p), lanes(grid.cells)
         run = (grid.offsets[p + 1] - grid.offsets[p]) // step
         for lane in range(step):
+            highest = grid.cells[at + (run - 1) * step + lane] + mark.base + rules.opening
+            if highest - lane * run * rules.extend < end.score:
+                continue
             for k in range(min(run, panel.length - lane * run)):
                 j = lane * run + k + 1
                 score = grid.cells[at + k * step + lane] + mark.base - j * rules.extend

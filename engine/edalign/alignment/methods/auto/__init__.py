@@ -8,8 +8,10 @@ score is known by then, so such a pass skips nearly everything.
 from edalign.alignment.methods.auto.board import Board
 from edalign.alignment.methods.auto.checkpoints import Checkpoints
 from edalign.alignment.methods.auto.corridor import Guess, guess_score
-from edalign.alignment.methods.auto.plan import Plan, make_plan, orient
+from edalign.alignment.methods.auto.layout import orient
+from edalign.alignment.methods.auto.plan import make_plan
 from edalign.alignment.methods.auto.traceback import trace_back
+from edalign.alignment.methods.auto.wavefront import try_wavefronts
 from edalign.alignment.options import AlignOptions
 from edalign.alignment.problem import Problem, Solution
 from edalign.alignment.result import Stats
@@ -17,23 +19,25 @@ from edalign.progress import Monitor
 
 
 def solve(problem: Problem, options: AlignOptions, monitor: Monitor) -> Solution:
-    layout = orient(problem, options.budget)
-    guess = guess_score(layout, options.budget, monitor)
-    plan = make_plan(layout, options.budget, guess.band, options.threads, options.score_only)
-    return solve_with(plan, guess, monitor, options.score_only)
+    budget, score_only = options.budget, options.score_only
+    if solution := try_wavefronts(problem, budget, score_only, monitor):
+        return solution
+    layout = orient(problem, budget)
+    guess = guess_score(layout, budget, monitor)
+    plan = make_plan(layout.extent, budget, guess.band, options.threads, score_only)
+    return solve_on(Board(layout, plan, monitor), guess, budget - plan.bytes, score_only)
 
 
-def solve_with(plan: Plan, guess: Guess, monitor: Monitor, score_only: bool) -> Solution:
-    board = Board(plan, monitor)
-    checkpoints = Checkpoints(board, 0 if score_only else plan.spare_bytes)
+def solve_on(board: Board, guess: Guess, spare_bytes: int, score_only: bool) -> Solution:
+    checkpoints = Checkpoints(board, 0 if score_only else spare_bytes)
     end = board.find_end("scoring", guess.score, checkpoints.offer)
     first_pass = board.cells_computed
     path = None if score_only else trace_back(board, checkpoints, end)
     computed = guess.cells + board.cells_computed
     stats = Stats(
-        cells=plan.layout.problem.cells,
+        cells=board.layout.problem.cells,
         cells_computed=computed,
         cells_recomputed=computed - first_pass,
-        peak_bytes=max(plan.bytes + checkpoints.peak_bytes, guess.peak_bytes),
+        peak_bytes=max(board.plan.bytes + checkpoints.peak_bytes, guess.peak_bytes),
     )
     return Solution(end.score, path, stats)

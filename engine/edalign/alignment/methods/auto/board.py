@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
 from typing import NamedTuple
 
 import numpy as np
@@ -12,13 +11,15 @@ from edalign.alignment.blocks import REGISTERS, Blocks, cut_blocks
 from edalign.alignment.kernels.ends import offer_last_row
 from edalign.alignment.kernels.layout import END, ENTRY, MARK, TALLY, Desk, Goal, Grid, Reach, Rules
 from edalign.alignment.kernels.sweep import sweep
-from edalign.alignment.methods.auto.plan import Plan, ceiling
+from edalign.alignment.methods.auto.layout import Layout
+from edalign.alignment.methods.auto.plan import Plan
 from edalign.alignment.problem import NEVER
 from edalign.native.simd import aligned_empty
 from edalign.progress import Monitor
 
 EVERYWHERE = np.empty((0, 2), np.int64)
 
+_SCORE_TYPES = {size: np.dtype(f"i{size}") for size in (2, 4, 8)}
 _EFFORT_A_CALL = 1 << 27
 """In cells: a few milliseconds, after which Python reports, checkpoints or cancels."""
 
@@ -40,16 +41,16 @@ def reach(blocks: Blocks, block: int, used: int | None = None, free: bool = Fals
 
 
 class Board:
-    def __init__(self, plan: Plan, monitor: Monitor) -> None:
-        self.plan, self.monitor = plan, monitor
-        problem, rows, columns, transposed = plan.layout
+    def __init__(self, layout: Layout, plan: Plan, monitor: Monitor) -> None:
+        self.layout, self.plan, self.monitor = layout, plan, monitor
+        problem, rows, columns, transposed = layout
         weights = problem.weights
         stripes, panels = cut_blocks(rows, plan.height), cut_blocks(columns, plan.width, plan.lanes)
         offsets = np.zeros(len(panels) + 1, np.int64)
         np.add.accumulate(panels["length"] + (plan.lanes - 1) & -plan.lanes, out=offsets[1:])
-        frontier = 2 * plan.layout.registers * int(offsets[-1])
+        frontier = 2 * plan.registers * int(offsets[-1])
         self.grid = Grid(
-            aligned_empty(frontier + plan.threads * plan.desk_cells, f"i{plan.itemsize}"),
+            aligned_empty(frontier + plan.threads * plan.desk_cells, _SCORE_TYPES[plan.itemsize]),
             *(stripes, panels, rows.codes, columns.codes),
             pairs=weights.pairs if transposed else weights.pairs.T.copy(),
             offsets=offsets,
@@ -60,7 +61,7 @@ class Board:
             height=plan.side,
             rules=Rules(
                 *(weights.opening, weights.extend, weights.best),
-                ceiling(weights, plan.width, plan.height),
+                plan.ceiling,
                 *(problem.local, rows.free_start, columns.free_start, transposed),
             ),
         )
@@ -71,7 +72,7 @@ class Board:
         log = sides + 2 * REGISTERS * plan.side
         profiles = log + plan.log_slots * plan.slot_cells
         end = np.empty(1, END)
-        end[0] = (0, 0, 0, 0, 0, 0) if plan.layout.problem.local else (NEVER, NEVER, 0, 0, 0, 0)
+        end[0] = (0, 0, 0, 0, 0, 0) if self.layout.problem.local else (NEVER, NEVER, 0, 0, 0, 0)
         return Desk(
             *(sides, log, profiles, profiles + plan.profile_slots * plan.profile_cells),
             side_marks=np.zeros(REGISTERS, MARK),
@@ -93,7 +94,7 @@ class Board:
         corridor: NDArray[np.int64] = EVERYWHERE,
     ) -> End:
         """Sweep every stripe, and return the best end, which must score at least `threshold`."""
-        grid, layout = self.grid, self.plan.layout
+        grid, layout = self.grid, self.layout
         rows = reach(grid.stripes, len(grid.stripes) - 1, free=layout.rows.free_end)
         columns = reach(grid.panels, len(grid.panels) - 1, free=layout.columns.free_end)
         goal = Goal(rows, columns, threshold, True, corridor)
@@ -114,20 +115,23 @@ class Board:
         grid, stop = self.grid, goal.rows.block + 1
         grid.passed[stripe:stop] = 0
         desks[0].tally["logged"] = 0
-        tiles, effort = max(self.plan.log_slots, 64), _EFFORT_A_CALL
-        with ExitStack() as stack:
-            if len(desks) > 1:
-                sweep(grid, desks[0], goal, 0, 0)  # Any compiling happens here, on the clock.
-                pool = stack.enter_context(ThreadPoolExecutor(len(desks) - 1))
-                tiles = effort = 4 * _EFFORT_A_CALL
-            while True:
-                grid.passed[-1] = stripe
-                others = [pool.submit(sweep, grid, desk, goal, tiles, effort) for desk in desks[1:]]
-                sweep(grid, desks[0], goal, tiles, effort)
-                for other in others:
-                    other.result()
-                if (stripe := int(grid.passed[-1])) >= stop:
-                    break
-                pause(stripe)
-        if len(desks) > 1:
-            desks[0].tally["logged"] = 0  # Each thread logged only its own stripes.
+        grid.passed[-1] = stripe
+        while True:
+            if len(desks) == 1:
+                sweep(grid, desks[0], goal, max(self.plan.log_slots, 64), _EFFORT_A_CALL)
+            else:
+                self._sweep_together(goal)
+            if (stripe := grid.passed.item(-1)) >= stop:
+                return
+            pause(stripe)
+
+    def _sweep_together(self, goal: Goal) -> None:
+        first, *others = self.desks
+        effort = 8 * _EFFORT_A_CALL
+        sweep(self.grid, first, goal, 0, 0)  # Any compiling happens in this thread, on its clock.
+        with ThreadPoolExecutor(len(others)) as pool:
+            work = [pool.submit(sweep, self.grid, desk, goal, effort, effort) for desk in others]
+            sweep(self.grid, first, goal, effort, effort)
+        for done in work:
+            done.result()
+        first.tally["logged"] = 0  # It has only this thread's stripes, so the walk cannot use it.

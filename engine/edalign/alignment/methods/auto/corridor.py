@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from edalign.alignment.blocks import Blocks
 from edalign.alignment.kernels.anchors import MOST_HITS, Search, find_chain
 from edalign.alignment.methods.auto.board import Board
-from edalign.alignment.methods.auto.plan import Layout, make_plan
+from edalign.alignment.methods.auto.layout import Layout
+from edalign.alignment.methods.auto.plan import make_plan
 from edalign.alignment.problem import NEVER
 from edalign.progress import Monitor
 
@@ -39,7 +40,7 @@ def guess_score(layout: Layout, budget: int, monitor: Monitor) -> Guess:
     if chain is None:
         return Guess(NEVER, columns, 0, search_bytes)
 
-    board = Board(make_plan(layout, budget, 0, threads=1, score_only=True), monitor)
+    board = Board(layout, make_plan(layout.extent, budget, 0, threads=1, score_only=True), monitor)
     corridor = lay_corridor(board, chain)
     score = board.find_end("estimating", NEVER, corridor=corridor).score
     peak_bytes = max(board.plan.bytes + corridor.nbytes, search_bytes)
@@ -50,14 +51,16 @@ def _expected_band(layout: Layout, score: int) -> int:
     """A path may stray from the diagonal until that has cost it all that the best path loses."""
     weights, columns = layout.problem.weights, len(layout.columns.codes)
     loss = weights.best * min(len(layout.rows.codes), columns) - score
-    return min(loss // max(weights.best + 2 * weights.extend, 1), columns)
+    # Where every row may start a path, each of them runs on until chance has cost it as much.
+    restarts = layout.rows.free_start and len(layout.rows.codes) > 2 * columns
+    return min(loss * (4 if restarts else 1) // max(weights.best + 2 * weights.extend, 1), columns)
 
 
 def _find_anchors(layout: Layout, budget: int) -> tuple[NDArray[np.int64] | None, int]:
     """Return pairs of row and column, if enough lie on one chain, and the bytes that it took."""
     tracks = [layout.rows.codes, layout.columns.codes]
     sampled, scanned = sorted(tracks, key=len)
-    word = 15 if layout.row_code_count < 20 else 7
+    word = 15 if layout.extent.row_codes < 20 else 7
     spacing = max(32, len(sampled) // min(_MOST_SAMPLES, budget // (4 * _BYTES_A_SAMPLE) + 1))
     count = (len(sampled) - word) // spacing + 1
     search = Search(
@@ -76,7 +79,7 @@ def _find_anchors(layout: Layout, budget: int) -> tuple[NDArray[np.int64] | None
 
 def lay_corridor(board: Board, chain: NDArray[np.int64]) -> NDArray[np.int64]:
     """Return, for each stripe, the first and the last panel near the line through `chain`."""
-    layout, stripes, panels = board.plan.layout, board.grid.stripes, board.grid.panels
+    layout, stripes, panels = board.layout, board.grid.stripes, board.grid.panels
     rows, columns = _depths(stripes, chain[:, 0]), _depths(panels, chain[:, 1])
     height, width = stripes["longest"][-1], panels["longest"][-1]
     lead = _lead(rows[0], columns[0], layout.rows.free_start, layout.columns.free_start)

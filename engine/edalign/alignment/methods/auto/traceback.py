@@ -12,7 +12,7 @@ from edalign.alignment.problem import DELETE, DIAGONAL, INSERT, Path
 
 def trace_back(board: Board, checkpoints: Checkpoints, end: End) -> Path:
     grid, desk = board.grid, board.desks[0]
-    problem, rows, columns, transposed = board.plan.layout
+    problem, rows, columns, transposed = board.layout
     first, second, third = (
         INSERT + DELETE - move if transposed else move for move in problem.order
     )
