@@ -6,6 +6,8 @@ command that has its own.
 
 COMMANDS = (
     "align",
+    "compare",
+    "reproduce",
     "convert",
     "runs",
 )

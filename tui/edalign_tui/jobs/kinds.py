@@ -11,6 +11,8 @@ if TYPE_CHECKING:
 # The module of each kind, which has it as `KIND`.
 KINDS = {
     "align": "edalign_tui.jobs.align",
+    "compare": "edalign_tui.jobs.compare",
+    "reproduce": "edalign_tui.jobs.reproduce",
 }
 
 

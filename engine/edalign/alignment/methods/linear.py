@@ -48,7 +48,7 @@ def solve(problem: Problem, options: AlignOptions, monitor: Monitor) -> Solution
         whole = 0, end.row, 0, end.column, DIAGONAL, DIAGONAL, grid.free_top, grid.local
         work = solve_boxes(grid, scores, np.array([whole], BOX), ledger, monitor)
         moves, recomputed = work.path, work.cells
-        values += work.pointers.size + work.moves.size
+        values += len(work.pointers) * (end.column + 1) + work.moves.size
         start = end.column - int((moves != DELETE).sum()), end.row - int((moves != INSERT).sum())
         path = make_path(
             problem, swapped, moves, start, np.zeros(len(problem.target.firsts) - 1, np.int64)

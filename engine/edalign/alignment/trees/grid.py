@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 from edalign.alignment.problem import DELETE, DIAGONAL, INSERT, NEVER, Problem
 from edalign.alignment.trees.ledger import Ledger
 from edalign.errors import OptionError
-from edalign.native.simd import lane_count
 
 Scores = NDArray[Any]
 """A row: first the scores before a diagonal move, last those before a deletion.
@@ -24,7 +23,11 @@ A diagonal move has both bits and a start has neither. Linear gaps need one foll
 ACROSS, DOWN = range(2)
 WORD = 64
 
+wide: Any = np.int64
+"""In a kernel, makes any integer a signed one of 64 bits."""
+
 MOST_STEPS = np.iinfo(np.int32).max // 2
+MOST_COLUMNS = (1 << 25) - 1
 _NARROW_LIMIT = 1 << 29
 _LEAST_SWAPPED_WIDTH = 64
 
@@ -70,14 +73,14 @@ def transpose(problem: Problem) -> Problem:
 def make_grid(problem: Problem, ledger: Ledger) -> Grid:
     query, target, weights, local, order = problem
     width, longest = len(query.codes) + 1, len(query.codes) + len(target.codes)
-    if longest > MOST_STEPS:
+    if longest > MOST_STEPS or width > MOST_COLUMNS:
         raise OptionError(
-            f"the {ledger.method} method takes at most {MOST_STEPS:,} letters in all; use auto"
+            f"the {ledger.method} method takes at most {MOST_COLUMNS:,} columns, and "
+            f"{MOST_STEPS:,} letters in all; use auto"
         )
     narrow = weights.largest * (longest + WORD) < _NARROW_LIMIT
     dtype = np.int32 if narrow else np.int64
-    # A box that starts at any column reads whole vectors.
-    profile = ledger.zeros((weights.pairs.shape[1], width + lane_count(dtype)), dtype)
+    profile = ledger.vector_rows(weights.pairs.shape[1], width, dtype)
     for row, pairs in zip(profile, weights.pairs.T.astype(dtype), strict=True):
         row[1:width] = pairs[query.codes]
     insert, diagonal, delete = map(order.index, (INSERT, DIAGONAL, DELETE))
@@ -92,7 +95,7 @@ def make_grid(problem: Problem, ledger: Ledger) -> Grid:
 
 
 def new_scores(grid: Grid, ledger: Ledger) -> Scores:
-    return ledger.zeros((2 if grid.opening else 1, grid.profile.shape[1]), grid.profile.dtype)
+    return ledger.vector_rows(2 if grid.opening else 1, grid.width, grid.profile.dtype)
 
 
 def steps_shape(grid: Grid) -> tuple[int, int, int]:

@@ -11,10 +11,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.alignment.problem import DELETE, DIAGONAL, INSERT
-from edalign.alignment.trees.grid import WORD, Grid, Scores, Steps, steps_shape
+from edalign.alignment.trees.grid import WORD, Grid, Scores, Steps, steps_shape, wide
 from edalign.alignment.trees.ledger import Ledger
-from edalign.alignment.trees.rows import START, fill_row, open_row, step_bits, step_into
-from edalign.native.jit import helper, inline, kernel
+from edalign.alignment.trees.pointers import (
+    STARTS_BELOW,
+    Pointers,
+    pass_pointers,
+    read_pointer,
+    start_pointers,
+)
+from edalign.alignment.trees.rows import START, fill_row, open_row, step_into
+from edalign.native.jit import inline, kernel
 from edalign.progress import Monitor
 
 BOX = np.dtype(
@@ -34,7 +41,6 @@ Boxes = NDArray[Any]
 Box = Any
 
 _PENDING, _ROWS_DONE, _UNWRITTEN, _CELLS = range(4)
-_STARTS_BELOW = -1
 _DEEPEST_SPLIT = 33
 _CELLS_A_CALL = 1 << 23
 
@@ -45,8 +51,7 @@ class Halving(NamedTuple):
     boxes: Boxes
     scores: Scores
     steps: Steps
-    pointers: NDArray[np.int32]
-    """Twice the column where a path left the middle row, plus 1 if it left by a deletion."""
+    pointers: Pointers
     moves: NDArray[np.uint8]
     counts: NDArray[np.int64]
 
@@ -69,7 +74,7 @@ def solve_boxes(
         ledger.zeros((len(boxes) + _DEEPEST_SPLIT,), BOX),
         scores,
         ledger.zeros(steps_shape(grid), np.int64),
-        ledger.zeros((len(scores), int(widths.max(initial=0)) + 1), np.int32),
+        ledger.vector_rows(steps_shape(grid)[0], int(widths.max(initial=0)) + 1, np.int32),
         ledger.zeros((room,), np.uint8),
         np.array([len(boxes), 0, room, 0]),
     )
@@ -92,71 +97,38 @@ def _advance(grid: Grid, work: Halving, quota: int) -> None:
             _write_gap(work, box)
             continue
         if counts[_ROWS_DONE] == 0:
-            entry = DIAGONAL if grid.free_left and box.left == 0 else np.int64(box.entry)
+            entry = DIAGONAL if grid.free_left and box.left == 0 else wide(box.entry)
             open_row(grid, work.scores, width, entry, box.free_top or box.local)
         counts[_ROWS_DONE] += 1
         counts[_CELLS] += width
         done = counts[_ROWS_DONE]
-        fill_row(
-            grid, work.scores, work.steps, box.top + done, np.int64(box.left), width, box.local
-        )
-        inserting = _STARTS_BELOW
+        fill_row(grid, work.scores, work.steps, box.top + done, wide(box.left), width, box.local)
         if done == height // 2:
-            for column in range(width):
-                work.pointers[-1, column] = 2 * column + 1
-                work.pointers[0, column] = 2 * column
+            start_pointers(work.pointers, width)
         elif done > height // 2 > 0:
-            inserting = _pass_pointers(work.steps, work.pointers, width)
+            pass_pointers(work.steps, work.pointers, width)
         if done == height:
             counts[_ROWS_DONE] = 0
             if height == 1:
                 _write_row(work, box)
             else:
-                _split(work, box, inserting)
-
-
-@helper
-def _pass_pointers(steps: Steps, pointers: NDArray[np.int32], width: int) -> int:
-    """Give each cell of a row its parent's pointer; return the last one's before an insertion."""
-    closed, deleting = pointers[0], pointers[-1]
-    beside = corner = np.int32(_STARTS_BELOW)
-    if len(steps) == 1:
-        for column in range(width):
-            above = closed[column]
-            beside = closed[column] = _inherit(steps, 0, column, beside, corner, above)
-            corner = above
-        return beside
-    for column in range(width):
-        parents, corner = (beside, corner, deleting[column]), closed[column]
-        beside = _inherit(steps, INSERT, column, *parents)
-        closed[column] = _inherit(steps, DIAGONAL, column, *parents)
-        deleting[column] = _inherit(steps, DELETE, column, *parents)
-    return beside
+                _split(work, box)
 
 
 @inline
-def _inherit(steps: Steps, state: int, column: int, beside: Any, corner: Any, above: Any) -> Any:
-    across, down = step_bits(steps, state, column)
-    # Masks in place of branches, which the processor could not foresee here.
-    other = corner & -across | above & across - 1 | down - 1
-    return np.int32(other & (beside | (across & ~down) - 1))
-
-
-@inline
-def _split(work: Halving, box: Box, inserting: int) -> None:
+def _split(work: Halving, box: Box) -> None:
     """Replace the last box by the parts above and below its middle row."""
     middle, last = box.top + (box.bottom - box.top) // 2, box.right - box.left
-    pointer = work.pointers[-1 if box.exit == DELETE else 0, last]
-    if box.exit == INSERT:
-        pointer = inserting
-    if pointer == _STARTS_BELOW:
+    pointer = work.pointers[box.exit * (len(work.pointers) > 1), last]
+    if pointer == STARTS_BELOW:
         box.top = middle
         return
+    column, move = read_pointer(pointer)
     lower = work.boxes[work.counts[_PENDING]]
     work.counts[_PENDING] += 1
     lower.top, lower.bottom = middle, box.bottom
-    lower.left, lower.right = box.left + (pointer >> 1), box.right
-    lower.entry, lower.exit = DELETE if pointer & 1 else DIAGONAL, box.exit
+    lower.left, lower.right = box.left + column, box.right
+    lower.entry, lower.exit = move, box.exit
     lower.free_top = lower.local = False
     box.bottom, box.right, box.exit = middle, lower.left, lower.entry
 
@@ -164,7 +136,7 @@ def _split(work: Halving, box: Box, inserting: int) -> None:
 @inline
 def _write_row(work: Halving, box: Box) -> None:
     """Walk back through a box of one row, and leave of it what lies in its top row."""
-    move = np.int64(box.exit)
+    move = wide(box.exit)
     while box.bottom > box.top:
         move = step_into(work.steps, move, box.right - box.left)
         if move == START:

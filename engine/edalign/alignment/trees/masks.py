@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.alignment.problem import DELETE, INSERT
-from edalign.alignment.trees.grid import ACROSS, DOWN
+from edalign.alignment.trees.grid import ACROSS, DOWN, wide
 from edalign.alignment.trees.rows import move_of
 from edalign.native.jit import inline
 
@@ -28,16 +28,16 @@ def start_mask(masks: Masks, node: int, move: int) -> None:
 @inline
 def read_move(masks: Masks, node: int, bit: int) -> int:
     limb, place = bit // LIMB, bit % LIMB
-    across, down = np.int64(masks[node, ACROSS, limb]), np.int64(masks[node, DOWN, limb])
+    across, down = wide(masks[node, ACROSS, limb]), wide(masks[node, DOWN, limb])
     return move_of(across >> place & 1, down >> place & 1)
 
 
 @inline
 def append_move(masks: Masks, node: int, move: int) -> None:
     for side in (ACROSS, DOWN):
-        carry = np.int64(move != (DELETE if side == ACROSS else INSERT))
+        carry = wide(move != (DELETE if side == ACROSS else INSERT))
         for limb in range(masks.shape[2]):
-            shifted = np.int64(masks[node, side, limb]) << 1 | carry
+            shifted = wide(masks[node, side, limb]) << 1 | carry
             masks[node, side, limb], carry = shifted, shifted >> LIMB
 
 
@@ -55,6 +55,6 @@ def prepend_moves(masks: Masks, node: int, length: int, earlier: int) -> None:
     for side in (ACROSS, DOWN):
         carry = 0
         for limb in range(skipped, masks.shape[2]):
-            shifted = np.int64(masks[earlier, side, limb - skipped]) << place | carry
+            shifted = wide(masks[earlier, side, limb - skipped]) << place | carry
             masks[node, side, limb] |= shifted
             carry = shifted >> LIMB

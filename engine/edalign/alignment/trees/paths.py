@@ -1,5 +1,6 @@
 """From the nodes on the best path, or the moves along it, to what a method returns."""
 
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -59,7 +60,7 @@ def _unpack(pool: Pool, index: int, moves: NDArray[np.uint8]) -> None:
         for bit in range(node.depth - parent.depth):
             move = node.move if straight else read_move(pool.masks, index, bit)
             moves[node.depth - 1 - bit] = move
-        index = np.int64(node.parent)
+        index = node.parent
 
 
 def spelling_of(target: Track, nodes: Nodes, in_last_row: bool) -> Spelling:
@@ -96,8 +97,8 @@ def make_path(
 ) -> Path:
     """Drop a free overhang from the moves, and undo a swap. `problem` is as it lies on the grid."""
     offsets = list(start)
-    for side, move in enumerate((INSERT, DELETE)):
-        if len(moves) and moves[0] == move and problem[side].free_start:
+    for side, (move, track) in enumerate([(INSERT, problem.query), (DELETE, problem.target)]):
+        if len(moves) and moves[0] == move and track.free_start:
             overhang = int((moves != move).argmax()) or len(moves)
             offsets[side] += overhang
             moves = moves[overhang:]
@@ -123,7 +124,7 @@ def subproblems_between(points: list[Point], swapped: bool) -> tuple[Subproblem,
     if swapped:
         points = [(row, column) for column, row in points]
     subproblems = []
-    for (left, top), (right, bottom) in zip(points, points[1:], strict=False):
+    for (left, top), (right, bottom) in pairwise(points):
         cells = (right - left) * (bottom - top)
         subproblems.append(Subproblem(left, right, top, bottom, cells, trivial=cells == 0))
     return tuple(subproblems)

@@ -79,12 +79,10 @@ class Reproduction:
 
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> "Reproduction":
-        return cls(
-            **{name: data[name] for name in ("data", "score", "columns")},
-            **{name: tuple(ReproducedRow(**row) for row in data[name]) for name in SECTIONS},
-            waypoints=tuple(map(tuple, data["waypoints"])),
-            notes=tuple(data["notes"]),
-        )
+        values: dict[str, Any] = {name: data[name] for name in ("data", "score", "columns")}
+        values |= {name: tuple(ReproducedRow(**row) for row in data[name]) for name in SECTIONS}
+        waypoints = tuple(map(tuple, data["waypoints"]))
+        return cls(**values, waypoints=waypoints, notes=tuple(data["notes"]))
 
 
 SECTIONS = {

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 DRAWN_METHODS = ("matrix", "pruned", "compact", "branching", "bitpacked")
 MOST_DRAWN_CELLS = 4096
+MOST_DRAWN_ROWS = 256
 
 
 @dataclass(frozen=True)

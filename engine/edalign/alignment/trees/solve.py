@@ -4,7 +4,7 @@ import numpy as np
 
 from edalign.alignment.options import AlignOptions
 from edalign.alignment.problem import DIAGONAL, Problem, Solution
-from edalign.alignment.result import Stats
+from edalign.alignment.result import Stats, Subproblem
 from edalign.alignment.trees.grid import Grid, require_solid_query, should_swap, transpose
 from edalign.alignment.trees.halving import BOX, Boxes, solve_boxes
 from edalign.alignment.trees.ledger import Ledger
@@ -35,7 +35,8 @@ def solve(
     curve = _grow(tree, monitor)
     end, leaf = tree.find_end()
 
-    path, subproblems, recomputed = None, (), 0
+    path, recomputed = None, 0
+    subproblems: tuple[Subproblem, ...] = ()
     if not options.score_only:
         nodes = nodes_to(tree.pool, leaf, ledger)
         spelling = spelling_of(problem.target, nodes, end.in_last_row)
@@ -60,7 +61,8 @@ def solve(
 
 def _grow(tree: SurvivorTree, monitor: Monitor) -> tuple[tuple[int, int], ...]:
     """Grow the whole tree, and return samples of its size by row."""
-    rows, curve = len(tree.grid.codes), []
+    rows = len(tree.grid.codes)
+    curve: list[tuple[int, int]] = []
     for row in tree.grow():
         monitor.report("scoring", row, rows, tree.nodes)
         if row < rows and (not curve or (row - curve[-1][0]) * _MOST_SAMPLES >= rows):

@@ -11,7 +11,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from edalign.alignment.problem import DELETE, DIAGONAL, INSERT
-from edalign.alignment.trees.grid import ACROSS, DOWN, WORD, Steps
+from edalign.alignment.trees.grid import ACROSS, DOWN, WORD, Steps, wide
 from edalign.alignment.trees.pool import FREE, NONE, PEAK, Pool, prune, release, sprout
 from edalign.alignment.trees.rows import START, move_of, step_bits
 from edalign.native.jit import inline, kernel
@@ -108,7 +108,7 @@ def _arrivals(steps: Steps, state: int, word: int, cells: int) -> tuple[int, int
 
 @inline
 def _leftwards(cells: int, span: int) -> int:
-    return np.int64(np.uint64(cells) >> span)  # type: ignore[return-value]
+    return wide(np.uint64(cells) >> span)
 
 
 @inline

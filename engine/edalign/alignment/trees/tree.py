@@ -16,9 +16,10 @@ from edalign.alignment.trees.pool import FREE, NODE, NONE, PEAK, Pool, Rule, rel
 from edalign.alignment.trees.stripes import BEST, Rows, Stripe, Tips, graft, prune_to_stripe
 
 _TALLEST_STRIPE = 256
-_MOST_STRIPES = 64
+_STRIPES_OF_A_SMALL_PAIR = 64
 _CELLS_A_ROW_OF_HEIGHT = 1 << 15
-_CELLS_A_STRIPE = 1 << 23
+"""Tall stripes are faster and low ones give a finer curve, so height grows with the work."""
+_MOST_CELLS_A_STRIPE = 1 << 23
 _STRIPE_SHARE = 8
 """A stripe takes at most one part in so many of the budget."""
 
@@ -114,9 +115,10 @@ class SurvivorTree:
         height = height or min(
             _TALLEST_STRIPE,
             max(
-                len(self.grid.codes) // _MOST_STRIPES, self.problem.cells // _CELLS_A_ROW_OF_HEIGHT
+                len(self.grid.codes) // _STRIPES_OF_A_SMALL_PAIR,
+                self.problem.cells // _CELLS_A_ROW_OF_HEIGHT,
             ),
-            _CELLS_A_STRIPE // (states * self.grid.width),
+            _MOST_CELLS_A_STRIPE // (states * self.grid.width),
             self.ledger.budget // _STRIPE_SHARE // ((states * sides + 3) * words * 8),
         )
         steps = self.ledger.zeros((max(height, 1), *shape), np.int64)
@@ -139,9 +141,9 @@ class SurvivorTree:
         nodes, masks, free = self.pool[:3]
         size = NODE.itemsize + free.itemsize + 2 * masks.shape[2] * masks.itemsize
         needed = self.nodes + self.stripe.steps.shape[1] * self.grid.width
-        most = min(len(nodes) + self.ledger.left // size, 2 * MOST_STEPS)
+        most = len(nodes) + self.ledger.left // size
         if needed > most:
-            self.ledger.expect(max(self._foreseen_nodes(needed, row) - len(nodes), 0) * size)
+            self.ledger.expect((self._foreseen_nodes(needed, row) - len(nodes)) * size)
         # Half of what is left stays free for the rows of groups and for the path.
         capacity = max(needed, min(needed + needed // 8, (len(nodes) + most) // 2))
         self.ledger.charge((capacity - len(nodes)) * size)

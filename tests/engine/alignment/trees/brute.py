@@ -1,6 +1,7 @@
 """The trees by their definitions, counted in a stored matrix."""
 
 from collections import Counter
+from itertools import pairwise
 
 from edalign import Record
 from edalign.alignment.api import encode_records
@@ -110,7 +111,7 @@ def _join(first, second):
 def _cuts(path, kept, longest_bend):
     """Make each edge as long as it may be, from the root down."""
     moves = []
-    for before, node in zip(path, path[1:], strict=False):
+    for before, node in pairwise(path):
         moves = [node[2]] if before in kept else [*moves, node[2]]
         if len(moves) > longest_bend and len(set(moves)) > 1:
             yield before
