@@ -1,7 +1,6 @@
-"""Bundled examples: the few-letter ones of the papers, and larger ones made from a seed."""
+"""The sequences of the examples: the few-letter ones of the papers, and seeded larger ones."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from random import Random
 
 from edalign.sequences.alphabets import reverse_complement
@@ -58,6 +57,10 @@ def _single(**sequences: str | EDString) -> Inputs:
     return {name: [Record(name, sequence)] for name, sequence in sequences.items()}
 
 
+def _figure(number: str, query: str, target: str | EDString) -> Inputs:
+    return _single(**{f"fig{number}_s": query, f"fig{number}_t": target})
+
+
 def _similar_pair() -> Inputs:
     random = Random(1)
     original = _random_dna(random, 2000)
@@ -108,91 +111,20 @@ def _gene_family() -> Inputs:
     return {"family": genes}
 
 
-@dataclass(frozen=True)
-class Example:
-    """Inputs for `command`, with the options, by their Python names, that show them best."""
-
-    title: str
-    about: str
-    command: str
-    inputs: Callable[[], Inputs]
-    options: tuple[tuple[str, str], ...] = ()
-
-
-_THESIS_GROUPS = ["AAA", ["TTT", "CC"], "AAATGGAAA"]
-
-EXAMPLES = {
-    "similar": Example(
-        "A similar pair",
-        "2,000 seeded letters of DNA against a copy with about 6% edits.",
-        "align",
-        _similar_pair,
+MAKERS: dict[str, Callable[[], Inputs]] = {
+    "similar": _similar_pair,
+    "pangenome": _read_and_pangenome,
+    "clades": _two_clades,
+    "figure-3.2": lambda: _figure("3.2", "CCTACA", "ACCTTCCATACCAGTCA"),
+    "figure-3.6": lambda: _figure("3.6", "CCTACA", "ACCTTCCTAAACAGTCA"),
+    "figure-4.3": lambda: _figure(
+        "4.3", "AAATTAGA", EDString.from_segments(["AAA", ["TTT", "CC"], "AAATGGAAA"])
     ),
-    "pangenome": Example(
-        "A read in an ED-string",
-        "A seeded ED-string with 50 groups of alternatives, and a noisy read of one spelling.",
-        "align",
-        _read_and_pangenome,
-        (("mode", "infix"),),
+    "methods": _similar_pair,
+    "rearranged": _rearranged_genome,
+    "bpmatch": lambda: _single(
+        bpmatch_s="ABBABCACBBACB", bpmatch_t="BAABCAAABBCBACBBACBAABCBCBCACBABCAC"
     ),
-    "clades": Example(
-        "Two ED-strings",
-        "Two seeded clades. The alignment chooses among the alternatives of both.",
-        "align",
-        _two_clades,
-    ),
-    "figure-3.2": Example(
-        "Thesis, Figure 3.2: pruning",
-        "Minolfi's first worked example. Step through the tree as it grows and is pruned.",
-        "align",
-        lambda: _single(s="CCTACA", t_3_2="ACCTTCCATACCAGTCA"),
-        (("method", "pruned"),),
-    ),
-    "figure-3.6": Example(
-        "Thesis, Figure 3.6: sub-problems",
-        "Only branch points are kept; the rectangles between them are aligned again.",
-        "align",
-        lambda: _single(s="CCTACA", t_3_6="ACCTTCCTAAACAGTCA"),
-        (("method", "branching"),),
-    ),
-    "figure-4.3": Example(
-        "Thesis, Figure 4.3: an ED-string",
-        "AAATTAGA against AAA{TTT,CC}AAATGGAAA, a target with one group.",
-        "align",
-        lambda: _single(s_4_3="AAATTAGA", t_4_3=EDString.from_segments(_THESIS_GROUPS)),
-        (("method", "branching"),),
-    ),
-    "methods": Example(
-        "Every method on one pair",
-        "The similar pair under all the methods: nodes, bytes and time, side by side.",
-        "compare",
-        _similar_pair,
-    ),
-    "rearranged": Example(
-        "A rearranged genome",
-        "20 kb of seeded DNA with an inversion, a move, a duplication and a new stretch.",
-        "cover",
-        _rearranged_genome,
-        (("min_length", "20"), ("sweep", "6:32")),
-    ),
-    "bpmatch": Example(
-        "BpMatch's worked covering",
-        "Felicioli's example: 17 of 35 letters are covered, by 3 segments of at least 5.",
-        "cover",
-        lambda: _single(S="ABBABCACBBACB", T="BAABCAAABBCBACBBACBAABCBCBCACBABCAC"),
-        (("min_length", "5"), ("alphabet", "text"), ("method", "bpgraph")),
-    ),
-    "primer": Example(
-        "Primer sites",
-        "A primer of 24 letters, planted with errors on both strands of a seeded plasmid.",
-        "search",
-        _primer_sites,
-        (("max_edits", "4"), ("strand", "both")),
-    ),
-    "family": Example(
-        "A gene family",
-        "Nine seeded genes in three branches: their distances and their tree.",
-        "distances",
-        _gene_family,
-    ),
+    "primer": _primer_sites,
+    "family": _gene_family,
 }

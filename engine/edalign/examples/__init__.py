@@ -1,0 +1,100 @@
+"""The bundled examples. Listing them loads no numpy; making their sequences does."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from edalign.examples.sequences import Inputs
+
+
+@dataclass(frozen=True)
+class Example:
+    """Inputs for `command`, with the options, by their Python names, that show them best."""
+
+    name: str
+    title: str
+    about: str
+    command: str
+    options: tuple[tuple[str, str], ...] = ()
+
+    def inputs(self) -> "Inputs":
+        from edalign.examples.sequences import MAKERS
+
+        return MAKERS[self.name]()
+
+
+EXAMPLES = (
+    Example(
+        "similar",
+        "A similar pair",
+        "2,000 seeded letters of DNA against a copy with about 6% edits.",
+        "align",
+    ),
+    Example(
+        "pangenome",
+        "A read in an ED-string",
+        "A seeded ED-string with 50 groups of alternatives, and a noisy read of one spelling.",
+        "align",
+        (("mode", "infix"),),
+    ),
+    Example(
+        "clades",
+        "Two ED-strings",
+        "Two seeded clades. The alignment chooses among the alternatives of both.",
+        "align",
+    ),
+    Example(
+        "figure-3.2",
+        "Thesis, Figure 3.2: pruning",
+        "Minolfi's first worked example. Step through the tree as it grows and is pruned.",
+        "align",
+        (("method", "pruned"),),
+    ),
+    Example(
+        "figure-3.6",
+        "Thesis, Figure 3.6: sub-problems",
+        "Only branch points are kept; the rectangles between them are aligned again.",
+        "align",
+        (("method", "branching"),),
+    ),
+    Example(
+        "figure-4.3",
+        "Thesis, Figure 4.3: an ED-string",
+        "AAATTAGA against AAA{TTT,CC}AAATGGAAA, a target with one group.",
+        "align",
+        (("method", "branching"),),
+    ),
+    Example(
+        "methods",
+        "Every method on one pair",
+        "The similar pair under all the methods: nodes, bytes and time, side by side.",
+        "compare",
+    ),
+    Example(
+        "rearranged",
+        "A rearranged genome",
+        "20 kb of seeded DNA with an inversion, a move, a duplication and a new stretch.",
+        "cover",
+        (("min_length", "20"), ("sweep", "6:32")),
+    ),
+    Example(
+        "bpmatch",
+        "BpMatch's worked covering",
+        "Felicioli's example: 17 of 35 letters are covered, by 3 segments of at least 5.",
+        "cover",
+        (("min_length", "5"), ("alphabet", "text"), ("method", "bpgraph")),
+    ),
+    Example(
+        "primer",
+        "Primer sites",
+        "A primer of 24 letters, planted with errors on both strands of a seeded plasmid.",
+        "search",
+        (("max_edits", "4"), ("strand", "both")),
+    ),
+    Example(
+        "family",
+        "A gene family",
+        "Nine seeded genes in three branches: their distances and their tree.",
+        "distances",
+    ),
+)

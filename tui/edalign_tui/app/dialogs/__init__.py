@@ -1,0 +1,1 @@
+"""Modal dialogs. Each asks for one thing and returns it."""

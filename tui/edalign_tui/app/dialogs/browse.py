@@ -1,0 +1,61 @@
+"""Walk through the folders to a file."""
+
+from pathlib import Path
+from typing import ClassVar
+
+from rich.text import Text
+from textual import on
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+
+from edalign.sequences.notices import harmless
+from edalign.sizes import format_size
+from edalign_tui.app.dialogs.base import Dialog
+from edalign_tui.app.drawing import ink
+from edalign_tui.app.drawing.grid import Column
+from edalign_tui.app.services.paths import Listed, list_folder
+from edalign_tui.app.services.threads import in_thread
+from edalign_tui.app.widgets.table import Table
+from edalign_tui.app.widgets.words import Words
+
+
+def _name(entry: Listed) -> Text:
+    return Text(harmless(entry.name), ink.ACCENT if entry.size is None else "")
+
+
+def _size(entry: Listed) -> str:
+    return "" if entry.size is None else format_size(entry.size)
+
+
+class Browse(Dialog[Path]):
+    ACCEPT = "Open (enter)"
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("left,backspace", "parent", "Folder above")]
+
+    def __init__(self) -> None:
+        super().__init__("Choose a file")
+        self._table = Table([Column("Name", _name, flexible=True), Column("Size", _size, True)])
+        self._table.styles.height = "60vh"
+
+    def compose_body(self) -> ComposeResult:
+        yield Words(classes="hint", id="folder")
+        yield self._table
+
+    def on_mount(self) -> None:
+        self.work(self._enter(Path()), "Reading…")
+
+    async def _enter(self, folder: Path) -> None:
+        place, entries = await in_thread(list_folder, folder)
+        self.query_one("#folder", Words).say(str(place))
+        self._table.show(entries, 0)
+        self.complain("")
+
+    def action_parent(self) -> None:
+        if self._table.items:
+            self.work(self._enter(self._table.items[0].path), "Reading…")
+
+    @on(Table.Chosen)
+    def action_accept(self) -> None:
+        if (entry := self._table.current) and entry.size is None:
+            self.work(self._enter(entry.path), "Reading…")
+        elif entry:
+            self.answer(entry.path)

@@ -1,0 +1,130 @@
+"""The lines of one block of an alignment: rulers, letters, the match line and alternatives."""
+
+from collections.abc import Callable
+from functools import partial
+
+from rich.text import Text
+
+from edalign_tui.app.drawing import ink
+from edalign_tui.app.drawing.columns import OVERHANG, Columns, Group, Row
+
+EMPTY = "ε"
+KIND_STYLES = {
+    "=": "",
+    "X": f"bold {ink.BAD}",
+    "I": f"bold {ink.WARNING}",
+    "D": f"bold {ink.WARNING}",
+    OVERHANG: ink.MUTED,
+}
+_MARKS = {"=": "|", "X": "×", "I": " ", "D": " ", OVERHANG: " "}
+_LANES = 2
+_LONGEST_NOTE = 28
+
+
+def _note(group: Group) -> str:
+    """Return what else a group offers, such as `or CC,ε`."""
+    others = ",".join(
+        alternative or EMPTY
+        for index, alternative in enumerate(group.alternatives)
+        if index != group.taken
+    )
+    note = f"or {others}" if group.alternatives[group.taken] else f"{EMPTY} or {others}"
+    return note if len(note) <= _LONGEST_NOTE else note[: _LONGEST_NOTE - 1] + "…"
+
+
+class Blocks:
+    """Wraps `columns` into blocks of equal height, for a given width of screen."""
+
+    def __init__(self, columns: Columns, width: int) -> None:
+        self.columns = columns
+        query, target = columns.query, columns.target
+        self._digits = len(str(max(query.span.length, target.span.length)))
+        self.gutter = len("target ") + self._digits + 1
+        room = width - self.gutter - 1
+        self.width = max(room - room % 10 if room >= 20 else room, 1)
+        self.count = -(-len(columns) // self.width)
+        lanes = range(_LANES)
+        self.lines: list[Callable[[int, int], Text]] = [
+            partial(self._ruler, query, "╷"),
+            *(partial(self._lane, query, "┌┐", n) for n in reversed(lanes) if query.has_groups),
+            partial(self._letters, query, "query"),
+            self._match_line,
+            partial(self._letters, target, "target"),
+            *(partial(self._lane, target, "└┘", n) for n in lanes if target.has_groups),
+            partial(self._ruler, target, "╵"),
+            lambda start, end: Text(),
+        ]
+        self.height = len(self.lines)
+        match_line = self.lines.index(self._match_line)
+        self.letter_lines = range(match_line - 1, match_line + 2)
+
+    def line(self, block: int, line: int) -> Text:
+        start = block * self.width
+        return self.lines[line](start, min(start + self.width, len(self.columns)))
+
+    def _letters(self, row: Row, label: str, start: int, end: int) -> Text:
+        first = next(filter(None, map(row.position, range(start, end))), "")
+        text = Text.assemble((f"{label:<7}{first:>{self._digits}} ", ink.MUTED))
+        text.append(self._coloured(row.text[start:end], start))
+        shift = self.gutter - start
+        for group in row.groups(start, end):
+            text.stylize("underline", max(group.start, start) + shift, group.end + shift)
+        return text
+
+    def _match_line(self, start: int, end: int) -> Text:
+        columns = self.columns
+        marks = "".join(
+            ":" if kind == "=" and above != below and above + below not in "TUT" else _MARKS[kind]
+            for kind, above, below in zip(
+                columns.kinds[start:end],
+                columns.query.text[start:end],
+                columns.target.text[start:end],
+                strict=True,
+            )
+        )
+        line = Text(" " * self.gutter) + self._coloured(marks, start)
+        line.highlight_regex(r"\|+", ink.MUTED)
+        return line
+
+    def _coloured(self, characters: str, start: int) -> Text:
+        text = Text(characters)
+        for offset, kind in enumerate(self.columns.kinds[start : start + len(characters)]):
+            if kind != "=":
+                text.stylize(KIND_STYLES[kind], offset, offset + 1)
+        return text
+
+    def _ruler(self, row: Row, tick: str, start: int, end: int) -> Text:
+        line = ""
+        for column in range(start, end):
+            if (position := row.position(column)) and position % 10 == 0:
+                room = self.gutter + column - start + 1 - len(line)
+                label = f"{position}{tick}"
+                line += (label if len(label) < room else tick).rjust(room)
+        return Text(line, ink.MUTED)
+
+    def _lane(self, row: Row, corners: str, lane: int, start: int, end: int) -> Text:
+        """Return one lane of notes. Where groups crowd, some are left with their underline."""
+        lanes = [""] * _LANES
+        for group in row.groups(start, end):
+            if group.start < start:
+                continue
+            place = self.gutter + group.start - start
+            note = corners[0] + _note(group)
+            if place + len(note) > self.gutter + self.width + 1:
+                place, note = place - len(note) + 1, note[1:] + corners[1]
+            for index, used in enumerate(lanes):
+                if len(used) < place:
+                    lanes[index] = used.ljust(place) + note
+                    break
+        return Text(lanes[lane], ink.GROUP)
+
+
+def draw_excerpt(columns: Columns, part: range, width: int, height: int) -> list[Text]:
+    """Return the letters and the match line of some columns, as many as there is room for."""
+    if not part:
+        return [Text("An overhang: it costs nothing.", ink.MUTED)]
+    blocks, lines = Blocks(columns, width), list[Text]()
+    for start in part[:: blocks.width][: (height + 1) // 4]:
+        end = min(start + blocks.width, part.stop)
+        lines += [*(blocks.lines[index](start, end) for index in blocks.letter_lines), Text()]
+    return lines

@@ -1,0 +1,1 @@
+"""The launch forms as plain data: their fields, and the job that their values describe."""

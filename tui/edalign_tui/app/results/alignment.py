@@ -1,0 +1,159 @@
+"""One alignment: its columns, its path through the matrix, its tree and its variants."""
+
+from dataclasses import replace
+from functools import partial
+from typing import ClassVar
+
+from textual import on
+from textual.binding import Binding, BindingType
+from textual.widget import Widget
+
+from edalign.alignment.options import AlignOptions
+from edalign.alignment.result import Alignment, Span
+from edalign.alignment.trees.snapshots import MOST_DRAWN_CELLS
+from edalign.formats.writers import ALIGNMENT_FORMATS, write_alignments
+from edalign.sequences.origin import Variant
+from edalign.sequences.record import Record
+from edalign_tui.app.dialogs.pick import Pick
+from edalign_tui.app.drawing.columns import Columns
+from edalign_tui.app.drawing.facts import Facts, draw_heading, percent, work_facts
+from edalign_tui.app.drawing.grid import Column
+from edalign_tui.app.drawing.plot import Series, draw_curves
+from edalign_tui.app.forms.alignment import METHODS
+from edalign_tui.app.results.screen import ResultScreen, Source
+from edalign_tui.app.services.exports import Export, format_exports
+from edalign_tui.app.services.launching import pair_job, subproblem_job
+from edalign_tui.app.widgets.alignment_panel import AlignmentPanel
+from edalign_tui.app.widgets.path_browser import PathBrowser
+from edalign_tui.app.widgets.picture import Picture
+from edalign_tui.app.widgets.table import Table
+from edalign_tui.app.widgets.tree_stepper import TreeStepper
+from edalign_tui.app.widgets.words import Words
+from edalign_tui.jobs.align_options import to_options
+
+_EMPTY = (
+    "The empty overlap wins: with these scores and free ends, no alignment of any letters scores "
+    "more than 0. Try the local or the global mode, or the other strand."
+)
+_SCORE_ONLY = "Only the score was computed. Press m to align this pair in full."
+_LONGEST_CIGAR = 120
+_VARIANT_COLUMNS: list[Column[Variant]] = [
+    Column("Contig", lambda variant: variant.contig, flexible=True),
+    Column("Position", lambda variant: variant.start + 1, right=True),
+    Column("Ref", lambda variant: variant.ref, flexible=True),
+    Column("Alt", lambda variant: variant.alt, flexible=True),
+    Column("ID", lambda variant: variant.id, flexible=True),
+]
+
+
+def _place(span: Span) -> str:
+    aligned = f"{span.start + 1:,}–{span.end:,} of " if span.start < span.end else ""
+    return f"{span.name}, {aligned}{span.length:,} letters"
+
+
+def _facts(result: Alignment, options: AlignOptions | None) -> Facts:
+    stats, cigar = result.stats, result.cigar or ""
+    counts: Facts = [
+        ("Identity", f"{result.matches:,} of {result.columns:,} ({percent(result.identity)})"),
+        ("By IUPAC set", result.ambiguous_matches or None),
+        ("Mismatches", result.mismatches),
+        ("Inserted", result.insertions),
+        ("Deleted", result.deletions),
+        ("Gaps", result.gap_opens),
+        ("CIGAR", cigar if len(cigar) <= _LONGEST_CIGAR else None),
+        ("Reference", result.target.record.origin and str(result.target.reference)),
+    ]
+    work: Facts = [
+        ("Method", result.method),
+        ("Cells", stats.cells),
+        ("Computed", stats.cells_computed),
+        ("Recomputed", stats.cells_recomputed or None),
+        ("Nodes", stats.nodes),
+        ("Peak nodes", stats.peak_nodes),
+        *work_facts(stats.seconds, stats.peak_bytes),
+    ]
+    return [
+        ("Query", _place(result.query)),
+        ("Target", _place(result.target)),
+        ("Score", result.score),
+        ("Scoring", options and str(options.scoring)),
+        ("Mode", f"{result.mode}, {result.alphabet}, strand {result.strand}"),
+        *(counts if cigar else []),
+        *(work if options else []),
+    ]
+
+
+class AlignmentScreen(ResultScreen):
+    HELP = """Between the rows, | is a match, : a match of IUPAC sets, × a mismatch, and a blank a
+    gap. Lower-case letters overhang. The strip shows identity along the whole alignment; click it
+    to jump. Underlined letters are the alternative taken in a group, and the others stand beside
+    them. Positions count from 1."""
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("m", "other_method", "Method", tooltip="Run this again with another method")
+    ]
+
+    def __init__(self, source: Source, result: Alignment, columns: Columns | None) -> None:
+        """`columns` is None if there are none. A hit of a search has no options to run again."""
+        self._outcome, job = source.outcome, source.outcome.job
+        self._options = None if job.kind == "search" else to_options(job.parameters)
+        heading = draw_heading(
+            f"{result.query.name} against {result.target.name}",
+            f"score {result.score}",
+            result.cigar and f"{percent(result.identity)} identity",
+            result.strand == "-" and "reverse strand",
+        )
+        super().__init__(source, heading, _facts(result, self._options))
+        self._result, self._columns = result, columns
+
+    def views(self) -> dict[str, Widget]:
+        result, columns, options = self._result, self._columns, self._options
+        if columns is None:
+            message = _EMPTY if result.empty_overlap else _SCORE_ONLY
+            views: dict[str, Widget] = {"Alignment": Words(message, classes="notice")}
+        else:
+            views = {"Alignment": AlignmentPanel(columns)}
+            views["Sub-problems" if result.subproblems else "Path"] = PathBrowser(columns)
+        if variants := result.query.variants + result.target.variants:
+            views["Variants"] = Table(_VARIANT_COLUMNS, variants, title="Variants taken")
+        query, target = result.query.record, result.target.record
+        if options and query.is_solid and (len(query) + 1) * (len(target) + 1) <= MOST_DRAWN_CELLS:
+            strand = "reverse" if result.strand == "-" else "forward"
+            options = replace(options, method=result.method, strand=strand, score_only=False)
+            views["Tree"] = TreeStepper(query, target, options)
+        if curve := result.stats.node_curve:
+            draw = partial(draw_curves, [Series(result.method, curve)], ("row", "live nodes"))
+            views["Nodes"] = Picture(draw, title="Nodes by row")
+        return views
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return action != "other_method" or self._options is not None
+
+    @on(PathBrowser.Chosen)
+    def _show_part(self, event: PathBrowser.Chosen) -> None:
+        self.show_view("Alignment")
+        view = self.query_one(AlignmentPanel).view
+        self.call_after_refresh(view.go_to, event.columns.start, event.columns)
+
+    def action_other_method(self) -> None:
+        part = self.query_one(PathBrowser).current if self.view_name == "Sub-problems" else None
+        result, inputs = self._result, self._outcome.job.inputs
+
+        async def run(index: int) -> None:
+            assert self._options is not None
+            options = replace(self._options, method=list(METHODS)[index], score_only=False)
+            if part is not None:
+                job = subproblem_job(result, part, options)
+            else:
+                records: list[Record] = [result.query.record, result.target.record]
+                job = pair_job(records, options, list(inputs.values()))
+            await self.app.runner.submit(job)
+
+        title = "Align this sub-problem with" if part else "Align again with"
+        self.app.ask(Pick(title, list(METHODS.items())), run)
+
+    def result_exports(self) -> list[Export]:
+        result, run_id = self._result, self._outcome.run.id
+        return format_exports(
+            ALIGNMENT_FORMATS,
+            lambda name, out: write_alignments(name, out, [result], [result.target.record], run_id),
+        )

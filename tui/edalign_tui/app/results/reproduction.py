@@ -1,0 +1,52 @@
+"""The thesis's Table 5.1, published beside measured."""
+
+from typing import ClassVar
+
+from rich.text import Text
+from textual.binding import Binding, BindingType
+from textual.containers import VerticalScroll
+from textual.widget import Widget
+
+from edalign.alignment.trees.reports import STAND_IN, Reproduction
+from edalign_storage import tabular
+from edalign_tui.app.dialogs.prompt import Prompt
+from edalign_tui.app.drawing import ink
+from edalign_tui.app.drawing.facts import draw_heading
+from edalign_tui.app.results.screen import ResultScreen, Source
+from edalign_tui.app.widgets.figure_table import FigureTable
+from edalign_tui.app.widgets.words import Words
+from edalign_tui.jobs.reproduction_tables import reproduction_parts
+
+
+class ReproductionScreen(ResultScreen):
+    HELP = """The thesis's two let-60 files are not bundled. Without them this runs on a seeded
+    stand-in, whose figures are not expected to match. Press o if you have the files, or fetch them
+    once with `edalign reproduce --download`."""
+    HAS_ASIDE = False
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("o", "ask_folder", "Use my let-60 files", tooltip="Run on the let-60 files")
+    ]
+
+    def __init__(self, source: Source, result: Reproduction) -> None:
+        heading = draw_heading("Table 5.1 of Minolfi (2025)", source.outcome.run.headline)
+        super().__init__(source, heading, [("Score", result.score), ("Columns", result.columns)])
+        self._result = result
+
+    def views(self) -> dict[str, Widget]:
+        parts: list[Widget] = []
+        for part in reproduction_parts(self._result):
+            if isinstance(part, tabular.Table):
+                table = FigureTable(part, "")
+                table.can_focus, table.styles.height = False, len(part.rows) + 1
+                parts.append(table)
+            else:
+                is_warning = not parts and self._result.data == STAND_IN
+                style = ink.WARNING if is_warning else ink.STRONG if part.endswith(":") else ""
+                parts.append(Words(Text(part, style)))
+        return {"Report": VerticalScroll(*parts, id="report")}
+
+    def action_ask_folder(self) -> None:
+        hint = "The folder that holds let-60_N2.txt and let-60_CB4856.txt."
+        self.app.ask(
+            Prompt("The thesis's files", hint, str, is_path=True), self.app.runner.reproduce
+        )

@@ -1,0 +1,199 @@
+"""Every stored run: find it, open it, annotate it, run it again, compare it or delete it."""
+
+from functools import partial
+from typing import ClassVar
+
+from textual import on
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.widgets import Input
+
+from edalign.errors import EdalignError
+from edalign.sequences.notices import plural
+from edalign_storage.listing import list_runs
+from edalign_storage.runs import RunSummary
+from edalign_tui.app.dialogs.pick import Pick
+from edalign_tui.app.dialogs.prompt import Confirm, Prompt
+from edalign_tui.app.drawing.facts import draw_stored_run
+from edalign_tui.app.drawing.run_list import SORTS, run_columns
+from edalign_tui.app.results.comparison import RunsScreen
+from edalign_tui.app.screens.page import EXPORT, Page
+from edalign_tui.app.services import history
+from edalign_tui.app.services.exports import Export, table_exports
+from edalign_tui.app.widgets.fields import FieldRow
+from edalign_tui.app.widgets.table import Table
+from edalign_tui.app.widgets.words import LineInput, Words
+from edalign_tui.jobs.outcome import Outcome
+
+_EMPTY = "No runs yet. Press 1 to try an example, 3 to set up a run, or t for the thesis's table."
+_NO_MATCH = "No run matches the filter. Press Esc to clear it."
+_NEED_A_RUN = ("mark", "mark_all", "compare", "annotate", "rerun", "delete", "export", "ask_order")
+
+
+class HistoryScreen(Page):
+    HELP = """Every run is kept with its sequences, so it opens and reruns after its files are gone.
+    The filter looks for all of its words in the kind, status, inputs, method, result, label and
+    note. Mark runs to compare or delete them together."""
+    AUTO_FOCUS = "Table"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("slash", "filter", "Filter", tooltip="Filter the runs"),
+        Binding("s", "ask_order", "Sort", tooltip="Sort; the same column again reverses"),
+        Binding("space", "mark", "Mark", tooltip="Mark or unmark the run"),
+        Binding("a", "mark_all", "Mark all that are listed, or none", show=False),
+        Binding("c", "compare", "Compare", tooltip="Compare the marked runs"),
+        Binding("l", "annotate('label')", "Label", tooltip="Label the run"),
+        Binding("n", "annotate('note')", "Note", tooltip="Add a note to the run"),
+        Binding("r", "rerun", "Rerun", tooltip="Run it again"),
+        Binding("d,delete", "delete", "Delete", tooltip="Delete the run, or the marked ones"),
+        EXPORT,
+        Binding("t", "reproduce", "Reproduce the thesis's Table 5.1", show=False),
+    ]
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._marked: set[int | None] = set()
+        self._sort, self._descending = "id", True
+        self._filter = LineInput("", "press / and type words, such as: align failed")
+        self._table = Table(run_columns(self._marked), empty="Reading…", title="Runs")
+
+    def compose_body(self) -> ComposeResult:
+        yield FieldRow(" Filter", self._filter)
+        yield self._table
+        yield Words(id="selected", classes="panel")
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return action not in _NEED_A_RUN or bool(self._table.items)
+
+    def follow_queue(self, has_finished: bool) -> None:
+        super().follow_queue(has_finished)
+        if has_finished:
+            self._reload()
+
+    def on_screen_resume(self) -> None:
+        self._reload()
+
+    @on(Input.Changed)
+    def _reload(self) -> None:
+        self.app.attempt(self._list(), "list")
+
+    async def _list(self) -> None:
+        text, table = self._filter.value, self._table
+        find = partial(history.find_runs, text=text, sort=self._sort, descending=self._descending)
+        try:
+            runs, table.empty = await self.app.bench.history(find), _NO_MATCH if text else _EMPTY
+        except EdalignError as error:
+            runs, table.empty = [], str(error)
+        self._marked &= (places := {run.id: index for index, run in enumerate(runs)}).keys()
+        table.show(runs, places.get(table.current.id) if table.current and table.cursor else None)
+        self.refresh_bindings()
+
+    @on(Table.Moved)
+    def _describe(self) -> None:
+        order = f"by {SORTS[self._sort].lower()} {'↓' if self._descending else '↑'}"
+        marked = f", {len(self._marked):,} marked" if self._marked else ""
+        self._table.border_title = f"{plural(len(self._table.items), 'run')}, {order}{marked}"
+        self.app.attempt(self._show_details(self._table.current), "details")
+
+    async def _show_details(self, summary: RunSummary | None) -> None:
+        run = await self.app.bench.history(partial(history.details, summary=summary))
+        self.query_one("#selected", Words).say(draw_stored_run(run) if run else "")
+
+    @property
+    def _current(self) -> int:
+        return self._table.items[self._table.cursor].id or 0
+
+    @property
+    def _chosen(self) -> list[int]:
+        return sorted(filter(None, self._marked)) or [self._current]
+
+    @on(Table.Chosen)
+    def _open(self) -> None:
+        async def show(run_id: int) -> None:
+            outcome = await self.app.bench.history(lambda store: Outcome.load(store, run_id))
+            await self.app.runner.open(outcome)
+
+        self.app.attempt(show(self._current), "open")
+
+    def action_filter(self) -> None:
+        self._filter.focus()
+
+    @on(Input.Submitted)
+    def _leave_filter(self) -> None:
+        self._table.focus()
+
+    def action_back(self) -> None:
+        if self._filter.value or self._filter.has_focus:
+            self._filter.value = ""
+            self._table.focus()
+        else:
+            super().action_back()
+
+    def action_ask_order(self) -> None:
+        pick = Pick(
+            "Sort by", [(title, "") for title in SORTS.values()], [*SORTS].index(self._sort)
+        )
+        self.app.ask(pick, lambda index: self._sort_by([*SORTS][index]))
+
+    @on(Table.HeaderClicked)
+    def _sort_by_column(self, event: Table.HeaderClicked) -> None:
+        keys = {title: key for key, title in SORTS.items()}
+        self._sort_by(keys.get(self._table.columns[event.index].title, "id"))
+
+    def _sort_by(self, key: str) -> None:
+        self._sort, self._descending = key, key == self._sort and not self._descending
+        self._table.move_to(0)
+        self._reload()
+
+    def action_mark(self) -> None:
+        self._marked ^= {self._current}
+        self._table.action_move(1)
+
+    def action_mark_all(self) -> None:
+        self._marked ^= self._marked or {run.id for run in self._table.items}
+        self._table.action_move(0)
+
+    def action_compare(self) -> None:
+        async def compare(run_ids: list[int]) -> None:
+            runs = await self.app.bench.history(lambda store: list(map(store.run, run_ids)))
+            await self.app.push_screen(RunsScreen(runs))
+
+        if self._marked:
+            self.app.attempt(compare(self._chosen), "open")
+        else:
+            self.notify("Mark the runs to compare with Space first.")
+
+    def action_annotate(self, field: str) -> None:
+        run_id, old = self._current, getattr(self._table.current, field)
+
+        async def save(text: str) -> None:
+            await self.app.bench.history(lambda store: store.annotate(run_id, **{field: text}))
+            self._reload()
+
+        hint = f"For run {run_id}. Leave it empty to remove it."
+        self.app.ask(Prompt(field.capitalize(), hint, str.strip, old), save)
+
+    def action_rerun(self) -> None:
+        async def rerun(run_id: int) -> None:
+            outcome = await self.app.bench.history(lambda store: Outcome.load(store, run_id))
+            await self.app.runner.submit(outcome.job)
+
+        self.app.attempt(rerun(self._current))
+
+    def action_delete(self) -> None:
+        run_ids = self._chosen
+
+        async def delete(_: bool) -> None:
+            await self.app.bench.history(lambda store: store.delete(run_ids))
+            self._reload()
+
+        what = f"run {run_ids[0]}" if len(run_ids) == 1 else f"the {len(run_ids):,} marked runs"
+        self.app.ask(Confirm("Delete", f"Delete {what}? This cannot be undone."), delete)
+
+    def action_reproduce(self) -> None:
+        self.app.attempt(self.app.runner.reproduce())
+
+    def exports(self) -> tuple[str, list[Export]]:
+        return "runs", table_exports(partial(list_runs, self._table.items))
+
+
+SCREEN = HistoryScreen

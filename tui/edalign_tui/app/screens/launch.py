@@ -1,0 +1,165 @@
+"""Set up a run: its inputs and options, what it will cost, and its command line."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import ClassVar
+
+from rich.text import Text
+from textual import events, on
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal, Vertical, VerticalScroll
+from textual.widget import Widget
+from textual.widgets import Button, Input
+
+from edalign.errors import EdalignError
+from edalign.sequences.notices import harmless
+from edalign_tui.app.drawing import ink
+from edalign_tui.app.drawing.ends import draw_ends
+from edalign_tui.app.drawing.facts import draw_plan
+from edalign_tui.app.forms.alignment import ends_of
+from edalign_tui.app.forms.catalogue import FORMS
+from edalign_tui.app.forms.values import Field, Values
+from edalign_tui.app.screens.page import Page
+from edalign_tui.app.services.launching import Plan, make_plan
+from edalign_tui.app.services.library import Entry
+from edalign_tui.app.widgets.fields import Choice, Chooser, FieldRow
+from edalign_tui.app.widgets.form import FormFields
+from edalign_tui.app.widgets.sequence_choice import SequenceChoice, describe_entry
+from edalign_tui.app.widgets.words import Words
+
+_KINDS = {
+    "align": "align every query to every target",
+    "compare": "run every method on one pair",
+    "cover": "cover the target with segments of the source",
+    "search": "find patterns, with edits",
+    "distances": "all against all, and a tree",
+}
+_KIND = Field("kind", "Command", "← → change a choice; Enter lists it.", options=_KINDS)
+
+
+class LaunchScreen(Page):
+    HELP = """Move with the arrows, choose the inputs, and press Ctrl+R. The run goes on in the
+    background, and its result opens if you are still here when it ends."""
+    AUTO_FOCUS = "SequenceChoice"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("ctrl+r", "run", "Run", tooltip="Start the run"),
+        Binding("ctrl+s", "swap", "Swap inputs", tooltip="Swap the two inputs"),
+        Binding("ctrl+y", "copy", "Copy the command line", show=False),
+        Binding("up", "app.focus_previous", "Previous field", show=False, priority=True),
+        Binding("down", "app.focus_next", "Next field", show=False, priority=True),
+    ]
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._kind = Choice(_KIND.label, _KINDS, "align", _KIND.name)
+        self._values: dict[str, Values] = {kind: form.values() for kind, form in FORMS.items()}
+        self._command = ""
+
+    def compose_body(self) -> ComposeResult:
+        with Horizontal():
+            with VerticalScroll(id="form", classes="panel", can_focus=False) as form:
+                form.border_title = "Run"
+                yield FieldRow(_KIND.label, self._kind)
+                yield Vertical(*self._rows(), id="fields")
+            with Vertical(id="aside"):
+                yield Words(id="hint", classes="panel")
+                yield Words(id="ends", classes="panel")
+                yield Words(id="plan", classes="panel")
+                yield Button("Run (^r)", "primary", id="run", compact=True)
+        yield Words(id="command", classes="panel")
+
+    def on_mount(self) -> None:
+        titles = {"ends": "Ends", "plan": "Estimate", "command": "The same from a shell"}
+        for name, title in titles.items():
+            self.query_one(f"#{name}").border_title = title
+
+    def _rows(self) -> list[Widget]:
+        form = FORMS[self._kind.value]
+        inputs = [
+            FieldRow(role.capitalize(), SequenceChoice(role, place))
+            for place, role in enumerate(form.roles)
+        ]
+        return [*inputs, FormFields(form, self._values[form.kind])]
+
+    async def fill(self, kind: str, entries: Sequence[Entry], changes: Values) -> None:
+        self.app.inputs[: len(entries)] = entries
+        self._kind.value, self._values[kind] = kind, FORMS[kind].values(changes)
+        self._kind.focus().refresh()
+        await self._rebuild()
+
+    @on(Chooser.Changed)
+    async def _chosen(self, event: Chooser.Changed) -> None:
+        if event.chooser is self._kind:
+            await self._rebuild()
+        elif isinstance(event.chooser, SequenceChoice):
+            self._update()
+        self._explain()
+
+    async def _rebuild(self) -> None:
+        fields = self.query_one("#fields")
+        async with fields.batch():
+            await fields.remove_children()
+            await fields.mount_all(self._rows())
+        self._update()
+
+    def on_screen_resume(self) -> None:
+        self._update()
+
+    @on(events.DescendantFocus)
+    def _explain(self) -> None:
+        fields = {field.name: field for field in (_KIND, *FORMS[self._kind.value].fields)}
+        hint, focused = self.query_one("#hint", Words), self.focused
+        if isinstance(focused, SequenceChoice):
+            hint.border_title = str(focused.id).capitalize()
+            empty = "Enter chooses; o opens a file; t lets you type or paste."
+            hint.say(describe_entry(focused.entry) if focused.entry else empty)
+        elif focused and (field := fields.get(str(focused.id))):
+            hint.border_title = field.label.strip().capitalize()
+            value = getattr(focused, "value", "")
+            remark = f"{value}: {field.options[value]}.\n" if field.options.get(value) else ""
+            hint.say(Text.assemble(remark, (field.help, ink.MUTED if remark else "")))
+
+    @on(FormFields.Changed)
+    def _update(self) -> None:
+        values = self._values[self._kind.value]
+        ends = Text("\n").join(draw_ends(ends_of(values))) if "query-end" in values else ""
+        self.query_one("#ends", Words).say(ends)
+        self.query(SequenceChoice).refresh()
+        self.app.attempt(self._show_plan(), "plan")
+
+    async def _plan(self) -> Plan:
+        form, values = FORMS[self._kind.value], dict(self._values[self._kind.value])
+        work = partial(make_plan, form=form, values=values, entries=list(self.app.inputs))
+        return await self.app.bench.library(work)
+
+    async def _show_plan(self) -> None:
+        try:
+            plan = await self._plan()
+            summary, self._command = draw_plan(plan), plan.command
+        except EdalignError as error:
+            summary, self._command = Text(harmless(str(error)), ink.WARNING), ""
+        self.query_one("#plan", Words).say(summary)
+        self.query_one("#command", Words).say(self._command or Text("…", ink.MUTED))
+
+    @on(Input.Submitted)
+    def _next_field(self) -> None:
+        self.focus_next()
+
+    @on(Button.Pressed)
+    def action_run(self) -> None:
+        async def run() -> None:
+            await self.app.runner.submit((await self._plan()).job)
+
+        self.app.attempt(run())
+
+    def action_swap(self) -> None:
+        self.app.inputs.reverse()
+        self._update()
+        self._explain()
+
+    def action_copy(self) -> None:
+        self.copy_command(self._command)
+
+
+SCREEN = LaunchScreen

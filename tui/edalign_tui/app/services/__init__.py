@@ -1,0 +1,1 @@
+"""Everything that touches files, the history or the queue."""

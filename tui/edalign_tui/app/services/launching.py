@@ -1,0 +1,121 @@
+"""The jobs that the app's forms and keys describe."""
+
+import shlex
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from edalign.alignment.estimate import Estimate
+from edalign.alignment.options import AlignOptions
+from edalign.alignment.result import Alignment, Subproblem
+from edalign.alignment.trees.snapshots import TreeGrowth
+from edalign.distance.result import Distances
+from edalign.errors import OptionError
+from edalign.examples import Example
+from edalign.sequences.record import Record
+from edalign.sizes import format_size
+from edalign_tui.app.drawing.matrix import read_query
+from edalign_tui.app.forms.catalogue import FORMS
+from edalign_tui.app.forms.values import Form, Values
+from edalign_tui.app.services.estimates import estimate_job
+from edalign_tui.app.services.library import Entry, Library
+from edalign_tui.jobs.align_options import to_options, to_parameters
+from edalign_tui.jobs.command_line import command_line
+from edalign_tui.jobs.job import Input, Job
+
+
+class Plan(NamedTuple):
+    job: Job
+    command: str
+    estimate: Estimate
+    warnings: list[str]
+    remarks: list[str]
+
+
+def make_plan(
+    library: Library, form: Form, values: Values, entries: Sequence[Entry | None]
+) -> Plan:
+    """Return the job of a form, or raise the first thing that is wrong with it."""
+    parameters, inputs, remarks = form.parameters(values), {}, []
+    for role, entry in zip(form.roles, entries, strict=False):
+        if entry is None:
+            raise OptionError(f"Choose the {role} first: go to its line and press Enter.")
+        if form.kind == "compare" and entry.record_count > 1:
+            raise OptionError(f"The {role} must be one record; press 2 to choose it.")
+        inputs[role] = library.as_input(entry)
+        if entry.needs_file:
+            remarks = ["For the shell command, first export the sequences: 2, then e."]
+    job = Job(form.kind, inputs, parameters, values["label"].strip())
+    estimate, warnings = estimate_job(job), []
+    if job.kind == "align" and estimate.peak_bytes > (budget := to_options(parameters).budget):
+        warnings.append(f"That is over the budget of {format_size(budget)}; auto stays inside it.")
+    if parameters.get("method") == "auto" and job.kind == "align" and estimate.seconds > 1:
+        remarks.insert(0, "Similar sequences take much less.")
+    return Plan(job, command_line(job), estimate, warnings, remarks)
+
+
+def example_job(library: Library, example: Example) -> Job:
+    form = FORMS[example.command]
+    values = form.values(dict(example.options))
+    return make_plan(library, form, values, library.add_example(example)).job
+
+
+def reproduction_job(folder: str | None) -> Job:
+    if folder is None:
+        return Job("reproduce", {})
+    from edalign_tui.jobs import let_60
+
+    records = let_60.load(Path(folder).expanduser())
+    return Job("reproduce", {"data": Input(records, shlex.join(["--data", folder]))})
+
+
+def _input_of(record: Record, among: Input) -> Input:
+    """Return one record of an input, with the argument that selects it if that is simple."""
+    if among.count == 1:
+        return Input([record], among.argument)
+    words = shlex.split(among.argument)
+    return Input([record], shlex.quote(f"{words[0]}:{record.name}") if len(words) == 1 else "")
+
+
+def pair_job(records: Sequence[Record], options: AlignOptions, among: Sequence[Input]) -> Job:
+    query, target = map(_input_of, records, among)
+    return Job("align", {"query": query, "target": target}, to_parameters(options))
+
+
+def subproblem_job(result: Alignment, part: Subproblem, options: AlignOptions) -> Job:
+    """A sub-problem runs from corner to corner, on the alternatives that were taken."""
+
+    def piece(name: str, letters: str, start: int, end: int) -> Input:
+        return Input([Record(f"{name}:{start + 1}-{end}", letters[start:end])])
+
+    inputs = {
+        "query": piece(result.query.name, read_query(result), part.query_start, part.query_end),
+        "target": piece(
+            result.target.name, result.target.spelling, part.target_start, part.target_end
+        ),
+    }
+    corners = replace(
+        options, mode="global", free_ends=None, strand="forward", alphabet=result.alphabet
+    )
+    return Job("align", inputs, to_parameters(corners), "sub-problem")
+
+
+def distance_pair_job(job: Job, result: Distances, pair: tuple[int, int]) -> Job:
+    """Return the alignment or the covering behind one distance."""
+    from edalign_tui.jobs.distances import to_distance_options
+
+    (family,) = job.inputs.values()
+    records = [family.records[index] for index in pair]
+    if result.measure == "coverage":
+        source, target = (_input_of(record, family) for record in records)
+        parameters = {"min_length": result.min_length, "alphabet": result.alphabet}
+        return Job("cover", {"source": source, "target": target}, parameters)
+    options = to_distance_options(job.parameters).align_options
+    return pair_job(records, replace(options, score_only=False), [family, family])
+
+
+def grow(query: Record, target: Record, options: AlignOptions) -> TreeGrowth:
+    from edalign.alignment.trees.growth import grow_tree
+
+    return grow_tree(query, target, options)

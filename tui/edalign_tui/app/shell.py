@@ -1,0 +1,145 @@
+"""The application: themes, the way between screens, and what happens when work goes wrong."""
+
+from collections.abc import Awaitable, Callable
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from textual import on
+from textual.app import App
+from textual.binding import Binding, BindingType
+from textual.screen import ModalScreen, Screen
+from textual.theme import Theme
+
+from edalign.sequences.notices import harmless
+from edalign_tui.app import themes
+from edalign_tui.app.dialogs.help import Help
+from edalign_tui.app.dialogs.prompt import Confirm
+from edalign_tui.app.palette import ScreenCommands
+from edalign_tui.app.runner import Runner
+from edalign_tui.app.screens.page import SECTIONS, Page
+from edalign_tui.app.services import preferences
+from edalign_tui.app.services.threads import in_thread
+from edalign_tui.app.services.workbench import Workbench
+from edalign_tui.jobs.failures import describe_error
+
+if TYPE_CHECKING:
+    from edalign_tui.app.services.library import Entry
+
+
+def _make_screen(section: str) -> Screen:
+    """A section's module is imported on the first visit, which keeps the first frame quick."""
+    return import_module(f"edalign_tui.app.screens.{section}").SCREEN()
+
+
+class EdalignApp(App[None], inherit_bindings=False):
+    TITLE = "edalign"
+    CSS_PATH = "app.tcss"
+    COMMANDS: ClassVar = {ScreenCommands}
+    SCREENS: ClassVar = {section: partial(_make_screen, section) for section in SECTIONS}
+    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (120, "-wide")]  # noqa: RUF012
+    VERTICAL_BREAKPOINTS = [(0, "-short"), (34, "-tall")]  # noqa: RUF012
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("f1,question_mark", "help", "Help", show=False),
+        Binding("1", "visit('start')", "Go to Start", show=False),
+        Binding("2,f2", "visit('sequences')", "Go to Sequences", show=False),
+        Binding("3,f3", "visit('launch')", "Go to Run", show=False),
+        Binding("4,f4", "visit('queue')", "Go to Queue", show=False),
+        Binding("5,f5", "visit('history')", "Go to History", show=False),
+        Binding("f8", "cancel_run", "Cancel the run in progress", show=False),
+        Binding("ctrl+t", "change_theme", "Change the theme", show=False),
+        Binding("ctrl+p", "command_palette", "Command palette", show=False, priority=True),
+        Binding("q,ctrl+c", "leave", "Quit", show=False),
+        Binding("ctrl+q", "quit", "Quit at once, cancelling any runs", show=False, priority=True),
+    ]
+
+    def __init__(self, db: Path | None = None) -> None:
+        # With NO_COLOR, this drops every colour instead of turning each into a grey.
+        super().__init__(ansi_color=preferences.wants_no_colour() or None)
+        self.animation_level = "none"
+        self.bench = Workbench(db, partial(self.notify, severity="warning"))
+        self.runner = Runner(self)
+        self.section = "start"
+        self.inputs: list[Entry | None] = [None, None]
+        """What the next run takes as its first and second input."""
+        for theme in themes.THEMES:
+            self.register_theme(theme)
+        is_plain = self.no_color or self.console.color_system in (None, "standard")
+        saved = None if self.no_color else preferences.saved_theme()
+        default = themes.TERMINAL if is_plain else themes.DARK
+        self.theme = saved if saved in self.available_themes else default.name
+
+    def on_mount(self) -> None:
+        self._match_colours(self.current_theme)
+        self.watch(self, "theme", self._keep_theme, init=False)
+        self.push_screen("start")
+
+    def on_ready(self) -> None:
+        self.attempt(self.bench.prepare())
+
+    def on_unmount(self) -> None:
+        self.bench.close()
+
+    def _match_colours(self, theme: Theme) -> None:
+        if not theme.ansi:
+            self.ansi_theme_dark = self.ansi_theme_light = themes.sixteen_colours(theme)
+
+    def _keep_theme(self, name: str) -> None:
+        self._match_colours(self.current_theme)
+        self.attempt(in_thread(preferences.save_theme, name))
+
+    def notify(self, message: str, **options: Any) -> None:
+        """Show a notice as it is: it may quote a file's name or a header."""
+        text = "\n".join(map(harmless, message.split("\n")))
+        options["markup"] = False
+        super().notify(text, **options)
+
+    def attempt(self, work: Awaitable[object], group: str | None = None) -> None:
+        """Run `work` in the background and report its failure. It replaces that of its `group`."""
+        self.run_worker(self._reporting(work), group=group or "default", exclusive=bool(group))
+
+    async def _reporting(self, work: Awaitable[object]) -> None:
+        try:
+            await work
+        except Exception as error:
+            self.notify(describe_error(error), severity="error", timeout=15)
+
+    def ask(self, dialog: Screen, then: Callable[[Any], Awaitable[object] | None]) -> None:
+        """Show a dialog and, unless it is cancelled, pass its answer on."""
+
+        def answered(answer: object) -> None:
+            if answer is not None and (work := then(answer)) is not None:
+                self.attempt(work)
+
+        self.push_screen(dialog, answered)
+
+    async def visit(self, section: str) -> Any:
+        """Close whatever is open, show a section, and return its screen."""
+        self.section = section
+        while len(self.screen_stack) > 2:
+            self.pop_screen()
+        if self.screen is not (screen := self.get_screen(section)):
+            await self.switch_screen(screen)
+        return screen
+
+    def action_visit(self, section: str) -> None:
+        self.attempt(self.visit(section))
+
+    @on(Page.SectionChosen)
+    def _visit_chosen(self, event: Page.SectionChosen) -> None:
+        self.action_visit(event.section)
+
+    def action_help(self) -> None:
+        if not isinstance(self.screen, ModalScreen):
+            self.push_screen(Help(self.screen))
+
+    def action_cancel_run(self) -> None:
+        self.runner.cancel_current()
+
+    def action_leave(self) -> None:
+        if self.runner.active:
+            question = "Runs are still under way. Cancel them and quit?"
+            self.ask(Confirm("Quit", question), lambda _: self.exit())
+        else:
+            self.exit()
