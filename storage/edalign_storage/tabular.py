@@ -10,6 +10,7 @@ from typing import Any, TextIO
 from rich.cells import cell_len
 
 from edalign.errors import check_choice
+from edalign.formats.tabular import inert
 from edalign.sequences.notices import harmless
 
 _MARKDOWN = re.compile(r"([\\`*_|<>\[\]&~$])")
@@ -109,19 +110,11 @@ def _write_latex(table: Table, out: TextIO) -> None:
     )
 
 
-def _inert(value: Any) -> Any:
-    """Keep a spreadsheet from running text as a formula. Negative numbers stay numbers."""
-    if not isinstance(value, str):
-        return value
-    text = harmless(value)
-    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
-
-
 def _write_csv(table: Table, out: TextIO, delimiter: str = ",") -> None:
     writer = csv.writer(out, delimiter=delimiter, lineterminator="\n")
     keys = [column.key for column in table.columns]
-    writer.writerow(map(_inert, keys))
-    writer.writerows([_inert(row.get(key)) for key in keys] for row in table.rows)
+    writer.writerow(map(inert, keys))
+    writer.writerows([inert(row.get(key)) for key in keys] for row in table.rows)
 
 
 def _write_json(table: Table, out: TextIO) -> None:

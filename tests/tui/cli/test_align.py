@@ -109,14 +109,14 @@ def test_a_streamed_side_gives_what_a_held_one_does(queries, targets, format, mo
 def test_a_long_batch_is_not_held_in_memory(tmp_path, monkeypatch):
     monkeypatch.setattr("edalign_tui.jobs.inputs._FILE_HEAD", 1)
     reads = tmp_path / "reads.fa"
-    reads.write_text("".join(f">r{i} {'x' * 10_000}\nACGT\n" for i in range(3000)))
+    reads.write_text("".join(f">r{i} {'x' * 20_000}\nACGT\n" for i in range(600)))
     edalign("align", "ACGT", "ACGT")
     tracemalloc.start()
     status, _, _ = edalign("align", reads, "ACGT", "-f", "tsv", "-o", tmp_path / "out", "--no-save")
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert status == 0
-    assert peak < reads.stat().st_size / 2
+    assert peak < reads.stat().st_size / 4
 
 
 def test_results_come_before_the_input_ends_and_a_closed_pipe_ends_it_quietly():

@@ -31,7 +31,8 @@ def imported_by(*arguments):
 def test_every_command_and_option_has_help():
     for command in every_command(build(*COMMANDS)):
         assert command.help, command.name
-        assert [parameter.name for parameter in command.params if not parameter.help] == []
+        shown = [parameter for parameter in command.params if not parameter.hidden]
+        assert [parameter.name for parameter in shown if not parameter.help] == []
 
 
 def test_every_kind_of_run_is_a_command_with_the_common_options():

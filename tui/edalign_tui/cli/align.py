@@ -46,7 +46,7 @@ def align(
     Either may be an elastic-degenerate string, such as 'AC{G,TT,}A'. Scores add up, so penalties
     are negative.
     """
-    check_one_stdin(query, target)
+    check_one_stdin(query, target, reading.vcf or "")
     check_format(format, score_only)
     parameters = flags.parameters(method=method, score_only=score_only)
     parameters |= {"best": best, "top": top, **batch.parameters()}

@@ -6,8 +6,11 @@ command that has its own.
 
 COMMANDS = (
     "align",
+    "cover",
     "compare",
     "reproduce",
+    "search",
+    "distances",
     "convert",
     "runs",
 )

@@ -41,9 +41,9 @@ class Pairing(NamedTuple):
 def align_item(pairing: Pairing, item: Item, monitor: Monitor) -> list[dict[str, Any]]:
     """Return plain data, so that no sequence travels back from a worker."""
     if pairing.top is not None:
-        from edalign.alignment.top import top_alignments
+        from edalign.alignment.top import top_records
 
-        found = top_alignments(*pairing.records(item), pairing.options, pairing.top, monitor)
+        found = top_records(*pairing.records(item), pairing.top, pairing.options, monitor)
         return [alignment.to_dict() for alignment in found]
     from edalign.alignment.api import align_records
 
@@ -60,12 +60,16 @@ class Align(Kind):
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
         query, target = job.inputs["query"], job.inputs["target"]
         best, top = job.parameters["best"], job.parameters["top"]
-        if best and top is not None:
-            raise OptionError("--best keeps one alignment a query, and --top several; give one")
+        options = to_options(job.parameters)
+        if top is not None:
+            from edalign.alignment.top import check_top
+
+            if best:
+                raise OptionError("--best keeps one alignment a query, and --top several; give one")
+            check_top(top, options)
         holds_query = query.count == 1
         held, stream = (query.all(), target) if holds_query else (target.all(), query)
         total = None if stream.count is None else stream.count * len(held)
-        options = to_options(job.parameters)
         # Pairs get a worker each; threads that are left over work within the pairs.
         options = replace(options, threads=max(options.threads // total, 1) if total else 1)
         pairing = Pairing(held, holds_query, options, top)

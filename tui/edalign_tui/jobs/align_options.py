@@ -43,9 +43,10 @@ def short_flags(flags: dict[str, Any]) -> dict[str, Any]:
     for name, preset in PRESETS.items():
         if asdict(preset) == scores:
             return ({} if preset == Scoring() else {"preset": name}) | others
+    changed = {name: flags[name] for name in _SCORES if name in flags}
     if scores["matrix"] is not None:
-        scores |= {"match": None, "mismatch": None}
-        scores["matrix"] = flags.get("matrix_file") or scores["matrix"]
-    if scores["gap_open"] == scores["gap_extend"]:
-        scores |= {"gap": scores["gap_open"], "gap_open": None, "gap_extend": None}
-    return scores | others
+        matrix = flags.get("matrix_file") or scores["matrix"]
+        changed |= {"match": None, "mismatch": None, "matrix": matrix}
+    if "gap_open" in changed and scores["gap_open"] == scores["gap_extend"]:
+        changed |= {"gap": scores["gap_open"], "gap_open": None, "gap_extend": None}
+    return changed | others

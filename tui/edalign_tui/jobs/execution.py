@@ -25,6 +25,9 @@ if TYPE_CHECKING:
     from edalign_storage.recorder import Recorder
     from edalign_storage.store import Store
 
+_FIRST_WAIT = 2.0
+"""Seconds to wait for a locked history before starting. The run is saved later if it can be."""
+
 
 class Execution:
     """One run of a job. Take its `rows` inside a `with` block, which records how it ended.
@@ -72,7 +75,7 @@ class Execution:
             self.run.fingerprint = self.run.fingerprint or fingerprint(self.job)
             for role, given in self.job.inputs.items():
                 self._keep_input(self._recorder, role, given)
-            self._recorder.save()
+            self._recorder.save(_FIRST_WAIT)
         return self
 
     def __exit__(self, _type: object, error: BaseException | None, _traceback: object) -> None:

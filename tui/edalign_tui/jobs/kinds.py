@@ -12,7 +12,10 @@ if TYPE_CHECKING:
 KINDS = {
     "align": "edalign_tui.jobs.align",
     "compare": "edalign_tui.jobs.compare",
+    "cover": "edalign_tui.jobs.cover",
+    "distances": "edalign_tui.jobs.distances",
     "reproduce": "edalign_tui.jobs.reproduce",
+    "search": "edalign_tui.jobs.search",
 }
 
 

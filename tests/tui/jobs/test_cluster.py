@@ -1,0 +1,90 @@
+"""Batches on a real Dask cluster, all of it on the loopback interface."""
+
+import json
+import signal
+import socket
+import subprocess
+import sys
+from contextlib import ExitStack
+
+import pytest
+
+from edalign_storage.store import Store
+from edalign_tui.jobs.batch import cluster
+from tests.tui.commands import dna, edalign, essence, started, wait_until, write_fasta
+
+pytest.importorskip("distributed")
+
+# Without --host, Dask would look for an outside address of its own.
+LOOPBACK = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
+
+
+@pytest.fixture(scope="module")
+def dask(tmp_path_factory):
+    """The address of a scheduler, its two workers, and their folder."""
+    folder = tmp_path_factory.mktemp("dask")
+    settings = {
+        "command": [sys.executable, "-m", "dask"],
+        "env": {"EDALIGN_DB": folder / "workers.db", "DASK_TEMPORARY_DIRECTORY": folder},
+        "stdout": subprocess.DEVNULL,
+        "stderr": subprocess.DEVNULL,
+    }
+    card = folder / "scheduler.json"
+    with ExitStack() as stack:
+
+        def start(*words):
+            return stack.enter_context(
+                started(*words, "--scheduler-file", card, *LOOPBACK, **settings)
+            )
+
+        start("scheduler", "--port", 0)
+        workers = [start("worker", "--no-nanny", "--nthreads", 1) for _ in range(2)]
+        wait_until(lambda: card.exists() and card.read_text().endswith("}"))
+        yield json.loads(card.read_text())["address"], workers, folder
+
+
+def test_a_batch_outlives_a_killed_worker_and_only_the_client_writes(dask, tmp_path, monkeypatch):
+    address, workers, folder = dask
+    reads = write_fasta(tmp_path / "reads.fa", [*(dna(40, seed) for seed in range(1500)), "MKWL"])
+    command = "align", reads, dna(200), "--strand", "both", "--format", "json"
+    local = edalign(*command, "--no-save")
+    submit, sent = cluster.ClusterPool.submit, []
+
+    def submit_and_kill(pool, items):
+        wait_until(lambda: sent or pool.size() == 2)
+        before, handle = len(sent), submit(pool, items)
+        sent.extend(items)
+        if before < 300 <= len(sent):
+            workers[0].kill()
+        return handle
+
+    monkeypatch.setattr(cluster.ClusterPool, "submit", submit_and_kill)
+    remote = edalign(*command, "--scheduler", address)
+    assert workers[0].wait() == -signal.SIGKILL
+    assert len(remote.lines) == 1500
+    assert (essence(remote.lines), remote.err) == (essence(local.lines), local.err)
+    assert (Store().run(1).status, Store().run(1).row_count) == ("done", 1501)
+    assert not (folder / "workers.db").exists()
+
+
+def test_a_rerun_stays_off_the_cluster_unless_asked(dask, monkeypatch):
+    first = edalign("align", "ACGT", "AGT", "-f", "json", "--scheduler", dask[0])
+    monkeypatch.delattr(cluster, "ClusterPool")
+    assert essence(edalign("runs", "rerun", 1, "-f", "json").lines) == essence(first.lines) != []
+
+
+def test_workers_of_another_version_are_refused(dask, monkeypatch):
+    monkeypatch.setattr(cluster, "__version__", "0.0")
+    status, out, err = edalign("align", "ACGT", "AGT", "--scheduler", dask[0])
+    assert (status, out) == (1, "")
+    assert "install 0.0 there too" in err
+
+
+def test_an_address_where_nothing_answers_gives_one_message(monkeypatch):
+    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.2)
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"
+        status, _, err = edalign("align", "ACGT", "AGT", "--scheduler", address)
+    assert (status, err.count("\n")) == (2, 1)
+    assert "no Dask scheduler answers" in err
