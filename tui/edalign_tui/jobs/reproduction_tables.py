@@ -16,7 +16,7 @@ def write_reproduction(reproduction: Reproduction, format: str, out: TextIO) -> 
     if format in ("csv", "tsv"):
         write_table(_flat_table(reproduction), format, out)
         return
-    for index, part in enumerate(_parts(reproduction)):
+    for index, part in enumerate(reproduction_parts(reproduction)):
         out.write("\n" if index else "")
         if isinstance(part, Table):
             write_table(part, format, out)
@@ -36,7 +36,7 @@ def _flat_table(reproduction: Reproduction) -> Table:
     return Table([Column(key, key) for key in keys], rows)
 
 
-def _parts(reproduction: Reproduction) -> Iterator[str | Table]:
+def reproduction_parts(reproduction: Reproduction) -> Iterator[str | Table]:
     """Yield paragraphs and tables. On a stand-in, the first note says so and comes first."""
     stand_in, notes = reproduction.data == STAND_IN, list(reproduction.notes)
     yield notes.pop(0) if stand_in else "Minolfi (2025): let-60 of C. elegans, N2 against CB4856."

@@ -70,7 +70,10 @@ def spelling_of(target: Track, nodes: Nodes, in_last_row: bool) -> Spelling:
     """
     bounds, firsts, root = target.bounds, target.firsts, int(nodes[0]["row"])
     lengths = np.diff(bounds)
-    tops, rows = np.append(max(root - 1, 0), nodes["top"][1:]), nodes["row"]
+    leaps = np.flatnonzero(nodes["top"][1:] != nodes["row"][:-1])
+    # The path uses the letters `top:row` of each stretch between leaps, and starts in the first.
+    tops = np.append(max(root - 1, 0), nodes["top"][leaps + 1])
+    rows = nodes["row"][np.append(leaps, -1)]
     tops, rows = tops[tops < rows], rows[tops < rows]
     edges = np.zeros(len(bounds), np.int64)
     np.add.at(edges, np.searchsorted(bounds, tops, "right") - 1, 1)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.alignment.problem import DELETE, INSERT
+from edalign.alignment.trees.grid import wide
 from edalign.alignment.trees.masks import (
     Masks,
     append_move,
@@ -147,7 +148,7 @@ def _settle(pool: Pool, index: int) -> None:
     node = pool.nodes[index]
     _free_if(pool, index, (node.holds == 0) & (node.children == 0))
     if _is_passage(pool, node):
-        _shorten(pool, index)
+        _shorten(pool, wide(index))
 
 
 @inline

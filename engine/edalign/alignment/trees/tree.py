@@ -15,7 +15,9 @@ from edalign.alignment.trees.masks import LIMB
 from edalign.alignment.trees.pool import FREE, NODE, NONE, PEAK, Pool, Rule, release_all
 from edalign.alignment.trees.stripes import BEST, Rows, Stripe, Tips, graft, prune_to_stripe
 
-_TALLEST_STRIPE = 256
+_TALLEST_STRIPE = 1024
+_TALLEST_WITH_BRANCHING = 256
+"""Its tree does not grow with the rows, so neither should its stripes."""
 _STRIPES_OF_A_SMALL_PAIR = 64
 _CELLS_A_ROW_OF_HEIGHT = 1 << 15
 """Tall stripes are faster and low ones give a finer curve, so height grows with the work."""
@@ -60,7 +62,7 @@ class SurvivorTree:
         ledger.expect(2 * (len(problem.query.codes) + 1) * NODE.itemsize)
         self.grid = make_grid(problem, ledger)
         self.ends = make_ends(problem, swapped)
-        self.stripe = self._make_stripe(height)
+        self.stripe = self._make_stripe(height or self._suitable_height(options.method))
         limbs = options.word_bits // LIMB if options.method == "bitpacked" else 0
         nodes, masks = np.zeros(0, NODE), np.zeros((0, 2, limbs), np.uint32)
         self.pool = Pool(
@@ -110,19 +112,21 @@ class SurvivorTree:
         node = self.frontier.tips[0, end.column] if end.in_last_row else self.stripe.leaves[BEST]
         return end, int(node)
 
-    def _make_stripe(self, height: int | None) -> Stripe:
-        shape = states, sides, words = steps_shape(self.grid)
-        height = height or min(
-            _TALLEST_STRIPE,
-            max(
-                len(self.grid.codes) // _STRIPES_OF_A_SMALL_PAIR,
-                self.problem.cells // _CELLS_A_ROW_OF_HEIGHT,
-            ),
+    def _suitable_height(self, method: str) -> int:
+        states, sides, words = steps_shape(self.grid)
+        rows, cells = len(self.grid.codes), self.problem.cells
+        height = min(
+            max(rows // _STRIPES_OF_A_SMALL_PAIR, cells // _CELLS_A_ROW_OF_HEIGHT),
+            _TALLEST_WITH_BRANCHING if method == "branching" else _TALLEST_STRIPE,
             _MOST_CELLS_A_STRIPE // (states * self.grid.width),
             self.ledger.budget // _STRIPE_SHARE // ((states * sides + 3) * words * 8),
         )
-        steps = self.ledger.zeros((max(height, 1), *shape), np.int64)
-        wanted = self.ledger.zeros((len(steps) + 1, 3, words), np.int64)
+        return max(min(height, rows), 1)
+
+    def _make_stripe(self, height: int) -> Stripe:
+        states, _, words = shape = steps_shape(self.grid)
+        steps = self.ledger.zeros((height, *shape), np.int64)
+        wanted = self.ledger.zeros((height + 1, 3, words), np.int64)
         leaves, made = np.full(2, NONE, np.int32), np.empty(4, np.int32)
         tips = self.ledger.zeros((2, states, self.grid.width), np.int32)
         return Stripe(steps, wanted, leaves, tips, made, self.grid.width)
