@@ -135,7 +135,7 @@ def _describe(
 
 def _total(stats: Stats, others: list[Stats], watch: Stopwatch) -> Stats:
     """Return the winning strand's figures, with the work and the time of all strands."""
-    totals = vars(stats) | {"seconds": watch.seconds, "compile_seconds": watch.compile_seconds}
+    totals = dict(vars(stats), seconds=watch.seconds, compile_seconds=watch.compile_seconds)
     for other in others:
         for name in ("cells", "cells_computed", "cells_recomputed"):
             totals[name] += getattr(other, name)

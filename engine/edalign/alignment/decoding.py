@@ -10,7 +10,7 @@ from edalign.alignment.problem import DELETE, DIAGONAL, INSERT, Path, Trail
 from edalign.alignment.result import Span
 from edalign.alignment.weights import AMBIGUOUS_MATCH, MISMATCH
 from edalign.native.jit import inline, kernel
-from edalign.sequences.edstring import EDString
+from edalign.sequences.edstring import Choices, EDString
 from edalign.sequences.record import Record
 
 _EQUAL, _UNEQUAL, _I, _D, _ZERO = b"=XID0"
@@ -81,7 +81,7 @@ class _Spelling:
             self.codes[paired[columns]] = bases[np.arange(len(segments)), self.taken[segments]]
 
     def span(self, record: Record, used: int) -> Span:
-        choices = ()
+        choices: Choices = ()
         if isinstance(self.side.sequence, EDString):
             taken = self.taken[self.side.sequence.group_segments]
             groups = np.flatnonzero(taken)

@@ -14,6 +14,8 @@ from edalign.alignment.weights import SET_SYMBOL, check_range, make_weights
 from edalign.sequences.alphabets import BASE_SETS
 from edalign.sequences.edstring import EDString
 
+_PADDING = 64
+"""Kernels also compute a few columns beyond the end of a sequence."""
 _NOWHERE = np.empty(0, np.int64)
 _ONE_SEGMENT = np.array([0, 1], np.int64)
 _BASE_BITS = np.array([BASE_SETS[chr(k)] if chr(k) in "ACGT" else 0 for k in range(256)], np.uint8)
@@ -56,7 +58,7 @@ def encode(
     right = _encode_side(target, alphabet, ends.target_start, ends.target_end)
     sets_match = options.ambiguous == "match"
     weights = make_weights(scoring, alphabet, sets_match, left.symbols, right.symbols)
-    check_range(weights.largest * (len(query) + len(target) + 1))
+    check_range(weights.largest * (len(query) + len(target) + _PADDING))
     problem = Problem(left.track, right.track, weights, ends.local, MOVE_ORDERS[options.ties])
     return Encoding(problem, left, right)
 

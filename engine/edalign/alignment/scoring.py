@@ -28,7 +28,8 @@ class Scoring:
             value = getattr(self, name)
             if not isinstance(value, Real) or not math.isfinite(value):
                 raise OptionError(f"{name} must be a finite number, not {value!r}")
-            object.__setattr__(self, name, int(value) if value == int(value) else float(value))
+            whole = math.trunc(value)
+            object.__setattr__(self, name, int(whole) if value == whole else float(value))
         if self.matrix is not None:
             object.__setattr__(self, "matrix", str(self.matrix))
         if (gap := max(self.gap_open, self.gap_extend)) > 0:

@@ -71,7 +71,7 @@ def make_weights(
         kinds=np.array(kinds, np.uint8).reshape(shape),
         opening=int((first - extend) / unit),
         extend=int(extend / unit),
-        best=int(max([0, *pairs]) / unit),
+        best=int(max([Fraction(0), *pairs]) / unit),
         largest=largest,
         unit=unit,
     )

@@ -30,7 +30,7 @@ def lane_count(dtype: DTypeLike) -> int:
 def aligned_empty(size: int, dtype: DTypeLike) -> NDArray[Any]:
     """Return an uninitialised array that starts on a vector boundary, where loads are fastest."""
     room = np.empty(size + lane_count(dtype), dtype)
-    skip = -addressof(c_char.from_buffer(room)) % VECTOR_BYTES // room.itemsize
+    skip = -addressof(c_char.from_buffer(room.data)) % VECTOR_BYTES // room.itemsize
     return room[skip : skip + size]
 
 
@@ -129,7 +129,11 @@ def where_equal(_: Any, first: Any, second: Any, then: Any, otherwise: Any) -> A
 def shift_in(_: Any, vector: Any, fill: Any) -> Any:
     """Move every lane up by one; lane 0 comes from `fill`."""
     order = [vector.lanes, *range(vector.lanes - 1)]
-    return vector(vector, vector), lambda c, builder, s, args: _shuffle(builder, *args, order)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _shuffle(builder, args[0], args[1], order)
+
+    return vector(vector, vector), emit
 
 
 @intrinsic

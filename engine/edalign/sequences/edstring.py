@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import groupby, product
+from itertools import groupby, pairwise, product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,11 +58,13 @@ class EDString:
 
     def alternatives(self, segment: int) -> tuple[str, ...]:
         bounds = self.bounds[self.firsts[segment] : self.firsts[segment + 1] + 1].tolist()
-        return tuple(map(self.letters.__getitem__, map(slice, bounds, bounds[1:])))
+        return tuple(self.letters[start:stop] for start, stop in pairwise(bounds))
 
     def segments(self) -> Iterator[tuple[str, ...]]:
         """Yield the alternatives of each segment; a solid segment has one."""
-        return map(self.alternatives, range(len(self.firsts) - 1))
+        bounds, firsts = self.bounds.tolist(), self.firsts.tolist()
+        pieces = tuple(self.letters[start:stop] for start, stop in pairwise(bounds))
+        return (pieces[first:stop] for first, stop in pairwise(firsts))
 
     def taken(self, choices: Choices = ()) -> NDArray[np.int64]:
         """Return, for each segment, the index in `bounds` of the alternative that is taken."""

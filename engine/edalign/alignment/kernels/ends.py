@@ -53,7 +53,7 @@ def offer_highest(
 
 @kernel
 def offer_last_row(grid: Grid, desk: Desk, goal: Goal) -> None:
-    """Once the last stripe is done, offer its cells, and the ends that lie on the origin's edges."""
+    """Once the last stripe is done, offer its cells, and the ends on the origin's edges."""
     rules, end = grid.rules, desk.end[0]
     s, last_panel = goal.rows.block, goal.columns.block
     stripe = grid.stripes[s]

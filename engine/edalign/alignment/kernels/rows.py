@@ -22,7 +22,8 @@ def fill_tile(
 ) -> int:
     """Compute a tile. If `local`, paths may start in it, and its highest score is returned.
 
-    `outputs` are where its bottom edge, its right edge and all its rows go; the last may be NOWHERE.
+    `outputs` say where its bottom edge, its right edge and all its rows go; the rows may go
+    NOWHERE.
     """
     # Constant flags, so that each call becomes a loop with only the work that it needs.
     keep = outputs[2] != NOWHERE

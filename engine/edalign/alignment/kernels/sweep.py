@@ -48,10 +48,13 @@ def _sweep_stripe(grid: Grid, desk: Desk, goal: Goal, s: int) -> None:
     if stripe.other != NO_BLOCK:
         first = min(first, spans[stripe.other, 0])
     if stripe.length:
-        if _start_at_origin(grid, desk, goal, s):
-            first = 1
+        for register in range(REGISTERS):
+            desk.side_marks[register].last = NEVER
+        leftmost = 1
         if len(goal.corridor):
-            first, last = max(first, goal.corridor[s, 0]), min(last, goal.corridor[s, 1])
+            leftmost, last = goal.corridor[s, 0], min(last, goal.corridor[s, 1])
+        from_origin = leftmost <= 1 and _start_at_origin(grid, desk, goal, s)
+        first = 1 if from_origin else max(first, leftmost)
 
     spans[s, 0], spans[s, 1] = FINISHED, 0
     for p in range(first, last + 1):
@@ -81,10 +84,8 @@ def _nothing_above(grid: Grid, s: int, p: int) -> bool:
 
 @inline
 def _start_at_origin(grid: Grid, desk: Desk, goal: Goal, s: int) -> bool:
-    """Give stripe `s` the origin's column as its only left edge; return if that is promising."""
+    """Give stripe `s` the origin's column as a left edge, and return True, if it is promising."""
     stripe = grid.stripes[s]
-    for register in range(REGISTERS):
-        desk.side_marks[register].last = NEVER
     edge = write_origin_column(grid.cells, grid.rules, stripe, desk.sides, grid.height)
     rows, columns = rest_before(stripe, goal.rows), rest_before(grid.panels[0], goal.columns)
     if not is_promising(grid.cells, grid.rules, edge, 0, rows, columns, _threshold(desk, goal)):

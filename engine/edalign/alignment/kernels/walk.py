@@ -164,7 +164,7 @@ def _cross_tile(grid: Grid, desk: Desk, whole: Tile, walker: Walker) -> None:
             before = wanted + (0 if state.following == move else rules.opening)
             if move == DIAGONAL:
                 before = wanted - pair - 2 * rules.extend
-                count = np.int64(_cell(cells, tile, kept, i - 1, j - 1) == before)
+                count = int(_cell(cells, tile, kept, i - 1, j - 1) == before)
             elif move == ACROSS:
                 count = _gap_across(grid, tile, kept, i, j, before)
             else:

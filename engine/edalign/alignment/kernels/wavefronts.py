@@ -131,9 +131,7 @@ def walk_fronts(
                 before = cost - (
                     0 if waves.target[row - 1] == waves.query[column - 1] else mismatch
                 )
-                count = np.int64(
-                    min(row, column) > 0 and _within(waves, row - 1, column - 1, before)
-                )
+                count = int(min(row, column) > 0 and _within(waves, row - 1, column - 1, before))
             else:
                 before = cost - (0 if move == following else opening)
                 count = _gap_length(waves, row, column, move, before)

@@ -108,7 +108,10 @@ class Board:
         self.run(goal, 0, report, self.desks)
         if not layout.problem.local:
             offer_last_row(grid, self.desks[0], goal)
-        return End(*max(desk.end.item() for desk in self.desks))
+        end = End(*max(desk.end.item() for desk in self.desks))
+        if end.score < threshold:
+            raise AssertionError("the threshold was not the score of any path")
+        return end
 
     def run(self, goal: Goal, stripe: int, pause: Callable[[int], None], desks: list[Desk]) -> None:
         """Sweep from `stripe` to the goal, calling `pause` with the next stripe now and then."""
@@ -127,7 +130,7 @@ class Board:
 
     def _sweep_together(self, goal: Goal) -> None:
         first, *others = self.desks
-        effort = 8 * _EFFORT_A_CALL
+        effort = 2 * _EFFORT_A_CALL
         sweep(self.grid, first, goal, 0, 0)  # Any compiling happens in this thread, on its clock.
         with ThreadPoolExecutor(len(others)) as pool:
             work = [pool.submit(sweep, self.grid, desk, goal, effort, effort) for desk in others]

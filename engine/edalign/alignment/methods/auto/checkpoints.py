@@ -27,6 +27,7 @@ class Checkpoints:
         self.peak_bytes = 0
         self._grid, self._allowance = board.grid, allowance
         self._stack = [_Checkpoint(0, [], 0)]
+        self._older = self._spacing = 1
         self._start_pass(len(board.grid.stripes) - 1)
 
     def rewind(self, goal: int) -> int:

@@ -106,7 +106,7 @@ def _depths(blocks: Blocks, places: NDArray[np.int64]) -> NDArray[np.int64]:
 
 
 def _lead(row: int, column: int, rows_free: bool, columns_free: bool) -> NDArray[np.int64]:
-    """Lead the line from an anchor out past the corner: diagonally, then along an edge if it must."""
+    """Lead the line from an anchor out of the matrix: diagonally, then to the corner if it must."""
     steps = min(row, column)
     if rows_free if row > column else columns_free:
         steps += 2 * _MARGIN

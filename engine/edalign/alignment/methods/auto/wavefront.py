@@ -82,7 +82,7 @@ def _as_costs(problem: Problem) -> tuple[Costs, int] | None:
     if min(weights.pairs.shape) < 2:
         return None
     match, mismatch = weights.pairs[0, :2].tolist()
-    plain = np.where(np.eye(*weights.pairs.shape, dtype=bool), match, mismatch)
+    plain = np.where(np.eye(*weights.pairs.shape, dtype=np.bool_), match, mismatch)
     costs = 2 * (match - mismatch), 2 * weights.opening, 2 * weights.extend + match
     if min(costs[0], costs[2]) <= 0 or not np.array_equal(weights.pairs, plain):
         return None
