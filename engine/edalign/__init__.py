@@ -13,12 +13,16 @@ if TYPE_CHECKING:
     from edalign.alignment.api import align
     from edalign.alignment.result import Alignment
     from edalign.alignment.scoring import Scoring
+    from edalign.alignment.top import align_top
     from edalign.coverage.api import CoverageIndex, cover
     from edalign.coverage.result import Coverage
-    from edalign.coverage.sweep import Sweep
+    from edalign.distance.api import distances
+    from edalign.distance.result import Distances
     from edalign.errors import Cancelled, EdalignError, InputError, MemoryBudgetError, OptionError
     from edalign.formats.api import read
     from edalign.progress import Progress
+    from edalign.searching.api import SearchIndex, search
+    from edalign.searching.result import Hit, Search
     from edalign.sequences.edstring import EDString
     from edalign.sequences.notices import InputWarning
     from edalign.sequences.record import Record
@@ -28,8 +32,10 @@ _HOMES = {
     "Cancelled": "errors",
     "Coverage": "coverage.result",
     "CoverageIndex": "coverage.api",
+    "Distances": "distance.result",
     "EDString": "sequences.edstring",
     "EdalignError": "errors",
+    "Hit": "searching.result",
     "InputError": "errors",
     "InputWarning": "sequences.notices",
     "MemoryBudgetError": "errors",
@@ -37,10 +43,14 @@ _HOMES = {
     "Progress": "progress",
     "Record": "sequences.record",
     "Scoring": "alignment.scoring",
-    "Sweep": "coverage.sweep",
+    "Search": "searching.result",
+    "SearchIndex": "searching.api",
     "align": "alignment.api",
+    "align_top": "alignment.top",
     "cover": "coverage.api",
+    "distances": "distance.api",
     "read": "formats.api",
+    "search": "searching.api",
 }
 
 __all__ = [
@@ -48,8 +58,10 @@ __all__ = [
     "Cancelled",
     "Coverage",
     "CoverageIndex",
+    "Distances",
     "EDString",
     "EdalignError",
+    "Hit",
     "InputError",
     "InputWarning",
     "MemoryBudgetError",
@@ -57,11 +69,15 @@ __all__ = [
     "Progress",
     "Record",
     "Scoring",
-    "Sweep",
+    "Search",
+    "SearchIndex",
     "__version__",
     "align",
+    "align_top",
     "cover",
+    "distances",
     "read",
+    "search",
 ]
 
 

@@ -42,7 +42,7 @@ class Hit:
 
 @dataclass(frozen=True)
 class SearchStats:
-    """Only the exact methods count comparisons. `seconds` includes an index that had to be built."""
+    """Only the exact methods count comparisons. `seconds` includes any index built for it."""
 
     comparisons: int | None = None
     peak_bytes: int = 0

@@ -1,0 +1,102 @@
+"""The best few alignments of a query that do not overlap in the target."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from heapq import heappop, heappush
+from numbers import Integral
+from typing import Any
+
+from edalign.alignment.options import AlignOptions
+from edalign.alignment.result import Alignment
+from edalign.alignment.windows import Cut, Cutter, Window
+from edalign.errors import OptionError
+from edalign.progress import CancelFlag, Monitor, ProgressCallback
+from edalign.sequences.coerce import SequenceLike, as_record
+from edalign.sequences.record import Record
+
+
+def align_top(
+    query: SequenceLike,
+    target: SequenceLike,
+    count: int,
+    *,
+    mode: str,
+    progress: ProgressCallback | None = None,
+    cancel: CancelFlag | None = None,
+    **options: Any,
+) -> tuple[Alignment, ...]:
+    """Return up to `count` alignments that share no letter of the target, best first.
+
+    The first is that of `align`, and each later one is optimal in what the earlier ones leave. In
+    an ED-string they all fit on one spelling.
+
+    Args:
+        query, target, progress, cancel: As for `align`.
+        count: The most to return. There are fewer when nothing more aligns.
+        mode: `infix` or `local`.
+        options: Any other arguments of `align`, but not `score_only`.
+    """
+    checked = AlignOptions(mode=mode, **options)
+    records = (
+        as_record(query, "query", checked.alphabet),
+        as_record(target, "target", checked.alphabet),
+    )
+    return top_records(*records, count, checked, Monitor(progress, cancel))
+
+
+def check_top(count: int, options: AlignOptions) -> None:
+    if not isinstance(count, Integral) or count < 1:
+        raise OptionError(f"the number of top alignments must be at least 1, not {count!r}")
+    if options.ends.mode not in ("infix", "local"):
+        raise OptionError(
+            f"top alignments lie anywhere in the target, so the mode must be infix or local, "
+            f"not {options.ends.mode}"
+        )
+    if options.score_only:
+        raise OptionError("top alignments need their places, which a score-only run does not find")
+
+
+def top_records(
+    query: Record, target: Record, count: int, options: AlignOptions, monitor: Monitor
+) -> tuple[Alignment, ...]:
+    """Take the best alignment, cut it out of the target, and align to the two parts that remain."""
+    from edalign.alignment.api import align_records
+
+    check_top(count, options)
+    best = align_records(query, target, options, monitor)
+    # A part alone might look like another alphabet.
+    options = replace(options, alphabet=best.alphabet)
+    cutter = Cutter(target)
+    found, (first, last) = [best], (cutter.start, cutter.end)
+    # The best of each remaining part. On a tie the part that comes first in the target wins.
+    waiting: list[tuple[float, Cut, Cut, Alignment]] = []
+    while len(found) < count and _has_letters(best):
+        for window in _remains(cutter, first, last, best):
+            part = align_records(query, window.record, options, monitor)
+            if _has_letters(part):
+                heappush(waiting, (-part.score, window.first, window.last, _lift(part, window)))
+        if not waiting:
+            break
+        _, first, last, best = heappop(waiting)
+        found.append(best)
+    return tuple(found)
+
+
+def _has_letters(alignment: Alignment) -> bool:
+    return alignment.target.start < alignment.target.end
+
+
+def _remains(cutter: Cutter, first: Cut, last: Cut, taken: Alignment) -> Iterator[Window]:
+    before, after = cutter.around(taken.target)
+    windows = Window(cutter, first, before), Window(cutter, after, last)
+    return (window for window in windows if len(window.record))
+
+
+def _lift(alignment: Alignment, window: Window) -> Alignment:
+    target = window.lift(alignment.target)
+    shift = target.start - alignment.target.start
+    subproblems = tuple(
+        replace(part, target_start=part.target_start + shift, target_end=part.target_end + shift)
+        for part in alignment.subproblems
+    )
+    return replace(alignment, target=target, subproblems=subproblems)

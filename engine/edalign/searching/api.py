@@ -1,0 +1,95 @@
+"""A search, from the caller's values to the result."""
+
+from dataclasses import replace
+
+from edalign.progress import CancelFlag, Monitor, ProgressCallback
+from edalign.searching.corpus import Corpus
+from edalign.searching.options import SearchOptions
+from edalign.searching.result import Search
+from edalign.searching.searcher import Searcher
+from edalign.sequences.coerce import SequenceLike, as_record
+from edalign.sequences.many import Sequences, as_records
+from edalign.sequences.record import Record
+
+
+def search(
+    pattern: SequenceLike,
+    text: Sequences,
+    *,
+    max_edits: int = 0,
+    all_ends: bool = False,
+    strand: str = "forward",
+    method: str = "auto",
+    alphabet: str | None = None,
+    ambiguous: str = "match",
+    progress: ProgressCallback | None = None,
+    cancel: CancelFlag | None = None,
+) -> Search:
+    """Return the occurrences of `pattern` in `text`, each with an alignment.
+
+    Args:
+        pattern: One solid sequence. For many, make a `SearchIndex` and search for each.
+        text: A solid sequence or an ED-string, or any number of them. No hit spans two.
+        max_edits: The most substitutions, insertions and deletions in a hit.
+        all_ends: Give a hit for every letter at which one can end, not only for each local minimum
+            of the edit distance.
+        strand: `forward`, `reverse` or `both`.
+        method: `auto` or, for exact search in solid text, `naive`, `z`, `kmp`, `boyer-moore`,
+            `karp-rabin`, `shift-and`, `suffix-array` or `fm-index`. All give the same hits.
+        alphabet: `dna`, `protein` or `text`; by default it is detected.
+        ambiguous: With `mismatch`, an IUPAC code matches only itself.
+        progress: Called with a `Progress` now and then.
+        cancel: A `threading.Event`; once it is set, the call raises `Cancelled`.
+    """
+    index = SearchIndex(text, method=method, alphabet=alphabet, ambiguous=ambiguous)
+    return index.search(
+        pattern,
+        max_edits=max_edits,
+        all_ends=all_ends,
+        strand=strand,
+        progress=progress,
+        cancel=cancel,
+    )
+
+
+class SearchIndex:
+    """A text that is made ready once, and then searched for any number of patterns.
+
+    The arguments are those of `search`. The first search builds the method's index, if it has one.
+    """
+
+    def __init__(
+        self,
+        text: Sequences,
+        *,
+        method: str = "auto",
+        alphabet: str | None = None,
+        ambiguous: str = "match",
+    ) -> None:
+        self._options = SearchOptions(method=method, alphabet=alphabet, ambiguous=ambiguous)
+        self._searcher = Searcher(_corpus_of(text, alphabet), self._options)
+
+    def search(
+        self,
+        pattern: SequenceLike,
+        *,
+        max_edits: int = 0,
+        all_ends: bool = False,
+        strand: str = "forward",
+        progress: ProgressCallback | None = None,
+        cancel: CancelFlag | None = None,
+    ) -> Search:
+        """Return what `edalign.search` does."""
+        options = replace(self._options, max_edits=max_edits, all_ends=all_ends, strand=strand)
+        record = as_record(pattern, "pattern", options.alphabet)
+        return self._searcher.search(record, options, Monitor(progress, cancel))
+
+
+def _corpus_of(text: Sequences, alphabet: str | None) -> Corpus:
+    """Tidying a genome's letters takes longer than searching them, so see first if they need it."""
+    record = Record("text", text) if isinstance(text, str) else text
+    if isinstance(record, Record) and isinstance(record.sequence, str) and record.letters.isascii():
+        corpus = Corpus((record,))
+        if corpus.symbols.isalpha() and corpus.symbols.isupper():
+            return corpus
+    return Corpus(tuple(as_records(text, "text", alphabet)))

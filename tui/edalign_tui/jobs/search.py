@@ -1,0 +1,132 @@
+"""Searching a text for every pattern, with one method or with all of them side by side."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict, dataclass, field, replace
+from typing import TYPE_CHECKING, Any, TextIO
+
+from edalign.errors import EdalignError, OptionError
+from edalign.progress import Monitor
+from edalign.searching.options import METHODS, SearchOptions
+from edalign.searching.result import Search
+from edalign.searching.writers import write_searches
+from edalign.sequences.notices import plural
+from edalign.sequences.record import Record
+from edalign_storage.comparison import compare_figures
+from edalign_storage.figures import Figures
+from edalign_storage.tabular import write_table
+from edalign_tui.jobs.context import Context
+from edalign_tui.jobs.job import Job
+from edalign_tui.jobs.kind import Kind, Row
+
+if TYPE_CHECKING:
+    from edalign.searching.searcher import Searcher
+
+ALL = "all"
+
+Item = tuple[int, Record]
+Answer = list[Search | OptionError]
+"""For each method, its search or its reason for refusing the pattern."""
+
+
+@dataclass
+class Haystack:
+    """The text, with the options of each method. A worker prepares it on its first pattern."""
+
+    texts: Sequence[Record]
+    options: list[SearchOptions]
+    _searchers: list["Searcher"] = field(default_factory=list)
+
+    def searchers(self) -> list["Searcher"]:
+        from edalign.searching.corpus import Corpus
+        from edalign.searching.searcher import Searcher
+
+        if not self._searchers:
+            corpus = Corpus(self.texts)
+            self._searchers = [Searcher(corpus, options) for options in self.options]
+        return self._searchers
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Haystack, (self.texts, self.options)
+
+
+def search_item(haystack: Haystack, item: Item, monitor: Monitor) -> Answer:
+    """Leave the text out of the results, so that it does not travel back from a worker."""
+    answer: Answer = []
+    for searcher, options in zip(haystack.searchers(), haystack.options, strict=True):
+        try:
+            answer.append(replace(searcher.search(item[1], options, monitor), texts=()))
+        except OptionError as refusal:
+            if not answer:
+                raise
+            answer.append(refusal)
+    return answer
+
+
+class SearchKind(Kind):
+    formats = ("text", "json", "tsv", "bed", "sam")
+    defaults = asdict(SearchOptions()) | {"threads": 1, "scheduler": None}
+
+    def can_resume(self, parameters: dict[str, Any]) -> bool:
+        return parameters["method"] != ALL
+
+    def execute(self, job: Job, context: Context) -> Iterable[Row]:
+        patterns, texts = job.inputs["pattern"], tuple(job.inputs["text"].all())
+        haystack = Haystack(texts, _options(job.parameters, texts))
+        haystack.searchers()  # What is wrong with the text is said once, not for each pattern.
+        answers = context.batch(search_item, enumerate(patterns), patterns.count, haystack)
+        return (row for item, answer in answers for row in _rows(item, answer, texts, context))
+
+    def rebuild(self, data: dict[str, Any], sources: tuple[int, ...], job: Job) -> Search:
+        pattern = job.inputs["pattern"].records[sources[0]]
+        return Search.from_dict(data, pattern, job.inputs["text"].all())
+
+    def write(self, results: Iterator[Search], format: str, out: TextIO, job: Job) -> None:
+        if job.parameters.get("method") == ALL:
+            if format in ("text", "tsv"):
+                write_table(compare_figures(_totals(results)), format, out)
+                return
+            results = (search for search in results if search.method == "auto")
+        write_searches(format, out, results, job.inputs["text"].all())
+
+    def headline(self, data: dict[str, Any], count: int) -> str:
+        return plural(len(data["hits"]), "hit") if count == 1 else f"{count:,} searches"
+
+
+def _options(parameters: dict[str, Any], texts: Sequence[Record]) -> list[SearchOptions]:
+    chosen = {name: parameters[name] for name in vars(SearchOptions())}
+    if chosen["method"] != ALL:
+        return [SearchOptions(**chosen)]
+    if chosen["max_edits"] or not all(text.is_solid for text in texts):
+        raise OptionError("the methods can be compared only on exact search in solid text")
+    return [SearchOptions(**dict(chosen, method=method)) for method in METHODS]
+
+
+def _rows(
+    item: Item, answer: Answer | EdalignError, texts: Sequence[Record], context: Context
+) -> Iterator[Row]:
+    index, pattern = item
+    if isinstance(answer, EdalignError):
+        yield Row.failed(f"skipped {pattern.name}: {answer}", (index,))
+        return
+    first, *_ = searches = [one for one in answer if isinstance(one, Search)]
+    if refusals := [one for one in answer if isinstance(one, OptionError)]:
+        left_out = plural(len(refusals), "method")
+        context.notify(f"left out {left_out} for {pattern.name}: {refusals[0]}")
+    for search in searches:
+        if search.hits != first.hits:
+            raise RuntimeError(f"{search.method} and {first.method} differ on {pattern.name}")
+        yield Row(replace(search, texts=texts), (index,))
+
+
+def _totals(searches: Iterable[Search]) -> Iterable[Figures]:
+    totals: dict[str, Figures] = {}
+    for search in searches:
+        data = {"method": search.method, "hits": len(search.hits), "stats": asdict(search.stats)}
+        if search.method in totals:
+            totals[search.method].include(Figures.of(data))
+        else:
+            totals[search.method] = Figures.of(data)
+    return totals.values()
+
+
+KIND = SearchKind()
