@@ -72,7 +72,10 @@ class AlleleFilter:
         if len(fields) <= _SAMPLES or len(samples) < self._sample_count:
             cause = "this record lacks some samples; the file is truncated or damaged"
             raise InputError(cause, self._notices.source, line)
-        if fields[_FORMAT].split(":")[0] != "GT":
+        if fields[_FORMAT].partition(":")[0].strip().upper() != "GT":
+            message = "this record has no GT field, so no sample carries its alleles"
+            if self._columns is not None:
+                self._notices.add(message, line, "records with no GT field")
             return Counter()
         genotypes = " ".join(samples[c].partition(":")[0] for c in columns if c < len(samples))
         return Counter(map(int, _ALLELE.findall(genotypes)))

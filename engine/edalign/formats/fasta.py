@@ -11,7 +11,7 @@ from edalign.sequences.notices import Notices, harmless
 
 WIDTH = 60
 
-_HEADER = re.compile(r"\n[ \t\xa0]*>")
+_HEADER = re.compile(r"\n[ \t]*>")
 _COMMENT = re.compile(r"^[ \t]*[;#!].*|[ \t][;#].*", re.MULTILINE)
 _LOOKS_LIKE_LETTERS = re.compile(r"^[ \t]*(?:[ACGTUNacgtun]{4,}|[A-Z]{20,})[ \t]*$", re.MULTILINE)
 _PACKED_SUFFIX = re.compile(r"\.(gz|bgz|bz2|xz|zst)$")

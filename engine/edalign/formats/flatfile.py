@@ -19,7 +19,7 @@ class _Layout(NamedTuple):
 
 
 _GENBANK = _Layout(
-    re.compile(r"\nLOCUS(?=\s)"),
+    re.compile(r"\n(?:[ \t]+(?=LOCUS.* (?:bp|aa) ))?LOCUS(?=\s)"),
     (re.compile(r"\nVERSION[ \t]+(\w\S*)"), re.compile(r"\nACCESSION[ \t]+(\w\S*)")),
     re.compile(r"\nDEFINITION(.*(?:\n[ \t]{6,}.*)*)"),
     re.compile(r"\nORIGIN.*"),

@@ -1,5 +1,6 @@
 """Random access to a FASTA file that `samtools faidx` has indexed. No index is ever written."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -88,7 +89,10 @@ def open_indexed(source: Source, notices: Notices) -> IndexedFasta | None:
             packed = file.read(2) == b"\x1f\x8b"
     except (OSError, ValueError, TypeError):
         return None
-    sound = all(min(row) >= 0 and (row.line_letters or not row.length) for row in rows.values())
+    sound = all(
+        min(row) >= 0 and (0 < row.line_letters <= row.line_bytes or not row.length)
+        for row in rows.values()
+    )
     if not rows or not sound or (packed and not blocks.is_file()):
         return None
     if packed:
@@ -103,6 +107,8 @@ def note_old_index(path: Path, index: Path, notices: Notices) -> None:
 
 def _is_in_place(file: IO[bytes], name: str, row: _Row) -> bool:
     """Whether the record's header and its last letter are where the index has them."""
+    if max(row.offset, row.byte_of(row.length - 1)) >= file.seek(0, os.SEEK_END):
+        return False
     file.seek(max(row.offset - _LONGEST_HEADER, 0))
     before = file.read(min(row.offset, _LONGEST_HEADER))
     header = before[:-1].rpartition(b"\n")[2].partition(b">")[2]

@@ -13,8 +13,8 @@ from edalign.sequences.notices import Notices, plural
 from edalign.sequences.record import Record
 
 _GAP = ord("-")
-_TO_ROW = str.maketrans(dict.fromkeys(GAPS, "-") | dict.fromkeys(" \t\n\xa00123456789"))
-_FOREIGN = re.compile(r"[^-.~A-Za-z*?0-9 \t\n\xa0]")
+_TO_ROW = str.maketrans(dict.fromkeys(GAPS, "-") | dict.fromkeys(" \t\n0123456789"))
+_FOREIGN = re.compile(r"[^-.~A-Za-z*?0-9 \t\n]")
 
 
 def msa_record(entries: Entries, notices: Notices) -> Record:

@@ -87,8 +87,7 @@ class Text:
         line = 1
         while True:
             try:
-                # Files that were joined have a mark each, and DOS ended its files with Ctrl-Z.
-                text = decoder.decode(chunk, not chunk).replace("\ufeff", "").replace("\x1a", "")
+                text = decoder.decode(chunk, not chunk)
             except UnicodeError:
                 cause = (
                     f"the {encoding.upper()} text is truncated or damaged; save it again as UTF-8"
@@ -97,7 +96,8 @@ class Text:
             if "\0" in text:
                 cause = "it has NUL bytes, so it is binary or damaged; copy it again"
                 raise InputError(cause, self.name, line + text.count("\n", 0, text.index("\0")))
-            yield text
+            # Joined files have a mark each, DOS ends with Ctrl-Z, and web pages have hard spaces.
+            yield text.replace("\ufeff", "").replace("\x1a", "").replace("\xa0", " ")
             if not chunk:
                 return
             line += text.count("\n")

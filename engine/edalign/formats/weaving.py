@@ -56,8 +56,9 @@ class Weaver:
             start = call.start - place.start
             found = letters[max(start, 0) : start + len(call.ref)]
             if found != call.ref:
-                if call.start < 0 and not call.alts:
-                    continue  # POS 0 is a telomere.
+                if call.start < 0:
+                    self._notices.add("skipped POS 0, a telomere", call.line, "records at POS 0")
+                    continue
                 if len(found) < len(call.ref) and place.contig != record.name:
                     self._cut_off += 1
                     continue

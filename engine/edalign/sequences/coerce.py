@@ -18,6 +18,9 @@ class _BiopythonRecord(Protocol):
 
 SequenceLike = str | bytes | bytearray | EDString | Record | SupportsBytes | _BiopythonRecord
 
+_FINISHED = bytes(c for c in range(33, 127) if not chr(c).islower() and chr(c) not in "{}[]-.~")
+"""The characters that parsing can leave in a solid sequence."""
+
 
 def as_record(
     value: SequenceLike,
@@ -63,12 +66,13 @@ def _checked(record: Record, alphabet: str | None, notify: Notify | None) -> Rec
     sequence = record.sequence
     if isinstance(sequence, EDString):
         return record if sequence.group_count else replace(record, sequence=sequence.letters)
-    if isinstance(sequence, str) and not sequence.encode().translate(None, _FINISHED):
+    if (
+        isinstance(sequence, str)
+        and sequence.isascii()
+        and not sequence.encode().translate(None, _FINISHED)
+    ):
         return record
     return replace(record, sequence=as_record(sequence, record.name, alphabet, notify).sequence)
-
-
-_FINISHED = bytes(c for c in range(33, 127) if not chr(c).islower() and chr(c) not in "{}[]-.~")
 
 
 def _from_biopython(

@@ -38,9 +38,9 @@ class Sources(TargetReading):
     region: Annotated[
         str | None, _input("--region", "REGION", "Only NAME or NAME:START-END, from 1, inclusive.")
     ] = None
-    msa: Annotated[  # type: ignore[assignment]
+    msa: Annotated[
         str | None, _input("--msa", "FILE", "Aligned FASTA, Clustal, Stockholm or PHYLIP.")
-    ] = None
+    ] = None  # type: ignore[assignment]
     reference: Annotated[str | None, _input("--reference", "FILE", "The VCF's reference.")] = None
 
 
@@ -56,7 +56,7 @@ class Ignored:
 
 
 def convert(
-    file: Annotated[str | None, sequence_argument("[FILE]", "Sequences in any format.")] = None,
+    file: Annotated[str | None, sequence_argument("FILE", "Sequences in any format.")] = None,
     *,
     sources: Sources,
     alphabet: Alphabet = None,
