@@ -1,13 +1,13 @@
 """The covering of a target, from the caller's values to the result."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from edalign.coverage.coverer import Coverer
-from edalign.coverage.options import CoverOptions, check_length
+from edalign.coverage.options import CoverOptions
 from edalign.coverage.result import Coverage
 from edalign.coverage.source import Source
-from edalign.coverage.sweep import Sweep
-from edalign.errors import InputError, OptionError
+from edalign.errors import InputError
 from edalign.progress import CancelFlag, Monitor, ProgressCallback
 from edalign.sequences.coerce import SequenceLike
 from edalign.sequences.many import Sequences, as_records
@@ -19,6 +19,7 @@ def cover(
     target: SequenceLike,
     *,
     min_length: int | None = None,
+    sweep: Iterable[int] = (),
     method: str = "auto",
     alphabet: str | None = None,
     strand: str = "both",
@@ -32,17 +33,19 @@ def cover(
         target: One solid sequence. For many, make a `CoverageIndex` and cover each.
         min_length: The shortest segment; by default ceil(2 * log_d(n)), for a source of n letters
             over an alphabet of d.
-        method: `auto` or `bpgraph`. Both give the same target intervals.
+        sweep: More minimum lengths, such as `range(8, 33)`, for the result's `sweep`.
+        method: `auto`, or `bpgraph`, which counts nodes, arcs and iterations. Both give the same
+            target intervals.
         alphabet: `dna`, `protein` or `text`; by default it is detected.
         strand: With `forward`, segments of the reverse complement do not count. For `protein`
             they never do.
         progress: Called with a `Progress` now and then.
         cancel: A `threading.Event`; once it is set, the call raises `Cancelled`.
     """
-    options = CoverOptions(min_length, method, alphabet, strand)
+    options = CoverOptions(min_length, method, alphabet, strand, sweep)
     records, record = as_records(source, "source", alphabet), _one_target(target, alphabet)
-    coverer = Coverer(Source.of(records, alphabet, record), options)
-    return coverer.cover(record, min_length and int(min_length), Monitor(progress, cancel))
+    coverer = Coverer(Source.of(records, alphabet, record), method, strand)
+    return coverer.cover(record, options, Monitor(progress, cancel))
 
 
 class CoverageIndex:
@@ -60,39 +63,24 @@ class CoverageIndex:
         alphabet: str | None = None,
         strand: str = "both",
     ) -> None:
-        options = CoverOptions(None, method, alphabet, strand)
+        self._options = CoverOptions(None, method, alphabet, strand)
         records = as_records(source, "source", alphabet)
-        self._coverer = Coverer(Source.of(records, alphabet), options)
+        self._coverer = Coverer(Source.of(records, alphabet), method, strand)
 
     def cover(
         self,
         target: SequenceLike,
         *,
         min_length: int | None = None,
+        sweep: Iterable[int] = (),
         progress: ProgressCallback | None = None,
         cancel: CancelFlag | None = None,
     ) -> Coverage:
         """Return what `edalign.cover` does."""
-        length = None if min_length is None else check_length(min_length)
-        return self._coverer.cover(self._checked(target), length, Monitor(progress, cancel))
-
-    def sweep(
-        self,
-        target: SequenceLike,
-        lengths: Iterable[int],
-        *,
-        progress: ProgressCallback | None = None,
-        cancel: CancelFlag | None = None,
-    ) -> Sweep:
-        """Return the coverage and segments at each of `lengths`; `bpgraph` adds its iterations."""
-        ordered = sorted(set(map(check_length, lengths)))
-        if not ordered:
-            raise OptionError("a sweep needs at least one length, as in range(8, 33)")
-        return self._coverer.sweep(self._checked(target), ordered, Monitor(progress, cancel))
-
-    def _checked(self, target: SequenceLike) -> Record:
+        options = replace(self._options, min_length=min_length, sweep=sweep)
         source = self._coverer.source
-        return source.check_target(_one_target(target, source.alphabet))
+        record = source.check_target(_one_target(target, source.alphabet))
+        return self._coverer.cover(record, options, Monitor(progress, cancel))
 
 
 def _one_target(target: SequenceLike, alphabet: str | None) -> Record:

@@ -1,6 +1,6 @@
-"""Coverings and sweeps of checked records, by either method."""
+"""Coverings of checked records, by either method."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -14,10 +14,10 @@ from edalign.coverage.graph_figures import describe_graph
 from edalign.coverage.greedy import choose_segments
 from edalign.coverage.options import CoverOptions
 from edalign.coverage.result import Coverage, Segment, count_covered
-from edalign.coverage.slices import END, START, Rows
+from edalign.coverage.slices import END, START, Rows, no_rows
 from edalign.coverage.source import Source, check_coverable
 from edalign.coverage.stats import CoverageStats, Iterations
-from edalign.coverage.sweep import Sweep, SweepPoint
+from edalign.coverage.sweep import SweepPoint
 from edalign.native.stopwatch import Stopwatch
 from edalign.progress import Monitor
 from edalign.sequences.record import Record
@@ -29,54 +29,45 @@ _Covering = Callable[[int, Monitor], tuple[Rows, Iterations | None]]
 class Coverer:
     """Holds the index of a source. Pickling keeps the source alone; the index is rebuilt."""
 
-    def __init__(self, source: Source, options: CoverOptions) -> None:
-        self.source, self._options = source, options
-        self._strand = "forward" if source.alphabet == "protein" else options.strand
+    def __init__(self, source: Source, method: str, strand: str) -> None:
+        self.source, self._method = source, method
+        self._strand = "forward" if source.alphabet == "protein" else strand
         self._strand_count = 1 if self._strand == "forward" else 2
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Coverer, (self.source, self._options)
+        return Coverer, (self.source, self._method, self._strand)
 
-    def cover(self, target: Record, min_length: int | None, monitor: Monitor) -> Coverage:
-        length = min_length or self.source.default_length
+    def cover(self, target: Record, options: CoverOptions, monitor: Monitor) -> Coverage:
+        length = options.min_length or self.source.default_length
         with Stopwatch(monitor) as watch:
             strands = self._encode(target)
-            covering, matches = self._prepare(strands, length, monitor)
+            covering, matches = self._prepare(strands, min([length, *options.sweep]), monitor)
             segments, iterations = covering(length, monitor)
-            if not len(segments):
-                matches = self._finder.longest(strands[: self._strand_count], length, monitor)
-            elif not len(matches):
-                # Segments are cut from matches, so the longest match is no shorter than they are.
-                matches = self._matches(strands, int(_lengths(segments).max()), monitor)
-            longest = self._longest(matches)
+            longest = self._longest(strands, matches, segments, length, monitor)
+            sweep = _sweep(covering, options.sweep, len(target), monitor)
             packed = self.source.to_table(segments).tobytes()
-            stats = self._stats(*strands, matches, segments)
+            held = self._finder.nbytes + len(packed) + _bytes_behind(*strands, matches, segments)
+            stats = replace(self._figures, iterations=iterations, peak_bytes=held)
+        stats = replace(stats, seconds=watch.seconds, compile_seconds=watch.compile_seconds)
         return Coverage(
-            **self._heading(target),
-            sources=self.source.contents,
-            min_length=length,
-            longest_common=longest,
-            packed=packed,
-            stats=_timed(replace(stats, iterations=iterations), watch),
+            *(target.name, len(target), self.source.contents, length, self.source.chance_length),
+            *(self._method, self.source.alphabet, self._strand, longest, packed),
+            stats=stats,
+            sweep=sweep,
+            target_origin=target.origin,
+            source_origins=self.source.origins,
         )
 
-    def sweep(self, target: Record, lengths: Sequence[int], monitor: Monitor) -> Sweep:
-        """`lengths` ascend."""
-        points: list[SweepPoint] = []
-        sweeping = Monitor(lambda _: monitor.report("sweeping", len(points), len(lengths)))
-        with Stopwatch(monitor) as watch:
-            strands = self._encode(target)
-            covering, matches = self._prepare(strands, lengths[0], monitor)
-            largest = matches[:0]
-            for length in lengths:
-                monitor.report("sweeping", len(points), len(lengths))
-                segments, iterations = covering(length, sweeping)
-                covered = count_covered(segments[:, START], segments[:, END])
-                share = covered / max(len(target), 1)
-                points.append(SweepPoint(length, covered, share, len(segments), iterations))
-                largest = max(largest, segments, key=len)
-            stats = self._stats(*strands, matches, largest)
-        return Sweep(**self._heading(target), points=tuple(points), stats=_timed(stats, watch))
+    def count(self, target: Record, min_length: int, monitor: Monitor) -> tuple[int, int]:
+        """Return only the covered letters, and the bytes that it took to count them."""
+        strands = self._encode(target)
+        covering, matches = self._prepare(strands, min_length, monitor)
+        segments, _ = covering(min_length, monitor)
+        return _covered(segments), self._finder.nbytes + _bytes_behind(*strands, matches, segments)
+
+    def build(self, options: CoverOptions, monitor: Monitor) -> None:
+        """Build the index now, as the first covering would, so that forked workers share it."""
+        self.cover(Record("", ""), options, monitor)
 
     @cached_property
     def _finder(self) -> Finder:
@@ -84,7 +75,7 @@ class Coverer:
 
     @cached_property
     def _figures(self) -> CoverageStats:
-        if self._options.method == "bpgraph":
+        if self._method == "bpgraph":
             return describe_graph(self._finder.graphs(Monitor())[0])
         return CoverageStats()
 
@@ -93,44 +84,59 @@ class Coverer:
         codes = encode([target.letters], self.source.alphabet, TARGET_BREAK)
         return [codes, opposite(codes, self.source.alphabet)]
 
-    def _matches(self, strands: list[Codes], min_length: int, monitor: Monitor) -> Rows:
-        return self._finder.matches(strands[: self._strand_count], min_length, monitor)
-
     def _prepare(
         self, strands: list[Codes], shortest: int, monitor: Monitor
     ) -> tuple[_Covering, Rows]:
         """Do what all lengths from `shortest` up share; return with it any matches it found."""
-        if self._options.method == "auto":
-            matches = self._matches(strands, shortest, monitor)
+        if self._method == "auto":
+            matches = self._finder.matches(strands[: self._strand_count], shortest, monitor)
             return lambda length, _: (choose_segments(matches, length), None), matches
         problem = Problem(self._finder.graphs(monitor), strands[0], strands[1], self._strand_count)
-        return lambda *arguments: bpmatch(problem, *arguments), np.empty((0, 4), np.int32)
+        return lambda *arguments: bpmatch(problem, *arguments), no_rows()
 
-    def _longest(self, matches: Rows) -> Segment | None:
+    def _longest(
+        self, strands: list[Codes], matches: Rows, segments: Rows, length: int, monitor: Monitor
+    ) -> Segment | None:
+        strands = strands[: self._strand_count]
+        if not len(matches) and len(segments):
+            # Segments are cut from matches, so the longest match is no shorter than they are.
+            matches = self._finder.matches(strands, int(_lengths(segments).max()), monitor)
+        elif not len(matches):
+            matches = self._finder.longest(strands, length, monitor)
         if not len(matches):
             return None
         row = self.source.to_table(matches[[_lengths(matches).argmax()]])[0]
         return Segment.from_row(row.tolist(), self.source.contents)
 
-    def _heading(self, target: Record) -> dict[str, Any]:
-        return {
-            "target_name": target.name,
-            "target_length": len(target),
-            "chance_length": self.source.chance_length,
-            "method": self._options.method,
-            "alphabet": self.source.alphabet,
-            "strand": self._strand,
-        }
 
-    def _stats(self, *arrays: Codes | Rows) -> CoverageStats:
-        owners = (array.base if isinstance(array.base, np.ndarray) else array for array in arrays)
-        held = self._finder.nbytes + sum(owner.nbytes for owner in owners)
-        return replace(self._figures, peak_bytes=held)
+def _sweep(
+    covering: _Covering, lengths: Iterable[int], size: int, monitor: Monitor
+) -> tuple[SweepPoint, ...]:
+    lengths = list(lengths)
+    points: list[SweepPoint] = []
+
+    def report(_: object = None) -> None:
+        monitor.report("sweeping", len(points), len(lengths))
+
+    for length in lengths:
+        report()
+        segments, iterations = covering(length, Monitor(report))
+        covered = _covered(segments)
+        points.append(
+            SweepPoint(length, covered, covered / max(size, 1), len(segments), iterations)
+        )
+    return tuple(points)
 
 
-def _timed(stats: CoverageStats, watch: Stopwatch) -> CoverageStats:
-    return replace(stats, seconds=watch.seconds, compile_seconds=watch.compile_seconds)
+def _covered(segments: Rows) -> int:
+    return count_covered(segments[:, START], segments[:, END])
 
 
 def _lengths(rows: Rows) -> Rows:
     return rows[:, END] - rows[:, START]
+
+
+def _bytes_behind(*arrays: Codes | Rows) -> int:
+    """A slice holds on to the whole array that it was cut from."""
+    owners = (array.base if isinstance(array.base, np.ndarray) else array for array in arrays)
+    return sum(owner.nbytes for owner in owners)

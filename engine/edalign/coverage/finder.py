@@ -9,7 +9,7 @@ from edalign.coverage.graph import Graph, build_graph
 from edalign.coverage.graph_matches import graph_matches
 from edalign.coverage.seed_matches import seed_matches
 from edalign.coverage.seeds import Seeds, build_seeds
-from edalign.coverage.slices import END, REVERSE, START, Rows
+from edalign.coverage.slices import END, REVERSE, START, Rows, no_rows
 from edalign.coverage.source import Source
 from edalign.progress import Monitor
 
@@ -57,6 +57,8 @@ class Finder:
 
     def longest(self, strands: list[Codes], below: int, monitor: Monitor) -> Rows:
         """Return some matches, the longest among them, when it is known that none has `below`."""
+        if not letter_count(strands[0]):
+            return no_rows()
         # Unrelated sequences share about log_d(n * m) letters, so the first try nearly always does.
         likely = self._source.length_to_spell(self._source.length * letter_count(strands[0])) - 3
         for length in (max(likely, self._shortest_seeded), self._shortest_seeded, 1):
@@ -64,7 +66,7 @@ class Finder:
                 if len(matches := self.matches(strands, length, monitor)):
                     return matches
                 below = length
-        return np.empty((0, 4), np.int32)
+        return no_rows()
 
     def _on_strand(self, strand: int, target: Codes, min_length: int, monitor: Monitor) -> Rows:
         if min_length >= self._shortest_seeded and (credit := self._credits[strand]) >= 0:

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from edalign.coverage.codes import Codes, letter_count
 from edalign.coverage.slices import SLICE
-from edalign.coverage.words import agree_ahead, mix, slot_of
+from edalign.coverage.words import agree_ahead, mix, signed, slot_of
 from edalign.native.jit import inline, kernel
 from edalign.progress import Monitor
 
@@ -112,10 +112,10 @@ def next_oldest(graph: Graph, state: int, length: int) -> tuple[int, int]:
 def _find_arc(graph: Graph, state: int, length: int, letter: int) -> tuple[int, int, int]:
     """Return the cursor's lateral arc with `letter`, its slot or a free one, and its tag."""
     digest = mix(np.uint64(state), np.uint64(length << 8 | letter))
-    slot = np.int64(slot_of(digest, graph.arcs.size))
-    tag = np.int64(np.uint32(digest)) & ~graph.id_mask
+    slot = signed(slot_of(digest, graph.arcs.size))
+    tag = signed(np.uint32(digest)) & ~graph.id_mask
     while graph.arcs[slot]:
-        arc = np.int64(graph.arcs[slot]) ^ tag
+        arc = signed(graph.arcs[slot]) ^ tag
         if (
             arc <= graph.id_mask
             and graph.ends[arc, PARENT] == state
@@ -136,7 +136,7 @@ def follow(
     A cursor of length 0 is not on the graph yet.
     """
     if length == 0:
-        state = np.int64(graph.entries[codes[start]])
+        state = signed(graph.entries[codes[start]])
         if state == NONE:
             return state, 0
         length = 1

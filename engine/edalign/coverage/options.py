@@ -1,7 +1,9 @@
 """The options of a covering, checked once and shared by every target that uses them."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import islice
 from numbers import Integral
 
 from edalign.errors import OptionError, check_choice
@@ -22,21 +24,16 @@ class CoverOptions:
     method: str = "auto"
     alphabet: str | None = None
     strand: str = "both"
+    sweep: Iterable[int] = ()
+    """Once checked, a tuple in ascending order."""
 
     def __post_init__(self) -> None:
         check_choice("method", self.method, METHODS)
         check_choice("alphabet", self.alphabet or "auto", ("auto", *ALPHABETS))
         check_choice("strand", self.strand, STRANDS)
         if self.min_length is not None:
-            check_length(self.min_length)
-
-
-def check_length(length: int) -> int:
-    if not isinstance(length, Integral) or not 1 <= int(length) < 2**31:
-        raise OptionError(
-            f"the minimum length is a whole number from 1 to {2**31 - 1:,}, not {length!r}"
-        )
-    return int(length)
+            object.__setattr__(self, "min_length", _check_length(self.min_length))
+        object.__setattr__(self, "sweep", _check_sweep(self.sweep))
 
 
 def parse_sweep(text: str) -> range:
@@ -48,10 +45,21 @@ def parse_sweep(text: str) -> range:
             f"{text!r} is not a range of lengths; write FIRST:LAST or FIRST:LAST:STEP, "
             "from 1 upwards, such as 8:32"
         )
-    lengths = range(first, check_length(last) + 1, step)
-    if len(lengths) > MOST_SWEEP_LENGTHS:
+    return range(first, last + 1, step)
+
+
+def _check_length(length: int) -> int:
+    if not isinstance(length, Integral) or not 1 <= int(length) < 2**31:
         raise OptionError(
-            f"a sweep has at most {MOST_SWEEP_LENGTHS:,} lengths, and {text} has "
-            f"{len(lengths):,}; give a step, as in FIRST:LAST:STEP"
+            f"the minimum length is a whole number from 1 to {2**31 - 1:,}, not {length!r}"
         )
-    return lengths
+    return int(length)
+
+
+def _check_sweep(sweep: Iterable[int]) -> tuple[int, ...]:
+    if isinstance(sweep, str) or not isinstance(sweep, Iterable):
+        raise OptionError(f"a sweep is some lengths, such as range(8, 33), not {sweep!r}")
+    lengths = list(islice(sweep, MOST_SWEEP_LENGTHS + 1))
+    if len(lengths) > MOST_SWEEP_LENGTHS:
+        raise OptionError(f"a sweep has at most {MOST_SWEEP_LENGTHS:,} lengths; give it a step")
+    return tuple(sorted(set(map(_check_length, lengths))))

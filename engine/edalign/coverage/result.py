@@ -1,7 +1,7 @@
 """What a covering returns."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -9,6 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.coverage.stats import CoverageStats
+from edalign.coverage.sweep import SweepPoint
+from edalign.sequences.origin import Origin
 from edalign.sequences.record import Record
 
 SEGMENT_ROW = np.dtype(
@@ -65,6 +67,11 @@ class Coverage:
     packed: bytes = field(repr=False)
     """The bytes of `table`. A genome has too many segments to make an object of each unasked."""
     stats: CoverageStats = field(compare=False, repr=False)
+    sweep: tuple[SweepPoint, ...] = field(default=(), repr=False)
+    """The coverings at the other lengths that were asked for, shortest first."""
+    target_origin: Origin | None = field(default=None, repr=False)
+    """Where the target lies in its record, if it is a region. Coordinates count from the region."""
+    source_origins: tuple[Origin | None, ...] = field(default=(), repr=False)
 
     @property
     def table(self) -> NDArray[np.void]:
@@ -103,12 +110,15 @@ class Coverage:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the result as `--format json` shows it."""
+        origin = self.target_origin
         return {
             "kind": "coverage",
             **{name: getattr(self, name) for name in (*_PLAIN, "covered", "coverage")},
+            "target_origin": origin and {name: getattr(origin, name) for name in _ORIGIN},
             "longest_common": self.longest_common and self.longest_common.to_dict(),
             "segments": [segment.to_dict() for segment in self.segments],
             "gaps": [list(gap) for gap in self.gaps],
+            "sweep": [asdict(point) for point in self.sweep],
             "stats": self.stats.to_dict(),
         }
 
@@ -125,6 +135,9 @@ class Coverage:
             longest_common=data["longest_common"] and Segment(**data["longest_common"]),
             packed=np.array(rows, SEGMENT_ROW).tobytes(),
             stats=CoverageStats.from_dict(data["stats"]),
+            sweep=tuple(map(SweepPoint.from_dict, data["sweep"])),
+            target_origin=data["target_origin"] and Origin(**data["target_origin"]),
+            source_origins=tuple(record.origin for record in source),
         )
 
     def __str__(self) -> str:
@@ -134,6 +147,7 @@ class Coverage:
 
 
 _COORDINATES = ("target_start", "target_end", "source_record", "source_start")
+_ORIGIN = ("contig", "start", "length")
 _PLAIN = (
     "target_name", "target_length", "min_length", "chance_length", "method", "alphabet", "strand",
 )  # fmt: skip

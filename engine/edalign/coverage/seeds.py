@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 from edalign.coverage.codes import Codes, letter_count
 from edalign.coverage.slices import SLICE
-from edalign.coverage.words import mix, slot_of, word_at
+from edalign.coverage.words import mix, slot_of
 from edalign.native.jit import inline, kernel
+from edalign.native.words import word_at
 from edalign.progress import Monitor
 
 NO_SEED = -1

@@ -24,6 +24,10 @@ def new_state(*own: int) -> State:
     return np.array([0, 0, *own], np.int64)
 
 
+def no_rows() -> Rows:
+    return np.empty((0, 4), np.int32)
+
+
 def collect(
     advance: Callable[..., bool],
     arguments: tuple[Any, ...],

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from edalign.coverage.result import SEGMENT_ROW
 from edalign.errors import InputError
 from edalign.sequences.alphabets import resolve_alphabet
+from edalign.sequences.origin import Origin
 from edalign.sequences.record import Record
 
 MOST_LETTERS = 2**31 - 64
@@ -46,6 +47,10 @@ class Source:
     @cached_property
     def contents(self) -> tuple[tuple[str, int], ...]:
         return tuple((record.name, len(record)) for record in self.records)
+
+    @cached_property
+    def origins(self) -> tuple[Origin | None, ...]:
+        return tuple(record.origin for record in self.records)
 
     @cached_property
     def length(self) -> int:

@@ -47,4 +47,5 @@ class CoverageStats:
     def from_dict(cls, data: dict[str, Any]) -> "CoverageStats":
         curves = {name: tuple(map(tuple, data[name])) for name in _CURVES}
         iterations = data["iterations"] and Iterations(**data["iterations"])
-        return cls(**data | curves | {"iterations": iterations})
+        values: dict[str, Any] = data | curves | {"iterations": iterations}
+        return cls(**values)

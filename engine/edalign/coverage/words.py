@@ -1,30 +1,20 @@
 """Comparing and hashing codes eight at a time, in little-endian words."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import types
 from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
-from numba.extending import intrinsic
 
 from edalign.coverage.codes import Codes
 from edalign.native.jit import inline
+from edalign.native.words import word_at
+
+signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+"""numba would turn a mix of signed and unsigned integers into floats."""
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _HALF = np.uint64(32)
-
-
-@intrinsic
-def word_at(_: Any, codes: Any, offset: Any) -> Any:
-    """The eight codes from `offset` on."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        data = context.make_array(codes)(context, builder, args[0]).data
-        address = builder.bitcast(builder.gep(data, [args[1]]), ir.IntType(64).as_pointer())
-        return builder.load(address, align=1)
-
-    return types.uint64(codes, types.intp), emit
 
 
 @inline
@@ -34,7 +24,7 @@ def agree_ahead(first: Codes, at: int, second: Codes, other: int, limit: int) ->
     while count < limit:
         difference = word_at(first, at + count) ^ word_at(second, other + count)
         if difference:
-            return min(count + np.int64(trailing_zeros(difference)) // 8, limit)
+            return min(count + signed(trailing_zeros(difference)) // 8, limit)
         count += 8
     return limit
 
@@ -46,7 +36,7 @@ def agree_behind(first: Codes, at: int, second: Codes, other: int) -> int:
     while count + 8 <= limit:
         difference = word_at(first, at - count - 8) ^ word_at(second, other - count - 8)
         if difference:
-            return count + np.int64(leading_zeros(difference)) // 8
+            return count + signed(leading_zeros(difference)) // 8
         count += 8
     while count < limit and first[at - count - 1] == second[other - count - 1]:
         count += 1

@@ -69,7 +69,7 @@ def test_both_methods_give_the_same_intervals_and_sweeps_agree_with_them():
         results = [[i.cover(target, min_length=n) for n in lengths[::-1]][::-1] for i in indexes]
         assert list(map(intervals, results[0])) == list(map(intervals, results[1])), seed
         for index, singles in zip(indexes, results, strict=True):
-            assert list(map(astuple, index.sweep(target, lengths).points)) == [
+            assert list(map(astuple, index.cover(target, sweep=lengths).sweep)) == [
                 (r.min_length, r.covered, r.coverage, r.segment_count, iterations_of(r))
                 for r in singles
             ]

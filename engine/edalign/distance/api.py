@@ -1,0 +1,67 @@
+"""All against all, from the caller's values to the result."""
+
+from collections.abc import Iterable, Iterator
+
+from edalign.alignment.options import DEFAULT_MEMORY
+from edalign.alignment.scoring import Scoring
+from edalign.distance.family import Family
+from edalign.distance.measures import ByAlignment, ByCoverage, Pair, Reading
+from edalign.distance.options import DistanceOptions
+from edalign.distance.result import Distances
+from edalign.progress import COMPILING, CancelFlag, Monitor, Progress, ProgressCallback
+from edalign.sequences.coerce import SequenceLike
+from edalign.sequences.many import as_records
+
+
+def distances(
+    sequences: Iterable[SequenceLike],
+    *,
+    measure: str = "edit",
+    tree: str = "nj",
+    scoring: Scoring | None = None,
+    mode: str | None = None,
+    min_length: int | None = None,
+    strand: str | None = None,
+    alphabet: str | None = None,
+    ambiguous: str = "mismatch",
+    max_memory: int | str = DEFAULT_MEMORY,
+    threads: int = 1,
+    progress: ProgressCallback | None = None,
+    cancel: CancelFlag | None = None,
+) -> Distances:
+    """Return the distance between each two of `sequences`, and a tree of them.
+
+    Args:
+        sequences: Two or more. They may be ED-strings, unless the measure is `coverage`.
+        measure: `edit` for the edit distance; `identity` for the share of an alignment's columns
+            that are not matches; `coverage` for the share of both that the other does not cover.
+        tree: `nj` for neighbour joining, `upgma` or `none`.
+        scoring, mode: Those of the alignments for `identity`; the mode is `global` by default.
+        min_length: The shortest segment for `coverage`; by default that of the longest sequence.
+        strand: `forward` or `both`; by default `both` for `coverage` alone.
+        alphabet: `dna`, `protein` or `text`; by default it is detected from all sequences.
+        ambiguous: With `match`, IUPAC codes whose sets meet are equal in an alignment.
+        max_memory, threads: What one alignment may use.
+        progress: Called with a `Progress` now and then.
+        cancel: A `threading.Event`; once it is set, the call raises `Cancelled`.
+    """
+    options = DistanceOptions(
+        *(measure, tree, scoring, mode, min_length, strand),
+        *(alphabet, ambiguous, max_memory, threads),
+    )
+    family = Family(as_records(sequences, "sequence", alphabet), options)
+    monitor = Monitor(progress, cancel)
+    return family.finish(_read_all(family.measure, monitor), monitor)
+
+
+def _read_all(
+    measure: ByAlignment | ByCoverage, monitor: Monitor
+) -> Iterator[tuple[Pair, Reading]]:
+    done = 0
+
+    def relay(progress: Progress) -> None:
+        monitor.report(COMPILING if progress.stage == COMPILING else "pairs", done, measure.count)
+
+    for done, pair in enumerate(measure.pairs()):
+        monitor.report("pairs", done, measure.count)
+        yield pair, measure.read(pair, Monitor(relay, monitor.cancel))

@@ -1,0 +1,78 @@
+"""Trees from a distance matrix, as Biopython's clades and in its Newick."""
+
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from Bio.Phylo.BaseTree import Clade, Tree
+from Bio.Phylo.NewickIO import Writer
+from Bio.Phylo.TreeConstruction import DistanceMatrix, DistanceTreeConstructor
+from numpy.typing import NDArray
+
+from edalign.progress import Monitor
+from edalign.sequences.notices import harmless
+
+MOST_LEAVES = 500
+"""Biopython joins neighbours in cubic time, in Python."""
+
+
+def build_newick(
+    names: Sequence[str], matrix: NDArray[np.number], method: str, monitor: Monitor
+) -> str:
+    def report(left: int) -> None:
+        monitor.report("joining", len(names) - left, len(names))
+
+    join = _join_neighbours if method == "nj" else _join_by_average
+    with _room_to_recurse(len(names)):
+        tree = join(matrix.astype(float), report)
+        for clade in tree.find_clades():
+            clade.name = harmless(names[int(clade.name)]) if clade.is_terminal() else None
+        return next(Writer([tree]).to_strings(format_branch_length="%.8g"))
+
+
+def _join_neighbours(matrix: NDArray[np.float64], report: Callable[[int], None]) -> Tree:
+    class Reporting(DistanceMatrix):
+        """Each join deletes a row. Only cells are read, so the slow checks of keys can go."""
+
+        def __getitem__(self, cell: tuple[int, int]) -> Any:
+            row, column = cell
+            return self.matrix[row][column] if row > column else self.matrix[column][row]
+
+        def __delitem__(self, row: int) -> None:
+            super().__delitem__(row)
+            report(len(self))
+
+    triangle = [row[: index + 1] for index, row in enumerate(matrix.tolist())]
+    return DistanceTreeConstructor().nj(Reporting(list(map(str, range(len(matrix)))), triangle))
+
+
+def _join_by_average(matrix: NDArray[np.float64], report: Callable[[int], None]) -> Tree:
+    """UPGMA. Biopython's `upgma` leaves the sizes of the clusters out, which makes it WPGMA."""
+    count = len(matrix)
+    clades = [Clade(name=str(index)) for index in range(count)]
+    sizes, heights = np.ones(count), np.zeros(count)
+    np.fill_diagonal(matrix, np.inf)
+    for left in range(count - 1, 0, -1):
+        kept, gone = pair = list(divmod(int(matrix.argmin()), count))
+        height = matrix[kept, gone] / 2
+        for index in pair:
+            clades[index].branch_length = float(max(height - heights[index], 0))
+        clades[kept] = Clade(clades=[clades[kept], clades[gone]])
+        matrix[kept] = matrix[:, kept] = np.average(matrix[pair], axis=0, weights=sizes[pair])
+        matrix[gone] = matrix[:, gone] = np.inf
+        sizes[kept], heights[kept] = sizes[pair].sum(), height
+        report(left)
+    return Tree(clades[0])
+
+
+@contextmanager
+def _room_to_recurse(leaves: int) -> Iterator[None]:
+    """Biopython walks trees by recursion, and equal sequences make one as deep as it is wide."""
+    limit = sys.getrecursionlimit()
+    sys.setrecursionlimit(limit + 4 * leaves)
+    try:
+        yield
+    finally:
+        sys.setrecursionlimit(limit)

@@ -1,0 +1,87 @@
+from io import StringIO
+from itertools import combinations, product
+
+import numpy as np
+import pytest
+from Bio import Phylo
+
+from edalign.distance.drawing import draw_tree, leaf_order
+from edalign.distance.result import Distances, DistanceStats
+from edalign.distance.trees import MOST_LEAVES, build_newick
+from edalign.distance.writers import write_distances
+from edalign.progress import Monitor
+
+
+def result_of(names, matrix, method):
+    newick = build_newick(names, np.array(matrix), method, Monitor())
+    rows = tuple(map(tuple, matrix))
+    return Distances(tuple(names), "edit", rows, method, newick, "dna", None, DistanceStats(0))
+
+
+def tree_of(names, matrix, method):
+    return Phylo.read(StringIO(result_of(names, matrix, method).newick), "newick")
+
+
+def test_neighbour_joining_recovers_the_tree_behind_additive_distances():
+    original = Phylo.read(StringIO("((a:2,b:3):3,c:4,(d:2,(e:1,f:7):1):2);"), "newick")
+    matrix = [[original.distance(x, y) for y in "abcdef"] for x in "abcdef"]
+    tree = tree_of("abcdef", matrix, "nj")
+    assert [[tree.distance(x, y) for y in "abcdef"] for x in "abcdef"] == matrix
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_upgma_joins_the_clusters_with_the_least_mean_distance_between_their_leaves(seed):
+    matrix = np.triu(np.random.default_rng(seed).random((7, 7)), 1)
+    matrix += matrix.T
+    tree = tree_of("abcdefg", matrix.tolist(), "upgma")
+    clusters = [(leaf,) for leaf in range(7)]
+    while len(clusters) > 1:
+        mean, a, b = min((matrix[np.ix_(a, b)].mean(), a, b) for a, b in combinations(clusters, 2))
+        for x, y in product(a, b):
+            assert tree.distance("abcdefg"[x], "abcdefg"[y]) == pytest.approx(mean)
+        clusters = [other for other in clusters if other not in (a, b)] + [a + b]
+
+
+@pytest.mark.parametrize("method", ["nj", "upgma"])
+@pytest.mark.parametrize("count", [2, 3, 7])
+def test_biopython_reads_back_any_name(method, count):
+    names = ["gi|5:1-9", "it's", "x [/b]", "a,b;(c)", "12", "'q'", "Inner1"][:count]
+    matrix = (1 - np.eye(count)).tolist()
+    leaves = [leaf.name for leaf in tree_of(names, matrix, method).get_terminals()]
+    assert sorted(leaves) == sorted(names)
+    assert [names[index] for index in leaf_order(result_of(names, matrix, method))] == leaves
+
+
+def test_the_deepest_tree_is_written_and_drawn():
+    names = [f"s{number}" for number in range(MOST_LEAVES)]
+    result = result_of(names, np.zeros((MOST_LEAVES, MOST_LEAVES)).tolist(), "upgma")
+    assert draw_tree(result)[::2] == [f"+- {name}" for name in names]
+
+
+def test_branches_are_drawn_to_scale():
+    result = result_of("abc", [[0, 4, 16], [4, 0, 16], [16, 16, 0]], "upgma")
+    assert draw_tree(result, 12) == [
+        "      +--- a",
+        "+-----|",
+        "|     +--- b",
+        "|",
+        "+--------- c",
+        "",
+        "|-------| 8",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("format", "expected"),
+    [
+        ("phylip", "    2\n=a_b       0 3\na_rather_long_name 3 0\n"),
+        ("tsv", "name\t'=a b\ta_rather_long_name\n'=a b\t0\t3\na_rather_long_name\t3\t0\n"),
+        ("newick", "('=a b':1.5,a_rather_long_name:1.5):0;\n"),
+    ],
+)
+def test_each_format_is_written_as_its_readers_expect(format, expected):
+    out = StringIO()
+    write_distances(
+        format, out, result_of(["=a b", "a_rather_long_name"], [[0, 3], [3, 0]], "upgma")
+    )
+    assert out.getvalue() == expected

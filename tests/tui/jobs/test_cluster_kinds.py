@@ -1,0 +1,23 @@
+"""Coverings and distances on a real Dask cluster, on the loopback interface."""
+
+import pytest
+
+from tests.tui.commands import dna, edalign, essence, write_fasta
+from tests.tui.jobs.test_cluster import dask  # noqa: F401
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        ["cover", dna(400)],
+        ["cover", "--sweep", "8:10", dna(400)],
+        ["distances", "--measure", "coverage"],
+        ["distances"],
+    ],
+    ids=["cover", "sweep", "coverage distances", "edit distances"],
+)
+def test_a_cluster_gives_the_local_results(dask, command, tmp_path):  # noqa: F811
+    records = write_fasta(tmp_path / "genes.fa", [dna(400)[9 * n :] + dna(40, n) for n in range(8)])
+    local = edalign(*command, records, "-f", "json")
+    remote = edalign(*command, records, "-f", "json", "--scheduler", dask[0])
+    assert essence(remote.lines) == essence(local.lines) != []
