@@ -48,6 +48,7 @@ def test_short_pairs_align_as_in_the_matrix():
         assert_all_equal_matrix(query, target, **random_options(rng, mode))
 
 
+@pytest.mark.vectors
 @pytest.mark.parametrize("length", [15, 16, 63, 64, 65, 127, 128, 300])
 def test_pairs_around_the_vector_and_word_edges_align_as_in_the_matrix(length):
     rng = random.Random(length)
