@@ -31,7 +31,7 @@ def select(source: Source, options: InputOptions, notices: Notices) -> Record:
         elif entry.name == wanted:
             return to_record(entry, notices, options.alphabet)
         elif part and entry.name == part.name:
-            return _cut(to_record(entry, notices, options.alphabet), part, notices)
+            return cut_region(to_record(entry, notices, options.alphabet), part, notices)
         elif len(names) < _MOST_REMEMBERED:
             names.append(entry.name)
     raise fault or _not_found(part.name if part else wanted, names, notices)
@@ -70,11 +70,12 @@ def _from_index(
         if entry is None:
             raise index.stale()
         record = to_record(entry, notices, options.alphabet)
-        return _cut(record, part, notices) if part and origin else record
+        return cut_region(record, part, notices) if part and origin else record
     return Record(f"{name}:{start + 1}-{end}" if origin else name, letters.upper(), origin=origin)
 
 
-def _cut(record: Record, part: Range, notices: Notices) -> Record:
+def cut_region(record: Record, part: Range, notices: Notices) -> Record:
+    """Return `part` of a solid record, which remembers where it came from."""
     if not isinstance(record.sequence, str):
         raise InputError(
             f"{quoted(record.name)} is an ED-string, whose spellings have no common coordinates; "

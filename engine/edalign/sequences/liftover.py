@@ -107,16 +107,13 @@ def _replacements(
     record: Record, choices: Choices
 ) -> Iterator[tuple[int, str, str, Variant | None]]:
     """Yield, from left to right, a place in the reference, what it has and what replaces it."""
-    sequence, origin = record.sequence, record.origin
-    if isinstance(sequence, str):
+    origin = record.origin
+    if origin is None or origin.variants is None:
+        yield from ((*replacement, None) for replacement in record.replacements(choices))
         return
     for group, taken in choices:
-        if origin is None or origin.variants is None:
-            alternatives = sequence.alternatives(sequence.group_segments[group])
-            yield record.group_starts[group], alternatives[0], alternatives[taken], None
-        else:
-            for variant in origin.variants[group][taken]:
-                yield variant.start - origin.start, variant.ref, variant.alt, variant
+        for variant in origin.variants[group][taken]:
+            yield variant.start - origin.start, variant.ref, variant.alt, variant
 
 
 def _shared_ends(ref: str, alt: str) -> tuple[int, int]:

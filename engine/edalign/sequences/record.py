@@ -1,5 +1,6 @@
 """A named sequence."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -28,12 +29,27 @@ class Record:
         return self.sequence if isinstance(self.sequence, str) else self.sequence.letters
 
     def spell(self, choices: Choices = ()) -> str:
-        return self.sequence if isinstance(self.sequence, str) else self.sequence.spell(choices)
+        """Splice `choices` into the reference, which is quick however many groups there are."""
+        if isinstance(self.sequence, str):
+            return self.sequence
+        pieces, done = [], 0
+        for start, first, taken in self.replacements(choices):
+            pieces += [self.reference[done:start], taken]
+            done = start + len(first)
+        return "".join([*pieces, self.reference[done:]])
+
+    def replacements(self, choices: Choices) -> Iterator[tuple[int, str, str]]:
+        """Yield where each chosen group begins in `reference`, what is there and what is taken."""
+        if isinstance(self.sequence, str):
+            return
+        for group, taken in sorted(choices):
+            alternatives = self.sequence.alternatives(self.sequence.group_segments[group])
+            yield self._group_starts[group], alternatives[0], alternatives[taken]
 
     @cached_property
     def reference(self) -> str:
         """The first spelling, on which reference coordinates are given."""
-        return self.spell()
+        return self.sequence if isinstance(self.sequence, str) else self.sequence.spell()
 
     @cached_property
     def place(self) -> Origin:
@@ -41,8 +57,7 @@ class Record:
         return self.origin or Origin(self.name, 0, len(self.reference))
 
     @cached_property
-    def group_starts(self) -> list[int]:
-        """Where each group begins in `reference`."""
+    def _group_starts(self) -> list[int]:
         if isinstance(self.sequence, str):
             return []
         return self.sequence.offsets()[self.sequence.group_segments].tolist()
