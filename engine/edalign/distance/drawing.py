@@ -1,19 +1,15 @@
 """A tree of distances drawn in characters, with branch lengths to scale."""
 
-from collections.abc import Iterator
-from io import StringIO
-from typing import Any
-
+from edalign.distance.clades import leaf_label, read_clades, walk
 from edalign.distance.result import Distances
-from edalign.sequences.notices import harmless
 
 
 def leaf_order(distances: Distances) -> list[int]:
     """Return the indices of the sequences in the order in which `draw_tree` shows them."""
     if distances.newick is None:
         return list(range(len(distances.names)))
-    index = {harmless(name): number for number, name in enumerate(distances.names)}
-    return [index[clade.name] for clade, _ in _walk(distances.newick) if not clade.clades]
+    index = {leaf_label(name): number for number, name in enumerate(distances.names)}
+    return [index[clade.name] for clade, _ in walk(read_clades(distances)) if not clade.clades]
 
 
 def draw_tree(distances: Distances, width: int = 72) -> list[str]:
@@ -24,7 +20,7 @@ def draw_tree(distances: Distances, width: int = 72) -> list[str]:
     """
     if distances.newick is None:
         return []
-    nodes = list(_walk(distances.newick))
+    nodes = list(walk(read_clades(distances)))
     leaves = [clade for clade, _ in nodes if not clade.clades]
     room = max(width - 3 - max(len(leaf.name) for leaf in leaves), width // 3, 1)
     deepest = max(depth for _, depth in nodes)
@@ -51,15 +47,3 @@ def draw_tree(distances: Distances, width: int = 72) -> list[str]:
         lines[line[leaf]] += f" {leaf.name}"
     scale = f"{deepest:,.0f}" if deepest >= 1000 else f"{deepest:.3g}"
     return [*lines, "", f"|{'-' * (room - 1)}| {scale}"] if deepest else lines
-
-
-def _walk(newick: str) -> Iterator[tuple[Any, float]]:
-    """Yield each clade with its distance from the root, parents first."""
-    from Bio.Phylo import NewickIO
-
-    pending = [(next(NewickIO.parse(StringIO(newick))).root, 0.0)]
-    while pending:
-        clade, depth = pending.pop()
-        yield clade, depth
-        for child in reversed(clade.clades):
-            pending.append((child, depth + max(child.branch_length or 0, 0)))

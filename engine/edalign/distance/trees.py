@@ -11,8 +11,8 @@ from Bio.Phylo.NewickIO import Writer
 from Bio.Phylo.TreeConstruction import DistanceMatrix, DistanceTreeConstructor
 from numpy.typing import NDArray
 
+from edalign.distance.clades import leaf_label
 from edalign.progress import Monitor
-from edalign.sequences.notices import harmless
 
 MOST_LEAVES = 500
 """Biopython joins neighbours in cubic time, in Python."""
@@ -28,7 +28,7 @@ def build_newick(
     with _room_to_recurse(len(names)):
         tree = join(matrix.astype(float), report)
         for clade in tree.find_clades():
-            clade.name = harmless(names[int(clade.name)]) if clade.is_terminal() else None
+            clade.name = leaf_label(names[int(clade.name)]) if clade.is_terminal() else None
         return next(Writer([tree]).to_strings(format_branch_length="%.8g"))
 
 

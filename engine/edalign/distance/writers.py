@@ -16,7 +16,7 @@ _MEASURES = {
     "identity": "1 - identity",
     "coverage": "share of both that segments of at least {} leave uncovered",
 }
-_TREES = {"nj": "Neighbour-joining tree (unrooted)", "upgma": "UPGMA tree"}
+_TREES = {"nj": "Neighbour-joining tree (drawn from its midpoint)", "upgma": "UPGMA tree"}
 _PHYLIP_NAME = 10
 _DIGITS = 8
 

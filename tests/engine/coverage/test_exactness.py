@@ -93,6 +93,7 @@ def test_iterations_are_those_of_the_published_covering():
     assert min(totals) > 100
 
 
+@pytest.mark.vectors
 def test_seeds_and_the_graph_find_the_same_matches_at_the_same_places():
     for seed in range(300):
         sources, target, alphabet = oracles.random_case(seed, scale=10)

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from Bio import Phylo
 
+from edalign.distance.clades import read_clades, walk
 from edalign.distance.drawing import draw_tree, leaf_order
 from edalign.distance.result import Distances, DistanceStats
 from edalign.distance.trees import MOST_LEAVES, build_newick
@@ -45,11 +46,28 @@ def test_upgma_joins_the_clusters_with_the_least_mean_distance_between_their_lea
 @pytest.mark.parametrize("method", ["nj", "upgma"])
 @pytest.mark.parametrize("count", [2, 3, 7])
 def test_biopython_reads_back_any_name(method, count):
-    names = ["gi|5:1-9", "it's", "x [/b]", "a,b;(c)", "12", "'q'", "Inner1"][:count]
+    names = ["gi|5:1-9", "it's", "x [/b]", "a,b;(c)", "12", "3'", "Inner1"][:count]
     matrix = (1 - np.eye(count)).tolist()
     leaves = [leaf.name for leaf in tree_of(names, matrix, method).get_terminals()]
     assert sorted(leaves) == sorted(names)
     assert [names[index] for index in leaf_order(result_of(names, matrix, method))] == leaves
+
+
+def test_quotes_that_biopython_would_lose_are_replaced():
+    result = result_of(["'a'", "b\\'c"], [[0, 1], [1, 0]], "upgma")
+    assert [line.split()[-1] for line in draw_tree(result)[:3:2]] == ["_a'", "b\\_c"]
+    assert leaf_order(result) == [0, 1]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_an_unrooted_tree_is_drawn_from_its_midpoint_with_its_distances_kept(seed):
+    matrix = np.triu(1 + np.random.default_rng(seed).random((6, 6)) * [1, 1, 1, 1, 1, 1.5], 1)
+    result = result_of("abcdef", (matrix + matrix.T).tolist(), "nj")
+    before, after = Phylo.read(StringIO(result.newick), "newick"), read_clades(result)
+    pairs = list(combinations("abcdef", 2))
+    distances = [before.distance(*pair) for pair in pairs]
+    assert [after.distance(*pair) for pair in pairs] == pytest.approx(distances)
+    assert max(depth for _, depth in walk(after)) == pytest.approx(max(distances) / 2)
 
 
 def test_the_deepest_tree_is_written_and_drawn():
