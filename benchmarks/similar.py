@@ -4,6 +4,7 @@ import random
 import subprocess
 import sys
 from collections.abc import Iterator
+from unittest.mock import patch
 
 import edalign
 from benchmarks.alignment import ours, random_dna, with_errors
@@ -17,6 +18,8 @@ from benchmarks.peers import (
     parasail_runners,
     wfa_runners,
 )
+from edalign.alignment.methods import auto
+from edalign.alignment.methods.auto.corridor import Guess
 
 ORIGINALS = {
     "Phage": "pairs/phage/Enterobacteria_phage_1.fasta",
@@ -98,6 +101,20 @@ def threads_on_one_pair(data: Data) -> Iterator[Row]:
         )
         agree(one.result, two.result)
         yield speedup(f"{work}, affine", two, one, 1.7)
+
+
+@target("B8")
+def cost_of_skipping(_: Data) -> Iterator[Row]:
+    """With nothing to skip, looking for a bound must be nearly free."""
+    run = ours(random_dna(30_000, 1), random_dna(30_000, 2), scoring=AFFINE, mode="global")
+
+    def blind() -> int | float:
+        with patch.multiple(auto, guess_score=lambda *_: Guess(), try_wavefronts=lambda *_: None):
+            return run()
+
+    looking, not_looking = race({"ours": run, "with no search for a bound": blind})
+    agree(looking.result, not_looking.result)
+    yield slowdown("Unrelated 30 kb, global, affine", looking, not_looking, 1.1)
 
 
 @target("B7")

@@ -7,7 +7,7 @@ from functools import lru_cache
 from edalign.alignment.decoding import decode
 from edalign.alignment.encoding import Encoding, encode
 from edalign.alignment.matrices import load_matrix, matrix_text
-from edalign.alignment.methods import load_method
+from edalign.alignment.methods import load_method, solve_all
 from edalign.alignment.options import DEFAULT_MEMORY, AlignOptions
 from edalign.alignment.problem import Solution
 from edalign.alignment.result import Alignment, Span, Stats
@@ -80,24 +80,21 @@ def align(
 def align_records(
     query: Record, target: Record, options: AlignOptions, monitor: Monitor
 ) -> Alignment:
-    solve = load_method(options.method)
+    load_method(options.method)  # Importing it is not part of the time.
     with Stopwatch(monitor) as watch:
         alphabet, encodings = encode_records(query, target, options)
-        solutions = {
-            strand: solve(encoding.problem, options, monitor)
-            for strand, encoding in encodings.items()
-        }
-        weights = {strand: encoding.problem.weights for strand, encoding in encodings.items()}
-        scores = {strand: weights[strand].to_score(solutions[strand].score) for strand in weights}
-        strand = max(scores, key=scores.__getitem__)
-        spans, cigar, ambiguous = _describe(encodings[strand], solutions[strand], query, target)
-        subproblems = solutions[strand].subproblems
+        problems = [encoding.problem for encoding in encodings.values()]
+        solutions = solve_all(problems, options, monitor)
+        scores = [p.weights.to_score(s.score) for p, s in zip(problems, solutions, strict=True)]
+        winner = scores.index(max(scores))
+        strand, solution = list(encodings)[winner], solutions.pop(winner)
+        spans, cigar, ambiguous = _describe(encodings[strand], solution, query, target)
+        subproblems = solution.subproblems
         if strand == "-" and cigar is not None:
             spans, subproblems = to_forward_strand(spans, subproblems)
-    others = [solution.stats for other, solution in solutions.items() if other != strand]
-    stats = _total(solutions[strand].stats, others, watch)
+    stats = _total(solution.stats, [other.stats for other in solutions], watch)
     return Alignment(
-        *(scores[strand], options.method, options.ends.mode, alphabet, strand, *spans, cigar),
+        *(scores[winner], options.method, options.ends.mode, alphabet, strand, *spans, cigar),
         *(stats, ambiguous, subproblems),
     )
 

@@ -18,6 +18,7 @@ from edalign.alignment.methods.auto.plan import Plan
 from edalign.alignment.methods.auto.wavefront import solve_by_wavefronts
 from edalign.alignment.options import TIES, AlignOptions
 from edalign.alignment.problem import NEVER
+from edalign.alignment.strands import opposite_sequence
 from edalign.native.simd import VECTOR_BYTES
 from edalign.progress import Monitor
 from edalign.sequences.coerce import as_record
@@ -78,7 +79,7 @@ def test_tiny_tiles_budgets_threads_and_skipping_never_change_the_path(shape, mo
     rng = random.Random(shape)
 
     def solve(problem, score):
-        guess = Guess(rng.choice([NEVER, score, score, score - 20]), 0)
+        guess = Guess(rng.choice([NEVER, score, score, score - 20]))
         spare_bytes = rng.choice([0, 5000, 20000, 1 << 20])
         return auto.solve_on(random_board(rng, problem), guess, spare_bytes, False)
 
@@ -97,7 +98,8 @@ def test_wavefronts_keep_the_tie_rules():
     rng = random.Random(1)
 
     def solve(problem, _):
-        return solve_by_wavefronts(problem, 1 << 22, rng.choice([1, 1 << 22]), False, Monitor())
+        found = solve_by_wavefronts(problem, 1 << 22, rng.choice([1, 1 << 22]), False, Monitor())
+        return found if found and found.score > NEVER else None
 
     solved = 0
     for _ in range(20 * ROUNDS):
@@ -146,13 +148,16 @@ def hard_pair(rng, kind):
     ],
 )
 def test_a_guess_at_the_path_never_changes_the_alignment(kind, monkeypatch):
-    monkeypatch.setattr(corridor, "_LEAST_COLUMNS", 100)
+    monkeypatch.setattr(corridor, "_LEAST_LETTERS", 100)
     monkeypatch.setattr(corridor, "_LEAST_CELLS", 0)
     monkeypatch.setattr(wavefront, "_LEAST_LETTERS", 100)
     rng = random.Random(kind)
     for mode in ["global", "semiglobal", "infix", "local"] * (ROUNDS // 5):
         pair = hard_pair(rng, kind)
         options = {"mode": mode, "scoring": rng.choice(oracles.SCORINGS), "ties": rng.choice(TIES)}
+        options["strand"] = rng.choice(["forward", "forward", "both"])
+        if options["strand"] == "both" and rng.random() < 0.5:
+            pair[0] = opposite_sequence(as_record(pair[0], "").sequence)
         found = align(*pair, max_memory=rng.choice(["80K", "256M"]), **options)
         assert oracles.outcome(found) == oracles.outcome(align(*pair, method="matrix", **options))
 
@@ -168,6 +173,13 @@ def similar_pair():
 def test_similar_sequences_cost_a_band_not_a_square(similar_pair, mode):
     stats = align(*similar_pair, mode=mode, scoring=Scoring(2, -4, -6, -2)).stats
     assert stats.cells_computed < stats.cells / 5
+
+
+def test_the_wrong_strand_costs_little(similar_pair):
+    query, target = similar_pair
+    result = align(opposite_sequence(query), target, strand="both")
+    assert (result.strand, result.cigar) == ("-", align(query, target).cigar)
+    assert result.stats.cells_computed < result.stats.cells / 10
 
 
 @pytest.mark.parametrize("mode", ["global", "local"])

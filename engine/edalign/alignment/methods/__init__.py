@@ -21,6 +21,15 @@ _HOMES = {
 }
 
 
+def solve_all(problems: list[Problem], options: AlignOptions, monitor: Monitor) -> list[Solution]:
+    """Solve one problem, or two of which only the better solution will be used."""
+    if len(problems) == 2 and options.method == "auto":
+        from edalign.alignment.methods.auto import solve_rivals
+
+        return solve_rivals(problems, options, monitor)
+    return [load_method(options.method)(problem, options, monitor) for problem in problems]
+
+
 @cache
 def load_method(name: str) -> Method:
     return resolve_name(f"edalign.alignment.{_HOMES[name]}")

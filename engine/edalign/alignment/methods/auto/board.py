@@ -93,7 +93,7 @@ class Board:
         pause: Callable[[int], None] | None = None,
         corridor: NDArray[np.int64] = EVERYWHERE,
     ) -> End:
-        """Sweep every stripe, and return the best end, which must score at least `threshold`."""
+        """Sweep every stripe, and return the best end. It is exact if it reaches `threshold`."""
         grid, layout = self.grid, self.layout
         rows = reach(grid.stripes, len(grid.stripes) - 1, free=layout.rows.free_end)
         columns = reach(grid.panels, len(grid.panels) - 1, free=layout.columns.free_end)
@@ -108,10 +108,7 @@ class Board:
         self.run(goal, 0, report, self.desks)
         if not layout.problem.local:
             offer_last_row(grid, self.desks[0], goal)
-        end = End(*max(desk.end.item() for desk in self.desks))
-        if end.score < threshold:
-            raise AssertionError("the threshold was not the score of any path")
-        return end
+        return End(*max(desk.end.item() for desk in self.desks))
 
     def run(self, goal: Goal, stripe: int, pause: Callable[[int], None], desks: list[Desk]) -> None:
         """Sweep from `stripe` to the goal, calling `pause` with the next stripe now and then."""

@@ -16,7 +16,7 @@ from edalign.alignment.methods.auto.plan import make_plan
 from edalign.alignment.problem import NEVER
 from edalign.progress import Monitor
 
-_LEAST_COLUMNS = 2048
+_LEAST_LETTERS = 2048
 _LEAST_CELLS = 1 << 24
 """Smaller problems take less time to do in full than to guess at."""
 _MOST_SAMPLES = 1 << 14
@@ -25,32 +25,36 @@ _MARGIN = 48
 
 
 class Guess(NamedTuple):
-    score: int
-    band: int
-    """About how many columns of each row the exact pass will have to compute."""
+    """The score of some path, and the work that it took to find."""
+
+    score: int = NEVER
     cells: int = 0
     peak_bytes: int = 0
 
 
 def guess_score(layout: Layout, budget: int, monitor: Monitor) -> Guess:
-    rows, columns = len(layout.rows.codes), len(layout.columns.codes)
-    if min(rows, columns) < _LEAST_COLUMNS or rows * columns < _LEAST_CELLS:
-        return Guess(NEVER, columns)
     chain, search_bytes = _find_anchors(layout, budget)
     if chain is None:
-        return Guess(NEVER, columns, 0, search_bytes)
-
+        return Guess(peak_bytes=search_bytes)
     board = Board(layout, make_plan(layout.extent, budget, 0, threads=1, score_only=True), monitor)
     corridor = lay_corridor(board, chain)
     score = board.find_end("estimating", NEVER, corridor=corridor).score
     peak_bytes = max(board.plan.bytes + corridor.nbytes, search_bytes)
-    return Guess(score, _expected_band(layout, score), board.cells_computed, peak_bytes)
+    return Guess(score, board.cells_computed, peak_bytes)
 
 
-def _expected_band(layout: Layout, score: int) -> int:
-    """A path may stray from the diagonal until that has cost it all that the best path loses."""
+def count_anchors(layout: Layout, budget: int) -> int:
+    chain, _ = _find_anchors(layout, budget)
+    return 0 if chain is None else len(chain)
+
+
+def expected_band(layout: Layout, score: int) -> int:
+    """Return about how many columns of each row a pass with this threshold will compute.
+
+    A path may stray from the diagonal until that has cost it all that the best path loses.
+    """
     weights, columns = layout.problem.weights, len(layout.columns.codes)
-    loss = weights.best * min(len(layout.rows.codes), columns) - score
+    loss = max(weights.best * min(len(layout.rows.codes), columns) - score, 0)
     # Where every row may start a path, each of them runs on until chance has cost it as much.
     restarts = layout.rows.free_start and len(layout.rows.codes) > 2 * columns
     return min(loss * (4 if restarts else 1) // max(weights.best + 2 * weights.extend, 1), columns)
@@ -60,6 +64,8 @@ def _find_anchors(layout: Layout, budget: int) -> tuple[NDArray[np.int64] | None
     """Return pairs of row and column, if enough lie on one chain, and the bytes that it took."""
     tracks = [layout.rows.codes, layout.columns.codes]
     sampled, scanned = sorted(tracks, key=len)
+    if len(sampled) < _LEAST_LETTERS or len(sampled) * len(scanned) < _LEAST_CELLS:
+        return None, 0
     word = 15 if layout.extent.row_codes < 20 else 7
     spacing = max(32, len(sampled) // min(_MOST_SAMPLES, budget // (4 * _BYTES_A_SAMPLE) + 1))
     count = (len(sampled) - word) // spacing + 1

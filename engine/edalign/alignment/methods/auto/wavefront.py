@@ -9,7 +9,7 @@ from math import gcd, isqrt
 import numpy as np
 
 from edalign.alignment.kernels.wavefronts import UNREACHED, Costs, Waves, advance, walk_fronts
-from edalign.alignment.problem import Path, Problem, Solution, Trail
+from edalign.alignment.problem import NEVER, Path, Problem, Solution, Trail
 from edalign.alignment.result import Stats
 from edalign.native.simd import VECTOR_BYTES
 from edalign.native.words import WORD_CODES
@@ -42,7 +42,10 @@ def try_wavefronts(
 def solve_by_wavefronts(
     problem: Problem, most_cells: int, trial_cells: int, score_only: bool, monitor: Monitor
 ) -> Solution | None:
-    """Return None if the problem does not suit, or after `trial_cells` seems to need too many."""
+    """Return None if the problem does not suit.
+
+    The score is NEVER if, after `trial_cells`, the problem seems to need more than `most_cells`.
+    """
     if (scaled := _as_costs(problem)) is None or most_cells < 1 << 12:
         return None
     costs, unit = scaled
@@ -57,20 +60,20 @@ def solve_by_wavefronts(
             fronts[: len(waves.fronts)] = waves.fronts
             held, waves = fronts.nbytes + waves.fronts.nbytes, waves._replace(fronts=fronts)
         cost, used = advance(waves, first, stop)
-        if used == letters:
-            break
         likely = stop * letters // max(used, 1)
-        if likely > 2 * len(waves.centres) or stop == len(waves.centres):
-            return None
+        if used == letters or likely > 2 * len(waves.centres) or stop == len(waves.centres):
+            break
         monitor.report("scoring", used, letters)
         first, stop = stop, stop + stop // 8 + 1
 
+    allocated = held + waves.centres.nbytes + waves.gaps.nbytes + 3 * letters
+    stats = Stats(problem.cells, int(waves.centres[cost]), peak_bytes=allocated)
+    if used < letters:
+        return Solution(NEVER, None, stats)
     path = None
     if not score_only:
         moves, whole = np.empty(letters, np.uint8), Trail(np.zeros(1, np.int64), 0, 0)
         path = Path(moves[walk_fronts(waves, cost, problem.order, moves) :], whole, whole)
-    allocated = held + waves.centres.nbytes + waves.gaps.nbytes + 3 * letters
-    stats = Stats(problem.cells, int(waves.centres[cost]), peak_bytes=allocated)
     return Solution((problem.weights.pairs.item(0) * letters - cost * unit) // 2, path, stats)
 
 
