@@ -29,7 +29,7 @@ class Trace(NamedTuple):
 
 class Band:
     def __init__(self, probe: Probe) -> None:
-        self._probe = probe
+        self.probe = probe
         size = min((len(probe.codes) + 1) * (2 * probe.max_edits + 3), MOST_CELLS)
         self._cells, self._marks = np.empty(size, np.int32), np.empty(probe.reach, np.uint8)
         self.bytes = self._cells.nbytes + self._marks.nbytes
@@ -38,13 +38,13 @@ class Band:
 
     def trace(self, text: str, end: int, edits: int) -> Trace | None:
         """Return the alignment that ends before `end`, if a band finds one with so few edits."""
-        length = len(self._probe.codes)
+        length = len(self.probe.codes)
         if (length + 1) * (2 * edits + 3) > len(self._cells):
             return None
         return self._trace(text[max(end - length - edits, 0) : end], edits)
 
     def _compute(self, text: str, edits: int) -> Trace | None:
-        codes, kinds = self._probe.codes, self._probe.kinds
+        codes, kinds = self.probe.codes, self.probe.kinds
         count = _align(codes, kinds, as_letters(text), edits, self._cells, self._marks)
         if not count:
             return None

@@ -10,7 +10,7 @@ from edalign.alignment.windows import Cut, Cutter, Window
 from edalign.progress import Monitor
 from edalign.searching.band import Band
 from edalign.searching.corpus import Corpus, Indices, holder_of
-from edalign.searching.probe import EDIT_COSTS, Probe
+from edalign.searching.probe import EDIT_COSTS, Ends, Probe
 from edalign.searching.result import Hit
 from edalign.sequences.record import Record
 
@@ -42,16 +42,14 @@ class Tracer:
         self._corpus, self._ambiguous = corpus, ambiguous
         self._reachers: dict[int, _Reacher] = {}
 
-    def hits(
-        self, probe: Probe, places: Indices, edits: Indices, monitor: Monitor
-    ) -> Iterator[Hit]:
-        band, ends = Band(probe), zip(self._cuts(places), edits.tolist(), strict=True)
-        for done, ((number, last), cost) in enumerate(ends):
+    def hits(self, band: Band, ends: Ends, monitor: Monitor) -> Iterator[Hit]:
+        pairs = zip(self._cuts(ends.places), ends.edits.tolist(), strict=True)
+        for done, ((number, last), cost) in enumerate(pairs):
             if done % _HITS_A_REPORT == 0:
-                monitor.report("aligning hits", done, len(places))
+                monitor.report("aligning hits", done, len(ends.places))
             yield (
-                self._on_first_spelling(probe, band, number, last, cost)
-                or self._aligned(probe, number, last, cost, monitor)
+                self._on_first_spelling(band, number, last, cost)
+                or self._aligned(band.probe, number, last, cost, monitor)
             )
 
     def _cuts(self, places: Indices) -> Iterator[tuple[int, Cut]]:
@@ -69,15 +67,13 @@ class Tracer:
             self._reachers[number] = _Reacher(self._corpus.records[number])
         return self._reachers[number]
 
-    def _on_first_spelling(
-        self, probe: Probe, band: Band, number: int, last: Cut, edits: int
-    ) -> Hit | None:
+    def _on_first_spelling(self, band: Band, number: int, last: Cut, edits: int) -> Hit | None:
         record = self._corpus.records[number]
         end = last.offset + (self._reacher(number).offsets[last.segment] if last.segment else 0)
         if last.alternative or (trace := band.trace(record.reference, end, edits)) is None:
             return None
         return Hit(
-            *(record.name, number, end - trace.length, end, edits, probe.strand),
+            *(record.name, number, end - trace.length, end, edits, band.probe.strand),
             *(trace.cigar, trace.ambiguous_matches),
         )
 

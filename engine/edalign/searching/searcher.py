@@ -6,6 +6,7 @@ from edalign.errors import InputError
 from edalign.native.stopwatch import Stopwatch
 from edalign.progress import Monitor
 from edalign.searching.auto import Auto
+from edalign.searching.band import Band
 from edalign.searching.corpus import Corpus
 from edalign.searching.exact import Exact
 from edalign.searching.hits import Tracer
@@ -29,9 +30,11 @@ class Searcher:
         with Stopwatch(monitor) as watch:
             probes = list(make_probes(_checked(pattern), self._corpus, options))
             found = [self._ends(probe, options.all_ends, monitor) for probe in probes]
-            hits = self._hits(probes, found, monitor)
+            bands = list(map(Band, probes))
+            hits = self._hits(bands, found, monitor)
         counts = [ends.comparisons for ends in found if ends.comparisons is not None]
-        peak_bytes = self._corpus.letters.nbytes + max(ends.peak_bytes for ends in found)
+        held = self._corpus.letters.nbytes + sum(band.bytes for band in bands)
+        peak_bytes = held + max(ends.peak_bytes for ends in found)
         stats = SearchStats(
             sum(counts) if counts else None, peak_bytes, watch.seconds, watch.compile_seconds
         )
@@ -49,12 +52,12 @@ class Searcher:
         kept = local_minima(self._corpus.layout, ends.places, ends.edits)
         return ends._replace(places=ends.places[kept], edits=ends.edits[kept])
 
-    def _hits(self, probes: list[Probe], found: list[Ends], monitor: Monitor) -> tuple[Hit, ...]:
+    def _hits(self, bands: list[Band], found: list[Ends], monitor: Monitor) -> tuple[Hit, ...]:
         places = np.concatenate([ends.places for ends in found])
         check_count(len(places), MOST_HITS)
         hits: list[Hit] = []
-        for probe, ends in zip(probes, found, strict=True):
-            hits += self._tracer.hits(probe, ends.places, ends.edits, monitor)
+        for band, ends in zip(bands, found, strict=True):
+            hits += self._tracer.hits(band, ends, monitor)
         return tuple(hits[index] for index in np.argsort(places, kind="stable").tolist())
 
 

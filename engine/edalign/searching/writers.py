@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple, TextIO
 
 from edalign.errors import check_choice
-from edalign.formats.sam import sam_header, sam_lines
+from edalign.formats.projection import project
+from edalign.formats.sam import SECONDARY, sam_header, sam_line
 from edalign.formats.tabular import tsv_line
 from edalign.searching.result import Hit, Search
 from edalign.searching.text import search_lines
@@ -17,6 +18,7 @@ HIT_COLUMNS = (
 )  # fmt: skip
 
 _HIGHEST_BED_SCORE = 1000
+_NOWHERE = Hit("", 0, 0, 0, 0, "+", "")
 
 
 class _Format(NamedTuple):
@@ -41,15 +43,26 @@ def _tsv(search: Search) -> Iterator[str]:
 def _bed(search: Search) -> Iterator[str]:
     name = harmless(search.pattern.name)
     for hit in search.hits:
-        contig, start, end = search.span(hit).reference
+        contig, start, end = hit.name, hit.start, hit.end
+        if hit.choices or search.texts[hit.record].origin:
+            contig, start, end = search.span(hit).reference
         score = min(hit.edits, _HIGHEST_BED_SCORE)
         yield f"{harmless(contig)}\t{start}\t{end}\t{name}\t{score}\t{hit.strand}\n"
 
 
 def _sam(search: Search) -> Iterator[str]:
-    """A pattern with no hit has an empty alignment, which SAM gives as unmapped."""
-    hits = search.hits or (Hit("", 0, 0, 0, 0, "+", ""),)
-    return sam_lines([search.alignment(hit) for hit in hits])
+    """The best hit is primary. One that lies wholly in an insertion has no place on the reference.
+
+    Hits go out one by one, since the alignment of each can hold a whole spelling of its record.
+    """
+    ranked = sorted(search.hits, key=lambda hit: hit.edits)
+    primary = next((hit for hit in ranked if project(search.alignment(hit))), None)
+    if primary is None:
+        yield sam_line(search.alignment(_NOWHERE))
+        return
+    for hit in search.hits:
+        if project(alignment := search.alignment(hit)):
+            yield sam_line(alignment, 0 if hit is primary else SECONDARY)
 
 
 SEARCH_FORMATS = {

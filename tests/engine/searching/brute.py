@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from functools import cache
 from itertools import product
 
 from tests.engine.alignment.oracles import letters_match, segments_of, spell
@@ -23,6 +24,7 @@ def last_row(pattern, text):
     return row
 
 
+@cache
 def distances(pattern, text):
     """Try every spelling. A letter is named by its segment, alternative and offset.
 

@@ -62,6 +62,7 @@ def test_short_patterns_agree_with_brute_force(letters, slices):
         check(pattern, text, rng.randint(0, len(pattern) // rng.randint(1, 4) + 1))
 
 
+@pytest.mark.vectors
 @pytest.mark.parametrize("length", [31, 63, 64, 65, 129, 200])
 def test_long_patterns_have_the_true_last_row(length, slices):
     rng = random.Random(length)
@@ -105,6 +106,7 @@ def test_the_first_spelling_wins_where_it_is_as_good():
     assert hit.choices == ()
 
 
+@pytest.mark.vectors
 def test_records_are_searched_as_if_each_were_alone(slices):
     rng = random.Random(3)
     for _ in range(15):

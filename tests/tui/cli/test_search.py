@@ -75,6 +75,15 @@ def test_a_hit_on_variants_names_them_and_lies_on_the_reference(tmp_path):
     assert "variants r0:3:T>TAAAA, r0:10:A>C" in edalign(*arguments, "text").out
 
 
+def test_sam_leaves_out_a_hit_that_has_no_letter_of_the_reference():
+    def places(text):
+        lines = edalign("search", "TTT", text, "-f", "sam").out.splitlines()
+        return [line.split("\t")[1:4:2] for line in lines if line[0] != "@"]
+
+    assert places("AC{,TTT}GTTTA") == [["0", "4"]]
+    assert places("AC{,TTT}GA") == [["4", "0"]]
+
+
 def test_a_region_gives_bed_on_its_contig(files):
     assert edalign("search", f"{files[0]}:p0", f"{files[1]}:r0:51-500", "-f", "bed").out == (
         "r0\t100\t140\tp0\t0\t+\n"

@@ -98,7 +98,8 @@ def _options(parameters: dict[str, Any], texts: Sequence[Record]) -> list[Search
         return [SearchOptions(**chosen)]
     if chosen["max_edits"] or not all(text.is_solid for text in texts):
         raise OptionError("the methods can be compared only on exact search in solid text")
-    return [SearchOptions(**dict(chosen, method=method)) for method in METHODS]
+    del chosen["method"]
+    return [SearchOptions(method=method, **chosen) for method in METHODS]
 
 
 def _rows(
