@@ -1,5 +1,6 @@
 import json
 import pickle
+import sys
 import threading
 
 import pytest
@@ -8,6 +9,7 @@ from Bio.Seq import Seq
 import edalign
 from edalign import InputError, OptionError, Record
 from edalign.searching import probe, searcher
+from edalign.searching.letters import as_letters
 from edalign.searching.options import METHODS
 
 
@@ -48,6 +50,14 @@ def test_a_result_survives_json_and_pickle():
     assert {"start", "end", "edits", "strand", "cigar"} <= data["hits"][0].keys()
     assert edalign.Search.from_dict(data, found.pattern, found.texts) == found
     assert pickle.loads(pickle.dumps(found)) == found
+
+
+def test_the_array_of_a_long_text_is_read_only_and_keeps_the_text_alive():
+    text = "ACGT" * 50_000 + str(1)
+    references = sys.getrefcount(text)
+    letters = as_letters(text)
+    assert sys.getrefcount(text) == references + 1
+    assert (letters.tobytes(), letters.flags.writeable) == (text.encode(), False)
 
 
 def test_a_hit_is_an_alignment():
