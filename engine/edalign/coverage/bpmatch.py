@@ -10,16 +10,13 @@ from edalign.coverage.codes import PADDING, Codes, letter_count
 from edalign.coverage.graph import Graph, follow
 from edalign.coverage.slices import (
     COUNT,
-    END,
-    PLACE,
     POSITION,
-    REVERSE,
     SLICE,
-    START,
     Rows,
     State,
     collect,
     new_state,
+    put,
 )
 from edalign.coverage.stats import Iterations
 from edalign.native.jit import helper, kernel
@@ -68,8 +65,7 @@ def _cover(problem: Problem, saved: State, rows: Rows) -> bool:
                 furthest = end
                 if strand:
                     place = len(problem.graphs[0].ends) - place - (end - start)
-                rows[count, START], rows[count, END] = start, end
-                rows[count, PLACE], rows[count, REVERSE] = place, strand
+                put(rows, count, start, end, place, strand)
         if furthest > position:
             saved[_COVERED_TO] = resume = furthest
             count += 1

@@ -5,11 +5,9 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from edalign.coverage.bpmatch import Problem, bpmatch
 from edalign.coverage.codes import TARGET_BREAK, Codes, encode, opposite
-from edalign.coverage.finder import Finder
+from edalign.coverage.finder import Finder, Matches
 from edalign.coverage.graph_figures import describe_graph
 from edalign.coverage.greedy import choose_segments
 from edalign.coverage.options import CoverOptions
@@ -43,10 +41,12 @@ class Coverer:
             strands = self._encode(target)
             covering, matches = self._prepare(strands, min([length, *options.sweep]), monitor)
             segments, iterations = covering(length, monitor)
-            longest = self._longest(strands, matches, segments, length, monitor)
+            if not len(matches.rows):
+                matches = self._with_longest(strands, segments, length, monitor)
+            longest = self._longest(matches.rows)
             sweep = _sweep(covering, options.sweep, len(target), monitor)
             packed = self.source.to_table(segments).tobytes()
-            held = self._finder.nbytes + len(packed) + _bytes_behind(*strands, matches, segments)
+            held = self._held(strands, matches, segments) + len(packed)
             stats = replace(self._figures, iterations=iterations, peak_bytes=held)
         stats = replace(stats, seconds=watch.seconds, compile_seconds=watch.compile_seconds)
         return Coverage(
@@ -63,7 +63,7 @@ class Coverer:
         strands = self._encode(target)
         covering, matches = self._prepare(strands, min_length, monitor)
         segments, _ = covering(min_length, monitor)
-        return _covered(segments), self._finder.nbytes + _bytes_behind(*strands, matches, segments)
+        return _covered(segments), self._held(strands, matches, segments)
 
     def build(self, options: CoverOptions, monitor: Monitor) -> None:
         """Build the index now, as the first covering would, so that forked workers share it."""
@@ -86,27 +86,33 @@ class Coverer:
 
     def _prepare(
         self, strands: list[Codes], shortest: int, monitor: Monitor
-    ) -> tuple[_Covering, Rows]:
+    ) -> tuple[_Covering, Matches]:
         """Do what all lengths from `shortest` up share; return with it any matches it found."""
         if self._method == "auto":
             matches = self._finder.matches(strands[: self._strand_count], shortest, monitor)
-            return lambda length, _: (choose_segments(matches, length), None), matches
+            return lambda length, _: (choose_segments(matches.rows, length), None), matches
         problem = Problem(self._finder.graphs(monitor), strands[0], strands[1], self._strand_count)
-        return lambda *arguments: bpmatch(problem, *arguments), no_rows()
+        return lambda *arguments: bpmatch(problem, *arguments), Matches(no_rows())
 
-    def _longest(
-        self, strands: list[Codes], matches: Rows, segments: Rows, length: int, monitor: Monitor
-    ) -> Segment | None:
+    def _with_longest(
+        self, strands: list[Codes], segments: Rows, length: int, monitor: Monitor
+    ) -> Matches:
+        """Return some matches, the longest among them, when the covering has left none."""
         strands = strands[: self._strand_count]
-        if not len(matches) and len(segments):
+        if len(segments):
             # Segments are cut from matches, so the longest match is no shorter than they are.
-            matches = self._finder.matches(strands, int(_lengths(segments).max()), monitor)
-        elif not len(matches):
-            matches = self._finder.longest(strands, length, monitor)
+            return self._finder.matches(strands, int(_lengths(segments).max()), monitor)
+        return self._finder.longest(strands, length, monitor)
+
+    def _longest(self, matches: Rows) -> Segment | None:
         if not len(matches):
             return None
         row = self.source.to_table(matches[[_lengths(matches).argmax()]])[0]
         return Segment.from_row(row.tolist(), self.source.contents)
+
+    def _held(self, strands: list[Codes], matches: Matches, segments: Rows) -> int:
+        arrays = sum(codes.nbytes for codes in strands) + segments.nbytes
+        return self._finder.nbytes + matches.peak_bytes + arrays
 
 
 def _sweep(
@@ -134,9 +140,3 @@ def _covered(segments: Rows) -> int:
 
 def _lengths(rows: Rows) -> Rows:
     return rows[:, END] - rows[:, START]
-
-
-def _bytes_behind(*arrays: Codes | Rows) -> int:
-    """A slice holds on to the whole array that it was cut from."""
-    owners = (array.base if isinstance(array.base, np.ndarray) else array for array in arrays)
-    return sum(owner.nbytes for owner in owners)

@@ -1,17 +1,22 @@
 """The indexes of one source. Each is built when it is first needed, and then kept."""
 
 from threading import Lock
-
-import numpy as np
+from typing import NamedTuple
 
 from edalign.coverage.codes import SOURCE_BREAK, Codes, encode, letter_count, opposite
 from edalign.coverage.graph import Graph, build_graph
 from edalign.coverage.graph_matches import graph_matches
+from edalign.coverage.greedy import merge_strands
 from edalign.coverage.seed_matches import seed_matches
 from edalign.coverage.seeds import Seeds, build_seeds
-from edalign.coverage.slices import END, REVERSE, START, Rows, no_rows
+from edalign.coverage.slices import Rows, no_rows
 from edalign.coverage.source import Source
 from edalign.progress import Monitor
+
+
+class Matches(NamedTuple):
+    rows: Rows
+    peak_bytes: int = 0
 
 
 class Finder:
@@ -46,27 +51,22 @@ class Finder:
                 self._graphs[reverse] = build_graph(text, monitor)
             return self._graphs[reverse]
 
-    def matches(self, strands: list[Codes], min_length: int, monitor: Monitor) -> Rows:
-        """Return the maximal matches of a target and, if given, its opposite, by their starts."""
+    def matches(self, strands: list[Codes], min_length: int, monitor: Monitor) -> Matches:
+        """Return the maximal matches of a target and, if it is given too, of its opposite."""
         found = [self._on_strand(*strand, min_length, monitor) for strand in enumerate(strands)]
-        for rows in found[1:]:
-            rows[:, [START, END]] = letter_count(strands[0]) - rows[:, [END, START]]
-            rows[:, REVERSE] = 1
-        matches = np.concatenate(found)
-        return matches[np.argsort(matches[:, START], kind="stable")]
+        direct, reverse = [*found, no_rows()][:2]
+        rows = merge_strands(direct, reverse, letter_count(strands[0]))
+        return Matches(rows, direct.nbytes + reverse.nbytes + rows.nbytes)
 
-    def longest(self, strands: list[Codes], below: int, monitor: Monitor) -> Rows:
+    def longest(self, strands: list[Codes], below: int, monitor: Monitor) -> Matches:
         """Return some matches, the longest among them, when it is known that none has `below`."""
-        if not letter_count(strands[0]):
-            return no_rows()
+        matches, size = Matches(no_rows()), letter_count(strands[0])
         # Unrelated sequences share about log_d(n * m) letters, so the first try nearly always does.
-        likely = self._source.length_to_spell(self._source.length * letter_count(strands[0])) - 3
+        likely = self._source.length_to_spell(self._source.length * size) - 3
         for length in (max(likely, self._shortest_seeded), self._shortest_seeded, 1):
-            if length < below:
-                if len(matches := self.matches(strands, length, monitor)):
-                    return matches
-                below = length
-        return no_rows()
+            if length < below and size and not len(matches.rows):
+                matches, below = self.matches(strands, length, monitor), length
+        return matches
 
     def _on_strand(self, strand: int, target: Codes, min_length: int, monitor: Monitor) -> Rows:
         if min_length >= self._shortest_seeded and (credit := self._credits[strand]) >= 0:

@@ -7,15 +7,13 @@ from edalign.coverage.codes import PADDING, Codes, letter_count
 from edalign.coverage.graph import Graph, follow, next_oldest
 from edalign.coverage.slices import (
     COUNT,
-    END,
-    PLACE,
     POSITION,
     SLICE,
-    START,
     Rows,
     State,
     collect,
     new_state,
+    put,
 )
 from edalign.native.jit import kernel
 from edalign.progress import Monitor
@@ -40,7 +38,7 @@ def _walk(graph: Graph, target: Codes, min_length: int, saved: State, rows: Rows
         inherited = length
         state, length = follow(graph, state, length, target, start, size - start)
         if length > inherited and length >= min_length:
-            rows[count, START], rows[count, END], rows[count, PLACE] = start, start + length, state
+            put(rows, count, start, start + length, state, 0)
             count += 1
         if start + length == size:
             start = size

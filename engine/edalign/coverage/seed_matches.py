@@ -13,6 +13,7 @@ from edalign.coverage.slices import (
     State,
     collect,
     new_state,
+    put,
 )
 from edalign.coverage.words import agree_ahead, agree_behind
 from edalign.native.jit import helper, inline, kernel
@@ -117,5 +118,5 @@ def _keep(rows: Rows, count: int, start: int, end: int, place: int) -> int:
     for row in range(count - 1, stop - 1, -1) if move > 0 else range(stop, count, 1):
         for column in range(PLACE + 1):
             rows[row + move, column] = rows[row, column]
-    rows[first, START], rows[first, END], rows[first, PLACE] = start, end, place
+    put(rows, first, start, end, place, 0)
     return count + move

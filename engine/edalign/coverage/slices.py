@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.native.jit import inline
 from edalign.progress import Monitor
 
 Rows = NDArray[np.int32]
@@ -40,5 +41,21 @@ def collect(
     while not advance(*arguments, state, rows):
         monitor.report("covering", int(state[POSITION]), total)
         if state[COUNT] == len(rows):
-            rows = np.concatenate((rows, np.zeros_like(rows)))
-    return rows[: state[COUNT]]
+            rows.resize((len(rows) + len(rows) // 4 + 1024, 4), refcheck=False)
+    rows.resize((state[COUNT], 4), refcheck=False)
+    return rows
+
+
+def counted(fill: Callable[..., int], *arguments: Any) -> Rows:
+    """Call `fill(*arguments, rows)` once to count its rows, and again with room for just those."""
+    rows = np.empty((fill(*arguments, no_rows()), 4), np.int32)
+    fill(*arguments, rows)
+    return rows
+
+
+@inline
+def put(rows: Rows, row: int, start: int, end: int, place: int, reverse: int) -> None:
+    """Write a row, if there is room for it."""
+    if row < len(rows):
+        rows[row, START], rows[row, END] = start, end
+        rows[row, PLACE], rows[row, REVERSE] = place, reverse
