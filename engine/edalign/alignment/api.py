@@ -13,14 +13,12 @@ from edalign.alignment.problem import Solution
 from edalign.alignment.result import Alignment, Span, Stats
 from edalign.alignment.scoring import BY_ALPHABET, Scoring
 from edalign.alignment.strands import opposite_sequence, to_forward_strand
-from edalign.errors import OptionError
 from edalign.native.stopwatch import Stopwatch
 from edalign.progress import CancelFlag, Monitor, ProgressCallback
-from edalign.sequences.alphabets import resolve_alphabet
+from edalign.sequences.alphabets import resolve_alphabet, strands_to_try
 from edalign.sequences.coerce import SequenceLike, as_record
 from edalign.sequences.record import Record
 
-_STRANDS = {"forward": "+", "reverse": "-", "both": "+-"}
 _DEFAULT_SCORING = Scoring()
 _checked_options = lru_cache(maxsize=64)(AlignOptions)
 
@@ -111,10 +109,8 @@ def encode_records(
         detected = options.alphabet in (None, "auto")
         if detected and alphabet == "dna" and ("L", "L") in load_matrix(matrix):
             alphabet = "protein"
-    if alphabet != "dna" and options.strand != "forward":
-        raise OptionError(f"only DNA has a reverse strand, and these sequences are {alphabet}")
     encodings = {}
-    for strand in _STRANDS[options.strand]:
+    for strand in strands_to_try(options.strand, alphabet):
         sequence = query.sequence if strand == "+" else opposite_sequence(query.sequence)
         encodings[strand] = encode(sequence, target.sequence, scoring, alphabet, options)
     return alphabet, encodings
@@ -124,7 +120,7 @@ def _describe(
     encoding: Encoding, solution: Solution, query: Record, target: Record
 ) -> tuple[tuple[Span, Span], str | None, int]:
     if solution.path is None:
-        first, second = (Span(record, 0, 0, len(record.spell())) for record in (query, target))
+        first, second = (Span(record, 0, 0, len(record.reference)) for record in (query, target))
         return (first, second), None, 0
     decoded = decode(encoding, solution.path, query, target)
     return (decoded.query, decoded.target), decoded.cigar, decoded.ambiguous_matches

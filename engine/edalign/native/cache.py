@@ -62,7 +62,6 @@ class KernelCache(NullCache):
         return cache_folder() / f"{name}-{sha256(key.encode()).hexdigest()[:24]}"
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
         try:
             content = self._entry(signature, context.codegen()).read_bytes()
         except (OSError, RuntimeError):  # RuntimeError: there is no home folder.
@@ -70,6 +69,8 @@ class KernelCache(NullCache):
         digest, payload = content[:_DIGEST_BYTES], content[_DIGEST_BYTES:]
         if sha256(payload).digest() != digest:
             return None
+        if b"NRT_" in payload:  # Starting numba's runtime is slow, and few kernels refer to it.
+            context.refresh()
         return CompileResult._rebuild(context, *pickle.loads(payload))
 
     def save_overload(self, signature: Any, compiled: Any) -> None:

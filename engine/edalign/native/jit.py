@@ -12,6 +12,7 @@ from numba import njit
 
 from edalign.native.cache import KernelCache
 from edalign.native.linking import LinkOnlyCompiler, ignore_literals
+from edalign.native.stopwatch import off_the_clock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -22,6 +23,9 @@ def kernel(function: Function) -> Function:
     """Mark a function that Python calls. It is compiled on first use and cached on disk."""
     dispatcher = njit(**_OPTIONS)(function)
     dispatcher._cache = KernelCache(function)
+    # These two are all that a first call adds: finding the argument types, then getting the code.
+    dispatcher.typeof_pyval = off_the_clock(dispatcher.typeof_pyval)
+    dispatcher._compile_for_args = off_the_clock(dispatcher._compile_for_args)
     return cast(Function, dispatcher)
 
 

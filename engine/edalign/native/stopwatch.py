@@ -1,6 +1,7 @@
 """Timing that keeps compilation apart from work."""
 
 import threading
+from collections.abc import Callable
 from time import perf_counter
 from typing import Any, Self
 
@@ -13,7 +14,6 @@ class _ThreadState(threading.local):
     def __init__(self) -> None:
         self.running: list[Stopwatch] = []
         self.depth = 0
-        self.since = 0.0
 
 
 _thread = _ThreadState()
@@ -40,19 +40,20 @@ class Stopwatch:
         _thread.running.pop()
 
 
-class _CompilerTimer(event.Listener):
-    """numba holds its re-entrant compiler lock while it compiles or loads from the cache."""
+def off_the_clock(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Count the time in `function` as compilation, on every stopwatch of the calling thread."""
 
-    def on_start(self, _: Any) -> None:
-        if _thread.depth == 0:
-            _thread.since = perf_counter()
+    def timed(*arguments: Any) -> Any:
+        start = perf_counter()
         _thread.depth += 1
+        try:
+            return function(*arguments)
+        finally:
+            _thread.depth -= 1
+            for watch in _thread.running if _thread.depth == 0 else ():
+                watch.compile_seconds += perf_counter() - start
 
-    def on_end(self, _: Any) -> None:
-        _thread.depth -= 1
-        if _thread.depth == 0:
-            for watch in _thread.running:
-                watch.compile_seconds += perf_counter() - _thread.since
+    return timed
 
 
 class _CompilerNotice(event.Listener):
@@ -64,5 +65,4 @@ class _CompilerNotice(event.Listener):
         pass
 
 
-event.register("numba:compiler_lock", _CompilerTimer())
 event.register("numba:compile", _CompilerNotice())

@@ -8,11 +8,10 @@ from numpy.typing import NDArray
 
 from edalign.alignment.scoring import Scoring
 from edalign.alignment.weights import make_weights
-from edalign.errors import OptionError
 from edalign.searching.corpus import Corpus, Indices
 from edalign.searching.letters import as_letters
 from edalign.searching.options import SearchOptions
-from edalign.sequences.alphabets import reverse_complement
+from edalign.sequences.alphabets import reverse_complement, strands_to_try
 
 EDIT_COSTS = Scoring.preset("edit")
 
@@ -47,12 +46,10 @@ class Ends(NamedTuple):
 def make_probes(pattern: str, corpus: Corpus, options: SearchOptions) -> Iterator[Probe]:
     """Yield a probe for each strand that is asked for."""
     alphabet = corpus.alphabet_with(pattern, options.alphabet)
-    if alphabet != "dna" and options.strand != "forward":
-        raise OptionError(f"only DNA has a reverse strand, and the pattern and text are {alphabet}")
     sets_match = options.ambiguous == "match"
     # No place needs more edits than the pattern has letters.
     max_edits = min(options.max_edits, len(pattern))
-    for strand in {"forward": "+", "reverse": "-", "both": "+-"}[options.strand]:
+    for strand in strands_to_try(options.strand, alphabet):
         letters = pattern if strand == "+" else reverse_complement(pattern)
         symbols, codes = np.unique(as_letters(letters), return_inverse=True)
         weights = make_weights(EDIT_COSTS, alphabet, sets_match, bytes(symbols), corpus.symbols)

@@ -2,7 +2,7 @@
 
 from string import ascii_uppercase
 
-from edalign.errors import InputError, check_choice
+from edalign.errors import InputError, OptionError, check_choice
 
 ALPHABETS = ("dna", "protein", "text")
 
@@ -45,6 +45,13 @@ def resolve_alphabet(alphabet: str | None, *sequences: str) -> str:
                 "alphabet; choose another alphabet, or leave it to be detected"
             )
     return alphabet
+
+
+def strands_to_try(strand: str, alphabet: str) -> str:
+    """Return `+`, `-` or `+-` for the option `forward`, `reverse` or `both`."""
+    if alphabet != "dna" and strand != "forward":
+        raise OptionError(f"only DNA has a reverse strand, and these sequences are {alphabet}")
+    return {"forward": "+", "reverse": "-", "both": "+-"}[strand]
 
 
 def reverse_complement(letters: str) -> str:
