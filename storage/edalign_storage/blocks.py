@@ -18,12 +18,16 @@ from edalign_storage.errors import NotStoredError
 from edalign_storage.packing import Block
 from edalign_storage.tables import BlockTable, InputTable, ShelfTable
 
-_CACHED_BLOCKS = 8
+_CACHED_BLOCKS = 256
+_CACHED_LETTERS = 32 << 20
 
 
 def save_blocks(session: Session, blocks: Iterable[Block]) -> None:
+    """A block that is there already is left alone, unless it has been damaged."""
     if rows := [{"digest": digest, "count": size, "data": data} for digest, size, data in blocks]:
-        session.connection().execute(insert(BlockTable).on_conflict_do_nothing(), rows)
+        fresh = (adding := insert(BlockTable)).excluded.data
+        mending = adding.on_conflict_do_update(set_={"data": fresh}, where=fresh != BlockTable.data)
+        session.connection().execute(mending, rows)
 
 
 def delete_unused_blocks(session: Session) -> None:
@@ -45,6 +49,7 @@ class StoredRecords(Sequence[Record]):
         self._digests = [digest for digest, _ in blocks]
         self._firsts = [0, *accumulate(size for _, size in blocks)]
         self._cache: dict[int, list[Record]] = {}
+        self._cached_letters = 0
 
     def __len__(self) -> int:
         return self._firsts[-1]
@@ -61,10 +66,11 @@ class StoredRecords(Sequence[Record]):
             yield from self._block(number)
 
     def _block(self, number: int) -> list[Record]:
-        records = self._cache.pop(number, None) or self._read(self._digests[number])
-        self._cache[number] = records
-        for oldest in list(self._cache)[:-_CACHED_BLOCKS]:
-            self._cache.pop(oldest, None)
+        if (records := self._cache.get(number)) is None:
+            if len(self._cache) >= _CACHED_BLOCKS or self._cached_letters > _CACHED_LETTERS:
+                self._cache, self._cached_letters = {}, 0
+            records = self._cache[number] = self._read(self._digests[number])
+            self._cached_letters += sum(map(len, records))
         return records
 
     def _read(self, digest: str) -> list[Record]:

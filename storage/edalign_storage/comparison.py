@@ -42,7 +42,7 @@ def compare_runs(runs: Iterable[Run]) -> Table:
     for run in runs:
         if run.status != DONE:
             raise OptionError(f"run {run.id} is {run.status}, so it has no figures to compare")
-        source = {"run_id": run.id, "label": run.label, "inputs": run.inputs}
+        source = {"run_id": run.id, "label": run.label, "inputs": run.inputs or run.headline}
         lines += [source | _line(one) for one in run.figures or [Figures(run.method, 0)]]
     return _table(lines)
 

@@ -22,6 +22,7 @@ from edalign_storage.tables import REVISION
 
 BUSY_SECONDS = 5.0
 
+_LARGEST_CHECKED = 4 << 20
 _APPLICATION_ID = int.from_bytes(b"EDAL")
 _ELSEWHERE = "choose another file with --db or EDALIGN_DB"
 _DAMAGED = f"is damaged; move it away, or {_ELSEWHERE}"
@@ -50,6 +51,7 @@ class Database:
         # Unlike Path.expanduser, this leaves a `~` that it cannot resolve.
         self.path = Path(os.path.expanduser(path or default_path()))  # noqa: PTH111
         self._engine = create_engine("sqlite://", creator=self._connect, poolclass=NullPool)
+        self._checked = False
 
     def __reduce__(self) -> tuple[type, tuple[Path]]:
         return type(self), (self.path,)
@@ -57,13 +59,15 @@ class Database:
     def is_empty(self) -> bool:
         """Whether nothing was ever written. Reading alone makes no file."""
         with self._explained():
+            if self.path.exists() and not self.path.is_file():
+                raise self._error(f"is not a file; {_ELSEWHERE}")
             return not self.path.exists() or not self.path.stat().st_size
 
     @contextmanager
     def transaction(self, write: bool = False, wait: float = BUSY_SECONDS) -> Iterator[Session]:
         """Yield a session on an up-to-date database, and commit all of its work or none."""
         with self._explained():
-            if write:
+            if write and self.is_empty():
                 self._make_folder()
             with self._engine.connect() as connection:
                 self._begin(connection, write, wait)
@@ -89,6 +93,8 @@ class Database:
             execute("PRAGMA auto_vacuum = FULL")  # Deleting runs gives their space back.
         # A writer locks at once: SQLite will not wait to turn a read lock into a write lock.
         execute("BEGIN IMMEDIATE" if write else "BEGIN")
+        if write:
+            self._check_pages(connection)
         if self._revision(connection) == REVISION:
             return
         # Importing Alembic is slow, so it is done with no lock held, and the file is read again.
@@ -101,6 +107,13 @@ class Database:
             raise self._error(f"was written by a newer edalign; upgrade, or {_ELSEWHERE}")
         execute(f"PRAGMA application_id = {_APPLICATION_ID}")
         migrations.upgrade(connection)
+
+    def _check_pages(self, connection: Connection) -> None:
+        """Before the first write, seek damage in all pages, if that is quick."""
+        due = not self._checked and self.path.stat().st_size <= _LARGEST_CHECKED
+        if due and connection.exec_driver_sql("PRAGMA quick_check(1)").scalar() != "ok":
+            raise self.damaged()
+        self._checked = True
 
     def _revision(self, connection: Connection) -> str | None:
         """Return the last migration that was applied, or None for a blank database."""

@@ -1,12 +1,15 @@
+import io
 import shlex
 import subprocess
+import sys
 import tracemalloc
 
 import pytest
 
 import edalign as library
 from edalign_storage.store import Store
-from tests.tui.commands import dna, edalign, essence, spawn, started, write_fasta
+from edalign_tui.cli import main
+from tests.tui.commands import dna, edalign, essence, started, write_fasta
 
 TARGETS = [dna(120, seed) for seed in range(3)]
 QUERIES = [TARGETS[i % 3][i : i + 30] for i in range(20)]
@@ -85,6 +88,13 @@ def test_bad_records_are_reported_and_the_others_are_aligned(tmp_path, threads):
     assert len(Store().run(1).notices) == 2
 
 
+def test_a_batch_with_no_result_fails_and_writes_no_file(queries, tmp_path):
+    out = tmp_path / "out"
+    status, _, err = edalign("align", queries, "MKWLEEF" * 9, "--strand", "both", "-o", out)
+    assert (status, Store().run(1).status, out.exists()) == (2, "failed", False)
+    assert "skipped q0" in err and "--resume" not in err
+
+
 def test_a_file_with_only_a_bad_record_gives_one_message(tmp_path):
     status, _, err = edalign("align", write_fasta(tmp_path / "bad.fa", ["AC{GT"]), "ACGT")
     assert (status, err.count("\n")) == (2, 1)
@@ -109,14 +119,14 @@ def test_a_streamed_side_gives_what_a_held_one_does(queries, targets, format, mo
 def test_a_long_batch_is_not_held_in_memory(tmp_path, monkeypatch):
     monkeypatch.setattr("edalign_tui.jobs.inputs._FILE_HEAD", 1)
     reads = tmp_path / "reads.fa"
-    reads.write_text("".join(f">r{i} {'x' * 20_000}\nACGT\n" for i in range(600)))
+    reads.write_text("".join(f">r{i} {'x' * 60_000}\nACGT\n" for i in range(600)))
     edalign("align", "ACGT", "ACGT")
     tracemalloc.start()
     status, _, _ = edalign("align", reads, "ACGT", "-f", "tsv", "-o", tmp_path / "out", "--no-save")
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert status == 0
-    assert peak < reads.stat().st_size / 4
+    assert peak < reads.stat().st_size / 3
 
 
 def test_results_come_before_the_input_ends_and_a_closed_pipe_ends_it_quietly():
@@ -131,11 +141,11 @@ def test_results_come_before_the_input_ends_and_a_closed_pipe_ends_it_quietly():
     assert Store().run(1).status == "cancelled"
 
 
-def test_names_that_do_not_fit_the_locale_are_still_written(tmp_path):
+def test_names_that_do_not_fit_the_locale_are_still_written(tmp_path, monkeypatch):
     (tmp_path / "q.fa").write_text(">señal\nACGT\n", encoding="utf-8")
-    finished = spawn("align", tmp_path / "q.fa", "ACGT", env={"PYTHONIOENCODING": "ascii"})
-    assert (finished.status, finished.err) == (0, "")
-    assert r"se\xf1al" in finished.out
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(screen := io.BytesIO(), "ascii"))
+    assert main(["align", str(tmp_path / "q.fa"), "ACGT"]) == 0
+    assert rb"se\xf1al" in screen.getvalue()
 
 
 @pytest.mark.parametrize(

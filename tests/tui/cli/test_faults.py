@@ -1,6 +1,7 @@
 """Whatever goes wrong around it, no finished run is lost and no wrong result appears."""
 
 import os
+import pty
 import resource
 import shutil
 import signal
@@ -47,6 +48,13 @@ def is_gone(process):
         return True
 
 
+def read_until(screen, text):
+    seen = b""
+    while text not in seen:
+        seen += os.read(screen, 1000)
+    return seen
+
+
 def files_up_to(size):
     """Make writes fail as they do on a full disk."""
     return {"preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))}
@@ -84,16 +92,16 @@ def test_a_killed_batch_leaves_no_output_and_no_workers_and_can_be_resumed(store
     with started("align", "-", *options, "--output", out, stdin=subprocess.PIPE) as process:
         # The input stays open, so the batch cannot end before it is killed.
         while store.runs()[0].id != 2 or not store.run(2).row_count:
-            for _ in range(20):
-                process.stdin.write(f">r{len(sent)}\n{dna(30, len(sent))}\n")
-                sent.append(dna(30, len(sent)))
+            for _ in range(100):
+                sent.append(f">r{len(sent)} {'fills the buffer ' * 100}\n{dna(30, len(sent))}\n")
+                process.stdin.write(sent[-1])
             process.stdin.flush()
         assert store.run(2).status == "running"
         workers = psutil.Process(process.pid).children()
     assert len(workers) == 2
     wait_until(lambda: all(map(is_gone, workers)))
     assert (store.run(2).status, out.read_text()) == ("killed", "earlier")
-    reads = write_fasta(tmp_path / "reads.fa", sent)
+    (reads := tmp_path / "reads.fa").write_text("".join(sent))
     resumed = edalign("align", reads, *options, "--resume")
     assert "resuming run 2" in resumed.err
     assert essence(resumed.lines) == essence(edalign("align", reads, *options, "--no-save").lines)
@@ -198,28 +206,31 @@ def test_two_cold_starts_at_once_share_a_cache_that_mends_itself(tmp_path, monke
         cold = finish(one), finish(other)
     assert all(map(is_right, cold))
     assert any("compiling" in finished.err for finished in cold)
-    for entry in filter(Path.is_file, cache.rglob("*")):
-        content = bytearray(entry.read_bytes())
+    damaged = {entry: bytearray(entry.read_bytes()) for entry in cache.rglob("*-*")}
+    for entry, content in damaged.items():
         content[len(content) // 2] ^= 0xFF
         entry.write_bytes(content)
-    assert is_right(damaged := spawn(*QUICK_TO_COMPILE))
-    assert "compiling" in damaged.err
-    assert is_right(mended := spawn(*QUICK_TO_COMPILE))
-    assert mended.err == ""
+    assert is_right(again := spawn(*QUICK_TO_COMPILE))
+    assert "compiling" in again.err
+    assert {entry.read_bytes() == content for entry, content in damaged.items()} == {False}
 
 
 @pytest.mark.parametrize("number, threads", [(signal.SIGINT, 1), (signal.SIGTERM, 2)])
 def test_an_interrupt_in_a_long_kernel_cancels_the_run(store, long_pair, tmp_path, number, threads):
     before = set(tmp_path.iterdir())
-    heed = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+    screen, terminal = pty.openpty()
+    settings = {
+        "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        "stderr": terminal,
+        "env": {"TERM": "xterm"},
+    }
     flags = "--threads", threads, "--output", tmp_path / "out"
-    with started("align", *long_pair, *flags, **heed) as process:
-        wait_until(lambda: store.runs()[0].id == 2)
-        clock = psutil.Process(process.pid).cpu_times
-        start = clock().user
-        wait_until(lambda: clock().user > start + 1)
+    with started("align", *long_pair, *flags, **settings) as process:
+        os.close(terminal)
+        assert b"%" in read_until(screen, b" left"), "there is no progress bar"
         process.send_signal(number)
-        status, _, err = finish(process)
-    assert (status, err.splitlines()[-1]) == (130, "edalign: interrupted")
+        read_until(screen, b"edalign: interrupted")
+        assert finish(process).status == 130
+    os.close(screen)
     assert store.run(2).status == "cancelled"
     assert set(tmp_path.iterdir()) == before

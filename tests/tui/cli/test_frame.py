@@ -1,6 +1,3 @@
-import os
-import pty
-import subprocess
 import sys
 
 import pytest
@@ -12,7 +9,7 @@ from edalign_tui.cli.frame import build
 from edalign_tui.cli.progress_bar import ProgressBar, status_line
 from edalign_tui.jobs import pace
 from edalign_tui.jobs.kinds import KINDS
-from tests.tui.commands import dna, edalign, spawn, started, write_fasta
+from tests.tui.commands import edalign, spawn
 
 
 def every_command(command):
@@ -33,6 +30,14 @@ def test_every_command_and_option_has_help():
         assert command.help, command.name
         shown = [parameter for parameter in command.params if not parameter.hidden]
         assert [parameter.name for parameter in shown if not parameter.help] == []
+
+
+def test_help_shows_which_options_take_a_value_and_their_defaults():
+    shown = " ".join(edalign("align", "--help").out.split())
+    assert shown.startswith("Usage: edalign align [OPTIONS] QUERY TARGET Align every")
+    assert "--best Keep only" in shown
+    assert "-t, --threads N How many cores to use. Default: 1." in shown
+    assert all(verb in edalign("runs", "-h").out for verb in ("list", "rerun", "delete"))
 
 
 def test_every_kind_of_run_is_a_command_with_the_common_options():
@@ -103,7 +108,8 @@ def test_a_mistake_gives_one_line_and_status_2(arguments, cause):
 
 def test_the_history_may_be_named_before_the_command(tmp_path):
     assert edalign("--db", tmp_path / "other.db", "align", "A", "A").status == 0
-    assert len(edalign("runs", "list", "-f", "json", "--db", tmp_path / "other.db").lines) == 1
+    assert len(edalign("runs", "--db", tmp_path / "other.db", "list", "-f", "json").lines) == 1
+    assert [path.name for path in tmp_path.iterdir()] == ["other.db"]
 
 
 def test_a_bug_is_one_line_and_a_failed_run(monkeypatch):
@@ -111,18 +117,6 @@ def test_a_bug_is_one_line_and_a_failed_run(monkeypatch):
     status, _, err = edalign("align", "A", "A")
     assert (status, err.count("\n")) == (1, 1)
     assert "ZeroDivisionError" in edalign("runs", "show", 1, "-f", "json").lines[0]["error"]
-
-
-def test_a_terminal_gets_a_progress_bar_on_long_work(tmp_path):
-    pair = [write_fasta(tmp_path / f"{seed}.fa", [dna(400_000, seed)]) for seed in (1, 2)]
-    screen, terminal = pty.openpty()
-    seen = b""
-    with started("align", *pair, stderr=terminal, stdout=subprocess.DEVNULL, env={"TERM": "xterm"}):
-        os.close(terminal)
-        while b" left" not in seen:
-            seen += os.read(screen, 1000)
-    os.close(screen)
-    assert b"%" in seen
 
 
 def test_the_status_line_tells_share_time_and_nodes():

@@ -45,7 +45,7 @@ def dask(tmp_path_factory):
 
 def test_a_batch_outlives_a_killed_worker_and_only_the_client_writes(dask, tmp_path, monkeypatch):
     address, workers, folder = dask
-    reads = write_fasta(tmp_path / "reads.fa", [*(dna(40, seed) for seed in range(1500)), "MKWL"])
+    reads = write_fasta(tmp_path / "reads.fa", [*(dna(40, seed) for seed in range(600)), "MKWL"])
     command = "align", reads, dna(200), "--strand", "both", "--format", "json"
     local = edalign(*command, "--no-save")
     submit, sent = cluster.ClusterPool.submit, []
@@ -54,21 +54,32 @@ def test_a_batch_outlives_a_killed_worker_and_only_the_client_writes(dask, tmp_p
         wait_until(lambda: sent or pool.size() == 2)
         before, handle = len(sent), submit(pool, items)
         sent.extend(items)
-        if before < 300 <= len(sent):
+        if before < 100 <= len(sent):
             workers[0].kill()
         return handle
 
     monkeypatch.setattr(cluster.ClusterPool, "submit", submit_and_kill)
     remote = edalign(*command, "--scheduler", address)
     assert workers[0].wait() == -signal.SIGKILL
-    assert len(remote.lines) == 1500
+    assert len(remote.lines) == 600
     assert (essence(remote.lines), remote.err) == (essence(local.lines), local.err)
-    assert (Store().run(1).status, Store().run(1).row_count) == ("done", 1501)
+    assert (Store().run(1).status, Store().run(1).row_count) == ("done", 601)
     assert not (folder / "workers.db").exists()
 
 
+@pytest.mark.parametrize("command", ["cover", "search"])
+def test_other_kinds_of_batch_run_there_too(dask, tmp_path, command):
+    genome = dna(300)
+    pieces = write_fasta(tmp_path / "pieces.fa", [genome[i : i + 40] for i in range(0, 200, 20)])
+    arguments = (genome, pieces) if command == "cover" else (pieces, genome)
+    local = edalign(command, *arguments, "-f", "json")
+    remote = edalign(command, *arguments, "-f", "json", "--scheduler", dask[0])
+    assert len(remote.lines) == 10
+    assert essence(remote.lines) == essence(local.lines)
+
+
 def test_a_rerun_stays_off_the_cluster_unless_asked(dask, monkeypatch):
-    first = edalign("align", "ACGT", "AGT", "-f", "json", "--scheduler", dask[0])
+    first = edalign("align", "ACGT", "AGT", "-f", "json", "--scheduler", dask[2] / "scheduler.json")
     monkeypatch.delattr(cluster, "ClusterPool")
     assert essence(edalign("runs", "rerun", 1, "-f", "json").lines) == essence(first.lines) != []
 

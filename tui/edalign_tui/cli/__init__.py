@@ -1,5 +1,7 @@
 """The command line."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -10,6 +12,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
     # Nothing here does linear algebra, and idle BLAS threads cost time and address space.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Collecting numba's objects on the way out would add a quarter to the time of a small run.
+    atexit.register(gc.freeze)
     try:
         from edalign_tui.cli.frame import dispatch
 

@@ -16,15 +16,17 @@ from edalign.version import __version__
 from edalign_tui.cli import console
 from edalign_tui.cli.commands import COMMANDS
 from edalign_tui.cli.groups import spread_groups
+from edalign_tui.cli.help import Command, Group
 from edalign_tui.cli.options import Db
 from edalign_tui.jobs.failures import describe_error
 
 DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
-_SETTINGS = {"help_option_names": ["--help", "-h"]}
+_SETTINGS = {"help_option_names": ["--help", "-h"], "max_content_width": 100}
 
 
 def dispatch(arguments: list[str]) -> int:
+    sys.stdout = sys.stdout or io.StringIO()  # It was closed, as by `>&-`.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # A name may not fit the locale.
     # Only the command that is asked for is imported and built.
@@ -42,7 +44,7 @@ def dispatch(arguments: list[str]) -> int:
 
 def build(*names: str) -> Any:
     """Return the parser of these commands."""
-    app = typer.Typer(context_settings=_SETTINGS)
+    app = typer.Typer(cls=Group, context_settings=_SETTINGS, rich_markup_mode=None)
     app.callback(invoke_without_command=True)(_guarded(_root))
     for name in names:
         module = import_module(f"edalign_tui.cli.{name}")
@@ -50,7 +52,8 @@ def build(*names: str) -> Any:
         if callable(command):
             _add(app, name, command)
             continue
-        group = typer.Typer(help=module.__doc__)
+        group = typer.Typer(cls=Group, help=module.__doc__)
+        group.callback()(_choose_history)
         for verb in command:
             _add(group, verb.__name__.strip("_"), verb)
         app.add_typer(group, name=name)
@@ -58,15 +61,18 @@ def build(*names: str) -> Any:
 
 
 def _add(app: typer.Typer, name: str, command: Callable[..., None]) -> None:
-    # Left in, the docstring's line ends would be kept at any width of terminal.
-    paragraphs = (" ".join(part.split()) for part in (command.__doc__ or "").split("\n\n"))
-    app.command(name, help="\n\n".join(paragraphs))(_guarded(spread_groups(command)))
+    app.command(name, cls=Command)(_guarded(spread_groups(command)))
 
 
 def _show_version(asked: bool) -> None:
     if asked:
         print(f"edalign {__version__}")
         raise typer.Exit
+
+
+def _choose_history(db: Db = None) -> None:
+    if db is not None:
+        os.environ["EDALIGN_DB"] = str(db)
 
 
 def _root(
@@ -82,8 +88,7 @@ def _root(
     With no command, opens the terminal app.
     """
     if context.invoked_subcommand is not None:
-        if db is not None:
-            os.environ["EDALIGN_DB"] = str(db)
+        _choose_history(db)
     elif sys.stdin and sys.stdin.isatty():
         from edalign_tui.app import run
 

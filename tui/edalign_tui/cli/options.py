@@ -78,7 +78,9 @@ Output = Annotated[
         metavar="FILE",
     ),
 ]
-Label = Annotated[str, option("--label", help="A name for the run in the history.", panel=OUTPUT)]
+Label = Annotated[
+    str, option("--label", help="A name for the run in the history.", panel=OUTPUT, metavar="TEXT")
+]
 Threads = Annotated[
     int,
     option("--threads", "-t", help="How many cores to use.", panel=RESOURCES, min=1, metavar="N"),
@@ -87,7 +89,8 @@ Scheduler = Annotated[
     str | None,
     option(
         "--scheduler",
-        help="Run on the Dask cluster at this address, such as tcp://HOST:8786.",
+        help="Run on the Dask cluster at this address, such as tcp://HOST:8786, or in this "
+        "scheduler file.",
         panel=RESOURCES,
         metavar="ADDRESS",
     ),

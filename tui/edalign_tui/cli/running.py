@@ -55,6 +55,8 @@ def run_job(job: Job, format: str, common: Common, resume: bool | Run = False) -
         raise
     finally:
         console.clear_status()
+    if execution.saved and console.has_status_line() and not common.quiet:
+        console.say(f"saved as run {execution.run.id}")
     _check_complete(execution.run)
     return execution.run
 
@@ -112,7 +114,7 @@ def _remedy(execution: Execution) -> str | None:
         return None
     if run.status == DONE:
         return f"the results are in the history: `edalign runs show {run.id}`"
-    if run.row_count and run.fingerprint:
+    if run.row_count > run.failed_rows and run.fingerprint:
         return f"`edalign runs rerun {run.id} --resume` goes on after result {run.row_count:,}"
     return None
 

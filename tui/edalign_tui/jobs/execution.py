@@ -5,7 +5,7 @@ from collections.abc import Generator, Iterable, Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING, Self
 
-from edalign.errors import Cancelled
+from edalign.errors import Cancelled, InputError
 from edalign.progress import Monitor, Progress
 from edalign.sequences.notices import Notify
 from edalign.sequences.record import Record
@@ -157,6 +157,8 @@ class Execution:
         run, inputs = self.run, self.job.inputs.values()
         if self._finished:
             return
+        if status == DONE and run.failed_rows == self._tally.rows > 0:
+            raise InputError("nothing in the batch has a result; its warnings say why")
         if run.status == RUNNING:
             run.status, run.error, run.row_count = status, error, self._tally.rows
             run.skipped_records = max(run.skipped_records, sum(one.skipped for one in inputs))

@@ -33,6 +33,8 @@ def export_runs(
                 raise OptionError(f"run {run_id} is {run.status} and has no results to export")
             if run.status != DONE:
                 warn(f"run {run_id} is {run.status}, so its results are not complete")
+            if format == "text" and len(runs) > 1:
+                out.write(("" if run is runs[0] else "\n") + f"# Run {run_id}\n\n")
             outcome.write(format, out)
     elif format in TABLE_FORMATS:
         write_table(compare_runs(runs), format, out)

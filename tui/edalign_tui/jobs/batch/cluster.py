@@ -1,6 +1,7 @@
 """Workers on a Dask cluster. They only compute; the client alone writes the history."""
 
 import logging
+import os
 import pickle
 import time
 import warnings
@@ -31,8 +32,9 @@ class ClusterPool:
         logging.getLogger("distributed").setLevel(logging.CRITICAL)
         self._address = address
         self._threads, self._counted = 0, -_COUNT_SECONDS
+        where = {"scheduler_file" if os.path.isfile(address) else "address": address}  # noqa: PTH113
         try:
-            self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+            self._client = Client(**where, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError):
             raise OptionError(
                 f"no Dask scheduler answers at {address}; start one with `dask scheduler`, and "
@@ -78,9 +80,9 @@ class ClusterPool:
                 "several workers died on the same records; give them more memory, or lower "
                 "--max-memory"
             ) from None
-        except (OSError, CancelledError, RuntimeError) as error:
+        except (OSError, CancelledError, RuntimeError, ImportError) as error:
             raise EdalignError(
-                f"lost the Dask scheduler at {self._address} ({error}); it and its workers must "
+                f"the Dask cluster at {self._address} failed ({error}); all of it must "
                 f"be up, with edalign {__version__} installed"
             ) from None
 

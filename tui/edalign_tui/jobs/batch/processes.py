@@ -1,5 +1,6 @@
 """Workers on this machine. They are processes: a small pair spends much of its time in Python."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -31,7 +32,7 @@ class _StopFlag:
 class ProcessPool:
     def __init__(self, task: Task, workers: int) -> None:
         context = multiprocessing.get_context(_START_METHOD)
-        self._workers = workers
+        self._workers = workers = min(workers, max(os.cpu_count() or 1, 2))
         with _explained():
             self._stop = _StopFlag(context)
             self._executor = ProcessPoolExecutor(workers, context, _start, (task, self._stop))
@@ -72,6 +73,7 @@ _assignment: tuple[Task, Monitor]
 
 def _start(task: Task, stop: _StopFlag) -> None:
     global _assignment
+    gc.freeze()  # Looking through the inherited objects would copy their pages.
     _assignment = task, Monitor(cancel=stop)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent decides, and sets the flag.
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
