@@ -1,5 +1,6 @@
 """The application: themes, the way between screens, and what happens when work goes wrong."""
 
+import asyncio
 from collections.abc import Awaitable, Callable
 from functools import partial
 from importlib import import_module
@@ -61,6 +62,7 @@ class EdalignApp(App[None], inherit_bindings=False):
         self.bench = Workbench(db, partial(self.notify, severity="warning"))
         self.runner = Runner(self)
         self.section = "start"
+        self._latest: dict[str, asyncio.Future[object]] = {}
         self.inputs: list[Entry | None] = [None, None]
         """What the next run takes as its first and second input."""
         for theme in themes.THEMES:
@@ -97,7 +99,12 @@ class EdalignApp(App[None], inherit_bindings=False):
 
     def attempt(self, work: Awaitable[object], group: str | None = None) -> None:
         """Run `work` in the background and report its failure. It replaces that of its `group`."""
-        self.run_worker(self._reporting(work), group=group or "default", exclusive=bool(group))
+        task = asyncio.ensure_future(work)
+        if group is not None:
+            if older := self._latest.get(group):
+                older.cancel()
+            self._latest[group] = task
+        self.run_worker(partial(self._reporting, task))
 
     async def _reporting(self, work: Awaitable[object]) -> None:
         try:
@@ -123,12 +130,12 @@ class EdalignApp(App[None], inherit_bindings=False):
             await self.switch_screen(screen)
         return screen
 
-    def action_visit(self, section: str) -> None:
-        self.attempt(self.visit(section))
+    async def action_visit(self, section: str) -> None:
+        await self.visit(section)
 
     @on(Page.SectionChosen)
-    def _visit_chosen(self, event: Page.SectionChosen) -> None:
-        self.action_visit(event.section)
+    async def _visit_chosen(self, event: Page.SectionChosen) -> None:
+        await self.visit(event.section)
 
     def action_help(self) -> None:
         if not isinstance(self.screen, ModalScreen):

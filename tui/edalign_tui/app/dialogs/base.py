@@ -33,12 +33,13 @@ class Dialog(ModalScreen[Answer | None]):
     def __init__(self, title: str) -> None:
         super().__init__()
         self._heading = title
+        self.verdict = Words(classes="problem")
 
     def compose(self) -> ComposeResult:
         with Vertical(classes="dialog") as frame:
             frame.border_title = self._heading
             yield from self.compose_body()
-            yield Words(classes="problem")
+            yield self.verdict
             with Horizontal(classes="buttons"):
                 if self.ACCEPT:
                     yield Button(self.ACCEPT, "primary", id="accept", compact=True)
@@ -49,13 +50,13 @@ class Dialog(ModalScreen[Answer | None]):
 
     def complain(self, problem: object) -> None:
         """Show what is wrong with the answer; an empty text clears it."""
-        self.query_one(".problem", Words).say(Text(harmless(str(problem)), ink.BAD))
+        self.verdict.say(Text(harmless(str(problem)), ink.BAD))
 
     def work(self, work: Awaitable[object], doing: str) -> None:
         """Do slow work while the dialog stays open to show its failure. Closing it gives up."""
 
         async def attempt() -> None:
-            self.query_one(".problem", Words).say(Text(doing, ink.MUTED))
+            self.verdict.say(Text(doing, ink.MUTED))
             try:
                 await work
             except Exception as error:

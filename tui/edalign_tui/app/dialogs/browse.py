@@ -34,10 +34,11 @@ class Browse(Dialog[Path]):
     def __init__(self) -> None:
         super().__init__("Choose a file")
         self._table = Table([Column("Name", _name, flexible=True), Column("Size", _size, True)])
+        self._folder = Words(classes="hint")
         self._table.styles.height = "60vh"
 
     def compose_body(self) -> ComposeResult:
-        yield Words(classes="hint", id="folder")
+        yield self._folder
         yield self._table
 
     def on_mount(self) -> None:
@@ -45,7 +46,7 @@ class Browse(Dialog[Path]):
 
     async def _enter(self, folder: Path) -> None:
         place, entries = await in_thread(list_folder, folder)
-        self.query_one("#folder", Words).say(str(place))
+        self._folder.say(str(place))
         self._table.show(entries, 0)
         self.complain("")
 

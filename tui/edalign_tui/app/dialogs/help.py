@@ -1,5 +1,6 @@
 """Help for the screen in front, built from the bindings that are really active."""
 
+import re
 from collections import defaultdict
 from typing import ClassVar
 
@@ -16,6 +17,7 @@ from edalign_tui.app.drawing import ink
 from edalign_tui.app.widgets.words import Words
 
 _KEY_WIDTH = 16
+_MOVING = re.compile(r"focus_|^move\(|copy_text")
 
 
 def active_commands(screen: Screen) -> list[tuple[DOMNode, Binding, str]]:
@@ -32,7 +34,7 @@ def active_commands(screen: Screen) -> list[tuple[DOMNode, Binding, str]]:
 
 def is_movement(owner: DOMNode, binding: Binding) -> bool:
     """Whether a key only moves a cursor or the focus, or edits a line."""
-    return isinstance(owner, ScrollView | VerticalScroll) or "focus_" in binding.action
+    return isinstance(owner, ScrollView | VerticalScroll) or bool(_MOVING.search(binding.action))
 
 
 class Help(Dialog[None]):
@@ -43,7 +45,7 @@ class Help(Dialog[None]):
     def __init__(self, screen: Screen) -> None:
         super().__init__("Help")
         self._about = " ".join((screen.HELP or "").split())
-        self._sections: dict[str, list[Text]] = {"This screen": [], "Moving": [], "Everywhere": []}
+        self._sections: dict[str, list[Text]] = {"This screen": [], "Everywhere": [], "Moving": []}
         for owner, binding, keys in active_commands(screen):
             is_move = is_movement(owner, binding)
             section = (

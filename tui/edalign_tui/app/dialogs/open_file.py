@@ -22,7 +22,7 @@ from edalign_tui.app.widgets.words import LineInput, Words
 _AS_RECORDS, _AS_MSA = "records", "a multiple alignment"
 _HINT = (
     "FASTA, FASTQ, GenBank, EMBL, plain text or an ED-string, compressed or not.\n"
-    "Tab completes a path and ^o browses. A VCF or an alignment gives an ED-string."
+    "Tab completes a path and ^o browses. Variants make an ED-string."
 )
 
 

@@ -59,7 +59,7 @@ class TypeDialog(Dialog[Entry]):
         self.run_worker(self._check(), group="check", exclusive=True)
 
     async def _check(self) -> list[Record] | None:
-        text, verdict, notices = self._editor.text, self.query_one(".problem", Words), list[str]()
+        text, verdict, notices = self._editor.text, self.verdict, list[str]()
         if not text.strip():
             verdict.say("")
             return None

@@ -17,7 +17,6 @@ KIND_STYLES = {
     OVERHANG: ink.MUTED,
 }
 _MARKS = {"=": "|", "X": "×", "I": " ", "D": " ", OVERHANG: " "}
-_LANES = 2
 _LONGEST_NOTE = 28
 
 
@@ -36,21 +35,20 @@ class Blocks:
     """Wraps `columns` into blocks of equal height, for a given width of screen."""
 
     def __init__(self, columns: Columns, width: int) -> None:
-        self.columns = columns
+        self.columns, self._room = columns, max(width, 1)
         query, target = columns.query, columns.target
         self._digits = len(str(max(query.span.length, target.span.length)))
         self.gutter = len("target ") + self._digits + 1
         room = width - self.gutter - 1
-        self.width = max(room - room % 10 if room >= 20 else room, 1)
+        self.width = max(room - room % 5 if room >= 30 else room, 1)
         self.count = -(-len(columns) // self.width)
-        lanes = range(_LANES)
         self.lines: list[Callable[[int, int], Text]] = [
             partial(self._ruler, query, "╷"),
-            *(partial(self._lane, query, "┌┐", n) for n in reversed(lanes) if query.has_groups),
+            *[partial(self._notes, query, "┌")] * query.has_groups,
             partial(self._letters, query, "query"),
             self._match_line,
             partial(self._letters, target, "target"),
-            *(partial(self._lane, target, "└┘", n) for n in lanes if target.has_groups),
+            *[partial(self._notes, target, "└")] * target.has_groups,
             partial(self._ruler, target, "╵"),
             lambda start, end: Text(),
         ]
@@ -102,21 +100,19 @@ class Blocks:
                 line += (label if len(label) < room else tick).rjust(room)
         return Text(line, ink.MUTED)
 
-    def _lane(self, row: Row, corners: str, lane: int, start: int, end: int) -> Text:
-        """Return one lane of notes. Where groups crowd, some are left with their underline."""
-        lanes = [""] * _LANES
+    def _notes(self, row: Row, corner: str, start: int, end: int) -> Text:
+        """Return each group's note, cut short where the next one begins."""
+        line = Text(style=ink.GROUP)
         for group in row.groups(start, end):
-            if group.start < start:
-                continue
-            place = self.gutter + group.start - start
-            note = corners[0] + _note(group)
-            if place + len(note) > self.gutter + self.width + 1:
-                place, note = place - len(note) + 1, note[1:] + corners[1]
-            for index, used in enumerate(lanes):
-                if len(used) < place:
-                    lanes[index] = used.ljust(place) + note
-                    break
-        return Text(lanes[lane], ink.GROUP)
+            if group.start >= start:
+                place = self.gutter + group.start - start
+                if len(line) > place:
+                    is_bare = corner in line.plain[place - 1 : place + 1]
+                    line.truncate(place, overflow="crop" if is_bare else "ellipsis")
+                line.pad_right(place - len(line))
+                line.append(corner + _note(group))
+        line.truncate(self._room, overflow="ellipsis")
+        return line
 
 
 def draw_excerpt(columns: Columns, part: range, width: int, height: int) -> list[Text]:

@@ -39,11 +39,6 @@ def draw_heading(title: str, *parts: object) -> Text:
     return Text.assemble(" ", figures, (f"  {harmless(title)}", ink.ACCENT))
 
 
-def percent(share: float) -> str:
-    """Only all of it shows as 100%."""
-    return f"{share if share == 1 else min(share, 0.999):.1%}"
-
-
 def work_facts(seconds: float, peak_bytes: int) -> Facts:
     return [("Peak memory", format_size(peak_bytes)), ("Time", format_seconds(seconds))]
 

@@ -95,20 +95,24 @@ class Grid(Generic[Item]):
         line.stylize(f"{ink.STRONG} {ink.MUTED}")
         return line
 
-    def row(self, item: Item) -> Text:
-        return self._join(lambda column: column.cell(item))
+    def row(self, item: Item, highlight: str = "") -> Text:
+        """A `highlight` replaces the styles of all cells but bars."""
+        return self._join(lambda column: column.cell(item), highlight)
 
-    def _join(self, cell_of: Callable[[Column[Item]], object]) -> Text:
-        cells = []
+    def _join(self, cell_of: Callable[[Column[Item]], object], highlight: str = "") -> Text:
+        line = Text()
+        line.append("›" if highlight else " ", highlight)
         for index, width in self._widths.items():
             column = self._columns[index]
-            cell = _text(cell_of(column), width)
+            cell = _text(value := cell_of(column), width)
             # A number is never cut: one wider than all that were sampled pushes its row along.
             if column.right:
                 cell.pad_left(max(width - cell.cell_len, 0))
             else:
                 cell.truncate(width, overflow="ellipsis", pad=True)
-            cells.append(cell)
-        line = Text(" ") + Text(" " * _GAP).join(cells)
-        line.pad_right(max((self._full_width or 0) - line.cell_len, 0))
+            line.append(
+                Text(cell.plain, highlight) if highlight and type(value) is not Bar else cell
+            )
+            line.append(" " * _GAP, highlight)
+        line.append(" " * ((self._full_width or 0) - line.cell_len), highlight)
         return line

@@ -11,7 +11,8 @@ from edalign_tui.app.drawing.plot import short_number
 
 _SHADES = (("█", ink.GOOD), ("▓", ink.GOOD), ("▒", ink.WARNING), ("░", ink.BAD), ("·", ink.BAD))
 _LONGEST_NAME = 18
-_NUMBERED_CELL = 9
+_WIDEST_CELL = 10
+_MOST_NUMBERED = 60
 _FOOT = 3
 
 
@@ -35,6 +36,9 @@ class Heat:
         self._farthest = max(map(max, distances.matrix))
         self._digits = len(str(len(order)))
         self._margin = self._digits + min(max(map(len, self._names)), _LONGEST_NAME) + 3
+        self._numbered = 3 + max(
+            len(_value(one)) for row in distances.matrix[:_MOST_NUMBERED] for one in row
+        )
         self._rows = self._columns = range(0)
         self._pitch = self._tall = 1
 
@@ -50,19 +54,19 @@ class Heat:
         distance = self._distance(row, column)
         level = int(distance / (self._farthest or 1) * len(_SHADES))
         shade, style = _SHADES[min(level, len(_SHADES) - 1)]
-        if self._pitch >= _NUMBERED_CELL:
-            number = _value(distance) if is_first_line else ""
-            look = ink.CURSOR if is_chosen else ""
-            return Text.assemble((shade * 3, style), (f"{number:<5}", look), " ")
+        label = ""
+        if is_first_line and self._pitch >= self._numbered:
+            label = _value(distance)
+        elif is_first_line and is_chosen:
+            label = "◆"
+        left, right = divmod(self._pitch - len(label), 2)
         if is_chosen:
-            return Text("◆".center(self._pitch), ink.STRONG)
-        return Text(shade * self._pitch, style)
+            return Text(label.center(self._pitch), f"bold {ink.CURSOR}")
+        return Text.assemble((shade * left, style), label, (shade * (left + right), style))
 
     def draw(self, cursor: tuple[int, int], width: int, height: int) -> list[Text]:
         count, room = len(self._order), width - self._margin
-        self._pitch = _NUMBERED_CELL if room >= count * _NUMBERED_CELL else 2
-        if self._pitch == 2:
-            self._pitch = min(max(room // count, 2), 6)
+        self._pitch = min(max(room // count, 2), _WIDEST_CELL)
         self._tall = 2 if self._pitch >= 4 and 2 * count <= height - 1 - _FOOT else 1
         self._rows = _window(self._rows, cursor[0], (height - 1 - _FOOT) // self._tall, count)
         self._columns = _window(self._columns, cursor[1], room // self._pitch, count)
@@ -77,7 +81,10 @@ class Heat:
 
     def _header(self) -> Text:
         every = -(-(self._digits + 1) // self._pitch)
-        numbers = (str(column + 1).ljust(every * self._pitch) for column in self._columns[::every])
+        numbers = (
+            str(column + 1).center(self._pitch - 1).ljust(every * self._pitch)
+            for column in self._columns[::every]
+        )
         return Text(" " * self._margin + "".join(numbers), ink.MUTED)
 
     def _foot(self, row: int, column: int) -> list[Text]:

@@ -56,7 +56,9 @@ class LetterGrid:
 
     def __init__(self, query: str, target: str, width: int, height: int, first_row: int = 0):
         self.canvas, self._first_row = Canvas(width, height), first_row
-        self.pitch = max(min((width - self.MARGIN) // (len(query) + 1), 4), 1)
+        across = max((width - self.MARGIN) // (len(query) + 1), 1)
+        self._rise = 2 if across >= 4 and 2 * len(target) + 2 <= height else 1
+        self._pitch = min(across, 1 + 2 * self._rise)
         for column, letter in enumerate(query, 1):
             self.canvas.write(self.place((column, 0))[0], 0, letter, ink.STRONG)
         for row, letter in enumerate(target, 1):
@@ -64,7 +66,7 @@ class LetterGrid:
                 self.canvas.write(0, self.place((0, row))[1], letter, ink.STRONG)
 
     def place(self, cell: Cell) -> tuple[int, int]:
-        return self.MARGIN + cell[0] * self.pitch, cell[1] - self._first_row + 1
+        return self.MARGIN + cell[0] * self._pitch, (cell[1] - self._first_row) * self._rise + 1
 
     def write(self, cell: Cell, text: str, style: str) -> None:
         if cell[1] >= self._first_row:

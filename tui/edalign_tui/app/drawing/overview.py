@@ -2,6 +2,7 @@
 
 from rich.text import Text
 
+from edalign.sequences.notices import harmless
 from edalign_tui.app.drawing import ink
 from edalign_tui.app.drawing.blocks import EMPTY, KIND_STYLES
 from edalign_tui.app.drawing.columns import OVERHANG, Columns, Group, Row
@@ -48,15 +49,19 @@ def _letter(label: str, row: Row, column: int) -> Text:
     return Text.assemble((f"{label} ", ink.MUTED), f"{place}  ")
 
 
-def _group(label: str, group: Group) -> Text:
-    line = Text(f"{label} group {group.number + 1:,}: ", ink.GROUP)
+def _group(label: str, row: Row, group: Group) -> Text:
+    line = Text.assemble((f"{label} group {group.number + 1:,}: ", ink.GROUP))
     order = sorted(range(len(group.alternatives)), key=lambda index: index != group.taken)
     names = [group.alternatives[index] or EMPTY for index in order]
     names = [
         name if len(name) <= _LONGEST_ALTERNATIVE else f"{name[:12]}… ({len(name):,} letters)"
         for name in names
     ]
-    return Text.assemble(line, "took ", (names[0], ink.STRONG), ", not ", ", ".join(names[1:]))
+    line.append(Text.assemble("took ", (names[0], ink.STRONG), ", not ", ", ".join(names[1:])))
+    if (origin := row.span.record.origin) and origin.variants:
+        variants = " ".join(map(str, origin.variants[group.number][group.taken]))
+        line.append(f"  {harmless(variants)}", ink.GROUP)
+    return line
 
 
 def describe_column(columns: Columns, column: int) -> list[Text]:
@@ -71,7 +76,7 @@ def describe_column(columns: Columns, column: int) -> list[Text]:
     if kind in "XID":
         first.append(f"  difference {passed:,} of {len(columns.differences):,}", ink.MUTED)
     groups = [
-        _group(label, group)
+        _group(label, row, group)
         for label, row in rows.items()
         for group in row.groups(column, column + 1)
     ]

@@ -106,8 +106,8 @@ def draw_curves(
     """Overlay curves, with a legend below. Each has its own marker as well as its own colour."""
     xs, ys = zip(*(point for curve in series for point in curve.points), strict=True)
     looks = list(zip(series, cycle(_MARKERS), cycle(ink.SERIES), strict=False))
-    legend = [Text()]
-    for curve, marker, style in looks:
+    legend = [Text()] * (len(series) > 1)
+    for curve, marker, style in looks if legend else ():
         entry = Text.assemble((marker, style), f" {curve.name}  ")
         if legend[-1] and legend[-1].cell_len + entry.cell_len > width + 2:
             legend.append(Text())
@@ -117,7 +117,7 @@ def draw_curves(
     plot = Plot(width, height - len(legend), Axis(titles[0], min(xs), max(xs)), y)
     for curve, _, style in looks:
         plot.curve(curve.points, style)
-    for index, (curve, marker, style) in enumerate(looks):
+    for index, (curve, marker, style) in enumerate(looks if legend else ()):
         # Staggered, so that curves which coincide do not hide each other's markers.
         for third in range(3):
             share = (third + (index + 1) / (len(looks) + 1)) / 3

@@ -50,4 +50,6 @@ def draw_progress(ticket: Ticket) -> Text:
 def draw_job_bar(active: list[Ticket], width: int) -> list[Text]:
     left = Text.assemble((f" {active[0].job.kind}: ", ink.STRONG), draw_progress(active[0]))
     right = (f"{len(active) - 1} queued  " if len(active) > 1 else "") + "F8 cancels "
-    return [left + Text(f" {right}".rjust(width - left.cell_len), ink.MUTED)]
+    if (room := width - left.cell_len) > len(right):
+        left.append(right.rjust(room), ink.MUTED)
+    return [left]

@@ -30,11 +30,14 @@ _ALL = "all"
 def _cover_parameters(values: Values) -> dict[str, Any]:
     if sweep := values["sweep"].strip():
         covering.parse_sweep(sweep)
-    length = whole("Min length", values["min_length"])
-    options = covering.CoverOptions(length, values["method"], alphabet(values), values["strand"])
-    usual = "bpgraph" if sweep else "auto"
-    method = None if options.method == usual else options.method
-    return asdict(options) | {"method": method, "sweep": sweep or None, "threads": threads(values)}
+    return {
+        "min_length": whole("Min length", values["min_length"]),
+        "sweep": sweep or None,
+        "method": values["method"],
+        "strand": values["strand"],
+        "alphabet": alphabet(values),
+        "threads": threads(values),
+    }
 
 
 def _follow_sweep(values: Values, changed: str) -> Values:

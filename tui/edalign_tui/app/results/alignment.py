@@ -10,13 +10,14 @@ from textual.widget import Widget
 
 from edalign.alignment.options import AlignOptions
 from edalign.alignment.result import Alignment, Span
-from edalign.alignment.trees.snapshots import MOST_DRAWN_CELLS
+from edalign.alignment.trees.snapshots import MOST_DRAWN_CELLS, MOST_DRAWN_ROWS
+from edalign.formats.columns import percent
 from edalign.formats.writers import ALIGNMENT_FORMATS, write_alignments
 from edalign.sequences.origin import Variant
 from edalign.sequences.record import Record
 from edalign_tui.app.dialogs.pick import Pick
 from edalign_tui.app.drawing.columns import Columns
-from edalign_tui.app.drawing.facts import Facts, draw_heading, percent, work_facts
+from edalign_tui.app.drawing.facts import Facts, draw_heading, work_facts
 from edalign_tui.app.drawing.grid import Column
 from edalign_tui.app.drawing.plot import Series, draw_curves
 from edalign_tui.app.forms.alignment import METHODS
@@ -116,7 +117,13 @@ class AlignmentScreen(ResultScreen):
         if variants := result.query.variants + result.target.variants:
             views["Variants"] = Table(_VARIANT_COLUMNS, variants, title="Variants taken")
         query, target = result.query.record, result.target.record
-        if options and query.is_solid and (len(query) + 1) * (len(target) + 1) <= MOST_DRAWN_CELLS:
+        cells = (len(query) + 1) * (len(target) + 1)
+        if (
+            options
+            and query.is_solid
+            and cells <= MOST_DRAWN_CELLS
+            and len(target) <= MOST_DRAWN_ROWS
+        ):
             strand = "reverse" if result.strand == "-" else "forward"
             options = replace(options, method=result.method, strand=strand, score_only=False)
             views["Tree"] = TreeStepper(query, target, options)

@@ -10,11 +10,12 @@ from textual import on
 from textual.widget import Widget
 
 from edalign.alignment.result import Span
+from edalign.formats.columns import percent
 from edalign.sequences.notices import harmless, plural
 from edalign_storage.comparison import compare_figures
 from edalign_storage.runs import DONE
 from edalign_tui.app.drawing import ink
-from edalign_tui.app.drawing.facts import Facts, draw_heading, percent
+from edalign_tui.app.drawing.facts import Facts, draw_heading
 from edalign_tui.app.drawing.grid import Column
 from edalign_tui.app.results.screen import ResultScreen, Source
 from edalign_tui.app.services.threads import in_thread

@@ -29,7 +29,7 @@ def comparison_views(table: tabular.Table, curves: list[Series]) -> dict[str, Wi
     draw = partial(draw_curves, curves, ("row", "live nodes"), logarithmic=len(curves) > 1)
     figures.styles.height = len(table.rows) + 3
     figures.styles.max_height = "100%"
-    beneath = Picture(draw, title="Nodes by row").add_class("when-tall")
+    beneath = Picture(draw, title="Nodes by row")
     return {"Table": Vertical(figures, beneath), "Curves": Picture(draw, title="Nodes by row")}
 
 

@@ -1,13 +1,15 @@
-"""All against all: the heat map and the tree, from either of which any pair opens."""
+"""All against all: the tree, and the heat map, from which any pair opens."""
 
-from edalign.distance.drawing import draw_tree, leaf_order
+from rich.text import Text
 from textual import on
 from textual.containers import Horizontal
 from textual.widget import Widget
 
+from edalign.distance.drawing import leaf_order
 from edalign.distance.result import Distances
 from edalign.sequences.notices import plural
 from edalign_tui.app.drawing.facts import Facts, draw_heading, work_facts
+from edalign_tui.app.drawing.family import draw_family
 from edalign_tui.app.drawing.grid import Column
 from edalign_tui.app.results.screen import ResultScreen, Source
 from edalign_tui.app.services.launching import distance_pair_job
@@ -18,13 +20,15 @@ from edalign_tui.app.widgets.table import Table
 _TREES = {"nj": "Neighbour joining", "upgma": "UPGMA"}
 
 
-class _Tree(Table[str]):
+class _Tree(Table[Text]):
     def __init__(self, distances: Distances) -> None:
-        super().__init__([Column("", str, flexible=True)], title=_TREES[distances.tree])
+        super().__init__(
+            [Column("", lambda line: line, flexible=True)], title=_TREES[distances.tree]
+        )
         self._distances = distances
 
     def on_resize(self) -> None:
-        self.show(draw_tree(self._distances, max(self.size.width - 3, 20)))
+        self.show(draw_family(self._distances, max(self.size.width - 3, 20)))
 
 
 class DistancesScreen(ResultScreen):

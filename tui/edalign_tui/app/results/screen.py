@@ -32,7 +32,7 @@ class Source:
 
 class ResultScreen(Page):
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("v,right_square_bracket", "view(1)", "Next view"),
+        Binding("v,right_square_bracket", "view(1)", "View", tooltip="Next view"),
         Binding("V,left_square_bracket", "view(-1)", "Previous view", show=False),
         EXPORT,
         Binding("y", "copy", "Copy the command line", show=False),
@@ -40,7 +40,7 @@ class ResultScreen(Page):
     ]
     AUTO_FOCUS = ""
     HAS_ASIDE = True
-    """Whether a wide terminal shows the details beside every view."""
+    """Whether a wide terminal shows the details beside the first view."""
 
     def __init__(self, source: Source | None, heading: Text, facts: Facts) -> None:
         super().__init__()
@@ -54,7 +54,8 @@ class ResultScreen(Page):
     def compose_body(self) -> ComposeResult:
         self._views = self.views() | {DETAILS: FactList(self._facts)}
         yield Picture(self._draw_heading, id="heading")
-        yield TabBar(list(self._views), 0, "", id="views")
+        self._tabs = TabBar(list(self._views), 0, "", id="views")
+        yield self._tabs
         with Horizontal():
             yield Vertical(*self._views.values(), id="view")
             aside = FactList(self._facts, id="details-aside")
@@ -71,13 +72,13 @@ class ResultScreen(Page):
 
     @property
     def view_name(self) -> str:
-        return list(self._views)[self.query_one("#views", TabBar).active]
+        return list(self._views)[self._tabs.active]
 
     def show_view(self, name: str) -> None:
-        self.query_one("#views", TabBar).activate(list(self._views).index(name))
+        self._tabs.activate(list(self._views).index(name))
         for other, view in self._views.items():
             view.display = other == name
-        self.set_class(self.HAS_ASIDE and name != DETAILS, "-with-aside")
+        self.set_class(self.HAS_ASIDE and name == next(iter(self._views)), "-with-aside")
         parts = self._views[name].walk_children(Widget, with_self=True)
         self.set_focus(next((part for part in parts if part.can_focus), None))
 

@@ -47,13 +47,16 @@ class SearchScreen(ResultScreen):
         ]
         super().__init__(source, heading, facts)
         self._source, self._result, self._track = source, result, HitTrack(result)
+        self._line, self._excerpt = (
+            Picture(id="track"),
+            Picture(title="Its alignment", id="excerpt"),
+        )
 
     def views(self) -> dict[str, Widget]:
         table = Table(_COLUMNS, self._result.hits, empty=_EMPTY, title="Hits")
         if not self._result.hits:
             return {"Hits": table}
-        excerpt = Picture(title="Its alignment", id="excerpt")
-        return {"Hits": Vertical(Picture(id="track"), table, excerpt)}
+        return {"Hits": Vertical(self._line, table, self._excerpt)}
 
     @on(Table.Moved)
     def _moved(self, event: Table.Moved) -> None:
@@ -63,9 +66,9 @@ class SearchScreen(ResultScreen):
     async def _show(self, hit: Hit) -> None:
         columns = await in_thread(lambda: Columns(self._result.alignment(hit)))
         length = columns.alignment.target.length
-        self.query_one("#track", Picture).show(partial(self._track.draw, hit, length))
+        self._line.show(partial(self._track.draw, hit, length))
         excerpt = partial(draw_excerpt, columns, range(len(columns)))
-        self.query_one("#excerpt", Picture).show(excerpt)
+        self._excerpt.show(excerpt)
 
     @on(Table.Chosen)
     def _open(self, event: Table.Chosen) -> None:

@@ -59,7 +59,8 @@ class HistoryScreen(Page):
     def compose_body(self) -> ComposeResult:
         yield FieldRow(" Filter", self._filter)
         yield self._table
-        yield Words(id="selected", classes="panel")
+        self._selected = Words(id="selected", classes="panel")
+        yield self._selected
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         return action not in _NEED_A_RUN or bool(self._table.items)
@@ -96,7 +97,7 @@ class HistoryScreen(Page):
 
     async def _show_details(self, summary: RunSummary | None) -> None:
         run = await self.app.bench.history(partial(history.details, summary=summary))
-        self.query_one("#selected", Words).say(draw_stored_run(run) if run else "")
+        self._selected.say(draw_stored_run(run) if run else "")
 
     @property
     def _current(self) -> int:

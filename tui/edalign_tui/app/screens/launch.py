@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from itertools import zip_longest
 from typing import ClassVar
 
 from rich.text import Text
@@ -17,14 +18,16 @@ from edalign.sequences.notices import harmless
 from edalign_tui.app.drawing import ink
 from edalign_tui.app.drawing.ends import draw_ends
 from edalign_tui.app.drawing.facts import draw_plan
+from edalign_tui.app.drawing.preview import draw_preview
 from edalign_tui.app.forms.alignment import ends_of
 from edalign_tui.app.forms.catalogue import FORMS
 from edalign_tui.app.forms.values import Field, Values
 from edalign_tui.app.screens.page import Page
 from edalign_tui.app.services.launching import Plan, make_plan
-from edalign_tui.app.services.library import Entry
+from edalign_tui.app.services.library import Entry, Library
 from edalign_tui.app.widgets.fields import Choice, Chooser, FieldRow
 from edalign_tui.app.widgets.form import FormFields
+from edalign_tui.app.widgets.picture import Picture
 from edalign_tui.app.widgets.sequence_choice import SequenceChoice, describe_entry
 from edalign_tui.app.widgets.words import Words
 
@@ -36,6 +39,12 @@ _KINDS = {
     "distances": "all against all, and a tree",
 }
 _KIND = Field("kind", "Command", "← → change a choice; Enter lists it.", options=_KINDS)
+
+
+def _panel(name: str, title: str) -> Words:
+    panel = Words(id=name, classes="panel")
+    panel.border_title = title
+    return panel
 
 
 class LaunchScreen(Page):
@@ -54,6 +63,11 @@ class LaunchScreen(Page):
         super().__init__()
         self._kind = Choice(_KIND.label, _KINDS, "align", _KIND.name)
         self._values: dict[str, Values] = {kind: form.values() for kind, form in FORMS.items()}
+        self._previews = [Picture(title="Input").add_class("input-preview") for _ in range(2)]
+        self._fields = Vertical(*self._rows(), id="fields")
+        self._hint, self._ends = _panel("hint", ""), _panel("ends", "Ends")
+        self._estimate = _panel("plan", "Estimate")
+        self._shell = _panel("command", "The same from a shell")
         self._command = ""
 
     def compose_body(self) -> ComposeResult:
@@ -61,18 +75,11 @@ class LaunchScreen(Page):
             with VerticalScroll(id="form", classes="panel", can_focus=False) as form:
                 form.border_title = "Run"
                 yield FieldRow(_KIND.label, self._kind)
-                yield Vertical(*self._rows(), id="fields")
+                yield self._fields
             with Vertical(id="aside"):
-                yield Words(id="hint", classes="panel")
-                yield Words(id="ends", classes="panel")
-                yield Words(id="plan", classes="panel")
+                yield from (self._hint, self._ends, self._estimate, *self._previews)
                 yield Button("Run (^r)", "primary", id="run", compact=True)
-        yield Words(id="command", classes="panel")
-
-    def on_mount(self) -> None:
-        titles = {"ends": "Ends", "plan": "Estimate", "command": "The same from a shell"}
-        for name, title in titles.items():
-            self.query_one(f"#{name}").border_title = title
+        yield self._shell
 
     def _rows(self) -> list[Widget]:
         form = FORMS[self._kind.value]
@@ -97,10 +104,9 @@ class LaunchScreen(Page):
         self._explain()
 
     async def _rebuild(self) -> None:
-        fields = self.query_one("#fields")
-        async with fields.batch():
-            await fields.remove_children()
-            await fields.mount_all(self._rows())
+        async with self._fields.batch():
+            await self._fields.remove_children()
+            await self._fields.mount_all(self._rows())
         self._update()
 
     def on_screen_resume(self) -> None:
@@ -109,7 +115,7 @@ class LaunchScreen(Page):
     @on(events.DescendantFocus)
     def _explain(self) -> None:
         fields = {field.name: field for field in (_KIND, *FORMS[self._kind.value].fields)}
-        hint, focused = self.query_one("#hint", Words), self.focused
+        hint, focused = self._hint, self.focused
         if isinstance(focused, SequenceChoice):
             hint.border_title = str(focused.id).capitalize()
             empty = "Enter chooses; o opens a file; t lets you type or paste."
@@ -124,7 +130,7 @@ class LaunchScreen(Page):
     def _update(self) -> None:
         values = self._values[self._kind.value]
         ends = Text("\n").join(draw_ends(ends_of(values))) if "query-end" in values else ""
-        self.query_one("#ends", Words).say(ends)
+        self._ends.say(ends)
         self.query(SequenceChoice).refresh()
         self.app.attempt(self._show_plan(), "plan")
 
@@ -133,14 +139,25 @@ class LaunchScreen(Page):
         work = partial(make_plan, form=form, values=values, entries=list(self.app.inputs))
         return await self.app.bench.library(work)
 
+    async def _preview_inputs(self) -> None:
+        roles = FORMS[self._kind.value].roles
+        for preview, entry, role in zip_longest(self._previews, self.app.inputs, roles):
+            preview.set_class(role is None, "-unused")
+            preview.border_title = str(role).capitalize()
+            preview.show(None)
+            if entry and role:
+                records = await self.app.bench.library(partial(Library.records, entry=entry))
+                preview.show(partial(draw_preview, records[0]))
+
     async def _show_plan(self) -> None:
+        await self._preview_inputs()
         try:
             plan = await self._plan()
             summary, self._command = draw_plan(plan), plan.command
         except EdalignError as error:
             summary, self._command = Text(harmless(str(error)), ink.WARNING), ""
-        self.query_one("#plan", Words).say(summary)
-        self.query_one("#command", Words).say(self._command or Text("…", ink.MUTED))
+        self._estimate.say(summary)
+        self._shell.say(self._command or Text("…", ink.MUTED))
 
     @on(Input.Submitted)
     def _next_field(self) -> None:

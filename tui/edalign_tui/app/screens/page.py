@@ -38,12 +38,16 @@ class Page(Screen[None]):
     class SectionChosen(Message):
         section: str
 
+    def __init__(self) -> None:
+        super().__init__()
+        self._job_bar = Picture(id="job-bar")
+
     def compose(self) -> ComposeResult:
         active = list(SECTIONS).index(self.app.section)
         yield TabBar(list(SECTIONS.values()), active, "F1 help  ^p commands  q quit", id="sections")
         with Vertical(id="body"):
             yield from self.compose_body()
-        yield Picture(id="job-bar")
+        yield self._job_bar
         yield Footer(show_command_palette=False, compact=True)
 
     def compose_body(self) -> ComposeResult:
@@ -54,12 +58,11 @@ class Page(Screen[None]):
 
     def follow_queue(self, has_finished: bool) -> None:
         """Show the state of the queue, in which a run may just have finished."""
-        job_bar = self.query_one("#job-bar", Picture)
-        job_bar.display = bool(active := self.app.runner.active)
+        self._job_bar.display = bool(active := self.app.runner.active)
         if active:
             from edalign_tui.app.drawing.progress import draw_job_bar
 
-            job_bar.show(lambda width, height: draw_job_bar(active, width))
+            self._job_bar.show(lambda width, height: draw_job_bar(active, width))
 
     @on(TabBar.Clicked, "#sections")
     def _choose_section(self, event: TabBar.Clicked) -> None:

@@ -34,7 +34,8 @@ class QueueScreen(Page):
     def compose_body(self) -> ComposeResult:
         self._table = Table(_COLUMNS, empty=_EMPTY, title="Queue")
         yield self._table
-        yield Words(id="selected", classes="panel")
+        self._selected = Words(id="selected", classes="panel")
+        yield self._selected
 
     def follow_queue(self, has_finished: bool) -> None:
         super().follow_queue(has_finished)
@@ -45,7 +46,7 @@ class QueueScreen(Page):
     @on(Table.Moved)
     def _describe(self) -> None:
         ticket = self._table.current
-        self.query_one("#selected", Words).say(draw_ticket(ticket) if ticket else "")
+        self._selected.say(draw_ticket(ticket) if ticket else "")
 
     @on(Table.Chosen)
     def action_open(self) -> None:

@@ -42,8 +42,8 @@ class SequencesScreen(Page):
         Binding("o", "open", "Open", tooltip="Open a file"),
         Binding("t", "type", "Type", tooltip="Type or paste sequences"),
         Binding("x", "example", "Example", tooltip="Load an example's sequences"),
-        Binding("a", "use(0)", "As query", tooltip="Use as query, source or pattern"),
-        Binding("b", "use(1)", "As target", tooltip="Use as target or text"),
+        Binding("a", "use(0)", "Query", tooltip="Use as query, source or pattern"),
+        Binding("b", "use(1)", "Target", tooltip="Use as target or text"),
         Binding("r", "region", "Region", tooltip="Keep a region of the record"),
         Binding("space", "mark", "Mark the record", show=False),
         Binding("s", "keep", "Keep the marked records as an entry", show=False),
@@ -64,11 +64,12 @@ class SequencesScreen(Page):
         ]
         self._entries = Table(_ENTRY_COLUMNS, empty=_EMPTY, title="Loaded", id="entries")
         self._indices = Table(record_columns, title="Records", id="records")
+        self._picture = Picture(title="Preview", id="preview")
         self._indices.border_subtitle = "space marks, s keeps"
 
     def compose_body(self) -> ComposeResult:
         yield Horizontal(self._entries, self._indices)
-        yield Picture(title="Preview", id="preview")
+        yield self._picture
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         return action not in _NEED_AN_ENTRY or bool(self._shown and self._records)
@@ -95,9 +96,7 @@ class SequencesScreen(Page):
     @on(Table.Moved, "#records")
     def _preview(self) -> None:
         record = self._records[self._indices.cursor] if self._records else None
-        self.query_one("#preview", Picture).show(
-            None if record is None else partial(draw_preview, record)
-        )
+        self._picture.show(None if record is None else partial(draw_preview, record))
 
     @on(Table.Chosen, "#entries")
     def _enter_records(self) -> None:

@@ -61,18 +61,19 @@ class StartScreen(Page):
         columns: list[Column[Example | Shortcut]] = [
             Column("Example", lambda row: row.title),
             Column("Command", lambda row: Text(row.command, ink.MUTED)),
-            Column("About", lambda row: row.about, optional=1),
+            Column("About", lambda row: row.about, flexible=True, optional=1, least=60),
         ]
         rows: list[Example | Shortcut] = [*EXAMPLES, *_SHORTCUTS]
         self._table = Table(columns, rows, title="Press Enter to try one")
+        self._about = Words(id="about")
         with Vertical(id="welcome"):
             yield Words(_BANNER, id="banner")
             yield self._table
-            yield Words(id="about")
+            yield self._about
 
     @on(Table.Moved)
     def _describe(self, event: Table.Moved) -> None:
-        self.query_one("#about", Words).say(self._table.items[event.index].about)
+        self._about.say(self._table.items[event.index].about)
 
     @on(Table.Chosen)
     async def action_run(self) -> None:
@@ -99,7 +100,7 @@ class StartScreen(Page):
         await form.fill(example.command, entries, dict(example.options))
 
     def action_own(self) -> None:
-        self.app.action_visit("launch")
+        self.post_message(self.SectionChosen("launch"))
 
     def action_reproduce(self) -> None:
         self.app.attempt(self.app.runner.reproduce())

@@ -50,8 +50,7 @@ def estimate_job(job: Job) -> Estimate:
             return Estimate(sum(s for s, _ in fitting), max(size for _, size in fitting))
         case "cover":
             sweep = parse_sweep(parameters["sweep"]) if parameters["sweep"] else ()
-            method = parameters["method"] or ("bpgraph" if sweep else "auto")
-            return _covering(_letters(first), _letters(last), method, 1 + len(sweep))
+            return _covering(_letters(first), _letters(last), parameters["method"], 1 + len(sweep))
         case "search":
             words = len(first) + _letters(first) // 64
             return Estimate(words * _letters(last) / _SEARCHED_A_SECOND, 2 * _letters(last))

@@ -20,6 +20,7 @@ from edalign_tui.app.forms.catalogue import FORMS
 from edalign_tui.app.forms.values import Form, Values
 from edalign_tui.app.services.estimates import estimate_job
 from edalign_tui.app.services.library import Entry, Library
+from edalign_tui.jobs import distances
 from edalign_tui.jobs.align_options import to_options, to_parameters
 from edalign_tui.jobs.command_line import command_line
 from edalign_tui.jobs.job import Input, Job
@@ -103,16 +104,19 @@ def subproblem_job(result: Alignment, part: Subproblem, options: AlignOptions) -
 
 def distance_pair_job(job: Job, result: Distances, pair: tuple[int, int]) -> Job:
     """Return the alignment or the covering behind one distance."""
-    from edalign_tui.jobs.distances import to_distance_options
-
     (family,) = job.inputs.values()
     records = [family.records[index] for index in pair]
     if result.measure == "coverage":
         source, target = (_input_of(record, family) for record in records)
-        parameters = {"min_length": result.min_length, "alphabet": result.alphabet}
+        strand = job.parameters.get("strand") or "both"
+        parameters = {
+            "min_length": result.min_length,
+            "alphabet": result.alphabet,
+            "strand": strand,
+        }
         return Job("cover", {"source": source, "target": target}, parameters)
-    options = to_distance_options(job.parameters).align_options
-    return pair_job(records, replace(options, score_only=False), [family, family])
+    options = distances.to_options(job.parameters).align_options
+    return pair_job(records, replace(options, alphabet=result.alphabet), [family, family])
 
 
 def grow(query: Record, target: Record, options: AlignOptions) -> TreeGrowth:

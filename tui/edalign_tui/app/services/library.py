@@ -39,7 +39,8 @@ class Entry:
     @property
     def stem(self) -> str:
         """The name, as far as it suits a file."""
-        return "".join(c if c.isalnum() or c in "._" else "_" for c in self.name[:60])
+        name = self.name.removesuffix(".fa")
+        return "".join(c if c.isalnum() or c in "._" else "_" for c in name[:60])
 
 
 class Library:

@@ -43,14 +43,15 @@ class AlignmentPanel(Vertical):
         super().__init__()
         self.columns = columns
         self.view = AlignmentView(columns)
+        self._overview, self._inspector = Picture(id="overview"), Picture(id="inspector")
+        self._inspector.styles.height = 1 + columns.query.has_groups + columns.target.has_groups
         self._found: list[tuple[int, int]] = []
 
     def compose(self) -> ComposeResult:
-        yield Picture(id="overview")
-        yield self.view
-        inspector = Picture(id="inspector")
-        inspector.styles.height = 1 + self.columns.query.has_groups + self.columns.target.has_groups
-        yield inspector
+        yield from (self._overview, self.view, self._inspector)
+
+    def export_text(self) -> str:
+        return str(self.columns.alignment)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         return action != "group" or len(self.columns.group_columns) > 0
@@ -61,14 +62,14 @@ class AlignmentPanel(Vertical):
         lines = describe_column(columns, view.cursor)
         if (found := (view.marked.start, view.marked.stop)) in self._found:
             lines[0].append(f"  found {self._found.index(found) + 1:,} of {len(self._found):,}")
-        self.query_one("#inspector", Picture).show(lambda width, height: lines)
-        self.query_one("#overview", Picture).show(
+        self._inspector.show(lambda width, height: lines)
+        self._overview.show(
             lambda width, height: draw_overview(columns, view.in_sight, view.cursor, width)
         )
 
     @on(events.Click, "#overview")
     def _jump(self, event: events.Click) -> None:
-        overview = self.query_one("#overview")
+        overview = self._overview
         if place := event.get_content_offset(overview):
             self.view.go_to(strip_columns(place.x, overview.size.width, len(self.columns)).start)
 

@@ -42,6 +42,7 @@ class CoverageMap(Vertical):
         ]
         if len(coverage.sources) > 1:
             columns.append(Column("Record", self._cell(lambda one: one.source_name), flexible=True))
+        self._track, self._dots = Picture(id="track"), Picture(id="dots")
         count = coverage.segment_count
         self._table = Table(columns, range(count), empty=_EMPTY, title=plural(count, "segment"))
 
@@ -52,8 +53,8 @@ class CoverageMap(Vertical):
         return lambda index: of(self._segment(index))
 
     def compose(self) -> ComposeResult:
-        yield Picture(id="track")
-        yield Horizontal(Picture(id="dots"), self._table)
+        yield self._track
+        yield Horizontal(self._dots, self._table)
 
     @on(Table.Moved)
     def _follow(self) -> None:
@@ -62,8 +63,8 @@ class CoverageMap(Vertical):
         if chosen and chosen.target_start not in self._window:
             self._centre(chosen.target_start, len(self._window))
         track = partial(draw_coverage_track, self._coverage, self._window, chosen)
-        self.query_one("#track", Picture).show(track)
-        self.query_one("#dots", Picture).show(partial(self._plot.draw, self._window, index))
+        self._track.show(track)
+        self._dots.show(partial(self._plot.draw, self._window, index))
 
     def _centre(self, position: int, size: int) -> None:
         length = max(self._coverage.target_length, 1)
@@ -84,6 +85,6 @@ class CoverageMap(Vertical):
 
     @on(events.Click, "#track")
     def _jump(self, event: events.Click) -> None:
-        share = (event.x - MARGIN + 0.5) / track_cells(self.query_one("#track").size.width)
+        share = (event.x - MARGIN + 0.5) / track_cells(self._track.size.width)
         position = self._window.start + share * len(self._window)
         self._table.move_to(int(self._coverage.table["target_end"].searchsorted(position)))

@@ -1,6 +1,7 @@
 """A comparison table, with a bar for one of its figures."""
 
 from functools import partial
+from math import log10
 from typing import ClassVar
 
 from textual.binding import Binding, BindingType
@@ -10,6 +11,7 @@ from edalign_tui.app.drawing.grid import Bar, Column
 from edalign_tui.app.widgets.table import Table
 
 _BARRED = ("nodes", "peak_nodes", "peak_bytes", "cells_recomputed", "comparisons", "seconds")
+_LOGARITHMIC_FROM = 100
 # The order in which columns give way on a narrow screen.
 _OPTIONAL = (
     "inputs", "author_row_peak", "row_peak", "cells_recomputed",
@@ -44,8 +46,13 @@ class FigureTable(Table[int]):
 
     def _bars(self, key: str) -> Column[int]:
         values = [row.get(key) or 0 for row in self._table.rows]
-        most = max(values) or 1
-        return Column("", lambda row: Bar(values[row] / most), flexible=True)
+        least, most = min(filter(None, values), default=1), max(values) or 1
+        if most < _LOGARITHMIC_FROM * least:
+            return Column("", lambda row: Bar(values[row] / most), flexible=True)
+        shares = [
+            value and log10(10 * value / least) / log10(10 * most / least) for value in values
+        ]
+        return Column("log scale", lambda row: Bar(shares[row]), flexible=True)
 
     def action_next_bar(self) -> None:
         self._barred = self._barred[1:] + self._barred[:1]

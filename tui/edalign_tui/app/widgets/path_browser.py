@@ -45,6 +45,7 @@ class PathBrowser(Horizontal):
         self._columns, self._result = columns, columns.alignment
         self._path = corners(self._result)
         self._matrix = Picture(partial(draw_path, self._result, self._path, None), id="matrix")
+        self._excerpt = Picture(title="Its alignment", id="excerpt")
         parts = self._result.subproblems
         trivial = sum(part.trivial for part in parts)
         self._table = Table(_COLUMNS, parts, title=f"{len(parts):,}, of which {trivial:,} trivial")
@@ -54,7 +55,7 @@ class PathBrowser(Horizontal):
     def compose(self) -> ComposeResult:
         yield self._matrix
         if self._result.subproblems:
-            yield Vertical(self._table, Picture(title="Its alignment", id="excerpt"), id="parts")
+            yield Vertical(self._table, self._excerpt, id="parts")
 
     @property
     def current(self) -> Subproblem | None:
@@ -69,7 +70,7 @@ class PathBrowser(Horizontal):
     def _show(self, event: Table.Moved) -> None:
         self._matrix.show(partial(draw_path, self._result, self._path, self.current))
         excerpt = partial(draw_excerpt, self._columns, self._span(event.index))
-        self.query_one("#excerpt", Picture).show(excerpt)
+        self._excerpt.show(excerpt)
 
     @on(Table.Chosen)
     def _open(self, event: Table.Chosen) -> None:

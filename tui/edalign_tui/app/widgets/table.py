@@ -133,11 +133,10 @@ class Table(ScrollView, Generic[Item], can_focus=True, inherit_bindings=False):
             return self._grid.header()
         if (index := y - 1 + self.scroll_offset.y) >= len(self.items):
             return Text()
-        line = self._grid.row(self.items[index])
-        if index != self.cursor:
-            return line
+        if index != self.cursor or not self.can_focus:
+            return self._grid.row(self.items[index])
         style = f"{ink.ACCENT} {ink.CURSOR}" if self.has_focus else ink.STRONG
-        return Text("›" + line.plain[1:], style)
+        return self._grid.row(self.items[index], style)
 
     def on_focus(self) -> None:
         self.refresh()

@@ -26,7 +26,7 @@ from edalign_tui.jobs.failures import describe_error
 class TreeStepper(Horizontal, can_focus=True):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("down,space,j", "step(1)", "Next row"),
-        Binding("up,k", "step(-1)", "Previous row"),
+        Binding("up,k", "step(-1)", "Previous row", show=False),
         Binding("right,l", "method(1)", "Next method"),
         Binding("left,h", "method(-1)", "Previous method", show=False),
         Binding("home", "step(-99999)", "First row", show=False),

@@ -16,8 +16,12 @@ class Words(Static):
     def say(self, text: str | Text) -> None:
         if isinstance(text, str):
             text = Text("\n".join(map(harmless, text.split("\n"))))
-        self.update(text)
+        self.update(Text.assemble(text))
+        self._said = text.plain
         self.set_class(not text, "-empty")
+
+    def export_text(self) -> str:
+        return self._said
 
 
 class LineInput(Input):

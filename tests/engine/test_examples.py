@@ -1,0 +1,36 @@
+from hashlib import sha256
+
+import edalign
+from edalign.examples import EXAMPLES
+from edalign.examples.sequences import MAKERS
+
+
+def inputs(name):
+    return [records[0] for records in MAKERS[name]().values()]
+
+
+def test_every_example_has_its_sequences_and_they_never_change():
+    assert [example.name for example in EXAMPLES] == list(MAKERS)
+    sequences = (
+        str(record.sequence)
+        for example in EXAMPLES
+        for records in example.inputs().values()
+        for record in records
+    )
+    assert sha256(" ".join(sequences).encode()).hexdigest()[:16] == "8241fa8c5b7d723b"
+
+
+def test_the_worked_examples_give_the_answers_of_their_papers():
+    assert edalign.align(*inputs("figure-3.2")).score == 4
+    assert edalign.align(*inputs("figure-3.6")).cigar == "3=2D3="
+    assert edalign.align(*inputs("figure-4.3")).score == 5
+    covering = edalign.cover(*inputs("bpmatch"), min_length=5, alphabet="text")
+    assert (covering.covered, len(covering.segments)) == (17, 3)
+
+
+def test_the_seeded_examples_have_what_they_promise():
+    assert inputs("pangenome")[1].sequence.group_count == 50
+    covering = edalign.cover(*inputs("rearranged"), min_length=20)
+    assert {segment.strand for segment in covering.segments} == {"+", "-"}
+    assert max(end - start for start, end in covering.gaps) > 1900
+    assert len(edalign.search(*inputs("primer"), max_edits=4, strand="both").hits) == 8
