@@ -9,6 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.native.jit import kernel
+
 Codes = NDArray[np.uint8]
 
 SOURCE_BREAK, TARGET_BREAK = 254, 255
@@ -17,29 +19,35 @@ PADDING = 16
 
 _BASES = dict(zip(b"ACGTU", b"ACGTT", strict=True))
 _ASCII = {code: code for code in range(128)}
-_COMPLEMENTS = bytes.maketrans(b"ACGT", b"TGCA")
 _TABLES = {
     (is_dna, gap): bytes((_BASES if is_dna else _ASCII).get(code, gap) for code in range(256))
     for is_dna in (False, True)
     for gap in (SOURCE_BREAK, TARGET_BREAK)
 }
+_COMPLEMENTS = {True: bytes.maketrans(b"ACGT", b"TGCA"), False: bytes(range(256))}
 
 
 def encode(sequences: Sequence[str], alphabet: str, gap: int) -> Codes:
     """Join `sequences`, with the break `gap` between them and after them."""
     joined = bytes([gap]).join(letters.encode() for letters in sequences)
-    return _padded(joined.translate(_TABLES[alphabet == "dna", gap]), gap)
+    codes = np.full(len(joined) + PADDING, gap, np.uint8)
+    _translate(joined, _TABLES[alphabet == "dna", gap], codes)
+    return codes
 
 
 def opposite(codes: Codes, alphabet: str) -> Codes:
     """Return the reverse complement. Outside DNA, a letter is its own complement."""
-    backwards = codes[:-PADDING][::-1].tobytes()
-    return _padded(backwards.translate(_COMPLEMENTS) if alphabet == "dna" else backwards, codes[-1])
+    flipped = np.full_like(codes, codes[-1])
+    _translate(codes[:-PADDING][::-1], _COMPLEMENTS[alphabet == "dna"], flipped)
+    return flipped
 
 
 def letter_count(codes: Codes) -> int:
     return codes.size - PADDING
 
 
-def _padded(letters: bytes, gap: int) -> Codes:
-    return np.frombuffer(letters + bytes([gap]) * PADDING, np.uint8)
+@kernel
+def _translate(letters: bytes | Codes, table: bytes, codes: Codes) -> None:
+    """Unlike `bytes.translate` and its helpers, this makes no copies of a genome on the way."""
+    for index in range(len(letters)):
+        codes[index] = table[letters[index]]

@@ -1,7 +1,7 @@
 """The maximal matches of a target, from probing the seeds of the source and extending the hits."""
 
 from edalign.coverage.codes import PADDING, Codes, letter_count
-from edalign.coverage.seeds import NO_SEED, Seeds, locate
+from edalign.coverage.seeds import NO_SEED, Seeds, expect, locate
 from edalign.coverage.slices import (
     COUNT,
     END,
@@ -20,6 +20,7 @@ from edalign.native.jit import helper, inline, kernel
 from edalign.progress import Monitor
 
 _CREDIT = 2
+_LOOK_AHEAD = 36
 _HITS_A_LETTER = 8
 """With more hits than this for each letter of the target, a walk over the BpGraph is faster."""
 _LETTERS_A_HIT = 32
@@ -58,7 +59,15 @@ def _scan(seeds: Seeds, target: Codes, min_length: int, saved: State, rows: Rows
         # than those that start by then.
         known = _started_by(rows, saved[COUNT], window)
         needed = rows[known - 1, END] + 1 - min_length if known else 0
-        window = size if needed + min_length > size else max(window + seeds.step, needed)
+        if needed + min_length > size:
+            window = size
+        elif needed > window + seeds.step:
+            window = needed
+            # The next match is likely to start just after this one, so its look-ups can overlap.
+            for probe in range(window, min(window + _LOOK_AHEAD, size)):
+                expect(seeds, target, probe)
+        else:
+            window += seeds.step
     saved[POSITION] = window
     return window >= probes_end or saved[_CREDIT] < 0
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from edalign.coverage.codes import Codes, letter_count
 from edalign.coverage.slices import SLICE
-from edalign.coverage.words import mix, slot_of
+from edalign.coverage.words import mix, prefetch, slot_of
 from edalign.native.jit import inline, kernel
 from edalign.native.words import word_at
 from edalign.progress import Monitor
@@ -18,6 +18,7 @@ from edalign.progress import Monitor
 NO_SEED = -1
 
 _WIDEST, _LONGEST_STEP = 16, 256
+_LOOK_AHEAD = 16
 _BREAK_BITS = np.uint64(0x8080808080808080)
 _ONE, _BIT = np.uint64(1), np.uint64(31)
 
@@ -67,6 +68,7 @@ def build_seeds(text: Codes, min_length: int, rare_width: int, monitor: Monitor)
 @kernel
 def _insert(seeds: Seeds, first: int, stop: int) -> None:
     for seed in range(stop - 1, first - 1, -1):
+        expect(seeds, seeds.text, max(seed - _LOOK_AHEAD, 0) * seeds.step)
         low, high = _letters(seeds, seeds.text, seed * seeds.step)
         if not (low | high) & _BREAK_BITS:
             slot, bits = locate(seeds, seeds.text, seed * seeds.step)
@@ -89,3 +91,11 @@ def locate(seeds: Seeds, codes: Codes, at: int) -> tuple[np.uint64, np.uint64]:
     for shift in range(0, 20, 5):
         bits |= _ONE << (digest >> np.uint64(shift) & _BIT)
     return slot_of(digest, seeds.heads.size), bits
+
+
+@inline
+def expect(seeds: Seeds, codes: Codes, at: int) -> None:
+    """Start to fetch the slot of the seed at `codes[at]`. A genome's table outgrows the caches."""
+    slot = locate(seeds, codes, at)[0]
+    prefetch(seeds.filters, slot)
+    prefetch(seeds.heads, slot)
