@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from edalign.alignment.scoring import Scoring
 from edalign.alignment.weights import make_weights
+from edalign.errors import OptionError
 from edalign.searching.corpus import Corpus, Indices
 from edalign.searching.letters import as_letters
 from edalign.searching.options import SearchOptions
