@@ -16,7 +16,7 @@ from edalign_storage.store import Store
 from edalign_storage.tables import RunTable
 from edalign_tui.cli import main
 
-READS, RUNS = 10_000, 10_000
+READS, RUNS = 20_000, 10_000
 
 
 @target("B6 batch")

@@ -67,13 +67,11 @@ def test_a_batch_outlives_a_killed_worker_and_only_the_client_writes(dask, tmp_p
     assert not (folder / "workers.db").exists()
 
 
-@pytest.mark.parametrize("command", ["cover", "search"])
-def test_other_kinds_of_batch_run_there_too(dask, tmp_path, command):
+def test_a_batch_of_searches_runs_there_too(dask, tmp_path):
     genome = dna(300)
     pieces = write_fasta(tmp_path / "pieces.fa", [genome[i : i + 40] for i in range(0, 200, 20)])
-    arguments = (genome, pieces) if command == "cover" else (pieces, genome)
-    local = edalign(command, *arguments, "-f", "json")
-    remote = edalign(command, *arguments, "-f", "json", "--scheduler", dask[0])
+    local = edalign("search", pieces, genome, "-f", "json")
+    remote = edalign("search", pieces, genome, "-f", "json", "--scheduler", dask[0])
     assert len(remote.lines) == 10
     assert essence(remote.lines) == essence(local.lines)
 

@@ -29,7 +29,8 @@ class ClusterPool:
             raise OptionError(
                 "--scheduler needs Dask; install edalign with its extra `cluster`"
             ) from None
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        for name in "distributed", "distributed.client":
+            logging.getLogger(name).setLevel(logging.CRITICAL)
         self._address = address
         self._threads, self._counted = 0, -_COUNT_SECONDS
         where = {"scheduler_file" if os.path.isfile(address) else "address": address}  # noqa: PTH113
@@ -80,10 +81,12 @@ class ClusterPool:
                 "several workers died on the same records; give them more memory, or lower "
                 "--max-memory"
             ) from None
-        except (OSError, CancelledError, RuntimeError, ImportError) as error:
+        except (OSError, CancelledError):
+            raise EdalignError(f"lost the Dask scheduler at {self._address}") from None
+        except (RuntimeError, ImportError) as error:
             raise EdalignError(
-                f"the Dask cluster at {self._address} failed ({error}); all of it must "
-                f"be up, with edalign {__version__} installed"
+                f"the Dask cluster at {self._address} failed ({error}); all of it needs "
+                f"edalign {__version__}"
             ) from None
 
 
