@@ -46,7 +46,7 @@ def dask(tmp_path_factory):
 def test_a_batch_outlives_a_killed_worker_and_only_the_client_writes(dask, tmp_path, monkeypatch):
     address, workers, folder = dask
     reads = write_fasta(tmp_path / "reads.fa", [*(dna(40, seed) for seed in range(600)), "MKWL"])
-    command = "align", reads, dna(200), "--strand", "both", "--format", "json"
+    command = "align", reads, dna(200), "--strand", "both", "--format", "json", "--quiet"
     local = edalign(*command, "--no-save")
     submit, sent = cluster.ClusterPool.submit, []
 
