@@ -1,4 +1,5 @@
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -48,7 +49,7 @@ async def test_any_pair_of_the_heat_map_opens():
         await user.press("v")
         await user.sees("Neighbour joining", "─ r0", "─ r3")
         await user.press("V")
-        order = [line.split()[2] for line in (await user.sees("Distances", "4 r")).split("\n")[5:9]]
+        order = re.findall(r"│ \d (r\d) ", await user.sees("Distances", "4 r"))
         await user.press("home", "pageup", *["down"] * order.index("r0"))
         await user.press(*["right"] * order.index("r2"))
         await user.sees("1 r0 and r2")

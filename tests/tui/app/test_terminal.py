@@ -39,6 +39,7 @@ def test_a_newcomer_aligns_resizes_and_quits_in_16_colours(tmux):
     assert "38;5;" not in painted
     tmux("resize-window", "-x", "160", "-y", "48")
     sees("Mismatches")
+    tmux("resize-window", "-x", "80", "-y", "24")
     tmux("send-keys", "F5")
     sees("1 run, by run")
     tmux("send-keys", "q")

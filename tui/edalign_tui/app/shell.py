@@ -7,8 +7,9 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from textual import on
+import textual
 from textual.app import App
+from textual.await_complete import AwaitComplete
 from textual.binding import Binding, BindingType
 from textual.screen import ModalScreen, Screen
 from textual.theme import Theme
@@ -104,13 +105,17 @@ class EdalignApp(App[None], inherit_bindings=False):
             if older := self._latest.get(group):
                 older.cancel()
             self._latest[group] = task
-        self.run_worker(partial(self._reporting, task))
+        self._await_reporting(task)
 
-    async def _reporting(self, work: Awaitable[object]) -> None:
+    @textual.work
+    async def _await_reporting(self, task: Awaitable[object]) -> None:
         try:
-            await work
+            await task
         except Exception as error:
-            self.notify(describe_error(error), severity="error", timeout=15)
+            self._report(error)
+
+    def _report(self, error: Exception) -> None:
+        self.notify(describe_error(error), severity="error", timeout=15)
 
     def ask(self, dialog: Screen, then: Callable[[Any], Awaitable[object] | None]) -> None:
         """Show a dialog and, unless it is cancelled, pass its answer on."""
@@ -120,6 +125,20 @@ class EdalignApp(App[None], inherit_bindings=False):
                 self.attempt(work)
 
         self.push_screen(dialog, answered)
+
+    async def run_action(self, *args: Any, **kwargs: Any) -> bool:
+        """Keys can outrun a screen that is still being built, and none may end the app."""
+        if not self.screen.is_mounted:
+            return False
+        try:
+            return await super().run_action(*args, **kwargs)
+        except Exception as error:
+            self._report(error)
+            return True
+
+    def pop_screen(self) -> AwaitComplete:
+        """Keep the section's own screen, even if what lay over it is told twice to close."""
+        return super().pop_screen() if len(self.screen_stack) > 2 else AwaitComplete.nothing()
 
     async def visit(self, section: str) -> Any:
         """Close whatever is open, show a section, and return its screen."""
@@ -133,7 +152,7 @@ class EdalignApp(App[None], inherit_bindings=False):
     async def action_visit(self, section: str) -> None:
         await self.visit(section)
 
-    @on(Page.SectionChosen)
+    @textual.on(Page.SectionChosen)
     async def _visit_chosen(self, event: Page.SectionChosen) -> None:
         await self.visit(event.section)
 

@@ -1,10 +1,10 @@
 """The frame that all dialogs share."""
 
-from collections.abc import Awaitable
+from collections.abc import Awaitable, Callable
 from typing import ClassVar, TypeVar
 
 from rich.text import Text
-from textual import on
+from textual import on, work
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
@@ -52,17 +52,15 @@ class Dialog(ModalScreen[Answer | None]):
         """Show what is wrong with the answer; an empty text clears it."""
         self.verdict.say(Text(harmless(str(problem)), ink.BAD))
 
-    def work(self, work: Awaitable[object], doing: str) -> None:
+    @work(exclusive=True)
+    async def attempt(self, task: Callable[[], Awaitable[object]], doing: str = "") -> None:
         """Do slow work while the dialog stays open to show its failure. Closing it gives up."""
-
-        async def attempt() -> None:
+        if doing:
             self.verdict.say(Text(doing, ink.MUTED))
-            try:
-                await work
-            except Exception as error:
-                self.complain(describe_error(error))
-
-        self.run_worker(attempt(), exclusive=True)
+        try:
+            await task()
+        except Exception as error:
+            self.complain(describe_error(error))
 
     def action_accept(self) -> None:
         raise NotImplementedError

@@ -42,7 +42,10 @@ class Browse(Dialog[Path]):
         yield self._table
 
     def on_mount(self) -> None:
-        self.work(self._enter(Path()), "Reading…")
+        self._visit(Path())
+
+    def _visit(self, folder: Path) -> None:
+        self.attempt(lambda: self._enter(folder), "Reading…")
 
     async def _enter(self, folder: Path) -> None:
         place, entries = await in_thread(list_folder, folder)
@@ -52,11 +55,11 @@ class Browse(Dialog[Path]):
 
     def action_parent(self) -> None:
         if self._table.items:
-            self.work(self._enter(self._table.items[0].path), "Reading…")
+            self._visit(self._table.items[0].path)
 
     @on(Table.Chosen)
     def action_accept(self) -> None:
         if (entry := self._table.current) and entry.size is None:
-            self.work(self._enter(entry.path), "Reading…")
+            self._visit(entry.path)
         elif entry:
             self.answer(entry.path)

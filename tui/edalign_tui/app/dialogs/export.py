@@ -1,5 +1,6 @@
 """Choose a format and a file, and write it."""
 
+from functools import partial
 from typing import ClassVar
 
 from textual import on
@@ -57,7 +58,7 @@ class ExportDialog(Dialog[None]):
     @on(Table.Chosen)
     def action_accept(self) -> None:
         if path := self._path.value.strip():
-            self.work(self._save(path), "Writing…")
+            self.attempt(partial(self._save, path), "Writing…")
         else:
             self.complain("Give the file a name.")
 
@@ -72,7 +73,7 @@ class ExportDialog(Dialog[None]):
             self.answer(None)
 
     def action_copy(self) -> None:
-        self.work(self._copy(), "Copying…")
+        self.attempt(self._copy, "Copying…")
 
     async def _copy(self) -> None:
         self.app.copy_to_clipboard(await in_thread(self._export.clipboard_text))

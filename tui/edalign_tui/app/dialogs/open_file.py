@@ -61,7 +61,7 @@ class OpenDialog(Dialog[Entry]):
     @on(Input.Submitted)
     def action_accept(self) -> None:
         if self._text("path"):
-            self.work(self._load(), "Reading…")
+            self.attempt(self._load, "Reading…")
         else:
             self.action_browse()
 

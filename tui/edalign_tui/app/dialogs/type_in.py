@@ -56,7 +56,7 @@ class TypeDialog(Dialog[Entry]):
 
     @on(TextArea.Changed)
     def _changed(self) -> None:
-        self.run_worker(self._check(), group="check", exclusive=True)
+        self.attempt(self._check)
 
     async def _check(self) -> list[Record] | None:
         text, verdict, notices = self._editor.text, self.verdict, list[str]()
@@ -75,7 +75,7 @@ class TypeDialog(Dialog[Entry]):
 
     @on(Input.Submitted)
     def action_accept(self) -> None:
-        self.work(self._keep(), "Checking…")
+        self.attempt(self._keep, "Checking…")
 
     async def _keep(self) -> None:
         if records := await self._check():

@@ -10,6 +10,9 @@ from edalign_tui.app.drawing import ink
 from edalign_tui.app.drawing.canvas import DOTS_ACROSS, DOTS_DOWN
 from edalign_tui.app.drawing.plot import Axis, Plot
 
+_FAINTEST = 0.04
+_HIDDEN = " (specks hidden)"
+
 
 class DotPlot:
     """The source's records lie end to end. All but the chosen segment is drawn once and kept."""
@@ -35,8 +38,14 @@ class DotPlot:
         plot, lines = Plot(width, height, x, y), self._lines(self._table, window)
         # A genome has far more segments than the screen has dots; those that coincide are one.
         grain = len(window) / (width * DOTS_ACROSS), max(total, 1) / (height * DOTS_DOWN)
-        _, distinct = np.unique(lines // (*grain, *grain, 1), axis=0, return_index=True)
-        for x0, y0, x1, y1, reverse in lines[distinct].tolist():
+        places = lines // (*grain, *grain, 1)
+        _, first, which = np.unique(places, axis=0, return_index=True, return_inverse=True)
+        letters = np.bincount(which.ravel(), lines[:, 2] - lines[:, 0])
+        # Chance matches and repeats would otherwise speckle the whole plot.
+        shown = letters >= _FAINTEST * min(grain[0], letters.max(initial=0))
+        if not shown.all():
+            plot.canvas.write(width - len(_HIDDEN), 0, _HIDDEN, ink.MUTED)
+        for x0, y0, x1, y1, reverse in lines[first[shown]].tolist():
             plot.curve([(x0, y0), (x1, y1)], ink.STRANDS["+-"[reverse]])
         return plot
 

@@ -22,7 +22,7 @@ class Bar:
     """A cell that is a bar, as long as its share of the column."""
 
     share: float
-    style: str = ink.ACCENT
+    style: str = ink.GOOD
 
 
 @dataclass(frozen=True)

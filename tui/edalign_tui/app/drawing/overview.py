@@ -46,6 +46,9 @@ def draw_overview(columns: Columns, in_sight: range, cursor: int, width: int) ->
 def _letter(label: str, row: Row, column: int) -> Text:
     position = row.position(column)
     place = "–" if position is None else f"{position:,} {row.text[column].upper()}"
+    if position is not None and row.span.record.origin:
+        locus = row.span.liftover.locus(position - 1, position)
+        place += f" ({harmless(locus.name[:16])}:{locus.end})" * (locus.start < locus.end)
     return Text.assemble((f"{label} ", ink.MUTED), f"{place}  ")
 
 

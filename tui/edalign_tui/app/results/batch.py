@@ -78,7 +78,9 @@ class BatchScreen(ResultScreen):
         columns: list[Column[int]] = [Column("Row", lambda index: index + 1, right=True)]
         for place, column in enumerate(_COLUMNS.get(run.kind, ())):
             columns.append(replace(column, cell=self._cell(column, place == 0)))
-        self._table = _RowTable(columns, title=plural(run.row_count, "row"), id="rows")
+        self._table = _RowTable(
+            columns, title=plural(run.row_count, "row"), hint="enter opens it", id="rows"
+        )
 
     def views(self) -> dict[str, Widget]:
         run = self._outcome.run

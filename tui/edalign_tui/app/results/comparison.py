@@ -22,8 +22,11 @@ from edalign_tui.app.widgets.table import Table
 _MOST_CURVES = 8
 
 
-def comparison_views(table: tabular.Table, curves: list[Series]) -> dict[str, Widget]:
+def comparison_views(
+    table: tabular.Table, curves: list[Series], hint: str = ""
+) -> dict[str, Widget]:
     figures = FigureTable(table, "Comparison")
+    figures.border_subtitle = hint
     if not (curves := [curve for curve in curves if curve.points][:_MOST_CURVES]):
         return {"Table": figures}
     draw = partial(draw_curves, curves, ("row", "live nodes"), logarithmic=len(curves) > 1)
@@ -52,7 +55,8 @@ class MethodsScreen(ResultScreen):
 
     def views(self) -> dict[str, Widget]:
         curves = [Series(one.method, one.stats.node_curve) for one in self._result.alignments]
-        return comparison_views(compare_figures(self._source.outcome.run.figures), curves)
+        table = compare_figures(self._source.outcome.run.figures)
+        return comparison_views(table, curves, "enter opens its alignment")
 
     @on(Table.Chosen)
     def _open(self, event: Table.Chosen) -> None:

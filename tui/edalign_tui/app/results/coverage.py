@@ -71,8 +71,9 @@ def _sweep(points: Sequence[SweepPoint]) -> Widget:
 
 class CoverageScreen(ResultScreen):
     HELP = """The track shows the target, covered by direct (+) and reverse (-) segments; click it
-    to jump. In the dot plot a rising line is a direct segment and a falling one an inversion. The
-    longest common substring is in the details. Positions count from 1."""
+    to jump. In the dot plot a rising line is a direct segment and a falling one an inversion;
+    segments far smaller than a dot show once you zoom in. The longest common substring is in the
+    details."""
 
     def __init__(self, source: Source, result: Coverage) -> None:
         heading = draw_heading(

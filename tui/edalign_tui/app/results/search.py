@@ -53,7 +53,9 @@ class SearchScreen(ResultScreen):
         )
 
     def views(self) -> dict[str, Widget]:
-        table = Table(_COLUMNS, self._result.hits, empty=_EMPTY, title="Hits")
+        table = Table(
+            _COLUMNS, self._result.hits, empty=_EMPTY, title="Hits", hint="enter opens it"
+        )
         if not self._result.hits:
             return {"Hits": table}
         return {"Hits": Vertical(self._line, table, self._excerpt)}

@@ -54,7 +54,9 @@ class HistoryScreen(Page):
         self._marked: set[int | None] = set()
         self._sort, self._descending = "id", True
         self._filter = LineInput("", "press / and type words, such as: align failed")
-        self._table = Table(run_columns(self._marked), empty="Reading…", title="Runs")
+        self._table = Table(
+            run_columns(self._marked), empty="Reading…", title="Runs", hint="enter opens it"
+        )
 
     def compose_body(self) -> ComposeResult:
         yield FieldRow(" Filter", self._filter)

@@ -9,7 +9,8 @@ from textual.binding import Binding, BindingType
 from edalign_tui.app.drawing.facts import draw_ticket
 from edalign_tui.app.drawing.grid import Column
 from edalign_tui.app.drawing.progress import draw_progress, draw_status, input_names
-from edalign_tui.app.screens.page import Page
+from edalign_tui.app.screens.page import EXPORT, Page
+from edalign_tui.app.services.exports import Export, text_export
 from edalign_tui.app.widgets.table import Table
 from edalign_tui.app.widgets.words import Words
 from edalign_tui.jobs.queue import Ticket
@@ -29,6 +30,7 @@ class QueueScreen(Page):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "open", "Open", tooltip="Open the result", priority=True),
         Binding("x,delete", "cancel", "Cancel", tooltip="Cancel this run"),
+        EXPORT,
     ]
 
     def compose_body(self) -> ComposeResult:
@@ -58,6 +60,9 @@ class QueueScreen(Page):
     def action_cancel(self) -> None:
         if ticket := self._table.current:
             self.app.attempt(self.app.bench.cancel(ticket))
+
+    def exports(self) -> tuple[str, list[Export]]:
+        return "queue", [text_export("this view, as text", "txt", self._table.export_text)]
 
 
 SCREEN = QueueScreen

@@ -63,9 +63,10 @@ class SequencesScreen(Page):
             Column("Groups", lambda n: count_groups(self._records[n]) or None, True, optional=1),
         ]
         self._entries = Table(_ENTRY_COLUMNS, empty=_EMPTY, title="Loaded", id="entries")
-        self._indices = Table(record_columns, title="Records", id="records")
+        self._indices = Table(
+            record_columns, title="Records", hint="space marks, s keeps", id="records"
+        )
         self._picture = Picture(title="Preview", id="preview")
-        self._indices.border_subtitle = "space marks, s keeps"
 
     def compose_body(self) -> ComposeResult:
         yield Horizontal(self._entries, self._indices)

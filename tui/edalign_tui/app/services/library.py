@@ -3,6 +3,7 @@
 import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from threading import RLock
 
 from edalign.examples import Example
@@ -66,7 +67,9 @@ class Library:
         return entry.held
 
     def as_input(self, entry: Entry) -> Input:
-        argument = shlex.quote(f"{entry.stem}.fa") if entry.needs_file else entry.origin
+        here = f"{Path.cwd()}/"
+        words = [word.removeprefix(here) for word in shlex.split(entry.origin)]
+        argument = shlex.join([f"{entry.stem}.fa"] if entry.needs_file else words)
         return Input(self.records(entry), argument)
 
     def add(self, name: str, origin: str, records: Sequence[Record]) -> Entry:

@@ -22,6 +22,15 @@ def _expanded(path: str) -> str:
     return os.path.expanduser(path)  # noqa: PTH111
 
 
+def _anchored(argument: str) -> str:
+    """Return it with full paths, since the next sitting may be in another folder."""
+    words = shlex.split(argument)
+    for index, word in enumerate(words):
+        if (index == 0 or words[index - 1] == "--vcf") and os.path.lexists(word.partition(":")[0]):
+            words[index] = str(Path(word).absolute())
+    return shlex.join(words)
+
+
 def load_file(library: Library, argument: str, options: InputOptions) -> Entry:
     """Load a path, or `FILE:NAME:START-END`, as the command line would."""
     if "-" in (argument.partition(":")[0], options.vcf):
@@ -31,7 +40,7 @@ def load_file(library: Library, argument: str, options: InputOptions) -> Entry:
     records = opened.all()
     extras = options.region, options.vcf and Path(options.vcf).name, "as one" * options.msa
     name = " + ".join(filter(None, [argument.rpartition("/")[2], *extras]))
-    return library.add(name, opened.argument, records)
+    return library.add(name, _anchored(opened.argument), records)
 
 
 def _selecting(entry: Entry, selection: str) -> str:

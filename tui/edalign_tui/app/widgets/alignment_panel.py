@@ -45,7 +45,9 @@ class AlignmentPanel(Vertical):
         self.view = AlignmentView(columns)
         self._overview, self._inspector = Picture(id="overview"), Picture(id="inspector")
         self._inspector.styles.height = 1 + columns.query.has_groups + columns.target.has_groups
-        self._found: list[tuple[int, int]] = []
+        self._found: dict[int, int] = {}
+        """The first column of each occurrence that was found, with its end."""
+        self._starts: list[int] = []
 
     def compose(self) -> ComposeResult:
         yield from (self._overview, self.view, self._inspector)
@@ -60,8 +62,9 @@ class AlignmentPanel(Vertical):
     def _follow_cursor(self) -> None:
         columns, view = self.columns, self.view
         lines = describe_column(columns, view.cursor)
-        if (found := (view.marked.start, view.marked.stop)) in self._found:
-            lines[0].append(f"  found {self._found.index(found) + 1:,} of {len(self._found):,}")
+        if view.marked and self._found.get(view.marked.start) == view.marked.stop:
+            number = bisect_right(self._starts, view.marked.start)
+            lines[0].append(f"  found {number:,} of {len(self._starts):,}")
         self._inspector.show(lambda width, height: lines)
         self._overview.show(
             lambda width, height: draw_overview(columns, view.in_sight, view.cursor, width)
@@ -113,7 +116,8 @@ class AlignmentPanel(Vertical):
 
     def _show_found(self, found: list[tuple[int, int]] | None) -> None:
         if found:
-            self._found = found
+            self._found = dict(found)
+            self._starts = list(self._found)
             self.view.cursor -= 1
             self.action_found(1)
 
@@ -121,6 +125,5 @@ class AlignmentPanel(Vertical):
         if not self._found:
             self.action_ask_letters()
             return
-        starts = [start for start, _ in self._found]
-        start, end = self._found[_neighbour(starts, self.view.cursor, step)]
-        self.view.go_to(start, range(start, end))
+        start = self._starts[_neighbour(self._starts, self.view.cursor, step)]
+        self.view.go_to(start, range(start, self._found[start]))

@@ -55,10 +55,11 @@ class Table(ScrollView, Generic[Item], can_focus=True, inherit_bindings=False):
         *,
         empty: str = "",
         title: str = "",
+        hint: str = "",
         id: str | None = None,
     ) -> None:
         super().__init__(id=id, classes="panel" if title else None)
-        self.border_title = title
+        self.border_title, self.border_subtitle = title, hint
         self.columns, self.items, self.empty, self.cursor = columns, items, empty, 0
         self._grid = Grid(columns, items, 0)
 

@@ -5,6 +5,7 @@ from functools import partial
 from typing import ClassVar
 
 from rich.text import Text
+from textual import work
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
@@ -52,8 +53,9 @@ class TreeStepper(Horizontal, can_focus=True):
         place = DRAWN_METHODS.index(self._method) + step
         self._method = DRAWN_METHODS[place % len(DRAWN_METHODS)]
         self._words.border_title = f"‹ {self._method} ›"
-        self.run_worker(self._grow(self._method), exclusive=True)
+        self._grow(self._method)
 
+    @work(exclusive=True)
     async def _grow(self, method: str) -> None:
         if method not in self._growths:
             self._picture.show(None)
