@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from edalign.alignment.result import Alignment, Span
+from edalign.formats.columns import percent
 from edalign.sequences.notices import harmless, plural
 
 _LONGEST_NAME = 20
@@ -41,15 +42,18 @@ def _summary(alignment: Alignment) -> Iterator[str]:
     yield f"Target:    {_describe(alignment.target, aligned)}"
     yield f"Score:     {alignment.score}"
     yield f"Mode:      {alignment.mode} ({alignment.alphabet}, method {alignment.method})"
+    yield from _work(alignment)
     if alignment.empty_overlap:
         yield "The empty overlap wins: no alignment of any letters scores better."
+        if alignment.query.length and alignment.target.length:
+            yield "To align both from end to end, choose the mode global."
     if not aligned:
         return
     ambiguous = alignment.ambiguous_matches
     through_sets = f", {ambiguous:,} through ambiguity codes" if ambiguous else ""
     yield (
         f"Identity:  {alignment.matches:,}/{alignment.columns:,} "
-        f"({_percent(alignment.identity)}){through_sets}"
+        f"({percent(alignment.identity)}){through_sets}"
     )
     yield (
         f"Edits:     {alignment.mismatches:,} mismatched, {alignment.insertions:,} inserted, "
@@ -59,9 +63,16 @@ def _summary(alignment: Alignment) -> Iterator[str]:
         yield f"CIGAR:     {alignment.cigar}"
 
 
-def _percent(share: float) -> str:
-    """Only a perfect alignment shows 100%."""
-    return f"{share if share == 1 else min(share, 0.999):.1%}"
+def _work(alignment: Alignment) -> Iterator[str]:
+    stats, parts = alignment.stats, alignment.subproblems
+    if stats.nodes is not None:
+        yield f"Nodes:     {stats.nodes:,} at the end, {stats.peak_nodes:,} at the peak"
+    if parts:
+        trivial, largest = sum(part.trivial for part in parts), max(part.cells for part in parts)
+        yield (
+            f"Split:     {plural(len(parts), 'sub-problem')}, {trivial:,} trivial; "
+            f"the largest has {plural(largest, 'cell')}"
+        )
 
 
 def _describe(span: Span, aligned: bool) -> str:

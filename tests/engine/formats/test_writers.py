@@ -36,6 +36,7 @@ def test_text_has_rulers_a_match_line_and_counts_from_one():
         "Target:    target, 3-19 of 21",
         "Score:     13",
         "Mode:      infix (dna, method matrix)",
+        f"Nodes:     {result.stats.nodes} at the end, {result.stats.nodes} at the peak",
         "Identity:  15/17 (88.2%), 1 through ambiguity codes",
         "Edits:     1 mismatched, 0 inserted, 1 deleted (1 gap)",
         "CIGAR:     9=1X4=1D2=",
@@ -59,7 +60,22 @@ def test_text_counts_down_on_the_reverse_strand():
 
 
 def test_text_says_when_the_empty_overlap_wins():
-    assert "empty overlap wins" in str(align("AAAA", "CCCC"))
+    text = str(align("AAAA", "CCCC"))
+    assert "empty overlap wins" in text
+    assert "mode global" in text
+
+
+def test_text_gives_the_nodes_and_subproblems_of_the_methods_that_have_them():
+    pair = "CCTACA", "ACCTTCCTAAACAGTCA"
+    result = edalign.align(*pair, method="branching")
+    parts = result.subproblems
+    assert str(result).splitlines()[4:6] == [
+        f"Nodes:     14 at the end, {result.stats.peak_nodes} at the peak",
+        f"Split:     {len(parts)} sub-problems, {sum(part.trivial for part in parts)} trivial; "
+        f"the largest has {max(part.cells for part in parts)} cells",
+    ]
+    assert "Split" not in str(edalign.align(*pair, method="pruned"))
+    assert "Nodes" not in str(edalign.align(*pair))
 
 
 @pytest.mark.parametrize("format", ALIGNMENT_FORMATS)
