@@ -66,3 +66,12 @@ def test_a_mistake_gives_one_message_and_no_file(arguments, cause, capsys):
     (message,) = capsys.readouterr().err.splitlines()
     assert cause in message
     assert not list(Path().glob("*out*"))
+
+
+@pytest.mark.parametrize("flag", ["--db h.db", "--no-save", "--label x", "--threads 2", "--quiet"])
+def test_the_help_names_the_common_options_that_have_no_effect(flag, capsys):
+    assert main(["convert", "A[C|]", *flag.split()]) == 0
+    assert capsys.readouterr() == ("A{C,}\n", "")
+    assert not Path("h.db").exists()
+    main(["convert", "--help"])
+    assert flag.split()[0] in capsys.readouterr().out

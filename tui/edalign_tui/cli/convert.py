@@ -71,7 +71,11 @@ def convert(
     output: Output = None,
     ignored: Ignored,
 ) -> None:
-    """Write an ED-string from a file, a multiple alignment, or a VCF and its reference."""
+    """Write an ED-string from a file, a multiple alignment, or a VCF and its reference.
+
+    A conversion is not kept in the history. The common options --db, --no-save, --label, --threads
+    and --quiet are accepted and have no effect.
+    """
     given = [name for name in (file, sources.msa, sources.reference) if name is not None]
     if len(given) != 1 or (sources.reference is not None and sources.vcf is None):
         raise OptionError("give one input: FILE, or --msa FILE, or --vcf FILE --reference FILE")
