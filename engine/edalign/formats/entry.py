@@ -52,7 +52,7 @@ def to_record(entry: Entry, notices: Notices, alphabet: str | None) -> Record:
         raise InputError(cause, notices.source, line, column)
     sequence = parse_sequence(text, notices, entry.line, alphabet)
     letters = sequence if isinstance(sequence, str) else sequence.letters
-    if not letters.encode().isalpha() and (odd := _ODD.search(letters)):
+    if alphabet != "text" and not letters.encode().isalpha() and (odd := _ODD.search(letters)):
         line = entry.line + text.count("\n", 0, text.index(odd[0]))
         message = f"{entry.label} holds {odd[0]!r}, so it counts as text, not as DNA or protein"
         notices.add(message, line, "records with punctuation")

@@ -29,13 +29,15 @@ def parse_sequence(
     """Return the sequence in `text`, which begins at `line` of its source.
 
     Blanks, numbering, gaps and a closing `*` go. Without a group the result is a `str`.
-    `alphabet` settles whether a lone `E` is the empty alternative, as it is in DNA.
+    `alphabet` settles whether a lone `E` is the empty alternative and a digit is numbering, as
+    they are in DNA.
     """
     letters = text.replace("\n", "")
     if letters.isascii() and letters.encode().isalpha():
         return letters.upper()
     try:
-        letters = _drop_gaps(_bare_letters(text), notices, line).removesuffix("*")
+        letters = _bare_letters(text, notices, line, alphabet)
+        letters = _drop_gaps(letters, notices, line).removesuffix("*")
         if not any(bracket in letters for bracket in "{}[]"):
             return letters.replace(_EMPTY, "")
         segments = _split_groups(letters)
@@ -83,7 +85,7 @@ class _Fault(Exception):
     """A cause, and its offset in the text."""
 
 
-def _bare_letters(text: str) -> str:
+def _bare_letters(text: str, notices: Notices, line: int, alphabet: str | None) -> str:
     """Return `text` in upper case, without blanks and numbering."""
     if foreign := _FOREIGN.search(text):
         cause = f"{foreign[0]!r} cannot be part of a sequence; only printable ASCII can"
@@ -93,9 +95,13 @@ def _bare_letters(text: str) -> str:
     if len(unnumbered) == len(letters) or not (core := without(unnumbered, "{}[],|*\0" + GAPS)):
         return letters
     # Digits can be letters of a text, so there only the numbers that stand alone are numbering.
-    if detect_alphabet(core) == "dna":
+    if alphabet != "text" and detect_alphabet(core) == "dna":
         return unnumbered
-    return _NUMBERING.sub("", text).translate(_SIMPLIFY).upper()
+    text, count = _NUMBERING.subn("", text)
+    if count and "text" in (alphabet, detect_alphabet(core)):
+        message = f"dropped {plural(count, 'number')} standing alone in a text, as numbering"
+        notices.add(message, line, "texts with numbers")
+    return text.translate(_SIMPLIFY).upper()
 
 
 def _drop_gaps(letters: str, notices: Notices, line: int) -> str:

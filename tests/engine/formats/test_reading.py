@@ -229,3 +229,10 @@ def test_what_is_not_a_readable_file_is_refused(tmp_path):
         list(edalign.read(tmp_path))
     with pytest.raises(edalign.InputError, match="binary mode"):
         list(edalign.read(io.StringIO(FASTA)))
+
+
+def test_punctuation_in_a_declared_text_needs_no_notice(tmp_path):
+    path, notices = tmp_path / "prose", []
+    path.write_text("Hello, world!\n")
+    (record,) = edalign.read(path, alphabet="text", notify=notices.append)
+    assert (record.sequence, notices) == ("HELLO,WORLD!", [])

@@ -95,3 +95,18 @@ def test_ed_strings_survive_writing_and_reading(letters, notation):
         ]
         sequence = simplest(EDString.from_segments(segments))
         assert parse(format_sequence(sequence, notation)) == sequence
+
+
+def test_a_text_keeps_its_digits_even_if_its_letters_pass_for_dna():
+    assert parse("a1c2 g3", "text") == "A1C2G3"
+    assert parse("a1c2 g3") == "ACG"
+
+
+@pytest.mark.parametrize(
+    ("text", "alphabet", "told"),
+    [("room 101", "text", True), ("room 101 b!", None, True), ("101 mkvl", None, False)],
+)
+def test_a_number_is_not_dropped_from_a_text_in_silence(text, alphabet, told):
+    notices = []
+    assert "101" not in parse(text, alphabet, notices)
+    assert ["1 number" in notice for notice in notices] == [True] * told
