@@ -39,6 +39,8 @@ def resolve(
         return read_records(*file, notify, on_error)
     if not argument.startswith(EXPLICIT) and not _LITERAL.fullmatch(argument):
         raise _not_a_file(argument)
+    if namesake := _namesake(argument):
+        raise _not_a_file(argument, f" (did you mean {quoted(namesake)}?)")
     record = as_record(argument.removeprefix(EXPLICIT), name, options.alphabet, notify)
     if options == options.plain():
         return iter([record])
@@ -65,7 +67,18 @@ def _exists(path: str) -> bool:
     return path == "-" or os.path.lexists(path)
 
 
-def _not_a_file(argument: str) -> InputError:
+def _namesake(word: str) -> str | None:
+    """Return a file here that `word` names but for its case or ending, unless `word` is DNA."""
+    if not word.isalpha() or not word.upper().strip("ACGTUN"):
+        return None
+    try:
+        names = sorted(entry.name for entry in os.scandir() if entry.is_file())
+    except OSError:
+        return None
+    return next((name for name in names if name.partition(".")[0].upper() == word), None)
+
+
+def _not_a_file(argument: str, hint: str = "") -> InputError:
     if not argument:
         return InputError(
             f"a sequence argument is empty; name a file, or write {EXPLICIT} for none"
@@ -74,4 +87,4 @@ def _not_a_file(argument: str) -> InputError:
     remedy = "check the path"
     if not re.search(r"[./\\]", argument):
         remedy = f"to use these very letters, write {quoted(EXPLICIT + argument, 30)}"
-    return InputError(f"no such file{suggest_file(path)}; {remedy}", harmless(path[:200]))
+    return InputError(f"no such file{hint or suggest_file(path)}; {remedy}", harmless(path[:200]))

@@ -1,5 +1,6 @@
 """Whatever a caller passes as a sequence, turned into a record."""
 
+import re
 from dataclasses import replace
 from os import PathLike
 from typing import Any, Protocol, SupportsBytes
@@ -7,7 +8,7 @@ from typing import Any, Protocol, SupportsBytes
 from edalign.errors import InputError
 from edalign.sequences.edstring import EDString
 from edalign.sequences.notation import parse_sequence, simplest
-from edalign.sequences.notices import Notices, Notify
+from edalign.sequences.notices import Notices, Notify, harmless
 from edalign.sequences.record import Record
 
 
@@ -20,6 +21,12 @@ SequenceLike = str | bytes | bytearray | EDString | Record | SupportsBytes | _Bi
 
 _FINISHED = bytes(c for c in range(33, 127) if not chr(c).islower() and chr(c) not in "{}[]-.~")
 """The characters that parsing can leave in a solid sequence."""
+
+_FILE_NAME = re.compile(
+    r"[^\n]{1,400}\.(fa|fasta|fna|faa|fq|fastq|gb|gbk|embl|eds|txt|seq|gz|bgz|bz2|xz|zst)",
+    re.IGNORECASE,
+)
+_NOT_A_PATH = "a path is not a sequence; pass a record of edalign.read(path)"
 
 
 def as_record(
@@ -35,6 +42,8 @@ def as_record(
         if value.lstrip().startswith(">"):
             cause = "this is FASTA, not a bare sequence; leave out the header, or read it as a file"
             raise InputError(cause, default_name)
+        if alphabet != "text" and _FILE_NAME.fullmatch(value):
+            raise InputError(_NOT_A_PATH, harmless(value))
         return Record(
             default_name, parse_sequence(value, Notices(default_name, notify), 1, alphabet)
         )
@@ -43,9 +52,7 @@ def as_record(
     if isinstance(value, EDString):
         return Record(default_name, simplest(value))
     if isinstance(value, PathLike):
-        raise InputError(
-            "a path is not a sequence; pass a record of edalign.read(path)", str(value)
-        )
+        raise InputError(_NOT_A_PATH, str(value))
     if hasattr(value, "seq") and hasattr(value, "id"):
         return _from_biopython(value, default_name, alphabet, notify)
     if isinstance(value, bytearray | memoryview | SupportsBytes):

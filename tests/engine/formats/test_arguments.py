@@ -147,3 +147,12 @@ def test_an_index_that_no_longer_fits_is_refused(tmp_path, edited):
     path.write_text(edited)
     with pytest.raises(InputError, match="index does not fit"):
         one(f"{path}:a:1-3")
+
+
+def test_capitals_that_all_but_name_a_file_are_not_taken_for_a_protein(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("hba.fa.gz").touch()
+    Path("a.fa").touch()
+    with pytest.raises(InputError, match=r"did you mean 'hba.fa.gz'.*seq:HBA"):
+        one("HBA")
+    assert [one(word).sequence for word in ("seq:HBA", "HBB", "A")] == ["HBA", "HBB", "A"]

@@ -49,6 +49,7 @@ def test_gaps_give_a_warning():
         (None, "not NoneType"),
         (["A"], "not list"),
         (Path("a.fa"), "edalign.read"),
+        ("data/reads.fq.gz", "edalign.read"),
         (">a\nACGT", "FASTA"),
         (b"AC\xff", "ASCII"),
         ("AC\ud800", "ASCII"),
