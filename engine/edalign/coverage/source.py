@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from edalign.coverage.result import SEGMENT_ROW
 from edalign.errors import InputError
-from edalign.sequences.alphabets import resolve_alphabet
+from edalign.sequences.alphabets import IUPAC, resolve_alphabet
+from edalign.sequences.notices import plural
 from edalign.sequences.origin import Origin
 from edalign.sequences.record import Record
 
@@ -18,6 +19,8 @@ MOST_LETTERS = 2**31 - 64
 """Positions are held in 32 bits."""
 
 _SIZES = {"dna": 4, "protein": 20}
+_MOST_AMBIGUOUS_SHARE = 0.05
+_LEAST_DNA_SHARE = 0.9
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,24 @@ class Source:
             cause = f"{fault} of the source; name an alphabet that holds both"
             raise InputError(cause, target.name) from None
         return target
+
+    def doubt_alphabet(self, *targets: Record) -> str | None:
+        """Return a warning if the detected alphabet may not be the one that was meant."""
+        letters = [record.letters.encode() for record in (*self.records, *targets)]
+        total = sum(map(len, letters))
+        unusual = b"".join(some.translate(None, b"ACGTUN") for some in letters)
+        if self.alphabet == "dna" and len(unusual) > _MOST_AMBIGUOUS_SHARE * total:
+            return (
+                f"these pass for DNA with {plural(len(unusual), 'ambiguity code')}, which no "
+                "segment may hold; if they are not DNA, give --alphabet text or protein"
+            )
+        if self.alphabet != "dna" and total - len(unusual) >= _LEAST_DNA_SHARE * total:
+            foreign = next(chr(code) for code in unusual if chr(code) not in IUPAC)
+            return (
+                f"these look like DNA but hold {foreign!r}, so they count as {self.alphabet} and "
+                "no reverse complement is tried; if they are DNA, write N in its place"
+            )
+        return None
 
     @cached_property
     def contents(self) -> tuple[tuple[str, int], ...]:

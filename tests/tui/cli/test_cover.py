@@ -102,3 +102,14 @@ def test_a_mistake_gets_one_message(arguments, message):
     status, out, err = edalign("cover", *arguments, "-f", "tsv")
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert message in err
+
+
+def test_a_text_that_passes_for_dna_gets_a_warning():
+    pair = "cover", "ABBABCACBBACB", "BAABCAAABBCBACBBACBAABCBCBCACBABCAC", "-l", 5
+    assert "--alphabet text" in edalign(*pair).err
+    assert not edalign(*pair, "--alphabet", "dna").err
+
+
+def test_dna_that_one_letter_turns_into_protein_gets_a_warning():
+    assert "hold 'X', so they count as protein" in edalign("cover", GENOME + "RX", PIECES[3]).err
+    assert not edalign("cover", GENOME + "RN", PIECES[3]).err

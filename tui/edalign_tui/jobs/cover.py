@@ -59,6 +59,8 @@ class Cover(Kind):
         # In a batch the source alone decides the alphabet, so that a bad target fails alone.
         lone = target.records if target.count == 1 else ()
         source = Source.of(job.inputs["source"].all(), options.alphabet, *lone)
+        if options.alphabet in (None, "auto") and (doubt := source.doubt_alphabet(*lone)):
+            context.notify(doubt)
         if (length := options.min_length or source.default_length) <= source.chance_length:
             context.notify(
                 f"chance alone covers nearly everything at length {length}, in a source of "
