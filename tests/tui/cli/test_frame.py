@@ -137,3 +137,34 @@ def test_time_left_follows_the_pace_of_the_present_stage(monkeypatch):
     monkeypatch.setattr(pace, "monotonic", lambda: next(times))
     steps = Progress("compiling", 0, 0), Progress("rows", 10, 100), Progress("rows", 40, 100)
     assert list(map(pace.Pace().seconds_left, steps)) == [None, None, 4]
+
+
+@pytest.mark.parametrize(
+    ("command", "kept", "role"),
+    [
+        ("align ACGT ref.fa:c:1-4", "./ref.fa", "an input"),
+        ("search AC ref.fa", "ref.fa", "an input"),
+        ("convert --msa ref.fa", "ref.fa", "an input"),
+        ("align ACGT ACGT", "h.db", "the history"),
+        ("runs export", "h.db", "the history"),
+    ],
+)
+def test_the_output_never_replaces_an_input_or_the_history(
+    command, kept, role, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "ref.fa").write_text(">c\nACGTA\n")
+    (tmp_path / "old.txt").write_text("old")
+    assert edalign("align", "A", "ref.fa", "--db", "h.db", "-o", "old.txt").status == 0
+    before = (tmp_path / kept).read_bytes()
+    finished = edalign(*command.split(), "--db", "h.db", "-o", kept)
+    assert finished.status == 2
+    assert f"which is {role}" in finished.err
+    assert (tmp_path / kept).read_bytes() == before
+
+
+@pytest.mark.parametrize("mistake", ["--threads 0", "--mode x", "--bogus", "extra"])
+def test_a_usage_error_ends_its_sentence_before_it_points_to_the_help(mistake):
+    err = edalign("align", "A", "A", *mistake.split()).err
+    assert ". See `edalign" in err
+    assert ".. See" not in err

@@ -18,6 +18,7 @@ from edalign_tui.cli.commands import COMMANDS
 from edalign_tui.cli.groups import spread_groups
 from edalign_tui.cli.help import Command, Group
 from edalign_tui.cli.options import Db
+from edalign_tui.cli.overwriting import check_output
 from edalign_tui.jobs.failures import describe_error
 
 DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
@@ -36,7 +37,9 @@ def dispatch(arguments: list[str]) -> int:
     except typer.TyperException as error:
         context = getattr(error, "ctx", None)
         command = context.command_path if context else "edalign"
-        console.error(f"{error.format_message()} See `{command} --help`.")
+        message = error.format_message()
+        stop = "" if message.endswith((".", "?")) else "."
+        console.error(f"{message}{stop} See `{command} --help`.")
         return error.exit_code
     except typer.Abort:
         return INTERRUPTED
@@ -103,6 +106,7 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def guarded(**arguments: Any) -> None:
         try:
+            check_output(arguments)
             command(**arguments)
             sys.stdout.flush()
         except (typer.Exit, typer.Abort, typer.TyperException):
