@@ -141,3 +141,9 @@ def test_a_mistake_gets_one_message_and_no_output(arguments, message):
     done = edalign("search", *arguments)
     assert (done.status, done.out, done.err.count("\n")) == (2, "", 1)
     assert message in done.err
+
+
+def test_a_skipped_pattern_is_named_once(tmp_path):
+    patterns = tmp_path / "patterns.fa"
+    patterns.write_text(">none\n\n>some\nAC\n")
+    assert "skipped none: the pattern is empty" in edalign("search", patterns, "ACGT").err

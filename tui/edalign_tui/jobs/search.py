@@ -107,7 +107,7 @@ def _rows(
 ) -> Iterator[Row]:
     index, pattern = item
     if isinstance(answer, EdalignError):
-        yield Row.failed(f"skipped {pattern.name}: {answer}", (index,))
+        yield Row.failed(f"skipped {pattern.name}: {getattr(answer, 'cause', answer)}", (index,))
         return
     first, *_ = searches = [one for one in answer if isinstance(one, Search)]
     if refusals := [one for one in answer if isinstance(one, OptionError)]:
