@@ -3,9 +3,12 @@ import random
 import pytest
 
 import edalign
+from edalign.alignment.options import AlignOptions
 from edalign.sequences.alphabets import reverse_complement
 from edalign_tui.app.drawing.blocks import Blocks
 from edalign_tui.app.drawing.columns import Columns
+from edalign_tui.app.drawing.matrix import rectangle
+from edalign_tui.app.services.launching import subproblem_job
 
 
 def ed_string(rng):
@@ -60,3 +63,19 @@ def test_a_ruler_marks_every_tenth_letter_across_gaps():
     ruler, query = (blocks.line(0, n).plain[blocks.gutter :] for n in range(2))
     ticks = [n for n, mark in enumerate(ruler) if mark == "╷"]
     assert [len(query[: n + 1].replace("-", "")) for n in ticks] == [10, 20]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_sub_problem_run_again_gives_its_own_columns_on_either_strand(seed):
+    rng = random.Random(seed)
+    for _ in range(20):
+        query, target = ed_string(rng).spell(), ed_string(rng)
+        mode = rng.choice(["global", "infix", "local"])
+        result = edalign.align(query, target, mode=mode, strand="both", method="branching")
+        columns = Columns(result)
+        for part in (part for part in result.subproblems if not part.trivial):
+            start, end = (columns.after_letters(*cell) for cell in rectangle(result, part))
+            job = subproblem_job(result, part, AlignOptions())
+            pair = (given.records[0] for given in job.inputs.values())
+            again = edalign.align(*pair, mode="global", strand=job.parameters["strand"])
+            assert again.rows() == (columns.query.text[start:end], columns.target.text[start:end])

@@ -1,7 +1,10 @@
+import asyncio
 import os
 import subprocess
 import sys
 from pathlib import Path
+
+from textual import events
 
 from edalign_tui.app.shell import EdalignApp
 from tests.tui.app.driving import asynchronous, using, viewing
@@ -56,6 +59,16 @@ async def test_empty_screens_say_what_to_do_and_the_mouse_moves_between_them():
         }.items():
             await user.click_on(tab)
             await user.sees(advice)
+
+
+@asynchronous
+async def test_keys_that_outrun_the_screen_do_no_harm():
+    async with viewing("align", "ACGT", "AGT") as user:
+        for key in [*["escape", "enter", "v", "ctrl+p", "escape", "escape"] * 4, "5"]:
+            user.app.post_message(events.Key(key, None))
+            await asyncio.sleep(0.01)
+        await user.press("escape", "escape", "f5")
+        await user.sees("1 run, by run")
 
 
 @asynchronous

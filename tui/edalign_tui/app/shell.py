@@ -29,6 +29,8 @@ from edalign_tui.jobs.failures import describe_error
 if TYPE_CHECKING:
     from edalign_tui.app.services.library import Entry
 
+_FIRST_FRAME_SECONDS = 0.2
+
 
 def _make_screen(section: str) -> Screen:
     """A section's module is imported on the first visit, which keeps the first frame quick."""
@@ -79,7 +81,8 @@ class EdalignApp(App[None], inherit_bindings=False):
         self.push_screen("start")
 
     def on_ready(self) -> None:
-        self.attempt(self.bench.prepare())
+        # Importing the store competes with drawing, so it waits until the first frame is out.
+        self.set_timer(_FIRST_FRAME_SECONDS, lambda: self.attempt(self.bench.prepare()))
 
     def on_unmount(self) -> None:
         self.bench.close()

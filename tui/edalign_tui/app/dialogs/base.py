@@ -10,6 +10,7 @@ from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
 from textual.screen import ModalScreen
 from textual.widgets import Button
+from textual.widgets.button import ButtonVariant
 
 from edalign.sequences.notices import harmless
 from edalign_tui.app.drawing import ink
@@ -29,6 +30,7 @@ class Dialog(ModalScreen[Answer | None]):
     ]
     ACCEPT = "OK"
     CANCEL = "Cancel (esc)"
+    VARIANT: ButtonVariant = "primary"
 
     def __init__(self, title: str) -> None:
         super().__init__()
@@ -42,7 +44,7 @@ class Dialog(ModalScreen[Answer | None]):
             yield self.verdict
             with Horizontal(classes="buttons"):
                 if self.ACCEPT:
-                    yield Button(self.ACCEPT, "primary", id="accept", compact=True)
+                    yield Button(self.ACCEPT, self.VARIANT, id="accept", compact=True)
                 yield Button(self.CANCEL, id="cancel", compact=True)
 
     def compose_body(self) -> ComposeResult:

@@ -51,6 +51,7 @@ class Confirm(Dialog[bool]):
     AUTO_FOCUS = "#cancel"
     ACCEPT = "Yes (y)"
     CANCEL = "No (n)"
+    VARIANT = "default"
 
     def __init__(self, title: str, question: str) -> None:
         super().__init__(title)

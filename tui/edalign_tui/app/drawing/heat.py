@@ -1,4 +1,4 @@
-"""The heat map: the closer a pair, the denser its shade."""
+"""The heat map: the closer a pair, the denser its shade. With room, a cell has its number."""
 
 from collections.abc import Sequence
 
@@ -9,7 +9,7 @@ from edalign.sequences.notices import harmless
 from edalign_tui.app.drawing import ink
 from edalign_tui.app.drawing.plot import short_number
 
-_SHADES = (("█", ink.GOOD), ("▓", ink.GOOD), ("▒", ink.WARNING), ("░", ink.BAD), ("·", ink.BAD))
+_SHADES = (("█", ink.GOOD), ("▓", ink.ACCENT), ("▒", ink.WARNING), ("░", ink.GROUP), ("·", ink.BAD))
 _LONGEST_NAME = 18
 _WIDEST_CELL = 10
 _MOST_NUMBERED = 60
@@ -36,7 +36,7 @@ class Heat:
         self._farthest = max(map(max, distances.matrix))
         self._digits = len(str(len(order)))
         self._margin = self._digits + min(max(map(len, self._names)), _LONGEST_NAME) + 3
-        self._numbered = 3 + max(
+        self._numbered = 2 + max(
             len(_value(one)) for row in distances.matrix[:_MOST_NUMBERED] for one in row
         )
         self._rows = self._columns = range(0)
@@ -54,15 +54,15 @@ class Heat:
         distance = self._distance(row, column)
         level = int(distance / (self._farthest or 1) * len(_SHADES))
         shade, style = _SHADES[min(level, len(_SHADES) - 1)]
-        label = ""
-        if is_first_line and self._pitch >= self._numbered:
-            label = _value(distance)
-        elif is_first_line and is_chosen:
-            label = "◆"
-        left, right = divmod(self._pitch - len(label), 2)
+        is_numbered = self._pitch >= self._numbered
+        if not (is_numbered or is_chosen):
+            return Text(shade * self._pitch, style)
+        label = _value(distance) if is_numbered else "◆"
         if is_chosen:
-            return Text(label.center(self._pitch), f"bold {ink.CURSOR}")
-        return Text.assemble((shade * left, style), label, (shade * (left + right), style))
+            label, style = f"[{label}]" if is_numbered else label, ink.STRONG
+        else:
+            style += f" {ink.CURSOR}"
+        return Text((label * is_first_line).center(self._pitch), style)
 
     def draw(self, cursor: tuple[int, int], width: int, height: int) -> list[Text]:
         count, room = len(self._order), width - self._margin

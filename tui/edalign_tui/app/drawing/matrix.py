@@ -25,7 +25,7 @@ _MOST_POINTS = 2000
 _MOST_BOXES = 300
 
 
-def read_query(result: Alignment) -> str:
+def _read_query(result: Alignment) -> str:
     """Return the query's letters in the order of the columns."""
     spelling = result.query.spelling
     return reverse_complement(spelling) if result.strand == "-" else spelling
@@ -73,15 +73,21 @@ class LetterGrid:
             self.canvas.write(*self.place(cell), text, style)
 
 
-def _ends(part: Subproblem) -> tuple[Cell, Cell]:
-    return (part.query_start, part.target_start), (part.query_end, part.target_end)
+def rectangle(result: Alignment, part: Subproblem) -> tuple[Cell, Cell]:
+    """Return a sub-problem's first and last cell. It has the query on the forward strand."""
+    left, right = part.query_start, part.query_end
+    if result.strand == "-":
+        left, right = result.query.length - right, result.query.length - left
+    return (left, part.target_start), (right, part.target_end)
 
 
-def _draw_boxes(canvas: Canvas, place: Callable[[Cell], Cell], parts: Sequence[Subproblem]) -> None:
+def _draw_boxes(
+    canvas: Canvas, place: Callable[[Cell], Cell], result: Alignment, parts: Sequence[Subproblem]
+) -> None:
     """Draw the rectangles, of which the last is the chosen one."""
     for part in parts:
         look = _TRIVIAL if part.trivial else _RECOMPUTED
-        start, end = map(place, _ends(part))
+        start, end = map(place, rectangle(result, part))
         canvas.box(*start, *end, *(_CHOSEN if part == parts[-1] else look))
 
 
@@ -93,18 +99,18 @@ def draw_path(
     sample = result.subproblems[:: len(result.subproblems) // _MOST_BOXES + 1]
     parts = [*sample, chosen] if chosen else []
     if LetterGrid.MARGIN + 2 * (columns + 1) <= width and rows + 2 <= height:
-        grid = LetterGrid(read_query(result), result.target.spelling, width, height)
+        grid = LetterGrid(_read_query(result), result.target.spelling, width, height)
         for cell in ((column, row) for column in range(columns + 1) for row in range(rows + 1)):
             grid.write(cell, "·", ink.MUTED)
-        _draw_boxes(grid.canvas, grid.place, parts)
+        _draw_boxes(grid.canvas, grid.place, result, parts)
         for cell, step in (step for run in pairwise(path) for step in steps_between(*run)):
             grid.write(cell, ARROWS[step], f"bold {ink.GOOD}")
-        for cell in (cell for part in parts for cell in _ends(part)):
+        for cell in (cell for part in parts for cell in rectangle(result, part)):
             grid.write(cell, "●", f"bold {ink.GOOD}")
         return grid.canvas.lines()
     plot = Plot(width, height, Axis("query", 0, columns), Axis("target", 0, rows), downward=True)
-    _draw_boxes(plot.canvas, plot.cell_at, parts)
+    _draw_boxes(plot.canvas, plot.cell_at, result, parts)
     plot.curve(path, f"bold {ink.GOOD}")
-    for cell in _ends(chosen) if chosen else ():
+    for cell in rectangle(result, chosen) if chosen else ():
         plot.canvas.write(*plot.cell_at(cell), "●", ink.WARNING)
     return plot.canvas.lines()

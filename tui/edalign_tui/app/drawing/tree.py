@@ -8,12 +8,13 @@ from edalign_tui.app.drawing.matrix import ARROWS, Cell, LetterGrid, steps_betwe
 
 _MOVES = {"M": ARROWS[1, 1], "I": ARROWS[1, 0], "D": ARROWS[0, 1], "": "●"}
 _RUNS = {(1, 1): "╲", (1, 0): "─", (0, 1): "│"}
+_CUT = " … needs a wider terminal"
 
 LEGEND = [
     Text.assemble(("↖←↑", ink.ACCENT), " a node, and its move"),
     Text.assemble(("↖←↑", f"bold underline {ink.WARNING}"), " a leaf"),
     Text.assemble(("↖←↑", f"{ink.GOOD} {ink.CURSOR}"), " on the best path so far"),
-    Text.assemble(("╲─│", ink.MUTED), " an edge, with no nodes"),
+    Text.assemble(("╲│∙", ink.MUTED), " an edge, with no nodes"),
     Text.assemble((" × ", ink.BAD), " freed at this row"),
 ]
 
@@ -61,4 +62,6 @@ def draw_tree(growth: TreeGrowth, step: int, width: int, height: int) -> list[Te
         style = f"bold underline {ink.WARNING}" if node.leaf else ink.ACCENT
         style = f"{ink.GOOD} {ink.CURSOR}" if index in best else style
         grid.write((node.column, node.row), _MOVES[node.move], style)
+    if grid.place((len(growth.query), 0))[0] >= width:
+        grid.canvas.write(width - len(_CUT), 0, _CUT, ink.WARNING)
     return grid.canvas.lines()

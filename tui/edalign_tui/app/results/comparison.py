@@ -33,6 +33,7 @@ def comparison_views(
     figures.styles.height = len(table.rows) + 3
     figures.styles.max_height = "100%"
     beneath = Picture(draw, title="Nodes by row")
+    beneath.set_class(len(table.rows) > _MOST_CURVES, "when-tall")
     return {"Table": Vertical(figures, beneath), "Curves": Picture(draw, title="Nodes by row")}
 
 

@@ -54,6 +54,7 @@ class DistancesScreen(ResultScreen):
         if result.newick is None:
             return {"Heat map": HeatMap(result, range(len(result.names)))}
         beside = _Tree(result).add_class("when-wide")
+        beside.can_focus = False
         heat = Horizontal(HeatMap(result, leaf_order(result)), beside)
         return {"Heat map": heat, "Tree": _Tree(result)}
 

@@ -73,7 +73,9 @@ class SequencesScreen(Page):
         yield self._picture
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        return action not in _NEED_AN_ENTRY or bool(self._shown and self._records)
+        # Until the records of the entry under the cursor are read, a key would act on others.
+        is_ready = bool(self._records) and self._shown is self._entries.current
+        return action not in _NEED_AN_ENTRY or is_ready
 
     def on_screen_resume(self) -> None:
         self.app.attempt(self._reload())
@@ -82,17 +84,20 @@ class SequencesScreen(Page):
         entries = await self.app.bench.library(Library.entries)
         chosen = chosen or self._entries.current
         self._entries.show(entries, entries.index(chosen) if chosen in entries else None)
+        await self._show_records(self._entries.current)
 
     @on(Table.Moved, "#entries")
     def _entry_changed(self) -> None:
         self.app.attempt(self._show_records(self._entries.current), "records")
 
     async def _show_records(self, entry: Entry | None) -> None:
-        if entry is not self._shown:
-            records = await self.app.bench.library(lambda lib: lib.records(entry) if entry else [])
-            self._shown, self._records, self._marked = entry, records, set()
-            self._indices.show(range(len(records)), 0)
-            self.refresh_bindings()
+        records = entry.held if entry else []
+        if entry and records is None:
+            records = await self.app.bench.library(partial(Library.records, entry=entry))
+        if entry is not self._shown and entry is self._entries.current:
+            self._shown, self._records, self._marked = entry, records or [], set()
+            self._indices.show(range(len(self._records)), 0)
+        self.refresh_bindings()
 
     @on(Table.Moved, "#records")
     def _preview(self) -> None:

@@ -8,14 +8,13 @@ from typing import NamedTuple
 
 from edalign.alignment.estimate import Estimate
 from edalign.alignment.options import AlignOptions
-from edalign.alignment.result import Alignment, Subproblem
+from edalign.alignment.result import Alignment, Span, Subproblem
 from edalign.alignment.trees.snapshots import TreeGrowth
 from edalign.distance.result import Distances
 from edalign.errors import OptionError
 from edalign.examples import Example
 from edalign.sequences.record import Record
 from edalign.sizes import format_size
-from edalign_tui.app.drawing.matrix import read_query
 from edalign_tui.app.forms.catalogue import FORMS
 from edalign_tui.app.forms.values import Form, Values
 from edalign_tui.app.services.estimates import estimate_job
@@ -87,17 +86,16 @@ def pair_job(records: Sequence[Record], options: AlignOptions, among: Sequence[I
 def subproblem_job(result: Alignment, part: Subproblem, options: AlignOptions) -> Job:
     """A sub-problem runs from corner to corner, on the alternatives that were taken."""
 
-    def piece(name: str, letters: str, start: int, end: int) -> Input:
-        return Input([Record(f"{name}:{start + 1}-{end}", letters[start:end])])
+    def piece(span: Span, start: int, end: int) -> Input:
+        return Input([Record(f"{span.name}:{start + 1}-{end}", span.spelling[start:end])])
 
     inputs = {
-        "query": piece(result.query.name, read_query(result), part.query_start, part.query_end),
-        "target": piece(
-            result.target.name, result.target.spelling, part.target_start, part.target_end
-        ),
+        "query": piece(result.query, part.query_start, part.query_end),
+        "target": piece(result.target, part.target_start, part.target_end),
     }
+    strand = "reverse" if result.strand == "-" else "forward"
     corners = replace(
-        options, mode="global", free_ends=None, strand="forward", alphabet=result.alphabet
+        options, mode="global", free_ends=None, strand=strand, alphabet=result.alphabet
     )
     return Job("align", inputs, to_parameters(corners), "sub-problem")
 

@@ -14,7 +14,7 @@ from edalign_tui.app.drawing import ink
 from edalign_tui.app.drawing.blocks import draw_excerpt
 from edalign_tui.app.drawing.columns import Columns
 from edalign_tui.app.drawing.grid import Column
-from edalign_tui.app.drawing.matrix import corners, draw_path
+from edalign_tui.app.drawing.matrix import corners, draw_path, rectangle
 from edalign_tui.app.widgets.picture import Picture
 from edalign_tui.app.widgets.table import Table
 
@@ -62,9 +62,8 @@ class PathBrowser(Horizontal):
         return self._table.current
 
     def _span(self, index: int) -> range:
-        part, after = self._table.items[index], self._columns.after_letters
-        start = after(part.query_start, part.target_start)
-        return range(start, after(part.query_end, part.target_end))
+        ends = rectangle(self._result, self._table.items[index])
+        return range(*(self._columns.after_letters(*cell) for cell in ends))
 
     @on(Table.Moved)
     def _show(self, event: Table.Moved) -> None:
