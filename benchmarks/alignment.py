@@ -73,7 +73,11 @@ def unrelated_in_little_memory(_: Data) -> Iterator[Row]:
 @target("A5")
 def read_among_variants(data: Data) -> Iterator[Row]:
     solid = next(edalign.read(data.path("vcf/vg/z.fa")))
-    elastic = next(edalign.read(data.path("vcf/vg/z.fa"), vcf=data.path("vcf/vg/z.vcf.gz")))
+    elastic = next(
+        edalign.read(
+            data.path("vcf/vg/z.fa"), vcf=data.path("vcf/vg/z.vcf.gz"), notify=lambda _: None
+        )
+    )
     read = with_errors(solid.letters[500_000:510_000], 0.05, 1)
     for gaps, scoring in SCORINGS.items():
         with_variants, alone = race(

@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 import edalign
 
 _LEAST_ROUNDS, _MOST_ROUNDS, _SECONDS_A_RACE = 2, 200, 1.5
+_SECONDS_A_TURN = 0.02
+"""A short run is repeated within its turn, so that it is timed with warm caches."""
 
 
 class Unavailable(Exception):
@@ -78,9 +80,10 @@ def race(runners: dict[str, Callable[[], Any]]) -> list[Timing]:
         if finished >= _LEAST_ROUNDS and perf_counter() - began > _SECONDS_A_RACE:
             break
         for name, run in runners.items():
-            start = perf_counter()
-            result = run()
-            best[name] = Timing(name, min(perf_counter() - start, best[name].seconds), result)
+            turn = perf_counter()
+            while (start := perf_counter()) - turn < _SECONDS_A_TURN:
+                result = run()
+                best[name] = Timing(name, min(perf_counter() - start, best[name].seconds), result)
     return list(best.values())
 
 

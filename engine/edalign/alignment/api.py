@@ -101,8 +101,10 @@ def encode_records(
     query: Record, target: Record, options: AlignOptions
 ) -> tuple[str, dict[str, Encoding]]:
     """Return the alphabet, and the problem of each strand that is asked for."""
+    options.check_shapes(query.is_solid, target.is_solid)
     scoring = options.scoring
-    alphabet = resolve_alphabet(options.alphabet, query.letters, target.letters)
+    names = query.name, target.name
+    alphabet = resolve_alphabet(options.alphabet, query.letters, target.letters, names=names)
     if scoring.matrix not in (None, BY_ALPHABET):
         scoring = replace(scoring, matrix=(matrix := matrix_text(str(scoring.matrix))))
         # A short peptide can look like DNA, but no DNA matrix has leucine.
@@ -128,7 +130,8 @@ def _describe(
 
 def _total(stats: Stats, others: list[Stats], watch: Stopwatch) -> Stats:
     """Return the winning strand's figures, with the work and the time of all strands."""
-    totals = dict(vars(stats), seconds=watch.seconds, compile_seconds=watch.compile_seconds)
+    totals = vars(stats).copy()
+    totals.update(seconds=watch.seconds, compile_seconds=watch.compile_seconds)
     for other in others:
         for name in ("cells", "cells_computed", "cells_recomputed"):
             totals[name] += getattr(other, name)

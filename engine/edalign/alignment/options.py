@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from numbers import Integral
 
 from edalign.alignment.modes import Ends, resolve_ends
 from edalign.alignment.scoring import Scoring
@@ -45,11 +46,23 @@ class AlignOptions:
         check_choice("rule for ambiguous letters", self.ambiguous, AMBIGUOUS)
         if self.word_bits not in WORD_BITS:
             raise OptionError(f"a word has 32, 64 or 128 bits, not {self.word_bits}")
-        if self.threads < 1:
-            raise OptionError(f"threads must be at least 1, not {self.threads}")
-        if self.max_subproblem is not None and self.max_subproblem < 1:
-            raise OptionError(f"a sub-problem spans at least 1 step, not {self.max_subproblem}")
+        _check_count("threads", self.threads)
+        if self.max_subproblem is not None:
+            _check_count("max_subproblem", self.max_subproblem)
         _ = self.ends, self.budget
+
+    def check_shapes(self, solid_query: bool, solid_target: bool) -> None:
+        """Refuse an ED-string on a side where the method cannot take one."""
+        if not solid_query and self.method not in ("auto", "matrix"):
+            raise OptionError(
+                f"the {self.method} method lays the query across the columns, so it cannot be an "
+                "ED-string; use auto"
+            )
+        if not solid_target and self.method == "linear":
+            raise OptionError(
+                "the linear method cuts the target at its middle row, which a path through an "
+                "ED-string may never cross; use auto or branching"
+            )
 
     @cached_property
     def ends(self) -> Ends:
@@ -58,3 +71,8 @@ class AlignOptions:
     @cached_property
     def budget(self) -> int:
         return parse_size(self.max_memory)
+
+
+def _check_count(name: str, count: object) -> None:
+    if not isinstance(count, Integral) or int(count) < 1:
+        raise OptionError(f"{name} must be a whole number, at least 1, not {count!r}")

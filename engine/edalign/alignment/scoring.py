@@ -2,6 +2,8 @@
 
 import math
 from dataclasses import dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
 from numbers import Real
 
 from edalign.errors import OptionError, check_choice
@@ -26,10 +28,14 @@ class Scoring:
     def __post_init__(self) -> None:
         for name in ("match", "mismatch", "gap_open", "gap_extend"):
             value = getattr(self, name)
-            if not isinstance(value, Real) or not math.isfinite(value):
+            if (
+                isinstance(value, bool)
+                or not isinstance(value, Real | Decimal)
+                or not math.isfinite(value)
+            ):
                 raise OptionError(f"{name} must be a finite number, not {value!r}")
-            whole = math.trunc(value)
-            object.__setattr__(self, name, int(whole) if value == whole else float(value))
+            exact = Fraction(str(value))  # As it is written, whatever its type.
+            object.__setattr__(self, name, int(exact) if exact.denominator == 1 else float(exact))
         if self.matrix is not None:
             object.__setattr__(self, "matrix", str(self.matrix))
         if (gap := max(self.gap_open, self.gap_extend)) > 0:

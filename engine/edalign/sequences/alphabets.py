@@ -1,5 +1,7 @@
 """The alphabets, how they are told apart, and what an IUPAC code stands for."""
 
+from collections.abc import Sequence
+from itertools import zip_longest
 from string import ascii_uppercase
 
 from edalign.errors import InputError, OptionError, check_choice
@@ -32,17 +34,18 @@ def detect_alphabet(*sequences: str) -> str:
     return "text" if unusual.translate(None, _LETTERS["protein"]) else "protein"
 
 
-def resolve_alphabet(alphabet: str | None, *sequences: str) -> str:
+def resolve_alphabet(alphabet: str | None, *sequences: str, names: Sequence[str] = ()) -> str:
     """Return the alphabet asked for, once `sequences` are seen to fit it, or else detect one."""
     if alphabet in (None, "auto"):
         return detect_alphabet(*sequences)
     alphabet = check_choice("alphabet", str(alphabet), ALPHABETS)
-    for letters in sequences if alphabet in _LETTERS else ():
+    for letters, name in zip_longest(sequences, names) if alphabet in _LETTERS else ():
         if foreign := letters.encode().translate(None, _LETTERS[alphabet]):
             letter = chr(foreign[0])
             raise InputError(
                 f"{letter!r} (letter {letters.index(letter) + 1}) is not in the {alphabet} "
-                "alphabet; choose another alphabet, or leave it to be detected"
+                "alphabet; choose another alphabet, or leave it to be detected",
+                name,
             )
     return alphabet
 

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from os import PathLike
+from string import ascii_uppercase
 from typing import Any, Protocol, SupportsBytes
 
 from edalign.errors import InputError
@@ -26,6 +27,7 @@ _FILE_NAME = re.compile(
     r"[^\n]{1,400}\.(fa|fasta|fna|faa|fq|fastq|gb|gbk|embl|eds|txt|seq|gz|bgz|bz2|xz|zst)",
     re.IGNORECASE,
 )
+_CAPITALS = ascii_uppercase.encode()
 _NOT_A_PATH = "a path is not a sequence; pass a record of edalign.read(path)"
 
 
@@ -37,8 +39,10 @@ def as_record(
 ) -> Record:
     """Return `value` as a record. Text may be solid or in an ED notation, and may be empty."""
     if isinstance(value, str):
-        if value.isascii() and value.encode().isalpha():
-            return Record(default_name, value.upper())
+        if value.isascii():
+            rest = value.encode().translate(None, _CAPITALS)
+            if not rest or rest.isalpha():
+                return Record(default_name, value.upper() if rest else value)
         if value.lstrip().startswith(">"):
             cause = "this is FASTA, not a bare sequence; leave out the header, or read it as a file"
             raise InputError(cause, default_name)

@@ -1,7 +1,9 @@
 import pickle
 import random
 import threading
+from decimal import Decimal
 
+import numpy as np
 import pytest
 from Bio.Align import PairwiseAligner, substitution_matrices
 from Bio.Seq import Seq
@@ -117,6 +119,10 @@ def test_a_matrix_file_has_query_letters_as_rows(tmp_path):
         align("A", "C", scoring=scoring)
 
 
+def test_scores_of_any_numeric_type_are_taken_as_written():
+    assert Scoring(np.float32(0.1), Decimal("-0.3"), np.int8(-2)) == Scoring(0.1, -0.3, -2)
+
+
 def test_presets_can_be_adjusted():
     assert compose_scoring("blastn", gap=-3, match=1) == Scoring(1, -3, -3, -3)
     assert align("AGCAT", "GAC", scoring=Scoring.preset("lcs"), mode="global").score == 2
@@ -134,7 +140,10 @@ def test_presets_can_be_adjusted():
         (lambda: align("A", "A", max_memory="lots"), "not a size"),
         (lambda: align("A", "A", threads=0), "at least 1"),
         (lambda: align("MKL", "MKL", strand="both"), "only DNA"),
-        (lambda: align("ACE", "A", alphabet="dna"), "'E' .letter 3."),
+        (lambda: align("ACE", "A", alphabet="dna"), "query: 'E' .letter 3."),
+        (lambda: align("A", "A", threads="2"), "whole number"),
+        (lambda: align("A{C,G}", "A", method="pruned"), "cannot be an ED-string"),
+        (lambda: align("A", "A{C,G}", method="linear"), "use auto or branching"),
         (lambda: align("A", "A", scoring=Scoring(matrix="BLOSUM63")), "nor a known matrix"),
         (lambda: align("A", "A", scoring=Scoring(match=10**30)), "too large"),
     ],

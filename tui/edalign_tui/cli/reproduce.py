@@ -4,6 +4,8 @@ import shlex
 from pathlib import Path
 from typing import Annotated
 
+import typer
+
 from edalign.errors import OptionError
 from edalign_tui.cli import console
 from edalign_tui.cli.options import INPUT, Common, format_option, option
@@ -43,11 +45,12 @@ def reproduce(
     ] = None,
     format: Annotated[str, format_option(KIND.formats)] = "text",
     common: Common,
+    threads: Annotated[int, typer.Option("--threads", "-t", hidden=True)] = 1,
 ) -> None:
     """Print Table 5.1 of Minolfi's thesis, published beside measured.
 
     The thesis's two let-60 files are not bundled. Without them this runs on a seeded pair of the
-    same size, and says so.
+    same size, and says so. The thesis's methods use one thread, so --threads has no effect.
     """
     from edalign_tui.jobs import let_60
 

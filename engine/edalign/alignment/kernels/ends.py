@@ -4,7 +4,7 @@ from edalign.alignment.blocks import NO_BLOCK, Block, local_end_key, query_end_k
 from edalign.alignment.kernels.edges import Edge, origin_score
 from edalign.alignment.kernels.layout import Desk, Goal, Grid, Tile, frontier_at, striped
 from edalign.alignment.problem import NEVER
-from edalign.native.jit import inline, kernel
+from edalign.native.jit import helper, inline
 from edalign.native.simd import lanes, lanes_above, load, splat
 
 
@@ -51,7 +51,7 @@ def offer_highest(
                 return
 
 
-@kernel
+@helper
 def offer_last_row(grid: Grid, desk: Desk, goal: Goal) -> None:
     """Once the last stripe is done, offer its cells, and the ends on the origin's edges."""
     rules, end = grid.rules, desk.end[0]

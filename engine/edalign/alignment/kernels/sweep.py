@@ -13,7 +13,7 @@ from edalign.alignment.kernels.edges import (
     write_origin_column,
     write_origin_row,
 )
-from edalign.alignment.kernels.ends import offer_highest, offer_last_column
+from edalign.alignment.kernels.ends import offer_highest, offer_last_column, offer_last_row
 from edalign.alignment.kernels.layout import FINISHED, Desk, Goal, Grid, frontier_at, log_at
 from edalign.alignment.kernels.profiles import logged_tile
 from edalign.alignment.kernels.rows import NOWHERE, fill_tile
@@ -36,6 +36,8 @@ def sweep(grid: Grid, desk: Desk, goal: Goal, most_tiles: int, most_effort: int)
             return
         _sweep_stripe(grid, desk, goal, s)
         tally.effort += ROW_EFFORT
+        if s == goal.rows.block and goal.seeks_end and not grid.rules.local:
+            offer_last_row(grid, desk, goal)
 
 
 @inline

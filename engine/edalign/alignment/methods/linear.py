@@ -11,7 +11,6 @@ from edalign.alignment.trees.grid import (
     Scores,
     make_grid,
     new_scores,
-    require_solid_query,
     should_swap,
     steps_shape,
     transpose,
@@ -19,19 +18,12 @@ from edalign.alignment.trees.grid import (
 from edalign.alignment.trees.halving import BOX, solve_boxes
 from edalign.alignment.trees.ledger import Ledger
 from edalign.alignment.trees.paths import make_path
-from edalign.errors import OptionError
 from edalign.progress import Monitor
 
 _CELLS_A_CALL = 1 << 24
 
 
 def solve(problem: Problem, options: AlignOptions, monitor: Monitor) -> Solution:
-    require_solid_query(problem, "linear")
-    if not problem.target.is_solid:
-        raise OptionError(
-            "the linear method cuts the target at its middle row, which a path through an "
-            "ED-string may never cross; use auto or branching"
-        )
     swapped = should_swap(problem)
     problem = transpose(problem) if swapped else problem
     ledger = Ledger("linear", options.budget)

@@ -49,14 +49,6 @@ class Grid(NamedTuple):
     free_left: bool
 
 
-def require_solid_query(problem: Problem, method: str) -> None:
-    if not problem.query.is_solid:
-        raise OptionError(
-            f"the {method} method lays the query across the columns, so it cannot be an "
-            "ED-string; use auto"
-        )
-
-
 def should_swap(problem: Problem) -> bool:
     """Whether the query is so much the longer that the target had better go across."""
     across, down = len(problem.query.codes), len(problem.target.codes)

@@ -10,7 +10,6 @@ from edalign.alignment.api import encode_records
 from edalign.alignment.blocks import cut_blocks
 from edalign.alignment.encoding import Encoding, Side
 from edalign.alignment.options import AlignOptions
-from edalign.alignment.trees.grid import require_solid_query
 from edalign.alignment.trees.ledger import Ledger
 from edalign.alignment.trees.pool import FREE, NONE
 from edalign.alignment.trees.snapshots import (
@@ -46,9 +45,10 @@ class _State(NamedTuple):
 def grow_tree(query: Record, target: Record, options: AlignOptions) -> TreeGrowth:
     """Return the tree of `options.method` after each row. The query always goes across."""
     check_choice("method with a tree", options.method, DRAWN_METHODS)
+    if not query.is_solid:
+        raise OptionError("a tree has the query across its columns, so that cannot be an ED-string")
     encodings = list(encode_records(query, target, options)[1].values())
     problem = encodings[0].problem
-    require_solid_query(problem, options.method)
     if problem.cells > MOST_DRAWN_CELLS or len(problem.target.codes) > MOST_DRAWN_ROWS:
         raise OptionError(
             f"a tree is drawn for at most {MOST_DRAWN_CELLS:,} cells and {MOST_DRAWN_ROWS} rows; "

@@ -5,7 +5,7 @@ import numpy as np
 from edalign.alignment.options import AlignOptions
 from edalign.alignment.problem import DIAGONAL, Problem, Solution
 from edalign.alignment.result import Stats, Subproblem
-from edalign.alignment.trees.grid import Grid, require_solid_query, should_swap, transpose
+from edalign.alignment.trees.grid import Grid, should_swap, transpose
 from edalign.alignment.trees.halving import BOX, Boxes, solve_boxes
 from edalign.alignment.trees.ledger import Ledger
 from edalign.alignment.trees.paths import (
@@ -27,7 +27,6 @@ def solve(
     problem: Problem, options: AlignOptions, monitor: Monitor, height: int | None = None
 ) -> Solution:
     """`height` is that of the stripes, which by default suits the pair and the budget."""
-    require_solid_query(problem, options.method)
     swapped = should_swap(problem)
     problem = transpose(problem) if swapped else problem
     ledger = Ledger(options.method, options.budget)

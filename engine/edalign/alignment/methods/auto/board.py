@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.alignment.blocks import REGISTERS, Blocks, cut_blocks
-from edalign.alignment.kernels.ends import offer_last_row
 from edalign.alignment.kernels.layout import END, ENTRY, MARK, TALLY, Desk, Goal, Grid, Reach, Rules
 from edalign.alignment.kernels.sweep import sweep
 from edalign.alignment.methods.auto.layout import Layout
@@ -106,8 +105,6 @@ class Board:
 
         self.monitor.report(stage, 0, len(grid.stripes))
         self.run(goal, 0, report, self.desks)
-        if not layout.problem.local:
-            offer_last_row(grid, self.desks[0], goal)
         return End(*max(desk.end.item() for desk in self.desks))
 
     def run(self, goal: Goal, stripe: int, pause: Callable[[int], None], desks: list[Desk]) -> None:
