@@ -45,9 +45,9 @@ class _State(NamedTuple):
 def grow_tree(query: Record, target: Record, options: AlignOptions) -> TreeGrowth:
     """Return the tree of `options.method` after each row. The query always goes across."""
     check_choice("method with a tree", options.method, DRAWN_METHODS)
+    encodings = list(encode_records(query, target, options)[1].values())
     if not query.is_solid:
         raise OptionError("a tree has the query across its columns, so that cannot be an ED-string")
-    encodings = list(encode_records(query, target, options)[1].values())
     problem = encodings[0].problem
     if problem.cells > MOST_DRAWN_CELLS or len(problem.target.codes) > MOST_DRAWN_ROWS:
         raise OptionError(
