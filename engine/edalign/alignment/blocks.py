@@ -63,11 +63,11 @@ def cut_blocks(track: Track, size: int, granule: int = 1) -> Blocks:
 
 def trail_from(track: Track, blocks: Blocks, start: Place, taken: NDArray[np.int64]) -> Trail:
     """Return the trail of a path that begins at `start`."""
-    first, length, _, other, _, _, _, segment, alternative, *_ = blocks[start.block].item()
+    first, length, _, other, _, _, _, segment, alternative, *_ = blocks.item(start.block)
     if length == 0:
         return Trail(taken, 0 if other == NO_BLOCK else segment + 1, 0)
-    piece = track.bounds[track.firsts[segment] + alternative]
-    return Trail(taken, segment, first + start.used - int(piece))
+    piece = track.bounds.item(track.firsts.item(segment) + alternative)
+    return Trail(taken, segment, first + start.used - piece)
 
 
 @inline

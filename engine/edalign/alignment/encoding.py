@@ -80,7 +80,8 @@ def _encode_side(sequence: str | EDString, alphabet: str, *free: bool) -> Side:
 def _symbols_in(text: bytearray, alphabet: str) -> bytes:
     """Return the distinct symbols. DNA always has the four bases, for a folded group's sake."""
     usual = b"ACGT" if alphabet == "dna" else b""
-    return usual + bytes(sorted(set(text.translate(None, usual))))
+    others = text.translate(None, usual)
+    return usual + bytes(sorted(set(others))) if others else usual
 
 
 @lru_cache(maxsize=256)

@@ -20,10 +20,8 @@ class Ends(NamedTuple):
     @property
     def mode(self) -> str:
         """The name of the mode or, where it has none, the list of the free ends."""
-        for name, ends in MODES.items():
-            if ends == self:
-                return name
-        return ",".join(name for name, free in zip(END_NAMES, self, strict=False) if free)
+        listed = (name for name, free in zip(END_NAMES, self, strict=False) if free)
+        return _MODE_NAMES.get(self) or ",".join(listed)
 
 
 MODES = {
@@ -32,6 +30,7 @@ MODES = {
     "infix": Ends(target_start=True, target_end=True),
     "local": Ends(True, True, True, True, local=True),
 }
+_MODE_NAMES = {ends: name for name, ends in MODES.items()}
 
 
 def resolve_ends(mode: str | None, free_ends: str | Iterable[str] | None) -> Ends:

@@ -39,8 +39,9 @@ class Weights(NamedTuple):
     unit: Fraction
 
     def to_score(self, units: int) -> Score:
-        whole, rest = divmod(units * self.unit.numerator, self.unit.denominator)
-        return float(units * self.unit) if rest else whole
+        numerator, denominator = self.unit.as_integer_ratio()
+        whole, rest = divmod(units * numerator, denominator)
+        return units * numerator / denominator if rest else whole
 
 
 def letters_of(symbol: int) -> str:

@@ -5,7 +5,7 @@ They allocate nothing. Python hands them every array, so memory can be counted a
 reference counting is left out of the machine code.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import Any, TypeVar, cast
 
 from numba import njit
@@ -27,6 +27,26 @@ def kernel(function: Function) -> Function:
     dispatcher.typeof_pyval = off_the_clock(dispatcher.typeof_pyval)
     dispatcher._compile_for_args = off_the_clock(dispatcher._compile_for_args)
     return cast(Function, dispatcher)
+
+
+def typed_by(function: Function, key: Callable[..., Hashable]) -> Function:
+    """Return a kernel that is chosen by `key` of its arguments, and not by their types.
+
+    Finding the types of a few dozen arrays takes longer than a small alignment's whole tile. The
+    caller promises that arguments with one key always have the same types and layouts.
+    """
+    dispatcher: Any = function
+    entries: dict[Hashable, Callable[..., Any]] = {}
+
+    def call(*arguments: Any) -> Any:
+        if entry := entries.get(chosen := key(*arguments)):
+            return entry(*arguments)
+        result = dispatcher(*arguments)
+        signature = tuple(map(dispatcher.typeof_pyval, arguments))
+        entries[chosen] = dispatcher.get_overload(signature)
+        return result
+
+    return cast(Function, call)
 
 
 def helper(function: Function) -> Function:

@@ -137,3 +137,8 @@ def striped(column: int, width: int, lanes: int) -> int:
     """Return where a column, counted from 1, lies in a striped plane."""
     lane, step = divmod(np.uint32(column - 1), np.uint32(width // lanes))
     return np.int64(step) * lanes + np.int64(lane)  # type: ignore[return-value]
+
+
+def score_type(grid: Grid, *_: object) -> int:
+    """All else that the kernels are given has one type, so this tells their versions apart."""
+    return grid.cells.itemsize

@@ -8,16 +8,29 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.alignment.blocks import REGISTERS, Blocks, cut_blocks
-from edalign.alignment.kernels.layout import END, ENTRY, MARK, TALLY, Desk, Goal, Grid, Reach, Rules
+from edalign.alignment.kernels.layout import (
+    END,
+    ENTRY,
+    MARK,
+    TALLY,
+    Desk,
+    Goal,
+    Grid,
+    Reach,
+    Rules,
+    score_type,
+)
 from edalign.alignment.kernels.sweep import sweep
 from edalign.alignment.methods.auto.layout import Layout
 from edalign.alignment.methods.auto.plan import Plan
 from edalign.alignment.problem import NEVER
+from edalign.native.jit import typed_by
 from edalign.native.simd import aligned_empty
 from edalign.progress import Monitor
 
 EVERYWHERE = np.empty((0, 2), np.int64)
 
+_sweep = typed_by(sweep, score_type)
 _SCORE_TYPES = {size: np.dtype(f"i{size}") for size in (2, 4, 8)}
 _EFFORT_A_CALL = 1 << 27
 """In cells: a few milliseconds, after which Python reports, checkpoints or cancels."""
@@ -34,7 +47,7 @@ class End(NamedTuple):
 
 def reach(blocks: Blocks, block: int, used: int | None = None, free: bool = False) -> Reach:
     """Describe a place as the goal of a pass; by default it is the end of its block."""
-    _, length, _, _, _, shortest, longest, *_ = blocks[block].item()
+    _, length, _, _, _, shortest, longest, *_ = blocks.item(block)
     unused = 0 if used is None else length - used
     return Reach(block, shortest - unused, longest - unused, free)
 
@@ -111,24 +124,26 @@ class Board:
         """Sweep from `stripe` to the goal, calling `pause` with the next stripe now and then."""
         grid, stop = self.grid, goal.rows.block + 1
         grid.passed[stripe:stop] = 0
-        desks[0].tally["logged"] = 0
         grid.passed[-1] = stripe
         while True:
             if len(desks) == 1:
-                sweep(grid, desks[0], goal, max(self.plan.log_slots, 64), _EFFORT_A_CALL)
+                _sweep(grid, desks[0], goal, max(self.plan.log_slots, 64), _EFFORT_A_CALL)
             else:
                 self._sweep_together(goal)
             if (stripe := grid.passed.item(-1)) >= stop:
                 return
             pause(stripe)
 
+    def forget_log(self) -> None:
+        self.desks[0].tally["logged"] = 0
+
     def _sweep_together(self, goal: Goal) -> None:
         first, *others = self.desks
         effort = 2 * _EFFORT_A_CALL
-        sweep(self.grid, first, goal, 0, 0)  # Any compiling happens in this thread, on its clock.
+        _sweep(self.grid, first, goal, 0, 0)  # Any compiling happens in this thread, on its clock.
         with ThreadPoolExecutor(len(others)) as pool:
-            work = [pool.submit(sweep, self.grid, desk, goal, effort, effort) for desk in others]
-            sweep(self.grid, first, goal, effort, effort)
+            work = [pool.submit(_sweep, self.grid, desk, goal, effort, effort) for desk in others]
+            _sweep(self.grid, first, goal, effort, effort)
         for done in work:
             done.result()
-        first.tally["logged"] = 0  # It has only this thread's stripes, so the walk cannot use it.
+        self.forget_log()  # It has only this thread's stripes, so the walk cannot use it.

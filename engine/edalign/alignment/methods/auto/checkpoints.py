@@ -20,6 +20,10 @@ class _Checkpoint(NamedTuple):
     bytes: int
 
 
+def _first_spacing(rows: int) -> int:
+    return max(min(rows // 8, _WIDEST_SPACING), 1)
+
+
 class Checkpoints:
     """A stack of checkpoints in `allowance` bytes. A pass that has too many keeps every other."""
 
@@ -27,8 +31,7 @@ class Checkpoints:
         self.peak_bytes = 0
         self._grid, self._allowance = board.grid, allowance
         self._stack = [_Checkpoint(0, [], 0)]
-        self._older = self._spacing = 1
-        self._start_pass(len(board.grid.stripes) - 1)
+        self._older, self._spacing = 1, _first_spacing(board.plan.extent.rows)
 
     def rewind(self, goal: int) -> int:
         """Restore the last checkpoint at or before stripe `goal`, and return its stripe."""
@@ -36,7 +39,7 @@ class Checkpoints:
             self._stack.pop()
         for view, copy in self._stack[-1].copies:
             view[:] = copy
-        self._start_pass(goal)
+        self._older, self._spacing = len(self._stack), _first_spacing(self._rows_since_last(goal))
         return self._stack[-1].stripe
 
     def offer(self, stripe: int) -> None:
@@ -55,10 +58,6 @@ class Checkpoints:
         if size <= room:
             self._stack.append(_Checkpoint(stripe, [(view, view.copy()) for view in views], size))
             self.peak_bytes = max(self.peak_bytes, self._bytes(0))
-
-    def _start_pass(self, goal: int) -> None:
-        self._older = len(self._stack)
-        self._spacing = max(min(self._rows_since_last(goal) // 8, _WIDEST_SPACING), 1)
 
     def _rows_since_last(self, stripe: int) -> int:
         starts = self._grid.stripes["start"]

@@ -3,11 +3,14 @@
 import numpy as np
 
 from edalign.alignment.blocks import Place, trail_from
-from edalign.alignment.kernels.layout import Goal
+from edalign.alignment.kernels.layout import Goal, score_type
 from edalign.alignment.kernels.walk import PLACE, STATE, Walker, walk
 from edalign.alignment.methods.auto.board import EVERYWHERE, Board, End, reach
 from edalign.alignment.methods.auto.checkpoints import Checkpoints
 from edalign.alignment.problem import DELETE, DIAGONAL, INSERT, Path
+from edalign.native.jit import typed_by
+
+_walk = typed_by(walk, score_type)
 
 
 def trace_back(board: Board, checkpoints: Checkpoints, end: End) -> Path:
@@ -30,13 +33,14 @@ def trace_back(board: Board, checkpoints: Checkpoints, end: End) -> Path:
         board.monitor.check()
         checkpoints.offer(stripe)
 
-    while not walk(grid, desk, walker):
+    while not _walk(grid, desk, walker):
         down, across = walker.places.tolist()
         board.monitor.report("tracing", end.stripe - down[0], end.stripe)
         score, following, _ = walker.state.item()
         # If a gap follows, the score includes the opening that it may be spared.
         threshold = score - (0 if following == DIAGONAL else problem.weights.opening)
         places = reach(grid.stripes, *down), reach(grid.panels, *across)
+        board.forget_log()
         board.run(
             Goal(*places, threshold, False, EVERYWHERE), checkpoints.rewind(down[0]), pause, [desk]
         )
