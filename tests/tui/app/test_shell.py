@@ -68,7 +68,7 @@ async def test_keys_that_outrun_the_screen_do_no_harm():
             user.app.post_message(events.Key(key, None))
             await asyncio.sleep(0.01)
         await user.press("escape", "escape", "f5")
-        await user.sees("1 run, by run")
+        await user.sees("by run ↓", "query vs target")
 
 
 @asynchronous

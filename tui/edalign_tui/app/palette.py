@@ -1,13 +1,22 @@
 """The command palette, which offers what the keys of the screen behind it would do."""
 
 from functools import partial
+from typing import Any
 
 from rich.text import Text
-from textual.command import DiscoveryHit, Hit, Hits, Provider
+from textual.command import CommandPalette, DiscoveryHit, Hit, Hits, Provider
 from textual.types import IgnoreReturnCallbackType
+from textual.worker import Worker
 
 from edalign_tui.app.dialogs.help import active_commands, is_movement
 from edalign_tui.app.drawing import ink
+
+
+class Palette(CommandPalette):
+    def run_worker(self, *args: Any, **options: Any) -> Worker:
+        """If it is closed at once, its search may find the list gone; the app must go on."""
+        options["exit_on_error"] = False
+        return super().run_worker(*args, **options)
 
 
 class ScreenCommands(Provider):

@@ -12,13 +12,13 @@ from textual.app import App
 from textual.await_complete import AwaitComplete
 from textual.binding import Binding, BindingType
 from textual.screen import ModalScreen, Screen
-from textual.theme import Theme
+from textual.theme import Theme, ThemeProvider
 
 from edalign.sequences.notices import harmless
 from edalign_tui.app import themes
 from edalign_tui.app.dialogs.help import Help
 from edalign_tui.app.dialogs.prompt import Confirm
-from edalign_tui.app.palette import ScreenCommands
+from edalign_tui.app.palette import Palette, ScreenCommands
 from edalign_tui.app.runner import Runner
 from edalign_tui.app.screens.page import SECTIONS, Page
 from edalign_tui.app.services import preferences
@@ -40,6 +40,7 @@ def _make_screen(section: str) -> Screen:
 class EdalignApp(App[None], inherit_bindings=False):
     TITLE = "edalign"
     CSS_PATH = "app.tcss"
+    ALLOW_SELECT = False
     COMMANDS: ClassVar = {ScreenCommands}
     SCREENS: ClassVar = {section: partial(_make_screen, section) for section in SECTIONS}
     HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (120, "-wide")]  # noqa: RUF012
@@ -162,6 +163,13 @@ class EdalignApp(App[None], inherit_bindings=False):
     def action_help(self) -> None:
         if not isinstance(self.screen, ModalScreen):
             self.push_screen(Help(self.screen))
+
+    def action_command_palette(self) -> None:
+        if not isinstance(self.screen, ModalScreen):
+            self.push_screen(Palette())
+
+    def action_change_theme(self) -> None:
+        self.push_screen(Palette([ThemeProvider], placeholder="Search for themes…"))
 
     def action_cancel_run(self) -> None:
         self.runner.cancel_current()

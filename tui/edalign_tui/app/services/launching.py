@@ -84,9 +84,13 @@ def pair_job(records: Sequence[Record], options: AlignOptions, among: Sequence[I
 
 
 def subproblem_job(result: Alignment, part: Subproblem, options: AlignOptions) -> Job:
-    """A sub-problem runs from corner to corner, on the alternatives that were taken."""
+    """A sub-problem is aligned globally: on the alternatives taken, and without any overhang."""
+
+    if part.trivial:
+        raise OptionError("a trivial sub-problem has only one path, so there is nothing to align")
 
     def piece(span: Span, start: int, end: int) -> Input:
+        start, end = (min(max(place, span.start), span.end) for place in (start, end))
         return Input([Record(f"{span.name}:{start + 1}-{end}", span.spelling[start:end])])
 
     inputs = {

@@ -28,5 +28,5 @@ class PathInput(LineInput):
         completed = await in_thread(complete_path, self.value)
         if self.value and completed:
             self.value, self.cursor_position = completed, len(completed)
-        else:
+        elif self.is_attached:
             self.screen.focus_next()
