@@ -14,9 +14,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Collecting numba's objects on the way out would add a quarter to the time of a small run.
     atexit.register(gc.freeze)
+    words = sys.argv[1:] if arguments is None else list(arguments)
     try:
+        if not words and sys.stdin and sys.stdin.isatty() and "_EDALIGN_COMPLETE" not in os.environ:
+            from edalign_tui.app import run  # With nothing to parse, the first frame need not wait.
+
+            run()
+            return 0
         from edalign_tui.cli.frame import dispatch
 
-        return dispatch(sys.argv[1:] if arguments is None else list(arguments))
+        return dispatch(words)
     except KeyboardInterrupt:
         return 128 + signal.SIGINT
