@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 
 from sqlalchemy import insert
 
+from benchmarks.alignment import random_dna, with_errors
 from benchmarks.harness import Data, Row, agree, race, speedup, target
 from edalign_storage.mapping import to_columns
 from edalign_storage.runs import DONE, Run
@@ -16,34 +17,49 @@ from edalign_storage.store import Store
 from edalign_storage.tables import RunTable
 from edalign_tui.cli import main
 
-READS, RUNS = 20_000, 10_000
+RUNS = 10_000
 
 
 @target("B6 batch")
 def threads_across_a_batch(_: Data) -> Iterator[Row]:
     """Reading, recording and writing count; starting Python does not."""
-    rng = random.Random(1)
-    subject = "".join(rng.choices("ACGT", k=5000))
+    yield _batch(20_000, 150, 5000)
+    yield _batch(600, 1500, 100_000)
+
+
+def _batch(count: int, length: int, target_length: int) -> Row:
+    rng, subject = random.Random(1), random_dna(target_length, 4)
     with TemporaryDirectory() as scratch:
         folder = Path(scratch)
+        (folder / "target.fa").write_text(f">target\n{subject}\n")
         with (folder / "reads.fa").open("w") as reads:
-            for number in range(READS):
-                start = rng.randrange(len(subject) - 150)
-                letters = subject[start : start + 150]
-                read = "".join(rng.choice("ACGT") if rng.random() < 0.04 else x for x in letters)
+            for number in range(count):
+                start = rng.randrange(len(subject) - length)
+                read = with_errors(subject[start : start + length], 0.03, number)
                 reads.write(f">{number}\n{read}\n")
 
         def run(threads: int) -> Path:
             out = folder / f"{threads}.json"
             flags = f"--mode infix --preset blastn --format json --quiet --threads {threads}"
             files = "--output", str(out), "--db", str(folder / "history.db")
-            agree(0, main(["align", str(folder / "reads.fa"), subject, *flags.split(), *files]))
+            agree(
+                0,
+                main(
+                    [
+                        "align",
+                        str(folder / "reads.fa"),
+                        str(folder / "target.fa"),
+                        *flags.split(),
+                        *files,
+                    ]
+                ),
+            )
             return out
 
         timings = race({"2 threads": lambda: run(2), "1 thread": lambda: run(1)})
         results = [map(json.loads, one.result.read_text().splitlines()) for one in timings]
         agree(*([(line["score"], line["cigar"]) for line in lines] for lines in results))
-    yield speedup(f"Batch of {READS:,} reads in 5 kb, affine", *timings, 1.7)
+    return speedup(f"{count:,} reads of {length:,} in {target_length // 1000} kb", *timings, 1.7)
 
 
 @target("H1")

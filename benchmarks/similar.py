@@ -4,6 +4,7 @@ import random
 import subprocess
 import sys
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from unittest.mock import patch
 
 import edalign
@@ -90,17 +91,24 @@ def free_ends(data: Data) -> Iterator[Row]:
 def threads_on_one_pair(data: Data) -> Iterator[Row]:
     pairs = {
         "Unrelated 100 kb": [random_dna(100_000, 1), random_dna(100_000, 2)],
+        "Unrelated 400 kb": [random_dna(400_000, 1), random_dna(400_000, 2)],
         "1 Mb at 90%": [data.letters(name) for name in _files("1 Mb", 90)],
     }
     for work, pair in pairs.items():
+        alone = ours(*pair, scoring=AFFINE, mode="global")
         two, one = race(
-            {
-                "2 threads": ours(*pair, scoring=AFFINE, mode="global", threads=2),
-                "1 thread": ours(*pair, scoring=AFFINE, mode="global"),
-            }
+            {"2 threads": ours(*pair, scoring=AFFINE, mode="global", threads=2), "1 thread": alone}
         )
         agree(one.result, two.result)
         yield speedup(f"{work}, affine", two, one, 1.7)
+    with ThreadPoolExecutor(2) as pool:
+        together, in_turn = race(
+            {
+                "at once": lambda: [work.result() for work in [pool.submit(alone) for _ in "12"]],
+                "in turn": lambda: [alone() for _ in "12"],
+            }
+        )
+    yield speedup("The machine's limit: two separate runs", together, in_turn, None)
 
 
 @target("B8")

@@ -32,6 +32,8 @@ def dispatch(arguments: list[str]) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")  # A name may not fit the locale.
     # Only the command that is asked for is imported and built.
     names = [name for name in COMMANDS if arguments[:1] == [name]] or list(COMMANDS)
+    if arguments[:1] == ["--db"] and len(arguments) == 2:
+        names = []  # The app, whose first frame should not wait.
     try:
         return build(*names).main(arguments, "edalign", standalone_mode=False) or DONE
     except typer.TyperException as error:

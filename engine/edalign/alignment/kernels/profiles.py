@@ -38,10 +38,11 @@ def _build(
     """Write the profile, and in the plane before it the ramp: the G of a score of 0 in row 0."""
     step = lanes(cells)
     ramp, run = profile - width, width // step
+    for k in range(0, width, step):
+        store(cells, ramp + k, splat(cells, _PADDING))
     for lane in range(step):
-        for k in range(run):
-            column = lane * run + k
-            cells[ramp + k * step + lane] = letters[column] if column < len(letters) else _PADDING
+        for k, letter in enumerate(letters[lane * run : (lane + 1) * run]):
+            cells[np.uint64(ramp + k * step + lane)] = letter  # Unsigned, to spare a sign check.
 
     # A step that is worse than two gaps is never taken, so nothing need be lower than this.
     useless = -2 * rules.opening - 1

@@ -1,13 +1,13 @@
 """The memory of one tiled matrix, and the passes over it."""
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.alignment.blocks import REGISTERS, Blocks, cut_blocks
+from edalign.alignment.blocks import REGISTERS
 from edalign.alignment.kernels.layout import (
     END,
     ENTRY,
@@ -21,6 +21,7 @@ from edalign.alignment.kernels.layout import (
     score_type,
 )
 from edalign.alignment.kernels.sweep import sweep
+from edalign.alignment.methods.auto.axis import cut_axis
 from edalign.alignment.methods.auto.layout import Layout
 from edalign.alignment.methods.auto.plan import Plan
 from edalign.alignment.problem import NEVER
@@ -45,30 +46,25 @@ class End(NamedTuple):
     column: int
 
 
-def reach(blocks: Blocks, block: int, used: int | None = None, free: bool = False) -> Reach:
-    """Describe a place as the goal of a pass; by default it is the end of its block."""
-    _, length, _, _, _, shortest, longest, *_ = blocks.item(block)
-    unused = 0 if used is None else length - used
-    return Reach(block, shortest - unused, longest - unused, free)
-
-
 class Board:
     def __init__(self, layout: Layout, plan: Plan, monitor: Monitor) -> None:
         self.layout, self.plan, self.monitor = layout, plan, monitor
         problem, rows, columns, transposed = layout
         weights = problem.weights
-        stripes, panels = cut_blocks(rows, plan.height), cut_blocks(columns, plan.width, plan.lanes)
-        offsets = np.zeros(len(panels) + 1, np.int64)
-        np.add.accumulate(panels["length"] + (plan.lanes - 1) & -plan.lanes, out=offsets[1:])
-        frontier = 2 * plan.registers * int(offsets[-1])
+        stripes, panels = cut_axis(rows, plan.height, 1), cut_axis(columns, plan.width, plan.lanes)
+        frontier = 2 * plan.registers * panels.offsets.item(-1)
+        self._whole = (
+            Reach(*stripes.whole, rows.free_end),
+            Reach(*panels.whole, columns.free_end),
+        )
         self.grid = Grid(
             aligned_empty(frontier + plan.threads * plan.desk_cells, _SCORE_TYPES[plan.itemsize]),
-            *(stripes, panels, rows.codes, columns.codes),
+            *(stripes.blocks, panels.blocks, rows.codes, columns.codes),
             pairs=weights.pairs if transposed else weights.pairs.T.copy(),
-            offsets=offsets,
-            marks=np.zeros((REGISTERS, len(panels)), MARK),
-            spans=np.empty((len(stripes), 2), np.int64),
-            passed=np.empty(len(stripes) + 1, np.int64),
+            offsets=panels.offsets,
+            marks=np.zeros((REGISTERS, len(panels.blocks)), MARK),
+            spans=np.empty((len(stripes.blocks), 2), np.int64),
+            passed=np.empty(len(stripes.blocks) + 1, np.int64),
             width=plan.width,
             height=plan.side,
             rules=Rules(
@@ -106,10 +102,7 @@ class Board:
         corridor: NDArray[np.int64] = EVERYWHERE,
     ) -> End:
         """Sweep every stripe, and return the best end. It is exact if it reaches `threshold`."""
-        grid, layout = self.grid, self.layout
-        rows = reach(grid.stripes, len(grid.stripes) - 1, free=layout.rows.free_end)
-        columns = reach(grid.panels, len(grid.panels) - 1, free=layout.columns.free_end)
-        goal = Goal(rows, columns, threshold, True, corridor)
+        grid, goal = self.grid, Goal(*self._whole, threshold, True, corridor)
 
         def report(stripe: int) -> None:
             self.monitor.report(stage, stripe, len(grid.stripes))
@@ -117,19 +110,27 @@ class Board:
                 pause(stripe)
 
         self.monitor.report(stage, 0, len(grid.stripes))
-        self.run(goal, 0, report, self.desks)
+        if len(self.desks) == 1:
+            self.run(goal, 0, report)
+        else:
+            _sweep(grid, self.desks[0], goal, 0, 0)  # Compile in this thread, off its clock.
+            with ThreadPoolExecutor(len(self.desks) - 1) as pool:
+                self.run(goal, 0, report, pool)
+            self.forget_log()  # It has only this thread's stripes, so the walk cannot use it.
         return End(*max(desk.end.item() for desk in self.desks))
 
-    def run(self, goal: Goal, stripe: int, pause: Callable[[int], None], desks: list[Desk]) -> None:
+    def run(
+        self, goal: Goal, stripe: int, pause: Callable[[int], None], pool: Executor | None = None
+    ) -> None:
         """Sweep from `stripe` to the goal, calling `pause` with the next stripe now and then."""
         grid, stop = self.grid, goal.rows.block + 1
         grid.passed[stripe:stop] = 0
         grid.passed[-1] = stripe
         while True:
-            if len(desks) == 1:
-                _sweep(grid, desks[0], goal, max(self.plan.log_slots, 64), _EFFORT_A_CALL)
+            if pool is None:
+                _sweep(grid, self.desks[0], goal, max(self.plan.log_slots, 64), _EFFORT_A_CALL)
             else:
-                self._sweep_together(goal)
+                self._sweep_together(goal, pool)
             if (stripe := grid.passed.item(-1)) >= stop:
                 return
             pause(stripe)
@@ -137,13 +138,10 @@ class Board:
     def forget_log(self) -> None:
         self.desks[0].tally["logged"] = 0
 
-    def _sweep_together(self, goal: Goal) -> None:
+    def _sweep_together(self, goal: Goal, pool: Executor) -> None:
         first, *others = self.desks
         effort = 2 * _EFFORT_A_CALL
-        _sweep(self.grid, first, goal, 0, 0)  # Any compiling happens in this thread, on its clock.
-        with ThreadPoolExecutor(len(others)) as pool:
-            work = [pool.submit(_sweep, self.grid, desk, goal, effort, effort) for desk in others]
-            _sweep(self.grid, first, goal, effort, effort)
+        work = [pool.submit(_sweep, self.grid, desk, goal, effort, effort) for desk in others]
+        _sweep(self.grid, first, goal, effort, effort)
         for done in work:
             done.result()
-        self.forget_log()  # It has only this thread's stripes, so the walk cannot use it.

@@ -3,9 +3,10 @@
 import numpy as np
 
 from edalign.alignment.blocks import Place, trail_from
-from edalign.alignment.kernels.layout import Goal, score_type
+from edalign.alignment.kernels.layout import Goal, Reach, score_type
 from edalign.alignment.kernels.walk import PLACE, STATE, Walker, walk
-from edalign.alignment.methods.auto.board import EVERYWHERE, Board, End, reach
+from edalign.alignment.methods.auto.axis import distances
+from edalign.alignment.methods.auto.board import EVERYWHERE, Board, End
 from edalign.alignment.methods.auto.checkpoints import Checkpoints
 from edalign.alignment.problem import DELETE, DIAGONAL, INSERT, Path
 from edalign.native.jit import typed_by
@@ -39,11 +40,12 @@ def trace_back(board: Board, checkpoints: Checkpoints, end: End) -> Path:
         score, following, _ = walker.state.item()
         # If a gap follows, the score includes the opening that it may be spared.
         threshold = score - (0 if following == DIAGONAL else problem.weights.opening)
-        places = reach(grid.stripes, *down), reach(grid.panels, *across)
-        board.forget_log()
-        board.run(
-            Goal(*places, threshold, False, EVERYWHERE), checkpoints.rewind(down[0]), pause, [desk]
+        places = (
+            Reach(*distances(grid.stripes, *down), free=False),
+            Reach(*distances(grid.panels, *across), free=False),
         )
+        board.forget_log()
+        board.run(Goal(*places, threshold, False, EVERYWHERE), checkpoints.rewind(down[0]), pause)
 
     down, across = walker.places.tolist()
     moves = moves[walker.state.item()[2] :]
