@@ -138,3 +138,12 @@ def short_reads(_: Data) -> Iterator[Row]:
 
     timings = against(run, parasail_runners(reads, subject, AFFINE, "infix"))
     yield speedup("10,000 reads of 150 in 5 kb, affine", *timings, 3)
+
+
+@target("B9")
+def one_tiny_pair(_: Data) -> Iterator[Row]:
+    subject = random_dna(100, 5)
+    query = with_errors(subject, 0.05, 5)
+    run = ours(query, subject, scoring=EDIT, mode="global")
+    timings = against(run, edlib_runners(query, subject))
+    yield slowdown("100 letters, edit distance", *timings, None)
