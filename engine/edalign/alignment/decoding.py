@@ -65,8 +65,9 @@ class _Spelling:
         sequence, folded = self.side.sequence, self.side.folded
         if isinstance(sequence, str) or not len(folded):
             return
-        starts = sequence.bounds[sequence.firsts[:-1] + self.taken]
-        ends = np.cumsum(sequence.bounds[sequence.firsts[:-1] + self.taken + 1] - starts)
+        pieces = sequence.firsts[:-1] + self.taken
+        starts = sequence.bounds[pieces]
+        ends = np.cumsum(sequence.bounds[pieces + 1] - starts)
         diagonal = moves == DIAGONAL
         paired = self.start + np.flatnonzero(diagonal[moves != gap])
         facing = other.start + np.flatnonzero(diagonal[moves != INSERT + DELETE - gap])

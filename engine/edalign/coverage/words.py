@@ -11,6 +11,7 @@ from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 from numba.extending import intrinsic
 
 from edalign.coverage.codes import Codes
+from edalign.native.emitting import address_of
 from edalign.native.jit import inline
 from edalign.native.words import word_at
 
@@ -26,8 +27,7 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
     """Start to bring `array[index]` into the cache, without waiting for it."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        data = context.make_array(array)(context, builder, args[0]).data
-        address = builder.bitcast(builder.gep(data, [args[1]]), cgutils.voidptr_t)
+        address = address_of(context, builder, array, args[0], args[1], cgutils.int8_t)
         flags = [cgutils.int32_t(flag) for flag in (0, 3, 1)]  # To read, to keep, as data.
         kind = ir.FunctionType(ir.VoidType(), [address.type, *(flag.type for flag in flags)])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")

@@ -9,13 +9,12 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
+from edalign.native.emitting import address_of
 from edalign.native.jit import inline
 
 
 def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    return builder.gep(
-        context.make_array(signature.args[0])(context, builder, args[0]).data, [args[1]]
-    )
+    return address_of(context, builder, signature.args[0], args[0], args[1])
 
 
 @intrinsic

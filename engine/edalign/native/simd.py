@@ -16,11 +16,12 @@ from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 from numpy.typing import DTypeLike, NDArray
 
+from edalign.native.emitting import LANE_INDEX, address_of, broadcast, shuffle
+
 Vector = Any
 
 _FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
 VECTOR_BYTES = 64 if "+avx512bw" in _FEATURES else 32
-_INDEX = ir.IntType(32)
 
 
 def lane_count(dtype: DTypeLike) -> int:
@@ -49,13 +50,8 @@ class _VectorModel(models.PrimitiveModel):
 
 
 def _address(context: Any, builder: Any, array_type: Any, array: Any, offset: Any) -> Any:
-    data = context.make_array(array_type)(context, builder, array).data
     vector = context.get_value_type(VectorType(array_type.dtype))
-    return builder.bitcast(builder.gep(data, [offset]), vector.as_pointer())
-
-
-def _shuffle(builder: Any, first: Any, second: Any, order: list[int]) -> Any:
-    return builder.shuffle_vector(first, second, ir.VectorType(_INDEX, len(order))(order))
+    return address_of(context, builder, array_type, array, offset, vector)
 
 
 def _larger(builder: Any, first: Any, second: Any) -> Any:
@@ -91,8 +87,7 @@ def splat(_: Any, array: Any, value: Any) -> Any:
     vector = VectorType(array.dtype)
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        one = builder.insert_element(context.get_value_type(vector)(None), args[1], _INDEX(0))
-        return _shuffle(builder, one, one, [0] * vector.lanes)
+        return broadcast(builder, args[1], vector.lanes)
 
     return vector(array, array.dtype), emit
 
@@ -103,10 +98,8 @@ def lane_numbers(_: Any, array: Any, step: Any) -> Any:
     vector = VectorType(array.dtype)
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        llvm_type = context.get_value_type(vector)
-        one = builder.insert_element(llvm_type(None), args[1], _INDEX(0))
-        steps = _shuffle(builder, one, one, [0] * vector.lanes)
-        return builder.mul(steps, llvm_type(list(range(vector.lanes))))
+        steps = broadcast(builder, args[1], vector.lanes)
+        return builder.mul(steps, steps.type(list(range(vector.lanes))))
 
     return vector(array, array.dtype), emit
 
@@ -131,7 +124,7 @@ def shift_in(_: Any, vector: Any, fill: Any) -> Any:
     order = [vector.lanes, *range(vector.lanes - 1)]
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return _shuffle(builder, args[0], args[1], order)
+        return shuffle(builder, args[0], args[1], order)
 
     return vector(vector, vector), emit
 
@@ -146,7 +139,7 @@ def running_max(_: Any, vector: Any) -> Any:
             # The upper half of each block takes in the last lane of its lower half. Most of
             # these shuffles stay inside 128 bits, where they are cheapest.
             order = [k // span * span - 1 if k & span else k for k in range(vector.lanes)]
-            value = _larger(builder, value, _shuffle(builder, value, value, order))
+            value = _larger(builder, value, shuffle(builder, value, value, order))
             span *= 2
         return value
 
@@ -156,7 +149,7 @@ def running_max(_: Any, vector: Any) -> Any:
 @intrinsic
 def last_lane(_: Any, vector: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        value = builder.extract_element(args[0], _INDEX(vector.lanes - 1))
+        value = builder.extract_element(args[0], LANE_INDEX(vector.lanes - 1))
         return context.cast(builder, value, vector.element, types.int64)
 
     return types.int64(vector), emit
@@ -186,9 +179,7 @@ def shift_bits_right(_: Any, vector: Any, count: Any) -> Any:
 
 def _bit_shift(vector: VectorType, instruction: str) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        one = builder.insert_element(args[0], args[1], _INDEX(0))
-        counts = _shuffle(builder, one, one, [0] * vector.lanes)
-        return getattr(builder, instruction)(args[0], counts)
+        return getattr(builder, instruction)(args[0], broadcast(builder, args[1], vector.lanes))
 
     return vector(vector, vector.element), emit
 

@@ -7,10 +7,12 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from edalign.native.emitting import address_of, broadcast
+
 BLOCK = 64
 """The letters that one word of bits stands for."""
 
-_BYTE, _INDEX = ir.IntType(8), ir.IntType(32)
+_BYTE = ir.IntType(8)
 _LETTERS = ir.VectorType(_BYTE, BLOCK)
 
 
@@ -19,10 +21,8 @@ def places_of(_: Any, text: Any, offset: Any, letter: Any) -> Any:
     """A word with bit k set where `text[offset + k]` is `letter`. It reads a whole block."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        data = context.make_array(text)(context, builder, args[0]).data
-        address = builder.bitcast(builder.gep(data, [args[1]]), _LETTERS.as_pointer())
-        one = builder.insert_element(_LETTERS(None), args[2], _INDEX(0))
-        copies = builder.shuffle_vector(one, one, ir.VectorType(_INDEX, BLOCK)([0] * BLOCK))
+        address = address_of(context, builder, text, args[0], args[1], _LETTERS)
+        copies = broadcast(builder, args[2], BLOCK)
         equal = builder.icmp_unsigned("==", builder.load(address, align=1), copies)
         return builder.bitcast(equal, ir.IntType(BLOCK))
 
