@@ -2,10 +2,12 @@ import asyncio
 import os
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 from textual import events
 
+from edalign_tui.app.services import launching
 from edalign_tui.app.shell import EdalignApp
 from tests.tui.app.driving import asynchronous, using, viewing
 
@@ -69,6 +71,17 @@ async def test_keys_that_outrun_the_screen_do_no_harm():
             await asyncio.sleep(0.01)
         await user.press("escape", "escape", "f5")
         await user.sees("by run ↓", "query vs target")
+
+
+@asynchronous
+async def test_a_result_does_not_open_over_a_section_chosen_while_its_job_was_made(monkeypatch):
+    left, make_job = threading.Event(), launching.example_job
+    monkeypatch.setattr(launching, "example_job", lambda *given: left.wait(60) and make_job(*given))
+    async with using() as user:
+        await user.press("enter", "f4")
+        await user.sees("Press 3 to set up a run")
+        left.set()
+        assert "identity" not in await user.sees("Press 4 to open it")
 
 
 @asynchronous

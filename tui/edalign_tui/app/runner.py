@@ -16,31 +16,40 @@ if TYPE_CHECKING:
     from edalign_tui.jobs.queue import Ticket
 
 _POLL_SECONDS = 0.1
+_Place = tuple[Screen, int]
+"""The screen in front, and how often the user has chosen a section."""
 
 
 class Runner:
     def __init__(self, app: "EdalignApp") -> None:
         self._app = app
         self._timer: Timer | None = None
-        self._awaited: tuple[Ticket, Screen] | None = None
+        self._awaited: tuple[Ticket, _Place] | None = None
         self.active: list[Ticket] = []
         """The runs that are under way or waiting, oldest first."""
 
-    async def submit(self, job: "Job") -> None:
-        """Queue a job. Its result opens by itself if the user is still on the same screen."""
-        screen = self._app.screen
-        ticket = await self._app.bench.submit(job)
-        self._awaited = ticket, screen
+    @property
+    def _place(self) -> _Place:
+        return self._app.screen, self._app.visits
+
+    async def submit(self, making: Awaitable["Job"]) -> None:
+        """Queue a job once it is made. Its result opens unless the user has gone elsewhere."""
+        asked_from = self._place
+        ticket = await self._app.bench.submit(await making)
+        self._awaited = ticket, asked_from
         self.active.append(ticket)
         self._timer = self._timer or self._app.set_interval(_POLL_SECONDS, self._poll)
         self._timer.resume()
         self._poll()
 
     async def reproduce(self, folder: str | None = None) -> None:
-        await self._app.bench.prepare()
-        from edalign_tui.app.services.launching import reproduction_job
+        async def make() -> "Job":
+            await self._app.bench.prepare()
+            from edalign_tui.app.services.launching import reproduction_job
 
-        await self.submit(await in_thread(reproduction_job, folder))
+            return await in_thread(reproduction_job, folder)
+
+        await self.submit(make())
 
     def cancel_current(self) -> None:
         if self.active:
@@ -53,9 +62,9 @@ class Runner:
 
     async def show(self, making: Awaitable[Screen]) -> None:
         """Show a screen once it is made, unless the user has gone elsewhere by then."""
-        asked_from = self._app.screen
+        asked_from = self._place
         screen = await making
-        if self._app.screen is asked_from:
+        if self._place == asked_from:
             await self._app.push_screen(screen)
 
     def _poll(self) -> None:
@@ -77,7 +86,7 @@ class Runner:
             app.notify(f"{name} was cancelled.")
         elif ticket.outcome is None:
             app.notify(ticket.error, title=f"{name} failed", severity="error", timeout=15)
-        elif self._awaited == (ticket, app.screen):
+        elif self._awaited == (ticket, self._place):
             app.attempt(self.open(ticket.outcome))
         else:
             app.notify(f"{name} is done: {ticket.outcome.run.headline}. Press 4 to open it.")

@@ -66,6 +66,7 @@ class EdalignApp(App[None], inherit_bindings=False):
         self.bench = Workbench(db, partial(self.notify, severity="warning"))
         self.runner = Runner(self)
         self.section = "start"
+        self.visits = 0
         self._latest: dict[str, asyncio.Future[object]] = {}
         self.inputs: list[Entry | None] = [None, None]
         """What the next run takes as its first and second input."""
@@ -147,6 +148,7 @@ class EdalignApp(App[None], inherit_bindings=False):
     async def visit(self, section: str) -> Any:
         """Close whatever is open, show a section, and return its screen."""
         self.section = section
+        self.visits += 1
         while len(self.screen_stack) > 2:
             self.pop_screen()
         if self.screen is not (screen := self.get_screen(section)):

@@ -31,6 +31,7 @@ from edalign_tui.app.widgets.table import Table
 from edalign_tui.app.widgets.tree_stepper import TreeStepper
 from edalign_tui.app.widgets.words import Words
 from edalign_tui.jobs.align_options import to_options
+from edalign_tui.jobs.job import Job
 
 _EMPTY = (
     "The empty overlap wins: with these scores and free ends, no alignment of any letters scores "
@@ -145,18 +146,18 @@ class AlignmentScreen(ResultScreen):
         part = self.query_one(PathBrowser).current if self.view_name == "Sub-problems" else None
         result, inputs = self._result, self._outcome.job.inputs
 
-        async def run(index: int) -> None:
+        async def make(index: int) -> Job:
             assert self._options is not None
             options = replace(self._options, method=list(METHODS)[index], score_only=False)
             if part is not None:
-                job = subproblem_job(result, part, options)
-            else:
-                records: list[Record] = [result.query.record, result.target.record]
-                job = pair_job(records, options, list(inputs.values()))
-            await self.app.runner.submit(job)
+                return subproblem_job(result, part, options)
+            records: list[Record] = [result.query.record, result.target.record]
+            return pair_job(records, options, list(inputs.values()))
 
         title = "Align this sub-problem with" if part else "Align again with"
-        self.app.ask(Pick(title, list(METHODS.items())), run)
+        self.app.ask(
+            Pick(title, list(METHODS.items())), lambda index: self.app.runner.submit(make(index))
+        )
 
     def result_exports(self) -> list[Export]:
         result, run_id = self._result, self._outcome.run.id

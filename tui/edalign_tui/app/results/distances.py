@@ -60,8 +60,5 @@ class DistancesScreen(ResultScreen):
 
     @on(HeatMap.Chosen)
     def _open(self, event: HeatMap.Chosen) -> None:
-        async def run() -> None:
-            job = await in_thread(distance_pair_job, self._job, self._result, event.pair)
-            await self.app.runner.submit(job)
-
-        self.app.attempt(run())
+        job = in_thread(distance_pair_job, self._job, self._result, event.pair)
+        self.app.attempt(self.app.runner.submit(job))

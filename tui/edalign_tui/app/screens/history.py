@@ -6,6 +6,7 @@ from typing import ClassVar
 from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
+from textual.screen import Screen
 from textual.widgets import Input
 
 from edalign.errors import EdalignError
@@ -111,11 +112,13 @@ class HistoryScreen(Page):
 
     @on(Table.Chosen)
     def _open(self) -> None:
-        async def show(run_id: int) -> None:
-            outcome = await self.app.bench.history(lambda store: Outcome.load(store, run_id))
-            await self.app.runner.open(outcome)
+        from edalign_tui.app.results.opening import result_screen
 
-        self.app.attempt(show(self._current), "open")
+        async def make(run_id: int) -> Screen:
+            outcome = await self.app.bench.history(lambda store: Outcome.load(store, run_id))
+            return await result_screen(outcome)
+
+        self.app.attempt(self.app.runner.show(make(self._current)), "open")
 
     def action_filter(self) -> None:
         self._filter.focus()
@@ -176,11 +179,9 @@ class HistoryScreen(Page):
         self.app.ask(Prompt(field.capitalize(), hint, str.strip, old), save)
 
     def action_rerun(self) -> None:
-        async def rerun(run_id: int) -> None:
-            outcome = await self.app.bench.history(lambda store: Outcome.load(store, run_id))
-            await self.app.runner.submit(outcome.job)
-
-        self.app.attempt(rerun(self._current))
+        run_id = self._current
+        job = self.app.bench.history(lambda store: Outcome.load(store, run_id).job)
+        self.app.attempt(self.app.runner.submit(job))
 
     def action_delete(self) -> None:
         run_ids = self._chosen

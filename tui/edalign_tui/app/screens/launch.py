@@ -30,6 +30,7 @@ from edalign_tui.app.widgets.form import FormFields
 from edalign_tui.app.widgets.picture import Picture
 from edalign_tui.app.widgets.sequence_choice import SequenceChoice, describe_entry
 from edalign_tui.app.widgets.words import Words
+from edalign_tui.jobs.job import Job
 
 _KINDS = {
     "align": "align every query to every target",
@@ -165,10 +166,10 @@ class LaunchScreen(Page):
 
     @on(Button.Pressed)
     def action_run(self) -> None:
-        async def run() -> None:
-            await self.app.runner.submit((await self._plan()).job)
+        async def make() -> Job:
+            return (await self._plan()).job
 
-        self.app.attempt(run())
+        self.app.attempt(self.app.runner.submit(make()))
 
     def action_swap(self) -> None:
         self.app.inputs.reverse()

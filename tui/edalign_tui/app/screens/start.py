@@ -1,6 +1,6 @@
 """The first screen: one key runs an example."""
 
-from typing import ClassVar, NamedTuple
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 from rich.text import Text
 from textual import on
@@ -15,6 +15,9 @@ from edalign_tui.app.drawing.grid import Column
 from edalign_tui.app.screens.page import Page
 from edalign_tui.app.widgets.table import Table
 from edalign_tui.app.widgets.words import Words
+
+if TYPE_CHECKING:
+    from edalign_tui.jobs.job import Job
 
 _BANNER = Text.assemble(
     ("ED", f"bold {ink.ACCENT}"), ("ALIGN", "bold"), (f" {__version__}\n", ink.MUTED),
@@ -81,14 +84,13 @@ class StartScreen(Page):
         if isinstance(row, Shortcut):
             await self.run_action(row.action)
         else:
-            self.app.attempt(self._run(row))
+            self.app.attempt(self.app.runner.submit(self._job_for(row)))
 
-    async def _run(self, example: Example) -> None:
+    async def _job_for(self, example: Example) -> "Job":
         await self.app.bench.prepare()
         from edalign_tui.app.services.launching import example_job
 
-        job = await self.app.bench.library(lambda library: example_job(library, example))
-        await self.app.runner.submit(job)
+        return await self.app.bench.library(lambda library: example_job(library, example))
 
     def action_form(self) -> None:
         if isinstance(example := self._table.current, Example):
