@@ -100,7 +100,7 @@ def repeats(_: Data) -> Iterator[Row]:
 
 
 @target("C4")
-def bytes_a_letter(_: Data) -> Iterator[Row]:
+def bytes_per_letter(_: Data) -> Iterator[Row]:
     source, subject = _genomes("E.Coli")
     for work, letters in {"E.Coli": (source, subject), "1 Mb of A": ("A" * MEGABASE,) * 2}.items():
         run = _ours(*letters, "auto")

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import edalign
 
-_LEAST_ROUNDS, _MOST_ROUNDS, _SECONDS_A_RACE = 2, 200, 1.5
-_SECONDS_A_TURN = 0.02
+_LEAST_ROUNDS, _MOST_ROUNDS, _SECONDS_PER_RACE = 2, 200, 1.5
+_SECONDS_PER_TURN = 0.02
 """A short run is repeated within its turn, so that it is timed with warm caches."""
 
 
@@ -77,11 +77,11 @@ def race(runners: dict[str, Callable[[], Any]]) -> list[Timing]:
     for finished in range(_MOST_ROUNDS):
         if finished == 1:
             began = perf_counter()  # The first round may have compiled.
-        if finished >= _LEAST_ROUNDS and perf_counter() - began > _SECONDS_A_RACE:
+        if finished >= _LEAST_ROUNDS and perf_counter() - began > _SECONDS_PER_RACE:
             break
         for name, run in runners.items():
             turn = perf_counter()
-            while (start := perf_counter()) - turn < _SECONDS_A_TURN:
+            while (start := perf_counter()) - turn < _SECONDS_PER_TURN:
                 result = run()
                 best[name] = Timing(name, min(perf_counter() - start, best[name].seconds), result)
     return list(best.values())

@@ -19,8 +19,8 @@ from benchmarks.peers import (
     parasail_runners,
     wfa_runners,
 )
-from edalign.alignment.methods import auto
-from edalign.alignment.methods.auto.corridor import Guess
+from edalign.alignment.methods import tiled as auto
+from edalign.alignment.methods.tiled.corridor import Guess
 
 ORIGINALS = {
     "Phage": "pairs/phage/Enterobacteria_phage_1.fasta",

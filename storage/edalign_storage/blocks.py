@@ -16,7 +16,7 @@ from edalign.sequences.record import Record
 from edalign_storage.database import Database
 from edalign_storage.errors import NotStoredError
 from edalign_storage.packing import Block
-from edalign_storage.tables import BlockTable, InputTable, ShelfTable
+from edalign_storage.tables import BlockTable, InputTable, SavedSequenceTable
 
 _CACHED_BLOCKS = 256
 _CACHED_LETTERS = 32 << 20
@@ -31,12 +31,14 @@ def save_blocks(session: Session, blocks: Iterable[Block]) -> None:
 
 
 def delete_unused_blocks(session: Session) -> None:
-    shelved = func.json_each(ShelfTable.digests).table_valued("value", joins_implicitly=True)
+    shelved = func.json_each(SavedSequenceTable.digests).table_valued(
+        "value", joins_implicitly=True
+    )
     digest = col(BlockTable.digest)
     session.connection().execute(
         delete(BlockTable).where(
             digest.not_in(select(InputTable.digest)),
-            digest.not_in(select(shelved.c.value).select_from(ShelfTable, shelved)),
+            digest.not_in(select(shelved.c.value).select_from(SavedSequenceTable, shelved)),
         )
     )
 

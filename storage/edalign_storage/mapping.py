@@ -5,8 +5,8 @@ from dataclasses import asdict, fields
 from datetime import UTC, datetime
 from typing import Any
 
-from edalign_storage.figures import Figures
 from edalign_storage.liveness import is_alive, this_process
+from edalign_storage.metrics import Metrics
 from edalign_storage.runs import KILLED, RUNNING, Run, RunSummary
 from edalign_storage.tables import RunTable
 
@@ -39,7 +39,7 @@ def to_columns(run: Run) -> dict[str, Any]:
 def to_run(line: RunTable) -> Run:
     run = Run(**{name: getattr(line, name) for name in _COLUMNS}, **line.details)
     run.created = to_time(line.created)
-    run.figures = [Figures(**figures) for figures in line.details["figures"]]
+    run.figures = [Metrics(**figures) for figures in line.details["figures"]]
     if run.status == RUNNING and not is_alive(line.owner, line.heartbeat):
         run.status = KILLED
     return run

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from edalign_storage.figures import Figures
+from edalign_storage.metrics import Metrics
 
 RUNNING, DONE, FAILED, CANCELLED, KILLED = STATUSES = (
     "running", "done", "failed", "cancelled", "killed",
@@ -44,7 +44,7 @@ class Run(RunSummary):
     """For each input, in the order of the command's arguments: where it came from."""
     fingerprint: str = ""
     """Equal for runs that start on the same records with the same parameters."""
-    figures: list[Figures] = field(default_factory=list)
+    figures: list[Metrics] = field(default_factory=list)
     failed_rows: int = 0
     skipped_records: int = 0
     notices: list[str] = field(default_factory=list)

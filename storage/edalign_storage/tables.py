@@ -71,7 +71,7 @@ class InputTable(Base, table=True):
     digest: str = Field(foreign_key="block.digest", index=True)
 
 
-class ShelfTable(Base, table=True):
+class SavedSequenceTable(Base, table=True):
     """Sequences that were loaded into the app, and the digests of their blocks."""
 
     __tablename__ = "shelf"

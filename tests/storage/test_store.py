@@ -7,8 +7,8 @@ import pytest
 
 from edalign import EDString, Record
 from edalign_storage.errors import NotStoredError
-from edalign_storage.figures import Figures
-from edalign_storage.shelf import Shelf
+from edalign_storage.metrics import Metrics
+from edalign_storage.saved import SavedSequences
 from edalign_storage.store import Store
 from tests.storage.samples import blank_run, row, save
 
@@ -23,14 +23,14 @@ def ids(runs):
 
 
 def test_a_run_comes_back_as_it_was_saved(store):
-    figures = [Figures("pruned", score=-1.5, nodes=44, curve=[[0, 1], [5, 44]])]
+    figures = [Metrics("pruned", score=-1.5, nodes=44, curve=[[0, 1], [5, 44]])]
     run = blank_run(status="done", parameters={"gap": -0.5}, figures=figures, label="é [/b]")
     store.recorder(run, pytest.fail).save()
     assert Store().run(run.id) == run
 
 
 def test_reading_makes_no_file(store):
-    assert store.runs() == Shelf(store).items() == []
+    assert store.runs() == SavedSequences(store).items() == []
     with pytest.raises(NotStoredError, match="no run 1"):
         store.run(1)
     assert not store.path.exists()
@@ -50,7 +50,7 @@ def test_an_input_is_kept_once_and_compressed(store):
     size = store.path.stat().st_size
     assert size < len(GENOME) / 2
     save(store, [READS[0], GENOME, READS[1]])
-    Shelf(store).add("genome", "genome.fa", [GENOME])
+    SavedSequences(store).add("genome", "genome.fa", [GENOME])
     assert store.path.stat().st_size < size + 10_000
 
 
@@ -80,7 +80,7 @@ def test_label_and_note_change_apart(store):
 
 def test_deleting_frees_only_what_nothing_else_uses(store):
     first, second = save(store, [GENOME], rows=3), save(store, [GENOME])
-    shelf = Shelf(store)
+    shelf = SavedSequences(store)
     item = shelf.add("reads", "reads.fq", READS)
     store.delete([first])
     assert list(store.rows(first)) == []
@@ -100,9 +100,9 @@ def test_deleting_is_all_or_nothing(store):
 
 def test_the_shelf_is_there_next_time_without_doubles(store):
     elastic = Record("e", EDString.from_segments([["A", "C"], "GG", ["T", ""]]))
-    item = Shelf(store).add("pan", "pan.eds", [elastic])
-    assert Shelf(store).add("pan", "moved/pan.eds", [elastic]) == item
-    shelf = Shelf(Store())
+    item = SavedSequences(store).add("pan", "pan.eds", [elastic])
+    assert SavedSequences(store).add("pan", "moved/pan.eds", [elastic]) == item
+    shelf = SavedSequences(Store())
     [found] = shelf.items()
     assert (found.origin, found.letters, found.groups) == ("moved/pan.eds", 5, 2)
     run_id = save(store, [elastic])

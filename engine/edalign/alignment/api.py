@@ -6,13 +6,12 @@ from functools import lru_cache
 
 from edalign.alignment.decoding import decode
 from edalign.alignment.encoding import Encoding, encode
-from edalign.alignment.matrices import load_matrix, matrix_text
 from edalign.alignment.methods import load_method, solve_all
 from edalign.alignment.options import DEFAULT_MEMORY, AlignOptions
 from edalign.alignment.problem import Solution
 from edalign.alignment.result import Alignment, Span, Stats
-from edalign.alignment.scoring import BY_ALPHABET, Scoring
-from edalign.alignment.strands import opposite_sequence, to_forward_strand
+from edalign.alignment.scoring import BY_ALPHABET, Scoring, load_matrix, matrix_text
+from edalign.alignment.strands import reverse_complement_sequence, to_forward_strand
 from edalign.native.stopwatch import Stopwatch
 from edalign.progress import CancelFlag, Monitor, ProgressCallback
 from edalign.sequences.alphabets import resolve_alphabet, strands_to_try
@@ -113,7 +112,7 @@ def encode_records(
             alphabet = "protein"
     encodings = {}
     for strand in strands_to_try(options.strand, alphabet):
-        sequence = query.sequence if strand == "+" else opposite_sequence(query.sequence)
+        sequence = query.sequence if strand == "+" else reverse_complement_sequence(query.sequence)
         encodings[strand] = encode(sequence, target.sequence, scoring, alphabet, options)
     return alphabet, encodings
 

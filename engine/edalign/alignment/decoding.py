@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.alignment.encoding import Encoding, Side
-from edalign.alignment.problem import DELETE, DIAGONAL, INSERT, Path, Trail
+from edalign.alignment.problem import DELETE, DIAGONAL, INSERT, AlignmentPath, AllelePath
 from edalign.alignment.result import Span
 from edalign.alignment.weights import AMBIGUOUS_MATCH, MISMATCH
 from edalign.native.jit import inline, kernel
@@ -25,7 +25,7 @@ class Decoded(NamedTuple):
     ambiguous_matches: int
 
 
-def decode(encoding: Encoding, path: Path, query: Record, target: Record) -> Decoded:
+def decode(encoding: Encoding, path: AlignmentPath, query: Record, target: Record) -> Decoded:
     weights = encoding.problem.weights
     left, right = _Spelling(encoding.query, path.query), _Spelling(encoding.target, path.target)
     right.unfold(path.moves, INSERT, left, weights.pairs)
@@ -41,7 +41,7 @@ def decode(encoding: Encoding, path: Path, query: Record, target: Record) -> Dec
 class _Spelling:
     """The codes of the spelling that a path takes through one side."""
 
-    def __init__(self, side: Side, trail: Trail) -> None:
+    def __init__(self, side: Side, trail: AllelePath) -> None:
         self.side = side
         self.codes, bounds, firsts = side.track[:3]
         self.start = trail.offset

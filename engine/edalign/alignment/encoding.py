@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.alignment.options import AlignOptions
-from edalign.alignment.problem import MOVE_ORDERS, Problem, Track
+from edalign.alignment.problem import MOVE_ORDERS, EncodedSequence, Problem
 from edalign.alignment.scoring import Scoring
 from edalign.alignment.weights import SET_SYMBOL, check_range, make_weights
 from edalign.sequences.alphabets import BASE_SETS
@@ -31,7 +31,7 @@ class Side(NamedTuple):
     """A track, with what leads back from it to the sequence."""
 
     sequence: str | EDString
-    track: Track
+    track: EncodedSequence
     symbols: bytes
     """The symbol of each code."""
     homes: NDArray[np.int64]
@@ -74,7 +74,7 @@ def _encode_side(sequence: str | EDString, alphabet: str, *free: bool) -> Side:
         text, bounds, firsts, homes, folded = known[alphabet]
     symbols = _symbols_in(text, alphabet)
     codes = np.frombuffer(text.translate(_code_table(symbols)), np.uint8)
-    return Side(sequence, Track(codes, bounds, firsts, *free), symbols, homes, folded)
+    return Side(sequence, EncodedSequence(codes, bounds, firsts, *free), symbols, homes, folded)
 
 
 def _symbols_in(text: bytearray, alphabet: str) -> bytes:

@@ -22,11 +22,11 @@ _FIXED_BYTES = 1 << 20
 
 def estimate(query: Record, target: Record, options: AlignOptions) -> Estimate:
     cells = (len(query) + 1) * (len(target) + 1)
-    cells_a_second, bytes_a_letter = _RATES.get(options.method, _TREE_RATES)
-    seconds = cells / cells_a_second * (2 if options.strand == "both" else 1)
+    cells_per_second, bytes_per_letter = _RATES.get(options.method, _TREE_RATES)
+    seconds = cells / cells_per_second * (2 if options.strand == "both" else 1)
     if options.scoring.gap_open != options.scoring.gap_extend:
         seconds *= _AFFINE_SLOWDOWN
-    peak_bytes = bytes_a_letter * (len(query) + len(target)) + min(_FIXED_BYTES, 4 * cells)
+    peak_bytes = bytes_per_letter * (len(query) + len(target)) + min(_FIXED_BYTES, 4 * cells)
     if options.method == "auto":
         return Estimate(seconds / options.threads, min(peak_bytes, options.budget))
     return Estimate(seconds, peak_bytes + (cells if options.method == "matrix" else 0))

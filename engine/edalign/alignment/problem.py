@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 from edalign.alignment.result import Stats, Subproblem
 from edalign.alignment.weights import Weights
+from edalign.errors import MemoryBudgetError
+from edalign.text import format_size
 
 INSERT, DIAGONAL, DELETE = range(3)
 """The moves: a query letter alone, a letter of each, a target letter alone."""
@@ -21,7 +23,7 @@ NEVER = -(1 << 61)
 """Minus infinity: the score of a cell that no path reaches."""
 
 
-class Track(NamedTuple):
+class EncodedSequence(NamedTuple):
     """One sequence as codes, laid out as an `EDString` is; a solid one is one segment.
 
     A DNA group of single bases is not a group here but one code, which scores as its best base.
@@ -49,8 +51,8 @@ class Problem(NamedTuple):
     optimal, the target's before the query's; and takes the first move in `order` that is.
     """
 
-    query: Track
-    target: Track
+    query: EncodedSequence
+    target: EncodedSequence
     weights: Weights
     local: bool
     order: tuple[int, int, int]
@@ -60,7 +62,7 @@ class Problem(NamedTuple):
         return (len(self.query.codes) + 1) * (len(self.target.codes) + 1)
 
 
-class Trail(NamedTuple):
+class AllelePath(NamedTuple):
     """A path's way through one track. It starts `offset` letters into `segment`."""
 
     taken: NDArray[np.int64]
@@ -69,17 +71,26 @@ class Trail(NamedTuple):
     offset: int
 
 
-class Path(NamedTuple):
+class AlignmentPath(NamedTuple):
     moves: NDArray[np.uint8]
     """One move a column, from first to last."""
-    query: Trail
-    target: Trail
+    query: AllelePath
+    target: AllelePath
 
 
 class Solution(NamedTuple):
     """A method's answer. It has no path if only the score was asked for."""
 
     score: int
-    path: Path | None
+    path: AlignmentPath | None
     stats: Stats
     subproblems: tuple[Subproblem, ...] = ()
+
+
+def require_memory(method: str, needed: int, budget: int) -> None:
+    if needed > budget:
+        remedy = "raise --max-memory" if method == "auto" else "use auto, or raise --max-memory"
+        raise MemoryBudgetError(
+            f"the {method} method needs about {format_size(needed)} for this pair, and the "
+            f"budget is {format_size(budget)}; {remedy}"
+        )

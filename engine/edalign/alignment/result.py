@@ -8,9 +8,9 @@ from typing import Any
 
 from edalign.sequences.alphabets import reverse_complement
 from edalign.sequences.edstring import Choices
-from edalign.sequences.liftover import Liftover, Locus
 from edalign.sequences.origin import Variant
 from edalign.sequences.record import Record
+from edalign.variants.liftover import Liftover, Locus
 
 _OPERATION = re.compile(r"(\d+)([=XID])")
 
@@ -230,6 +230,6 @@ class Alignment:
         )
 
     def __str__(self) -> str:
-        from edalign.formats.pairwise import format_pairwise
+        from edalign.alignment.writers.pairwise import format_pairwise
 
         return format_pairwise(self)

@@ -7,7 +7,7 @@ from edalign.sequences.alphabets import reverse_complement
 from edalign.sequences.edstring import EDString
 
 
-def opposite_sequence(sequence: str | EDString) -> str | EDString:
+def reverse_complement_sequence(sequence: str | EDString) -> str | EDString:
     """Return the reverse complement. In each group the alternatives keep their order."""
     if isinstance(sequence, str):
         return reverse_complement(sequence)

@@ -9,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.alignment.matrices import Matrix, load_matrix
-from edalign.alignment.scoring import BY_ALPHABET, Score, Scoring
+from edalign.alignment.scoring import BY_ALPHABET, Matrix, Score, Scoring, load_matrix
 from edalign.errors import InputError, OptionError
 from edalign.sequences.alphabets import BASE_SETS, IUPAC
 

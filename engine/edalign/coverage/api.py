@@ -9,8 +9,7 @@ from edalign.coverage.result import Coverage
 from edalign.coverage.source import Source
 from edalign.errors import InputError
 from edalign.progress import CancelFlag, Monitor, ProgressCallback
-from edalign.sequences.coerce import SequenceLike
-from edalign.sequences.many import Sequences, as_records
+from edalign.sequences.coerce import SequenceLike, Sequences, as_records
 from edalign.sequences.record import Record
 
 

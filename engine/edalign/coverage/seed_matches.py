@@ -21,9 +21,9 @@ from edalign.progress import Monitor
 
 _CREDIT = 2
 _LOOK_AHEAD = 36
-_HITS_A_LETTER = 8
+_HITS_PER_LETTER = 8
 """With more hits than this for each letter of the target, a walk over the BpGraph is faster."""
-_LETTERS_A_HIT = 32
+_LETTERS_PER_HIT = 32
 """Comparing this many letters costs as much as a hit."""
 
 
@@ -54,7 +54,7 @@ def _scan(seeds: Seeds, target: Codes, min_length: int, saved: State, rows: Rows
                 _extend_hits(seeds, target, probe, seeds.heads[slot], min_length, saved, rows)
         if saved[COUNT] == len(rows) or saved[_CREDIT] < 0:
             break
-        saved[_CREDIT] += _HITS_A_LETTER * seeds.step
+        saved[_CREDIT] += _HITS_PER_LETTER * seeds.step
         # A match not yet found starts after `window`, so it is maximal only if it ends later
         # than those that start by then.
         known = _started_by(rows, saved[COUNT], window)
@@ -85,7 +85,7 @@ def _extend_hits(
             continue
         ahead = agree_ahead(target, probe, text, hit, target.size)
         behind = agree_behind(target, probe, text, hit)
-        saved[_CREDIT] -= (ahead + behind) // _LETTERS_A_HIT
+        saved[_CREDIT] -= (ahead + behind) // _LETTERS_PER_HIT
         if ahead + behind >= min_length:
             saved[COUNT] = _keep(rows, saved[COUNT], probe - behind, probe + ahead, hit - behind)
 

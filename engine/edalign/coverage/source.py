@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from edalign.coverage.result import SEGMENT_ROW
 from edalign.errors import InputError
 from edalign.sequences.alphabets import IUPAC, resolve_alphabet
-from edalign.sequences.notices import plural
 from edalign.sequences.origin import Origin
 from edalign.sequences.record import Record
+from edalign.text import plural
 
 MOST_LETTERS = 2**31 - 64
 """Positions are held in 32 bits."""

@@ -6,8 +6,7 @@ from heapq import nlargest
 
 from edalign.coverage.picture import LEGEND, draw_target
 from edalign.coverage.result import Coverage, Segment
-from edalign.formats.columns import align_columns, percent
-from edalign.sequences.notices import harmless, plural
+from edalign.text import align_columns, escape_controls, percent, plural
 
 MOST_LINES = 50
 """A longer table is cut to its longest rows."""
@@ -27,10 +26,11 @@ def format_coverage(coverage: Coverage) -> str:
 
 def _summary(coverage: Coverage) -> Iterator[str]:
     sources, stats = coverage.sources, coverage.stats
-    source = harmless(sources[0][0]) if len(sources) == 1 else plural(len(sources), "record")
+    source = escape_controls(sources[0][0]) if len(sources) == 1 else plural(len(sources), "record")
     strands = "both strands" if coverage.strand == "both" else "direct only"
     yield f"Source:    {source}, {plural(sum(size for _, size in sources), 'letter')}"
-    yield f"Target:    {harmless(coverage.target_name)}, {plural(coverage.target_length, 'letter')}"
+    target = escape_controls(coverage.target_name)
+    yield f"Target:    {target}, {plural(coverage.target_length, 'letter')}"
     share = percent(coverage.coverage)
     yield f"Covered:   {coverage.covered:,}/{coverage.target_length:,} ({share})"
     yield (
@@ -51,7 +51,7 @@ def _summary(coverage: Coverage) -> Iterator[str]:
 def _longest(common: Segment | None, with_name: bool) -> str:
     if common is None:
         return "no common substring"
-    source = harmless(common.source_name) if with_name else "source"
+    source = escape_controls(common.source_name) if with_name else "source"
     return (
         f"common substring of {common.length:,}: target {common.target_start + 1:,}-"
         f"{common.target_end:,}, {source} {common.source_start + 1:,}-{common.source_end:,} "

@@ -4,12 +4,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import astuple
 from typing import TextIO
 
+from edalign.alignment.writers.sam import UNKNOWN_QUALITY
 from edalign.coverage.result import Coverage
 from edalign.coverage.text import format_coverage
-from edalign.formats.sam import UNKNOWN_QUALITY
-from edalign.formats.tabular import tsv_line
-from edalign.sequences.notices import harmless
 from edalign.sequences.origin import Origin
+from edalign.text import escape_controls, tsv_line
 
 FORMATS = ("text", "json", "tsv", "bed", "paf")
 
@@ -85,4 +84,4 @@ def _on_contigs(coverage: Coverage) -> Iterator[tuple[_Place, str, _Place]]:
 
 
 def _place(origin: Origin, start: int, end: int) -> _Place:
-    return harmless(origin.contig), origin.length, origin.start + start, origin.start + end
+    return escape_controls(origin.contig), origin.length, origin.start + start, origin.start + end

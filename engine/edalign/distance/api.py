@@ -9,8 +9,7 @@ from edalign.distance.measures import ByAlignment, ByCoverage, Pair, Reading
 from edalign.distance.options import DistanceOptions
 from edalign.distance.result import Distances
 from edalign.progress import COMPILING, CancelFlag, Monitor, Progress, ProgressCallback
-from edalign.sequences.coerce import SequenceLike
-from edalign.sequences.many import as_records
+from edalign.sequences.coerce import SequenceLike, as_records
 
 
 def distances(

@@ -6,14 +6,14 @@ from io import StringIO
 from typing import Any
 
 from edalign.distance.result import Distances
-from edalign.sequences.notices import harmless
+from edalign.text import escape_controls
 
 Clade = Any
 
 
 def leaf_label(name: str) -> str:
     """Biopython cannot read back a quote that comes first or after a backslash."""
-    return re.sub(r"(?<![^\\])'", "_", harmless(name))
+    return re.sub(r"(?<![^\\])'", "_", escape_controls(name))
 
 
 def read_clades(distances: Distances) -> Clade:

@@ -5,9 +5,7 @@ from typing import TextIO
 from edalign.distance.drawing import draw_tree
 from edalign.distance.result import Distances
 from edalign.errors import OptionError
-from edalign.formats.columns import align_columns
-from edalign.formats.tabular import tsv_line
-from edalign.sequences.notices import harmless
+from edalign.text import align_columns, escape_controls, tsv_line
 
 FORMATS = ("text", "json", "tsv", "phylip", "newick")
 
@@ -39,7 +37,7 @@ def write_distances(format: str, out: TextIO, distances: Distances) -> None:
 
 def _phylip_line(name: str, row: tuple[float, ...]) -> str:
     """Names are never cut. Padded to ten letters, short ones suit strict readers as well."""
-    label = "_".join(harmless(name).split()).ljust(_PHYLIP_NAME)
+    label = "_".join(escape_controls(name).split()).ljust(_PHYLIP_NAME)
     cells = (f"{value:.{_DIGITS}f}" if isinstance(value, float) else str(value) for value in row)
     return " ".join([label, *cells]) + "\n"
 

@@ -10,7 +10,8 @@ from edalign.formats.options import InputOptions
 from edalign.formats.selection import listed
 from edalign.formats.streams import is_file
 from edalign.formats.text import open_text
-from edalign.sequences.notices import Notices, plural
+from edalign.sequences.notices import Notices
+from edalign.text import plural
 
 _INFO, _FORMAT, _SAMPLES = 7, 8, 9
 _ALLELE = re.compile(r"[0-9]{1,9}")

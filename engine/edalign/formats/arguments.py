@@ -13,8 +13,9 @@ from edalign.formats.reader import read_records
 from edalign.formats.scanning import OnError
 from edalign.formats.streams import suggest_file
 from edalign.sequences.coerce import as_record
-from edalign.sequences.notices import Notify, harmless
+from edalign.sequences.notices import Notify
 from edalign.sequences.record import Record
+from edalign.text import escape_controls
 
 EXPLICIT = "seq:"
 
@@ -87,4 +88,6 @@ def _not_a_file(argument: str, hint: str = "") -> InputError:
     remedy = "check the path"
     if not re.search(r"[./\\]", argument):
         remedy = f"to use these very letters, write {quoted(EXPLICIT + argument, 30)}"
-    return InputError(f"no such file{hint or suggest_file(path)}; {remedy}", harmless(path[:200]))
+    return InputError(
+        f"no such file{hint or suggest_file(path)}; {remedy}", escape_controls(path[:200])
+    )

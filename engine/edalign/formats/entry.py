@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from edalign.errors import InputError
 from edalign.sequences.notation import GAPS, parse_sequence
-from edalign.sequences.notices import Notices, harmless
+from edalign.sequences.notices import Notices
 from edalign.sequences.record import Record
+from edalign.text import escape_controls
 
 _ODD = re.compile(r"[^A-Z0-9*]")
 
@@ -32,7 +33,7 @@ Entries = Iterator[Entry | InputError]
 
 def quoted(text: str, most: int = 60) -> str:
     """Return a user's text for a message."""
-    return f"'{harmless(text if len(text) <= most else text[:most] + '...')}'"
+    return f"'{escape_controls(text if len(text) <= most else text[:most] + '...')}'"
 
 
 def split_header(header: str, number: int) -> tuple[str, str]:

@@ -7,7 +7,8 @@ from pathlib import PurePath
 from edalign.errors import InputError
 from edalign.formats.entry import Entries, Entry, quoted, split_header
 from edalign.formats.text import Text
-from edalign.sequences.notices import Notices, harmless
+from edalign.sequences.notices import Notices
+from edalign.text import escape_controls
 
 WIDTH = 60
 
@@ -41,7 +42,7 @@ def default_name(source: str) -> str:
 
 def fasta_lines(header: str, letters: str, width: int = WIDTH) -> Iterator[str]:
     """Yield a record, with line ends. A `width` of 0 leaves it on one line."""
-    yield f">{harmless(header.strip())}\n"
+    yield f">{escape_controls(header.strip())}\n"
     yield from wrapped(letters, width)
 
 

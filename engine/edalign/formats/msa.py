@@ -9,8 +9,9 @@ from edalign.formats.entry import Entries, Entry
 from edalign.formats.fasta import default_name
 from edalign.sequences.edstring import EDString
 from edalign.sequences.notation import GAPS, simplest
-from edalign.sequences.notices import Notices, plural
+from edalign.sequences.notices import Notices
 from edalign.sequences.record import Record
+from edalign.text import plural
 
 _GAP = ord("-")
 _TO_ROW = str.maketrans(dict.fromkeys(GAPS, "-") | dict.fromkeys(" \t\n0123456789"))

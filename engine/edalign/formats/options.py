@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from edalign.errors import OptionError
-from edalign.sizes import parse_size
+from edalign.options import parse_size
 
 DEFAULT_MAX_INPUT = "4G"
 

@@ -14,9 +14,10 @@ from edalign.formats.selection import listed, select
 from edalign.formats.streams import Source, is_file, source_name
 from edalign.formats.vcf import Call, Calls, read_calls
 from edalign.formats.weaving import Weaver
-from edalign.sequences.notices import Notices, Notify, plural
+from edalign.sequences.notices import Notices, Notify
 from edalign.sequences.origin import Origin
 from edalign.sequences.record import Record
+from edalign.text import plural
 
 
 def with_variants(

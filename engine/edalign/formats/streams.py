@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import IO, Any, Literal
 
 from edalign.errors import InputError
-from edalign.sizes import format_size
+from edalign.text import format_size
 
 Source = str | os.PathLike[str] | IO[bytes]
 

@@ -10,9 +10,10 @@ from edalign.sequences.alphabets import IUPAC
 from edalign.sequences.clusters import MOST_COMBINATIONS, Allele, Cluster, Combination, clusters
 from edalign.sequences.edstring import EDString
 from edalign.sequences.notation import simplest
-from edalign.sequences.notices import Notices, harmless, plural
+from edalign.sequences.notices import Notices
 from edalign.sequences.origin import GroupVariants, Origin, Variant
 from edalign.sequences.record import Record
+from edalign.text import escape_controls, plural
 
 MOST_GROUP_LETTERS = 100_000_000
 
@@ -83,7 +84,7 @@ class Weaver:
         if len(found) < len(call.ref):
             other = f"has only positions 1 to {place.length:,} of that contig"
         raise InputError(
-            f"REF is {quoted(call.ref)} at {harmless(place.contig)}:{call.start + 1}, but "
+            f"REF is {quoted(call.ref)} at {escape_controls(place.contig)}:{call.start + 1}, but "
             f"{self._reference_name} {other}; use the reference that the variants were called on",
             self._notices.source,
             call.line,
@@ -119,4 +120,4 @@ class Weaver:
 
 
 def _where(cluster: Cluster) -> str:
-    return f"{harmless(cluster.alleles[0].variant.contig)}:{cluster.start + 1}-{cluster.end}"
+    return f"{escape_controls(cluster.alleles[0].variant.contig)}:{cluster.start + 1}-{cluster.end}"

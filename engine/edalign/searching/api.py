@@ -7,8 +7,7 @@ from edalign.searching.corpus import Corpus
 from edalign.searching.options import SearchOptions
 from edalign.searching.result import Search
 from edalign.searching.searcher import Searcher
-from edalign.sequences.coerce import SequenceLike, as_record
-from edalign.sequences.many import Sequences, as_records
+from edalign.sequences.coerce import SequenceLike, Sequences, as_record, as_records
 from edalign.sequences.record import Record
 
 

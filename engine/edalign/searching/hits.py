@@ -14,7 +14,7 @@ from edalign.searching.probe import EDIT_COSTS, Ends, Probe
 from edalign.searching.result import Hit
 from edalign.sequences.record import Record
 
-_HITS_A_REPORT = 64
+_HITS_PER_REPORT = 64
 
 
 class _Reacher(Cutter):
@@ -45,7 +45,7 @@ class Tracer:
     def hits(self, band: Band, ends: Ends, monitor: Monitor) -> Iterator[Hit]:
         pairs = zip(self._cuts(ends.places), ends.edits.tolist(), strict=True)
         for done, ((number, last), cost) in enumerate(pairs):
-            if done % _HITS_A_REPORT == 0:
+            if done % _HITS_PER_REPORT == 0:
                 monitor.report("aligning hits", done, len(ends.places))
             yield (
                 self._on_first_spelling(band, number, last, cost)

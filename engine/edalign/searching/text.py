@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from edalign.formats.pairwise import match_line
+from edalign.alignment.writers.pairwise import match_line
 from edalign.searching.result import Hit, Search
-from edalign.sequences.notices import harmless, plural
+from edalign.text import escape_controls, plural
 
 _WIDTH = 60
 _TITLES = ("Text", "Start", "End", "Strand", "Edits", "CIGAR")
@@ -20,7 +20,8 @@ def search_lines(search: Search) -> Iterator[str]:
     limit = f"within {plural(search.max_edits, 'edit')}" if search.max_edits else "exact"
     strand = f", {_STRANDS[search.strand]}" if search.alphabet == "dna" else ""
     ends = ", every end" if search.all_ends else ""
-    yield f"Pattern:   {harmless(search.pattern.name)}, {plural(len(search.pattern), 'letter')}"
+    pattern = escape_controls(search.pattern.name)
+    yield f"Pattern:   {pattern}, {plural(len(search.pattern), 'letter')}"
     yield f"Search:    {limit}{strand}{ends} ({search.alphabet}, method {search.method})"
     yield f"Hits:      {len(search.hits):,}"
     if search.stats.comparisons is not None:
@@ -40,7 +41,7 @@ def _cells(search: Search, hit: Hit) -> tuple[str, ...]:
     name, start, end = hit.name, hit.start, hit.end
     if search.texts[hit.record].origin:
         name, start, end = search.span(hit).reference
-    return harmless(name), str(start + 1), str(end), hit.strand, str(hit.edits), hit.cigar
+    return escape_controls(name), str(start + 1), str(end), hit.strand, str(hit.edits), hit.cigar
 
 
 def _details(search: Search, hit: Hit) -> Iterator[str]:
@@ -50,7 +51,7 @@ def _details(search: Search, hit: Hit) -> Iterator[str]:
         for label, row in (("pattern", pattern), ("", marks), ("text", text)):
             yield f"    {label:8} {row[start : start + _WIDTH]}".rstrip()
     if variants := alignment.target.variants:
-        yield harmless(f"    variants {', '.join(map(str, variants))}")
+        yield escape_controls(f"    variants {', '.join(map(str, variants))}")
     elif hit.choices:
         taken = (f"alternative {one + 1} of group {group + 1}" for group, one in hit.choices)
         yield f"    takes    {', '.join(taken)}"

@@ -3,14 +3,13 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple, TextIO
 
+from edalign.alignment.writers.projection import project
+from edalign.alignment.writers.sam import SECONDARY, sam_header, sam_line
 from edalign.errors import check_choice
-from edalign.formats.projection import project
-from edalign.formats.sam import SECONDARY, sam_header, sam_line
-from edalign.formats.tabular import tsv_line
 from edalign.searching.result import Hit, Search
 from edalign.searching.text import search_lines
-from edalign.sequences.notices import harmless
 from edalign.sequences.record import Record
+from edalign.text import escape_controls, tsv_line
 
 HIT_COLUMNS = (
     "pattern", "text", "start", "end", "strand", "edits", "cigar", "letters", "choices",
@@ -41,13 +40,13 @@ def _tsv(search: Search) -> Iterator[str]:
 
 
 def _bed(search: Search) -> Iterator[str]:
-    name = harmless(search.pattern.name)
+    name = escape_controls(search.pattern.name)
     for hit in search.hits:
         contig, start, end = hit.name, hit.start, hit.end
         if hit.choices or search.texts[hit.record].origin:
             contig, start, end = search.span(hit).reference
         score = min(hit.edits, _HIGHEST_BED_SCORE)
-        yield f"{harmless(contig)}\t{start}\t{end}\t{name}\t{score}\t{hit.strand}\n"
+        yield f"{escape_controls(contig)}\t{start}\t{end}\t{name}\t{score}\t{hit.strand}\n"
 
 
 def _sam(search: Search) -> Iterator[str]:

@@ -1,16 +1,18 @@
 """Whatever a caller passes as a sequence, turned into a record."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from os import PathLike
 from string import ascii_uppercase
-from typing import Any, Protocol, SupportsBytes
+from typing import Any, Protocol, SupportsBytes, cast
 
 from edalign.errors import InputError
 from edalign.sequences.edstring import EDString
 from edalign.sequences.notation import parse_sequence, simplest
-from edalign.sequences.notices import Notices, Notify, harmless
+from edalign.sequences.notices import Notices, Notify
 from edalign.sequences.record import Record
+from edalign.text import escape_controls
 
 
 class _BiopythonRecord(Protocol):
@@ -47,7 +49,7 @@ def as_record(
             cause = "this is FASTA, not a bare sequence; leave out the header, or read it as a file"
             raise InputError(cause, default_name)
         if alphabet != "text" and _FILE_NAME.fullmatch(value):
-            raise InputError(_NOT_A_PATH, harmless(value))
+            raise InputError(_NOT_A_PATH, escape_controls(value))
         return Record(
             default_name, parse_sequence(value, Notices(default_name, notify), 1, alphabet)
         )
@@ -100,3 +102,17 @@ def _from_biopython(
         description.removeprefix(name).strip(),
         quality if quality and len(quality) == len(sequence) else None,
     )
+
+
+Sequences = SequenceLike | Iterable[SequenceLike]
+
+
+def as_records(value: Sequences, default_name: str, alphabet: str | None = None) -> list[Record]:
+    """Return the records of `value`. In a collection, those without a name are numbered from 1."""
+    is_one = isinstance(value, str | bytearray | memoryview) or any(
+        hasattr(value, mark) for mark in ("__bytes__", "seq")
+    )
+    if is_one or not isinstance(value, Iterable):
+        return [as_record(cast(SequenceLike, value), default_name, alphabet)]
+    items = enumerate(cast(Iterable[SequenceLike], value), 1)
+    return [as_record(item, f"{default_name}{number}", alphabet) for number, item in items]

@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from edalign.errors import InputError
 from edalign.sequences.alphabets import detect_alphabet
 from edalign.sequences.edstring import EDString
-from edalign.sequences.notices import Notices, plural
+from edalign.sequences.notices import Notices
+from edalign.text import plural
 
 GAPS = "-.~"
 NOTATIONS = ("braces", "brackets", "full")

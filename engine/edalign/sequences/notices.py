@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 Notify = Callable[[str], object]
 
-_MOST_OF_A_KIND = 3
+_MOST_PER_KIND = 3
 
 
 class InputWarning(UserWarning):
@@ -28,23 +28,12 @@ class Notices:
         """`kind` is a plural that completes "and 5 more ...", for a notice that may repeat."""
         if kind is not None:
             self._counts[kind] += 1
-            if self._counts[kind] > _MOST_OF_A_KIND:
+            if self._counts[kind] > _MOST_PER_KIND:
                 return
         self._notify(f"{self.source}{f', line {line}' if line else ''}: {message}")
 
     def close(self) -> None:
         for kind, count in self._counts.items():
-            if count > _MOST_OF_A_KIND:
-                self.add(f"and {count - _MOST_OF_A_KIND:,} more {kind}")
+            if count > _MOST_PER_KIND:
+                self.add(f"and {count - _MOST_PER_KIND:,} more {kind}")
         self._counts.clear()
-
-
-def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def harmless(text: str) -> str:
-    """Return a user's text with control characters spelt out, so that no terminal obeys them."""
-    if text.isprintable():
-        return text
-    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)

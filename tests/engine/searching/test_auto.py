@@ -31,9 +31,9 @@ def with_copies(rng, pattern, copies, spacing, letters="ACGT"):
 def slices(request, monkeypatch):
     if request.param == "tiny":
         monkeypatch.setattr(bits, "STRIP_LETTERS", 1)
-        monkeypatch.setattr(bits, "ROWS_A_SLICE", 1)
+        monkeypatch.setattr(bits, "ROWS_PER_SLICE", 1)
         monkeypatch.setattr(bits, "ROOM", bits.LANES * bits.BLOCK)
-        monkeypatch.setattr(columns, "CELLS_A_SLICE", 1)
+        monkeypatch.setattr(columns, "CELLS_PER_SLICE", 1)
         monkeypatch.setattr(columns, "ROOM", 1)
 
 

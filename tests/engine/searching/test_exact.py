@@ -26,7 +26,7 @@ def comparisons(pattern, text, method):
 @pytest.mark.parametrize("letters", ["A", "AC", "ACGT", "EFILPQ"])
 def test_every_method_finds_every_occurrence(method, letters, monkeypatch):
     monkeypatch.setattr(scanning, "SLICE", 7)
-    monkeypatch.setattr(fm_index, "_ROWS_A_SLICE", 50)
+    monkeypatch.setattr(fm_index, "_ROWS_PER_SLICE", 50)
     rng = random.Random(letters)
     for size in (1, 2, 31, 63, 64, 127, 128, 400):
         unit = random_dna(rng, rng.choice([3, 7, size]), letters)

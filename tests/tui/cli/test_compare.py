@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from edalign.alignment.options import METHODS
-from edalign.alignment.trees import comparison
+from edalign.studies import comparison
 from tests.tui.commands import dna, edalign, write_fasta
 
 PAIR = "CCTACA", "ACCTTCCTAAACAGTCA"

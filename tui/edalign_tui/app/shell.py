@@ -14,7 +14,7 @@ from textual.binding import Binding, BindingType
 from textual.screen import ModalScreen, Screen
 from textual.theme import Theme, ThemeProvider
 
-from edalign.sequences.notices import harmless
+from edalign.text import escape_controls
 from edalign_tui.app import themes
 from edalign_tui.app.dialogs.help import Help
 from edalign_tui.app.dialogs.prompt import Confirm
@@ -99,7 +99,7 @@ class EdalignApp(App[None], inherit_bindings=False):
 
     def notify(self, message: str, **options: Any) -> None:
         """Show a notice as it is: it may quote a file's name or a header."""
-        text = "\n".join(map(harmless, message.split("\n")))
+        text = "\n".join(map(escape_controls, message.split("\n")))
         options["markup"] = False
         super().notify(text, **options)
 

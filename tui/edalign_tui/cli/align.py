@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from edalign.alignment.options import METHODS
-from edalign.formats.writers import check_format
+from edalign.alignment.writers import check_format
 from edalign_tui.cli.align_options import ALIGNMENT, AlignFlags
 from edalign_tui.cli.options import Batch, Common, choice, format_option, option, sequence_argument
 from edalign_tui.cli.reading import TargetReading, check_one_stdin

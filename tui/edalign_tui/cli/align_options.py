@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from edalign.alignment.modes import END_NAMES, MODES
 from edalign.alignment.options import (
     AMBIGUOUS,
     DEFAULT_MEMORY,
+    END_NAMES,
+    MODES,
     STRANDS,
     TIES,
     AlignOptions,

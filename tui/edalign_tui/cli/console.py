@@ -4,7 +4,7 @@ import os
 import sys
 from contextlib import suppress
 
-from edalign.sequences.notices import harmless
+from edalign.text import escape_controls
 
 _CLEAR_LINE = "\r\x1b[K"
 _status_shown = False
@@ -12,7 +12,7 @@ _status_shown = False
 
 def say(message: str) -> None:
     clear_status()
-    _write(f"edalign: {harmless(message)}\n")
+    _write(f"edalign: {escape_controls(message)}\n")
 
 
 def warn(message: str) -> None:

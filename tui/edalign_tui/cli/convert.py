@@ -8,10 +8,10 @@ import typer
 
 from edalign.errors import OptionError
 from edalign.formats.arguments import resolve
-from edalign.formats.edstrings import SEQUENCE_FORMATS, Layout
 from edalign.formats.options import InputOptions
-from edalign.formats.output import open_output
+from edalign.output import open_output
 from edalign.sequences.notation import NOTATIONS
+from edalign.sequences.writers import SEQUENCE_FORMATS, Layout
 from edalign_tui.cli import console
 from edalign_tui.cli.options import (
     INPUT,

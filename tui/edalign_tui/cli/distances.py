@@ -2,8 +2,7 @@
 
 from typing import Annotated
 
-from edalign.alignment.modes import MODES
-from edalign.alignment.options import AMBIGUOUS, DEFAULT_MEMORY
+from edalign.alignment.options import AMBIGUOUS, DEFAULT_MEMORY, MODES
 from edalign.alignment.scoring import PRESETS
 from edalign.coverage.options import STRANDS
 from edalign.distance.options import MEASURES, TREES

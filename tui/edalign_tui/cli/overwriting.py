@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from edalign.errors import OptionError
-from edalign.sequences.notices import harmless
+from edalign.text import escape_controls
 
 _INPUTS = (
     "query", "target", "source", "pattern", "text", "file",
@@ -29,7 +29,8 @@ def check_output(arguments: Mapping[str, Any]) -> None:
     for path, role in roles.items():
         if _identify(path) == replaced:
             raise OptionError(
-                f"--output would replace {harmless(output)}, which is {role}; choose another file"
+                f"--output would replace {escape_controls(output)}, which is {role}; "
+                f"choose another file"
             )
 
 

@@ -4,9 +4,9 @@ import math
 import time
 
 from edalign.progress import COMPILING, Progress
-from edalign_storage.tabular import format_seconds
 from edalign_tui.cli import console
 from edalign_tui.jobs.pace import Pace
+from edalign_tui.reports.tables import format_seconds
 
 _DELAY_SECONDS = 0.5
 _REDRAW_SECONDS = 0.1

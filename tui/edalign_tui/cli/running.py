@@ -9,9 +9,9 @@ from dataclasses import replace
 from typing import TextIO
 
 from edalign.errors import InputError, OptionError
-from edalign.formats.output import open_output
+from edalign.output import open_output
 from edalign.progress import Monitor, Progress
-from edalign.sequences.notices import plural
+from edalign.text import plural
 from edalign_storage.errors import StoreError
 from edalign_storage.runs import DONE, Run
 from edalign_tui.cli import console

@@ -7,12 +7,9 @@ from typing import Annotated
 import typer
 
 from edalign.errors import OptionError, check_choice
-from edalign.formats.output import open_output
-from edalign.sequences.notices import plural
-from edalign_storage.comparison import compare_runs
-from edalign_storage.listing import list_runs, write_description
+from edalign.output import open_output
+from edalign.text import plural
 from edalign_storage.runs import DONE, SORT_KEYS, STATUSES
-from edalign_storage.tabular import TABLE_FORMATS, write_table
 from edalign_tui.cli import console
 from edalign_tui.cli.options import (
     OUTPUT,
@@ -30,6 +27,9 @@ from edalign_tui.jobs.export import export_runs
 from edalign_tui.jobs.kinds import KINDS, load_kind
 from edalign_tui.jobs.outcome import Outcome, stored_job
 from edalign_tui.jobs.resuming import check_resumable, whole_job
+from edalign_tui.reports.comparison import compare_runs
+from edalign_tui.reports.listing import list_runs, write_description
+from edalign_tui.reports.tables import TABLE_FORMATS, write_table
 
 RunId = Annotated[int, typer.Argument(metavar="RUN", help="A number from `edalign runs list`.")]
 RunIds = Annotated[

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple, TextIO
 
 from edalign.alignment.options import AlignOptions
 from edalign.alignment.result import Alignment
+from edalign.alignment.writers import ALIGNMENT_FORMATS, write_alignments
 from edalign.errors import EdalignError, OptionError
-from edalign.formats.writers import ALIGNMENT_FORMATS, write_alignments
 from edalign.progress import Monitor
-from edalign.sequences.notices import plural
 from edalign.sequences.record import Record
+from edalign.text import plural
 from edalign_tui.jobs.align_options import DEFAULTS, short_flags, to_options
 from edalign_tui.jobs.context import Context
 from edalign_tui.jobs.job import Job

@@ -3,9 +3,8 @@
 from dataclasses import asdict, fields
 from typing import Any
 
-from edalign.alignment.matrices import matrix_text
 from edalign.alignment.options import AlignOptions
-from edalign.alignment.scoring import PRESETS, Scoring
+from edalign.alignment.scoring import PRESETS, Scoring, matrix_text
 
 _SCORES = tuple(field.name for field in fields(Scoring))
 _OTHERS = tuple(field.name for field in fields(AlignOptions) if field.name != "scoring")

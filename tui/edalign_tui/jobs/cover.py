@@ -8,10 +8,9 @@ from edalign.coverage.result import Coverage
 from edalign.coverage.source import Source
 from edalign.coverage.writers import FORMATS, write_coverages
 from edalign.errors import EdalignError
-from edalign.formats.columns import percent
 from edalign.progress import Monitor
-from edalign.sequences.notices import plural
 from edalign.sequences.record import Record
+from edalign.text import percent, plural
 from edalign_tui.jobs.context import Context
 from edalign_tui.jobs.job import Job
 from edalign_tui.jobs.kind import Kind, Row

@@ -11,8 +11,8 @@ from edalign.distance.result import Distances
 from edalign.distance.writers import FORMATS, write_distances
 from edalign.errors import EdalignError
 from edalign.progress import Monitor
-from edalign.sequences.notices import harmless, plural
-from edalign_storage.figures import Figures
+from edalign.text import escape_controls, plural
+from edalign_storage.metrics import Metrics
 from edalign_tui.jobs.context import Context
 from edalign_tui.jobs.job import Job
 from edalign_tui.jobs.kind import Kind, Row
@@ -56,8 +56,8 @@ class AllAgainstAll(Kind):
         for distances in results:
             write_distances(format, out, distances)
 
-    def figures(self, data: dict[str, Any]) -> list[Figures]:
-        return [replace(Figures.of(data), method=data["measure"])]
+    def figures(self, data: dict[str, Any]) -> list[Metrics]:
+        return [replace(Metrics.of(data), method=data["measure"])]
 
     def headline(self, data: dict[str, Any], count: int) -> str:
         return f"{plural(len(data['names']), 'sequence')} by {data['measure']}"
@@ -69,7 +69,9 @@ def _complete(
     """A matrix with a hole is of no use, so a pair that fails ends the run."""
     for pair, answer in answers:
         if isinstance(answer, EdalignError):
-            answer.add_note("in " + " against ".join(harmless(names[index]) for index in pair))
+            answer.add_note(
+                "in " + " against ".join(escape_controls(names[index]) for index in pair)
+            )
             raise answer
         yield pair, answer
 

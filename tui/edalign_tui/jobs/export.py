@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, TextIO
 
 from edalign.errors import OptionError, check_choice
 from edalign.sequences.notices import Notify
-from edalign_storage.comparison import compare_runs
 from edalign_storage.runs import DONE
-from edalign_storage.tabular import TABLE_FORMATS, write_table
 from edalign_tui.jobs.kinds import load_kind
 from edalign_tui.jobs.outcome import Outcome
+from edalign_tui.reports.comparison import compare_runs
+from edalign_tui.reports.tables import TABLE_FORMATS, write_table
 
 if TYPE_CHECKING:
     from edalign_storage.store import Store

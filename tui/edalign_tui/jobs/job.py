@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from edalign.errors import InputError
-from edalign.sequences.notices import harmless
 from edalign.sequences.record import Record
+from edalign.text import escape_controls
 
 
 @dataclass
@@ -43,7 +43,7 @@ class Input:
     def one(self, role: str) -> Record:
         """Return the only record, or refuse an input that has more."""
         if self.count != 1:
-            example = f", such as :{harmless(self.records[0].name)}" if self.records else ""
+            example = f", such as :{escape_controls(self.records[0].name)}" if self.records else ""
             raise InputError(
                 f"the {role} must be a single record; choose one by adding its name to the "
                 f"file's{example}"

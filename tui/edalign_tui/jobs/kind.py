@@ -4,8 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from typing import Any, TextIO
 
-from edalign.sequences.notices import plural
-from edalign_storage.figures import Figures
+from edalign.text import plural
+from edalign_storage.metrics import Metrics
 from edalign_storage.runs import StoredRow
 from edalign_tui.jobs.context import Context
 from edalign_tui.jobs.job import Job
@@ -53,9 +53,9 @@ class Kind(ABC):
     def write(self, results: Iterator[Any], format: str, out: TextIO, job: Job) -> None:
         """Write fresh or rebuilt results."""
 
-    def figures(self, data: dict[str, Any]) -> list[Figures]:
+    def figures(self, data: dict[str, Any]) -> list[Metrics]:
         """Return a row's lines in a comparison table. Lines of the same method add up."""
-        return [Figures.of(data)]
+        return [Metrics.of(data)]
 
     def headline(self, data: dict[str, Any], count: int) -> str:
         """Sum up, in a few words, a run of `count` results of which `data` is the last."""

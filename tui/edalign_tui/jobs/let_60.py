@@ -7,7 +7,7 @@ from urllib.request import urlopen
 
 import edalign
 from edalign.errors import EdalignError, InputError, OptionError
-from edalign.formats.output import open_output
+from edalign.output import open_output
 from edalign.sequences.record import Record
 
 ORIGIN = (

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
 from edalign.errors import check_choice
-from edalign.formats.output import open_output
+from edalign.output import open_output
 from edalign_storage.runs import DONE, Run, StoredRow
 from edalign_tui.jobs.job import Input, Job
 from edalign_tui.jobs.kind import Row

@@ -7,15 +7,15 @@ the job looks in the cache.
 from collections.abc import Iterable, Iterator
 from typing import Any, TextIO
 
-from edalign.alignment.trees.reports import STAND_IN, Reproduction
 from edalign.errors import InputError
 from edalign.sequences.record import Record
-from edalign_storage.figures import Figures
-from edalign_storage.tabular import TABLE_FORMATS
+from edalign.studies.reports import STAND_IN, Reproduction
+from edalign_storage.metrics import Metrics
 from edalign_tui.jobs.context import Context
 from edalign_tui.jobs.job import Job
 from edalign_tui.jobs.kind import Kind, Row
-from edalign_tui.jobs.reproduction_tables import write_reproduction
+from edalign_tui.reports.reproduction import write_reproduction
+from edalign_tui.reports.tables import TABLE_FORMATS
 
 _FIGURES = "nodes", "peak_nodes", "peak_bytes", "cells_recomputed", "seconds"
 
@@ -25,7 +25,7 @@ class Reproduce(Kind):
     defaults: dict[str, Any] = {}  # noqa: RUF012
 
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
-        from edalign.alignment.trees.reproduction import reproduce
+        from edalign.studies.reproduction import reproduce
 
         records = job.inputs["data"].all() if job.inputs else _from_cache(context)
         return [Row(reproduce((records[0], records[1]) if records else None, context.monitor))]
@@ -37,10 +37,10 @@ class Reproduce(Kind):
         for reproduction in results:
             write_reproduction(reproduction, format, out)
 
-    def figures(self, data: dict[str, Any]) -> list[Figures]:
+    def figures(self, data: dict[str, Any]) -> list[Metrics]:
         whole = {"score": data["score"], "cells": data["rows"][0]["nodes"]}
         return [
-            Figures(row["method"], **whole, **{name: row[name] for name in _FIGURES})
+            Metrics(row["method"], **whole, **{name: row[name] for name in _FIGURES})
             for row in data["rows"]
         ]
 

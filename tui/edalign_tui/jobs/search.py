@@ -9,14 +9,14 @@ from edalign.progress import Monitor
 from edalign.searching.options import METHODS, SearchOptions
 from edalign.searching.result import Search
 from edalign.searching.writers import write_searches
-from edalign.sequences.notices import plural
 from edalign.sequences.record import Record
-from edalign_storage.comparison import compare_figures
-from edalign_storage.figures import Figures
-from edalign_storage.tabular import write_table
+from edalign.text import plural
+from edalign_storage.metrics import Metrics
 from edalign_tui.jobs.context import Context
 from edalign_tui.jobs.job import Job
 from edalign_tui.jobs.kind import Kind, Row
+from edalign_tui.reports.comparison import compare_metrics
+from edalign_tui.reports.tables import write_table
 
 if TYPE_CHECKING:
     from edalign.searching.searcher import Searcher
@@ -83,7 +83,7 @@ class SearchKind(Kind):
     def write(self, results: Iterator[Search], format: str, out: TextIO, job: Job) -> None:
         if job.parameters.get("method") == ALL:
             if format in ("text", "tsv"):
-                write_table(compare_figures(_totals(results)), format, out)
+                write_table(compare_metrics(_totals(results)), format, out)
                 return
             results = (search for search in results if search.method == "auto")
         write_searches(format, out, results, job.inputs["text"].all())
@@ -119,14 +119,14 @@ def _rows(
         yield Row(replace(search, texts=texts), (index,))
 
 
-def _totals(searches: Iterable[Search]) -> Iterable[Figures]:
-    totals: dict[str, Figures] = {}
+def _totals(searches: Iterable[Search]) -> Iterable[Metrics]:
+    totals: dict[str, Metrics] = {}
     for search in searches:
         data = {"method": search.method, "hits": len(search.hits), "stats": asdict(search.stats)}
         if search.method in totals:
-            totals[search.method].include(Figures.of(data))
+            totals[search.method].include(Metrics.of(data))
         else:
-            totals[search.method] = Figures.of(data)
+            totals[search.method] = Metrics.of(data)
     return totals.values()
 
 

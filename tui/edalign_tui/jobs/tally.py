@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 
 from edalign.version import __version__
-from edalign_storage.figures import Figures
+from edalign_storage.metrics import Metrics
 from edalign_storage.runs import Run
 from edalign_tui.jobs.command_line import command_line
 from edalign_tui.jobs.job import Input, Job
@@ -34,7 +34,7 @@ def new_run(job: Job) -> Run:
 class Tally:
     def __init__(self, kind: Kind, run: Run) -> None:
         self._kind, self._run = kind, run
-        self._by_method: dict[str, Figures] = {}
+        self._by_method: dict[str, Metrics] = {}
         self.rows = 0
         run.figures, run.failed_rows, run.seconds = [], 0, None
 

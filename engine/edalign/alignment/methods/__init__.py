@@ -11,20 +11,20 @@ from edalign.progress import Monitor
 Method = Callable[[Problem, AlignOptions, Monitor], Solution]
 
 _HOMES = {
-    "auto": "methods.auto:solve",
+    "auto": "methods.tiled:solve",
     "matrix": "methods.matrix:solve",
-    "pruned": "trees.solve:solve",
-    "compact": "trees.solve:solve",
-    "branching": "trees.solve:solve",
-    "bitpacked": "trees.solve:solve",
-    "linear": "methods.linear:solve",
+    "pruned": "methods.tree:solve",
+    "compact": "methods.tree:solve",
+    "branching": "methods.tree:solve",
+    "bitpacked": "methods.tree:solve",
+    "linear": "methods.hirschberg:solve",
 }
 
 
 def solve_all(problems: list[Problem], options: AlignOptions, monitor: Monitor) -> list[Solution]:
     """Solve one problem, or two of which only the better solution will be used."""
     if len(problems) == 2 and options.method == "auto":
-        from edalign.alignment.methods.auto import solve_rivals
+        from edalign.alignment.methods.tiled import solve_rivals
 
         return solve_rivals(problems, options, monitor)
     return [load_method(options.method)(problem, options, monitor) for problem in problems]

@@ -34,12 +34,12 @@ from edalign.searching.vectors import BLOCK, count_by_byte, places_of
 
 LANES = lane_count(np.int64)
 STRIP_LETTERS = 50_000
-ROWS_A_SLICE = 1 << 22
+ROWS_PER_SLICE = 1 << 22
 ROOM = 8 * LANES * BLOCK
 """How many ends a slice can report."""
 
 _START, _FIRST_END, _STOP = range(3)
-_ROWS_A_CHECK = 4
+_ROWS_PER_CHECK = 4
 _TOP_BITS = -0x7F7F7F7F7F7F7F80
 _CURSOR = np.dtype([(name, np.int64) for name in ("strip", "offset", "depth", "alive")])
 
@@ -73,7 +73,9 @@ class BitScan:
         """Yield rows of place and edits, in no order."""
         cursor, strips, found = np.zeros(1, _CURSOR), self._strips, self._found
         while True:
-            yield found[: _advance(self._letters, strips, self._work, cursor, found, ROWS_A_SLICE)]
+            yield found[
+                : _advance(self._letters, strips, self._work, cursor, found, ROWS_PER_SLICE)
+            ]
             strip, offset, *_ = cursor[0].item()
             if strip == len(strips):
                 return
@@ -143,7 +145,7 @@ def _descend(work: _Work, at: Any) -> bool:
     rises = falls = zeros
     left = right = splat(edge, -work.max_edits - 1)
     row, alive, hopeful = 0, 0, True
-    goal = max(at.alive + 1, at.depth - _ROWS_A_CHECK)
+    goal = max(at.alive + 1, at.depth - _ROWS_PER_CHECK)
     while hopeful and row < len(codes):
         while row < min(goal, len(codes)):
             rise_in, fall_in = load(edge, 2 * row * width), load(edge, (2 * row + 1) * width)
@@ -160,7 +162,7 @@ def _descend(work: _Work, at: Any) -> bool:
             row += 1
             alive = row if lanes_above(zeros, right) else alive
         hopeful = _may_dip(edge, left, rises, falls)
-        goal += _ROWS_A_CHECK
+        goal += _ROWS_PER_CHECK
     _reset_edge(edge, row, at.depth)
     at.depth, at.alive = row, alive
     store(work.last_row, 0, left)

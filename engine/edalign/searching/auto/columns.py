@@ -33,7 +33,7 @@ from edalign.searching.corpus import Corpus, Indices, Layout
 from edalign.searching.letters import Letters
 from edalign.searching.probe import Probe
 
-CELLS_A_SLICE = 1 << 26
+CELLS_PER_SLICE = 1 << 26
 ROOM = 4096
 
 _START, _BEFORE, _CURRENT, _JOINED = range(4)
@@ -86,7 +86,7 @@ class ColumnScan:
             while cursor["segment"][0] < stop:
                 done = layout.bounds[cursor["piece"][0]] + cursor["used"][0]
                 monitor.report("searching groups", int(done), len(letters))
-                cursor["work"] = CELLS_A_SLICE
+                cursor["work"] = CELLS_PER_SLICE
                 yield found[: _advance(letters, layout, self._skips, self._columns, cursor, found)]
 
 

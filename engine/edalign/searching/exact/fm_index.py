@@ -17,10 +17,10 @@ from edalign.searching.exact.suffix_array import sort_suffixes
 from edalign.searching.letters import Letters, as_letters, distinct
 from edalign.searching.probe import MOST_ENDS, Probe, check_count
 
-_ROWS_A_COUNT = 64
-_LETTERS_A_SAMPLE = 32
-_ROWS_A_SLICE = 1 << 20
-_HITS_A_SLICE = 1 << 12
+_ROWS_PER_COUNT = 64
+_LETTERS_PER_SAMPLE = 32
+_ROWS_PER_SLICE = 1 << 20
+_HITS_PER_SLICE = 1 << 12
 
 
 class _Index(NamedTuple):
@@ -45,9 +45,9 @@ class FMIndex(Matcher):
         first, stop, ranks = _narrow(self._index, as_letters(probe.letters))
         check_count(stop - first, MOST_ENDS)
         starts = np.arange(first, stop)
-        for done in range(0, len(starts), _HITS_A_SLICE):
+        for done in range(0, len(starts), _HITS_PER_SLICE):
             monitor.report("locating hits", done, len(starts))
-            ranks += _locate(self._index, starts[done : done + _HITS_A_SLICE])
+            ranks += _locate(self._index, starts[done : done + _HITS_PER_SLICE])
         return Found(starts, ranks, self._peak_bytes)
 
 
@@ -56,16 +56,16 @@ def _build(text: Letters, suffixes: Indices, monitor: Monitor) -> _Index:
     code_of, size = np.zeros(256, np.uint8), len(text) + 1
     code_of[symbols] = range(1, len(symbols) + 1)
     transform = np.empty(size, np.uint8)
-    counts = np.zeros((size // _ROWS_A_COUNT + 2, len(symbols) + 1), np.int64)
+    counts = np.zeros((size // _ROWS_PER_COUNT + 2, len(symbols) + 1), np.int64)
     rows, places = [], []
-    for first in range(0, size, _ROWS_A_SLICE):
+    for first in range(0, size, _ROWS_PER_SLICE):
         monitor.report("indexing", first, size)
-        starts = suffixes[max(first - 1, 0) : first + _ROWS_A_SLICE - 1].astype(np.int64)
+        starts = suffixes[max(first - 1, 0) : first + _ROWS_PER_SLICE - 1].astype(np.int64)
         starts = starts if first else np.insert(starts, 0, len(text))
         codes = np.where(starts > 0, code_of[text[starts - 1]], 0)
         transform[first : first + len(starts)] = codes
-        np.add.at(counts, ((first + np.arange(len(starts))) // _ROWS_A_COUNT + 1, codes), 1)
-        sampled = np.flatnonzero(starts % _LETTERS_A_SAMPLE == 0)
+        np.add.at(counts, ((first + np.arange(len(starts))) // _ROWS_PER_COUNT + 1, codes), 1)
+        sampled = np.flatnonzero(starts % _LETTERS_PER_SAMPLE == 0)
         rows.append(first + sampled)
         places.append(starts[sampled])
     np.cumsum(counts, axis=0, out=counts)
@@ -101,8 +101,8 @@ def _locate(index: _Index, rows: Indices) -> int:
 @inline
 def _prepend(index: _Index, code: int, row: int) -> int:
     """Return the rank that the suffix of `row` would have with the letter before it."""
-    rank = index.counts[row // _ROWS_A_COUNT, code]
-    for earlier in range(row - row % _ROWS_A_COUNT, row):
+    rank = index.counts[row // _ROWS_PER_COUNT, code]
+    for earlier in range(row - row % _ROWS_PER_COUNT, row):
         rank += index.transform[earlier] == code
     return rank
 

@@ -13,7 +13,7 @@ from edalign.searching.exact.scanning import Found, Matcher
 from edalign.searching.letters import Letters, as_letters
 from edalign.searching.probe import MOST_ENDS, Probe, check_count
 
-_SECONDS_A_REPORT = 0.05
+_SECONDS_PER_REPORT = 0.05
 
 
 class SuffixArray(Matcher):
@@ -40,7 +40,7 @@ def sort_suffixes(text: Letters, monitor: Monitor) -> Indices:
             done.set_exception(error)
 
     Thread(target=work, daemon=True).start()
-    while wait([done], _SECONDS_A_REPORT).not_done:
+    while wait([done], _SECONDS_PER_REPORT).not_done:
         monitor.report("sorting suffixes", 0, 0)
     return done.result()
 

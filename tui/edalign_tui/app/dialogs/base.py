@@ -12,7 +12,7 @@ from textual.screen import ModalScreen
 from textual.widgets import Button
 from textual.widgets.button import ButtonVariant
 
-from edalign.sequences.notices import harmless
+from edalign.text import escape_controls
 from edalign_tui.app.drawing import ink
 from edalign_tui.app.widgets.words import Words
 from edalign_tui.jobs.failures import describe_error
@@ -52,7 +52,7 @@ class Dialog(ModalScreen[Answer | None]):
 
     def complain(self, problem: object) -> None:
         """Show what is wrong with the answer; an empty text clears it."""
-        self.verdict.say(Text(harmless(str(problem)), ink.BAD))
+        self.verdict.say(Text(escape_controls(str(problem)), ink.BAD))
 
     @work(exclusive=True)
     async def attempt(self, task: Callable[[], Awaitable[object]], doing: str = "") -> None:

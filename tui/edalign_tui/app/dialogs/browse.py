@@ -8,8 +8,7 @@ from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
-from edalign.sequences.notices import harmless
-from edalign.sizes import format_size
+from edalign.text import escape_controls, format_size
 from edalign_tui.app.dialogs.base import Dialog
 from edalign_tui.app.drawing import ink
 from edalign_tui.app.drawing.grid import Column
@@ -20,7 +19,7 @@ from edalign_tui.app.widgets.words import Words
 
 
 def _name(entry: Listed) -> Text:
-    return Text(harmless(entry.name), ink.ACCENT if entry.size is None else "")
+    return Text(escape_controls(entry.name), ink.ACCENT if entry.size is None else "")
 
 
 def _size(entry: Listed) -> str:

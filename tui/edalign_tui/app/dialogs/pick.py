@@ -6,7 +6,7 @@ from rich.text import Text
 from textual import on
 from textual.app import ComposeResult
 
-from edalign.sequences.notices import harmless
+from edalign.text import escape_controls
 from edalign_tui.app.dialogs.base import Dialog
 from edalign_tui.app.drawing import ink
 from edalign_tui.app.drawing.grid import Column
@@ -22,7 +22,7 @@ class Pick(Dialog[int]):
         super().__init__(title)
         columns: list[Column[tuple[str, str]]] = [
             Column("", lambda option: option[0], flexible=True),
-            Column("", lambda option: Text(harmless(option[1]), ink.MUTED), flexible=True),
+            Column("", lambda option: Text(escape_controls(option[1]), ink.MUTED), flexible=True),
         ]
         self._table = Table(columns, options)
         self._table.cursor = current

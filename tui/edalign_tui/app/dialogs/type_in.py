@@ -10,8 +10,8 @@ from textual.widgets import Input, TextArea
 
 from edalign.errors import InputError
 from edalign.formats.reader import read_text
-from edalign.sequences.notices import harmless
 from edalign.sequences.record import Record
+from edalign.text import escape_controls
 from edalign_tui.app.dialogs.base import Dialog
 from edalign_tui.app.drawing import ink
 from edalign_tui.app.drawing.preview import point_at, summarise
@@ -31,7 +31,7 @@ def _tidy(pasted: str) -> str:
     for line in pasted.replace("\ufeff", "").expandtabs(1).splitlines():
         is_long = len(line) > _LONGEST_LINE and not pasted.startswith("@") and line[0] != ">"
         lines += [line[n : n + 60] for n in range(0, len(line), 60)] if is_long else [line]
-    return "\n".join(map(harmless, lines)) + "\n" * pasted.endswith(("\n", "\r"))
+    return "\n".join(map(escape_controls, lines)) + "\n" * pasted.endswith(("\n", "\r"))
 
 
 class _Editor(TextArea):
@@ -69,7 +69,7 @@ class TypeDialog(Dialog[Entry]):
         except InputError as error:
             verdict.say(point_at(error, text))
             return None
-        lines = [Text(harmless(notice), ink.WARNING) for notice in notices[:1]]
+        lines = [Text(escape_controls(notice), ink.WARNING) for notice in notices[:1]]
         verdict.say(Text("\n").join([Text(f"✓ {summarise(records)}", ink.GOOD), *lines]))
         return records
 

@@ -2,7 +2,7 @@
 
 from rich.text import Text
 
-from edalign.alignment.modes import Ends
+from edalign.alignment.options import Ends
 from edalign_tui.app.drawing import ink
 
 _CORE = 12

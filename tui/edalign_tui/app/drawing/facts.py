@@ -5,12 +5,11 @@ from typing import TYPE_CHECKING
 
 from rich.text import Text
 
-from edalign.sequences.notices import harmless
-from edalign.sizes import format_size
+from edalign.text import escape_controls, format_size
 from edalign_storage.runs import Run
-from edalign_storage.tabular import format_seconds
 from edalign_tui.app.drawing import ink
 from edalign_tui.jobs.queue import Ticket
+from edalign_tui.reports.tables import format_seconds
 
 if TYPE_CHECKING:
     from edalign_tui.app.services.launching import Plan
@@ -21,7 +20,7 @@ Facts = list[tuple[str, object]]
 
 def known(facts: Iterable[tuple[str, object]]) -> list[tuple[str, str]]:
     return [
-        (label, f"{value:,}" if type(value) is int else harmless(str(value)))
+        (label, f"{value:,}" if type(value) is int else escape_controls(str(value)))
         for label, value in facts
         if value not in (None, "")
     ]
@@ -35,8 +34,10 @@ def draw_facts(facts: Facts) -> Text:
 
 def draw_heading(title: str, *parts: object) -> Text:
     """Return a result in one line: its figures first, since names may be too long to fit."""
-    figures = Text(" · ").join(Text(harmless(str(part)), ink.STRONG) for part in parts if part)
-    return Text.assemble(" ", figures, (f"  {harmless(title)}", ink.ACCENT))
+    figures = Text(" · ").join(
+        Text(escape_controls(str(part)), ink.STRONG) for part in parts if part
+    )
+    return Text.assemble(" ", figures, (f"  {escape_controls(title)}", ink.ACCENT))
 
 
 def work_facts(seconds: float, peak_bytes: int) -> Facts:
@@ -71,6 +72,6 @@ def draw_plan(plan: "Plan") -> Text:
     seconds, peak_bytes = plan.estimate
     time = "under 0.1 s" if seconds < 0.1 else f"about {format_seconds(float(f'{seconds:.1g}'))}"
     lines = [draw_facts([("Time  ", time), ("Memory", f"about {format_size(peak_bytes)}")])]
-    lines += [Text(harmless(warning), ink.WARNING) for warning in plan.warnings]
-    lines += [Text(harmless(remark), ink.MUTED) for remark in plan.remarks]
+    lines += [Text(escape_controls(warning), ink.WARNING) for warning in plan.warnings]
+    lines += [Text(escape_controls(remark), ink.MUTED) for remark in plan.remarks]
     return Text("\n").join(lines)

@@ -6,7 +6,7 @@ from typing import Generic, TypeVar
 
 from rich.text import Text
 
-from edalign.sequences.notices import harmless
+from edalign.text import escape_controls
 from edalign_tui.app.drawing import ink
 from edalign_tui.app.drawing.plot import bar
 
@@ -42,7 +42,9 @@ def _text(cell: object, width: int = _WIDEST_BAR) -> Text:
         return Text(bar(cell.share, width).ljust(width), cell.style)
     if isinstance(cell, Text):
         return cell.copy()
-    return Text("–" if cell is None else f"{cell:,}" if type(cell) is int else harmless(str(cell)))
+    return Text(
+        "–" if cell is None else f"{cell:,}" if type(cell) is int else escape_controls(str(cell))
+    )
 
 
 class Grid(Generic[Item]):

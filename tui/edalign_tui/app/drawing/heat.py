@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from rich.text import Text
 
 from edalign.distance.result import Distances
-from edalign.sequences.notices import harmless
+from edalign.text import escape_controls
 from edalign_tui.app.drawing import ink
 from edalign_tui.app.drawing.plot import short_number
 
@@ -32,7 +32,7 @@ class Heat:
 
     def __init__(self, distances: Distances, order: Sequence[int]) -> None:
         self._distances, self._order = distances, order
-        self._names = [harmless(distances.names[index]) for index in order]
+        self._names = [escape_controls(distances.names[index]) for index in order]
         self._farthest = max(map(max, distances.matrix))
         self._digits = len(str(len(order)))
         self._margin = self._digits + min(max(map(len, self._names)), _LONGEST_NAME) + 3

@@ -2,7 +2,7 @@
 
 from rich.text import Text
 
-from edalign.sequences.notices import harmless
+from edalign.text import escape_controls
 from edalign_tui.app.drawing import ink
 from edalign_tui.app.drawing.blocks import EMPTY, KIND_STYLES
 from edalign_tui.app.drawing.columns import OVERHANG, Columns, Group, Row
@@ -48,7 +48,7 @@ def _letter(label: str, row: Row, column: int) -> Text:
     place = "–" if position is None else f"{position:,} {row.text[column].upper()}"
     if position is not None and row.span.record.origin:
         locus = row.span.liftover.locus(position - 1, position)
-        place += f" ({harmless(locus.name[:16])}:{locus.end})" * (locus.start < locus.end)
+        place += f" ({escape_controls(locus.name[:16])}:{locus.end})" * (locus.start < locus.end)
     return Text.assemble((f"{label} ", ink.MUTED), f"{place}  ")
 
 
@@ -63,7 +63,7 @@ def _group(label: str, row: Row, group: Group) -> Text:
     line.append(Text.assemble("took ", (names[0], ink.STRONG), ", not ", ", ".join(names[1:])))
     if (origin := row.span.record.origin) and origin.variants:
         variants = " ".join(map(str, origin.variants[group.number][group.taken]))
-        line.append(f"  {harmless(variants)}", ink.GROUP)
+        line.append(f"  {escape_controls(variants)}", ink.GROUP)
     return line
 
 

@@ -7,8 +7,8 @@ from rich.text import Text
 from edalign.errors import InputError
 from edalign.sequences.alphabets import detect_alphabet
 from edalign.sequences.edstring import EDString
-from edalign.sequences.notices import harmless, plural
 from edalign.sequences.record import Record
+from edalign.text import escape_controls, plural
 from edalign_tui.app.drawing import ink
 from edalign_tui.app.drawing.blocks import EMPTY
 
@@ -32,7 +32,7 @@ def summarise(records: Sequence[Record]) -> str:
 def point_at(error: InputError, text: str) -> Text:
     """Return the error, above the place in `text` that it is about."""
     message = str(InputError(error.cause, None, error.line, error.column))
-    shown, lines = Text(f"✗ {harmless(message)}", ink.BAD), text.split("\n")
+    shown, lines = Text(f"✗ {escape_controls(message)}", ink.BAD), text.split("\n")
     if not (error.line and error.column and error.line <= len(lines)):
         return shown
     start = max(error.column - 1 - _CONTEXT, 0)
@@ -54,7 +54,9 @@ def _pieces(sequence: str | EDString, most: int) -> Iterator[tuple[str, str]]:
 
 
 def draw_preview(record: Record, width: int, height: int) -> list[Text]:
-    title = Text.assemble((harmless(record.name), ink.STRONG), " ", harmless(record.description))
+    title = Text.assemble(
+        (escape_controls(record.name), ink.STRONG), " ", escape_controls(record.description)
+    )
     lines = [title, Text(summarise([record]), ink.ACCENT)]
     if isinstance(record.sequence, EDString):
         first = f"{record.sequence.offsets()[-1]:,} letters in its first spelling"

@@ -3,12 +3,12 @@
 from rich.text import Text
 
 from edalign.progress import COMPILING
-from edalign.sequences.notices import harmless
-from edalign_storage.tabular import format_seconds
+from edalign.text import escape_controls
 from edalign_tui.app.drawing import ink
 from edalign_tui.app.drawing.plot import bar
 from edalign_tui.jobs.job import Job
 from edalign_tui.jobs.queue import Ticket
+from edalign_tui.reports.tables import format_seconds
 
 _BAR = 10
 _STATUS_STYLES = {"done": ink.GOOD, "running": ink.ACCENT, "queued": ink.MUTED, "failed": ink.BAD}
@@ -21,7 +21,7 @@ def draw_status(status: str) -> Text:
 def input_names(job: Job) -> str:
     """Return the inputs as the job's command line has them."""
     names = (given.argument.rpartition("/")[2] or role for role, given in job.inputs.items())
-    return harmless(", ".join(names))
+    return escape_controls(", ".join(names))
 
 
 def draw_progress(ticket: Ticket) -> Text:
@@ -29,7 +29,9 @@ def draw_progress(ticket: Ticket) -> Text:
     if ticket.status == "queued":
         return Text("waiting", ink.MUTED)
     if ticket.status != "running":
-        return Text(harmless(ticket.outcome.run.headline if ticket.outcome else ticket.error or ""))
+        return Text(
+            escape_controls(ticket.outcome.run.headline if ticket.outcome else ticket.error or "")
+        )
     if progress is None:
         return Text("starting")
     if progress.stage == COMPILING:

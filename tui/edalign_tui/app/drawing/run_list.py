@@ -4,12 +4,12 @@ from collections.abc import Callable, Container
 
 from rich.text import Text
 
-from edalign.sizes import format_size
+from edalign.text import format_size
 from edalign_storage.runs import DONE, RunSummary
-from edalign_storage.tabular import format_seconds
 from edalign_tui.app.drawing import ink
 from edalign_tui.app.drawing.grid import Column
 from edalign_tui.app.drawing.progress import draw_status
+from edalign_tui.reports.tables import format_seconds
 
 SORTS = {
     "id": "Run",

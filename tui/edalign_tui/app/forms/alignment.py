@@ -3,8 +3,16 @@
 from dataclasses import replace
 from typing import Any
 
-from edalign.alignment.modes import END_NAMES, MODES, Ends
-from edalign.alignment.options import DEFAULT_MEMORY, STRANDS, TIES, WORD_BITS, AlignOptions
+from edalign.alignment.options import (
+    DEFAULT_MEMORY,
+    END_NAMES,
+    MODES,
+    STRANDS,
+    TIES,
+    WORD_BITS,
+    AlignOptions,
+    Ends,
+)
 from edalign.alignment.scoring import PRESETS, Scoring
 from edalign.errors import OptionError
 from edalign_tui.app.forms import values as common

@@ -8,13 +8,13 @@ from textual import on
 from textual.binding import Binding, BindingType
 from textual.widget import Widget
 
+from edalign.alignment.methods.tree.snapshots import MOST_DRAWN_CELLS, MOST_DRAWN_ROWS
 from edalign.alignment.options import AlignOptions
 from edalign.alignment.result import Alignment, Span
-from edalign.alignment.trees.snapshots import MOST_DRAWN_CELLS, MOST_DRAWN_ROWS
-from edalign.formats.columns import percent
-from edalign.formats.writers import ALIGNMENT_FORMATS, write_alignments
+from edalign.alignment.writers import ALIGNMENT_FORMATS, write_alignments
 from edalign.sequences.origin import Variant
 from edalign.sequences.record import Record
+from edalign.text import percent
 from edalign_tui.app.dialogs.pick import Pick
 from edalign_tui.app.drawing.columns import Columns
 from edalign_tui.app.drawing.facts import Facts, draw_heading, work_facts

@@ -10,9 +10,7 @@ from textual import on
 from textual.widget import Widget
 
 from edalign.alignment.result import Span
-from edalign.formats.columns import percent
-from edalign.sequences.notices import harmless, plural
-from edalign_storage.comparison import compare_figures
+from edalign.text import escape_controls, percent, plural
 from edalign_storage.runs import DONE
 from edalign_tui.app.drawing import ink
 from edalign_tui.app.drawing.facts import Facts, draw_heading
@@ -24,6 +22,7 @@ from edalign_tui.app.widgets.table import Table
 from edalign_tui.app.widgets.words import Words
 from edalign_tui.jobs.kind import Row
 from edalign_tui.jobs.outcome import Outcome
+from edalign_tui.reports.comparison import compare_metrics
 
 _PAGE = 100
 _MOST_PAGES = 20
@@ -90,7 +89,7 @@ class BatchScreen(ResultScreen):
             return {"Rows": Words(text, classes="notice")}
         views: dict[str, Widget] = {"Rows": self._table}
         if len(run.figures) > 1:
-            views["Methods"] = FigureTable(compare_figures(run.figures), "Comparison")
+            views["Methods"] = FigureTable(compare_metrics(run.figures), "Comparison")
         return views
 
     def on_mount(self) -> None:
@@ -102,7 +101,7 @@ class BatchScreen(ResultScreen):
             if (row := self._row(index)) is None:
                 return "…"
             if row.error is not None:
-                return Text(f"✗ {harmless(row.error)}", ink.BAD) if is_first else None
+                return Text(f"✗ {escape_controls(row.error)}", ink.BAD) if is_first else None
             return column.cell(row.result)
 
         return cell

@@ -6,10 +6,8 @@ from textual import on
 from textual.containers import Vertical
 from textual.widget import Widget
 
-from edalign.alignment.trees.reports import Comparison
-from edalign.sequences.notices import harmless, plural
-from edalign_storage import tabular
-from edalign_storage.comparison import compare_figures, compare_runs
+from edalign.studies.reports import Comparison
+from edalign.text import escape_controls, plural
 from edalign_storage.runs import Run
 from edalign_tui.app.drawing.facts import Facts, draw_heading
 from edalign_tui.app.drawing.plot import Series, draw_curves
@@ -18,6 +16,8 @@ from edalign_tui.app.services.exports import Export, table_exports
 from edalign_tui.app.widgets.figure_table import FigureTable
 from edalign_tui.app.widgets.picture import Picture
 from edalign_tui.app.widgets.table import Table
+from edalign_tui.reports import tables as tabular
+from edalign_tui.reports.comparison import compare_metrics, compare_runs
 
 _MOST_CURVES = 8
 
@@ -56,7 +56,7 @@ class MethodsScreen(ResultScreen):
 
     def views(self) -> dict[str, Widget]:
         curves = [Series(one.method, one.stats.node_curve) for one in self._result.alignments]
-        table = compare_figures(self._source.outcome.run.figures)
+        table = compare_metrics(self._source.outcome.run.figures)
         return comparison_views(table, curves, "enter opens its alignment")
 
     @on(Table.Chosen)
@@ -75,7 +75,10 @@ class RunsScreen(ResultScreen):
 
     def views(self) -> dict[str, Widget]:
         curves = [
-            Series(harmless(f"{run.id} {run.label or one.method}"), [(x, y) for x, y in one.curve])
+            Series(
+                escape_controls(f"{run.id} {run.label or one.method}"),
+                [(x, y) for x, y in one.curve],
+            )
             for run in self._runs
             for one in run.figures
         ]

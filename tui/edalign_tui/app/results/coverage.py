@@ -8,8 +8,7 @@ from textual.widget import Widget
 
 from edalign.coverage.result import Coverage, Segment
 from edalign.coverage.sweep import SweepPoint
-from edalign.formats.columns import percent
-from edalign.sequences.notices import plural
+from edalign.text import percent, plural
 from edalign_tui.app.drawing.facts import Facts, draw_heading, work_facts
 from edalign_tui.app.drawing.grid import Column
 from edalign_tui.app.drawing.plot import Series, draw_curves

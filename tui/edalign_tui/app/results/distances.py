@@ -7,7 +7,7 @@ from textual.widget import Widget
 
 from edalign.distance.drawing import leaf_order
 from edalign.distance.result import Distances
-from edalign.sequences.notices import plural
+from edalign.text import plural
 from edalign_tui.app.drawing.facts import Facts, draw_heading, work_facts
 from edalign_tui.app.drawing.family import draw_family
 from edalign_tui.app.drawing.grid import Column

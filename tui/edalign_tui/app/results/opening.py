@@ -3,10 +3,10 @@
 from textual.screen import Screen
 
 from edalign.alignment.result import Alignment
-from edalign.alignment.trees.reports import Comparison, Reproduction
 from edalign.coverage.result import Coverage
 from edalign.distance.result import Distances
 from edalign.searching.result import Search
+from edalign.studies.reports import Comparison, Reproduction
 from edalign_tui.app.drawing.columns import Columns
 from edalign_tui.app.results.alignment import AlignmentScreen
 from edalign_tui.app.results.batch import BatchScreen

@@ -7,15 +7,15 @@ from textual.binding import Binding, BindingType
 from textual.containers import VerticalScroll
 from textual.widget import Widget
 
-from edalign.alignment.trees.reports import STAND_IN, Reproduction
-from edalign_storage import tabular
+from edalign.studies.reports import STAND_IN, Reproduction
 from edalign_tui.app.dialogs.prompt import Prompt
 from edalign_tui.app.drawing import ink
 from edalign_tui.app.drawing.facts import draw_heading
 from edalign_tui.app.results.screen import ResultScreen, Source
 from edalign_tui.app.widgets.figure_table import FigureTable
 from edalign_tui.app.widgets.words import Words
-from edalign_tui.jobs.reproduction_tables import reproduction_parts
+from edalign_tui.reports import tables as tabular
+from edalign_tui.reports.reproduction import reproduction_parts
 
 
 class ReproductionScreen(ResultScreen):

@@ -7,7 +7,7 @@ from textual.containers import Vertical
 from textual.widget import Widget
 
 from edalign.searching.result import Hit, Search
-from edalign.sequences.notices import plural
+from edalign.text import plural
 from edalign_tui.app.drawing.blocks import draw_excerpt
 from edalign_tui.app.drawing.columns import Columns
 from edalign_tui.app.drawing.facts import Facts, draw_heading, work_facts

@@ -10,8 +10,7 @@ from textual.screen import Screen
 from textual.widgets import Input
 
 from edalign.errors import EdalignError
-from edalign.sequences.notices import plural
-from edalign_storage.listing import list_runs
+from edalign.text import plural
 from edalign_storage.runs import RunSummary
 from edalign_tui.app.dialogs.pick import Pick
 from edalign_tui.app.dialogs.prompt import Confirm, Prompt
@@ -25,6 +24,7 @@ from edalign_tui.app.widgets.fields import FieldRow
 from edalign_tui.app.widgets.table import Table
 from edalign_tui.app.widgets.words import LineInput, Words
 from edalign_tui.jobs.outcome import Outcome
+from edalign_tui.reports.listing import list_runs
 
 _EMPTY = "No runs yet. Press 1 to try an example, 3 to set up a run, or t for the thesis's table."
 _NO_MATCH = "No run matches the filter. Press Esc to clear it."

@@ -14,7 +14,7 @@ from textual.widget import Widget
 from textual.widgets import Button, Input
 
 from edalign.errors import EdalignError
-from edalign.sequences.notices import harmless
+from edalign.text import escape_controls
 from edalign_tui.app.drawing import ink
 from edalign_tui.app.drawing.ends import draw_ends
 from edalign_tui.app.drawing.facts import draw_plan
@@ -156,7 +156,7 @@ class LaunchScreen(Page):
             plan = await self._plan()
             summary, self._command = draw_plan(plan), plan.command
         except EdalignError as error:
-            summary, self._command = Text(harmless(str(error)), ink.WARNING), ""
+            summary, self._command = Text(escape_controls(str(error)), ink.WARNING), ""
         self._estimate.say(summary)
         self._shell.say(self._command or Text("…", ink.MUTED))
 

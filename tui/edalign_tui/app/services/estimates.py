@@ -12,10 +12,10 @@ from edalign_tui.jobs.job import Job
 
 Records = Sequence[Record]
 
-_SECONDS_A_PAIR = 2e-4
+_SECONDS_PER_PAIR = 2e-4
 # Letters a second, and bytes a letter of the source.
 _COVERING = {"auto": (3e7, 16), "bpgraph": (3e6, 48)}
-_SEARCHED_A_SECOND = 2e8
+_SEARCHED_PER_SECOND = 2e8
 
 
 def _letters(records: Records) -> int:
@@ -27,13 +27,13 @@ def _all_pairs(queries: Records, targets: Records, options: AlignOptions) -> Est
     query, target = max(queries, key=len), max(targets, key=len)
     seconds, peak_bytes = estimate(query, target, options)
     times = _letters(queries) * _letters(targets) / max(len(query) * len(target), 1)
-    return Estimate(seconds * times + _SECONDS_A_PAIR * len(queries) * len(targets), peak_bytes)
+    return Estimate(seconds * times + _SECONDS_PER_PAIR * len(queries) * len(targets), peak_bytes)
 
 
 def _covering(source: int, target: int, method: str, lengths: int = 1) -> Estimate:
-    letters_a_second, bytes_a_letter = _COVERING[method]
+    letters_per_second, bytes_per_letter = _COVERING[method]
     return Estimate(
-        (source + lengths * target) / letters_a_second, bytes_a_letter * source + target
+        (source + lengths * target) / letters_per_second, bytes_per_letter * source + target
     )
 
 
@@ -53,7 +53,7 @@ def estimate_job(job: Job) -> Estimate:
             return _covering(_letters(first), _letters(last), parameters["method"], 1 + len(sweep))
         case "search":
             words = len(first) + _letters(first) // 64
-            return Estimate(words * _letters(last) / _SEARCHED_A_SECOND, 2 * _letters(last))
+            return Estimate(words * _letters(last) / _SEARCHED_PER_SECOND, 2 * _letters(last))
         case _ if parameters["measure"] == "coverage":
             return _covering(max(map(len, first)), _letters(first), "auto", len(first))
     seconds, peak_bytes = _all_pairs(first, first, AlignOptions())

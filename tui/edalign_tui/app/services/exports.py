@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import NamedTuple, TextIO
 
 from edalign.errors import OptionError
-from edalign.formats.output import open_output
-from edalign_storage.tabular import TABLE_FORMATS, Table, write_table
+from edalign.output import open_output
+from edalign_tui.reports.tables import TABLE_FORMATS, Table, write_table
 
 _SUFFIXES = {"text": "txt", "markdown": "md", "latex": "tex", "fasta": "fa", "newick": "nwk"}
 _MOST_COPIED = 100_000

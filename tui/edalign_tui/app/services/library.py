@@ -11,7 +11,7 @@ from edalign.sequences.alphabets import detect_alphabet
 from edalign.sequences.notices import Notify
 from edalign.sequences.record import Record
 from edalign_storage.errors import StoreError
-from edalign_storage.shelf import Shelf
+from edalign_storage.saved import SavedSequences
 from edalign_storage.store import Store
 from edalign_tui.app.drawing.preview import count_groups
 from edalign_tui.jobs.job import Input
@@ -46,7 +46,7 @@ class Entry:
 
 class Library:
     def __init__(self, store: Store, warn: Notify) -> None:
-        self._shelf, self.warn = Shelf(store), warn
+        self._shelf, self.warn = SavedSequences(store), warn
         self._entries: list[Entry] | None = None
         self._lock = RLock()
 

@@ -10,7 +10,7 @@ from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
 
 from edalign.coverage.result import Coverage, Segment
-from edalign.sequences.notices import plural
+from edalign.text import plural
 from edalign_tui.app.drawing.dot_plot import DotPlot
 from edalign_tui.app.drawing.grid import Column
 from edalign_tui.app.drawing.tracks import MARGIN, draw_coverage_track, track_cells

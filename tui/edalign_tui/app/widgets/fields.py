@@ -10,7 +10,7 @@ from textual.containers import Horizontal
 from textual.message import Message
 from textual.widget import Widget
 
-from edalign.sequences.notices import harmless
+from edalign.text import escape_controls
 from edalign_tui.app.dialogs.pick import Pick
 from edalign_tui.app.drawing import ink
 from edalign_tui.app.widgets.words import Words
@@ -54,7 +54,7 @@ class Choice(Chooser):
         self._title, self._options, self.value = title, options, value
 
     def caption(self) -> Text:
-        return Text(harmless(self.value))
+        return Text(escape_controls(self.value))
 
     def _choose(self, index: int | None) -> None:
         if index is not None:

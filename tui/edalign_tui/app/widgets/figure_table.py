@@ -6,9 +6,9 @@ from typing import ClassVar
 
 from textual.binding import Binding, BindingType
 
-from edalign_storage import tabular
 from edalign_tui.app.drawing.grid import Bar, Column
 from edalign_tui.app.widgets.table import Table
+from edalign_tui.reports import tables as tabular
 
 _BARRED = ("nodes", "peak_nodes", "peak_bytes", "cells_recomputed", "comparisons", "seconds")
 _LOGARITHMIC_FROM = 100

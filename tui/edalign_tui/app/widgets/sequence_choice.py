@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, ClassVar
 from rich.text import Text
 from textual.binding import Binding, BindingType
 
-from edalign.sequences.notices import harmless, plural
+from edalign.text import escape_controls, plural
 from edalign_tui.app.dialogs.open_file import OpenDialog
 from edalign_tui.app.dialogs.pick import Pick
 from edalign_tui.app.dialogs.type_in import TypeDialog
@@ -44,7 +44,9 @@ class SequenceChoice(Chooser):
         return self.app.inputs[self._place]
 
     def caption(self) -> Text:
-        return Text(harmless(self.entry.name)) if self.entry else Text("choose…", ink.WARNING)
+        return (
+            Text(escape_controls(self.entry.name)) if self.entry else Text("choose…", ink.WARNING)
+        )
 
     def _take(self, entry: Entry) -> None:
         self.app.inputs[self._place] = entry

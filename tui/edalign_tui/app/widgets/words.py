@@ -3,7 +3,7 @@
 from rich.text import Text
 from textual.widgets import Input, Static
 
-from edalign.sequences.notices import harmless
+from edalign.text import escape_controls
 
 
 class Words(Static):
@@ -15,7 +15,7 @@ class Words(Static):
 
     def say(self, text: str | Text) -> None:
         if isinstance(text, str):
-            text = Text("\n".join(map(harmless, text.split("\n"))))
+            text = Text("\n".join(map(escape_controls, text.split("\n"))))
         self.update(Text.assemble(text))
         self._said = text.plain
         self.set_class(not text, "-empty")
@@ -28,10 +28,10 @@ class LineInput(Input):
     """A one-line input that lets no control character in."""
 
     def __init__(self, value: str = "", placeholder: str = "", id: str | None = None) -> None:
-        super().__init__(harmless(value), placeholder, id=id, compact=True)
+        super().__init__(escape_controls(value), placeholder, id=id, compact=True)
 
     def replace(self, text: str, start: int, end: int) -> None:
-        super().replace(harmless(text), start, end)
+        super().replace(escape_controls(text), start, end)
 
     def validate_value(self, value: str) -> str:
-        return harmless(value)
+        return escape_controls(value)

@@ -18,7 +18,7 @@ _POLL_SECONDS = 0.1
 _WARM_UP_SECONDS = 0.1
 _CHUNK_SECONDS = 0.1
 _LARGEST_CHUNK = 512
-_CHUNKS_A_WORKER = 3
+_CHUNKS_PER_WORKER = 3
 
 
 def run_batch(
@@ -89,7 +89,7 @@ def _on_pool(
     size = 1
     with closing(pool):
         while True:
-            while len(flying) < _CHUNKS_A_WORKER * max(pool.size(), 1):
+            while len(flying) < _CHUNKS_PER_WORKER * max(pool.size(), 1):
                 if not (part := list(islice(items, size))):
                     break
                 flying.append((part, pool.submit(part)))

@@ -1,1 +1,0 @@
-"""The survivor tree of Minolfi (2025), its four methods, and the comparison of methods."""

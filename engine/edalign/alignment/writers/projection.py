@@ -1,0 +1,103 @@
+"""An alignment restated on the target's reference, as SAM and PAF give it."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edalign.alignment.result import Alignment
+from edalign.sequences.alphabets import reverse_complement
+from edalign.variants.liftover import INSERTED
+
+_EQUAL, _UNEQUAL, _INSERT, _DELETE = b"=XID"
+_AS_SAM_READS = np.frombuffer(bytes.maketrans(b"U", b"T"), np.uint8)
+
+
+class Projection(NamedTuple):
+    """`start:end` of `contig`, and the CIGAR of the query's whole span against it.
+
+    Letters match as samtools counts them: only the same letter does, and in DNA never N.
+    """
+
+    contig: str
+    length: int
+    start: int
+    end: int
+    operations: list[tuple[int, str]]
+
+    @property
+    def cigar(self) -> str:
+        return "".join(f"{size}{kind}" for size, kind in self.operations)
+
+    @property
+    def columns(self) -> int:
+        return sum(size for size, _ in self.operations)
+
+    @property
+    def edits(self) -> int:
+        return sum(size for size, kind in self.operations if kind != "=")
+
+
+def project(alignment: Alignment) -> Projection | None:
+    """Return None if no letter of the query faces one of the reference."""
+    target, place = alignment.target, alignment.target.record.place
+    if not (alignment.matches or alignment.mismatches):
+        return None
+    if target.choices or alignment.ambiguous_matches or _has_unknown(alignment):
+        start, end, operations = _realigned(alignment)
+    else:
+        start, end, operations = target.start, target.end, list(alignment.operations)
+    if not operations:
+        return None
+    return Projection(
+        place.contig, place.length, place.start + start, place.start + end, operations
+    )
+
+
+def oriented_query(alignment: Alignment) -> str:
+    """Return the query's whole spelling, on the strand that was aligned."""
+    spelling = alignment.query.spelling
+    return spelling if alignment.strand == "+" else reverse_complement(spelling)
+
+
+def _has_unknown(alignment: Alignment) -> bool:
+    return alignment.alphabet == "dna" and "N" in alignment.query.letters
+
+
+def _realigned(alignment: Alignment) -> tuple[int, int, list[tuple[int, str]]]:
+    """Follow each letter of the query through the target's spelling to the reference."""
+    target = alignment.target
+    sizes, kinds = zip(*alignment.operations, strict=True)
+    columns = np.repeat(_codes("".join(kinds)), sizes)
+    faced = np.full(len(columns), INSERTED)
+    faced[columns != _INSERT] = target.liftover.positions(target.start, target.end)
+    places = faced[columns != _DELETE]
+    paired = np.flatnonzero(places != INSERTED)
+    if not len(paired):
+        return 0, 0, []
+    _, start, end = target.reference
+    start, end = start - target.record.place.start, end - target.record.place.start
+    query = _codes(alignment.rows()[0])[columns != _DELETE][paired]
+    reference = _codes(target.record.reference[start:end])[places[paired] - start]
+    if alignment.alphabet == "dna":
+        equal = (_AS_SAM_READS[query] == _AS_SAM_READS[reference]) & (query != ord("N"))
+    else:
+        equal = query == reference
+    # Each letter of the query comes after the deletion, often of nothing, that leads up to it.
+    steps = np.full(2 * len(places) + 1, _DELETE, np.uint8)
+    counts = np.zeros(len(steps), np.int64)
+    steps[1::2], counts[1::2] = _INSERT, 1
+    steps[2 * paired + 1] = np.where(equal, _EQUAL, _UNEQUAL)
+    counts[2 * paired] = np.diff(places[paired], prepend=start - 1) - 1
+    counts[-1] = end - 1 - places[paired[-1]]
+    return start, end, _runs(steps[counts > 0], counts[counts > 0])
+
+
+def _runs(steps: NDArray[np.uint8], counts: NDArray[np.int64]) -> list[tuple[int, str]]:
+    starts = np.flatnonzero(np.diff(steps, prepend=0))
+    sizes = np.add.reduceat(counts, starts).tolist()
+    return list(zip(sizes, steps[starts].tobytes().decode(), strict=True))
+
+
+def _codes(letters: str) -> NDArray[np.uint8]:
+    return np.frombuffer(letters.encode(), np.uint8)

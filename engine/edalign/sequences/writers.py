@@ -1,0 +1,62 @@
+"""Writing records as ED-strings."""
+
+import json
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+from typing import Any, NamedTuple
+
+from edalign.formats.fasta import fasta_lines, wrapped
+from edalign.sequences.notation import format_sequence
+from edalign.sequences.record import Record
+from edalign.text import tsv_line
+
+_COLUMNS = ("name", "letters", "groups", "sequence")
+
+
+class Layout(NamedTuple):
+    notation: str = "braces"
+    width: int = 0
+    """Characters on a line, or 0 for all on one."""
+
+
+def _text(records: Iterable[Record], layout: Layout) -> Iterator[str]:
+    """A single ED-string goes bare, as other ED tools read it; several need their names."""
+    records = iter(records)
+    first = list(islice(records, 2))
+    if len(first) == 1:
+        return wrapped(format_sequence(first[0].sequence, layout.notation), layout.width)
+    return _fasta(chain(first, records), layout)
+
+
+def _fasta(records: Iterable[Record], layout: Layout) -> Iterator[str]:
+    for record in records:
+        text = format_sequence(record.sequence, layout.notation)
+        yield from fasta_lines(f"{record.name} {record.description}", text, layout.width)
+
+
+def _json(records: Iterable[Record], layout: Layout) -> Iterator[str]:
+    for record in records:
+        data = {"kind": "sequence", **_summary(record, layout)}
+        if origin := record.origin:
+            end = origin.start + len(record.reference)
+            data["reference"] = {"name": origin.contig, "start": origin.start, "end": end}
+        if origin and origin.variants is not None:
+            data["variants"] = [
+                [list(map(str, variants)) for variants in group] for group in origin.variants
+            ]
+        yield json.dumps(data) + "\n"
+
+
+def _tsv(records: Iterable[Record], layout: Layout) -> Iterator[str]:
+    rows = (tsv_line(_summary(record, layout).values()) for record in records)
+    return chain([tsv_line(_COLUMNS), *islice(rows, 1)], rows)
+
+
+def _summary(record: Record, layout: Layout) -> dict[str, Any]:
+    sequence = record.sequence
+    groups = 0 if isinstance(sequence, str) else sequence.group_count
+    values = record.name, len(record), groups, format_sequence(sequence, layout.notation)
+    return dict(zip(_COLUMNS, values, strict=True))
+
+
+SEQUENCE_FORMATS = {"text": _text, "fasta": _fasta, "json": _json, "tsv": _tsv}

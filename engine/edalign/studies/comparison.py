@@ -1,0 +1,68 @@
+"""Every method on one pair, checked to agree."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from edalign.alignment.api import align_records
+from edalign.alignment.options import METHODS, AlignOptions
+from edalign.alignment.result import Alignment
+from edalign.errors import EdalignError, MemoryBudgetError, OptionError
+from edalign.progress import COMPILING, Monitor, Progress
+from edalign.sequences.record import Record
+from edalign.studies.reports import Comparison
+
+_BRIEF_SECONDS = 0.5
+
+
+def compare_methods(
+    query: Record,
+    target: Record,
+    options: AlignOptions,
+    monitor: Monitor,
+    methods: Iterable[str] = METHODS,
+) -> Comparison:
+    """Run each method in turn. One that refuses the pair is listed, unless all of them do."""
+    alignments, refusals = [], {}
+    for method in dict.fromkeys(methods):
+        own = replace(options, method=method)
+        try:
+            alignments.append(measure(query, target, own, monitor))
+        except (MemoryBudgetError, OptionError) as refusal:
+            refusals[method] = refusal.with_traceback(None)
+    if not alignments:
+        raise next(iter(refusals.values()), OptionError("name at least one method to compare"))
+    check_agreement(alignments)
+    return Comparison(tuple(alignments), tuple((name, str(why)) for name, why in refusals.items()))
+
+
+def measure(query: Record, target: Record, options: AlignOptions, monitor: Monitor) -> Alignment:
+    """Align for a table, where a brief time must not be that of a kernel's first call."""
+    monitor = _naming(options.method, monitor)
+    first = align_records(query, target, options, monitor)
+    if not first.stats.compile_seconds or first.stats.seconds > _BRIEF_SECONDS:
+        return first
+    again = align_records(query, target, options, monitor)
+    return replace(again, stats=replace(again.stats, compile_seconds=first.stats.compile_seconds))
+
+
+def check_agreement(alignments: list[Alignment]) -> None:
+    first = alignments[0]
+    for other in alignments[1:]:
+        if replace(other, method=first.method, subproblems=first.subproblems) != first:
+            raise EdalignError(
+                f"{first.method} (score {first.score}) and {other.method} (score {other.score}) "
+                "gave different alignments; this is a bug in edalign, so please report it with "
+                "the inputs"
+            )
+
+
+def _naming(method: str, monitor: Monitor) -> Monitor:
+    """Return a monitor whose stages say which method is at work."""
+    if (callback := monitor.callback) is None:
+        return monitor
+
+    def report(progress: Progress) -> None:
+        named = replace(progress, stage=f"{method}, {progress.stage}")
+        callback(progress if progress.stage == COMPILING else named)
+
+    return replace(monitor, callback=report)

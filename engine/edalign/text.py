@@ -1,0 +1,67 @@
+"""Numbers, names and small tables as text that terminals and spreadsheets show safely."""
+
+from collections.abc import Iterable, Sequence
+
+SIZE_UNITS = ["", "K", "M", "G", "T"]
+
+
+def percent(share: float) -> str:
+    """Only the whole shows as 100%."""
+    return f"{share if share == 1 else min(share, 0.999):.1%}"
+
+
+def align_columns(header: Sequence[str], rows: Sequence[Sequence[object]]) -> list[str]:
+    """Return the lines of a table that has rows: text to the left, numbers to the right."""
+    columns = []
+    for title, values in zip(header, zip(*rows, strict=True), strict=True):
+        cells = [escape_controls(title), *map(_cell, values)]
+        pad = str.ljust if isinstance(values[0], str) else str.rjust
+        width = max(map(len, cells))
+        columns.append([pad(cell, width) for cell in cells])
+    return ["  ".join(line).rstrip() for line in zip(*columns, strict=True)]
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, str):
+        return escape_controls(value)
+    return f"{value:.4f}" if isinstance(value, float) else f"{value:,}"
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def escape_controls(text: str) -> str:
+    """Return a user's text with control characters spelt out, so that no terminal obeys them."""
+    if text.isprintable():
+        return text
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+
+
+def format_size(count: float) -> str:
+    """Return a count of bytes in a few characters, such as `1.5 MiB`."""
+    for unit in SIZE_UNITS:
+        if count < 1024 or unit == SIZE_UNITS[-1]:
+            break
+        count /= 1024
+    return f"{count:.1f} {unit}iB" if unit else f"{count:.0f} B"
+
+
+def tsv_line(values: Iterable[object]) -> str:
+    """Return one row with its line end. None is an empty cell."""
+    return "\t".join(map(_tsv_cell, values)) + "\n"
+
+
+def _tsv_cell(value: object) -> str:
+    if value is None:
+        return ""
+    text = str(escape_formula(value))
+    return "'" + text if text.startswith('"') else text  # It would open a quotation.
+
+
+def escape_formula(value: object) -> object:
+    """Keep a spreadsheet from running text as a formula. Numbers and a lone sign are safe."""
+    if not isinstance(value, str) or value in ("+", "-"):
+        return value
+    text = escape_controls(value)
+    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text

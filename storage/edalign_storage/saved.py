@@ -1,0 +1,88 @@
+"""Sequences that were loaded once and are still there next time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+
+from sqlmodel import col, select
+
+from edalign.sequences.alphabets import detect_alphabet
+from edalign.sequences.record import Record
+from edalign_storage.blocks import StoredRecords, delete_unused_blocks, save_blocks
+from edalign_storage.errors import NotStoredError
+from edalign_storage.mapping import storable
+from edalign_storage.packing import pack_block, split_records
+from edalign_storage.store import Store
+from edalign_storage.tables import BlockTable, SavedSequenceTable
+
+
+@dataclass(frozen=True)
+class SavedSequence:
+    """`origin` is the text of a command line that would load the same records."""
+
+    id: int
+    name: str
+    origin: str
+    record_count: int
+    letters: int
+    groups: int
+    alphabet: str
+
+
+class SavedSequences:
+    def __init__(self, store: Store) -> None:
+        self._database = store.database
+
+    def add(self, name: str, origin: str, records: Sequence[Record]) -> int:
+        """Keep `records` and return their id; the same id, if they are here under that name."""
+        blocks = [pack_block(group) for group in split_records(records)]
+        line = SavedSequenceTable(
+            name=storable(name),
+            origin=storable(origin),
+            record_count=len(records),
+            letters=sum(map(len, records)),
+            groups=sum(getattr(record.sequence, "group_count", 0) for record in records),
+            alphabet=detect_alphabet(*(record.letters for record in records)),
+            digests=[block.digest for block in blocks],
+        )
+        with self._database.transaction(write=True) as session:
+            for known in session.exec(
+                select(SavedSequenceTable).where(SavedSequenceTable.name == line.name)
+            ).all():
+                if known.digests == line.digests:
+                    known.origin, line = line.origin, known
+            save_blocks(session, blocks)
+            session.add(line)
+            session.flush()
+            return line.id or 0
+
+    def items(self) -> list[SavedSequence]:
+        """Return what is on the shelf, oldest first, without reading any sequence."""
+        if self._database.is_empty():
+            return []
+        query = select(
+            *(getattr(SavedSequenceTable, field.name) for field in fields(SavedSequence))
+        )
+        with self._database.transaction() as session:
+            return [
+                SavedSequence(*line)
+                for line in session.exec(query.order_by(col(SavedSequenceTable.id)))
+            ]
+
+    def records(self, item_id: int) -> list[Record]:
+        with self._database.transaction() as session:
+            if (line := session.get(SavedSequenceTable, item_id)) is None:
+                raise NotStoredError("these sequences are no longer in the history")
+            size = select(BlockTable.count)
+            blocks = [
+                (digest, session.exec(size.where(BlockTable.digest == digest)).first() or 0)
+                for digest in line.digests
+            ]
+        return list(StoredRecords(self._database, blocks))
+
+    def remove(self, item_id: int) -> None:
+        """Take an item off the shelf. Runs keep the records that they used."""
+        with self._database.transaction(write=True) as session:
+            if line := session.get(SavedSequenceTable, item_id):
+                session.delete(line)
+                session.flush()
+                delete_unused_blocks(session)

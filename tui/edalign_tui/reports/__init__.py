@@ -1,0 +1,1 @@
+"""Runs and their metrics as tables: text, Markdown, CSV and LaTeX."""

@@ -1,0 +1,131 @@
+"""Tables of plain values, and how they are written. Users' text stays text in every format."""
+
+import csv
+import json
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, TextIO
+
+from rich.cells import cell_len
+
+from edalign.errors import check_choice
+from edalign.text import escape_controls, escape_formula
+
+_MARKDOWN = re.compile(r"([\\`*_|<>\[\]&~$])")
+_LATEX = str.maketrans(
+    {mark: "\\" + mark for mark in "&%$#_{}"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "µ": r"\textmu{}"}
+    | {"[": "{[}", "]": "{]}", "*": "{*}"}
+)
+
+
+def format_count(count: float) -> str:
+    return f"{count:,}"
+
+
+def format_seconds(seconds: float) -> str:
+    if seconds < 0.9995:
+        return f"{seconds * 1000:.3g} ms"
+    if seconds < 99.95:
+        return f"{seconds:.3g} s"
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes} min {rest} s" if minutes < 60 else f"{minutes // 60} h {minutes % 60} min"
+
+
+@dataclass(frozen=True)
+class Column:
+    """Programs get the `key` and the plain values; people get the `title` and what `show` makes."""
+
+    key: str
+    title: str
+    show: Callable[[Any], str] = str
+    numeric: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: Sequence[Column]
+    rows: Sequence[dict[str, Any]]
+
+    def cells(self) -> list[list[str]]:
+        """Return the rows as people read them."""
+        return [
+            [_show(column, row.get(column.key)) for column in self.columns] for row in self.rows
+        ]
+
+    def without_empty_columns(self) -> "Table":
+        used = [
+            column
+            for column in self.columns
+            if any(row.get(column.key) not in (None, "") for row in self.rows)
+        ]
+        return Table(used, self.rows)
+
+
+def write_table(table: Table, format: str, out: TextIO) -> None:
+    _WRITERS[check_choice("format", format, TABLE_FORMATS)](table, out)
+
+
+def _show(column: Column, value: Any) -> str:
+    if value is None:
+        return "-" if column.numeric else ""
+    return escape_controls(column.show(value))
+
+
+def _padded(table: Table, escape: Callable[[str], str] = str) -> list[list[str]]:
+    """Return the titles and the rows, with the cells of each column equally wide."""
+    lines = [[column.title for column in table.columns], *table.cells()]
+    lines = [[escape(cell) for cell in line] for line in lines]
+    for index, column in enumerate(table.columns):
+        width = max(cell_len(line[index]) for line in lines)
+        for line in lines:
+            padding = " " * (width - cell_len(line[index]))
+            line[index] = padding + line[index] if column.numeric else line[index] + padding
+    return lines
+
+
+def _write_text(table: Table, out: TextIO) -> None:
+    out.writelines("  ".join(line).rstrip() + "\n" for line in _padded(table))
+
+
+def _write_markdown(table: Table, out: TextIO) -> None:
+    titles, *rows = _padded(table, lambda cell: _MARKDOWN.sub(r"\\\1", cell))
+    rule = [
+        "-" * max(len(title) - 1, 2) + (":" if column.numeric else "-")
+        for title, column in zip(titles, table.columns, strict=True)
+    ]
+    out.writelines(f"| {' | '.join(line)} |\n" for line in (titles, rule, *rows))
+
+
+def _write_latex(table: Table, out: TextIO) -> None:
+    lines = _padded(table, lambda cell: cell.translate(_LATEX))
+    titles, *rows = (" & ".join(line) + r" \\" for line in lines)
+    sides = "".join("r" if column.numeric else "l" for column in table.columns)
+    body = [r"\hline", titles, r"\hline", *rows, r"\hline"]
+    out.writelines(
+        f"{line}\n" for line in (rf"\begin{{tabular}}{{{sides}}}", *body, r"\end{tabular}")
+    )
+
+
+def _write_csv(table: Table, out: TextIO, delimiter: str = ",") -> None:
+    writer = csv.writer(out, delimiter=delimiter, lineterminator="\n")
+    keys = [column.key for column in table.columns]
+    writer.writerow(map(escape_formula, keys))
+    writer.writerows([escape_formula(row.get(key)) for key in keys] for row in table.rows)
+
+
+def _write_json(table: Table, out: TextIO) -> None:
+    out.writelines(json.dumps(row) + "\n" for row in table.rows)
+
+
+_WRITERS: dict[str, Callable[[Table, TextIO], None]] = {
+    "text": _write_text,
+    "markdown": _write_markdown,
+    "csv": _write_csv,
+    "tsv": lambda table, out: _write_csv(table, out, "\t"),
+    "latex": _write_latex,
+    "json": _write_json,
+}
+TABLE_FORMATS = tuple(_WRITERS)
