@@ -8,14 +8,14 @@ from pathlib import Path
 import pytest
 
 import edalign
-from edalign_tui.cli.commands import COMMANDS
-from edalign_tui.cli.frame import build
+from edalign_tui.cli.frame import COMMANDS, build
 from tests.tui import commands
 
 PINNED = json.loads(Path(__file__).with_name("public_surface.json").read_text())
 FILES = {
     "ref.fa": ">chr1\nTTACGTAGGCAT\n",
     "calls.vcf": "#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\nchr1\t5\trs2\tG\tA\t.\t.\t.\n",
+    "one-bad.fq": "@a\nACGT\n+\nIIII\n@b\nAC{T\n+\nIIII\n@c\nACT\n+\nIII\n",
     "three.fa": ">a\nGATTACA\n>b\nGATTA\n>c\nGCTTACT\n",
 }
 
@@ -33,7 +33,12 @@ def arguments_of(name):
 
 def flags_of(command):
     parser = reduce(lambda group, word: group.commands[word], command.split(), build(*COMMANDS))
-    return [flag for parameter in parser.params for flag in parameter.opts if flag.startswith("-")]
+    return {flag: one for one in parser.params for flag in one.opts if flag.startswith("-")}
+
+
+def write_files():
+    for name, text in FILES.items():
+        Path(name).write_text(text)
 
 
 def keys_in(value, prefix=""):
@@ -46,8 +51,7 @@ def keys_in(value, prefix=""):
 
 
 def json_keys_of(command):
-    for name, text in FILES.items():
-        Path(name).write_text(text)
+    write_files()
     if command.startswith("runs"):
         commands.edalign("align", "ACGT", "ACT", "--method", "branching")
     done = commands.edalign(*command.split(), "--format", "json")
@@ -98,6 +102,35 @@ def test_results_keep_their_attributes():
 @pytest.mark.parametrize("command", PINNED["flags"])
 def test_commands_keep_their_flags(command):
     assert set(PINNED["flags"][command]) <= set(flags_of(command))
+
+
+@pytest.mark.parametrize("command", PINNED["choices"])
+def test_flags_keep_their_choices(command):
+    flags = flags_of(command)
+    for flag, choices in PINNED["choices"][command].items():
+        offered = [item.value for item in flags[flag].shell_complete(None, "")]
+        assert set(choices) <= set(offered), flag
+
+
+@pytest.mark.parametrize("command", PINNED["defaults"])
+def test_flags_keep_their_defaults(command):
+    flags, pinned = flags_of(command), PINNED["defaults"][command]
+    assert {flag: flags[flag].default for flag in pinned} == pinned
+
+
+@pytest.mark.parametrize("command", PINNED["statuses"])
+def test_commands_keep_their_exit_statuses(command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_files()
+    assert commands.edalign(*command.split()).status == PINNED["statuses"][command]
+
+
+def test_an_interrupted_command_keeps_its_exit_status(monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("edalign_tui.cli.running.write_rows", interrupt)
+    assert commands.edalign("align", "A", "A").status == PINNED["interrupted"]
 
 
 @pytest.mark.parametrize("command", PINNED["json"])

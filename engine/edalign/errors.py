@@ -1,7 +1,10 @@
 """The errors that edalign raises on purpose. Each message gives the cause and a remedy."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Hashable
 from difflib import get_close_matches
+from typing import Any, TypeVar
+
+Choice = TypeVar("Choice")
 
 
 class EdalignError(Exception):
@@ -46,10 +49,11 @@ class Cancelled(EdalignError):
         return "cancelled"
 
 
-def check_choice(option: str, value: str, choices: Collection[str]) -> str:
+def check_choice(option: str, value: Choice, choices: Collection[Any]) -> Choice:
     """Return `value` if it is one of `choices`; otherwise refuse it and list them."""
-    if value in choices:
+    if isinstance(value, Hashable) and value in choices:
         return value
-    close = get_close_matches(str(value), choices, n=1)
-    hint = f" (did you mean {close[0]!r}?)" if close else ""
-    raise OptionError(f"unknown {option} {value!r}{hint}; choose from {', '.join(choices)}")
+    names = list(map(str, choices))
+    close = get_close_matches(str(value), names, n=1)
+    hint = f" (did you mean {close[0]!r}?)" if close and close != [str(value)] else ""
+    raise OptionError(f"unknown {option} {value!r}{hint}; choose from {', '.join(names)}")

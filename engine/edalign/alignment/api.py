@@ -3,11 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import lru_cache
+from typing import Any
 
 from edalign.alignment.decoding import decode
 from edalign.alignment.encoding import Encoding, encode
-from edalign.alignment.methods import load_method, solve_all
-from edalign.alignment.options import DEFAULT_MEMORY, AlignOptions
+from edalign.alignment.methods import check_shapes, load_method, solve_all
+from edalign.alignment.options import AlignOptions
 from edalign.alignment.problem import Solution
 from edalign.alignment.result import Alignment, Span, Stats
 from edalign.alignment.scoring import BY_ALPHABET, Scoring, load_matrix, matrix_text
@@ -18,27 +19,27 @@ from edalign.sequences.alphabets import resolve_alphabet, strands_to_try
 from edalign.sequences.coerce import SequenceLike, as_record
 from edalign.sequences.record import Record
 
-_DEFAULT_SCORING = Scoring()
-_checked_options = lru_cache(maxsize=64)(AlignOptions)
+# Typed, or else 2.0 would pass for 2 once 2 has been checked.
+_cached_options = lru_cache(maxsize=64, typed=True)(AlignOptions)
 
 
 def align(
     query: SequenceLike,
     target: SequenceLike,
     *,
-    scoring: Scoring = _DEFAULT_SCORING,
-    mode: str | None = None,
-    free_ends: str | Iterable[str] | None = None,
-    method: str = "auto",
-    strand: str = "forward",
-    ties: str = "thesis",
-    alphabet: str | None = None,
-    ambiguous: str = "match",
-    max_memory: int | str = DEFAULT_MEMORY,
-    threads: int = 1,
-    score_only: bool = False,
-    word_bits: int = 64,
-    max_subproblem: int | None = None,
+    scoring: Scoring = AlignOptions.scoring,
+    mode: str | None = AlignOptions.mode,
+    free_ends: str | Iterable[str] | None = AlignOptions.free_ends,
+    method: str = AlignOptions.method,
+    strand: str = AlignOptions.strand,
+    ties: str = AlignOptions.ties,
+    alphabet: str | None = AlignOptions.alphabet,
+    ambiguous: str = AlignOptions.ambiguous,
+    max_memory: int | str = AlignOptions.max_memory,
+    threads: int = AlignOptions.threads,
+    score_only: bool = AlignOptions.score_only,
+    word_bits: int = AlignOptions.word_bits,
+    max_subproblem: int | None = AlignOptions.max_subproblem,
     progress: ProgressCallback | None = None,
     cancel: CancelFlag | None = None,
 ) -> Alignment:
@@ -64,14 +65,30 @@ def align(
         progress: Called with a `Progress` now and then.
         cancel: A `threading.Event`; once it is set, the call raises `Cancelled`.
     """
-    if free_ends is not None and not isinstance(free_ends, str):
-        free_ends = ",".join(free_ends)
     options = _checked_options(
-        *(scoring, mode, free_ends, method, strand, ties, alphabet, ambiguous),
-        *(max_memory, threads, score_only, word_bits, max_subproblem),
+        scoring=scoring,
+        mode=mode,
+        free_ends=free_ends,
+        method=method,
+        strand=strand,
+        ties=ties,
+        alphabet=alphabet,
+        ambiguous=ambiguous,
+        max_memory=max_memory,
+        threads=threads,
+        score_only=score_only,
+        word_bits=word_bits,
+        max_subproblem=max_subproblem,
     )
     records = as_record(query, "query", alphabet), as_record(target, "target", alphabet)
     return align_records(*records, options, Monitor(progress, cancel))
+
+
+def _checked_options(**arguments: Any) -> AlignOptions:
+    try:
+        return _cached_options(**arguments)
+    except TypeError:  # A value, such as a list, cannot be a key of the cache.
+        return AlignOptions(**arguments)
 
 
 def align_records(
@@ -91,8 +108,17 @@ def align_records(
             spans, subproblems = to_forward_strand(spans, subproblems)
     stats = _total(solution.stats, [other.stats for other in solutions], watch)
     return Alignment(
-        *(scores[winner], options.method, options.ends.mode, alphabet, strand, *spans, cigar),
-        *(stats, ambiguous, subproblems),
+        score=scores[winner],
+        method=options.method,
+        mode=options.ends.mode,
+        alphabet=alphabet,
+        strand=strand,
+        query=spans[0],
+        target=spans[1],
+        cigar=cigar,
+        stats=stats,
+        ambiguous_matches=ambiguous,
+        subproblems=subproblems,
     )
 
 
@@ -100,7 +126,7 @@ def encode_records(
     query: Record, target: Record, options: AlignOptions
 ) -> tuple[str, dict[str, Encoding]]:
     """Return the alphabet, and the problem of each strand that is asked for."""
-    options.check_shapes(query.is_solid, target.is_solid)
+    check_shapes(options.method, query.is_solid, target.is_solid)
     scoring = options.scoring
     names = query.name, target.name
     alphabet = resolve_alphabet(options.alphabet, query.letters, target.letters, names=names)

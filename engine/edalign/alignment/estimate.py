@@ -1,7 +1,9 @@
 """A rough forecast of an alignment's time and memory, from lengths alone and without numba."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
+from edalign.alignment.methods import METHODS
 from edalign.alignment.options import AlignOptions
 from edalign.sequences.record import Record
 
@@ -13,20 +15,32 @@ class Estimate(NamedTuple):
     peak_bytes: int
 
 
-# Cells a second with linear gaps, and bytes for each letter of the pair, from the benchmarks.
-_RATES = {"auto": (25e9, 40), "matrix": (1.5e8, 200), "linear": (3e8, 40)}
-_TREE_RATES = 1e9, 300
 _AFFINE_SLOWDOWN = 1.4
+_SECONDS_PER_PAIR = 2e-4
 _FIXED_BYTES = 1 << 20
 
 
 def estimate(query: Record, target: Record, options: AlignOptions) -> Estimate:
     cells = (len(query) + 1) * (len(target) + 1)
-    cells_per_second, bytes_per_letter = _RATES.get(options.method, _TREE_RATES)
-    seconds = cells / cells_per_second * (2 if options.strand == "both" else 1)
+    method = METHODS[options.method]
+    seconds = cells / method.cells_per_second * (2 if options.strand == "both" else 1)
     if options.scoring.gap_open != options.scoring.gap_extend:
         seconds *= _AFFINE_SLOWDOWN
-    peak_bytes = bytes_per_letter * (len(query) + len(target)) + min(_FIXED_BYTES, 4 * cells)
+    peak_bytes = method.bytes_per_letter * (len(query) + len(target)) + min(_FIXED_BYTES, 4 * cells)
     if options.method == "auto":
         return Estimate(seconds / options.threads, min(peak_bytes, options.budget))
-    return Estimate(seconds, peak_bytes + (cells if options.method == "matrix" else 0))
+    return Estimate(seconds, peak_bytes + method.bytes_per_cell * cells)
+
+
+def estimate_pairs(
+    queries: Sequence[Record], targets: Sequence[Record], options: AlignOptions
+) -> Estimate:
+    """Forecast all pairs: scale the largest pair's time by the share that it is of all cells."""
+    query, target = max(queries, key=len), max(targets, key=len)
+    seconds, peak_bytes = estimate(query, target, options)
+    times = count_letters(queries) * count_letters(targets) / max(len(query) * len(target), 1)
+    return Estimate(seconds * times + _SECONDS_PER_PAIR * len(queries) * len(targets), peak_bytes)
+
+
+def count_letters(records: Sequence[Record]) -> int:
+    return sum(map(len, records))

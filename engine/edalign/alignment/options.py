@@ -1,17 +1,28 @@
 """The options of an alignment, checked once and shared by every pair that uses them."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
-from numbers import Integral
 from typing import NamedTuple
 
+from edalign.alignment.methods import METHODS
 from edalign.alignment.scoring import Scoring
 from edalign.errors import OptionError, check_choice
-from edalign.options import parse_size
-from edalign.sequences.alphabets import ALPHABETS
+from edalign.options import (
+    ALPHABET,
+    AMBIGUOUS,
+    MAX_MEMORY,
+    RESOURCES,
+    STRAND,
+    THREADS,
+    Option,
+    Options,
+    parse_size,
+)
 
 END_NAMES = ("query-start", "query-end", "target-start", "target-end")
+TIES = ("thesis", "left", "right")
+WORD_BITS = (32, 64, 128)
 
 
 class Ends(NamedTuple):
@@ -30,92 +41,100 @@ class Ends(NamedTuple):
         return _MODE_NAMES.get(self) or ",".join(listed)
 
 
+class Mode(NamedTuple):
+    ends: Ends
+    about: str
+
+
 MODES = {
-    "semiglobal": Ends(True, True, True, True),
-    "global": Ends(),
-    "infix": Ends(target_start=True, target_end=True),
-    "local": Ends(True, True, True, True, local=True),
+    "semiglobal": Mode(Ends(True, True, True, True), "all four ends are free"),
+    "global": Mode(Ends(), "from end to end"),
+    "infix": Mode(
+        Ends(target_start=True, target_end=True), "the whole query, anywhere in the target"
+    ),
+    "local": Mode(Ends(True, True, True, True, local=True), "the best part of each"),
 }
-_MODE_NAMES = {ends: name for name, ends in MODES.items()}
+_MODE_NAMES = {mode.ends: name for name, mode in MODES.items()}
 
-
-def resolve_ends(mode: str | None, free_ends: str | Iterable[str] | None) -> Ends:
-    """Return the ends that either a mode or a list of free ends asks for."""
-    if free_ends is None:
-        return MODES[check_choice("mode", mode or "semiglobal", MODES)]
-    listed = free_ends.split(",") if isinstance(free_ends, str) else free_ends
-    names = {name.strip() for name in listed} - {""}
-    for name in names if names != {"none"} else ():
-        check_choice("free end", name, END_NAMES)
-    ends = Ends(*(name in names for name in END_NAMES))
-    if mode is not None and MODES[check_choice("mode", mode, MODES)] != ends:
-        raise OptionError(f"mode {mode!r} has other free ends than those listed; give only one")
-    return ends
-
-
-METHODS = ("auto", "matrix", "pruned", "compact", "branching", "bitpacked", "linear")
-TIES = ("thesis", "left", "right")
-STRANDS = ("forward", "reverse", "both")
-AMBIGUOUS = ("match", "mismatch")
-WORD_BITS = (32, 64, 128)
-DEFAULT_MEMORY = "256M"
+MODE = Option(
+    str,
+    None,
+    "Which ends may overhang at no cost.",
+    choices={name: mode.about for name, mode in MODES.items()},
+    unset="semiglobal",
+)
 
 
 @dataclass(frozen=True)
-class AlignOptions:
-    """The keyword arguments of `edalign.align`, which describes them."""
+class AlignOptions(Options):
+    """The keyword arguments of `edalign.align`."""
 
-    scoring: Scoring = field(default_factory=Scoring)
-    mode: str | None = None
-    free_ends: str | None = None
-    method: str = "auto"
-    strand: str = "forward"
-    ties: str = "thesis"
-    alphabet: str | None = None
-    ambiguous: str = "match"
-    max_memory: int | str = DEFAULT_MEMORY
-    threads: int = 1
-    score_only: bool = False
-    word_bits: int = 64
-    max_subproblem: int | None = None
+    scoring: Scoring = Scoring()  # noqa: RUF009 (It is frozen.)
+    mode: str | None = MODE.as_field()
+    free_ends: str | None = Option(
+        str,
+        None,
+        f"In place of a mode, the ends that may overhang: any of {', '.join(END_NAMES)}, joined "
+        "by commas; or none.",
+        suggestions=(*END_NAMES, "none"),
+        metavar="ENDS",
+    ).as_field()
+    method: str = Option(
+        str,
+        "auto",
+        "All methods give the same alignment.",
+        choices={name: method.about for name, method in METHODS.items()},
+    ).as_field()
+    strand: str = STRAND.as_field()
+    ties: str = Option(
+        str, "thesis", "Which of several equally good alignments is given.", choices=TIES
+    ).as_field()
+    alphabet: str | None = ALPHABET.as_field()
+    ambiguous: str = AMBIGUOUS.as_field()
+    max_memory: int | str = MAX_MEMORY.as_field()
+    threads: int = THREADS.as_field()
+    score_only: bool = Option(bool, False, "Skip the traceback.").as_field()
+    word_bits: int = Option(
+        int,
+        64,
+        "The size of a mask in bitpacked.",
+        choices=WORD_BITS,
+        only_with={"method": ["bitpacked"]},
+        group=RESOURCES,
+    ).as_field()
+    max_subproblem: int | None = Option(
+        int,
+        None,
+        "The most steps that a sub-problem of branching may span.",
+        unset="no limit",
+        least=1,
+        only_with={"method": ["branching"]},
+        group=RESOURCES,
+    ).as_field()
 
     def __post_init__(self) -> None:
         if not isinstance(self.scoring, Scoring):
             raise OptionError("scoring must be a Scoring, such as Scoring.preset('blastn')")
-        check_choice("method", self.method, METHODS)
-        check_choice("strand", self.strand, STRANDS)
-        check_choice("tie rule", self.ties, TIES)
-        check_choice("alphabet", self.alphabet or "auto", ("auto", *ALPHABETS))
-        check_choice("rule for ambiguous letters", self.ambiguous, AMBIGUOUS)
-        if self.word_bits not in WORD_BITS:
-            raise OptionError(f"a word has 32, 64 or 128 bits, not {self.word_bits}")
-        _check_count("threads", self.threads)
-        if self.max_subproblem is not None:
-            _check_count("max_subproblem", self.max_subproblem)
-        _ = self.ends, self.budget
-
-    def check_shapes(self, solid_query: bool, solid_target: bool) -> None:
-        """Refuse an ED-string on a side where the method cannot take one."""
-        if not solid_query and self.method not in ("auto", "matrix"):
-            raise OptionError(
-                f"the {self.method} method lays the query across the columns, so it cannot be an "
-                "ED-string; use auto"
-            )
-        if not solid_target and self.method == "linear":
-            raise OptionError(
-                "the linear method cuts the target at its middle row, which a path through an "
-                "ED-string may never cross; use auto or branching"
-            )
+        if isinstance(self.free_ends, Iterable) and not isinstance(self.free_ends, str):
+            object.__setattr__(self, "free_ends", ",".join(map(str, self.free_ends)))
+        super().__post_init__()
+        _ = self.ends
 
     @cached_property
     def ends(self) -> Ends:
-        return resolve_ends(self.mode, self.free_ends)
+        """The ends that either the mode or the list of free ends asks for."""
+        if self.free_ends is None:
+            return MODES[self.mode or MODE.unset].ends
+        names = {name.strip() for name in self.free_ends.split(",")} - {""}
+        for name in names if names != {"none"} else ():
+            check_choice("free end", name, END_NAMES)
+        ends = Ends(*(name in names for name in END_NAMES))
+        if self.mode is not None and MODES[self.mode].ends != ends:
+            raise OptionError(
+                f"mode {self.mode!r} has other free ends than those listed; give only one"
+            )
+        return ends
 
     @cached_property
     def budget(self) -> int:
         return parse_size(self.max_memory)
-
-
-def _check_count(name: str, count: object) -> None:
-    if not isinstance(count, Integral) or int(count) < 1:
-        raise OptionError(f"{name} must be a whole number, at least 1, not {count!r}")

@@ -9,6 +9,7 @@ from numbers import Real
 from pathlib import Path
 
 from edalign.errors import InputError, OptionError, check_choice
+from edalign.options import SCORES, Option
 
 Score = int | float
 
@@ -78,6 +79,40 @@ PRESETS = {
 }
 
 
+PRESET = Option(
+    str,
+    None,
+    "The scores to start from.",
+    choices={name: str(scoring) for name, scoring in PRESETS.items()},
+    unset="thesis",
+    group=SCORES,
+)
+
+
+def _score(help: str, unset: object = "") -> Option:
+    return Option(float, None, help, unset=str(unset), metavar="SCORE", group=SCORES)
+
+
+SCORING_OPTIONS = {
+    "preset": PRESET,
+    "match": _score("Two equal letters. Scores add up, and decimals are exact.", Scoring.match),
+    "mismatch": _score("Two different letters.", Scoring.mismatch),
+    "gap": _score("Each letter of a gap.", Scoring.gap_extend),
+    "gap_open": _score("The first letter of a gap."),
+    "gap_extend": _score("Each further letter of a gap."),
+    "matrix": Option(
+        str,
+        None,
+        "In place of match and mismatch: BLOSUM62, PAM250, NUC.4.4 and the like, or a file in "
+        "NCBI format.",
+        reads_file=True,
+        metavar="NAME",
+        group=SCORES,
+    ),
+}
+"""The arguments of `compose_scoring`, which is how the front ends make a `Scoring`."""
+
+
 def compose_scoring(
     preset: str | None = None,
     *,
@@ -92,7 +127,7 @@ def compose_scoring(
     by_identity = match is not None or mismatch is not None
     if matrix is not None and by_identity:
         raise OptionError("a matrix replaces the match and mismatch scores; give one or the other")
-    base = Scoring.preset(preset or "thesis")
+    base = Scoring.preset(preset or PRESET.unset)
     changes = {
         "match": match,
         "mismatch": mismatch,

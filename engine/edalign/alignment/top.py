@@ -3,16 +3,25 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from heapq import heappop, heappush
-from numbers import Integral
 from typing import Any
 
 from edalign.alignment.options import AlignOptions
 from edalign.alignment.result import Alignment
 from edalign.alignment.windows import Cut, Cutter, Window
 from edalign.errors import OptionError
+from edalign.options import Option
 from edalign.progress import CancelFlag, Monitor, ProgressCallback
 from edalign.sequences.coerce import SequenceLike, as_record
 from edalign.sequences.record import Record
+
+TOP = Option(
+    int,
+    None,
+    "The best N alignments that do not overlap in the target, for infix and local.",
+    unset="1",
+    least=1,
+    only_with={"mode": ["infix", "local"]},
+)
 
 
 def align_top(
@@ -45,9 +54,8 @@ def align_top(
 
 
 def check_top(count: int, options: AlignOptions) -> None:
-    if not isinstance(count, Integral) or count < 1:
-        raise OptionError(f"the number of top alignments must be at least 1, not {count!r}")
-    if options.ends.mode not in ("infix", "local"):
+    TOP.check("the number of top alignments", 0 if count is None else count)
+    if not TOP.applies({"mode": options.ends.mode}):
         raise OptionError(
             f"top alignments lie anywhere in the target, so the mode must be infix or local, "
             f"not {options.ends.mode}"

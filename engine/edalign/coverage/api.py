@@ -17,11 +17,11 @@ def cover(
     source: Sequences,
     target: SequenceLike,
     *,
-    min_length: int | None = None,
-    sweep: Iterable[int] = (),
-    method: str = "auto",
-    alphabet: str | None = None,
-    strand: str = "both",
+    min_length: int | None = CoverOptions.min_length,
+    sweep: Iterable[int] = CoverOptions.sweep,
+    method: str = CoverOptions.method,
+    alphabet: str | None = CoverOptions.alphabet,
+    strand: str = CoverOptions.strand,
     progress: ProgressCallback | None = None,
     cancel: CancelFlag | None = None,
 ) -> Coverage:
@@ -41,7 +41,7 @@ def cover(
         progress: Called with a `Progress` now and then.
         cancel: A `threading.Event`; once it is set, the call raises `Cancelled`.
     """
-    options = CoverOptions(min_length, method, alphabet, strand, sweep)
+    options = CoverOptions(min_length, method=method, strand=strand, alphabet=alphabet, sweep=sweep)
     records, record = as_records(source, "source", alphabet), _one_target(target, alphabet)
     coverer = Coverer(Source.of(records, alphabet, record), method, strand)
     return coverer.cover(record, options, Monitor(progress, cancel))
@@ -58,11 +58,11 @@ class CoverageIndex:
         self,
         source: Sequences,
         *,
-        method: str = "auto",
-        alphabet: str | None = None,
-        strand: str = "both",
+        method: str = CoverOptions.method,
+        alphabet: str | None = CoverOptions.alphabet,
+        strand: str = CoverOptions.strand,
     ) -> None:
-        self._options = CoverOptions(None, method, alphabet, strand)
+        self._options = CoverOptions(method=method, strand=strand, alphabet=alphabet)
         records = as_records(source, "source", alphabet)
         self._coverer = Coverer(Source.of(records, alphabet), method, strand)
 
@@ -70,8 +70,8 @@ class CoverageIndex:
         self,
         target: SequenceLike,
         *,
-        min_length: int | None = None,
-        sweep: Iterable[int] = (),
+        min_length: int | None = CoverOptions.min_length,
+        sweep: Iterable[int] = CoverOptions.sweep,
         progress: ProgressCallback | None = None,
         cancel: CancelFlag | None = None,
     ) -> Coverage:

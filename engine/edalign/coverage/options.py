@@ -4,36 +4,70 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import islice
-from numbers import Integral
+from typing import NamedTuple
 
-from edalign.errors import OptionError, check_choice
-from edalign.sequences.alphabets import ALPHABETS
+from edalign.errors import OptionError
+from edalign.options import ALPHABET, Option, Options
 
-METHODS = ("auto", "bpgraph")
-STRANDS = ("both", "forward")
 MOST_SWEEP_LENGTHS = 10_000
 
 _SWEEP = re.compile(r"(\d{1,10}):(\d{1,10})(?::(\d{1,10}))?")
 
 
-@dataclass(frozen=True)
-class CoverOptions:
-    """The keyword arguments of `edalign.cover`, which describes them."""
+class CoverMethod(NamedTuple):
+    about: str
+    letters_per_second: float
+    """For a forecast, as is `bytes_per_letter`, which counts the letters of the source."""
+    bytes_per_letter: int
 
-    min_length: int | None = None
-    method: str = "auto"
-    alphabet: str | None = None
-    strand: str = "both"
+
+METHODS = {
+    "auto": CoverMethod("the fastest index", letters_per_second=3e7, bytes_per_letter=16),
+    "bpgraph": CoverMethod(
+        "Felicioli's graph, with its counts", letters_per_second=3e6, bytes_per_letter=48
+    ),
+}
+
+MIN_LENGTH = Option(
+    int,
+    None,
+    "The shortest segment that counts. Short ones occur by chance: up to about log(n) letters, "
+    "for a source of n, with the size of the alphabet as base.",
+    unset="twice that of chance",
+    least=1,
+    most=2**31 - 1,
+    short="-l",
+)
+SOURCE_STRAND = Option(
+    str, "both", "Which strands of the source count.", choices=("both", "forward")
+)
+
+
+@dataclass(frozen=True)
+class CoverOptions(Options):
+    """The keyword arguments of `edalign.cover`."""
+
+    min_length: int | None = MIN_LENGTH.as_field()
+    method: str = Option(
+        str,
+        "auto",
+        "Both methods cover the same letters; bpgraph also counts arcs and iterations.",
+        choices={name: method.about for name, method in METHODS.items()},
+    ).as_field()
+    strand: str = SOURCE_STRAND.as_field()
+    alphabet: str | None = ALPHABET.as_field()
     sweep: Iterable[int] = ()
     """Once checked, a tuple in ascending order."""
 
     def __post_init__(self) -> None:
-        check_choice("method", self.method, METHODS)
-        check_choice("alphabet", self.alphabet or "auto", ("auto", *ALPHABETS))
-        check_choice("strand", self.strand, STRANDS)
-        if self.min_length is not None:
-            object.__setattr__(self, "min_length", _check_length(self.min_length))
-        object.__setattr__(self, "sweep", _check_sweep(self.sweep))
+        super().__post_init__()
+        if isinstance(self.sweep, str) or not isinstance(self.sweep, Iterable):
+            raise OptionError(f"a sweep is some lengths, such as range(8, 33), not {self.sweep!r}")
+        given = list(islice(self.sweep, MOST_SWEEP_LENGTHS + 1))
+        if len(given) > MOST_SWEEP_LENGTHS:
+            raise OptionError(f"a sweep has at most {MOST_SWEEP_LENGTHS:,} lengths; give it a step")
+        lengths = {MIN_LENGTH.check("a minimum length of a sweep", one or 0) for one in given}
+        object.__setattr__(self, "sweep", tuple(sorted(lengths)))
 
 
 def parse_sweep(text: str) -> range:
@@ -46,20 +80,3 @@ def parse_sweep(text: str) -> range:
             "from 1 upwards, such as 8:32"
         )
     return range(first, last + 1, step)
-
-
-def _check_length(length: int) -> int:
-    if not isinstance(length, Integral) or not 1 <= int(length) < 2**31:
-        raise OptionError(
-            f"the minimum length is a whole number from 1 to {2**31 - 1:,}, not {length!r}"
-        )
-    return int(length)
-
-
-def _check_sweep(sweep: Iterable[int]) -> tuple[int, ...]:
-    if isinstance(sweep, str) or not isinstance(sweep, Iterable):
-        raise OptionError(f"a sweep is some lengths, such as range(8, 33), not {sweep!r}")
-    lengths = list(islice(sweep, MOST_SWEEP_LENGTHS + 1))
-    if len(lengths) > MOST_SWEEP_LENGTHS:
-        raise OptionError(f"a sweep has at most {MOST_SWEEP_LENGTHS:,} lengths; give it a step")
-    return tuple(sorted(set(map(_check_length, lengths))))

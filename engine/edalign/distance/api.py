@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 
-from edalign.alignment.options import DEFAULT_MEMORY
 from edalign.alignment.scoring import Scoring
 from edalign.distance.family import Family
 from edalign.distance.measures import ByAlignment, ByCoverage, Pair, Reading
@@ -15,16 +14,16 @@ from edalign.sequences.coerce import SequenceLike, as_records
 def distances(
     sequences: Iterable[SequenceLike],
     *,
-    measure: str = "edit",
-    tree: str = "nj",
-    scoring: Scoring | None = None,
-    mode: str | None = None,
-    min_length: int | None = None,
-    strand: str | None = None,
-    alphabet: str | None = None,
-    ambiguous: str = "mismatch",
-    max_memory: int | str = DEFAULT_MEMORY,
-    threads: int = 1,
+    measure: str = DistanceOptions.measure,
+    tree: str = DistanceOptions.tree,
+    scoring: Scoring | None = DistanceOptions.scoring,
+    mode: str | None = DistanceOptions.mode,
+    min_length: int | None = DistanceOptions.min_length,
+    strand: str | None = DistanceOptions.strand,
+    alphabet: str | None = DistanceOptions.alphabet,
+    ambiguous: str = DistanceOptions.ambiguous,
+    max_memory: int | str = DistanceOptions.max_memory,
+    threads: int = DistanceOptions.threads,
     progress: ProgressCallback | None = None,
     cancel: CancelFlag | None = None,
 ) -> Distances:
@@ -45,8 +44,16 @@ def distances(
         cancel: A `threading.Event`; once it is set, the call raises `Cancelled`.
     """
     options = DistanceOptions(
-        *(measure, tree, scoring, mode, min_length, strand),
-        *(alphabet, ambiguous, max_memory, threads),
+        measure=measure,
+        tree=tree,
+        scoring=scoring,
+        mode=mode,
+        min_length=min_length,
+        strand=strand,
+        alphabet=alphabet,
+        ambiguous=ambiguous,
+        max_memory=max_memory,
+        threads=threads,
     )
     family = Family(as_records(sequences, "sequence", alphabet), options)
     monitor = Monitor(progress, cancel)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from edalign.errors import OptionError
 from edalign.formats.arguments import split_selection
-from edalign.formats.options import DEFAULT_MAX_INPUT, InputOptions
+from edalign.formats.options import InputOptions
 from edalign.formats.reader import read_records
 from edalign.formats.scanning import OnError
 from edalign.formats.streams import Source
@@ -16,13 +16,13 @@ from edalign.sequences.record import Record
 def read(
     source: Source,
     *,
-    region: str | None = None,
-    vcf: str | os.PathLike[str] | None = None,
-    samples: str | Iterable[str] | None = None,
-    min_af: float | None = None,
-    msa: bool = False,
-    max_input: int | str = DEFAULT_MAX_INPUT,
-    alphabet: str | None = None,
+    region: str | None = InputOptions.region,
+    vcf: str | os.PathLike[str] | None = InputOptions.vcf,
+    samples: str | Iterable[str] | None = InputOptions.samples,
+    min_af: float | None = InputOptions.min_af,
+    msa: bool = InputOptions.msa,
+    max_input: int | str = InputOptions.max_input,
+    alphabet: str | None = InputOptions.alphabet,
     notify: Notify | None = None,
     on_error: OnError | None = None,
 ) -> Iterator[Record]:
@@ -46,8 +46,15 @@ def read(
         raise OptionError(f"expected a path or a binary file, not {type(source).__name__}")
     if samples is not None and not isinstance(samples, str):
         samples = ",".join(samples)
-    variants = None if vcf is None else os.fspath(vcf)
-    options = InputOptions(variants, region, samples, min_af, msa, max_input, alphabet)
+    options = InputOptions(
+        vcf=None if vcf is None else os.fspath(vcf),
+        region=region,
+        samples=samples,
+        min_af=min_af,
+        msa=msa,
+        max_input=max_input,
+        alphabet=alphabet,
+    )
     if isinstance(source, str):
         source, options = split_selection(source, options) or (source, options)
     return read_records(source, options, notify, on_error)

@@ -5,33 +5,66 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from edalign.errors import OptionError
-from edalign.options import parse_size
-
-DEFAULT_MAX_INPUT = "4G"
+from edalign.options import ALPHABET, INPUT, Option, Options, parse_size
 
 _RANGE = re.compile(r"(.+):([0-9][0-9,]{0,20})(?:-([0-9][0-9,]{0,20})?)?", re.DOTALL)
 
 
 @dataclass(frozen=True)
-class InputOptions:
-    """The keyword arguments of `edalign.read`, which describes them."""
+class InputOptions(Options):
+    """The keyword arguments of `edalign.read`."""
 
-    vcf: str | None = None
-    region: str | None = None
-    samples: str | None = None
-    min_af: float | None = None
-    msa: bool = False
-    max_input: int | str = DEFAULT_MAX_INPUT
-    alphabet: str | None = None
+    vcf: str | None = Option(
+        str,
+        None,
+        "Add the variants of this VCF or BCF file to the target, which is its reference.",
+        reads_file=True,
+        metavar="FILE",
+        group=INPUT,
+    ).as_field()
+    region: str | None = Option(
+        str,
+        None,
+        "Use only this part of the target: NAME or NAME:START-END, from 1, inclusive.",
+        metavar="REGION",
+        group=INPUT,
+    ).as_field()
+    samples: str | None = Option(
+        str,
+        None,
+        "Keep the variants that these samples carry: names with commas, or a file.",
+        reads_file=True,
+        metavar="NAMES",
+        group=INPUT,
+    ).as_field()
+    min_af: float | None = Option(
+        float,
+        None,
+        "Keep the alleles of at least this frequency.",
+        least=0,
+        most=1,
+        metavar="SHARE",
+        group=INPUT,
+    ).as_field()
+    msa: bool = Option(
+        bool, False, "Read the target as a multiple alignment, into one ED-string.", group=INPUT
+    ).as_field()
+    max_input: int | str = Option(
+        str,
+        "4G",
+        "Refuse a file that unpacks to more.",
+        verify=parse_size,
+        metavar="SIZE",
+        group=INPUT,
+    ).as_field()
+    alphabet: str | None = ALPHABET.as_field()
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         if self.vcf is None and (self.samples is not None or self.min_af is not None):
             raise OptionError("--samples and --min-af choose among variants, so they need --vcf")
-        if self.min_af is not None and not 0 <= self.min_af <= 1:
-            raise OptionError(f"--min-af is a frequency from 0 to 1, not {self.min_af}")
         if self.msa and (self.vcf is not None or self.region is not None):
             raise OptionError("a multiple alignment is read whole, with no VCF, record or region")
-        _ = self.limit
 
     @property
     def limit(self) -> int:

@@ -1,37 +1,35 @@
 """The options of a search, checked once and shared by every pattern."""
 
 from dataclasses import dataclass
-from numbers import Integral
 
-from edalign.alignment.options import AMBIGUOUS, STRANDS
-from edalign.errors import OptionError, check_choice
-from edalign.sequences.alphabets import ALPHABETS
+from edalign.errors import OptionError
+from edalign.options import ALPHABET, AMBIGUOUS, STRAND, Option, Options
 
 EXACT_METHODS = (
     "naive", "z", "kmp", "boyer-moore", "karp-rabin", "shift-and", "suffix-array", "fm-index",
 )  # fmt: skip
-METHODS = ("auto", *EXACT_METHODS)
+METHODS = {"auto": "the fastest", **dict.fromkeys(EXACT_METHODS, "")}
 
 
 @dataclass(frozen=True)
-class SearchOptions:
-    """The keyword arguments of `edalign.search`, which describes them."""
+class SearchOptions(Options):
+    """The keyword arguments of `edalign.search`."""
 
-    max_edits: int = 0
-    all_ends: bool = False
-    strand: str = "forward"
-    method: str = "auto"
-    alphabet: str | None = None
-    ambiguous: str = "match"
+    max_edits: int = Option(
+        int, 0, "The most substitutions, insertions and deletions in a hit.", least=0, short="-k"
+    ).as_field()
+    all_ends: bool = Option(
+        bool, False, "List every end within the limit, not one for each local minimum."
+    ).as_field()
+    strand: str = STRAND.as_field(help="Which strands to search.")
+    method: str = Option(
+        str, "auto", "Only auto allows edits and ED-strings.", choices=METHODS
+    ).as_field()
+    alphabet: str | None = ALPHABET.as_field()
+    ambiguous: str = AMBIGUOUS.as_field()
 
     def __post_init__(self) -> None:
-        check_choice("method", self.method, METHODS)
-        check_choice("strand", self.strand, STRANDS)
-        check_choice("alphabet", self.alphabet or "auto", ("auto", *ALPHABETS))
-        check_choice("rule for ambiguous letters", self.ambiguous, AMBIGUOUS)
-        if not isinstance(self.max_edits, Integral) or self.max_edits < 0:
-            raise OptionError(f"the most edits is a whole number from 0 up, not {self.max_edits!r}")
-        object.__setattr__(self, "max_edits", int(self.max_edits))
+        super().__post_init__()
         if self.max_edits and self.method != "auto":
             raise OptionError(
                 f"method {self.method} finds exact occurrences only; use auto to allow edits"

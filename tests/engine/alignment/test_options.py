@@ -138,6 +138,7 @@ def test_presets_can_be_adjusted():
         (lambda: align("A", "A", free_ends="start"), "unknown free end"),
         (lambda: align("A", "A", mode="local", free_ends="none"), "give only one"),
         (lambda: align("A", "A", max_memory="lots"), "not a size"),
+        (lambda: align("A", "A", scoring={}), "must be a Scoring"),
         (lambda: align("A", "A", threads=0), "at least 1"),
         (lambda: align("MKL", "MKL", strand="both"), "only DNA"),
         (lambda: align("ACE", "A", alphabet="dna"), "query: 'E' .letter 3."),
@@ -151,6 +152,19 @@ def test_presets_can_be_adjusted():
 def test_bad_options_are_refused_with_the_reason(call, message):
     with pytest.raises((OptionError, InputError), match=message):
         call()
+
+
+def test_an_option_is_judged_alike_whatever_was_asked_before():
+    for _ in range(2):
+        with pytest.raises(OptionError, match="threads must be a whole number"):
+            align("A", "A", threads=2.0)
+        assert align("A", "A", threads=2).score == 1
+
+
+@pytest.mark.parametrize("name", sorted({"scoring", *AlignOptions.table()} - {"score_only"}))
+def test_a_value_of_the_wrong_type_is_an_option_error(name):
+    with pytest.raises(OptionError):
+        align("A", "A", **{name: {"a": 1}})
 
 
 def test_a_method_that_cannot_fit_refuses_with_its_estimate():

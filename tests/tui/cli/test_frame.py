@@ -4,8 +4,7 @@ import pytest
 
 from edalign import Progress, __version__
 from edalign_tui.cli import main
-from edalign_tui.cli.commands import COMMANDS
-from edalign_tui.cli.frame import build
+from edalign_tui.cli.frame import COMMANDS, build
 from edalign_tui.cli.progress_bar import ProgressBar, status_line
 from edalign_tui.jobs import pace
 from edalign_tui.jobs.kinds import KINDS
@@ -94,6 +93,10 @@ def test_the_version_is_shown():
         ("align ACGT AGT --output no/such/folder", "no folder"),
         ("align reads.fa AGT", "no such file"),
         ("align - -", "standard input"),
+        ("align - ACGT --vcf -", "only one argument can be standard input"),
+        ("search - ACGT --vcf -", "only one argument can be standard input"),
+        ("compare - ACGT --vcf -", "only one argument can be standard input"),
+        ("convert --reference - --vcf -", "only one argument can be standard input"),
         ("align MKWL MKL --strand both --format tsv", "only DNA"),
         ("runs show 7", "no run 7"),
         ("runs label 7", "give a label"),

@@ -8,7 +8,7 @@ import pytest
 
 from edalign import Cancelled, EdalignError, InputError
 from edalign.progress import Monitor
-from edalign_tui.jobs.context import Context
+from edalign_tui.jobs.kind import Context
 
 
 def scale(factor, item, monitor):

@@ -5,6 +5,7 @@ import sys
 from contextlib import suppress
 
 from edalign.text import escape_controls
+from edalign_tui.jobs.job import Remark
 
 _CLEAR_LINE = "\r\x1b[K"
 _status_shown = False
@@ -16,7 +17,7 @@ def say(message: str) -> None:
 
 
 def warn(message: str) -> None:
-    say(f"warning: {message}")
+    say(message if isinstance(message, Remark) else f"warning: {message}")
 
 
 def error(message: str) -> None:

@@ -1,29 +1,32 @@
-"""What surrounds every command: parsing, one-line errors and the exit status."""
+"""What surrounds every command: the list of commands, one-line errors and the exit status."""
 
 import io
 import os
 import sys
-from collections.abc import Callable
-from contextlib import suppress
-from functools import wraps
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
 from importlib import import_module
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from edalign.errors import Cancelled, InputError, MemoryBudgetError, OptionError
+from edalign.text import escape_controls
 from edalign.version import __version__
 from edalign_tui.cli import console
-from edalign_tui.cli.commands import COMMANDS
-from edalign_tui.cli.groups import spread_groups
-from edalign_tui.cli.help import Command, Group
-from edalign_tui.cli.options import Db
-from edalign_tui.cli.overwriting import check_output
+from edalign_tui.cli.parser import DB, Command, PlainHelpGroup, add_command, typer_option
 from edalign_tui.jobs.failures import describe_error
+from edalign_tui.jobs.kinds import KINDS
+
+COMMANDS = (*KINDS, "convert", "runs")
+"""Each kind of run is a command. Any other is a module here, with a `COMMAND` or with `VERBS`."""
 
 DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
 _SETTINGS = {"help_option_names": ["--help", "-h"], "max_content_width": 100}
+_DbFlag = Annotated[str | None, typer_option("db", DB)]
 
 
 def dispatch(arguments: list[str]) -> int:
@@ -49,24 +52,69 @@ def dispatch(arguments: list[str]) -> int:
 
 def build(*names: str) -> Any:
     """Return the parser of these commands."""
-    app = typer.Typer(cls=Group, context_settings=_SETTINGS, rich_markup_mode=None)
-    app.callback(invoke_without_command=True)(_guarded(_root))
+    app = typer.Typer(cls=PlainHelpGroup, context_settings=_SETTINGS, rich_markup_mode=None)
+    app.callback(invoke_without_command=True)(_root)
     for name in names:
-        module = import_module(f"edalign_tui.cli.{name}")
-        command = getattr(module, name)
-        if callable(command):
-            _add(app, name, command)
-            continue
-        group = typer.Typer(cls=Group, help=module.__doc__)
-        group.callback()(_choose_history)
-        for verb in command:
-            _add(group, verb.__name__.strip("_"), verb)
-        app.add_typer(group, name=name)
+        if name in KINDS:
+            from edalign_tui.cli.running import kind_command
+
+            _add(app, name, kind_command(name))
+        elif hasattr(module := import_module(f"edalign_tui.cli.{name}"), "COMMAND"):
+            _add(app, name, module.COMMAND)
+        else:
+            group = typer.Typer(cls=PlainHelpGroup, help=module.__doc__)
+            group.callback()(_choose_history)
+            for verb, command in module.VERBS.items():
+                _add(group, verb, command)
+            app.add_typer(group, name=name)
     return typer.main.get_command(app)
 
 
-def _add(app: typer.Typer, name: str, command: Callable[..., None]) -> None:
-    app.command(name, cls=Command)(_guarded(spread_groups(command)))
+def _add(app: typer.Typer, name: str, command: Command) -> None:
+    add_command(app, name, command, partial(_call, command))
+
+
+def _call(command: Command, /, **values: Any) -> None:
+    inputs = [
+        values[name]
+        for name, declared in command.parameters.items()
+        if declared.reads_file and values[name] is not None
+    ]
+    with _reporting_errors():
+        if inputs.count("-") > 1:
+            raise OptionError("only one argument can be standard input; put the other in a file")
+        _check_output(values.get("output") or "-", inputs, values.get("db"))
+        command.run(**values)
+
+
+def _check_output(output: str, inputs: list[str], db: str | None) -> None:
+    """Refuse an output file that is also an input or the history."""
+    if (replaced := _identify(output)) is None:
+        return
+    from edalign.formats.arguments import split_selection
+    from edalign.formats.options import InputOptions
+    from edalign_storage.database import default_path
+
+    files = [found[0] for word in inputs if (found := split_selection(word, InputOptions()))]
+    roles = dict.fromkeys(files, "an input") | {str(db or default_path()): "the history"}
+    for path, role in roles.items():
+        if _identify(path) == replaced:
+            name = escape_controls(output)
+            raise OptionError(
+                f"--output would replace {name}, which is {role}; choose another file"
+            )
+
+
+def _identify(name: str) -> tuple[int, int] | None:
+    """Return what all the names of a regular file share, or None for anything else."""
+    try:
+        path = Path(name).expanduser()
+        if name == "-" or not path.is_file():
+            return None
+        status = path.stat()
+    except (OSError, RuntimeError):  # The latter, if there is no home folder.
+        return None
+    return status.st_dev, status.st_ino
 
 
 def _show_version(asked: bool) -> None:
@@ -75,14 +123,14 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
-def _choose_history(db: Db = None) -> None:
+def _choose_history(db: _DbFlag = None) -> None:
     if db is not None:
-        os.environ["EDALIGN_DB"] = str(db)
+        os.environ["EDALIGN_DB"] = db
 
 
 def _root(
     context: typer.Context,
-    db: Db = None,
+    db: _DbFlag = None,
     version: Annotated[
         bool,
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
@@ -94,31 +142,29 @@ def _root(
     """
     if context.invoked_subcommand is not None:
         _choose_history(db)
-    elif sys.stdin and sys.stdin.isatty():
+        return
+    with _reporting_errors():
+        if not (sys.stdin and sys.stdin.isatty()):
+            raise OptionError(
+                "the app needs a terminal (with ssh, add -t); or see `edalign --help`"
+            )
         from edalign_tui.app import run
 
-        run(db)
-    else:
-        raise OptionError("the app needs a terminal (with ssh, add -t); or see `edalign --help`")
+        run(None if db is None else Path(db))
 
 
-def _guarded(command: Callable[..., None]) -> Callable[..., None]:
-    """Turn whatever `command` raises into a message and an exit status."""
-
-    @wraps(command)
-    def guarded(**arguments: Any) -> None:
-        try:
-            check_output(arguments)
-            command(**arguments)
-            sys.stdout.flush()
-        except (typer.Exit, typer.Abort, typer.TyperException):
+@contextmanager
+def _reporting_errors() -> Iterator[None]:
+    """Turn whatever the block raises into a message and an exit status."""
+    try:
+        yield
+        sys.stdout.flush()
+    except (typer.Exit, typer.Abort, typer.TyperException):
+        raise
+    except (Exception, KeyboardInterrupt) as error:
+        if os.environ.get("EDALIGN_DEBUG"):
             raise
-        except (Exception, KeyboardInterrupt) as error:
-            if os.environ.get("EDALIGN_DEBUG"):
-                raise
-            raise typer.Exit(_report(error)) from None
-
-    return guarded
+        raise typer.Exit(_report(error)) from None
 
 
 def _report(error: BaseException) -> int:

@@ -1,4 +1,4 @@
-"""Running a job from the command line."""
+"""The command of each kind of run: its flags, and running its job in the foreground."""
 
 import signal
 import threading
@@ -6,32 +6,88 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import TextIO
+from typing import TYPE_CHECKING, Any, TextIO
 
 from edalign.errors import InputError, OptionError
+from edalign.options import OUTPUT, RESOURCES, THREADS, Option
 from edalign.output import open_output
 from edalign.progress import Monitor, Progress
 from edalign.text import plural
 from edalign_storage.errors import StoreError
 from edalign_storage.runs import DONE, Run
 from edalign_tui.cli import console
-from edalign_tui.cli.options import Common, open_store
+from edalign_tui.cli.parser import DB, OUTPUT_FILE, Command, format_option, sequence_argument
 from edalign_tui.cli.progress_bar import ProgressBar
 from edalign_tui.jobs.execution import Execution
-from edalign_tui.jobs.job import Job
+from edalign_tui.jobs.job import LABEL, Job
 from edalign_tui.jobs.kind import Row
+from edalign_tui.jobs.kinds import load_kind
 from edalign_tui.jobs.outcome import write_rows
 from edalign_tui.jobs.resuming import find_stopped
 
+if TYPE_CHECKING:
+    from edalign_storage.store import Store
+
+RUN_OPTIONS = {
+    "output": OUTPUT_FILE,
+    "db": DB,
+    "no_save": Option(bool, False, "Keep the run out of the history.", group=OUTPUT),
+    "label": LABEL,
+    "quiet": Option(bool, False, "Show no progress.", short="-q", group=OUTPUT),
+}
+_RESUME = Option(
+    bool,
+    False,
+    "Go on from where this same command stopped, if it did. The output is whole.",
+    group=RESOURCES,
+)
 _FLUSH_SECONDS = 0.5
 
 
-def run_job(job: Job, format: str, common: Common, resume: bool | Run = False) -> Run:
+def kind_command(name: str) -> Command:
+    """Return the command of a kind of run, all of which follows from what the kind declares."""
+    kind = load_kind(name)
+
+    def run(format: str, resume: bool = False, **values: Any) -> None:
+        parameters = kind.parameters(values)
+        kind.check_format(format, parameters)
+        job = Job(name, kind.open_inputs(values, console.warn), parameters)
+        run_job(job, format, resume, **{key: values[key] for key in RUN_OPTIONS})
+
+    run.__doc__ = kind.__doc__
+    arguments = {
+        key: sequence_argument(role.metavar or key.upper(), role.help)
+        for key, role in kind.roles.items()
+    }
+    options = {**kind.options, **kind.input_options, "format": format_option(kind.formats)}
+    options |= RUN_OPTIONS | ({"resume": _RESUME} if kind.can_resume(kind.defaults) else {})
+    ignored = {} if "threads" in options else {"threads": THREADS}
+    return Command(run, {**arguments, **options}, ignored)
+
+
+def open_store(db: str | None) -> "Store":
+    """Import SQLModel only now: help and shell completion do without it."""
+    from edalign_storage.store import Store
+
+    return Store(db)
+
+
+def run_job(
+    job: Job,
+    format: str,
+    resume: bool | Run,
+    *,
+    output: str | None,
+    db: str | None,
+    no_save: bool,
+    label: str,
+    quiet: bool,
+) -> Run:
     """Execute and record `job`, and write its results. `resume` is a stopped run, or finds one."""
-    job = replace(job, label=common.label or job.label)
-    if resume and common.no_save:
+    job = replace(job, label=label or job.label)
+    if resume and no_save:
         raise OptionError("--resume needs the history; leave out --no-save")
-    store = None if common.no_save else open_store(common.db)
+    store = None if no_save else open_store(db)
     stopped = resume if isinstance(resume, Run) else None
     if resume is True and store:
         try:
@@ -42,8 +98,8 @@ def run_job(job: Job, format: str, common: Common, resume: bool | Run = False) -
         console.say(f"resuming run {stopped.id} after {plural(stopped.row_count, 'result')}")
     execution = None
     try:
-        with _interruptible() as cancel, open_output(common.output) as out:
-            monitor = Monitor(_Reporter(out, common.quiet), cancel)
+        with _interruptible() as cancel, open_output(output) as out:
+            monitor = Monitor(_Reporter(out, quiet), cancel)
             execution = Execution(job, store, monitor, console.warn, stopped)
             with execution:
                 write_rows(
@@ -55,7 +111,7 @@ def run_job(job: Job, format: str, common: Common, resume: bool | Run = False) -
         raise
     finally:
         console.clear_status()
-    if execution.saved and console.has_status_line() and not common.quiet:
+    if execution.saved and console.has_status_line() and not quiet:
         console.say(f"saved as run {execution.run.id}")
     _check_complete(execution.run)
     return execution.run
@@ -114,7 +170,7 @@ def _remedy(execution: Execution) -> str | None:
         return None
     if run.status == DONE:
         return f"the results are in the history: `edalign runs show {run.id}`"
-    if run.row_count > run.failed_rows and run.fingerprint:
+    if run.row_count > run.failed_rows and execution.kind.can_resume(run.parameters):
         return f"`edalign runs rerun {run.id} --resume` goes on after result {run.row_count:,}"
     return None
 

@@ -2,28 +2,21 @@
 
 import sys
 from dataclasses import replace
-from typing import Annotated
+from typing import Any
 
 import typer
 
 from edalign.errors import OptionError, check_choice
+from edalign.options import MAX_MEMORY, THREADS, Option
 from edalign.output import open_output
 from edalign.text import plural
 from edalign_storage.runs import DONE, SORT_KEYS, STATUSES
 from edalign_tui.cli import console
-from edalign_tui.cli.options import (
-    OUTPUT,
-    Common,
-    Db,
-    Output,
-    Scheduler,
-    choice,
-    format_option,
-    open_store,
-    option,
-)
-from edalign_tui.cli.running import run_job
+from edalign_tui.cli.parser import DB, OUTPUT_FILE, Argument, command, format_option
+from edalign_tui.cli.running import RUN_OPTIONS, open_store, run_job
 from edalign_tui.jobs.export import export_runs
+from edalign_tui.jobs.job import flag_of
+from edalign_tui.jobs.kind import SCHEDULER
 from edalign_tui.jobs.kinds import KINDS, load_kind
 from edalign_tui.jobs.outcome import Outcome, stored_job
 from edalign_tui.jobs.resuming import check_resumable, whole_job
@@ -31,48 +24,43 @@ from edalign_tui.reports.comparison import compare_runs
 from edalign_tui.reports.listing import list_runs, write_description
 from edalign_tui.reports.tables import TABLE_FORMATS, write_table
 
-RunId = Annotated[int, typer.Argument(metavar="RUN", help="A number from `edalign runs list`.")]
-RunIds = Annotated[
-    list[int], typer.Argument(metavar="RUN...", help="Numbers from `edalign runs list`.")
-]
-TableFormat = Annotated[str, format_option(TABLE_FORMATS)]
-RunFormat = Annotated[
-    str,
-    option(
-        *("--format", "-f"),
-        help="text, json, or any other format of the run's own command.",
-        panel=OUTPUT,
-        metavar="NAME",
-    ),
-]
+_RUN = Argument("RUN", "A number from `edalign runs list`.", int)
+_RUNS = Argument("RUN...", "Numbers from `edalign runs list`.", list[int])
+_RUN_FORMAT = format_option(help="text, json, or any other format of the run's own command.")
+_FILES = {"output": OUTPUT_FILE, "db": DB}
+_CHANGES = {
+    "method": Option(str, None, "Use another method.", metavar="NAME"),
+    "threads": replace(THREADS, default=None, unset="as before"),
+    "max_memory": replace(MAX_MEMORY, default=None, unset="as before"),
+    "scheduler": SCHEDULER,
+}
 
 
+@command(
+    kind=Option(str, None, "Only runs of this command.", KINDS),
+    status=Option(str, None, "Only runs in this state.", STATUSES),
+    label=Option(str, None, "Only runs with this label."),
+    filter=Option(str, None, "Only runs with these words in their label, note, names or result."),
+    sort=Option(str, "id", "The order, greatest first.", SORT_KEYS),
+    reverse=Option(bool, False, "Least first."),
+    limit=Option(int, None, "At most N runs.", least=1, most=10**9, short="-n"),
+    format=format_option(TABLE_FORMATS),
+    **_FILES,
+)
 def list_(
-    kind: Annotated[str | None, choice("--kind", KINDS, "Only runs of this command.")] = None,
-    status: Annotated[str | None, choice("--status", STATUSES, "Only runs in this state.")] = None,
-    label: Annotated[str | None, option("--label", help="Only runs with this label.")] = None,
-    text: Annotated[
-        str | None,
-        option(
-            "--filter", help="Only runs with these words in their label, note, names or result."
-        ),
-    ] = None,
-    sort: Annotated[str, choice("--sort", SORT_KEYS, "The order, greatest first.")] = "id",
-    reverse: Annotated[bool, option("--reverse", help="Least first.")] = False,
-    limit: Annotated[
-        int | None, option("--limit", "-n", help="At most N runs.", min=1, max=10**9, metavar="N")
-    ] = None,
-    format: TableFormat = "text",
-    output: Output = None,
-    db: Db = None,
+    filter: str | None,
+    sort: str,
+    reverse: bool,
+    limit: int | None,
+    format: str,
+    output: str | None,
+    db: str | None,
+    **only: str | None,
 ) -> None:
     """List runs, newest first."""
-    found = open_store(db).runs(
-        kind=kind, status=status, label=label, text=text, sort=sort, descending=not reverse,
-        limit=limit,
-    )  # fmt: skip
+    found = open_store(db).runs(**only, text=filter, sort=sort, descending=not reverse, limit=limit)
     if not found:
-        filtered = any(value is not None for value in (kind, status, label, text))
+        filtered = any(value is not None for value in [*only.values(), filter])
         console.say("no run matches" if filtered else "no runs yet; try `edalign align ACGT AGT`")
     table = list_runs(found)
     with open_output(output) as out:
@@ -80,18 +68,15 @@ def list_(
             write_table(table.without_empty_columns() if format == "text" else table, format, out)
 
 
+@command(
+    run_id=_RUN,
+    format=_RUN_FORMAT,
+    offset=Option(int, 0, "Skip N results of a batch.", least=0, most=10**15),
+    limit=Option(int, None, "At most N results.", least=0, most=10**15, short="-n"),
+    **_FILES,
+)
 def show(
-    run_id: RunId,
-    format: RunFormat = "text",
-    offset: Annotated[
-        int, option("--offset", help="Skip N results of a batch.", min=0, max=10**15, metavar="N")
-    ] = 0,
-    limit: Annotated[
-        int | None,
-        option("--limit", "-n", help="At most N results.", min=0, max=10**15, metavar="N"),
-    ] = None,
-    output: Output = None,
-    db: Db = None,
+    run_id: int, format: str, offset: int, limit: int | None, output: str | None, db: str | None
 ) -> None:
     """Show a run: what was asked, how it went, and its results."""
     outcome = Outcome.load(open_store(db), run_id)
@@ -107,95 +92,71 @@ def show(
             outcome.write(format, out, offset, limit)
 
 
-def compare(
-    run_ids: RunIds, format: TableFormat = "text", output: Output = None, db: Db = None
-) -> None:
+@command(run_ids=_RUNS, format=format_option(TABLE_FORMATS), **_FILES)
+def compare(run_ids: list[int], format: str, output: str | None, db: str | None) -> None:
     """Put runs side by side: nodes, memory, recomputation and time."""
     table = compare_runs(map(open_store(db).run, run_ids))
     with open_output(output) as out:
         write_table(table, format, out)
 
 
-def rerun(
-    run_id: RunId,
-    *,
-    method: Annotated[
-        str | None, option("--method", help="Use another method.", metavar="NAME")
-    ] = None,
-    threads: Annotated[
-        int | None, option("--threads", "-t", help="Use this many cores.", min=1, metavar="N")
-    ] = None,
-    max_memory: Annotated[
-        str | None, option("--max-memory", help="Use another memory budget.", metavar="SIZE")
-    ] = None,
-    scheduler: Scheduler = None,
-    resume: Annotated[
-        bool, option("--resume", help="Go on with a stopped batch, and not start a new run.")
-    ] = False,
-    format: RunFormat = "text",
-    common: Common,
-) -> None:
+@command(
+    run_id=_RUN,
+    **_CHANGES,
+    resume=Option(bool, False, "Go on with a stopped batch, and not start a new run."),
+    format=_RUN_FORMAT,
+    **RUN_OPTIONS,
+)
+def rerun(run_id: int, resume: bool, format: str, **values: Any) -> None:
     """Run it again from the stored sequences and options."""
-    store = open_store(common.db)
+    store = open_store(values["db"])
     run = store.run(run_id)
     kind = load_kind(run.kind)
     check_choice("format", format, kind.formats)
-    asked = {"method": method, "threads": threads, "max_memory": max_memory, "scheduler": scheduler}
-    changes = {name: value for name, value in asked.items() if value is not None}
-    for name in changes.keys() - kind.defaults.keys():
-        raise OptionError(f"a run of {run.kind} has no --{name.replace('_', '-')}; leave it out")
+    changes = {name: value for name in _CHANGES if (value := values.pop(name)) is not None}
+    for name, value in changes.items():
+        if name not in kind.options:
+            raise OptionError(f"a run of {run.kind} has no {flag_of(name)}; leave it out")
+        kind.options[name].check(name, value)
     if resume:
         check_resumable(run)
-        if method not in (None, run.parameters.get("method")):
+        if changes.get("method") not in (None, run.parameters.get("method")):
             raise OptionError("a resumed run keeps its method; leave out --method or --resume")
     job = whole_job(stored_job(store, run), console.warn)
-    run_job(replace(job, parameters=job.parameters | changes), format, common, resume and run)
+    run_job(replace(job, parameters=job.parameters | changes), format, resume and run, **values)
 
 
-def label(
-    run_id: RunId,
-    text: Annotated[
-        str | None, typer.Argument(metavar="LABEL", help="The new label; '' removes it.")
-    ] = None,
-    note: Annotated[str | None, option("--note", help="A longer note; '' removes it.")] = None,
-    db: Db = None,
-) -> None:
+@command(
+    run_id=_RUN,
+    text=Argument("LABEL", "The new label; '' removes it.", required=False),
+    note=Option(str, None, "A longer note; '' removes it."),
+    db=DB,
+)
+def label(run_id: int, text: str | None, note: str | None, db: str | None) -> None:
     """Give a run a label, a note or both."""
     if text is None and note is None:
         raise OptionError("give a label, or --note TEXT, or both")
     open_store(db).annotate(run_id, text, note)
 
 
-def export(
-    run_ids: Annotated[
-        list[int] | None,
-        typer.Argument(metavar="RUN...", help="Numbers from `edalign runs list`; by default all."),
-    ] = None,
-    format: Annotated[
-        str,
-        option(
-            *("--format", "-f"),
-            help="A format of the runs' own command gives their results. Any other of "
-            f"{', '.join(TABLE_FORMATS)} gives a line of figures for each.",
-            panel=OUTPUT,
-            metavar="NAME",
-        ),
-    ] = "text",
-    output: Output = None,
-    db: Db = None,
-) -> None:
-    """Write the results of runs as their command would, or their figures as a table."""
+@command(
+    run_ids=_RUNS._replace(help=f"{_RUNS.help} By default all.", required=False),
+    format=format_option(
+        help="A format of the runs' own command gives their results. Any other of "
+        f"{', '.join(TABLE_FORMATS)} gives a line of metrics for each."
+    ),
+    **_FILES,
+)
+def export(run_ids: list[int] | None, format: str, output: str | None, db: str | None) -> None:
+    """Write the results of runs as their command would, or their metrics as a table."""
     store = open_store(db)
     chosen = run_ids or [run.id or 0 for run in store.runs(status=DONE, descending=False)]
     with open_output(output) as out:
         export_runs(store, chosen, format, out, console.warn)
 
 
-def delete(
-    run_ids: RunIds,
-    yes: Annotated[bool, option("--yes", "-y", help="Do not ask first.")] = False,
-    db: Db = None,
-) -> None:
+@command(run_ids=_RUNS, yes=Option(bool, False, "Do not ask first.", short="-y"), db=DB)
+def delete(run_ids: list[int], yes: bool, db: str | None) -> None:
     """Delete runs, and the sequences that only they use. Asks first on a terminal."""
     store = open_store(db)
     what = plural(len({store.run(run_id).id for run_id in run_ids}), "run")
@@ -207,4 +168,7 @@ def delete(
     console.say(f"deleted {what}")
 
 
-runs = (list_, show, compare, rerun, label, export, delete)
+VERBS = {
+    verb.run.__name__.strip("_"): verb
+    for verb in (list_, show, compare, rerun, label, export, delete)
+}

@@ -1,13 +1,27 @@
-"""The options of an alignment as a job's parameters, and back."""
+"""The options of an alignment as flags and as stored parameters, for every kind that aligns."""
 
+from collections.abc import Mapping
 from dataclasses import asdict, fields
 from typing import Any
 
 from edalign.alignment.options import AlignOptions
-from edalign.alignment.scoring import PRESETS, Scoring, matrix_text
+from edalign.alignment.scoring import (
+    PRESETS,
+    SCORING_OPTIONS,
+    Scoring,
+    compose_scoring,
+    matrix_text,
+)
+
+ALIGN_OPTIONS = {name: AlignOptions.table()[name] for name in ("mode", "free_ends")}
+ALIGN_OPTIONS |= SCORING_OPTIONS | AlignOptions.table()
 
 _SCORES = tuple(field.name for field in fields(Scoring))
-_OTHERS = tuple(field.name for field in fields(AlignOptions) if field.name != "scoring")
+
+
+def from_flags(values: Mapping[str, Any]) -> AlignOptions:
+    scoring = compose_scoring(**{name: values.get(name) for name in SCORING_OPTIONS})
+    return AlignOptions(scoring, **AlignOptions.pick(values))
 
 
 def to_parameters(options: AlignOptions) -> dict[str, Any]:
@@ -17,7 +31,7 @@ def to_parameters(options: AlignOptions) -> dict[str, Any]:
         parameters["matrix"] = matrix_text(given)
         if "\n" in parameters["matrix"] and "\n" not in given:
             parameters["matrix_file"] = given
-    parameters |= {name: getattr(options, name) for name in _OTHERS}
+    parameters |= {name: getattr(options, name) for name in AlignOptions.table()}
     if options.free_ends is None:
         parameters["mode"] = options.ends.mode
     return parameters
@@ -26,18 +40,15 @@ def to_parameters(options: AlignOptions) -> dict[str, Any]:
 def to_options(parameters: dict[str, Any]) -> AlignOptions:
     """Parameters that are missing take their defaults, and those of other things are left out."""
     scoring = Scoring(**{name: parameters[name] for name in _SCORES if name in parameters})
-    others = {name: parameters[name] for name in _OTHERS if name in parameters}
+    others = AlignOptions.pick(parameters)
     if others.get("free_ends") is not None:
         others["mode"] = None
     return AlignOptions(scoring, **others)
 
 
-DEFAULTS = to_parameters(AlignOptions())
-
-
 def short_flags(flags: dict[str, Any]) -> dict[str, Any]:
-    """Return flags that differ from `DEFAULTS` as one would type them: a preset, one gap score."""
-    scores = {name: flags.get(name, DEFAULTS[name]) for name in _SCORES}
+    """Return the flags that are not defaults as one would type them: a preset, one gap score."""
+    scores = {name: flags.get(name, getattr(Scoring, name)) for name in _SCORES}
     others = {name: value for name, value in flags.items() if name not in (*scores, "matrix_file")}
     for name, preset in PRESETS.items():
         if asdict(preset) == scores:

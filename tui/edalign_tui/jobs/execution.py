@@ -11,14 +11,11 @@ from edalign.sequences.notices import Notify
 from edalign.sequences.record import Record
 from edalign_storage.packing import pack_block, split_records
 from edalign_storage.runs import CANCELLED, DONE, FAILED, RUNNING, Run
-from edalign_tui.jobs.context import Context
 from edalign_tui.jobs.failures import describe_error
-from edalign_tui.jobs.job import Input, Job
-from edalign_tui.jobs.kind import Row
+from edalign_tui.jobs.job import Input, Job, NoticeLog
+from edalign_tui.jobs.kind import Context, Row
 from edalign_tui.jobs.kinds import load_kind
-from edalign_tui.jobs.notices import NoticeLog
 from edalign_tui.jobs.outcome import stored_job
-from edalign_tui.jobs.resuming import fingerprint
 from edalign_tui.jobs.tally import Tally, new_run
 
 if TYPE_CHECKING:
@@ -72,7 +69,6 @@ class Execution:
 
     def __enter__(self) -> Self:
         if self._recorder:
-            self.run.fingerprint = self.run.fingerprint or fingerprint(self.job)
             for role, given in self.job.inputs.items():
                 self._keep_input(self._recorder, role, given)
             self._recorder.save(_FIRST_WAIT)

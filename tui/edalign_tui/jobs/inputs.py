@@ -12,16 +12,12 @@ from edalign.formats.arguments import resolve
 from edalign.formats.options import InputOptions
 from edalign.sequences.notices import Notify
 from edalign.sequences.record import Record
-from edalign_tui.jobs.command_line import spell_flags
-from edalign_tui.jobs.job import Input
-from edalign_tui.jobs.notices import NoticeLog
+from edalign_tui.jobs.job import Input, NoticeLog, spell_flags
 
 # An input this small is read at once, so its run knows its size and is stored whole from the start.
 _FILE_HEAD = 4 << 20
 _PIPE_HEAD = 64 << 10
 _RECORD_OVERHEAD = 100
-
-_OWN_OPTIONS = ("vcf", "region", "samples", "min_af", "msa")
 
 
 def open_input(
@@ -29,7 +25,8 @@ def open_input(
 ) -> Input:
     """Start to read `argument`. With `skip_bad`, a bad record among good ones is only reported."""
     settings = asdict(options)
-    own = {key: settings[key] for key in _OWN_OPTIONS if settings[key] is not None}
+    shared = asdict(options.plain())
+    own = {name: value for name, value in settings.items() if value != shared[name]}
     opened = Input([], shlex.join([argument, *spell_flags(own)]))
     log = NoticeLog(opened.notices, notify)
     early: list[InputError] = []
@@ -54,8 +51,8 @@ def open_input(
         log.add(f"skipped a record: {bad}")
     if opened.rest is not None and argument != "-":
         # The run may be resumed from another folder.
-        for key in ("vcf", "samples"):
-            if settings[key] and os.path.lexists(settings[key]):
+        for key, option in InputOptions.table().items():
+            if option.reads_file and settings[key] and os.path.lexists(settings[key]):
                 settings[key] = str(Path(settings[key]).absolute())
         opened.source = {
             "argument": str(Path(argument).absolute()),

@@ -5,8 +5,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from edalign.errors import InputError
+from edalign.options import OUTPUT, Option
+from edalign.sequences.notices import Notify
 from edalign.sequences.record import Record
 from edalign.text import escape_controls
+
+LABEL = Option(str, "", "A name for the run in the history.", group=OUTPUT)
 
 
 @dataclass
@@ -62,3 +66,41 @@ class Job:
     inputs: dict[str, Input]
     parameters: dict[str, Any] = field(default_factory=dict)
     label: str = ""
+
+
+class Remark(str):
+    """A notice that tells of nothing amiss, so that a front end does not call it a warning."""
+
+
+class NoticeLog:
+    """A million bad reads must not fill the screen, the memory or the history."""
+
+    LIMIT = 50
+
+    def __init__(self, kept: list[str], notify: Notify) -> None:
+        self._kept, self._notify = kept, notify
+
+    def add(self, message: str) -> None:
+        if len(self._kept) > self.LIMIT:
+            return
+        if len(self._kept) == self.LIMIT:
+            message = "further warnings of this kind are not shown"
+        self._kept.append(message)
+        self._notify(message)
+
+
+def spell_flags(options: dict[str, Any]) -> list[str]:
+    """Return the words of `{"min_length": 5, "best": True}`. A list is joined with commas."""
+    words = []
+    for name, value in options.items():
+        if value is not None and value is not False:
+            words.append(flag_of(name))
+            if isinstance(value, list | tuple):
+                words.append(",".join(map(str, value)))
+            elif value is not True:
+                words.append(str(value))
+    return words
+
+
+def flag_of(name: str) -> str:
+    return "--" + name.replace("_", "-")

@@ -1,14 +1,55 @@
-"""What a kind of run must do, and what it may rely on."""
+"""What a kind of run declares, what it must do, and what it may rely on.
+
+The command, the app's form and the history's entry are all derived from a `Kind`.
+"""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
-from typing import Any, TextIO
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain, islice
+from types import MappingProxyType
+from typing import Any, NamedTuple, TextIO, TypeVar
 
+from edalign.alignment.estimate import Estimate
+from edalign.formats.options import InputOptions
+from edalign.options import RESOURCES, THREADS, Option
+from edalign.output import OutputFormat
+from edalign.progress import Monitor
+from edalign.sequences.notices import Notify
+from edalign.sequences.record import Record
 from edalign.text import plural
 from edalign_storage.metrics import Metrics
 from edalign_storage.runs import StoredRow
-from edalign_tui.jobs.context import Context
-from edalign_tui.jobs.job import Job
+from edalign_tui.jobs.batch import run_batch
+from edalign_tui.jobs.batch.chunks import Task, Work
+from edalign_tui.jobs.inputs import open_input
+from edalign_tui.jobs.job import Input, Job
+
+Item = TypeVar("Item")
+Parameters = dict[str, Any]
+
+SCHEDULER = Option(
+    str,
+    None,
+    "Run on the Dask cluster at this address, such as tcp://HOST:8786, or in this scheduler file.",
+    changes_results=False,
+    metavar="ADDRESS",
+    group=RESOURCES,
+)
+BATCH_OPTIONS = {"threads": THREADS, "scheduler": SCHEDULER}
+
+
+class Role(NamedTuple):
+    """One sequence argument of a kind, such as the query."""
+
+    help: str
+    takes_variants: bool = False
+    """Whether `--vcf`, `--region` and `--msa` describe this argument."""
+    skips_bad_records: bool = False
+    """Whether it is a batch, which one bad record should not end."""
+    one_record: bool = False
+    metavar: str = ""
 
 
 class Row:
@@ -33,11 +74,52 @@ class Row:
         return StoredRow(self.data, self.sources, self.error)
 
 
+@dataclass
+class Context:
+    """What a job is given to work with."""
+
+    monitor: Monitor
+    notify: Notify
+    threads: int = 1
+    scheduler: str | None = None
+    rows_done: int = 0
+    """How many rows a resumed run has already."""
+    rows_expected: int | None = None
+    """How many rows the run will have, once that is known."""
+
+    def batch(
+        self,
+        work: Work,
+        items: Iterable[Item],
+        total: int | None = None,
+        shared: Any = None,
+        per_row: int = 1,
+    ) -> Iterator[tuple[Item, Any]]:
+        """Yield each item with `work(shared, item, monitor)`, in order and in bounded memory.
+
+        `work` is a module-level function, since it may run in another process or on another
+        machine; `shared` is sent there once. An item that fails has its `EdalignError` as its
+        value, unless it is the only one. A resumed run skips `per_row` items for each row it has.
+        """
+        done = self.rows_done * per_row
+        self.rows_expected = None if total is None else total // per_row
+        return run_batch(
+            Task(work, shared),
+            islice(items, done, None),
+            self.monitor,
+            done=done,
+            total=total,
+            workers=self.threads,
+            scheduler=self.scheduler,
+        )
+
+
 class Kind(ABC):
-    formats: tuple[str, ...] = ("text", "json")
-    """`json` is one line of each row's data, and needs no writer."""
-    defaults: dict[str, Any]
-    """Every parameter, with its default."""
+    """The docstring of a subclass is the help of its command."""
+
+    roles: Mapping[str, Role] = MappingProxyType({})
+    options: Mapping[str, Option] = MappingProxyType({})
+    formats: Mapping[str, OutputFormat]
     resumable = False
     """Whether the rows come straight from `Context.batch`, so that a stopped run can go on."""
 
@@ -49,11 +131,63 @@ class Kind(ABC):
     def rebuild(self, data: dict[str, Any], sources: tuple[int, ...], job: Job) -> Any:
         """Return the result of which a row kept the data and the sources."""
 
-    @abstractmethod
+    def parameters(self, values: Mapping[str, Any]) -> Parameters:
+        """Check the values that a user gave to `options`, and return what the history stores."""
+        return {
+            name: option.check(name, values.get(name, option.default))
+            for name, option in self.options.items()
+        }
+
+    @cached_property
+    def defaults(self) -> Parameters:
+        """Every parameter. A stored run takes these for the options that were added after it."""
+        return self.parameters({})
+
+    def flags(self, parameters: Parameters) -> dict[str, Any]:
+        """The inverse of `parameters`: return the values that a command line needs to give."""
+        return {
+            name: value for name, value in parameters.items() if value != self.defaults.get(name)
+        }
+
+    @property
+    def input_options(self) -> Mapping[str, Option]:
+        """The flags that say how to read the inputs. The history keeps the records instead."""
+        table = InputOptions.table()
+        if any(role.takes_variants for role in self.roles.values()):
+            return {name: table[name] for name in table if name != "alphabet"}
+        return {"max_input": table["max_input"]}
+
+    def open_inputs(self, values: Mapping[str, Any], notify: Notify) -> dict[str, Input]:
+        """Start to read the inputs that a command's arguments and flags name."""
+        options = InputOptions(**InputOptions.pick(values))
+        return {
+            name: open_input(
+                values[name],
+                options if role.takes_variants else options.plain(),
+                name,
+                notify,
+                role.skips_bad_records,
+            )
+            for name, role in self.roles.items()
+        }
+
+    def check_format(self, format: str, parameters: Parameters) -> None:  # noqa: B027
+        """Refuse, before any work is done, a format that cannot show such a run."""
+
     def write(self, results: Iterator[Any], format: str, out: TextIO, job: Job) -> None:
         """Write fresh or rebuilt results."""
+        chosen = self.formats[format]
+        targets: Sequence[Record] = ()
+        if chosen.lists_targets:
+            targets = list(job.inputs.values())[-1].all()
+        first = list(islice(results, 1))  # A run that fails at once writes no header.
+        out.writelines(chosen.render(chain(first, results), targets))
 
-    def figures(self, data: dict[str, Any]) -> list[Metrics]:
+    def estimate(self, job: Job) -> Estimate | None:
+        """Forecast the time and the memory of a job whose inputs have all been read."""
+        return None
+
+    def metrics(self, data: dict[str, Any]) -> list[Metrics]:
         """Return a row's lines in a comparison table. Lines of the same method add up."""
         return [Metrics.of(data)]
 
@@ -63,13 +197,7 @@ class Kind(ABC):
             return f"score {data['score']}"
         return plural(count, "result")
 
-    def flags(self, parameters: dict[str, Any]) -> dict[str, Any]:
-        """Return the options that a command line needs to give these parameters."""
-        return {
-            name: value for name, value in parameters.items() if value != self.defaults.get(name)
-        }
-
-    def can_resume(self, parameters: dict[str, Any]) -> bool:
+    def can_resume(self, parameters: Parameters) -> bool:
         return self.resumable
 
     def revive(self, row: StoredRow, job: Job) -> Row:

@@ -1,9 +1,7 @@
 """The thesis's two let-60 files. Their licence keeps them out of the package."""
 
 from hashlib import sha256
-from http.client import HTTPException
 from pathlib import Path
-from urllib.request import urlopen
 
 import edalign
 from edalign.errors import EdalignError, InputError, OptionError
@@ -60,6 +58,9 @@ def _is_genuine(name: str, content: bytes) -> bool:
 
 
 def _fetch(origin: str, name: str) -> bytes:
+    from http.client import HTTPException  # These are slow to import, and seldom needed.
+    from urllib.request import urlopen
+
     url = f"{origin.rstrip('/')}/{name}"
     remedy = "try again, or fetch the two files elsewhere and give their folder with --data"
     try:

@@ -34,7 +34,7 @@ class Outcome:
 
     @property
     def formats(self) -> tuple[str, ...]:
-        return load_kind(self.run.kind).formats
+        return tuple(load_kind(self.run.kind).formats)
 
     def has_results(self, offset: int = 0, limit: int | None = None) -> bool:
         """Whether there is anything to write. A finished run may have found nothing."""

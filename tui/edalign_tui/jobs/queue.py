@@ -13,9 +13,9 @@ from edalign_storage.errors import StoreError
 from edalign_storage.runs import CANCELLED, DONE, FAILED, KILLED, RUNNING
 from edalign_storage.store import Store
 from edalign_tui.jobs.child import Child
-from edalign_tui.jobs.command_line import command_line
 from edalign_tui.jobs.failures import describe_error
 from edalign_tui.jobs.job import Job
+from edalign_tui.jobs.kinds import command_line
 from edalign_tui.jobs.outcome import Outcome
 from edalign_tui.jobs.pace import Pace
 

@@ -1,50 +1,47 @@
 """Doing a stored run again, from its start or from where it stopped."""
 
-import json
 from dataclasses import replace
-from hashlib import sha256
 from typing import TYPE_CHECKING
 
 from edalign.errors import InputError, OptionError
 from edalign.sequences.notices import Notify
-from edalign.sequences.packing import pack_record
 from edalign_storage.runs import DONE, RUNNING, Run
 from edalign_tui.jobs.inputs import reopen_input
 from edalign_tui.jobs.job import Input, Job
+from edalign_tui.jobs.kind import Kind, Parameters
 from edalign_tui.jobs.kinds import load_kind
 from edalign_tui.jobs.outcome import stored_job
 
 if TYPE_CHECKING:
     from edalign_storage.store import Store
 
-# These change how fast the results come, and nothing in them.
-_RESOURCES = ("threads", "scheduler", "max_memory")
-
-
-def fingerprint(job: Job) -> str:
-    """Hash the parameters and the first record of each input. The others are checked later."""
-    kind = load_kind(job.kind)
-    parameters = kind.defaults | job.parameters | dict.fromkeys(_RESOURCES)
-    if not kind.can_resume(parameters):
-        return ""
-    digest = sha256(json.dumps([job.kind, parameters], sort_keys=True).encode())
-    for given in job.inputs.values():
-        digest.update(b"".join(map(pack_record, given.records[:1])))
-    return digest.hexdigest()[:32]
-
 
 def find_stopped(store: "Store", job: Job) -> tuple[Job, Run | None]:
     """Return the latest stopped run of this very job, if any, and the job that continues it."""
-    if not (mark := fingerprint(job)):
+    kind = load_kind(job.kind)
+    if not kind.can_resume(kind.defaults | job.parameters):
         raise OptionError(f"a run of {job.kind} with these options cannot be resumed")
-    for summary in store.runs(fingerprint=mark):
-        if summary.id and summary.status not in (DONE, RUNNING):
-            run = store.run(summary.id)
-            stored = stored_job(store, run).inputs
-            if all(_starts_alike(stored[role], job.inputs[role]) for role in stored):
-                inputs = {role: _continued(role, stored[role], job.inputs[role]) for role in stored}
-                return replace(job, inputs=inputs), run
+    for summary in store.runs(kind=job.kind):
+        if not summary.id or summary.status in (DONE, RUNNING):
+            continue
+        run = store.run(summary.id)
+        if _deciding(kind, run.parameters) != _deciding(kind, job.parameters):
+            continue
+        stored = stored_job(store, run).inputs
+        if all(_starts_alike(stored[role], job.inputs[role]) for role in stored):
+            inputs = {role: _continued(role, stored[role], job.inputs[role]) for role in stored}
+            return replace(job, inputs=inputs), run
     return job, None
+
+
+def _deciding(kind: Kind, parameters: Parameters) -> Parameters:
+    """Return the parameters that decide the results.
+
+    A run from before an option was added counts as having its default.
+    """
+    resources = {name for name, option in kind.options.items() if not option.changes_results}
+    complete = kind.defaults | parameters
+    return {name: value for name, value in complete.items() if name not in resources}
 
 
 def whole_job(job: Job, notify: Notify) -> Job:
@@ -66,12 +63,13 @@ def whole_job(job: Job, notify: Notify) -> Job:
 def check_resumable(run: Run) -> None:
     if run.status in (DONE, RUNNING):
         raise OptionError(f"run {run.id} is {run.status}; only a stopped run can be resumed")
-    if not run.fingerprint:
+    kind = load_kind(run.kind)
+    if not kind.can_resume(kind.defaults | run.parameters):
         raise OptionError(f"run {run.id} is not one that can be resumed; rerun it from the start")
 
 
 def _starts_alike(stored: Input, fresh: Input) -> bool:
-    if fresh.count is not None and fresh.count < len(stored.records):
+    if not stored.records or (fresh.count is not None and fresh.count < len(stored.records)):
         return False
     return all(old == new for old, new in zip(stored.records, fresh.records, strict=False))
 

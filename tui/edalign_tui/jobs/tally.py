@@ -9,9 +9,9 @@ from pathlib import Path
 from edalign.version import __version__
 from edalign_storage.metrics import Metrics
 from edalign_storage.runs import Run
-from edalign_tui.jobs.command_line import command_line
 from edalign_tui.jobs.job import Input, Job
 from edalign_tui.jobs.kind import Kind, Row
+from edalign_tui.jobs.kinds import command_line
 
 _LONGEST_NAME = 40
 
@@ -44,7 +44,7 @@ class Tally:
         if row.error is not None:
             run.failed_rows += 1
             return
-        for figures in self._kind.figures(row.data):
+        for figures in self._kind.metrics(row.data):
             if figures.method in self._by_method:
                 self._by_method[figures.method].include(figures)
             else:

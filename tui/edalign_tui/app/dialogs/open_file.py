@@ -11,7 +11,6 @@ from textual.widgets import Input
 from edalign.errors import OptionError
 from edalign.formats.options import InputOptions
 from edalign_tui.app.dialogs.base import Dialog
-from edalign_tui.app.forms.values import number
 from edalign_tui.app.services.library import Entry
 from edalign_tui.app.services.loading import load_file
 from edalign_tui.app.services.workbench import Workbench
@@ -72,7 +71,9 @@ class OpenDialog(Dialog[Entry]):
             vcf=self._text("vcf"),
             region=self._text("region"),
             samples=self._text("samples"),
-            min_af=number("Min frequency", self._text("min_af") or ""),
+            min_af=InputOptions.table()["min_af"].parse(
+                "Min frequency", self._text("min_af") or ""
+            ),
             msa=self.query_one(Choice).value == _AS_MSA,
         )
         self.answer(await self._bench.library(lambda library: load_file(library, path, options)))

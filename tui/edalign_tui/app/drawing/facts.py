@@ -69,9 +69,12 @@ def draw_ticket(ticket: Ticket) -> Text:
 
 
 def draw_plan(plan: "Plan") -> Text:
-    seconds, peak_bytes = plan.estimate
-    time = "under 0.1 s" if seconds < 0.1 else f"about {format_seconds(float(f'{seconds:.1g}'))}"
-    lines = [draw_facts([("Time  ", time), ("Memory", f"about {format_size(peak_bytes)}")])]
+    lines = []
+    if plan.estimate:
+        seconds, peak_bytes = plan.estimate
+        rounded = format_seconds(float(f"{seconds:.1g}"))
+        time = "under 0.1 s" if seconds < 0.1 else f"about {rounded}"
+        lines = [draw_facts([("Time  ", time), ("Memory", f"about {format_size(peak_bytes)}")])]
     lines += [Text(escape_controls(warning), ink.WARNING) for warning in plan.warnings]
     lines += [Text(escape_controls(remark), ink.MUTED) for remark in plan.remarks]
     return Text("\n").join(lines)

@@ -8,6 +8,7 @@ from textual import on
 from textual.binding import Binding, BindingType
 from textual.widget import Widget
 
+from edalign.alignment.methods import METHODS
 from edalign.alignment.methods.tree.snapshots import MOST_DRAWN_CELLS, MOST_DRAWN_ROWS
 from edalign.alignment.options import AlignOptions
 from edalign.alignment.result import Alignment, Span
@@ -20,7 +21,6 @@ from edalign_tui.app.drawing.columns import Columns
 from edalign_tui.app.drawing.facts import Facts, draw_heading, work_facts
 from edalign_tui.app.drawing.grid import Column
 from edalign_tui.app.drawing.plot import Series, draw_curves
-from edalign_tui.app.forms.alignment import METHODS
 from edalign_tui.app.results.screen import ResultScreen, Source
 from edalign_tui.app.services.exports import Export, format_exports
 from edalign_tui.app.services.launching import pair_job, subproblem_job
@@ -156,7 +156,8 @@ class AlignmentScreen(ResultScreen):
 
         title = "Align this sub-problem with" if part else "Align again with"
         self.app.ask(
-            Pick(title, list(METHODS.items())), lambda index: self.app.runner.submit(make(index))
+            Pick(title, [(name, method.about) for name, method in METHODS.items()]),
+            lambda index: self.app.runner.submit(make(index)),
         )
 
     def result_exports(self) -> list[Export]:

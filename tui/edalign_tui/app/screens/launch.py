@@ -19,9 +19,7 @@ from edalign_tui.app.drawing import ink
 from edalign_tui.app.drawing.ends import draw_ends
 from edalign_tui.app.drawing.facts import draw_plan
 from edalign_tui.app.drawing.preview import draw_preview
-from edalign_tui.app.forms.alignment import ends_of
-from edalign_tui.app.forms.catalogue import FORMS
-from edalign_tui.app.forms.values import Field, Values
+from edalign_tui.app.forms import FORMS, Field, Values, ends_of
 from edalign_tui.app.screens.page import Page
 from edalign_tui.app.services.launching import Plan, make_plan
 from edalign_tui.app.services.library import Entry, Library
@@ -32,13 +30,7 @@ from edalign_tui.app.widgets.sequence_choice import SequenceChoice, describe_ent
 from edalign_tui.app.widgets.words import Words
 from edalign_tui.jobs.job import Job
 
-_KINDS = {
-    "align": "align every query to every target",
-    "compare": "run every method on one pair",
-    "cover": "cover the target with segments of the source",
-    "search": "find patterns, with edits",
-    "distances": "all against all, and a tree",
-}
+_KINDS = {name: form.about for name, form in FORMS.items()}
 _KIND = Field("kind", "Command", "← → change a choice; Enter lists it.", options=_KINDS)
 
 

@@ -13,22 +13,21 @@ from edalign.alignment.result import Alignment, Span, Subproblem
 from edalign.distance.result import Distances
 from edalign.errors import OptionError
 from edalign.examples import Example
+from edalign.options import parse_size
+from edalign.sequences.notices import warn
 from edalign.sequences.record import Record
 from edalign.text import format_size
-from edalign_tui.app.forms.catalogue import FORMS
-from edalign_tui.app.forms.values import Form, Values
-from edalign_tui.app.services.estimates import estimate_job
+from edalign_tui.app.forms import FORMS, Form, Values
 from edalign_tui.app.services.library import Entry, Library
-from edalign_tui.jobs import distances
-from edalign_tui.jobs.align_options import to_options, to_parameters
-from edalign_tui.jobs.command_line import command_line
+from edalign_tui.jobs.align_options import to_parameters
 from edalign_tui.jobs.job import Input, Job
+from edalign_tui.jobs.kinds import command_line, distances, load_kind
 
 
 class Plan(NamedTuple):
     job: Job
     command: str
-    estimate: Estimate
+    estimate: Estimate | None
     warnings: list[str]
     remarks: list[str]
 
@@ -37,21 +36,25 @@ def make_plan(
     library: Library, form: Form, values: Values, entries: Sequence[Entry | None]
 ) -> Plan:
     """Return the job of a form, or raise the first thing that is wrong with it."""
+    kind = load_kind(form.kind)
     parameters, inputs, remarks = form.parameters(values), {}, []
     for role, entry in zip(form.roles, entries, strict=False):
         if entry is None:
             raise OptionError(f"Choose the {role} first: go to its line and press Enter.")
-        if form.kind == "compare" and entry.record_count > 1:
+        if kind.roles[role].one_record and entry.record_count > 1:
             raise OptionError(f"The {role} must be one record; press 2 to choose it.")
         inputs[role] = library.as_input(entry)
         if entry.needs_file:
             remarks = ["For the shell command, first export the sequences: 2, then e."]
     job = Job(form.kind, inputs, parameters, values["label"].strip())
-    estimate, warnings = estimate_job(job), []
-    if job.kind == "align" and estimate.peak_bytes > (budget := to_options(parameters).budget):
-        warnings.append(f"That is over the budget of {format_size(budget)}; auto stays inside it.")
-    if parameters.get("method") == "auto" and job.kind == "align" and estimate.seconds > 1:
-        remarks.insert(0, "Similar sequences take much less.")
+    estimate, warnings = kind.estimate(job), []
+    if estimate and "max_memory" in parameters:
+        if estimate.peak_bytes > (budget := parse_size(parameters["max_memory"])):
+            warnings.append(
+                f"That is over the budget of {format_size(budget)}; auto stays inside it."
+            )
+        if parameters.get("method") == "auto" and estimate.seconds > 1:
+            remarks.insert(0, "Similar sequences take much less.")
     return Plan(job, command_line(job), estimate, warnings, remarks)
 
 
@@ -62,12 +65,8 @@ def example_job(library: Library, example: Example) -> Job:
 
 
 def reproduction_job(folder: str | None) -> Job:
-    if folder is None:
-        return Job("reproduce", {})
-    from edalign_tui.jobs import let_60
-
-    records = let_60.load(Path(folder).expanduser())
-    return Job("reproduce", {"data": Input(records, shlex.join(["--data", folder]))})
+    data = folder and str(Path(folder).expanduser())
+    return Job("reproduce", load_kind("reproduce").open_inputs({"data": data}, warn))
 
 
 def _input_of(record: Record, among: Input) -> Input:

@@ -8,7 +8,7 @@ from textual.containers import Vertical
 from textual.message import Message
 from textual.widgets import Input
 
-from edalign_tui.app.forms.values import Field, Form, Values
+from edalign_tui.app.forms import Field, Form, Values
 from edalign_tui.app.widgets.fields import Choice, FieldRow
 from edalign_tui.app.widgets.words import LineInput
 

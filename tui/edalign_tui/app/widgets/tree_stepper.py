@@ -10,13 +10,13 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
 
+from edalign.alignment.methods import METHODS
 from edalign.alignment.methods.tree.snapshots import DRAWN_METHODS, TreeGrowth
 from edalign.alignment.options import AlignOptions
 from edalign.sequences.record import Record
 from edalign_tui.app.drawing import ink
 from edalign_tui.app.drawing.facts import draw_facts
 from edalign_tui.app.drawing.tree import LEGEND, draw_tree
-from edalign_tui.app.forms.alignment import METHODS
 from edalign_tui.app.services.launching import grow
 from edalign_tui.app.services.threads import in_thread
 from edalign_tui.app.widgets.picture import Picture
@@ -79,7 +79,7 @@ class TreeStepper(Horizontal, can_focus=True):
             ("Peak  ", max(len(earlier.nodes) for earlier in growth.snapshots[: step + 1])),
             ("Scores", " ".join(map(str, snapshot.scores))),
         ])  # fmt: skip
-        keeps = Text(f"Keeps {METHODS[self._method]}.\n", ink.MUTED)
+        keeps = Text(f"Keeps {METHODS[self._method].about}.\n", ink.MUTED)
         self._words.say(Text("\n").join([keeps, facts, Text(), *LEGEND]))
 
     def on_mouse_scroll_down(self) -> None:

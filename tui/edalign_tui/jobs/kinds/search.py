@@ -1,9 +1,10 @@
 """Searching a text for every pattern, with one method or with all of them side by side."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import TYPE_CHECKING, Any, TextIO
 
+from edalign.alignment.estimate import Estimate, count_letters
 from edalign.errors import EdalignError, OptionError
 from edalign.progress import Monitor
 from edalign.searching.options import METHODS, SearchOptions
@@ -12,9 +13,8 @@ from edalign.searching.writers import write_searches
 from edalign.sequences.record import Record
 from edalign.text import plural
 from edalign_storage.metrics import Metrics
-from edalign_tui.jobs.context import Context
 from edalign_tui.jobs.job import Job
-from edalign_tui.jobs.kind import Kind, Row
+from edalign_tui.jobs.kind import BATCH_OPTIONS, Context, Kind, Parameters, Role, Row
 from edalign_tui.reports.comparison import compare_metrics
 from edalign_tui.reports.tables import write_table
 
@@ -22,6 +22,10 @@ if TYPE_CHECKING:
     from edalign.searching.searcher import Searcher
 
 ALL = "all"
+
+_METHOD = SearchOptions.table()["method"]
+_WORD_LETTERS = 64
+_WORD_STEPS_PER_SECOND = 2e8
 
 Item = tuple[int, Record]
 Answer = list[Search | OptionError]
@@ -63,8 +67,36 @@ def search_item(haystack: Haystack, item: Item, monitor: Monitor) -> Answer:
 
 
 class SearchKind(Kind):
+    """List the occurrences of patterns in a text, exact or with edits.
+
+    The text may have many records and may be an elastic-degenerate string, such as 'AC{G,TT,}A'.
+    Each hit comes with its alignment.
+    """
+
+    roles = {
+        "pattern": Role("What to look for, one or many.", skips_bad_records=True),
+        "text": Role("The target to look in.", takes_variants=True, skips_bad_records=True),
+    }
+    options = {
+        **SearchOptions.table(),
+        "method": replace(
+            _METHOD,
+            help=f"{_METHOD.help} With {ALL}, the methods are compared in a table.",
+            choices={**dict(_METHOD.choices), ALL: "each in turn, compared"},
+        ),
+        **BATCH_OPTIONS,
+    }
     formats = ("text", "json", "tsv", "bed", "sam")
-    defaults = asdict(SearchOptions()) | {"threads": 1, "scheduler": None}
+
+    def parameters(self, values: Mapping[str, Any]) -> Parameters:
+        checked = super().parameters(values)
+        _options(checked, texts=())  # Some values are good alone, and do not go together.
+        return checked
+
+    def estimate(self, job: Job) -> Estimate:
+        patterns, letters = job.inputs["pattern"].records, count_letters(job.inputs["text"].records)
+        words = len(patterns) + count_letters(patterns) // _WORD_LETTERS
+        return Estimate(words * letters / _WORD_STEPS_PER_SECOND, 2 * letters)
 
     def can_resume(self, parameters: dict[str, Any]) -> bool:
         return parameters["method"] != ALL
@@ -93,7 +125,7 @@ class SearchKind(Kind):
 
 
 def _options(parameters: dict[str, Any], texts: Sequence[Record]) -> list[SearchOptions]:
-    chosen = {name: parameters[name] for name in vars(SearchOptions())}
+    chosen = SearchOptions.pick(parameters)
     if chosen["method"] != ALL:
         return [SearchOptions(**chosen)]
     if chosen["max_edits"] or not all(text.is_solid for text in texts):

@@ -1,42 +1,68 @@
 """Measuring every record against every other."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import fields, replace
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from itertools import islice
 from typing import TYPE_CHECKING, Any, TextIO
 
-from edalign.alignment.scoring import Scoring
-from edalign.distance.options import DistanceOptions
+from edalign.alignment.estimate import Estimate, count_letters, estimate_pairs
+from edalign.alignment.scoring import PRESET, Scoring
+from edalign.distance.options import BY_IDENTITY, DistanceOptions
 from edalign.distance.result import Distances
-from edalign.distance.writers import FORMATS, write_distances
+from edalign.distance.writers import FORMATS, check_has_tree, write_distances
 from edalign.errors import EdalignError
 from edalign.progress import Monitor
 from edalign.text import escape_controls, plural
 from edalign_storage.metrics import Metrics
-from edalign_tui.jobs.context import Context
 from edalign_tui.jobs.job import Job
-from edalign_tui.jobs.kind import Kind, Row
+from edalign_tui.jobs.kind import SCHEDULER, Context, Kind, Parameters, Role, Row
+from edalign_tui.jobs.kinds.cover import estimate_covering
 
 if TYPE_CHECKING:
     from edalign.distance.measures import ByAlignment, ByCoverage, Pair, Reading
-
-_PLAIN = {field.name: field.default for field in fields(DistanceOptions) if field.name != "scoring"}
 
 
 def to_options(parameters: dict[str, Any]) -> DistanceOptions:
     """Parameters that are missing take their defaults."""
     preset = parameters.get("preset")
-    plain = {name: parameters[name] for name in _PLAIN if name in parameters}
-    return DistanceOptions(scoring=Scoring.preset(preset) if preset else None, **plain)
+    scoring = Scoring.preset(preset) if preset else None
+    return DistanceOptions(scoring=scoring, **DistanceOptions.pick(parameters))
 
 
 def read_pair(measure: "ByAlignment | ByCoverage", pair: "Pair", monitor: Monitor) -> "Reading":
     return measure.read(pair, monitor)
 
 
-class AllAgainstAll(Kind):
+class DistancesKind(Kind):
+    """Measure every record against every other, and build a tree.
+
+    A run keeps both, so `edalign runs show` can write it again in another format.
+    """
+
+    roles = {"sequences": Role("Two or more records.", metavar="FILE")}
+    options = {
+        **DistanceOptions.table(),
+        "preset": replace(PRESET, help="The scores for identity.", only_with=BY_IDENTITY, group=""),
+        "scheduler": SCHEDULER,
+    }
     formats = FORMATS
-    defaults = _PLAIN | {"preset": None, "scheduler": None}
+
+    def parameters(self, values: Mapping[str, Any]) -> Parameters:
+        checked = super().parameters(values)
+        to_options(checked)  # Some values are good alone, and do not go together.
+        return checked
+
+    def check_format(self, format: str, parameters: Parameters) -> None:
+        if format == "newick":
+            check_has_tree(parameters["tree"])
+
+    def estimate(self, job: Job) -> Estimate:
+        records, options = job.inputs["sequences"].records, to_options(job.parameters)
+        if options.measure == "coverage":
+            longest = max(map(len, records))
+            return estimate_covering(longest, count_letters(records), "auto", len(records))
+        seconds, peak_bytes = estimate_pairs(records, records, options.align_options)
+        return Estimate(seconds / 2, peak_bytes)
 
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
         from edalign.distance.family import MOST_SEQUENCES, Family
@@ -56,7 +82,7 @@ class AllAgainstAll(Kind):
         for distances in results:
             write_distances(format, out, distances)
 
-    def figures(self, data: dict[str, Any]) -> list[Metrics]:
+    def metrics(self, data: dict[str, Any]) -> list[Metrics]:
         return [replace(Metrics.of(data), method=data["measure"])]
 
     def headline(self, data: dict[str, Any], count: int) -> str:
@@ -76,4 +102,4 @@ def _complete(
         yield pair, answer
 
 
-KIND = AllAgainstAll()
+KIND = DistancesKind()

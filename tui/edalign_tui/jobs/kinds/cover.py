@@ -1,19 +1,21 @@
 """Covering every target record with one source."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TextIO
 
-from edalign.coverage.options import CoverOptions, parse_sweep
+from edalign.alignment.estimate import Estimate, count_letters
+from edalign.coverage.options import METHODS, CoverOptions, parse_sweep
 from edalign.coverage.result import Coverage
 from edalign.coverage.source import Source
 from edalign.coverage.writers import FORMATS, write_coverages
 from edalign.errors import EdalignError
+from edalign.options import Option
 from edalign.progress import Monitor
 from edalign.sequences.record import Record
 from edalign.text import percent, plural
-from edalign_tui.jobs.context import Context
 from edalign_tui.jobs.job import Job
-from edalign_tui.jobs.kind import Kind, Row
+from edalign_tui.jobs.kind import BATCH_OPTIONS, Context, Kind, Parameters, Role, Row
 
 if TYPE_CHECKING:
     from edalign.coverage.coverer import Coverer
@@ -24,13 +26,16 @@ Item = tuple[int, Record]
 def to_options(parameters: dict[str, Any]) -> CoverOptions:
     """Without a method, a sweep takes the one that counts iterations."""
     sweep = parameters["sweep"]
-    return CoverOptions(
-        parameters["min_length"],
-        parameters["method"] or ("auto" if sweep is None else "bpgraph"),
-        parameters["alphabet"],
-        parameters["strand"],
-        () if sweep is None else parse_sweep(sweep),
-    )
+    method = parameters["method"] or ("auto" if sweep is None else "bpgraph")
+    options: dict[str, Any] = CoverOptions.pick(parameters) | {"method": method}
+    return CoverOptions(**options, sweep=() if sweep is None else parse_sweep(sweep))
+
+
+def estimate_covering(source: int, target: int, method: str, lengths: int = 1) -> Estimate:
+    """Forecast the covering of `target` letters with `source` letters, at several lengths."""
+    rates = METHODS[method]
+    seconds = (source + lengths * target) / rates.letters_per_second
+    return Estimate(seconds, rates.bytes_per_letter * source + target)
 
 
 def cover_item(shared: tuple["Coverer", CoverOptions], item: Item, monitor: Monitor) -> Coverage:
@@ -38,18 +43,44 @@ def cover_item(shared: tuple["Coverer", CoverOptions], item: Item, monitor: Moni
     return coverer.cover(coverer.source.check_target(item[1]), options, monitor)
 
 
-class Cover(Kind):
-    formats = FORMATS
-    defaults = {  # noqa: RUF012
-        "min_length": None,
-        "sweep": None,
-        "method": None,
-        "strand": "both",
-        "alphabet": None,
-        "threads": 1,
-        "scheduler": None,
+_TABLE = CoverOptions.table()
+
+
+class CoverKind(Kind):
+    """Cover the target with segments of the source.
+
+    The most letters are covered, by the fewest exact matches of either strand, in any order. This
+    finds the inversions, moves and duplications that an alignment misses.
+    """
+
+    roles = {
+        "source": Role("Where the segments come from."),
+        "target": Role("What to cover, record by record.", skips_bad_records=True),
     }
+    options = {
+        "min_length": _TABLE["min_length"],
+        "sweep": Option(
+            str,
+            None,
+            "Also give the coverage, segments and iterations at each length of FIRST:LAST or "
+            "FIRST:LAST:STEP, such as 8:32.",
+            metavar="LENGTHS",
+        ),
+        **_TABLE,
+        "method": replace(_TABLE["method"], default=None, unset="auto, or bpgraph with a sweep"),
+        **BATCH_OPTIONS,
+    }
+    formats = FORMATS
     resumable = True
+
+    def parameters(self, values: Mapping[str, Any]) -> Parameters:
+        checked = super().parameters(values)
+        return checked | {"method": to_options(checked).method}
+
+    def estimate(self, job: Job) -> Estimate:
+        source, target = (count_letters(given.records) for given in job.inputs.values())
+        options = to_options(job.parameters)
+        return estimate_covering(source, target, options.method, 1 + len(list(options.sweep)))
 
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
         from edalign.coverage.coverer import Coverer
@@ -83,10 +114,9 @@ class Cover(Kind):
         return f"{percent(data['coverage'])} in {plural(len(data['segments']), 'segment')}"
 
     def flags(self, parameters: dict[str, Any]) -> dict[str, Any]:
-        flags = super().flags(parameters)
-        if flags.get("method") == to_options(parameters | {"method": None}).method:
-            del flags["method"]
-        return flags
+        implied = to_options(parameters | {"method": None}).method
+        method = None if parameters["method"] == implied else parameters["method"]
+        return super().flags(parameters) | {"method": method}
 
 
 def _row(item: Item, answer: Coverage | EdalignError) -> Row:
@@ -96,4 +126,4 @@ def _row(item: Item, answer: Coverage | EdalignError) -> Row:
     return Row(answer, (index,))
 
 
-KIND = Cover()
+KIND = CoverKind()

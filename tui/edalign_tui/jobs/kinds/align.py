@@ -1,21 +1,29 @@
 """Aligning every query to every target."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain, groupby, islice
 from typing import Any, NamedTuple, TextIO
 
+from edalign.alignment.estimate import Estimate, estimate_pairs
 from edalign.alignment.options import AlignOptions
 from edalign.alignment.result import Alignment
-from edalign.alignment.writers import ALIGNMENT_FORMATS, write_alignments
+from edalign.alignment.top import TOP, check_top, top_records
+from edalign.alignment.writers import ALIGNMENT_FORMATS, check_format, write_alignments
 from edalign.errors import EdalignError, OptionError
+from edalign.options import Option
 from edalign.progress import Monitor
 from edalign.sequences.record import Record
 from edalign.text import plural
-from edalign_tui.jobs.align_options import DEFAULTS, short_flags, to_options
-from edalign_tui.jobs.context import Context
+from edalign_tui.jobs.align_options import (
+    ALIGN_OPTIONS,
+    from_flags,
+    short_flags,
+    to_options,
+    to_parameters,
+)
 from edalign_tui.jobs.job import Job
-from edalign_tui.jobs.kind import Kind, Row
+from edalign_tui.jobs.kind import SCHEDULER, Context, Kind, Parameters, Role, Row
 
 Item = tuple[int, Record, int]
 """A record of the side that streams with its index, and the index of a record that is held."""
@@ -41,8 +49,6 @@ class Pairing(NamedTuple):
 def align_item(pairing: Pairing, item: Item, monitor: Monitor) -> list[dict[str, Any]]:
     """Return plain data, so that no sequence travels back from a worker."""
     if pairing.top is not None:
-        from edalign.alignment.top import top_records
-
         found = top_records(*pairing.records(item), pairing.top, pairing.options, monitor)
         return [alignment.to_dict() for alignment in found]
     from edalign.alignment.api import align_records
@@ -50,9 +56,42 @@ def align_item(pairing: Pairing, item: Item, monitor: Monitor) -> list[dict[str,
     return [align_records(*pairing.records(item), pairing.options, monitor).to_dict()]
 
 
-class Align(Kind):
-    formats = tuple(ALIGNMENT_FORMATS)
-    defaults = DEFAULTS | {"best": False, "top": None, "scheduler": None}
+_OWN_OPTIONS = {
+    "top": TOP,
+    "best": Option(bool, False, "Keep only each query's best target."),
+    "scheduler": SCHEDULER,
+}
+
+
+class AlignKind(Kind):
+    """Align every query record to every target record.
+
+    Either may be an elastic-degenerate string, such as 'AC{G,TT,}A'. Scores add up, so penalties
+    are negative.
+    """
+
+    roles = {
+        "query": Role("What to align.", skips_bad_records=True),
+        "target": Role("What to align it to.", takes_variants=True, skips_bad_records=True),
+    }
+    options = ALIGN_OPTIONS | _OWN_OPTIONS
+    formats = ALIGNMENT_FORMATS
+
+    def parameters(self, values: Mapping[str, Any]) -> Parameters:
+        checked = super().parameters(values)
+        options, best, top = from_flags(checked), checked["best"], checked["top"]
+        if top is not None:
+            if best:
+                raise OptionError("--best keeps one alignment a query, and --top several; give one")
+            check_top(top, options)
+        return to_parameters(options) | {name: checked[name] for name in _OWN_OPTIONS}
+
+    def check_format(self, format: str, parameters: Parameters) -> None:
+        check_format(format, parameters["score_only"])
+
+    def estimate(self, job: Job) -> Estimate:
+        query, target = job.inputs.values()
+        return estimate_pairs(query.records, target.records, to_options(job.parameters))
 
     def can_resume(self, parameters: dict[str, Any]) -> bool:
         return parameters["top"] is None
@@ -61,12 +100,6 @@ class Align(Kind):
         query, target = job.inputs["query"], job.inputs["target"]
         best, top = job.parameters["best"], job.parameters["top"]
         options = to_options(job.parameters)
-        if top is not None:
-            from edalign.alignment.top import check_top
-
-            if best:
-                raise OptionError("--best keeps one alignment a query, and --top several; give one")
-            check_top(top, options)
         holds_query = query.count == 1
         held, stream = (query.all(), target) if holds_query else (target.all(), query)
         total = None if stream.count is None else stream.count * len(held)
@@ -119,4 +152,4 @@ def _best_of_each_query(
         yield max(group, key=merit)
 
 
-KIND = Align()
+KIND = AlignKind()

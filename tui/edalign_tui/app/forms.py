@@ -1,0 +1,158 @@
+"""The launch forms as plain data, derived from the options that each kind of run declares.
+
+There is a field for each option. Two get more: the mode has a field for each free end, and the
+preset fills in the scores.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from edalign.alignment.options import END_NAMES, MODES, Ends
+from edalign.alignment.scoring import PRESET, PRESETS
+from edalign.options import Option
+from edalign_tui.jobs.job import LABEL
+from edalign_tui.jobs.kind import Kind, Parameters
+from edalign_tui.jobs.kinds import KINDS, load_kind
+
+Values = dict[str, str]
+
+NO, YES = "no", "yes"
+FREE, FIXED = "free", "fixed"
+CUSTOM, DEFAULT = "custom", "default"
+
+_PAIR_SCORES = ("match", "mismatch")
+_SCORES = (*_PAIR_SCORES, "gap_open", "gap_extend", "matrix")
+
+
+@dataclass(frozen=True)
+class Field:
+    """A line of text or, with `options` and their remarks, a choice."""
+
+    name: str
+    label: str
+    help: str
+    default: str = ""
+    options: Mapping[str, str] = field(default_factory=dict)
+    placeholder: str = ""
+    applies: Callable[[Values], bool] = lambda values: True
+
+
+class Form:
+    def __init__(self, name: str, kind: Kind) -> None:
+        self.kind, self.roles, self._declared = name, tuple(kind.roles), kind
+        self.about = _uncapitalised((kind.__doc__ or "").splitlines()[0].removesuffix("."))
+        self._has_ends, self._has_scores = "free_ends" in kind.options, "gap" in kind.options
+        self.fields = tuple(self._make_fields({**kind.options, "label": LABEL}))
+
+    def _make_fields(self, options: Mapping[str, Option]) -> Iterator[Field]:
+        for name, option in options.items():
+            plain = _field(name, option)
+            if name == "free_ends":
+                yield from map(_end_field, END_NAMES)
+            elif (name == "mode" and self._has_ends) or (name == "preset" and self._has_scores):
+                yield replace(plain, options={**plain.options, CUSTOM: "set the lines below"})
+            elif name in _SCORES and self._has_scores:
+                yield _score_field(plain)
+            elif name != "gap":  # It is a shorthand for two scores.
+                yield plain
+
+    def values(self, changes: Mapping[str, str] | None = None) -> Values:
+        """Return the defaults, as they are once a user has made `changes`."""
+        values = {one.name: one.default for one in self.fields}
+        for name, value in (changes or {}).items():
+            values[name] = value
+            values |= self.follow(values, name)
+        return values
+
+    def follow(self, values: Values, changed: str) -> Values:
+        """Return the fields that change along with one that the user has changed."""
+        if self._has_scores and changed == "preset" and values["preset"] != CUSTOM:
+            return _preset_values(values["preset"])
+        if self._has_scores and changed in _SCORES:
+            same = (name for name in PRESETS if _preset_values(name).items() <= values.items())
+            return {"preset": next(same, CUSTOM)}
+        if self._has_ends and changed == "mode":
+            ends = zip(END_NAMES, ends_of(values), strict=False)
+            return {name: FREE if free else FIXED for name, free in ends}
+        return {}
+
+    def parameters(self, values: Values) -> Parameters:
+        """Return a job's parameters, or raise an `OptionError` that says what is wrong."""
+        texts = {one.name: values[one.name] for one in self.fields if one.applies(values)}
+        if self._has_scores:
+            del texts["preset"]
+        if self._has_ends and texts["mode"] == CUSTOM:
+            del texts["mode"]
+            mode = ends_of(values).mode
+            texts["mode" if mode in MODES else "free_ends"] = mode
+        options = self._declared.options
+        return self._declared.parameters(
+            {name: _parse(name, options[name], texts[name]) for name in options if name in texts}
+        )
+
+
+def ends_of(values: Values) -> Ends:
+    if values["mode"] in MODES:
+        return MODES[values["mode"]].ends
+    return Ends(*(values[name] == FREE for name in END_NAMES))
+
+
+def _uncapitalised(sentence: str) -> str:
+    return sentence[:1].lower() + sentence[1:]
+
+
+def _label(name: str) -> str:
+    return name.replace("_", " ").capitalize()
+
+
+def _field(name: str, option: Option) -> Field:
+    plain = Field(name, _label(name), option.help, applies=option.applies)
+    if option.type is bool:
+        return replace(plain, default=YES if option.default else NO, options={NO: "", YES: ""})
+    default = option.unset if option.default is None else str(option.default)
+    if not option.choices:
+        return replace(plain, placeholder=default or "none")
+    remarks = option.choices if isinstance(option.choices, Mapping) else {}
+    choices = {str(choice): remarks.get(choice, "") for choice in option.choices}
+    if default not in choices:  # It depends on the other options.
+        return replace(plain, default=DEFAULT, options={DEFAULT: default} | choices)
+    return replace(plain, default=default, options=choices)
+
+
+def _parse(name: str, option: Option, text: str) -> Any:
+    if option.type is bool:
+        return text == YES
+    if option.choices and text in (DEFAULT, option.unset):
+        return option.default
+    return option.parse(_label(name), text)
+
+
+def _end_field(name: str) -> Field:
+    return Field(
+        name,
+        " " + name.replace("-", " "),
+        "Letters that overhang at a free end cost nothing.",
+        default=FREE,
+        options={FREE: "", FIXED: ""},
+        applies=lambda values: values["mode"] == CUSTOM,
+    )
+
+
+def _score_field(plain: Field) -> Field:
+    default = _preset_values(PRESET.unset)[plain.name]
+    return replace(
+        plain,
+        label=" " + plain.label.lower(),
+        default=default,
+        placeholder=default or "none",
+        applies=lambda values: plain.name not in _PAIR_SCORES or not values["matrix"].strip(),
+    )
+
+
+def _preset_values(preset: str) -> Values:
+    scores = {name: getattr(PRESETS[preset], name) for name in _SCORES}
+    return {name: "" if score is None else str(score) for name, score in scores.items()}
+
+
+FORMS = {name: Form(name, kind) for name in KINDS if (kind := load_kind(name)).roles}

@@ -1,0 +1,38 @@
+"""The kinds of run. Each module here is one: it is named after its command, and has a `KIND`."""
+
+import pkgutil
+import shlex
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from edalign.errors import EdalignError
+from edalign_tui.jobs.job import Input, Job, spell_flags
+
+if TYPE_CHECKING:
+    from edalign_tui.jobs.kind import Kind
+
+KINDS = tuple(module.name for module in pkgutil.iter_modules(__path__))
+
+_LONGEST_LITERAL = 200
+
+
+def load_kind(name: str) -> "Kind":
+    if name not in KINDS:
+        raise EdalignError(f"this edalign does not know runs of the kind {name!r}; upgrade it")
+    return import_module(f"{__name__}.{name}").KIND
+
+
+def command_line(job: Job) -> str:
+    """Return the command that does the same as `job`."""
+    kind = load_kind(job.kind)
+    flags = kind.flags(kind.defaults | job.parameters) | {"label": job.label or None}
+    arguments = (_argument(role, given) for role, given in job.inputs.items())
+    return " ".join(["edalign", job.kind, *arguments, *map(shlex.quote, spell_flags(flags))])
+
+
+def _argument(role: str, given: Input) -> str:
+    if given.argument:
+        return given.argument
+    if given.count == 1 and len(given.records[0]) <= _LONGEST_LITERAL:
+        return shlex.quote(f"seq:{given.records[0].sequence}")
+    return f"{role}.fa"

@@ -1,0 +1,101 @@
+"""Running every method on one pair."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any, TextIO
+
+from edalign.alignment.estimate import Estimate, estimate_pairs
+from edalign.alignment.methods import METHODS
+from edalign.errors import check_choice
+from edalign.options import Option
+from edalign.studies.reports import Comparison
+from edalign.text import plural
+from edalign_storage.metrics import Metrics
+from edalign_tui.jobs.align_options import (
+    ALIGN_OPTIONS,
+    from_flags,
+    short_flags,
+    to_options,
+    to_parameters,
+)
+from edalign_tui.jobs.job import Job
+from edalign_tui.jobs.kind import Context, Kind, Parameters, Role, Row
+from edalign_tui.reports.comparison import compare_metrics
+from edalign_tui.reports.tables import TABLE_FORMATS, write_table
+
+_NOT_OFFERED = ("method", "score_only")
+
+
+def _offered(table: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in table.items() if name not in _NOT_OFFERED}
+
+
+class CompareKind(Kind):
+    """Run every method on one pair, and compare their nodes, memory and time.
+
+    The alignments are checked to be the same. A method that cannot take the pair, or cannot fit
+    in --max-memory, is left out with its reason.
+    """
+
+    roles = {
+        "query": Role("One record, to align.", one_record=True),
+        "target": Role("One record, to align it to.", takes_variants=True, one_record=True),
+    }
+    options = _offered(ALIGN_OPTIONS) | {
+        "methods": Option(
+            str,
+            None,
+            f"Only these, joined by commas: any of {', '.join(METHODS)}.",
+            unset="all",
+            suggestions=METHODS,
+            metavar="NAMES",
+        )
+    }
+    formats = TABLE_FORMATS
+
+    def parameters(self, values: Mapping[str, Any]) -> Parameters:
+        checked = super().parameters(values)
+        names = METHODS if checked["methods"] is None else checked["methods"].split(",")
+        methods = [check_choice("method", name.strip(), METHODS) for name in names]
+        return _offered(to_parameters(from_flags(checked))) | {"methods": methods}
+
+    def estimate(self, job: Job) -> Estimate:
+        query, target = (given.records for given in job.inputs.values())
+        options, methods = to_options(job.parameters), job.parameters["methods"]
+        each = [estimate_pairs(query, target, replace(options, method=name)) for name in methods]
+        fitting = [one for one in each if one.peak_bytes <= options.budget] or each
+        return Estimate(sum(one.seconds for one in fitting), max(one.peak_bytes for one in fitting))
+
+    def execute(self, job: Job, context: Context) -> Iterable[Row]:
+        from edalign.studies.comparison import compare_methods
+
+        query, target = (job.inputs[role].one(role) for role in ("query", "target"))
+        options, methods = to_options(job.parameters), job.parameters["methods"]
+        comparison = compare_methods(query, target, options, context.monitor, methods)
+        for _, reason in comparison.refusals:
+            context.notify(f"left out: {reason}")
+        data = comparison.to_dict()
+        return [Row(comparison, (0, 0), data | {"rows": compare_metrics(self.metrics(data)).rows})]
+
+    def rebuild(self, data: dict[str, Any], sources: tuple[int, ...], job: Job) -> Comparison:
+        query, target = (job.inputs[role].records[0] for role in ("query", "target"))
+        return Comparison.from_dict(data, query, target)
+
+    def write(self, results: Iterator[Comparison], format: str, out: TextIO, job: Job) -> None:
+        for comparison in results:
+            write_table(compare_metrics(self.metrics(comparison.to_dict())), format, out)
+            if format == "text" and len(comparison.alignments) > 1:
+                count = len(comparison.alignments)
+                out.write(f"\nThe {count} methods give the same alignment, column for column.\n")
+
+    def metrics(self, data: dict[str, Any]) -> list[Metrics]:
+        return [Metrics.of(alignment) for alignment in data["alignments"]]
+
+    def headline(self, data: dict[str, Any], count: int) -> str:
+        return f"score {data['score']} by {plural(len(data['alignments']), 'method')}"
+
+    def flags(self, parameters: dict[str, Any]) -> dict[str, Any]:
+        return short_flags(super().flags(_offered(parameters)))
+
+
+KIND = CompareKind()

@@ -1,0 +1,108 @@
+"""Reproducing the thesis's Table 5.1.
+
+Files from `--data` are the job's one input, so that the history keeps them. Without that input
+the job looks in the cache.
+"""
+
+import shlex
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any, TextIO
+
+from edalign.errors import InputError, OptionError
+from edalign.options import INPUT, Option
+from edalign.sequences.notices import Notify
+from edalign.sequences.record import Record
+from edalign.studies.reports import STAND_IN, Reproduction
+from edalign_storage.metrics import Metrics
+from edalign_tui.jobs import let_60
+from edalign_tui.jobs.job import Input, Job, Remark
+from edalign_tui.jobs.kind import Context, Kind, Row
+from edalign_tui.reports.reproduction import write_reproduction
+from edalign_tui.reports.tables import TABLE_FORMATS
+
+_METRICS = "nodes", "peak_nodes", "peak_bytes", "cells_recomputed", "seconds"
+
+
+class ReproduceKind(Kind):
+    """Print Table 5.1 of Minolfi's thesis, published beside measured.
+
+    The thesis's two let-60 files are not bundled. Without them this runs on a seeded pair of the
+    same size, and says so. The thesis's methods use one thread, so --threads has no effect.
+    """
+
+    input_options = {
+        "data": Option(
+            str,
+            None,
+            "The folder with let-60_N2.txt and let-60_CB4856.txt.",
+            unset="the cache",
+            metavar="DIR",
+            group=INPUT,
+        ),
+        "download": Option(
+            bool,
+            False,
+            "Fetch the two files from the author's repository into that folder.",
+            group=INPUT,
+        ),
+        "mirror": Option(
+            str,
+            None,
+            "With --download, fetch them from this address. Their checksums must still match.",
+            metavar="URL",
+            group=INPUT,
+        ),
+    }
+    formats = TABLE_FORMATS
+
+    def open_inputs(self, values: Mapping[str, Any], notify: Notify) -> dict[str, Input]:
+        data = None if values.get("data") is None else Path(values["data"])
+        if values.get("mirror") and not values.get("download"):
+            raise OptionError("--mirror says where --download fetches from; give both")
+        if values.get("download"):
+            folder = data or let_60.cached_folder()
+            let_60.download(folder, values["mirror"] or let_60.ORIGIN)
+            notify(Remark(f"the let-60 files are in {folder}"))
+        if data is None:
+            return {}
+        return {"data": Input(let_60.load(data), shlex.join(["--data", str(data)]))}
+
+    def execute(self, job: Job, context: Context) -> Iterable[Row]:
+        from edalign.studies.reproduction import reproduce
+
+        records = job.inputs["data"].all() if job.inputs else _from_cache(context)
+        return [Row(reproduce((records[0], records[1]) if records else None, context.monitor))]
+
+    def rebuild(self, data: dict[str, Any], sources: tuple[int, ...], job: Job) -> Reproduction:
+        return Reproduction.from_dict(data)
+
+    def write(self, results: Iterator[Reproduction], format: str, out: TextIO, job: Job) -> None:
+        for reproduction in results:
+            write_reproduction(reproduction, format, out)
+
+    def metrics(self, data: dict[str, Any]) -> list[Metrics]:
+        whole = {"score": data["score"], "cells": data["rows"][0]["nodes"]}
+        return [
+            Metrics(row["method"], **whole, **{name: row[name] for name in _METRICS})
+            for row in data["rows"]
+        ]
+
+    def headline(self, data: dict[str, Any], count: int) -> str:
+        if data["data"] == STAND_IN:
+            return "stand-in data"
+        return f"{sum(row['matches'] for row in data['rows'])} of {len(data['rows'])} as published"
+
+
+def _from_cache(context: Context) -> list[Record]:
+    try:
+        folder = let_60.cached_folder()
+        if folder.exists():
+            return let_60.load(folder)
+    except (InputError, OSError, RuntimeError) as error:  # RuntimeError: there is no home folder.
+        context.notify(f"the cache is of no use: {error}")
+    context.notify("running on a stand-in; `edalign reproduce --download` fetches the real pair")
+    return []
+
+
+KIND = ReproduceKind()
