@@ -20,7 +20,7 @@ from benchmarks.peers import (
     wfa_runners,
 )
 from edalign.alignment.methods import tiled as auto
-from edalign.alignment.methods.tiled.corridor import Guess
+from edalign.alignment.methods.tiled.lower_bound import LowerBound
 
 ORIGINALS = {
     "Phage": "pairs/phage/Enterobacteria_phage_1.fasta",
@@ -117,7 +117,9 @@ def cost_of_skipping(_: Data) -> Iterator[Row]:
     run = ours(random_dna(30_000, 1), random_dna(30_000, 2), scoring=AFFINE, mode="global")
 
     def blind() -> int | float:
-        with patch.multiple(auto, guess_score=lambda *_: Guess(), try_wavefronts=lambda *_: None):
+        with patch.multiple(
+            auto, find_lower_bound=lambda *_: LowerBound(), try_wfa=lambda *_, **__: None
+        ):
             return run()
 
     looking, not_looking = race({"ours": run, "with no search for a bound": blind})

@@ -1,9 +1,9 @@
-"""A track as a graph of blocks, which is how the methods see an ED-string.
+"""An encoded sequence as a graph, which is how the methods see an ED-string.
 
-Block 0 is the origin. A letter block continues its `source`. A join has no letters: it is the
+Node 0 is the origin. A node with letters continues its `source`. A join has no letters: it is the
 better of its `source`, which stands for the earlier alternatives of a group, and of its `other`,
-the end of the next alternative. Blocks come after their sources, and the last one ends the track.
-A place on the track is a block and how many of its letters are used.
+the end of the next alternative. Nodes come after their sources, and the last one ends the
+sequence. A place on the sequence is a node and how many of its letters are used.
 """
 
 from typing import Any, NamedTuple
@@ -23,11 +23,11 @@ GRAPH_NODE = np.dtype(
     [
         (name, np.int64)
         for name in (
-            "start",  # Its first letter in the track's codes.
+            "start",  # Its first letter in the sequence's codes.
             "length",
             "source",
             "other",  # NO_GRAPH_NODE unless it is a join.
-            "row_buffer",  # Where its last row can be kept until no later block needs it.
+            "row_buffer",  # Where its last row can be kept until no later node needs it.
             "shortest",  # The fewest and the most letters from the origin to its end.
             "longest",
             "segment",
@@ -46,41 +46,42 @@ class Place(NamedTuple):
     used: int
 
 
-def most_graph_nodes(track: EncodedSequence, size: int) -> int:
-    return graph_node_limit(len(track.codes), len(track.bounds) - 1, size)
+def most_graph_nodes(sequence: EncodedSequence, size: int) -> int:
+    return graph_node_limit(len(sequence.codes), len(sequence.bounds) - 1, size)
 
 
 def graph_node_limit(letters: int, pieces: int, size: int) -> int:
-    """A piece (an alternative, or a solid segment) adds at most a short block and a join."""
+    """A piece (an alternative, or a solid segment) adds at most a short node and a join."""
     return letters // size + 2 * pieces + 1
 
 
-def build_graph(track: EncodedSequence, size: int, granule: int = 1) -> GraphNodes:
-    """Cut `track` into even blocks of at most `size` letters, in multiples of `granule`."""
-    blocks = np.zeros(most_graph_nodes(track, size), GRAPH_NODE)
-    return blocks[: _cut(track.bounds, track.firsts, size, granule, blocks)]
+def build_graph(sequence: EncodedSequence, size: int, granule: int = 1) -> GraphNodes:
+    """Cut `sequence` into even nodes of at most `size` letters, in multiples of `granule`."""
+    nodes = np.zeros(most_graph_nodes(sequence, size), GRAPH_NODE)
+    count = _cut(sequence.bounds, sequence.firsts, size=size, granule=granule, nodes=nodes)
+    return nodes[:count]
 
 
 def allele_path_from(
-    track: EncodedSequence, blocks: GraphNodes, start: Place, taken: NDArray[np.int64]
+    sequence: EncodedSequence, nodes: GraphNodes, start: Place, taken: NDArray[np.int64]
 ) -> AllelePath:
-    """Return the trail of a path that begins at `start`."""
-    first, length, _, other, _, _, _, segment, alternative, *_ = blocks.item(start.block)
+    """Return the allele path of an alignment that begins at `start`."""
+    first, length, _, other, _, _, _, segment, alternative, *_ = nodes.item(start.block)
     if length == 0:
-        return AllelePath(taken, 0 if other == NO_GRAPH_NODE else segment + 1, 0)
-    piece = track.bounds.item(track.firsts.item(segment) + alternative)
-    return AllelePath(taken, segment, first + start.used - piece)
+        return AllelePath(taken, segment=0 if other == NO_GRAPH_NODE else segment + 1, offset=0)
+    piece = sequence.bounds.item(sequence.firsts.item(segment) + alternative)
+    return AllelePath(taken, segment=segment, offset=first + start.used - piece)
 
 
 @inline
-def target_end_key(block: GraphNode, used: int) -> int:
+def target_end_key(node: GraphNode, used: int) -> int:
     """Of equally good ends the largest key wins. Keys of target places are never negative."""
-    return block.rank + used
+    return node.rank + used
 
 
 @inline
-def query_end_key(block: GraphNode, used: int) -> int:
-    return -1 - block.start - used
+def query_end_key(node: GraphNode, used: int) -> int:
+    return -1 - node.start - used
 
 
 @inline
@@ -94,37 +95,38 @@ def _cut(
     firsts: NDArray[np.int64],
     size: int,
     granule: int,
-    blocks: GraphNodes,
+    nodes: GraphNodes,
 ) -> int:
-    blocks[0].source = blocks[0].other = NO_GRAPH_NODE
+    """Write the nodes, and return how many there are."""
+    nodes[0].source = nodes[0].other = NO_GRAPH_NODE
     count, joined = 1, 0
     for segment in range(len(firsts) - 1):
         entry = joined
         first, stop = firsts[segment], firsts[segment + 1]
         for piece in range(first, stop):
-            turn = 0 if stop - first == 1 else 1 if piece == first else 2
+            buffer_shift = 0 if stop - first == 1 else 1 if piece == first else 2
             letters = bounds[piece + 1] - bounds[piece]
             parts = max((letters + size - 1) // size, 1)
             even = max((letters + parts * granule - 1) // (parts * granule), 1) * granule
             last = entry
             for used in range(0, letters, even):
-                block = blocks[count]
-                block.start, block.length = bounds[piece] + used, min(even, letters - used)
-                block.source, block.other = last, NO_GRAPH_NODE
-                block.row_buffer = (blocks[entry].row_buffer + turn) % ROW_BUFFERS
-                block.shortest = blocks[last].shortest + block.length
-                block.longest = blocks[last].longest + block.length
-                block.segment, block.alternative = segment, piece - first
-                block.rank = bounds[first] + bounds[stop] - bounds[piece + 1] + used
-                block.solid = turn == 0
+                node = nodes[count]
+                node.start, node.length = bounds[piece] + used, min(even, letters - used)
+                node.source, node.other = last, NO_GRAPH_NODE
+                node.row_buffer = (nodes[entry].row_buffer + buffer_shift) % ROW_BUFFERS
+                node.shortest = nodes[last].shortest + node.length
+                node.longest = nodes[last].longest + node.length
+                node.segment, node.alternative = segment, piece - first
+                node.rank = bounds[first] + bounds[stop] - bounds[piece + 1] + used
+                node.solid = buffer_shift == 0
                 last, count = count, count + 1
             if piece > first:
-                block = blocks[count]
-                block.start, block.source, block.other = bounds[piece + 1], joined, last
-                block.row_buffer = (blocks[entry].row_buffer + 1) % ROW_BUFFERS
-                block.shortest = min(blocks[joined].shortest, blocks[last].shortest)
-                block.longest = max(blocks[joined].longest, blocks[last].longest)
-                block.segment, block.alternative = segment, piece - first
+                node = nodes[count]
+                node.start, node.source, node.other = bounds[piece + 1], joined, last
+                node.row_buffer = (nodes[entry].row_buffer + 1) % ROW_BUFFERS
+                node.shortest = min(nodes[joined].shortest, nodes[last].shortest)
+                node.longest = max(nodes[joined].longest, nodes[last].longest)
+                node.segment, node.alternative = segment, piece - first
                 last, count = count, count + 1
             joined = last
     return count

@@ -10,10 +10,11 @@ import pickle
 import re
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
 from hashlib import sha256
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +25,13 @@ from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
 
 _ROOT = Path(__file__).parents[2]
-_IMPORT = re.compile(rb"^from (edalign[\w.]*) import (\w*)", re.MULTILINE)
+_IMPORT = re.compile(
+    r"""(?: from [ ]+ (\.*) ([\w.]*) [ ]+ import | import ) [ ]
+        (?= [ ]* ( \( (?: [^)\#] | \#.* )*+ | .* ) )  # A list in brackets, or the rest of the line.
+    """,
+    re.VERBOSE,
+)
+"""Parsing the sources would slow every start. This also matches in comments, which does no harm."""
 _DIGEST_BYTES = 32
 
 
@@ -36,16 +43,42 @@ def cache_folder() -> Path:
 @cache
 def _sources_digest(path: Path) -> str:
     """Hash a source file with the edalign modules that it imports, directly or not."""
-    sources: dict[Path, bytes] = {}
+    digests: dict[Path, str] = {}
     pending = [path]
     while pending:
-        source = pending.pop()
-        if source not in sources and source.is_file():
-            sources[source] = source.read_bytes()
-            for module, name in _IMPORT.findall(sources[source]):
-                home = _ROOT.joinpath(*module.decode().split("."))
-                pending += [home.with_suffix(".py"), home / f"{name.decode()}.py"]
-    return sha256(b"".join(sorted(sources.values()))).hexdigest()
+        if (source := pending.pop()) not in digests:
+            digests[source], imported = _read_source(source)
+            pending += imported
+    return sha256("".join(digests.values()).encode()).hexdigest()
+
+
+@cache
+def _read_source(path: Path) -> tuple[str, list[Path]]:
+    """Return the hash of a file, and the files that it imports."""
+    text = path.read_text("utf-8") if path.is_file() else ""
+    modules = _imported_modules(text.replace("\\\n", " "), folder=path.parent)
+    files = [file for root, name in modules if (file := _module_file(root, name))]
+    return sha256(text.encode()).hexdigest(), files
+
+
+def _imported_modules(text: str, folder: Path) -> Iterator[tuple[Path, str]]:
+    """Yield each name that may be an imported module of edalign, after the folder it starts in."""
+    for dots, module, listed in _IMPORT.findall(text):
+        names = re.findall(r"[\w.]+", listed)
+        if dots or module:  # `from a import b` reads a, and b too if that is a module.
+            names = [module, *(f"{module}.{name}" for name in names)]
+        else:  # `import a.b` lets the code read both a and a.b.
+            names = [part for name in names for part in accumulate(name.split("."), "{}.{}".format)]
+        root = folder.joinpath(*[".."] * (len(dots) - 1)).resolve() if dots else _ROOT
+        yield from ((root, name) for name in names if dots or name.split(".")[0] == "edalign")
+
+
+@cache
+def _module_file(root: Path, name: str) -> Path | None:
+    stem = os.sep.join([str(root), *filter(None, name.split("."))])
+    # Most names are not modules, and making a `Path` of each would take longer than all the rest.
+    files = filter(os.path.isfile, [f"{stem}{os.sep}__init__.py", f"{stem}.py"])
+    return next(map(Path, files), None)
 
 
 class KernelCache(NullCache):

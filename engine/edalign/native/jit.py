@@ -8,10 +8,12 @@ reference counting is left out of the machine code.
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar, cast
 
-from numba import njit
+from llvmlite import binding
+from numba import njit, types
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 
 from edalign.native.cache import KernelCache
-from edalign.native.linking import LinkOnlyCompiler, ignore_literals
 from edalign.native.stopwatch import off_the_clock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -61,6 +63,42 @@ def inline(function: Function) -> Function:
 
 def _helper(function: Function, forceinline: bool) -> Function:
     options = {"no_cpython_wrapper": True, "forceinline": forceinline, **_OPTIONS}
-    dispatcher = njit(pipeline_class=LinkOnlyCompiler, **options)(function)
-    ignore_literals(dispatcher)
+    dispatcher = njit(pipeline_class=_LinkOnlyCompiler, **options)(function)
+    _ignore_literals(dispatcher)
     return cast(Function, dispatcher)
+
+
+class _LinkOnlyLibrary(JITCodeLibrary):
+    def _optimize_final_module(self) -> None:
+        """Set the code aside for callers to link, and leave nothing to make machine code from."""
+        for function in self._final_module.functions:
+            if not function.is_declaration and function.linkage == binding.Linkage.external:
+                function.linkage = "linkonce_odr"
+        self._shared_module = self._final_module.clone()
+        passes = binding.create_new_module_pass_manager()
+        passes.add_global_dead_code_eliminate_pass()
+        tuning = binding.create_pipeline_tuning_options()
+        passes.run(self._final_module, binding.create_pass_builder(self._codegen._tm, tuning))
+
+
+class _LinkOnlyCompiler(Compiler):
+    """Compiles a helper only as far as its callers need it.
+
+    numba optimises every function and makes machine code for it, and then does both again inside
+    each caller. For a kernel of many small helpers, that would be most of the wait on a first run.
+    """
+
+    def __init__(self, typing_context: Any, context: Any, _: Any, *rest: Any) -> None:
+        library = _LinkOnlyLibrary(context.codegen(), "helper")
+        super().__init__(typing_context, context, library, *rest)
+
+
+def _ignore_literals(dispatcher: Any) -> None:
+    """Compile once for all constant arguments, not once for each. LLVM folds them anyway."""
+    template_for = dispatcher.get_call_template
+
+    def get_call_template(args: Any, keywords: Any) -> Any:
+        plain = {name: types.unliteral(value) for name, value in dict(keywords).items()}
+        return template_for(tuple(map(types.unliteral, args)), plain)
+
+    dispatcher.get_call_template = get_call_template

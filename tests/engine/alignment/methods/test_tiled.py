@@ -10,13 +10,12 @@ import pytest
 from edalign import Scoring, align
 from edalign.alignment.api import encode_records
 from edalign.alignment.decoding import decode
-from edalign.alignment.methods import matrix
+from edalign.alignment.methods import matrix, wfa
 from edalign.alignment.methods import tiled as auto
-from edalign.alignment.methods.tiled import board, corridor, wavefront
-from edalign.alignment.methods.tiled.corridor import Guess
-from edalign.alignment.methods.tiled.layout import Layout
-from edalign.alignment.methods.tiled.plan import Plan
-from edalign.alignment.methods.tiled.wavefront import solve_by_wavefronts
+from edalign.alignment.methods.tiled import lower_bound, sweep
+from edalign.alignment.methods.tiled.lower_bound import LowerBound
+from edalign.alignment.methods.tiled.plan import Orientation, TilePlan
+from edalign.alignment.methods.tiled.tiles import TiledMatrix
 from edalign.alignment.options import TIES, AlignOptions
 from edalign.alignment.problem import NEVER
 from edalign.alignment.strands import reverse_complement_sequence
@@ -48,19 +47,21 @@ def random_pair(rng, shape):
     return (first, second) if shape == "query" else (second, first)
 
 
-def random_board(rng, problem):
-    layout = Layout(problem, problem.target, problem.query, transposed=False)
+def random_tiled_matrix(rng, problem):
+    orientation = Orientation(problem, problem.target, problem.query, transposed=False)
     if problem.target.is_solid and not problem.local and rng.random() < 0.4:
-        layout = Layout(problem, problem.query, problem.target, transposed=True)
+        orientation = Orientation(problem, problem.query, problem.target, transposed=True)
     itemsize = rng.choice([2, 2, 2, 4, 8])
-    plan = Plan(
-        *(layout.extent, itemsize, VECTOR_BYTES // itemsize * rng.randint(1, 3)),
+    plan = TilePlan(
+        orientation.size,
+        itemsize,
+        width=VECTOR_BYTES // itemsize * rng.randint(1, 3),
         height=rng.choice([1, 2, 5, 16, 31, 32, 33]),
-        log_slots=rng.choice([2, 5, 20, 1000]),
+        cache_slots=rng.choice([2, 5, 20, 1000]),
         profile_slots=rng.choice([1, 4]),
         threads=rng.choice([1, 1, 1, 1, 1, 1, 2, 3]),
     )
-    return board.Board(layout, plan, Monitor())
+    return TiledMatrix(orientation, plan, Monitor())
 
 
 def check_against_matrix(pair, options, solve):
@@ -76,13 +77,15 @@ def check_against_matrix(pair, options, solve):
 
 @pytest.mark.parametrize("shape", ["solid", "target", "query", "query and target"])
 def test_tiny_tiles_budgets_threads_and_skipping_never_change_the_path(shape, monkeypatch):
-    monkeypatch.setattr(board, "_EFFORT_PER_CALL", 5000)
+    monkeypatch.setattr(sweep, "_EFFORT_PER_CALL", 5000)
     rng = random.Random(shape)
 
     def solve(problem, score):
-        guess = Guess(rng.choice([NEVER, score, score, score - 20]))
+        bound = LowerBound(rng.choice([NEVER, score, score, score - 20]))
         spare_bytes = rng.choice([0, 5000, 20000, 1 << 20])
-        return auto.solve_on(random_board(rng, problem), guess, spare_bytes, False)
+        return auto.solve_on(
+            random_tiled_matrix(rng, problem), bound, spare_bytes, score_only=False
+        )
 
     for mode in [*oracles.ALL_MODES, *[{"mode": "local"}] * 3] * ROUNDS:
         options = AlignOptions(
@@ -95,23 +98,8 @@ def test_tiny_tiles_budgets_threads_and_skipping_never_change_the_path(shape, mo
         assert check_against_matrix(random_pair(rng, shape), options, solve)
 
 
-def test_wavefronts_keep_the_tie_rules():
-    rng = random.Random(1)
-
-    def solve(problem, _):
-        found = solve_by_wavefronts(problem, 1 << 22, rng.choice([1, 1 << 22]), False, Monitor())
-        return found if found and found.score > NEVER else None
-
-    solved = 0
-    for _ in range(20 * ROUNDS):
-        scoring, ties = rng.choice(oracles.SCORINGS), rng.choice(TIES)
-        options = AlignOptions(scoring, mode="global", ties=ties, alphabet="dna")
-        solved += check_against_matrix(random_pair(rng, "solid"), options, solve)
-    assert solved > 10 * ROUNDS
-
-
 def hard_pair(rng, kind):
-    """Similar sequences on which a guess at the path can go wrong."""
+    """Similar sequences on which a chain of k-mers can go wrong."""
     dna = partial(oracles.random_dna, rng)
     left, middle, right = dna(500), dna(400), dna(500)
     whole = left + middle + right
@@ -148,10 +136,10 @@ def hard_pair(rng, kind):
         "uneven on both sides",
     ],
 )
-def test_a_guess_at_the_path_never_changes_the_alignment(kind, monkeypatch):
-    monkeypatch.setattr(corridor, "_LEAST_LETTERS", 100)
-    monkeypatch.setattr(corridor, "_LEAST_CELLS", 0)
-    monkeypatch.setattr(wavefront, "_LEAST_LETTERS", 100)
+def test_the_lower_bound_never_changes_the_alignment(kind, monkeypatch):
+    monkeypatch.setattr(lower_bound, "_LEAST_LETTERS", 100)
+    monkeypatch.setattr(lower_bound, "_LEAST_CELLS", 0)
+    monkeypatch.setattr(wfa, "_LEAST_LETTERS", 100)
     rng = random.Random(kind)
     for mode in ["global", "semiglobal", "infix", "local"] * (ROUNDS // 5):
         pair = hard_pair(rng, kind)

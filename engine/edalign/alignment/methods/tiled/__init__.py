@@ -1,24 +1,22 @@
-"""The vectorised method: a guess for a lower bound, an exact pass, then the walk back.
+"""The `auto` method: Gotoh's recurrence on vectorised tiles, of which the hopeless are skipped.
 
-The exact pass logs its latest tiles and keeps a few checkpoints. When the walk runs out of log, the
-stripes since the last checkpoint are swept again, towards the cell that the walk has come to. Its
-score is known by then, so such a pass skips nearly everything.
+It finds a lower bound on the score, sweeps the tiles that could reach that bound, and traces the
+path back. Nearly identical sequences go to WFA instead. docs/tiled-method.md gives the design.
 """
 
 from math import ceil
 
-from edalign.alignment.methods.tiled.board import Board
-from edalign.alignment.methods.tiled.checkpoints import Checkpoints
-from edalign.alignment.methods.tiled.corridor import (
-    Guess,
+from edalign.alignment.methods.tiled.lower_bound import (
+    LowerBound,
     count_anchors,
-    expected_band,
-    guess_score,
+    expected_band_width,
+    find_lower_bound,
 )
-from edalign.alignment.methods.tiled.layout import orient
-from edalign.alignment.methods.tiled.plan import make_plan
-from edalign.alignment.methods.tiled.traceback import trace_back
-from edalign.alignment.methods.tiled.wavefront import try_wavefronts
+from edalign.alignment.methods.tiled.plan import make_plan, orient
+from edalign.alignment.methods.tiled.sweep import find_end
+from edalign.alignment.methods.tiled.tiles import TiledMatrix
+from edalign.alignment.methods.tiled.traceback import Checkpoints, trace_back
+from edalign.alignment.methods.wfa import try_wfa
 from edalign.alignment.options import AlignOptions
 from edalign.alignment.problem import NEVER, Problem, Solution
 from edalign.alignment.result import Stats
@@ -30,19 +28,22 @@ def solve(
 ) -> Solution:
     """If no path scores `floor`, the solution may have no path and any score below that."""
     budget, score_only = options.budget, options.score_only
-    attempt = try_wavefronts(problem, budget, score_only, monitor)
+    attempt = try_wfa(problem, monitor, budget=budget, score_only=score_only)
     if attempt is not None and attempt.score > NEVER:
         return attempt
-    layout = orient(problem, budget)
-    guess = guess_score(layout, budget, monitor)
+    orientation = orient(problem, budget)
+    bound = find_lower_bound(orientation, budget, monitor)
     if attempt is not None:
-        spent = attempt.stats
-        guess = Guess(
-            guess.score, guess.cells + spent.cells_computed, max(guess.peak_bytes, spent.peak_bytes)
+        bound = bound._replace(
+            cells=bound.cells + attempt.stats.cells_computed,
+            peak_bytes=max(bound.peak_bytes, attempt.stats.peak_bytes),
         )
-    band = expected_band(layout, max(guess.score, floor))
-    plan = make_plan(layout.extent, budget, band, options.threads, score_only)
-    return solve_on(Board(layout, plan, monitor), guess, budget - plan.bytes, score_only, floor)
+    width = expected_band_width(orientation, max(bound.score, floor))
+    plan = make_plan(
+        orientation.size, budget, band_width=width, threads=options.threads, score_only=score_only
+    )
+    matrix = TiledMatrix(orientation, plan, monitor)
+    return solve_on(matrix, bound, budget - plan.bytes, score_only=score_only, floor=floor)
 
 
 def solve_rivals(
@@ -61,19 +62,20 @@ def solve_rivals(
 
 
 def solve_on(
-    board: Board, guess: Guess, spare_bytes: int, score_only: bool, floor: int = NEVER
+    matrix: TiledMatrix, bound: LowerBound, spare_bytes: int, score_only: bool, floor: int = NEVER
 ) -> Solution:
-    checkpoints = Checkpoints(board, 0 if score_only else spare_bytes)
-    end = board.find_end("scoring", max(guess.score, floor), checkpoints.offer)
-    if floor <= guess.score > end.score:
-        raise AssertionError("the guess was not the score of any path")
-    first_pass = board.cells_computed
-    path = None if score_only or end.score < floor else trace_back(board, checkpoints, end)
-    computed = guess.cells + board.cells_computed
+    """Run the exact sweep and the traceback, with `spare_bytes` for checkpoints."""
+    checkpoints = Checkpoints(matrix, 0 if score_only else spare_bytes)
+    end = find_end(matrix, "scoring", threshold=max(bound.score, floor), pause=checkpoints.offer)
+    if floor <= bound.score > end.score:
+        raise AssertionError("no path reaches the lower bound")
+    exact_sweep = matrix.cells_computed
+    path = None if score_only or end.score < floor else trace_back(matrix, checkpoints, end)
+    computed = bound.cells + matrix.cells_computed
     stats = Stats(
-        cells=board.layout.problem.cells,
+        cells=matrix.orientation.problem.cells,
         cells_computed=computed,
-        cells_recomputed=computed - first_pass,
-        peak_bytes=max(board.plan.bytes + checkpoints.peak_bytes, guess.peak_bytes),
+        cells_recomputed=computed - exact_sweep,
+        peak_bytes=max(matrix.plan.bytes + checkpoints.peak_bytes, bound.peak_bytes),
     )
     return Solution(end.score, path, stats)
