@@ -1,5 +1,6 @@
-"""From a method's path back to coordinates, choices and a CIGAR."""
+"""Decoding a method's path into coordinates, chosen alternatives and a CIGAR."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,7 @@ from numpy.typing import NDArray
 
 from edalign.alignment.encoding import Encoding, Side
 from edalign.alignment.problem import DELETE, DIAGONAL, INSERT, AlignmentPath, AllelePath
-from edalign.alignment.result import Span
+from edalign.alignment.result import Span, Subproblem
 from edalign.alignment.weights import AMBIGUOUS_MATCH, MISMATCH
 from edalign.native.jit import inline, kernel
 from edalign.sequences.edstring import Choices, EDString
@@ -27,35 +28,53 @@ class Decoded(NamedTuple):
 
 def decode(encoding: Encoding, path: AlignmentPath, query: Record, target: Record) -> Decoded:
     weights = encoding.problem.weights
-    left, right = _Spelling(encoding.query, path.query), _Spelling(encoding.target, path.target)
-    right.unfold(path.moves, INSERT, left, weights.pairs)
-    left.unfold(path.moves, DELETE, right, weights.pairs.T)
+    across, down = (
+        _SpeltCodes(encoding.query, path.query),
+        _SpeltCodes(encoding.target, path.target),
+    )
+    down.unfold(path.moves, gap=INSERT, other=across, pairs=weights.pairs)
+    across.unfold(path.moves, gap=DELETE, other=down, pairs=weights.pairs.T)
     text = np.empty(2 * len(path.moves), np.uint8)
     size, query_used, target_used, ambiguous = _write_cigar(
-        path.moves, left.codes[left.start :], right.codes[right.start :], weights.kinds, text
+        path.moves, across.codes[across.start :], down.codes[down.start :], weights.kinds, text
     )
     cigar = text[:size].tobytes().decode()
-    return Decoded(left.span(query, query_used), right.span(target, target_used), cigar, ambiguous)
+    return Decoded(across.span(query, query_used), down.span(target, target_used), cigar, ambiguous)
 
 
-class _Spelling:
+def to_forward_strand(
+    spans: tuple[Span, Span], subproblems: tuple[Subproblem, ...]
+) -> tuple[tuple[Span, Span], tuple[Subproblem, ...]]:
+    """Restate the query's coordinates, found on its reverse complement, on the query itself."""
+    query, target = spans
+    sequence, length = query.record.sequence, query.length
+    last_group = 0 if isinstance(sequence, str) else sequence.group_count - 1
+    choices = tuple((last_group - group, taken) for group, taken in reversed(query.choices))
+    query = replace(query, start=length - query.end, end=length - query.start, choices=choices)
+    return (query, target), tuple(
+        replace(part, query_start=length - part.query_end, query_end=length - part.query_start)
+        for part in subproblems
+    )
+
+
+class _SpeltCodes:
     """The codes of the spelling that a path takes through one side."""
 
-    def __init__(self, side: Side, trail: AllelePath) -> None:
+    def __init__(self, side: Side, alleles: AllelePath) -> None:
         self.side = side
-        self.codes, bounds, firsts = side.track[:3]
-        self.start = trail.offset
+        self.codes, bounds, firsts = side.encoded.codes, side.encoded.bounds, side.encoded.firsts
+        self.start = alleles.offset
         if isinstance(side.sequence, EDString):
             self.taken = np.zeros(len(side.sequence.firsts) - 1, np.int64)
-            self.taken[side.homes] = trail.taken
-            pieces, lengths = firsts[:-1] + trail.taken, np.diff(bounds)
+            self.taken[side.first_segments] = alleles.taken
+            pieces, lengths = firsts[:-1] + alleles.taken, np.diff(bounds)
             spelt = np.zeros(len(lengths), bool)
             spelt[pieces] = True
             self.codes = self.codes[np.repeat(spelt, lengths)]
-            self.start += int(lengths[pieces[: trail.segment]].sum())
+            self.start += int(lengths[pieces[: alleles.segment]].sum())
 
     def unfold(
-        self, moves: NDArray[np.uint8], gap: int, other: "_Spelling", pairs: NDArray[np.int64]
+        self, moves: NDArray[np.uint8], gap: int, other: "_SpeltCodes", pairs: NDArray[np.int64]
     ) -> None:
         """Give each folded group on the path its first base that scores best there.
 
@@ -71,7 +90,9 @@ class _Spelling:
         diagonal = moves == DIAGONAL
         paired = self.start + np.flatnonzero(diagonal[moves != gap])
         facing = other.start + np.flatnonzero(diagonal[moves != INSERT + DELETE - gap])
-        _, groups, columns = np.intersect1d(ends[folded] - 1, paired, True, return_indices=True)
+        _, groups, columns = np.intersect1d(
+            ends[folded] - 1, paired, assume_unique=True, return_indices=True
+        )
         if len(segments := folded[groups]):
             # One row of bases for each group, the last repeated to fill the row.
             sizes = sequence.firsts[segments + 1] - sequence.firsts[segments]

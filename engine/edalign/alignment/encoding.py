@@ -1,4 +1,4 @@
-"""From records to a `Problem`."""
+"""Encoding two sequences and their scores as the integers of a `Problem`."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -11,31 +11,39 @@ from edalign.alignment.options import AlignOptions
 from edalign.alignment.problem import MOVE_ORDERS, EncodedSequence, Problem
 from edalign.alignment.scoring import Scoring
 from edalign.alignment.weights import SET_SYMBOL, check_range, make_weights
-from edalign.sequences.alphabets import BASE_SETS
+from edalign.sequences.alphabets import BASE_SETS, reverse_complement
 from edalign.sequences.edstring import EDString
 
 _PADDING = 64
 """Kernels also compute a few columns beyond the end of a sequence."""
-_NOWHERE = np.empty(0, np.int64)
+_NO_SEGMENTS = np.empty(0, np.int64)
 _ONE_SEGMENT = np.array([0, 1], np.int64)
 _BASE_BITS = np.array([BASE_SETS[chr(k)] if chr(k) in "ACGT" else 0 for k in range(256)], np.uint8)
 
-_Folding = tuple[
-    bytearray, NDArray[np.int64], NDArray[np.int64], NDArray[np.int64], NDArray[np.int64]
-]
-_FOLDINGS: WeakKeyDictionary[EDString, dict[str, _Folding]] = WeakKeyDictionary()
-"""By alphabet, since many reads are often aligned to one ED-string."""
+
+class _FoldedSequence(NamedTuple):
+    """A sequence in which each group of single bases is folded into one symbol."""
+
+    text: bytearray
+    bounds: NDArray[np.int64]
+    firsts: NDArray[np.int64]
+    first_segments: NDArray[np.int64]
+    folded: NDArray[np.int64]
+
+
+_FOLDED_SEQUENCES: WeakKeyDictionary[EDString, dict[str, _FoldedSequence]] = WeakKeyDictionary()
+"""A cache by ED-string and alphabet, since many reads are often aligned to one ED-string."""
 
 
 class Side(NamedTuple):
-    """A track, with what leads back from it to the sequence."""
+    """The query or the target, with its encoded form and what is needed to decode that."""
 
     sequence: str | EDString
-    track: EncodedSequence
+    encoded: EncodedSequence
     symbols: bytes
     """The symbol of each code."""
-    homes: NDArray[np.int64]
-    """For each segment of the track, the first segment of the sequence that went into it."""
+    first_segments: NDArray[np.int64]
+    """For each encoded segment, the first segment of the sequence that went into it."""
     folded: NDArray[np.int64]
     """The segments of the sequence that are groups of single bases."""
 
@@ -54,27 +62,41 @@ def encode(
     options: AlignOptions,
 ) -> Encoding:
     ends = options.ends
-    left = _encode_side(query, alphabet, ends.query_start, ends.query_end)
-    right = _encode_side(target, alphabet, ends.target_start, ends.target_end)
+    query_side = _encode_side(query, alphabet, ends.query_start, ends.query_end)
+    target_side = _encode_side(target, alphabet, ends.target_start, ends.target_end)
     sets_match = options.ambiguous == "match"
-    weights = make_weights(scoring, alphabet, sets_match, left.symbols, right.symbols)
+    weights = make_weights(scoring, alphabet, sets_match, query_side.symbols, target_side.symbols)
     check_range(weights.largest * (len(query) + len(target) + _PADDING))
-    problem = Problem(left.track, right.track, weights, ends.local, MOVE_ORDERS[options.ties])
-    return Encoding(problem, left, right)
+    order = MOVE_ORDERS[options.ties]
+    problem = Problem(query_side.encoded, target_side.encoded, weights, ends.local, order)
+    return Encoding(problem, query_side, target_side)
 
 
-def _encode_side(sequence: str | EDString, alphabet: str, *free: bool) -> Side:
+def reverse_complement_sequence(sequence: str | EDString) -> str | EDString:
+    """Return the reverse complement. In each group the alternatives keep their order."""
+    if isinstance(sequence, str):
+        return reverse_complement(sequence)
+    segments = [list(map(reverse_complement, segment)) for segment in sequence.segments()]
+    return EDString.from_segments(reversed(segments))
+
+
+def _encode_side(sequence: str | EDString, alphabet: str, free_start: bool, free_end: bool) -> Side:
     if isinstance(sequence, str):
         text, firsts = bytearray(sequence, "ascii"), _ONE_SEGMENT
-        bounds, homes, folded = np.array([0, len(text)], np.int64), _NOWHERE, _NOWHERE
+        bounds, first_segments, folded = (
+            np.array([0, len(text)], np.int64),
+            _NO_SEGMENTS,
+            _NO_SEGMENTS,
+        )
     else:
-        known = _FOLDINGS.setdefault(sequence, {})
+        known = _FOLDED_SEQUENCES.setdefault(sequence, {})
         if alphabet not in known:
-            known[alphabet] = _fold(sequence, alphabet == "dna")
-        text, bounds, firsts, homes, folded = known[alphabet]
+            known[alphabet] = _fold(sequence, is_dna=alphabet == "dna")
+        text, bounds, firsts, first_segments, folded = known[alphabet]
     symbols = _symbols_in(text, alphabet)
     codes = np.frombuffer(text.translate(_code_table(symbols)), np.uint8)
-    return Side(sequence, EncodedSequence(codes, bounds, firsts, *free), symbols, homes, folded)
+    encoded = EncodedSequence(codes, bounds, firsts, free_start, free_end)
+    return Side(sequence, encoded, symbols, first_segments, folded)
 
 
 def _symbols_in(text: bytearray, alphabet: str) -> bytes:
@@ -89,7 +111,7 @@ def _code_table(symbols: bytes) -> bytes:
     return bytes.maketrans(symbols, bytes(range(len(symbols))))
 
 
-def _fold(sequence: EDString, is_dna: bool) -> _Folding:
+def _fold(sequence: EDString, is_dna: bool) -> _FoldedSequence:
     """Make each group of single bases one symbol, and join it to the solid segments around it.
 
     Most variants are such groups, and they then cost no more than a solid letter.
@@ -112,10 +134,10 @@ def _fold(sequence: EDString, is_dna: bool) -> _Folding:
     opens = np.ones(len(sizes), bool)
     opens[1:] = ~(solid[1:] & solid[:-1])
     kept = np.repeat(opens, sizes) & ~dropped
-    return (
-        bytearray(text),
-        np.append(bounds[:-1][kept], len(text)),
-        np.concatenate(([0], np.cumsum(np.where(solid, 1, sizes)[opens]))),
-        np.flatnonzero(opens),
-        np.flatnonzero(folds),
+    return _FoldedSequence(
+        text=bytearray(text),
+        bounds=np.append(bounds[:-1][kept], len(text)),
+        firsts=np.concatenate(([0], np.cumsum(np.where(solid, 1, sizes)[opens]))),
+        first_segments=np.flatnonzero(opens),
+        folded=np.flatnonzero(folds),
     )

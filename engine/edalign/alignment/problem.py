@@ -41,13 +41,13 @@ class EncodedSequence(NamedTuple):
 
 
 class Problem(NamedTuple):
-    """Two tracks and their scores.
+    """Two encoded sequences and their scores.
 
     Of the optimal paths, every method returns the one found by this rule. It ends at the best cell
     where the query is used up (the later target letter on a tie, and in a group the first
     alternative), unless a cell where the target is used up is strictly better (the earliest query
-    letter). A local path ends at the earliest best target letter, and then query letter. Walking
-    back, it stops as soon as it may; enters a group by the first alternative that is still
+    letter). A local path ends at the earliest best target letter, and then query letter. The
+    traceback stops as soon as it may; enters a group by the first alternative that is still
     optimal, the target's before the query's; and takes the first move in `order` that is.
     """
 
@@ -63,7 +63,7 @@ class Problem(NamedTuple):
 
 
 class AllelePath(NamedTuple):
-    """A path's way through one track. It starts `offset` letters into `segment`."""
+    """The alternatives that a path takes in one sequence, from `offset` letters into `segment`."""
 
     taken: NDArray[np.int64]
     """The alternative taken in each segment, from 0; it is 0 where the path does not go."""
@@ -73,7 +73,7 @@ class AllelePath(NamedTuple):
 
 class AlignmentPath(NamedTuple):
     moves: NDArray[np.uint8]
-    """One move a column, from first to last."""
+    """One move for each column of the alignment, from first to last."""
     query: AllelePath
     target: AllelePath
 

@@ -54,13 +54,13 @@ def make_weights(
     scoring: Scoring, alphabet: str, sets_match: bool, query: bytes, target: bytes
 ) -> Weights:
     """Return the weights; a symbol's code is its place in `query` or `target`."""
-    rule = _Rule(scoring, alphabet, sets_match)
+    scorer = _LetterScorer(scoring, alphabet, sets_match)
     cells = [(letters_of(first), letters_of(second)) for first, second in product(query, target)]
-    pairs = [max(rule.score(*letters) for letters in product(*cell)) for cell in cells]
-    kinds = [max(rule.kind(*letters) for letters in product(*cell)) for cell in cells]
-    first, extend = -_exact(scoring.gap_open), -_exact(scoring.gap_extend)
+    pairs = [max(scorer.score(*letters) for letters in product(*cell)) for cell in cells]
+    kinds = [max(scorer.kind(*letters) for letters in product(*cell)) for cell in cells]
+    gap_first, extend = -_exact(scoring.gap_open), -_exact(scoring.gap_extend)
 
-    values = [*pairs, first, extend]
+    values = [*pairs, gap_first, extend]
     scale = lcm(*(value.denominator for value in values))
     unit = Fraction(gcd(*(int(value * scale) for value in values)) or 1, scale)
     largest = int(max(map(abs, values)) / unit)
@@ -69,7 +69,7 @@ def make_weights(
     return Weights(
         pairs=np.array([int(pair / unit) for pair in pairs], np.int64).reshape(shape),
         kinds=np.array(kinds, np.uint8).reshape(shape),
-        opening=int((first - extend) / unit),
+        opening=int((gap_first - extend) / unit),
         extend=int(extend / unit),
         best=int(max([Fraction(0), *pairs]) / unit),
         largest=largest,
@@ -89,8 +89,8 @@ def _exact(score: Score) -> Fraction:
     return Fraction(str(score))
 
 
-class _Rule:
-    """How two letters compare."""
+class _LetterScorer:
+    """Gives two letters their score, and says whether they match."""
 
     def __init__(self, scoring: Scoring, alphabet: str, sets_match: bool) -> None:
         self.match, self.mismatch = _exact(scoring.match), _exact(scoring.mismatch)
@@ -113,10 +113,13 @@ class _Rule:
     def score(self, first: str, second: str) -> Fraction:
         if self.matrix is None:
             return self.mismatch if self.kind(first, second) == MISMATCH else self.match
-        rows, columns = self._stand_ins(first, self.matrix), self._stand_ins(second, self.matrix)
+        rows, columns = (
+            self._matrix_letters(first, self.matrix),
+            self._matrix_letters(second, self.matrix),
+        )
         return max(self.matrix[pair] for pair in product(rows, columns))
 
-    def _stand_ins(self, letter: str, matrix: Matrix) -> str:
+    def _matrix_letters(self, letter: str, matrix: Matrix) -> str:
         """Return the letters of the matrix that score for `letter`."""
         options = [letter, "X"]
         if self.is_dna:

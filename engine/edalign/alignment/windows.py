@@ -1,4 +1,4 @@
-"""A part of a record to align to, and the way back from it to the whole."""
+"""Cutting a window out of a record to align to, and lifting its coordinates back to the record."""
 
 from dataclasses import replace
 from functools import cached_property
@@ -20,7 +20,7 @@ class Cut(NamedTuple):
 
 
 class Cutter:
-    """A record as segments, of which a solid one has only one."""
+    """Finds cuts in a record. A solid record is treated as an ED-string of one segment."""
 
     def __init__(self, record: Record) -> None:
         sequence = record.sequence
@@ -53,7 +53,7 @@ class Cutter:
         return int(np.searchsorted(self.sequence.group_segments, segment))
 
     def surplus(self, segment: int, alternative: int) -> int:
-        """How many letters an alternative has more than the first."""
+        """Return how many more letters an alternative has than the first of its group."""
         return len(self.piece(segment, alternative)) - len(self.piece(segment, 0))
 
 
@@ -65,8 +65,11 @@ class Window:
 
     def __init__(self, cutter: Cutter, first: Cut, last: Cut) -> None:
         self._cutter, self.first, self.last = cutter, first, last
-        head = cutter.piece(*first[:2])[first.offset :] if first.offset else range(0)
-        tail = cutter.piece(*last[:2])[: last.offset] if last.offset else range(0)
+        head = tail = range(0)
+        if first.offset:
+            head = cutter.piece(first.segment, first.alternative)[first.offset :]
+        if last.offset:
+            tail = cutter.piece(last.segment, last.alternative)[: last.offset]
         if first.offset and first.segment == last.segment:
             head, tail = head[: last.offset - first.offset], range(0)
         self._head, self._tail = head, tail
@@ -97,11 +100,11 @@ class Window:
         taken = [(int(groups[group]), alternative) for group, alternative in span.choices]
         start = cutter.offsets[first.segment] + first.offset + span.start
         if span.start < len(self._head):
-            taken.insert(0, first[:2])
+            taken.insert(0, (first.segment, first.alternative))
         elif first.offset:
-            start -= cutter.surplus(*first[:2])
+            start -= cutter.surplus(first.segment, first.alternative)
         if span.end > span.length - len(self._tail):
-            taken.append(last[:2])
+            taken.append((last.segment, last.alternative))
         taken = [(segment, alternative) for segment, alternative in taken if alternative]
         return replace(
             span,

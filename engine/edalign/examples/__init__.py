@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from edalign.examples.sequences import Inputs
+    from edalign.examples.sequences import ExampleInputs
 
 
 @dataclass(frozen=True)
@@ -17,7 +17,7 @@ class Example:
     command: str
     options: tuple[tuple[str, str], ...] = ()
 
-    def inputs(self) -> "Inputs":
+    def inputs(self) -> "ExampleInputs":
         from edalign.examples.sequences import MAKERS
 
         return MAKERS[self.name]()

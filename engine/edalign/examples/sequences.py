@@ -7,21 +7,21 @@ from edalign.sequences.alphabets import reverse_complement
 from edalign.sequences.edstring import EDString
 from edalign.sequences.record import Record
 
-Inputs = dict[str, list[Record]]
+ExampleInputs = dict[str, list[Record]]
 """Named lists of records, in the order in which a command takes them."""
 
 
-def _below(random: Random, limit: int) -> int:
+def _random_below(random: Random, limit: int) -> int:
     # Python promises the same stream in every version for `random()` alone.
     return int(random.random() * limit)
 
 
 def _random_dna(random: Random, length: int) -> str:
-    return "".join("ACGT"[_below(random, 4)] for _ in range(length))
+    return "".join("ACGT"[_random_below(random, 4)] for _ in range(length))
 
 
 def _other_base(random: Random, base: str) -> str:
-    return "ACGT".replace(base, "")[_below(random, 3)]
+    return "ACGT".replace(base, "")[_random_below(random, 3)]
 
 
 def _mutate(random: Random, letters: str, rate: float) -> str:
@@ -32,7 +32,7 @@ def _mutate(random: Random, letters: str, rate: float) -> str:
         if chance < 0.8:
             pieces.append(_other_base(random, letter))
         elif chance < 0.9:
-            pieces.append(letter + _random_dna(random, 1 + _below(random, 4)))
+            pieces.append(letter + _random_dna(random, 1 + _random_below(random, 4)))
         elif chance >= 1:
             pieces.append(letter)
     return "".join(pieces)
@@ -43,65 +43,65 @@ def _with_variants(random: Random, letters: str, spacing: int) -> EDString:
     segments: list[str | list[str]] = []
     for start in range(0, len(letters), spacing):
         piece = letters[start : start + spacing]
-        cut = _below(random, len(piece))
+        cut = _random_below(random, len(piece))
         kept, others = [
             (piece[cut], [_other_base(random, piece[cut])]),
             (piece[cut : cut + 3], [""]),
             ("", [_random_dna(random, 2), _random_dna(random, 5)]),
-        ][_below(random, 3)]
+        ][_random_below(random, 3)]
         segments += [piece[:cut], [kept, *others], piece[cut + len(kept) :]]
     return EDString.from_segments(segments)
 
 
-def _single(**sequences: str | EDString) -> Inputs:
+def _named_records(**sequences: str | EDString) -> ExampleInputs:
     return {name: [Record(name, sequence)] for name, sequence in sequences.items()}
 
 
-def _figure(number: str, query: str, target: str | EDString) -> Inputs:
-    return _single(**{f"fig{number}_s": query, f"fig{number}_t": target})
+def _figure(number: str, query: str, target: str | EDString) -> ExampleInputs:
+    return _named_records(**{f"fig{number}_s": query, f"fig{number}_t": target})
 
 
-def _similar_pair() -> Inputs:
+def _similar_pair() -> ExampleInputs:
     random = Random(1)
     original = _random_dna(random, 2000)
-    return _single(mutant=_mutate(random, original, 0.06), original=original)
+    return _named_records(mutant=_mutate(random, original, 0.06), original=original)
 
 
-def _read_and_pangenome() -> Inputs:
+def _read_and_pangenome() -> ExampleInputs:
     random = Random(2)
     pangenome = _with_variants(random, _random_dna(random, 1500), 30)
-    haplotype = "".join(part[_below(random, len(part))] for part in pangenome.segments())
-    return _single(read=_mutate(random, haplotype[300:1200], 0.02), pangenome=pangenome)
+    haplotype = "".join(part[_random_below(random, len(part))] for part in pangenome.segments())
+    return _named_records(read=_mutate(random, haplotype[300:1200], 0.02), pangenome=pangenome)
 
 
-def _two_clades() -> Inputs:
+def _two_clades() -> ExampleInputs:
     random = Random(3)
     ancestor = _random_dna(random, 600)
-    return _single(
+    return _named_records(
         clade_a=_with_variants(random, _mutate(random, ancestor, 0.02), 40),
         clade_b=_with_variants(random, ancestor, 40),
     )
 
 
-def _rearranged_genome() -> Inputs:
+def _rearranged_genome() -> ExampleInputs:
     random = Random(4)
     blocks = [_random_dna(random, size) for size in (4000, 5000, 3000, 2000, 6000)]
     head, inverted, moved, doubled, tail = blocks
     novel = _random_dna(random, 2000)
     shuffled = head + reverse_complement(inverted) + doubled + novel + tail + moved + doubled
-    return _single(genome="".join(blocks), rearranged=_mutate(random, shuffled, 0.004))
+    return _named_records(genome="".join(blocks), rearranged=_mutate(random, shuffled, 0.004))
 
 
-def _primer_sites() -> Inputs:
+def _primer_sites() -> ExampleInputs:
     random = Random(5)
     primer = _random_dna(random, 24)
     sites = [_mutate(random, primer, 0.04) for _ in range(8)]
     sites[1::3] = map(reverse_complement, sites[1::3])
-    text = "".join(_random_dna(random, 200 + _below(random, 900)) + site for site in sites)
-    return _single(primer=primer, plasmid=text + _random_dna(random, 300))
+    text = "".join(_random_dna(random, 200 + _random_below(random, 900)) + site for site in sites)
+    return _named_records(primer=primer, plasmid=text + _random_dna(random, 300))
 
 
-def _gene_family() -> Inputs:
+def _gene_family() -> ExampleInputs:
     random = Random(6)
     ancestor = _random_dna(random, 600)
     genes = []
@@ -111,7 +111,7 @@ def _gene_family() -> Inputs:
     return {"family": genes}
 
 
-MAKERS: dict[str, Callable[[], Inputs]] = {
+MAKERS: dict[str, Callable[[], ExampleInputs]] = {
     "similar": _similar_pair,
     "pangenome": _read_and_pangenome,
     "clades": _two_clades,
@@ -122,7 +122,7 @@ MAKERS: dict[str, Callable[[], Inputs]] = {
     ),
     "methods": _similar_pair,
     "rearranged": _rearranged_genome,
-    "bpmatch": lambda: _single(
+    "bpmatch": lambda: _named_records(
         bpmatch_s="ABBABCACBBACB", bpmatch_t="BAABCAAABBCBACBBACBAABCBCBCACBABCAC"
     ),
     "primer": _primer_sites,

@@ -1,1 +1,1 @@
-"""What is built on the jobs: the comparison of methods, and the table of Minolfi's thesis."""
+"""What is built on the jobs: comparing methods, the thesis's table, and a tree row by row."""

@@ -1,17 +1,41 @@
-"""Every method on one pair, checked to agree."""
+"""Running every method on one pair, and checking that they agree.
+
+The history and the app import `Comparison`, so whatever loads numba is imported where it is used.
+"""
 
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Any
 
-from edalign.alignment.api import align_records
 from edalign.alignment.options import METHODS, AlignOptions
 from edalign.alignment.result import Alignment
 from edalign.errors import EdalignError, MemoryBudgetError, OptionError
 from edalign.progress import COMPILING, Monitor, Progress
 from edalign.sequences.record import Record
-from edalign.studies.reports import Comparison
 
 _BRIEF_SECONDS = 0.5
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """One pair under every method. The alignments have been checked to be the same."""
+
+    alignments: tuple[Alignment, ...]
+    refusals: tuple[tuple[str, str], ...] = ()
+    """Each method that could not take the pair, and its reason."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "kind": "comparison",
+            "score": self.alignments[0].score,
+            "alignments": [alignment.to_dict() for alignment in self.alignments],
+            "refusals": dict(self.refusals),
+        }
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any], query: Record, target: Record) -> "Comparison":
+        alignments = tuple(Alignment.from_dict(one, query, target) for one in data["alignments"])
+        return cls(alignments, tuple(data["refusals"].items()))
 
 
 def compare_methods(
@@ -24,9 +48,9 @@ def compare_methods(
     """Run each method in turn. One that refuses the pair is listed, unless all of them do."""
     alignments, refusals = [], {}
     for method in dict.fromkeys(methods):
-        own = replace(options, method=method)
+        method_options = replace(options, method=method)
         try:
-            alignments.append(measure(query, target, own, monitor))
+            alignments.append(measure(query, target, method_options, monitor))
         except (MemoryBudgetError, OptionError) as refusal:
             refusals[method] = refusal.with_traceback(None)
     if not alignments:
@@ -37,7 +61,9 @@ def compare_methods(
 
 def measure(query: Record, target: Record, options: AlignOptions, monitor: Monitor) -> Alignment:
     """Align for a table, where a brief time must not be that of a kernel's first call."""
-    monitor = _naming(options.method, monitor)
+    from edalign.alignment.api import align_records
+
+    monitor = _monitor_for(options.method, monitor)
     first = align_records(query, target, options, monitor)
     if not first.stats.compile_seconds or first.stats.seconds > _BRIEF_SECONDS:
         return first
@@ -56,7 +82,7 @@ def check_agreement(alignments: list[Alignment]) -> None:
             )
 
 
-def _naming(method: str, monitor: Monitor) -> Monitor:
+def _monitor_for(method: str, monitor: Monitor) -> Monitor:
     """Return a monitor whose stages say which method is at work."""
     if (callback := monitor.callback) is None:
         return monitor

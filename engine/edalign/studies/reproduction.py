@@ -1,20 +1,29 @@
-"""Table 5.1 of Minolfi (2025), measured beside the published figures."""
+"""Table 5.1 of Minolfi (2025), measured beside the published figures.
 
-from dataclasses import replace
+The history and the app import `Reproduction`, so whatever loads numba is imported where it is used.
+"""
+
+from dataclasses import asdict, dataclass, replace
 from random import Random
+from typing import Any
 
-from edalign.alignment.api import encode_records
-from edalign.alignment.methods.tree.ledger import Ledger
-from edalign.alignment.methods.tree.tree import SurvivorTree
 from edalign.alignment.options import WORD_BITS, AlignOptions
 from edalign.alignment.result import Alignment
 from edalign.examples.sequences import MAKERS
 from edalign.progress import Monitor
 from edalign.sequences.record import Record
 from edalign.studies.comparison import check_agreement, measure
-from edalign.studies.reports import STAND_IN, THESIS, ReproducedRow, Reproduction
 
-Pair = tuple[Record, Record]
+_RecordPair = tuple[Record, Record]
+
+THESIS, STAND_IN = "thesis", "stand-in"
+SECTIONS = {
+    "rows": "Table 5.1",
+    "swapped": "Query and target swapped",
+    "word_sizes": "Word sizes",
+    "similar": "A seeded similar pair",
+}
+"""The fields of a `Reproduction` that hold rows, with their titles."""
 
 LENGTH = 2862
 PUBLISHED = {
@@ -55,11 +64,65 @@ _STAND_IN_NOTE = (
 )
 
 
-def reproduce(let_60: Pair | None, monitor: Monitor) -> Reproduction:
+@dataclass(frozen=True)
+class ReproducedRow:
+    """A method's figures beside the published one, if there is one."""
+
+    method: str
+    word_bits: int | None
+    published: int | None
+    nodes: int
+    matches: bool | None
+    """None where no figure was published for these sequences."""
+    reason: str
+    """Why the two differ; empty if they do not."""
+    peak_nodes: int
+    peak_bytes: int
+    cells_recomputed: int
+    seconds: float
+    row_peak: int | None = None
+    """The most nodes at the end of any row, when the tree grows one row at a time."""
+    author_row_peak: int | None = None
+    """The same in the author's program."""
+
+
+@dataclass(frozen=True)
+class Reproduction:
+    """Table 5.1 of the thesis, measured on its own sequences or on a stand-in."""
+
+    data: str
+    """`thesis` or `stand-in`."""
+    rows: tuple[ReproducedRow, ...]
+    """The table's six methods."""
+    swapped: tuple[ReproducedRow, ...]
+    word_sizes: tuple[ReproducedRow, ...]
+    similar: tuple[ReproducedRow, ...]
+    """The six methods on a seeded pair of similar sequences, whose trees differ."""
+    score: int | float
+    columns: int
+    """The length of the alignment with its overhangs."""
+    waypoints: tuple[tuple[int, int], ...]
+    """The column and row of each node on the path of `branching`."""
+    notes: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        sections = {name: [asdict(row) for row in getattr(self, name)] for name in SECTIONS}
+        lists = {"waypoints": [list(point) for point in self.waypoints], "notes": list(self.notes)}
+        return {"kind": "reproduction", **vars(self), **sections, **lists}
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> "Reproduction":
+        values: dict[str, Any] = {name: data[name] for name in ("data", "score", "columns")}
+        values |= {name: tuple(ReproducedRow(**row) for row in data[name]) for name in SECTIONS}
+        waypoints = tuple(map(tuple, data["waypoints"]))
+        return cls(**values, waypoints=waypoints, notes=tuple(data["notes"]))
+
+
+def reproduce(let_60: _RecordPair | None, monitor: Monitor) -> Reproduction:
     """Measure the table on let-60 from N2 and from CB4856 or, without them, on a stand-in."""
     real, pair = let_60 is not None, let_60 or _stand_in()
 
-    def run(pair: Pair, method: str, word_bits: int = 64) -> Alignment:
+    def run(pair: _RecordPair, method: str, word_bits: int = 64) -> Alignment:
         return measure(*pair, AlignOptions(method=method, word_bits=word_bits), monitor)
 
     table = {method: run(pair, method) for method in PUBLISHED}
@@ -74,8 +137,8 @@ def reproduce(let_60: Pair | None, monitor: Monitor) -> Reproduction:
     best = table["branching"]
     columns = best.query.length + best.target.length - best.matches - best.mismatches
     return Reproduction(
-        THESIS if real else STAND_IN,
-        tuple(rows.values()),
+        data=THESIS if real else STAND_IN,
+        rows=tuple(rows.values()),
         swapped=tuple(
             _row(run((pair[1], pair[0]), method), published, real)
             for method, published in PUBLISHED_SWAPPED.items()
@@ -84,7 +147,10 @@ def reproduce(let_60: Pair | None, monitor: Monitor) -> Reproduction:
             _row(by_word[bits], published, real, bits)
             for bits, published in PUBLISHED_BY_WORD.items()
         ),
-        similar=tuple(_row(run((mutant, original), method), None, False) for method in PUBLISHED),
+        similar=tuple(
+            _row(run((mutant, original), method), published=None, real=False)
+            for method in PUBLISHED
+        ),
         score=best.score,
         columns=columns,
         waypoints=((0, 0), *((part.query_end, part.target_end) for part in best.subproblems)),
@@ -92,7 +158,7 @@ def reproduce(let_60: Pair | None, monitor: Monitor) -> Reproduction:
     )
 
 
-def _stand_in() -> Pair:
+def _stand_in() -> _RecordPair:
     random = Random(60)
     first, second = ("".join(random.choices("ACGT", k=LENGTH)) for _ in range(2))
     return Record("stand-in-1", first), Record("stand-in-2", second)
@@ -120,10 +186,14 @@ def _row(
     )
 
 
-def _row_peak(pair: Pair, method: str, monitor: Monitor) -> int:
+def _row_peak(pair: _RecordPair, method: str, monitor: Monitor) -> int:
+    from edalign.alignment.api import encode_records
+    from edalign.alignment.methods.gotoh import MemoryBudget
+    from edalign.alignment.methods.tree.survivor import SurvivorTree
+
     options = AlignOptions(method=method)
     problem = encode_records(*pair, options)[1]["+"].problem
-    tree, peak = SurvivorTree(problem, options, Ledger(method, options.budget), height=1), 0
+    tree, peak = SurvivorTree(problem, options, MemoryBudget(method, options.budget), height=1), 0
     for row in tree.grow():
         monitor.report(f"{method}, row by row", row, len(pair[1]), tree.nodes)
         peak = max(peak, tree.nodes)

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 
+from edalign.alignment import api
 from edalign.alignment.options import METHODS
-from edalign.studies import comparison
 from tests.tui.commands import dna, edalign, write_fasta
 
 PAIR = "CCTACA", "ACCTTCCTAAACAGTCA"
@@ -73,13 +73,13 @@ def test_mistakes_get_one_message(tmp_path):
 
 
 def test_methods_that_disagree_give_no_table(monkeypatch):
-    align_records = comparison.align_records
+    align_records = api.align_records
 
     def faulty(*arguments):
         result = align_records(*arguments)
         return replace(result, cigar="2=2D4=") if result.method == "compact" else result
 
-    monkeypatch.setattr(comparison, "align_records", faulty)
+    monkeypatch.setattr(api, "align_records", faulty)
     finished = edalign("compare", *PAIR)
     assert (finished.status, finished.out) == (1, "")
     assert "compact (score 4) gave different alignments" in finished.err

@@ -1,7 +1,26 @@
-"""The full matrix, one byte a cell: the plain reference that every other method must equal.
+"""The full matrix, at one byte a cell: the plain reference that every other method must equal.
 
-A cell has three scores, one for each move that may follow it, since a gap that goes on through
-the cell is spared an opening. For each of them it remembers the step that led there.
+This is the method of Needleman and Wunsch, with Gotoh's affine gaps; in local mode it is that of
+Smith and Waterman. The query lies across the columns j and the target down the rows i. A gap of k
+letters costs `opening + k * extend`.
+
+A cell has three scores, one for each move that may follow it, since a gap pays for its opening
+only in the cell where it closes. With `opened(move)` being 0 if `move` is the following move and
+`opening` otherwise, the recurrence is:
+
+    score[i, j, following] = max(
+        score[i, j - 1, INSERT] - extend - opened(INSERT),
+        score[i - 1, j - 1, DIAGONAL] + pair(query[j], target[i]),
+        score[i - 1, j, DELETE] - extend - opened(DELETE),
+        0 in local mode,
+    )
+
+The first cell scores 0, and so does a border whose start is free. For each of its three scores, a
+cell remembers the step that led there, and the traceback follows those steps.
+
+An ED-string is a graph with a node for each letter (see `graph.py`), so "i - 1" and "j - 1" stand
+for a node's source. Where two alternatives join, a row or column with no letter takes the better
+of their scores.
 """
 
 from typing import NamedTuple
@@ -43,10 +62,12 @@ STOP = 3
 FIRST_SOURCE, OTHER_SOURCE = 0, 1
 """A step is a move or STOP; at a join it is the source to take."""
 
+_SCORE, _KEY, _ROW, _COLUMN = range(4)
+_BYTES_PER_COLUMN_OF_SCORES = 3 * 8
 _CELLS_PER_CALL = 1 << 22
 
 
-class _Matrix(NamedTuple):
+class _FullMatrix(NamedTuple):
     query: EncodedSequence
     target: EncodedSequence
     columns: GraphNodes
@@ -57,25 +78,32 @@ class _Matrix(NamedTuple):
     local: bool
     order: tuple[int, int, int]
     scores: NDArray[np.int64]
-    """By register, column and following move; one more register holds the row being filled."""
+    """By row buffer, column and following move. One more buffer holds the row being filled."""
     steps: NDArray[np.uint8]
     """By row and column, two bits for each following move."""
     end: NDArray[np.int64]
-    """The best end so far: score, key, row and column."""
+    """The _SCORE, _KEY, _ROW and _COLUMN of the best end so far. The largest key wins a tie."""
 
 
 def solve(problem: Problem, options: AlignOptions, monitor: Monitor) -> Solution:
-    query, target, weights = problem[:3]
+    query, target, weights = problem.query, problem.target, problem.weights
     width, height = most_graph_nodes(query, 1), most_graph_nodes(target, 1)
-    peak_bytes = width * (height + (ROW_BUFFERS + 1) * 24) + (width + height) * (
-        GRAPH_NODE.itemsize + 2
-    )
+    score_bytes = (ROW_BUFFERS + 1) * width * _BYTES_PER_COLUMN_OF_SCORES
+    graph_and_path_bytes = (width + height) * (GRAPH_NODE.itemsize + 2)
+    peak_bytes = width * height + score_bytes + graph_and_path_bytes
     require_memory("matrix", peak_bytes, options.budget)
 
     columns, rows = build_graph(query, 1), build_graph(target, 1)
-    matrix = _Matrix(
-        *(query, target, columns, rows, weights.pairs, weights.opening, weights.extend),
-        *(problem.local, problem.order),
+    matrix = _FullMatrix(
+        query=query,
+        target=target,
+        columns=columns,
+        rows=rows,
+        pairs=weights.pairs,
+        opening=weights.opening,
+        extend=weights.extend,
+        local=problem.local,
+        order=problem.order,
         scores=np.empty((ROW_BUFFERS + 1, len(columns), 3), np.int64),
         steps=np.empty((len(rows), len(columns)), np.uint8),
         end=np.full(4, NEVER),
@@ -86,12 +114,13 @@ def solve(problem: Problem, options: AlignOptions, monitor: Monitor) -> Solution
         _fill(matrix, first, min(first + batch, len(rows)))
 
     cells = problem.cells
-    stats = Stats(cells, cells, nodes=cells, peak_nodes=cells, peak_bytes=peak_bytes)
-    return Solution(int(matrix.end[0]), None if options.score_only else _walk_back(matrix), stats)
+    stats = Stats(cells, cells_computed=cells, nodes=cells, peak_nodes=cells, peak_bytes=peak_bytes)
+    path = None if options.score_only else _traceback(matrix)
+    return Solution(int(matrix.end[_SCORE]), path, stats)
 
 
 @kernel
-def _fill(matrix: _Matrix, first: int, stop: int) -> None:
+def _fill(matrix: _FullMatrix, first: int, stop: int) -> None:
     scores = matrix.scores
     for i in range(first, stop):
         for j in range(len(matrix.columns)):
@@ -100,14 +129,15 @@ def _fill(matrix: _Matrix, first: int, stop: int) -> None:
                 scores[ROW_BUFFERS, j, following], step = _best_step(matrix, i, j, following)
                 steps |= step << 2 * following
             matrix.steps[i, j] = steps
-            _offer_end(matrix, i, j, scores[ROW_BUFFERS, j, DIAGONAL])
+            _consider_end(matrix, i, j, scores[ROW_BUFFERS, j, DIAGONAL])
         for j in range(len(matrix.columns)):
             for following in (INSERT, DIAGONAL, DELETE):
                 scores[matrix.rows[i].row_buffer, j, following] = scores[ROW_BUFFERS, j, following]
 
 
 @inline
-def _best_step(matrix: _Matrix, i: int, j: int, following: int) -> tuple[int, int]:
+def _best_step(matrix: _FullMatrix, i: int, j: int, following: int) -> tuple[int, int]:
+    """Apply the recurrence to one cell, and return its score and the step that gave it."""
     rows, scores = matrix.rows, matrix.scores
     row, column = rows[i], matrix.columns[j]
     if (i == 0 and (j == 0 or matrix.query.free_start)) or (j == 0 and matrix.target.free_start):
@@ -144,14 +174,13 @@ def _join(source: int, other: int) -> tuple[int, int]:
 
 
 @inline
-def _offer_end(matrix: _Matrix, i: int, j: int, score: int) -> None:
+def _consider_end(matrix: _FullMatrix, i: int, j: int, score: int) -> None:
     row, column = matrix.rows[i], matrix.columns[j]
     last_row, last_column = i == len(matrix.rows) - 1, j == len(matrix.columns) - 1
     if matrix.local:
         if row.other == NO_GRAPH_NODE and column.other == NO_GRAPH_NODE:
-            _keep_if_better(
-                matrix, score, local_end_key(row, row.length, column, column.length), i, j
-            )
+            key = local_end_key(row, row.length, column, column.length)
+            _keep_if_better(matrix, score, key, i, j)
         return
     if last_column and matrix.target.free_end and row.other == NO_GRAPH_NODE:
         _keep_if_better(matrix, score, target_end_key(row, row.length), i, j)
@@ -162,47 +191,48 @@ def _offer_end(matrix: _Matrix, i: int, j: int, score: int) -> None:
 
 
 @inline
-def _keep_if_better(matrix: _Matrix, score: int, key: int, i: int, j: int) -> None:
+def _keep_if_better(matrix: _FullMatrix, score: int, key: int, i: int, j: int) -> None:
     end = matrix.end
-    if score > end[0] or (score == end[0] and key > end[1]):
-        end[0], end[1], end[2], end[3] = score, key, i, j
+    if score > end[_SCORE] or (score == end[_SCORE] and key > end[_KEY]):
+        end[_SCORE], end[_KEY], end[_ROW], end[_COLUMN] = score, key, i, j
 
 
-def _walk_back(matrix: _Matrix) -> AlignmentPath:
-    across, down = _Cursor(matrix.query, matrix.columns), _Cursor(matrix.target, matrix.rows)
-    down.go(matrix.end[2])
-    across.go(matrix.end[3])
+def _traceback(matrix: _FullMatrix) -> AlignmentPath:
+    across = _GraphPosition(matrix.query, matrix.columns, matrix.end[_COLUMN])
+    down = _GraphPosition(matrix.target, matrix.rows, matrix.end[_ROW])
     moves, following = bytearray(), DIAGONAL
-    while (step := int(matrix.steps[down.at, across.at]) >> 2 * following & 3) != STOP:
+    while (step := int(matrix.steps[down.index, across.index]) >> 2 * following & 3) != STOP:
         if down.at_join or across.at_join:
-            (down if down.at_join else across).back(step)
+            (down if down.at_join else across).step_back(step)
             continue
         moves.append(following := step)
         if step != INSERT:
-            down.back(FIRST_SOURCE)
+            down.step_back(FIRST_SOURCE)
         if step != DELETE:
-            across.back(FIRST_SOURCE)
-    return AlignmentPath(np.frombuffer(moves[::-1], np.uint8), across.trail(), down.trail())
+            across.step_back(FIRST_SOURCE)
+    forwards = np.frombuffer(moves[::-1], np.uint8)
+    return AlignmentPath(forwards, query=across.allele_path(), target=down.allele_path())
 
 
-class _Cursor:
-    """A place on one track, which notes the alternatives that it passes through."""
+class _GraphPosition:
+    """A position in one sequence's graph, which notes the alternatives that it passes through."""
 
-    def __init__(self, track: EncodedSequence, blocks: GraphNodes) -> None:
-        self.track, self.blocks = track, blocks
-        self.taken = np.zeros(len(track.firsts) - 1, np.int64)
+    def __init__(self, sequence: EncodedSequence, graph: GraphNodes, index: int) -> None:
+        self.sequence, self.graph = sequence, graph
+        self.taken = np.zeros(len(sequence.firsts) - 1, np.int64)
+        self._move_to(index)
 
-    def go(self, at: int) -> None:
-        self.at, self.block = at, self.blocks[at]
-        self.at_join = self.block["other"] != NO_GRAPH_NODE
-        if self.block["length"]:
-            self.taken[self.block["segment"]] = self.block["alternative"]
+    def _move_to(self, index: int) -> None:
+        self.index, self.node = index, self.graph[index]
+        self.at_join = self.node["other"] != NO_GRAPH_NODE
+        if self.node["length"]:
+            self.taken[self.node["segment"]] = self.node["alternative"]
 
-    def back(self, source: int) -> None:
+    def step_back(self, source: int) -> None:
         if source == OTHER_SOURCE:
-            self.taken[self.block["segment"]] = self.block["alternative"]
-        self.go(self.block["other" if source == OTHER_SOURCE else "source"])
+            self.taken[self.node["segment"]] = self.node["alternative"]
+        self._move_to(self.node["other" if source == OTHER_SOURCE else "source"])
 
-    def trail(self) -> AllelePath:
-        start = Place(self.at, int(self.block["length"]))
-        return allele_path_from(self.track, self.blocks, start, self.taken)
+    def allele_path(self) -> AllelePath:
+        start = Place(self.index, int(self.node["length"]))
+        return allele_path_from(self.sequence, self.graph, start, self.taken)

@@ -1,58 +1,60 @@
-"""The survivor tree of Minolfi (2025), its four methods, and the comparison of methods."""
+"""The survivor tree of Minolfi (2025): `pruned`, `compact`, `branching` and `bitpacked`.
 
-import numpy as np
+Every cell of the matrix has one parent, the neighbour that its best path comes from, so the cells
+form a tree. Only the ancestors of the current row and of the best end so far can lie on the
+alignment, and the rest are freed as the rows advance. The four methods differ only in which of
+those ancestors they keep as nodes. docs/tree-methods.md draws an example.
+"""
 
-from edalign.alignment.methods.tree.grid import Grid, should_swap, transpose
-from edalign.alignment.methods.tree.halving import BOX, Boxes, solve_boxes
-from edalign.alignment.methods.tree.ledger import Ledger
-from edalign.alignment.methods.tree.paths import (
-    Nodes,
-    make_path,
+from edalign.alignment.methods.gotoh import MemoryBudget, make_path, orient
+from edalign.alignment.methods.hirschberg import trace_boxes
+from edalign.alignment.methods.tree.survivor import SurvivorTree
+from edalign.alignment.methods.tree.traceback import (
+    boxes_between,
     moves_to,
     nodes_to,
     spelling_of,
     subproblems_between,
     waypoints_of,
 )
-from edalign.alignment.methods.tree.tree import SurvivorTree
 from edalign.alignment.options import AlignOptions
-from edalign.alignment.problem import DIAGONAL, Problem, Solution
+from edalign.alignment.problem import Problem, Solution
 from edalign.alignment.result import Stats, Subproblem
 from edalign.progress import Monitor
 
 _MOST_SAMPLES = 200
 
 
-def solve(
-    problem: Problem, options: AlignOptions, monitor: Monitor, height: int | None = None
-) -> Solution:
-    """`height` is that of the stripes, which by default suits the pair and the budget."""
-    swapped = should_swap(problem)
-    problem = transpose(problem) if swapped else problem
-    ledger = Ledger(options.method, options.budget)
-    tree = SurvivorTree(problem, options, ledger, swapped, height)
+def solve(problem: Problem, options: AlignOptions, monitor: Monitor) -> Solution:
+    problem, swapped = orient(problem)
+    budget = MemoryBudget(options.method, options.budget)
+    tree = SurvivorTree(problem, options, budget, swapped=swapped)
     curve = _grow(tree, monitor)
     end, leaf = tree.find_end()
 
     path, recomputed = None, 0
     subproblems: tuple[Subproblem, ...] = ()
     if not options.score_only:
-        nodes = nodes_to(tree.pool, leaf, ledger)
+        nodes = nodes_to(tree.pool, leaf, budget)
         spelling = spelling_of(problem.target, nodes, end.in_last_row)
         if options.method == "branching":
             points = waypoints_of(problem, nodes, spelling, tree.pool.rule.spacing)
             subproblems = subproblems_between(points, swapped)
-            boxes = _boxes_between(tree.grid, nodes, ledger)
-            work = solve_boxes(tree.grid, tree.frontier.scores, boxes, ledger, monitor)
-            moves, recomputed = work.path, work.cells
+            boxes = boxes_between(tree.grid, nodes, budget)
+            traceback = trace_boxes(tree.grid, tree.frontier.scores, boxes, budget, monitor)
+            moves, recomputed = traceback.written_moves, traceback.cells
         else:
-            moves = moves_to(tree.pool, leaf, ledger)
+            moves = moves_to(tree.pool, leaf, budget)
         start = int(nodes[0]["column"]), spelling.start
         path = make_path(problem, swapped, moves, start, spelling.taken)
 
     stats = Stats(
-        *(problem.cells, problem.cells + recomputed, recomputed),
-        *(tree.nodes, tree.peak_nodes, ledger.peak),
+        cells=problem.cells,
+        cells_computed=problem.cells + recomputed,
+        cells_recomputed=recomputed,
+        nodes=tree.nodes,
+        peak_nodes=tree.peak_nodes,
+        peak_bytes=budget.peak,
         node_curve=curve,
     )
     return Solution(end.score, path, stats, subproblems)
@@ -67,15 +69,3 @@ def _grow(tree: SurvivorTree, monitor: Monitor) -> tuple[tuple[int, int], ...]:
         if row < rows and (not curve or (row - curve[-1][0]) * _MOST_SAMPLES >= rows):
             curve.append((row, tree.nodes))
     return (*curve, (rows, tree.nodes))
-
-
-def _boxes_between(grid: Grid, nodes: Nodes, ledger: Ledger) -> Boxes:
-    before, after = nodes[:-1], nodes[1:]
-    boxes = ledger.zeros((len(after),), BOX)
-    boxes["top"], boxes["bottom"] = after["top"], after["row"]
-    boxes["left"], boxes["right"] = before["column"], after["column"]
-    boxes["entry"] = np.where(before["depth"], before["move"], DIAGONAL)
-    # The move that entered a node wins there all the more if the same move follows.
-    boxes["exit"] = after["move"]
-    boxes["free_top"] = (before["row"] == 0) & grid.free_top
-    return boxes

@@ -26,17 +26,17 @@ class FullTree:
 
     def __init__(self, problem):
         self.problem, self.parents = problem, {}
-        blocks = build_graph(problem.target, 1)
+        graph = build_graph(problem.target, 1)
         rows, ends, above_corner = [self._row(0, None)], [], []
         self._offer(ends, rows[0], 0, 0)
-        for block in blocks[1:]:
-            source = rows[block["source"]]
-            if block["other"] != NO_GRAPH_NODE:
-                rows.append(_join(source, rows[block["other"]]))
+        for node in graph[1:]:
+            source = rows[node["source"]]
+            if node["other"] != NO_GRAPH_NODE:
+                rows.append(_join(source, rows[node["other"]]))
                 continue
-            row = int(block["start"]) + 1
+            row = int(node["start"]) + 1
             rows.append(self._row(row, source))
-            self._offer(ends, rows[-1], row, block["rank"] + 1)
+            self._offer(ends, rows[-1], row, node["rank"] + 1)
             above_corner = [source[-1][DIAGONAL][1]]
         self.leaves = {cell[move][1] for cell in rows[-1] for move in (DIAGONAL, DELETE)}
         self.leaves.update(above_corner, [max(ends)[-1]] if ends else [])

@@ -3,11 +3,11 @@ import random
 import pytest
 
 from edalign import OptionError, align
-from edalign.alignment.methods.tree.growth import grow_tree
 from edalign.alignment.options import AlignOptions
+from edalign.studies.tree_growth import grow_tree
 from tests.engine.alignment import oracles
+from tests.engine.alignment.methods.test_tree_and_hirschberg import TREES
 from tests.engine.alignment.methods.tree.brute import FullTree, problem_of, records
-from tests.engine.alignment.methods.tree.test_methods import TREES
 
 QUERY, TARGET = "CCTACA", "ACCTTCCTAAACAGTCA"
 

@@ -4,13 +4,13 @@ from collections import Counter
 import pytest
 
 from edalign import Scoring, align
-from edalign.alignment.methods.tree.ledger import Ledger
+from edalign.alignment.methods.gotoh import MemoryBudget
 from edalign.alignment.methods.tree.pool import FREE, release_all
-from edalign.alignment.methods.tree.tree import SurvivorTree
+from edalign.alignment.methods.tree.survivor import SurvivorTree
 from edalign.alignment.options import AlignOptions
 from tests.engine.alignment import oracles
+from tests.engine.alignment.methods.test_tree_and_hirschberg import TREES, random_options
 from tests.engine.alignment.methods.tree.brute import FullTree, problem_of
-from tests.engine.alignment.methods.tree.test_methods import TREES, random_options
 
 
 def options_of(method="branching", free_ends=None, **options):
@@ -19,7 +19,9 @@ def options_of(method="branching", free_ends=None, **options):
 
 
 def grown(problem, options, height):
-    tree = SurvivorTree(problem, options, Ledger(options.method, options.budget), height=height)
+    tree = SurvivorTree(
+        problem, options, MemoryBudget(options.method, options.budget), height=height
+    )
     for _ in tree.grow():
         pass
     return tree
@@ -40,7 +42,7 @@ def assert_trees_follow_their_definitions(query, target, rng, settings):
         expected = Counter(full.kept(options))
         assert live_nodes(tree) == expected, (method, query, target, settings)
         assert tree.nodes == len(expected)
-        for leaves in (tree.frontier.tips[0], tree.frontier.tips[-1], tree.stripe.leaves):
+        for leaves in (tree.frontier.tips[0], tree.frontier.tips[-1], tree.band.leaves):
             release_all(tree.pool, leaves)
         assert tree.nodes == 0
 
@@ -58,7 +60,7 @@ def test_figure_3_6_has_its_subproblems():
     assert [part.trivial for part in result.subproblems] == [True, False, True]
 
 
-def test_solid_trees_are_those_of_a_stored_matrix_at_any_stripe_height():
+def test_solid_trees_are_those_of_a_stored_matrix_at_any_band_height():
     rng = random.Random(1)
     for mode in [*oracles.ALL_MODES, {"mode": "local"}] * 6:
         letters = rng.choice(["A", "AC", "ACGT"])
