@@ -4,14 +4,13 @@ from collections.abc import Iterable
 from dataclasses import replace
 from functools import lru_cache
 
-from edalign.alignment.decoding import decode
-from edalign.alignment.encoding import Encoding, encode
+from edalign.alignment.decoding import decode, to_forward_strand
+from edalign.alignment.encoding import Encoding, encode, reverse_complement_sequence
 from edalign.alignment.methods import load_method, solve_all
 from edalign.alignment.options import DEFAULT_MEMORY, AlignOptions
 from edalign.alignment.problem import Solution
 from edalign.alignment.result import Alignment, Span, Stats
 from edalign.alignment.scoring import BY_ALPHABET, Scoring, load_matrix, matrix_text
-from edalign.alignment.strands import reverse_complement_sequence, to_forward_strand
 from edalign.native.stopwatch import Stopwatch
 from edalign.progress import CancelFlag, Monitor, ProgressCallback
 from edalign.sequences.alphabets import resolve_alphabet, strands_to_try

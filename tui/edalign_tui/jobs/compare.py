@@ -5,7 +5,7 @@ from typing import Any, TextIO
 
 from edalign.alignment.options import METHODS
 from edalign.errors import check_choice
-from edalign.studies.reports import Comparison
+from edalign.studies.comparison import Comparison
 from edalign.text import plural
 from edalign_storage.metrics import Metrics
 from edalign_tui.jobs.align_options import DEFAULTS, short_flags, to_options

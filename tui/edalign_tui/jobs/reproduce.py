@@ -9,7 +9,7 @@ from typing import Any, TextIO
 
 from edalign.errors import InputError
 from edalign.sequences.record import Record
-from edalign.studies.reports import STAND_IN, Reproduction
+from edalign.studies.reproduction import STAND_IN, Reproduction
 from edalign_storage.metrics import Metrics
 from edalign_tui.jobs.context import Context
 from edalign_tui.jobs.job import Job

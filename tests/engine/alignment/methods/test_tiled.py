@@ -10,6 +10,7 @@ import pytest
 from edalign import Scoring, align
 from edalign.alignment.api import encode_records
 from edalign.alignment.decoding import decode
+from edalign.alignment.encoding import reverse_complement_sequence
 from edalign.alignment.methods import matrix
 from edalign.alignment.methods import tiled as auto
 from edalign.alignment.methods.tiled import board, corridor, wavefront
@@ -19,7 +20,6 @@ from edalign.alignment.methods.tiled.plan import Plan
 from edalign.alignment.methods.tiled.wavefront import solve_by_wavefronts
 from edalign.alignment.options import TIES, AlignOptions
 from edalign.alignment.problem import NEVER
-from edalign.alignment.strands import reverse_complement_sequence
 from edalign.native.simd import VECTOR_BYTES
 from edalign.progress import Monitor
 from edalign.sequences.coerce import as_record

@@ -2,7 +2,7 @@
 
 from rich.text import Text
 
-from edalign.alignment.methods.tree.snapshots import TreeGrowth, TreeSnapshot
+from edalign.studies.tree_growth import TreeGrowth, TreeSnapshot
 from edalign_tui.app.drawing import ink
 from edalign_tui.app.drawing.matrix import ARROWS, Cell, LetterGrid, steps_between
 

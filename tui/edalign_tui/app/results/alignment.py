@@ -8,12 +8,12 @@ from textual import on
 from textual.binding import Binding, BindingType
 from textual.widget import Widget
 
-from edalign.alignment.methods.tree.snapshots import MOST_DRAWN_CELLS, MOST_DRAWN_ROWS
 from edalign.alignment.options import AlignOptions
 from edalign.alignment.result import Alignment, Span
 from edalign.alignment.writers import ALIGNMENT_FORMATS, write_alignments
 from edalign.sequences.origin import Variant
 from edalign.sequences.record import Record
+from edalign.studies.tree_growth import MOST_DRAWN_CELLS, MOST_DRAWN_ROWS
 from edalign.text import percent
 from edalign_tui.app.dialogs.pick import Pick
 from edalign_tui.app.drawing.columns import Columns

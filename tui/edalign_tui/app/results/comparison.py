@@ -6,7 +6,7 @@ from textual import on
 from textual.containers import Vertical
 from textual.widget import Widget
 
-from edalign.studies.reports import Comparison
+from edalign.studies.comparison import Comparison
 from edalign.text import escape_controls, plural
 from edalign_storage.runs import Run
 from edalign_tui.app.drawing.facts import Facts, draw_heading

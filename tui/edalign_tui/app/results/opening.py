@@ -6,7 +6,8 @@ from edalign.alignment.result import Alignment
 from edalign.coverage.result import Coverage
 from edalign.distance.result import Distances
 from edalign.searching.result import Search
-from edalign.studies.reports import Comparison, Reproduction
+from edalign.studies.comparison import Comparison
+from edalign.studies.reproduction import Reproduction
 from edalign_tui.app.drawing.columns import Columns
 from edalign_tui.app.results.alignment import AlignmentScreen
 from edalign_tui.app.results.batch import BatchScreen

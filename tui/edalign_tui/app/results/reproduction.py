@@ -7,7 +7,7 @@ from textual.binding import Binding, BindingType
 from textual.containers import VerticalScroll
 from textual.widget import Widget
 
-from edalign.studies.reports import STAND_IN, Reproduction
+from edalign.studies.reproduction import STAND_IN, Reproduction
 from edalign_tui.app.dialogs.prompt import Prompt
 from edalign_tui.app.drawing import ink
 from edalign_tui.app.drawing.facts import draw_heading

@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from edalign.alignment.estimate import Estimate
-from edalign.alignment.methods.tree.snapshots import TreeGrowth
 from edalign.alignment.options import AlignOptions
 from edalign.alignment.result import Alignment, Span, Subproblem
 from edalign.distance.result import Distances
 from edalign.errors import OptionError
 from edalign.examples import Example
 from edalign.sequences.record import Record
+from edalign.studies.tree_growth import TreeGrowth
 from edalign.text import format_size
 from edalign_tui.app.forms.catalogue import FORMS
 from edalign_tui.app.forms.values import Form, Values
@@ -122,6 +122,6 @@ def distance_pair_job(job: Job, result: Distances, pair: tuple[int, int]) -> Job
 
 
 def grow(query: Record, target: Record, options: AlignOptions) -> TreeGrowth:
-    from edalign.alignment.methods.tree.growth import grow_tree
+    from edalign.studies.tree_growth import grow_tree
 
     return grow_tree(query, target, options)

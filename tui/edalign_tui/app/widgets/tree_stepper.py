@@ -10,9 +10,9 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
 
-from edalign.alignment.methods.tree.snapshots import DRAWN_METHODS, TreeGrowth
 from edalign.alignment.options import AlignOptions
 from edalign.sequences.record import Record
+from edalign.studies.tree_growth import DRAWN_METHODS, TreeGrowth
 from edalign_tui.app.drawing import ink
 from edalign_tui.app.drawing.facts import draw_facts
 from edalign_tui.app.drawing.tree import LEGEND, draw_tree
