@@ -65,9 +65,7 @@ def add_child(
     pool: NodePool, parent: int, row: int, column: int, move: int, references: int
 ) -> int:
     """Add a node one move after `parent`, which loses the reference kept for this move."""
-    if parent != NO_NODE and _extend_leaf(
-        pool, parent, row, column, move=move, references=references
-    ):
+    if parent != NO_NODE and _extend_leaf(pool, parent, row, column, move, references):
         return parent
     index = _allocate(pool)
     node = pool.nodes[index]

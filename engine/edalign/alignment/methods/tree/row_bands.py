@@ -35,6 +35,8 @@ from edalign.alignment.problem import DELETE, DIAGONAL, INSERT
 from edalign.native.jit import inline, kernel
 
 BEST, ABOVE_CORNER = range(2)
+NO_END = -1
+"""This stands in place of the row or column of the best end where it lies elsewhere."""
 
 Tips = NDArray[np.int32]
 """The nodes of a row, laid out as its `RowScores` are, referenced for a diagonal and a deletion."""
@@ -57,7 +59,7 @@ class RowBand(NamedTuple):
 
 
 class BandRows(NamedTuple):
-    """Where a band lies, and its best end. `best_row` is NO_NODE if an earlier end is better."""
+    """Where a band lies, and its best end. `best_row` is NO_END if an earlier end is better."""
 
     first: int
     height: int
@@ -73,7 +75,7 @@ def prune_to_band(pool: NodePool, band: RowBand, tips: Tips, rows: BandRows) -> 
         columns = _bit(band.width, word) - 1
         surviving[rows.height, DIAGONAL, word] = surviving[rows.height, DELETE, word] = columns
     for level in range(rows.height, 0, -1):
-        best = rows.best_column if rows.first + level - 1 == rows.best_row else NO_NODE
+        best = rows.best_column if rows.first + level - 1 == rows.best_row else NO_END
         _trace_row_back(band.steps[level - 1], surviving[level], surviving[level - 1], best)
         if level == rows.height:
             # No diagonal leaves the last column, so its reference is free for this leaf.
@@ -81,7 +83,7 @@ def prune_to_band(pool: NodePool, band: RowBand, tips: Tips, rows: BandRows) -> 
 
     place, affine = pool.counts[FREE], len(tips) > 1
     release(pool, band.leaves[ABOVE_CORNER])
-    if rows.best_row != NO_NODE:
+    if rows.best_row != NO_END:
         release(pool, band.leaves[BEST])
     for column in range(band.width):
         for side, move in ((0, DIAGONAL), (-1, DELETE)):
@@ -99,13 +101,11 @@ def _trace_row_back(
     affine = len(steps) > 1
     inserts_beyond = diagonals_beyond = 0
     for word in range(surviving.shape[1] - 1, -1, -1):
-        closing = _arrivals(
-            steps, DIAGONAL * affine, word, surviving[DIAGONAL, word] | _bit(best, word)
-        )
+        before_diagonal = surviving[DIAGONAL, word] | _bit(best, word)
+        closing = _arrivals(steps, DIAGONAL * affine, word, before_diagonal)
         deleting = _arrivals(steps, DELETE * affine, word, surviving[DELETE, word])
-        sideways = (
-            _leftwards(closing[INSERT] | deleting[INSERT], 1) | inserts_beyond << WORD_SIZE - 1
-        )
+        sideways = _leftwards(closing[INSERT] | deleting[INSERT], 1)
+        sideways |= inserts_beyond << WORD_SIZE - 1
         runs = _arrivals(steps, INSERT, word, -1)[INSERT]
         for span in (1, 2, 4, 8, 16, 32):
             # Here `runs` has the cells that end `span` insertions in a row.
@@ -149,15 +149,14 @@ def add_band_nodes(pool: NodePool, band: RowBand, tips: Tips, rows: BandRows, do
     while done < rows.height:
         if len(pool.nodes) - pool.counts[PEAK] + pool.counts[FREE] < states * band.width:
             return done
-        row, done = rows.first + done, done + 1
-        best = rows.best_column if row == rows.best_row else NO_NODE
+        done += 1
         # With a constant number of states, each call is compiled for its own kind of gap.
         if states == 1:
-            _add_row_nodes(pool, band, done, row, best, 1)
+            _add_row_nodes(pool, band, rows, level=done, states=1)
         else:
-            _add_row_nodes(pool, band, done, row, best, 3)
-        if best != NO_NODE:
-            band.leaves[BEST] = band.tips[done & 1, closed, best]
+            _add_row_nodes(pool, band, rows, level=done, states=3)
+        if rows.first + done - 1 == rows.best_row:
+            band.leaves[BEST] = band.tips[done & 1, closed, rows.best_column]
     band.leaves[ABOVE_CORNER] = band.tips[~done & 1, closed, band.width - 1]
     for column in range(band.width):
         tips[0, column] = band.tips[done & 1, closed, column]
@@ -166,9 +165,10 @@ def add_band_nodes(pool: NodePool, band: RowBand, tips: Tips, rows: BandRows, do
 
 
 @inline
-def _add_row_nodes(
-    pool: NodePool, band: RowBand, level: int, row: int, best: int, states: int
-) -> None:
+def _add_row_nodes(pool: NodePool, band: RowBand, rows: BandRows, level: int, states: int) -> None:
+    """Make nodes of the surviving cells in the band's row `level`, which counts from 1."""
+    row = rows.first + level - 1
+    best = rows.best_column if row == rows.best_row else NO_END
     steps, surviving = band.steps[level - 1], band.surviving[level]
     tips, made = band.tips, band.made
     for word in range(surviving.shape[1]):
@@ -185,7 +185,7 @@ def _add_row_nodes(
                 deletes >> bit & 1,
             )
             if states == 1:
-                move, parent = _parent(steps, tips, level, 0, column, states)
+                move, parent = _parent(steps, tips, level, column, state=0, affine=False)
                 total = references[INSERT] + references[DIAGONAL] + references[DELETE]
                 tips[level & 1, 0, column] = add_child(pool, parent, row, column, move, total)
                 continue
@@ -193,20 +193,20 @@ def _add_row_nodes(
                 made[move] = NO_NODE
             for following in range(states):
                 if references[following]:
-                    move, parent = _parent(steps, tips, level, following, column, states)
+                    move, parent = _parent(steps, tips, level, column, state=following, affine=True)
                     if made[move] == NO_NODE:
-                        made[move] = add_child(pool, parent, row, column, move, 0)
+                        made[move] = add_child(pool, parent, row, column, move, references=0)
                     pool.nodes[made[move]].references += references[following]
                     tips[level & 1, following, column] = made[move]
 
 
 @inline
 def _parent(
-    steps: RowSteps, tips: NDArray[np.int32], level: int, state: int, column: int, states: int
+    steps: RowSteps, tips: NDArray[np.int32], level: int, column: int, state: int, affine: bool
 ) -> tuple[int, int]:
     """Return the move into a cell, and the node that it leaves."""
     across, down = step_bits(steps, state, column)
     move = move_of(across, down)
     if move == START:
         return move, NO_NODE
-    return move, tips[level - down & 1, move * (states > 1), column - across]
+    return move, tips[level - down & 1, move * affine, column - across]

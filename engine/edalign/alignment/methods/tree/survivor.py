@@ -33,6 +33,7 @@ from edalign.alignment.methods.tree.pool import (
 )
 from edalign.alignment.methods.tree.row_bands import (
     BEST,
+    NO_END,
     BandRows,
     RowBand,
     Tips,
@@ -73,7 +74,7 @@ class Frontier(NamedTuple):
 class SurvivorTree:
     """The ancestors of the cells where a path may still go on or end.
 
-    BandRows are added in bands of `height`, which by default suits the pair and the budget. After
+    Rows are added in bands of `height`, which by default suits the pair and the budget. After
     each band the tree is the same whatever that height is. With a height of 1 it passes through
     every row, as in the thesis.
     """
@@ -180,7 +181,7 @@ class SurvivorTree:
             self.grid, scores, self.band.steps, self.end_search, first=first, stop=stop, rank=rank
         )
         best = self.end_search.best.tolist()
-        best_row = best[ROW] if best[ROW] >= first else NO_NODE
+        best_row = best[ROW] if best[ROW] >= first else NO_END
         rows = BandRows(first, height=stop - first, best_row=best_row, best_column=best[COLUMN])
         prune_to_band(self.pool, self.band, tips, rows)
         done = 0
