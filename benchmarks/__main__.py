@@ -1,45 +1,52 @@
-"""Run the benchmarks and print a Markdown table. A wrong answer stops the run; a miss does not."""
+"""Run the benchmarks and print a Markdown table for each task. A wrong answer stops the run."""
 
 import argparse
-import pkgutil
 from importlib import import_module
 from pathlib import Path
 
-from benchmarks.harness import TARGETS, Data, Row, Unavailable
+from benchmarks.harness import Data, Unavailable
 
-HERE = Path(__file__).parent
+TASKS = {
+    "pairs": "Aligning pairs and reads",
+    "similar": "Aligning similar sequences",
+    "threads": "Using two threads",
+    "ed-strings": "ED-strings",
+    "trees": "The tree methods",
+    "coverage": "Covering one sequence with another",
+    "search": "Searching a genome",
+    "start-up": "Starting up",
+}
+"""The title of each task. The module of the same name lists its `BENCHMARKS`."""
 
 
-def cells(row: Row) -> list[str]:
-    goal = f"≥ {row.at_least:g}" if row.at_least else f"≤ {row.at_most:g}" if row.at_most else ""
-    verdict = "" if not goal else "met" if row.met else "**missed**"
-    value = f"{row.value:,.0f}" if row.value >= 100 else f"{row.value:.3g}"
-    gap = "" if row.unit.startswith("x") else " "
-    return [row.work, row.detail, f"{value}{gap}{row.unit}", goal, verdict]
+def print_table(task: str, data: Data) -> None:
+    print(f"## {TASKS[task]}\n\n| Work | Measured | Ratio |\n|---|---|---|")
+    for benchmark in import_module(f"benchmarks.{task.replace('-', '_')}").BENCHMARKS:
+        try:
+            for measurement in benchmark(data):
+                print("|", " | ".join(measurement), "|", flush=True)
+        except (Unavailable, ModuleNotFoundError) as reason:
+            print(f"| {benchmark.__name__.replace('_', ' ')} | skipped: {reason} | |", flush=True)
+    print()
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
-    parser.add_argument("targets", nargs="*", help="such as A1, or B for all of B; default: all")
+    parser.add_argument(
+        "tasks", nargs="*", metavar="TASK", help=f"any of {', '.join(TASKS)}; default: all"
+    )
     parser.add_argument(
         "--data",
         type=Path,
-        default=HERE.parents[1] / "shared" / "data",
+        default=Path(__file__).parents[2] / "shared" / "data",
         help="the folder of public sequence files that docs/benchmarks.md lists",
     )
     arguments = parser.parse_args()
-    for module in pkgutil.iter_modules([str(HERE)]):
-        if module.name != "__main__":
-            import_module(f"benchmarks.{module.name}")
-
-    print("| # | Work | Measured | Result | Target | |\n|---|---|---|---|---|---|")
-    for name, benchmark in sorted(TARGETS.items()):
-        if name.startswith(tuple(arguments.targets) or ""):
-            try:
-                for row in benchmark(Data(arguments.data)):
-                    print("|", " | ".join([name, *cells(row)]), "|", flush=True)
-            except (Unavailable, ModuleNotFoundError) as reason:
-                print(f"| {name} | skipped: {reason} | | | | |", flush=True)
+    # argparse's own `choices` would refuse an empty list before Python 3.12.
+    if unknown := [task for task in arguments.tasks if task not in TASKS]:
+        parser.error(f"unknown task {unknown[0]!r}; choose from {', '.join(TASKS)}")
+    for task in arguments.tasks or TASKS:
+        print_table(task, Data(arguments.data))
 
 
 if __name__ == "__main__":

@@ -3,7 +3,6 @@
 import shutil
 import subprocess
 import tempfile
-import tracemalloc
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -11,20 +10,25 @@ from pathlib import Path
 import numpy as np
 
 import edalign
-from benchmarks.alignment import random_dna, with_errors
-from benchmarks.harness import Data, Row, Unavailable, agree, race, slowdown, speedup, target
+from benchmarks.harness import (
+    Data,
+    Measurement,
+    Unavailable,
+    agree,
+    race,
+    slowdown,
+    speedup,
+    traced_peak,
+)
+from benchmarks.inputs import genome, random_dna, with_errors
 
-GENOMES = Path("/usr/share/doc/ragout/examples")
 PAIRS = {"E.Coli": ("MG1655-K12", "DH1"), "H.Pylori": ("G27", "ELS37")}
 METHODS = ("auto", "bpgraph")
 LENGTH, MEGABASE = 24, 1_000_000
 
 
 def _genomes(species: str) -> list[str]:
-    if not GENOMES.is_dir():
-        raise Unavailable("Debian's ragout-examples is not installed")
-    folder = Data(GENOMES / species / "references")
-    return [folder.letters(f"{name}.fasta.gz") for name in PAIRS[species]]
+    return [genome(species, strain) for strain in PAIRS[species]]
 
 
 def _ours(source: str, subject: str, method: str) -> Callable[[], edalign.Coverage]:
@@ -48,7 +52,7 @@ def _covered_by_mummer(report: str, size: int) -> int:
     return int(covered.sum())
 
 
-def _against_mummer(method: str, goal: float) -> Iterator[Row]:
+def _against_mummer(method: str) -> Iterator[Measurement]:
     """Both sides read the same two files, build their index and match."""
     if not shutil.which("mummer"):
         raise Unavailable("mummer is not installed")
@@ -59,34 +63,28 @@ def _against_mummer(method: str, goal: float) -> Iterator[Row]:
                 Path(folder, name).write_text(f">{name}\n{letters}\n")
             command = ["mummer", "-maxmatch", "-b", "-n", "-l", str(LENGTH), *names]
             run = partial(subprocess.run, command, cwd=folder, capture_output=True, check=True)
-            (ours,) = race({method: partial(_cover_files, Path(folder), names, method)})
+            (mine,) = race({method: partial(_cover_files, Path(folder), names, method)})
             (peer,) = race({"MUMmer": run})
-        agree(ours.result.covered, _covered_by_mummer(peer.result.stdout.decode(), len(subject)))
-        yield speedup(f"{species} {names[1]} with {names[0]}", ours, peer, goal)
+        agree(mine.result.covered, _covered_by_mummer(peer.result.stdout.decode(), len(subject)))
+        yield speedup(f"{species} {names[1]} with {names[0]}", mine, peer)
 
 
-@target("C1")
-def fastest_index(_: Data) -> Iterator[Row]:
-    yield from _against_mummer("auto", 8)
+def whole_genomes(_: Data) -> Iterator[Measurement]:
+    for method in METHODS:
+        yield from _against_mummer(method)
 
 
-@target("C2")
-def thesis_graph(_: Data) -> Iterator[Row]:
-    yield from _against_mummer("bpgraph", 1)
-
-
-@target("C3")
-def repeats(_: Data) -> Iterator[Row]:
+def repeats(_: Data) -> Iterator[Measurement]:
     plain = random_dna(MEGABASE, 1)
     tandem = (random_dna(171, 2) * (MEGABASE // 171 + 1))[:MEGABASE]
     # Each repeat is raced against random DNA that has been through the same edits.
     cases = {
-        "1 Mb of A with itself": ("A" * MEGABASE, 0, 0, 5),
-        "Tandem repeat with itself": (tandem, 0, 0, 5),
-        "Tandem repeat, 1% edits in the target": (tandem, 0, 0.01, 5),
-        "Tandem repeat, 1% edits in both": (tandem, 0.01, 0.01, None),
+        "1 Mb of A with itself": ("A" * MEGABASE, 0, 0),
+        "Tandem repeat with itself": (tandem, 0, 0),
+        "Tandem repeat, 1% edits in the target": (tandem, 0, 0.01),
+        "Tandem repeat, 1% edits in both": (tandem, 0.01, 0.01),
     }
-    for work, (repeat, *rates, goal) in cases.items():
+    for work, (repeat, *rates) in cases.items():
         pairs = {
             name: [with_errors(letters, rate, seed) for seed, rate in enumerate(rates)]
             for name, letters in (("repeat", repeat), ("random", plain))
@@ -95,30 +93,28 @@ def repeats(_: Data) -> Iterator[Row]:
         for method in METHODS:
             hard, easy = race({name: _ours(*pair, method) for name, pair in pairs.items()})
             covered.append((hard.result.covered, hard.result.segment_count))
-            yield slowdown(f"{work}, {method}", hard, easy, goal)
+            yield slowdown(f"{work}, {method}", hard, easy)
         agree(*covered)
 
 
-@target("C4")
-def bytes_per_letter(_: Data) -> Iterator[Row]:
+def bytes_per_letter(_: Data) -> Iterator[Measurement]:
     source, subject = _genomes("E.Coli")
     for work, letters in {"E.Coli": (source, subject), "1 Mb of A": ("A" * MEGABASE,) * 2}.items():
         run = _ours(*letters, "auto")
         run()
-        tracemalloc.start()
-        run()
-        peak = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
-        detail = "all that the call allocates, for the target too"
-        yield Row(f"{work}, auto", detail, peak / len(letters[0]), "bytes a letter", at_most=32)
+        size = traced_peak(run) / len(letters[0])
+        measured = f"peak of all allocations {size:.3g} bytes for each letter of the source"
+        yield Measurement(f"{work}, auto", measured)
 
 
-@target("C5")
-def scaling(_: Data) -> Iterator[Row]:
-    """Ten times the letters may take up to twice as long each, once the tables outgrow caches."""
+def scaling(_: Data) -> Iterator[Measurement]:
+    """Each letter takes longer once the tables outgrow the processor's caches."""
     source = random_dna(5 * MEGABASE, 3)
     subject = with_errors(source, 0.01, 4)
     sizes = {"5 Mb": 5 * MEGABASE, "0.5 Mb": MEGABASE // 2}
     for method in METHODS:
         runners = {name: _ours(source[:n], subject[:n], method) for name, n in sizes.items()}
-        yield slowdown(f"Ten times the letters, 1% edits, {method}", *race(runners), 20)
+        yield slowdown(f"Ten times the letters, 1% edits, {method}", *race(runners))
+
+
+BENCHMARKS = (whole_genomes, repeats, bytes_per_letter, scaling)

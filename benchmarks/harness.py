@@ -1,7 +1,7 @@
-"""What every benchmark uses: a registry of targets, fair timing, and checks that answers agree."""
+"""What every benchmark uses: fair timing, checks that answers agree, and the lines of a table."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+import tracemalloc
+from collections.abc import Callable
 from pathlib import Path
 from time import perf_counter
 from typing import Any, NamedTuple
@@ -17,21 +17,12 @@ class Unavailable(Exception):
     """A benchmark lacks its data or its peer."""
 
 
-@dataclass(frozen=True)
-class Row:
-    """One figure beside its goal, which is a floor or a ceiling; with neither, it is only shown."""
+class Measurement(NamedTuple):
+    """One line of a table. A figure that is compared with nothing has no ratio."""
 
     work: str
-    detail: str
-    value: float
-    unit: str = "x"
-    at_least: float | None = None
-    at_most: float | None = None
-
-    @property
-    def met(self) -> bool:
-        too_low = self.at_least is not None and self.value < self.at_least
-        return not too_low and (self.at_most is None or self.value <= self.at_most)
+    measured: str
+    ratio: str = ""
 
 
 class Timing(NamedTuple):
@@ -58,18 +49,6 @@ class Data(NamedTuple):
         return next(edalign.read(self.path(name))).letters
 
 
-Benchmark = Callable[[Data], Iterator[Row]]
-TARGETS: dict[str, Benchmark] = {}
-
-
-def target(name: str) -> Callable[[Benchmark], Benchmark]:
-    def register(benchmark: Benchmark) -> Benchmark:
-        TARGETS[name] = benchmark
-        return benchmark
-
-    return register
-
-
 def race(runners: dict[str, Callable[[], Any]]) -> list[Timing]:
     """Return each runner's best wall time. They take turns, so noise falls on all alike."""
     best = {name: Timing(name, float("inf"), None) for name in runners}
@@ -92,10 +71,22 @@ def agree(*answers: Any) -> None:
         raise AssertionError(f"the answers differ: {answers}")
 
 
-def speedup(work: str, ours: Timing, peer: Timing, at_least: float | None) -> Row:
-    return Row(work, f"{ours}, {peer}", peer.seconds / ours.seconds, "x faster", at_least)
+def traced_peak(run: Callable[[], Any]) -> int:
+    """Return the most bytes that `run` has allocated at once."""
+    tracemalloc.start()
+    run()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
 
 
-def slowdown(work: str, ours: Timing, base: Timing, at_most: float | None) -> Row:
-    ratio = ours.seconds / base.seconds
-    return Row(work, f"{ours}, {base}", ratio, "x the time", at_most=at_most)
+def speedup(work: str, ours: Timing, peer: Timing) -> Measurement:
+    return Measurement(work, f"{ours}, {peer}", f"{_times(peer.seconds / ours.seconds)} faster")
+
+
+def slowdown(work: str, ours: Timing, base: Timing) -> Measurement:
+    return Measurement(work, f"{ours}, {base}", f"{_times(ours.seconds / base.seconds)} the time")
+
+
+def _times(ratio: float) -> str:
+    return f"{ratio:,.0f}x" if ratio >= 100 else f"{ratio:.3g}x"

@@ -2,22 +2,29 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
+import edalign
 from benchmarks.harness import Timing, agree, race
 from edalign import Scoring
 
 Runner = Callable[[], int | float]
 
 LINEAR, AFFINE = Scoring(), Scoring(2, -4, -6, -2)
+SCORINGS = {"linear": LINEAR, "affine": AFFINE}
 EDIT, WFA = Scoring.preset("edit"), Scoring(0, -4, -8, -2)
 
 _PARASAIL_MODES = {"semiglobal": "sg", "global": "nw", "local": "sw", "infix": "sg_dx"}
 _SATURATED = float("nan")
 
 
-def against(ours: Runner, peers: dict[str, Runner]) -> tuple[Timing, Timing]:
+def ours(query: Any, subject: Any, **options: Any) -> Runner:
+    return lambda: edalign.align(query, subject, **options).score
+
+
+def against(run: Runner, peers: dict[str, Runner]) -> tuple[Timing, Timing]:
     """Return our timing and that of the fastest peer setting that does not overflow."""
-    mine, *theirs = race({"ours": ours, **peers})
+    mine, *theirs = race({"ours": run, **peers})
     sound = [timing for timing in theirs if timing.result is not _SATURATED]
     agree(mine.result, *(timing.result for timing in sound))
     return mine, min(sound, key=lambda timing: timing.seconds)

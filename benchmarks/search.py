@@ -1,54 +1,53 @@
-"""Approximate search in a bacterial genome."""
+"""Approximate search in a bacterial genome, against edlib and Sassy."""
 
 import random
 from collections.abc import Iterator
-from pathlib import Path
 
 import edalign
-from benchmarks.harness import Data, Row, Unavailable, agree, race, speedup, target
+from benchmarks.harness import Data, Measurement, agree, race, speedup
+from benchmarks.inputs import genome
 
-GENOME = Path("/usr/share/doc/ragout/examples/E.Coli/references/MG1655-K12.fasta.gz")
 LENGTH, MAX_EDITS = 100, 10
 WORK = f"{LENGTH} letters within {MAX_EDITS} edits, in E. coli"
 
 
 def _problem() -> tuple[str, str]:
     """Return a piece of the genome with a few errors of each kind, and the genome."""
-    if not GENOME.exists():
-        raise Unavailable("Debian's ragout-examples is not installed")
-    genome = next(edalign.read(GENOME)).letters
+    text = genome("E.Coli", "MG1655-K12")
     rng = random.Random(1)
-    start = rng.randrange(len(genome) - LENGTH)
-    pattern = list(genome[start : start + LENGTH])
+    start = rng.randrange(len(text) - LENGTH)
+    pattern = list(text[start : start + LENGTH])
     for place in rng.sample(range(LENGTH), 6):
         pattern[place] = rng.choice("ACGT")
     pattern.insert(70, pattern.pop(30))
-    return "".join(pattern), genome
+    return "".join(pattern), text
 
 
-@target("S1")
-def search(_: Data) -> Iterator[Row]:
+def search(_: Data) -> Iterator[Measurement]:
     import edlib
 
-    pattern, genome = _problem()
+    pattern, text = _problem()
 
-    def ours() -> int:
-        return min(hit.edits for hit in edalign.search(pattern, genome, max_edits=MAX_EDITS).hits)
+    def with_edalign() -> int:
+        return min(hit.edits for hit in edalign.search(pattern, text, max_edits=MAX_EDITS).hits)
 
     def with_edlib() -> int:
-        return edlib.align(pattern, genome, mode="HW", task="path", k=MAX_EDITS)["editDistance"]
+        return edlib.align(pattern, text, mode="HW", task="path", k=MAX_EDITS)["editDistance"]
 
-    mine, peer = race({"ours": ours, "edlib": with_edlib})
+    mine, peer = race({"ours": with_edalign, "edlib": with_edlib})
     agree(mine.result, peer.result)
-    yield speedup(WORK, mine, peer, 5)
+    yield speedup(WORK, mine, peer)
 
     import sassy
 
-    searcher, needle, haystack = sassy.Searcher("dna", rc=False), pattern.encode(), genome.encode()
+    searcher, needle, haystack = sassy.Searcher("dna", rc=False), pattern.encode(), text.encode()
 
     def with_sassy() -> int:
         return min(match.cost for match in searcher.search(needle, haystack, MAX_EDITS))
 
-    mine, peer = race({"ours": ours, "Sassy": with_sassy})
+    mine, peer = race({"ours": with_edalign, "Sassy": with_sassy})
     agree(mine.result, peer.result)
-    yield speedup(WORK, mine, peer, None)
+    yield speedup(WORK, mine, peer)
+
+
+BENCHMARKS = (search,)

@@ -1,31 +1,16 @@
-"""`auto` against the specialists in similar sequences, and on threads and short reads."""
+"""`auto` against the specialists in similar sequences, edlib and WFA2."""
 
-import random
 import subprocess
 import sys
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from unittest.mock import patch
 
-import edalign
-from benchmarks.alignment import ours, random_dna, with_errors
-from benchmarks.harness import Data, Row, agree, race, slowdown, speedup, target
-from benchmarks.peers import (
-    AFFINE,
-    EDIT,
-    WFA,
-    against,
-    edlib_runners,
-    parasail_runners,
-    wfa_runners,
-)
+from benchmarks.harness import Data, Measurement, agree, race, slowdown, speedup
+from benchmarks.inputs import ORIGINALS, mutant_files, random_dna
+from benchmarks.peers import AFFINE, EDIT, WFA, against, edlib_runners, ours, wfa_runners
 from edalign.alignment.methods import tiled as auto
 from edalign.alignment.methods.tiled.corridor import Guess
 
-ORIGINALS = {
-    "Phage": "pairs/phage/Enterobacteria_phage_1.fasta",
-    "1 Mb": "pairs/chrom_1mb/Chromosome_2890043_3890042_0.fasta",
-}
 _PEAK_MEMORY = """
 import sys, edalign
 query, target = (next(edalign.read(path)) for path in sys.argv[1:])
@@ -34,85 +19,51 @@ print(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
 """
 
 
-def _files(name: str, percent: int) -> tuple[str, str]:
-    return f"{ORIGINALS[name].rpartition('/')[0]}/mutated_{percent}_perc.fasta", ORIGINALS[name]
-
-
-def _against_wfa(data: Data, name: str, percent: int, modes: tuple[str, ...], goal: float) -> Row:
-    query, subject = map(data.letters, _files(name, percent))
+def _against_wfa(data: Data, name: str, percent: int, modes: tuple[str, ...]) -> Measurement:
+    query, subject = map(data.letters, mutant_files(name, percent))
     run = ours(query, subject, scoring=WFA, mode="global")
     timings = against(run, wfa_runners(query, subject, modes))
-    return speedup(f"{name} at {percent}%, affine", *timings, goal)
+    return speedup(f"{name} at {percent}% identity, affine", *timings)
 
 
-@target("B1")
-def edit_distance(data: Data) -> Iterator[Row]:
+def edit_distance(data: Data) -> Iterator[Measurement]:
     for name in ORIGINALS:
         for percent in (99, 90):
-            query, subject = map(data.letters, _files(name, percent))
+            query, subject = map(data.letters, mutant_files(name, percent))
             run = ours(query, subject, scoring=EDIT, mode="global")
             timings = against(run, edlib_runners(query, subject))
-            yield speedup(f"{name} at {percent}%, edit distance", *timings, 1.5)
+            yield speedup(f"{name} at {percent}% identity, edit distance", *timings)
 
 
-@target("B2")
-def divergent_affine(data: Data) -> Iterator[Row]:
-    yield _against_wfa(data, "Phage", 90, ("high", "biwfa"), 3)
+def divergent_affine(data: Data) -> Iterator[Measurement]:
+    yield _against_wfa(data, "Phage", 90, ("high", "biwfa"))
 
 
-@target("B3")
-def close_affine(data: Data) -> Iterator[Row]:
+def close_affine(data: Data) -> Iterator[Measurement]:
     for name in ORIGINALS:
-        yield _against_wfa(data, name, 99, ("high", "biwfa"), 1)
+        yield _against_wfa(data, name, 99, ("high", "biwfa"))
 
 
-@target("B4")
-def nearly_identical(data: Data) -> Iterator[Row]:
+def nearly_identical(data: Data) -> Iterator[Measurement]:
     query = data.letters("pairs/corona/sars-cov-2_BA.1.fa")
     subject = data.letters("pairs/corona/sars-cov-2_MN908947.3.fa")
     run = ours(query, subject, scoring=WFA, mode="global")
     timings = against(run, wfa_runners(query, subject, ("high", "biwfa")))
-    yield slowdown("SARS-CoV-2 BA.1, affine", *timings, 4)
+    yield slowdown("SARS-CoV-2 BA.1, affine", *timings)
 
 
-@target("B5")
-def free_ends(data: Data) -> Iterator[Row]:
-    files = _files("1 Mb", 99)
+def free_ends(data: Data) -> Iterator[Measurement]:
+    files = mutant_files("1 Mb", 99)
     pair = [data.letters(name) for name in files]
     free, fixed = race({m: ours(*pair, scoring=AFFINE, mode=m) for m in ("semiglobal", "global")})
     agree(free.result >= fixed.result, True)
-    yield slowdown("1 Mb at 99%, affine", free, fixed, 2)
+    yield slowdown("1 Mb at 99% identity, affine", free, fixed)
     command = [sys.executable, "-c", _PEAK_MEMORY, *(str(data.path(name)) for name in files)]
     kibibytes = int(subprocess.run(command, capture_output=True, check=True).stdout)
-    yield Row("The same", "peak of the whole process", kibibytes * 1024 / 1e6, "MB", at_most=400)
+    yield Measurement("The same", f"peak of the whole process {kibibytes * 1024 / 1e6:,.0f} MB")
 
 
-@target("B6")
-def threads_on_one_pair(data: Data) -> Iterator[Row]:
-    pairs = {
-        "Unrelated 100 kb": [random_dna(100_000, 1), random_dna(100_000, 2)],
-        "Unrelated 400 kb": [random_dna(400_000, 1), random_dna(400_000, 2)],
-        "1 Mb at 90%": [data.letters(name) for name in _files("1 Mb", 90)],
-    }
-    for work, pair in pairs.items():
-        alone = ours(*pair, scoring=AFFINE, mode="global")
-        two, one = race(
-            {"2 threads": ours(*pair, scoring=AFFINE, mode="global", threads=2), "1 thread": alone}
-        )
-        agree(one.result, two.result)
-        yield speedup(f"{work}, affine", two, one, 1.7)
-    with ThreadPoolExecutor(2) as pool:
-        together, in_turn = race(
-            {
-                "at once": lambda: [work.result() for work in [pool.submit(alone) for _ in "12"]],
-                "in turn": lambda: [alone() for _ in "12"],
-            }
-        )
-    yield speedup("The machine's limit: two separate runs", together, in_turn, None)
-
-
-@target("B8")
-def cost_of_skipping(_: Data) -> Iterator[Row]:
+def cost_of_skipping(_: Data) -> Iterator[Measurement]:
     """With nothing to skip, looking for a bound must be nearly free."""
     run = ours(random_dna(30_000, 1), random_dna(30_000, 2), scoring=AFFINE, mode="global")
 
@@ -122,28 +73,14 @@ def cost_of_skipping(_: Data) -> Iterator[Row]:
 
     looking, not_looking = race({"ours": run, "with no search for a bound": blind})
     agree(looking.result, not_looking.result)
-    yield slowdown("Unrelated 30 kb, global, affine", looking, not_looking, 1.1)
+    yield slowdown("Unrelated 30 kb, global, affine", looking, not_looking)
 
 
-@target("B7")
-def short_reads(_: Data) -> Iterator[Row]:
-    rng, subject = random.Random(1), random_dna(5000, 4)
-    starts = [rng.randrange(4800) for _ in range(10_000)]
-    reads = [with_errors(subject[start : start + 170], 0.03, start)[:150] for start in starts]
-
-    def run() -> int | float:
-        return sum(
-            edalign.align(read, subject, mode="infix", scoring=AFFINE).score for read in reads
-        )
-
-    timings = against(run, parasail_runners(reads, subject, AFFINE, "infix"))
-    yield speedup("10,000 reads of 150 in 5 kb, affine", *timings, 3)
-
-
-@target("B9")
-def one_tiny_pair(_: Data) -> Iterator[Row]:
-    subject = random_dna(100, 5)
-    query = with_errors(subject, 0.05, 5)
-    run = ours(query, subject, scoring=EDIT, mode="global")
-    timings = against(run, edlib_runners(query, subject))
-    yield slowdown("100 letters, edit distance", *timings, None)
+BENCHMARKS = (
+    edit_distance,
+    divergent_affine,
+    close_affine,
+    nearly_identical,
+    free_ends,
+    cost_of_skipping,
+)

@@ -1,37 +1,38 @@
-"""The thesis's tree methods."""
+"""The survivor tree methods, against Biopython and on a growing target."""
 
 from collections.abc import Iterator
 
 from Bio.Align import PairwiseAligner
 
 import edalign
-from benchmarks.alignment import LET_60, ours, random_dna
-from benchmarks.harness import Data, Row, agree, race, slowdown, speedup, target
+from benchmarks.harness import Data, Measurement, agree, race, slowdown, speedup
+from benchmarks.inputs import LET_60, random_dna
+from benchmarks.peers import ours
 
 TREES = "pruned", "compact", "branching", "bitpacked"
 
 
-@target("T1")
-def let_60_with_trees(data: Data) -> Iterator[Row]:
+def let_60_with_trees(data: Data) -> Iterator[Measurement]:
     query, subject = map(data.letters, LET_60)
     peer = PairwiseAligner(match_score=1, mismatch_score=-1, gap_score=-1, end_gap_score=0)
     runners = {method: ours(query, subject, method=method) for method in TREES}
     *mine, theirs = race(runners | {"Biopython": lambda: peer.align(query, subject)[0].score})
     agree(theirs.result, *(timing.result for timing in mine))
     for timing in mine:
-        yield speedup(f"let-60, `{timing.name}`", timing, theirs, 4)
+        yield speedup(f"let-60, `{timing.name}`", timing, theirs)
 
 
-@target("T2")
-def ten_times_the_rows(_: Data) -> Iterator[Row]:
+def ten_times_the_rows(_: Data) -> Iterator[Measurement]:
     query, tall = random_dna(2862, 1), random_dna(28_620, 2)
     subjects = {"28,620 rows": tall, "2,862 rows": tall[:2862]}
     for method in TREES:
         timings = race({name: ours(query, rows, method=method) for name, rows in subjects.items()})
         for timing in timings:
             agree(timing.result, ours(query, subjects[timing.name])())
-        yield slowdown(f"Ten times the rows, `{method}`", timings[0], timings[1], 12)
+        yield slowdown(f"Ten times the rows, `{method}`", timings[0], timings[1])
     peak = edalign.align(query, tall, method="branching").stats.peak_nodes or 0
-    yield Row(
-        "The same, `branching`", "peak, against 2n + 3", peak, "nodes", at_most=2 * len(query) + 3
-    )
+    bound = 2 * len(query) + 3
+    yield Measurement("The same, `branching`", f"peak {peak:,} nodes, where 2n + 3 is {bound:,}")
+
+
+BENCHMARKS = (let_60_with_trees, ten_times_the_rows)

@@ -1,4 +1,4 @@
-"""How long a user waits, for whole processes."""
+"""How long a user waits for a command to start, and for the history to be listed."""
 
 import os
 import pty
@@ -7,13 +7,21 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import UTC, datetime
 from pathlib import Path
 from time import perf_counter
 
-from benchmarks.harness import Data, Row, agree, race, slowdown, target
+from sqlalchemy import insert
+
+from benchmarks.harness import Data, Measurement, agree, race, slowdown
+from edalign_storage.mapping import to_columns
+from edalign_storage.runs import DONE, Run
+from edalign_storage.store import Store
+from edalign_storage.tables import RunTable
 
 EDALIGN = str(Path(sys.executable).with_name("edalign"))
 SMALL_PAIR = [EDALIGN, "align", "GCGTGG", "ACG{CC,T,}GG"]
+RUNS = 10_000
 _EMPTY_APP = """
 from textual.app import App
 from textual.widgets import Label
@@ -50,14 +58,13 @@ def _first_frame(command: list[str], environment: dict[str, str]) -> None:
     os.close(screen)
 
 
-@target("U1")
-def light_commands(_: Data) -> Iterator[Row]:
+def light_commands(_: Data) -> Iterator[Measurement]:
     with _own_history() as environment:
         _run(SMALL_PAIR, environment)
         for arguments in (["--help"], ["runs", "list"]):
             imports = _run([EDALIGN, *arguments], environment | {"PYTHONPROFILEIMPORTTIME": "1"})
             agree(" numba\n" in imports, False)
-        ours, empty = race(
+        app, empty = race(
             {
                 "edalign": lambda: _first_frame([EDALIGN], environment),
                 "an empty app": lambda: _first_frame(
@@ -65,27 +72,39 @@ def light_commands(_: Data) -> Iterator[Row]:
                 ),
             }
         )
-    yield slowdown("First frame", ours, empty, 2)
+    yield slowdown("First frame of the app", app, empty)
 
 
-@target("U2")
-def warm_start(_: Data) -> Iterator[Row]:
+def warm_start(_: Data) -> Iterator[Measurement]:
     imports = [sys.executable, "-c", "import numba, sqlmodel"]
     with _own_history() as environment:
-        ours, base = race(
+        aligning, base = race(
             {
                 "edalign": lambda: _run(SMALL_PAIR, environment),
                 "importing numba and sqlmodel": lambda: _run(imports, environment),
             }
         )
-    yield slowdown("Warm `align` of a small pair", ours, base, 2)
+    yield slowdown("Warm `align` of a small pair", aligning, base)
 
 
-@target("U3")
-def cold_start(_: Data) -> Iterator[Row]:
+def cold_start(_: Data) -> Iterator[Measurement]:
     with _own_history() as environment, tempfile.TemporaryDirectory() as cache:
         start = perf_counter()
         notice = _run(SMALL_PAIR, environment | {"EDALIGN_CACHE": cache})
         seconds = perf_counter() - start
     agree("compiling" in notice, True)
-    yield Row("First ever `align`", "whole process, with compiling", seconds, "s", at_most=15)
+    yield Measurement("First ever `align`", f"whole process, with compiling, {seconds:.1f} s")
+
+
+def a_long_history(_: Data) -> Iterator[Measurement]:
+    run = Run(None, datetime.now(UTC), "align", DONE, inputs="query vs target", seconds=0.1)
+    with tempfile.TemporaryDirectory() as scratch:
+        store = Store(Path(scratch, "history.db"))
+        with store.database.transaction(write=True) as session:
+            session.connection().execute(insert(RunTable), [to_columns(run)] * RUNS)
+        [listing] = race({"listing": store.runs})
+    agree(len(listing.result), RUNS)
+    yield Measurement(f"List {RUNS:,} runs", str(listing))
+
+
+BENCHMARKS = (light_commands, warm_start, cold_start, a_long_history)

@@ -1,0 +1,38 @@
+"""The sequences of the benchmarks: public files, and DNA generated from seeds."""
+
+import random
+from pathlib import Path
+
+from benchmarks.harness import Data, Unavailable
+
+LET_60 = "thesis/let-60_N2.txt", "thesis/let-60_CB4856.txt"
+MITOCHONDRIA = "pairs/mito/MT-orang.fa", "pairs/mito/MT-human.fa"
+ORIGINALS = {
+    "Phage": "pairs/phage/Enterobacteria_phage_1.fasta",
+    "1 Mb": "pairs/chrom_1mb/Chromosome_2890043_3890042_0.fasta",
+}
+_GENOMES = Path("/usr/share/doc/ragout/examples")
+
+
+def mutant_files(name: str, percent: int) -> tuple[str, str]:
+    """Return the files of a mutant with `percent` identity, and of its original."""
+    return f"{ORIGINALS[name].rpartition('/')[0]}/mutated_{percent}_perc.fasta", ORIGINALS[name]
+
+
+def genome(species: str, strain: str) -> str:
+    if not _GENOMES.is_dir():
+        raise Unavailable("Debian's ragout-examples is not installed")
+    return Data(_GENOMES / species / "references").letters(f"{strain}.fasta.gz")
+
+
+def random_dna(length: int, seed: int) -> str:
+    return "".join(random.Random(seed).choices("ACGT", k=length))
+
+
+def with_errors(letters: str, rate: float, seed: int) -> str:
+    """Substitute, double or drop about `rate` of the letters."""
+    rng = random.Random(seed)
+    return "".join(
+        rng.choice([*"ACGT".replace(letter, ""), letter * 2, ""]) if rng.random() < rate else letter
+        for letter in letters
+    )
