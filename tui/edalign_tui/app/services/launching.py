@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from edalign.alignment.estimate import Estimate
-from edalign.alignment.methods.tree.snapshots import TreeGrowth
 from edalign.alignment.options import AlignOptions
 from edalign.alignment.result import Alignment, Span, Subproblem
 from edalign.distance.result import Distances
@@ -16,6 +15,7 @@ from edalign.examples import Example
 from edalign.options import parse_size
 from edalign.sequences.notices import warn
 from edalign.sequences.record import Record
+from edalign.studies.tree_growth import TreeGrowth
 from edalign.text import format_size
 from edalign_tui.app.forms import FORMS, Form, Values
 from edalign_tui.app.services.library import Entry, Library
@@ -121,6 +121,6 @@ def distance_pair_job(job: Job, result: Distances, pair: tuple[int, int]) -> Job
 
 
 def grow(query: Record, target: Record, options: AlignOptions) -> TreeGrowth:
-    from edalign.alignment.methods.tree.growth import grow_tree
+    from edalign.studies.tree_growth import grow_tree
 
     return grow_tree(query, target, options)

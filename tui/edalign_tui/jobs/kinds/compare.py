@@ -8,7 +8,7 @@ from edalign.alignment.estimate import Estimate, estimate_pairs
 from edalign.alignment.methods import METHODS
 from edalign.errors import check_choice
 from edalign.options import Option
-from edalign.studies.reports import Comparison
+from edalign.studies.comparison import Comparison
 from edalign.text import plural
 from edalign_storage.metrics import Metrics
 from edalign_tui.jobs.align_options import (
