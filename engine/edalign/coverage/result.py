@@ -1,27 +1,43 @@
-"""What a covering returns."""
+"""What a covering returns, and how it reads as text.
 
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
+Coordinates are 0-based and half-open, but the text counts from 1 and includes both ends.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, astuple, dataclass, field, replace
 from functools import cached_property
+from heapq import nlargest
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.coverage.stats import CoverageStats
-from edalign.coverage.sweep import SweepPoint
 from edalign.sequences.origin import Origin
 from edalign.sequences.record import Record
+from edalign.text import align_columns, escape_controls, percent, plural
 
-SEGMENT_ROW = np.dtype(
-    [(name, "<i4") for name in ("target_start", "target_end", "source_record", "source_start")]
-    + [("reverse", "?")]
-)
+_COORDINATES = ("target_start", "target_end", "source_record", "source_start")
+SEGMENT_ROW = np.dtype([(name, "<i4") for name in _COORDINATES] + [("reverse", "?")])
+
+Curve = tuple[tuple[int, float], ...]
+Shares = NDArray[np.float64]
+
+_CURVES = ("cursor_curve", "arc_curve")
+_ORIGIN = ("contig", "start", "length")
+_PLAIN = (
+    "target_name", "target_length", "min_length", "chance_length", "method", "alphabet", "strand",
+)  # fmt: skip
+
+_MOST_LINES = 50
+"""A longer table is cut to its longest rows."""
+_MAP_WIDTH = 72
+_BAR_WIDTH = 20
+_LEGEND = "> direct   < reverse   : less than half covered   . not covered"
 
 
 @dataclass(frozen=True)
 class Segment:
-    """A part of the target and a place where it occurs in record `source_record` of the source.
+    """A part of the target and where it occurs in record `source_record` of the source.
 
     Source coordinates are on the forward strand, also when `strand` is `-`.
     """
@@ -43,9 +59,75 @@ class Segment:
 
     @classmethod
     def from_row(cls, row: tuple[int, ...], sources: Sequence[tuple[str, int]]) -> "Segment":
-        start, end, record, place, reverse = row
-        name = sources[record][0]
-        return cls(start, end, name, place, place + end - start, "+-"[reverse], record)
+        start, end, record, source_start, reverse = row
+        return cls(
+            target_start=start,
+            target_end=end,
+            source_name=sources[record][0],
+            source_start=source_start,
+            source_end=source_start + end - start,
+            strand="+-"[reverse],
+            source_record=record,
+        )
+
+
+@dataclass(frozen=True)
+class Iterations:
+    """The steps of BpMatch: after an uncovered letter, after a segment, and in its inner loop."""
+
+    case1: int
+    case2: int
+    inner: int
+
+
+@dataclass(frozen=True)
+class CoverageStats:
+    """Only `bpgraph` counts nodes, arcs, cursors and iterations.
+
+    Nodes, arcs and cursors are those of the source's own graph, not of its reverse complement's.
+    `seconds` includes the part of the index that this call had to build.
+    """
+
+    nodes: int | None = None
+    direct_arcs: int | None = None
+    lateral_arcs: int | None = None
+    cursors_left: int | None = None
+    peak_cursors: int | None = None
+    iterations: Iterations | None = None
+    peak_bytes: int = 0
+    seconds: float = 0.0
+    compile_seconds: float = 0.0
+    cursor_curve: Curve = ()
+    """Samples of the letters read and the cursors then alive."""
+    arc_curve: Curve = ()
+    """For each run of nodes, its first node and the mean of the lateral arcs that leave one."""
+
+    def to_dict(self) -> dict[str, Any]:
+        curves = {name: [list(sample) for sample in getattr(self, name)] for name in _CURVES}
+        return vars(self) | curves | {"iterations": self.iterations and asdict(self.iterations)}
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> "CoverageStats":
+        curves = {name: tuple(map(tuple, data[name])) for name in _CURVES}
+        iterations = data["iterations"] and Iterations(**data["iterations"])
+        values: dict[str, Any] = data | curves | {"iterations": iterations}
+        return cls(**values)
+
+
+@dataclass(frozen=True)
+class SweepPoint:
+    """The covering at one length, with its count of segments. Only `bpgraph` has iterations."""
+
+    min_length: int
+    covered: int
+    coverage: float
+    segments: int
+    iterations: Iterations | None
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> "SweepPoint":
+        iterations = data["iterations"] and Iterations(**data["iterations"])
+        return replace(cls(**data), iterations=iterations)
 
 
 @dataclass(frozen=True)
@@ -105,7 +187,7 @@ class Coverage:
 
     @property
     def by_chance(self) -> bool:
-        """Whether `min_length` is so short that the coverage says nothing about kinship."""
+        """Whether `min_length` is so short that the coverage says nothing about homology."""
         return self.min_length <= self.chance_length
 
     def to_dict(self) -> dict[str, Any]:
@@ -141,19 +223,129 @@ class Coverage:
         )
 
     def __str__(self) -> str:
-        from edalign.coverage.text import format_coverage
-
-        return format_coverage(self)
-
-
-_COORDINATES = ("target_start", "target_end", "source_record", "source_start")
-_ORIGIN = ("contig", "start", "length")
-_PLAIN = (
-    "target_name", "target_length", "min_length", "chance_length", "method", "alphabet", "strand",
-)  # fmt: skip
+        """Return a summary, a map of the target, and the sweep or else the segments and gaps."""
+        parts = [list(_summary(self))]
+        if self.target_length:
+            parts.append(_target_map(self))
+        parts += [_sweep(self)] if self.sweep else [_segments(self), _gaps(self)]
+        return "\n\n".join("\n".join(lines) for lines in parts if lines)
 
 
 def count_covered(starts: NDArray[np.int32], ends: NDArray[np.int32]) -> int:
     """Return the size of the union of intervals whose starts and ends both ascend."""
     overlaps = np.maximum(ends[:-1] - starts[1:], 0)
     return int((ends - starts).sum() - overlaps.sum())
+
+
+def strand_shares(
+    coverage: Coverage, width: int, start: int = 0, end: int | None = None
+) -> tuple[Shares, Shares]:
+    """Cut `start:end` of the target into `width` columns, and return what each strand covers.
+
+    Where two segments overlap the earlier counts, so a column's two shares add up to at most 1.
+    """
+    edges = np.linspace(start, coverage.target_length if end is None else end, width + 1)
+    table = coverage.table
+    ends = table["target_end"]
+    starts = np.maximum(table["target_start"], np.append(0, ends[:-1]))
+    shares = []
+    for chosen in (~table["reverse"], table["reverse"]):
+        # The covered letters before a position grow along each segment, and are level between.
+        corners = np.column_stack((starts[chosen], ends[chosen])).ravel()
+        totals = np.append(0, np.cumsum((ends - starts)[chosen])).repeat(2)[1:-1]
+        before = np.interp(edges, corners, totals) if len(corners) else np.zeros(width + 1)
+        shares.append(np.diff(before) / np.maximum(np.diff(edges), 1e-9))
+    return shares[0], shares[1]
+
+
+def _target_map(coverage: Coverage) -> list[str]:
+    """Return a line of marks, and under it the first and last position and the legend."""
+    width = min(_MAP_WIDTH, coverage.target_length)
+    marks = "".join(map(_mark, *strand_shares(coverage, width)))
+    return [marks, "1" + f" {coverage.target_length:,}".rjust(width - 1), _LEGEND]
+
+
+def _mark(direct: float, reverse: float) -> str:
+    if direct + reverse < 0.5:
+        return ":" if direct + reverse > 1e-9 else "."
+    return ">" if direct >= reverse else "<"
+
+
+def _summary(coverage: Coverage) -> Iterator[str]:
+    sources, stats = coverage.sources, coverage.stats
+    source = escape_controls(sources[0][0]) if len(sources) == 1 else plural(len(sources), "record")
+    strands = "both strands" if coverage.strand == "both" else "direct only"
+    yield f"Source:    {source}, {plural(sum(size for _, size in sources), 'letter')}"
+    target = escape_controls(coverage.target_name)
+    yield f"Target:    {target}, {plural(coverage.target_length, 'letter')}"
+    share = percent(coverage.coverage)
+    yield f"Covered:   {coverage.covered:,}/{coverage.target_length:,} ({share})"
+    yield (
+        f"Segments:  {coverage.segment_count:,} of length {coverage.min_length:,} or more "
+        f"({coverage.alphabet}, {strands}, method {coverage.method})"
+    )
+    yield f"Longest:   {_longest(coverage.longest_common, len(sources) > 1)}"
+    if stats.iterations:
+        yield (
+            f"BpGraph:   {stats.nodes:,} nodes, {stats.direct_arcs:,} direct and "
+            f"{stats.lateral_arcs:,} lateral arcs, {stats.cursors_left:,} cursors left"
+        )
+        yield "Steps:     {:,} in case 1, {:,} in case 2, {:,} in its inner loop".format(
+            *astuple(stats.iterations)
+        )
+
+
+def _longest(common: Segment | None, with_name: bool) -> str:
+    if common is None:
+        return "no common substring"
+    source = escape_controls(common.source_name) if with_name else "source"
+    return (
+        f"common substring of {common.length:,}: target {common.target_start + 1:,}-"
+        f"{common.target_end:,}, {source} {common.source_start + 1:,}-{common.source_end:,} "
+        f"({common.strand})"
+    )
+
+
+def _segments(coverage: Coverage) -> list[str]:
+    table = coverage.table
+    shown = _longest_rows((table["target_end"] - table["target_start"]).tolist())
+    segments = [Segment.from_row(row, coverage.sources) for row in table[shown].tolist()]
+    rows = [
+        (s.target_start + 1, s.target_end, s.length, s.strand, s.source_name, s.source_start + 1,
+         s.source_end)
+        for s in segments
+    ]  # fmt: skip
+    header = ("Start", "End", "Length", "Strand", "Source", "From", "To")
+    return _titled("Segments", len(table), "--format tsv", header, rows)
+
+
+def _gaps(coverage: Coverage) -> list[str]:
+    shown = _longest_rows([end - start for start, end in coverage.gaps])
+    rows = [(start + 1, end, end - start) for start, end in (coverage.gaps[i] for i in shown)]
+    return _titled("Gaps", len(coverage.gaps), "--format json", ("Start", "End", "Length"), rows)
+
+
+def _longest_rows(lengths: list[int]) -> list[int]:
+    return sorted(nlargest(_MOST_LINES, range(len(lengths)), key=lengths.__getitem__))
+
+
+def _titled(
+    title: str, total: int, remedy: str, header: tuple[str, ...], rows: Sequence[Sequence[object]]
+) -> list[str]:
+    if len(rows) < total:
+        title += f" (the {len(rows)} longest of {total:,}; {remedy} has them all)"
+    return [title, *align_columns(header, rows)] if rows else []
+
+
+def _sweep(coverage: Coverage) -> list[str]:
+    header = ["Length", "Covered", "Share", "", "Segments"]
+    if coverage.sweep[0].iterations:
+        header += ["Case 1", "Case 2", "Inner"]
+    rows = [
+        (point.min_length, point.covered, percent(point.coverage).rjust(6),
+         "#" * round(_BAR_WIDTH * point.coverage), point.segments,
+         *(astuple(point.iterations) if point.iterations else ()))
+        for point in coverage.sweep
+    ]  # fmt: skip
+    note = f"Sweep (up to length {coverage.chance_length:.1f}, chance covers nearly everything)"
+    return [note, *align_columns(header, rows)]

@@ -24,12 +24,12 @@ _LEAST_DNA_SHARE = 0.9
 
 
 @dataclass(frozen=True)
-class Source:
+class CoverSource:
     records: tuple[Record, ...]
     alphabet: str
 
     @classmethod
-    def of(cls, records: Sequence[Record], alphabet: str | None, *targets: Record) -> "Source":
+    def of(cls, records: Sequence[Record], alphabet: str | None, *targets: Record) -> "CoverSource":
         """Check `records`. Any `targets` have a say in the alphabet, and are seen to fit it."""
         if not records:
             raise InputError("there is no record; give at least one sequence", "source")
@@ -83,7 +83,7 @@ class Source:
         letters = (set(record.letters) for record in self.records)
         return _SIZES.get(self.alphabet) or max(len(set().union(*letters)), 2)
 
-    def length_to_spell(self, count: int) -> int:
+    def ceil_log(self, count: int) -> int:
         """Return ceil(log_d(count)), and at least 1, free of rounding errors."""
         length = 1
         while self.alphabet_size**length < count:
@@ -92,12 +92,12 @@ class Source:
 
     @property
     def default_length(self) -> int:
-        return self.length_to_spell(self.length**2)
+        return self.ceil_log(self.length**2)
 
     @cached_property
     def chance_length(self) -> float:
         """log_d(n), exact when it is whole."""
-        whole = self.length_to_spell(self.length)
+        whole = self.ceil_log(self.length)
         if self.alphabet_size**whole == self.length:
             return float(whole)
         return math.log(max(self.length, 1), self.alphabet_size)
@@ -107,12 +107,12 @@ class Source:
         return np.cumsum([0, *(len(record) + 1 for record in self.records[:-1])])
 
     def to_table(self, rows: NDArray[np.int32]) -> NDArray[np.void]:
-        """Turn a kernel's rows, whose places are in the joined records, into `SEGMENT_ROW`s."""
-        starts, ends, places, reverse = rows.T
-        records = np.searchsorted(self._offsets, places, side="right") - 1
+        """Turn a `MatchTable`, whose positions are in the joined records, into `SEGMENT_ROW`s."""
+        starts, ends, positions, reverse = rows.T
+        records = np.searchsorted(self._offsets, positions, side="right") - 1
         table = np.empty(len(rows), SEGMENT_ROW)
         table["target_start"], table["target_end"], table["reverse"] = starts, ends, reverse
-        table["source_record"], table["source_start"] = records, places - self._offsets[records]
+        table["source_record"], table["source_start"] = records, positions - self._offsets[records]
         return table
 
 

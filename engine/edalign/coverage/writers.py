@@ -1,16 +1,16 @@
-"""Coverings as BED, PAF, TSV or text. Coordinates are 0-based and half-open, but in text."""
+"""The output formats of coverings. Coordinates are 0-based and half-open, except in text."""
 
-from collections.abc import Iterable, Iterator
+import json
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import astuple
-from typing import TextIO
+from typing import NamedTuple, TextIO
 
 from edalign.alignment.writers.sam import UNKNOWN_QUALITY
 from edalign.coverage.result import Coverage
-from edalign.coverage.text import format_coverage
+from edalign.output import OutputFormat
 from edalign.sequences.origin import Origin
+from edalign.sequences.record import Record
 from edalign.text import escape_controls, tsv_line
-
-FORMATS = ("text", "json", "tsv", "bed", "paf")
 
 _SEGMENT_COLUMNS = (
     "target", "target_start", "target_end", "length", "strand",
@@ -22,66 +22,91 @@ _SWEEP_COLUMNS = (
 _BEST_BED_SCORE = 1000
 
 
-def write_coverages(format: str, out: TextIO, coverages: Iterable[Coverage]) -> None:
-    """Write any of `FORMATS` but JSON. As TSV, a sweep takes the place of the segments."""
+def _text(coverages: Iterable[Coverage], _: Sequence[Record]) -> Iterator[str]:
     for number, coverage in enumerate(coverages):
-        if format == "text":
-            out.write("\n" * bool(number) + format_coverage(coverage) + "\n")
-        elif format == "tsv":
-            if not number:
-                out.write(tsv_line(_SWEEP_COLUMNS if coverage.sweep else _SEGMENT_COLUMNS))
-            out.writelines(map(tsv_line, _sweep(coverage) if coverage.sweep else _table(coverage)))
-        else:
-            rows = {"bed": _bed, "paf": _paf}[format](coverage)
-            out.writelines("\t".join(map(str, row)) + "\n" for row in rows)
+        yield f"\n{coverage}\n" if number else f"{coverage}\n"
 
 
-def _table(coverage: Coverage) -> Iterator[tuple[object, ...]]:
-    for s in coverage.segments:
-        yield (
-            *(coverage.target_name, s.target_start, s.target_end, s.length, s.strand),
-            *(s.source_name, s.source_start, s.source_end),
-        )
+def _json(coverages: Iterable[Coverage], _: Sequence[Record]) -> Iterator[str]:
+    return (json.dumps(coverage.to_dict()) + "\n" for coverage in coverages)
 
 
-def _sweep(coverage: Coverage) -> Iterator[tuple[object, ...]]:
+def _tsv(coverages: Iterable[Coverage], _: Sequence[Record]) -> Iterator[str]:
+    """A sweep takes the place of the segments."""
+    for number, coverage in enumerate(coverages):
+        if not number:
+            yield tsv_line(_SWEEP_COLUMNS if coverage.sweep else _SEGMENT_COLUMNS)
+        yield from _sweep_lines(coverage) if coverage.sweep else _segment_lines(coverage)
+
+
+def _segment_lines(coverage: Coverage) -> Iterator[str]:
+    for segment in coverage.segments:
+        target = coverage.target_name, segment.target_start, segment.target_end
+        source = segment.source_name, segment.source_start, segment.source_end
+        yield tsv_line((*target, segment.length, segment.strand, *source))
+
+
+def _sweep_lines(coverage: Coverage) -> Iterator[str]:
     for point in coverage.sweep:
-        yield (
-            *(coverage.target_name, point.min_length, point.covered, round(point.coverage, 6)),
-            *(point.segments, *(astuple(point.iterations) if point.iterations else [None] * 3)),
-        )
+        counts = point.covered, round(point.coverage, 6), point.segments
+        iterations = astuple(point.iterations) if point.iterations else (None, None, None)
+        yield tsv_line((coverage.target_name, point.min_length, *counts, *iterations))
 
 
-def _bed(coverage: Coverage) -> Iterator[tuple[object, ...]]:
-    """A line is named after its place in the source, as samtools writes a region."""
-    for (contig, _, start, end), strand, (source, _, first, last) in _on_contigs(coverage):
-        name = f"{source}:{first + 1}-{last}"
-        yield contig, start, end, name, min(end - start, _BEST_BED_SCORE), strand
+def _bed(coverages: Iterable[Coverage], _: Sequence[Record]) -> Iterator[str]:
+    """A line is named after its interval in the source, as samtools writes a region."""
+    for target, strand, source in _on_contigs(coverages):
+        name = f"{source.contig}:{source.start + 1}-{source.end}"
+        score = min(target.end - target.start, _BEST_BED_SCORE)
+        yield f"{target.contig}\t{target.start}\t{target.end}\t{name}\t{score}\t{strand}\n"
 
 
-def _paf(coverage: Coverage) -> Iterator[tuple[object, ...]]:
+def _paf(coverages: Iterable[Coverage], _: Sequence[Record]) -> Iterator[str]:
     """The target is PAF's query, since its segments are mapped to the source."""
-    for target, strand, source in _on_contigs(coverage):
-        size = target[3] - target[2]
-        yield *target, strand, *source, size, size, UNKNOWN_QUALITY, "NM:i:0", f"cg:Z:{size}="
+    for target, strand, source in _on_contigs(coverages):
+        size = target.end - target.start
+        row = *target, strand, *source, size, size, UNKNOWN_QUALITY, "NM:i:0", f"cg:Z:{size}="
+        yield "\t".join(map(str, row)) + "\n"
 
 
-_Place = tuple[str, int, int, int]
-"""A contig, its length, and an interval on it."""
+class _ContigInterval(NamedTuple):
+    """The fields are in the order of PAF's columns."""
+
+    contig: str
+    contig_length: int
+    start: int
+    end: int
 
 
-def _on_contigs(coverage: Coverage) -> Iterator[tuple[_Place, str, _Place]]:
+def _on_contigs(
+    coverages: Iterable[Coverage],
+) -> Iterator[tuple[_ContigInterval, str, _ContigInterval]]:
     """Yield each segment on the whole records, also where only regions of them were read."""
-    target = coverage.target_origin or Origin(coverage.target_name, 0, coverage.target_length)
-    for s in coverage.segments:
-        name, length = coverage.sources[s.source_record]
-        source = coverage.source_origins[s.source_record] or Origin(name, 0, length)
-        yield (
-            _place(target, s.target_start, s.target_end),
-            s.strand,
-            _place(source, s.source_start, s.source_end),
-        )
+    for coverage in coverages:
+        target = coverage.target_origin or Origin(coverage.target_name, 0, coverage.target_length)
+        for segment in coverage.segments:
+            name, length = coverage.sources[segment.source_record]
+            source = coverage.source_origins[segment.source_record] or Origin(name, 0, length)
+            yield (
+                _interval(target, segment.target_start, segment.target_end),
+                segment.strand,
+                _interval(source, segment.source_start, segment.source_end),
+            )
 
 
-def _place(origin: Origin, start: int, end: int) -> _Place:
-    return escape_controls(origin.contig), origin.length, origin.start + start, origin.start + end
+def _interval(origin: Origin, start: int, end: int) -> _ContigInterval:
+    contig = escape_controls(origin.contig)
+    return _ContigInterval(contig, origin.length, origin.start + start, origin.start + end)
+
+
+FORMATS: dict[str, OutputFormat] = {
+    "text": OutputFormat(_text, suffix="txt", joinable=True),
+    "json": OutputFormat(_json, suffix="json", joinable=True),
+    "tsv": OutputFormat(_tsv, suffix="tsv"),
+    "bed": OutputFormat(_bed, suffix="bed", joinable=True),
+    "paf": OutputFormat(_paf, suffix="paf", joinable=True),
+}
+
+
+def write_coverages(format: str, out: TextIO, coverages: Iterable[Coverage]) -> None:
+    out.writelines(FORMATS[format].render(coverages, ()))

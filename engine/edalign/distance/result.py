@@ -1,9 +1,25 @@
-"""What an all-against-all comparison returns."""
+"""What an all-against-all comparison returns, and how its matrix and tree read as text.
 
+Nothing here recurses, since a tree can be very deep.
+"""
+
+import re
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
+from io import StringIO
 from typing import Any
 
-Matrix = tuple[tuple[float, ...], ...]
+from edalign.text import align_columns, escape_controls
+
+DistanceRows = tuple[tuple[float, ...], ...]
+BiopythonClade = Any
+
+_MEASURES = {
+    "edit": "edit distance",
+    "identity": "1 - identity",
+    "coverage": "share of both that segments of at least {} leave uncovered",
+}
+_TREES = {"nj": "Neighbour-joining tree (drawn from its midpoint)", "upgma": "UPGMA tree"}
 
 
 @dataclass(frozen=True)
@@ -22,7 +38,7 @@ class Distances:
 
     names: tuple[str, ...]
     measure: str
-    matrix: Matrix = field(repr=False)
+    matrix: DistanceRows = field(repr=False)
     tree: str
     newick: str | None = field(repr=False)
     """None when no tree was asked for."""
@@ -47,6 +63,106 @@ class Distances:
         )
 
     def __str__(self) -> str:
-        from edalign.distance.writers import format_text
+        """Return the matrix with its columns numbered, and the tree drawn."""
+        measure = _MEASURES[self.measure].format(self.min_length)
+        numbers = range(1, len(self.names) + 1)
+        numbered = zip(numbers, self.names, self.matrix, strict=True)
+        rows = [(number, name, *row) for number, name, row in numbered]
+        lines = [f"{len(numbers):,} sequences ({self.alphabet}): {measure}", ""]
+        lines += align_columns(["", "", *map(str, numbers)], rows)
+        if self.newick is not None:
+            lines += ["", _TREES[self.tree], "", *draw_tree(self)]
+        return "\n".join(lines)
 
-        return format_text(self)
+
+def leaf_order(distances: Distances) -> list[int]:
+    """Return the indices of the sequences in the order in which `draw_tree` shows them."""
+    if distances.newick is None:
+        return list(range(len(distances.names)))
+    index = {leaf_label(name): number for number, name in enumerate(distances.names)}
+    return [index[clade.name] for clade, _ in preorder(read_clades(distances)) if not clade.clades]
+
+
+def draw_tree(distances: Distances, width: int = 72) -> list[str]:
+    """Return a line for each leaf and one between each two, then the scale; or none, if no tree.
+
+    Branches get what the names leave of `width`, and at least a third. Forks that are less than
+    a character apart are drawn as one, and a negative branch has no length.
+    """
+    if distances.newick is None:
+        return []
+    nodes = list(preorder(read_clades(distances)))
+    leaves = [clade for clade, _ in nodes if not clade.clades]
+    room = max(width - 3 - max(len(leaf.name) for leaf in leaves), width // 3, 1)
+    deepest = max(depth for _, depth in nodes)
+    column = {clade: round(depth * room / deepest) if deepest else 0 for clade, depth in nodes}
+    line = {leaf: 2 * number for number, leaf in enumerate(leaves)}
+    canvas = [[" "] * (room + 2) for _ in range(2 * len(leaves) - 1)]
+    for clade, _ in reversed(nodes):
+        if clade.clades:
+            left = column[clade]
+            clade.clades = [
+                branch
+                for child in clade.clades
+                for branch in (child.clades if child.clades and column[child] == left else [child])
+            ]
+            top, bottom = line[clade.clades[0]], line[clade.clades[-1]]
+            line[clade] = (top + bottom) // 2
+            for row in range(top, bottom):
+                canvas[row][left] = "|"
+            for child in clade.clades:
+                right = column[child] + (0 if child.clades else 2)
+                canvas[line[child]][left:right] = "+".ljust(right - left, "-")
+    lines = ["".join(row).rstrip() for row in canvas]
+    for leaf in leaves:
+        lines[line[leaf]] += f" {leaf.name}"
+    scale = f"{deepest:,.0f}" if deepest >= 1000 else f"{deepest:.3g}"
+    return [*lines, "", f"|{'-' * (room - 1)}| {scale}"] if deepest else lines
+
+
+def leaf_label(name: str) -> str:
+    """Biopython cannot read back a quote that comes first or after a backslash."""
+    return re.sub(r"(?<![^\\])'", "_", escape_controls(name))
+
+
+def read_clades(distances: Distances) -> BiopythonClade:
+    """Return the root to draw from. Negative branches, which joining can give, have no length."""
+    from Bio.Phylo import NewickIO
+
+    root = next(NewickIO.parse(StringIO(distances.newick))).root
+    for clade, _ in preorder(root):
+        for child in clade.clades:
+            child.branch_length = max(child.branch_length, 0)
+    return _rooted_at_midpoint(root) if distances.tree == "nj" else root
+
+
+def preorder(root: BiopythonClade) -> Iterator[tuple[BiopythonClade, float]]:
+    """Yield each clade with its distance from the root, parents first."""
+    pending = [(root, 0.0)]
+    while pending:
+        clade, depth = pending.pop()
+        yield clade, depth
+        pending += [(child, depth + child.branch_length) for child in reversed(clade.clades)]
+
+
+def _rooted_at_midpoint(root: BiopythonClade) -> BiopythonClade:
+    """Move the root towards the deepest leaf, until it halves the longest path between leaves."""
+    heights: dict[BiopythonClade, float] = {}
+
+    def reach(child: BiopythonClade) -> float:
+        return heights[child] + child.branch_length
+
+    half = 0.0
+    for clade, _ in reversed(list(preorder(root))):
+        furthest = sorted(map(reach, clade.clades))[-2:]
+        heights[clade], half = max(furthest, default=0.0), max(half, sum(furthest) / 2)
+    while heights[root] > half:
+        child = max(root.clades, key=reach)
+        root.clades.remove(child)
+        if heights[child] < half:
+            root.branch_length, child.branch_length = reach(child) - half, half - heights[child]
+            return type(root)(clades=[root, child])
+        root.branch_length, heights[root] = child.branch_length, -float("inf")
+        child.clades.append(root)
+        root = child
+    return root

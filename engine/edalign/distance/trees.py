@@ -1,4 +1,7 @@
-"""Trees from a distance matrix, as Biopython's clades and in its Newick."""
+"""Trees from a distance matrix, by neighbour joining or UPGMA, in Newick notation.
+
+Biopython is slow to import, so it is imported only when a tree is built.
+"""
 
 import sys
 from collections.abc import Callable, Iterator, Sequence
@@ -6,13 +9,12 @@ from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
-from Bio.Phylo.BaseTree import Clade, Tree
-from Bio.Phylo.NewickIO import Writer
-from Bio.Phylo.TreeConstruction import DistanceMatrix, DistanceTreeConstructor
 from numpy.typing import NDArray
 
-from edalign.distance.clades import leaf_label
+from edalign.distance.result import leaf_label
 from edalign.progress import Monitor
+
+BiopythonTree = Any
 
 MOST_LEAVES = 500
 """Biopython joins neighbours in cubic time, in Python."""
@@ -21,10 +23,12 @@ MOST_LEAVES = 500
 def build_newick(
     names: Sequence[str], matrix: NDArray[np.number], method: str, monitor: Monitor
 ) -> str:
+    from Bio.Phylo.NewickIO import Writer
+
     def report(left: int) -> None:
         monitor.report("joining", len(names) - left, len(names))
 
-    join = _join_neighbours if method == "nj" else _join_by_average
+    join = _neighbour_joining if method == "nj" else _upgma
     with _room_to_recurse(len(names)):
         tree = join(matrix.astype(float), report)
         for clade in tree.find_clades():
@@ -32,7 +36,9 @@ def build_newick(
         return next(Writer([tree]).to_strings(format_branch_length="%.8g"))
 
 
-def _join_neighbours(matrix: NDArray[np.float64], report: Callable[[int], None]) -> Tree:
+def _neighbour_joining(matrix: NDArray[np.float64], report: Callable[[int], None]) -> BiopythonTree:
+    from Bio.Phylo.TreeConstruction import DistanceMatrix, DistanceTreeConstructor
+
     class Reporting(DistanceMatrix):
         """Each join deletes a row. Only cells are read, so the slow checks of keys can go."""
 
@@ -48,8 +54,10 @@ def _join_neighbours(matrix: NDArray[np.float64], report: Callable[[int], None])
     return DistanceTreeConstructor().nj(Reporting(list(map(str, range(len(matrix)))), triangle))
 
 
-def _join_by_average(matrix: NDArray[np.float64], report: Callable[[int], None]) -> Tree:
-    """UPGMA. Biopython's `upgma` leaves the sizes of the clusters out, which makes it WPGMA."""
+def _upgma(matrix: NDArray[np.float64], report: Callable[[int], None]) -> BiopythonTree:
+    """Biopython's own `upgma` leaves the sizes of the clusters out, which makes it WPGMA."""
+    from Bio.Phylo.BaseTree import Clade, Tree
+
     count = len(matrix)
     clades = [Clade(name=str(index)) for index in range(count)]
     sizes, heights = np.ones(count), np.zeros(count)

@@ -1,15 +1,21 @@
-"""What a search returns."""
+"""What a search returns, and how it reads as text."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from edalign.alignment.result import Alignment, Span, Stats
+from edalign.alignment.writers.pairwise import match_line
 from edalign.sequences.edstring import Choices
 from edalign.sequences.record import Record
+from edalign.text import escape_controls, plural
 
 _PLAIN = ("max_edits", "all_ends", "strand", "method", "alphabet")
 _HIT_KEYS = ("name", "record", "start", "end", "edits", "strand", "cigar", "ambiguous_matches")
+
+_WIDTH = 60
+_TITLES = ("Text", "Start", "End", "Strand", "Edits", "CIGAR")
+_STRANDS = {"forward": "forward strand", "reverse": "reverse strand", "both": "both strands"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,8 +79,16 @@ class Search:
         """Return a hit as an alignment of the whole pattern, in which each edit scores -1."""
         whole = Span(self.pattern, 0, len(self.pattern), len(self.pattern))
         return Alignment(
-            *(-hit.edits, self.method, "infix", self.alphabet, hit.strand, whole, self.span(hit)),
-            *(hit.cigar, Stats(0, 0), hit.ambiguous_matches),
+            score=-hit.edits,
+            method=self.method,
+            mode="infix",
+            alphabet=self.alphabet,
+            strand=hit.strand,
+            query=whole,
+            target=self.span(hit),
+            cigar=hit.cigar,
+            stats=Stats(0, 0),
+            ambiguous_matches=hit.ambiguous_matches,
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -90,10 +104,8 @@ class Search:
     def _describe(self, hit: Hit) -> dict[str, Any]:
         if self.texts[hit.record].origin is None:
             return hit.to_dict()
-        place = self.span(hit).to_dict()
-        return hit.to_dict() | {
-            key: place[key] for key in ("reference", "variants") if key in place
-        }
+        span = self.span(hit).to_dict()
+        return hit.to_dict() | {key: span[key] for key in ("reference", "variants") if key in span}
 
     @classmethod
     def from_dict(cls, data: dict[str, Any], pattern: Record, texts: Sequence[Record]) -> "Search":
@@ -107,9 +119,7 @@ class Search:
         )
 
     def __str__(self) -> str:
-        from edalign.searching.text import format_search
-
-        return format_search(self)
+        return "\n".join(search_lines(self))
 
 
 def _spelt_length(record: Record, choices: Choices) -> int:
@@ -119,3 +129,45 @@ def _spelt_length(record: Record, choices: Choices) -> int:
             alternatives = sequence.alternatives(sequence.group_segments[group])
             length += len(alternatives[taken]) - len(alternatives[0])
     return length
+
+
+def search_lines(search: Search) -> Iterator[str]:
+    """Yield the text for people: a line for each hit, and its alignment unless it is exact."""
+    limit = f"within {plural(search.max_edits, 'edit')}" if search.max_edits else "exact"
+    strand = f", {_STRANDS[search.strand]}" if search.alphabet == "dna" else ""
+    ends = ", every end" if search.all_ends else ""
+    pattern = escape_controls(search.pattern.name)
+    yield f"Pattern:   {pattern}, {plural(len(search.pattern), 'letter')}"
+    yield f"Search:    {limit}{strand}{ends} ({search.alphabet}, method {search.method})"
+    yield f"Hits:      {len(search.hits):,}"
+    if search.stats.comparisons is not None:
+        yield f"Work:      {plural(search.stats.comparisons, 'comparison')}"
+    if not search.hits:
+        return
+    rows = [_TITLES, *(_cells(search, hit) for hit in search.hits)]
+    name, *widths, _ = (max(map(len, column)) for column in zip(*rows, strict=True))
+    yield ""
+    for hit, (first, *numbers, cigar) in zip((None, *search.hits), rows, strict=True):
+        yield "  ".join((first.ljust(name), *map(str.rjust, numbers, widths), cigar))
+        if hit and (hit.edits or hit.ambiguous_matches or hit.choices):
+            yield from _details(search, hit)
+
+
+def _cells(search: Search, hit: Hit) -> tuple[str, ...]:
+    name, start, end = hit.name, hit.start, hit.end
+    if search.texts[hit.record].origin:
+        name, start, end = search.span(hit).reference
+    return escape_controls(name), str(start + 1), str(end), hit.strand, str(hit.edits), hit.cigar
+
+
+def _details(search: Search, hit: Hit) -> Iterator[str]:
+    alignment = search.alignment(hit)
+    (pattern, text), marks = alignment.rows(), match_line(alignment)
+    for start in range(0, len(marks), _WIDTH):
+        for label, row in (("pattern", pattern), ("", marks), ("text", text)):
+            yield f"    {label:8} {row[start : start + _WIDTH]}".rstrip()
+    if variants := alignment.target.variants:
+        yield escape_controls(f"    variants {', '.join(map(str, variants))}")
+    elif hit.choices:
+        taken = (f"alternative {one + 1} of group {group + 1}" for group, one in hit.choices)
+        yield f"    takes    {', '.join(taken)}"

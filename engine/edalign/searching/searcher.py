@@ -1,73 +1,176 @@
-"""A text that is made ready once and then searched for any number of patterns."""
+"""A text that is prepared once and then searched for any number of patterns, by any method.
+
+A method finds the last letters of the occurrences, and `hits` turns those into alignments.
+"""
+
+from itertools import chain
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from edalign.errors import InputError
+from edalign.alignment.weights import AMBIGUOUS_MATCH
+from edalign.errors import InputError, OptionError
 from edalign.native.stopwatch import Stopwatch
 from edalign.progress import Monitor
-from edalign.searching.auto import Auto
-from edalign.searching.band import Band
-from edalign.searching.corpus import Corpus
-from edalign.searching.exact import Exact
-from edalign.searching.hits import Tracer
-from edalign.searching.minima import local_minima
+from edalign.searching.columns import ColumnScan
+from edalign.searching.encoding import (
+    EncodedPattern,
+    EncodedText,
+    HitEnds,
+    check_count,
+    encode_pattern,
+    join_batches,
+    range_containing,
+)
+from edalign.searching.hits import HitAligner, HitBand, local_minima
+from edalign.searching.myers import MyersScan
 from edalign.searching.options import SearchOptions
-from edalign.searching.probe import MOST_HITS, Ends, Probe, check_count, make_probes
 from edalign.searching.result import Hit, Search, SearchStats
 from edalign.sequences.record import Record
+
+if TYPE_CHECKING:
+    from edalign.searching.exact import ExactMatcher
+
+MOST_HITS = 5_000_000
+
+_EXACT_CLASSES = {
+    "naive": "edalign.searching.exact:Naive",
+    "z": "edalign.searching.exact:ZAlgorithm",
+    "kmp": "edalign.searching.exact:KnuthMorrisPratt",
+    "boyer-moore": "edalign.searching.exact:BoyerMoore",
+    "karp-rabin": "edalign.searching.exact:KarpRabin",
+    "shift-and": "edalign.searching.exact:ShiftAnd",
+    "suffix-array": "edalign.searching.indexes:SuffixArray",
+    "fm-index": "edalign.searching.indexes:FMIndex",
+}
+_WITH_SETS = ("naive", "shift-and")
+"""The others infer that letters are equal from their being equal to a third, which sets are not."""
 
 
 class Searcher:
     """All searches must have the method, alphabet and rule for ambiguous letters of `options`."""
 
-    def __init__(self, corpus: Corpus, options: SearchOptions) -> None:
-        self._corpus = corpus
-        corpus.check_alphabet(options.alphabet)
-        self._method = Auto(corpus) if options.method == "auto" else Exact(options.method, corpus)
-        self._tracer = Tracer(corpus, options.ambiguous)
+    def __init__(self, text: EncodedText, options: SearchOptions) -> None:
+        self._text = text
+        text.check_alphabet(options.alphabet)
+        name = options.method
+        self._method = AutoSearch(text) if name == "auto" else ExactSearch(name, text)
+        self._aligner = HitAligner(text, options.ambiguous)
 
-    def search(self, pattern: Record, options: SearchOptions, monitor: Monitor) -> Search:
+    def search(self, record: Record, options: SearchOptions, monitor: Monitor) -> Search:
         with Stopwatch(monitor) as watch:
-            probes = list(make_probes(_checked(pattern), self._corpus, options))
-            found = [self._ends(probe, options.all_ends, monitor) for probe in probes]
-            bands = list(map(Band, probes))
+            patterns = list(encode_pattern(_checked(record), self._text, options))
+            found = [self._ends(pattern, options.all_ends, monitor) for pattern in patterns]
+            bands = list(map(HitBand, patterns))
             hits = self._hits(bands, found, monitor)
         counts = [ends.comparisons for ends in found if ends.comparisons is not None]
-        held = self._corpus.letters.nbytes + sum(band.bytes for band in bands)
+        held = self._text.letters.nbytes + sum(band.bytes for band in bands)
         peak_bytes = held + max(ends.peak_bytes for ends in found)
         stats = SearchStats(
-            sum(counts) if counts else None, peak_bytes, watch.seconds, watch.compile_seconds
+            comparisons=sum(counts) if counts else None,
+            peak_bytes=peak_bytes,
+            seconds=watch.seconds,
+            compile_seconds=watch.compile_seconds,
         )
         return Search(
-            *(pattern, self._corpus.records, hits, options.max_edits, options.all_ends),
-            *(options.strand, options.method, probes[0].alphabet, stats),
+            pattern=record,
+            texts=self._text.records,
+            hits=hits,
+            max_edits=options.max_edits,
+            all_ends=options.all_ends,
+            strand=options.strand,
+            method=options.method,
+            alphabet=patterns[0].alphabet,
+            stats=stats,
         )
 
-    def _ends(self, probe: Probe, all_ends: bool, monitor: Monitor) -> Ends:
-        ends = self._method.find(probe, monitor)
+    def _ends(self, pattern: EncodedPattern, all_ends: bool, monitor: Monitor) -> HitEnds:
+        ends = self._method.find(pattern, monitor)
         # Exact ends in solid text are all minima.
-        may_thin = probe.max_edits or self._corpus.elastic
-        if all_ends or not may_thin or not len(ends.places):
+        may_thin = pattern.max_edits or self._text.elastic
+        if all_ends or not may_thin or not len(ends.positions):
             return ends
-        kept = local_minima(self._corpus.layout, ends.places, ends.edits)
-        return ends._replace(places=ends.places[kept], edits=ends.edits[kept])
+        kept = local_minima(self._text.layout, ends.positions, ends.edits)
+        return ends._replace(positions=ends.positions[kept], edits=ends.edits[kept])
 
-    def _hits(self, bands: list[Band], found: list[Ends], monitor: Monitor) -> tuple[Hit, ...]:
-        places = np.concatenate([ends.places for ends in found])
-        check_count(len(places), MOST_HITS)
+    def _hits(
+        self, bands: list[HitBand], found: list[HitEnds], monitor: Monitor
+    ) -> tuple[Hit, ...]:
+        positions = np.concatenate([ends.positions for ends in found])
+        check_count(len(positions), MOST_HITS)
         hits: list[Hit] = []
         for band, ends in zip(bands, found, strict=True):
-            hits += self._tracer.hits(band, ends, monitor)
-        return tuple(hits[index] for index in np.argsort(places, kind="stable").tolist())
+            hits += self._aligner.hits(band, ends, monitor)
+        return tuple(hits[index] for index in np.argsort(positions, kind="stable").tolist())
 
 
-def _checked(pattern: Record) -> str:
-    if not isinstance(pattern.sequence, str):
+def _checked(record: Record) -> str:
+    if not isinstance(record.sequence, str):
         raise InputError(
             "a pattern cannot have groups; write IUPAC codes for single letters, or align it in "
             "mode infix",
-            pattern.name,
+            record.name,
         )
-    if not pattern.sequence:
-        raise InputError("the pattern is empty; give at least one letter", pattern.name)
-    return pattern.sequence
+    if not record.sequence:
+        raise InputError("the pattern is empty; give at least one letter", record.name)
+    return record.sequence
+
+
+class AutoSearch:
+    """Searches solid text with Myers's bit vectors, and the surroundings of groups by columns.
+
+    A hit that ends well inside a long piece of an ED-string lies wholly in that piece. So such
+    pieces are scanned like solid records, and only their first letters are left to the columns.
+    """
+
+    def __init__(self, text: EncodedText) -> None:
+        self._text = text
+
+    def find(self, pattern: EncodedPattern, monitor: Monitor) -> HitEnds:
+        text = self._text
+        scans: list[MyersScan | ColumnScan] = [MyersScan(text, pattern)]
+        if text.elastic:
+            scans.append(ColumnScan(text, pattern))
+        found = join_batches(chain.from_iterable(scan.run(monitor) for scan in scans))
+        positions, edits = found[np.argsort(found[:, 0], kind="stable")].T.copy()
+        return HitEnds(positions, edits, sum(scan.bytes for scan in scans) + 2 * found.nbytes)
+
+
+class ExactSearch:
+    """Runs an exact method on the records as one text, and drops the hits that span two."""
+
+    def __init__(self, name: str, text: EncodedText) -> None:
+        if text.elastic:
+            raise OptionError(f"method {name} needs solid text; use auto for an ED-string")
+        self._name, self._text = name, text
+        self._matcher_class = resolve_name(_EXACT_CLASSES[name])
+        self._matchers: dict[bool, ExactMatcher] = {}
+
+    def find(self, pattern: EncodedPattern, monitor: Monitor) -> HitEnds:
+        if self._name not in _WITH_SETS and (pattern.kinds == AMBIGUOUS_MATCH).any():
+            raise OptionError(
+                f"method {self._name} cannot match ambiguity codes as sets; use auto, "
+                f"{' or '.join(_WITH_SETS)}, or set ambiguous to mismatch"
+            )
+        starts, length = self._text.starts, len(pattern.codes)
+        if length > starts[-1]:
+            none = np.empty(0, np.int64)
+            return HitEnds(positions=none, edits=none, peak_bytes=0, comparisons=0)
+        is_dna = pattern.alphabet == "dna"
+        if is_dna:
+            pattern = pattern._replace(letters=pattern.letters.replace("U", "T"))
+        found = self._matcher(is_dna).find(pattern, monitor)
+        inside = found.starts + length <= starts[range_containing(starts, found.starts) + 1]
+        positions = np.sort(found.starts[inside]) + length - 1
+        peak_bytes = found.peak_bytes + 2 * positions.nbytes
+        return HitEnds(positions, np.zeros_like(positions), peak_bytes, found.comparisons)
+
+    def _matcher(self, is_dna: bool) -> "ExactMatcher":
+        u_is_t = is_dna and b"U" in self._text.symbols and self._name not in _WITH_SETS
+        if u_is_t not in self._matchers:
+            letters = self._text.letters
+            if u_is_t:
+                letters = np.frombuffer(letters.tobytes().replace(b"U", b"T"), np.uint8)
+            self._matchers[u_is_t] = self._matcher_class(letters)
+        return self._matchers[u_is_t]

@@ -1,55 +1,69 @@
-"""The output formats of searches, other than JSON."""
+"""The output formats of searches."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import NamedTuple, TextIO
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TextIO
 
 from edalign.alignment.writers.projection import project
 from edalign.alignment.writers.sam import SECONDARY, sam_header, sam_line
 from edalign.errors import check_choice
-from edalign.searching.result import Hit, Search
-from edalign.searching.text import search_lines
+from edalign.output import OutputFormat
+from edalign.searching.result import Hit, Search, search_lines
 from edalign.sequences.record import Record
 from edalign.text import escape_controls, tsv_line
 
-HIT_COLUMNS = (
+_HIT_COLUMNS = (
     "pattern", "text", "start", "end", "strand", "edits", "cigar", "letters", "choices",
     "reference", "reference_start", "reference_end", "variants",
 )  # fmt: skip
 
 _HIGHEST_BED_SCORE = 1000
-_NOWHERE = Hit("", 0, 0, 0, 0, "+", "")
+_UNMAPPED = Hit(name="", record=0, start=0, end=0, edits=0, strand="+", cigar="")
 
 
-class _Format(NamedTuple):
-    lines: Callable[[Search], Iterable[str]]
-    header: Callable[[Sequence[Record]], str] = lambda texts: ""
-    between: str = ""
+def _text(searches: Iterable[Search], _: Sequence[Record]) -> Iterator[str]:
+    for number, search in enumerate(searches):
+        if number:
+            yield "\n"
+        yield from (line + "\n" for line in search_lines(search))
 
 
-def _tsv(search: Search) -> Iterator[str]:
-    for hit in search.hits:
-        span = search.span(hit)
-        choices = ",".join(f"{group}:{taken}" for group, taken in hit.choices)
-        yield tsv_line(
-            (
-                *(search.pattern.name, hit.name, hit.start, hit.end, hit.strand, hit.edits),
-                *(hit.cigar, span.letters, choices, *span.reference),
-                ",".join(map(str, span.variants)),
-            )
-        )
+def _json(searches: Iterable[Search], _: Sequence[Record]) -> Iterator[str]:
+    return (json.dumps(search.to_dict()) + "\n" for search in searches)
 
 
-def _bed(search: Search) -> Iterator[str]:
-    name = escape_controls(search.pattern.name)
-    for hit in search.hits:
-        contig, start, end = hit.name, hit.start, hit.end
-        if hit.choices or search.texts[hit.record].origin:
-            contig, start, end = search.span(hit).reference
-        score = min(hit.edits, _HIGHEST_BED_SCORE)
-        yield f"{escape_controls(contig)}\t{start}\t{end}\t{name}\t{score}\t{hit.strand}\n"
+def _tsv(searches: Iterable[Search], _: Sequence[Record]) -> Iterator[str]:
+    for number, search in enumerate(searches):
+        if not number:  # The header waits for a result, so a search that is refused writes nothing.
+            yield tsv_line(_HIT_COLUMNS)
+        for hit in search.hits:
+            span = search.span(hit)
+            found = hit.name, hit.start, hit.end, hit.strand, hit.edits, hit.cigar, span.letters
+            choices = ",".join(f"{group}:{taken}" for group, taken in hit.choices)
+            variants = ",".join(map(str, span.variants))
+            yield tsv_line((search.pattern.name, *found, choices, *span.reference, variants))
 
 
-def _sam(search: Search) -> Iterator[str]:
+def _bed(searches: Iterable[Search], _: Sequence[Record]) -> Iterator[str]:
+    for search in searches:
+        name = escape_controls(search.pattern.name)
+        for hit in search.hits:
+            contig, start, end = hit.name, hit.start, hit.end
+            if hit.choices or search.texts[hit.record].origin:
+                contig, start, end = search.span(hit).reference
+            score = min(hit.edits, _HIGHEST_BED_SCORE)
+            yield f"{escape_controls(contig)}\t{start}\t{end}\t{name}\t{score}\t{hit.strand}\n"
+
+
+def _sam(searches: Iterable[Search], texts: Sequence[Record]) -> Iterator[str]:
+    header = sam_header(texts)
+    for number, search in enumerate(searches):
+        if not number:
+            yield header
+        yield from _sam_records(search)
+
+
+def _sam_records(search: Search) -> Iterator[str]:
     """The best hit is primary. One that lies wholly in an insertion has no place on the reference.
 
     Hits go out one by one, since the alignment of each can hold a whole spelling of its record.
@@ -57,28 +71,23 @@ def _sam(search: Search) -> Iterator[str]:
     ranked = sorted(search.hits, key=lambda hit: hit.edits)
     primary = next((hit for hit in ranked if project(search.alignment(hit))), None)
     if primary is None:
-        yield sam_line(search.alignment(_NOWHERE))
+        yield sam_line(search.alignment(_UNMAPPED))
         return
     for hit in search.hits:
         if project(alignment := search.alignment(hit)):
             yield sam_line(alignment, 0 if hit is primary else SECONDARY)
 
 
-SEARCH_FORMATS = {
-    "text": _Format(lambda search: (line + "\n" for line in search_lines(search)), between="\n"),
-    "tsv": _Format(_tsv, lambda texts: tsv_line(HIT_COLUMNS)),
-    "bed": _Format(_bed),
-    "sam": _Format(_sam, sam_header),
+FORMATS: dict[str, OutputFormat] = {
+    "text": OutputFormat(_text, suffix="txt", joinable=True),
+    "json": OutputFormat(_json, suffix="json", joinable=True),
+    "tsv": OutputFormat(_tsv, suffix="tsv"),
+    "bed": OutputFormat(_bed, suffix="bed", joinable=True),
+    "sam": OutputFormat(_sam, suffix="sam", lists_targets=True),
 }
 
 
 def write_searches(
     name: str, stream: TextIO, searches: Iterable[Search], texts: Sequence[Record]
 ) -> None:
-    chosen = SEARCH_FORMATS[check_choice("format", name, SEARCH_FORMATS)]
-    lead = chosen.header(texts)
-    # The header waits for a result, so a search that is refused writes nothing.
-    for search in searches:
-        stream.write(lead)
-        stream.writelines(chosen.lines(search))
-        lead = chosen.between
+    stream.writelines(FORMATS[check_choice("format", name, FORMATS)].render(searches, texts))

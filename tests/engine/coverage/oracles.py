@@ -2,7 +2,7 @@
 
 from random import Random
 
-from edalign.sequences.alphabets import reverse_complement
+from edalign.sequences import alphabets
 
 
 class PublishedGraph:
@@ -32,8 +32,8 @@ class PublishedGraph:
         return self.arcs.get((node, state, letter))
 
 
-def opposite(letters, alphabet):
-    return reverse_complement(letters) if alphabet == "dna" else letters[::-1]
+def reverse_complement(letters, alphabet):
+    return alphabets.reverse_complement(letters) if alphabet == "dna" else letters[::-1]
 
 
 def substring_tests(sources, alphabet, strand="both"):
@@ -46,7 +46,10 @@ def substring_tests(sources, alphabet, strand="both"):
 
         return occurs
 
-    tests = [occurs_in(sources), occurs_in([opposite(text, alphabet) for text in sources])]
+    tests = [
+        occurs_in(sources),
+        occurs_in([reverse_complement(text, alphabet) for text in sources]),
+    ]
     return tests[:1] if alphabet == "protein" or strand == "forward" else tests
 
 
@@ -124,7 +127,7 @@ def patchwork(random, sources, letters, alphabet, pieces, longest):
         start, size = random.randint(0, len(whole)), random.randint(0, longest)
         piece = whole[start : start + size]
         novel = random_letters(random, letters, size // 3)
-        parts.append(random.choice([piece, piece, opposite(piece, alphabet), novel]))
+        parts.append(random.choice([piece, piece, reverse_complement(piece, alphabet), novel]))
     return "".join(parts)
 
 

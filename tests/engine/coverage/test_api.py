@@ -11,7 +11,7 @@ from Bio.Seq import Seq
 from Bio.SeqRecord import SeqRecord
 
 import edalign
-from edalign.coverage import finder
+from edalign.coverage import covering
 from tests.engine.coverage.oracles import mutated, random_letters
 
 METHODS = ["auto", "bpgraph"]
@@ -107,15 +107,16 @@ def test_an_index_refuses_a_target_of_another_alphabet():
 
 
 @pytest.mark.parametrize(
-    ("method", "builder", "builds"), [("auto", "build_seeds", 1), ("bpgraph", "build_graph", 2)]
+    ("method", "builder", "builds"),
+    [("auto", "build_kmer_index", 1), ("bpgraph", "build_graph", 2)],
 )
 def test_an_index_is_built_once_for_many_targets_lengths_and_threads(
     method, builder, builds, monkeypatch
 ):
-    source, calls, build = dna(5000), [], getattr(finder, builder)
+    source, calls, build = dna(5000), [], getattr(covering, builder)
     tasks = [(mutated(Random(n), source, "ACGT", 0.02), 16 + n) for n in range(12)]
     expected = [edalign.cover(source, t, min_length=n, method=method) for t, n in tasks]
-    monkeypatch.setattr(finder, builder, lambda *given: calls.append(1) or build(*given))
+    monkeypatch.setattr(covering, builder, lambda *given: calls.append(1) or build(*given))
     index = edalign.CoverageIndex(source, method=method)
     index.cover(source, min_length=16)
     with ThreadPoolExecutor(3) as pool:

@@ -4,8 +4,8 @@ from random import Random
 import pytest
 
 import edalign
-from edalign.coverage import bpmatch, graph, graph_matches, seed_matches, seeds
-from edalign.coverage.codes import SOURCE_BREAK, TARGET_BREAK, encode
+from edalign.coverage import bpgraph, kmers, matches
+from edalign.coverage.encoding import SOURCE_SENTINEL, TARGET_SENTINEL, encode
 from edalign.progress import Monitor
 from tests.engine.coverage import oracles
 
@@ -18,7 +18,7 @@ def intervals(result):
 
 def assert_occurs(segment, sources, target, alphabet):
     found = sources[segment.source_record][segment.source_start : segment.source_end]
-    found = found if segment.strand == "+" else oracles.opposite(found, alphabet)
+    found = found if segment.strand == "+" else oracles.reverse_complement(found, alphabet)
     assert found == target[segment.target_start : segment.target_end]
     assert segment.source_name == f"source{segment.source_record + 1}"
     assert alphabet != "dna" or set(found) <= set("ACGT")
@@ -65,7 +65,7 @@ def test_both_methods_give_the_same_intervals_and_sweeps_agree_with_them():
     for seed in range(100):
         sources, target, alphabet = oracles.random_case(seed, scale=40)
         indexes = [edalign.CoverageIndex(sources, method=m, alphabet=alphabet) for m in METHODS]
-        # Longest first, so that `auto` has to make its seeds denser each time.
+        # Longest first, so that `auto` has to make its k-mers denser each time.
         results = [[i.cover(target, min_length=n) for n in lengths[::-1]][::-1] for i in indexes]
         assert list(map(intervals, results[0])) == list(map(intervals, results[1])), seed
         for index, singles in zip(indexes, results, strict=True):
@@ -94,29 +94,27 @@ def test_iterations_are_those_of_the_published_covering():
 
 
 @pytest.mark.vectors
-def test_seeds_and_the_graph_find_the_same_matches_at_the_same_places():
+def test_kmers_and_the_graph_find_the_same_matches_at_the_same_positions():
     for seed in range(300):
         sources, target, alphabet = oracles.random_case(seed, scale=10)
         text, codes = (
-            encode(sources, alphabet, SOURCE_BREAK),
-            encode([target], alphabet, TARGET_BREAK),
+            encode(sources, alphabet, SOURCE_SENTINEL),
+            encode([target], alphabet, TARGET_SENTINEL),
         )
         random = Random(seed)
         shortest = random.randint(1, 40)
         length = shortest + random.choice([0, 0, 5])
-        table = seeds.build_seeds(text, shortest, random.randint(1, 16), Monitor())
-        found, credit = seed_matches.seed_matches(table, codes, length, 10**9, Monitor())
-        whole = graph.build_graph(text, Monitor())
-        assert credit > 0
-        assert (
-            found.tolist() == graph_matches.graph_matches(whole, codes, length, Monitor()).tolist()
-        )
+        table = kmers.build_kmer_index(text, shortest, random.randint(1, 16), Monitor())
+        found, budget = kmers.kmer_matches(table, codes, length, 10**9, Monitor())
+        whole = bpgraph.build_graph(text, Monitor())
+        assert budget > 0
+        assert found.tolist() == bpgraph.graph_matches(whole, codes, length, Monitor()).tolist()
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_a_target_longer_than_a_slice_loses_nothing_at_the_joints(method):
+def test_a_target_longer_than_a_slice_loses_nothing_at_the_boundaries(method):
     random = Random(1)
-    source = oracles.random_letters(random, "ACGT", bpmatch.SLICE + 5000)
+    source = oracles.random_letters(random, "ACGT", matches.SLICE + 5000)
     changed = [*range(30, len(source) - 30, 97)]
     target = list(source)
     for position in changed:
@@ -127,7 +125,7 @@ def test_a_target_longer_than_a_slice_loses_nothing_at_the_joints(method):
 
 
 @pytest.mark.parametrize("unit", ["A", "AC", oracles.random_letters(Random(0), "ACGT", 171)])
-def test_repeats_that_exhaust_the_seeds_are_still_covered_exactly(unit):
+def test_repeats_that_exhaust_the_kmer_budget_are_still_covered_exactly(unit):
     random = Random(2)
     repeat = (unit * 150_000)[:150_000]
     source, target = (oracles.mutated(random, repeat * n, "ACGT", 0.01) for n in (1, 2))

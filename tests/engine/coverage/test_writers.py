@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import edalign
-from edalign.coverage.picture import strand_shares
+from edalign.coverage.result import strand_shares
 from edalign.coverage.writers import write_coverages
 from edalign.sequences.alphabets import reverse_complement
 from tests.engine.coverage.oracles import mutated, random_case, random_letters

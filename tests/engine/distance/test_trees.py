@@ -5,9 +5,14 @@ import numpy as np
 import pytest
 from Bio import Phylo
 
-from edalign.distance.clades import read_clades, walk
-from edalign.distance.drawing import draw_tree, leaf_order
-from edalign.distance.result import Distances, DistanceStats
+from edalign.distance.result import (
+    Distances,
+    DistanceStats,
+    draw_tree,
+    leaf_order,
+    preorder,
+    read_clades,
+)
 from edalign.distance.trees import MOST_LEAVES, build_newick
 from edalign.distance.writers import write_distances
 from edalign.progress import Monitor
@@ -67,7 +72,7 @@ def test_an_unrooted_tree_is_drawn_from_its_midpoint_with_its_distances_kept(see
     pairs = list(combinations("abcdef", 2))
     distances = [before.distance(*pair) for pair in pairs]
     assert [after.distance(*pair) for pair in pairs] == pytest.approx(distances)
-    assert max(depth for _, depth in walk(after)) == pytest.approx(max(distances) / 2)
+    assert max(depth for _, depth in preorder(after)) == pytest.approx(max(distances) / 2)
 
 
 def test_the_deepest_tree_is_written_and_drawn():

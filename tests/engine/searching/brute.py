@@ -8,7 +8,7 @@ from itertools import product
 from tests.engine.alignment.oracles import letters_match, segments_of, spell
 
 
-def opposite(letters):
+def reverse_complement(letters):
     return letters.translate(str.maketrans("ACGTRY", "TGCAYR"))[::-1]
 
 
@@ -79,7 +79,7 @@ def ends_of(hits, text):
 
 def check_cigar(hit, pattern, text):
     """The CIGAR spans the pattern and the hit, its `=` and `X` are true, and it has the edits."""
-    pattern = pattern if hit.strand == "+" else opposite(pattern)
+    pattern = pattern if hit.strand == "+" else reverse_complement(pattern)
     own, other = list(pattern), list(spell(text, hit.choices)[hit.start : hit.end])
     columns = "".join(kind * int(size) for size, kind in re.findall(r"(\d+)(.)", hit.cigar))
     ambiguous = 0

@@ -8,8 +8,8 @@ from Bio.Seq import Seq
 
 import edalign
 from edalign import InputError, OptionError, Record
-from edalign.searching import probe, searcher
-from edalign.searching.letters import as_letters
+from edalign.searching import encoding, searcher
+from edalign.searching.encoding import as_letters
 from edalign.searching.options import METHODS
 
 
@@ -98,7 +98,7 @@ def test_mistakes_are_refused_with_their_cause(pattern, text, options, error, me
         edalign.search(pattern, text, **options)
 
 
-@pytest.mark.parametrize(("module", "limit"), [(probe, "MOST_ENDS"), (searcher, "MOST_HITS")])
+@pytest.mark.parametrize(("module", "limit"), [(encoding, "MOST_ENDS"), (searcher, "MOST_HITS")])
 def test_a_flood_of_hits_is_refused(module, limit, monkeypatch):
     monkeypatch.setattr(module, limit, 100)
     with pytest.raises(OptionError, match=r"more than 100 places.*runs of N"):

@@ -3,10 +3,16 @@ import random
 import pytest
 
 import edalign
-from edalign.searching import band
-from edalign.searching.auto import bits, columns
+from edalign.searching import columns, myers
+from edalign.searching import hits as hits_module
 from tests.engine.alignment.oracles import mutate, random_dna, random_eds, random_spelling
-from tests.engine.searching.brute import check_cigar, ends_of, expected_ends, last_row, opposite
+from tests.engine.searching.brute import (
+    check_cigar,
+    ends_of,
+    expected_ends,
+    last_row,
+    reverse_complement,
+)
 
 
 def check(pattern, text, max_edits):
@@ -30,11 +36,11 @@ def with_copies(rng, pattern, copies, spacing, letters="ACGT"):
 @pytest.fixture(params=["large", "tiny"])
 def slices(request, monkeypatch):
     if request.param == "tiny":
-        monkeypatch.setattr(bits, "STRIP_LETTERS", 1)
-        monkeypatch.setattr(bits, "ROWS_PER_SLICE", 1)
-        monkeypatch.setattr(bits, "ROOM", bits.LANES * bits.BLOCK)
+        monkeypatch.setattr(myers, "STRIP_LETTERS", 1)
+        monkeypatch.setattr(myers, "ROWS_PER_SLICE", 1)
+        monkeypatch.setattr(myers, "ENDS_PER_SLICE", myers.LANES * myers.BLOCK)
         monkeypatch.setattr(columns, "CELLS_PER_SLICE", 1)
-        monkeypatch.setattr(columns, "ROOM", 1)
+        monkeypatch.setattr(columns, "ENDS_PER_SLICE", 1)
 
 
 def test_rat_in_serratura_gives_the_last_row_of_the_notes():
@@ -125,7 +131,7 @@ def test_the_reverse_strand_is_the_search_for_the_reverse_complement():
     for _ in range(20):
         pattern, text = random_dna(rng, 5, "ACGTACGTR"), random_eds(rng, 5, 12)
         hits = edalign.search(pattern, text, max_edits=1, strand="both", alphabet="dna").hits
-        for strand, letters in (("+", pattern), ("-", opposite(pattern))):
+        for strand, letters in (("+", pattern), ("-", reverse_complement(pattern))):
             own = [hit for hit in hits if hit.strand == strand]
             assert ends_of(own, text) == expected_ends(letters, text, 1, False)
         for hit in hits:
@@ -137,7 +143,7 @@ def test_the_band_and_the_aligner_give_the_same_alignments(monkeypatch):
     pattern = random_dna(rng, 20, "AC")
     text = with_copies(rng, pattern, 6, 20, "AC")
     banded = edalign.search(pattern, text, max_edits=20, all_ends=True)
-    monkeypatch.setattr(band, "MOST_CELLS", 1)
+    monkeypatch.setattr(hits_module, "MOST_BAND_CELLS", 1)
     assert edalign.search(pattern, text, max_edits=20, all_ends=True) == banded
 
 

@@ -3,15 +3,15 @@ from itertools import product
 from random import Random
 
 import edalign
-from edalign.coverage.bpmatch import Problem, bpmatch
-from edalign.coverage.codes import SOURCE_BREAK, TARGET_BREAK, encode, opposite
-from edalign.coverage.graph import DEPTH, PARENT, build_graph
+from edalign.coverage.bpgraph import DEPTH, PARENT, build_graph
+from edalign.coverage.bpmatch import BpMatchProblem, bpmatch
+from edalign.coverage.encoding import SOURCE_SENTINEL, TARGET_SENTINEL, encode, reverse_complement
 from edalign.progress import Monitor
 from tests.engine.coverage.oracles import PublishedGraph, random_case, random_letters
 
 
 def graph_of(text):
-    return build_graph(encode([text], "text", SOURCE_BREAK), Monitor())
+    return build_graph(encode([text], "text", SOURCE_SENTINEL), Monitor())
 
 
 def stats_of(text):
@@ -34,8 +34,8 @@ def test_the_graph_accepts_exactly_the_substrings():
         text = random_letters(Random(seed), "AB" if seed % 2 else "ABC", 2 * seed + 1)
         graphs = graph_of(text), graph_of(text[::-1])
         for word in [*words, *(text[start:] for start in range(len(text))), text + "A"]:
-            codes = encode([word], "text", TARGET_BREAK)
-            problem = Problem(graphs, codes, opposite(codes, "text"), strands=1)
+            codes = encode([word], "text", TARGET_SENTINEL)
+            problem = BpMatchProblem(graphs, codes, reverse_complement(codes, "text"), strands=1)
             assert len(bpmatch(problem, len(word), Monitor())[0]) == (word in text)
 
 

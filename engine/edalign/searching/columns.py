@@ -1,9 +1,10 @@
-"""The search through groups: a column of the matrix for each letter, in vectors.
+"""Approximate search in ED-strings, with a column of the edit distance matrix for each letter.
 
 A cell holds its row less its distance, which is 0 at the start of a text and turns the recurrence
 into max(diagonal + match, left - 1, above). After a group comes the maximum of its alternatives'
 last columns. A cell over the limit only leads to others over it, whatever its value. So a column
 is computed no further than its last cell within the limit, and stale cells below may stay.
+This is Sellers's algorithm with Ukkonen's cut-off, and each column is computed in SIMD vectors.
 """
 
 from collections.abc import Iterator
@@ -29,19 +30,17 @@ from edalign.native.simd import (
     vmax,
 )
 from edalign.progress import Monitor
-from edalign.searching.corpus import Corpus, Indices, Layout
-from edalign.searching.letters import Letters
-from edalign.searching.probe import Probe
+from edalign.searching.encoding import EncodedPattern, EncodedText, Indices, Letters, TextLayout
 
 CELLS_PER_SLICE = 1 << 26
-ROOM = 4096
+ENDS_PER_SLICE = 4096
 
 _START, _BEFORE, _CURRENT, _JOINED = range(4)
 """The columns: at the start of a text, before a segment, in a piece, and the best of its pieces."""
-_CURSOR = np.dtype([(name, np.int64) for name in ("segment", "stop", "piece", "used", "work")])
+_PROGRESS = np.dtype([(name, np.int64) for name in ("segment", "stop", "piece", "used", "work")])
 
 
-class _Columns(NamedTuple):
+class _ColumnState(NamedTuple):
     cells: NDArray[np.int32]
     depths: Indices
     """How many cells of each column may be within the limit."""
@@ -53,64 +52,72 @@ class _Columns(NamedTuple):
     max_edits: int
 
 
-def is_long(lengths: Indices, reach: int) -> NDArray[np.bool_]:
-    """Whether the columns skip the middle of a piece, and report only its first `reach` ends."""
-    return lengths > 2 * reach
+def is_long(lengths: Indices, max_span: int) -> NDArray[np.bool_]:
+    """Whether the scan skips the middle of a piece, and reports only its first `max_span` ends."""
+    return lengths > 2 * max_span
 
 
 class ColumnScan:
-    def __init__(self, corpus: Corpus, probe: Probe) -> None:
-        self._corpus = corpus
-        length, symbols, width = len(probe.codes), list(corpus.symbols), lane_count(np.int32)
+    def __init__(self, text: EncodedText, pattern: EncodedPattern) -> None:
+        self._text = text
+        length, symbols, width = len(pattern.codes), list(text.symbols), lane_count(np.int32)
         size = -(-length // width) * width
         cells, matches = (aligned_empty(count * size, np.int32) for count in (4, len(symbols)))
         cells[:] = matches[:] = 0
-        matches.reshape(-1, size)[:, :length] = probe.kinds[:, symbols][probe.codes].T > 0
+        matches.reshape(-1, size)[:, :length] = pattern.kinds[:, symbols][pattern.codes].T > 0
         profile_of = np.zeros(256, np.int64)
         profile_of[symbols] = size * np.arange(len(symbols))
-        depths = np.full(4, probe.max_edits, np.int64)
-        self._columns = _Columns(cells, depths, size, matches, profile_of, length, probe.max_edits)
-        self._skips = is_long(np.diff(corpus.layout.bounds), probe.reach)
-        self._found = np.empty((ROOM, 2), np.int64)
+        depths = np.full(4, pattern.max_edits, np.int64)
+        self._columns = _ColumnState(
+            cells=cells,
+            depths=depths,
+            size=size,
+            matches=matches,
+            profile_of=profile_of,
+            length=length,
+            max_edits=pattern.max_edits,
+        )
+        self._skips = is_long(np.diff(text.layout.bounds), pattern.max_span)
+        self._found = np.empty((ENDS_PER_SLICE, 2), np.int64)
         self.bytes = sum(array.nbytes for array in (cells, matches, self._skips, self._found))
 
     def run(self, monitor: Monitor) -> Iterator[Indices]:
-        """Yield rows of place and edits, for the ED-strings among the records."""
-        letters, layout, found = self._corpus.letters, self._corpus.layout, self._found
-        cursor = np.zeros(1, _CURSOR)
-        for record in self._corpus.elastic:
-            segment, stop = layout.openers[record : record + 2]
-            cursor[0] = segment, stop, layout.firsts[segment], 0, 0
+        """Yield rows of position and edits, for the ED-strings among the records."""
+        letters, layout, found = self._text.letters, self._text.layout, self._found
+        saved = np.zeros(1, _PROGRESS)
+        for record in self._text.elastic:
+            segment, stop = layout.first_segments[record : record + 2]
+            saved[0] = segment, stop, layout.firsts[segment], 0, 0
             self._columns.cells.fill(0)
             self._columns.depths.fill(self._columns.max_edits)
-            while cursor["segment"][0] < stop:
-                done = layout.bounds[cursor["piece"][0]] + cursor["used"][0]
+            while saved["segment"][0] < stop:
+                done = layout.bounds[saved["piece"][0]] + saved["used"][0]
                 monitor.report("searching groups", int(done), len(letters))
-                cursor["work"] = CELLS_PER_SLICE
-                yield found[: _advance(letters, layout, self._skips, self._columns, cursor, found)]
+                saved["work"] = CELLS_PER_SLICE
+                yield found[: _advance(letters, layout, self._skips, self._columns, saved, found)]
 
 
 @kernel
 def _advance(
     text: Letters,
-    layout: Layout,
+    layout: TextLayout,
     skips: NDArray[np.bool_],
-    columns: _Columns,
-    cursor: NDArray[Any],
+    columns: _ColumnState,
+    saved: NDArray[Any],
     found: Indices,
 ) -> int:
     """Go on until the record ends, the work is spent or `found` is full; return its count."""
-    at, count, reach = cursor[0], 0, columns.length + columns.max_edits
+    at, count, max_span = saved[0], 0, columns.length + columns.max_edits
     while at.segment < at.stop:
         start, stop = layout.bounds[at.piece], layout.bounds[at.piece + 1]
         while start + at.used < stop:
             if at.work <= 0 or count == len(found):
                 return count
-            if skips[at.piece] and at.used == reach:
+            if skips[at.piece] and at.used == max_span:
                 _merge(columns, _CURRENT, _START, False)
-                at.used = stop - start - reach
+                at.used = stop - start - max_span
             edits = _step(columns, text[start + at.used])
-            if edits <= columns.max_edits and not (skips[at.piece] and at.used >= reach):
+            if edits <= columns.max_edits and not (skips[at.piece] and at.used >= max_span):
                 found[count, 0], found[count, 1] = start + at.used, edits
                 count += 1
             at.used += 1
@@ -125,7 +132,7 @@ def _advance(
 
 
 @inline
-def _step(columns: _Columns, letter: int) -> int:
+def _step(columns: _ColumnState, letter: int) -> int:
     """Move the current column on by one letter, and return the distance in its last row."""
     cells, width = columns.cells, lanes(columns.cells)
     base, profile = _CURRENT * columns.size, columns.profile_of[letter]
@@ -146,7 +153,7 @@ def _step(columns: _Columns, letter: int) -> int:
 
 
 @inline
-def _merge(columns: _Columns, into: int, source: int, keep: bool) -> None:
+def _merge(columns: _ColumnState, into: int, source: int, keep: bool) -> None:
     """Copy a column or, with `keep`, take the better of each pair of cells."""
     cells, depths, size = columns.cells, columns.depths, columns.size
     depth = max(depths[into], depths[source])

@@ -1,0 +1,221 @@
+"""The text and the pattern as the search methods see them, and the ends of hits that they find."""
+
+import ctypes
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+from numpy.typing import NDArray
+
+from edalign.alignment.scoring import Scoring
+from edalign.alignment.weights import make_weights
+from edalign.errors import InputError, OptionError
+from edalign.native.emitting import address_of, broadcast
+from edalign.native.jit import kernel
+from edalign.searching.options import SearchOptions
+from edalign.sequences.alphabets import resolve_alphabet, reverse_complement, strands_to_try
+from edalign.sequences.record import Record
+
+Letters = NDArray[np.uint8]
+Indices = NDArray[np.int64]
+
+BLOCK = 64
+"""One machine word of bits stands for this many letters."""
+EDIT_COSTS = Scoring.preset("edit")
+MOST_ENDS = 50_000_000
+
+_SAMPLE_LETTERS = 4096
+_BASES = tuple(b"ACGT")
+_WORTH_SHARING = 1 << 16
+_utf8_address = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object)(
+    ("PyUnicode_AsUTF8", ctypes.pythonapi)
+)
+
+
+def as_letters(text: str) -> Letters:
+    """Return ASCII text as a read-only array.
+
+    A long one is not copied: fresh memory for a genome costs as much as a search through it.
+    """
+    if len(text) < _WORTH_SHARING:
+        return np.frombuffer(text.encode(), np.uint8)
+    buffer = (ctypes.c_uint8 * len(text)).from_address(_utf8_address(text))
+    vars(buffer)["owner"] = text  # The array keeps the buffer alive, and the buffer the text.
+    return np.frombuffer(memoryview(buffer).toreadonly(), np.uint8)
+
+
+def distinct_letters(letters: Letters) -> bytes:
+    """Return each letter once, in order. On DNA this runs at the speed of memory."""
+    seen = np.zeros(256, np.bool_)
+    _mark_seen(letters, seen)
+    return bytes(np.flatnonzero(seen).tolist())
+
+
+@kernel
+def _mark_seen(letters: Letters, seen: NDArray[np.bool_]) -> None:
+    for start in range(0, len(letters), BLOCK):
+        known = 0
+        if start + BLOCK <= len(letters):
+            for base in _BASES:
+                known |= positions_of(letters, start, base) if seen[base] else 0
+        if known != -1:
+            for position in range(start, min(start + BLOCK, len(letters))):
+                seen[letters[position]] = True
+
+
+@intrinsic
+def positions_of(_: Any, text: Any, offset: Any, letter: Any) -> Any:
+    """Return a word with bit k set where `text[offset + k]` is `letter`, for a whole block."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        block = ir.VectorType(ir.IntType(8), BLOCK)
+        address = address_of(context, builder, text, args[0], args[1], block)
+        copies = broadcast(builder, args[2], BLOCK)
+        equal = builder.icmp_unsigned("==", builder.load(address, align=1), copies)
+        return builder.bitcast(equal, ir.IntType(BLOCK))
+
+    return types.int64(text, types.intp, types.uint8), emit
+
+
+class TextLayout(NamedTuple):
+    """The records divided as an `EDString` is. A solid record is one segment of one piece."""
+
+    bounds: Indices
+    """Where each piece starts in the letters, and then their number."""
+    firsts: Indices
+    """The first piece of each segment, and then their number."""
+    first_segments: Indices
+    """The first segment of each record, and then their number."""
+
+
+class EncodedText:
+    """The records of a text, laid end to end.
+
+    A position in the text is an index into `letters`, which has all alternatives of all records.
+    """
+
+    def __init__(self, records: Sequence[Record]) -> None:
+        self.records = records
+        self._joined = "".join(record.letters for record in records)
+        self.letters = as_letters(self._joined)
+        self.symbols = distinct_letters(self.letters)
+        self.starts = _offsets([len(record) for record in records])
+        self.elastic = [number for number, record in enumerate(records) if not record.is_solid]
+
+    def check_alphabet(self, chosen: str | None) -> None:
+        """Refuse a text that does not fit, naming the record and the letter's true position."""
+        try:
+            resolve_alphabet(chosen, self._sample)
+        except InputError:
+            for record in self.records:
+                try:
+                    resolve_alphabet(chosen, record.letters)
+                except InputError as error:
+                    raise InputError(error.cause, record.name) from None
+
+    def alphabet_with(self, pattern: str, chosen: str | None) -> str:
+        """Return the alphabet of both, without reading a long text again for every pattern."""
+        return resolve_alphabet(chosen, pattern, self._sample)
+
+    @cached_property
+    def _sample(self) -> str:
+        """Every kind of letter, in about the text's proportions."""
+        step = len(self._joined) // _SAMPLE_LETTERS
+        return self._joined[::step] + self.symbols.decode() if step else self._joined
+
+    @cached_property
+    def layout(self) -> TextLayout:
+        lengths: list[int] = []
+        sizes: list[int] = []
+        first_segments = [0]
+        for record in self.records:
+            sequence = record.sequence
+            if isinstance(sequence, str):
+                lengths.append(len(sequence))
+                sizes.append(1)
+            else:
+                lengths += np.diff(sequence.bounds).tolist()
+                sizes += np.diff(sequence.firsts).tolist()
+            first_segments.append(len(sizes))
+        return TextLayout(_offsets(lengths), _offsets(sizes), np.array(first_segments, np.int64))
+
+
+def range_containing(starts: Indices, items: Indices) -> Indices:
+    """Return the range that holds each item, given where the ranges start. Some may be empty."""
+    return np.searchsorted(starts, items, side="right") - 1
+
+
+def _offsets(sizes: list[int]) -> Indices:
+    return np.cumsum([0, *sizes], dtype=np.int64)
+
+
+class EncodedPattern(NamedTuple):
+    """One strand of a pattern. `codes` numbers its distinct letters from 0."""
+
+    letters: str
+    strand: str
+    alphabet: str
+    codes: NDArray[np.uint8]
+    kinds: NDArray[np.uint8]
+    """For a code and a byte of the text: a mismatch (0), a match or an ambiguous match."""
+    max_edits: int
+
+    @property
+    def max_span(self) -> int:
+        """The most letters of text that a hit can span."""
+        return len(self.codes) + self.max_edits
+
+
+class HitEnds(NamedTuple):
+    """The last letters of occurrences, in order, with the fewest edits for each."""
+
+    positions: Indices
+    edits: Indices
+    peak_bytes: int
+    comparisons: int | None = None
+
+
+def encode_pattern(
+    pattern: str, text: EncodedText, options: SearchOptions
+) -> Iterator[EncodedPattern]:
+    """Yield the pattern for each strand that is asked for."""
+    alphabet = text.alphabet_with(pattern, options.alphabet)
+    sets_match = options.ambiguous == "match"
+    # No hit needs more edits than the pattern has letters.
+    max_edits = min(options.max_edits, len(pattern))
+    for strand in strands_to_try(options.strand, alphabet):
+        letters = pattern if strand == "+" else reverse_complement(pattern)
+        symbols, codes = np.unique(as_letters(letters), return_inverse=True)
+        weights = make_weights(EDIT_COSTS, alphabet, sets_match, bytes(symbols), text.symbols)
+        kinds = np.zeros((len(symbols), 256), np.uint8)
+        kinds[:, list(text.symbols)] = weights.kinds
+        yield EncodedPattern(
+            letters=letters,
+            strand=strand,
+            alphabet=alphabet,
+            codes=codes.astype(np.uint8),
+            kinds=kinds,
+            max_edits=max_edits,
+        )
+
+
+def join_batches(batches: Iterable[Indices]) -> Indices:
+    """Join what a method finds, slice by slice. Each batch may be a view of a reused buffer."""
+    kept, count = [], 0
+    for batch in batches:
+        count += len(batch)
+        check_count(count, MOST_ENDS)
+        kept.append(batch.copy())
+    return np.concatenate(kept)
+
+
+def check_count(count: int, most: int) -> None:
+    if count > most:
+        raise OptionError(
+            f"the pattern matches at more than {most:,} places; allow fewer edits or search a "
+            "smaller region, and if the text has long runs of N, set ambiguous to mismatch"
+        )
