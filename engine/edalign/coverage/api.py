@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from edalign.coverage.coverer import Coverer
+from edalign.coverage.covering import IndexedSource
 from edalign.coverage.options import CoverOptions
 from edalign.coverage.result import Coverage
-from edalign.coverage.source import Source
+from edalign.coverage.source import CoverSource
 from edalign.errors import InputError
 from edalign.progress import CancelFlag, Monitor, ProgressCallback
 from edalign.sequences.coerce import SequenceLike, Sequences, as_records
@@ -43,7 +43,7 @@ def cover(
     """
     options = CoverOptions(min_length, method, alphabet, strand, sweep)
     records, record = as_records(source, "source", alphabet), _one_target(target, alphabet)
-    coverer = Coverer(Source.of(records, alphabet, record), method, strand)
+    coverer = IndexedSource(CoverSource.of(records, alphabet, record), method, strand)
     return coverer.cover(record, options, Monitor(progress, cancel))
 
 
@@ -64,7 +64,7 @@ class CoverageIndex:
     ) -> None:
         self._options = CoverOptions(None, method, alphabet, strand)
         records = as_records(source, "source", alphabet)
-        self._coverer = Coverer(Source.of(records, alphabet), method, strand)
+        self._coverer = IndexedSource(CoverSource.of(records, alphabet), method, strand)
 
     def cover(
         self,

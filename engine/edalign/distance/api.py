@@ -4,8 +4,13 @@ from collections.abc import Iterable, Iterator
 
 from edalign.alignment.options import DEFAULT_MEMORY
 from edalign.alignment.scoring import Scoring
-from edalign.distance.family import Family
-from edalign.distance.measures import ByAlignment, ByCoverage, Pair, Reading
+from edalign.distance.measures import (
+    AlignmentMeasure,
+    AllPairs,
+    CoverageMeasure,
+    IndexPair,
+    Measurement,
+)
 from edalign.distance.options import DistanceOptions
 from edalign.distance.result import Distances
 from edalign.progress import COMPILING, CancelFlag, Monitor, Progress, ProgressCallback
@@ -48,14 +53,14 @@ def distances(
         *(measure, tree, scoring, mode, min_length, strand),
         *(alphabet, ambiguous, max_memory, threads),
     )
-    family = Family(as_records(sequences, "sequence", alphabet), options)
+    family = AllPairs(as_records(sequences, "sequence", alphabet), options)
     monitor = Monitor(progress, cancel)
     return family.finish(_read_all(family.measure, monitor), monitor)
 
 
 def _read_all(
-    measure: ByAlignment | ByCoverage, monitor: Monitor
-) -> Iterator[tuple[Pair, Reading]]:
+    measure: AlignmentMeasure | CoverageMeasure, monitor: Monitor
+) -> Iterator[tuple[IndexPair, Measurement]]:
     done = 0
 
     def relay(progress: Progress) -> None:
@@ -63,4 +68,4 @@ def _read_all(
 
     for done, pair in enumerate(measure.pairs()):
         monitor.report("pairs", done, measure.count)
-        yield pair, measure.read(pair, Monitor(relay, monitor.cancel))
+        yield pair, measure.compute(pair, Monitor(relay, monitor.cancel))

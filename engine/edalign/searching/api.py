@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from edalign.progress import CancelFlag, Monitor, ProgressCallback
-from edalign.searching.corpus import Corpus
+from edalign.searching.encoding import EncodedText
 from edalign.searching.options import SearchOptions
 from edalign.searching.result import Search
 from edalign.searching.searcher import Searcher
@@ -84,11 +84,11 @@ class SearchIndex:
         return self._searcher.search(record, options, Monitor(progress, cancel))
 
 
-def _corpus_of(text: Sequences, alphabet: str | None) -> Corpus:
+def _corpus_of(text: Sequences, alphabet: str | None) -> EncodedText:
     """Tidying a genome's letters takes longer than searching them, so see first if they need it."""
     record = Record("text", text) if isinstance(text, str) else text
     if isinstance(record, Record) and isinstance(record.sequence, str) and record.letters.isascii():
-        corpus = Corpus((record,))
+        corpus = EncodedText((record,))
         if corpus.symbols.isalpha() and corpus.symbols.isupper():
             return corpus
-    return Corpus(tuple(as_records(text, "text", alphabet)))
+    return EncodedText(tuple(as_records(text, "text", alphabet)))

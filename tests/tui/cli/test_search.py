@@ -8,7 +8,7 @@ import pytest
 
 from edalign.searching.options import METHODS
 from tests.engine.alignment.oracles import mutate
-from tests.engine.searching.brute import opposite
+from tests.engine.searching.brute import reverse_complement
 from tests.tui.commands import dna, edalign, essence, write_fasta
 
 VCF = """##fileformat=VCFv4.2
@@ -27,7 +27,12 @@ def table(text):
 def files(tmp_path):
     """Four patterns, of which the last is nowhere, and a text of two records."""
     rng, first, second = random.Random(1), dna(3000, 1), dna(2000, 2)
-    patterns = [first[100:140], opposite(mutate(rng, second[500:580], 0.05)), first[-30:], "A" * 40]
+    patterns = [
+        first[100:140],
+        reverse_complement(mutate(rng, second[500:580], 0.05)),
+        first[-30:],
+        "A" * 40,
+    ]
     return (
         write_fasta(tmp_path / "patterns.fa", patterns, "p"),
         write_fasta(tmp_path / "text.fa", [first, second]),

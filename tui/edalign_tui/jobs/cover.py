@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, TextIO
 
 from edalign.coverage.options import CoverOptions, parse_sweep
 from edalign.coverage.result import Coverage
-from edalign.coverage.source import Source
+from edalign.coverage.source import CoverSource
 from edalign.coverage.writers import FORMATS, write_coverages
 from edalign.errors import EdalignError
 from edalign.progress import Monitor
@@ -16,7 +16,7 @@ from edalign_tui.jobs.job import Job
 from edalign_tui.jobs.kind import Kind, Row
 
 if TYPE_CHECKING:
-    from edalign.coverage.coverer import Coverer
+    from edalign.coverage.covering import IndexedSource
 
 Item = tuple[int, Record]
 
@@ -33,13 +33,15 @@ def to_options(parameters: dict[str, Any]) -> CoverOptions:
     )
 
 
-def cover_item(shared: tuple["Coverer", CoverOptions], item: Item, monitor: Monitor) -> Coverage:
+def cover_item(
+    shared: tuple["IndexedSource", CoverOptions], item: Item, monitor: Monitor
+) -> Coverage:
     coverer, options = shared
     return coverer.cover(coverer.source.check_target(item[1]), options, monitor)
 
 
 class Cover(Kind):
-    formats = FORMATS
+    formats = tuple(FORMATS)
     defaults = {  # noqa: RUF012
         "min_length": None,
         "sweep": None,
@@ -52,12 +54,12 @@ class Cover(Kind):
     resumable = True
 
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
-        from edalign.coverage.coverer import Coverer
+        from edalign.coverage.covering import IndexedSource
 
         options, target = to_options(job.parameters), job.inputs["target"]
         # In a batch the source alone decides the alphabet, so that a bad target fails alone.
         lone = target.records if target.count == 1 else ()
-        source = Source.of(job.inputs["source"].all(), options.alphabet, *lone)
+        source = CoverSource.of(job.inputs["source"].all(), options.alphabet, *lone)
         if options.alphabet in (None, "auto") and (doubt := source.doubt_alphabet(*lone)):
             context.notify(doubt)
         if (length := options.min_length or source.default_length) <= source.chance_length:
@@ -65,7 +67,7 @@ class Cover(Kind):
                 f"chance alone covers nearly everything at length {length}, in a source of "
                 f"{plural(source.length, 'letter')}; {source.default_length} or more shows kinship"
             )
-        coverer = Coverer(source, options.method, options.strand)
+        coverer = IndexedSource(source, options.method, options.strand)
         if context.threads > 1 and not (lone or context.scheduler):
             coverer.build(options, context.monitor)
         answers = context.batch(cover_item, enumerate(target), target.count, (coverer, options))

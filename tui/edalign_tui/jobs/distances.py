@@ -18,7 +18,7 @@ from edalign_tui.jobs.job import Job
 from edalign_tui.jobs.kind import Kind, Row
 
 if TYPE_CHECKING:
-    from edalign.distance.measures import ByAlignment, ByCoverage, Pair, Reading
+    from edalign.distance.measures import AlignmentMeasure, CoverageMeasure, IndexPair, Measurement
 
 _PLAIN = {field.name: field.default for field in fields(DistanceOptions) if field.name != "scoring"}
 
@@ -30,21 +30,23 @@ def to_options(parameters: dict[str, Any]) -> DistanceOptions:
     return DistanceOptions(scoring=Scoring.preset(preset) if preset else None, **plain)
 
 
-def read_pair(measure: "ByAlignment | ByCoverage", pair: "Pair", monitor: Monitor) -> "Reading":
-    return measure.read(pair, monitor)
+def read_pair(
+    measure: "AlignmentMeasure | CoverageMeasure", pair: "IndexPair", monitor: Monitor
+) -> "Measurement":
+    return measure.compute(pair, monitor)
 
 
 class AllAgainstAll(Kind):
-    formats = FORMATS
+    formats = tuple(FORMATS)
     defaults = _PLAIN | {"preset": None, "scheduler": None}
 
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
-        from edalign.distance.family import MOST_SEQUENCES, Family
+        from edalign.distance.measures import MOST_SEQUENCES, AllPairs
 
         records = list(islice(job.inputs["sequences"], MOST_SEQUENCES + 1))
         # Pairs get a worker each; two sequences have one pair, which gets all of the threads.
         threads = context.threads if len(records) == 2 else 1
-        family = Family(records, replace(to_options(job.parameters), threads=threads))
+        family = AllPairs(records, replace(to_options(job.parameters), threads=threads))
         measure = family.measure
         answers = context.batch(read_pair, measure.pairs(), measure.count, measure)
         return [Row(family.finish(_complete(answers, family.names), context.monitor))]
@@ -64,8 +66,8 @@ class AllAgainstAll(Kind):
 
 
 def _complete(
-    answers: Iterator[tuple["Pair", Any]], names: tuple[str, ...]
-) -> Iterator[tuple["Pair", "Reading"]]:
+    answers: Iterator[tuple["IndexPair", Any]], names: tuple[str, ...]
+) -> Iterator[tuple["IndexPair", "Measurement"]]:
     """A matrix with a hole is of no use, so a pair that fails ends the run."""
     for pair, answer in answers:
         if isinstance(answer, EdalignError):

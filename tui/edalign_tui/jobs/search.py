@@ -37,11 +37,11 @@ class Haystack:
     _searchers: list["Searcher"] = field(default_factory=list)
 
     def searchers(self) -> list["Searcher"]:
-        from edalign.searching.corpus import Corpus
+        from edalign.searching.encoding import EncodedText
         from edalign.searching.searcher import Searcher
 
         if not self._searchers:
-            corpus = Corpus(self.texts)
+            corpus = EncodedText(self.texts)
             self._searchers = [Searcher(corpus, options) for options in self.options]
         return self._searchers
 

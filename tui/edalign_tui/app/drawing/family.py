@@ -2,8 +2,7 @@
 
 from rich.text import Text
 
-from edalign.distance.drawing import draw_tree
-from edalign.distance.result import Distances
+from edalign.distance.result import Distances, draw_tree
 from edalign_tui.app.drawing import ink
 
 # By whether a line goes on above and below; then without and with one from the left.

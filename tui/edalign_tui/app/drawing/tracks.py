@@ -5,8 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from rich.text import Text
 
-from edalign.coverage.picture import strand_shares
-from edalign.coverage.result import Coverage, Segment
+from edalign.coverage.result import Coverage, Segment, strand_shares
 from edalign.searching.result import Hit, Search
 from edalign_tui.app.drawing import ink
 

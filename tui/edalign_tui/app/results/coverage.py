@@ -6,8 +6,7 @@ from functools import partial
 from textual.containers import Horizontal, Vertical
 from textual.widget import Widget
 
-from edalign.coverage.result import Coverage, Segment
-from edalign.coverage.sweep import SweepPoint
+from edalign.coverage.result import Coverage, Segment, SweepPoint
 from edalign.text import percent, plural
 from edalign_tui.app.drawing.facts import Facts, draw_heading, work_facts
 from edalign_tui.app.drawing.grid import Column

@@ -5,8 +5,7 @@ from textual import on
 from textual.containers import Horizontal
 from textual.widget import Widget
 
-from edalign.distance.drawing import leaf_order
-from edalign.distance.result import Distances
+from edalign.distance.result import Distances, leaf_order
 from edalign.text import plural
 from edalign_tui.app.drawing.facts import Facts, draw_heading, work_facts
 from edalign_tui.app.drawing.family import draw_family
