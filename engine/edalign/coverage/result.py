@@ -60,15 +60,9 @@ class Segment:
     @classmethod
     def from_row(cls, row: tuple[int, ...], sources: Sequence[tuple[str, int]]) -> "Segment":
         start, end, record, source_start, reverse = row
-        return cls(
-            target_start=start,
-            target_end=end,
-            source_name=sources[record][0],
-            source_start=source_start,
-            source_end=source_start + end - start,
-            strand="+-"[reverse],
-            source_record=record,
-        )
+        source_name, source_end = sources[record][0], source_start + end - start
+        # Keyword arguments would take a tenth longer, for each segment of a genome.
+        return cls(start, end, source_name, source_start, source_end, "+-"[reverse], record)
 
 
 @dataclass(frozen=True)

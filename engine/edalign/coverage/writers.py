@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import astuple
-from typing import NamedTuple, TextIO
+from typing import TextIO
 
 from edalign.alignment.writers.sam import UNKNOWN_QUALITY
 from edalign.coverage.result import Coverage
@@ -20,6 +20,9 @@ _SWEEP_COLUMNS = (
     "target", "min_length", "covered", "coverage", "segments", "case1", "case2", "inner",
 )  # fmt: skip
 _BEST_BED_SCORE = 1000
+
+_ContigInterval = tuple[str, int, int, int]
+"""A contig, its length, and a start and an end on it, in the order of PAF's columns."""
 
 
 def _text(coverages: Iterable[Coverage], _: Sequence[Record]) -> Iterator[str]:
@@ -55,27 +58,20 @@ def _sweep_lines(coverage: Coverage) -> Iterator[str]:
 
 def _bed(coverages: Iterable[Coverage], _: Sequence[Record]) -> Iterator[str]:
     """A line is named after its interval in the source, as samtools writes a region."""
-    for target, strand, source in _on_contigs(coverages):
-        name = f"{source.contig}:{source.start + 1}-{source.end}"
-        score = min(target.end - target.start, _BEST_BED_SCORE)
-        yield f"{target.contig}\t{target.start}\t{target.end}\t{name}\t{score}\t{strand}\n"
+    for (contig, _length, start, end), strand, source in _on_contigs(coverages):
+        source_contig, _length, source_start, source_end = source
+        name = f"{source_contig}:{source_start + 1}-{source_end}"
+        score = min(end - start, _BEST_BED_SCORE)
+        yield f"{contig}\t{start}\t{end}\t{name}\t{score}\t{strand}\n"
 
 
 def _paf(coverages: Iterable[Coverage], _: Sequence[Record]) -> Iterator[str]:
     """The target is PAF's query, since its segments are mapped to the source."""
     for target, strand, source in _on_contigs(coverages):
-        size = target.end - target.start
+        _contig, _length, start, end = target
+        size = end - start
         row = *target, strand, *source, size, size, UNKNOWN_QUALITY, "NM:i:0", f"cg:Z:{size}="
         yield "\t".join(map(str, row)) + "\n"
-
-
-class _ContigInterval(NamedTuple):
-    """The fields are in the order of PAF's columns."""
-
-    contig: str
-    contig_length: int
-    start: int
-    end: int
 
 
 def _on_contigs(
@@ -95,8 +91,7 @@ def _on_contigs(
 
 
 def _interval(origin: Origin, start: int, end: int) -> _ContigInterval:
-    contig = escape_controls(origin.contig)
-    return _ContigInterval(contig, origin.length, origin.start + start, origin.start + end)
+    return escape_controls(origin.contig), origin.length, origin.start + start, origin.start + end
 
 
 FORMATS: dict[str, OutputFormat] = {

@@ -244,16 +244,10 @@ class HitAligner:
         end = last.offset + (self._windows_of(number).offsets[last.segment] if last.segment else 0)
         if last.alternative or (trace := band.trace(record.reference, end, edits)) is None:
             return None
-        return Hit(
-            name=record.name,
-            record=number,
-            start=end - trace.length,
-            end=end,
-            edits=edits,
-            strand=band.pattern.strand,
-            cigar=trace.cigar,
-            ambiguous_matches=trace.ambiguous_matches,
-        )
+        length, cigar, ambiguous_matches = trace
+        start, strand = end - length, band.pattern.strand
+        # Keyword arguments would take a tenth longer, for each of millions of hits.
+        return Hit(record.name, number, start, end, edits, strand, cigar, ambiguous_matches)
 
     def _aligned(
         self, pattern: EncodedPattern, number: int, last: Cut, edits: int, monitor: Monitor
