@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, TextIO
 from edalign.alignment.estimate import Estimate, count_letters
 from edalign.coverage.options import METHODS, CoverOptions, parse_sweep
 from edalign.coverage.result import Coverage
-from edalign.coverage.source import Source
+from edalign.coverage.source import CoverSource
 from edalign.coverage.writers import FORMATS, write_coverages
 from edalign.errors import EdalignError
 from edalign.options import Option
@@ -18,7 +18,7 @@ from edalign_tui.jobs.job import Job
 from edalign_tui.jobs.kind import BATCH_OPTIONS, Context, Kind, Parameters, Role, Row
 
 if TYPE_CHECKING:
-    from edalign.coverage.coverer import Coverer
+    from edalign.coverage.covering import IndexedSource
 
 Item = tuple[int, Record]
 
@@ -38,7 +38,9 @@ def estimate_covering(source: int, target: int, method: str, lengths: int = 1) -
     return Estimate(seconds, rates.bytes_per_letter * source + target)
 
 
-def cover_item(shared: tuple["Coverer", CoverOptions], item: Item, monitor: Monitor) -> Coverage:
+def cover_item(
+    shared: tuple["IndexedSource", CoverOptions], item: Item, monitor: Monitor
+) -> Coverage:
     coverer, options = shared
     return coverer.cover(coverer.source.check_target(item[1]), options, monitor)
 
@@ -83,12 +85,12 @@ class CoverKind(Kind):
         return estimate_covering(source, target, options.method, 1 + len(list(options.sweep)))
 
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
-        from edalign.coverage.coverer import Coverer
+        from edalign.coverage.covering import IndexedSource
 
         options, target = to_options(job.parameters), job.inputs["target"]
         # In a batch the source alone decides the alphabet, so that a bad target fails alone.
         lone = target.records if target.count == 1 else ()
-        source = Source.of(job.inputs["source"].all(), options.alphabet, *lone)
+        source = CoverSource.of(job.inputs["source"].all(), options.alphabet, *lone)
         if options.alphabet in (None, "auto") and (doubt := source.doubt_alphabet(*lone)):
             context.notify(doubt)
         if (length := options.min_length or source.default_length) <= source.chance_length:
@@ -96,7 +98,7 @@ class CoverKind(Kind):
                 f"chance alone covers nearly everything at length {length}, in a source of "
                 f"{plural(source.length, 'letter')}; {source.default_length} or more shows kinship"
             )
-        coverer = Coverer(source, options.method, options.strand)
+        coverer = IndexedSource(source, options.method, options.strand)
         if context.threads > 1 and not (lone or context.scheduler):
             coverer.build(options, context.monitor)
         answers = context.batch(cover_item, enumerate(target), target.count, (coverer, options))

@@ -19,7 +19,7 @@ from edalign_tui.jobs.kind import SCHEDULER, Context, Kind, Parameters, Role, Ro
 from edalign_tui.jobs.kinds.cover import estimate_covering
 
 if TYPE_CHECKING:
-    from edalign.distance.measures import ByAlignment, ByCoverage, Pair, Reading
+    from edalign.distance.measures import AlignmentMeasure, CoverageMeasure, IndexPair, Measurement
 
 
 def to_options(parameters: dict[str, Any]) -> DistanceOptions:
@@ -29,8 +29,10 @@ def to_options(parameters: dict[str, Any]) -> DistanceOptions:
     return DistanceOptions(scoring=scoring, **DistanceOptions.pick(parameters))
 
 
-def read_pair(measure: "ByAlignment | ByCoverage", pair: "Pair", monitor: Monitor) -> "Reading":
-    return measure.read(pair, monitor)
+def read_pair(
+    measure: "AlignmentMeasure | CoverageMeasure", pair: "IndexPair", monitor: Monitor
+) -> "Measurement":
+    return measure.compute(pair, monitor)
 
 
 class DistancesKind(Kind):
@@ -65,12 +67,12 @@ class DistancesKind(Kind):
         return Estimate(seconds / 2, peak_bytes)
 
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
-        from edalign.distance.family import MOST_SEQUENCES, Family
+        from edalign.distance.measures import MOST_SEQUENCES, AllPairs
 
         records = list(islice(job.inputs["sequences"], MOST_SEQUENCES + 1))
         # Pairs get a worker each; two sequences have one pair, which gets all of the threads.
         threads = context.threads if len(records) == 2 else 1
-        family = Family(records, replace(to_options(job.parameters), threads=threads))
+        family = AllPairs(records, replace(to_options(job.parameters), threads=threads))
         measure = family.measure
         answers = context.batch(read_pair, measure.pairs(), measure.count, measure)
         return [Row(family.finish(_complete(answers, family.names), context.monitor))]
@@ -90,8 +92,8 @@ class DistancesKind(Kind):
 
 
 def _complete(
-    answers: Iterator[tuple["Pair", Any]], names: tuple[str, ...]
-) -> Iterator[tuple["Pair", "Reading"]]:
+    answers: Iterator[tuple["IndexPair", Any]], names: tuple[str, ...]
+) -> Iterator[tuple["IndexPair", "Measurement"]]:
     """A matrix with a hole is of no use, so a pair that fails ends the run."""
     for pair, answer in answers:
         if isinstance(answer, EdalignError):
