@@ -11,11 +11,10 @@ from sqlalchemy import func
 from sqlalchemy.dialects.sqlite import insert
 from sqlmodel import Session, col, delete, select
 
-from edalign.sequences.packing import unpack_record
 from edalign.sequences.record import Record
 from edalign_storage.database import Database
 from edalign_storage.errors import NotStoredError
-from edalign_storage.packing import Block
+from edalign_storage.packing import Block, unpack_record
 from edalign_storage.tables import BlockTable, InputTable, SavedSequenceTable
 
 _CACHED_BLOCKS = 256
@@ -25,20 +24,20 @@ _CACHED_LETTERS = 32 << 20
 def save_blocks(session: Session, blocks: Iterable[Block]) -> None:
     """A block that is there already is left alone, unless it has been damaged."""
     if rows := [{"digest": digest, "count": size, "data": data} for digest, size, data in blocks]:
-        fresh = (adding := insert(BlockTable)).excluded.data
-        mending = adding.on_conflict_do_update(set_={"data": fresh}, where=fresh != BlockTable.data)
-        session.connection().execute(mending, rows)
+        new_data = (statement := insert(BlockTable)).excluded.data
+        upsert = statement.on_conflict_do_update(
+            set_={"data": new_data}, where=new_data != BlockTable.data
+        )
+        session.connection().execute(upsert, rows)
 
 
 def delete_unused_blocks(session: Session) -> None:
-    shelved = func.json_each(SavedSequenceTable.digests).table_valued(
-        "value", joins_implicitly=True
-    )
+    saved = func.json_each(SavedSequenceTable.digests).table_valued("value", joins_implicitly=True)
     digest = col(BlockTable.digest)
     session.connection().execute(
         delete(BlockTable).where(
             digest.not_in(select(InputTable.digest)),
-            digest.not_in(select(shelved.c.value).select_from(SavedSequenceTable, shelved)),
+            digest.not_in(select(saved.c.value).select_from(SavedSequenceTable, saved)),
         )
     )
 

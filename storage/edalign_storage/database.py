@@ -26,14 +26,14 @@ _LARGEST_CHECKED = 4 << 20
 _APPLICATION_ID = int.from_bytes(b"EDAL")
 _ELSEWHERE = "choose another file with --db or EDALIGN_DB"
 _DAMAGED = f"is damaged; move it away, or {_ELSEWHERE}"
-_FOREIGN = f"is damaged or is not a history; move it away, or {_ELSEWHERE}"
-_TROUBLES = {
+_NOT_A_HISTORY = f"is damaged or is not a history; move it away, or {_ELSEWHERE}"
+_SQLITE_CAUSES = {
     sqlite3.SQLITE_READONLY: f"is read-only; {_ELSEWHERE}",
     sqlite3.SQLITE_CANTOPEN: f"cannot be opened; check its permissions, or {_ELSEWHERE}",
     sqlite3.SQLITE_FULL: f"is on a full disk; free some space, or {_ELSEWHERE}",
     sqlite3.SQLITE_IOERR: f"met a disk error, such as a full disk or quota; {_ELSEWHERE}",
     sqlite3.SQLITE_CORRUPT: _DAMAGED,
-    sqlite3.SQLITE_NOTADB: _FOREIGN,
+    sqlite3.SQLITE_NOTADB: _NOT_A_HISTORY,
 }
 
 
@@ -58,7 +58,7 @@ class Database:
 
     def is_empty(self) -> bool:
         """Whether nothing was ever written. Reading alone makes no file."""
-        with self._explained():
+        with self._as_store_errors():
             if self.path.exists() and not self.path.is_file():
                 raise self._error(f"is not a file; {_ELSEWHERE}")
             return not self.path.exists() or not self.path.stat().st_size
@@ -66,7 +66,7 @@ class Database:
     @contextmanager
     def transaction(self, write: bool = False, wait: float = BUSY_SECONDS) -> Iterator[Session]:
         """Yield a session on an up-to-date database, and commit all of its work or none."""
-        with self._explained():
+        with self._as_store_errors():
             if write and self.is_empty():
                 self._make_folder()
             with self._engine.connect() as connection:
@@ -121,13 +121,13 @@ class Database:
         if not execute("SELECT count(*) FROM sqlite_master").scalar():
             return None
         if execute("PRAGMA application_id").scalar() != _APPLICATION_ID:
-            raise self._error(_FOREIGN)
+            raise self._error(_NOT_A_HISTORY)
         if revision := execute("SELECT version_num FROM alembic_version").scalar():
             return str(revision)
         raise self._error(_DAMAGED)
 
     @contextmanager
-    def _explained(self) -> Iterator[None]:
+    def _as_store_errors(self) -> Iterator[None]:
         try:
             yield
         except DBAPIError as error:
@@ -135,7 +135,7 @@ class Database:
             if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
                 cause = f"is locked by another program; try again, or {_ELSEWHERE}"
                 raise self._error(cause, StoreBusyError) from error
-            cause = _TROUBLES.get(code, f"cannot be used ({error.orig}); {_ELSEWHERE}")
+            cause = _SQLITE_CAUSES.get(code, f"cannot be used ({error.orig}); {_ELSEWHERE}")
             raise self._error(cause) from error
         except OSError as error:
             raise self._error(f"cannot be opened ({error.strerror}); {_ELSEWHERE}") from error

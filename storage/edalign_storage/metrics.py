@@ -1,4 +1,4 @@
-"""The figures by which results of any kind are compared."""
+"""The metrics by which results of any kind are compared."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -40,7 +40,7 @@ class Metrics:
 
     @classmethod
     def of(cls, data: dict[str, Any]) -> "Metrics":
-        """Pick the figures out of any result's `to_dict()`."""
+        """Pick the metrics out of any result's `to_dict()`."""
         stats = data.get("stats", {})
         return cls(
             data.get("method", ""),

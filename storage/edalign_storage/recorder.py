@@ -12,17 +12,23 @@ from sqlmodel import Session, col, update
 from edalign_storage.blocks import save_blocks
 from edalign_storage.database import BUSY_SECONDS, Database
 from edalign_storage.errors import StoreBusyError, StoreError
-from edalign_storage.liveness import HEARTBEAT_SECONDS, is_alive, this_process
-from edalign_storage.mapping import to_columns
 from edalign_storage.packing import Block
 from edalign_storage.runs import RUNNING, Run, StoredRow
-from edalign_storage.tables import InputTable, PageTable, RunTable
+from edalign_storage.tables import (
+    HEARTBEAT_SECONDS,
+    InputTable,
+    PageTable,
+    RunTable,
+    is_alive,
+    this_process,
+    to_columns,
+)
 
-_PAGE_ROWS = 256
+_ROWS_PER_PAGE = 256
 _SAVE_SECONDS = 1.0
 _BRIEF_WAIT = 0.05
 _SAVE_BYTES = 8 << 20
-_MOST_WAITING_BYTES = 64 << 20
+_MAX_WAITING_BYTES = 64 << 20
 
 
 class Recorder:
@@ -55,11 +61,11 @@ class Recorder:
     def add_row(self, row: StoredRow) -> None:
         if not self.broken:
             self._rows.append(row)
-            if len(self._rows) == _PAGE_ROWS:
+            if len(self._rows) == _ROWS_PER_PAGE:
                 self._close_page()
 
     def tick(self) -> None:
-        """Save if it is time: what is new, every second; a sign of life, every minute."""
+        """Save if it is time: what is new, every second; a heartbeat, every minute."""
         pause = _SAVE_SECONDS if self._rows or self._waiting_bytes else HEARTBEAT_SECONDS
         if time.monotonic() - self._last_try >= pause:
             self.save(_BRIEF_WAIT)
@@ -75,7 +81,7 @@ class Recorder:
             self.run.id, self.saved_rows = run_id, self._paged_rows
             self._drop_waiting()
         except StoreError as error:
-            may_wait = self.run.status == RUNNING and self._waiting_bytes < _MOST_WAITING_BYTES
+            may_wait = self.run.status == RUNNING and self._waiting_bytes < _MAX_WAITING_BYTES
             if not (may_wait and isinstance(error, StoreBusyError)):
                 self._give_up(error)
         self._last_try = time.monotonic()
@@ -105,7 +111,7 @@ class Recorder:
         if (run_id := self.run.id) is None:
             run_id = execute(insert(RunTable), columns).lastrowid
         else:
-            self._check_ours(session.get(RunTable, run_id))
+            self._check_owner(session.get(RunTable, run_id))
             del columns["label"], columns["note"]  # The user may have changed them meanwhile.
             execute(update(RunTable).where(col(RunTable.id) == run_id), columns)
         save_blocks(session, (block for _, _, block in self._blocks))
@@ -113,14 +119,16 @@ class Recorder:
             {"role": role, "first": first, "digest": block.digest}
             for role, first, block in self._blocks
         ]
-        for table, lines in (InputTable, inputs), (PageTable, self._pages):
-            if lines:
-                execute(insert(table).values(run_id=run_id).on_conflict_do_nothing(), lines)
+        for table, values in (InputTable, inputs), (PageTable, self._pages):
+            if values:
+                execute(insert(table).values(run_id=run_id).on_conflict_do_nothing(), values)
         return run_id
 
-    def _check_ours(self, line: RunTable | None) -> None:
-        if line is None:
+    def _check_owner(self, stored: RunTable | None) -> None:
+        if stored is None:
             raise StoreError("it was deleted from the history while it ran")
-        taken = line.owner not in ("", this_process()) and is_alive(line.owner, line.heartbeat)
-        if taken or line.row_count > self._paged_rows:
+        taken = stored.owner not in ("", this_process()) and is_alive(
+            stored.owner, stored.heartbeat
+        )
+        if taken or stored.row_count > self._paged_rows:
             raise StoreError("another process has resumed it")

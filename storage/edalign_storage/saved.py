@@ -1,4 +1,4 @@
-"""Sequences that were loaded once and are still there next time."""
+"""Saved sequences: those that were loaded into the app once and are still there next time."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
@@ -9,10 +9,9 @@ from edalign.sequences.alphabets import detect_alphabet
 from edalign.sequences.record import Record
 from edalign_storage.blocks import StoredRecords, delete_unused_blocks, save_blocks
 from edalign_storage.errors import NotStoredError
-from edalign_storage.mapping import storable
 from edalign_storage.packing import pack_block, split_records
 from edalign_storage.store import Store
-from edalign_storage.tables import BlockTable, SavedSequenceTable
+from edalign_storage.tables import BlockTable, SavedSequenceTable, storable
 
 
 @dataclass(frozen=True)
@@ -35,7 +34,7 @@ class SavedSequences:
     def add(self, name: str, origin: str, records: Sequence[Record]) -> int:
         """Keep `records` and return their id; the same id, if they are here under that name."""
         blocks = [pack_block(group) for group in split_records(records)]
-        line = SavedSequenceTable(
+        stored = SavedSequenceTable(
             name=storable(name),
             origin=storable(origin),
             record_count=len(records),
@@ -46,17 +45,17 @@ class SavedSequences:
         )
         with self._database.transaction(write=True) as session:
             for known in session.exec(
-                select(SavedSequenceTable).where(SavedSequenceTable.name == line.name)
+                select(SavedSequenceTable).where(SavedSequenceTable.name == stored.name)
             ).all():
-                if known.digests == line.digests:
-                    known.origin, line = line.origin, known
+                if known.digests == stored.digests:
+                    known.origin, stored = stored.origin, known
             save_blocks(session, blocks)
-            session.add(line)
+            session.add(stored)
             session.flush()
-            return line.id or 0
+            return stored.id or 0
 
     def items(self) -> list[SavedSequence]:
-        """Return what is on the shelf, oldest first, without reading any sequence."""
+        """Return what is saved, oldest first, without reading any sequence."""
         if self._database.is_empty():
             return []
         query = select(
@@ -64,25 +63,25 @@ class SavedSequences:
         )
         with self._database.transaction() as session:
             return [
-                SavedSequence(*line)
-                for line in session.exec(query.order_by(col(SavedSequenceTable.id)))
+                SavedSequence(*stored)
+                for stored in session.exec(query.order_by(col(SavedSequenceTable.id)))
             ]
 
     def records(self, item_id: int) -> list[Record]:
         with self._database.transaction() as session:
-            if (line := session.get(SavedSequenceTable, item_id)) is None:
+            if (stored := session.get(SavedSequenceTable, item_id)) is None:
                 raise NotStoredError("these sequences are no longer in the history")
             size = select(BlockTable.count)
             blocks = [
                 (digest, session.exec(size.where(BlockTable.digest == digest)).first() or 0)
-                for digest in line.digests
+                for digest in stored.digests
             ]
         return list(StoredRecords(self._database, blocks))
 
     def remove(self, item_id: int) -> None:
-        """Take an item off the shelf. Runs keep the records that they used."""
+        """Forget a saved item. Runs keep the records that they used."""
         with self._database.transaction(write=True) as session:
-            if line := session.get(SavedSequenceTable, item_id):
-                session.delete(line)
+            if stored := session.get(SavedSequenceTable, item_id):
+                session.delete(stored)
                 session.flush()
                 delete_unused_blocks(session)

@@ -14,19 +14,19 @@ from edalign.errors import check_choice
 from edalign_storage.blocks import StoredRecords, delete_unused_blocks
 from edalign_storage.database import BUSY_SECONDS, Database
 from edalign_storage.errors import NotStoredError
-from edalign_storage.liveness import is_alive
-from edalign_storage.mapping import SUMMARY_FIELDS, storable, to_run, to_time
 from edalign_storage.recorder import Recorder
-from edalign_storage.runs import (
-    KILLED,
-    RUNNING,
-    SORT_KEYS,
-    STATUSES,
-    Run,
-    RunSummary,
-    StoredRow,
+from edalign_storage.runs import KILLED, RUNNING, SORT_KEYS, STATUSES, Run, RunSummary, StoredRow
+from edalign_storage.tables import (
+    SUMMARY_FIELDS,
+    BlockTable,
+    InputTable,
+    PageTable,
+    RunTable,
+    is_alive,
+    storable,
+    to_run,
+    to_time,
 )
-from edalign_storage.tables import BlockTable, InputTable, PageTable, RunTable
 
 _SEARCHED = ("label", "note", "inputs", "method", "headline", "kind")
 
@@ -74,13 +74,13 @@ class Store:
             for word in storable(text or "").split():
                 found = (columns[name].icontains(word, autoescape=True) for name in _SEARCHED)
                 query = query.where(or_(*found))
-            lines = session.connection().execute(query).all()
-        return [RunSummary(id, to_time(created), *rest) for id, created, *rest in lines]
+            found_runs = session.connection().execute(query).all()
+        return [RunSummary(id, to_time(created), *rest) for id, created, *rest in found_runs]
 
     def run(self, run_id: int) -> Run:
-        self._check_used(run_id)
+        self._check_not_empty(run_id)
         with self.database.transaction() as session:
-            return to_run(self._line(session, run_id))
+            return to_run(self._stored_run(session, run_id))
 
     def records(self, run_id: int, role: str) -> StoredRecords:
         """Return the records of one of a run's inputs."""
@@ -99,27 +99,27 @@ class Store:
 
     def annotate(self, run_id: int, label: str | None = None, note: str | None = None) -> None:
         """Change the label, the note or both. An empty text removes one."""
-        self._check_used(run_id)
+        self._check_not_empty(run_id)
         with self.database.transaction(write=True) as session:
-            line = self._line(session, run_id)
-            line.label = line.label if label is None else storable(label)
-            line.note = line.note if note is None else storable(note)
+            stored = self._stored_run(session, run_id)
+            stored.label = stored.label if label is None else storable(label)
+            stored.note = stored.note if note is None else storable(note)
 
     def mark_stopped(self, run_id: int, status: str, wait: float = BUSY_SECONDS) -> None:
         """Say how a run ended whose own process could not."""
         with self.database.transaction(write=True, wait=wait) as session:
-            if (line := self._line(session, run_id)).status == RUNNING:
-                line.status, line.owner = status, ""
+            if (stored := self._stored_run(session, run_id)).status == RUNNING:
+                stored.status, stored.owner = status, ""
 
     def delete(self, run_ids: Iterable[int]) -> None:
         """Delete all of these runs or none, and the sequences that nothing else uses."""
         run_ids = list(dict.fromkeys(run_ids))
         if not run_ids:
             return
-        self._check_used(run_ids[0])
+        self._check_not_empty(run_ids[0])
         with self.database.transaction(write=True) as session:
-            for line in [self._line(session, run_id) for run_id in run_ids]:
-                session.delete(line)
+            for stored in [self._stored_run(session, run_id) for run_id in run_ids]:
+                session.delete(stored)
             session.flush()
             delete_unused_blocks(session)
 
@@ -135,12 +135,12 @@ class Store:
                 yield StoredRow(data, tuple(sources), error)
             position += len(rows)
 
-    def _line(self, session: Session, run_id: int) -> RunTable:
-        if 0 < run_id < 1 << 63 and (line := session.get(RunTable, run_id)):
-            return line
+    def _stored_run(self, session: Session, run_id: int) -> RunTable:
+        if 0 < run_id < 1 << 63 and (stored := session.get(RunTable, run_id)):
+            return stored
         raise self._unknown(run_id)
 
-    def _check_used(self, run_id: int) -> None:
+    def _check_not_empty(self, run_id: int) -> None:
         if self.database.is_empty():
             raise self._unknown(run_id)
 

@@ -1,12 +1,33 @@
-"""The tables, private to this package. Any change here needs a migration."""
+"""The tables, which are private to this package, and how a `Run` is kept in them.
 
+Any change to a table needs a migration.
+"""
+
+import os
+import socket
+import time
+from dataclasses import asdict, fields
+from datetime import UTC, datetime
+from functools import cache
+from hashlib import sha256
 from typing import Any
 
 from sqlalchemy import JSON, MetaData
 from sqlmodel import Field, SQLModel
 
+from edalign_storage.metrics import Metrics
+from edalign_storage.runs import KILLED, RUNNING, Run, RunSummary
+
 REVISION = "1"
 """The newest migration. Knowing it here saves importing Alembic to find nothing to do."""
+
+HEARTBEAT_SECONDS = 60
+_SILENT_SECONDS = 10 * HEARTBEAT_SECONDS
+
+SUMMARY_FIELDS = tuple(field.name for field in fields(RunSummary))
+_COLUMNS = (*SUMMARY_FIELDS, "fingerprint")
+_METRICS_KEY = "figures"
+"""The key under which every history holds the metrics in a run's details."""
 
 
 class Base(SQLModel):
@@ -35,7 +56,9 @@ class RunTable(Base, table=True):
     peak_bytes: int | None
     fingerprint: str
     owner: str
+    """The host and the process of a run that is still going, as `this_process` gives them."""
     heartbeat: float
+    """When the run was last written."""
     details: dict[str, Any] = Field(sa_type=JSON)
 
 
@@ -85,3 +108,61 @@ class SavedSequenceTable(Base, table=True):
     groups: int
     alphabet: str
     digests: list[str] = Field(sa_type=JSON)
+
+
+def storable(text: str) -> str:
+    """Spell out bytes of a file name or an argument that are not UTF-8, which SQLite refuses."""
+    return text.encode(errors="backslashreplace").decode()
+
+
+def to_time(timestamp: float) -> datetime:
+    return datetime.fromtimestamp(timestamp, UTC)
+
+
+def to_columns(run: Run) -> dict[str, Any]:
+    """Return the values of the columns, as this process writes them now."""
+    details = {_METRICS_KEY if key == "metrics" else key: v for key, v in asdict(run).items()}
+    columns = {name: details.pop(name) for name in _COLUMNS}
+    columns |= {name: storable(text) for name, text in columns.items() if isinstance(text, str)}
+    return columns | {
+        "created": run.created.timestamp(),
+        "owner": this_process() if run.status == RUNNING else "",
+        "heartbeat": time.time(),
+        "details": details,
+    }
+
+
+def to_run(stored: RunTable) -> Run:
+    details = dict(stored.details)
+    metrics = details.pop(_METRICS_KEY)
+    run = Run(**{name: getattr(stored, name) for name in _COLUMNS}, **details)
+    run.created = to_time(stored.created)
+    run.figures = [Metrics(**values) for values in metrics]
+    if run.status == RUNNING and not is_alive(stored.owner, stored.heartbeat):
+        run.status = KILLED
+    return run
+
+
+@cache
+def _host() -> str:
+    return sha256(socket.gethostname().encode()).hexdigest()[:12]
+
+
+def this_process() -> str:
+    return f"{_host()}:{os.getpid()}"
+
+
+def is_alive(owner: str, heartbeat: float) -> bool:
+    """Tell a run that is still going from one whose process was killed.
+
+    A process on this host is asked; one elsewhere is judged by when it last wrote.
+    """
+    host, _, pid = owner.partition(":")
+    if host != _host():
+        return time.time() - heartbeat < _SILENT_SECONDS
+    try:
+        os.kill(int(pid), 0)
+    except (OSError, ValueError) as error:
+        # The number may have gone to another user's process.
+        return isinstance(error, PermissionError) and time.time() - heartbeat < _SILENT_SECONDS
+    return True

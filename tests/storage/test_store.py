@@ -23,8 +23,8 @@ def ids(runs):
 
 
 def test_a_run_comes_back_as_it_was_saved(store):
-    figures = [Metrics("pruned", score=-1.5, nodes=44, curve=[[0, 1], [5, 44]])]
-    run = blank_run(status="done", parameters={"gap": -0.5}, figures=figures, label="é [/b]")
+    metrics = [Metrics("pruned", score=-1.5, nodes=44, curve=[[0, 1], [5, 44]])]
+    run = blank_run(status="done", parameters={"gap": -0.5}, figures=metrics, label="é [/b]")
     store.recorder(run, pytest.fail).save()
     assert Store().run(run.id) == run
 
@@ -80,15 +80,15 @@ def test_label_and_note_change_apart(store):
 
 def test_deleting_frees_only_what_nothing_else_uses(store):
     first, second = save(store, [GENOME], rows=3), save(store, [GENOME])
-    shelf = SavedSequences(store)
-    item = shelf.add("reads", "reads.fq", READS)
+    saved = SavedSequences(store)
+    item = saved.add("reads", "reads.fq", READS)
     store.delete([first])
     assert list(store.rows(first)) == []
     assert list(store.records(second, "query")) == [GENOME]
     size = store.path.stat().st_size
     store.delete([second])
     assert store.path.stat().st_size < size - len(GENOME) / 5
-    assert shelf.records(item) == READS
+    assert saved.records(item) == READS
     assert save(store) == second + 1
 
 
@@ -98,16 +98,16 @@ def test_deleting_is_all_or_nothing(store):
     assert ids(store.runs()) == [1]
 
 
-def test_the_shelf_is_there_next_time_without_doubles(store):
+def test_saved_sequences_are_there_next_time_without_doubles(store):
     elastic = Record("e", EDString.from_segments([["A", "C"], "GG", ["T", ""]]))
     item = SavedSequences(store).add("pan", "pan.eds", [elastic])
     assert SavedSequences(store).add("pan", "moved/pan.eds", [elastic]) == item
-    shelf = SavedSequences(Store())
-    [found] = shelf.items()
+    saved = SavedSequences(Store())
+    [found] = saved.items()
     assert (found.origin, found.letters, found.groups) == ("moved/pan.eds", 5, 2)
     run_id = save(store, [elastic])
-    shelf.remove(item)
-    assert shelf.items() == []
+    saved.remove(item)
+    assert saved.items() == []
     assert list(store.records(run_id, "query")) == [elastic]
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from edalign import EDString, InputError, Record
 from edalign.sequences.origin import Origin, Variant
-from edalign.sequences.packing import pack_record, unpack_record
+from edalign_storage.packing import pack_record, unpack_record
 
 VARIANTS = (((), (Variant("c", 11, "C", "CT", "rs1"),)),)
 FIRST_RELEASE = {
