@@ -1,18 +1,23 @@
-"""What an alignment returns."""
+"""What an alignment returns, and the text that `print` shows of it."""
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any
 
+from edalign.alignment.pairwise import GappedRow, format_blocks, shorten
 from edalign.sequences.alphabets import reverse_complement
 from edalign.sequences.edstring import Choices
 from edalign.sequences.origin import Variant
 from edalign.sequences.record import Record
+from edalign.text import escape_controls, percent, plural
 from edalign.variants.liftover import Liftover, Locus
 
 _OPERATION = re.compile(r"(\d+)([=XID])")
+_LONGEST_ALTERNATIVE = 24
+_LONGEST_CIGAR = 66
 
 
 @dataclass(frozen=True)
@@ -71,7 +76,9 @@ class Span:
     @classmethod
     def from_dict(cls, data: dict[str, Any], record: Record) -> "Span":
         choices = tuple((group, alternative) for group, alternative in data["choices"])
-        return cls(record, data["start"], data["end"], data["length"], choices)
+        return cls(
+            record, start=data["start"], end=data["end"], length=data["length"], choices=choices
+        )
 
 
 @dataclass(frozen=True)
@@ -230,6 +237,118 @@ class Alignment:
         )
 
     def __str__(self) -> str:
-        from edalign.alignment.writers.pairwise import format_pairwise
-
         return format_pairwise(self)
+
+
+def format_pairwise(alignment: Alignment, width: int = 60) -> str:
+    """Return a summary and then the rows, in blocks of `width` columns, with no final line end."""
+    parts = ["\n".join(_summary(alignment)), *_blocks(alignment, max(width, 1))]
+    for role, span in (("query", alignment.query), ("target", alignment.target)):
+        if span.variants:
+            parts.append("\n".join(_variants(role, span)))
+        elif span.choices:
+            parts.append("\n".join(_alternatives(role, span)))
+    return "\n\n".join(parts)
+
+
+def match_line(alignment: Alignment) -> str:
+    """Return `|` for a match, `:` for one of IUPAC sets, `.` for a mismatch, a blank for a gap."""
+    marks = "".join({"=": "|", "X": "."}.get(kind, " ") * n for n, kind in alignment.operations)
+    if not alignment.ambiguous_matches:
+        return marks
+    query, target = (row.replace("U", "T") for row in alignment.rows())
+    return "".join(
+        ":" if mark == "|" and (upper != lower or upper not in "ACGT") else mark
+        for mark, upper, lower in zip(marks, query, target, strict=True)
+    )
+
+
+def _summary(alignment: Alignment) -> Iterator[str]:
+    aligned = bool(alignment.cigar)
+    strand = ", reverse strand" if alignment.strand == "-" else ""
+    yield f"Query:     {_describe(alignment.query, aligned)}{strand}"
+    yield f"Target:    {_describe(alignment.target, aligned)}"
+    yield f"Score:     {alignment.score}"
+    yield f"Mode:      {alignment.mode} ({alignment.alphabet}, method {alignment.method})"
+    yield from _work(alignment)
+    if alignment.empty_overlap:
+        yield "The empty overlap wins: no alignment of any letters scores better."
+        if alignment.query.length and alignment.target.length:
+            yield "To align both from end to end, choose the mode global."
+    if not aligned:
+        return
+    ambiguous = alignment.ambiguous_matches
+    through_sets = f", {ambiguous:,} through ambiguity codes" if ambiguous else ""
+    yield (
+        f"Identity:  {alignment.matches:,}/{alignment.columns:,} "
+        f"({percent(alignment.identity)}){through_sets}"
+    )
+    yield (
+        f"Edits:     {alignment.mismatches:,} mismatched, {alignment.insertions:,} inserted, "
+        f"{alignment.deletions:,} deleted ({plural(alignment.gap_opens, 'gap')})"
+    )
+    if len(alignment.cigar or "") <= _LONGEST_CIGAR:
+        yield f"CIGAR:     {alignment.cigar}"
+
+
+def _work(alignment: Alignment) -> Iterator[str]:
+    stats, parts = alignment.stats, alignment.subproblems
+    if stats.nodes is not None:
+        yield f"Nodes:     {stats.nodes:,} at the end, {stats.peak_nodes:,} at the peak"
+    if parts:
+        trivial, largest = sum(part.trivial for part in parts), max(part.cells for part in parts)
+        yield (
+            f"Split:     {plural(len(parts), 'sub-problem')}, {trivial:,} trivial; "
+            f"the largest has {plural(largest, 'cell')}"
+        )
+
+
+def _describe(span: Span, aligned: bool) -> str:
+    name = escape_controls(span.name)
+    if not aligned or span.start == span.end:
+        return f"{name}, {plural(span.length, 'letter')}"
+    text = f"{name}, {span.start + 1}-{span.end} of {span.length}"
+    return (
+        f"{text} (reference {escape_controls(str(span.reference))})" if span.record.origin else text
+    )
+
+
+def _blocks(alignment: Alignment, width: int) -> Iterator[str]:
+    if not alignment.cigar:
+        return
+    query, target = alignment.query, alignment.target
+    upper, lower = alignment.rows()
+    reverse = alignment.strand == "-"
+    yield from format_blocks(
+        upper=GappedRow(query.name, upper, start=query.start, end=query.end, reverse=reverse),
+        marks=match_line(alignment),
+        lower=GappedRow(target.name, lower, start=target.start, end=target.end),
+        width=width,
+    )
+
+
+def _variants(role: str, span: Span) -> Iterator[str]:
+    yield f"Variants taken in the {role}:"
+    for variant in span.variants:
+        change = f"{_letters(variant.ref)}>{_letters(variant.alt)}"
+        line = f"  {variant.contig}:{variant.start + 1}  {change}  {variant.id or ''}"
+        yield escape_controls(line.rstrip())
+
+
+def _alternatives(role: str, span: Span) -> Iterator[str]:
+    sequence = span.record.sequence
+    if isinstance(sequence, str):
+        return
+    yield f"Alternatives taken in the {role} (elsewhere the first):"
+    offsets = sequence.offsets(span.choices)
+    for group, taken in span.choices:
+        segment = sequence.group_segments[group]
+        options = sequence.alternatives(segment)
+        yield (
+            f"  group {group + 1} at {offsets[segment] + 1}: alternative {taken + 1} of "
+            f"{len(options)}, {_letters(options[taken])} for {_letters(options[0])}"
+        )
+
+
+def _letters(letters: str) -> str:
+    return shorten(letters, _LONGEST_ALTERNATIVE) or "nothing"

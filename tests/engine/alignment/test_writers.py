@@ -2,6 +2,7 @@ import csv
 import io
 import json
 import re
+from operator import length_hint
 from random import Random
 
 import pytest
@@ -9,8 +10,8 @@ from Bio import AlignIO
 
 import edalign
 from edalign import OptionError, Record, Scoring
+from edalign.alignment.result import format_pairwise
 from edalign.alignment.writers import ALIGNMENT_FORMATS, write_alignments
-from edalign.alignment.writers.pairwise import format_pairwise
 from edalign.sequences.alphabets import reverse_complement
 from tests.engine.formats.samples import load, random_calls, random_dna, run_tool, vcf_text
 
@@ -82,6 +83,23 @@ def test_text_gives_the_nodes_and_subproblems_of_the_methods_that_have_them():
 def test_no_format_passes_on_control_characters(format):
     text = written(format, align(Record("a\x1b[2J\nb", "ACGT"), Record("t\x07", "ACGT")))
     assert text.replace("\n", "").replace("\t", "").isprintable()
+
+
+def test_each_format_says_how_its_files_are_named_and_joined():
+    formats = ALIGNMENT_FORMATS.items()
+    assert [one.suffix for _, one in formats] == ["txt", "json", "tsv", "fa", "paf", "sam"]
+    assert [name for name, one in formats if one.joinable] == ["text", "json", "fasta", "paf"]
+    assert [name for name, one in formats if one.lists_targets] == ["sam"]
+
+
+@pytest.mark.parametrize("format", ALIGNMENT_FORMATS)
+def test_each_format_renders_results_as_they_come(format):
+    results = [align(Record(f"q{number}", "ACGT"), "ACGT") for number in range(5)]
+    waiting = iter(results)
+    pieces = ALIGNMENT_FORMATS[format].render(waiting, [results[0].target.record])
+    assert length_hint(waiting) == 5
+    assert any("q0" in piece for piece in pieces)
+    assert length_hint(waiting) >= 3
 
 
 def test_json_is_one_object_a_line():

@@ -14,7 +14,7 @@ _RUN_COLUMNS = (
     Column("label", "Label"),
     Column("inputs", "Inputs"),
 )
-_FIGURE_COLUMNS = (
+_METRIC_COLUMNS = (
     Column("method", "Method"),
     Column("results", "Results", format_count, numeric=True),
     Column("score", "Score", numeric=True),
@@ -31,28 +31,28 @@ _FIGURE_COLUMNS = (
 )
 
 
-def compare_metrics(figures: Iterable[Metrics]) -> Table:
-    """Return a line for each of `figures`, in the columns that apply to any of them."""
-    return _table([_line(one) for one in figures])
+def compare_metrics(metrics: Iterable[Metrics]) -> Table:
+    """Return a row for each of `metrics`, in the columns that apply to any of them."""
+    return _comparison_table([_metrics_row(one) for one in metrics])
 
 
 def compare_runs(runs: Iterable[Run]) -> Table:
-    """Return a line for each method of each run. A batch is one line, of its totals."""
-    lines = []
+    """Return a row for each method of each run. A batch is one row, of its totals."""
+    rows = []
     for run in runs:
         if run.status != DONE:
             raise OptionError(f"run {run.id} is {run.status}, so it has no figures to compare")
         source = {"run_id": run.id, "label": run.label, "inputs": run.inputs or run.headline}
-        lines += [source | _line(one) for one in run.figures or [Metrics(run.method, 0)]]
-    return _table(lines)
+        rows += [source | _metrics_row(one) for one in run.figures or [Metrics(run.method, 0)]]
+    return _comparison_table(rows)
 
 
-def _line(figures: Metrics) -> dict[str, Any]:
-    return {column.key: getattr(figures, column.key) for column in _FIGURE_COLUMNS}
+def _metrics_row(metrics: Metrics) -> dict[str, Any]:
+    return {column.key: getattr(metrics, column.key) for column in _METRIC_COLUMNS}
 
 
-def _table(lines: list[dict[str, Any]]) -> Table:
-    columns = [*_RUN_COLUMNS, *_FIGURE_COLUMNS]
-    if all(line["results"] == 1 for line in lines):
+def _comparison_table(rows: list[dict[str, Any]]) -> Table:
+    columns = [*_RUN_COLUMNS, *_METRIC_COLUMNS]
+    if all(row["results"] == 1 for row in rows):
         columns = [column for column in columns if column.key != "results"]
-    return Table(columns, lines).without_empty_columns()
+    return Table(columns, rows).without_empty_columns()

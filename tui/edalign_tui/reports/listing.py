@@ -14,7 +14,7 @@ def _local_time(moment: str) -> str:
     return datetime.fromisoformat(moment).astimezone().isoformat(" ", "minutes")[:16]
 
 
-_COLUMNS = (
+_SUMMARY_COLUMNS = (
     Column("run_id", "Run", numeric=True),
     Column("created", "Started", _local_time),
     Column("kind", "Kind"),
@@ -28,7 +28,7 @@ _COLUMNS = (
     Column("label", "Label"),
     Column("note", "Note"),
 )
-_DETAILS = (
+_DETAIL_COLUMNS = (
     Column("command", "Command"),
     Column("error", "Error"),
     Column("version", "Version"),
@@ -37,23 +37,23 @@ _DETAILS = (
 
 
 def list_runs(runs: Iterable[RunSummary]) -> Table:
-    return Table(_COLUMNS, [_line(run) for run in runs])
+    return Table(_SUMMARY_COLUMNS, [_summary_row(run) for run in runs])
 
 
 def write_description(run: Run, format: str, out: TextIO) -> None:
     """Write all that is known of a run but its results, as `text` or `json`."""
-    facts = _line(run) | {column.key: getattr(run, column.key) for column in _DETAILS}
+    facts = _summary_row(run) | {column.key: getattr(run, column.key) for column in _DETAIL_COLUMNS}
     if format == "json":
         out.write(json.dumps(facts | {"parameters": run.parameters, "notices": run.notices}) + "\n")
         return
-    table = Table((*_COLUMNS, *_DETAILS), [facts]).without_empty_columns()
+    table = Table((*_SUMMARY_COLUMNS, *_DETAIL_COLUMNS), [facts]).without_empty_columns()
     titles = (column.title for column in table.columns)
     warnings = (("Warning", escape_controls(notice)) for notice in run.notices)
     lines = *zip(titles, table.cells()[0], strict=True), *warnings
     out.writelines(f"{title:<11} {text}\n" for title, text in lines)
 
 
-def _line(run: RunSummary) -> dict[str, Any]:
+def _summary_row(run: RunSummary) -> dict[str, Any]:
     created = run.created.isoformat(timespec="seconds")
     values = vars(run) | {"run_id": run.id, "created": created, "result": run.headline}
-    return {column.key: values[column.key] for column in _COLUMNS}
+    return {column.key: values[column.key] for column in _SUMMARY_COLUMNS}

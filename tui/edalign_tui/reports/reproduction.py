@@ -1,4 +1,4 @@
-"""A reproduction as tables, published beside measured."""
+"""The reproduction of the thesis as tables, with published numbers beside measured ones."""
 
 import textwrap
 from collections.abc import Iterator
@@ -12,7 +12,7 @@ _WIDTH = 80
 
 
 def write_reproduction(reproduction: Reproduction, format: str, out: TextIO) -> None:
-    """CSV and TSV are one table with every figure. The other formats are for people."""
+    """CSV and TSV are one table with every number. The other formats are for people."""
     if format in ("csv", "tsv"):
         write_table(_flat_table(reproduction), format, out)
         return
@@ -43,7 +43,7 @@ def reproduction_parts(reproduction: Reproduction) -> Iterator[str | Table]:
     reasons: list[str] = []
     for section, title in SECTIONS.items():
         yield f"{title}:"
-        rows = [_line(row, reasons) for row in getattr(reproduction, section)]
+        rows = [_table_row(row, reasons) for row in getattr(reproduction, section)]
         columns = _columns("Stand-in" if stand_in and section != "similar" else "Nodes")
         yield Table(columns, rows).without_empty_columns()
     yield from (f"({number}) {reason}" for number, reason in enumerate(reasons, start=1))
@@ -64,7 +64,7 @@ def _columns(measured: str) -> list[Column]:
     ]
 
 
-def _line(row: ReproducedRow, reasons: list[str]) -> dict[str, object]:
+def _table_row(row: ReproducedRow, reasons: list[str]) -> dict[str, object]:
     """Return a row of a table. A difference refers to its reason, which is added to `reasons`."""
     difference = "none" if row.matches else None
     if row.published and row.matches is False:

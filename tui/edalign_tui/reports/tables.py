@@ -5,7 +5,7 @@ import json
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, TextIO
+from typing import Any, NamedTuple, TextIO
 
 from rich.cells import cell_len
 
@@ -64,8 +64,13 @@ class Table:
         return Table(used, self.rows)
 
 
+class TableFormat(NamedTuple):
+    write: Callable[[Table, TextIO], None]
+    suffix: str
+
+
 def write_table(table: Table, format: str, out: TextIO) -> None:
-    _WRITERS[check_choice("format", format, TABLE_FORMATS)](table, out)
+    TABLE_FORMATS[check_choice("format", format, TABLE_FORMATS)].write(table, out)
 
 
 def _show(column: Column, value: Any) -> str:
@@ -116,16 +121,19 @@ def _write_csv(table: Table, out: TextIO, delimiter: str = ",") -> None:
     writer.writerows([escape_formula(row.get(key)) for key in keys] for row in table.rows)
 
 
+def _write_tsv(table: Table, out: TextIO) -> None:
+    _write_csv(table, out, delimiter="\t")
+
+
 def _write_json(table: Table, out: TextIO) -> None:
     out.writelines(json.dumps(row) + "\n" for row in table.rows)
 
 
-_WRITERS: dict[str, Callable[[Table, TextIO], None]] = {
-    "text": _write_text,
-    "markdown": _write_markdown,
-    "csv": _write_csv,
-    "tsv": lambda table, out: _write_csv(table, out, "\t"),
-    "latex": _write_latex,
-    "json": _write_json,
+TABLE_FORMATS = {
+    "text": TableFormat(_write_text, suffix="txt"),
+    "markdown": TableFormat(_write_markdown, suffix="md"),
+    "csv": TableFormat(_write_csv, suffix="csv"),
+    "tsv": TableFormat(_write_tsv, suffix="tsv"),
+    "latex": TableFormat(_write_latex, suffix="tex"),
+    "json": TableFormat(_write_json, suffix="json"),
 }
-TABLE_FORMATS = tuple(_WRITERS)

@@ -1,37 +1,97 @@
-"""The output formats of alignments, behind one streaming writer."""
+"""The table of output formats for alignments. Each format yields text as the results come."""
 
 import json
-from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple, TextIO
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+from typing import TextIO
 
-from edalign.alignment.result import Alignment
-from edalign.alignment.writers.paf import paf_line
-from edalign.alignment.writers.pairwise import format_pairwise
-from edalign.alignment.writers.sam import sam_header, sam_lines
-from edalign.alignment.writers.tsv import ALIGNMENT_COLUMNS, alignment_row
+from edalign.alignment.result import Alignment, Span
+from edalign.alignment.writers.sam import paf_line, sam_header, sam_lines
 from edalign.errors import OptionError, check_choice
-from edalign.formats.fasta import fasta_lines
+from edalign.output import OutputFormat
 from edalign.sequences.record import Record
+from edalign.sequences.writers import fasta_lines
 from edalign.text import tsv_line
 
-
-class Format(NamedTuple):
-    render: Callable[[Sequence[Alignment], int | None], Iterable[str]]
-    """The text of some alignments, given the number of their run."""
-    header: Callable[[Sequence[Record]], str] = lambda targets: ""
-    between: str = ""
-    needs_cigar: bool = False
-    by_query: bool = False
-    """Whether `render` must see all the alignments of a query together."""
-
-
-def _each(render: Callable[[Alignment], str]) -> Callable[..., Iterable[str]]:
-    return lambda alignments, run_id: map(render, alignments)
+_NEED_CIGAR = ("fasta", "paf", "sam")
+_COUNTS = ("columns", "matches", "mismatches", "insertions", "deletions", "gap_opens", "edits")
+_TSV_COLUMNS = (
+    "query", "query_length", "query_start", "query_end", "strand",
+    "target", "target_length", "target_start", "target_end",
+    "score", "identity", *_COUNTS, "cigar", "query_choices", "target_choices",
+    "reference", "reference_start", "reference_end", "variants",
+)  # fmt: skip
 
 
-def _json(alignments: Sequence[Alignment], run_id: int | None) -> Iterable[str]:
+def _text(alignments: Iterable[Alignment], targets: Sequence[Record]) -> Iterator[str]:
+    for number, alignment in enumerate(alignments):
+        yield f"\n{alignment}\n" if number else f"{alignment}\n"
+
+
+def _json(
+    alignments: Iterable[Alignment], targets: Sequence[Record], run_id: int | None = None
+) -> Iterator[str]:
     for alignment in alignments:
         yield json.dumps({"kind": "alignment", "run_id": run_id, **alignment.to_dict()}) + "\n"
+
+
+def _tsv(alignments: Iterable[Alignment], targets: Sequence[Record]) -> Iterator[str]:
+    yield tsv_line(_TSV_COLUMNS)
+    yield from map(_tsv_row, alignments)
+
+
+def _fasta(alignments: Iterable[Alignment], targets: Sequence[Record]) -> Iterator[str]:
+    return map(_aligned_fasta, _with_cigars(alignments, "fasta"))
+
+
+def _paf(alignments: Iterable[Alignment], targets: Sequence[Record]) -> Iterator[str]:
+    return map(paf_line, _with_cigars(alignments, "paf"))
+
+
+def _sam(alignments: Iterable[Alignment], targets: Sequence[Record]) -> Iterator[str]:
+    """The alignments of one query must be adjacent, since the best of them becomes primary."""
+    yield sam_header(targets)
+    for _, of_query in groupby(_with_cigars(alignments, "sam"), key=lambda one: one.query.record):
+        yield "".join(sam_lines(list(of_query)))
+
+
+ALIGNMENT_FORMATS: dict[str, OutputFormat] = {
+    "text": OutputFormat(_text, suffix="txt", joinable=True),
+    "json": OutputFormat(_json, suffix="json", joinable=True),
+    "tsv": OutputFormat(_tsv, suffix="tsv"),
+    "fasta": OutputFormat(_fasta, suffix="fa", joinable=True),
+    "paf": OutputFormat(_paf, suffix="paf", joinable=True),
+    "sam": OutputFormat(_sam, suffix="sam", lists_targets=True),
+}
+
+
+def check_format(name: str, score_only: bool = False) -> OutputFormat:
+    """Return the format, if it can show such results."""
+    chosen = ALIGNMENT_FORMATS[check_choice("format", name, ALIGNMENT_FORMATS)]
+    if score_only and name in _NEED_CIGAR:
+        raise OptionError(f"{name} shows the alignment, which --score-only skips; use tsv or json")
+    return chosen
+
+
+def write_alignments(
+    name: str,
+    stream: TextIO,
+    alignments: Iterable[Alignment],
+    targets: Sequence[Record],
+    run_id: int | None = None,
+) -> None:
+    """Write the alignments as they come. Only JSON has a place for `run_id`."""
+    if name == "json":
+        stream.writelines(_json(alignments, targets, run_id))
+    else:
+        stream.writelines(check_format(name).render(alignments, targets))
+
+
+def _with_cigars(alignments: Iterable[Alignment], name: str) -> Iterator[Alignment]:
+    for alignment in alignments:
+        if alignment.cigar is None:
+            check_format(name, score_only=True)
+        yield alignment
 
 
 def _aligned_fasta(alignment: Alignment) -> str:
@@ -43,63 +103,18 @@ def _aligned_fasta(alignment: Alignment) -> str:
     return "".join(lines)
 
 
-ALIGNMENT_FORMATS = {
-    "text": Format(_each(lambda alignment: format_pairwise(alignment) + "\n"), between="\n"),
-    "json": Format(_json),
-    "tsv": Format(_each(alignment_row), lambda targets: tsv_line(ALIGNMENT_COLUMNS)),
-    "fasta": Format(_each(_aligned_fasta), needs_cigar=True),
-    "paf": Format(_each(paf_line), needs_cigar=True),
-    "sam": Format(
-        lambda group, run_id: sam_lines(group), sam_header, needs_cigar=True, by_query=True
-    ),
-}
+def _tsv_row(alignment: Alignment) -> str:
+    query, target = alignment.query, alignment.target
+    values: list[object] = [query.name, query.length, query.start, query.end, alignment.strand]
+    values += [target.name, target.length, target.start, target.end, alignment.score]
+    if alignment.cigar is None:
+        values[2:4] = values[7:9] = None, None
+    else:
+        values += [round(alignment.identity, 6), *(getattr(alignment, name) for name in _COUNTS)]
+        values += [alignment.cigar, _choices(query), _choices(target), *target.reference]
+        values.append(",".join(map(str, target.variants)))
+    return tsv_line(values + [None] * (len(_TSV_COLUMNS) - len(values)))
 
 
-def check_format(name: str, score_only: bool = False) -> Format:
-    """Return the format, if it can show such results."""
-    chosen = ALIGNMENT_FORMATS[check_choice("format", name, ALIGNMENT_FORMATS)]
-    if score_only and chosen.needs_cigar:
-        raise OptionError(f"{name} shows the alignment, which --score-only skips; use tsv or json")
-    return chosen
-
-
-class AlignmentWriter:
-    """Writes alignments as they come. Those of one query must be adjacent; `close` at the end."""
-
-    def __init__(
-        self, name: str, stream: TextIO, targets: Sequence[Record], run_id: int | None = None
-    ) -> None:
-        self.run_id = run_id
-        self._name, self._format, self._stream = name, check_format(name), stream
-        self._held: list[Alignment] = []
-        self._between = ""
-        stream.write(self._format.header(targets))
-
-    def write(self, alignment: Alignment) -> None:
-        if alignment.cigar is None:
-            check_format(self._name, score_only=True)
-        if self._held and self._held[0].query.record != alignment.query.record:
-            self.close()
-        self._held.append(alignment)
-        if not self._format.by_query:
-            self.close()
-
-    def close(self) -> None:
-        """Write what is held back. The stream stays open."""
-        if self._held:
-            held, self._held = self._held, []
-            self._stream.write(self._between + "".join(self._format.render(held, self.run_id)))
-            self._between = self._format.between
-
-
-def write_alignments(
-    name: str,
-    stream: TextIO,
-    alignments: Iterable[Alignment],
-    targets: Sequence[Record],
-    run_id: int | None = None,
-) -> None:
-    writer = AlignmentWriter(name, stream, targets, run_id)
-    for alignment in alignments:
-        writer.write(alignment)
-    writer.close()
+def _choices(span: Span) -> str:
+    return ",".join(f"{group}:{taken}" for group, taken in span.choices)

@@ -44,13 +44,17 @@ def project(alignment: Alignment) -> Projection | None:
     if not (alignment.matches or alignment.mismatches):
         return None
     if target.choices or alignment.ambiguous_matches or _has_unknown(alignment):
-        start, end, operations = _realigned(alignment)
+        start, end, operations = _lifted_over(alignment)
     else:
         start, end, operations = target.start, target.end, list(alignment.operations)
     if not operations:
         return None
     return Projection(
-        place.contig, place.length, place.start + start, place.start + end, operations
+        contig=place.contig,
+        length=place.length,
+        start=place.start + start,
+        end=place.start + end,
+        operations=operations,
     )
 
 
@@ -64,7 +68,7 @@ def _has_unknown(alignment: Alignment) -> bool:
     return alignment.alphabet == "dna" and "N" in alignment.query.letters
 
 
-def _realigned(alignment: Alignment) -> tuple[int, int, list[tuple[int, str]]]:
+def _lifted_over(alignment: Alignment) -> tuple[int, int, list[tuple[int, str]]]:
     """Follow each letter of the query through the target's spelling to the reference."""
     target = alignment.target
     sizes, kinds = zip(*alignment.operations, strict=True)
@@ -90,10 +94,10 @@ def _realigned(alignment: Alignment) -> tuple[int, int, list[tuple[int, str]]]:
     steps[2 * paired + 1] = np.where(equal, _EQUAL, _UNEQUAL)
     counts[2 * paired] = np.diff(places[paired], prepend=start - 1) - 1
     counts[-1] = end - 1 - places[paired[-1]]
-    return start, end, _runs(steps[counts > 0], counts[counts > 0])
+    return start, end, _run_lengths(steps[counts > 0], counts[counts > 0])
 
 
-def _runs(steps: NDArray[np.uint8], counts: NDArray[np.int64]) -> list[tuple[int, str]]:
+def _run_lengths(steps: NDArray[np.uint8], counts: NDArray[np.int64]) -> list[tuple[int, str]]:
     starts = np.flatnonzero(np.diff(steps, prepend=0))
     sizes = np.add.reduceat(counts, starts).tolist()
     return list(zip(sizes, steps[starts].tobytes().decode(), strict=True))
