@@ -1,1 +1,1 @@
-"""One reader or writer per file format."""
+"""Reading files: streams, the detection of a format, and one parser for each format."""

@@ -1,25 +1,30 @@
-"""FASTA, and a sequence with no header at all."""
+"""FASTA, read from start to end or through its index, and a sequence with no header at all."""
 
+import os
 import re
-from collections.abc import Iterator
-from pathlib import PurePath
+from pathlib import Path
+from typing import IO, NamedTuple
 
 from edalign.errors import InputError
-from edalign.formats.entry import Entries, Entry, quoted, split_header
-from edalign.formats.text import Text
-from edalign.sequences.notices import Notices
-from edalign.text import escape_controls
-
-WIDTH = 60
+from edalign.formats.raw_record import RawRecord, RawRecords, default_name, split_header
+from edalign.formats.streams import (
+    InputSource,
+    InputStream,
+    htslib,
+    is_file,
+    note_old_index,
+    source_name,
+)
+from edalign.sequences.notices import Notices, quoted
 
 _HEADER = re.compile(r"\n[ \t]*>")
 _COMMENT = re.compile(r"^[ \t]*[;#!].*|[ \t][;#].*", re.MULTILINE)
 _LOOKS_LIKE_LETTERS = re.compile(r"^[ \t]*(?:[ACGTUNacgtun]{4,}|[A-Z]{20,})[ \t]*$", re.MULTILINE)
-_PACKED_SUFFIX = re.compile(r"\.(gz|bgz|bz2|xz|zst)$")
+_LONGEST_HEADER = 1 << 16
 
 
-def read_fasta(text: Text, notices: Notices) -> Entries:
-    pieces = text.split(_HEADER)
+def parse_fasta(stream: InputStream, notices: Notices) -> RawRecords:
+    pieces = stream.split(_HEADER)
     before = next(pieces)
     line, number = before.count("\n") + 1, 0
     for number, piece in enumerate(pieces, 1):
@@ -27,29 +32,10 @@ def read_fasta(text: Text, notices: Notices) -> Entries:
             _check_preamble(_uncommented(before), notices)
         header, _, body = piece.partition("\n")
         name, description = split_header(header, number)
-        yield Entry(name, _uncommented(body), line + 1, description)
+        yield RawRecord(name, _uncommented(body), line=line + 1, description=description)
         line += piece.count("\n") + 1
     if number == 0 and (bare := _uncommented(before[1:])).strip():
-        yield Entry(default_name(text.name), bare, 1)
-
-
-def default_name(source: str) -> str:
-    """Return a name for a sequence that has only its file's."""
-    if source == "standard input":
-        return "stdin"
-    return "_".join(PurePath(_PACKED_SUFFIX.sub("", source)).stem.split()) or "sequence"
-
-
-def fasta_lines(header: str, letters: str, width: int = WIDTH) -> Iterator[str]:
-    """Yield a record, with line ends. A `width` of 0 leaves it on one line."""
-    yield f">{escape_controls(header.strip())}\n"
-    yield from wrapped(letters, width)
-
-
-def wrapped(letters: str, width: int) -> Iterator[str]:
-    width = width or len(letters) or 1
-    for start in range(0, len(letters), width):
-        yield letters[start : start + width] + "\n"
+        yield RawRecord(default_name(stream.name), bare, line=1)
 
 
 def _uncommented(text: str) -> str:
@@ -63,3 +49,90 @@ def _check_preamble(before: str, notices: Notices) -> None:
     if words := before.strip():
         line = before.count("\n", 0, before.index(words[0]))
         notices.add(f"ignored the text before the first header, {quoted(words, 30)}", line)
+
+
+class _FaiRow(NamedTuple):
+    """One line of a `.fai` index, after the name of its record."""
+
+    length: int
+    offset: int
+    line_letters: int
+    line_bytes: int
+
+    def byte_of(self, letter: int) -> int:
+        lines, column = divmod(letter, self.line_letters)
+        return self.offset + lines * self.line_bytes + column
+
+
+class IndexedFasta:
+    """Random access to a file that `samtools faidx` has indexed. No index is ever written."""
+
+    def __init__(self, path: Path, rows: dict[str, _FaiRow], compressed: bool) -> None:
+        self.path, self._rows, self._compressed = path, rows, compressed
+        self.lengths = {name: row.length for name, row in rows.items()}
+
+    def fetch(self, name: str, start: int, end: int) -> str:
+        if start == end:
+            return ""
+        if self._compressed:
+            with (
+                htslib(str(self.path)) as pysam,
+                pysam.FastaFile(str(self.path.absolute())) as file,
+            ):
+                letters = str(file.fetch(name, start, end))
+        else:
+            letters = self._fetch_plain(name, start, end)
+        if len(letters) != end - start:
+            raise self.stale()
+        return letters
+
+    def stale(self) -> InputError:
+        cause = "its index does not fit it; run `samtools faidx` on it again, or delete the .fai"
+        return InputError(cause, str(self.path))
+
+    def _fetch_plain(self, name: str, start: int, end: int) -> str:
+        row = self._rows[name]
+        with self.path.open("rb") as file:
+            if not _is_in_place(file, name, row):
+                raise self.stale()
+            file.seek(row.byte_of(start))
+            data = file.read(row.byte_of(end - 1) + 1 - row.byte_of(start))
+        return data.translate(None, b" \t\r\n").decode("latin-1")
+
+
+def open_indexed(source: InputSource, notices: Notices) -> IndexedFasta | None:
+    """Return the file with its index, or None if it has no usable one."""
+    if not is_file(source):
+        return None
+    path = Path(source_name(source))
+    index, blocks = Path(f"{path}.fai"), Path(f"{path}.gzi")
+    try:
+        lines = [line.split("\t") for line in index.read_text().splitlines()]
+        rows = {name: _FaiRow(*map(int, numbers)) for name, *numbers in lines}
+        with path.open("rb") as file:
+            compressed = file.read(2) == b"\x1f\x8b"
+    except (OSError, ValueError, TypeError):
+        return None
+    valid = all(
+        min(row) >= 0 and (0 < row.line_letters <= row.line_bytes or not row.length)
+        for row in rows.values()
+    )
+    if not rows or not valid or (compressed and not blocks.is_file()):
+        return None
+    if compressed:
+        note_old_index(path, index, notices)
+    return IndexedFasta(path, rows, compressed)
+
+
+def _is_in_place(file: IO[bytes], name: str, row: _FaiRow) -> bool:
+    """Whether the record's header and its last letter are where the index has them."""
+    if max(row.offset, row.byte_of(row.length - 1)) >= file.seek(0, os.SEEK_END):
+        return False
+    file.seek(max(row.offset - _LONGEST_HEADER, 0))
+    before = file.read(min(row.offset, _LONGEST_HEADER))
+    header = before[:-1].rpartition(b"\n")[2].partition(b">")[2]
+    if not before.endswith(b"\n") or header.split()[:1] != [name.encode()]:
+        return False
+    file.seek(row.byte_of(row.length - 1))
+    last, after = file.read(1), file.read(80)
+    return bool(last.strip()) and after.lstrip()[:1] in (b"", b">")

@@ -5,35 +5,33 @@ from collections.abc import Iterator
 from itertools import islice
 
 from edalign.errors import InputError
-from edalign.formats.entry import Entries, Entry, quoted, split_header
-from edalign.formats.text import Text
-from edalign.sequences.notices import Notices
-
-Line = tuple[int, str]
+from edalign.formats.raw_record import RawRecord, RawRecords, split_header
+from edalign.formats.streams import InputStream, NumberedLine
+from edalign.sequences.notices import Notices, quoted
 
 
-class _Lines:
+class _PushbackLines:
     """Lines that can be put back, so that reading resumes at the record after a bad one."""
 
-    def __init__(self, lines: Iterator[Line]) -> None:
+    def __init__(self, lines: Iterator[NumberedLine]) -> None:
         self._lines = lines
-        self._returned: deque[Line] = deque()
+        self._returned: deque[NumberedLine] = deque()
 
-    def __iter__(self) -> "_Lines":
+    def __iter__(self) -> "_PushbackLines":
         return self
 
-    def __next__(self) -> Line:
+    def __next__(self) -> NumberedLine:
         if self._returned:
             return self._returned.popleft()
         number, line = next(self._lines)
         return number, line.strip()
 
-    def put_back(self, lines: list[Line]) -> None:
+    def put_back(self, lines: list[NumberedLine]) -> None:
         self._returned.extendleft(reversed(lines))
 
     def skip_to_record(self) -> None:
         """Stop before an `@` line that has a line of letters and then a `+` line after it."""
-        window: deque[Line] = deque(maxlen=3)
+        window: deque[NumberedLine] = deque(maxlen=3)
         for line in self:
             window.append(line)
             first, second, third = ([""] * 3 + [text[:1] for _, text in window])[-3:]
@@ -42,21 +40,21 @@ class _Lines:
                 return
 
 
-def read_fastq(text: Text, notices: Notices) -> Entries:
-    lines, count = _Lines(text.lines()), 0
+def parse_fastq(stream: InputStream, notices: Notices) -> RawRecords:
+    lines, count = _PushbackLines(stream.lines()), 0
     for number, header in lines:
         if not header or header[0] in "#;":
             continue
         count += 1
-        entry = _read_entry(lines, header, number, count)
-        if isinstance(entry, str):
-            yield InputError(entry, text.name, number)
+        raw = _parse_record(lines, header, number, count)
+        if isinstance(raw, str):
+            yield InputError(raw, stream.name, number)
             lines.skip_to_record()
         else:
-            yield entry
+            yield raw
 
 
-def _read_entry(lines: _Lines, header: str, number: int, count: int) -> Entry | str:
+def _parse_record(lines: _PushbackLines, header: str, number: int, count: int) -> RawRecord | str:
     """Return the record, or what is wrong with it."""
     if header[0] != "@":
         return f"expected a FASTQ header that starts with '@', not {quoted(header, 30)}"
@@ -82,12 +80,12 @@ def _read_entry(lines: _Lines, header: str, number: int, count: int) -> Entry | 
         )
     if not (quality.isascii() and quality.isprintable()) or " " in quality:
         return f"read {quoted(name)} has a quality outside '!' to '~'; mend or remove it"
-    return Entry(name, text, number + 1, description, quality)
+    return RawRecord(name, text, line=number + 1, description=description, quality=quality)
 
 
-def _quality_lines(lines: _Lines, length: int) -> list[Line]:
+def _quality_lines(lines: _PushbackLines, length: int) -> list[NumberedLine]:
     """Qualities can start with `@`, so only their count tells where they end."""
-    scores: list[Line] = []
+    scores: list[NumberedLine] = []
     while length > 0 and (line := next(lines, None)):
         # The next header may make up for missing qualities by chance, but letters follow it.
         if scores and line[1].startswith("@") and _is_header(line[1], length, lines):
@@ -99,7 +97,7 @@ def _quality_lines(lines: _Lines, length: int) -> list[Line]:
     return scores
 
 
-def _is_header(line: str, missing: int, lines: _Lines) -> bool:
+def _is_header(line: str, missing: int, lines: _PushbackLines) -> bool:
     following = list(islice(lines, 1))
     lines.put_back(following)
     return len(line) > missing or (len(line) == missing and any(t.isalpha() for _, t in following))

@@ -1,21 +1,33 @@
 """The records of one input, from its bytes to sequences and ED-strings."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 from edalign.errors import InputError
-from edalign.formats.msa import msa_record
-from edalign.formats.options import InputOptions
-from edalign.formats.pangenome import with_variants
-from edalign.formats.scanning import OnError, all_records, read_entries
+from edalign.formats.aligned import aligned_rows
+from edalign.formats.detect import read_raw_records
+from edalign.formats.fasta import open_indexed
+from edalign.formats.options import InputOptions, parse_range
+from edalign.formats.raw_record import RawRecord, default_name, to_record
 from edalign.formats.selection import select
-from edalign.formats.streams import Source, source_name
-from edalign.sequences.notices import Notices, Notify
+from edalign.formats.streams import InputSource, is_file, source_name
+from edalign.formats.vcf import read_calls
+from edalign.sequences.notices import Notices, Notify, quoted
+from edalign.sequences.origin import Origin
 from edalign.sequences.record import Record
+from edalign.variants.apply import VariantApplier
+from edalign.variants.calls import Calls
+from edalign.variants.msa import msa_record
+
+OnError = Callable[[InputError], object]
+
+_MAX_NAMES = 250_000
+"""Names past this many are not remembered, so that any number of reads can stream through."""
 
 
 def read_records(
-    source: Source,
+    source: InputSource,
     options: InputOptions,
     notify: Notify | None = None,
     on_error: OnError | None = None,
@@ -24,13 +36,14 @@ def read_records(
     notices = Notices(source_name(source), notify)
     try:
         if options.msa:
-            yield msa_record(read_entries(source, options, notices), notices)
+            rows = aligned_rows(read_raw_records(source, options, notices), notices)
+            yield msa_record(default_name(notices.source), rows)
         elif options.vcf is not None:
-            yield from with_variants(source, options, notices, notify)
+            yield from _with_variants(source, options, notices, notify)
         elif options.region is not None:
             yield select(source, options, notices)
         else:
-            yield from all_records(source, options, notices, on_error)
+            yield from _all_records(source, options, notices, on_error)
     except MemoryError:
         cause = "there is not enough memory to hold it; choose a record or a region"
         raise InputError(cause, notices.source) from None
@@ -42,3 +55,77 @@ def read_text(text: str, name: str, notify: Notify | None = None) -> list[Record
     stream = io.BytesIO(text.encode(errors="replace"))
     stream.name = name
     return list(read_records(stream, InputOptions(), notify))
+
+
+def _all_records(
+    source: InputSource, options: InputOptions, notices: Notices, on_error: OnError | None = None
+) -> Iterator[Record]:
+    names: set[str] = set()
+    for raw in read_raw_records(source, options, notices):
+        try:
+            if isinstance(raw, InputError):
+                raise raw
+            record = to_record(raw, notices, options.alphabet)
+        except InputError as error:
+            if on_error is None:
+                raise
+            on_error(error)
+            continue
+        if raw.name in names:
+            message = f"duplicate name {raw.label}; both records are kept"
+            notices.add(message, raw.line - 1, "duplicate names")
+        elif len(names) < _MAX_NAMES:
+            names.add(raw.name)
+        yield record
+
+
+def _with_variants(
+    source: InputSource, options: InputOptions, notices: Notices, notify: Notify | None
+) -> list[Record]:
+    """Return each record of the reference, or the chosen region, with the VCF's variants in it."""
+    if options.region is None:
+        records, regions = list(_all_records(source, options, notices)), None
+    else:
+        records = [region := select(source, options, notices)]
+        regions = {o.contig: (o.start, o.start + len(region)) for o in _possible_origins(region)}
+    if elastic := next((record for record in records if not record.is_solid), None):
+        cause = f"{quoted(elastic.name)} is an ED-string already; a VCF needs a solid reference"
+        raise InputError(cause, notices.source)
+    vcf_notices = Notices(source_name(str(options.vcf)), notify)
+    calls = read_calls(options, regions, vcf_notices)
+    origins = [_origin_in_vcf(record, calls) for record in records]
+    applier = VariantApplier(calls, vcf_notices, reference_name=notices.source, limit=options.limit)
+    if options.region is None:
+        return applier.apply_to_reference(records, origins)
+    if not calls.has_contig(contig := origins[0].contig):
+        applier.check_contigs(_record_names(source, options) or [contig])
+    return [applier.apply_to_region(records[0], origins[0])]
+
+
+def _possible_origins(record: Record) -> list[Origin]:
+    """Return where the record may lie: a header such as `1:2-501` can name a part of contig 1."""
+    own = record.place
+    part = parse_range(own.contig)
+    if part is None or part.end is None or part.start < 0:
+        return [own]
+    return [own, Origin(part.name, part.start + own.start, part.start + own.length)]
+
+
+def _origin_in_vcf(record: Record, calls: Calls) -> Origin:
+    """Return the record's own origin, unless the VCF knows only the contig in its header."""
+    own, *shifted = _possible_origins(record)
+    if not shifted or calls.has_contig(own.contig) or not calls.has_contig(shifted[0].contig):
+        return own
+    origin = shifted[0]
+    return replace(origin, length=max(origin.length, calls.lengths.get(origin.contig, 0)))
+
+
+def _record_names(source: InputSource, options: InputOptions) -> list[str]:
+    if not is_file(source):
+        return []
+    quiet = Notices(source_name(source), lambda message: None)
+    if index := open_indexed(source, quiet):
+        return list(index.lengths)
+    return [
+        raw.name for raw in read_raw_records(source, options, quiet) if isinstance(raw, RawRecord)
+    ]

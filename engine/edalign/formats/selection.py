@@ -1,47 +1,57 @@
-"""One record of a file, or a region of it."""
+"""Selecting one record of a file, or a region of it."""
 
+import os
+import re
 from collections.abc import Collection
-from difflib import get_close_matches
+from dataclasses import replace
 
-from edalign.errors import InputError
-from edalign.formats.entry import Entry, quoted, to_record
-from edalign.formats.indexed import IndexedFasta, open_indexed
+from edalign.errors import InputError, OptionError
+from edalign.formats.detect import read_raw_records
+from edalign.formats.fasta import IndexedFasta, open_indexed
 from edalign.formats.options import InputOptions, Range, parse_range
-from edalign.formats.scanning import read_entries
-from edalign.formats.streams import Source
-from edalign.sequences.notices import Notices
+from edalign.formats.raw_record import RawRecord, to_record
+from edalign.formats.streams import InputSource
+from edalign.sequences.notices import MAX_NAMES_COMPARED, Notices, listed, quoted
 from edalign.sequences.origin import Origin
 from edalign.sequences.record import Record
 
-_MOST_LISTED = 5
-_MOST_REMEMBERED = 10_000
+
+def split_selection(argument: str, options: InputOptions) -> tuple[str, InputOptions] | None:
+    """Return the longest start of `argument` that is a file, with the rest as the region."""
+    if _exists(argument):
+        return argument, options
+    for colon in reversed([found.start() for found in re.finditer(":", argument)]):
+        path, region = argument[:colon], argument[colon + 1 :]
+        if _exists(path):
+            if options.region not in (None, region):
+                raise OptionError(f"{quoted(argument)} has a region already; leave out --region")
+            return path, replace(options, region=region)
+    return None
 
 
-def select(source: Source, options: InputOptions, notices: Notices) -> Record:
+def _exists(path: str) -> bool:
+    # Unlike Path.exists, this never raises, even for a sequence too long to be a file's name.
+    return path == "-" or os.path.lexists(path)
+
+
+def select(source: InputSource, options: InputOptions, notices: Notices) -> Record:
     """Return `options.region`. A name that itself looks like a region is taken as a name."""
     wanted = str(options.region)
     part = parse_range(wanted)
     if index := open_indexed(source, notices):
         return _from_index(index, wanted, part, options, notices)
     names: list[str] = []
-    fault = None
-    for entry in read_entries(source, options, notices):
-        if isinstance(entry, InputError):
-            fault = fault or entry
-        elif entry.name == wanted:
-            return to_record(entry, notices, options.alphabet)
-        elif part and entry.name == part.name:
-            return cut_region(to_record(entry, notices, options.alphabet), part, notices)
-        elif len(names) < _MOST_REMEMBERED:
-            names.append(entry.name)
-    raise fault or _not_found(part.name if part else wanted, names, notices)
-
-
-def listed(names: Collection[str], like: str) -> str:
-    """Return a few of `names` for a message, those closest to `like` first."""
-    close = get_close_matches(like, list(names)[:_MOST_REMEMBERED], 2)
-    shown = list(dict.fromkeys([*close, *names]))[:_MOST_LISTED]
-    return ", ".join(map(quoted, shown)) + (", ..." if len(names) > len(shown) else "")
+    first_error = None
+    for raw in read_raw_records(source, options, notices):
+        if isinstance(raw, InputError):
+            first_error = first_error or raw
+        elif raw.name == wanted:
+            return to_record(raw, notices, options.alphabet)
+        elif part and raw.name == part.name:
+            return cut_region(to_record(raw, notices, options.alphabet), part, notices)
+        elif len(names) < MAX_NAMES_COMPARED:
+            names.append(raw.name)
+    raise first_error or _not_found(part.name if part else wanted, names, notices)
 
 
 def _not_found(name: str, names: Collection[str], notices: Notices) -> InputError:
@@ -65,11 +75,11 @@ def _from_index(
     letters = index.fetch(name, start, end)
     if not letters.encode().isalpha():
         # Gaps, groups and numbering shift the coordinates, so the index cannot be used.
-        entries = read_entries(index.path, options, notices)
-        entry = next((e for e in entries if isinstance(e, Entry) and e.name == name), None)
-        if entry is None:
+        raw_records = read_raw_records(index.path, options, notices)
+        raw = next((e for e in raw_records if isinstance(e, RawRecord) and e.name == name), None)
+        if raw is None:
             raise index.stale()
-        record = to_record(entry, notices, options.alphabet)
+        record = to_record(raw, notices, options.alphabet)
         return cut_region(record, part, notices) if part and origin else record
     return Record(f"{name}:{start + 1}-{end}" if origin else name, letters.upper(), origin=origin)
 
@@ -84,11 +94,11 @@ def cut_region(record: Record, part: Range, notices: Notices) -> Record:
         )
     start, end = _bounds(part, len(record), notices)
     return Record(
-        f"{record.name}:{start + 1}-{end}",
-        record.sequence[start:end],
-        record.description,
-        record.quality and record.quality[start:end],
-        Origin(record.name, start, len(record)),
+        name=f"{record.name}:{start + 1}-{end}",
+        sequence=record.sequence[start:end],
+        description=record.description,
+        quality=record.quality and record.quality[start:end],
+        origin=Origin(record.name, start, len(record)),
     )
 
 

@@ -1,155 +1,172 @@
-"""The records of a VCF or BCF file."""
+"""The records of a VCF or BCF file, read from start to end or through its index."""
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
 
 from edalign.errors import InputError
-from edalign.formats.alleles import AlleleFilter
-from edalign.formats.entry import quoted
-from edalign.formats.indexed import htslib, note_old_index
+from edalign.formats.detect import binary_parser
 from edalign.formats.options import InputOptions
-from edalign.formats.streams import first_bytes, is_file
-from edalign.formats.text import open_text
-from edalign.sequences.notices import Notices
+from edalign.formats.streams import (
+    InputSource,
+    htslib,
+    is_file,
+    note_old_index,
+    open_input_stream,
+    peek_file,
+)
+from edalign.sequences.notices import Notices, quoted
+from edalign.variants.calls import AlleleFilter, Call, Calls
 
-Windows = dict[str, tuple[int, int]]
+Regions = dict[str, tuple[int, int]]
 """For each contig that is wanted, the start and the end of the part."""
 
-_Lines = Iterator[tuple[int | None, str]]
+_VcfLines = Iterator[tuple[int | None, str]]
 _CONTIG = re.compile(r"##contig=<(?=(?:.*,)?ID=([^,>]+))(?:(?:.*,)?length=([0-9]{1,18}))?")
 _NOT_LETTERS = re.compile(r"<.+>|\*|.*[][].*|\.[A-Z]+|[A-Z]+\.")
 _FIXED_COLUMNS = 8
-_LEAST_COLUMNS = 5
+_MIN_COLUMNS = 5
 _SAMPLES = 9
 
 
-class Call(NamedTuple):
-    """A record with the alleles that are kept. `start` is POS - 1."""
-
-    start: int
-    ref: str
-    alts: list[str]
-    id: str | None
-    line: int | None
-    skipped: int
-    """How many symbolic, breakend and `*` alleles it had."""
-
-
-@dataclass
-class Calls:
-    by_contig: dict[str, list[Call]] = field(default_factory=dict)
-    first_lines: dict[str, int | None] = field(default_factory=dict)
-    """Every contig that has records, wanted or not."""
-    lengths: dict[str, int] = field(default_factory=dict)
-    """Every contig of the header, with 0 for a length that it does not give."""
-
-
-def read_calls(options: InputOptions, windows: Windows | None, notices: Notices) -> Calls:
-    """Return the records that meet `windows`, or all. An index is used if there is one."""
-    calls, chooser = Calls(), AlleleFilter(options, notices)
+def read_calls(options: InputOptions, regions: Regions | None, notices: Notices) -> Calls:
+    """Return the records that meet `regions`, or all. An index is used if there is one."""
+    calls, allele_filter = Calls(), AlleleFilter(options.min_af, notices)
     columns = 0
-    for number, line in _lines(options, windows, calls, notices):
+    for number, line in _lines(options, regions, calls, notices):
         line = line.strip().removeprefix('"')
         if line.startswith("#CHROM"):
             names = _split(line)
             columns = min(len(names), _FIXED_COLUMNS)
-            chooser.use_samples("\t".join(names[_SAMPLES:]).split("\t" if "\t" in line else None))
+            samples = "\t".join(names[_SAMPLES:]).split("\t" if "\t" in line else None)
+            allele_filter.use_samples(samples, chosen=_chosen_samples(options, samples))
         elif contig := _CONTIG.match(line):
             calls.lengths[contig[1]] = int(contig[2] or 0)
         elif line and line[0] not in "#;":
             try:
-                _add(calls, _split(line), columns, windows, chooser, number)
-            except _BadRecord as error:
+                _add_call(
+                    calls,
+                    _split(line),
+                    columns=columns,
+                    regions=regions,
+                    allele_filter=allele_filter,
+                    line=number,
+                )
+            except _VcfRecordError as error:
                 raise InputError(str(error), notices.source, number) from None
     if not columns:
         raise InputError("it has no #CHROM line, so it is empty or not a VCF", notices.source)
-    chooser.finish()
+    allele_filter.finish()
     return calls
 
 
-class _BadRecord(Exception):
-    pass
+class _VcfRecordError(Exception):
+    """A record is malformed. Whoever catches this adds the file and the line."""
+
+
+def _chosen_samples(options: InputOptions, known: list[str]) -> list[str] | None:
+    """Return the names in `--samples`, which is a list with commas or a file of names."""
+    samples = options.samples
+    if samples is None:
+        return None
+    if samples in known or not is_file(samples):
+        return [name.strip() for name in samples.split(",") if name.strip()]
+    lines = _text_lines(Path(samples), options.limit)
+    return [line.strip() for _, line in lines if line.strip()[:1] not in ("", "#")]
 
 
 def _split(line: str) -> list[str]:
     """Return the fixed columns, FORMAT, and the samples as one. Spaces may stand for tabs."""
     fields = line.split("\t", _SAMPLES)
-    if len(fields) < _LEAST_COLUMNS or " " in "".join(fields[:_LEAST_COLUMNS]):
+    if len(fields) < _MIN_COLUMNS or " " in "".join(fields[:_MIN_COLUMNS]):
         fields = line.split(None, _SAMPLES)
         fields[_SAMPLES:] = ["\t".join(samples.split()) for samples in fields[_SAMPLES:]]
     # A spreadsheet puts quotes round every cell that has a comma.
     return [text.replace('"', "") for text in fields] if '"' in line else fields
 
 
-def _add(
+def _add_call(
     calls: Calls,
     fields: list[str],
+    *,
     columns: int,
-    windows: Windows | None,
-    chooser: AlleleFilter,
+    regions: Regions | None,
+    allele_filter: AlleleFilter,
     line: int | None,
 ) -> None:
     if not columns:
-        raise _BadRecord(f"expected a VCF header with a #CHROM line before {quoted(fields[0], 30)}")
-    if len(fields) < max(columns, _LEAST_COLUMNS):
-        raise _BadRecord(
-            f"this record has {len(fields)} of {max(columns, _LEAST_COLUMNS)} columns; "
+        raise _VcfRecordError(
+            f"expected a VCF header with a #CHROM line before {quoted(fields[0], 30)}"
+        )
+    if len(fields) < max(columns, _MIN_COLUMNS):
+        raise _VcfRecordError(
+            f"this record has {len(fields)} of {max(columns, _MIN_COLUMNS)} columns; "
             "the file is truncated or damaged"
         )
-    contig, position, name, ref, alts = fields[:_LEAST_COLUMNS]
+    contig, position, name, ref, alts = fields[:_MIN_COLUMNS]
     calls.first_lines.setdefault(contig, line)
-    if windows is not None and contig not in windows:
+    if regions is not None and contig not in regions:
         return
     if not (position.isascii() and position.isdigit() and len(position) < 19):
-        raise _BadRecord(f"POS must be a whole number, not {quoted(position)}")
+        raise _VcfRecordError(f"POS must be a whole number, not {quoted(position)}")
     start = int(position) - 1
-    if windows is not None and not windows[contig][0] - len(ref) < start < windows[contig][1]:
+    if regions is not None and not regions[contig][0] - len(ref) < start < regions[contig][1]:
         return
     if not (ref.isascii() and ref.isalpha()):
-        raise _BadRecord(f"REF must be one or more letters, not {quoted(ref)}")
+        raise _VcfRecordError(f"REF must be one or more letters, not {quoted(ref)}")
     alleles = [] if alts == "." else alts.upper().split(",")
     usable = []
     for number, alt in enumerate(alleles):
         if alt.isascii() and alt.isalpha():
             usable.append(number)
         elif not _NOT_LETTERS.fullmatch(alt):
-            raise _BadRecord(f"ALT {quoted(alt)} is not an allele; an indel needs its anchor base")
-    kept = [alleles[n] for n in chooser.keep(usable, len(alleles), fields, line)]
-    skipped = len(alleles) - len(usable)
-    call = Call(start, ref.upper(), kept, None if name == "." else name, line, skipped)
+            raise _VcfRecordError(
+                f"ALT {quoted(alt)} is not an allele; an indel needs its anchor base"
+            )
+    kept = [alleles[n] for n in allele_filter.keep(usable, len(alleles), fields, line)]
+    call = Call(
+        start=start,
+        ref=ref.upper(),
+        alts=kept,
+        id=None if name == "." else name,
+        line=line,
+        skipped=len(alleles) - len(usable),
+    )
     calls.by_contig.setdefault(contig, []).append(call)
 
 
 def _lines(
-    options: InputOptions, windows: Windows | None, calls: Calls, notices: Notices
-) -> _Lines:
+    options: InputOptions, regions: Regions | None, calls: Calls, notices: Notices
+) -> _VcfLines:
     source = str(options.vcf)
     if is_file(source):
-        head = first_bytes(source, 4)
+        head = peek_file(source, 4)
         indexes = (Path(source + suffix) for suffix in (".csi", ".tbi"))
-        index = next((path for path in indexes if windows and path.is_file()), None)
+        index = next((path for path in indexes if regions and path.is_file()), None)
         if index:
             note_old_index(Path(source), index, notices)
         if head == b"BCF\2":
-            yield from _bcf_lines(source, windows if index else None, calls, options.limit)
+            yield from _bcf_lines(source, regions if index else None, calls, options.limit)
             return
-        if index and windows:
-            yield from _tabix_lines(source, index, windows, calls)
+        if index and regions:
+            yield from _tabix_lines(source, index, regions, calls)
             return
-    with open_text(source, options.limit, notices) as text:
-        yield from text.lines()
+    yield from _text_lines(source, options.limit)
 
 
-def _bcf_lines(source: str, windows: Windows | None, calls: Calls, limit: int) -> _Lines:
+def _text_lines(source: InputSource, limit: int) -> _VcfLines:
+    with open_input_stream(source, limit) as stream:
+        binary_parser(stream)  # It refuses a known binary format by name.
+        yield from stream.lines()
+
+
+def _bcf_lines(source: str, regions: Regions | None, calls: Calls, limit: int) -> _VcfLines:
     with htslib(source) as pysam, pysam.VariantFile(str(Path(source).absolute())) as file:
         yield from ((None, line) for line in str(file.header).split("\n"))
         parts = [file]
-        if windows is not None:
+        if regions is not None:
             calls.first_lines = dict.fromkeys(file.index)
-            parts = [file.fetch(name, *windows[name]) for name in windows if name in file.index]
+            parts = [file.fetch(name, *regions[name]) for name in regions if name in file.index]
         for part in parts:
             for line in map(str, part):
                 if (limit := limit - len(line)) < 0:
@@ -157,7 +174,7 @@ def _bcf_lines(source: str, windows: Windows | None, calls: Calls, limit: int) -
                 yield None, line
 
 
-def _tabix_lines(source: str, index: Path, windows: Windows, calls: Calls) -> _Lines:
+def _tabix_lines(source: str, index: Path, regions: Regions, calls: Calls) -> _VcfLines:
     path, index = Path(source).absolute(), index.absolute()
     with (
         htslib(source) as pysam,
@@ -165,5 +182,5 @@ def _tabix_lines(source: str, index: Path, windows: Windows, calls: Calls) -> _L
     ):
         yield from ((None, line) for line in file.header)
         calls.first_lines = dict.fromkeys(file.contigs)
-        for name in windows.keys() & calls.first_lines.keys():
-            yield from ((None, line) for line in file.fetch(name, *windows[name]))
+        for name in regions.keys() & calls.first_lines.keys():
+            yield from ((None, line) for line in file.fetch(name, *regions[name]))

@@ -21,7 +21,7 @@ _LETTERS = {"dna": "".join(IUPAC).encode(), "protein": (ascii_uppercase + "*").e
 _COMPLEMENTS = str.maketrans("ACGTURYSWKMBDHVN", "TGCAAYRSWMKVHDBN")
 
 # In a protein that happens to use IUPAC letters alone, about a third are A, C, G, T or N.
-_LEAST_PLAIN_SHARE = 0.5
+_MIN_PLAIN_SHARE = 0.5
 
 
 def detect_alphabet(*sequences: str) -> str:
@@ -29,7 +29,7 @@ def detect_alphabet(*sequences: str) -> str:
     unusual = b"".join(letters.encode().translate(None, b"ACGTUN") for letters in sequences)
     if not unusual.translate(None, _LETTERS["dna"]):
         total = sum(map(len, sequences))
-        if total - len(unusual) >= _LEAST_PLAIN_SHARE * total:
+        if total - len(unusual) >= _MIN_PLAIN_SHARE * total:
             return "dna"
     return "text" if unusual.translate(None, _LETTERS["protein"]) else "protein"
 

@@ -22,7 +22,9 @@ class _BiopythonRecord(Protocol):
 
 SequenceLike = str | bytes | bytearray | EDString | Record | SupportsBytes | _BiopythonRecord
 
-_FINISHED = bytes(c for c in range(33, 127) if not chr(c).islower() and chr(c) not in "{}[]-.~")
+_PARSED_CHARACTERS = bytes(
+    c for c in range(33, 127) if not chr(c).islower() and chr(c) not in "{}[]-.~"
+)
 """The characters that parsing can leave in a solid sequence."""
 
 _FILE_NAME = re.compile(
@@ -54,7 +56,7 @@ def as_record(
             default_name, parse_sequence(value, Notices(default_name, notify), 1, alphabet)
         )
     if isinstance(value, Record):
-        return _checked(value, alphabet, notify)
+        return _normalized(value, alphabet, notify)
     if isinstance(value, EDString):
         return Record(default_name, simplest(value))
     if isinstance(value, PathLike):
@@ -74,7 +76,7 @@ def as_record(
     )
 
 
-def _checked(record: Record, alphabet: str | None, notify: Notify | None) -> Record:
+def _normalized(record: Record, alphabet: str | None, notify: Notify | None) -> Record:
     """Records can be made by hand, in lower case or with an ED notation as their text."""
     sequence = record.sequence
     if isinstance(sequence, EDString):
@@ -82,7 +84,7 @@ def _checked(record: Record, alphabet: str | None, notify: Notify | None) -> Rec
     if (
         isinstance(sequence, str)
         and sequence.isascii()
-        and not sequence.encode().translate(None, _FINISHED)
+        and not sequence.encode().translate(None, _PARSED_CHARACTERS)
     ):
         return record
     return replace(record, sequence=as_record(sequence, record.name, alphabet, notify).sequence)

@@ -23,6 +23,9 @@ _PUNCTUATION = re.compile(r"[][{},|]")
 _CLOSERS = {"{": "}", "[": "]"}
 _DIGITS = "0123456789"
 
+_Segments = list[str | list[str]]
+"""A string is a solid piece, and a list holds the alternatives of a group."""
+
 
 def parse_sequence(
     text: str, notices: Notices, line: int = 1, alphabet: str | None = None
@@ -43,23 +46,22 @@ def parse_sequence(
             return letters.replace(_EMPTY, "")
         segments = _split_groups(letters)
         if segments is None:
-            raise _first_fault(text)
-    except _Fault as fault:
-        cause, offset = fault.args
+            raise _first_bracket_error(text)
+    except _NotationError as error:
+        cause, offset = error.args
         line += text.count("\n", 0, offset)
         raise InputError(
             cause, notices.source, line, offset - text.rfind("\n", 0, offset)
         ) from None
     if "E" in letters and (alphabet == "dna" or (alphabet in (None, "auto") and _is_dna(segments))):
-        segments = [
-            p if isinstance(p, str) else ["" if a == "E" else a for a in p] for p in segments
-        ]
+        segments = _replace_lone_e(segments, "")
     if _EMPTY in letters:
         segments = [[piece.replace(_EMPTY, "") for piece in _pieces(part)] for part in segments]
     return simplest(EDString.from_segments(segments))
 
 
 def simplest(sequence: EDString) -> str | EDString:
+    """Return an ED-string that has no group as a plain string."""
     return sequence if sequence.group_count else sequence.letters
 
 
@@ -70,9 +72,7 @@ def format_sequence(sequence: str | EDString, notation: str = "braces") -> str:
     segments = [part[0] if bare and len(part) == 1 else list(part) for part in parts]
     if any("E" in part for part in parts) and _is_dna(segments):
         # A glutamate among letters that pass for DNA must not be read as the empty alternative.
-        segments = [
-            p if isinstance(p, str) else ["Eε" if a == "E" else a for a in p] for p in segments
-        ]
+        segments = _replace_lone_e(segments, "Eε")
     left, between, right = "[|]" if notation == "brackets" else "{,}"
     text = "".join(p if isinstance(p, str) else left + between.join(p) + right for p in segments)
     return text + "*" if text.endswith("*") else text or left + right
@@ -82,15 +82,15 @@ def without(letters: str, unwanted: str) -> str:
     return letters.translate(dict.fromkeys(map(ord, unwanted)))
 
 
-class _Fault(Exception):
-    """A cause, and its offset in the text."""
+class _NotationError(Exception):
+    """Its arguments are the cause, and the offset in the text at which it lies."""
 
 
 def _bare_letters(text: str, notices: Notices, line: int, alphabet: str | None) -> str:
     """Return `text` in upper case, without blanks and numbering."""
     if foreign := _FOREIGN.search(text):
         cause = f"{foreign[0]!r} cannot be part of a sequence; only printable ASCII can"
-        raise _Fault(cause, foreign.start())
+        raise _NotationError(cause, foreign.start())
     letters = text.translate(_SIMPLIFY).upper()
     unnumbered = without(letters, _DIGITS)
     if len(unnumbered) == len(letters) or not (core := without(unnumbered, "{}[],|*\0" + GAPS)):
@@ -116,41 +116,52 @@ def _drop_gaps(letters: str, notices: Notices, line: int) -> str:
     return kept
 
 
-def _split_groups(letters: str) -> list[str | list[str]] | None:
+def _split_groups(letters: str) -> _Segments | None:
     """Return solid pieces and groups in turn, or None if the brackets are not in order."""
     fields = _GROUP.split(letters.replace("|", ","))
     solids = fields[::3]
     if _PUNCTUATION.search("".join(solids)):
         return None
-    segments: list[str | list[str]] = [solids[0]]
+    segments: _Segments = [solids[0]]
     for braced, bracketed, solid in zip(fields[1::3], fields[2::3], solids[1:], strict=True):
         segments += [(braced or bracketed or "").split(","), solid]
     return segments
 
 
-def _first_fault(text: str) -> _Fault:
+def _first_bracket_error(text: str) -> _NotationError:
     opener, opened_at = "", 0
     for found in _PUNCTUATION.finditer(text):
         mark, offset = found[0], found.start()
         if mark in _CLOSERS:
             if opener:
-                return _Fault("groups cannot be nested; close one before the next opens", offset)
+                return _NotationError(
+                    "groups cannot be nested; close one before the next opens", offset
+                )
             opener, opened_at = mark, offset
         elif not opener:
-            return _Fault(f"{mark!r} is outside any group; write a group as {{A,C}}", offset)
+            return _NotationError(
+                f"{mark!r} is outside any group; write a group as {{A,C}}", offset
+            )
         elif mark in "}]":
             if mark != _CLOSERS[opener]:
                 cause = f"{mark!r} cannot close {opener!r}; write {_CLOSERS[opener]!r}"
-                return _Fault(cause, offset)
+                return _NotationError(cause, offset)
             opener = ""
-    return _Fault(f"this group is never closed; add {_CLOSERS[opener]!r}", opened_at)
+    return _NotationError(f"this group is never closed; add {_CLOSERS[opener]!r}", opened_at)
 
 
 def _pieces(part: str | list[str]) -> Iterable[str]:
     return [part] if isinstance(part, str) else part
 
 
-def _is_dna(segments: list[str | list[str]]) -> bool:
+def _replace_lone_e(segments: _Segments, replacement: str) -> _Segments:
+    return [
+        part if isinstance(part, str) else [replacement if one == "E" else one for one in part]
+        for part in segments
+    ]
+
+
+def _is_dna(segments: _Segments) -> bool:
     """Whether the letters are DNA, leaving aside the alternatives that are a lone `E`."""
     pieces = (p if isinstance(p, str) else "".join(a for a in p if a != "E") for p in segments)
     return detect_alphabet("".join(pieces).replace(_EMPTY, "")) == "dna"

@@ -1,22 +1,39 @@
-"""Writing records as ED-strings."""
+"""Writing records as bare ED-strings, FASTA, JSON or TSV, in a form that reads back the same."""
 
 import json
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TextIO
 
-from edalign.formats.fasta import fasta_lines, wrapped
 from edalign.sequences.notation import format_sequence
 from edalign.sequences.record import Record
-from edalign.text import tsv_line
+from edalign.text import escape_controls, tsv_line
 
+_FASTA_WIDTH = 60
 _COLUMNS = ("name", "letters", "groups", "sequence")
 
 
 class Layout(NamedTuple):
     notation: str = "braces"
     width: int = 0
-    """Characters on a line, or 0 for all on one."""
+    """The number of characters on a line, or 0 to put all on one."""
+
+
+def write_fasta(records: Iterable[Record], out: TextIO) -> None:
+    """Write solid records and ED-strings as FASTA, wrapped at the usual width."""
+    out.writelines(_fasta(records, Layout(width=_FASTA_WIDTH)))
+
+
+def fasta_lines(header: str, text: str, width: int = _FASTA_WIDTH) -> Iterator[str]:
+    """Yield the lines of one FASTA record. `text` is written as it is, so it may hold gaps."""
+    yield f">{escape_controls(header.strip())}\n"
+    yield from _wrapped(text, width)
+
+
+def _wrapped(text: str, width: int) -> Iterator[str]:
+    width = width or len(text) or 1
+    for start in range(0, len(text), width):
+        yield text[start : start + width] + "\n"
 
 
 def _text(records: Iterable[Record], layout: Layout) -> Iterator[str]:
@@ -24,7 +41,7 @@ def _text(records: Iterable[Record], layout: Layout) -> Iterator[str]:
     records = iter(records)
     first = list(islice(records, 2))
     if len(first) == 1:
-        return wrapped(format_sequence(first[0].sequence, layout.notation), layout.width)
+        return _wrapped(format_sequence(first[0].sequence, layout.notation), layout.width)
     return _fasta(chain(first, records), layout)
 
 

@@ -1,4 +1,4 @@
-"""From a spelling of a record back to its reference, the first spelling."""
+"""Liftover: from positions in a spelling of a record back to its reference, the first spelling."""
 
 from bisect import bisect_left
 from collections.abc import Iterator
@@ -51,7 +51,15 @@ class Liftover:
             lead, trail = _shared_ends(ref, alt)
             start += lead
             old, new = len(ref) - lead - trail, len(alt) - lead - trail
-            self.edits.append(Edit(start + shift, start + shift + new, start, start + old, variant))
+            self.edits.append(
+                Edit(
+                    start=start + shift,
+                    end=start + shift + new,
+                    ref_start=start,
+                    ref_end=start + old,
+                    variant=variant,
+                )
+            )
             shift += new - old
 
     def locus(self, start: int, end: int) -> Locus:

@@ -1,22 +1,15 @@
 """Damaged input gives records or our own error, and nothing else."""
 
 import gzip
-import os
 from random import Random
 
 import pytest
 
-from edalign import InputError
-from edalign.formats.arguments import resolve
-from edalign.sequences.packing import pack_record, unpack_record
+import edalign
 from tests.engine.formats import samples
+from tests.engine.formats.damage import ROUNDS, damaged, is_read
 from tests.engine.formats.samples import load, vcf_text
 
-ROUNDS = int(os.environ.get("EDALIGN_FUZZ_ROUNDS", "500"))
-PIECES = [
-    *(bytes([byte]) for byte in b'\0\t\n\n\r >@+;#*-.,|{}[]<:/="019AEe\x1b\x85\xff'),
-    *(text.encode() for text in ("ε", "²", "\ufeff", "\u2028", "//", "LOCUS ", "9" * 30, "\n\n")),
-]
 SEEDS = {
     name: getattr(samples, name).encode() * copies
     for names, copies in (("FASTA FASTQ GENBANK EMBL", 2), ("CLUSTAL STOCKHOLM PHYLIP", 1))
@@ -26,27 +19,6 @@ SEEDS = {
     "UTF-16": samples.FASTA.encode("utf-16"),
     "gzip": gzip.compress(samples.FASTQ.encode(), mtime=0),
 }
-
-
-def damaged(data, random):
-    for _ in range(random.randint(1, 4)):
-        start = random.randrange(len(data) + 1)
-        end = start + random.choice([0, 0, 1, 1, 5, 30, 999])
-        data = data[:start] + random.choice([b"", data[start // 2 :][:9], *PIECES]) + data[end:]
-    return data
-
-
-def is_read(read):
-    try:
-        records = read()
-    except InputError as error:
-        assert error.cause.isprintable()
-        return False
-    for record in records:
-        assert record.letters.isascii() and record.letters == record.letters.upper()
-        assert record.quality is None or len(record.quality) == len(record)
-        assert unpack_record(pack_record(record)) == record
-    return True
 
 
 @pytest.mark.parametrize("name", SEEDS)
@@ -78,18 +50,5 @@ def test_damaged_indexes(tmp_path):
     outcomes = set()
     for _ in range(ROUNDS):
         (tmp_path / "ref.fai").write_bytes(damaged(b"a\t10\t3\t4\t5\nb\t2\t19\t2\t3\n", random))
-        outcomes.add(is_read(lambda: list(resolve(f"{path}:a:3-9", notify=str))))
-    assert outcomes == {True, False}
-
-
-def test_damaged_arguments(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "ref").write_text(samples.FASTA)
-    random, seeds = Random(3), [b"ref:one:2-9", b"seq:AC{G,}T", b"ACGT[A|C]"]
-    arguments = (os.fsdecode(damaged(random.choice(seeds), random)) for _ in range(2 * ROUNDS))
-    outcomes = {
-        is_read(lambda argument=argument: list(resolve(argument, notify=str)))
-        for argument in arguments
-        if not argument.startswith("-")
-    }
+        outcomes.add(is_read(lambda: list(edalign.read(f"{path}:a:3-9", notify=str))))
     assert outcomes == {True, False}

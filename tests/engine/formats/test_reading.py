@@ -12,7 +12,8 @@ from Bio.SeqRecord import SeqRecord
 from xopen import xopen
 
 import edalign
-from edalign.formats import streams
+from edalign.formats import detect, streams
+from edalign.formats.raw_record import RawRecord
 from edalign.formats.reader import read_text
 from tests.engine.formats.samples import (
     EMBL,
@@ -236,3 +237,19 @@ def test_punctuation_in_a_declared_text_needs_no_notice(tmp_path):
     path.write_text("Hello, world!\n")
     (record,) = edalign.read(path, alphabet="text", notify=notices.append)
     assert (record.sequence, notices) == ("HELLO,WORLD!", [])
+
+
+@pytest.mark.parametrize("signature", ["NEW", b"NEW"])
+def test_a_new_format_of_text_or_bytes_is_one_entry_of_the_table(signature, monkeypatch):
+    def parse(stream, notices):
+        if isinstance(signature, bytes):
+            content = b"".join(stream.byte_chunks).decode()
+        else:
+            content = "".join(line for _, line in stream.lines())
+        yield RawRecord("new", content.removeprefix("NEW").strip("\0"), line=1)
+
+    formats = [*detect.INPUT_FORMATS, detect.InputFormat(signature, parse)]
+    monkeypatch.setattr(detect, "INPUT_FORMATS", formats)
+    monkeypatch.setattr(streams, "CHUNK", 16)
+    content = "NEW" + "\0" * 9 * isinstance(signature, bytes) + "acgt" * 20
+    assert load(gzip.compress(content.encode())) == [edalign.Record("new", "ACGT" * 20)]

@@ -9,10 +9,11 @@ import pytest
 
 import edalign
 from edalign import InputError, OptionError
-from edalign.formats.arguments import resolve
 from edalign.formats.options import InputOptions
 from edalign.sequences.origin import Origin
-from tests.engine.formats.samples import random_dna
+from edalign_tui.jobs.arguments import resolve
+from tests.engine.formats.damage import ROUNDS, damaged, is_read
+from tests.engine.formats.samples import FASTA, random_dna
 
 CONTIGS = {"chr1": random_dna(Random(1), 1500), "HLA-A*01:02": "ACGTACGT", "x:2-3": "GGGTT"}
 
@@ -81,7 +82,10 @@ def test_a_file_wins_over_a_sequence_unless_it_is_explicit(tmp_path, monkeypatch
     Path("ACGT").write_text("TTTT")
     Path("a:b").write_text(">r\nCCGG")
     assert [one(a).sequence for a in ("ACGT", "seq:ACGT", "a:b", "a:b:r:2-3")] == [
-        *("TTTT", "ACGT", "CCGG", "CG")
+        "TTTT",
+        "ACGT",
+        "CCGG",
+        "CG",
     ]
 
 
@@ -156,3 +160,20 @@ def test_capitals_that_all_but_name_a_file_are_not_taken_for_a_protein(tmp_path,
     with pytest.raises(InputError, match=r"did you mean 'hba.fa.gz'.*seq:HBA"):
         one("HBA")
     assert [one(word).sequence for word in ("seq:HBA", "HBB", "A")] == ["HBA", "HBB", "A"]
+
+
+def test_a_typed_peptide_keeps_its_glutamate_when_it_is_selected_by_name():
+    assert one("seq:MKAT{Eε,D}GSTA", region="sequence").sequence.alternatives(1) == ("E", "D")
+
+
+def test_damaged_arguments(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "ref").write_text(FASTA)
+    random, seeds = Random(3), [b"ref:one:2-9", b"seq:AC{G,}T", b"ACGT[A|C]"]
+    arguments = (os.fsdecode(damaged(random.choice(seeds), random)) for _ in range(2 * ROUNDS))
+    outcomes = {
+        is_read(lambda argument=argument: list(resolve(argument, notify=str)))
+        for argument in arguments
+        if not argument.startswith("-")
+    }
+    assert outcomes == {True, False}

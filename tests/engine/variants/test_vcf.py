@@ -10,24 +10,24 @@ from tests.engine.formats.samples import load, random_calls, random_dna, run_too
 
 
 @pytest.fixture
-def weave(tmp_path):
-    def weave(reference, records, notices=None, names=(), **options):
+def with_variants(tmp_path):
+    def with_variants(reference, records, notices=None, names=(), **options):
         text = records if isinstance(records, str | bytes) else vcf_text(records, names)
         (tmp_path / "calls").write_bytes(text if isinstance(text, bytes) else text.encode())
         fasta = reference if reference.startswith(">") else f">c\n{reference}"
         return load(fasta, notices, vcf=tmp_path / "calls", **options)[0]
 
-    return weave
+    return with_variants
 
 
-def test_overlapping_records_become_one_group(weave):
-    record = weave("ACGTA", ["c 2 CGT C", "c 3 G A"])
+def test_overlapping_records_become_one_group(with_variants):
+    record = with_variants("ACGTA", ["c 2 CGT C", "c 3 G A"])
     assert list(record.sequence.spellings()) == ["ACGTA", "ACA", "ACATA"]
 
 
-def test_alleles_without_letters_are_skipped_and_counted(weave):
+def test_alleles_without_letters_are_skipped_and_counted(with_variants):
     notices = []
-    record = weave("acgt", ["c 2 C T,*,<NON_REF>", "c 3 G G]c:1],.G", "c 4 T ."], notices)
+    record = with_variants("acgt", ["c 2 C T,*,<NON_REF>", "c 3 G G]c:1],.G", "c 4 T ."], notices)
     assert str(record.sequence) == "A{C,T}GT"
     assert "skipped 4 alleles" in notices[0]
 
@@ -45,8 +45,8 @@ def test_alleles_without_letters_are_skipped_and_counted(weave):
         (["c 1 AC C"], "{AC,C}GTA"),
     ],
 )
-def test_only_compatible_alleles_combine(weave, records, expected):
-    assert str(weave("ACGTA", records).sequence) == expected
+def test_only_compatible_alleles_combine(with_variants, records, expected):
+    assert str(with_variants("ACGTA", records).sequence) == expected
 
 
 def haplotypes(reference, calls):
@@ -66,12 +66,14 @@ def haplotypes(reference, calls):
                 yield "".join(cells)
 
 
-def test_the_spellings_are_exactly_the_compatible_haplotypes(weave):
+def test_the_spellings_are_exactly_the_compatible_haplotypes(with_variants):
     random = Random(1)
     for _ in range(150):
         reference = random_dna(random, 13)
         calls = random_calls(random, reference, 7)
-        record = weave(reference, [f"c {position} {ref} {alt}" for position, ref, alt in calls])
+        record = with_variants(
+            reference, [f"c {position} {ref} {alt}" for position, ref, alt in calls]
+        )
         spellings = [record.sequence] if record.is_solid else list(record.sequence.spellings())
         assert spellings[0] == reference
         assert set(spellings) == set(haplotypes(reference, calls))
@@ -98,10 +100,10 @@ def test_every_haplotype_of_bcftools_aligns_with_no_edits(tmp_path):
             assert result.edits == 0
 
 
-def test_past_the_cap_alleles_stand_alone(weave):
+def test_past_the_cap_alleles_stand_alone(with_variants):
     notices = []
     records = [f"c 1 {'A' * 40} A", *(f"c {position} A C" for position in range(2, 41))]
-    record = weave("A" * 41, records, notices)
+    record = with_variants("A" * 41, records, notices)
     assert len(record.sequence.alternatives(0)) == 41
     assert "40 overlapping alleles at c:1-40 have more than 1,024 combinations" in notices[0]
 
@@ -120,13 +122,13 @@ GENOTYPED = ["c 1 A C,G AF=0.5,0.01 0/1 2|2", "c 2 C T AC=1;AN=100 ./. 0/1", "c 
         ({"min_af": 0.4, "samples": "x"}, "{A,C}CG"),
     ],
 )
-def test_alleles_are_chosen_by_sample_and_frequency(weave, options, expected):
-    assert str(weave("ACG", GENOTYPED, names="xy", **options).sequence) == expected
+def test_alleles_are_chosen_by_sample_and_frequency(with_variants, options, expected):
+    assert str(with_variants("ACG", GENOTYPED, names="xy", **options).sequence) == expected
 
 
-def test_samples_may_be_listed_in_a_file(weave, tmp_path):
+def test_samples_may_be_listed_in_a_file(with_variants, tmp_path):
     (tmp_path / "names").write_bytes("y\r\n\r\n".encode("utf-16"))
-    record = weave("ACG", GENOTYPED, names="xy", samples=str(tmp_path / "names"))
+    record = with_variants("ACG", GENOTYPED, names="xy", samples=str(tmp_path / "names"))
     assert str(record.sequence) == "{A,G}{C,T}G"
 
 
@@ -138,9 +140,9 @@ def test_samples_may_be_listed_in_a_file(weave, tmp_path):
         lambda text: text.replace("C,G", '"C,G"').replace("\n", "\t\t\n\n"),
     ],
 )
-def test_a_vcf_may_be_saved_untidily(weave, save):
+def test_a_vcf_may_be_saved_untidily(with_variants, save):
     text = vcf_text(GENOTYPED, "xy")
-    assert weave("ACG", save(text), samples="y") == weave("ACG", text, samples="y")
+    assert with_variants("ACG", save(text), samples="y") == with_variants("ACG", text, samples="y")
 
 
 @pytest.mark.parametrize(
@@ -160,14 +162,14 @@ def test_a_vcf_may_be_saved_untidily(weave, save):
         ("", {}, "empty", None),
     ],
 )
-def test_a_vcf_that_does_not_fit_is_refused(weave, records, options, cause, line):
+def test_a_vcf_that_does_not_fit_is_refused(with_variants, records, options, cause, line):
     with pytest.raises(InputError, match=cause) as caught:
-        weave("ACGT", records, **options)
+        with_variants("ACGT", records, **options)
     assert caught.value.line == line
 
 
-def test_a_header_that_names_a_region_shifts_the_positions(weave):
-    record = weave(">c:101-104\nACGT", ["c 7 A T", "c 102 C T"])
+def test_a_header_that_names_a_region_shifts_the_positions(with_variants):
+    record = with_variants(">c:101-104\nACGT", ["c 7 A T", "c 102 C T"])
     assert (str(record.sequence), record.origin.contig, record.origin.start) == (
         "A{C,T}GT",
         "c",
@@ -199,9 +201,9 @@ def test_every_form_of_the_calls_gives_the_same_region(tmp_path, form, capfd):
     assert capfd.readouterr() == ("", "")
 
 
-def test_a_result_names_the_variants_on_the_reference(weave):
+def test_a_result_names_the_variants_on_the_reference(with_variants):
     records = ["c 4 T C", "c 9 CAT C", "c 14 G GTT", "c 17 C A", "c 21 G T"]
-    target = weave("TTATGGACCATGAGCACTGCGA", records, region="c:3-22")
+    target = with_variants("TTATGGACCATGAGCACTGCGA", records, region="c:3-22")
     result = edalign.align("GGACCGAGTTCAATG", target, mode="infix", method="matrix")
     assert result.edits == 0
     assert list(map(str, result.target.variants)) == ["c:9:CAT>C", "c:14:G>GTT", "c:17:C>A"]

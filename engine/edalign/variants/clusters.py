@@ -1,4 +1,4 @@
-"""The group that a cluster of overlapping variants makes."""
+"""Clusters of overlapping variants, and the combinations of their alleles that are possible."""
 
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from edalign.sequences.origin import Variant
 
-MOST_COMBINATIONS = 1024
+MAX_COMBINATIONS = 1024
 """A group holds every combination of its variants, if there are no more than this."""
 
 Combination = tuple[Variant, ...]
@@ -33,6 +33,8 @@ class Allele(NamedTuple):
 
 
 class Cluster(NamedTuple):
+    """Alleles whose REFs overlap, directly or through others, on `start:end` of a contig."""
+
     start: int
     end: int
     alleles: list[Allele]
@@ -40,8 +42,8 @@ class Cluster(NamedTuple):
     def combinations(self) -> list[Combination] | None:
         """Return every set of compatible alleles, smaller ones first, or None past the cap."""
         singles = self.singles()
-        room = max(MOST_COMBINATIONS - len(singles), 0)
-        several = list(islice(_several(self.alleles), room + 1)) if len(singles) > 2 else []
+        room = max(MAX_COMBINATIONS - len(singles), 0)
+        several = list(islice(_compatible_sets(self.alleles), room + 1)) if len(singles) > 2 else []
         return singles + several if len(several) <= room else None
 
     def singles(self) -> list[Combination]:
@@ -59,7 +61,7 @@ class Cluster(NamedTuple):
         return "".join(pieces) + reference[done:]
 
 
-def clusters(alleles: Iterable[Allele]) -> Iterator[Cluster]:
+def find_clusters(alleles: Iterable[Allele]) -> Iterator[Cluster]:
     """Gather alleles, given in the order of their starts, whose REFs overlap."""
     members: list[Allele] = []
     start = end = 0
@@ -75,7 +77,7 @@ def clusters(alleles: Iterable[Allele]) -> Iterator[Cluster]:
         yield Cluster(start, end, members)
 
 
-def _several(alleles: list[Allele]) -> Iterator[Combination]:
+def _compatible_sets(alleles: list[Allele]) -> Iterator[Combination]:
     """Yield the compatible sets of two alleles, then of three, and so on."""
     ordered = sorted(alleles, key=lambda allele: allele.first_cell)
     firsts = [allele.first_cell for allele in ordered]

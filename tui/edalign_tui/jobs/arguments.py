@@ -4,16 +4,15 @@ import io
 import os
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 
-from edalign.errors import InputError, OptionError
-from edalign.formats.entry import quoted
+from edalign.errors import InputError
 from edalign.formats.options import InputOptions
-from edalign.formats.reader import read_records
-from edalign.formats.scanning import OnError
+from edalign.formats.reader import OnError, read_records
+from edalign.formats.selection import split_selection
 from edalign.formats.streams import suggest_file
 from edalign.sequences.coerce import as_record
-from edalign.sequences.notices import Notify
+from edalign.sequences.notation import format_sequence
+from edalign.sequences.notices import Notify, quoted
 from edalign.sequences.record import Record
 from edalign.text import escape_controls
 
@@ -40,35 +39,19 @@ def resolve(
         return read_records(*file, notify, on_error)
     if not argument.startswith(EXPLICIT) and not _LITERAL.fullmatch(argument):
         raise _not_a_file(argument)
-    if namesake := _namesake(argument):
-        raise _not_a_file(argument, f" (did you mean {quoted(namesake)}?)")
+    if similar := _similar_file(argument):
+        raise _not_a_file(argument, f" (did you mean {quoted(similar)}?)")
     record = as_record(argument.removeprefix(EXPLICIT), name, options.alphabet, notify)
     if options == options.plain():
         return iter([record])
-    stream = io.BytesIO(f">{name}\n{record.sequence}\n".encode())
+    # A region, a VCF or --msa applies to a file, so the sequence is read again as one.
+    text = "" if record.sequence == "" else format_sequence(record.sequence)
+    stream = io.BytesIO(f">{name}\n{text}\n".encode())
     stream.name = name
     return read_records(stream, options, notify, on_error)
 
 
-def split_selection(argument: str, options: InputOptions) -> tuple[str, InputOptions] | None:
-    """Return the longest start of `argument` that is a file, with the rest as the region."""
-    if _exists(argument):
-        return argument, options
-    for colon in reversed([found.start() for found in re.finditer(":", argument)]):
-        path, region = argument[:colon], argument[colon + 1 :]
-        if _exists(path):
-            if options.region not in (None, region):
-                raise OptionError(f"{quoted(argument)} has a region already; leave out --region")
-            return path, replace(options, region=region)
-    return None
-
-
-def _exists(path: str) -> bool:
-    # Unlike Path.exists, this never raises, even for a sequence too long to be a file's name.
-    return path == "-" or os.path.lexists(path)
-
-
-def _namesake(word: str) -> str | None:
+def _similar_file(word: str) -> str | None:
     """Return a file here that `word` names but for its case or ending, unless `word` is DNA."""
     if not word.isalpha() or not word.upper().strip("ACGTUN"):
         return None

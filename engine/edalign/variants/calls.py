@@ -1,35 +1,58 @@
-"""Choosing a VCF record's alleles by sample and by frequency."""
+"""The variant calls of a VCF, and the choice of their alleles by sample and by frequency."""
 
 import re
 from collections import Counter
-from pathlib import Path
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from edalign.errors import InputError
-from edalign.formats.entry import quoted
-from edalign.formats.options import InputOptions
-from edalign.formats.selection import listed
-from edalign.formats.streams import is_file
-from edalign.formats.text import open_text
-from edalign.sequences.notices import Notices
+from edalign.sequences.notices import Notices, listed, quoted
 from edalign.text import plural
 
 _INFO, _FORMAT, _SAMPLES = 7, 8, 9
 _ALLELE = re.compile(r"[0-9]{1,9}")
 
 
+class Call(NamedTuple):
+    """One record of a VCF, with the alleles that are kept. `start` is POS - 1."""
+
+    start: int
+    ref: str
+    alts: list[str]
+    id: str | None
+    line: int | None
+    skipped: int
+    """How many symbolic, breakend and `*` alleles it had."""
+
+
+@dataclass
+class Calls:
+    """The calls that were read from one VCF, and the contigs that it names."""
+
+    by_contig: dict[str, list[Call]] = field(default_factory=dict)
+    first_lines: dict[str, int | None] = field(default_factory=dict)
+    """Every contig that has records, wanted or not."""
+    lengths: dict[str, int] = field(default_factory=dict)
+    """Every contig of the header, with 0 for a length that it does not give."""
+
+    def has_contig(self, name: str) -> bool:
+        return name in self.first_lines or name in self.lengths
+
+
 class AlleleFilter:
-    def __init__(self, options: InputOptions, notices: Notices) -> None:
-        self._options, self._notices = options, notices
+    """Keeps the alleles that the chosen samples carry and that are at least `min_af` frequent."""
+
+    def __init__(self, min_af: float | None, notices: Notices) -> None:
+        self._min_af, self._notices = min_af, notices
         self._columns: list[int] | None = None
         self._sample_count = self._with_frequency = self._without_frequency = 0
 
-    def use_samples(self, names: list[str]) -> None:
-        """Find the chosen samples among those of the header."""
+    def use_samples(self, names: list[str], chosen: list[str] | None) -> None:
+        """Find the `chosen` samples among the `names` of the header. None chooses all alleles."""
         columns = {name: column for column, name in enumerate(names) if name}
         self._sample_count = len(columns)
-        if self._options.samples is None:
+        if chosen is None:
             return
-        chosen = self._chosen_names(self._options.samples, columns)
         for name in chosen or [""]:
             if name not in columns:
                 others = f"it has {listed(columns, name)}" if columns else "it has no genotypes"
@@ -45,27 +68,22 @@ class AlleleFilter:
         if alleles and self._columns is not None:
             carried = self._genotypes(fields, self._columns, line)
             alleles = [allele for allele in alleles if carried[allele + 1]]
-        if not alleles or not self._options.min_af:
+        if not alleles or not self._min_af:
             return alleles
         frequencies = self._frequencies(fields, count, line)
         if frequencies is None:
             self._without_frequency += 1
             return alleles
         self._with_frequency += 1
-        return [allele for allele in alleles if frequencies[allele] >= self._options.min_af]
+        return [allele for allele in alleles if frequencies[allele] >= self._min_af]
 
     def finish(self) -> None:
+        """Report the records whose frequency was needed but not known."""
         if self._without_frequency and not self._with_frequency:
             cause = "--min-af needs AF, or AC and AN, or genotypes, and this file has none"
             raise InputError(cause, self._notices.source)
         if self._without_frequency:
             self._notices.add(f"kept {plural(self._without_frequency, 'record')} with no frequency")
-
-    def _chosen_names(self, samples: str, known: dict[str, int]) -> list[str]:
-        if samples in known or not is_file(samples):
-            return [name.strip() for name in samples.split(",") if name.strip()]
-        with open_text(Path(samples), self._options.limit, Notices(samples)) as text:
-            return [line.strip() for _, line in text.lines() if line.strip()[:1] not in ("", "#")]
 
     def _genotypes(self, fields: list[str], columns: list[int], line: int | None) -> Counter[int]:
         """Count each allele, REF being 0, in the samples of `columns`."""

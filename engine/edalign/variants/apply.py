@@ -1,0 +1,177 @@
+"""Applying the calls of a VCF to a reference, which turns each of its records into an ED-string.
+
+Each cluster of overlapping variants becomes one group, whose first alternative is the reference.
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
+from edalign.errors import InputError
+from edalign.sequences.alphabets import IUPAC
+from edalign.sequences.edstring import EDString
+from edalign.sequences.notation import simplest
+from edalign.sequences.notices import Notices, listed, quoted
+from edalign.sequences.origin import GroupVariants, Origin, Variant
+from edalign.sequences.record import Record
+from edalign.text import escape_controls, plural
+from edalign.variants.calls import Call, Calls
+from edalign.variants.clusters import MAX_COMBINATIONS, Allele, Cluster, Combination, find_clusters
+
+MAX_GROUP_LETTERS = 100_000_000
+
+
+class VariantApplier:
+    """Applies the calls of one VCF, which `notices` is about, and counts over all its contigs.
+
+    Each record comes with its origin, which says where it lies on a contig of the VCF.
+    """
+
+    def __init__(self, calls: Calls, notices: Notices, *, reference_name: str, limit: int) -> None:
+        self._calls, self._notices, self._reference_name = calls, notices, reference_name
+        self._letters_left = limit
+        self._groups = self._applied = self._skipped_alleles = self._edge_records = 0
+
+    def apply_to_reference(self, records: list[Record], origins: list[Origin]) -> list[Record]:
+        """Return all records at once, so that a wrong REF leaves no partial output."""
+        self.check_contigs([origin.contig for origin in origins])
+        if twice := [name for name, count in Counter(r.name for r in records).items() if count > 1]:
+            cause = f"two records are named {quoted(twice[0])}, so a VCF cannot tell them apart"
+            raise InputError(cause, self._reference_name)
+        edstrings = list(map(self._apply, records, origins))
+        outside = sum(map(len, self._calls.by_contig.values())) - self._applied
+        if outside > 0:
+            self._notices.add(
+                f"skipped {plural(outside, 'record')} outside the reference's regions"
+            )
+        self._report()
+        return edstrings
+
+    def apply_to_region(self, record: Record, origin: Origin) -> Record:
+        edstring = self._apply(record, origin)
+        self._report()
+        return edstring
+
+    def check_contigs(self, names: list[str]) -> None:
+        """Refuse a VCF that has calls on a contig which is not among the reference's `names`."""
+        known = set(names)
+        for contig, line in self._calls.first_lines.items():
+            if contig not in known:
+                raise InputError(
+                    f"contig {quoted(contig)} is not in {self._reference_name}, which has "
+                    f"{listed(names, contig)}; use the reference that the variants were called on, "
+                    "rename the contigs, or choose one with --region",
+                    self._notices.source,
+                    line,
+                )
+
+    def _apply(self, record: Record, origin: Origin) -> Record:
+        calls = self._calls_on(record, origin)
+        letters, done = record.letters, 0
+        segments: list[str | list[str]] = []
+        variants: list[GroupVariants] = []
+        for cluster in find_clusters(self._alleles(record, origin, calls)):
+            start, end = cluster.start - origin.start, cluster.end - origin.start
+            alternatives = self._alternatives(cluster, letters[start:end])
+            if len(alternatives) > 1:
+                segments += [letters[done:start], list(alternatives)]
+                variants.append(tuple(alternatives.values()))
+                done = end
+        self._groups += len(variants)
+        self._applied += len(calls)
+        sequence = simplest(EDString.from_segments([*segments, letters[done:]]))
+        origin = replace(origin, variants=tuple(variants))
+        return Record(record.name, sequence, record.description, origin=origin)
+
+    def _calls_on(self, record: Record, origin: Origin) -> list[Call]:
+        """Return the calls that meet the record. On a whole contig, one past its end is a fault."""
+        calls = self._calls.by_contig.get(origin.contig, [])
+        if origin.contig == record.name:
+            return calls
+        end = origin.start + len(record)
+        return [call for call in calls if origin.start - len(call.ref) < call.start < end]
+
+    def _report(self) -> None:
+        if skipped := self._skipped_alleles:
+            self._notices.add(f"skipped {plural(skipped, 'allele')}: symbolic, breakend or *")
+        if skipped := self._edge_records:
+            self._notices.add(f"skipped {plural(skipped, 'record')} across the region's edge")
+        if not self._groups:
+            self._notices.add("no variant applies, so the sequence is the reference itself")
+        self._notices.close()
+
+    def _alleles(self, record: Record, origin: Origin, calls: list[Call]) -> Iterator[Allele]:
+        letters = record.letters
+        for number, call in enumerate(sorted(calls, key=lambda call: call.start)):
+            self._skipped_alleles += call.skipped
+            start = call.start - origin.start
+            found = letters[max(start, 0) : start + len(call.ref)]
+            if found != call.ref:
+                if call.start < 0:
+                    self._notices.add("skipped POS 0, a telomere", call.line, "records at POS 0")
+                    continue
+                if len(found) < len(call.ref) and origin.contig != record.name:
+                    self._edge_records += 1
+                    continue
+                self._check_ref(call, found, origin)
+            for alt in call.alts:
+                if alt != call.ref:
+                    yield Allele.of(
+                        Variant(origin.contig, call.start, call.ref, alt, call.id), number
+                    )
+
+    def _check_ref(self, call: Call, found: str, origin: Origin) -> None:
+        """Let a REF pass that differs only as VCF demands: one base for an ambiguity code."""
+        pairs = zip(call.ref, found, strict=False)
+        if len(found) == len(call.ref) and all(
+            ref == letter
+            or (letter != "N" and ref in IUPAC.get(letter, ""))
+            or (ref == "N" and not call.alts)
+            for ref, letter in pairs
+        ):
+            return
+        other = f"has {quoted(found)} there"
+        if len(found) < len(call.ref):
+            other = f"has only positions 1 to {origin.length:,} of that contig"
+        raise InputError(
+            f"REF is {quoted(call.ref)} at {escape_controls(origin.contig)}:{call.start + 1}, but "
+            f"{self._reference_name} {other}; use the reference that the variants were called on",
+            self._notices.source,
+            call.line,
+        )
+
+    def _alternatives(self, cluster: Cluster, reference: str) -> dict[str, Combination]:
+        """Return each distinct spelling of the cluster, with the fewest variants that give it."""
+        if len(cluster.alleles) == 1:
+            variant = cluster.alleles[0].variant
+            return {reference: (), variant.alt: (variant,)}
+        combinations = cluster.combinations()
+        if combinations is None:
+            combinations = cluster.singles()
+            message = (
+                f"the {len(cluster.alleles):,} overlapping alleles at {_where(cluster)} have more "
+                f"than {MAX_COMBINATIONS:,} combinations, so each is offered only by itself"
+            )
+            self._notices.add(message, kind="clusters with single alleles only")
+        size = len(combinations) * len(reference)
+        self._letters_left -= size
+        if size > MAX_GROUP_LETTERS or self._letters_left < 0:
+            limit = (
+                "--max-input"
+                if self._letters_left < 0
+                else f"{MAX_GROUP_LETTERS:,} letters a group"
+            )
+            raise InputError(
+                f"the {len(cluster.alleles):,} overlapping alleles at {_where(cluster)} spell "
+                f"{size:,} letters, which is past the limit ({limit}); leave out the longest "
+                "records, or choose fewer with --samples or --min-af",
+                self._notices.source,
+            )
+        alternatives: dict[str, Combination] = {}
+        for combination in combinations:
+            alternatives.setdefault(cluster.spell(reference, combination), combination)
+        return alternatives
+
+
+def _where(cluster: Cluster) -> str:
+    return f"{escape_controls(cluster.alleles[0].variant.contig)}:{cluster.start + 1}-{cluster.end}"
