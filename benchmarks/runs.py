@@ -11,10 +11,9 @@ from sqlalchemy import insert
 
 from benchmarks.alignment import random_dna, with_errors
 from benchmarks.harness import Data, Row, agree, race, speedup, target
-from edalign_storage.mapping import to_columns
 from edalign_storage.runs import DONE, Run
 from edalign_storage.store import Store
-from edalign_storage.tables import RunTable
+from edalign_storage.tables import RunTable, to_columns
 from edalign_tui.cli import main
 
 RUNS = 10_000

@@ -4,17 +4,16 @@ import os
 from collections.abc import Iterable, Iterator
 
 from edalign.errors import OptionError
-from edalign.formats.arguments import split_selection
 from edalign.formats.options import DEFAULT_MAX_INPUT, InputOptions
-from edalign.formats.reader import read_records
-from edalign.formats.scanning import OnError
-from edalign.formats.streams import Source
+from edalign.formats.reader import OnError, read_records
+from edalign.formats.selection import split_selection
+from edalign.formats.streams import InputSource
 from edalign.sequences.notices import Notify
 from edalign.sequences.record import Record
 
 
 def read(
-    source: Source,
+    source: InputSource,
     *,
     region: str | None = None,
     vcf: str | os.PathLike[str] | None = None,

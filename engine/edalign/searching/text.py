@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from edalign.alignment.writers.pairwise import match_line
+from edalign.alignment.result import match_line
 from edalign.searching.result import Hit, Search
 from edalign.text import escape_controls, plural
 

@@ -7,7 +7,6 @@ from typing import Annotated, Any
 import typer
 
 from edalign.errors import OptionError
-from edalign.formats.arguments import resolve
 from edalign.formats.options import InputOptions
 from edalign.output import open_output
 from edalign.sequences.notation import NOTATIONS
@@ -24,6 +23,7 @@ from edalign_tui.cli.options import (
     sequence_argument,
 )
 from edalign_tui.cli.reading import TargetReading, check_one_stdin
+from edalign_tui.jobs.arguments import resolve
 
 
 def _input(flag: str, metavar: str, help: str) -> Any:

@@ -18,8 +18,8 @@ def check_output(arguments: Mapping[str, Any]) -> None:
     output = arguments.get("output") or "-"
     if (replaced := _identify(output)) is None:
         return
-    from edalign.formats.arguments import split_selection
     from edalign.formats.options import InputOptions
+    from edalign.formats.selection import split_selection
     from edalign_storage.database import default_path
 
     words = [arguments[name] for name in _INPUTS if isinstance(arguments.get(name), str)]

@@ -17,7 +17,7 @@ from edalign_tui.reports.tables import TABLE_FORMATS, write_table
 
 
 class Compare(Kind):
-    formats = TABLE_FORMATS
+    formats = tuple(TABLE_FORMATS)
     defaults = {
         name: value for name, value in DEFAULTS.items() if name not in ("method", "score_only")
     } | {"methods": list(METHODS)}

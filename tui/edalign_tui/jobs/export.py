@@ -23,7 +23,7 @@ def export_runs(
 ) -> None:
     """Write the runs' results if `format` can hold them all, or else a table of their figures."""
     runs = [store.run(run_id) for run_id in run_ids]
-    own = [load_kind(run.kind).formats for run in runs] or [TABLE_FORMATS]
+    own = [load_kind(run.kind).formats for run in runs] or [tuple(TABLE_FORMATS)]
     shared = [name for name in own[0] if all(name in formats for formats in own)]
     check_choice("format", format, dict.fromkeys([*shared, *TABLE_FORMATS]))
     if format in shared and (len(runs) == 1 or format in _JOINABLE):

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from edalign.errors import InputError
-from edalign.formats.arguments import resolve
 from edalign.formats.options import InputOptions
 from edalign.sequences.notices import Notify
 from edalign.sequences.record import Record
+from edalign_tui.jobs.arguments import resolve
 from edalign_tui.jobs.command_line import spell_flags
 from edalign_tui.jobs.job import Input
 from edalign_tui.jobs.notices import NoticeLog

@@ -21,7 +21,7 @@ _FIGURES = "nodes", "peak_nodes", "peak_bytes", "cells_recomputed", "seconds"
 
 
 class Reproduce(Kind):
-    formats = TABLE_FORMATS
+    formats = tuple(TABLE_FORMATS)
     defaults: dict[str, Any] = {}  # noqa: RUF012
 
     def execute(self, job: Job, context: Context) -> Iterable[Row]:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from edalign.errors import InputError, OptionError
 from edalign.sequences.notices import Notify
-from edalign.sequences.packing import pack_record
+from edalign_storage.packing import pack_record
 from edalign_storage.runs import DONE, RUNNING, Run
 from edalign_tui.jobs.inputs import reopen_input
 from edalign_tui.jobs.job import Input, Job

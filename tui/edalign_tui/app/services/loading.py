@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import TextIO
 
 from edalign.errors import OptionError
-from edalign.formats.fasta import fasta_lines
 from edalign.formats.options import InputOptions, parse_range
 from edalign.formats.selection import cut_region
 from edalign.sequences.notices import Notices
 from edalign.sequences.record import Record
+from edalign.sequences.writers import fasta_lines
 from edalign_tui.app.services.library import Entry, Library
 from edalign_tui.jobs.inputs import open_input
 
