@@ -4,7 +4,6 @@ from dataclasses import replace
 from typing import Any
 
 from edalign.errors import OptionError
-from edalign.formats.arguments import resolve
 from edalign.formats.options import InputOptions
 from edalign.options import OUTPUT, THREADS, Option
 from edalign.output import open_output
@@ -13,6 +12,7 @@ from edalign.sequences.writers import SEQUENCE_FORMATS, Layout
 from edalign_tui.cli import console
 from edalign_tui.cli.parser import OUTPUT_FILE, Command, format_option, sequence_argument
 from edalign_tui.cli.running import RUN_OPTIONS
+from edalign_tui.jobs.arguments import resolve
 
 
 def convert(
