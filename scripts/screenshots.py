@@ -12,8 +12,8 @@ from tests.tui.app.driving import using
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 SMALL, LARGE = (80, 24), (100, 29)
 
-# For each picture: its size, the example, the keys to press on the result, and what they show.
-PICTURES = {
+# Each image has a size, an example, the keys to press on its result, and a text that they show.
+SCREENSHOTS = {
     "alignment": (LARGE, "pangenome", ["a", "a", "a", "a"], "target group"),
     "subproblems": (SMALL, "figure-3.6", ["v"], "CCT--ACA"),
     "methods": (LARGE, "methods", [], "Nodes by row"),
@@ -30,16 +30,16 @@ def self_contained(svg: str) -> str:
 
 
 async def draw_all(db: Path) -> None:
-    names = [example.name for example in EXAMPLES]
+    examples = [example.name for example in EXAMPLES]
     async with using(db) as user:
-        for picture, (size, example, keys, text) in PICTURES.items():
+        for name, (size, example, keys, text) in SCREENSHOTS.items():
             await user.pilot.resize_terminal(*size)
-            await user.press("1", "home", *["down"] * names.index(example), "enter")
+            await user.press("1", "home", *["down"] * examples.index(example), "enter")
             await user.sees("Details")
             await user.press(*keys)
             await user.sees(text, "e Export")
             svg = self_contained(user.app.export_screenshot(simplify=True))
-            (IMAGES / f"{picture}.svg").write_text(svg, encoding="utf-8")
+            (IMAGES / f"{name}.svg").write_text(svg, encoding="utf-8")
 
 
 if __name__ == "__main__":

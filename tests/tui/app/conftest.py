@@ -2,7 +2,7 @@ import pytest
 
 
 @pytest.fixture(autouse=True)
-def private_desk(tmp_path, monkeypatch):
+def private_folder(tmp_path, monkeypatch):
     """Work in an empty folder, with no saved theme and a terminal of many colours."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))

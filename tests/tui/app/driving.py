@@ -8,7 +8,7 @@ from contextlib import asynccontextmanager
 from textual import events
 from textual.keys import key_to_character
 
-from edalign_tui.app.shell import EdalignApp
+from edalign_tui.app.application import EdalignApp
 from tests.tui import commands
 
 PATIENCE = commands.PATIENCE

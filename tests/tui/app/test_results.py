@@ -1,10 +1,13 @@
 import json
 import re
+import sys
+from importlib import import_module
 from pathlib import Path
 
 import pytest
 
 from edalign.sequences.alphabets import reverse_complement
+from edalign_tui.jobs.kinds import KINDS
 from tests.tui import commands
 from tests.tui.app.driving import asynchronous, store_run, using, viewing
 
@@ -133,3 +136,36 @@ async def test_every_view_survives_any_size(command):
             for _ in user.app.screen._views:
                 await user.press("end", "v")
         await user.sees(heading)
+
+
+@pytest.fixture
+def no_align_screen(monkeypatch):
+    """Make `align` a kind of run that has no module of results."""
+    monkeypatch.setitem(sys.modules, "edalign_tui.app.results.align", None)
+
+
+@asynchronous
+async def test_a_kind_without_a_screen_shows_its_text_details_and_exports(no_align_screen):
+    arguments = "align", "CCTACA", "ACCTTCCTAAACAGTCA"
+    text = commands.edalign(*arguments).out
+    async with viewing(*arguments) as user:
+        await user.sees("Result", *text.splitlines())
+        await user.press("v")
+        await user.sees("Command edalign align CCTACA")
+        await user.answer("e", "plain.txt")
+        await user.sees("Saved")
+    assert Path("plain.txt").read_text() == text
+
+
+@asynchronous
+async def test_a_batch_of_a_kind_without_a_screen_lists_and_opens_its_rows(no_align_screen):
+    async with viewing("align", commands.write_fasta(Path("f.fa"), FAMILY), "ACGTACGTAC") as user:
+        await user.sees("4 rows", "Row Result", "r0", "r3")
+        await user.press("end", "enter")
+        await user.sees("4 rows", gone=True)
+        await user.sees("Result Details", "Query: r3")
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_kind_of_run_has_a_screen(kind):
+    assert callable(import_module(f"edalign_tui.app.results.{kind}").SCREEN)

@@ -1,5 +1,7 @@
 from pathlib import Path
 
+import pytest
+
 import edalign
 from tests.tui.app.driving import asynchronous, using
 
@@ -129,3 +131,18 @@ async def test_a_vcf_and_a_multiple_alignment_load_as_ed_strings():
         await user.sees("is the target")
         await user.press("3")
         await user.sees("ref.fa --vcf calls.vcf --region chr:3-10")
+
+
+@pytest.mark.parametrize(
+    "text", ["MKAT{E,D}GSTA", "AC{G,TT,}A" * 30], ids=["peptide", "several lines"]
+)
+@asynchronous
+async def test_exported_sequences_read_back_as_they_were(text):
+    Path("in.fa").write_text(f">p with a description\n{text}\n")
+    async with using() as user:
+        await open_sequences(user)
+        await user.answer("o", "in.fa")
+        await user.sees("ED-string with")
+        await user.answer("e", "out.fa")
+        await user.sees("Saved")
+    assert list(edalign.read("out.fa")) == list(edalign.read("in.fa"))

@@ -1,7 +1,9 @@
-"""The terminal app.
+"""This is the terminal app. Each of these parts imports only those that come after it.
 
-`drawing` turns results into lines of text, `widgets` and `screens` show them, and `services`
-does all reading and writing, on threads.
+`application` wires up the rest. `screens` has the five sections, `results` a module for each kind
+of run, and `base` what all screens share. `runner` moves between them and follows the queue.
+`dialogs` and `widgets` are their parts, `drawing` makes lines of text, `services` reaches the
+history, the sequences and the queue, and `forms` describes the options of a run.
 """
 
 from pathlib import Path
@@ -9,7 +11,7 @@ from pathlib import Path
 
 def run(db: Path | None = None) -> None:
     """Open the app on the history in `db`, or on the user's own."""
-    from edalign_tui.app.shell import EdalignApp
+    from edalign_tui.app.application import EdalignApp
 
     app = EdalignApp(db)
     app.run()

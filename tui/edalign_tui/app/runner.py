@@ -1,41 +1,82 @@
-"""Follows the queue: keeps the screen up to date, and opens or announces what finishes."""
+"""The navigator moves between screens, and the runner follows the queue of runs."""
 
-from collections.abc import Awaitable
-from typing import TYPE_CHECKING
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
+from textual.app import App
+from textual.message import Message
 from textual.screen import Screen
 from textual.timer import Timer
 
-from edalign_tui.app.screens.page import Page
-from edalign_tui.app.services.threads import in_thread
+from edalign_tui.app.services.backend import Backend, in_thread
 
 if TYPE_CHECKING:
-    from edalign_tui.app.shell import EdalignApp
     from edalign_tui.jobs.job import Job
     from edalign_tui.jobs.outcome import Outcome
     from edalign_tui.jobs.queue import Ticket
 
 _POLL_SECONDS = 0.1
-_Place = tuple[Screen, int]
-"""The screen in front, and how often the user has chosen a section."""
+_Location = tuple[Screen, int]
+"""This is the screen in front, and how often the user has chosen a section."""
+
+
+class Navigator:
+    def __init__(self, app: App[None]) -> None:
+        self._app = app
+        self._visits = 0
+        self.section = "start"
+
+    @property
+    def location(self) -> _Location:
+        return self._app.screen, self._visits
+
+    async def visit(self, section: str) -> Any:
+        """Close whatever is open, show a section, and return its screen."""
+        app, self.section = self._app, section
+        self._visits += 1
+        while len(app.screen_stack) > 2:
+            app.pop_screen()
+        if app.screen is not (screen := app.get_screen(section)):
+            await app.switch_screen(screen)
+        return screen
+
+    async def show(self, making: Awaitable[Screen]) -> None:
+        """Show a screen once it is made, unless the user has gone elsewhere by then."""
+        asked_from = self.location
+        screen = await making
+        if self.location == asked_from:
+            await self._app.push_screen(screen)
+
+
+@dataclass
+class QueueChanged(Message, bubble=False):
+    """Every open screen gets this while runs are active, and when one has finished."""
+
+    has_finished: bool
 
 
 class Runner:
-    def __init__(self, app: "EdalignApp") -> None:
-        self._app = app
-        self._timer: Timer | None = None
-        self._awaited: tuple[Ticket, _Place] | None = None
-        self.active: list[Ticket] = []
-        """The runs that are under way or waiting, oldest first."""
+    """The runner submits jobs. If the user waits for one, it gives `on_result` the outcome."""
 
-    @property
-    def _place(self) -> _Place:
-        return self._app.screen, self._app.visits
+    def __init__(
+        self,
+        app: App[None],
+        backend: Backend,
+        navigator: Navigator,
+        on_result: Callable[["Outcome"], None],
+    ) -> None:
+        self._app, self._backend, self._navigator = app, backend, navigator
+        self._on_result = on_result
+        self._timer: Timer | None = None
+        self._awaited: tuple[Ticket, _Location] | None = None
+        self.active: list[Ticket] = []
+        """These runs are under way or waiting, oldest first."""
 
     async def submit(self, making: Awaitable["Job"]) -> None:
         """Queue a job once it is made. Its result opens unless the user has gone elsewhere."""
-        asked_from = self._place
-        ticket = await self._app.bench.submit(await making)
+        asked_from = self._navigator.location
+        ticket = await self._backend.submit(await making)
         self._awaited = ticket, asked_from
         self.active.append(ticket)
         self._timer = self._timer or self._app.set_interval(_POLL_SECONDS, self._poll)
@@ -44,28 +85,12 @@ class Runner:
 
     async def reproduce(self, folder: str | None = None) -> None:
         async def make() -> "Job":
-            await self._app.bench.prepare()
+            await self._backend.prepare()
             from edalign_tui.app.services.launching import reproduction_job
 
             return await in_thread(reproduction_job, folder)
 
         await self.submit(make())
-
-    def cancel_current(self) -> None:
-        if self.active:
-            self._app.attempt(self._app.bench.cancel(self.active[0]))
-
-    async def open(self, outcome: "Outcome") -> None:
-        from edalign_tui.app.results.opening import result_screen
-
-        await self.show(result_screen(outcome))
-
-    async def show(self, making: Awaitable[Screen]) -> None:
-        """Show a screen once it is made, unless the user has gone elsewhere by then."""
-        asked_from = self._place
-        screen = await making
-        if self._place == asked_from:
-            await self._app.push_screen(screen)
 
     def _poll(self) -> None:
         finished = [ticket for ticket in self.active if not ticket.active]
@@ -73,8 +98,7 @@ class Runner:
         for ticket in finished:
             self._announce(ticket)
         for screen in self._app.screen_stack:
-            if isinstance(screen, Page) and screen.is_mounted:
-                screen.follow_queue(bool(finished))
+            screen.post_message(QueueChanged(has_finished=bool(finished)))
         if self._timer and not self.active:
             self._timer.pause()
 
@@ -86,7 +110,7 @@ class Runner:
             app.notify(f"{name} was cancelled.")
         elif ticket.outcome is None:
             app.notify(ticket.error, title=f"{name} failed", severity="error", timeout=15)
-        elif self._awaited == (ticket, self._place):
-            app.attempt(self.open(ticket.outcome))
+        elif self._awaited == (ticket, self._navigator.location):
+            self._on_result(ticket.outcome)
         else:
             app.notify(f"{name} is done: {ticket.outcome.run.headline}. Press 4 to open it.")

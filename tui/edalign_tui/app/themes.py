@@ -1,5 +1,9 @@
-"""The app's own themes, and which one suits a terminal."""
+"""These are the app's own themes. The chosen theme is the one preference that is kept."""
 
+from contextlib import suppress
+from pathlib import Path
+
+from platformdirs import user_config_path
 from rich.terminal_theme import TerminalTheme
 from textual.color import Color
 from textual.theme import BUILTIN_THEMES, Theme
@@ -64,7 +68,7 @@ TERMINAL = Theme(
 THEMES = DARK, LIGHT, TERMINAL
 
 
-def sixteen_colours(theme: Theme) -> TerminalTheme:
+def ansi_palette(theme: Theme) -> TerminalTheme:
     """Return what the colour names of the drawings look like under a theme."""
     colours = theme.to_color_system().generate()
 
@@ -77,3 +81,20 @@ def sixteen_colours(theme: Theme) -> TerminalTheme:
     )
     back, fore = rgb("background"), rgb("foreground")
     return TerminalTheme(back, fore, [back, red, green, yellow, blue, magenta, cyan, fore])
+
+
+def _theme_file() -> Path:
+    return user_config_path("edalign", appauthor=False) / "theme"
+
+
+def saved_theme() -> str | None:
+    with suppress(OSError, ValueError):
+        return _theme_file().read_text().strip()
+    return None
+
+
+def save_theme(name: str) -> None:
+    """Without a writable home folder the theme lasts until the app is closed."""
+    with suppress(OSError):
+        _theme_file().parent.mkdir(parents=True, exist_ok=True)
+        _theme_file().write_text(name)

@@ -1,1 +1,1 @@
-"""Modal dialogs. Each asks for one thing and returns it."""
+"""These dialogs load sequences, export results and give help."""

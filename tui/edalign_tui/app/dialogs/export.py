@@ -1,21 +1,63 @@
-"""Choose a format and a file, and write it."""
+"""This dialog writes what is on the screen to a file or the clipboard, in a chosen format."""
 
+from collections.abc import Callable, Iterable
 from functools import partial
-from typing import ClassVar
+from io import StringIO
+from pathlib import Path
+from typing import ClassVar, NamedTuple, TextIO
 
 from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.widgets import Input
 
-from edalign_tui.app.dialogs.base import Dialog
-from edalign_tui.app.drawing.grid import Column
-from edalign_tui.app.services.exports import Export
-from edalign_tui.app.services.threads import in_thread
+from edalign.errors import OptionError
+from edalign.output import open_output
+from edalign_tui.app.services.backend import in_thread
 from edalign_tui.app.widgets.fields import FieldRow
-from edalign_tui.app.widgets.path_input import PathInput
-from edalign_tui.app.widgets.table import Table
-from edalign_tui.app.widgets.words import Words
+from edalign_tui.app.widgets.prompts import Dialog
+from edalign_tui.app.widgets.table import ItemTable, TableColumn
+from edalign_tui.app.widgets.text import PathInput, TextLabel
+from edalign_tui.reports.tables import TABLE_FORMATS, Table, write_table
+
+_SUFFIXES = {"text": "txt", "markdown": "md", "latex": "tex", "fasta": "fa", "newick": "nwk"}
+_MOST_COPIED = 100_000
+
+
+class Export(NamedTuple):
+    label: str
+    suffix: str
+    write: Callable[[TextIO], object]
+
+    def save(self, path: str, replace: bool) -> Path:
+        """Write the file, whole or not at all. Unless `replace` is set, it must be a new one."""
+        try:
+            target = Path(path).expanduser().absolute()
+        except RuntimeError as error:
+            raise OptionError(f"{path}: {error}") from None
+        if not replace and target.is_file():
+            raise FileExistsError(path)
+        with open_output(target) as out:
+            self.write(out)
+        return target
+
+    def clipboard_text(self) -> str:
+        self.write(out := StringIO())
+        if out.tell() > _MOST_COPIED:
+            raise OptionError("this is more than a terminal's clipboard takes; save it to a file")
+        return out.getvalue()
+
+
+def format_exports(formats: Iterable[str], write: Callable[[str, TextIO], None]) -> list[Export]:
+    return [Export(name, _SUFFIXES.get(name, name), partial(write, name)) for name in formats]
+
+
+def table_exports(table: Callable[[], Table]) -> list[Export]:
+    return format_exports(TABLE_FORMATS, lambda name, out: write_table(table(), name, out))
+
+
+def text_export(label: str, suffix: str, text: Callable[[], str]) -> Export:
+    return Export(label, suffix, lambda out: out.write(text().rstrip("\n") + "\n"))
 
 
 class ExportDialog(Dialog[None]):
@@ -29,7 +71,7 @@ class ExportDialog(Dialog[None]):
 
     def __init__(self, name: str, exports: list[Export]) -> None:
         super().__init__("Export")
-        self._formats = Table([Column("Format", lambda export: export.label)], exports)
+        self._formats = ItemTable([TableColumn("Format", lambda export: export.label)], exports)
         self._formats.styles.height = len(exports) + 1
         self._suffix = f".{exports[0].suffix}"
         self._path = PathInput(name + self._suffix)
@@ -38,7 +80,9 @@ class ExportDialog(Dialog[None]):
     def compose_body(self) -> ComposeResult:
         yield self._formats
         yield FieldRow("File", self._path)
-        yield Words("↑ ↓ choose the format. ^y copies, where the terminal allows.", classes="hint")
+        yield TextLabel(
+            "↑ ↓ choose the format. ^y copies, where the terminal allows.", classes="hint"
+        )
 
     @property
     def _export(self) -> Export:
@@ -47,7 +91,7 @@ class ExportDialog(Dialog[None]):
     def action_format(self, step: int) -> None:
         self._formats.action_move(step)
 
-    @on(Table.Moved)
+    @on(ItemTable.Moved)
     def _change_suffix(self) -> None:
         old, self._suffix = self._suffix, f".{self._export.suffix}"
         if old != self._suffix and self._path.value.endswith(old):
@@ -55,25 +99,25 @@ class ExportDialog(Dialog[None]):
             self._path.cursor_position = len(self._path.value)
 
     @on(Input.Submitted)
-    @on(Table.Chosen)
+    @on(ItemTable.Chosen)
     def action_accept(self) -> None:
         if path := self._path.value.strip():
-            self.attempt(partial(self._save, path), "Writing…")
+            self.start_task(partial(self._save, path), "Writing…")
         else:
-            self.complain("Give the file a name.")
+            self.show_error("Give the file a name.")
 
     async def _save(self, path: str) -> None:
         try:
             saved = await in_thread(self._export.save, path, replace=path == self._warned_of)
         except FileExistsError:
             self._warned_of = path
-            self.complain(f"{path} exists. Press Enter again to replace it.")
+            self.show_error(f"{path} exists. Press Enter again to replace it.")
         else:
             self.notify(f"Saved {saved}")
             self.answer(None)
 
     def action_copy(self) -> None:
-        self.attempt(self._copy, "Copying…")
+        self.start_task(self._copy, "Copying…")
 
     async def _copy(self) -> None:
         self.app.copy_to_clipboard(await in_thread(self._export.clipboard_text))

@@ -1,20 +1,24 @@
-"""Help for the screen in front, built from the bindings that are really active."""
+"""The help and the command palette are both built from the key bindings that are active."""
 
 import re
 from collections import defaultdict
-from typing import ClassVar
+from functools import partial
+from typing import Any, ClassVar
 
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
+from textual.command import CommandPalette, DiscoveryHit, Hit, Hits, Provider
 from textual.containers import VerticalScroll
 from textual.dom import DOMNode
 from textual.screen import Screen
 from textual.scroll_view import ScrollView
+from textual.types import IgnoreReturnCallbackType
+from textual.worker import Worker
 
-from edalign_tui.app.dialogs.base import Dialog
-from edalign_tui.app.drawing import ink
-from edalign_tui.app.widgets.words import Words
+from edalign_tui.app.drawing import styles
+from edalign_tui.app.widgets.prompts import Dialog
+from edalign_tui.app.widgets.text import TextLabel
 
 _KEY_WIDTH = 16
 _MOVING = re.compile(r"focus_|^move\(|copy_text")
@@ -33,11 +37,11 @@ def active_commands(screen: Screen) -> list[tuple[DOMNode, Binding, str]]:
 
 
 def is_movement(owner: DOMNode, binding: Binding) -> bool:
-    """Whether a key only moves a cursor or the focus, or edits a line."""
+    """Say whether a key only moves a cursor or the focus, or edits a line."""
     return isinstance(owner, ScrollView | VerticalScroll) or bool(_MOVING.search(binding.action))
 
 
-class Help(Dialog[None]):
+class HelpDialog(Dialog[None]):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("f1,question_mark,q", "cancel", "Close")]
     ACCEPT = ""
     CANCEL = "Close (esc)"
@@ -53,14 +57,42 @@ class Help(Dialog[None]):
             )
             self._sections[section].append(
                 Text.assemble(
-                    (f"  {keys:<{_KEY_WIDTH}} ", ink.WARNING),
+                    (f"  {keys:<{_KEY_WIDTH}} ", styles.WARNING),
                     binding.tooltip or binding.description,
                 )
             )
 
     def compose_body(self) -> ComposeResult:
         with VerticalScroll():
-            yield Words(self._about)
+            yield TextLabel(self._about)
             for title, lines in self._sections.items():
                 if lines:
-                    yield Words(Text("\n").join([Text(), Text(title, ink.STRONG), *lines]))
+                    yield TextLabel(Text("\n").join([Text(), Text(title, styles.STRONG), *lines]))
+
+
+class Palette(CommandPalette):
+    def run_worker(self, *args: Any, **options: Any) -> Worker:
+        """If it is closed at once, its search may find the list gone; the app must go on."""
+        options["exit_on_error"] = False
+        return super().run_worker(*args, **options)
+
+
+class ScreenCommands(Provider):
+    def _commands(self) -> list[tuple[str, Text, IgnoreReturnCallbackType]]:
+        commands = []
+        for owner, binding, keys in active_commands(self.screen):
+            if not is_movement(owner, binding) and binding.action != "command_palette":
+                name = binding.tooltip or binding.description
+                label = Text.assemble(name, (f"  {keys}", styles.MUTED))
+                commands.append((name, label, partial(self.app.run_action, binding.action, owner)))
+        return list(commands)
+
+    async def discover(self) -> Hits:
+        for _, label, command in self._commands():
+            yield DiscoveryHit(label, command)
+
+    async def search(self, query: str) -> Hits:
+        matcher = self.matcher(query)
+        for name, label, command in self._commands():
+            if score := matcher.match(name):
+                yield Hit(score, label, command)

@@ -1,1 +1,1 @@
-"""Pure functions from results to lines of styled text. Nothing here knows Textual."""
+"""These functions, which several widgets share, make lines of styled text without Textual."""

@@ -1,20 +1,85 @@
-"""Axes on a canvas, and curves and bars."""
+"""Curves, bars and strand tracks are drawn here, on a canvas of characters.
 
-from collections.abc import Sequence
-from itertools import cycle, pairwise
+textual-plot is not used, because it has no logarithmic axis and its legend covers the curves.
+"""
+
+from collections.abc import Iterable, Sequence
+from itertools import cycle, groupby, pairwise
 from math import log10
 from typing import NamedTuple
 
 from rich.text import Text
 
-from edalign_tui.app.drawing import ink
-from edalign_tui.app.drawing.canvas import DOTS_ACROSS, DOTS_DOWN, Canvas
+from edalign_tui.app.drawing import styles
+
+_DOTS = ((0x01, 0x02, 0x04, 0x40), (0x08, 0x10, 0x20, 0x80))
+_BRAILLE = 0x2800
+DOTS_ACROSS, DOTS_DOWN = 2, 4
 
 _MARKERS = "●■▲◆▼○□△"
 _EIGHTHS = " ▏▎▍▌▋▊▉"
 _MARGIN = 6
 
-Point = tuple[float, float]
+PlotPoint = tuple[float, float]
+
+TRACK_MARGIN = 3
+_SHADES = "·░▒▓█"
+
+
+class Canvas:
+    """Cells count from the top left. Whatever falls outside is dropped."""
+
+    def __init__(self, width: int, height: int) -> None:
+        self.width, self.height = max(width, 0), max(height, 0)
+        self._cells = [[(" ", "")] * self.width for _ in range(self.height)]
+
+    def write(self, x: int, y: int, characters: str, style: str = "") -> None:
+        if 0 <= y < self.height:
+            for column, character in enumerate(characters, x):
+                if 0 <= column < self.width:
+                    self._cells[y][column] = character, style
+
+    def box(self, start: tuple[int, int], end: tuple[int, int], edges: str, style: str) -> None:
+        """Draw an outline. `edges` is the two sides and then the corners, such as `─│┌┐└┘`."""
+        (left, top), (right, bottom) = start, end
+        across, down, corners = edges[0], edges[1], edges[2:]
+        for y in (top, bottom):
+            self.write(left, y, across * (right - left + 1), style)
+        if top == bottom:
+            return
+        for y in range(top, bottom + 1):
+            self.write(left, y, down, style)
+            self.write(right, y, down, style)
+        if left < right:
+            places = (left, top), (right, top), (left, bottom), (right, bottom)
+            for (x, y), corner in zip(places, corners, strict=True):
+                self.write(x, y, corner, style)
+
+    def dot(self, x: int, y: int, style: str = "") -> None:
+        """Set one dot; a cell is two dots wide and four high."""
+        (column, across), (row, down) = divmod(x, DOTS_ACROSS), divmod(y, DOTS_DOWN)
+        if 0 <= column < self.width and 0 <= row < self.height:
+            code = ord(self._cells[row][column][0])
+            dots = code if code & ~0xFF == _BRAILLE else _BRAILLE
+            self._cells[row][column] = chr(dots | _DOTS[across][down]), style
+
+    def line(self, start: tuple[int, int], end: tuple[int, int], style: str = "") -> None:
+        """Join two dots."""
+        (x, y), across, down = start, end[0] - start[0], end[1] - start[1]
+        steps = max(abs(across), abs(down), 1)
+        for step in range(steps + 1):
+            self.dot(x + round(across * step / steps), y + round(down * step / steps), style)
+
+    def lines(self) -> list[Text]:
+        return [
+            Text.assemble(
+                *(
+                    ("".join(character for character, _ in run), style)
+                    for style, run in groupby(cells, key=lambda cell: cell[1])
+                )
+            )
+            for cells in self._cells
+        ]
 
 
 def short_number(value: float) -> str:
@@ -26,7 +91,7 @@ def short_number(value: float) -> str:
     return f"{value:.3g}{unit}"
 
 
-class Axis(NamedTuple):
+class PlotAxis(NamedTuple):
     title: str
     low: float
     high: float
@@ -51,41 +116,43 @@ class Axis(NamedTuple):
 
 
 class Plot:
-    """A canvas with a title line and two labelled axes. With `downward`, y grows as rows do."""
+    """A plot has a title line and two labelled axes. With `downward`, y grows as rows do."""
 
-    def __init__(self, width: int, height: int, x: Axis, y: Axis, downward: bool = False) -> None:
+    def __init__(
+        self, width: int, height: int, x: PlotAxis, y: PlotAxis, downward: bool = False
+    ) -> None:
         self.canvas, self._x, self._y, self._downward = Canvas(width, height), x, y, downward
         self._columns, self._rows = max(width - _MARGIN - 1, 1), max(height - 3, 1)
-        self.canvas.write(0, 0, f"{'↓' if downward else '↑'} {y.title}  → {x.title}", ink.MUTED)
+        self.canvas.write(0, 0, f"{'↓' if downward else '↑'} {y.title}  → {x.title}", styles.MUTED)
         self._draw_axes()
 
     def _draw_axes(self) -> None:
         canvas, rows, columns = self.canvas, self._rows, self._columns
         for row in range(rows):
-            canvas.write(_MARGIN, row + 1, "│", ink.MUTED)
-        canvas.write(_MARGIN, rows + 1, "└" + "─" * columns, ink.MUTED)
+            canvas.write(_MARGIN, row + 1, "│", styles.MUTED)
+        canvas.write(_MARGIN, rows + 1, "└" + "─" * columns, styles.MUTED)
         for row in {0, rows - 1} | ({rows // 2} if rows > 4 else set()):
             share = row / max(rows - 1, 1)
             label = self._y.label(share if self._downward else 1 - share)
-            canvas.write(0, row + 1, f"{label:>{_MARGIN}}┤", ink.MUTED)
+            canvas.write(0, row + 1, f"{label:>{_MARGIN}}┤", styles.MUTED)
         steps = 4 if columns >= 40 else 2
         for step in range(steps + 1):
             label, x = self._x.label(step / steps), _MARGIN + 1 + (columns - 1) * step // steps
-            canvas.write(x, rows + 1, "┬", ink.MUTED)
+            canvas.write(x, rows + 1, "┬", styles.MUTED)
             start = min(x - len(label) // 2, canvas.width - len(label))
-            canvas.write(start, rows + 2, label, ink.MUTED)
+            canvas.write(start, rows + 2, label, styles.MUTED)
 
-    def dot_at(self, point: Point) -> tuple[int, int]:
+    def dot_at(self, point: PlotPoint) -> tuple[int, int]:
         down = self._y.share(point[1]) if self._downward else 1 - self._y.share(point[1])
         x = round(self._x.share(point[0]) * (self._columns * DOTS_ACROSS - 1))
         y = round(down * (self._rows * DOTS_DOWN - 1))
         return x + (_MARGIN + 1) * DOTS_ACROSS, y + DOTS_DOWN
 
-    def cell_at(self, point: Point) -> tuple[int, int]:
+    def cell_at(self, point: PlotPoint) -> tuple[int, int]:
         x, y = self.dot_at(point)
         return x // DOTS_ACROSS, y // DOTS_DOWN
 
-    def curve(self, points: Sequence[Point], style: str) -> None:
+    def curve(self, points: Sequence[PlotPoint], style: str) -> None:
         dots = list(map(self.dot_at, points))
         for start, end in pairwise(dots[:1] + dots):
             self.canvas.line(start, end, style)
@@ -93,7 +160,7 @@ class Plot:
 
 class Series(NamedTuple):
     name: str
-    points: Sequence[Point]
+    points: Sequence[PlotPoint]
 
 
 def draw_curves(
@@ -105,7 +172,7 @@ def draw_curves(
 ) -> list[Text]:
     """Overlay curves, with a legend below. Each has its own marker as well as its own colour."""
     xs, ys = zip(*(point for curve in series for point in curve.points), strict=True)
-    looks = list(zip(series, cycle(_MARKERS), cycle(ink.SERIES), strict=False))
+    looks = list(zip(series, cycle(_MARKERS), cycle(styles.SERIES), strict=False))
     legend = [Text()] * (len(series) > 1)
     for curve, marker, style in looks if legend else ():
         entry = Text.assemble((marker, style), f" {curve.name}  ")
@@ -113,8 +180,8 @@ def draw_curves(
             legend.append(Text())
         legend[-1].append(entry)
     y_title = f"{titles[1]}, log scale" if logarithmic else titles[1]
-    y = Axis(y_title, min(ys) if logarithmic else 0, max(ys), logarithmic)
-    plot = Plot(width, height - len(legend), Axis(titles[0], min(xs), max(xs)), y)
+    y = PlotAxis(y_title, min(ys) if logarithmic else 0, max(ys), logarithmic)
+    plot = Plot(width, height - len(legend), PlotAxis(titles[0], min(xs), max(xs)), y)
     for curve, _, style in looks:
         plot.curve(curve.points, style)
     for index, (curve, marker, style) in enumerate(looks if legend else ()):
@@ -131,3 +198,33 @@ def bar(share: float, width: int) -> str:
     eighths = round(min(share, 1) * width * 8)
     whole, rest = divmod(max(eighths, share > 0), 8)
     return ("█" * whole + _EIGHTHS[rest]).rstrip()
+
+
+def track_cells(width: int) -> int:
+    return max(width - TRACK_MARGIN - 1, 1)
+
+
+def _strand_line(strand: str, shares: Iterable[float]) -> Text:
+    line = Text(f" {strand} ", styles.STRONG)
+    for share in shares:
+        level = 0 if share < 1e-9 else 1 + int(min(share + 1e-9, 1) * (len(_SHADES) - 2))
+        line.append(_SHADES[level], f"not bold {styles.STRANDS[strand] if level else styles.MUTED}")
+    return line
+
+
+def draw_track(
+    forward: Sequence[float], reverse: Sequence[float], window: range, marked: range
+) -> list[Text]:
+    """Shade each strand by its shares, point at `marked`, and give the ends of the window."""
+    cells = len(forward)
+    first = max((marked.start - window.start) * cells // len(window), 0)
+    past = min(-((window.start - marked.stop) * cells // len(window)), cells)
+    pointer = " " * first + "▲" * (past - first) if marked else ""
+    left = f"{window.start + 1:,}"
+    ends = left + f" {window.stop:,}".rjust(cells - len(left))
+    return [
+        _strand_line("+", forward),
+        _strand_line("-", reverse),
+        Text(" " * TRACK_MARGIN + pointer, styles.WARNING),
+        Text(" " * TRACK_MARGIN + ends, styles.MUTED),
+    ]

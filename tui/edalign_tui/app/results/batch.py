@@ -1,63 +1,78 @@
-"""The rows of a batch, read from the history a page at a time."""
+"""A run opens here: on the screen of its only result, or as a list that is read page by page."""
 
 from collections.abc import Callable
-from dataclasses import replace
-from operator import attrgetter
+from importlib import import_module
+from inspect import isawaitable
+from io import StringIO
 from typing import Any
 
 from rich.text import Text
 from textual import on
+from textual.screen import Screen
 from textual.widget import Widget
 
-from edalign.alignment.result import Span
-from edalign.text import escape_controls, percent, plural
+from edalign.text import escape_controls, plural
 from edalign_storage.runs import DONE
-from edalign_tui.app.drawing import ink
-from edalign_tui.app.drawing.facts import Facts, draw_heading
-from edalign_tui.app.drawing.grid import Column
-from edalign_tui.app.results.screen import ResultScreen, Source
-from edalign_tui.app.services.threads import in_thread
-from edalign_tui.app.widgets.figure_table import FigureTable
-from edalign_tui.app.widgets.table import Table
-from edalign_tui.app.widgets.words import Words
+from edalign_tui.app.drawing import styles
+from edalign_tui.app.drawing.runs import Details
+from edalign_tui.app.results.base import PlainScreen, ResultScreen, ResultSource, draw_heading
+from edalign_tui.app.services.backend import in_thread
+from edalign_tui.app.widgets.metrics_table import MetricsTable
+from edalign_tui.app.widgets.table import ItemTable, TableColumn
+from edalign_tui.app.widgets.text import TextLabel
 from edalign_tui.jobs.kind import Row
-from edalign_tui.jobs.outcome import Outcome
+from edalign_tui.jobs.outcome import Outcome, write_rows
 from edalign_tui.reports.comparison import compare_metrics
 
-_PAGE = 100
+_ROWS_PER_PAGE = 100
 _MOST_PAGES = 20
 
 
-def _where(span: Span) -> str | None:
-    return f"{span.start + 1:,}–{span.end:,}" if span.start < span.end else None
+def _from_kind_module(kind: str, name: str) -> Any:
+    """Return what the kind's module in this package has under a name, or None."""
+    module = f"{__package__}.{kind}"
+    try:
+        return getattr(import_module(module), name, None)
+    except ModuleNotFoundError as error:
+        if error.name != module:
+            raise
+        return None
 
 
-_COLUMNS: dict[str, list[Column[Any]]] = {
-    "align": [
-        Column("Query", attrgetter("query.name"), flexible=True),
-        Column("Target", attrgetter("target.name"), flexible=True),
-        Column("Score", attrgetter("score"), right=True),
-        Column("Identity", lambda one: percent(one.identity) if one.cigar else None, right=True),
-        Column("±", attrgetter("strand"), optional=1),
-        Column("In the target", lambda one: _where(one.target), right=True, optional=2),
-        Column("In the query", lambda one: _where(one.query), right=True, optional=3),
-    ],
-    "cover": [
-        Column("Target", attrgetter("target_name"), flexible=True),
-        Column("Letters", attrgetter("target_length"), right=True),
-        Column("Covered", lambda one: percent(one.coverage), right=True),
-        Column("Segments", attrgetter("segment_count"), right=True),
-    ],
-    "search": [
-        Column("Pattern", attrgetter("pattern.name"), flexible=True),
-        Column("Method", attrgetter("method")),
-        Column("Hits", lambda one: len(one.hits), right=True),
-        Column("Fewest edits", lambda one: min((h.edits for h in one.hits), default=None), True),
-    ],
-}
+def _row_text(outcome: Outcome, row: Row) -> str:
+    """Return a result as its command writes it by default."""
+    write_rows([row], outcome.formats[0], out := StringIO(), outcome.job, outcome.run)
+    return out.getvalue()
 
 
-class _RowTable(Table[int]):
+def _row_columns(outcome: Outcome) -> list[TableColumn[Row]]:
+    def on_result(column: TableColumn[Any]) -> TableColumn[Row]:
+        return column.with_cell(lambda row: column.cell(row.result))
+
+    def as_line(row: Row) -> str:
+        return " ".join(_row_text(outcome, row).split())
+
+    columns = _from_kind_module(outcome.run.kind, "ROW_COLUMNS") or ()
+    return [*map(on_result, columns)] or [TableColumn("Result", as_line, flexible=True)]
+
+
+async def _row_screen(source: ResultSource, row: Row) -> Screen:
+    if (make := _from_kind_module(source.outcome.run.kind, "SCREEN")) is None:
+        return PlainScreen(source, await in_thread(_row_text, source.outcome, row))
+    screen = make(source, row.result)
+    return await screen if isawaitable(screen) else screen
+
+
+async def run_screen(outcome: Outcome) -> Screen:
+    """Return the screen of a run's only result, or else the list of its rows."""
+    if outcome.run.row_count == 1:
+        row = await in_thread(lambda: next(outcome.rows()))
+        if row.error is None:
+            return await _row_screen(ResultSource(outcome), row)
+    return BatchScreen(outcome)
+
+
+class _RowTable(ItemTable[int]):
     """Only some pages of it are in memory, so the run's own formats export it."""
 
     export_text = None  # type: ignore[assignment]
@@ -70,13 +85,13 @@ class BatchScreen(ResultScreen):
         run = outcome.run
         failed = run.failed_rows and f"{run.failed_rows:,} failed"
         heading = draw_heading(run.inputs, run.status != DONE and run.status, run.headline, failed)
-        facts: Facts = [("Rows", run.row_count), ("Bad records", run.skipped_records or None)]
-        super().__init__(Source(outcome), heading, facts)
+        details: Details = [("Rows", run.row_count), ("Bad records", run.skipped_records or None)]
+        super().__init__(ResultSource(outcome), heading, details)
         self._outcome = outcome
         self._pages: dict[int, list[Row] | None] = {}
-        columns: list[Column[int]] = [Column("Row", lambda index: index + 1, right=True)]
-        for place, column in enumerate(_COLUMNS.get(run.kind, ())):
-            columns.append(replace(column, cell=self._cell(column, place == 0)))
+        columns: list[TableColumn[int]] = [TableColumn("Row", lambda index: index + 1, right=True)]
+        for place, column in enumerate(_row_columns(outcome)):
+            columns.append(column.with_cell(self._cell(column, is_first=place == 0)))
         self._table = _RowTable(
             columns, title=plural(run.row_count, "row"), hint="enter opens it", id="rows"
         )
@@ -86,45 +101,48 @@ class BatchScreen(ResultScreen):
         if not run.row_count:
             advice = "" if run.status == DONE else " Press r in the history to run it again."
             text = f"This run is {run.status} and has no results.{advice}\n\n{run.error}"
-            return {"Rows": Words(text, classes="notice")}
+            return {"Rows": TextLabel(text, classes="notice")}
         views: dict[str, Widget] = {"Rows": self._table}
         if len(run.figures) > 1:
-            views["Methods"] = FigureTable(compare_metrics(run.figures), "Comparison")
+            views["Methods"] = MetricsTable(compare_metrics(run.figures), "Comparison")
         return views
 
     def on_mount(self) -> None:
         if self._outcome.run.row_count:
             self._table.show(range(self._outcome.run.row_count))
 
-    def _cell(self, column: Column[Any], is_first: bool) -> Callable[[int], object]:
+    def _cell(self, column: TableColumn[Row], is_first: bool) -> Callable[[int], object]:
         def cell(index: int) -> object:
             if (row := self._row(index)) is None:
                 return "…"
             if row.error is not None:
-                return Text(f"✗ {escape_controls(row.error)}", ink.BAD) if is_first else None
-            return column.cell(row.result)
+                return Text(f"✗ {escape_controls(row.error)}", styles.BAD) if is_first else None
+            return column.cell(row)
 
         return cell
 
     def _row(self, index: int) -> Row | None:
         """Return a row if its page is here, and otherwise send for the page."""
-        number, place = divmod(index, _PAGE)
+        number, place = divmod(index, _ROWS_PER_PAGE)
         if number not in self._pages:
-            self.app.attempt(self._fetch(number))
+            self.app.start_task(self._fetch(number))
         # Put back last, so that the page unseen for longest is the one to be dropped.
         page = self._pages[number] = self._pages.pop(number, None)
         return page[place] if page and place < len(page) else None
 
     async def _fetch(self, number: int) -> None:
-        page = await in_thread(lambda: list(self._outcome.rows(number * _PAGE, _PAGE)))
+        page = await in_thread(
+            lambda: list(self._outcome.rows(number * _ROWS_PER_PAGE, _ROWS_PER_PAGE))
+        )
         self._pages[number] = page
         for old in list(self._pages)[:-_MOST_PAGES]:
             del self._pages[old]
         self._table.fit()
 
-    @on(Table.Chosen, "#rows")
-    def _open(self, event: Table.Chosen) -> None:
+    @on(ItemTable.Chosen, "#rows")
+    def _open(self, event: ItemTable.Chosen) -> None:
         if (row := self._row(event.index)) and row.error is not None:
             self.notify(row.error, severity="error")
         elif row:
-            self.open_result(Source(self._outcome, event.index, 1), row.result)
+            source = ResultSource(self._outcome, offset=event.index, limit=1)
+            self.open_screen(_row_screen(source, row))

@@ -1,34 +1,205 @@
-"""All against all: the tree, and the heat map, from which any pair opens."""
+"""This screen shows all distances as a tree, and as a heat map from which any pair opens."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar
 
 from rich.text import Text
-from textual import on
+from textual import events, on
+from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
+from textual.message import Message
 from textual.widget import Widget
 
-from edalign.distance.drawing import leaf_order
+from edalign.distance.drawing import draw_tree, leaf_order
 from edalign.distance.result import Distances
-from edalign.text import plural
-from edalign_tui.app.drawing.facts import Facts, draw_heading, work_facts
-from edalign_tui.app.drawing.family import draw_family
-from edalign_tui.app.drawing.grid import Column
-from edalign_tui.app.results.screen import ResultScreen, Source
+from edalign.text import escape_controls, plural
+from edalign_tui.app.drawing import styles
+from edalign_tui.app.drawing.plot import short_number
+from edalign_tui.app.drawing.runs import Details
+from edalign_tui.app.results.base import ResultScreen, ResultSource, cost_details, draw_heading
+from edalign_tui.app.services.backend import in_thread
 from edalign_tui.app.services.launching import distance_pair_job
-from edalign_tui.app.services.threads import in_thread
-from edalign_tui.app.widgets.heat_map import HeatMap
-from edalign_tui.app.widgets.table import Table
+from edalign_tui.app.widgets.drawing_view import DrawingView
+from edalign_tui.app.widgets.table import ItemTable, TableColumn
+
+# By whether a line goes on above and below; then without and with one from the left.
+_JOINTS = {(False, True): "┌┬", (True, False): "└┴", (True, True): "├┼", (False, False): "──"}
+
+_SHADES = (
+    ("█", styles.GOOD),
+    ("▓", styles.ACCENT),
+    ("▒", styles.WARNING),
+    ("░", styles.GROUP),
+    ("·", styles.BAD),
+)
+_LONGEST_NAME = 18
+_WIDEST_CELL = 10
+_MOST_NUMBERED = 60
+_FOOT = 3
 
 _TREES = {"nj": "Neighbour joining", "upgma": "UPGMA"}
 
 
-class _Tree(Table[Text]):
+def _draw_dendrogram(distances: Distances, width: int) -> list[Text]:
+    """Return the command line's drawing, in box characters."""
+    drawn = draw_tree(distances, width)
+    count = 2 * len(distances.names) - 1
+    parts = [line.partition("- ") for line in drawn[:count]]
+    branches = [branch + end[:1] for branch, end, _ in parts]
+
+    def joins(y: int, x: int, marks: str) -> bool:
+        return 0 <= y < count and 0 <= x < len(branches[y]) and branches[y][x] in marks
+
+    def character(y: int, x: int) -> str:
+        mark, from_left = branches[y][x], joins(y, x - 1, "-+")
+        if mark == "+":
+            return _JOINTS[joins(y - 1, x, "|+"), joins(y + 1, x, "|+")][from_left]
+        return {"-": "─", "|": "│┤"[from_left]}.get(mark, mark)
+
+    lines = [
+        Text.assemble(
+            ("".join(character(y, x) for x in range(len(branch))), styles.ACCENT), " ", name
+        )
+        for y, (branch, (_, _, name)) in enumerate(zip(branches, parts, strict=True))
+    ]
+    return lines + [Text(line, styles.MUTED) for line in drawn[count:]]
+
+
+def _window(shown: range, cursor: int, size: int, total: int) -> range:
+    """Move a window as little as it takes to hold the cursor."""
+    size = min(max(size, 1), total)
+    start = min(max(shown.start, cursor - size + 1), cursor, total - size)
+    return range(start, start + size)
+
+
+def _value(distance: float) -> str:
+    return f"{distance:.3f}" if 0 < distance < 1 else short_number(distance)
+
+
+class _HeatDrawing:
+    """Rows and columns are places in `order`. It scrolls to keep the cursor in sight."""
+
+    def __init__(self, distances: Distances, order: Sequence[int]) -> None:
+        self._distances, self._order = distances, order
+        self._names = [escape_controls(distances.names[index]) for index in order]
+        self._farthest = max(map(max, distances.matrix))
+        self._digits = len(str(len(order)))
+        self._margin = self._digits + min(max(map(len, self._names)), _LONGEST_NAME) + 3
+        self._numbered = 2 + max(
+            len(_value(one)) for row in distances.matrix[:_MOST_NUMBERED] for one in row
+        )
+        self._rows = self._columns = range(0)
+        self._pitch = self._tall = 1
+
+    def cell_at(self, x: int, y: int) -> tuple[int, int] | None:
+        row = self._rows.start + (y - 1) // self._tall
+        column = self._columns.start + (x - self._margin) // self._pitch
+        return (row, column) if row in self._rows and column in self._columns else None
+
+    def _distance(self, row: int, column: int) -> float:
+        return self._distances.matrix[self._order[row]][self._order[column]]
+
+    def _cell(self, row: int, column: int, is_chosen: bool, is_first_line: bool) -> Text:
+        distance = self._distance(row, column)
+        level = int(distance / (self._farthest or 1) * len(_SHADES))
+        shade, style = _SHADES[min(level, len(_SHADES) - 1)]
+        is_numbered = self._pitch >= self._numbered
+        if not (is_numbered or is_chosen):
+            return Text(shade * self._pitch, style)
+        label = _value(distance) if is_numbered else "◆"
+        if is_chosen:
+            label, style = f"[{label}]" if is_numbered else label, styles.STRONG
+        else:
+            style += f" {styles.CURSOR}"
+        return Text((label * is_first_line).center(self._pitch), style)
+
+    def draw(self, cursor: tuple[int, int], width: int, height: int) -> list[Text]:
+        count, room = len(self._order), width - self._margin
+        self._pitch = min(max(room // count, 2), _WIDEST_CELL)
+        self._tall = 2 if self._pitch >= 4 and 2 * count <= height - 1 - _FOOT else 1
+        self._rows = _window(self._rows, cursor[0], (height - 1 - _FOOT) // self._tall, count)
+        self._columns = _window(self._columns, cursor[1], room // self._pitch, count)
+        lines = [self._header()]
+        for row, line in ((row, line) for row in self._rows for line in range(self._tall)):
+            name = "" if line else f"{row + 1:>{self._digits}} {self._names[row]}"
+            label = Text(f" {name}", styles.STRONG if row in cursor else "")
+            label.truncate(self._margin - 1, overflow="ellipsis", pad=True)
+            cells = (self._cell(row, c, (row, c) == cursor, not line) for c in self._columns)
+            lines.append(Text.assemble(label, " ", *cells))
+        return [*lines, Text(), *self._foot(*cursor)]
+
+    def _header(self) -> Text:
+        every = -(-(self._digits + 1) // self._pitch)
+        numbers = (
+            str(column + 1).center(self._pitch - 1).ljust(every * self._pitch)
+            for column in self._columns[::every]
+        )
+        return Text(" " * self._margin + "".join(numbers), styles.MUTED)
+
+    def _foot(self, row: int, column: int) -> list[Text]:
+        distance = f" {self._distance(row, column):,.6g}  ", styles.STRONG
+        return [
+            Text.assemble(distance, f"{self._names[row]} and {self._names[column]}"),
+            Text.assemble(
+                (" 0 ", styles.MUTED), *_SHADES, (f" {_value(self._farthest)}", styles.MUTED)
+            ),
+        ]
+
+
+class HeatMap(DrawingView, can_focus=True):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("enter", "choose", "Open the pair"),
+        Binding("up,k", "move(-1, 0)", "Row above", show=False),
+        Binding("down,j", "move(1, 0)", "Row below", show=False),
+        Binding("left,h", "move(0, -1)", "Column to the left", show=False),
+        Binding("right,l", "move(0, 1)", "Column to the right", show=False),
+        Binding("pageup", "move(-10, 0)", "Ten rows up", show=False),
+        Binding("pagedown", "move(10, 0)", "Ten rows down", show=False),
+        Binding("home", "move(0, -10)", "Ten columns to the left", show=False),
+        Binding("end", "move(0, 10)", "Ten columns to the right", show=False),
+    ]
+
+    @dataclass
+    class Chosen(Message):
+        """The user has opened the pair of records with these indices."""
+
+        pair: tuple[int, int]
+
+    def __init__(self, distances: Distances, order: Sequence[int]) -> None:
+        super().__init__(self._draw_heat, title="Distances")
+        self._heat, self._order = _HeatDrawing(distances, order), order
+        self._cursor = min(1, len(order) - 1), 0
+
+    def _draw_heat(self, width: int, height: int) -> list[Text]:
+        return self._heat.draw(self._cursor, width, height)
+
+    def action_move(self, down: int, across: int) -> None:
+        last, (row, column) = len(self._order) - 1, self._cursor
+        self._cursor = min(max(row + down, 0), last), min(max(column + across, 0), last)
+        self.show(self._draw_heat)
+
+    def action_choose(self) -> None:
+        row, column = self._cursor
+        self.post_message(self.Chosen((self._order[row], self._order[column])))
+
+    def on_click(self, event: events.Click) -> None:
+        if (place := event.get_content_offset(self)) and (cell := self._heat.cell_at(*place)):
+            self._cursor = cell
+            self.action_move(0, 0)
+            if event.chain == 2:
+                self.action_choose()
+
+
+class _TreeView(ItemTable[Text]):
     def __init__(self, distances: Distances) -> None:
         super().__init__(
-            [Column("", lambda line: line, flexible=True)], title=_TREES[distances.tree]
+            [TableColumn("", lambda line: line, flexible=True)], title=_TREES[distances.tree]
         )
         self._distances = distances
 
     def on_resize(self) -> None:
-        self.show(draw_family(self._distances, max(self.size.width - 3, 20)))
+        self.show(_draw_dendrogram(self._distances, max(self.size.width - 3, 20)))
 
 
 class DistancesScreen(ResultScreen):
@@ -36,29 +207,32 @@ class DistancesScreen(ResultScreen):
     Enter on a cell aligns or covers that pair and opens the result."""
     HAS_ASIDE = False
 
-    def __init__(self, source: Source, result: Distances) -> None:
+    def __init__(self, source: ResultSource, result: Distances) -> None:
         run = source.outcome.run
         heading = draw_heading(run.inputs, plural(len(result.names), "record"), result.measure)
-        facts: Facts = [
+        details: Details = [
             ("Measure", result.measure),
             ("Min length", result.min_length),
             ("Alphabet", result.alphabet),
             ("Pairs", result.stats.pairs),
-            *work_facts(result.stats.seconds, result.stats.peak_bytes),
+            *cost_details(result.stats.seconds, result.stats.peak_bytes),
         ]
-        super().__init__(source, heading, facts)
+        super().__init__(source, heading, details)
         self._job, self._result = source.outcome.job, result
 
     def views(self) -> dict[str, Widget]:
         result = self._result
         if result.newick is None:
             return {"Heat map": HeatMap(result, range(len(result.names)))}
-        beside = _Tree(result).add_class("when-wide")
+        beside = _TreeView(result).add_class("when-wide")
         beside.can_focus = False
         heat = Horizontal(HeatMap(result, leaf_order(result)), beside)
-        return {"Heat map": heat, "Tree": _Tree(result)}
+        return {"Heat map": heat, "Tree": _TreeView(result)}
 
     @on(HeatMap.Chosen)
     def _open(self, event: HeatMap.Chosen) -> None:
         job = in_thread(distance_pair_job, self._job, self._result, event.pair)
-        self.app.attempt(self.app.runner.submit(job))
+        self.app.start_task(self.app.runner.submit(job))
+
+
+SCREEN = DistancesScreen

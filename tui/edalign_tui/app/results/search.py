@@ -1,77 +1,109 @@
-"""The hits of one pattern: where they lie in the text, and each one's alignment."""
+"""This screen shows where the hits of one pattern lie in the text, and the alignment of each."""
 
 from functools import partial
 
+import numpy as np
+from rich.text import Text
 from textual import on
 from textual.containers import Vertical
 from textual.widget import Widget
 
 from edalign.searching.result import Hit, Search
 from edalign.text import plural
-from edalign_tui.app.drawing.blocks import draw_excerpt
-from edalign_tui.app.drawing.columns import Columns
-from edalign_tui.app.drawing.facts import Facts, draw_heading, work_facts
-from edalign_tui.app.drawing.grid import Column
-from edalign_tui.app.drawing.tracks import HitTrack
-from edalign_tui.app.results.screen import ResultScreen, Source
-from edalign_tui.app.services.threads import in_thread
-from edalign_tui.app.widgets.picture import Picture
-from edalign_tui.app.widgets.table import Table
+from edalign_tui.app.drawing.blocks import AlignmentColumns, draw_excerpt
+from edalign_tui.app.drawing.plot import draw_track, track_cells
+from edalign_tui.app.drawing.runs import Details
+from edalign_tui.app.results.align import alignment_screen
+from edalign_tui.app.results.base import ResultScreen, ResultSource, cost_details, draw_heading
+from edalign_tui.app.services.backend import in_thread
+from edalign_tui.app.widgets.drawing_view import DrawingView
+from edalign_tui.app.widgets.table import ItemTable, TableColumn
 
-_COLUMNS: list[Column[Hit]] = [
-    Column("Record", lambda hit: hit.name, flexible=True),
-    Column("Start", lambda hit: hit.start + 1, right=True),
-    Column("End", lambda hit: hit.end, right=True),
-    Column("±", lambda hit: hit.strand),
-    Column("Edits", lambda hit: hit.edits, right=True),
-    Column("CIGAR", lambda hit: hit.cigar, flexible=True),
+_HIT_COLUMNS: list[TableColumn[Hit]] = [
+    TableColumn("Record", lambda hit: hit.name, flexible=True),
+    TableColumn("Start", lambda hit: hit.start + 1, right=True),
+    TableColumn("End", lambda hit: hit.end, right=True),
+    TableColumn("±", lambda hit: hit.strand),
+    TableColumn("Edits", lambda hit: hit.edits, right=True),
+    TableColumn("CIGAR", lambda hit: hit.cigar, flexible=True),
 ]
 _EMPTY = "The pattern does not occur. Press 3 to allow more edits, or to search both strands."
+
+
+class HitTrack:
+    def __init__(self, search: Search) -> None:
+        places = [(hit.record, hit.strand == "-", hit.start) for hit in search.hits]
+        self._records, self._reverse, self._starts = np.array(places, np.int64).reshape(-1, 3).T
+
+    def draw(self, chosen: Hit, length: int, width: int, height: int) -> list[Text]:
+        """Draw the hits in the record of `chosen`, shaded by how many share a cell."""
+        cells, window = track_cells(width), range(max(length, 1))
+        counts = np.zeros((2, cells))
+        here = self._records == chosen.record
+        places = np.minimum(self._starts[here] * cells // len(window), cells - 1)
+        np.add.at(counts, (self._reverse[here], places), 1)
+        forward, reverse = counts / counts.max()
+        marked = range(chosen.start, chosen.start + 1)
+        return draw_track(forward.tolist(), reverse.tolist(), window, marked)
 
 
 class SearchScreen(ResultScreen):
     HELP = """The track shows the hits along the record of the chosen one. Enter opens a hit in
     the alignment viewer. Positions count from 1, on the forward strand."""
 
-    def __init__(self, source: Source, result: Search) -> None:
+    def __init__(self, source: ResultSource, result: Search) -> None:
         limit = f"within {plural(result.max_edits, 'edit')}" if result.max_edits else "exact"
         heading = draw_heading(result.pattern.name, plural(len(result.hits), "hit"), limit)
-        facts: Facts = [
+        details: Details = [
             ("Pattern", f"{result.pattern.name}, {plural(len(result.pattern), 'letter')}"),
             ("Hits", len(result.hits)),
             ("Strand", result.strand),
             ("Alphabet", result.alphabet),
             ("Method", result.method),
             ("Comparisons", result.stats.comparisons),
-            *work_facts(result.stats.seconds, result.stats.peak_bytes),
+            *cost_details(result.stats.seconds, result.stats.peak_bytes),
         ]
-        super().__init__(source, heading, facts)
+        super().__init__(source, heading, details)
         self._source, self._result, self._track = source, result, HitTrack(result)
         self._line, self._excerpt = (
-            Picture(id="track"),
-            Picture(title="Its alignment", id="excerpt"),
+            DrawingView(id="track"),
+            DrawingView(title="Its alignment", id="excerpt"),
         )
 
     def views(self) -> dict[str, Widget]:
-        table = Table(
-            _COLUMNS, self._result.hits, empty=_EMPTY, title="Hits", hint="enter opens it"
+        table = ItemTable(
+            _HIT_COLUMNS, self._result.hits, empty=_EMPTY, title="Hits", hint="enter opens it"
         )
         if not self._result.hits:
             return {"Hits": table}
         return {"Hits": Vertical(self._line, table, self._excerpt)}
 
-    @on(Table.Moved)
-    def _moved(self, event: Table.Moved) -> None:
+    @on(ItemTable.Moved)
+    def _moved(self, event: ItemTable.Moved) -> None:
         if hit := event.table.current:
-            self.app.attempt(self._show(hit), "hit")
+            self.app.start_task(self._show(hit), "hit")
 
     async def _show(self, hit: Hit) -> None:
-        columns = await in_thread(lambda: Columns(self._result.alignment(hit)))
+        columns = await in_thread(lambda: AlignmentColumns(self._result.alignment(hit)))
         length = columns.alignment.target.length
         self._line.show(partial(self._track.draw, hit, length))
         excerpt = partial(draw_excerpt, columns, range(len(columns)))
         self._excerpt.show(excerpt)
 
-    @on(Table.Chosen)
-    def _open(self, event: Table.Chosen) -> None:
-        self.open_result(self._source, self._result.alignment(self._result.hits[event.index]))
+    @on(ItemTable.Chosen)
+    def _open(self, event: ItemTable.Chosen) -> None:
+        alignment = self._result.alignment(self._result.hits[event.index])
+        self.open_screen(alignment_screen(self._source, alignment, can_rerun=False))
+
+
+def _fewest_edits(search: Search) -> int | None:
+    return min((hit.edits for hit in search.hits), default=None)
+
+
+SCREEN = SearchScreen
+ROW_COLUMNS: list[TableColumn[Search]] = [
+    TableColumn("Pattern", lambda one: one.pattern.name, flexible=True),
+    TableColumn("Method", lambda one: one.method),
+    TableColumn("Hits", lambda one: len(one.hits), right=True),
+    TableColumn("Fewest edits", _fewest_edits, right=True),
+]

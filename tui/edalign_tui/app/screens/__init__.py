@@ -1,1 +1,1 @@
-"""The five sections of the app."""
+"""Each section of the app has a module here, which names its class `SCREEN`."""

@@ -1,8 +1,11 @@
-"""Every stored run: find it, open it, annotate it, run it again, compare it or delete it."""
+"""On this screen any stored run is found, opened, annotated, rerun, compared or deleted."""
 
+from collections.abc import Callable, Container
+from contextlib import suppress
 from functools import partial
 from typing import ClassVar
 
+from rich.text import Text
 from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
@@ -10,32 +13,91 @@ from textual.screen import Screen
 from textual.widgets import Input
 
 from edalign.errors import EdalignError
-from edalign.text import plural
-from edalign_storage.runs import RunSummary
-from edalign_tui.app.dialogs.pick import Pick
-from edalign_tui.app.dialogs.prompt import Confirm, Prompt
-from edalign_tui.app.drawing.facts import draw_stored_run
-from edalign_tui.app.drawing.run_list import SORTS, run_columns
-from edalign_tui.app.results.comparison import RunsScreen
-from edalign_tui.app.screens.page import EXPORT, Page
-from edalign_tui.app.services import history
-from edalign_tui.app.services.exports import Export, table_exports
+from edalign.text import format_size, plural
+from edalign_storage.errors import StoreError
+from edalign_storage.runs import DONE, STATUSES, Run, RunSummary
+from edalign_storage.store import Store
+from edalign_tui.app.base import EXPORT, BaseScreen
+from edalign_tui.app.dialogs.export import Export, table_exports
+from edalign_tui.app.drawing import styles
+from edalign_tui.app.drawing.runs import draw_details, draw_status
 from edalign_tui.app.widgets.fields import FieldRow
-from edalign_tui.app.widgets.table import Table
-from edalign_tui.app.widgets.words import LineInput, Words
+from edalign_tui.app.widgets.prompts import ConfirmDialog, PickDialog, PromptDialog
+from edalign_tui.app.widgets.table import ItemTable, TableColumn
+from edalign_tui.app.widgets.text import LineInput, TextLabel
 from edalign_tui.jobs.outcome import Outcome
 from edalign_tui.reports.listing import list_runs
+from edalign_tui.reports.tables import format_seconds
+
+SORTS = {
+    "id": "Run",
+    "kind": "Kind",
+    "label": "Label",
+    "inputs": "Inputs",
+    "method": "Method",
+    "status": "Status",
+    "nodes": "Nodes",
+    "peak_bytes": "Memory",
+    "seconds": "Time",
+}
+"""These are the store's sort keys, with the titles of their columns."""
 
 _EMPTY = "No runs yet. Press 1 to try an example, 3 to set up a run, or t for the thesis's table."
 _NO_MATCH = "No run matches the filter. Press Esc to clear it."
 _NEED_A_RUN = ("mark", "mark_all", "compare", "annotate", "rerun", "delete", "export", "ask_order")
 
 
-class HistoryScreen(Page):
+def _find_runs(store: Store, text: str, sort: str, descending: bool) -> list[RunSummary]:
+    """Return the runs that have all words of `text`, of which one may be a status."""
+    words = text.split()
+    status = next((word for word in words if word in STATUSES), None)
+    others = " ".join(word for word in words if word != status)
+    return store.runs(status=status, text=others, sort=sort, descending=descending)
+
+
+def _read_run(store: Store, summary: RunSummary | None) -> Run | None:
+    """Return None if the run cannot be read: another process may have deleted it."""
+    with suppress(StoreError):
+        return store.run(summary.id) if summary and summary.id else None
+    return None
+
+
+def _unless_none(show: Callable[[float], str], value: float | None) -> str | None:
+    return None if value is None else show(value)
+
+
+def run_columns(marked: Container[int | None]) -> list[TableColumn[RunSummary]]:
+    def outcome(run: RunSummary) -> Text | str:
+        return run.headline if run.status == DONE else draw_status(run.status)
+
+    return [
+        TableColumn(" ", lambda run: Text("●" if run.id in marked else " ", styles.WARNING)),
+        TableColumn("Run", lambda run: str(run.id), right=True),
+        TableColumn("When", lambda run: f"{run.created.astimezone():%Y-%m-%d %H:%M}", optional=5),
+        TableColumn("Kind", lambda run: run.kind),
+        TableColumn("Label", lambda run: run.label, flexible=True),
+        TableColumn("Inputs", lambda run: run.inputs, flexible=True, least=22),
+        TableColumn("Method", lambda run: run.method, flexible=True, optional=1),
+        TableColumn("Result", outcome, flexible=True, least=16),
+        TableColumn("Nodes", lambda run: run.nodes, right=True, optional=4),
+        TableColumn(
+            "Memory", lambda run: _unless_none(format_size, run.peak_bytes), right=True, optional=3
+        ),
+        TableColumn(
+            "Time", lambda run: _unless_none(format_seconds, run.seconds), right=True, optional=2
+        ),
+    ]
+
+
+def draw_stored_run(run: Run) -> Text:
+    return draw_details([("Error", run.error), ("Note", run.note), ("$", run.command)])
+
+
+class HistoryScreen(BaseScreen):
     HELP = """Every run is kept with its sequences, so it opens and reruns after its files are gone.
     The filter looks for all of its words in the kind, status, inputs, method, result, label and
     note. Mark runs to compare or delete them together."""
-    AUTO_FOCUS = "Table"
+    AUTO_FOCUS = "ItemTable"
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("slash", "filter", "Filter", tooltip="Filter the runs"),
         Binding("s", "ask_order", "Sort", tooltip="Sort; the same column again reverses"),
@@ -55,14 +117,14 @@ class HistoryScreen(Page):
         self._marked: set[int | None] = set()
         self._sort, self._descending = "id", True
         self._filter = LineInput("", "press / and type words, such as: align failed")
-        self._table = Table(
+        self._table = ItemTable(
             run_columns(self._marked), empty="Reading…", title="Runs", hint="enter opens it"
         )
 
     def compose_body(self) -> ComposeResult:
         yield FieldRow(" Filter", self._filter)
         yield self._table
-        self._selected = Words(id="selected", classes="panel")
+        self._selected = TextLabel(id="selected", classes="panel")
         yield self._selected
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
@@ -78,29 +140,29 @@ class HistoryScreen(Page):
 
     @on(Input.Changed)
     def _reload(self) -> None:
-        self.app.attempt(self._list(), "list")
+        self.app.start_task(self._list(), "list")
 
     async def _list(self) -> None:
         text, table = self._filter.value, self._table
-        find = partial(history.find_runs, text=text, sort=self._sort, descending=self._descending)
+        find = partial(_find_runs, text=text, sort=self._sort, descending=self._descending)
         try:
-            runs, table.empty = await self.app.bench.history(find), _NO_MATCH if text else _EMPTY
+            runs, table.empty = await self.app.backend.history(find), _NO_MATCH if text else _EMPTY
         except EdalignError as error:
             runs, table.empty = [], str(error)
         self._marked &= (places := {run.id: index for index, run in enumerate(runs)}).keys()
         table.show(runs, places.get(table.current.id) if table.current and table.cursor else None)
         self.refresh_bindings()
 
-    @on(Table.Moved)
+    @on(ItemTable.Moved)
     def _describe(self) -> None:
         order = f"by {SORTS[self._sort].lower()} {'↓' if self._descending else '↑'}"
         marked = f", {len(self._marked):,} marked" if self._marked else ""
         self._table.border_title = f"{plural(len(self._table.items), 'run')}, {order}{marked}"
-        self.app.attempt(self._show_details(self._table.current), "details")
+        self.app.start_task(self._show_details(self._table.current), "details")
 
     async def _show_details(self, summary: RunSummary | None) -> None:
-        run = await self.app.bench.history(partial(history.details, summary=summary))
-        self._selected.say(draw_stored_run(run) if run else "")
+        run = await self.app.backend.history(partial(_read_run, summary=summary))
+        self._selected.set_text(draw_stored_run(run) if run else "")
 
     @property
     def _current(self) -> int:
@@ -110,15 +172,15 @@ class HistoryScreen(Page):
     def _chosen(self) -> list[int]:
         return sorted(filter(None, self._marked)) or [self._current]
 
-    @on(Table.Chosen)
+    @on(ItemTable.Chosen)
     def _open(self) -> None:
-        from edalign_tui.app.results.opening import result_screen
+        from edalign_tui.app.results.batch import run_screen
 
         async def make(run_id: int) -> Screen:
-            outcome = await self.app.bench.history(lambda store: Outcome.load(store, run_id))
-            return await result_screen(outcome)
+            outcome = await self.app.backend.history(lambda store: Outcome.load(store, run_id))
+            return await run_screen(outcome)
 
-        self.app.attempt(self.app.runner.show(make(self._current)), "open")
+        self.app.start_task(self.app.navigator.show(make(self._current)), "open")
 
     def action_filter(self) -> None:
         self._filter.focus()
@@ -135,13 +197,13 @@ class HistoryScreen(Page):
             super().action_back()
 
     def action_ask_order(self) -> None:
-        pick = Pick(
+        pick = PickDialog(
             "Sort by", [(title, "") for title in SORTS.values()], [*SORTS].index(self._sort)
         )
         self.app.ask(pick, lambda index: self._sort_by([*SORTS][index]))
 
-    @on(Table.HeaderClicked)
-    def _sort_by_column(self, event: Table.HeaderClicked) -> None:
+    @on(ItemTable.HeaderClicked)
+    def _sort_by_column(self, event: ItemTable.HeaderClicked) -> None:
         keys = {title: key for key, title in SORTS.items()}
         self._sort_by(keys.get(self._table.columns[event.index].title, "id"))
 
@@ -159,12 +221,14 @@ class HistoryScreen(Page):
         self._table.action_move(0)
 
     def action_compare(self) -> None:
-        async def compare(run_ids: list[int]) -> None:
-            runs = await self.app.bench.history(lambda store: list(map(store.run, run_ids)))
-            await self.app.push_screen(RunsScreen(runs))
+        from edalign_tui.app.results.compare import RunsScreen
+
+        async def compare(run_ids: list[int]) -> Screen:
+            runs = await self.app.backend.history(lambda store: list(map(store.run, run_ids)))
+            return RunsScreen(runs)
 
         if self._marked:
-            self.app.attempt(compare(self._chosen), "open")
+            self.app.start_task(self.app.navigator.show(compare(self._chosen)), "open")
         else:
             self.notify("Mark the runs to compare with Space first.")
 
@@ -172,29 +236,29 @@ class HistoryScreen(Page):
         run_id, old = self._current, getattr(self._table.current, field)
 
         async def save(text: str) -> None:
-            await self.app.bench.history(lambda store: store.annotate(run_id, **{field: text}))
+            await self.app.backend.history(lambda store: store.annotate(run_id, **{field: text}))
             self._reload()
 
         hint = f"For run {run_id}. Leave it empty to remove it."
-        self.app.ask(Prompt(field.capitalize(), hint, str.strip, old), save)
+        self.app.ask(PromptDialog(field.capitalize(), hint, str.strip, old), save)
 
     def action_rerun(self) -> None:
         run_id = self._current
-        job = self.app.bench.history(lambda store: Outcome.load(store, run_id).job)
-        self.app.attempt(self.app.runner.submit(job))
+        job = self.app.backend.history(lambda store: Outcome.load(store, run_id).job)
+        self.app.start_task(self.app.runner.submit(job))
 
     def action_delete(self) -> None:
         run_ids = self._chosen
 
         async def delete(_: bool) -> None:
-            await self.app.bench.history(lambda store: store.delete(run_ids))
+            await self.app.backend.history(lambda store: store.delete(run_ids))
             self._reload()
 
         what = f"run {run_ids[0]}" if len(run_ids) == 1 else f"the {len(run_ids):,} marked runs"
-        self.app.ask(Confirm("Delete", f"Delete {what}? This cannot be undone."), delete)
+        self.app.ask(ConfirmDialog("Delete", f"Delete {what}? This cannot be undone."), delete)
 
     def action_reproduce(self) -> None:
-        self.app.attempt(self.app.runner.reproduce())
+        self.app.start_task(self.app.runner.reproduce())
 
     def exports(self) -> tuple[str, list[Export]]:
         return "runs", table_exports(partial(list_runs, self._table.items))

@@ -1,4 +1,4 @@
-"""Set up a run: its inputs and options, what it will cost, and its command line."""
+"""This screen sets up a run, and shows what it will cost and its command line."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -13,42 +13,144 @@ from textual.containers import Horizontal, Vertical, VerticalScroll
 from textual.widget import Widget
 from textual.widgets import Button, Input
 
+from edalign.alignment.options import Ends
 from edalign.errors import EdalignError
-from edalign.text import escape_controls
-from edalign_tui.app.drawing import ink
-from edalign_tui.app.drawing.ends import draw_ends
-from edalign_tui.app.drawing.facts import draw_plan
+from edalign.text import escape_controls, format_size, plural
+from edalign_tui.app.base import BaseApp, BaseScreen
+from edalign_tui.app.dialogs.loading import OpenDialog, TypeDialog
+from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.preview import draw_preview
+from edalign_tui.app.drawing.runs import draw_details
 from edalign_tui.app.forms.alignment import ends_of
 from edalign_tui.app.forms.catalogue import FORMS
 from edalign_tui.app.forms.values import Field, Values
-from edalign_tui.app.screens.page import Page
 from edalign_tui.app.services.launching import Plan, make_plan
-from edalign_tui.app.services.library import Entry, Library
-from edalign_tui.app.widgets.fields import Choice, Chooser, FieldRow
-from edalign_tui.app.widgets.form import FormFields
-from edalign_tui.app.widgets.picture import Picture
-from edalign_tui.app.widgets.sequence_choice import SequenceChoice, describe_entry
-from edalign_tui.app.widgets.words import Words
+from edalign_tui.app.services.library import Library, LibraryEntry
+from edalign_tui.app.widgets.drawing_view import DrawingView
+from edalign_tui.app.widgets.fields import Choice, Chooser, FieldRow, FormFields
+from edalign_tui.app.widgets.prompts import PickDialog
+from edalign_tui.app.widgets.text import TextLabel
 from edalign_tui.jobs.job import Job
+from edalign_tui.reports.tables import format_seconds
 
-_KINDS = {
+_CORE = 12
+_END = 5
+
+_NEW = [("Open a file…", "also with a VCF, or a region"), ("Type or paste…", "")]
+
+_REMARKS = {
     "align": "align every query to every target",
     "compare": "run every method on one pair",
     "cover": "cover the target with segments of the source",
     "search": "find patterns, with edits",
     "distances": "all against all, and a tree",
 }
+_KINDS = {kind: _REMARKS.get(kind, "") for kind in FORMS}
 _KIND = Field("kind", "Command", "← → change a choice; Enter lists it.", options=_KINDS)
 
 
-def _panel(name: str, title: str) -> Words:
-    panel = Words(id=name, classes="panel")
+def draw_ends(ends: Ends) -> list[Text]:
+    def row(label: str, start: bool, end: bool) -> Text:
+        free = "┄" * _END, styles.WARNING
+        return Text.assemble(
+            (f"{label:<7}", styles.MUTED),
+            free if start else "┣".rjust(_END),
+            ("━" * _CORE, styles.ACCENT),
+            free if end else "┫",
+        )
+
+    if ends.local:
+        legend = "┄ free, on both at once"
+    else:
+        legend = "┄ may overhang for free" if any(ends) else "aligned from end to end"
+    return [
+        row("query", ends.query_start, ends.query_end),
+        row("target", ends.target_start, ends.target_end),
+        Text(" " * 7 + legend, styles.MUTED),
+    ]
+
+
+def draw_plan(plan: Plan) -> Text:
+    seconds, peak_bytes = plan.estimate
+    time = "under 0.1 s" if seconds < 0.1 else f"about {format_seconds(float(f'{seconds:.1g}'))}"
+    lines = [draw_details([("Time  ", time), ("Memory", f"about {format_size(peak_bytes)}")])]
+    lines += [Text(escape_controls(warning), styles.WARNING) for warning in plan.warnings]
+    lines += [Text(escape_controls(remark), styles.MUTED) for remark in plan.remarks]
+    return Text("\n").join(lines)
+
+
+def describe_entry(entry: LibraryEntry) -> str:
+    records = [plural(entry.record_count, "record")] if entry.record_count > 1 else []
+    groups = [plural(entry.groups, "group")] if entry.groups else []
+    return ", ".join([*records, plural(entry.letters, "letter"), *groups, entry.alphabet])
+
+
+class SequenceChoice(Chooser):
+    """This field shows and sets `app.inputs[place]`."""
+
+    app: BaseApp
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("o", "open", "Open a file"),
+        Binding("t", "type", "Type or paste"),
+    ]
+
+    def __init__(self, role: str, place: int) -> None:
+        super().__init__(id=role)
+        self._place = place
+
+    @property
+    def entry(self) -> LibraryEntry | None:
+        return self.app.inputs[self._place]
+
+    def caption(self) -> Text:
+        return (
+            Text(escape_controls(self.entry.name))
+            if self.entry
+            else Text("choose…", styles.WARNING)
+        )
+
+    def _take(self, entry: LibraryEntry) -> None:
+        self.app.inputs[self._place] = entry
+        self.refresh()
+        self.post_message(self.Changed(self))
+
+    def _take_and_go_on(self, entry: LibraryEntry) -> None:
+        self._take(entry)
+        self.screen.focus_next()
+
+    def action_open(self) -> None:
+        self.app.ask(OpenDialog(self.app.backend), self._take_and_go_on)
+
+    def action_type(self) -> None:
+        self.app.ask(TypeDialog(self.app.backend), self._take_and_go_on)
+
+    async def action_step(self, step: int) -> None:
+        if entries := await self.app.backend.library(Library.entries):
+            index = entries.index(self.entry) + step if self.entry in entries else 0
+            self._take(entries[index % len(entries)])
+
+    async def action_list(self) -> None:
+        entries = await self.app.backend.library(Library.entries)
+
+        def chosen(index: int) -> None:
+            if index < len(_NEW):
+                (self.action_open, self.action_type)[index]()
+            else:
+                self._take_and_go_on(entries[index - len(_NEW)])
+
+        options = _NEW + [(entry.name, describe_entry(entry)) for entry in entries]
+        current = len(_NEW) + entries.index(self.entry) if self.entry in entries else 0
+        self.app.ask(PickDialog(str(self.id).capitalize(), options, current), chosen)
+
+
+def _panel(name: str, title: str) -> TextLabel:
+    panel = TextLabel(id=name, classes="panel")
     panel.border_title = title
     return panel
 
 
-class LaunchScreen(Page):
+class LaunchScreen(BaseScreen):
     HELP = """Move with the arrows, choose the inputs, and press Ctrl+R. The run goes on in the
     background, and its result opens if you are still here when it ends."""
     AUTO_FOCUS = "SequenceChoice"
@@ -64,7 +166,7 @@ class LaunchScreen(Page):
         super().__init__()
         self._kind = Choice(_KIND.label, _KINDS, "align", _KIND.name)
         self._values: dict[str, Values] = {kind: form.values() for kind, form in FORMS.items()}
-        self._previews = [Picture(title="Input").add_class("input-preview") for _ in range(2)]
+        self._previews = [DrawingView(title="Input").add_class("input-preview") for _ in range(2)]
         self._fields = Vertical(*self._rows(), id="fields")
         self._hint, self._ends = _panel("hint", ""), _panel("ends", "Ends")
         self._estimate = _panel("plan", "Estimate")
@@ -90,7 +192,7 @@ class LaunchScreen(Page):
         ]
         return [*inputs, FormFields(form, self._values[form.kind])]
 
-    async def fill(self, kind: str, entries: Sequence[Entry], changes: Values) -> None:
+    async def fill(self, kind: str, entries: Sequence[LibraryEntry], changes: Values) -> None:
         self.app.inputs[: len(entries)] = entries
         self._kind.value, self._values[kind] = kind, FORMS[kind].values(changes)
         self._kind.focus().refresh()
@@ -120,25 +222,25 @@ class LaunchScreen(Page):
         if isinstance(focused, SequenceChoice):
             hint.border_title = str(focused.id).capitalize()
             empty = "Enter chooses; o opens a file; t lets you type or paste."
-            hint.say(describe_entry(focused.entry) if focused.entry else empty)
+            hint.set_text(describe_entry(focused.entry) if focused.entry else empty)
         elif focused and (field := fields.get(str(focused.id))):
             hint.border_title = field.label.strip().capitalize()
             value = getattr(focused, "value", "")
             remark = f"{value}: {field.options[value]}.\n" if field.options.get(value) else ""
-            hint.say(Text.assemble(remark, (field.help, ink.MUTED if remark else "")))
+            hint.set_text(Text.assemble(remark, (field.help, styles.MUTED if remark else "")))
 
     @on(FormFields.Changed)
     def _update(self) -> None:
         values = self._values[self._kind.value]
         ends = Text("\n").join(draw_ends(ends_of(values))) if "query-end" in values else ""
-        self._ends.say(ends)
+        self._ends.set_text(ends)
         self.query(SequenceChoice).refresh()
-        self.app.attempt(self._show_plan(), "plan")
+        self.app.start_task(self._show_plan(), "plan")
 
     async def _plan(self) -> Plan:
         form, values = FORMS[self._kind.value], dict(self._values[self._kind.value])
         work = partial(make_plan, form=form, values=values, entries=list(self.app.inputs))
-        return await self.app.bench.library(work)
+        return await self.app.backend.library(work)
 
     async def _preview_inputs(self) -> None:
         roles = FORMS[self._kind.value].roles
@@ -147,7 +249,7 @@ class LaunchScreen(Page):
             preview.border_title = str(role).capitalize()
             preview.show(None)
             if entry and role:
-                records = await self.app.bench.library(partial(Library.records, entry=entry))
+                records = await self.app.backend.library(partial(Library.records, entry=entry))
                 preview.show(partial(draw_preview, records[0]))
 
     async def _show_plan(self) -> None:
@@ -156,9 +258,9 @@ class LaunchScreen(Page):
             plan = await self._plan()
             summary, self._command = draw_plan(plan), plan.command
         except EdalignError as error:
-            summary, self._command = Text(escape_controls(str(error)), ink.WARNING), ""
-        self._estimate.say(summary)
-        self._shell.say(self._command or Text("…", ink.MUTED))
+            summary, self._command = Text(escape_controls(str(error)), styles.WARNING), ""
+        self._estimate.set_text(summary)
+        self._shell.set_text(self._command or Text("…", styles.MUTED))
 
     @on(Input.Submitted)
     def _next_field(self) -> None:
@@ -169,7 +271,7 @@ class LaunchScreen(Page):
         async def make() -> Job:
             return (await self._plan()).job
 
-        self.app.attempt(self.app.runner.submit(make()))
+        self.app.start_task(self.app.runner.submit(make()))
 
     def action_swap(self) -> None:
         self.app.inputs.reverse()

@@ -1,31 +1,49 @@
-"""The runs of this sitting: waiting, under way and finished."""
+"""This screen lists the runs that were started since the app was opened."""
 
 from typing import ClassVar
 
+from rich.text import Text
 from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
-from edalign_tui.app.drawing.facts import draw_ticket
-from edalign_tui.app.drawing.grid import Column
-from edalign_tui.app.drawing.progress import draw_progress, draw_status, input_names
-from edalign_tui.app.screens.page import EXPORT, Page
-from edalign_tui.app.services.exports import Export, text_export
-from edalign_tui.app.widgets.table import Table
-from edalign_tui.app.widgets.words import Words
+from edalign.text import escape_controls
+from edalign_tui.app.base import EXPORT, BaseScreen
+from edalign_tui.app.dialogs.export import Export, text_export
+from edalign_tui.app.drawing.runs import (
+    draw_details,
+    draw_progress,
+    draw_status,
+)
+from edalign_tui.app.widgets.table import ItemTable, TableColumn
+from edalign_tui.app.widgets.text import TextLabel
+from edalign_tui.jobs.job import Job
 from edalign_tui.jobs.queue import Ticket
 
 _EMPTY = "Nothing has been run since the app was opened. Press 3 to set up a run, or 5 for history."
-_COLUMNS: list[Column[Ticket]] = [
-    Column("Run", lambda ticket: ticket.run_id, right=True, optional=1),
-    Column("Kind", lambda ticket: ticket.job.kind),
-    Column("Inputs", lambda ticket: input_names(ticket.job), flexible=True),
-    Column("Status", lambda ticket: draw_status(ticket.status)),
-    Column("Progress", draw_progress, flexible=True),
+
+
+def input_names(job: Job) -> str:
+    """Return the inputs as the job's command line has them."""
+    names = (given.argument.rpartition("/")[2] or role for role, given in job.inputs.items())
+    return escape_controls(", ".join(names))
+
+
+def draw_ticket(ticket: Ticket) -> Text:
+    warnings = [("Warning", notice) for notice in ticket.notices[:3]]
+    return draw_details([("Error", ticket.error), *warnings, ("$", ticket.command)])
+
+
+_COLUMNS: list[TableColumn[Ticket]] = [
+    TableColumn("Run", lambda ticket: ticket.run_id, right=True, optional=1),
+    TableColumn("Kind", lambda ticket: ticket.job.kind),
+    TableColumn("Inputs", lambda ticket: input_names(ticket.job), flexible=True),
+    TableColumn("Status", lambda ticket: draw_status(ticket.status)),
+    TableColumn("Progress", draw_progress, flexible=True),
 ]
 
 
-class QueueScreen(Page):
+class QueueScreen(BaseScreen):
     HELP = """Runs go one after another in the background, while you use the rest of the app."""
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "open", "Open", tooltip="Open the result", priority=True),
@@ -34,32 +52,34 @@ class QueueScreen(Page):
     ]
 
     def compose_body(self) -> ComposeResult:
-        self._table = Table(_COLUMNS, empty=_EMPTY, title="Queue")
+        self._table = ItemTable(_COLUMNS, empty=_EMPTY, title="Queue")
         yield self._table
-        self._selected = Words(id="selected", classes="panel")
+        self._selected = TextLabel(id="selected", classes="panel")
         yield self._selected
 
     def follow_queue(self, has_finished: bool) -> None:
         super().follow_queue(has_finished)
-        tickets, current = self.app.bench.tickets[::-1], self._table.current
+        tickets, current = self.app.backend.tickets[::-1], self._table.current
         is_same = current and len(tickets) == len(self._table.items)
         self._table.show(tickets, None if is_same else 0)
 
-    @on(Table.Moved)
+    @on(ItemTable.Moved)
     def _describe(self) -> None:
         ticket = self._table.current
-        self._selected.say(draw_ticket(ticket) if ticket else "")
+        self._selected.set_text(draw_ticket(ticket) if ticket else "")
 
-    @on(Table.Chosen)
+    @on(ItemTable.Chosen)
     def action_open(self) -> None:
         if (ticket := self._table.current) and ticket.outcome:
-            self.app.attempt(self.app.runner.open(ticket.outcome), "open")
+            from edalign_tui.app.results.batch import run_screen
+
+            self.app.start_task(self.app.navigator.show(run_screen(ticket.outcome)), "open")
         elif ticket:
             self.notify(f"This run has no result: it is {ticket.status}.")
 
     def action_cancel(self) -> None:
         if ticket := self._table.current:
-            self.app.attempt(self.app.bench.cancel(ticket))
+            self.app.start_task(self.app.backend.cancel(ticket))
 
     def exports(self) -> tuple[str, list[Export]]:
         return "queue", [text_export("this view, as text", "txt", self._table.export_text)]

@@ -1,1 +1,1 @@
-"""Everything that touches files, the history or the queue."""
+"""The services reach the history, the sequences and the queue, and make jobs."""

@@ -1,1 +1,1 @@
-"""Widgets. Each shows what it is given, and reports by messages."""
+"""Each widget shows what it is given, and reports by messages."""

@@ -1,0 +1,202 @@
+"""This screen shows an alignment's columns, its path, its tree and its variants."""
+
+from dataclasses import replace
+from functools import partial
+from typing import ClassVar
+
+from textual import on
+from textual.binding import Binding, BindingType
+from textual.widget import Widget
+
+from edalign.alignment.methods.tree.snapshots import MOST_DRAWN_CELLS, MOST_DRAWN_ROWS
+from edalign.alignment.options import METHODS, AlignOptions
+from edalign.alignment.result import Alignment, Span
+from edalign.alignment.writers import ALIGNMENT_FORMATS, write_alignments
+from edalign.sequences.origin import Variant
+from edalign.text import percent
+from edalign_tui.app.dialogs.export import Export, format_exports
+from edalign_tui.app.drawing.blocks import AlignmentColumns
+from edalign_tui.app.drawing.plot import Series, draw_curves
+from edalign_tui.app.drawing.runs import Details
+from edalign_tui.app.forms.catalogue import FORMS
+from edalign_tui.app.results.base import ResultScreen, ResultSource, cost_details, draw_heading
+from edalign_tui.app.services.backend import in_thread
+from edalign_tui.app.services.launching import pair_job, subproblem_job
+from edalign_tui.app.widgets.alignment_viewer import AlignmentPanel
+from edalign_tui.app.widgets.drawing_view import DrawingView
+from edalign_tui.app.widgets.matrix_views import PathBrowser, TreeStepper
+from edalign_tui.app.widgets.prompts import PickDialog
+from edalign_tui.app.widgets.table import ItemTable, TableColumn
+from edalign_tui.app.widgets.text import TextLabel
+from edalign_tui.jobs.align_options import to_options
+from edalign_tui.jobs.job import Job
+
+_EMPTY = (
+    "The empty overlap wins: with these scores and free ends, no alignment of any letters scores "
+    "more than 0. Try the local or the global mode, or the other strand."
+)
+_SCORE_ONLY = "Only the score was computed. Press m to align this pair in full."
+_LONGEST_CIGAR = 120
+_VARIANT_COLUMNS: list[TableColumn[Variant]] = [
+    TableColumn("Contig", lambda variant: variant.contig, flexible=True),
+    TableColumn("Position", lambda variant: variant.start + 1, right=True),
+    TableColumn("Ref", lambda variant: variant.ref, flexible=True),
+    TableColumn("Alt", lambda variant: variant.alt, flexible=True),
+    TableColumn("ID", lambda variant: variant.id, flexible=True),
+]
+
+
+def _range(span: Span) -> str | None:
+    return f"{span.start + 1:,}–{span.end:,}" if span.start < span.end else None
+
+
+def _place(span: Span) -> str:
+    aligned = f"{_range(span)} of " if _range(span) else ""
+    return f"{span.name}, {aligned}{span.length:,} letters"
+
+
+def _method_remarks() -> dict[str, str]:
+    """Return every method of the engine, with what the form says about it."""
+    remarks = next(field.options for field in FORMS["align"].fields if field.name == "method")
+    return {method: remarks.get(method, "") for method in METHODS}
+
+
+def _alignment_details(result: Alignment, options: AlignOptions | None) -> Details:
+    stats, cigar = result.stats, result.cigar or ""
+    counts: Details = [
+        ("Identity", f"{result.matches:,} of {result.columns:,} ({percent(result.identity)})"),
+        ("By IUPAC set", result.ambiguous_matches or None),
+        ("Mismatches", result.mismatches),
+        ("Inserted", result.insertions),
+        ("Deleted", result.deletions),
+        ("Gaps", result.gap_opens),
+        ("CIGAR", cigar if len(cigar) <= _LONGEST_CIGAR else None),
+        ("Reference", result.target.record.origin and str(result.target.reference)),
+    ]
+    work: Details = [
+        ("Method", result.method),
+        ("Cells", stats.cells),
+        ("Computed", stats.cells_computed),
+        ("Recomputed", stats.cells_recomputed or None),
+        ("Nodes", stats.nodes),
+        ("Peak nodes", stats.peak_nodes),
+        *cost_details(stats.seconds, stats.peak_bytes),
+    ]
+    return [
+        ("Query", _place(result.query)),
+        ("Target", _place(result.target)),
+        ("Score", result.score),
+        ("Scoring", options and str(options.scoring)),
+        ("Mode", f"{result.mode}, {result.alphabet}, strand {result.strand}"),
+        *(counts if cigar else []),
+        *(work if options else []),
+    ]
+
+
+class AlignmentScreen(ResultScreen):
+    HELP = """Between the rows, | is a match, : a match of IUPAC sets, × a mismatch, and a blank a
+    gap. Lower-case letters overhang. The strip shows identity along the whole alignment; click it
+    to jump. Underlined letters are the alternative taken in a group, and the others stand beside
+    them. Positions count from 1."""
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("m", "other_method", "Method", tooltip="Run this again with another method")
+    ]
+
+    def __init__(
+        self,
+        source: ResultSource,
+        result: Alignment,
+        columns: AlignmentColumns | None,
+        options: AlignOptions | None,
+    ) -> None:
+        """`columns` is None if there are none, and `options` if it cannot be run again."""
+        self._outcome, self._options = source.outcome, options
+        heading = draw_heading(
+            f"{result.query.name} against {result.target.name}",
+            f"score {result.score}",
+            result.cigar and f"{percent(result.identity)} identity",
+            result.strand == "-" and "reverse strand",
+        )
+        super().__init__(source, heading, _alignment_details(result, self._options))
+        self._result, self._columns = result, columns
+
+    def views(self) -> dict[str, Widget]:
+        result, columns, options = self._result, self._columns, self._options
+        if columns is None:
+            message = _EMPTY if result.empty_overlap else _SCORE_ONLY
+            views: dict[str, Widget] = {"Alignment": TextLabel(message, classes="notice")}
+        else:
+            views = {"Alignment": AlignmentPanel(columns)}
+            views["Sub-problems" if result.subproblems else "Path"] = PathBrowser(columns)
+        if variants := result.query.variants + result.target.variants:
+            views["Variants"] = ItemTable(_VARIANT_COLUMNS, variants, title="Variants taken")
+        query, target = result.query.record, result.target.record
+        cells = (len(query) + 1) * (len(target) + 1)
+        if (
+            options
+            and query.is_solid
+            and cells <= MOST_DRAWN_CELLS
+            and len(target) <= MOST_DRAWN_ROWS
+        ):
+            strand = "reverse" if result.strand == "-" else "forward"
+            options = replace(options, method=result.method, strand=strand, score_only=False)
+            views["Tree"] = TreeStepper(query, target, options, _method_remarks())
+        if curve := result.stats.node_curve:
+            draw = partial(draw_curves, [Series(result.method, curve)], ("row", "live nodes"))
+            views["Nodes"] = DrawingView(draw, title="Nodes by row")
+        return views
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return action != "other_method" or self._options is not None
+
+    @on(PathBrowser.Chosen)
+    def _show_part(self, event: PathBrowser.Chosen) -> None:
+        self.show_view("Alignment")
+        view = self.query_one(AlignmentPanel).view
+        self.call_after_refresh(view.go_to, event.columns.start, event.columns)
+
+    def action_other_method(self) -> None:
+        part = self.query_one(PathBrowser).current if self.view_name == "Sub-problems" else None
+        result, inputs = self._result, self._outcome.job.inputs
+
+        async def make(index: int) -> Job:
+            assert self._options is not None
+            options = replace(self._options, method=list(METHODS)[index], score_only=False)
+            if part is not None:
+                return subproblem_job(result, part, options)
+            records = result.query.record, result.target.record
+            return pair_job(records, options, list(inputs.values()))
+
+        title = "Align this sub-problem with" if part else "Align again with"
+        self.app.ask(
+            PickDialog(title, list(_method_remarks().items())),
+            lambda index: self.app.runner.submit(make(index)),
+        )
+
+    def result_exports(self) -> list[Export]:
+        result, run_id = self._result, self._outcome.run.id
+        return format_exports(
+            ALIGNMENT_FORMATS,
+            lambda name, out: write_alignments(name, out, [result], [result.target.record], run_id),
+        )
+
+
+async def alignment_screen(
+    source: ResultSource, result: Alignment, *, can_rerun: bool = True
+) -> AlignmentScreen:
+    """Return the screen once the columns are laid out, which is slow for a long alignment."""
+    columns = await in_thread(AlignmentColumns, result) if result.cigar else None
+    options = to_options(source.outcome.job.parameters) if can_rerun else None
+    return AlignmentScreen(source, result, columns, options)
+
+
+SCREEN = alignment_screen
+ROW_COLUMNS: list[TableColumn[Alignment]] = [
+    TableColumn("Query", lambda one: one.query.name, flexible=True),
+    TableColumn("Target", lambda one: one.target.name, flexible=True),
+    TableColumn("Score", lambda one: one.score, right=True),
+    TableColumn("Identity", lambda one: percent(one.identity) if one.cigar else None, right=True),
+    TableColumn("±", lambda one: one.strand, optional=1),
+    TableColumn("In the target", lambda one: _range(one.target), right=True, optional=2),
+    TableColumn("In the query", lambda one: _range(one.query), right=True, optional=3),
+]

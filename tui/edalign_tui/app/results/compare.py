@@ -1,0 +1,90 @@
+"""These screens put methods or runs side by side, in a table and as curves of nodes by row."""
+
+from functools import partial
+
+from textual import on
+from textual.containers import Vertical
+from textual.widget import Widget
+
+from edalign.studies.reports import Comparison
+from edalign.text import escape_controls, plural
+from edalign_storage.runs import Run
+from edalign_tui.app.dialogs.export import Export, table_exports
+from edalign_tui.app.drawing.plot import Series, draw_curves
+from edalign_tui.app.drawing.runs import Details
+from edalign_tui.app.results.align import alignment_screen
+from edalign_tui.app.results.base import ResultScreen, ResultSource, draw_heading
+from edalign_tui.app.widgets.drawing_view import DrawingView
+from edalign_tui.app.widgets.metrics_table import MetricsTable
+from edalign_tui.app.widgets.table import ItemTable
+from edalign_tui.reports.comparison import compare_metrics, compare_runs
+from edalign_tui.reports.tables import Table
+
+_MOST_CURVES = 8
+
+
+def comparison_views(table: Table, curves: list[Series], hint: str = "") -> dict[str, Widget]:
+    metrics = MetricsTable(table, "Comparison")
+    metrics.border_subtitle = hint
+    if not (curves := [curve for curve in curves if curve.points][:_MOST_CURVES]):
+        return {"Table": metrics}
+    draw = partial(draw_curves, curves, ("row", "live nodes"), logarithmic=len(curves) > 1)
+    metrics.styles.height = len(table.rows) + 3
+    metrics.styles.max_height = "100%"
+    beneath = DrawingView(draw, title="Nodes by row")
+    beneath.set_class(len(table.rows) > _MOST_CURVES, "when-tall")
+    return {"Table": Vertical(metrics, beneath), "Curves": DrawingView(draw, title="Nodes by row")}
+
+
+class MethodsScreen(ResultScreen):
+    HELP = """Every method on one pair. They were checked to give the same alignment; Enter opens
+    it with that method's tree and sub-problems."""
+    HAS_ASIDE = False
+
+    def __init__(self, source: ResultSource, result: Comparison) -> None:
+        first = result.alignments[0]
+        heading = draw_heading(
+            f"{first.query.name} against {first.target.name}",
+            f"{plural(len(result.alignments), 'method')} agree",
+            f"score {first.score}",
+            result.refusals and f"{len(result.refusals)} refused (see Details)",
+        )
+        details: Details = [(f"Not {method}", reason) for method, reason in result.refusals]
+        super().__init__(source, heading, details)
+        self._source, self._result = source, result
+
+    def views(self) -> dict[str, Widget]:
+        curves = [Series(one.method, one.stats.node_curve) for one in self._result.alignments]
+        table = compare_metrics(self._source.outcome.run.figures)
+        return comparison_views(table, curves, "enter opens its alignment")
+
+    @on(ItemTable.Chosen)
+    def _open(self, event: ItemTable.Chosen) -> None:
+        self.open_screen(alignment_screen(self._source, self._result.alignments[event.index]))
+
+
+class RunsScreen(ResultScreen):
+    HELP = """The marked runs, a line for each method of each. A batch is one line of totals."""
+    HAS_ASIDE = False
+
+    def __init__(self, runs: list[Run]) -> None:
+        details: Details = [(f"Run {run.id}", run.command) for run in runs]
+        super().__init__(None, draw_heading("", f"{plural(len(runs), 'run')} compared"), details)
+        self._runs, self._table = runs, compare_runs(runs)
+
+    def views(self) -> dict[str, Widget]:
+        curves = [
+            Series(
+                escape_controls(f"{run.id} {run.label or one.method}"),
+                [(x, y) for x, y in one.curve],
+            )
+            for run in self._runs
+            for one in run.figures
+        ]
+        return comparison_views(self._table, curves)
+
+    def result_exports(self) -> list[Export]:
+        return table_exports(lambda: self._table)
+
+
+SCREEN = MethodsScreen

@@ -1,0 +1,318 @@
+"""The alignment viewer has a strip of identity, the wrapped blocks, and a line on the cursor."""
+
+import re
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from rich.text import Text
+from textual import events, on
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Vertical
+from textual.geometry import Size
+from textual.message import Message
+from textual.scroll_view import ScrollView
+from textual.strip import Strip
+
+from edalign.errors import OptionError
+from edalign.text import escape_controls
+from edalign_tui.app.drawing import styles
+from edalign_tui.app.drawing.blocks import (
+    EMPTY,
+    KIND_STYLES,
+    OVERHANG,
+    AlignedRow,
+    AlignmentBlocks,
+    AlignmentColumns,
+    PlacedGroup,
+)
+from edalign_tui.app.widgets.drawing_view import DrawingView, to_strip
+from edalign_tui.app.widgets.prompts import PromptDialog
+
+_LEVELS = "▁▂▃▄▅▆▇"
+_KINDS = {"=": "match", "X": "mismatch", "I": "insertion", "D": "deletion", OVERHANG: "overhang"}
+_LONGEST_ALTERNATIVE = 24
+
+_PLACE = re.compile(r"\s*([qt]?)\s*(\d{1,12})\s*", re.IGNORECASE)
+
+
+def _level(identity: float | None) -> tuple[str, str]:
+    if identity is None:
+        return "·", styles.MUTED
+    if identity == 1:
+        return "█", styles.GOOD
+    # Squared, so that the range in which related sequences lie gets most of the levels.
+    style = styles.GOOD if identity >= 0.9 else styles.WARNING if identity >= 0.7 else styles.BAD
+    return _LEVELS[int(identity**2 * len(_LEVELS))], style
+
+
+def strip_columns(cell: int, width: int, total: int) -> range:
+    """Return the columns that one cell of the strip stands for."""
+    start = cell * total // width
+    return range(start, max((cell + 1) * total // width, start + 1))
+
+
+def draw_overview(
+    columns: AlignmentColumns, in_sight: range, cursor: int, width: int
+) -> list[Text]:
+    """Draw identity along the whole alignment, and below it the part in sight."""
+    strip, window = Text(), Text()
+    for cell in range(width):
+        part = strip_columns(cell, width, len(columns))
+        strip.append(*_level(columns.identity(part.start, part.stop)))
+        if cursor in part and "▲" not in window.plain:
+            window.append("▲", styles.ACCENT)
+        elif part.start < in_sight.stop and in_sight.start < part.stop:
+            window.append("━", styles.ACCENT)
+        else:
+            window.append("─", styles.MUTED)
+    return [strip, window]
+
+
+def _letter(label: str, row: AlignedRow, column: int) -> Text:
+    position = row.position(column)
+    place = "–" if position is None else f"{position:,} {row.text[column].upper()}"
+    if position is not None and row.span.record.origin:
+        locus = row.span.liftover.locus(position - 1, position)
+        place += f" ({escape_controls(locus.name[:16])}:{locus.end})" * (locus.start < locus.end)
+    return Text.assemble((f"{label} ", styles.MUTED), f"{place}  ")
+
+
+def _group(label: str, row: AlignedRow, group: PlacedGroup) -> Text:
+    line = Text.assemble((f"{label} group {group.number + 1:,}: ", styles.GROUP))
+    order = sorted(range(len(group.alternatives)), key=lambda index: index != group.taken)
+    names = [group.alternatives[index] or EMPTY for index in order]
+    names = [
+        name if len(name) <= _LONGEST_ALTERNATIVE else f"{name[:12]}… ({len(name):,} letters)"
+        for name in names
+    ]
+    line.append(Text.assemble("took ", (names[0], styles.STRONG), ", not ", ", ".join(names[1:])))
+    if (origin := row.span.record.origin) and origin.variants:
+        variants = " ".join(map(str, origin.variants[group.number][group.taken]))
+        line.append(f"  {escape_controls(variants)}", styles.GROUP)
+    return line
+
+
+def describe_column(columns: AlignmentColumns, column: int) -> list[Text]:
+    """Return a line on the column itself, and one for each group that it lies in."""
+    kind = columns.kinds[column]
+    rows = {"query": columns.query, "target": columns.target}
+    first = Text.assemble(
+        *(_letter(label, row, column) for label, row in rows.items()),
+        (_KINDS[kind], KIND_STYLES[kind]),
+    )
+    passed = int(columns.differences.searchsorted(column, "right"))
+    if kind in "XID":
+        first.append(f"  difference {passed:,} of {len(columns.differences):,}", styles.MUTED)
+    groups = [
+        _group(label, row, group)
+        for label, row in rows.items()
+        for group in row.groups(column, column + 1)
+    ]
+    return [first, *groups]
+
+
+class AlignmentView(ScrollView, can_focus=True, inherit_bindings=False):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("left,h", "move(-1, 0)", "Previous column", show=False),
+        Binding("right,l", "move(1, 0)", "Next column", show=False),
+        Binding("up,k", "move(0, -1)", "Block above", show=False),
+        Binding("down,j", "move(0, 1)", "Block below", show=False),
+        Binding("pageup", "page(-1)", "Page up", show=False),
+        Binding("pagedown", "page(1)", "Page down", show=False),
+        Binding("home", "first", "First column", show=False),
+        Binding("end", "last", "Last column", show=False),
+    ]
+
+    @dataclass
+    class Moved(Message):
+        """The cursor has moved, or other columns have come into sight."""
+
+    def __init__(self, columns: AlignmentColumns) -> None:
+        super().__init__()
+        self.columns = columns
+        self.cursor = min(columns.start, len(columns) - 1)
+        self.marked = range(0)
+        self._blocks = AlignmentBlocks(columns, 80)
+
+    @property
+    def in_sight(self) -> range:
+        blocks, top = self._blocks, self.scroll_offset.y
+        first, last = top // blocks.height, (top + self.size.height - 1) // blocks.height
+        return range(first * blocks.width, min((last + 1) * blocks.width, len(self.columns)))
+
+    def go_to(self, column: int, marked: range = range(0)) -> None:
+        """Put the cursor on a column, and highlight the columns in `marked`."""
+        self.cursor, self.marked = min(max(column, 0), len(self.columns) - 1), marked
+        blocks, top = self._blocks, self.scroll_offset.y
+        start = self.cursor // blocks.width * blocks.height
+        end = start + blocks.height - 1
+        if start < top or end > top + self.size.height:
+            is_next = top <= start <= top + self.size.height + blocks.height
+            above = self._page - 1 if is_next else 0
+            self.scroll_to(y=start - above * blocks.height, animate=False, immediate=True)
+        self.refresh()
+        self.post_message(self.Moved())
+
+    @property
+    def _page(self) -> int:
+        return max((self.size.height + 1) // self._blocks.height, 1)
+
+    def action_move(self, columns: int, blocks: int) -> None:
+        self.go_to(self.cursor + columns + blocks * self._blocks.width, self.marked)
+
+    def action_page(self, pages: int) -> None:
+        lines = pages * self._page * self._blocks.height
+        self.scroll_to(y=self.scroll_offset.y + lines, animate=False, immediate=True)
+        self.action_move(0, pages * self._page)
+
+    def action_first(self) -> None:
+        self.go_to(self.columns.start)
+
+    def action_last(self) -> None:
+        self.go_to(self.columns.end - 1)
+
+    def on_resize(self) -> None:
+        self._blocks = AlignmentBlocks(self.columns, self.size.width - 1)
+        self.virtual_size = Size(0, self._blocks.count * self._blocks.height - 1)
+        self.call_after_refresh(lambda: self.go_to(self.cursor, self.marked))
+
+    def watch_scroll_y(self, old_value: float, new_value: float) -> None:
+        super().watch_scroll_y(old_value, new_value)
+        self.post_message(self.Moved())
+
+    def on_click(self, event: events.Click) -> None:
+        if place := event.get_content_offset(self):
+            blocks = self._blocks
+            block = (place.y + self.scroll_offset.y) // blocks.height
+            across = min(max(place.x - blocks.gutter, 0), blocks.width - 1)
+            self.go_to(block * blocks.width + across)
+
+    def render_line(self, y: int) -> Strip:
+        blocks = self._blocks
+        block, index = divmod(y + self.scroll_offset.y, blocks.height)
+        line = blocks.line(block, index) if block < blocks.count else Text()
+        if index in blocks.letter_lines:
+            first = block * blocks.width
+            marks = (
+                (self.marked, f"{styles.ACCENT} bold"),
+                (range(self.cursor, self.cursor + 1), ""),
+            )
+            for columns, style in marks:
+                start, end = max(columns.start - first, 0), min(columns.stop - first, blocks.width)
+                # A marked stretch shows on the match line, which leaves the cursor distinct.
+                if start < end and (not style or index == blocks.letter_lines[1]):
+                    shift = blocks.gutter
+                    line.stylize(f"{style} {styles.CURSOR} not dim", start + shift, end + shift)
+        return to_strip(self, line, self.size.width)
+
+
+def _neighbour(places: Sequence[int] | np.ndarray, cursor: int, step: int) -> int:
+    """Return the index of the place after or before the cursor, going round at the ends."""
+    index = bisect_right(places, cursor) if step > 0 else bisect_left(places, cursor) - 1
+    return index % len(places)
+
+
+class AlignmentPanel(Vertical):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("n", "difference(1)", "Next diff", tooltip="Next difference"),
+        Binding("p", "difference(-1)", "Previous difference", show=False),
+        Binding("a", "group(1)", "Group", tooltip="Next group of alternatives"),
+        Binding("A", "group(-1)", "Previous group of alternatives", show=False),
+        Binding("g", "ask_position", "Go to", tooltip="Go to a position"),
+        Binding("slash", "ask_letters", "Find", tooltip="Find letters in either sequence"),
+        Binding("f", "found(1)", "Next occurrence", show=False),
+        Binding("F", "found(-1)", "Previous occurrence", show=False),
+    ]
+
+    def __init__(self, columns: AlignmentColumns) -> None:
+        super().__init__()
+        self.columns = columns
+        self.view = AlignmentView(columns)
+        self._overview, self._inspector = DrawingView(id="overview"), DrawingView(id="inspector")
+        self._inspector.styles.height = 1 + columns.query.has_groups + columns.target.has_groups
+        self._found: dict[int, int] = {}
+        """This maps the first column of each occurrence that was found to its end."""
+        self._starts: list[int] = []
+
+    def compose(self) -> ComposeResult:
+        yield from (self._overview, self.view, self._inspector)
+
+    def export_text(self) -> str:
+        return str(self.columns.alignment)
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return action != "group" or len(self.columns.group_columns) > 0
+
+    @on(AlignmentView.Moved)
+    def _follow_cursor(self) -> None:
+        columns, view = self.columns, self.view
+        lines = describe_column(columns, view.cursor)
+        if view.marked and self._found.get(view.marked.start) == view.marked.stop:
+            number = bisect_right(self._starts, view.marked.start)
+            lines[0].append(f"  found {number:,} of {len(self._starts):,}")
+        self._inspector.show(lambda width, height: lines)
+        self._overview.show(
+            lambda width, height: draw_overview(columns, view.in_sight, view.cursor, width)
+        )
+
+    @on(events.Click, "#overview")
+    def _jump(self, event: events.Click) -> None:
+        overview = self._overview
+        if place := event.get_content_offset(overview):
+            self.view.go_to(strip_columns(place.x, overview.size.width, len(self.columns)).start)
+
+    def action_difference(self, step: int) -> None:
+        if len(places := self.columns.differences):
+            self.view.go_to(int(places[_neighbour(places, self.view.cursor, step)]))
+        else:
+            self.notify("The aligned parts are identical.")
+
+    def action_group(self, step: int) -> None:
+        places = self.columns.group_columns
+        self.view.go_to(int(places[_neighbour(places, self.view.cursor, step)]))
+
+    def action_ask_position(self) -> None:
+        hint = "A position in the target, such as 1200, or in the query, such as q1200."
+        self.app.push_screen(PromptDialog("Go to", hint, self._column_at), self._go_to)
+
+    def _column_at(self, text: str) -> int:
+        if not (place := _PLACE.fullmatch(text.replace(",", ""))):
+            raise OptionError("write a number, with q before it for the query")
+        name = "query" if place[1].lower() == "q" else "target"
+        row = getattr(self.columns, name)
+        if (column := row.column(int(place[2]))) is None:
+            raise OptionError(f"the {name} is aligned from {row.span.start + 1} to {row.span.end}")
+        return column
+
+    def _go_to(self, column: int | None) -> None:
+        if column is not None:
+            self.view.go_to(column)
+
+    def action_ask_letters(self) -> None:
+        hint = "Letters of either sequence; gaps do not matter. Then f and F go on and back."
+        self.app.push_screen(PromptDialog("Find", hint, self._occurrences), self._show_found)
+
+    def _occurrences(self, text: str) -> list[tuple[int, int]]:
+        if not (letters := "".join(text.split()).upper()):
+            raise OptionError("type the letters to find")
+        if not (found := {*self.columns.query.find(letters), *self.columns.target.find(letters)}):
+            raise OptionError(f"{letters} is in neither sequence's aligned part")
+        return sorted(found)
+
+    def _show_found(self, found: list[tuple[int, int]] | None) -> None:
+        if found:
+            self._found = dict(found)
+            self._starts = list(self._found)
+            self.view.cursor -= 1
+            self.action_found(1)
+
+    def action_found(self, step: int) -> None:
+        if not self._found:
+            self.action_ask_letters()
+            return
+        start = self._starts[_neighbour(self._starts, self.view.cursor, step)]
+        self.view.go_to(start, range(start, self._found[start]))
