@@ -18,7 +18,7 @@ from edalign.text import format_size
 from edalign_tui.app.forms.catalogue import FORMS
 from edalign_tui.app.forms.values import Form, Values
 from edalign_tui.app.services.estimates import estimate_job
-from edalign_tui.app.services.library import Entry, Library
+from edalign_tui.app.services.library import Library, LibraryEntry
 from edalign_tui.jobs import distances
 from edalign_tui.jobs.align_options import to_options, to_parameters
 from edalign_tui.jobs.command_line import command_line
@@ -34,7 +34,7 @@ class Plan(NamedTuple):
 
 
 def make_plan(
-    library: Library, form: Form, values: Values, entries: Sequence[Entry | None]
+    library: Library, form: Form, values: Values, entries: Sequence[LibraryEntry | None]
 ) -> Plan:
     """Return the job of a form, or raise the first thing that is wrong with it."""
     parameters, inputs, remarks = form.parameters(values), {}, []
