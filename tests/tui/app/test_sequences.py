@@ -134,15 +134,20 @@ async def test_a_vcf_and_a_multiple_alignment_load_as_ed_strings():
 
 
 @pytest.mark.parametrize(
-    "text", ["MKAT{E,D}GSTA", "AC{G,TT,}A" * 30], ids=["peptide", "several lines"]
+    ("written", "sequence"),
+    # Among letters that pass for DNA, a lone E is the empty alternative, and Eε is a glutamate.
+    [("MKAT{Eε,D}GSTA", "MKAT{E,D}GSTA"), ("AC{G,TT,}A" * 30, "AC{G,TT,}A" * 30)],
+    ids=["peptide", "several lines"],
 )
 @asynchronous
-async def test_exported_sequences_read_back_as_they_were(text):
-    Path("in.fa").write_text(f">p with a description\n{text}\n")
+async def test_exported_sequences_read_back_as_they_were(written, sequence):
+    Path("in.fa").write_text(f">p a description\n{written}\n", encoding="utf-8")
     async with using() as user:
         await open_sequences(user)
         await user.answer("o", "in.fa")
         await user.sees("ED-string with")
         await user.answer("e", "out.fa")
         await user.sees("Saved")
-    assert list(edalign.read("out.fa")) == list(edalign.read("in.fa"))
+    (record,) = edalign.read("out.fa")
+    assert (record.name, record.description) == ("p", "a description")
+    assert str(record.sequence) == sequence

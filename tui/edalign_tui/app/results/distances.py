@@ -222,12 +222,12 @@ class DistancesScreen(ResultScreen):
 
     def views(self) -> dict[str, Widget]:
         result = self._result
+        heat_map = HeatMap(result, leaf_order(result))
         if result.newick is None:
-            return {"Heat map": HeatMap(result, range(len(result.names)))}
+            return {"Heat map": heat_map}
         beside = _TreeView(result).add_class("when-wide")
         beside.can_focus = False
-        heat = Horizontal(HeatMap(result, leaf_order(result)), beside)
-        return {"Heat map": heat, "Tree": _TreeView(result)}
+        return {"Heat map": Horizontal(heat_map, beside), "Tree": _TreeView(result)}
 
     @on(HeatMap.Chosen)
     def _open(self, event: HeatMap.Chosen) -> None:

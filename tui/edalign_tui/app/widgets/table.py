@@ -262,12 +262,6 @@ class ItemTable(ScrollView, Generic[RowItem], can_focus=True, inherit_bindings=F
         style = f"{styles.ACCENT} {styles.CURSOR}" if self.has_focus else styles.STRONG
         return self._columns_layout.row(self.items[index], style)
 
-    def on_focus(self) -> None:
-        self.refresh()
-
-    def on_blur(self) -> None:
-        self.refresh()
-
     def export_text(self) -> str:
         layout = TableLayout(self.columns, self.items, None)
         lines = layout.header(), *map(layout.row, self.items)
