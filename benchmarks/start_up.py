@@ -14,10 +14,9 @@ from time import perf_counter
 from sqlalchemy import insert
 
 from benchmarks.harness import Data, Measurement, agree, race, slowdown
-from edalign_storage.mapping import to_columns
 from edalign_storage.runs import DONE, Run
 from edalign_storage.store import Store
-from edalign_storage.tables import RunTable
+from edalign_storage.tables import RunTable, to_columns
 
 EDALIGN = str(Path(sys.executable).with_name("edalign"))
 SMALL_PAIR = [EDALIGN, "align", "GCGTGG", "ACG{CC,T,}GG"]

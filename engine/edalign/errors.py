@@ -57,3 +57,16 @@ def check_choice(option: str, value: Choice, choices: Collection[Any]) -> Choice
     close = get_close_matches(str(value), names, n=1)
     hint = f" (did you mean {close[0]!r}?)" if close and close != [str(value)] else ""
     raise OptionError(f"unknown {option} {value!r}{hint}; choose from {', '.join(names)}")
+
+
+def describe_error(error: BaseException) -> str:
+    if isinstance(error, EdalignError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "out of memory; lower --max-memory or --threads, or give a shorter region"
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return (
+        f"an unexpected {type(error).__name__} ({error}); this is a bug, and the command shows "
+        "its traceback with EDALIGN_DEBUG=1"
+    )

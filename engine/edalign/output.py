@@ -1,6 +1,7 @@
 """What an output format is, and output files that are written whole or not at all."""
 
 import io
+import json
 import os
 import secrets
 import stat
@@ -31,6 +32,13 @@ class OutputFormat(NamedTuple):
     """Whether the texts of several runs may follow each other in one file."""
     lists_targets: bool = False
     """Whether its header names every target, so that all of them must be read first."""
+
+
+def _json_lines(results: Iterable[Any], _: Sequence[Record]) -> Iterator[str]:
+    return (json.dumps(result.to_dict()) + "\n" for result in results)
+
+
+JSON_LINES = OutputFormat(_json_lines, suffix="json", joinable=True)
 
 
 class OutputError(EdalignError):

@@ -13,8 +13,7 @@ import numpy as np
 
 from edalign.errors import InputError
 from edalign.sequences.edstring import EDString
-from edalign.sequences.origin import Origin, Variant
-from edalign.sequences.record import Record
+from edalign.sequences.record import Origin, Record, Variant
 
 _VERSION = 1
 _MAX_RECORDS_PER_BLOCK = 256

@@ -43,7 +43,7 @@ class Run(RunSummary):
     origins: dict[str, dict[str, Any]] = field(default_factory=dict)
     """For each input, in the order of the command's arguments: where it came from."""
     fingerprint: str = ""
-    """Equal for runs that start on the same records with the same parameters."""
+    """A column of format 1 that is no longer read."""
     figures: list[Metrics] = field(default_factory=list)
     failed_rows: int = 0
     skipped_records: int = 0

@@ -48,7 +48,6 @@ class Store:
         status: str | None = None,
         label: str | None = None,
         text: str | None = None,
-        fingerprint: str | None = None,
         sort: str = "id",
         descending: bool = True,
         limit: int | None = None,
@@ -69,8 +68,6 @@ class Store:
             for name, value in {"kind": kind, "status": status, "label": label}.items():
                 if value is not None:
                     query = query.where(columns[name] == storable(value))
-            if fingerprint is not None:
-                query = query.where(RunTable.fingerprint == fingerprint)
             for word in storable(text or "").split():
                 found = (columns[name].icontains(word, autoescape=True) for name in _SEARCHED)
                 query = query.where(or_(*found))

@@ -10,8 +10,7 @@ from typing import Any
 from edalign.alignment.pairwise import GappedRow, format_blocks, shorten
 from edalign.sequences.alphabets import reverse_complement
 from edalign.sequences.edstring import Choices
-from edalign.sequences.origin import Variant
-from edalign.sequences.record import Record
+from edalign.sequences.record import Record, Variant
 from edalign.text import escape_controls, percent, plural
 from edalign.variants.liftover import Liftover, Locus
 

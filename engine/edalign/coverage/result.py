@@ -12,8 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.sequences.origin import Origin
-from edalign.sequences.record import Record
+from edalign.sequences.record import Origin, Record
 from edalign.text import align_columns, escape_controls, percent, plural
 
 _COORDINATES = ("target_start", "target_end", "source_record", "source_start")

@@ -1,15 +1,13 @@
 """The output formats of coverings. Coordinates are 0-based and half-open, except in text."""
 
-import json
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import astuple
 from typing import TextIO
 
 from edalign.alignment.writers.sam import UNKNOWN_QUALITY
 from edalign.coverage.result import Coverage
-from edalign.output import OutputFormat
-from edalign.sequences.origin import Origin
-from edalign.sequences.record import Record
+from edalign.output import JSON_LINES, OutputFormat
+from edalign.sequences.record import Origin, Record
 from edalign.text import escape_controls, tsv_line
 
 _SEGMENT_COLUMNS = (
@@ -28,10 +26,6 @@ _ContigInterval = tuple[str, int, int, int]
 def _text(coverages: Iterable[Coverage], _: Sequence[Record]) -> Iterator[str]:
     for number, coverage in enumerate(coverages):
         yield f"\n{coverage}\n" if number else f"{coverage}\n"
-
-
-def _json(coverages: Iterable[Coverage], _: Sequence[Record]) -> Iterator[str]:
-    return (json.dumps(coverage.to_dict()) + "\n" for coverage in coverages)
 
 
 def _tsv(coverages: Iterable[Coverage], _: Sequence[Record]) -> Iterator[str]:
@@ -96,7 +90,7 @@ def _interval(origin: Origin, start: int, end: int) -> _ContigInterval:
 
 FORMATS: dict[str, OutputFormat] = {
     "text": OutputFormat(_text, suffix="txt", joinable=True),
-    "json": OutputFormat(_json, suffix="json", joinable=True),
+    "json": JSON_LINES,
     "tsv": OutputFormat(_tsv, suffix="tsv"),
     "bed": OutputFormat(_bed, suffix="bed", joinable=True),
     "paf": OutputFormat(_paf, suffix="paf", joinable=True),

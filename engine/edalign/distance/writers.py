@@ -1,12 +1,11 @@
 """The output formats of a distance matrix and its tree."""
 
-import json
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TextIO
 
 from edalign.distance.result import Distances
 from edalign.errors import OptionError
-from edalign.output import OutputFormat
+from edalign.output import JSON_LINES, OutputFormat
 from edalign.sequences.record import Record
 from edalign.text import escape_controls, tsv_line
 
@@ -16,10 +15,6 @@ _DIGITS = 8
 
 def _text(results: Iterable[Distances], _: Sequence[Record]) -> Iterator[str]:
     return (f"{distances}\n" for distances in results)
-
-
-def _json(results: Iterable[Distances], _: Sequence[Record]) -> Iterator[str]:
-    return (json.dumps(distances.to_dict()) + "\n" for distances in results)
 
 
 def _tsv(results: Iterable[Distances], _: Sequence[Record]) -> Iterator[str]:
@@ -55,7 +50,7 @@ def check_has_tree(tree: str) -> None:
 
 FORMATS: dict[str, OutputFormat] = {
     "text": OutputFormat(_text, suffix="txt", joinable=True),
-    "json": OutputFormat(_json, suffix="json", joinable=True),
+    "json": JSON_LINES,
     "tsv": OutputFormat(_tsv, suffix="tsv"),
     "phylip": OutputFormat(_phylip, suffix="phylip"),
     "newick": OutputFormat(_newick, suffix="nwk"),

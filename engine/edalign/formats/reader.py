@@ -14,8 +14,7 @@ from edalign.formats.selection import select
 from edalign.formats.streams import InputSource, is_file, source_name
 from edalign.formats.vcf import read_calls
 from edalign.sequences.notices import Notices, Notify, quoted
-from edalign.sequences.origin import Origin
-from edalign.sequences.record import Record
+from edalign.sequences.record import Origin, Record
 from edalign.variants.apply import VariantApplier
 from edalign.variants.calls import Calls
 from edalign.variants.msa import msa_record

@@ -12,8 +12,7 @@ from edalign.formats.options import InputOptions, Range, parse_range
 from edalign.formats.raw_record import RawRecord, to_record
 from edalign.formats.streams import InputSource
 from edalign.sequences.notices import MAX_NAMES_COMPARED, Notices, listed, quoted
-from edalign.sequences.origin import Origin
-from edalign.sequences.record import Record
+from edalign.sequences.record import Origin, Record
 
 
 def split_selection(argument: str, options: InputOptions) -> tuple[str, InputOptions] | None:

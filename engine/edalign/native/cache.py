@@ -75,7 +75,7 @@ def _imported_modules(text: str, folder: Path) -> Iterator[tuple[Path, str]]:
 
 @cache
 def _module_file(root: Path, name: str) -> Path | None:
-    stem = os.sep.join([str(root), *filter(None, name.split("."))])
+    stem = os.sep.join([str(root), *filter(None, name.split("."))])  # noqa: PTH118
     # Most names are not modules, and making a `Path` of each would take longer than all the rest.
     files = filter(os.path.isfile, [f"{stem}{os.sep}__init__.py", f"{stem}.py"])
     return next(map(Path, files), None)

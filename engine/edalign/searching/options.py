@@ -1,13 +1,29 @@
 """The options of a search, checked once and shared by every pattern."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from edalign.errors import OptionError
 from edalign.options import ALPHABET, AMBIGUOUS, STRAND, Option, Options
 
-EXACT_METHODS = (
-    "naive", "z", "kmp", "boyer-moore", "karp-rabin", "shift-and", "suffix-array", "fm-index",
-)  # fmt: skip
+
+class ExactMethod(NamedTuple):
+    matcher: str
+    """Its class, as `module:name` within this package."""
+    matches_sets: bool = False
+    """Most infer that letters are equal from their being equal to a third, which sets are not."""
+
+
+EXACT_METHODS = {
+    "naive": ExactMethod("exact:Naive", matches_sets=True),
+    "z": ExactMethod("exact:ZAlgorithm"),
+    "kmp": ExactMethod("exact:KnuthMorrisPratt"),
+    "boyer-moore": ExactMethod("exact:BoyerMoore"),
+    "karp-rabin": ExactMethod("exact:KarpRabin"),
+    "shift-and": ExactMethod("exact:ShiftAnd", matches_sets=True),
+    "suffix-array": ExactMethod("indexes:SuffixArray"),
+    "fm-index": ExactMethod("indexes:FMIndex"),
+}
 METHODS = {"auto": "the fastest", **dict.fromkeys(EXACT_METHODS, "")}
 
 

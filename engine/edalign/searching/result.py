@@ -4,8 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from edalign.alignment.result import Alignment, Span, Stats
-from edalign.alignment.writers.pairwise import match_line
+from edalign.alignment.result import Alignment, Span, Stats, match_line
 from edalign.sequences.edstring import Choices
 from edalign.sequences.record import Record
 from edalign.text import escape_controls, plural

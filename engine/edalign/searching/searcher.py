@@ -25,7 +25,7 @@ from edalign.searching.encoding import (
 )
 from edalign.searching.hits import HitAligner, HitBand, local_minima
 from edalign.searching.myers import MyersScan
-from edalign.searching.options import SearchOptions
+from edalign.searching.options import EXACT_METHODS, SearchOptions
 from edalign.searching.result import Hit, Search, SearchStats
 from edalign.sequences.record import Record
 
@@ -33,19 +33,7 @@ if TYPE_CHECKING:
     from edalign.searching.exact import ExactMatcher
 
 MOST_HITS = 5_000_000
-
-_EXACT_CLASSES = {
-    "naive": "edalign.searching.exact:Naive",
-    "z": "edalign.searching.exact:ZAlgorithm",
-    "kmp": "edalign.searching.exact:KnuthMorrisPratt",
-    "boyer-moore": "edalign.searching.exact:BoyerMoore",
-    "karp-rabin": "edalign.searching.exact:KarpRabin",
-    "shift-and": "edalign.searching.exact:ShiftAnd",
-    "suffix-array": "edalign.searching.indexes:SuffixArray",
-    "fm-index": "edalign.searching.indexes:FMIndex",
-}
-_WITH_SETS = ("naive", "shift-and")
-"""The others infer that letters are equal from their being equal to a third, which sets are not."""
+_WITH_SETS = [name for name, method in EXACT_METHODS.items() if method.matches_sets]
 
 
 class Searcher:
@@ -144,7 +132,7 @@ class ExactSearch:
         if text.elastic:
             raise OptionError(f"method {name} needs solid text; use auto for an ED-string")
         self._name, self._text = name, text
-        self._matcher_class = resolve_name(_EXACT_CLASSES[name])
+        self._matcher_class = resolve_name(f"{__package__}.{EXACT_METHODS[name].matcher}")
         self._matchers: dict[bool, ExactMatcher] = {}
 
     def find(self, pattern: EncodedPattern, monitor: Monitor) -> HitEnds:

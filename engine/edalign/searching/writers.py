@@ -1,13 +1,10 @@
 """The output formats of searches."""
 
-import json
 from collections.abc import Iterable, Iterator, Sequence
-from typing import TextIO
 
 from edalign.alignment.writers.projection import project
 from edalign.alignment.writers.sam import SECONDARY, sam_header, sam_line
-from edalign.errors import check_choice
-from edalign.output import OutputFormat
+from edalign.output import JSON_LINES, OutputFormat
 from edalign.searching.result import Hit, Search, search_lines
 from edalign.sequences.record import Record
 from edalign.text import escape_controls, tsv_line
@@ -26,10 +23,6 @@ def _text(searches: Iterable[Search], _: Sequence[Record]) -> Iterator[str]:
         if number:
             yield "\n"
         yield from (line + "\n" for line in search_lines(search))
-
-
-def _json(searches: Iterable[Search], _: Sequence[Record]) -> Iterator[str]:
-    return (json.dumps(search.to_dict()) + "\n" for search in searches)
 
 
 def _tsv(searches: Iterable[Search], _: Sequence[Record]) -> Iterator[str]:
@@ -80,14 +73,8 @@ def _sam_records(search: Search) -> Iterator[str]:
 
 FORMATS: dict[str, OutputFormat] = {
     "text": OutputFormat(_text, suffix="txt", joinable=True),
-    "json": OutputFormat(_json, suffix="json", joinable=True),
+    "json": JSON_LINES,
     "tsv": OutputFormat(_tsv, suffix="tsv"),
     "bed": OutputFormat(_bed, suffix="bed", joinable=True),
     "sam": OutputFormat(_sam, suffix="sam", lists_targets=True),
 }
-
-
-def write_searches(
-    name: str, stream: TextIO, searches: Iterable[Search], texts: Sequence[Record]
-) -> None:
-    stream.writelines(FORMATS[check_choice("format", name, FORMATS)].render(searches, texts))

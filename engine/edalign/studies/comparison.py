@@ -7,7 +7,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from edalign.alignment.options import METHODS, AlignOptions
+from edalign.alignment.methods import METHODS
+from edalign.alignment.options import AlignOptions
 from edalign.alignment.result import Alignment
 from edalign.errors import EdalignError, MemoryBudgetError, OptionError
 from edalign.progress import COMPILING, Monitor, Progress

@@ -8,6 +8,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 from edalign.alignment.encoding import Encoding, Side
+from edalign.alignment.methods import METHODS
 from edalign.alignment.options import AlignOptions
 from edalign.alignment.weights import letters_of
 from edalign.errors import OptionError, check_choice
@@ -17,7 +18,7 @@ from edalign.sequences.record import Record
 if TYPE_CHECKING:
     from edalign.alignment.methods.tree.survivor import SurvivorTree
 
-DRAWN_METHODS = ("matrix", "pruned", "compact", "branching", "bitpacked")
+DRAWN_METHODS = tuple(name for name in METHODS if METHODS[name].module in ("matrix", "tree"))
 MOST_DRAWN_CELLS = 4096
 MOST_DRAWN_ROWS = 256
 

@@ -12,8 +12,7 @@ from edalign.sequences.alphabets import IUPAC
 from edalign.sequences.edstring import EDString
 from edalign.sequences.notation import simplest
 from edalign.sequences.notices import Notices, listed, quoted
-from edalign.sequences.origin import GroupVariants, Origin, Variant
-from edalign.sequences.record import Record
+from edalign.sequences.record import GroupVariants, Origin, Record, Variant
 from edalign.text import escape_controls, plural
 from edalign.variants.calls import Call, Calls
 from edalign.variants.clusters import MAX_COMBINATIONS, Allele, Cluster, Combination, find_clusters

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from edalign.sequences.origin import Variant
+from edalign.sequences.record import Variant
 
 MAX_COMBINATIONS = 1024
 """A group holds every combination of its variants, if there are no more than this."""

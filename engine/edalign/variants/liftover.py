@@ -10,8 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.sequences.edstring import Choices
-from edalign.sequences.origin import Variant
-from edalign.sequences.record import Record
+from edalign.sequences.record import Record, Variant
 
 INSERTED = -1
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from edalign.alignment import api
-from edalign.alignment.options import METHODS
+from edalign.alignment.methods import METHODS
 from tests.tui.commands import dna, edalign, write_fasta
 
 PAIR = "CCTACA", "ACCTTCCTAAACAGTCA"

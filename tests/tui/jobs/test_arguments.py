@@ -10,7 +10,7 @@ import pytest
 import edalign
 from edalign import InputError, OptionError
 from edalign.formats.options import InputOptions
-from edalign.sequences.origin import Origin
+from edalign.sequences.record import Origin
 from edalign_tui.jobs.arguments import resolve
 from tests.engine.formats.damage import ROUNDS, damaged, is_read
 from tests.engine.formats.samples import FASTA, random_dna

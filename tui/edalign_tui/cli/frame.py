@@ -12,12 +12,11 @@ from typing import Annotated, Any
 
 import typer
 
-from edalign.errors import Cancelled, InputError, MemoryBudgetError, OptionError
+from edalign.errors import Cancelled, InputError, MemoryBudgetError, OptionError, describe_error
 from edalign.text import escape_controls
 from edalign.version import __version__
 from edalign_tui.cli import console
 from edalign_tui.cli.parser import DB, Command, PlainHelpGroup, add_command, typer_option
-from edalign_tui.jobs.failures import describe_error
 from edalign_tui.jobs.kinds import KINDS
 
 COMMANDS = (*KINDS, "convert", "runs")
@@ -91,8 +90,8 @@ def _check_output(output: str, inputs: list[str], db: str | None) -> None:
     """Refuse an output file that is also an input or the history."""
     if (replaced := _identify(output)) is None:
         return
-    from edalign.formats.arguments import split_selection
     from edalign.formats.options import InputOptions
+    from edalign.formats.selection import split_selection
     from edalign_storage.database import default_path
 
     files = [found[0] for word in inputs if (found := split_selection(word, InputOptions()))]

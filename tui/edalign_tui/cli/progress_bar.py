@@ -3,9 +3,8 @@
 import math
 import time
 
-from edalign.progress import COMPILING, Progress
+from edalign.progress import COMPILING, Pace, Progress
 from edalign_tui.cli import console
-from edalign_tui.jobs.pace import Pace
 from edalign_tui.reports.tables import format_seconds
 
 _DELAY_SECONDS = 0.5

@@ -14,11 +14,10 @@ from edalign_storage.runs import DONE, SORT_KEYS, STATUSES
 from edalign_tui.cli import console
 from edalign_tui.cli.parser import DB, OUTPUT_FILE, Argument, command, format_option
 from edalign_tui.cli.running import RUN_OPTIONS, open_store, run_job
-from edalign_tui.jobs.export import export_runs
 from edalign_tui.jobs.job import flag_of
 from edalign_tui.jobs.kind import SCHEDULER
 from edalign_tui.jobs.kinds import KINDS, load_kind
-from edalign_tui.jobs.outcome import Outcome, stored_job
+from edalign_tui.jobs.outcome import Outcome, export_runs, stored_job
 from edalign_tui.jobs.resuming import check_resumable, whole_job
 from edalign_tui.reports.comparison import compare_runs
 from edalign_tui.reports.listing import list_runs, write_description

@@ -1,27 +1,33 @@
 """Executing a job and recording it."""
 
+import platform
 from collections import deque
 from collections.abc import Generator, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
+from datetime import UTC, datetime
+from functools import cache
+from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
-from edalign.errors import Cancelled, InputError
+from edalign.errors import Cancelled, InputError, describe_error
 from edalign.progress import Monitor, Progress
 from edalign.sequences.notices import Notify
 from edalign.sequences.record import Record
+from edalign.version import __version__
+from edalign_storage.metrics import Metrics
 from edalign_storage.packing import pack_block, split_records
 from edalign_storage.runs import CANCELLED, DONE, FAILED, RUNNING, Run
-from edalign_tui.jobs.failures import describe_error
 from edalign_tui.jobs.job import Input, Job, NoticeLog
-from edalign_tui.jobs.kind import Context, Row
-from edalign_tui.jobs.kinds import load_kind
+from edalign_tui.jobs.kind import Context, Kind, Row
+from edalign_tui.jobs.kinds import command_line, load_kind
 from edalign_tui.jobs.outcome import stored_job
-from edalign_tui.jobs.tally import Tally, new_run
 
 if TYPE_CHECKING:
     from edalign_storage.recorder import Recorder
     from edalign_storage.store import Store
 
+_LONGEST_NAME = 40
 _FIRST_WAIT = 2.0
 """Seconds to wait for a locked history before starting. The run is saved later if it can be."""
 
@@ -163,3 +169,66 @@ class Execution:
         if self._recorder:
             self._recorder.save()
         self._finished = True
+
+
+def new_run(job: Job) -> Run:
+    return Run(
+        id=None,
+        created=datetime.now(UTC),
+        kind=job.kind,
+        label=job.label,
+        inputs=" vs ".join(map(_name, job.inputs.values())),
+        method=job.parameters.get("method") or "",
+        parameters=job.parameters,
+        command=command_line(job),
+        version=__version__,
+        cpu=_cpu(),
+    )
+
+
+class Tally:
+    """Keeps what the history says of a run up to date as its rows come."""
+
+    def __init__(self, kind: Kind, run: Run) -> None:
+        self._kind, self._run = kind, run
+        self._by_method: dict[str, Metrics] = {}
+        self.rows = 0
+        run.figures, run.failed_rows, run.seconds = [], 0, None
+
+    def add(self, row: Row) -> None:
+        run = self._run
+        self.rows += 1
+        if row.error is not None:
+            run.failed_rows += 1
+            return
+        for metrics in self._kind.metrics(row.data):
+            if metrics.method in self._by_method:
+                self._by_method[metrics.method].include(metrics)
+            else:
+                self._by_method[metrics.method] = metrics
+                run.figures.append(metrics)
+            if metrics.seconds is not None:
+                run.seconds = (run.seconds or 0) + metrics.seconds
+            if metrics.peak_bytes is not None:
+                run.peak_bytes = max(run.peak_bytes or 0, metrics.peak_bytes)
+        run.nodes = run.figures[0].nodes if len(run.figures) == 1 else None
+        run.headline = self._kind.headline(row.data, self.rows - run.failed_rows)
+
+
+def _name(given: Input) -> str:
+    if not given.records:
+        return "nothing"
+    first = given.records[0]
+    name = first.name[:_LONGEST_NAME]
+    if given.count is None:
+        return f"{name} and more"
+    return name if given.count == 1 else f"{name} and {given.count - 1:,} more"
+
+
+@cache
+def _cpu() -> str:
+    with suppress(OSError), Path("/proc/cpuinfo").open() as lines:
+        for line in lines:
+            if line.startswith("model name"):
+                return line.partition(":")[2].strip()
+    return platform.processor() or platform.machine()

@@ -1,18 +1,21 @@
 """A run with its results, to look at and to write out."""
 
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
-from edalign.errors import check_choice
-from edalign.output import open_output
+from edalign.errors import OptionError, check_choice
+from edalign.output import OutputFormat, open_output
+from edalign.sequences.notices import Notify
 from edalign_storage.runs import DONE, Run, StoredRow
 from edalign_tui.jobs.job import Input, Job
 from edalign_tui.jobs.kind import Row
 from edalign_tui.jobs.kinds import load_kind
+from edalign_tui.reports.comparison import compare_runs
+from edalign_tui.reports.tables import TABLE_FORMATS, write_table
 
 if TYPE_CHECKING:
     from edalign_storage.store import Store
@@ -33,8 +36,8 @@ class Outcome:
         return cls(run, stored_job(store, run), store)
 
     @property
-    def formats(self) -> tuple[str, ...]:
-        return tuple(load_kind(self.run.kind).formats)
+    def formats(self) -> Mapping[str, OutputFormat]:
+        return load_kind(self.run.kind).formats
 
     def has_results(self, offset: int = 0, limit: int | None = None) -> bool:
         """Whether there is anything to write. A finished run may have found nothing."""
@@ -87,3 +90,27 @@ def write_rows(rows: Iterable[Row], format: str, out: TextIO, job: Job, run: Run
         kind.write((row.result for row in good), format, out, job)
     for _ in good:  # A writer may stop at the one result that it expects.
         pass
+
+
+def export_runs(
+    store: "Store", run_ids: Sequence[int], format: str, out: TextIO, warn: Notify
+) -> None:
+    """Write the runs' results if `format` can hold them all, or else a table of their figures."""
+    runs = [store.run(run_id) for run_id in run_ids]
+    own = [load_kind(run.kind).formats for run in runs] or [TABLE_FORMATS]
+    shared = [name for name in own[0] if all(name in formats for formats in own)]
+    check_choice("format", format, dict.fromkeys([*shared, *TABLE_FORMATS]))
+    if format in shared and (len(runs) == 1 or own[0][format].joinable):
+        for run_id, run in zip(run_ids, runs, strict=True):
+            outcome = Outcome.load(store, run_id)
+            if not outcome.has_results():
+                raise OptionError(f"run {run_id} is {run.status} and has no results to export")
+            if run.status != DONE:
+                warn(f"run {run_id} is {run.status}, so its results are not complete")
+            if format == "text" and len(runs) > 1:
+                out.write(("" if run is runs[0] else "\n") + f"# Run {run_id}\n\n")
+            outcome.write(format, out)
+    elif format in TABLE_FORMATS:
+        write_table(compare_runs(runs), format, out)
+    else:
+        raise OptionError(f"a file of {format} holds one run; export them one at a time")

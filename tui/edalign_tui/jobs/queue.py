@@ -1,23 +1,26 @@
 """Jobs in the background, one after another, for the app."""
 
+import os
+import signal
+import subprocess
+import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from multiprocessing import Pipe
 from pathlib import Path
 from queue import SimpleQueue
 from typing import Any
 
-from edalign.progress import Progress
+from edalign.errors import describe_error
+from edalign.progress import Pace, Progress
 from edalign_storage.errors import StoreError
 from edalign_storage.runs import CANCELLED, DONE, FAILED, KILLED, RUNNING
 from edalign_storage.store import Store
-from edalign_tui.jobs.child import Child
-from edalign_tui.jobs.failures import describe_error
 from edalign_tui.jobs.job import Job
 from edalign_tui.jobs.kinds import command_line
 from edalign_tui.jobs.outcome import Outcome
-from edalign_tui.jobs.pace import Pace
 
 QUEUED = "queued"
 
@@ -152,3 +155,43 @@ class JobQueue:
         with self._lock:
             ticket.error, ticket.seconds_left, ticket.status = error, None, status
             self._current = None
+
+
+class Child:
+    """Unlike a thread, a process can be stopped at once, even while numba compiles."""
+
+    def __init__(self, db: Path) -> None:
+        self.connection, theirs = Pipe()
+        self._sending = threading.Lock()
+        module = "edalign_tui.jobs.worker"
+        with theirs:
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-m", module, str(theirs.fileno()), db],
+                pass_fds=[theirs.fileno()],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                start_new_session=True,
+            )
+
+    @property
+    def alive(self) -> bool:
+        return self._process.poll() is None
+
+    def send(self, job: object) -> None:
+        with self._sending:
+            self.connection.send(job)
+
+    def interrupt(self) -> None:
+        """Ask the job to stop. If a job is still being sent, only `kill` will stop it."""
+        if self._sending.acquire(blocking=False):
+            with suppress(OSError):
+                self.connection.send(None)
+            self._sending.release()
+
+    def kill(self) -> None:
+        """End the child and the workers of its batch."""
+        if self.alive:
+            with suppress(ProcessLookupError):
+                os.killpg(self._process.pid, signal.SIGKILL)
+        self._process.wait()

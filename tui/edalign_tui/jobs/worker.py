@@ -11,11 +11,11 @@ from contextlib import suppress
 from functools import partial
 from multiprocessing.connection import Connection
 
+from edalign.errors import describe_error
 from edalign.progress import Monitor, Progress
 from edalign_storage.runs import StoredRow
 from edalign_storage.store import Store
 from edalign_tui.jobs.execution import Execution
-from edalign_tui.jobs.failures import describe_error
 from edalign_tui.jobs.job import Job
 from edalign_tui.jobs.resuming import whole_job
 

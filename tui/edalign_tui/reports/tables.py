@@ -3,13 +3,15 @@
 import csv
 import json
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TextIO
+from io import StringIO
+from typing import Any, TextIO
 
 from rich.cells import cell_len
 
 from edalign.errors import check_choice
+from edalign.output import OutputFormat
 from edalign.text import escape_controls, escape_formula
 
 _MARKDOWN = re.compile(r"([\\`*_|<>\[\]&~$])")
@@ -64,13 +66,8 @@ class Table:
         return Table(used, self.rows)
 
 
-class TableFormat(NamedTuple):
-    write: Callable[[Table, TextIO], None]
-    suffix: str
-
-
 def write_table(table: Table, format: str, out: TextIO) -> None:
-    TABLE_FORMATS[check_choice("format", format, TABLE_FORMATS)].write(table, out)
+    out.writelines(TABLE_FORMATS[check_choice("format", format, TABLE_FORMATS)].render([table], ()))
 
 
 def _show(column: Column, value: Any) -> str:
@@ -129,11 +126,20 @@ def _write_json(table: Table, out: TextIO) -> None:
     out.writelines(json.dumps(row) + "\n" for row in table.rows)
 
 
+def _format(write: Callable[[Table, TextIO], None], suffix: str) -> OutputFormat:
+    def render(tables: Iterable[Table], _: object) -> Iterator[str]:
+        for table in tables:
+            write(table, out := StringIO())
+            yield out.getvalue()
+
+    return OutputFormat(render, suffix, joinable=suffix in ("txt", "json"))
+
+
 TABLE_FORMATS = {
-    "text": TableFormat(_write_text, suffix="txt"),
-    "markdown": TableFormat(_write_markdown, suffix="md"),
-    "csv": TableFormat(_write_csv, suffix="csv"),
-    "tsv": TableFormat(_write_tsv, suffix="tsv"),
-    "latex": TableFormat(_write_latex, suffix="tex"),
-    "json": TableFormat(_write_json, suffix="json"),
+    "text": _format(_write_text, suffix="txt"),
+    "markdown": _format(_write_markdown, suffix="md"),
+    "csv": _format(_write_csv, suffix="csv"),
+    "tsv": _format(_write_tsv, suffix="tsv"),
+    "latex": _format(_write_latex, suffix="tex"),
+    "json": _format(_write_json, suffix="json"),
 }

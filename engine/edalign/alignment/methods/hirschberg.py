@@ -39,8 +39,7 @@ from edalign.alignment.methods.gotoh import (
     step_bits,
     steps_shape,
 )
-from edalign.alignment.options import AlignOptions
-from edalign.alignment.problem import DELETE, DIAGONAL, INSERT, Problem, Solution
+from edalign.alignment.problem import DELETE, DIAGONAL, INSERT, MethodOptions, Problem, Solution
 from edalign.alignment.result import Stats
 from edalign.native.jit import helper, inline, kernel
 from edalign.native.simd import (
@@ -110,7 +109,7 @@ class BoxTraceback(NamedTuple):
         return self.moves[self.counts[_UNWRITTEN] :]
 
 
-def solve(problem: Problem, options: AlignOptions, monitor: Monitor) -> Solution:
+def solve(problem: Problem, options: MethodOptions, monitor: Monitor) -> Solution:
     problem, swapped = orient(problem)
     budget = MemoryBudget("linear", options.budget)
     grid = make_grid(problem, budget)

@@ -41,7 +41,6 @@ from edalign.alignment.graph import (
     query_end_key,
     target_end_key,
 )
-from edalign.alignment.options import AlignOptions
 from edalign.alignment.problem import (
     DELETE,
     DIAGONAL,
@@ -50,6 +49,7 @@ from edalign.alignment.problem import (
     AlignmentPath,
     AllelePath,
     EncodedSequence,
+    MethodOptions,
     Problem,
     Solution,
     require_memory,
@@ -85,7 +85,7 @@ class _FullMatrix(NamedTuple):
     """The _SCORE, _KEY, _ROW and _COLUMN of the best end so far. The largest key wins a tie."""
 
 
-def solve(problem: Problem, options: AlignOptions, monitor: Monitor) -> Solution:
+def solve(problem: Problem, options: MethodOptions, monitor: Monitor) -> Solution:
     query, target, weights = problem.query, problem.target, problem.weights
     width, height = most_graph_nodes(query, 1), most_graph_nodes(target, 1)
     score_bytes = (ROW_BUFFERS + 1) * width * _BYTES_PER_COLUMN_OF_SCORES

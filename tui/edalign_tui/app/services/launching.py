@@ -13,12 +13,12 @@ from edalign.distance.result import Distances
 from edalign.errors import OptionError
 from edalign.examples import Example
 from edalign.options import parse_size
-from edalign.sequences.notices import warn
 from edalign.sequences.record import Record
 from edalign.studies.tree_growth import TreeGrowth
 from edalign.text import format_size
 from edalign_tui.app.forms import FORMS, Form, Values
-from edalign_tui.app.services.library import Entry, Library
+from edalign_tui.app.services.library import Library, LibraryEntry
+from edalign_tui.cli.console import warn
 from edalign_tui.jobs.align_options import to_parameters
 from edalign_tui.jobs.job import Input, Job
 from edalign_tui.jobs.kinds import command_line, distances, load_kind
@@ -33,7 +33,7 @@ class Plan(NamedTuple):
 
 
 def make_plan(
-    library: Library, form: Form, values: Values, entries: Sequence[Entry | None]
+    library: Library, form: Form, values: Values, entries: Sequence[LibraryEntry | None]
 ) -> Plan:
     """Return the job of a form, or raise the first thing that is wrong with it."""
     kind = load_kind(form.kind)

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import chain, groupby, islice
-from typing import Any, NamedTuple, TextIO
+from itertools import groupby
+from typing import Any, NamedTuple
 
 from edalign.alignment.estimate import Estimate, estimate_pairs
 from edalign.alignment.options import AlignOptions
 from edalign.alignment.result import Alignment
 from edalign.alignment.top import TOP, check_top, top_records
-from edalign.alignment.writers import ALIGNMENT_FORMATS, check_format, write_alignments
+from edalign.alignment.writers import ALIGNMENT_FORMATS, check_format
 from edalign.errors import EdalignError, OptionError
 from edalign.options import Option
 from edalign.progress import Monitor
@@ -116,13 +116,6 @@ class AlignKind(Kind):
     def rebuild(self, data: dict[str, Any], sources: tuple[int, ...], job: Job) -> Alignment:
         query, target = job.inputs["query"].records, job.inputs["target"].records
         return Alignment.from_dict(data, query[sources[0]], target[sources[1]])
-
-    def write(self, results: Iterator[Alignment], format: str, out: TextIO, job: Job) -> None:
-        target = job.inputs["target"]
-        # Only SAM must list every target before its first result.
-        targets = target.all() if format == "sam" else target.records
-        first = list(islice(results, 1))  # A run that fails at once writes no header.
-        write_alignments(format, out, chain(first, results), targets)
 
     def headline(self, data: dict[str, Any], count: int) -> str:
         return super().headline(data, count) if count == 1 else plural(count, "alignment")

@@ -13,8 +13,7 @@ from edalign.errors import InputError, OptionError
 from edalign.options import INPUT, Option
 from edalign.sequences.notices import Notify
 from edalign.sequences.record import Record
-from edalign.studies.reproduction import STAND_IN
-from edalign.studies.reproduction import Reproduction
+from edalign.studies.reproduction import STAND_IN, Reproduction
 from edalign_storage.metrics import Metrics
 from edalign_tui.jobs import let_60
 from edalign_tui.jobs.job import Input, Job, Remark

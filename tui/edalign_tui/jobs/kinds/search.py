@@ -9,7 +9,7 @@ from edalign.errors import EdalignError, OptionError
 from edalign.progress import Monitor
 from edalign.searching.options import METHODS, SearchOptions
 from edalign.searching.result import Search
-from edalign.searching.writers import write_searches
+from edalign.searching.writers import FORMATS
 from edalign.sequences.record import Record
 from edalign.text import plural
 from edalign_storage.metrics import Metrics
@@ -45,8 +45,8 @@ class Haystack:
         from edalign.searching.searcher import Searcher
 
         if not self._searchers:
-            corpus = EncodedText(self.texts)
-            self._searchers = [Searcher(corpus, options) for options in self.options]
+            text = EncodedText(self.texts)
+            self._searchers = [Searcher(text, options) for options in self.options]
         return self._searchers
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -86,7 +86,7 @@ class SearchKind(Kind):
         ),
         **BATCH_OPTIONS,
     }
-    formats = ("text", "json", "tsv", "bed", "sam")
+    formats = FORMATS
 
     def parameters(self, values: Mapping[str, Any]) -> Parameters:
         checked = super().parameters(values)
@@ -118,7 +118,7 @@ class SearchKind(Kind):
                 write_table(compare_metrics(_totals(results)), format, out)
                 return
             results = (search for search in results if search.method == "auto")
-        write_searches(format, out, results, job.inputs["text"].all())
+        super().write(results, format, out, job)
 
     def headline(self, data: dict[str, Any], count: int) -> str:
         return plural(len(data["hits"]), "hit") if count == 1 else f"{count:,} searches"

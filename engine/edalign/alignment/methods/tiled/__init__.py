@@ -17,14 +17,13 @@ from edalign.alignment.methods.tiled.sweep import find_end
 from edalign.alignment.methods.tiled.tiles import TiledMatrix
 from edalign.alignment.methods.tiled.traceback import Checkpoints, trace_back
 from edalign.alignment.methods.wfa import try_wfa
-from edalign.alignment.options import AlignOptions
-from edalign.alignment.problem import NEVER, Problem, Solution
+from edalign.alignment.problem import NEVER, MethodOptions, Problem, Solution
 from edalign.alignment.result import Stats
 from edalign.progress import Monitor
 
 
 def solve(
-    problem: Problem, options: AlignOptions, monitor: Monitor, floor: int = NEVER
+    problem: Problem, options: MethodOptions, monitor: Monitor, floor: int = NEVER
 ) -> Solution:
     """If no path scores `floor`, the solution may have no path and any score below that."""
     budget, score_only = options.budget, options.score_only
@@ -47,7 +46,7 @@ def solve(
 
 
 def solve_rivals(
-    problems: list[Problem], options: AlignOptions, monitor: Monitor
+    problems: list[Problem], options: MethodOptions, monitor: Monitor
 ) -> list[Solution]:
     """Solve two problems of which only the better matters, such as the strands of a query.
 

@@ -17,15 +17,14 @@ from edalign.alignment.methods.tree.traceback import (
     subproblems_between,
     waypoints_of,
 )
-from edalign.alignment.options import AlignOptions
-from edalign.alignment.problem import Problem, Solution
+from edalign.alignment.problem import MethodOptions, Problem, Solution
 from edalign.alignment.result import Stats, Subproblem
 from edalign.progress import Monitor
 
 _MOST_SAMPLES = 200
 
 
-def solve(problem: Problem, options: AlignOptions, monitor: Monitor) -> Solution:
+def solve(problem: Problem, options: MethodOptions, monitor: Monitor) -> Solution:
     problem, swapped = orient(problem)
     budget = MemoryBudget(options.method, options.budget)
     tree = SurvivorTree(problem, options, budget, swapped=swapped)

@@ -40,8 +40,7 @@ from edalign.alignment.methods.tree.row_bands import (
     add_band_nodes,
     prune_to_band,
 )
-from edalign.alignment.options import AlignOptions
-from edalign.alignment.problem import Problem
+from edalign.alignment.problem import MethodOptions, Problem
 
 _TALLEST_BAND = 1024
 _TALLEST_WITH_BRANCHING = 256
@@ -54,7 +53,7 @@ _BUDGET_PARTS = 8
 """A band takes at most one part in so many of the budget."""
 
 
-def rule_of(options: AlignOptions) -> KeepRule:
+def rule_of(options: MethodOptions) -> KeepRule:
     """Return the rule of a method, which is all that tells the four methods apart."""
     return {
         "pruned": KeepRule(longest_bend=0, spacing=1),
@@ -82,7 +81,7 @@ class SurvivorTree:
     def __init__(
         self,
         problem: Problem,
-        options: AlignOptions,
+        options: MethodOptions,
         budget: MemoryBudget,
         swapped: bool = False,
         height: int | None = None,
