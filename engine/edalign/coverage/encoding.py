@@ -12,8 +12,8 @@ import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 from numpy.typing import NDArray
 
+from edalign.native.intrinsics import word_at
 from edalign.native.jit import inline, kernel
-from edalign.native.words import word_at
 
 Codes = NDArray[np.uint8]
 

@@ -38,9 +38,8 @@ from edalign.coverage.matches import (
     run_in_slices,
     write_match,
 )
-from edalign.native.emitting import address_of
+from edalign.native.intrinsics import address_of, word_at
 from edalign.native.jit import helper, inline, kernel
-from edalign.native.words import word_at
 from edalign.progress import Monitor
 
 NO_KMER = -1

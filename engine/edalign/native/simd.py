@@ -16,7 +16,7 @@ from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 from numpy.typing import DTypeLike, NDArray
 
-from edalign.native.emitting import LANE_INDEX, address_of, broadcast, shuffle
+from edalign.native.intrinsics import LANE_INDEX, address_of, broadcast, shuffle
 
 Vector = Any
 

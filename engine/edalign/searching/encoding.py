@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from edalign.alignment.scoring import Scoring
 from edalign.alignment.weights import make_weights
 from edalign.errors import InputError, OptionError
-from edalign.native.emitting import address_of, broadcast
+from edalign.native.intrinsics import address_of, broadcast
 from edalign.native.jit import kernel
 from edalign.searching.options import SearchOptions
 from edalign.sequences.alphabets import resolve_alphabet, reverse_complement, strands_to_try

@@ -13,7 +13,7 @@ _FASTA_WIDTH = 60
 _COLUMNS = ("name", "letters", "groups", "sequence")
 
 
-class SequenceLayout(NamedTuple):
+class Layout(NamedTuple):
     notation: str = "braces"
     width: int = 0
     """The number of characters on a line, or 0 to put all on one."""
@@ -21,7 +21,7 @@ class SequenceLayout(NamedTuple):
 
 def write_fasta(records: Iterable[Record], out: TextIO) -> None:
     """Write solid records and ED-strings as FASTA, wrapped at the usual width."""
-    out.writelines(_fasta(records, SequenceLayout(width=_FASTA_WIDTH)))
+    out.writelines(_fasta(records, Layout(width=_FASTA_WIDTH)))
 
 
 def fasta_lines(header: str, text: str, width: int = _FASTA_WIDTH) -> Iterator[str]:
@@ -36,7 +36,7 @@ def _wrapped(text: str, width: int) -> Iterator[str]:
         yield text[start : start + width] + "\n"
 
 
-def _text(records: Iterable[Record], layout: SequenceLayout) -> Iterator[str]:
+def _text(records: Iterable[Record], layout: Layout) -> Iterator[str]:
     """A single ED-string goes bare, as other ED tools read it; several need their names."""
     records = iter(records)
     first = list(islice(records, 2))
@@ -45,13 +45,13 @@ def _text(records: Iterable[Record], layout: SequenceLayout) -> Iterator[str]:
     return _fasta(chain(first, records), layout)
 
 
-def _fasta(records: Iterable[Record], layout: SequenceLayout) -> Iterator[str]:
+def _fasta(records: Iterable[Record], layout: Layout) -> Iterator[str]:
     for record in records:
         text = format_sequence(record.sequence, layout.notation)
         yield from fasta_lines(f"{record.name} {record.description}", text, layout.width)
 
 
-def _json(records: Iterable[Record], layout: SequenceLayout) -> Iterator[str]:
+def _json(records: Iterable[Record], layout: Layout) -> Iterator[str]:
     for record in records:
         data = {"kind": "sequence", **_summary(record, layout)}
         if origin := record.origin:
@@ -64,12 +64,12 @@ def _json(records: Iterable[Record], layout: SequenceLayout) -> Iterator[str]:
         yield json.dumps(data) + "\n"
 
 
-def _tsv(records: Iterable[Record], layout: SequenceLayout) -> Iterator[str]:
+def _tsv(records: Iterable[Record], layout: Layout) -> Iterator[str]:
     rows = (tsv_line(_summary(record, layout).values()) for record in records)
     return chain([tsv_line(_COLUMNS), *islice(rows, 1)], rows)
 
 
-def _summary(record: Record, layout: SequenceLayout) -> dict[str, Any]:
+def _summary(record: Record, layout: Layout) -> dict[str, Any]:
     sequence = record.sequence
     groups = 0 if isinstance(sequence, str) else sequence.group_count
     values = record.name, len(record), groups, format_sequence(sequence, layout.notation)

@@ -14,7 +14,7 @@ PAIR = "CCTACA", "ACCTTCCTAAACAGTCA"
 def test_every_method_gets_a_line_with_its_nodes():
     (result,) = edalign("compare", *PAIR, "--format", "json").lines
     nodes = {row["method"]: row["nodes"] for row in result["rows"]}
-    assert tuple(nodes) == METHODS
+    assert tuple(nodes) == tuple(METHODS)
     assert [nodes[name] for name in METHODS[:5]] == [None, 126, 44, 21, 14]
     assert {alignment["cigar"] for alignment in result["alignments"]} == {"3=2D3="}
     assert result["rows"][2]["share"] == 44 / 126
@@ -51,7 +51,7 @@ def test_a_rerun_keeps_the_options_and_the_choice_of_methods():
     "arguments, left_out",
     [
         (["AAATTAGA", "AAA{TTT,CC}AAATGGAAA"], ["linear"]),
-        (["A{CC,T}G", "ACCG"], list(METHODS[2:])),
+        (["A{CC,T}G", "ACCG"], list(METHODS)[2:]),
         ([dna(1500, 1), dna(1500, 2), "--max-memory", "1M"], ["matrix", "pruned"]),
     ],
 )

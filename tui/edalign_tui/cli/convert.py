@@ -8,7 +8,7 @@ from edalign.formats.options import InputOptions
 from edalign.options import OUTPUT, THREADS, Option
 from edalign.output import open_output
 from edalign.sequences.notation import NOTATIONS
-from edalign.sequences.writers import SEQUENCE_FORMATS, SequenceLayout
+from edalign.sequences.writers import SEQUENCE_FORMATS, Layout
 from edalign_tui.cli import console
 from edalign_tui.cli.parser import OUTPUT_FILE, Command, format_option, sequence_argument
 from edalign_tui.cli.running import RUN_OPTIONS
@@ -36,7 +36,7 @@ def convert(
     options = InputOptions(msa=msa is not None, **reading)
     with open_output(output) as out:
         records = resolve(given[0], options, notify=console.warn)
-        out.writelines(SEQUENCE_FORMATS[format](records, SequenceLayout(notation, width)))
+        out.writelines(SEQUENCE_FORMATS[format](records, Layout(notation, width)))
 
 
 _READING = InputOptions.table()
@@ -57,14 +57,12 @@ COMMAND = Command(
         "format": format_option(SEQUENCE_FORMATS),
         "notation": Option(
             str,
-            SequenceLayout().notation,
+            Layout().notation,
             "A{C,G}T, A[C|G]T or {A}{C,G}{T}.",
             NOTATIONS,
             group=OUTPUT,
         ),
-        "width": Option(
-            int, SequenceLayout().width, "Wrap lines here; 0 does not.", least=0, group=OUTPUT
-        ),
+        "width": Option(int, Layout().width, "Wrap lines here; 0 does not.", least=0, group=OUTPUT),
         "output": OUTPUT_FILE,
     },
     ignored={name: RUN_OPTIONS[name] for name in ("db", "no_save", "label", "quiet")}

@@ -28,9 +28,9 @@ from edalign.alignment.problem import (
     Solution,
 )
 from edalign.alignment.result import Stats
+from edalign.native.intrinsics import WORD_CODES, word_at
 from edalign.native.jit import helper, inline, kernel
 from edalign.native.simd import VECTOR_BYTES, lanes, load, splat, store, vmax
-from edalign.native.words import WORD_CODES, word_at
 from edalign.progress import Monitor
 
 _LEAST_LETTERS = 4096

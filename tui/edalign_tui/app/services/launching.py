@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
+from warnings import warn
 
 from edalign.alignment.estimate import Estimate
 from edalign.alignment.options import AlignOptions
@@ -14,11 +15,9 @@ from edalign.errors import OptionError
 from edalign.examples import Example
 from edalign.options import parse_size
 from edalign.sequences.record import Record
-from edalign.studies.tree_growth import TreeGrowth
 from edalign.text import format_size
 from edalign_tui.app.forms import FORMS, Form, Values
 from edalign_tui.app.services.library import Library, LibraryEntry
-from edalign_tui.cli.console import warn
 from edalign_tui.jobs.align_options import to_parameters
 from edalign_tui.jobs.job import Input, Job
 from edalign_tui.jobs.kinds import command_line, distances, load_kind
@@ -84,7 +83,6 @@ def pair_job(records: Sequence[Record], options: AlignOptions, among: Sequence[I
 
 def subproblem_job(result: Alignment, part: Subproblem, options: AlignOptions) -> Job:
     """A sub-problem is aligned globally: on the alternatives taken, and without any overhang."""
-
     if part.trivial:
         raise OptionError("a trivial sub-problem has only one path, so there is nothing to align")
 
@@ -118,9 +116,3 @@ def distance_pair_job(job: Job, result: Distances, pair: tuple[int, int]) -> Job
         return Job("cover", {"source": source, "target": target}, parameters)
     options = distances.to_options(job.parameters).align_options
     return pair_job(records, replace(options, alphabet=result.alphabet), [family, family])
-
-
-def grow(query: Record, target: Record, options: AlignOptions) -> TreeGrowth:
-    from edalign.studies.tree_growth import grow_tree
-
-    return grow_tree(query, target, options)

@@ -22,13 +22,12 @@ from edalign.alignment.result import Alignment, Subproblem
 from edalign.errors import describe_error
 from edalign.sequences.alphabets import reverse_complement
 from edalign.sequences.record import Record
-from edalign.studies.tree_growth import DRAWN_METHODS, TreeGrowth, TreeSnapshot
+from edalign.studies.tree_growth import DRAWN_METHODS, TreeGrowth, TreeSnapshot, grow_tree
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.blocks import AlignmentColumns, draw_excerpt
 from edalign_tui.app.drawing.plot import Canvas, Plot, PlotAxis
 from edalign_tui.app.drawing.runs import draw_details
 from edalign_tui.app.services.backend import in_thread
-from edalign_tui.app.services.launching import grow
 from edalign_tui.app.widgets.drawing_view import DrawingView
 from edalign_tui.app.widgets.table import ItemTable, TableColumn
 from edalign_tui.app.widgets.text import TextLabel
@@ -313,7 +312,7 @@ class TreeStepper(Horizontal, can_focus=True):
             )
             options = replace(self._options, method=method)
             try:
-                self._growths[method] = await in_thread(grow, *self._pair, options)
+                self._growths[method] = await in_thread(grow_tree, *self._pair, options)
             except Exception as error:
                 self._caption.set_text(describe_error(error))
         self.action_step(0)

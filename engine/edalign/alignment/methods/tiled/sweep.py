@@ -38,7 +38,7 @@ from edalign.alignment.methods.tiled.tiles import (
     score_type,
 )
 from edalign.alignment.problem import NEVER
-from edalign.native.atomics import claim, observe, publish, wait_for
+from edalign.native.intrinsics import claim, observe, publish, wait_for
 from edalign.native.jit import inline, kernel, typed_by
 
 NO_BAND = np.empty((0, 2), np.int64)

@@ -1,4 +1,4 @@
-"""What kernels on several threads need to share an array of 64-bit counters."""
+"""What numba lacks: unaligned words, atomics, and the LLVM code that all intrinsics share."""
 
 from typing import Any
 
@@ -9,8 +9,39 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from edalign.native.emitting import address_of
 from edalign.native.jit import inline
+
+LANE_INDEX = ir.IntType(32)
+WORD_CODES = 8
+
+
+def address_of(
+    context: Any, builder: Any, array_type: Any, array: Any, offset: Any, read_as: Any = None
+) -> Any:
+    """Point to `array[offset]`, or to a value of the LLVM type `read_as` that starts there."""
+    element = builder.gep(context.make_array(array_type)(context, builder, array).data, [offset])
+    return element if read_as is None else builder.bitcast(element, read_as.as_pointer())
+
+
+def shuffle(builder: Any, first: Any, second: Any, order: list[int]) -> Any:
+    return builder.shuffle_vector(first, second, ir.VectorType(LANE_INDEX, len(order))(order))
+
+
+def broadcast(builder: Any, value: Any, lanes: int) -> Any:
+    """Return a vector with `value` in each of its lanes."""
+    one = builder.insert_element(ir.VectorType(value.type, lanes)(None), value, LANE_INDEX(0))
+    return shuffle(builder, one, one, [0] * lanes)
+
+
+@intrinsic
+def word_at(_: Any, codes: Any, offset: Any) -> Any:
+    """The eight codes from `offset` on, the first in the lowest byte."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        address = address_of(context, builder, codes, args[0], args[1], ir.IntType(64))
+        return builder.load(address, align=1)
+
+    return types.uint64(codes, types.intp), emit
 
 
 def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
