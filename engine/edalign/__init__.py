@@ -10,7 +10,9 @@ from typing import TYPE_CHECKING, Any
 from edalign.version import __version__
 
 if TYPE_CHECKING:
+    from edalign.alignment.alignments import Alignments
     from edalign.alignment.api import align
+    from edalign.alignment.many import align_many
     from edalign.alignment.result import Alignment
     from edalign.alignment.scoring import Scoring
     from edalign.alignment.top import align_top
@@ -29,6 +31,7 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "Alignment": "alignment.result",
+    "Alignments": "alignment.alignments",
     "Cancelled": "errors",
     "Coverage": "coverage.result",
     "CoverageIndex": "coverage.api",
@@ -46,6 +49,7 @@ _HOMES = {
     "Search": "searching.result",
     "SearchIndex": "searching.api",
     "align": "alignment.api",
+    "align_many": "alignment.many",
     "align_top": "alignment.top",
     "cover": "coverage.api",
     "distances": "distance.api",
@@ -55,6 +59,7 @@ _HOMES = {
 
 __all__ = [
     "Alignment",
+    "Alignments",
     "Cancelled",
     "Coverage",
     "CoverageIndex",
@@ -73,6 +78,7 @@ __all__ = [
     "SearchIndex",
     "__version__",
     "align",
+    "align_many",
     "align_top",
     "cover",
     "distances",

@@ -6,15 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.alignment.cigar import make_cigar
 from edalign.alignment.encoding import Encoding, Side
 from edalign.alignment.problem import DELETE, DIAGONAL, INSERT, AlignmentPath, AllelePath
 from edalign.alignment.result import Span, Subproblem
-from edalign.alignment.weights import AMBIGUOUS_MATCH, MISMATCH
-from edalign.native.jit import inline, kernel
 from edalign.sequences.edstring import Choices, EDString
 from edalign.sequences.record import Record
 
-_EQUAL, _UNEQUAL, _I, _D, _ZERO = b"=XID0"
 _BASES = np.frombuffer(b"ACGT", np.uint8)
 """In DNA these are the first four codes."""
 
@@ -34,11 +32,9 @@ def decode(encoding: Encoding, path: AlignmentPath, query: Record, target: Recor
     )
     down.unfold(path.moves, gap=INSERT, other=across, pairs=weights.pairs)
     across.unfold(path.moves, gap=DELETE, other=down, pairs=weights.pairs.T)
-    text = np.empty(2 * len(path.moves), np.uint8)
-    size, query_used, target_used, ambiguous = _write_cigar(
-        path.moves, across.codes[across.start :], down.codes[down.start :], weights.kinds, text
+    cigar, query_used, target_used, ambiguous = make_cigar(
+        path.moves, across.codes[across.start :], down.codes[down.start :], weights.kinds
     )
-    cigar = text[:size].tobytes().decode()
     return Decoded(across.span(query, query_used), down.span(target, target_used), cigar, ambiguous)
 
 
@@ -109,42 +105,3 @@ class _SpeltCodes:
             groups = np.flatnonzero(taken)
             choices = tuple(zip(groups.tolist(), taken[groups].tolist(), strict=True))
         return Span(record, self.start, self.start + used, len(self.codes), choices)
-
-
-@kernel
-def _write_cigar(
-    moves: NDArray[np.uint8],
-    query: NDArray[np.uint8],
-    target: NDArray[np.uint8],
-    kinds: NDArray[np.uint8],
-    text: NDArray[np.uint8],
-) -> tuple[int, int, int, int]:
-    """Return the size of the text, the letters used on each side and the ambiguous matches."""
-    size = query_used = target_used = ambiguous = run = previous = 0
-    for move in moves:
-        operation = _I if move == INSERT else _D
-        if move == DIAGONAL:
-            kind = kinds[query[query_used], target[target_used]]
-            operation = _UNEQUAL if kind == MISMATCH else _EQUAL
-            ambiguous += kind == AMBIGUOUS_MATCH
-        query_used += move != DELETE
-        target_used += move != INSERT
-        if operation != previous:
-            size = _write_run(text, size, run, previous)
-            previous, run = operation, 0
-        run += 1
-    return _write_run(text, size, run, previous), query_used, target_used, ambiguous
-
-
-@inline
-def _write_run(text: NDArray[np.uint8], size: int, run: int, operation: int) -> int:
-    if run == 0:
-        return size
-    power = 1
-    while power * 10 <= run:
-        power *= 10
-    while power:
-        text[size] = _ZERO + run // power % 10
-        size, power = size + 1, power // 10
-    text[size] = operation
-    return size + 1

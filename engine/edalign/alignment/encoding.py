@@ -21,7 +21,7 @@ _ONE_SEGMENT = np.array([0, 1], np.int64)
 _BASE_BITS = np.array([BASE_SETS[chr(k)] if chr(k) in "ACGT" else 0 for k in range(256)], np.uint8)
 
 
-class _FoldedSequence(NamedTuple):
+class FoldedSequence(NamedTuple):
     """A sequence in which each group of single bases is folded into one symbol."""
 
     text: bytearray
@@ -31,7 +31,7 @@ class _FoldedSequence(NamedTuple):
     folded: NDArray[np.int64]
 
 
-_FOLDED_SEQUENCES: WeakKeyDictionary[EDString, dict[str, _FoldedSequence]] = WeakKeyDictionary()
+_FOLDED_SEQUENCES: WeakKeyDictionary[EDString, dict[str, FoldedSequence]] = WeakKeyDictionary()
 """A cache by ED-string and alphabet, since many reads are often aligned to one ED-string."""
 
 
@@ -89,14 +89,18 @@ def _encode_side(sequence: str | EDString, alphabet: str, free_start: bool, free
             _NO_SEGMENTS,
         )
     else:
-        known = _FOLDED_SEQUENCES.setdefault(sequence, {})
-        if alphabet not in known:
-            known[alphabet] = _fold(sequence, is_dna=alphabet == "dna")
-        text, bounds, firsts, first_segments, folded = known[alphabet]
+        text, bounds, firsts, first_segments, folded = folded_sequence(sequence, alphabet)
     symbols = _symbols_in(text, alphabet)
     codes = np.frombuffer(text.translate(_code_table(symbols)), np.uint8)
     encoded = EncodedSequence(codes, bounds, firsts, free_start, free_end)
     return Side(sequence, encoded, symbols, first_segments, folded)
+
+
+def folded_sequence(sequence: EDString, alphabet: str) -> FoldedSequence:
+    known = _FOLDED_SEQUENCES.setdefault(sequence, {})
+    if alphabet not in known:
+        known[alphabet] = _fold(sequence, is_dna=alphabet == "dna")
+    return known[alphabet]
 
 
 def _symbols_in(text: bytearray, alphabet: str) -> bytes:
@@ -111,7 +115,7 @@ def _code_table(symbols: bytes) -> bytes:
     return bytes.maketrans(symbols, bytes(range(len(symbols))))
 
 
-def _fold(sequence: EDString, is_dna: bool) -> _FoldedSequence:
+def _fold(sequence: EDString, is_dna: bool) -> FoldedSequence:
     """Make each group of single bases one symbol, and join it to the solid segments around it.
 
     Most variants are such groups, and they then cost no more than a solid letter.
@@ -134,7 +138,7 @@ def _fold(sequence: EDString, is_dna: bool) -> _FoldedSequence:
     opens = np.ones(len(sizes), bool)
     opens[1:] = ~(solid[1:] & solid[:-1])
     kept = np.repeat(opens, sizes) & ~dropped
-    return _FoldedSequence(
+    return FoldedSequence(
         text=bytearray(text),
         bounds=np.append(bounds[:-1][kept], len(text)),
         firsts=np.concatenate(([0], np.cumsum(np.where(solid, 1, sizes)[opens]))),

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from math import isfinite
 from typing import NamedTuple
 
 from edalign.alignment.methods import METHODS
@@ -138,3 +139,35 @@ class AlignOptions(Options):
     @cached_property
     def budget(self) -> int:
         return parse_size(self.max_memory)
+
+
+@dataclass(frozen=True)
+class PairingOptions(Options):
+    """The arguments of `edalign.align_many` that say which pairs are aligned, and which kept."""
+
+    pairing: str = Option(
+        str,
+        "all",
+        "Which queries are aligned to which targets.",
+        choices={"all": "each query to every target", "zip": "the first to the first, and so on"},
+    ).as_field()
+    best: bool = Option(bool, False, "Keep only each query's best target.").as_field()
+    min_score: float | None = Option(
+        float, None, "Keep only the pairs that score at least this.", metavar="SCORE"
+    ).as_field()
+    max_targets: int | None = Option(
+        int, None, "Keep only each query's N best targets, the best first.", unset="all", least=1
+    ).as_field()
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.best and self.max_targets not in (None, 1):
+            raise OptionError(
+                "best keeps one target for each query, and max_targets more; give one"
+            )
+        if self.min_score is not None and not isfinite(self.min_score):
+            raise OptionError(f"min_score must be a finite number, not {self.min_score}")
+
+    @property
+    def most_targets(self) -> int | None:
+        return 1 if self.best else self.max_targets

@@ -13,6 +13,8 @@ from edalign.text import format_size
 INSERT, DIAGONAL, DELETE = range(3)
 """The moves: a query letter alone, a letter of each, a target letter alone."""
 
+MoveOrder = tuple[int, int, int]
+
 MOVE_ORDERS = {
     "thesis": (INSERT, DIAGONAL, DELETE),
     "left": (DIAGONAL, INSERT, DELETE),
@@ -55,7 +57,7 @@ class Problem(NamedTuple):
     target: EncodedSequence
     weights: Weights
     local: bool
-    order: tuple[int, int, int]
+    order: MoveOrder
 
     @property
     def cells(self) -> int:

@@ -58,6 +58,9 @@ class Span:
         """The VCF alleles that the aligned part takes."""
         return self.liftover.variants(self.start, self.end)
 
+    def spell_choices(self) -> str:
+        return ",".join(f"{group}:{taken}" for group, taken in self.choices)
+
     def to_dict(self) -> dict[str, Any]:
         data: dict[str, Any] = {
             "name": self.name,

@@ -93,3 +93,8 @@ def wait_for(counters: NDArray[np.int64], index: int, least: int) -> None:
     """Wait until a counter reaches `least`, leaving the core to any thread that needs it."""
     while observe(counters, index) < least:
         _yield_core()
+
+
+@intrinsic
+def count_ones(_: Any, word: Any) -> Any:
+    return types.int64(types.int64), lambda context, builder, signature, args: builder.ctpop(*args)

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import config, types
+from numba.core import cgutils
 from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 from numpy.typing import DTypeLike, NDArray
@@ -22,6 +23,7 @@ Vector = Any
 
 _FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
 VECTOR_BYTES = 64 if "+avx512bw" in _FEATURES else 32
+TRANSPOSED = 16
 
 
 def lane_count(dtype: DTypeLike) -> int:
@@ -108,6 +110,84 @@ def lane_numbers(_: Any, array: Any, step: Any) -> Any:
 def vmax(_: Any, first: Any, second: Any) -> Any:
     """The larger of each pair of lanes, read as signed."""
     return first(first, first), lambda context, builder, signature, args: _larger(builder, *args)
+
+
+@intrinsic
+def add_saturating(_: Any, first: Any, second: Any) -> Any:
+    """Add signed lanes, stopping at the limits of their type."""
+    return _saturating(first, "sadd")
+
+
+@intrinsic
+def subtract_saturating(_: Any, first: Any, second: Any) -> Any:
+    return _saturating(first, "ssub")
+
+
+def _saturating(vector: VectorType, operation: str) -> Any:
+    name = f"llvm.{operation}.sat.v{vector.lanes}i{vector.element.bitwidth}"
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        kind = ir.FunctionType(args[0].type, [args[0].type] * 2)
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
+
+    return vector(vector, vector), emit
+
+
+@intrinsic
+def gather(_: Any, array: Any, starts: Any, shift: Any) -> Any:
+    """The vector whose lane k is `array[starts[k] + shift]`."""
+    vector = VectorType(array.dtype)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        result = context.get_value_type(vector)(None)
+        for lane in range(vector.lanes):
+            start = builder.load(address_of(context, builder, starts, args[1], args[2].type(lane)))
+            address = address_of(context, builder, array, args[0], builder.add(start, args[2]))
+            result = builder.insert_element(result, builder.load(address), LANE_INDEX(lane))
+        return result
+
+    return vector(array, starts, types.intp), emit
+
+
+@intrinsic
+def transpose(_: Any, source: Any, starts: Any, shift: Any, out: Any, at: Any, step: Any) -> Any:
+    """Store TRANSPOSED vectors in `out`, from `at` on and `step` apart.
+
+    Lane k of vector r is the signed byte `source[starts[k] + shift + r]`.
+    """
+    vector, size = VectorType(out.dtype), TRANSPOSED
+    # Interleaving rows r and r + 8, four times over, transposes each square of 16 bytes.
+    halves = [
+        [
+            k // size * size + half + k % size // 2 + k % 2 * vector.lanes
+            for k in range(vector.lanes)
+        ]
+        for half in (0, size // 2)
+    ]
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        number = args[2].type
+
+        def piece(lane: int) -> Any:
+            start = builder.load(address_of(context, builder, starts, args[1], number(lane)))
+            offset, kind = builder.add(start, args[2]), ir.VectorType(ir.IntType(8), size)
+            address = address_of(context, builder, source, args[0], offset, kind)
+            return builder.load(address, align=1)
+
+        rows = [piece(lane) for lane in range(vector.lanes)]
+        while len(rows) > size:
+            order = list(range(2 * rows[0].type.count))
+            firsts = (k for k in range(len(rows)) if not k & size)
+            rows = [shuffle(builder, rows[k], rows[k + size], order) for k in firsts]
+        for _ in range(4):
+            pairs = zip(rows[: size // 2], rows[size // 2 :], strict=True)
+            rows = [shuffle(builder, *pair, order) for pair in pairs for order in halves]
+        for index, row in enumerate(rows):
+            offset = builder.add(args[4], builder.mul(args[5], number(index)))
+            wide = builder.sext(row, context.get_value_type(vector))
+            builder.store(wide, _address(context, builder, out, args[3], offset), align=1)
+
+    return types.void(source, starts, types.intp, out, types.intp, types.intp), emit
 
 
 @intrinsic

@@ -24,6 +24,7 @@ from edalign.alignment.problem import (
     NEVER,
     AlignmentPath,
     AllelePath,
+    MoveOrder,
     Problem,
     Solution,
 )
@@ -39,23 +40,26 @@ _MOST_CELLS = 1 << 24
 _CELLS_PER_LETTER = 64
 """With more cells than this for each letter of the pair, tiles are the faster."""
 _LARGEST_COST = 64
-_UNREACHED = -(1 << 30)
+
+UNREACHED = -(1 << 30)
+SENTINELS = 126, 127
+"""The codes that follow a query and a target, and match nothing."""
 
 
-class _WfaCosts(NamedTuple):
+class WfaCosts(NamedTuple):
     mismatch: int
     opening: int
     extend: int
 
 
-class _Wavefronts(NamedTuple):
+class Wavefronts(NamedTuple):
     query: NDArray[np.uint8]
     target: NDArray[np.uint8]
     """The codes, each followed by enough of a code that matches nothing for any front."""
     corner: tuple[int, int]
-    costs: _WfaCosts
+    costs: WfaCosts
     fronts: NDArray[np.int32]
-    """The furthest row on each diagonal, front after front, with `margin` _UNREACHED between."""
+    """The furthest row on each diagonal, front after front, with `margin` UNREACHED between."""
     centres: NDArray[np.int64]
     """Where diagonal 0 of each front is."""
     margin: int
@@ -82,17 +86,23 @@ def solve_by_wfa(
 
     The score is NEVER if, after `trial_cells`, the problem seems to need more than `most_cells`.
     """
-    if (scaled := _as_costs(problem)) is None or most_cells < 1 << 12:
+    if (scaled := _costs_of(problem)) is None or most_cells < 1 << 12:
         return None
     costs, unit = scaled
     letters = len(problem.query.codes) + len(problem.target.codes)
-    waves = _allocate(problem, costs, most_cells)
+    waves = lay_out(costs, most_cells)
+    query, target = (
+        np.concatenate((sequence.codes, np.full(len(waves.centres) + WORD_CODES, end, np.uint8)))
+        for sequence, end in zip((problem.query, problem.target), SENTINELS, strict=True)
+    )
+    corner = len(problem.target.codes), len(problem.query.codes)
+    waves = waves._replace(query=query, target=target, corner=corner)
     first = likely = held = 0
     stop = max(isqrt(trial_cells * costs.extend), 1)
     while True:
         stop = min(stop, len(waves.centres))
-        if len(waves.fronts) < _cells_for(waves, stop):
-            fronts = np.empty(_cells_for(waves, max(stop, likely) * 5 // 4), np.int32)
+        if len(waves.fronts) < cells_for(waves, stop):
+            fronts = np.empty(cells_for(waves, max(stop, likely) * 5 // 4), np.int32)
             fronts[: len(waves.fronts)] = waves.fronts
             held, waves = fronts.nbytes + waves.fronts.nbytes, waves._replace(fronts=fronts)
         cost, used = _advance(waves, first, stop)
@@ -114,8 +124,7 @@ def solve_by_wfa(
     return Solution((problem.weights.pairs.item(0) * letters - cost * unit) // 2, path, stats)
 
 
-def _as_costs(problem: Problem) -> tuple[_WfaCosts, int] | None:
-    """Restate the scores as costs in a unit: twice a score is match * letters less the cost."""
+def _costs_of(problem: Problem) -> tuple[WfaCosts, int] | None:
     weights = problem.weights
     for sequence in problem.query, problem.target:
         if sequence.free_start or sequence.free_end or not sequence.is_solid:
@@ -124,21 +133,24 @@ def _as_costs(problem: Problem) -> tuple[_WfaCosts, int] | None:
         return None
     match, mismatch = weights.pairs[0, :2].tolist()
     plain = np.where(np.eye(*weights.pairs.shape, dtype=np.bool_), match, mismatch)
-    costs = _WfaCosts(
-        mismatch=2 * (match - mismatch),
-        opening=2 * weights.opening,
-        extend=2 * weights.extend + match,
+    if not np.array_equal(weights.pairs, plain):
+        return None
+    return as_costs(match, mismatch, opening=weights.opening, extend=weights.extend)
+
+
+def as_costs(match: int, mismatch: int, opening: int, extend: int) -> tuple[WfaCosts, int] | None:
+    """Restate the scores as costs in a unit: twice a score is match * letters less the cost."""
+    costs = WfaCosts(
+        mismatch=2 * (match - mismatch), opening=2 * opening, extend=2 * extend + match
     )
-    if min(costs.mismatch, costs.extend) <= 0 or not np.array_equal(weights.pairs, plain):
-        return None
     unit = gcd(*costs)
-    if max(costs) > unit * _LARGEST_COST:
+    if min(costs.mismatch, costs.extend) <= 0 or max(costs) > unit * _LARGEST_COST:
         return None
-    return _WfaCosts._make(cost // unit for cost in costs), unit
+    return WfaCosts._make(cost // unit for cost in costs), unit
 
 
-def _allocate(problem: Problem, costs: _WfaCosts, most_cells: int) -> _Wavefronts:
-    """Lay out as many fronts as `most_cells` allows, with room for none of them yet."""
+def lay_out(costs: WfaCosts, most_cells: int) -> Wavefronts:
+    """Lay out as many fronts as `most_cells` allows, with no sequences and no room yet."""
     # A front is read by later and wider ones, a whole vector at a time.
     margin = (costs.mismatch + costs.opening) // costs.extend + 3 + VECTOR_BYTES // 4
     radii = np.maximum(
@@ -146,37 +158,43 @@ def _allocate(problem: Problem, costs: _WfaCosts, most_cells: int) -> _Wavefront
     )
     ends = margin + np.cumsum(2 * radii + 1 + margin)
     count = int(np.searchsorted(ends, most_cells))
-    query, target = (
-        np.concatenate((sequence.codes, np.full(count + WORD_CODES, sentinel, np.uint8)))
-        for sequence, sentinel in ((problem.query, 126), (problem.target, 127))
-    )
-    gaps = np.full((2, costs.extend, 4 * (count // costs.extend + margin)), _UNREACHED, np.int32)
-    return _Wavefronts(
-        query=query,
-        target=target,
-        corner=(len(problem.target.codes), len(problem.query.codes)),
+    gaps = np.full((2, costs.extend, 4 * (count // costs.extend + margin)), UNREACHED, np.int32)
+    return Wavefronts(
+        query=np.empty(0, np.uint8),
+        target=np.empty(0, np.uint8),
+        corner=(0, 0),
         costs=costs,
-        fronts=np.full(margin, _UNREACHED, np.int32),
+        fronts=np.full(margin, UNREACHED, np.int32),
         centres=(ends - margin - 1 - radii)[:count],
         margin=margin,
         gaps=gaps,
     )
 
 
-def _cells_for(waves: _Wavefronts, fronts: int) -> int:
+def cells_for(waves: Wavefronts, fronts: int) -> int:
     last = min(fronts, len(waves.centres)) - 1
     reach = max((last - waves.costs.opening) // waves.costs.extend, 0)
     return waves.centres.item(last) + reach + 1 + waves.margin
 
 
 @inline
-def _radius(costs: _WfaCosts, cost: int) -> int:
+def _radius(costs: WfaCosts, cost: int) -> int:
     """Return the furthest diagonal that `cost` can pay for."""
     return max((cost - costs.opening) // costs.extend, 0)
 
 
 @kernel
-def _advance(waves: _Wavefronts, first: int, stop: int) -> tuple[int, int]:
+def _advance(waves: Wavefronts, first: int, stop: int) -> tuple[int, int]:
+    return advance(waves, first, stop)
+
+
+@kernel
+def _trace_back(waves: Wavefronts, cost: int, order: MoveOrder, moves: NDArray[np.uint8]) -> int:
+    return trace_back(waves, cost, order, moves)
+
+
+@helper
+def advance(waves: Wavefronts, first: int, stop: int) -> tuple[int, int]:
     """Make the fronts from cost `first` until one reaches the corner, or until `stop`.
 
     Return the cost of the last one, and the most letters that any path on it has used.
@@ -212,7 +230,7 @@ def _extend_matches(
 
 
 @inline
-def _next_front(waves: _Wavefronts, cost: int, reach: int) -> None:
+def _next_front(waves: Wavefronts, cost: int, reach: int) -> None:
     """Start a front from the earlier ones: one edit further, or no further than the last."""
     fronts, (mismatch, opening, extend) = waves.fronts, waves.costs
     centre, one, step = waves.centres[cost], splat(waves.fronts, 1), lanes(waves.fronts)
@@ -237,25 +255,23 @@ def _next_front(waves: _Wavefronts, cost: int, reach: int) -> None:
             best = vmax(best, vmax(insert, delete))
         store(fronts, centre + k, best)
     for k in range(waves.margin):
-        fronts[centre + reach + 1 + k] = _UNREACHED
+        fronts[centre + reach + 1 + k] = UNREACHED
 
 
 @inline
-def _furthest(waves: _Wavefronts, diagonal: int, cost: int) -> int:
+def _furthest(waves: Wavefronts, diagonal: int, cost: int) -> int:
     if cost < 0 or abs(diagonal) * waves.costs.extend > max(cost - waves.costs.opening, 0):
-        return _UNREACHED
+        return UNREACHED
     return waves.fronts[waves.centres[cost] + diagonal]
 
 
 @inline
-def _within(waves: _Wavefronts, row: int, column: int, cost: int) -> bool:
+def _within(waves: Wavefronts, row: int, column: int, cost: int) -> bool:
     return _furthest(waves, column - row, cost) >= row
 
 
-@kernel
-def _trace_back(
-    waves: _Wavefronts, cost: int, order: tuple[int, int, int], moves: NDArray[np.uint8]
-) -> int:
+@helper
+def trace_back(waves: Wavefronts, cost: int, order: MoveOrder, moves: NDArray[np.uint8]) -> int:
     """Write the path to the end of `moves`, and return where it starts."""
     mismatch, opening, extend = waves.costs
     row, column = waves.corner
@@ -297,7 +313,7 @@ def _trace_back(
 
 
 @inline
-def _gap_length(waves: _Wavefronts, row: int, column: int, move: int, cost: int) -> int:
+def _gap_length(waves: Wavefronts, row: int, column: int, move: int, cost: int) -> int:
     """Return the shortest gap whose letters and start cost no more than `cost`; 0 if none does."""
     for length in range(1, (column if move == INSERT else row) + 1):
         i, j = (row, column - length) if move == INSERT else (row - length, column)

@@ -1,0 +1,196 @@
+"""Edit distances by Myers's bit vectors, with one pair in each 64-bit lane.
+
+A word holds the differences between 64 neighbouring cells of a row, and Hyyrö's carries join the
+words. Only the words of the band are updated. Those that it has left keep their last differences,
+and those that it has not reached are all +1; both stand for real paths. So the distance of any row
+is its number plus the sum of all of its differences, with no running total to keep.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edalign.alignment.blocks.bands import Bands, Group, Groups, beats_single_pairs, row_widths
+from edalign.alignment.blocks.pairs import Integers, Pair, PairBlock, Work, moves_for, record_path
+from edalign.alignment.cigar import Codes
+from edalign.alignment.problem import DELETE, DIAGONAL, INSERT
+from edalign.native.intrinsics import count_ones
+from edalign.native.jit import inline, kernel
+from edalign.native.simd import (
+    aligned_empty,
+    gather,
+    lane_count,
+    lanes,
+    load,
+    shift_bits_left,
+    shift_bits_right,
+    splat,
+    store,
+)
+
+Words = NDArray[np.int64]
+
+WORD = 64
+
+
+class _BitVectors(NamedTuple):
+    matches: Words
+    """By lane, target code and word, the letters of the query that match for free."""
+    queries: Integers
+    """The query of which each lane has the matches."""
+    letters: Words
+    """By query code and word, the places of that code in a query."""
+    starts: Integers
+    plus: Words
+    minus: Words
+    """By word and lane, the cells that cost one more, and one less, than the cell to their left."""
+    optimal: Words
+    """By row, word and lane, the cells where an insertion is optimal, and where the other move is.
+
+    That is whichever of the diagonal move and the deletion comes first in the order of ties.
+    """
+    moves: Codes
+
+
+def has_edit_costs(block: PairBlock) -> bool:
+    unit_gaps = (block.opening, block.extend) == (0, 1) and not any(block.ends)
+    return unit_gaps and bool(((block.scores == 0) | (block.scores == -1)).all())
+
+
+def solve_by_myers(bands: Bands, margins: Integers, work: Work) -> None:
+    """Solve the pairs that reach their `proof` in these bands, and score the others."""
+    block, width = bands.block, lane_count(np.int64)
+    order, groups = bands.group(margins, width)
+    query_codes, target_codes = block.scores.shape
+    words, band = groups["columns"] // WORD + 1, row_widths(groups) // WORD + 2
+    kept_words = 2 * width * ((groups["rows"] + 1) * band + words) * block.traced
+    needed = 8 * (kept_words + words * (width * (target_codes + 2) + query_codes))
+    nanoseconds = groups["rows"] * (8 + 4.0 * band)
+    kept = (needed <= work.budget // 2) & beats_single_pairs(block, order, groups, nanoseconds)
+    if not kept.any():
+        return
+    most_words = int(words[kept].max())
+    state = _BitVectors(
+        matches=np.zeros((width, max(target_codes, 1), most_words), np.int64),
+        queries=np.full(width, -1),
+        letters=np.empty((query_codes, most_words), np.int64),
+        starts=np.zeros(width, np.int64),
+        plus=aligned_empty(most_words * width, np.int64),
+        minus=aligned_empty(most_words * width, np.int64),
+        optimal=aligned_empty(kept_words[kept].max(), np.int64),
+        moves=moves_for(block, order),
+    )
+    work.holds(state.matches, state.letters, state.plus, state.minus, state.optimal)
+    groups = groups[kept]
+    for call in work.calls(nanoseconds[kept]):
+        _solve_groups(block, state, order, groups[call])
+
+
+@kernel
+def _solve_groups(block: PairBlock, state: _BitVectors, order: Integers, groups: Groups) -> None:
+    for group in groups:
+        members = order[group.first : group.stop]
+        width = min(group.highest - group.lowest + 1, group.columns)
+        stride = width // WORD + 2
+        for lane in range(len(members)):
+            _find_matches(block, state, block.pairs[members[lane]], lane)
+        for k in range((group.columns // WORD + 1) * lanes(state.plus)):
+            state.plus[k], state.minus[k] = -1, 0
+        done = 0
+        while done <= group.rows:
+            # Go as far as the next row in which a target ends.
+            stop = group.rows
+            for index in members:
+                if block.pairs[index].target_length >= done:
+                    stop = min(stop, block.pairs[index].target_length)
+            for i in range(max(done, 1), stop + 1):
+                _fill_row(block, state, members, group, i=i, stride=stride)
+            for lane in range(len(members)):
+                pair = block.pairs[members[lane]]
+                if pair.target_length == stop:
+                    score = -_distance(state, pair, lane)
+                    pair.score, pair.solved = max(pair.score, score), score >= pair.proof
+                    pair.ceiling = max(score, pair.proof - 1)
+                    pair.cells_computed += stop * min(width, pair.query_length)
+                    if pair.solved and block.traced:
+                        _trace_back(block, state, pair, lane=lane, stride=stride)
+            done = stop + 1
+
+
+@inline
+def _find_matches(block: PairBlock, state: _BitVectors, pair: Pair, lane: int) -> None:
+    if state.queries[lane] == pair.query:
+        return
+    state.queries[lane] = pair.query
+    query_codes, target_codes = block.scores.shape
+    for word in range(pair.query_length // WORD + 1):
+        for code in range(query_codes):
+            state.letters[code, word] = 0
+        for bit in range(min(pair.query_length - word * WORD, WORD)):
+            state.letters[block.query[pair.query + word * WORD + bit], word] |= 1 << bit
+        for target_code in range(target_codes):
+            matching = 0
+            for code in range(query_codes):
+                matching |= state.letters[code, word] & ~block.scores[code, target_code]
+            state.matches[lane, target_code, word] = matching
+
+
+@inline
+def _fill_row(
+    block: PairBlock, state: _BitVectors, members: Integers, group: Group, i: int, stride: int
+) -> None:
+    plus, minus, width = state.plus, state.minus, lanes(state.plus)
+    _, target_codes, words = state.matches.shape
+    for lane in range(len(members)):
+        pair = block.pairs[members[lane]]
+        code = block.target[np.uint64(pair.target + i - 1)] if i <= pair.target_length else 0
+        state.starts[lane] = (lane * target_codes + code) * words
+    first, last = max(i + group.lowest - 1, 0), min(i + group.highest, group.columns) - 1
+    ones, carry_up, carry_down = splat(plus, -1), splat(plus, 1), splat(plus, 0)
+    for word in range(first // WORD, last // WORD + 1):
+        matches = gather(state.matches, state.starts, word)
+        more, less = load(plus, word * width), load(minus, word * width)
+        seeds = matches | carry_down
+        same = (((seeds & more) + more) ^ more) | seeds | less  # As the cell on the diagonal.
+        up, down = less | ((same | more) ^ ones), more & same  # Against the cell above.
+        shifted_up = shift_bits_left(up, 1) | carry_up
+        shifted_down = shift_bits_left(down, 1) | carry_down
+        carry_up, carry_down = shift_bits_right(up, WORD - 1), shift_bits_right(down, WORD - 1)
+        more = shifted_down | ((same | shifted_up) ^ ones)
+        store(plus, word * width, more)
+        store(minus, word * width, shifted_up & same)
+        if block.traced:
+            at = 2 * (i * stride + word) * width
+            store(state.optimal, at, more)
+            other = up if block.order[2] == DIAGONAL else matches | (same ^ ones)
+            store(state.optimal, at + width, other)
+
+
+@inline
+def _distance(state: _BitVectors, pair: Pair, lane: int) -> int:
+    distance = pair.target_length
+    for word in range(pair.query_length // WORD + 1):
+        letters = pair.query_length - word * WORD
+        mask, at = -1 if letters >= WORD else (1 << letters) - 1, word * lanes(state.plus) + lane
+        distance += count_ones(state.plus[at] & mask) - count_ones(state.minus[at] & mask)
+    return distance
+
+
+@inline
+def _trace_back(block: PairBlock, state: _BitVectors, pair: Pair, lane: int, stride: int) -> None:
+    moves, width = state.moves, lanes(state.plus)
+    other, last = (DELETE, DIAGONAL) if block.order[2] == DIAGONAL else (DIAGONAL, DELETE)
+    i, j, start = pair.target_length, pair.query_length, len(moves)
+    while i or j:
+        move = INSERT if j else DELETE
+        if i and j:
+            at, bit = np.uint64(2 * (i * stride + (j - 1 >> 6)) * width + lane), j - 1 & WORD - 1
+            may_insert = state.optimal[at] >> bit & 1
+            if not (may_insert and block.order[0] == INSERT):
+                may_other = state.optimal[at + np.uint64(width)] >> bit & 1
+                move = other if may_other else INSERT if may_insert else last
+        start -= 1
+        moves[start] = move
+        i, j = i - (move != INSERT), j - (move != DELETE)
+    record_path(block, pair, moves[start:], block.target[pair.target :])

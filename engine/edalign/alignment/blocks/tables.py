@@ -1,0 +1,150 @@
+"""From two blocks of records and the pairs that are wanted, to a table of their alignments."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from edalign.alignment.alignments import COUNTS, AlignmentTable
+from edalign.alignment.api import align_records
+from edalign.alignment.blocks.encoding import encode_block
+from edalign.alignment.blocks.pairs import Integers, PairBlock, Work, new_block, new_pairs
+from edalign.alignment.blocks.solver import BlockSolver, Flags
+from edalign.alignment.options import AlignOptions
+from edalign.alignment.problem import MOVE_ORDERS
+from edalign.alignment.scoring import BY_ALPHABET, matrix_text
+from edalign.alignment.weights import Weights, make_weights
+from edalign.errors import Cancelled, EdalignError
+from edalign.native.stopwatch import Stopwatch
+from edalign.progress import Monitor
+from edalign.sequences.alphabets import resolve_alphabet, strands_to_try
+from edalign.sequences.block import RecordBlock
+
+_LARGEST_UNIT = 1 << 20
+_COPIED = (
+    "query_start", "query_end", "target_start", "target_end",
+    "columns", "mismatches", "gap_opens", "ambiguous_matches",
+)  # fmt: skip
+
+
+def align_pairs(
+    queries: RecordBlock,
+    targets: RecordBlock,
+    pairs: Integers,
+    options: AlignOptions,
+    monitor: Monitor,
+) -> AlignmentTable:
+    """`pairs` has a row of query indices and a row of target indices. The alphabet must be set.
+
+    A pair that cannot be aligned has its error in the table.
+    """
+    table = empty_table(pairs, options)
+    left = np.ones(table.size, bool)
+    if options.method == "auto" and table.size:
+        with Stopwatch(monitor) as watch:
+            left = _in_blocks(queries, targets, table, options, monitor)
+        table.columns["nanoseconds"][:] = watch.seconds * 1e9 / max(table.size - left.sum(), 1)
+    for row in np.flatnonzero(left).tolist():
+        monitor.check()
+        query, target = pairs[:, row].tolist()
+        try:
+            table.put(row, align_records(queries[query], targets[target], options, monitor))
+        except Cancelled:
+            raise
+        except EdalignError as error:
+            table.columns["details"][row] = error
+    return table
+
+
+def empty_table(pairs: Integers, options: AlignOptions) -> AlignmentTable:
+    count = pairs.shape[1]
+    numbers = np.zeros((len(COUNTS) + 1, count), np.int64)
+    columns: dict[str, Any] = dict(zip([*COUNTS, "score"], numbers, strict=True))
+    columns["query_index"][:], columns["target_index"][:] = pairs
+    columns |= {"cigar": [None] * count, "choices": [""] * count, "details": [None] * count}
+    shared = {name: getattr(options, name) for name in ("method", "alphabet", "score_only")}
+    return AlignmentTable(shared | {"mode": options.ends.mode}, columns)
+
+
+def _in_blocks(
+    queries: RecordBlock,
+    targets: RecordBlock,
+    table: AlignmentTable,
+    options: AlignOptions,
+    monitor: Monitor,
+) -> Flags:
+    """Fill the rows that the kernels of blocks can, and say which are left."""
+    query_indices, target_indices = table.columns["query_index"], table.columns["target_index"]
+    alphabet, scoring = str(options.alphabet), options.scoring
+    try:
+        resolve_alphabet(alphabet, queries.symbols.decode(), targets.symbols.decode())
+        strands = strands_to_try(options.strand, alphabet)
+        across, down = encode_block(queries, alphabet, strands), encode_block(targets, alphabet)
+        if scoring.matrix not in (None, BY_ALPHABET):
+            scoring = replace(scoring, matrix=matrix_text(str(scoring.matrix)))
+        sets_match = options.ambiguous == "match"
+        weights = make_weights(scoring, alphabet, sets_match, across.symbols, down.symbols)
+    except EdalignError:
+        return np.ones(table.size, bool)
+    if weights.largest * weights.unit.numerator > _LARGEST_UNIT or not weights.pairs.size:
+        return np.ones(table.size, bool)
+
+    own = np.tile(target_indices, len(strands))
+    block = new_block(
+        new_pairs(np.hstack(across.places[:, :, query_indices]), down.places[0][:, own]),
+        codes=(across.codes, down.codes),
+        weights=weights,
+        ends=options.ends,
+        order=MOVE_ORDERS[options.ties],
+        traced=not options.score_only,
+    )
+    work = Work(options.budget, monitor)
+    solver = BlockSolver(block, across, down, work)
+    solid_queries = ~queries.elastic[query_indices]
+    solver.solve(np.tile(solid_queries, len(strands)), own, elastic=targets.elastic[own])
+    left = solver.unsettled().reshape(len(strands), -1).any(axis=0)
+    table.columns["peak_bytes"][:] = work.peak_bytes
+    _copy_results(solver.block, weights, strands, table)
+    if targets.elastic.any():
+        _copy_choices(solver.block, targets, strands, table, left)
+    return left
+
+
+def _winners(block: PairBlock, strands: str) -> tuple[Integers, Integers]:
+    """Return each row's better strand and its pair. The forward strand wins a tie."""
+    scores = block.pairs["score"].reshape(len(strands), -1)
+    strand = (scores[-1] > scores[0]).astype(np.int64)
+    return strand, strand * len(strand) + np.arange(len(strand))
+
+
+def _copy_results(block: PairBlock, weights: Weights, strands: str, table: AlignmentTable) -> None:
+    columns, (strand, winners) = table.columns, _winners(block, strands)
+    pairs = block.pairs if len(strands) == 1 else block.pairs[winners]
+    numerator, denominator = weights.unit.as_integer_ratio()
+    scores = pairs["score"] * pairs["solved"] * numerator
+    columns["score"] = scores if denominator == 1 else scores / denominator
+    columns["reverse"][:] = strand + (strands == "-")
+    for name in ("query_length", "target_length", *_COPIED):
+        columns[name][:] = pairs[name]
+    columns["cells"][:] = len(strands) * (pairs["query_length"] + 1) * (pairs["target_length"] + 1)
+    columns["cells_computed"][:] = block.pairs["cells_computed"].reshape(len(strands), -1).sum(0)
+    if block.traced:
+        lines = block.lines()
+        columns["cigar"] = [lines[line] for line in pairs["line"].tolist()]
+        reverse = np.flatnonzero(columns["reverse"])
+        for name, mirrored in ("query_start", "query_end"), ("query_end", "query_start"):
+            columns[name][reverse] = (pairs["query_length"] - pairs[mirrored])[reverse]
+
+
+def _copy_choices(
+    block: PairBlock, targets: RecordBlock, strands: str, table: AlignmentTable, left: Flags
+) -> None:
+    columns, pairs = table.columns, block.pairs[_winners(block, strands)[1]]
+    rows = np.flatnonzero(targets.elastic[columns["target_index"]] & ~left)
+    used, own = np.unique(columns["target_index"][rows], return_inverse=True)
+    lengths = np.array([len(targets[index].reference) for index in used.tolist()], np.int64)
+    columns["target_length"][rows] = lengths[own] + pairs["growth"][rows]
+    if block.traced:
+        lines = block.lines()
+        for row, line in zip(rows.tolist(), pairs["line"][rows].tolist(), strict=True):
+            columns["choices"][row] = lines[line + 1]
