@@ -8,6 +8,7 @@ from benchmarks.harness import Data, Unavailable
 
 TASKS = {
     "pairs": "Aligning pairs and reads",
+    "many": "Aligning many pairs",
     "similar": "Aligning similar sequences",
     "threads": "Using two threads",
     "ed-strings": "ED-strings",

@@ -11,7 +11,9 @@ ORIGINALS = {
     "Phage": "pairs/phage/Enterobacteria_phage_1.fasta",
     "1 Mb": "pairs/chrom_1mb/Chromosome_2890043_3890042_0.fasta",
 }
-_GENOMES = Path("/usr/share/doc/ragout/examples")
+PROTEINS = "mmseqs2-examples", "/usr/share/doc/mmseqs2/example-data/DB.fasta.gz"
+GENES_16S = "microbiomeutil-data", "/usr/share/microbiomeutil-data/RESOURCES/rRNA16S.gold.fasta"
+_GENOMES = "ragout-examples", "/usr/share/doc/ragout/examples"
 
 
 def mutant_files(name: str, percent: int) -> tuple[str, str]:
@@ -19,10 +21,16 @@ def mutant_files(name: str, percent: int) -> tuple[str, str]:
     return f"{ORIGINALS[name].rpartition('/')[0]}/mutated_{percent}_perc.fasta", ORIGINALS[name]
 
 
+def packaged(source: tuple[str, str]) -> Path:
+    """Return a file or a folder of a Debian package."""
+    package, path = source
+    if not Path(path).exists():
+        raise Unavailable(f"Debian's {package} is not installed")
+    return Path(path)
+
+
 def genome(species: str, strain: str) -> str:
-    if not _GENOMES.is_dir():
-        raise Unavailable("Debian's ragout-examples is not installed")
-    return Data(_GENOMES / species / "references").letters(f"{strain}.fasta.gz")
+    return Data(packaged(_GENOMES) / species / "references").letters(f"{strain}.fasta.gz")
 
 
 def random_dna(length: int, seed: int) -> str:

@@ -3,14 +3,18 @@
 from typing import NamedTuple
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from edalign.alignment.problem import DELETE, DIAGONAL, INSERT
-from edalign.alignment.weights import AMBIGUOUS_MATCH, MISMATCH
-from edalign.native.jit import helper, kernel
+from edalign.alignment.weights import AMBIGUOUS_MATCH, MATCH, MISMATCH
+from edalign.native.intrinsics import WORD_CODES, word_at
+from edalign.native.jit import helper, inline, kernel
 
 EQUAL, UNEQUAL, INSERTION, DELETION = b"=XID"
 _ZERO = ord("0")
+_DIAGONALS = np.uint64(0x0101010101010101 * DIAGONAL)
+_NOT_BASES = np.uint64(0xFCFCFCFCFCFCFCFC)
 
 Codes = NDArray[np.uint8]
 
@@ -48,6 +52,9 @@ def write_cigar(
 ) -> CigarCounts:
     """Write the CIGAR of a path that starts at the first codes of `query` and `target`."""
     size = column = query_used = target_used = mismatches = gap_opens = ambiguous = 0
+    bases_match = min(kinds.shape) >= 4  # If so, the first four codes are compared by the word.
+    for code in range(4 * bases_match):
+        bases_match &= kinds[code, code] == MATCH
     while column < len(moves):
         move, first = moves[column], column
         if move == DIAGONAL:
@@ -57,7 +64,15 @@ def write_cigar(
                 if (kind == MISMATCH) != unequal:
                     break
                 ambiguous += kind == AMBIGUOUS_MATCH
-                column, query_used, target_used = column + 1, query_used + 1, target_used + 1
+                run = 1
+                while bases_match and not unequal and column + run + WORD_CODES <= len(moves):
+                    codes = word_at(query, query_used + run)
+                    differ = (codes ^ word_at(target, target_used + run)) | (codes & _NOT_BASES)
+                    differ |= word_at(moves, column + run) ^ _DIAGONALS
+                    run += np.int64(trailing_zeros(differ)) >> 3 if differ else WORD_CODES
+                    if differ:
+                        break
+                column, query_used, target_used = column + run, query_used + run, target_used + run
             operation = UNEQUAL if unequal else EQUAL
             mismatches += unequal * (column - first)
         else:
@@ -71,12 +86,12 @@ def write_cigar(
     return CigarCounts(size, query_used, target_used, mismatches, gap_opens, ambiguous)
 
 
-@helper
+@inline
 def write_number(text: Codes, size: int, number: int, mark: int) -> int:
     """Append a number and then one character to `text[:size]`, and return the new size."""
-    end, rest = size + 1, number
-    while rest >= 10:
-        end, rest = end + 1, rest // 10
+    end, power = size + 1, 10
+    while number >= power:
+        end, power = end + 1, power * 10
     for place in range(end - 1, size - 1, -1):
         text[place], number = _ZERO + number % 10, number // 10
     text[end] = mark

@@ -7,15 +7,16 @@ from typing import Any
 import numpy as np
 
 from edalign.alignment.alignments import Alignments, AlignmentTable
+from edalign.alignment.blocks.encoding import encode_block
 from edalign.alignment.blocks.pairs import Integers
 from edalign.alignment.blocks.tables import align_pairs, empty_table
 from edalign.alignment.options import AlignOptions, PairingOptions
 from edalign.errors import OptionError
 from edalign.parallel import Meter, run_in_order
 from edalign.progress import CancelFlag, Monitor, ProgressCallback
-from edalign.sequences.alphabets import resolve_alphabet
-from edalign.sequences.block import RecordBlock
-from edalign.sequences.coerce import Sequences, as_block
+from edalign.sequences.alphabets import strands_to_try
+from edalign.sequences.block import Numbered, RecordBlock
+from edalign.sequences.coerce import Sequences, as_records, is_one_sequence
 
 _MOST_PAIRS = 1 << 14
 _MOST_LETTERS = 1 << 23
@@ -51,14 +52,29 @@ def align_many(
     """
     choice = PairingOptions(pairing, best=best, min_score=min_score, max_targets=max_targets)
     checked = AlignOptions(**options)
-    across = as_block(queries, "query", checked.alphabet)
+    across = as_block(queries, "query", checked.alphabet, strands_to_try(checked.strand, "dna"))
     down = as_block(targets, "target", checked.alphabet)
     if pairing == "zip" and len(across) != len(down):
         raise unequal_counts(len(across), len(down))
-    alphabet = resolve_alphabet(checked.alphabet, *[one.symbols.decode() for one in (across, down)])
+    alphabet = checked.alphabet or ("protein" if checked.scoring.matrix == "BLOSUM62" else "dna")
     batch = Batch(across, down, replace(checked, alphabet=alphabet), choice)
     table = batch.align(Monitor(progress, cancel), strict=True)
     return Alignments(across, down, table)
+
+
+def as_block(
+    value: Any, name: str, alphabet: str | None, strands: str | None = None
+) -> RecordBlock:
+    """Return what `as_records` does, as a block. Strings of letters alone take no Python each."""
+    if not is_one_sequence(value) and set(map(type, value := list(value))) == {str}:
+        for letters in value, map(str.upper, value):
+            block = RecordBlock(Numbered(name, range(1, len(value) + 1)), list(letters))
+            encoded = encode_block(block, False, strands)
+            if encoded.has_line_ends or not encoded.symbols.isalpha():
+                break
+            if encoded.symbols.isupper():
+                return block
+    return RecordBlock.of(as_records(value, name, alphabet))
 
 
 def unequal_counts(queries: int | str, targets: int | str) -> OptionError:
@@ -135,7 +151,7 @@ class Batch:
     def _cuts(self, count: int) -> list[slice]:
         if not count:
             return []
-        means = (block.lengths.mean() for block in (self.queries, self.targets))
+        means = (block.mean_length for block in (self.queries, self.targets))
         size = pairs_per_block(*means, self.targets_per_query, self.options.method)
         size = -(-count // max(-(-count // size), self.options.threads))
         return [slice(start, start + size) for start in range(0, count, size)]

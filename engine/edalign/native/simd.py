@@ -113,6 +113,14 @@ def vmax(_: Any, first: Any, second: Any) -> Any:
 
 
 @intrinsic
+def vmin(_: Any, first: Any, second: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.select(builder.icmp_signed("<", *args), *args)
+
+    return first(first, first), emit
+
+
+@intrinsic
 def add_saturating(_: Any, first: Any, second: Any) -> Any:
     """Add signed lanes, stopping at the limits of their type."""
     return _saturating(first, "sadd")
@@ -135,18 +143,18 @@ def _saturating(vector: VectorType, operation: str) -> Any:
 
 @intrinsic
 def gather(_: Any, array: Any, starts: Any, shift: Any) -> Any:
-    """The vector whose lane k is `array[starts[k] + shift]`."""
-    vector = VectorType(array.dtype)
+    """The vector whose lane k is `array[start + shift]`, with the start in lane k of `starts`."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        result = context.get_value_type(vector)(None)
-        for lane in range(vector.lanes):
-            start = builder.load(address_of(context, builder, starts, args[1], args[2].type(lane)))
-            address = address_of(context, builder, array, args[0], builder.add(start, args[2]))
-            result = builder.insert_element(result, builder.load(address), LANE_INDEX(lane))
+        result = args[1].type(None)
+        for lane in range(starts.lanes):
+            start = builder.extract_element(args[1], LANE_INDEX(lane))
+            address = builder.gep(address_of(context, builder, array, args[0], start), [args[2]])
+            value = builder.zext(builder.load(address), start.type)
+            result = builder.insert_element(result, value, LANE_INDEX(lane))
         return result
 
-    return vector(array, starts, types.intp), emit
+    return starts(array, starts, types.intp), emit
 
 
 @intrinsic

@@ -9,9 +9,7 @@ from numpy.typing import NDArray
 
 from edalign.sequences.record import Record
 
-SEPARATOR = b"\n"
-
-_SAMPLE = 4096
+_SAMPLE = 256
 
 
 class RecordBlock(Sequence[Record]):
@@ -97,13 +95,10 @@ class RecordBlock(Sequence[Record]):
         return np.fromiter(map(len, self.letters), np.int64, len(self))
 
     @cached_property
-    def text(self) -> bytes:
-        """The letters of all records, with a SEPARATOR between each two."""
-        return SEPARATOR.decode().join(self.letters).encode(errors="replace")
-
-    @cached_property
-    def symbols(self) -> bytes:
-        return distinct_symbols(self.text)
+    def mean_length(self) -> float:
+        """An estimate from a sample."""
+        sample = self.letters[:: len(self) // _SAMPLE + 1]
+        return sum(map(len, sample)) / max(len(sample), 1)
 
     @cached_property
     def elastic(self) -> NDArray[np.bool_]:
@@ -131,11 +126,3 @@ class Numbered(Sequence[str]):
         if isinstance(index, slice):
             return Numbered(self._word, self._numbers[index])
         return f"{self._word}{self._numbers[index]}"
-
-
-def distinct_symbols(text: bytes) -> bytes:
-    """Return the bytes that occur, but for the SEPARATOR. A sample saves looking at each one."""
-    found = bytes(set(text[:_SAMPLE] + SEPARATOR))
-    while text := text.translate(None, found):
-        found += bytes(set(text[:_SAMPLE]))
-    return bytes(sorted(found)).replace(SEPARATOR, b"")

@@ -7,10 +7,7 @@ from os import PathLike
 from string import ascii_uppercase
 from typing import Any, Protocol, SupportsBytes, cast
 
-import numpy as np
-
 from edalign.errors import InputError
-from edalign.sequences.block import SEPARATOR, Numbered, RecordBlock
 from edalign.sequences.edstring import EDString
 from edalign.sequences.notation import parse_sequence, simplest
 from edalign.sequences.notices import Notices, Notify
@@ -114,31 +111,13 @@ Sequences = SequenceLike | Iterable[SequenceLike]
 
 def as_records(value: Sequences, default_name: str, alphabet: str | None = None) -> list[Record]:
     """Return the records of `value`. In a collection, those without a name are numbered from 1."""
-    if _is_one(value):
+    if is_one_sequence(value):
         return [as_record(cast(SequenceLike, value), default_name, alphabet)]
     items = enumerate(cast(Iterable[SequenceLike], value), 1)
     return [as_record(item, f"{default_name}{number}", alphabet) for number, item in items]
 
 
-def as_block(value: Sequences, default_name: str, alphabet: str | None = None) -> RecordBlock:
-    """Return what `as_records` does, as a block. Strings of capitals take no Python each."""
-    if isinstance(value, RecordBlock):
-        return value
-    if _is_one(value):
-        return RecordBlock.of(as_records(value, default_name, alphabet))
-    items = list(cast(Iterable[Any], value))
-    if set(map(type, items)) == {str}:
-        for letters in items, map(str.upper, items):
-            block = RecordBlock(Numbered(default_name, range(1, len(items) + 1)), list(letters))
-            line_ends = np.count_nonzero(np.frombuffer(block.text, np.uint8) == ord(SEPARATOR))
-            if line_ends >= len(items) or not block.symbols.isalpha():
-                break
-            if block.symbols.isupper():
-                return block
-    return RecordBlock.of(as_records(items, default_name, alphabet))
-
-
-def _is_one(value: Sequences) -> bool:
+def is_one_sequence(value: Sequences) -> bool:
     if isinstance(value, str | bytearray | memoryview) or not isinstance(value, Iterable):
         return True
     return hasattr(value, "__bytes__") or hasattr(value, "seq")

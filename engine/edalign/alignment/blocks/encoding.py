@@ -5,21 +5,26 @@ from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
-from edalign.alignment.blocks.pairs import Integers
+from edalign.alignment.blocks.pairs import NEWLINE, Integers
 from edalign.alignment.blocks.wavefronts import LARGEST_COST
+from edalign.alignment.cigar import Codes
 from edalign.alignment.encoding import FoldedSequence, folded_sequence
 from edalign.alignment.methods.wfa import SENTINELS
-from edalign.native.simd import VECTOR_BYTES
+from edalign.native.jit import kernel
+from edalign.native.simd import VECTOR_BYTES, lanes, lanes_above, load, splat, store, where_equal
 from edalign.sequences.alphabets import reverse_complement
-from edalign.sequences.block import SEPARATOR, RecordBlock, distinct_symbols
+from edalign.sequences.block import RecordBlock
 from edalign.sequences.edstring import EDString
 
 NO_ALTERNATIVE = 1 << 30
+PADDING = LARGEST_COST + VECTOR_BYTES
 
 _BASES = b"ACGT"
-_AMINO_ACIDS = b"ACGTDEFHIKLMNPQRSVWY"
-_PADDING = SEPARATOR * (LARGEST_COST + VECTOR_BYTES)
+_USUAL = b"ACGTDEFHIKLMNPQRSVWY"
+_SAMPLE = 1024
+_UNKNOWN = 255
 
 
 class TargetGraph(NamedTuple):
@@ -41,35 +46,75 @@ class TargetGraph(NamedTuple):
     """By fold and base, the first alternative that is that base, or NO_ALTERNATIVE."""
 
 
+class CodedLetters(NamedTuple):
+    """Sequences as places in `symbols`. A sentinel follows each, and many follow the last."""
+
+    symbols: bytes
+    codes: Codes
+    ends: Integers
+
+
+def code_letters(texts: list[str], sentinel: int) -> CodedLetters:
+    """The bases come first, then the amino acids, so that two blocks agree on their codes."""
+    joined = "\n".join([*texts, "\n" * PADDING]).encode("latin-1", "replace")
+    sample = sorted(set(joined[:_SAMPLE]) - {NEWLINE}, key=lambda x: (_USUAL.find(x) % 256, x))
+    known = bytes(dict.fromkeys([*_BASES, *sample]))
+    symbols = np.frombuffer(bytearray(known.ljust(256)), np.uint8)
+    codes, ends = np.empty(len(joined), np.uint8), np.empty(len(texts), np.int64)
+    count = _code(np.frombuffer(joined, np.uint8), symbols, len(known), sentinel, codes, ends)
+    return CodedLetters(symbols[:count].tobytes(), codes, ends)
+
+
+@kernel
+def _code(
+    text: Codes, symbols: Codes, count: int, sentinel: int, codes: Codes, ends: Integers
+) -> int:
+    """Add the symbols that are new, and return how many there are."""
+    width, found, start = lanes(text), 0, 0
+    unknown, zero = splat(text, _UNKNOWN), splat(text, 0)
+    while start < len(text):
+        start = min(start, len(text) - width)
+        letters = load(text, start)
+        coded = where_equal(letters, splat(text, NEWLINE), splat(text, sentinel), unknown)
+        line_ends = lanes_above(coded, zero)
+        for code in range(count):
+            coded = where_equal(letters, splat(text, symbols[code]), splat(text, code), coded)
+        new = lanes_above(zero, coded)
+        if new and count < sentinel:
+            symbols[count], count = text[start + trailing_zeros(new)], count + 1
+            continue
+        store(codes, start, coded)
+        while line_ends and found < len(ends):
+            ends[found], found = start + trailing_zeros(line_ends), found + 1
+            line_ends &= line_ends - 1
+        start += width
+    return count
+
+
 class EncodedBlock:
     """Queries have one run of places for each strand. Only targets may be ED-strings."""
 
-    def __init__(self, records: RecordBlock, alphabet: str, strands: str | None) -> None:
-        self._count, self._elastic = len(records), dict[int, tuple[EDString, FoldedSequence]]()
-        text, lengths, symbols = records.text, records.lengths, records.symbols
+    def __init__(self, records: RecordBlock, is_dna: bool, strands: str | None) -> None:
+        self._elastic = dict[int, tuple[EDString, FoldedSequence]]()
+        texts = records.letters
         if strands is None and records.elastic.any():
+            texts = texts.copy()
             for index in np.flatnonzero(records.elastic).tolist():
                 sequence = records[index].sequence
-                self._elastic[index] = sequence, folded_sequence(sequence, alphabet)
-            texts = [letters.encode() for letters in records.letters]
-            for index, (_, folded) in self._elastic.items():
-                texts[index] = bytes(folded.text)
-            text, lengths = SEPARATOR.join(texts), np.array(list(map(len, texts)))
-            symbols = distinct_symbols(text)
-        ends = np.cumsum(lengths + 1) - 1
-        places = {"+": [ends - lengths, lengths]}
+                folded = folded_sequence(sequence, "dna" if is_dna else "text")
+                self._elastic[index], texts[index] = (
+                    (sequence, folded),
+                    folded.text.decode("latin-1"),
+                )
         if strands and "-" in strands:
-            places["-"] = [2 * len(text) + 1 - ends, lengths]
-            text += SEPARATOR + reverse_complement(text.decode()).encode()
-            symbols += reverse_complement(symbols.decode()).encode()
-        self.places = np.array([places[strand] for strand in strands or "+"])
+            mirrored = reverse_complement("\n".join(texts)).split("\n", len(texts) - 1)
+            texts = [*texts, *reversed(mirrored)]
+        self.symbols, self.codes, ends = code_letters(texts, SENTINELS[strands is None])
+        self.has_line_ends = ends[-1] + 1 + PADDING != len(self.codes)
+        lengths = np.diff(ends, prepend=-1) - 1
+        places = np.array([ends - lengths, lengths]).reshape(2, -1, len(records)).swapaxes(0, 1)
+        self.places = places[1:] if strands == "-" else places
         """By strand, the starts and the lengths of the records."""
-        # The usual letters come first, so that they have the same codes on both sides.
-        usual = _BASES if alphabet == "dna" else bytes(x for x in _AMINO_ACIDS if x in symbols)
-        self.symbols = usual + bytes(sorted(set(symbols) - set(usual)))
-        codes = bytes([*range(len(self.symbols)), SENTINELS[strands is None]])
-        table = bytes.maketrans(self.symbols + SEPARATOR, codes)
-        self.codes = np.frombuffer(bytearray(text + _PADDING).translate(table), np.uint8)
 
     def with_codes_from(self, least: int) -> Integers:
         """Return the sorted places of the letters whose code is at least `least`."""
@@ -97,16 +142,16 @@ class EncodedBlock:
         )
 
 
-_ENCODED: WeakKeyDictionary[RecordBlock, dict[tuple[str, str | None], EncodedBlock]]
+_ENCODED: WeakKeyDictionary[RecordBlock, dict[tuple[bool, str | None], EncodedBlock]]
 _ENCODED = WeakKeyDictionary()
 
 
-def encode_block(records: RecordBlock, alphabet: str, strands: str | None = None) -> EncodedBlock:
+def encode_block(records: RecordBlock, is_dna: bool, strands: str | None = None) -> EncodedBlock:
     """Encode targets or, with `strands`, queries. A block that is used again is encoded once."""
-    known = _ENCODED.setdefault(records, {})
-    if (alphabet, strands) not in known:
-        known[alphabet, strands] = EncodedBlock(records, alphabet, strands)
-    return known[alphabet, strands]
+    known, is_dna = _ENCODED.setdefault(records, {}), is_dna and bool(records.elastic.any())
+    if (is_dna, strands) not in known:
+        known[is_dna, strands] = EncodedBlock(records, is_dna, strands)
+    return known[is_dna, strands]
 
 
 def _solid(length: int) -> TargetGraph:

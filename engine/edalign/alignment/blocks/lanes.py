@@ -38,6 +38,7 @@ from edalign.native.simd import (
     subtract_saturating,
     transpose,
     vmax,
+    where_equal,
 )
 
 LaneScores = NDArray[Any]
@@ -47,6 +48,7 @@ PADDING_SCORE = -128
 """The score of a place beyond the end of a sequence. Real ones must fit in a byte too."""
 
 _SCORE, _ROW, _COLUMN = range(3)
+_QUERY, _TARGET = range(2)
 
 
 class LaneRow(NamedTuple):
@@ -61,6 +63,8 @@ class LaneRow(NamedTuple):
     gap_first: int
     extend: int
     lowest: int
+    plain: tuple[int, int]
+    """The scores of a match and a mismatch, if they differ. The profile then holds query codes."""
 
 
 class _Lanes(NamedTuple):
@@ -71,11 +75,14 @@ class _Lanes(NamedTuple):
     """Both are the table of scores, with a last code for padding, in rows of equal `pitch`."""
     pitch: int
     query_profiles: NDArray[np.int8]
-    """By lane, target code and column, if the lanes have different queries."""
+    """By lane, target code and column, if the lanes need a matrix and have different queries."""
+    places: Integers
+    """By _QUERY or _TARGET and lane, where the sequence starts, and then how long it is."""
+    letters: LaneScores
+    """The target codes of the next few rows."""
     starts: Integers
     ends: Integers
-    """By lane, the _SCORE, _ROW and _COLUMN of the best end so far."""
-    row_best: LaneScores
+    """By _SCORE, _ROW or _COLUMN and lane, the best end so far."""
     moves: Codes
 
 
@@ -98,8 +105,13 @@ def score_tables(block: PairBlock) -> tuple[NDArray[np.int8], NDArray[np.int8], 
     return table.T.ravel(), table.ravel(), pitch
 
 
-def solve_in_lanes(bands: Bands, margins: Integers, dtype: DTypeLike, work: Work) -> None:
-    """Solve the pairs that reach their `proof` in these bands, and score the others."""
+def solve_in_lanes(
+    bands: Bands, margins: Integers, dtype: DTypeLike, plain: bool, work: Work
+) -> None:
+    """Solve the pairs that reach their `proof` in these bands, and score the others.
+
+    If the pairs are `plain`, their letters are compared, which is faster than the table of scores.
+    """
     block, width = bands.block, lane_count(dtype)
     order, groups = bands.group(margins, width)
     by_target, by_query, pitch = score_tables(block)
@@ -119,6 +131,7 @@ def solve_in_lanes(bands: Bands, margins: Integers, dtype: DTypeLike, work: Work
         gap_first=block.opening + block.extend,
         extend=block.extend,
         lowest=int(limits.min),
+        plain=tuple(block.scores[0, :2].tolist()) if plain else (0, 0),
     )
     state = _Lanes(
         row=row,
@@ -126,10 +139,11 @@ def solve_in_lanes(bands: Bands, margins: Integers, dtype: DTypeLike, work: Work
         by_target=by_target,
         by_query=by_query,
         pitch=pitch,
-        query_profiles=aligned_empty(width * pitch * most_columns, np.int8),
+        query_profiles=aligned_empty(0 if plain else width * pitch * most_columns, np.int8),
+        places=np.zeros((2, 2, width), np.int64),
+        letters=aligned_empty(TRANSPOSED * width, dtype),
         starts=np.zeros(VECTOR_BYTES, np.int64),
-        ends=np.empty((width, 3), np.int64),
-        row_best=aligned_empty(width, dtype),
+        ends=np.empty((3, width), np.int64),
         moves=moves_for(block, order),
     )
     work.holds(row.cells, row.deletes, row.profile, row.places, state.query_profiles)
@@ -141,11 +155,13 @@ def solve_in_lanes(bands: Bands, margins: Integers, dtype: DTypeLike, work: Work
 @kernel
 def _solve_groups(block: PairBlock, state: _Lanes, order: Integers, groups: Groups) -> None:
     for group in groups:
-        members = order[group.first : group.stop]
-        perfect = 0
-        for index in members:
-            pair = block.pairs[index]
+        members, perfect = order[group.first : group.stop], 0
+        for lane in range(lanes(state.letters)):
+            pair = block.pairs[members[min(lane, len(members) - 1)]]
             perfect = max(perfect, block.best * min(pair.query_length, pair.target_length))
+            query, target = state.places[_QUERY, :, lane], state.places[_TARGET, :, lane]
+            query[0], query[1] = pair.query, pair.query_length
+            target[0], target[1] = pair.target, pair.target_length
         # Cell (i, j) is vector `i * stride + j`. With a stride of 0 each row replaces the last.
         width = min(group.highest - group.lowest + 1, group.columns)
         stride = width + 2 if block.traced else 0
@@ -153,9 +169,9 @@ def _solve_groups(block: PairBlock, state: _Lanes, order: Integers, groups: Grou
         trusted = state.row.lowest + (-1 if block.ends.local else perfect)
         if zero < state.row.lowest:
             continue
-        _fill(block, state, members, group, stride=stride, zero=zero)
+        _fill(block, state, group, stride=stride, zero=zero)
         for lane in range(len(members)):
-            pair, best = block.pairs[members[lane]], state.ends[lane, _SCORE]
+            pair, best = block.pairs[members[lane]], state.ends[_SCORE, lane]
             pair.cells_computed += pair.target_length * min(width, pair.query_length)
             saturated = block.ends.local and best == state.highest
             if not saturated:
@@ -168,42 +184,43 @@ def _solve_groups(block: PairBlock, state: _Lanes, order: Integers, groups: Grou
 
 
 @inline
-def _fill(
-    block: PairBlock, state: _Lanes, members: Integers, group: Group, stride: int, zero: int
-) -> None:
+def _fill(block: PairBlock, state: _Lanes, group: Group, stride: int, zero: int) -> None:
     row, ends, width = state.row, block.ends, lanes(state.row.cells)
-    shared = True
-    for index in members:
-        shared &= block.pairs[index].query == block.pairs[members[0]].query
-    spacing = _prepare_queries(block, state, members, group.columns, shared)
+    spacing = _prepare_queries(block, state, group.columns)
     for j in range(group.columns + 1):
         border = _border(block, row, zero, j, free=ends.query_start)
         border = border if j <= group.highest else row.lowest
         store(row.cells, j * width, splat(row.cells, border))
         store(row.deletes, j * width, splat(row.cells, max(border - row.gap_first, row.lowest)))
+    shortest, next_end = group.columns, 0
     for lane in range(width):
-        state.ends[lane, _SCORE] = row.lowest if ends.local else NEVER
-        state.ends[lane, _ROW] = state.ends[lane, _COLUMN] = 0
-    best, next_end = splat(row.cells, row.lowest), 0
+        state.ends[_SCORE, lane], state.ends[_ROW, lane], state.ends[_COLUMN, lane] = NEVER, 0, 0
+        shortest = min(shortest, state.places[_QUERY, 1, lane])
+    best = splat(row.cells, row.lowest)
     for i in range(group.rows + 1):
         first, last = max(i + group.lowest, 1), min(i + group.highest, group.columns)
         if i > 0:
-            _prepare_row(block, state, members, i, spacing=spacing, first=first, last=last)
+            letters = _prepare_row(block, state, i, spacing=spacing, first=first, last=last)
             left = _border(block, row, zero, i, free=ends.target_start)
             left = left if i + group.lowest <= 0 else row.lowest
             row_best = fill_row(
-                row, above=(i - 1) * stride, here=i * stride, first=first, last=last, left=left
+                row,
+                letters,
+                above=(i - 1) * stride,
+                here=i * stride,
+                first=first,
+                last=last,
+                left=left,
             )
-            improved = lanes_above(row_best, best) if ends.local else 0
+            improved = lanes_above(row_best, best) if ends.local and block.traced else 0
             best = vmax(best, row_best)
-            while improved and block.traced:
-                state.ends[trailing_zeros(improved), _ROW] = i
-                improved &= improved - 1
-        if not ends.local and (ends.target_end or i == next_end):
-            next_end = _consider_ends(block, state, members, group, i=i, stride=stride)
-    store(state.row_best, 0, best)
+            while improved:
+                state.ends[_ROW, trailing_zeros(improved)], improved = i, improved & improved - 1
+        if not ends.local and (i == next_end or (ends.target_end and last >= shortest)):
+            next_end = _consider_ends(block, state, group, i=i, stride=stride)
+    store(state.letters, 0, best)
     for lane in range(width if ends.local else 0):
-        state.ends[lane, _SCORE] = state.row_best[lane]
+        state.ends[_SCORE, lane] = state.letters[lane]
 
 
 @inline
@@ -213,7 +230,9 @@ def _border(block: PairBlock, row: LaneRow, zero: int, letters: int, free: bool)
 
 
 @inline
-def fill_row(row: LaneRow, above: int, here: int, first: int, last: int, left: int) -> Vector:
+def fill_row(
+    row: LaneRow, letters: Vector, above: int, here: int, first: int, last: int, left: int
+) -> Vector:
     """Fill a row from column `first` to `last`, and return its best scores.
 
     `left` is the score of the cell before them. A deletion never opens straight after an insertion,
@@ -221,13 +240,16 @@ def fill_row(row: LaneRow, above: int, here: int, first: int, last: int, left: i
     """
     cells, deletes, width = row.cells, row.deletes, lanes(row.cells)
     gap_first, extend = splat(cells, row.gap_first), splat(cells, row.extend)
+    match, mismatch = splat(cells, row.plain[0]), splat(cells, row.plain[1])
     diagonal, best = load(cells, (above + first - 1) * width), splat(cells, row.lowest)
     store(cells, (here + first - 1) * width, splat(cells, left))
     insert = subtract_saturating(splat(cells, left), gap_first)
     for j in range(np.uint64(first), np.uint64(max(last + 1, 0))):
         at = np.int64(j) * width
-        delete = load(deletes, at)
-        score = vmax(add_saturating(diagonal, load(row.profile, row.places[j] * width)), delete)
+        delete, paired = load(deletes, at), load(row.profile, row.places[j] * width)
+        if row.plain[0] != row.plain[1]:
+            paired = where_equal(paired, letters, match, mismatch)
+        score = vmax(add_saturating(diagonal, paired), delete)
         diagonal, best = load(cells, above * width + at), vmax(best, score)
         store(cells, here * width + at, vmax(score, insert))
         opened = subtract_saturating(score, gap_first)
@@ -244,28 +266,43 @@ def transposed(
     transpose(source, starts, shift, out, at, step)
 
 
+@helper
+def codes_in_lanes(
+    codes: Codes, places: Integers, first: int, padding: int, starts: Integers, out: LaneScores
+) -> None:
+    """Store the codes of each lane's sequence from `first` on, as TRANSPOSED vectors."""
+    width = lanes(out)
+    for lane in range(width):
+        starts[lane] = places[0, lane] + min(first, places[1, lane])
+    transposed(codes.view(np.int8), starts, 0, out, 0, width)
+    for lane in range(width):
+        for k in range(max(places[1, lane] - first, 0), TRANSPOSED):
+            out[k * width + lane] = padding
+
+
 @inline
-def _prepare_queries(
-    block: PairBlock, state: _Lanes, members: Integers, columns: int, shared: bool
-) -> int:
+def _prepare_queries(block: PairBlock, state: _Lanes, columns: int) -> int:
     """Say where each column finds its scores. Return the spacing of any query profiles, or 0.
 
-    If the lanes share a query, a row needs a vector for each query code. If not, it needs one for
-    each column, made from each query's scores against its lane's target letter.
+    With a matrix and one query for all lanes, a row needs a vector for each query code. With many
+    queries it needs one for each column, made from each query's scores against its target letter.
     """
+    row, queries, width = state.row, state.places[_QUERY], lanes(state.letters)
+    plain, shared = row.plain[0] != row.plain[1], row.plain[0] == row.plain[1]
+    for lane in range(width):
+        shared &= queries[0, lane] == queries[0, 0]
     for j in range(1, columns + 1):
-        place = block.pairs[members[0]].query + j - 1
-        state.row.places[j] = np.int64(block.query[place]) if shared else j
-    if shared:
+        row.places[j] = np.int64(block.query[queries[0, 0] + j - 1]) if shared else j
+    for j in range(0, columns if plain else 0, TRANSPOSED):
+        codes_in_lanes(block.query, queries, j, -1, state.starts, row.profile[(j + 1) * width :])
+    if plain or shared:
         return 0
     spacing = (columns + TRANSPOSED) // VECTOR_BYTES * VECTOR_BYTES + VECTOR_BYTES
-    for lane in range(len(members)):
-        pair = block.pairs[members[lane]]
+    for lane in range(width):
         for start in range(0, columns, VECTOR_BYTES):
+            query = block.query[queries[0, lane] + start : queries[0, lane] + queries[1, lane]]
             for k in range(VECTOR_BYTES):
-                inside = start + k < pair.query_length
-                code = block.query[pair.query + start + k] if inside else state.pitch - 1
-                state.starts[k] = code * state.pitch
+                state.starts[k] = (query[k] if k < len(query) else state.pitch - 1) * state.pitch
             for code in range(0, state.pitch, TRANSPOSED):
                 at = (lane * state.pitch + code) * spacing + start
                 transposed(state.by_query, state.starts, code, state.query_profiles, at, spacing)
@@ -274,48 +311,44 @@ def _prepare_queries(
 
 @inline
 def _prepare_row(
-    block: PairBlock, state: _Lanes, members: Integers, i: int, spacing: int, first: int, last: int
-) -> None:
-    profile, width, pitch = state.row.profile, lanes(state.row.cells), state.pitch
-    for lane in range(width):
-        member = min(lane, len(members) - 1)
-        pair = block.pairs[members[np.uint64(member)]]
-        code = (
-            block.target[np.uint64(pair.target + i - 1)] if i <= pair.target_length else pitch - 1
-        )
-        state.starts[lane] = (member * pitch + code) * spacing if spacing else code * pitch
-    if spacing:
-        for j in range(first, last + 1, TRANSPOSED):
-            transposed(state.query_profiles, state.starts, j - 1, profile, j * width, width)
-    else:
-        for code in range(0, pitch, TRANSPOSED):
-            transposed(state.by_target, state.starts, code, profile, code * width, width)
+    block: PairBlock, state: _Lanes, i: int, spacing: int, first: int, last: int
+) -> Vector:
+    """Make the profile of row i, and return its target codes."""
+    row, width, pitch, starts = state.row, lanes(state.letters), state.pitch, state.starts
+    if (i - 1) % TRANSPOSED == 0:
+        codes_in_lanes(block.target, state.places[_TARGET], i - 1, pitch - 1, starts, state.letters)
+    letters = state.letters[(i - 1) % TRANSPOSED * width :]
+    if row.plain[0] == row.plain[1]:
+        for lane in range(width):
+            starts[lane] = (lane * spacing + letters[lane] * (spacing == 0)) * pitch
+            starts[lane] += letters[lane] * spacing
+        source = state.query_profiles if spacing else state.by_target
+        for k in range(first - 1 if spacing else 0, last if spacing else pitch, TRANSPOSED):
+            transposed(source, starts, k, row.profile, (k + (spacing > 0)) * width, width)
+    return load(letters, 0)
 
 
 @inline
-def _consider_ends(
-    block: PairBlock, state: _Lanes, members: Integers, group: Group, i: int, stride: int
-) -> int:
+def _consider_ends(block: PairBlock, state: _Lanes, group: Group, i: int, stride: int) -> int:
     """Note the ends in row i, and return the next row in which a target ends.
 
     The last column comes first, and its later rows win a tie; the last row must do better.
     """
-    next_end, width = group.rows, lanes(state.row.cells)
-    for lane in range(len(members)):
-        pair, end = block.pairs[members[lane]], state.ends[lane]
-        if i < pair.target_length:
-            next_end = min(next_end, pair.target_length)
-        if i > pair.target_length or (i < pair.target_length and not block.ends.target_end):
-            continue
-        if pair.query_length - i <= group.highest:
-            score = state.row.cells[(i * stride + pair.query_length) * width + lane]
-            if score >= end[_SCORE]:
-                end[_SCORE], end[_ROW], end[_COLUMN] = score, i, pair.query_length
-        if i == pair.target_length and block.ends.query_end:
-            for j in range(max(i + group.lowest, 0), pair.query_length):
-                score = state.row.cells[(i * stride + j) * width + lane]
-                if score > end[_SCORE]:
-                    end[_SCORE], end[_ROW], end[_COLUMN] = score, i, j
+    next_end, width, ends = group.rows, lanes(state.letters), state.ends
+    cells = state.row.cells[i * stride * width :]
+    for lane in range(width):
+        columns, rows = state.places[_QUERY, 1, lane], state.places[_TARGET, 1, lane]
+        next_end = min(next_end, rows) if i < rows else next_end
+        if (i == rows or (i < rows and block.ends.target_end)) and columns - i <= group.highest:
+            score = cells[np.uint64(columns * width + lane)]
+            if score >= ends[_SCORE, lane]:
+                ends[_SCORE, lane], ends[_ROW, lane], ends[_COLUMN, lane] = score, i, columns
+        for j in range(
+            max(i + group.lowest, 0), columns if i == rows and block.ends.query_end else 0
+        ):
+            score = cells[j * width + lane]
+            if score > ends[_SCORE, lane]:
+                ends[_SCORE, lane], ends[_ROW, lane], ends[_COLUMN, lane] = score, i, j
     return next_end
 
 
@@ -326,7 +359,7 @@ def _trace_back(
     moves, ends, across = state.moves, block.ends, lanes(state.row.cells)
     cells, down = state.row.cells[lane:], stride * across
     query, target = block.query[pair.query :], block.target[pair.target :]
-    score, i, j = state.ends[lane, _SCORE], state.ends[lane, _ROW], state.ends[lane, _COLUMN]
+    score, i, j = state.ends[_SCORE, lane], state.ends[_ROW, lane], state.ends[_COLUMN, lane]
     if ends.local:
         j = max(i + group.lowest, 0)
         while cells[i * down + j * across] != score:
@@ -361,6 +394,18 @@ def _trace_back(
         i -= 0 if move == INSERT else count
         j -= 0 if move == DELETE else count
         score, following = cells[i * down + j * across], move
+        if move == DIAGONAL and group.lowest < j - i < group.highest:
+            # Go straight on while no gap can end beside the path.
+            here, count = np.uint64(i * down + j * across), 0
+            while count < min(i, j) and score > state.row.lowest:
+                left, above = cells[here - np.uint64(across)], cells[here - np.uint64(down)]
+                if max(left, above) >= score + block.extend:
+                    break
+                here -= np.uint64(down + across)
+                codes = query[np.uint64(j - count - 1)], target[np.uint64(i - count - 1)]
+                score, count = score - block.scores[codes], count + 1
+            moves[start - count : start] = DIAGONAL
+            start, i, j = start - count, i - count, j - count
     pair.query_start, pair.target_start = j, i
     record_path(block, pair, moves[start:], target[i:])
 

@@ -27,6 +27,7 @@ from edalign.native.simd import (
     shift_bits_right,
     splat,
     store,
+    vmin,
 )
 
 Words = NDArray[np.int64]
@@ -41,7 +42,11 @@ class _BitVectors(NamedTuple):
     """The query of which each lane has the matches."""
     letters: Words
     """By query code and word, the places of that code in a query."""
+    word_bits: int
+    """The matches have 2 to this power words for each code."""
     starts: Integers
+    targets: Integers
+    """By lane, where its matches start, and its target."""
     plus: Words
     minus: Words
     """By word and lane, the cells that cost one more, and one less, than the cell to their left."""
@@ -65,17 +70,20 @@ def solve_by_myers(bands: Bands, margins: Integers, work: Work) -> None:
     query_codes, target_codes = block.scores.shape
     words, band = groups["columns"] // WORD + 1, row_widths(groups) // WORD + 2
     kept_words = 2 * width * ((groups["rows"] + 1) * band + words) * block.traced
-    needed = 8 * (kept_words + words * (width * (target_codes + 2) + query_codes))
+    needed = 8 * (kept_words + words * (width * (2 * target_codes + 2) + query_codes))
     nanoseconds = groups["rows"] * (8 + 4.0 * band)
     kept = (needed <= work.budget // 2) & beats_single_pairs(block, order, groups, nanoseconds)
     if not kept.any():
         return
     most_words = int(words[kept].max())
+    word_bits = (most_words - 1).bit_length()
     state = _BitVectors(
-        matches=np.zeros((width, max(target_codes, 1), most_words), np.int64),
+        matches=np.zeros((width, target_codes, 1 << word_bits), np.int64),
         queries=np.full(width, -1),
         letters=np.empty((query_codes, most_words), np.int64),
-        starts=np.zeros(width, np.int64),
+        word_bits=word_bits,
+        starts=np.arange(width) * target_codes << word_bits,
+        targets=np.zeros(width, np.int64),
         plus=aligned_empty(most_words * width, np.int64),
         minus=aligned_empty(most_words * width, np.int64),
         optimal=aligned_empty(kept_words[kept].max(), np.int64),
@@ -95,6 +103,7 @@ def _solve_groups(block: PairBlock, state: _BitVectors, order: Integers, groups:
         stride = width // WORD + 2
         for lane in range(len(members)):
             _find_matches(block, state, block.pairs[members[lane]], lane)
+            state.targets[lane] = block.pairs[members[lane]].target
         for k in range((group.columns // WORD + 1) * lanes(state.plus)):
             state.plus[k], state.minus[k] = -1, 0
         done = 0
@@ -105,7 +114,7 @@ def _solve_groups(block: PairBlock, state: _BitVectors, order: Integers, groups:
                 if block.pairs[index].target_length >= done:
                     stop = min(stop, block.pairs[index].target_length)
             for i in range(max(done, 1), stop + 1):
-                _fill_row(block, state, members, group, i=i, stride=stride)
+                _fill_row(block, state, group, i=i, stride=stride)
             for lane in range(len(members)):
                 pair = block.pairs[members[lane]]
                 if pair.target_length == stop:
@@ -137,19 +146,16 @@ def _find_matches(block: PairBlock, state: _BitVectors, pair: Pair, lane: int) -
 
 
 @inline
-def _fill_row(
-    block: PairBlock, state: _BitVectors, members: Integers, group: Group, i: int, stride: int
-) -> None:
+def _fill_row(block: PairBlock, state: _BitVectors, group: Group, i: int, stride: int) -> None:
     plus, minus, width = state.plus, state.minus, lanes(state.plus)
-    _, target_codes, words = state.matches.shape
-    for lane in range(len(members)):
-        pair = block.pairs[members[lane]]
-        code = block.target[np.uint64(pair.target + i - 1)] if i <= pair.target_length else 0
-        state.starts[lane] = (lane * target_codes + code) * words
+    # A lane past the end of its target reads on, or reads the last code, to no effect.
+    places = vmin(load(state.targets, 0) + splat(plus, i - 1), splat(plus, len(block.target) - 1))
+    codes = vmin(gather(block.target, places, 0), splat(plus, state.matches.shape[1] - 1))
+    starts = load(state.starts, 0) + shift_bits_left(codes, state.word_bits)
     first, last = max(i + group.lowest - 1, 0), min(i + group.highest, group.columns) - 1
     ones, carry_up, carry_down = splat(plus, -1), splat(plus, 1), splat(plus, 0)
     for word in range(first // WORD, last // WORD + 1):
-        matches = gather(state.matches, state.starts, word)
+        matches = gather(state.matches, starts, word)
         more, less = load(plus, word * width), load(minus, word * width)
         seeds = matches | carry_down
         same = (((seeds & more) + more) ^ more) | seeds | less  # As the cell on the diagonal.

@@ -10,7 +10,7 @@ from edalign.alignment.cigar import Codes, write_cigar
 from edalign.alignment.options import Ends
 from edalign.alignment.problem import NEVER, MoveOrder
 from edalign.alignment.weights import Weights
-from edalign.native.jit import helper
+from edalign.native.jit import inline
 from edalign.progress import Monitor
 
 Integers = NDArray[np.int64]
@@ -137,7 +137,7 @@ def moves_for(block: PairBlock, chosen: Integers) -> Codes:
     return np.empty(letters.max() if block.traced else 0, np.uint8)
 
 
-@helper
+@inline
 def record_path(block: PairBlock, pair: Pair, moves: Codes, target: Codes) -> None:
     """Describe the path from the pair's two starts. `target` has the codes from its start on."""
     written, query = block.written, block.query[pair.query + pair.query_start :]

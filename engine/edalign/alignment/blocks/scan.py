@@ -164,8 +164,17 @@ def _next_row(block: PairBlock, state: _Scan, segment: int, place: int) -> None:
         gap_first=block.opening + block.extend,
         extend=block.extend,
         lowest=state.lowest,
+        plain=(0, 0),
     )
-    row_best = fill_row(row, above=0, here=0, first=1, last=len(state.places) - 1, left=state.zero)
+    row_best = fill_row(
+        row,
+        load(state.best, 0),
+        above=0,
+        here=0,
+        first=1,
+        last=len(state.places) - 1,
+        left=state.zero,
+    )
     if not block.ends.local:
         _note_ends(block, state, segment, place + 1)
         return

@@ -49,18 +49,21 @@ class BlockSolver:
             far = far | (is_long & (np.bincount(targets)[targets] >= _LEAST_QUERIES_TO_SCAN))
         if (far & wanted).any():
             self._solve_on_graph(far & wanted, targets)
-        solid = wanted & ~elastic
-        edit_costs, plain = has_edit_costs(self.block), self._plain_codes()
-        if plain and not any(self.block.ends):
-            self._try_wavefronts(solid, plain, edit_costs)
+        solid, plain_codes = wanted & ~elastic, self._plain_codes()
+        plain, edit_costs = solid & self._has_only(plain_codes), has_edit_costs(self.block)
+        if plain_codes and not any(self.block.ends):
+            self._try_wavefronts(plain, edit_costs)
+        if not (solid & self.unsettled()).any():
+            return
         if edit_costs:
             for _ in "narrow", "wide enough":
                 self._in_bands(solid, partial(solve_by_myers, work=self._work), first_margin=24)
         elif fits_lanes(self.block):
-            for dtype in np.int8, np.int8, np.int16, np.int16:
-                kernel = partial(solve_in_lanes, dtype=dtype, work=self._work)
-                suited = solid & self._suits_bytes() if dtype is np.int8 else solid
-                self._in_bands(suited, kernel, first_margin=6 if plain else None)
+            for among, is_plain in (plain, True), (solid & ~plain, False):
+                for dtype in (np.int8, np.int8, np.int16, np.int16) if among.any() else ():
+                    kernel = partial(solve_in_lanes, dtype=dtype, plain=is_plain, work=self._work)
+                    suited = among & self._suits_bytes() if dtype is np.int8 else among
+                    self._in_bands(suited, kernel, first_margin=6 if plain_codes else None)
 
     def floors(self) -> Integers:
         """Return for each pair a score that it or its rival is known to reach."""
@@ -78,28 +81,36 @@ class BlockSolver:
             others = {*scores[count, :count].tolist(), *scores[:count, count].tolist()}
             if query != target or scores[count, count] != scores[0, 0]:
                 break
-            if count and others != {scores[0, 1]}:
+            if count and (others != {scores[0, 1]} or scores[0, 1] >= scores[0, 0]):
                 break
             count += 1
         return count if count > 1 else 0
 
-    def _try_wavefronts(self, among: Flags, plain: int, edit_costs: bool) -> None:
+    def _has_only(self, codes: int) -> Flags:
+        pairs = self.block.pairs
+        only = np.full(len(pairs), codes > 0)
+        for side, encoded in (("query", self._queries), ("target", self._targets)) if codes else ():
+            if len(others := encoded.with_codes_from(codes)):
+                ends = pairs[side] + pairs[f"{side}_length"]
+                only &= np.searchsorted(others, pairs[side]) == np.searchsorted(others, ends)
+        return only
+
+    def _try_wavefronts(self, among: Flags, edit_costs: bool) -> None:
         block, pairs = self.block, self.block.pairs
         match, mismatch = block.scores[0, :2].tolist()
         if (scaled := as_costs(match, mismatch, block.opening, block.extend)) is None:
             return
-        for side, encoded in ("query", self._queries), ("target", self._targets):
-            if len(odd := encoded.with_codes_from(plain)):
-                ends = pairs[side] + pairs[f"{side}_length"]
-                among = among & (np.searchsorted(odd, pairs[side]) == np.searchsorted(odd, ends))
         letters = np.maximum(pairs["query_length"], pairs["target_length"])
         # These are the costs at which the square of WFA meets the band of the other kernel.
-        limits = letters // 12 + 24
+        limits = letters // 16 + 24
         if edit_costs:
             limits = (np.sqrt(letters) * (2 if block.traced else 0.5)).astype(np.int64)
             among = among & (limits >= 16)
         if len(chosen := np.flatnonzero(among)):
             solve_by_wavefronts(block, chosen, limits[chosen], scaled, self._work)
+        # Lanes cost as much for a few pairs as for a full vector.
+        if 0 < len(chosen := np.flatnonzero(among & self.unsettled())) <= (2 if edit_costs else 8):
+            solve_by_wavefronts(block, chosen, 3 * limits[chosen], scaled, self._work)
 
     def _suits_bytes(self) -> Flags:
         pairs = self.block.pairs

@@ -17,7 +17,7 @@ from edalign.alignment.weights import Weights, make_weights
 from edalign.errors import Cancelled, EdalignError
 from edalign.native.stopwatch import Stopwatch
 from edalign.progress import Monitor
-from edalign.sequences.alphabets import resolve_alphabet, strands_to_try
+from edalign.sequences.alphabets import strands_to_try
 from edalign.sequences.block import RecordBlock
 
 _LARGEST_UNIT = 1 << 20
@@ -77,9 +77,11 @@ def _in_blocks(
     query_indices, target_indices = table.columns["query_index"], table.columns["target_index"]
     alphabet, scoring = str(options.alphabet), options.scoring
     try:
-        resolve_alphabet(alphabet, queries.symbols.decode(), targets.symbols.decode())
         strands = strands_to_try(options.strand, alphabet)
-        across, down = encode_block(queries, alphabet, strands), encode_block(targets, alphabet)
+        across, down = (
+            encode_block(queries, False, strands),
+            encode_block(targets, alphabet == "dna"),
+        )
         if scoring.matrix not in (None, BY_ALPHABET):
             scoring = replace(scoring, matrix=matrix_text(str(scoring.matrix)))
         sets_match = options.ambiguous == "match"
@@ -130,7 +132,7 @@ def _copy_results(block: PairBlock, weights: Weights, strands: str, table: Align
     columns["cells_computed"][:] = block.pairs["cells_computed"].reshape(len(strands), -1).sum(0)
     if block.traced:
         lines = block.lines()
-        columns["cigar"] = [lines[line] for line in pairs["line"].tolist()]
+        columns["cigar"] = list(map(lines.__getitem__, pairs["line"].tolist()))
         reverse = np.flatnonzero(columns["reverse"])
         for name, mirrored in ("query_start", "query_end"), ("query_end", "query_start"):
             columns[name][reverse] = (pairs["query_length"] - pairs[mirrored])[reverse]

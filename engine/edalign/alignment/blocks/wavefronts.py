@@ -18,11 +18,13 @@ from edalign.alignment.methods.wfa import (
     trace_back,
 )
 from edalign.native.jit import kernel
+from edalign.native.simd import lanes, splat, store
 
 LARGEST_COST = 4000
 """A front moves at most one letter past the end of a sequence for each unit of cost."""
 
 _TRIAL_SHARE = 4
+_LEAST_TRIAL = 24
 
 
 def solve_by_wavefronts(
@@ -35,7 +37,8 @@ def solve_by_wavefronts(
     waves = lay_out(costs, min(most * (most // costs.extend + 256), work.budget // 8))
     if len(waves.centres) < _TRIAL_SHARE:
         return
-    waves = waves._replace(fronts=np.full(cells_for(waves, most), UNREACHED, np.int32))
+    waves = waves._replace(fronts=np.empty(cells_for(waves, most), np.int32))
+    waves.fronts[: waves.margin] = UNREACHED
     limits = np.minimum(limits, len(waves.centres))
     moves = moves_for(block, chosen)
     work.holds(waves.fronts, waves.gaps, waves.centres, moves)
@@ -68,8 +71,8 @@ def _solve_each(
             margin=room.margin,
             gaps=room.gaps,
         )
-        first, stop, cost, used = 0, limit // _TRIAL_SHARE + 1, 0, -1
-        while first < limit and used < letters and first * letters <= 2 * limit * max(used, 0):
+        first, stop, cost, used = 0, min(max(limit // _TRIAL_SHARE, _LEAST_TRIAL), limit), 0, -1
+        while first < limit and used < letters and 3 * first * letters <= 4 * limit * max(used, 0):
             cost, used = advance(waves, first, stop)
             first, stop = stop, min(2 * stop, limit)
         pair.cells_computed += room.centres[cost]
@@ -82,6 +85,6 @@ def _solve_each(
         reach = 2 * (cost // costs.extend) + room.margin
         for move in range(2):
             for phase in range(costs.extend):
-                touched = room.gaps[move, phase, max(middle - reach, 0) : middle + reach]
-                for place in range(len(touched)):
-                    touched[place] = UNREACHED
+                gaps = room.gaps[move, phase]
+                for place in range(middle - reach, middle + reach, lanes(gaps)):
+                    store(gaps, place, splat(gaps, UNREACHED))

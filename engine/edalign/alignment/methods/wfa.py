@@ -14,7 +14,7 @@ from math import gcd, isqrt
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
+from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 from numpy.typing import NDArray
 
 from edalign.alignment.problem import (
@@ -216,7 +216,7 @@ def advance(waves: Wavefronts, first: int, stop: int) -> tuple[int, int]:
     return cost, min(used, rows + columns - 1)
 
 
-@helper
+@inline
 def _extend_matches(
     front: NDArray[np.int32], query: NDArray[np.uint8], target: NDArray[np.uint8]
 ) -> None:
@@ -254,8 +254,8 @@ def _next_front(waves: Wavefronts, cost: int, reach: int) -> None:
             store(deletes, middle + k + slide, delete)
             best = vmax(best, vmax(insert, delete))
         store(fronts, centre + k, best)
-    for k in range(waves.margin):
-        fronts[centre + reach + 1 + k] = UNREACHED
+    for k in range(0, waves.margin, step):
+        store(fronts, centre + reach + 1 + min(k, waves.margin - step), splat(fronts, UNREACHED))
 
 
 @inline
@@ -303,13 +303,24 @@ def trace_back(waves: Wavefronts, cost: int, order: MoveOrder, moves: NDArray[np
             highest = max(
                 _furthest(waves, diagonal - 1, cheaper), _furthest(waves, diagonal + 1, cheaper) + 1
             )
-            while (
-                row > max(highest, -diagonal, 0)
-                and waves.target[row - 1] == waves.query[column - 1]
-            ):
-                start, row, column = start - 1, row - 1, column - 1
-                moves[start] = DIAGONAL
+            count = _matches_before(waves, row, column, most=row - max(highest, -diagonal, 0))
+            moves[start - count : start] = DIAGONAL
+            start, row, column = start - count, row - count, column - count
     return start
+
+
+@inline
+def _matches_before(waves: Wavefronts, row: int, column: int, most: int) -> int:
+    count = 0
+    while count + WORD_CODES <= most:
+        back = count + WORD_CODES
+        differ = word_at(waves.target, row - back) ^ word_at(waves.query, column - back)
+        if differ:
+            return count + (np.int64(leading_zeros(differ)) >> 3)
+        count = back
+    while count < most and waves.target[row - count - 1] == waves.query[column - count - 1]:
+        count += 1
+    return count
 
 
 @inline
