@@ -54,7 +54,7 @@ _UNEXPLAINED = "These should be equal; please report it as a bug in edalign."
 _OTHER_DATA = "The published figure is for let-60, and this one is for the stand-in."
 _PEAKS_NOTE = (
     "Nodes is the size of the final tree, which is what the thesis reports. Peak is the most that "
-    "this run held, in stripes of many rows. Row peak is the most at the end of a row when the "
+    "this run held, in bands of many rows. Row peak is the most at the end of a row when the "
     "tree grows row by row, as in the thesis."
 )
 _STAND_IN_NOTE = (
