@@ -1,131 +1,130 @@
-"""Multiple alignments: Clustal, Stockholm and PHYLIP, and the checks on the rows of any format."""
+"""The rows of a multiple alignment in any format: what their marks mean, and that they fit."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Sequence
+from operator import eq
+from string import ascii_lowercase
 
 from edalign.errors import InputError
 from edalign.formats.raw_record import RawRecord, RawRecords
-from edalign.formats.streams import InputStream, NumberedLine
-from edalign.sequences.notation import GAPS
-from edalign.sequences.notices import Notices, quoted
+from edalign.sequences.alphabets import detect_alphabet
+from edalign.sequences.notation import GAPS, without
+from edalign.sequences.notices import Notices
 from edalign.text import plural
 
-_STRICT_PHYLIP_NAME = 10
-_TO_ROW = str.maketrans(dict.fromkeys(GAPS, "-") | dict.fromkeys(" \t\n0123456789"))
+_TO_GAP = str.maketrans(dict.fromkeys(GAPS, "-"))
 _FOREIGN = re.compile(r"[^-.~A-Za-z*?0-9 \t\n]")
-
-
-def parse_clustal(stream: InputStream, notices: Notices) -> RawRecords:
-    lines = _content(stream)
-    next(lines)
-    # The line of marks under each block has no name.
-    return _named_rows((line for line in lines if line[1].strip(" \t*:.")), stream.name)
-
-
-def parse_stockholm(stream: InputStream, notices: Notices) -> RawRecords:
-    lines, rows = _content(stream), []
-    for line in lines:
-        if line[1].strip() == "//":
-            break
-        rows.append(line)
-    else:
-        raise InputError("the alignment lacks its closing '//', so it is truncated", stream.name)
-    if second := next(lines, None):
-        cause = "a second alignment begins here; put each in a file of its own"
-        raise InputError(cause, stream.name, second[0])
-    return _named_rows(rows, stream.name)
-
-
-def parse_phylip(stream: InputStream, notices: Notices) -> RawRecords:
-    """Names may be relaxed or ten wide, and rows interleaved or not: the counts tell which."""
-    (number, sizes), *lines = _content(stream)
-    count, width = map(int, sizes.split()[:2])
-    for strict in (False, True) if 0 < count <= len(lines) else ():
-        for arrange in (_interleaved, _sequential):
-            rows = arrange(lines, count, width, strict)
-            if len(rows) == count and all(len(row.text) == width for row in rows):
-                return iter(rows)
-    raise InputError(
-        f"the rows do not make {count:,} sequences of {width:,} columns, as this line says; "
-        "the PHYLIP file is truncated, or its counts are wrong",
-        stream.name,
-        number,
-    )
+_MATCH_COLUMN = re.compile(r"([-A-Z*?])")
+_A2M_NAME = re.compile(r"\.a[23]m(\.\w+)?$", re.IGNORECASE)
+_ANNOTATIONS = ("ss_pred", "ss_conf", "ss_dssp", "sa_dssp", "aa_dssp", "aa_pred")
+"""The rows that HH-suite adds to an A3M file, which are no sequences."""
 
 
 def aligned_rows(raw_records: RawRecords, notices: Notices) -> list[str]:
     """Return the rows in upper case and with `-` for every gap, if they are equally long."""
-    rows: list[str] = []
-    names: list[str] = []
+    rows = []
     for raw in raw_records:
         if isinstance(raw, InputError):
             raise raw
-        rows.append(_aligned_row(raw, notices))
-        names.append(raw.label)
-        if len(rows[-1]) != len(rows[0]):
+        if raw.name not in _ANNOTATIONS:
+            rows.append(raw._replace(text=_columns(raw, notices)))
+    if not rows:
+        raise InputError("it holds only annotations, and no sequence", notices.source)
+    rows = _with_insertions_aligned(rows, notices)
+    check_widths(rows, notices.source)
+    if duplicates := len(rows) - len({row.name for row in rows}):
+        notices.add(f"{plural(duplicates, 'duplicate name')}; every row is kept")
+    rows = with_unknowns(with_dots_spelt(rows, notices), notices)
+    return [_without_stop(row.text.translate(_TO_GAP).upper()) for row in rows]
+
+
+def check_widths(rows: Sequence[RawRecord], source: str) -> None:
+    for row in rows:
+        if len(row.text) != len(rows[0].text):
             raise InputError(
-                f"row {raw.label} has {plural(len(rows[-1]), 'column')} but {names[0]} has "
-                f"{len(rows[0]):,}; the file is truncated, or its sequences are not aligned yet",
-                notices.source,
-                raw.line,
+                f"row {row.label} has {plural(len(row.text), 'column')} but {rows[0].label} has "
+                f"{len(rows[0].text):,}; the file is truncated, or its sequences are not aligned "
+                "yet",
+                source,
+                row.line,
             )
-    if len(set(names)) < len(names):
-        notices.add(f"{plural(len(names) - len(set(names)), 'duplicate name')}; every row is kept")
-    return rows
 
 
-def _aligned_row(raw: RawRecord, notices: Notices) -> str:
+def with_dots_spelt(rows: list[RawRecord], notices: Notices) -> list[RawRecord]:
+    """Replace the dots that mean "as in the first row". Other dots are gaps, and stay.
+
+    Dots mean that if the rows that have them never spell out a letter of the first row.
+    """
+    dotted = [row for row in rows if "." in row.text]
+    if not dotted or "." in rows[0].text:
+        return rows
+    first = rows[0].text.upper()
+    for row in dotted:
+        if any(a == b and a not in "-~?NX*" for a, b in zip(first, row.text.upper(), strict=True)):
+            return rows
+    notices.add(f"read each dot as the letter of the first row, {rows[0].label}", dotted[0].line)
+    return with_matches(rows, ".")
+
+
+def with_matches(rows: list[RawRecord], mark: str) -> list[RawRecord]:
+    """Replace each `mark` by the letter that the first row has in its column."""
+    first = rows[0].text
+    return [
+        row._replace(text=re.sub(re.escape(mark), lambda found: first[found.start()], row.text))
+        for row in rows
+    ]
+
+
+def with_unknowns(rows: list[RawRecord], notices: Notices) -> list[RawRecord]:
+    """Replace `?`, which marks missing data, by the alphabet's own letter for an unknown."""
+    missing = [row for row in rows if "?" in row.text]
+    if not missing:
+        return rows
+    letters = without("".join(row.text for row in rows).upper(), "?X" + GAPS)
+    unknown = "N" if detect_alphabet(letters) == "dna" else "X"
+    notices.add(f"read each '?' as {unknown}, an unknown letter", missing[0].line)
+    return [row._replace(text=row.text.replace("?", unknown)) for row in rows]
+
+
+def _columns(raw: RawRecord, notices: Notices) -> str:
     if foreign := _FOREIGN.search(raw.text):
         line = raw.line_at(foreign.start())
         cause = f"row {raw.label} holds {foreign[0]!r}, which is neither a letter nor a gap"
         raise InputError(cause, notices.source, line)
-    row = raw.text.translate(_TO_ROW).upper()
+    return without(raw.text, " \t\n0123456789")
+
+
+def _without_stop(row: str) -> str:
     letters = row.rstrip("-")
     return letters[:-1].ljust(len(row), "-") if letters.endswith("*") else row
 
 
-def _content(stream: InputStream) -> Iterator[NumberedLine]:
-    return (line for line in stream.lines() if line[1].lstrip()[:1] not in ("", "#", ";"))
+def _with_insertions_aligned(rows: list[RawRecord], notices: Notices) -> list[RawRecord]:
+    """Pad the rows of A3M, or of A2M without dots, in which lower case is an insertion.
+
+    Such rows all have the same number of other columns. If they are equally long as well, lower
+    case may only be masking: then the name of the file decides, or the reading that agrees more.
+    """
+    texts = [row.text for row in rows]
+    matches = [without(text, ascii_lowercase + ".") for text in texts]
+    if len(set(map(len, matches))) > 1 or matches == texts or not matches[0].strip("-"):
+        return rows
+    is_named = _A2M_NAME.search(notices.source)
+    if len(set(map(len, texts))) == 1:
+        is_padded = len({_MATCH_COLUMN.sub("M", re.sub("[a-z]", ".", t)) for t in texts}) == 1
+        if is_padded or (not is_named and _agreement(matches) <= _agreement(texts)):
+            return rows
+    if not is_named:
+        notices.add("read lower case as insertions between the columns, as in A2M and A3M")
+    pieces = [_MATCH_COLUMN.split(text.replace(".", "")) for text in texts]
+    widths = [max(map(len, column)) for column in zip(*pieces, strict=True)]
+    return [
+        row._replace(text="".join(map(str.ljust, own, widths)).replace(" ", "-"))
+        for row, own in zip(rows, pieces, strict=True)
+    ]
 
 
-def _named_rows(lines: Iterable[NumberedLine], source: str) -> RawRecords:
-    rows: dict[str, tuple[int, list[str]]] = {}
-    for number, line in lines:
-        name, *pieces = line.split()
-        if pieces and pieces[-1].isdigit():
-            pieces.pop()
-        if not pieces:
-            cause = f"expected a name and then its aligned letters, not {quoted(line.strip(), 30)}"
-            raise InputError(cause, source, number)
-        rows.setdefault(name, (number, []))[1].extend(pieces)
-    for name, (number, pieces) in rows.items():
-        yield RawRecord(name, "".join(pieces), number)
-
-
-def _first_line(line: NumberedLine, strict: bool) -> RawRecord:
-    number, text = line
-    name = text[:_STRICT_PHYLIP_NAME] if strict else text.split()[0]
-    return RawRecord("_".join(name.split()), "".join(text.replace(name, "", 1).split()), number)
-
-
-def _interleaved(
-    lines: list[NumberedLine], count: int, width: int, strict: bool
-) -> list[RawRecord]:
-    rows = []
-    for index in range(count if len(lines) % count == 0 else 0):
-        row = _first_line(lines[index], strict)
-        rest = " ".join(text for _, text in lines[index + count :: count])
-        rows.append(row._replace(text=row.text + "".join(rest.split())))
-    return rows
-
-
-def _sequential(lines: list[NumberedLine], count: int, width: int, strict: bool) -> list[RawRecord]:
-    rows, remaining = [], iter(lines)
-    for line in remaining:
-        row = _first_line(line, strict)
-        pieces, size = [row.text], len(row.text)
-        while size < width and (following := next(remaining, None)):
-            pieces.append("".join(following[1].split()))
-            size += len(pieces[-1])
-        rows.append(row._replace(text="".join(pieces)))
-    return rows
+def _agreement(texts: list[str]) -> int:
+    """Return how many letters are the same as that of the first row in their column."""
+    first = texts[0].upper().translate(dict.fromkeys(map(ord, GAPS), " "))
+    return sum(sum(map(eq, first, text.upper())) for text in texts[1:])

@@ -2,15 +2,26 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 from itertools import chain, islice
 from typing import NamedTuple
 
 from edalign.errors import InputError
-from edalign.formats.aligned import parse_clustal, parse_phylip, parse_stockholm
-from edalign.formats.fasta import parse_fasta
+from edalign.formats.bare import parse_bare
+from edalign.formats.binary import parse_ab1, parse_snapgene
+from edalign.formats.fasta import parse_fasta, parse_pir
 from edalign.formats.fastq import parse_fastq
 from edalign.formats.genbank import parse_embl, parse_genbank
+from edalign.formats.interleaved import (
+    CLUSTAL_HEADER,
+    MSF_HEADER,
+    parse_clustal,
+    parse_msf,
+    parse_stockholm,
+)
+from edalign.formats.nexus import parse_nexus
 from edalign.formats.options import InputOptions
+from edalign.formats.phylip import PHYLIP_HEADER, parse_phylip
 from edalign.formats.raw_record import RawRecord, RawRecords
 from edalign.formats.streams import InputSource, InputStream, open_input_stream
 from edalign.sequences.notices import Notices
@@ -20,7 +31,19 @@ Parser = Callable[[InputStream, Notices], RawRecords]
 _SAMPLE = 1 << 16
 _PREAMBLE = re.compile(r"(?:\s*+[#;].*+)*+\s*+")
 _AS_FASTA = "save the sequences as plain FASTA"
+_AS_CSV = "save a table as CSV and other sequences as plain FASTA"
+_AS_FASTQ = "convert it to FASTQ"
+_NO_SEQUENCE = "which holds no sequence"
 _EXPECTED = "expected FASTA, FASTQ, GenBank, EMBL or a sequence as text"
+_A_VCF = "a VCF, which holds variants but no sequence; give it with --vcf, beside its reference"
+_A_SAM = "a SAM file; convert it with `samtools fastq`"
+_A_GFF = "a GFF annotation; give the FASTA file that it describes"
+_A_GFA = "a GFA graph; give a reference with --vcf, or a multiple alignment"
+_FIELD = r"[^\t\n]++\t"
+_TITLES = r"(?:[^>\n]*+\n){0,10}?[ \t]*+"
+_HEADERS_ALONE = re.compile(r'(?:"?>(?=.*[\t,; ]"?(?i:[ACGTUN]{12})).*+\s*+)++')
+_EMBL_LINES = r".*+\s++(?:XX\s|(?:AC|DE|DT|SV|PA|PR|KW|OS|CC|FH|FT|SQ)(?:   |\t)|\Z)"
+_HAS_HEADER = re.compile(r'^[ \t]*+"?>', re.MULTILINE)
 
 
 class InputFormat(NamedTuple):
@@ -35,70 +58,124 @@ class InputFormat(NamedTuple):
     parse: Parser | None = None
     refusal: str = ""
     """What completes the error "this is ..."."""
+    could_be_text: bool = False
+    """Whether a text may fit the signature by chance, so that `--alphabet text` overrules it."""
+
+
+def _refused(signature: str | bytes, refusal: str) -> InputFormat:
+    return InputFormat(signature, refusal=refusal)
+
+
+def _unless_text(signature: str, refusal: str) -> InputFormat:
+    return InputFormat(signature, refusal=refusal, could_be_text=True)
 
 
 # Binary signatures are tried before those of text. Among either, the first that fits wins.
 INPUT_FORMATS = [
-    InputFormat(b"BAM\1", refusal="a BAM file; convert it with `samtools fastq`"),
-    InputFormat(b"CRAM\3", refusal="a CRAM file; convert it with `samtools fastq`"),
-    InputFormat(b"BCF\2", refusal="a BCF file; give its path with --vcf, beside its reference"),
-    InputFormat(
-        b"PK\3\4", refusal=f"a zip archive or an office document; unpack it, or {_AS_FASTA}"
+    _refused(b"BAM\1", "a BAM file; convert it with `samtools fastq`"),
+    _refused(b"CRAM\3", "a CRAM file; convert it with `samtools fastq`"),
+    _refused(b"BCF\2", "a BCF file; give its path with --vcf, beside its reference"),
+    _refused(b"PK\3\4", f"a zip archive or an office document; unpack it, or {_AS_CSV}"),
+    _refused(b"\xd0\xcf\x11\xe0", f"an office document; {_AS_CSV}"),
+    _refused(b"%PDF-", f"a PDF document; {_AS_FASTA}"),
+    _refused(rb"\{\\rtf", f"a rich-text document; {_AS_FASTA}"),
+    InputFormat(b"ABIF\0", parse_ab1),
+    InputFormat(b"\t\0\0\0\x0eSnapGene", parse_snapgene),
+    _refused(rb"\.scf\0|\xaeZTR", f"an SCF or ZTR trace; give the ab1, or {_AS_FASTA}"),
+    _refused(rb"\.sff\0", f"an SFF file of flowgrams; {_AS_FASTQ}"),
+    _refused(rb"NCBI\.sra", "an SRA archive; convert it with `fasterq-dump`"),
+    _refused(b"\x89HDF|\x8bPOD", "HDF5, FAST5 or POD5; call its bases, as FASTQ"),
+    _refused(b"(?:BAI|CSI|TBI)\1", "an index; give the file that it belongs to"),
+    _refused(b"\x26\xfc\x8f\x88|\xeb\xf2\x89\x87", f"bigWig or bigBed, {_NO_SEQUENCE}"),
+    _refused(b"7z\xbc\xaf|Rar!\x1a", "a 7z or RAR archive; unpack it"),
+    _refused(b"\x89PNG|\xff\xd8\xff|GIF8[79]a", f"a picture; {_AS_FASTA}"),
+    _refused(b"SQLite format 3", "an SQLite database; a history is given with --db"),
+    _refused(b"\x43\x27\x41\x1a", "a 2bit file; convert it with twoBitToFa"),
+    _refused(b"(?s:.{257})ustar[\0 ]", "a tar archive; unpack it and name a file in it"),
+    _unless_text(r">.*+\n<[ACGTN]{20}", f"a file of pairs for WFA; {_AS_FASTA}"),
+    _unless_text(r"[>@].*+\n[ACGT][0-3.]{10,}+\n", "in the colour space of SOLiD; give the bases"),
+    _unless_text(
+        r">.*+\s++(?:A\s*+\[ *+)?[0-9.]++(?:[ \t]++[0-9.]++){3,}+[ \t]*+]?[ \t]*+"
+        r"(?!\n *+1? *+[A-Za-z]{4})(?:\n|\Z)",
+        f"a QUAL file or a JASPAR matrix, {_NO_SEQUENCE}",
     ),
-    InputFormat(b"\xd0\xcf\x11\xe0", refusal=f"an office document; {_AS_FASTA}"),
-    InputFormat(b"%PDF-", refusal=f"a PDF document; {_AS_FASTA}"),
-    InputFormat(rb"\{\\rtf", refusal=f"a rich-text document; {_AS_FASTA}"),
-    InputFormat(b"ABIF\0", refusal=f"a sequencer trace; {_AS_FASTA}"),
-    InputFormat(b"\x43\x27\x41\x1a", refusal="a 2bit file; convert it with twoBitToFa"),
-    InputFormat(b"(?s:.{257})ustar[\0 ]", refusal="a tar archive; unpack it and name a file in it"),
-    InputFormat(r">", parse_fasta),
-    InputFormat(r"\A\s*+(?i:# ?STOCKHOLM)", parse_stockholm),
+    _unless_text(r"(?:>.*+\n)?[A-Za-z]++\n\.*+\([.()]*\)", f"a folded RNA; {_AS_FASTA}"),
+    # In FASTA that only has such a name, the line after it is a long run of letters, or the last.
     InputFormat(
-        r"\A\s*+(?:##fileformat=VCF|(?:#.*+\n)*#CHROM\s)",
-        refusal="a VCF, which holds variants but no sequence; "
-        "give it with --vcf, beside its reference",
+        _TITLES + r">(?:[PF]1|[DR][LC1]|N[13]|XX);.*+\n"
+        r"(?![-A-Za-z*]{20,}+[ \t]*+(?:\n|\Z)|(?i:[-ACGTUN\s]++)(?:>|\Z)|\S++\s*+(?:>|\Z))",
+        parse_pir,
     ),
-    InputFormat(
-        r"\A\s*+##gff-version", refusal="a GFF annotation; give the FASTA file that it describes"
-    ),
-    InputFormat(
-        r"\A\s*+(?i:#NEXUS|!!.._MULTIPLE|PileUp\b)",
-        refusal="NEXUS or MSF; save it as aligned FASTA",
-    ),
-    InputFormat(r"@(?:HD|SQ|RG|PG)\t", refusal="a SAM file; convert it with `samtools fastq`"),
+    InputFormat(r'"?>', parse_fasta),
+    InputFormat(rf"\A\s*+{_TITLES}(?i:# ?STOCKHOLM)", parse_stockholm),
+    InputFormat(rf"\A\s*+{_TITLES}(?i:#NEXUS)", parse_nexus),
+    InputFormat(rf"\A(?:[^>\n]*+\n)*?{MSF_HEADER}\n", parse_msf),
+    _refused(r"\A\s*+!!.._MULTIPLE", "an MSF file that lacks its 'MSF:' line"),
+    _refused(r"\A\s*+(?:##fileformat=VCF|(?:#.*+\n)*#CHROM\s)", _A_VCF),
+    _refused(r"\A\s*+##gff-version", _A_GFF),
+    _refused(r"\A\s*+(?i:#mega)\b", "a MEGA alignment; export it as FASTA or NEXUS"),
+    _refused(r"\A\s*+##maf\b|\A\s*+a score=", f"a MAF alignment; {_AS_FASTA}"),
+    _refused(r"\A\s*+#{20,}+\s++# Program:", "a report of EMBOSS; have it write FASTA instead"),
+    _refused(r"@(?:HD|SQ|RG|PG|CO)\t", _A_SAM),
     InputFormat(r"@", parse_fastq),
-    InputFormat(r"LOCUS[ \t]++\S.*+\n(?!\s*+>)", parse_genbank),
-    InputFormat(r"ID(?:   |\t)\s*+\S", parse_embl),
-    InputFormat(
-        r"(?i:CLUSTAL\b|.*multiple sequence alignment).*+\s++[^\s>]++[ \t]++\S", parse_clustal
-    ),
-    InputFormat(r"[0-9]{1,9}[ \t]++[0-9]{1,12}(?:[ \t]++[IS])?[ \t]*+\n\s*+\S", parse_phylip),
-    InputFormat(
+    InputFormat(r"LOCUS[ \t]++(?!(?i:.*\bseq(?:uence)?\s))\S.*+\n(?!\s*+>)", parse_genbank),
+    InputFormat(rf"ID(?:   |\t){_EMBL_LINES}", parse_embl),
+    InputFormat(rf"{_TITLES}(?!>){CLUSTAL_HEADER}.*+\s++[^\s>]++[ \t]++\S", parse_clustal),
+    InputFormat(rf"{PHYLIP_HEADER}\n\s*+\S", parse_phylip),
+    InputFormat(rf"{_TITLES}{PHYLIP_HEADER}\n\s*+\S.*[-A-Za-z]", parse_phylip, could_be_text=True),
+    _refused(
         r"(?i:<(?:!doctype|html|\?xml))",
-        refusal="a web page or XML; download the sequence itself, as FASTA",
+        "a web page or XML; download the sequence itself, as FASTA",
     ),
-    InputFormat(r'\[?\s*+\{\s*+"', refusal=f"JSON; {_EXPECTED}"),
-    InputFormat(
-        r"version https://git-lfs",
-        refusal="only a Git LFS pointer; fetch the file with `git lfs pull`",
+    _refused(r'\[?\s*+\{\s*+"', f"JSON; {_EXPECTED}"),
+    _refused(
+        r"version https://git-lfs", "only a Git LFS pointer; fetch the file with `git lfs pull`"
     ),
-    InputFormat(
-        r"H\tVN:Z:", refusal="a GFA graph; give a reference with --vcf, or a multiple alignment"
+    _refused(r"H\tVN:Z:|S\t\S++\t[ACGTN*]++(?:\t..:.:.*+)?\n[SL]\t", _A_GFA),
+    _refused(
+        rf"{_FIELD}[0-9]++\t{_FIELD}(?:[0-9]++\t){{2}}(?:\*|[0-9]++[MIDNSHP=X]\S*+)\t", _A_SAM
     ),
+    _refused(rf"{_FIELD}[0-9]++\t{_FIELD}[ACGTN]++\t{_FIELD}[0-9.]++\t{_FIELD}", _A_VCF),
+    _refused(rf"(?:{_FIELD}){{3}}(?:[0-9]++\t){{2}}{_FIELD}[-+.?]\t[012.]\t", _A_GFF),
+    _refused(rf"{_FIELD}(?:[0-9]++\t){{3}}[-+]\t{_FIELD}[0-9]++\t", f"a PAF table, {_NO_SEQUENCE}"),
+    _refused(
+        rf"{_FIELD}(?:[0-9]++\t){{3}}[0-9]++\n",
+        "a BED table or the index of a FASTA file; give the FASTA file",
+    ),
+    _refused(
+        r"(?:(?:track|browser) .*+\n)*+\S++\t[0-9]++\t[0-9]++(?!.*[A-Za-z]{15})(?:\t|\n|\Z)",
+        "a BED table; cut its sequences out with `bedtools getfasta`",
+    ),
+    _unless_text(
+        r"\((?:[^;\s]++|\s(?<=[,()]\s)\s*+)*+(?<=[\w)']);\s*+(?:\(|\Z)",
+        f"a Newick tree, {_NO_SEQUENCE}",
+    ),
+    _unless_text(
+        r"[0-9]++[ \t]*+\n\S++[ \t]++[0-9]\.[0-9]++\s", f"a distance matrix, {_NO_SEQUENCE}"
+    ),
+    _unless_text(r"T?BLAST[NPX] [0-9]|RID: \w|Query= ", f"a BLAST report; {_AS_FASTA}"),
+    _unless_text(
+        r"HEADER {4}|(?:ATOM  |HETATM)[ 0-9]{5} |CRYST1 |data_\S++\s++(?:#\s++)?(?:_|loop_)",
+        f"a structure in PDB or mmCIF format; {_AS_FASTA}",
+    ),
+    _unless_text(r"HMMER[23]|HHsearch [0-9]|INFERNAL1", f"a profile HMM, {_NO_SEQUENCE}"),
+    _unless_text(
+        rf"{_TITLES}(?:MEME version|P[O0]\s++A\s++C\s++G\s++T\s)",
+        f"a file of MEME or TRANSFAC motifs, {_NO_SEQUENCE}",
+    ),
+    _unless_text(r"AS [0-9]++ [0-9]++\s++CO ", f"an ACE assembly; {_AS_FASTA}"),
+    _unless_text(r"(?:Seq-entry|Bioseq(?:-set)?) ::=", f"ASN.1; {_AS_FASTA}"),
     # These three find a format behind some lines of other text, such as the header of a release.
     InputFormat(r"(?:[^>\n]*+\n)+?LOCUS {2}", parse_genbank),
-    InputFormat(r"(?:[^>\n]*+\n)+?ID {3}", parse_embl),
+    InputFormat(rf"(?:[^>\n]*+\n)+?ID {{3}}{_EMBL_LINES}", parse_embl),
     InputFormat(r"(?:[^>\n]*+\n){1,5}?@.*+\n.*+\n\+", parse_fastq),
-    InputFormat(
-        r"(?:[^\s>]++(?:\t[^\t\n]++){2,}+\n){2}", refusal=f"a table, not a sequence; {_EXPECTED}"
-    ),
 ]
 
 
 def read_raw_records(source: InputSource, options: InputOptions, notices: Notices) -> RawRecords:
     """Yield what the parser of the input's format finds. An input with no sequence is refused."""
     with open_input_stream(source, options.limit) as stream:
-        parse = binary_parser(stream) or _text_parser(stream)
+        parse = binary_parser(stream) or _text_parser(stream, options)
         raw_records = parse(stream, notices)
         first = next(raw_records, None)
         if first is None:
@@ -127,17 +204,24 @@ def binary_parser(stream: InputStream) -> Parser | None:
     return None
 
 
-def _text_parser(stream: InputStream) -> Parser:
-    """Text that fits no signature is a bare sequence, which the FASTA parser reads too."""
+def _text_parser(stream: InputStream, options: InputOptions) -> Parser:
+    """Text that fits no signature is FASTA if it has a header anywhere, and otherwise bare."""
     head = stream.head[:_SAMPLE]
     preamble = _PREAMBLE.match(head)
     after_comments = preamble.end() if preamble else 0
+    bare = partial(parse_bare, options=options)
+    # A table whose names begin with '>' has its sequences beside them, and nothing under them.
+    if _HEADERS_ALONE.fullmatch(stream.head, after_comments):
+        return bare
     for format in INPUT_FORMATS:
-        if isinstance(format.signature, str):
-            start = 0 if format.signature.startswith(r"\A") else after_comments
-            if re.compile(format.signature).match(head, start):
-                return _parser_of(format, stream)
-    return parse_fasta
+        if isinstance(format.signature, bytes) or (
+            format.could_be_text and options.alphabet == "text"
+        ):
+            continue
+        start = 0 if format.signature.startswith(r"\A") else after_comments
+        if re.compile(format.signature).match(head, start):
+            return _parser_of(format, stream)
+    return parse_fasta if _HAS_HEADER.search(stream.head) else bare
 
 
 def _parser_of(format: InputFormat, stream: InputStream) -> Parser:

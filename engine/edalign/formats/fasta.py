@@ -1,12 +1,14 @@
-"""FASTA, read from start to end or through its index, and a sequence with no header at all."""
+"""FASTA, read from start to end or through its index, and its relative PIR."""
 
 import os
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, NamedTuple
 
 from edalign.errors import InputError
-from edalign.formats.raw_record import RawRecord, RawRecords, default_name, split_header
+from edalign.formats.lines import uncommented, unpadded
+from edalign.formats.raw_record import RawRecord, RawRecords, split_header
 from edalign.formats.streams import (
     InputSource,
     InputStream,
@@ -17,29 +19,53 @@ from edalign.formats.streams import (
 )
 from edalign.sequences.notices import Notices, quoted
 
-_HEADER = re.compile(r"\n[ \t]*>")
-_COMMENT = re.compile(r"^[ \t]*[;#!].*|[ \t][;#].*", re.MULTILINE)
+_HEADER = re.compile(r'\n[ \t]*(?="?>)')
+_PADDED_LINES = re.compile(
+    r'(?:(?: *+"[^"\n]*+"|[-.*\w ]*+[,;])(?:[,;\t ]|"")*+(?:\n|\Z)|[ \t]*+(?:\n|\Z))++'
+)
+_PIR_END = re.compile(r"\*[ \t]*+(?=\s*+(?:\Z|\n?[A-Z];))")
 _LOOKS_LIKE_LETTERS = re.compile(r"^[ \t]*(?:[ACGTUNacgtun]{4,}|[A-Z]{20,})[ \t]*$", re.MULTILINE)
 _LONGEST_HEADER = 1 << 16
 
 
 def parse_fasta(stream: InputStream, notices: Notices) -> RawRecords:
+    for number, (header, body, line) in enumerate(_entries(stream, notices), 1):
+        name, description = split_header(header, number)
+        yield RawRecord(name, uncommented(body), line=line, description=description)
+
+
+def parse_pir(stream: InputStream, notices: Notices) -> RawRecords:
+    """PIR is FASTA with a type before the name, a line of description, and a `*` at the end."""
+    for number, (header, body, line) in enumerate(_entries(stream, notices), 1):
+        name, _ = split_header(header.split(";", 1)[-1], number)
+        description, _, letters = body.partition("\n")
+        letters = uncommented(letters)
+        if end := _PIR_END.search(letters):
+            yield RawRecord(name, letters[: end.start()], line + 1, description.strip())
+        else:
+            cause = f"{quoted(name)} lacks the '*' that ends a PIR record, so it is truncated"
+            yield InputError(cause, stream.name, line - 1)
+
+
+def _entries(stream: InputStream, notices: Notices) -> Iterator[tuple[str, str, int]]:
+    """Yield each header without its `>`, the lines under it, and the number of the first."""
     pieces = stream.split(_HEADER)
     before = next(pieces)
-    line, number = before.count("\n") + 1, 0
-    for number, piece in enumerate(pieces, 1):
-        if number == 1:
-            _check_preamble(_uncommented(before), notices)
+    line = before.count("\n") + 1
+    _check_preamble(unpadded(uncommented(before)), notices)
+    for piece in pieces:
         header, _, body = piece.partition("\n")
-        name, description = split_header(header, number)
-        yield RawRecord(name, _uncommented(body), line=line + 1, description=description)
+        if ("," in body or ";" in body or '"' in body) and _is_padded(body):
+            header, body = unpadded(header), unpadded(body)
+        elif header[0] == '"':
+            header = unpadded(header)
+        yield header.removeprefix('"')[1:], body, line + 1
         line += piece.count("\n") + 1
-    if number == 0 and (bare := _uncommented(before[1:])).strip():
-        yield RawRecord(default_name(stream.name), bare, line=1)
 
 
-def _uncommented(text: str) -> str:
-    return _COMMENT.sub("", text) if ";" in text or "#" in text or "!" in text else text
+def _is_padded(body: str) -> bool:
+    """Whether a spreadsheet has put every line in quotes, or empty cells after it."""
+    return _PADDED_LINES.fullmatch(body) is not None
 
 
 def _check_preamble(before: str, notices: Notices) -> None:

@@ -58,6 +58,8 @@ class InputOptions(Options):
         group=INPUT,
     ).as_field()
     alphabet: str | None = ALPHABET.as_field()
+    role: str = ""
+    """What a command uses the input for. It settles whether short bare lines are a list."""
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -6,7 +6,8 @@ from pathlib import PurePath
 from typing import NamedTuple
 
 from edalign.errors import InputError
-from edalign.sequences.notation import GAPS, parse_sequence
+from edalign.formats.lines import holds_dna, is_sequence, is_words
+from edalign.sequences.notation import GAPS, parse_sequence, without
 from edalign.sequences.notices import Notices, quoted
 from edalign.sequences.record import Record
 
@@ -55,6 +56,12 @@ def to_record(raw: RawRecord, notices: Notices, alphabet: str | None) -> Record:
         cause = "'>' is inside a sequence; if files were joined here, put a line end before it"
         column = header - text.rfind("\n", 0, header)
         raise InputError(cause, notices.source, raw.line_at(header), column)
+    if quality is not None and ("." in text or "?" in text):
+        message = f"read each no-call (. or ?) of {raw.label} as N"
+        notices.add(message, raw.line, "reads with no-calls")
+        text = text.replace(".", "N").replace("?", "N")
+    if " " in text and alphabet != "text":
+        text = _without_words(raw._replace(text=text), notices)
     sequence = parse_sequence(text, notices, raw.line, alphabet)
     letters = sequence if isinstance(sequence, str) else sequence.letters
     if (
@@ -62,7 +69,7 @@ def to_record(raw: RawRecord, notices: Notices, alphabet: str | None) -> Record:
         and not letters.encode().isalpha()
         and (odd := _PUNCTUATION.search(letters))
     ):
-        line = raw.line_at(text.index(odd[0]))
+        line = raw._replace(text=text).line_at(text.index(odd[0]))
         message = f"{raw.label} holds {odd[0]!r}, so it counts as text, not as DNA or protein"
         notices.add(message, line, "records with punctuation")
     if not letters and isinstance(sequence, str):
@@ -73,3 +80,31 @@ def to_record(raw: RawRecord, notices: Notices, alphabet: str | None) -> Record:
     if quality is not None and (len(quality) != len(sequence) or not isinstance(sequence, str)):
         quality = None
     return Record(raw.name, sequence, description=raw.description, quality=quality)
+
+
+def _without_words(raw: RawRecord, notices: Notices) -> str:
+    """Drop the words above a sequence, such as the rest of a wrapped header. Refuse any others."""
+    if not without(raw.text, "ACGTUNacgtun0123456789 \n-"):
+        return raw.text
+    lines = raw.text.split("\n")
+    wordy = [index for index, line in enumerate(lines) if is_words(line)]
+    if not wordy:
+        return raw.text
+    first = next((n for n, line in enumerate(lines) if is_sequence(line) or holds_dna(line)), None)
+    if first is None:
+        message = f"{raw.label} looks like words; they were joined, and are read as its letters"
+        notices.add(message, raw.line + wordy[0], "records of words")
+        return raw.text
+    for index in wordy:
+        words = quoted(lines[index].strip(), 30)
+        if index >= first:
+            raise InputError(
+                f"{words} is not sequence; remove it, or give each sequence a line such as "
+                "'>name', or add --alphabet text",
+                notices.source,
+                raw.line + index,
+            )
+        message = f"ignored {words}, above the letters of {raw.label}"
+        notices.add(message, raw.line + index, "titles")
+        lines[index] = ""
+    return "\n".join(lines)

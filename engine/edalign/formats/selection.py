@@ -14,6 +14,9 @@ from edalign.formats.streams import InputSource
 from edalign.sequences.notices import MAX_NAMES_COMPARED, Notices, listed, quoted
 from edalign.sequences.record import Origin, Record
 
+_CHROMOSOME = 1 << 20
+"""After a longer record, the rest of a genome is not searched for a name such as `chr1:5-9`."""
+
 
 def split_selection(argument: str, options: InputOptions) -> tuple[str, InputOptions] | None:
     """Return the longest start of `argument` that is a file, with the rest as the region."""
@@ -36,20 +39,25 @@ def _exists(path: str) -> bool:
 def select(source: InputSource, options: InputOptions, notices: Notices) -> Record:
     """Return `options.region`. A name that itself looks like a region is taken as a name."""
     wanted = str(options.region)
-    part = parse_range(wanted)
+    # No position is written with a leading zero, but the last field of an HLA allele is.
+    part = None if re.search(r":0[0-9]+[A-Z]?$", wanted) else parse_range(wanted)
     if index := open_indexed(source, notices):
         return _from_index(index, wanted, part, options, notices)
     names: list[str] = []
-    first_error = None
+    first_error = whole = None
     for raw in read_raw_records(source, options, notices):
         if isinstance(raw, InputError):
             first_error = first_error or raw
         elif raw.name == wanted:
             return to_record(raw, notices, options.alphabet)
-        elif part and raw.name == part.name:
-            return cut_region(to_record(raw, notices, options.alphabet), part, notices)
+        elif part and raw.name == part.name and whole is None:
+            whole = raw
+            if part.end is not None and len(raw.text) > _CHROMOSOME:
+                break
         elif len(names) < MAX_NAMES_COMPARED:
             names.append(raw.name)
+    if part and whole:
+        return cut_region(to_record(whole, notices, options.alphabet), part, notices)
     raise first_error or _not_found(part.name if part else wanted, names, notices)
 
 

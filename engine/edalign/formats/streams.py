@@ -244,6 +244,9 @@ class InputStream:
         """Yield each line with its number, from 1."""
         return enumerate(chain.from_iterable(c.split("\n")[1:] for c in self._whole_lines()), 1)
 
+    def read_all(self) -> str:
+        return "".join(chain([self.head], self._text_chunks))
+
     def _whole_lines(self) -> Iterator[str]:
         """Yield runs of whole lines. Each line, even the first, has a line end before it."""
         held = ["\n"]

@@ -28,7 +28,8 @@ _PARSED_CHARACTERS = bytes(
 """The characters that parsing can leave in a solid sequence."""
 
 _FILE_NAME = re.compile(
-    r"[^\n]{1,400}\.(fa|fasta|fna|faa|fq|fastq|gb|gbk|embl|eds|txt|seq|gz|bgz|bz2|xz|zst)",
+    r"[^\n]{1,400}\.(fa|fasta|fna|faa|fq|fastq|gb|gbk|embl|eds|txt|seq|gz|bgz|bz2|xz|zst"
+    r"|fas|csv|tsv|ab1|dna|pir|nex|nexus|msf|aln|sto|phy|a2m|a3m)",
     re.IGNORECASE,
 )
 _CAPITALS = ascii_uppercase.encode()

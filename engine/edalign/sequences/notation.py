@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from edalign.errors import InputError
 from edalign.sequences.alphabets import detect_alphabet
 from edalign.sequences.edstring import EDString
-from edalign.sequences.notices import Notices
+from edalign.sequences.notices import Notices, quoted
 from edalign.text import plural
 
 GAPS = "-.~"
@@ -20,8 +20,21 @@ _FOREIGN = re.compile(f"[^!-~{_BLANKS}{_EMPTY_MARKS}]")
 _NUMBERING = re.compile(r"(?<!\S)[0-9]+(?!\S)")
 _GROUP = re.compile(r"\{([^][{}]*)\}|\[([^][{}]*)\]")
 _PUNCTUATION = re.compile(r"[][{},|]")
+_CLASS = re.compile(r"\[[^][{},|]{2,}+\]")
+_CHOICE = re.compile(r"\[[^][{},|]*+[,|]")
+_REPEAT = re.compile(r"(?<=[]A-Za-z}])\{[0-9]++(?:,[0-9]*+)?\}")
+_PRIME = "['\u2032\u2019\u2018\u00b4`]"
+_DASHES = "[-\u2010-\u2015\u2212 ]*+"
+_FIVE_PRIME = re.compile(rf"\A(\s*+)5{_PRIME}{_DASHES}")
+_THREE_PRIME = re.compile(rf"3{_PRIME}(?=\s*+\Z)")
+_BACKWARDS = re.compile(rf"\s*+3{_PRIME}")
+_LABEL = re.compile(
+    r"/[35i][-\w]++/|(?<![A-Za-z])(?i:FAM|HEX|JOE|ROX|TET|VIC|TAMRA|BHQ|MGB|Cy[357]|Biotin|Phos)"
+    r"(?![A-Za-z])"
+)
 _CLOSERS = {"{": "}", "[": "]"}
 _DIGITS = "0123456789"
+_SHORTEST_OLIGO, _LONGEST_OLIGO = 10, 300
 
 _Segments = list[str | list[str]]
 """A string is a solid piece, and a list holds the alternatives of a group."""
@@ -40,6 +53,10 @@ def parse_sequence(
     if letters.isascii() and letters.encode().isalpha():
         return letters.upper()
     try:
+        if alphabet != "text":
+            _check_oligo(text)
+            text = unmarked(text)
+        _check_pattern(text, notices, line, alphabet)
         letters = _bare_letters(text, notices, line, alphabet)
         letters = _drop_gaps(letters, notices, line).removesuffix("*")
         if not any(bracket in letters for bracket in "{}[]"):
@@ -82,8 +99,42 @@ def without(letters: str, unwanted: str) -> str:
     return letters.translate(dict.fromkeys(map(ord, unwanted)))
 
 
+def unmarked(text: str) -> str:
+    """Return an oligo without the marks of its ends, as in `5'-ACGT-3'`."""
+    text = _FIVE_PRIME.sub(r"\1", text)
+    if end := _THREE_PRIME.search(text, max(len(text.rstrip()) - 2, 0)):
+        return text[: end.start()].rstrip("- \u2010\u2011\u2012\u2013\u2014\u2015\u2212")
+    return text
+
+
 class _NotationError(Exception):
     """Its arguments are the cause, and the offset in the text at which it lies."""
+
+
+def _check_oligo(text: str) -> None:
+    if backwards := _BACKWARDS.match(text):
+        cause = "this sequence is written from 3' to 5'; write it from 5' to 3'"
+        raise _NotationError(cause, backwards.end() - 2)
+    if len(text) > _LONGEST_OLIGO or not (label := _LABEL.search(text)):
+        return
+    # Most of these words are also peptides, or the odd letters of a row between its gaps.
+    bases = re.sub(r"[^A-Z]", "", _LABEL.sub("", text).upper())
+    if len(bases) >= _SHORTEST_OLIGO and detect_alphabet(bases) == "dna":
+        cause = f"{label[0]!r} is a chemical modification, not bases; leave only the bases"
+        raise _NotationError(cause, label.start())
+
+
+def _check_pattern(text: str, notices: Notices, line: int, alphabet: str | None) -> None:
+    """Catch a regular expression, whose brackets would be read as groups with another meaning."""
+    if "[" in text and not _CHOICE.search(text) and (found := _CLASS.search(text)):
+        cause = f"{quoted(found[0], 20)} is a class of letters, as in a regular expression"
+        if alphabet != "text":
+            remedy = "write the alternatives apart, as in [A|T] or {A,T}"
+            raise _NotationError(f"{cause}, which is not read; {remedy}", found.start())
+        notices.add(f"if {cause}, write it as [A|T]; the brackets were dropped", line, "classes")
+    if "{" in text and alphabet != "text" and (found := _REPEAT.search(text)):
+        cause = f"{quoted(found[0], 20)} is a count of repeats, which is not read; write them out"
+        raise _NotationError(cause, found.start())
 
 
 def _bare_letters(text: str, notices: Notices, line: int, alphabet: str | None) -> str:

@@ -56,6 +56,28 @@ def test_sequence_files_hold_what_biopython_finds(data):
             assert [ord(letter) - 33 for letter in record.quality or ""] == scores
 
 
+@pytest.mark.parametrize(
+    ("name", "format"),
+    [
+        ("3730.ab1", "abi"),
+        ("pFA-KanMX4.dna", "snapgene"),
+        ("DMA_nuc.pir", "pir"),
+        ("W_prot.msf", "msf"),
+        ("kalign.aln", "clustal"),
+        ("sequential.phy", "phylip-sequential"),
+        ("test_Nexus_input.nex", "nexus"),
+    ],
+)
+def test_files_of_the_lab_hold_what_biopython_finds(data, name, format):
+    with warnings.catch_warnings(action="ignore"):
+        theirs = list(SeqIO.parse(data / "lab" / name, format))
+    for record, other in zip(read(data / "lab" / name), theirs, strict=True):
+        assert record.sequence == str(other.seq).upper().replace("-", "").replace("?", "N")
+        assert record.name == other.id.replace(" ", "_") or format == "snapgene"
+        scores = other.letter_annotations.get("phred_quality", [])
+        assert [ord(letter) - 33 for letter in record.quality or ""] == scores
+
+
 def test_ed_files_are_written_back_as_they_are(data):
     for path in data.glob("eds/*/*.eds"):
         text = "".join(path.read_text().split()).replace("E", "")

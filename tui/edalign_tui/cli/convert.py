@@ -52,7 +52,7 @@ COMMAND = Command(
         "region": replace(
             _READING["region"], help="Only NAME or NAME:START-END, from 1, inclusive."
         ),
-        "msa": replace(_FILE, help="Aligned FASTA, Clustal, Stockholm or PHYLIP."),
+        "msa": replace(_FILE, help="A multiple alignment in any format."),
         "reference": replace(_FILE, help="The VCF's reference."),
         "format": format_option(SEQUENCE_FORMATS),
         "notation": Option(

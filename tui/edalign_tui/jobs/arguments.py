@@ -4,6 +4,7 @@ import io
 import os
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from edalign.errors import InputError
 from edalign.formats.options import InputOptions
@@ -20,7 +21,8 @@ EXPLICIT = "seq:"
 
 # A file's name could be almost any word, so only capitals, groups and lower-case DNA pass.
 _LITERAL = re.compile(
-    r"[A-Z]++\*?|[ACGTUN][-ACGTUN\s]*+|[ACGTUNacgtun]{4,}+|(?=.*?[][{}])[][{},|A-Za-zεƐ*\s-]++",
+    r"[A-Z]++\*?|[ACGTUN][-ACGTUN\s]*+|[ACGTUNacgtun]{4,}+|(?=.*?[][{}])[][{},|^A-Za-zεƐ*\s-]++"
+    r"|[35]['\u2032\u2019][^./]++|[A-Z]++(?:(?:\[[A-Z/]++\]|\{[0-9,]++\})[A-Z]*+)++",
     re.DOTALL,
 )
 _DEFAULT_OPTIONS = InputOptions()
@@ -36,7 +38,8 @@ def resolve(
 ) -> Iterator[Record]:
     """Return the records of a path, `-`, `FILE:NAME[:START-END]` or a sequence called `name`."""
     if not argument.startswith(EXPLICIT) and (file := split_selection(argument, options)):
-        return read_records(*file, notify, on_error)
+        path, chosen = file
+        return read_records(path, replace(chosen, role=name), notify, on_error)
     if not argument.startswith(EXPLICIT) and not _LITERAL.fullmatch(argument):
         raise _not_a_file(argument)
     if similar := _similar_file(argument):

@@ -1,0 +1,179 @@
+"""Text with no header: a table, a list, sequences under titles or, as a last resort, one text."""
+
+import re
+from itertools import groupby
+
+from edalign.errors import InputError
+from edalign.formats.lines import (
+    NUCLEOTIDE_CODES,
+    holds_dna,
+    is_dna,
+    is_sequence,
+    is_words,
+    letters_of,
+    plain_share,
+    uncommented,
+    unpadded,
+)
+from edalign.formats.options import InputOptions
+from edalign.formats.raw_record import RawRecord, RawRecords, default_name
+from edalign.formats.streams import InputStream, NumberedLine
+from edalign.formats.tables import find_table, refuse_other_table
+from edalign.sequences.notation import unmarked, without
+from edalign.sequences.notices import Notices, quoted
+
+_FLAT_FILE_MARKS = re.compile(r"\A\s*+ORIGIN[ \t]*+$|^[ \t]*+//\s*+\Z", re.MULTILINE)
+_GROUP = re.compile(r"\{|\[[^][]*\|")
+_NAME_MARK = re.compile(r"[_:|=()/]|[A-Za-z][-.]?[0-9]")
+_ONE_RUN = re.compile(r"[-A-Za-z*]++")
+_THREE_LETTER_CODES = re.compile(
+    r"(?:[-\s0-9]*+(?:Ala|Arg|As[np]|Cys|Gl[nuy]|His|Ile|Leu|Lys|Met|Phe|Pro|Ser|Thr|Trp|Tyr|Val"
+    r"|Ter|Xaa)){3,}+[\s0-9]*+"
+)
+
+_USUAL_WIDTHS = (50, 60, 64, 70, 72, 75, 76, 79, 80, 100, 120)
+_MAX_NAME = 30
+_MIN_OLIGO = 12
+_MIN_PATTERN = 3
+
+
+def parse_bare(stream: InputStream, notices: Notices, options: InputOptions) -> RawRecords:
+    text, name = stream.read_all(), default_name(stream.name)
+    is_text = options.alphabet == "text"
+    if table := find_table(text, dna_only=is_text):
+        return table.records(name, notices)
+    if not is_text:
+        refuse_other_table(text, stream.name)
+        if _THREE_LETTER_CODES.fullmatch(text):
+            cause = "these are three-letter codes; write each amino acid as one letter"
+            raise InputError(cause, stream.name)
+        text = _FLAT_FILE_MARKS.sub("", _one_column(text))
+    lines = [line for line in enumerate(uncommented(text).split("\n"), 1) if line[1].strip()]
+    if is_text and not all(is_dna(line) for _, line in lines):
+        return iter([_joined(name, lines)])
+    return _under_titles(name, lines, notices, options)
+
+
+def _one_column(text: str) -> str:
+    """In an ED-string a comma may end a line, so there only a quoted line has been padded."""
+    is_padded = '"' in text or (("," in text or ";" in text) and not _GROUP.search(text))
+    if is_padded and any(map(is_sequence, (cells := unpadded(text)).split("\n"))):
+        return cells
+    return text
+
+
+def _under_titles(
+    name: str, lines: list[NumberedLine], notices: Notices, options: InputOptions
+) -> RawRecords:
+    titles = _title_numbers(lines)
+    runs = [list(run) for _, run in groupby(lines, lambda line: line[0] in titles)]
+    if not titles:
+        yield from _sequences(name, lines, notices, options) if lines else ()
+        return
+    stray = [line for line in lines if line[0] in titles and holds_dna(line[1])]
+    stray += runs[1] if lines[0][0] not in titles else runs[-1] if len(runs) % 2 else []
+    if stray:
+        raise InputError(
+            f"{quoted(stray[0][1].strip(), 30)} is neither a sequence nor the title of one; "
+            "remove it, or give each sequence a line such as '>name'",
+            notices.source,
+            stray[0][0],
+        )
+    if len(runs) == 2:
+        number, title = runs[0][0]
+        notices.add(f"took {quoted(title.strip(), 30)} for a title, not for letters", number)
+        yield from _sequences(name, runs[1], notices, options)
+        return
+    notices.add(f"took the text above each of {len(runs) // 2:,} sequences for its name")
+    for above, below in zip(runs[::2], runs[1::2], strict=True):
+        yield _joined("_".join(above[-1][1].strip(" \t:").split()), below)
+
+
+def _title_numbers(lines: list[NumberedLine]) -> set[int]:
+    """Return the lines that are words or names, if the others are surely sequence."""
+    texts = [line for _, line in lines]
+    if any(map(_GROUP.search, texts)):
+        # An ED-string can be broken anywhere, and a piece of it can look like anything.
+        has_title = not _GROUP.search(texts[0]) and texts[1:] and is_sequence("".join(texts[1:]))
+        doubtful = lines[:1] if has_title else []
+    else:
+        doubtful = [line for line in lines if line[1].strip("ACGTNacgtn")]
+    if not doubtful or not (sure := next(filter(is_sequence, texts), "")):
+        return set()
+    return {number for number, line in doubtful if _is_title(line.strip(), sure)}
+
+
+def _is_title(line: str, sequence: str) -> bool:
+    """`sequence` is a line of the same file that is known to be none."""
+    if is_words(line):
+        return True
+    letters = letters_of(line)
+    if not any(map(str.isalpha, letters)) or is_dna(line):
+        return False
+    if len(letters) > _MAX_NAME or plain_share(letters) > 0.8:
+        return ":" in line or "_" in line
+    if is_dna(sequence) and without(letters.upper(), NUCLEOTIDE_CODES):
+        return True
+    other_case = letters_of(sequence).isupper() and not letters.isupper()
+    return other_case or (bool(_NAME_MARK.search(line)) and not is_sequence(line))
+
+
+def _sequences(
+    name: str, lines: list[NumberedLine], notices: Notices, options: InputOptions
+) -> RawRecords:
+    """Yield the lines as one wrapped sequence, or as one sequence each."""
+    texts = [line.strip() for _, line in lines]
+    widths = [len(text) for text in texts]
+    if len(lines) > 1 and all(unmarked(text) != text and text[0] == "5" for text in texts):
+        is_list = True
+    elif len(lines) == 1 or not all(map(_ONE_RUN.fullmatch, texts)) or _is_wrapped(widths):
+        is_list = False
+    elif not (is_list := options.msa or _is_list(widths, options.role)):
+        notices.add(
+            f"joined its {len(lines):,} lines into one sequence; if they are several, "
+            "give each a line such as '>name'"
+        )
+    if not is_list:
+        yield _joined(name, lines)
+        return
+    what = "pattern" if options.role == "pattern" else "sequence"
+    notices.add(
+        f"took each of its {len(lines):,} lines for a {what}; if they are one, "
+        "put a line such as '>name' above them"
+    )
+    for count, (number, line) in enumerate(lines, 1):
+        yield RawRecord(f"{name}_{count}", line, number)
+
+
+def _is_wrapped(widths: list[int]) -> bool:
+    """Whether the lines are surely those of one sequence that a program has wrapped."""
+    *full, last = widths
+    if len(set(full)) > 1 or last > full[0]:
+        return False
+    return full[0] in _USUAL_WIDTHS or (len(full) > 1 and last < full[0] >= _MAX_NAME)
+
+
+def _is_list(widths: list[int], role: str) -> bool:
+    """Whether lines that may be either are more likely a list than a wrapped sequence."""
+    *full, last = widths
+    widest = max(widths)
+    if role in ("target", "text"):
+        return False
+    if widest in _USUAL_WIDTHS and widths.count(widest) > len(widths) / 2:
+        return False
+    if set(full) == {widest} and last < widest:
+        has_remainder = last < widest / 2 or (widest >= _MAX_NAME and widest % 10 == 0)
+        if has_remainder or (role != "pattern" and len(full) > 2):
+            return False
+    if role == "pattern":
+        return min(widths) >= _MIN_PATTERN
+    return min(widths) >= _MIN_OLIGO and set(widths) not in ({30}, {40})
+
+
+def _joined(name: str, lines: list[NumberedLine]) -> RawRecord:
+    """Blank lines are put back, so that an error can still tell its line."""
+    first = lines[0][0]
+    texts = [""] * (lines[-1][0] - first + 1)
+    for number, line in lines:
+        texts[number - first] = line
+    return RawRecord(name, "\n".join(texts), first)
