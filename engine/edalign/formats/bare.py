@@ -5,15 +5,16 @@ from itertools import groupby
 
 from edalign.errors import InputError
 from edalign.formats.lines import (
+    GROUP_START,
     NUCLEOTIDE_CODES,
     holds_dna,
     is_dna,
     is_sequence,
-    is_words,
     letters_of,
     plain_share,
     uncommented,
     unpadded,
+    wordy_lines,
 )
 from edalign.formats.options import InputOptions
 from edalign.formats.raw_record import RawRecord, RawRecords, default_name
@@ -23,7 +24,6 @@ from edalign.sequences.notation import unmarked, without
 from edalign.sequences.notices import Notices, quoted
 
 _FLAT_FILE_MARKS = re.compile(r"\A\s*+ORIGIN[ \t]*+$|^[ \t]*+//\s*+\Z", re.MULTILINE)
-_GROUP = re.compile(r"\{|\[[^][]*\|")
 _NAME_MARK = re.compile(r"[_:|=()/]|[A-Za-z][-.]?[0-9]")
 _ONE_RUN = re.compile(r"[-A-Za-z*]++")
 _THREE_LETTER_CODES = re.compile(
@@ -56,7 +56,7 @@ def parse_bare(stream: InputStream, notices: Notices, options: InputOptions) -> 
 
 def _one_column(text: str) -> str:
     """In an ED-string a comma may end a line, so there only a quoted line has been padded."""
-    is_padded = '"' in text or (("," in text or ";" in text) and not _GROUP.search(text))
+    is_padded = '"' in text or (("," in text or ";" in text) and not GROUP_START.search(text))
     if is_padded and any(map(is_sequence, (cells := unpadded(text)).split("\n"))):
         return cells
     return text
@@ -71,7 +71,12 @@ def _under_titles(
         yield from _sequences(name, lines, notices, options) if lines else ()
         return
     stray = [line for line in lines if line[0] in titles and holds_dna(line[1])]
-    stray += runs[1] if lines[0][0] not in titles else runs[-1] if len(runs) % 2 else []
+    if lines[0][0] not in titles:
+        stray += runs[1]
+    else:
+        # Below the first sequence, a title is one line, and has a sequence under it.
+        later = runs[2::2]
+        stray += [run[0] for run in later if len(run) > 1 or run is runs[-1] or "//" in run[0][1]]
     if stray:
         raise InputError(
             f"{quoted(stray[0][1].strip(), 30)} is neither a sequence nor the title of one; "
@@ -92,29 +97,35 @@ def _under_titles(
 def _title_numbers(lines: list[NumberedLine]) -> set[int]:
     """Return the lines that are words or names, if the others are surely sequence."""
     texts = [line for _, line in lines]
-    if any(map(_GROUP.search, texts)):
-        # An ED-string can be broken anywhere, and a piece of it can look like anything.
-        has_title = not _GROUP.search(texts[0]) and texts[1:] and is_sequence("".join(texts[1:]))
-        doubtful = lines[:1] if has_title else []
-    else:
-        doubtful = [line for line in lines if line[1].strip("ACGTNacgtn")]
-    if not doubtful or not (sure := next(filter(is_sequence, texts), "")):
+    if not any(line.strip("ACGTNacgtn") for line in texts):
         return set()
-    return {number for number, line in doubtful if _is_title(line.strip(), sure)}
+    titles = set(wordy_lines(texts))
+    others = {index: line for index, line in enumerate(texts) if index not in titles}
+    if group := GROUP_START.search(whole := "\n".join(others.values())):
+        doubtful = [0] if 0 in others and group.start() > len(texts[0]) else []
+        is_sure = is_sequence(whole) or is_sequence(whole.partition("\n")[2])
+    else:
+        doubtful, is_sure = list(others), any(map(is_sequence, others.values()))
+    if not is_sure:
+        return set()
+    among_dna = sum(len(line) for line in others.values() if is_dna(line)) > len(whole) / 2
+    in_capitals = max(others.values(), key=len).isupper()
+    titles |= {n for n in doubtful if _is_name(texts[n].strip(), among_dna, in_capitals)}
+    return {lines[index][0] for index in titles}
 
 
-def _is_title(line: str, sequence: str) -> bool:
-    """`sequence` is a line of the same file that is known to be none."""
-    if is_words(line):
-        return True
+def _is_name(line: str, among_dna: bool, in_capitals: bool) -> bool:
+    """Whether a line stands out from the sequence around it, though it is not several words."""
     letters = letters_of(line)
+    if line.startswith("//"):
+        return True
     if not any(map(str.isalpha, letters)) or is_dna(line):
         return False
     if len(letters) > _MAX_NAME or plain_share(letters) > 0.8:
         return ":" in line or "_" in line
-    if is_dna(sequence) and without(letters.upper(), NUCLEOTIDE_CODES):
+    if among_dna and without(letters.upper(), NUCLEOTIDE_CODES):
         return True
-    other_case = letters_of(sequence).isupper() and not letters.isupper()
+    other_case = in_capitals and not letters.isupper()
     return other_case or (bool(_NAME_MARK.search(line)) and not is_sequence(line))
 
 
@@ -163,7 +174,7 @@ def _is_list(widths: list[int], role: str) -> bool:
         return False
     if set(full) == {widest} and last < widest:
         has_remainder = last < widest / 2 or (widest >= _MAX_NAME and widest % 10 == 0)
-        if has_remainder or (role != "pattern" and len(full) > 2):
+        if has_remainder or (role != "pattern" and len(full) > 1):
             return False
     if role == "pattern":
         return min(widths) >= _MIN_PATTERN

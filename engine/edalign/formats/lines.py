@@ -1,21 +1,23 @@
 """Telling the letters of a sequence from the words around them."""
 
 import re
+from collections import Counter
 
 from edalign.sequences.notation import unmarked, without
 
 NUCLEOTIDE_CODES = "ACGTUNRYSWKMBDHVIX"
 """The IUPAC codes, with I for inosine and X for a masked base."""
 
+GROUP_START = re.compile(r"\{|\[[^][|]*+\|")
+
 _COMMENT = re.compile(r"^[ \t]*[;#!].*|[ \t][;#].*", re.MULTILINE)
 _PADDED_CELL = re.compile(r'^ *+(?:"((?:[^"\n]|"")*+)"|([^"\n]*?))(?:[,;\t ]|"")*+$', re.MULTILINE)
 _LAYOUT = "0123456789 \t\n-.~*?{}[],|εƐ"
 _TWO_WORDS = re.compile(r"[A-Za-z][0-9,.:;)]*+[ \t][-0-9 \t(\[]*+[A-Za-z]")
-_BLOCKS = re.compile(
-    r"\s*+(?:[0-9]++\s++)?"
-    r"(?:(?:[-.~*?A-Za-z]{10}\s++)+[-.~*?A-Za-z]{1,10}+|(?:[A-Z]{3}\s++){3,}[A-Z]{1,3}+"
-    r"|(?:[A-Z]\s++){3,}[A-Z])(?:\s++[0-9]++)?\s*+"
-)
+_RUN = re.compile(r"[-.~*?A-Za-z]++")
+_CAPITALIZED = re.compile(r"\b[A-Z][a-z]++\b")
+_MIN_BLOCKS = {10: 2, 5: 3, 3: 4, 1: 4}
+"""For each size in which letters are printed, how many blocks cannot be words by chance."""
 _LONG_DNA = re.compile(r"[ACGTUN]{15}", re.IGNORECASE)
 
 _MIN_DEGENERATE = 8
@@ -54,14 +56,45 @@ def is_dna(text: str) -> bool:
 
 
 def is_in_blocks(line: str) -> bool:
-    """Whether the letters come in tens, in threes or singly, as sequences are printed."""
-    return _BLOCKS.fullmatch(line) is not None and not line.split()[0].istitle()
+    """Whether the letters come in tens, in threes or the like, as sequences are printed."""
+    blocks = _blocks(line)
+    return bool(blocks) and len(blocks) >= _MIN_BLOCKS.get(len(blocks[0]), len(blocks) + 1)
+
+
+def _blocks(line: str) -> list[str]:
+    """Return the runs of letters if they are all of one size, but for a shorter last one."""
+    runs = [word for word in line.split() if not word.isdigit()]
+    if not runs or not all(map(_RUN.fullmatch, runs)) or _CAPITALIZED.search(line):
+        return []
+    size = len(runs[0])
+    return runs if all(len(run) == size for run in runs[:-1]) and len(runs[-1]) <= size else []
 
 
 def is_words(line: str) -> bool:
     if not _TWO_WORDS.search(line) or "{" in line or "}" in line:
         return False
     return not is_dna(line) and not is_in_blocks(line)
+
+
+def wordy_lines(lines: list[str]) -> list[int]:
+    """Return the indexes of the lines that are words, in the light of the lines around them."""
+    text = "\n".join(lines)
+    if group := GROUP_START.search(text):
+        # An ED-string can be broken anywhere, and a piece of it can look like anything.
+        lines = lines[: text.count("\n", 0, group.start())]
+    wordy = [index for index, line in enumerate(lines) if is_words(line)]
+    if not wordy or (is_dna(text) and (text.isupper() or text.islower())):
+        return []
+    runs = _RUN.findall(text)
+    (size, is_upper), count = Counter((len(r), r.isupper()) for r in runs).most_common(1)[0]
+    if count <= max(len(runs) / 2, 2):
+        return wordy
+
+    def is_in_keeping(line: str) -> bool:
+        blocks = _blocks(line)
+        return bool(blocks) and len(blocks[0]) == size and line.isupper() == is_upper
+
+    return [index for index in wordy if not is_in_keeping(lines[index])]
 
 
 def is_sequence(line: str) -> bool:

@@ -6,7 +6,7 @@ from pathlib import PurePath
 from typing import NamedTuple
 
 from edalign.errors import InputError
-from edalign.formats.lines import holds_dna, is_sequence, is_words
+from edalign.formats.lines import holds_dna, is_sequence, wordy_lines
 from edalign.sequences.notation import GAPS, parse_sequence, without
 from edalign.sequences.notices import Notices, quoted
 from edalign.sequences.record import Record
@@ -87,10 +87,11 @@ def _without_words(raw: RawRecord, notices: Notices) -> str:
     if not without(raw.text, "ACGTUNacgtun0123456789 \n-"):
         return raw.text
     lines = raw.text.split("\n")
-    wordy = [index for index, line in enumerate(lines) if is_words(line)]
+    wordy = wordy_lines(lines)
     if not wordy:
         return raw.text
-    first = next((n for n, line in enumerate(lines) if is_sequence(line) or holds_dna(line)), None)
+    cells = (line.strip('",; ') for line in lines)
+    first = next((n for n, cell in enumerate(cells) if is_sequence(cell) or holds_dna(cell)), None)
     if first is None:
         message = f"{raw.label} looks like words; they were joined, and are read as its letters"
         notices.add(message, raw.line + wordy[0], "records of words")

@@ -17,6 +17,7 @@ from edalign.formats.lines import (
     is_words,
     letters_of,
     uncommented,
+    wordy_lines,
 )
 from edalign.formats.raw_record import RawRecord, RawRecords
 from edalign.sequences.notices import Notices, quoted
@@ -81,6 +82,11 @@ class SequenceTable:
     dna_columns: list[int]
 
     def records(self, default_name: str, notices: Notices) -> RawRecords:
+        if self.delimiter in (_BLANK, "|"):
+            rows = islice(_rows(self.text, self.delimiter), _SAMPLE_ROWS)
+            if _come_again([row.cell(self.name_column) for row in rows if len(row.cells) > 1]):
+                cause = "its names come again, as in an alignment that lacks its first line"
+                raise InputError(f"{cause}; save it as FASTA or Clustal", notices.source)
         self._explain(notices)
         count = 0
         for row in _rows(self.text, self.delimiter):
@@ -174,10 +180,10 @@ def _is_printed_sequence(lines: list[str]) -> bool:
     lines = [line for line in lines if line.strip()]
     below_titles = dropwhile(lambda line: not is_sequence(line) and not holds_dna(line), lines)
     lines = list(below_titles) or lines
-    if lines and is_in_blocks(lines[0]) and not any(map(is_words, lines)):
+    if lines and is_in_blocks(lines[0]) and not wordy_lines(lines):
         return True
     numbers = [re.findall(r"(?<!\S)[0-9]++(?!\S)", line) for line in lines[:2]]
-    if not lines or not all(numbers) or any(map(is_words, lines)) or not letters_of(lines[0]):
+    if not lines or not all(numbers) or wordy_lines(lines) or not letters_of(lines[0]):
         return False
     if len(lines) == 1:
         return letters_of(lines[0]).isalpha()
@@ -295,6 +301,10 @@ def _arrange(
     return SequenceTable(text, delimiter, header, name, chosen, unused, dna)
 
 
+def _come_again(names: list[str]) -> bool:
+    return bool(names) and all(names) and len(set(names)) <= len(names) * 2 / 3
+
+
 def _has_short(cells: list[list[str]], columns: list[int]) -> bool:
     return any(len(cell) < _MIN_TYPED_DNA for column in columns for cell in cells[column])
 
@@ -343,6 +353,8 @@ def _count_records(table: SequenceTable, rows: list[_TableRow]) -> int:
     whole = [row for row in filled if sum(map(bool, row.cells)) > 1]
     if table.delimiter == _BLANK:
         # Any text has blanks, so here every sequence needs its name, and most lines need both.
-        is_named = all(row.cells[0] for row in filled)
+        names = [row.cells[0] for row in filled]
+        are_positions = all(map(str.isdigit, names)) and _come_again(names)
+        is_named = all(names) and not are_positions
         return len(filled) if is_named and len(filled) >= len(body) / 2 else 0
     return len(filled) if len(whole) > len(filled) / 2 and len(filled) >= len(body) / 3 else 0

@@ -25,7 +25,7 @@ _CHOICE = re.compile(r"\[[^][{},|]*+[,|]")
 _REPEAT = re.compile(r"(?<=[]A-Za-z}])\{[0-9]++(?:,[0-9]*+)?\}")
 _PRIME = "['\u2032\u2019\u2018\u00b4`]"
 _DASHES = "[-\u2010-\u2015\u2212 ]*+"
-_FIVE_PRIME = re.compile(rf"\A(\s*+)5{_PRIME}{_DASHES}")
+_FIVE_PRIME = re.compile(rf"(\s*+)5{_PRIME}{_DASHES}")
 _THREE_PRIME = re.compile(rf"3{_PRIME}(?=\s*+\Z)")
 _BACKWARDS = re.compile(rf"\s*+3{_PRIME}")
 _LABEL = re.compile(
@@ -101,7 +101,8 @@ def without(letters: str, unwanted: str) -> str:
 
 def unmarked(text: str) -> str:
     """Return an oligo without the marks of its ends, as in `5'-ACGT-3'`."""
-    text = _FIVE_PRIME.sub(r"\1", text)
+    if start := _FIVE_PRIME.match(text):
+        text = start[1] + text[start.end() :]
     if end := _THREE_PRIME.search(text, max(len(text.rstrip()) - 2, 0)):
         return text[: end.start()].rstrip("- \u2010\u2011\u2012\u2013\u2014\u2015\u2212")
     return text
