@@ -39,6 +39,9 @@ _MIN_PATTERN = 3
 
 def parse_bare(stream: InputStream, notices: Notices, options: InputOptions) -> RawRecords:
     text, name = stream.read_all(), default_name(stream.name)
+    is_plain = text.encode().replace(b"\n", b"").isalpha() and not _THREE_LETTER_CODES.match(text)
+    if is_plain and _is_wrapped(list(map(len, text.split()))):
+        return iter([RawRecord(name, text, line=1)])
     is_text = options.alphabet == "text"
     if table := find_table(text, dna_only=is_text):
         return table.records(name, notices)
@@ -137,9 +140,9 @@ def _sequences(
     widths = [len(text) for text in texts]
     if len(lines) > 1 and all(unmarked(text) != text and text[0] == "5" for text in texts):
         is_list = True
-    elif len(lines) == 1 or not all(map(_ONE_RUN.fullmatch, texts)) or _is_wrapped(widths):
+    elif not all(map(_ONE_RUN.fullmatch, texts)) or _is_wrapped(widths):
         is_list = False
-    elif not (is_list := options.msa or _is_list(widths, options.role)):
+    elif not (is_list := (options.msa and len(set(widths)) == 1) or _is_list(widths, options.role)):
         notices.add(
             f"joined its {len(lines):,} lines into one sequence; if they are several, "
             "give each a line such as '>name'"
@@ -159,6 +162,8 @@ def _sequences(
 def _is_wrapped(widths: list[int]) -> bool:
     """Whether the lines are surely those of one sequence that a program has wrapped."""
     *full, last = widths
+    if not full:
+        return True
     if len(set(full)) > 1 or last > full[0]:
         return False
     return full[0] in _USUAL_WIDTHS or (len(full) > 1 and last < full[0] >= _MAX_NAME)

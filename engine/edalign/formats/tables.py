@@ -158,6 +158,9 @@ def refuse_other_table(text: str, source: str) -> None:
     """Refuse columns that hold no sequence, which would otherwise be glued into one."""
     lines = uncommented(text[:_SAMPLE_LETTERS]).split("\n", _SAMPLE_ROWS)[:_SAMPLE_ROWS]
     lines = [line.strip().rstrip(",;") for line in lines if line.strip()]
+    cells = re.split(r'["\t,;]+', lines[0]) if len(lines) == 1 else []
+    if len(cells) > 1 and any(map(_SEQUENCE_HEADING.fullmatch, cells)):
+        raise InputError("this table has a header but no rows; check the step that made it", source)
     if len(lines) < 2 or _is_printed_sequence(lines):
         return
     if all(len(line.split()) > 1 and all(map(_NUMBER.fullmatch, line.split())) for line in lines):
@@ -166,8 +169,8 @@ def refuse_other_table(text: str, source: str) -> None:
         return
     for delimiter in (r"\t+", r";(?! )", r",(?! )") if "{" not in text else (r"\t+",):
         counts = Counter(len(re.findall(delimiter, _GROUP.sub("", line))) for line in lines)
-        ((cells, rows),) = counts.most_common(1)
-        if cells and rows > max(len(lines) / 2, 1):
+        ((delimiters, rows),) = counts.most_common(1)
+        if delimiters and rows > max(len(lines) / 2, 1):
             raise InputError(
                 "this is a table in which no column holds sequences; if one does, head it "
                 "'sequence', and if the file is a text, add --alphabet text",

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import cache
 
 from edalign.errors import InputError
 from edalign.sequences.alphabets import detect_alphabet
@@ -96,7 +97,12 @@ def format_sequence(sequence: str | EDString, notation: str = "braces") -> str:
 
 
 def without(letters: str, unwanted: str) -> str:
-    return letters.translate(dict.fromkeys(map(ord, unwanted)))
+    return letters.translate(_deletions(unwanted))
+
+
+@cache
+def _deletions(unwanted: str) -> dict[int, None]:
+    return dict.fromkeys(map(ord, unwanted))
 
 
 def unmarked(text: str) -> str:
