@@ -42,6 +42,10 @@ class MemoryBudgetError(EdalignError):
     """The method cannot work inside the memory budget."""
 
 
+class WorkerKilledError(EdalignError):
+    """A worker process vanished, most likely for lack of memory."""
+
+
 class Cancelled(EdalignError):
     """The caller cancelled the work."""
 
@@ -63,7 +67,7 @@ def describe_error(error: BaseException) -> str:
     if isinstance(error, EdalignError):
         return str(error)
     if isinstance(error, MemoryError):
-        return "out of memory; lower --max-memory or --threads, or give a shorter region"
+        return "out of memory; give a shorter region"
     if isinstance(error, OSError) and error.strerror:
         return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
     return (

@@ -7,7 +7,7 @@ from hashlib import sha256
 from itertools import accumulate
 from typing import Any
 
-from sqlalchemy import func
+from sqlalchemy import bindparam
 from sqlalchemy.dialects.sqlite import insert
 from sqlmodel import Session, col, delete, select
 
@@ -26,20 +26,20 @@ def save_blocks(session: Session, blocks: Iterable[Block]) -> None:
     if rows := [{"digest": digest, "count": size, "data": data} for digest, size, data in blocks]:
         new_data = (statement := insert(BlockTable)).excluded.data
         upsert = statement.on_conflict_do_update(
-            set_={"data": new_data}, where=new_data != BlockTable.data
+            index_elements=["digest"], set_={"data": new_data}, where=new_data != BlockTable.data
         )
         session.connection().execute(upsert, rows)
 
 
 def delete_unused_blocks(session: Session) -> None:
-    saved = func.json_each(SavedSequenceTable.digests).table_valued("value", joins_implicitly=True)
+    """The lists of saved sequences are read here, since an old SQLite may not know JSON."""
+    saved = {one for digests in session.exec(select(SavedSequenceTable.digests)) for one in digests}
     digest = col(BlockTable.digest)
-    session.connection().execute(
-        delete(BlockTable).where(
-            digest.not_in(select(InputTable.digest)),
-            digest.not_in(select(saved.c.value).select_from(SavedSequenceTable, saved)),
+    in_no_run = session.exec(select(digest).where(digest.not_in(select(InputTable.digest))))
+    if unused := [{"unused": one} for one in in_no_run if one not in saved]:
+        session.connection().execute(
+            delete(BlockTable).where(digest == bindparam("unused")), unused
         )
-    )
 
 
 class StoredRecords(Sequence[Record]):

@@ -1,7 +1,8 @@
 """The SQLite file: where it is, and transactions that fail with one clear message.
 
 It keeps a rollback journal, since WAL does not work on NFS. No connection outlives its
-transaction, so threads and forked processes share nothing.
+transaction, so threads and forked processes share nothing. All SQL in this package must run on
+SQLite 3.26, which RHEL 8 has.
 """
 
 import json

@@ -12,17 +12,10 @@ from sqlmodel import Session, col, update
 from edalign_storage.blocks import save_blocks
 from edalign_storage.database import BUSY_SECONDS, Database
 from edalign_storage.errors import StoreBusyError, StoreError
+from edalign_storage.owners import HEARTBEAT_SECONDS, is_alive, this_process
 from edalign_storage.packing import Block
 from edalign_storage.runs import RUNNING, Run, StoredRow
-from edalign_storage.tables import (
-    HEARTBEAT_SECONDS,
-    InputTable,
-    PageTable,
-    RunTable,
-    is_alive,
-    this_process,
-    to_columns,
-)
+from edalign_storage.tables import InputTable, PageTable, RunTable, to_columns
 
 _ROWS_PER_PAGE = 256
 _SAVE_SECONDS = 1.0

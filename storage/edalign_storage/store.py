@@ -7,13 +7,14 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import case, or_
+from sqlalchemy import bindparam, case, or_
 from sqlmodel import Session, col, select
 
 from edalign.errors import check_choice
 from edalign_storage.blocks import StoredRecords, delete_unused_blocks
 from edalign_storage.database import BUSY_SECONDS, Database
 from edalign_storage.errors import NotStoredError
+from edalign_storage.owners import is_alive
 from edalign_storage.recorder import Recorder
 from edalign_storage.runs import KILLED, RUNNING, SORT_KEYS, STATUSES, Run, RunSummary, StoredRow
 from edalign_storage.tables import (
@@ -22,7 +23,6 @@ from edalign_storage.tables import (
     InputTable,
     PageTable,
     RunTable,
-    is_alive,
     storable,
     to_run,
     to_time,
@@ -60,11 +60,9 @@ class Store:
         with self.database.transaction() as session:
             columns = {name: getattr(RunTable, name) for name in SUMMARY_FIELDS}
             columns["status"] = _true_status(session)
-            order = [columns[sort], columns["id"]]
+            order = [key.desc() if descending else key for key in (columns[sort], columns["id"])]
             query = select(*columns.values()).limit(limit)
-            query = query.order_by(
-                *((key.desc() if descending else key).nulls_last() for key in order)
-            )
+            query = query.order_by(columns[sort].is_(None), *order)  # NULLS LAST needs SQLite 3.30.
             for name, value in {"kind": kind, "status": status, "label": label}.items():
                 if value is not None:
                     query = query.where(columns[name] == storable(value))
@@ -150,4 +148,6 @@ def _true_status(session: Session) -> Any:
     query = select(RunTable.id, RunTable.owner, RunTable.heartbeat)
     running = session.exec(query.where(RunTable.status == RUNNING))
     dead = [run_id for run_id, owner, heartbeat in running if not is_alive(owner, heartbeat)]
-    return case((col(RunTable.id).in_(dead), KILLED), else_=col(RunTable.status))
+    # They are written into the statement, since before 3.32 SQLite takes only 999 parameters.
+    ids = bindparam("dead", dead, expanding=True, literal_execute=True)
+    return case((col(RunTable.id).in_(ids), KILLED), else_=col(RunTable.status))

@@ -3,26 +3,20 @@
 Any change to a table needs a migration.
 """
 
-import os
-import socket
 import time
 from dataclasses import asdict, fields
 from datetime import UTC, datetime
-from functools import cache
-from hashlib import sha256
 from typing import Any
 
 from sqlalchemy import JSON, MetaData
 from sqlmodel import Field, SQLModel
 
 from edalign_storage.metrics import Metrics
+from edalign_storage.owners import is_alive, this_process
 from edalign_storage.runs import KILLED, RUNNING, Run, RunSummary
 
 REVISION = "1"
 """The newest migration. Knowing it here saves importing Alembic to find nothing to do."""
-
-HEARTBEAT_SECONDS = 60
-_SILENT_SECONDS = 10 * HEARTBEAT_SECONDS
 
 SUMMARY_FIELDS = tuple(field.name for field in fields(RunSummary))
 _COLUMNS = (*SUMMARY_FIELDS, "fingerprint")
@@ -141,28 +135,3 @@ def to_run(stored: RunTable) -> Run:
     if run.status == RUNNING and not is_alive(stored.owner, stored.heartbeat):
         run.status = KILLED
     return run
-
-
-@cache
-def _host() -> str:
-    return sha256(socket.gethostname().encode()).hexdigest()[:12]
-
-
-def this_process() -> str:
-    return f"{_host()}:{os.getpid()}"
-
-
-def is_alive(owner: str, heartbeat: float) -> bool:
-    """Tell a run that is still going from one whose process was killed.
-
-    A process on this host is asked; one elsewhere is judged by when it last wrote.
-    """
-    host, _, pid = owner.partition(":")
-    if host != _host():
-        return time.time() - heartbeat < _SILENT_SECONDS
-    try:
-        os.kill(int(pid), 0)
-    except (OSError, ValueError) as error:
-        # The number may have gone to another user's process.
-        return isinstance(error, PermissionError) and time.time() - heartbeat < _SILENT_SECONDS
-    return True

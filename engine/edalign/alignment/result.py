@@ -42,7 +42,7 @@ class Span:
 
     @property
     def letters(self) -> str:
-        return self.spelling[self.start : self.end]
+        return self.record.spell_part(self.start, self.end, self.choices)
 
     @cached_property
     def liftover(self) -> Liftover:
@@ -339,14 +339,14 @@ def _alternatives(role: str, span: Span) -> Iterator[str]:
     if isinstance(sequence, str):
         return
     yield f"Alternatives taken in the {role} (elsewhere the first):"
-    offsets = sequence.offsets(span.choices)
-    for group, taken in span.choices:
-        segment = sequence.group_segments[group]
-        options = sequence.alternatives(segment)
+    shift, replacements = 0, span.record.replacements(span.choices)
+    for (group, number), (start, first, taken) in zip(span.choices, replacements, strict=True):
+        count = len(sequence.alternatives(sequence.group_segments[group]))
         yield (
-            f"  group {group + 1} at {offsets[segment] + 1}: alternative {taken + 1} of "
-            f"{len(options)}, {_letters(options[taken])} for {_letters(options[0])}"
+            f"  group {group + 1} at {start + shift + 1}: alternative {number + 1} of "
+            f"{count}, {_letters(taken)} for {_letters(first)}"
         )
+        shift += len(taken) - len(first)
 
 
 def _letters(letters: str) -> str:

@@ -122,7 +122,15 @@ def draw_tree(distances: Distances, width: int = 72) -> list[str]:
 
 def leaf_label(name: str) -> str:
     """Biopython cannot read back a quote that comes first or after a backslash."""
-    return re.sub(r"(?<![^\\])'", "_", escape_controls(name))
+    return re.sub(r"(?<![^\\])'|\\$", "_", escape_controls(name))
+
+
+def newick_label(name: str) -> str:
+    """Return the leaf's label as Newick has it. Outside quotes, `_` would stand for a space."""
+    label = leaf_label(name)
+    if re.fullmatch(r"""[^][\s_(){}:;,='"\\]+""", label):
+        return label
+    return "'" + label.replace("'", "''") + "'"
 
 
 def read_clades(distances: Distances) -> BiopythonClade:

@@ -3,6 +3,7 @@
 Biopython is slow to import, so it is imported only when a tree is built.
 """
 
+import re
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -11,13 +12,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.distance.result import leaf_label
+from edalign.distance.result import newick_label
 from edalign.progress import Monitor
 
 BiopythonTree = Any
 
 MOST_LEAVES = 500
 """Biopython joins neighbours in cubic time, in Python."""
+
+_ROUNDING = 1e-12
+"""A branch within this share of the largest distance is zero, but for rounding."""
 
 
 def build_newick(
@@ -29,11 +33,18 @@ def build_newick(
         monitor.report("joining", len(names) - left, len(names))
 
     join = _neighbour_joining if method == "nj" else _upgma
+    noise = _ROUNDING * float(matrix.max())
     with _room_to_recurse(len(names)):
         tree = join(matrix.astype(float), report)
         for clade in tree.find_clades():
-            clade.name = leaf_label(names[int(clade.name)]) if clade.is_terminal() else None
-        return next(Writer([tree]).to_strings(format_branch_length="%.8g"))
+            clade.name = clade.name if clade.is_terminal() else None
+            if abs(clade.branch_length or 0) <= noise:
+                clade.branch_length = 0
+        numbered = next(Writer([tree]).to_strings(format_branch_length="%.8g"))
+    # Biopython would leave `_` unquoted, so the names go in afterwards.
+    return re.sub(
+        r"(?<![^(,])[0-9]+(?=:)", lambda leaf: newick_label(names[int(leaf[0])]), numbered
+    )
 
 
 def _neighbour_joining(matrix: NDArray[np.float64], report: Callable[[int], None]) -> BiopythonTree:

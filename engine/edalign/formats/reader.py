@@ -1,6 +1,7 @@
 """The records of one input, from its bytes to sequences and ED-strings."""
 
 import io
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
@@ -20,6 +21,9 @@ from edalign.variants.calls import Calls
 from edalign.variants.msa import msa_record
 
 OnError = Callable[[InputError], object]
+
+_BEDTOOLS_HEADER = re.compile(r"(?:.*::)?(.+?)(?:\([+.]?\))?")
+"""`bedtools getfasta` may put a feature's name before the region, and its strand after."""
 
 _MAX_NAMES = 250_000
 """Names past this many are not remembered, so that any number of reads can stream through."""
@@ -92,7 +96,7 @@ def _with_variants(
         raise InputError(cause, notices.source)
     vcf_notices = Notices(source_name(str(options.vcf)), notify)
     calls = read_calls(options, regions, vcf_notices)
-    origins = [_origin_in_vcf(record, calls) for record in records]
+    origins = _origins_in_vcf(records, calls, notices)
     applier = VariantApplier(calls, vcf_notices, reference_name=notices.source, limit=options.limit)
     if options.region is None:
         return applier.apply_to_reference(records, origins)
@@ -104,19 +108,38 @@ def _with_variants(
 def _possible_origins(record: Record) -> list[Origin]:
     """Return where the record may lie: a header such as `1:2-501` can name a part of contig 1."""
     own = record.place
-    part = parse_range(own.contig)
-    if part is None or part.end is None or part.start < 0:
+    header = _BEDTOOLS_HEADER.fullmatch(own.contig)
+    part = parse_range(header[1]) if header else None
+    if part is None or part.end is None:
         return [own]
-    return [own, Origin(part.name, part.start + own.start, part.start + own.length)]
+    # samtools counts a region from 1 and bedtools from 0, so the length shows which wrote it.
+    start = part.start + (own.length == part.end - part.start - 1 or part.start < 0)
+    return [own, Origin(part.name, start + own.start, start + own.length)]
 
 
-def _origin_in_vcf(record: Record, calls: Calls) -> Origin:
-    """Return the record's own origin, unless the VCF knows only the contig in its header."""
-    own, *shifted = _possible_origins(record)
-    if not shifted or calls.has_contig(own.contig) or not calls.has_contig(shifted[0].contig):
-        return own
-    origin = shifted[0]
-    return replace(origin, length=max(origin.length, calls.lengths.get(origin.contig, 0)))
+def _origins_in_vcf(records: list[Record], calls: Calls, notices: Notices) -> list[Origin]:
+    """Return each record's own origin, unless the VCF knows only the contig in its header.
+
+    Parts of one contig all get its length: that of the VCF's header, or enough to hold them.
+    """
+    origins, lengths = [], dict(calls.lengths)
+    for record in records:
+        own, *shifted = _possible_origins(record)
+        if not shifted or calls.has_contig(own.contig) or not calls.has_contig(shifted[0].contig):
+            origins.append(own)
+            continue
+        origins.append(origin := shifted[0])
+        lengths[origin.contig] = max(origin.length, lengths.get(origin.contig, 0))
+        if f":{(start := origin.start - own.start)}-" in own.contig:
+            message = (
+                f"by its length, {quoted(own.contig)} counts from 0 as bedtools does, "
+                f"so it starts at position {start + 1}"
+            )
+            notices.add(message, kind="headers that count from 0")
+    return [
+        origin if origin == record.place else replace(origin, length=lengths[origin.contig])
+        for record, origin in zip(records, origins, strict=True)
+    ]
 
 
 def _record_names(source: InputSource, options: InputOptions) -> list[str]:

@@ -222,6 +222,8 @@ class InputStream:
         self.first_bytes = source.read()
         self.byte_chunks = chain([self.first_bytes], iter(source.read, b""))
         self._text_chunks = self._decode()
+        self.lacks_line_end = False
+        """True from when the last line is read, if the text stops with no line end."""
 
     @cached_property
     def head(self) -> str:
@@ -254,6 +256,7 @@ class InputStream:
                 yield _drain(held)
             held.append(chunk[max(cut, 0) :])
         if (last := _drain(held)) != "\n":
+            self.lacks_line_end = True
             yield last
 
     def _decode(self) -> Iterator[str]:

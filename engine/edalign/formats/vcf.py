@@ -16,7 +16,7 @@ from edalign.formats.streams import (
     peek_file,
 )
 from edalign.sequences.notices import Notices, quoted
-from edalign.variants.calls import AlleleFilter, Call, Calls
+from edalign.variants.calls import AlleleFilter, Call, Calls, info_of
 
 Regions = dict[str, tuple[int, int]]
 """For each contig that is wanted, the start and the end of the part."""
@@ -24,6 +24,8 @@ Regions = dict[str, tuple[int, int]]
 _VcfLines = Iterator[tuple[int | None, str]]
 _CONTIG = re.compile(r"##contig=<(?=(?:.*,)?ID=([^,>]+))(?:(?:.*,)?length=([0-9]{1,18}))?")
 _NOT_LETTERS = re.compile(r"<.+>|\*|.*[][].*|\.[A-Z]+|[A-Z]+\.")
+_DELETION = re.compile(r"<DEL(:.*)?>")
+_WHOLE_NUMBER = re.compile(r"[-+]?([0-9]{1,18})")
 _FIXED_COLUMNS = 8
 _MIN_COLUMNS = 5
 _SAMPLES = 9
@@ -32,26 +34,30 @@ _SAMPLES = 9
 def read_calls(options: InputOptions, regions: Regions | None, notices: Notices) -> Calls:
     """Return the records that meet `regions`, or all. An index is used if there is one."""
     calls, allele_filter = Calls(), AlleleFilter(options.min_af, notices)
-    columns = 0
-    for number, line in _lines(options, regions, calls, notices):
-        line = line.strip().removeprefix('"')
+    columns = cells = 0
+    for number, text in _lines(options, regions, calls, notices):
+        line = text.strip().removeprefix('"')
         if line.startswith("#CHROM"):
             names = _split(line)
             columns = min(len(names), _FIXED_COLUMNS)
             samples = "\t".join(names[_SAMPLES:]).split("\t" if "\t" in line else None)
+            cells = _cell_count(names)
             allele_filter.use_samples(samples, chosen=_chosen_samples(options, samples))
         elif contig := _CONTIG.match(line):
             calls.lengths[contig[1]] = int(contig[2] or 0)
         elif line and line[0] not in "#;":
+            fields = _split(line)
             try:
                 _add_call(
                     calls,
-                    _split(line),
+                    fields,
                     columns=columns,
                     regions=regions,
                     allele_filter=allele_filter,
                     line=number,
                 )
+                if isinstance(text, _OpenLine):
+                    _check_last_record(_cell_count(fields), cells, allele_filter, notices, number)
             except _VcfRecordError as error:
                 raise InputError(str(error), notices.source, number) from None
     if not columns:
@@ -62,6 +68,25 @@ def read_calls(options: InputOptions, regions: Regions | None, notices: Notices)
 
 class _VcfRecordError(Exception):
     """A record is malformed. Whoever catches this adds the file and the line."""
+
+
+class _OpenLine(str):
+    """The last line of a file that stops with no line end, as one that was cut short does."""
+
+
+def _check_last_record(
+    cells: int, expected: int, allele_filter: AlleleFilter, notices: Notices, line: int | None
+) -> None:
+    if cells < expected:
+        raise _VcfRecordError(
+            f"the file stops after {cells:,} of this record's {expected:,} columns; it is truncated"
+        )
+    if allele_filter.is_active:
+        notices.add("the file has no final line end, so its last value may be cut short", line)
+
+
+def _cell_count(fields: list[str]) -> int:
+    return len(fields) + fields[-1].count("\t")
 
 
 def _chosen_samples(options: InputOptions, known: list[str]) -> list[str] | None:
@@ -110,29 +135,66 @@ def _add_call(
     if not (position.isascii() and position.isdigit() and len(position) < 19):
         raise _VcfRecordError(f"POS must be a whole number, not {quoted(position)}")
     start = int(position) - 1
-    if regions is not None and not regions[contig][0] - len(ref) < start < regions[contig][1]:
-        return
+    alleles = [] if alts == "." else alts.upper().split(",")
+    deletions = _deletions(alleles, start, fields) if "<" in alts else {}
+    if regions is not None:
+        end = start + max(len(ref), 1 + max(deletions.values(), default=0))
+        if end <= regions[contig][0] or regions[contig][1] <= start:
+            return
     if not (ref.isascii() and ref.isalpha()):
         raise _VcfRecordError(f"REF must be one or more letters, not {quoted(ref)}")
-    alleles = [] if alts == "." else alts.upper().split(",")
     usable = []
     for number, alt in enumerate(alleles):
-        if alt.isascii() and alt.isalpha():
+        if (alt.isascii() and alt.isalpha()) or number in deletions:
             usable.append(number)
         elif not _NOT_LETTERS.fullmatch(alt):
             raise _VcfRecordError(
                 f"ALT {quoted(alt)} is not an allele; an indel needs its anchor base"
             )
-    kept = [alleles[n] for n in allele_filter.keep(usable, len(alleles), fields, line)]
+    kept = allele_filter.keep(usable, len(alleles), fields, line)
     call = Call(
         start=start,
         ref=ref.upper(),
-        alts=kept,
+        alts=[alleles[n] for n in kept if n not in deletions],
         id=None if name == "." else name,
         line=line,
         skipped=len(alleles) - len(usable),
+        deletions=tuple(deletions[n] for n in kept if n in deletions) if deletions else (),
     )
+    if call.ref == "N" or call.alts == ["N"]:
+        call = _with_structure(call, info_of(fields))
     calls.by_contig.setdefault(contig, []).append(call)
+
+
+def _deletions(alleles: list[str], start: int, fields: list[str]) -> dict[int, int]:
+    """Return the number of each `<DEL>` whose extent is given, and how many bases it removes."""
+    numbers = [number for number, alt in enumerate(alleles) if _DELETION.fullmatch(alt)]
+    if not numbers:
+        return {}
+    info = info_of(fields)
+    lengths = list(map(_size, info.get("SVLEN", "").split(",")))
+    if len(lengths) != len(alleles):
+        lengths = [None] * len(alleles)
+    to_end = (_size(info.get("END", "")) or 0) - start - 1
+    # END is that of the longest allele, so among several each goes by its own SVLEN.
+    if len(alleles) == 1 and to_end > 0:
+        return {0: to_end}
+    sizes = {number: lengths[number] or (to_end if len(numbers) == 1 else 0) for number in numbers}
+    return {number: size for number, size in sizes.items() if size > 0}
+
+
+def _with_structure(call: Call, info: dict[str, str]) -> Call:
+    """Add what INFO says of a structural variant. A deletion from N to N is as good as `<DEL>`."""
+    sv_type, length = info.get("SVTYPE", "").strip().upper(), _size(info.get("SVLEN", ""))
+    if sv_type == "DEL" and length and call.alts == [call.ref]:
+        return call._replace(alts=[], deletions=(length,))
+    return call._replace(sv_type=sv_type, sv_length=length)
+
+
+def _size(text: str) -> int | None:
+    """Return a whole number without its sign, which callers give to deletions or not."""
+    found = _WHOLE_NUMBER.fullmatch(text.strip())
+    return int(found[1]) if found else None
 
 
 def _lines(
@@ -157,7 +219,8 @@ def _lines(
 def _text_lines(source: InputSource, limit: int) -> _VcfLines:
     with open_input_stream(source, limit) as stream:
         binary_parser(stream)  # It refuses a known binary format by name.
-        yield from stream.lines()
+        for number, line in stream.lines():
+            yield number, _OpenLine(line) if stream.lacks_line_end else line
 
 
 def _bcf_lines(source: str, regions: Regions | None, calls: Calls, limit: int) -> _VcfLines:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from edalign.alignment.writers.projection import project
-from edalign.alignment.writers.sam import SECONDARY, sam_header, sam_line
+from edalign.alignment.writers.sam import SECONDARY, Placement, ReadNames, sam_header, sam_line
 from edalign.output import JSON_LINES, OutputFormat
 from edalign.searching.result import Hit, Search, search_lines
 from edalign.sequences.record import Record
@@ -49,26 +49,25 @@ def _bed(searches: Iterable[Search], _: Sequence[Record]) -> Iterator[str]:
 
 
 def _sam(searches: Iterable[Search], texts: Sequence[Record]) -> Iterator[str]:
-    header = sam_header(texts)
+    header, names = sam_header(texts), ReadNames()
     for number, search in enumerate(searches):
         if not number:
             yield header
-        yield from _sam_records(search)
+        yield from _sam_records(search, names.new(search.pattern))
 
 
-def _sam_records(search: Search) -> Iterator[str]:
-    """The best hit is primary. One that lies wholly in an insertion has no place on the reference.
-
-    Hits go out one by one, since the alignment of each can hold a whole spelling of its record.
-    """
+def _sam_records(search: Search, name: str) -> Iterator[str]:
+    """The best hit is primary. One wholly inside an insertion has no place on the reference."""
     ranked = sorted(search.hits, key=lambda hit: hit.edits)
     primary = next((hit for hit in ranked if project(search.alignment(hit))), None)
     if primary is None:
-        yield sam_line(search.alignment(_UNMAPPED))
+        yield sam_line(name, Placement(search.alignment(_UNMAPPED), None))
         return
     for hit in search.hits:
-        if project(alignment := search.alignment(hit)):
-            yield sam_line(alignment, 0 if hit is primary else SECONDARY)
+        if projection := project(alignment := search.alignment(hit)):
+            yield sam_line(
+                name, Placement(alignment, projection), 0 if hit is primary else SECONDARY
+            )
 
 
 FORMATS: dict[str, OutputFormat] = {

@@ -65,13 +65,23 @@ class Record:
 
     def spell(self, choices: Choices = ()) -> str:
         """Splice `choices` into the reference, which is quick however many groups there are."""
-        if isinstance(self.sequence, str):
-            return self.sequence
-        pieces, done = [], 0
-        for start, first, taken in self.replacements(choices):
-            pieces += [self.reference[done:start], taken]
-            done = start + len(first)
-        return "".join([*pieces, self.reference[done:]])
+        return self.spell_part(0, len(self), choices)
+
+    def spell_part(self, start: int, end: int, choices: Choices = ()) -> str:
+        """Return `start:end` of a spelling, in time that depends only on that and on `choices`."""
+        reference, pieces = self.reference, []
+        done = shift = 0  # From `done` on, letter n of the spelling is letter n + shift of this.
+        for place, first, taken in self.replacements(choices):
+            if (at := place - shift) >= end:
+                break
+            pieces += [
+                reference[max(start, done) + shift : place],
+                taken[max(start - at, 0) : end - at],
+            ]
+            done, shift = at + len(taken), shift + len(first) - len(taken)
+        if (done := max(start, done)) < end:
+            pieces.append(reference[done + shift : end + shift])
+        return "".join(pieces)
 
     def replacements(self, choices: Choices) -> Iterator[tuple[int, str, str]]:
         """Yield where each chosen group begins in `reference`, what is there and what is taken."""

@@ -4,7 +4,7 @@ Each cluster of overlapping variants becomes one group, whose first alternative 
 """
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from edalign.errors import InputError
@@ -16,8 +16,11 @@ from edalign.sequences.record import GroupVariants, Origin, Record, Variant
 from edalign.text import escape_controls, plural
 from edalign.variants.calls import Call, Calls
 from edalign.variants.clusters import MAX_COMBINATIONS, Allele, Cluster, Combination, find_clusters
+from edalign.variants.placeholders import has_placeholder, with_anchor, with_codes
 
 MAX_GROUP_LETTERS = 100_000_000
+MAX_DELETION_LETTERS = 10_000_000
+"""A `<DEL>` is left out if its group would be larger than this."""
 
 
 class VariantApplier:
@@ -30,6 +33,7 @@ class VariantApplier:
         self._calls, self._notices, self._reference_name = calls, notices, reference_name
         self._letters_left = limit
         self._groups = self._applied = self._skipped_alleles = self._edge_records = 0
+        self._anchored_records = self._long_deletions = 0
 
     def apply_to_reference(self, records: list[Record], origins: list[Origin]) -> list[Record]:
         """Return all records at once, so that a wrong REF leaves no partial output."""
@@ -69,7 +73,7 @@ class VariantApplier:
         letters, done = record.letters, 0
         segments: list[str | list[str]] = []
         variants: list[GroupVariants] = []
-        for cluster in find_clusters(self._alleles(record, origin, calls)):
+        for cluster in self._clusters(self._alleles(record, origin, calls)):
             start, end = cluster.start - origin.start, cluster.end - origin.start
             alternatives = self._alternatives(cluster, letters[start:end])
             if len(alternatives) > 1:
@@ -88,11 +92,20 @@ class VariantApplier:
         if origin.contig == record.name:
             return calls
         end = origin.start + len(record)
-        return [call for call in calls if origin.start - len(call.ref) < call.start < end]
+        return [call for call in calls if call.start < end and origin.start < call.end]
 
     def _report(self) -> None:
         if skipped := self._skipped_alleles:
             self._notices.add(f"skipped {plural(skipped, 'allele')}: symbolic, breakend or *")
+        if skipped := self._long_deletions:
+            self._notices.add(
+                f"skipped {plural(skipped, '<DEL> allele')}: too long, or over too many variants"
+            )
+        if count := self._anchored_records:
+            self._notices.add(
+                f"read {plural(count, 'structural variant')} with N for an allele as Sniffles "
+                "means it: an insertion goes after POS, and a deletion removes SVLEN letters of REF"
+            )
         if skipped := self._edge_records:
             self._notices.add(f"skipped {plural(skipped, 'record')} across the region's edge")
         if not self._groups:
@@ -101,31 +114,72 @@ class VariantApplier:
 
     def _alleles(self, record: Record, origin: Origin, calls: list[Call]) -> Iterator[Allele]:
         letters = record.letters
-        for number, call in enumerate(sorted(calls, key=lambda call: call.start)):
-            self._skipped_alleles += call.skipped
-            start = call.start - origin.start
-            found = letters[max(start, 0) : start + len(call.ref)]
-            if found != call.ref:
-                if call.start < 0:
-                    self._notices.add("skipped POS 0, a telomere", call.line, "records at POS 0")
-                    continue
-                if len(found) < len(call.ref) and origin.contig != record.name:
-                    self._edge_records += 1
-                    continue
-                self._check_ref(call, found, origin)
+        for number, written in enumerate(sorted(calls, key=lambda call: call.start)):
+            self._skipped_alleles += written.skipped
+            if (call := self._fitted(written, record, origin)) is None:
+                continue
             for alt in call.alts:
                 if alt != call.ref:
-                    yield Allele.of(
-                        Variant(origin.contig, call.start, call.ref, alt, call.id), number
-                    )
+                    variant = Variant(origin.contig, call.start, call.ref, alt, call.id)
+                    yield Allele.of(variant, number)
+            start = call.start - origin.start
+            for size in call.deletions:
+                if start + size >= len(letters) and origin.contig != record.name:
+                    self._edge_records += 1
+                elif start + size >= len(letters):
+                    self._skipped_alleles += 1
+                elif size > MAX_DELETION_LETTERS:
+                    self._long_deletions += 1
+                else:
+                    ref = letters[start : start + size + 1]
+                    variant = Variant(origin.contig, call.start, ref, ref[0], call.id)
+                    yield Allele.of(variant, number, symbolic=True)
+
+    def _fitted(self, call: Call, record: Record, origin: Origin) -> Call | None:
+        """Return the call with a REF that suits the record, or None if it is to be skipped."""
+        start = call.start - origin.start
+        found = record.letters[start : start + len(call.ref)] if start >= 0 else ""
+        if call.start < 0 or (call.start == origin.length and (call.ref == "N" or not call.alts)):
+            message = f"skipped POS {call.start + 1}, a telomere"
+            self._notices.add(message, call.line, "records at telomeres")
+            return None
+        if len(found) < len(call.ref) and origin.contig != record.name:
+            self._edge_records += 1
+            return None
+        if found and has_placeholder(call):
+            letters = record.letters[start : start + len(call.ref) + 1]
+            if anchored := with_anchor(call, letters):
+                self._anchored_records += 1
+                call, found = anchored, letters[: len(anchored.ref)]
+            elif found != "N":
+                self._skipped_alleles += len(call.alts)
+                return None
+        if found != call.ref:
+            self._check_ref(call, found, origin)
+            return with_codes(call, found)
+        return call
+
+    def _clusters(self, alleles: Iterable[Allele]) -> Iterator[Cluster]:
+        """A `<DEL>` gives way, the longest first, where it would make a group too large."""
+        for cluster in find_clusters(alleles):
+            sizes = [len(allele.variant.ref) for allele in cluster.alleles if allele.symbolic]
+            if not sizes or _has_room(cluster):
+                yield cluster
+                continue
+            bound = max(sizes) // 2
+            kept = [
+                one for one in cluster.alleles if not one.symbolic or len(one.variant.ref) <= bound
+            ]
+            self._long_deletions += len(cluster.alleles) - len(kept)
+            yield from self._clusters(kept)
 
     def _check_ref(self, call: Call, found: str, origin: Origin) -> None:
-        """Let a REF pass that differs only as VCF demands: one base for an ambiguity code."""
+        """Let a REF pass that differs only in having a base, or N, for an ambiguity code."""
         pairs = zip(call.ref, found, strict=False)
         if len(found) == len(call.ref) and all(
             ref == letter
             or (letter != "N" and ref in IUPAC.get(letter, ""))
-            or (ref == "N" and not call.alts)
+            or (ref == "N" and (len(IUPAC.get(letter, "")) > 1 or not call.alts))
             for ref, letter in pairs
         ):
             return
@@ -170,6 +224,12 @@ class VariantApplier:
         for combination in combinations:
             alternatives.setdefault(cluster.spell(reference, combination), combination)
         return alternatives
+
+
+def _has_room(cluster: Cluster) -> bool:
+    combinations = cluster.combinations()
+    length = cluster.end - cluster.start
+    return combinations is not None and len(combinations) * length <= MAX_DELETION_LETTERS
 
 
 def _where(cluster: Cluster) -> str:

@@ -1,7 +1,10 @@
 """The variant calls of a VCF, and the choice of their alleles by sample and by frequency."""
 
+import math
 import re
 from collections import Counter
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -11,6 +14,7 @@ from edalign.text import plural
 
 _INFO, _FORMAT, _SAMPLES = 7, 8, 9
 _ALLELE = re.compile(r"[0-9]{1,9}")
+_GENOTYPE = re.compile(r"[/|]?(?:[0-9]{1,9}|\.)(?:[/|\\](?:[0-9]{1,9}|\.))*|")
 
 
 class Call(NamedTuple):
@@ -22,7 +26,16 @@ class Call(NamedTuple):
     id: str | None
     line: int | None
     skipped: int
-    """How many symbolic, breakend and `*` alleles it had."""
+    """How many of its alleles cannot be spelt: breakends, `*` and most symbolic ones."""
+    deletions: tuple[int, ...] = ()
+    """For each `<DEL>` that is kept, how many bases after POS it removes."""
+    sv_type: str = ""
+    sv_length: int | None = None
+    """SVTYPE and the size of SVLEN, which are read only where an allele is N."""
+
+    @property
+    def end(self) -> int:
+        return self.start + max(len(self.ref), 1 + max(self.deletions, default=0))
 
 
 @dataclass
@@ -47,6 +60,10 @@ class AlleleFilter:
         self._columns: list[int] | None = None
         self._sample_count = self._with_frequency = self._without_frequency = 0
 
+    @property
+    def is_active(self) -> bool:
+        return self._columns is not None or bool(self._min_af)
+
     def use_samples(self, names: list[str], chosen: list[str] | None) -> None:
         """Find the `chosen` samples among the `names` of the header. None chooses all alleles."""
         columns = {name: column for column, name in enumerate(names) if name}
@@ -66,16 +83,14 @@ class AlleleFilter:
     ) -> list[int]:
         """Return those of `alleles`, numbered from 0 among `count` in ALT, that pass."""
         if alleles and self._columns is not None:
-            carried = self._genotypes(fields, self._columns, line)
+            carried = self._genotypes(fields, self._columns, count, line)
             alleles = [allele for allele in alleles if carried[allele + 1]]
         if not alleles or not self._min_af:
             return alleles
-        frequencies = self._frequencies(fields, count, line)
-        if frequencies is None:
-            self._without_frequency += 1
-            return alleles
-        self._with_frequency += 1
-        return [allele for allele in alleles if frequencies[allele] >= self._min_af]
+        frequencies = self._frequencies(fields, alleles, count, line)
+        self._with_frequency += bool(frequencies)
+        self._without_frequency += len(frequencies) < len(alleles)
+        return [allele for allele in alleles if frequencies.get(allele, 1) >= self._min_af]
 
     def finish(self) -> None:
         """Report the records whose frequency was needed but not known."""
@@ -85,37 +100,71 @@ class AlleleFilter:
         if self._without_frequency:
             self._notices.add(f"kept {plural(self._without_frequency, 'record')} with no frequency")
 
-    def _genotypes(self, fields: list[str], columns: list[int], line: int | None) -> Counter[int]:
-        """Count each allele, REF being 0, in the samples of `columns`."""
-        samples = "".join(fields[_SAMPLES:]).split("\t")
-        if len(fields) <= _SAMPLES or len(samples) < self._sample_count:
+    def _samples(self, fields: list[str], line: int | None) -> list[str]:
+        samples = fields[_SAMPLES].split("\t") if len(fields) > _SAMPLES else []
+        if len(samples) < self._sample_count:
             cause = "this record lacks some samples; the file is truncated or damaged"
             raise InputError(cause, self._notices.source, line)
+        return samples
+
+    def _genotypes(
+        self, fields: list[str], columns: Iterable[int], count: int, line: int | None
+    ) -> Counter[int]:
+        """Count each allele, REF being 0 and the last `count`, in the samples of `columns`."""
+        samples = self._samples(fields, line)
+        carried: Counter[int] = Counter()
         if fields[_FORMAT].partition(":")[0].strip().upper() != "GT":
             message = "this record has no GT field, so no sample carries its alleles"
             if self._columns is not None:
                 self._notices.add(message, line, "records with no GT field")
-            return Counter()
-        genotypes = " ".join(samples[c].partition(":")[0] for c in columns if c < len(samples))
-        return Counter(map(int, _ALLELE.findall(genotypes)))
+            return carried
+        genotypes = Counter(samples[c].partition(":")[0] for c in columns if c < len(samples))
+        for genotype, times in genotypes.items():
+            alleles = list(map(int, _ALLELE.findall(genotype)))
+            if not _GENOTYPE.fullmatch(genotype.strip()) or max(alleles, default=0) > count:
+                raise InputError(
+                    f"{quoted(genotype)} is not a genotype of this record, whose alleles are 0 to "
+                    f"{count}; if a spreadsheet turned genotypes into dates, use the original file",
+                    self._notices.source,
+                    line,
+                )
+            for allele in alleles:
+                carried[allele] += times
+        return carried
 
-    def _frequencies(self, fields: list[str], count: int, line: int | None) -> list[float] | None:
-        """Take them from AF, else from AC and AN, else from the genotypes of all samples."""
-        info = dict(item.partition("=")[::2] for item in "".join(fields[_INFO:_FORMAT]).split(";"))
-        if values := _numbers(info.get("AF", ""), count):
-            return values
-        counts, total = _numbers(info.get("AC", ""), count), _numbers(info.get("AN", ""), 1)
-        if counts and total and total[0]:
-            return [value / total[0] for value in counts]
-        if not self._sample_count:
-            return None
-        carried = self._genotypes(fields, list(range(self._sample_count)), line)
-        return [carried[n + 1] / carried.total() for n in range(count)] if carried else None
+    def _frequencies(
+        self, fields: list[str], alleles: list[int], count: int, line: int | None
+    ) -> dict[int, float]:
+        """Take each from AF, else from AC and AN, else from the genotypes of all samples."""
+        if len(fields) <= _SAMPLES:
+            self._samples(fields, line)  # A record that ends too soon may have lost part of AF.
+        info = info_of(fields)
+        known = self._numbers(info, "AF", count, line)
+        if alleles - known.keys() and (total := self._numbers(info, "AN", 1, line).get(0)):
+            counts = self._numbers(info, "AC", count, line)
+            known = {allele: value / total for allele, value in counts.items()} | known
+        if alleles - known.keys() and self._sample_count:
+            carried = self._genotypes(fields, range(self._sample_count), count, line)
+            known = {n: carried[n + 1] / carried.total() for n in alleles if carried} | known
+        return {allele: known[allele] for allele in alleles if allele in known}
+
+    def _numbers(
+        self, info: dict[str, str], key: str, count: int, line: int | None
+    ) -> dict[int, float]:
+        """Return the values of a field by their places, without those that are missing."""
+        if (text := info.get(key, ".").strip()) == ".":
+            return {}
+        with suppress(ValueError):
+            values = [math.nan if value == "." else float(value) for value in text.split(",")]
+            if len(values) == count:
+                return {n: value for n, value in enumerate(values) if not math.isnan(value)}
+        message = (
+            f"{quoted(f'{key}={text}')} is not used, since it is not {plural(count, 'number')}"
+        )
+        self._notices.add(message, line, "fields that are not used")
+        return {}
 
 
-def _numbers(text: str, count: int) -> list[float] | None:
-    try:
-        values = [float(value) for value in text.split(",")]
-    except ValueError:
-        return None
-    return values if len(values) == count else None
+def info_of(fields: list[str]) -> dict[str, str]:
+    """Return the INFO column of a record by its keys."""
+    return dict(item.partition("=")[::2] for item in "".join(fields[_INFO:_FORMAT]).split(";"))

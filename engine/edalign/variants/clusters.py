@@ -6,6 +6,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from edalign.sequences.record import Variant
+from edalign.variants.liftover import shared_ends
 
 MAX_COMBINATIONS = 1024
 """A group holds every combination of its variants, if there are no more than this."""
@@ -14,22 +15,27 @@ Combination = tuple[Variant, ...]
 
 
 class Allele(NamedTuple):
-    """A variant and the cells that it occupies: cell 2p is base p, and 2p + 1 the gap after it.
+    """A variant and the cells that it claims: 3p + 1 is base p, and 3p and 3p + 2 flank it.
 
-    An indel leaves its anchor base free, so that a SNP there can go with it. Two alleles are
-    compatible if their cells do not meet and they come from different records.
+    Padding, the letters that REF and ALT share at their ends, is left free. An indel claims the
+    cell beside its anchor base, so a SNP there can go with it but a second indel cannot. Two
+    alleles are compatible if their cells do not meet and they come from different records.
     """
 
     first_cell: int
     last_cell: int
     record: int
     variant: Variant
+    symbolic: bool
 
     @classmethod
-    def of(cls, variant: Variant, record: int) -> "Allele":
-        anchored = len(variant.ref) != len(variant.alt) and variant.ref[0] == variant.alt[0]
-        first = 2 * variant.start + anchored
-        return cls(first, max(first, 2 * variant.end - 2), record, variant)
+    def of(cls, variant: Variant, record: int, symbolic: bool = False) -> "Allele":
+        lead, trail = shared_ends(variant.ref, variant.alt)
+        start, end = variant.start + lead, variant.end - trail
+        first = 3 * start + 1
+        if lead + trail == min(len(variant.ref), len(variant.alt)):
+            first -= 2 if lead else 1
+        return cls(first, max(first, 3 * end - 2), record, variant, symbolic)
 
 
 class Cluster(NamedTuple):
@@ -52,12 +58,16 @@ class Cluster(NamedTuple):
 
     def spell(self, reference: str, combination: Combination) -> str:
         """Apply `combination` to `reference`, which holds the cluster's own letters."""
-        pieces, done = [], 0
         for variant in combination:
             start = variant.start - self.start
-            # An anchor base may have been written, or deleted, by the variant before.
-            pieces += [reference[done:start], variant.alt[max(done - start, 0) :]]
-            done = start + len(variant.ref)
+            if not reference.startswith(variant.ref, start):  # It has a base for an ambiguity code.
+                reference = reference[:start] + variant.ref + reference[start + len(variant.ref) :]
+        pieces, done = [], 0
+        for variant in combination:
+            lead, trail = shared_ends(variant.ref, variant.alt)
+            start = variant.start - self.start + lead
+            pieces += [reference[done:start], variant.alt[lead : len(variant.alt) - trail]]
+            done = variant.end - self.start - trail
         return "".join(pieces) + reference[done:]
 
 
@@ -85,6 +95,6 @@ def _compatible_sets(alleles: list[Allele]) -> Iterator[Combination]:
     # The list grows while it is read, which makes the search breadth-first.
     for chain in chains:
         for index in range(bisect_right(firsts, chain[-1].last_cell), len(ordered)):
-            if ordered[index].record != chain[-1].record:
+            if all(ordered[index].record != allele.record for allele in chain):
                 chains.append((*chain, ordered[index]))
                 yield tuple(allele.variant for allele in chains[-1])

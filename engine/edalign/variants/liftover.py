@@ -47,7 +47,7 @@ class Liftover:
         self.edits: list[Edit] = []
         shift = 0
         for start, ref, alt, variant in _replacements(record, choices):
-            lead, trail = _shared_ends(ref, alt)
+            lead, trail = shared_ends(ref, alt)
             start += lead
             old, new = len(ref) - lead - trail, len(alt) - lead - trail
             self.edits.append(
@@ -123,8 +123,10 @@ def _replacements(
             yield variant.start - origin.start, variant.ref, variant.alt, variant
 
 
-def _shared_ends(ref: str, alt: str) -> tuple[int, int]:
+def shared_ends(ref: str, alt: str) -> tuple[int, int]:
     """Count the letters that both begin and end with. An indel stays next to its anchor."""
+    if len(ref) == len(alt) == 1 and ref != alt:
+        return 0, 0
     anchor = int(ref[:1] == alt[:1] != "")
     trail = _shared_start(ref[anchor:][::-1], alt[anchor:][::-1])
     return _shared_start(ref[: len(ref) - trail], alt[: len(alt) - trail]), trail

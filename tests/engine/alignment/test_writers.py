@@ -9,9 +9,9 @@ import pytest
 from Bio import AlignIO
 
 import edalign
-from edalign import OptionError, Record, Scoring
+from edalign import EDString, OptionError, Record, Scoring
 from edalign.alignment.result import format_pairwise
-from edalign.alignment.writers import ALIGNMENT_FORMATS, write_alignments
+from edalign.alignment.writers import ALIGNMENT_FORMATS, sam, write_alignments
 from edalign.sequences.alphabets import reverse_complement
 from tests.engine.formats.samples import load, random_calls, random_dna, run_tool, vcf_text
 
@@ -257,3 +257,68 @@ def test_each_paf_line_spells_the_query_and_the_reference(mapped):
         assert [*query, *target] == []
         assert line[9:11] == [str(columns.count("=")), str(len(columns))]
         assert result.target.reference == (line[5], int(line[7]), int(line[8]))
+
+
+@pytest.mark.parametrize("header", ["c:101-110", "c:100-110"])
+def test_the_length_of_a_contig_holds_all_its_parts(header, tmp_path):
+    (tmp_path / "v").write_text(vcf_text(["c 104 T C"]))
+    targets = load(f">c:1-4\nACTA\n>{header}\nGATTACAGGC", vcf=tmp_path / "v")
+    results = [align("ACTACA", target, mode="infix") for target in targets]
+    assert "@SQ\tSN:c\tLN:110\n" in written("sam", *results)
+    assert [line[6] for line in fields(written("paf", *results))] == ["110", "110"]
+    assert fields(written("sam", results[1]))[0][3:6] == ["102", "255", "1=1X4="]
+
+
+def test_mates_are_paired_as_samtools_pairs_them(tmp_path):
+    random = Random(5)
+    targets = [Record(name, random_dna(random, 200, "ACG")) for name in "ab"]
+    results = []
+    for number in range(40):
+        for mate in 1, 2:
+            target, start = random.choice(targets), random.randrange(170)
+            letters = target.sequence[start : start + 30]
+            letters = random.choice([letters, letters, reverse_complement(letters), ""])
+            read = Record(f"r{number}", letters, description=f"{mate}:N:0:ACGT")
+            results.append(align(read, target, mode="local", strand="both"))
+    (tmp_path / "out.sam").write_text(text := written("sam", *results))
+    fixed = run_tool("samtools", "fixmate", "-p", "-O", "sam", tmp_path / "out.sam", "-").stdout
+    ours, theirs = fields(text), fields(fixed)
+    assert [line[:2] for line in ours] == [line[:2] for line in theirs]
+    assert [int(line[1]) & 193 for line in ours] == [65, 129] * 40
+    both_mapped = [n for n, line in enumerate(ours) if not int(line[1]) & 12]
+    assert [ours[n][:9] for n in both_mapped] == [theirs[n][:9] for n in both_mapped]
+    assert {ours[n][6] for n in both_mapped} == {"=", "a", "b"}
+
+
+def test_other_reads_of_one_name_are_numbered(monkeypatch):
+    def names(*headers):
+        reads = load("".join(f">{one}\n{'A' * size}\n" for size, one in enumerate(headers, 1)))
+        lines = fields(written("sam", *(align(read, "AAAAAAAA") for read in reads)))
+        assert {line[1] for line in lines} == {"0"}
+        return [line[0] for line in lines]
+
+    assert names("a", "a", "b", "a_2", "a", "@", "_") == [
+        "a",
+        "a_2",
+        "b",
+        "a_2_2",
+        "a_3",
+        "_",
+        "__2",
+    ]
+    assert names("a 1:N:0:1", "b 1:N:0:1", "a 2:N:0:1", "c 1:N:0:1") == ["a", "b", "a_2", "c"]
+    monkeypatch.setattr(sam, "_MAX_NAMES", 1)
+    assert names("a", "b", "b", "b", "c", "c", "a") == ["a", "b", "b_2", "b_3", "c", "c_2", "a_2"]
+
+
+@pytest.mark.parametrize("from_vcf", [True, False])
+def test_writing_a_result_never_goes_through_the_whole_target(from_vcf, tmp_path, monkeypatch):
+    (tmp_path / "v").write_text(vcf_text(["c 9 CAT C", "c 14 G GTT", "c 17 C A"]))
+    (target,) = load(">c\nTTATGGACCATGAGCACTGCGA", vcf=tmp_path / "v")
+    target = target if from_vcf else Record("c", target.sequence)
+    results = [align("GGACCGAGTTCAATG", target, mode="infix") for _ in range(2)]
+    expected = {format: written(format, results[0]) for format in ("text", "tsv", "fasta", "sam")}
+    spell = Record.spell
+    monkeypatch.setattr(Record, "spell", lambda one, taken: one is not target and spell(one, taken))
+    monkeypatch.delattr(EDString, "taken")
+    assert {format: written(format, results[1]) for format in expected} == expected

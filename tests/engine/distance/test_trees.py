@@ -99,7 +99,7 @@ def test_branches_are_drawn_to_scale():
     [
         ("phylip", "    2\n=a_b       0 3\na_rather_long_name 3 0\n"),
         ("tsv", "name\t'=a b\ta_rather_long_name\n'=a b\t0\t3\na_rather_long_name\t3\t0\n"),
-        ("newick", "('=a b':1.5,a_rather_long_name:1.5):0;\n"),
+        ("newick", "('=a b':1.5,'a_rather_long_name':1.5):0;\n"),
     ],
 )
 def test_each_format_is_written_as_its_readers_expect(format, expected):
@@ -108,3 +108,27 @@ def test_each_format_is_written_as_its_readers_expect(format, expected):
         format, out, result_of(["=a b", "a_rather_long_name"], [[0, 3], [3, 0]], "upgma")
     )
     assert out.getvalue() == expected
+
+
+@pytest.mark.parametrize("method", ["nj", "upgma"])
+def test_dendropy_reads_back_any_name(method):
+    dendropy = pytest.importorskip("dendropy")
+    names = ["NC_001", "NC 001", "it's", "a=b", "{x}", 'say"', "a\\b", "7", "(0:1,", "é|1.2-3"]
+    newick = result_of(names, (1 - np.eye(len(names))).tolist(), method).newick
+    tree = dendropy.Tree.get(data=newick, schema="newick")
+    assert sorted(leaf.taxon.label for leaf in tree.leaf_nodes()) == sorted(names)
+
+
+def test_only_names_that_need_it_are_quoted():
+    result = result_of(["a_b", "c.1", "d\\"], [[0, 2, 4], [2, 0, 4], [4, 4, 0]], "upgma")
+    assert result.newick == "(('a_b':1,c.1:1):1,'d_':2):0;"
+    assert leaf_order(result) == [0, 1, 2]
+
+
+@pytest.mark.parametrize("method", ["nj", "upgma"])
+def test_rounding_leaves_no_tiny_branches(method):
+    for seed in range(30):
+        places = np.random.default_rng(seed).integers(4, size=7) / 10
+        tree = tree_of("abcdefg", abs(places[:, None] - places).tolist(), method)
+        lengths = [clade.branch_length for clade in tree.find_clades()]
+        assert all(length == 0 or length > 1e-6 for length in lengths)

@@ -1,3 +1,4 @@
+from itertools import combinations_with_replacement
 from random import Random
 
 from edalign import EDString, Record
@@ -15,3 +16,6 @@ def test_splicing_choices_into_the_reference_gives_the_spelling():
         choices = tuple((group, n) for group, n in enumerate(in_groups) if n)
         record = Record("t", EDString.from_segments(segments))
         assert record.spell(choices) == "".join(map(list.__getitem__, segments, taken))
+        spelling = record.spell(choices)
+        for start, end in combinations_with_replacement(range(len(spelling) + 2), 2):
+            assert record.spell_part(start, end, choices) == spelling[start:end]

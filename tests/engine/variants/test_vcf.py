@@ -6,6 +6,7 @@ import pytest
 
 import edalign
 from edalign import InputError
+from edalign.variants import apply
 from tests.engine.formats.samples import load, random_calls, random_dna, run_tool, vcf_text
 
 
@@ -50,18 +51,22 @@ def test_only_compatible_alleles_combine(with_variants, records, expected):
 
 
 def haplotypes(reference, calls):
-    """Apply each subset to cells of bases and gaps, and give up where two claim one cell."""
+    """Apply each subset to bases and their two flanks, and give up where two claim one cell."""
     for size in range(len(calls) + 1):
         for subset in combinations(calls, size):
-            cells = [cell for base in reference for cell in (base, "")]
+            cells = [cell for base in reference for cell in ("", base, "")]
             claimed = []
             for position, ref, alt in subset:
-                anchor = len(ref) != len(alt) and ref[0] == alt[0]
-                first = 2 * (position - 1)
-                own = range(first + anchor, first + 2 * len(ref) - 1) or [first + 1]
+                start, keep = position - 1, ref[0] == alt[0]
+                while min(len(ref), len(alt)) > keep and ref[-1] == alt[-1]:
+                    ref, alt = ref[:-1], alt[:-1]
+                while ref and alt and ref[0] == alt[0]:
+                    start, ref, alt = start + 1, ref[1:], alt[1:]
+                first = 3 * start + (1 if ref and alt else -1 if keep else 0)
+                own = range(first, 3 * (start + len(ref)) - 1) or [first]
                 claimed += own
                 for cell in own:
-                    cells[cell] = alt[anchor:] if cell == own[0] else ""
+                    cells[cell] = alt if cell == first else ""
             if len(claimed) == len(set(claimed)):
                 yield "".join(cells)
 
@@ -214,3 +219,186 @@ def test_a_result_names_the_variants_on_the_reference(with_variants):
     }
     assert "c:14  G>GTT  v3" in str(result)
     assert "(reference c:5-19)" in str(result)
+
+
+def spellings(record):
+    return {record.sequence} if record.is_solid else set(record.sequence.spellings())
+
+
+def test_padding_claims_no_bases(with_variants):
+    target = with_variants("TTACGTAGGCAT", ["c 4 CGTAG TGTAG,C", "c 6 T A"])
+    result = edalign.align("TTATGAAGGCAT", target, mode="global", method="matrix")
+    assert result.score == 12
+    assert list(map(str, result.target.variants)) == ["c:4:CGTAG>TGTAG", "c:6:T>A"]
+    assert result.target.reference == ("c", 0, 12)
+
+
+def test_two_alleles_of_one_record_never_combine_across_a_third(with_variants):
+    record = with_variants("ACGTA", ["c 1 ACGTA TCGTA,ACGTT", "c 3 G C"])
+    assert spellings(record) == {"ACGTA", "TCGTA", "ACGTT", "ACCTA", "TCCTA", "ACCTT"}
+
+
+def test_padded_alleles_spell_what_they_do_after_bcftools_norm(with_variants, tmp_path):
+    random, records = Random(4), []
+    reference = "ACGT" * 100  # No indel of one letter can move in this.
+    for start in range(6, 390, 3):
+        before, base, after = (
+            reference[start + a : start + b] for a, b in [(-2, 0), (0, 1), (1, 3)]
+        )
+        before, after = before[random.randrange(2) :], after[: random.randrange(3)]
+        alt = random.choice(["", "ACGT"["ACGT".index(base) - 2]])
+        if random.random() < 0.6:
+            records.append(
+                f"c {start + 1 - len(before)} {before}{base}{after} {before}{alt}{after}"
+            )
+    (tmp_path / "ref.fa").write_text(f">c\n{reference}\n")
+    for first in range(0, len(records), 5):
+        (tmp_path / "padded.vcf").write_text(text := vcf_text(records[first : first + 5]))
+        normal = run_tool(
+            "bcftools", "norm", "-m-", "-f", tmp_path / "ref.fa", tmp_path / "padded.vcf"
+        )
+        expected = spellings(with_variants(reference, normal.stdout))
+        assert spellings(with_variants(reference, text)) == expected
+
+
+REFERENCE = "ACGTTGCAAGGCTTAACC"
+
+
+@pytest.mark.parametrize(
+    ("record", "group"),
+    [
+        ("c 9 N G", "{R,G}GG"),
+        ("c 9 A G", "{R,G}GG"),
+        ("c 9 N NT", "{R,RT}GG"),
+        ("c 9 NG N", "{RG,R}G"),
+    ],
+)
+def test_n_may_stand_for_an_ambiguity_code_of_the_reference(with_variants, record, group):
+    assert str(with_variants("ACGTTGCARGG", [record]).sequence) == "ACGTTGCA" + group
+
+
+@pytest.mark.parametrize(
+    ("record", "spelling", "notice"),
+    [
+        ("c 9 N TTTTGGGG SVTYPE=INS;SVLEN=8", "ACGTTGCAATTTTGGGGGGCTTAACC", "Sniffles"),
+        ("c 9 N NTTTT SVTYPE=INS;SVLEN=4", "ACGTTGCAATTTTGGCTTAACC", "Sniffles"),
+        ("c 9 N ATTTT SVTYPE=INS;SVLEN=4", "ACGTTGCAATTTTGGCTTAACC", "Sniffles"),
+        ("c 9 AGGCT N SVTYPE=DEL;SVLEN=-5", "ACGTTGCATAACC", "Sniffles"),
+        ("c 8 AGGCT N SVTYPE=DEL;SVLEN=-5", "ACGTTGCATAACC", "Sniffles"),
+        ("c 9 AGGCT N SVTYPE=DEL;SVLEN=-4", "ACGTTGCAATAACC", "Sniffles"),
+        ("c 9 AGGCT N SVTYPE=DEL", REFERENCE, "skipped 1 allele"),
+        ("c 9 N GGCT SVTYPE=DUP;SVLEN=4", REFERENCE, "skipped 1 allele"),
+        ("c 9 A <DEL> SVTYPE=DEL;END=14;SVLEN=-5", "ACGTTGCAAAACC", None),
+        ("c 9 N <DEL:ME> SVLEN=5", "ACGTTGCAAAACC", None),
+        ("c 9 N N SVTYPE=DEL;SVLEN=-5", "ACGTTGCAAAACC", None),
+        ("c 9 A <DEL> END=18", "ACGTTGCAA", None),
+        ("c 9 A <DEL> END=19", REFERENCE, "skipped 1 allele"),
+        ("c 9 A <DEL> CIEND=0,5", REFERENCE, "skipped 1 allele"),
+        ("c 9 A <INV> END=14", REFERENCE, "skipped 1 allele"),
+        ("c 0 N .[c:3[", REFERENCE, "POS 0, a telomere"),
+        ("c 19 N ]c:3].", REFERENCE, "POS 19, a telomere"),
+    ],
+)
+def test_a_structural_variant_is_spelt_out_or_counted(with_variants, record, spelling, notice):
+    notices = []
+    target = with_variants(REFERENCE, [record], notices)
+    assert spellings(target) == {REFERENCE, spelling}
+    assert notice in notices[0] if notice else notices == []
+    result = edalign.align(spelling, target, mode="global", method="matrix")
+    assert len(result.target.variants) == (spelling != REFERENCE)
+
+
+def test_a_symbolic_deletion_is_the_one_that_bcftools_makes(with_variants, tmp_path):
+    text = vcf_text(["c 3 G T", "c 9 A <DEL> END=14"])
+    text = text.replace("#CHROM", '##INFO=<ID=END,Number=1,Type=Integer,Description="">\n#CHROM')
+    (tmp_path / "ref.fa").write_text(f">c\n{REFERENCE}\n")
+    (tmp_path / "v.vcf").write_text(text)
+    packed = pysam.tabix_index(str(tmp_path / "v.vcf"), preset="vcf")
+    done = run_tool("bcftools", "consensus", "-f", tmp_path / "ref.fa", packed)
+    assert load(done.stdout)[0].sequence == with_variants(REFERENCE, text).spell(((0, 1), (1, 1)))
+
+
+def test_symbolic_deletions_are_chosen_like_other_alleles(with_variants):
+    records = ["c 2 C <DEL>,<DEL> END=5;SVLEN=-1,-3 0/1 2/2"]
+    assert str(with_variants("ACGTAC", records, names="xy", samples="x").sequence) == "A{CG,C}TAC"
+    assert str(with_variants("ACGTAC", records, names="xy", min_af=0.5).sequence) == "A{CGTA,C}C"
+
+
+@pytest.mark.parametrize("region", ["c:1-12", "c:12-18"])
+def test_a_symbolic_deletion_across_an_edge_is_counted(with_variants, region):
+    notices = []
+    assert with_variants(REFERENCE, ["c 9 A <DEL> END=14"], notices, region=region).is_solid
+    assert "1 record across the region's edge" in notices[0]
+
+
+def test_a_long_symbolic_deletion_does_not_spoil_the_variants_under_it(with_variants, monkeypatch):
+    notices, short = [], ["c 3 A <DEL> END=5", *(f"c {place} A C" for place in range(4, 40, 2))]
+    expected = with_variants("A" * 41, short).sequence
+    assert with_variants("A" * 41, ["c 1 A <DEL> END=40", *short], notices).sequence == expected
+    assert "skipped 1 <DEL> allele: too long, or over too many variants" in notices[0]
+    monkeypatch.setattr(apply, "MAX_DELETION_LETTERS", 50)
+    assert with_variants("A" * 41, ["c 1 A <DEL> END=40"]).is_solid
+
+
+@pytest.mark.parametrize(
+    ("rest", "expected", "notice"),
+    [
+        ("AF=0.001,. ./.", "{A,G}C", "kept 1 record with no frequency"),
+        ("AF=0.001,.;AC=.,1;AN=100 ./.", "AC", "no variant applies"),
+        ("AF=.,0.5 0/2", "{A,G}C", None),
+        ("AF=0.001,nan 1/2", "{A,G}C", None),
+        ("AF=0,001,0,5 0/1", "{A,T}C", "'AF=0,001,0,5' is not used"),
+    ],
+)
+def test_each_allele_is_judged_by_its_own_frequency(with_variants, rest, expected, notice):
+    notices = []
+    record = with_variants("AC", [f"c 1 A T,G {rest}"], notices, names="x", min_af=0.05)
+    assert str(record.sequence) == expected
+    assert notice in notices[0] if notice else notices == []
+
+
+@pytest.mark.parametrize("genotype", ["Jan-00", "01-Jan", "1/1/2024", "45292", "0/", "0/2", "0.5"])
+@pytest.mark.parametrize("options", [{"samples": "x"}, {"min_af": 0.1}])
+def test_a_damaged_genotype_is_refused_where_it_counts(with_variants, genotype, options):
+    records = ["c 1 A T . 0/1", f"c 2 C T . {genotype}"]
+    with pytest.raises(InputError, match="is not a genotype") as caught:
+        with_variants("ACGT", records, names="x", **options)
+    assert caught.value.line == 7
+    assert str(with_variants("ACGT", records, names="x").sequence) == "{A,T}{C,T}GT"
+
+
+@pytest.mark.parametrize("names", ["", "xy"])
+@pytest.mark.parametrize("line_end", ["", "\n"])
+def test_a_file_cut_in_its_last_record_never_loses_a_variant_in_silence(
+    with_variants, names, line_end
+):
+    text = vcf_text(["c 1 A T AF=0.5 0/1 0/1", "c 2 C T AF=0.5 0/1 0/1"], names)
+    if not names and line_end:
+        text = text.replace("0.5", "1")  # With a line end, a shorter number would look whole.
+    for size in range(text.rindex("\nc") + 2, len(text)):
+        notices = []
+        try:
+            record = with_variants("ACGT", text[:size] + line_end, notices, min_af=0.05)
+        except InputError as error:
+            assert error.line == 7
+        else:
+            assert str(record.sequence) == "{A,T}{C,T}GT" or (not names and "cut" in notices[0])
+
+
+@pytest.mark.parametrize(
+    ("header", "start", "from_zero"),
+    [
+        ("c:101-104", 100, False),
+        ("c:101-150", 100, False),
+        ("c:100-104", 100, True),
+        ("gene::c:100-104(+)", 100, True),
+        ("c:0-4", 0, True),
+    ],
+)
+def test_the_length_tells_a_header_of_bedtools_from_one_of_samtools(
+    with_variants, header, start, from_zero
+):
+    notices = []
+    record = with_variants(f">{header}\nAAAA", [f"c {start + 2} A T"], notices)
+    assert (str(record.sequence), record.origin.start) == ("A{A,T}AA", start)
+    assert ["bedtools" in notice for notice in notices] == [True] * from_zero

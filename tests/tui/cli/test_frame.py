@@ -171,3 +171,31 @@ def test_a_usage_error_ends_its_sentence_before_it_points_to_the_help(mistake):
     err = edalign("align", "A", "A", *mistake.split()).err
     assert ". See `edalign" in err
     assert ".. See" not in err
+
+
+def test_the_output_never_replaces_the_file_on_standard_input(tmp_path):
+    (path := tmp_path / "copy.fa").write_text(">c\nGATTACA\n")
+    with path.open() as file:
+        finished = spawn("align", "GATTACA", "-", "-o", path, stdin=file)
+    assert (finished.status, path.read_text()) == (2, ">c\nGATTACA\n")
+    assert "which is an input" in finished.err
+
+
+@pytest.mark.parametrize(
+    ("command", "advice"),
+    [
+        ("cover", "region"),
+        ("cover --threads 2", "region; or lower --threads"),
+        ("search", "region"),
+        ("align", "region; or lower --max-memory"),
+        ("align --threads 2", "region; or lower --max-memory or --threads"),
+    ],
+)
+def test_a_command_out_of_memory_advises_only_its_own_options(command, advice, monkeypatch):
+    def exhaust(*arguments):
+        raise MemoryError
+
+    monkeypatch.setattr("edalign_tui.jobs.inputs._head", exhaust)
+    status, _, err = edalign(*command.split(), "ACGT", "ACGT")
+    assert status == 1
+    assert err.endswith(f"out of memory; give a shorter {advice}\n")

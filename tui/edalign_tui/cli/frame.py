@@ -2,6 +2,7 @@
 
 import io
 import os
+import stat
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -12,7 +13,14 @@ from typing import Annotated, Any
 
 import typer
 
-from edalign.errors import Cancelled, InputError, MemoryBudgetError, OptionError, describe_error
+from edalign.errors import (
+    Cancelled,
+    InputError,
+    MemoryBudgetError,
+    OptionError,
+    WorkerKilledError,
+    describe_error,
+)
 from edalign.text import escape_controls
 from edalign.version import __version__
 from edalign_tui.cli import console
@@ -83,12 +91,26 @@ def _call(command: Command, /, **values: Any) -> None:
         if inputs.count("-") > 1:
             raise OptionError("only one argument can be standard input; put the other in a file")
         _check_output(values.get("output") or "-", inputs, values.get("db"))
-        command.run(**values)
+        try:
+            command.run(**values)
+        except (MemoryError, WorkerKilledError) as error:
+            if flags := _memory_flags(values):
+                error.add_note(f"or lower {' or '.join(flags)}")
+            raise
+
+
+def _memory_flags(values: dict[str, Any]) -> list[str]:
+    """Return the flags of this very command that can make it use less memory."""
+    helps = {
+        "--max-memory": values.get("max_memory") is not None,
+        "--threads": values.get("threads") not in (None, 1),
+    }
+    return [flag for flag, would in helps.items() if would]
 
 
 def _check_output(output: str, inputs: list[str], db: str | None) -> None:
     """Refuse an output file that is also an input or the history."""
-    if (replaced := _identify(output)) is None:
+    if output == "-" or (replaced := _identify(output)) is None:
         return
     from edalign.formats.options import InputOptions
     from edalign.formats.selection import split_selection
@@ -105,15 +127,12 @@ def _check_output(output: str, inputs: list[str], db: str | None) -> None:
 
 
 def _identify(name: str) -> tuple[int, int] | None:
-    """Return what all the names of a regular file share, or None for anything else."""
+    """Return what all the names of a regular file share, or None. `-` is standard input."""
     try:
-        path = Path(name).expanduser()
-        if name == "-" or not path.is_file():
-            return None
-        status = path.stat()
-    except (OSError, RuntimeError):  # The latter, if there is no home folder.
+        status = os.fstat(0) if name == "-" else Path(name).expanduser().stat()
+    except (OSError, ValueError, RuntimeError):  # The last, if there is no home folder.
         return None
-    return status.st_dev, status.st_ino
+    return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
 
 
 def _show_version(asked: bool) -> None:

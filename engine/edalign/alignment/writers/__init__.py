@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby
 from typing import TextIO
 
 from edalign.alignment.result import Alignment, Span
@@ -51,8 +50,7 @@ def _paf(alignments: Iterable[Alignment], targets: Sequence[Record]) -> Iterator
 def _sam(alignments: Iterable[Alignment], targets: Sequence[Record]) -> Iterator[str]:
     """The alignments of one query must be adjacent, since the best of them becomes primary."""
     yield sam_header(targets)
-    for _, of_query in groupby(_with_cigars(alignments, "sam"), key=lambda one: one.query.record):
-        yield "".join(sam_lines(list(of_query)))
+    yield from sam_lines(_with_cigars(alignments, "sam"))
 
 
 ALIGNMENT_FORMATS: dict[str, OutputFormat] = {

@@ -1,7 +1,9 @@
 """SAM and PAF, which both give an alignment on the reference of its target."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+from typing import NamedTuple
 
 from edalign.alignment.result import Alignment
 from edalign.alignment.writers.projection import Projection, oriented_query, project
@@ -11,18 +13,56 @@ from edalign.sequences.record import Record
 from edalign.text import escape_controls
 from edalign.version import __version__
 
-UNMAPPED, REVERSE, SECONDARY = 4, 16, 256
+PAIRED, UNMAPPED, MATE_UNMAPPED, REVERSE, MATE_REVERSE = 1, 4, 8, 16, 32
+FIRST_MATE, SECOND_MATE, SECONDARY = 64, 128, 256
 UNKNOWN_QUALITY = 255
 
 _NOT_IN_READ_NAME = re.compile(r"[^!-?A-~]")
 _NOT_IN_CONTIG_NAME = re.compile(r"^[*=]|[^0-9A-Za-z!#$%&*+./:;=?@^_|~-]")
 _LONGEST_READ_NAME = 254
 _INTEGERS = range(-(2**31), 2**31)
+_MATE_NUMBER = re.compile(r"(?:^|\s)([12]):[YN]:[0-9]+:")
+"""Illumina gives two mates one name, and tells them apart by a comment such as `2:N:0:ACGT`."""
+
+_MAX_NAMES = 250_000
+"""Names past this many are not remembered, so that any number of reads can stream through."""
+
+
+class Placement(NamedTuple):
+    """One line of SAM. Without a projection the read is unmapped."""
+
+    alignment: Alignment
+    projection: Projection | None
+
+
+class ReadNames:
+    """Gives each read a name of its own, since SAM takes all lines of one name for one read."""
+
+    def __init__(self) -> None:
+        self._counts: dict[str, int] = {}
+        self._latest: str | None = None
+
+    def new(self, record: Record) -> str:
+        """Return the record's name, or that with `_2`, `_3` and so on if it is taken."""
+        name = unique = _NOT_IN_READ_NAME.sub("_", record.name)[:_LONGEST_READ_NAME] or "*"
+        while unique in self._counts:
+            self._counts[name] += 1
+            suffix = f"_{self._counts[name]}"
+            unique = name[: _LONGEST_READ_NAME - len(suffix)] + suffix
+        if len(self._counts) < _MAX_NAMES:
+            self._counts[unique] = 1
+        elif unique == name:
+            # Neighbours are the likeliest to share a name, so the latest is always remembered.
+            if self._latest is not None:
+                del self._counts[self._latest]
+            self._counts[name], self._latest = 1, name
+        return unique
 
 
 def sam_header(targets: Iterable[Record]) -> str:
     """Return the header, with its last line end. Regions of one contig share its line."""
     seen: dict[str, Record] = {}
+    lengths: dict[str, int] = {}
     for target in targets:
         name = _contig_name(target.place.contig)
         first = seen.setdefault(name, target)
@@ -30,7 +70,7 @@ def sam_header(targets: Iterable[Record]) -> str:
             raise OptionError(
                 f"two targets are named {quoted(name)}, which SAM cannot tell apart; rename one"
             )
-    lengths = {name: target.place.length for name, target in seen.items()}
+        lengths[name] = max(target.place.length, lengths.get(name, 0))
     lines = [
         "@HD\tVN:1.6\tSO:unsorted\tGO:query",
         *(f"@SQ\tSN:{name}\tLN:{length}" for name, length in lengths.items() if length),
@@ -39,20 +79,52 @@ def sam_header(targets: Iterable[Record]) -> str:
     return "\n".join(lines) + "\n"
 
 
-def sam_lines(alignments: Sequence[Alignment]) -> Iterator[str]:
-    """Yield the lines of one query: the best is primary, and an unmapped one needs no other."""
-    placed = [(one, projection) for one in alignments if (projection := project(one))]
-    if not placed:
-        yield _sam_record(alignments[0], None, flag=0)
-        return
-    best = max((one for one, _ in placed), key=lambda one: one.score)
-    for alignment, projection in placed:
-        yield _sam_record(alignment, projection, flag=0 if alignment is best else SECONDARY)
+def sam_lines(alignments: Iterable[Alignment]) -> Iterator[str]:
+    """Yield the lines of each read, or of two mates, together.
+
+    The alignments of a query must be adjacent, and a second mate must follow its first.
+    """
+    names = ReadNames()
+    waiting: list[Placement] = []
+    for record, of_query in groupby(alignments, key=lambda one: one.query.record):
+        read, number = _placements(list(of_query)), _mate_number(record)
+        if waiting:
+            first, waiting = waiting, []
+            name = names.new(earlier := first[0].alignment.query.record)
+            if number == 2 and record.name == earlier.name:
+                yield _lines(name, first, FIRST_MATE, read) + _lines(name, read, SECOND_MATE, first)
+                continue
+            yield _lines(name, first)
+        if number == 1:
+            waiting = read
+        else:
+            yield _lines(names.new(record), read)
+    if waiting:
+        yield _lines(names.new(waiting[0].alignment.query.record), waiting)
 
 
-def sam_line(alignment: Alignment, flag: int = 0) -> str:
-    """Return one record, with its line end. `flag` is added to its own."""
-    return _sam_record(alignment, project(alignment), flag)
+def _mate_number(record: Record) -> int | None:
+    found = _MATE_NUMBER.search(record.description)
+    return int(found[1]) if found else None
+
+
+def _placements(alignments: list[Alignment]) -> list[Placement]:
+    """Return those that lie on the reference. An unmapped read needs one line only."""
+    placed = [Placement(one, projection) for one in alignments if (projection := project(one))]
+    return placed or [Placement(alignments[0], None)]
+
+
+def _primary(read: list[Placement]) -> Placement:
+    return max(read, key=lambda placement: placement.alignment.score)
+
+
+def _lines(
+    name: str, read: list[Placement], flag: int = 0, mate: list[Placement] | None = None
+) -> str:
+    primary, other = _primary(read), _primary(mate) if mate else None
+    return "".join(
+        sam_line(name, one, flag if one is primary else flag | SECONDARY, other) for one in read
+    )
 
 
 def paf_line(alignment: Alignment) -> str:
@@ -91,8 +163,11 @@ def _score_tags(alignment: Alignment, projection: Projection) -> Iterator[str]:
         yield "ZV:Z:" + names.encode("ascii", "replace").decode()
 
 
-def _sam_record(alignment: Alignment, projection: Projection | None, flag: int) -> str:
+def sam_line(name: str, placement: Placement, flag: int = 0, mate: Placement | None = None) -> str:
+    """Return one record, with its line end. `flag` is added to its own."""
+    alignment, projection = placement
     query = alignment.query
+    flag |= 0 if mate is None else _mate_flag(mate)
     letters, quality = query.spelling, query.record.quality
     place: tuple[object, ...] = (flag | UNMAPPED, "*", 0, 0, "*")
     tags: Iterable[str] = ()
@@ -107,9 +182,28 @@ def _sam_record(alignment: Alignment, projection: Projection | None, flag: int) 
         tags = _score_tags(alignment, projection)
     if alignment.alphabet != "dna":
         letters, quality = "", None  # Every reader would turn the other letters into N.
-    name = _NOT_IN_READ_NAME.sub("_", query.name)[:_LONGEST_READ_NAME] or "*"
-    fields = (name, *place, "*", 0, 0, letters.replace("U", "T") or "*", quality or "*", *tags)
+    paired = _mate_fields(projection, mate.projection if mate else None, flag)
+    fields = (name, *place, *paired, letters.replace("U", "T") or "*", quality or "*", *tags)
     return "\t".join(map(str, fields)) + "\n"
+
+
+def _mate_flag(mate: Placement) -> int:
+    if mate.projection is None:
+        return PAIRED | MATE_UNMAPPED
+    return PAIRED | (MATE_REVERSE if mate.alignment.strand == "-" else 0)
+
+
+def _mate_fields(
+    own: Projection | None, mate: Projection | None, flag: int
+) -> tuple[str, int, int]:
+    """Return RNEXT, PNEXT and TLEN. As in samtools, TLEN runs from one 5' end to the other."""
+    if mate is None:
+        return "*", 0, 0
+    if own is None or own.contig != mate.contig:
+        return _contig_name(mate.contig), mate.start + 1, 0
+    here = own.end if flag & REVERSE else own.start
+    there = mate.end if flag & MATE_REVERSE else mate.start
+    return "=", mate.start + 1, there - here
 
 
 def _soft_clip(size: int) -> str:

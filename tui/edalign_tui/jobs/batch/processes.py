@@ -11,7 +11,7 @@ from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
 from contextlib import contextmanager
 from typing import Any
 
-from edalign.errors import EdalignError
+from edalign.errors import EdalignError, WorkerKilledError
 from edalign.progress import Monitor
 from edalign_tui.jobs.batch.chunks import Chunk, Task
 
@@ -61,8 +61,8 @@ def _explained() -> Iterator[None]:
     try:
         yield
     except BrokenExecutor:
-        raise EdalignError(
-            "a worker was killed, perhaps for lack of memory; lower --threads or --max-memory"
+        raise WorkerKilledError(
+            "a worker was killed, perhaps for lack of memory; give a shorter region"
         ) from None
     except OSError as error:
         raise EdalignError(f"cannot start workers ({error.strerror}); lower --threads") from None
