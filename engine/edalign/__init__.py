@@ -11,6 +11,7 @@ from edalign.version import __version__
 
 if TYPE_CHECKING:
     from edalign.alignment.api import align
+    from edalign.alignment.hints import hints
     from edalign.alignment.result import Alignment
     from edalign.alignment.scoring import Scoring
     from edalign.alignment.top import align_top
@@ -49,6 +50,7 @@ _HOMES = {
     "align_top": "alignment.top",
     "cover": "coverage.api",
     "distances": "distance.api",
+    "hints": "alignment.hints",
     "read": "formats.api",
     "search": "searching.api",
 }
@@ -76,6 +78,7 @@ __all__ = [
     "align_top",
     "cover",
     "distances",
+    "hints",
     "read",
     "search",
 ]

@@ -32,6 +32,8 @@ class Option:
     """The values that it may take. A mapping gives a remark on each."""
     unset: str = ""
     """What a default of None stands for, in a few words."""
+    proposed: Any = None
+    """What the app's forms start with, where a released default is not the best choice."""
     least: float | None = None
     most: float | None = None
     verify: Callable[[Any], object] | None = None
@@ -145,11 +147,14 @@ ALPHABET = Option(
 AMBIGUOUS = Option(
     str,
     "match",
-    "How IUPAC codes such as N and R compare.",
+    "How IUPAC codes such as N and R compare. With query, only those of the query are sets, so a "
+    "run of N in the target attracts nothing.",
     choices={
         "match": "two codes match if they share a base",
         "mismatch": "a code matches only itself",
+        "query": "a code of the query matches whatever it holds; N in the target is no match",
     },
+    proposed="query",
 )
 STRAND = Option(
     str, "forward", "Which strands of the query to try.", choices=("forward", "reverse", "both")

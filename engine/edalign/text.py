@@ -4,6 +4,9 @@ from collections.abc import Iterable, Sequence
 
 SIZE_UNITS = ["", "K", "M", "G", "T"]
 
+HINT = "hint: "
+"""A notice that begins so is advice about a right result, and no warning."""
+
 
 def percent(share: float) -> str:
     """Only the whole shows as 100%."""
@@ -29,6 +32,11 @@ def _cell(value: object) -> str:
 
 def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def label_notice(notice: str) -> tuple[str, str]:
+    """Return the heading and the text of a run's notice."""
+    return "Hint" if notice.startswith(HINT) else "Warning", notice.removeprefix(HINT)
 
 
 def escape_controls(text: str) -> str:

@@ -11,11 +11,13 @@ from edalign.alignment.methods import check_shapes, load_method, solve_all
 from edalign.alignment.options import AlignOptions
 from edalign.alignment.problem import Solution
 from edalign.alignment.result import Alignment, Span, Stats
-from edalign.alignment.scoring import BY_ALPHABET, Scoring, load_matrix, matrix_text
+from edalign.alignment.scoring import BY_ALPHABET, Scoring, matrix_text
+from edalign.alignment.unknown_runs import run_under
 from edalign.native.stopwatch import Stopwatch
 from edalign.progress import CancelFlag, Monitor, ProgressCallback
-from edalign.sequences.alphabets import resolve_alphabet, strands_to_try
+from edalign.sequences.alphabets import strands_to_try
 from edalign.sequences.coerce import SequenceLike, as_record
+from edalign.sequences.notices import warn
 from edalign.sequences.record import Record
 
 # Typed, or else 2.0 would pass for 2 once 2 has been checked.
@@ -55,7 +57,8 @@ def align(
         strand: `forward`, `reverse` or `both`. The forward strand wins a tie.
         ties: `thesis`, or `left` or `right` to put gaps leftmost or rightmost.
         alphabet: `dna`, `protein` or `text`; by default it is detected.
-        ambiguous: With `mismatch`, an IUPAC code matches only itself.
+        ambiguous: With `mismatch`, an IUPAC code matches only itself. With `query`, a code of the
+            target matches only a code of the query that holds all of it.
         max_memory: The budget for working memory, in bytes or as `16M`.
         threads: How many threads `auto` may use.
         score_only: Skip the traceback.
@@ -80,7 +83,10 @@ def align(
         max_subproblem=max_subproblem,
     )
     records = as_record(query, "query", alphabet), as_record(target, "target", alphabet)
-    return align_records(*records, options, Monitor(progress, cancel))
+    alignment = align_records(*records, options.for_pair(*records), Monitor(progress, cancel))
+    if ambiguous == "match" and (run := run_under(alignment)):
+        warn(run.warning("the alignment rests"))
+    return alignment
 
 
 def _checked_options(**arguments: Any) -> AlignOptions:
@@ -93,6 +99,7 @@ def _checked_options(**arguments: Any) -> AlignOptions:
 def align_records(
     query: Record, target: Record, options: AlignOptions, monitor: Monitor
 ) -> Alignment:
+    """An alphabet in `options` is taken on trust: see `AlignOptions.choose_alphabet`."""
     load_method(options.method)  # Importing it is not part of the time.
     with Stopwatch(monitor) as watch:
         alphabet, encodings = encode_records(query, target, options)
@@ -118,6 +125,7 @@ def align_records(
         stats=stats,
         ambiguous_matches=ambiguous,
         subproblems=subproblems,
+        scoring=encodings[strand].scoring,
     )
 
 
@@ -126,15 +134,11 @@ def encode_records(
 ) -> tuple[str, dict[str, Encoding]]:
     """Return the alphabet, and the problem of each strand that is asked for."""
     check_shapes(options.method, query.is_solid, target.is_solid)
-    scoring = options.scoring
-    names = query.name, target.name
-    alphabet = resolve_alphabet(options.alphabet, query.letters, target.letters, names=names)
+    scoring, alphabet = options.scoring, options.alphabet
+    if alphabet is None or alphabet == "auto":
+        alphabet = options.choose_alphabet([query], [target], notify=lambda _: None).name
     if scoring.matrix not in (None, BY_ALPHABET):
-        scoring = replace(scoring, matrix=(matrix := matrix_text(str(scoring.matrix))))
-        # A short peptide can look like DNA, but no DNA matrix has leucine.
-        detected = options.alphabet in (None, "auto")
-        if detected and alphabet == "dna" and ("L", "L") in load_matrix(matrix):
-            alphabet = "protein"
+        scoring = replace(scoring, matrix=matrix_text(str(scoring.matrix)))
     encodings = {}
     for strand in strands_to_try(options.strand, alphabet):
         sequence = query.sequence if strand == "+" else reverse_complement_sequence(query.sequence)

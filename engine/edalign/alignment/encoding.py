@@ -52,6 +52,7 @@ class Encoding(NamedTuple):
     problem: Problem
     query: Side
     target: Side
+    scoring: Scoring
 
 
 def encode(
@@ -64,12 +65,13 @@ def encode(
     ends = options.ends
     query_side = _encode_side(query, alphabet, ends.query_start, ends.query_end)
     target_side = _encode_side(target, alphabet, ends.target_start, ends.target_end)
-    sets_match = options.ambiguous == "match"
-    weights = make_weights(scoring, alphabet, sets_match, query_side.symbols, target_side.symbols)
+    weights = make_weights(
+        scoring, alphabet, options.ambiguous, query_side.symbols, target_side.symbols
+    )
     check_range(weights.largest * (len(query) + len(target) + _PADDING))
     order = MOVE_ORDERS[options.ties]
     problem = Problem(query_side.encoded, target_side.encoded, weights, ends.local, order)
-    return Encoding(problem, query_side, target_side)
+    return Encoding(problem, query_side, target_side, scoring)
 
 
 def reverse_complement_sequence(sequence: str | EDString) -> str | EDString:

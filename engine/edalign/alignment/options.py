@@ -1,7 +1,7 @@
 """The options of an alignment, checked once and shared by every pair that uses them."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -19,6 +19,9 @@ from edalign.options import (
     Options,
     parse_size,
 )
+from edalign.sequences.notices import Notify
+from edalign.sequences.record import Record
+from edalign.sequences.run_alphabet import RunAlphabet, choose_alphabet
 
 END_NAMES = ("query-start", "query-end", "target-start", "target-end")
 TIES = ("thesis", "left", "right")
@@ -138,3 +141,37 @@ class AlignOptions(Options):
     @cached_property
     def budget(self) -> int:
         return parse_size(self.max_memory)
+
+    def choose_alphabet(
+        self, queries: Sequence[Record], targets: Sequence[Record], notify: Notify | None = None
+    ) -> RunAlphabet:
+        """Return the one alphabet of a run, from the records at hand and the scoring."""
+        for_proteins = self.scoring.is_for_proteins
+        alphabet = choose_alphabet(
+            self.alphabet, (), (queries, targets), for_proteins=for_proteins, notify=notify
+        )
+        if self.ambiguous != "mismatch":
+            alphabet.doubt(targets)
+        return alphabet
+
+    def for_pair(
+        self, query: Record, target: Record, notify: Notify | None = None
+    ) -> "AlignOptions":
+        """Return these options with the alphabet of a run of one pair, which is seen to fit it."""
+        letters = query.letters.encode(), target.letters.encode()
+        is_plain = not (letters[0].translate(None, b"ACGT") or letters[1].translate(None, b"ACGT"))
+        if is_plain and self.alphabet in (None, "auto", "dna") and self.scoring.matrix is None:
+            return self.with_alphabet("dna")
+        alphabet = self.choose_alphabet([query], [target], notify)
+        alphabet.require((query, target))
+        return self.with_alphabet(alphabet.name)
+
+    def with_alphabet(self, name: str) -> "AlignOptions":
+        if name not in self._by_alphabet:
+            self._by_alphabet[name] = replace(self, alphabet=name)
+        return self._by_alphabet[name]
+
+    @cached_property
+    def _by_alphabet(self) -> dict[str, "AlignOptions"]:
+        """Checking the options anew would take a good part of a short alignment's time."""
+        return {}

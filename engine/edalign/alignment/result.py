@@ -4,10 +4,12 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from edalign.alignment.pairwise import GappedRow, format_blocks, shorten
+from edalign.alignment.scoring import Scoring
+from edalign.alignment.weights import positive_pairs
 from edalign.sequences.alphabets import reverse_complement
 from edalign.sequences.edstring import Choices
 from edalign.sequences.record import Record, Variant
@@ -17,6 +19,9 @@ from edalign.variants.liftover import Liftover, Locus
 _OPERATION = re.compile(r"(\d+)([=XID])")
 _LONGEST_ALTERNATIVE = 24
 _LONGEST_CIGAR = 66
+_PLAIN_LETTERS = {"dna": "ACGT", "protein": "ACDEFGHIKLMNOPQRSTUVWY*"}
+
+_cached_scoring = lru_cache(maxsize=64)(Scoring)
 
 
 @dataclass(frozen=True)
@@ -136,6 +141,8 @@ class Alignment:
     ambiguous_matches: int = 0
     """How many `=` columns match only because their IUPAC sets meet."""
     subproblems: tuple[Subproblem, ...] = ()
+    scoring: Scoring | None = field(default=None, compare=False)
+    """The scores that were used. None if the result was rebuilt from data that lacks them."""
 
     @cached_property
     def operations(self) -> tuple[tuple[int, str], ...]:
@@ -184,6 +191,42 @@ class Alignment:
         """Matches as a share of all columns."""
         return self.matches / self.columns if self.columns else 0.0
 
+    @cached_property
+    def positives(self) -> int | None:
+        """For proteins, the matches and those mismatches that the matrix scores above 0.
+
+        If the scoring has no matrix, BLOSUM62 says which residues are similar.
+        """
+        if self.alphabet != "protein":
+            return None
+        scoring = self.scoring
+        if scoring is None or scoring.matrix is None:
+            scoring = _cached_scoring(matrix="BLOSUM62")
+        similar, count = positive_pairs(scoring), self.matches
+        query, target = self.query.letters, self.target.letters
+        across = down = 0
+        for size, kind in self.operations:
+            if kind == "X":
+                pairs = zip(query[across : across + size], target[down : down + size], strict=True)
+                count += sum(map(similar.__contains__, pairs))
+            across += 0 if kind == "D" else size
+            down += 0 if kind == "I" else size
+        return count
+
+    @property
+    def similarity(self) -> float | None:
+        """For proteins, `positives` as a share of all columns."""
+        return None if self.positives is None else self.positives / max(self.columns, 1)
+
+    @property
+    def query_coverage(self) -> float:
+        """The share of the query that is aligned, and does not overhang."""
+        return (self.query.end - self.query.start) / max(self.query.length, 1)
+
+    @property
+    def target_coverage(self) -> float:
+        return (self.target.end - self.target.start) / max(self.target.length, 1)
+
     @property
     def empty_overlap(self) -> bool:
         """Whether the best choice was to align nothing."""
@@ -205,11 +248,13 @@ class Alignment:
         """Return the result as `--format json` shows it."""
         counts = (
             "columns", "matches", "mismatches", "insertions", "deletions", "gap_opens", "edits",
-            "identity", "ambiguous_matches", "empty_overlap",
+            "identity", "ambiguous_matches", "empty_overlap", "positives", "similarity",
+            "query_coverage", "target_coverage",
         )  # fmt: skip
         return {
             "kind": "alignment",
             "score": self.score,
+            "scoring": self.scoring and self.scoring.to_dict(),
             "method": self.method,
             "mode": self.mode,
             "alphabet": self.alphabet,
@@ -223,8 +268,15 @@ class Alignment:
         }
 
     @classmethod
-    def from_dict(cls, data: dict[str, Any], query: Record, target: Record) -> "Alignment":
-        """Rebuild a result from `to_dict` and the two records that were aligned."""
+    def from_dict(
+        cls, data: dict[str, Any], query: Record, target: Record, scoring: Scoring | None = None
+    ) -> "Alignment":
+        """Rebuild a result from `to_dict` and the two records that were aligned.
+
+        `scoring` is for the data of release 1.0.0, which does not state it.
+        """
+        if data.get("scoring"):
+            scoring = _cached_scoring(**data["scoring"])
         return cls(
             **{name: data[name] for name in ("score", "method", "mode", "alphabet", "strand")},
             query=Span.from_dict(data["query"], query),
@@ -233,6 +285,7 @@ class Alignment:
             stats=Stats.from_dict(data["stats"]),
             ambiguous_matches=data["ambiguous_matches"] or 0,
             subproblems=tuple(Subproblem(**subproblem) for subproblem in data["subproblems"]),
+            scoring=scoring,
         )
 
     def __str__(self) -> str:
@@ -255,9 +308,12 @@ def match_line(alignment: Alignment) -> str:
     marks = "".join({"=": "|", "X": "."}.get(kind, " ") * n for n, kind in alignment.operations)
     if not alignment.ambiguous_matches:
         return marks
-    query, target = (row.replace("U", "T") for row in alignment.rows())
+    query, target = alignment.rows()
+    if alignment.alphabet == "dna":
+        query, target = query.replace("U", "T"), target.replace("U", "T")
+    plain = _PLAIN_LETTERS[alignment.alphabet]
     return "".join(
-        ":" if mark == "|" and (upper != lower or upper not in "ACGT") else mark
+        ":" if mark == "|" and (upper != lower or upper not in plain) else mark
         for mark, upper, lower in zip(marks, query, target, strict=True)
     )
 
@@ -268,6 +324,8 @@ def _summary(alignment: Alignment) -> Iterator[str]:
     yield f"Query:     {_describe(alignment.query, aligned)}{strand}"
     yield f"Target:    {_describe(alignment.target, aligned)}"
     yield f"Score:     {alignment.score}"
+    if alignment.scoring:
+        yield f"Scoring:   {alignment.scoring.describe(alignment.alphabet)}"
     yield f"Mode:      {alignment.mode} ({alignment.alphabet}, method {alignment.method})"
     yield from _work(alignment)
     if alignment.empty_overlap:
@@ -276,18 +334,29 @@ def _summary(alignment: Alignment) -> Iterator[str]:
             yield "To align both from end to end, choose the mode global."
     if not aligned:
         return
+    yield f"Aligned:   {describe_coverage(alignment)}"
     ambiguous = alignment.ambiguous_matches
     through_sets = f", {ambiguous:,} through ambiguity codes" if ambiguous else ""
     yield (
         f"Identity:  {alignment.matches:,}/{alignment.columns:,} "
         f"({percent(alignment.identity)}){through_sets}"
     )
+    if (similarity := alignment.similarity) is not None:
+        yield f"Similar:   {alignment.positives:,}/{alignment.columns:,} ({percent(similarity)})"
     yield (
         f"Edits:     {alignment.mismatches:,} mismatched, {alignment.insertions:,} inserted, "
         f"{alignment.deletions:,} deleted ({plural(alignment.gap_opens, 'gap')})"
     )
     if len(alignment.cigar or "") <= _LONGEST_CIGAR:
         yield f"CIGAR:     {alignment.cigar}"
+
+
+def describe_coverage(alignment: Alignment) -> str:
+    query, target = (
+        "under 0.1%" if 0 < share < 0.001 else percent(share)
+        for share in (alignment.query_coverage, alignment.target_coverage)
+    )
+    return f"{query} of the query, {target} of the target"
 
 
 def _work(alignment: Alignment) -> Iterator[str]:

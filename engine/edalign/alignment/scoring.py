@@ -1,17 +1,21 @@
 """Scores: of a pair of letters and of a gap."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache
 from numbers import Real
 from pathlib import Path
+from typing import Any
 
 from edalign.errors import InputError, OptionError, check_choice
 from edalign.options import SCORES, Option
 
 Score = int | float
+
+CONVENTIONS = {"blast": "as blastn and blastp score them", "emboss": "as needle scores them"}
+NO_CONVENTION = "none"
 
 
 @dataclass(frozen=True)
@@ -19,7 +23,8 @@ class Scoring:
     """Scores add up. A gap of k letters scores `gap_open + (k - 1) * gap_extend`.
 
     `matrix` is a name such as `BLOSUM62`, the path of a file in NCBI format, or the text of such
-    a file; it replaces `match` and `mismatch`. Decimals are exact as written.
+    a file; it replaces `match` and `mismatch`. Decimals are exact as written. With the
+    `convention` `blast` or `emboss`, ambiguity codes and rare residues score as in those programs.
     """
 
     match: Score = 1
@@ -27,6 +32,7 @@ class Scoring:
     gap_open: Score = -1
     gap_extend: Score = -1
     matrix: str | None = None
+    convention: str | None = None
 
     def __post_init__(self) -> None:
         for name in ("match", "mismatch", "gap_open", "gap_extend"):
@@ -41,6 +47,8 @@ class Scoring:
             object.__setattr__(self, name, int(exact) if exact.denominator == 1 else float(exact))
         if self.matrix is not None:
             object.__setattr__(self, "matrix", str(self.matrix))
+        if self.convention is not None:
+            check_choice("convention", self.convention, CONVENTIONS)
         if (gap := max(self.gap_open, self.gap_extend)) > 0:
             raise OptionError(
                 f"a gap score of {gap} would reward gaps, since scores add up; write {-gap}"
@@ -56,6 +64,32 @@ class Scoring:
         """Return `thesis`, `edit`, `lcs`, `blastn`, `blastp` or `needle`."""
         return PRESETS[check_choice("preset", name, PRESETS)]
 
+    @property
+    def is_for_proteins(self) -> bool:
+        """A short peptide can look like DNA, but no DNA matrix has leucine."""
+        if self.matrix in (None, BY_ALPHABET):
+            return False
+        return ("L", "L") in load_matrix(matrix_text(str(self.matrix)))
+
+    def matrix_for(self, alphabet: str) -> str | None:
+        if self.matrix == BY_ALPHABET:
+            return "NUC.4.4" if alphabet == "dna" else "BLOSUM62"
+        return self.matrix
+
+    def describe(self, alphabet: str) -> str:
+        """Return the scores in words, as they apply to sequences of `alphabet`."""
+        parts = [f"match {self.match}, mismatch {self.mismatch}", f"gap {self.gap_open}"]
+        if (matrix := self.matrix_for(alphabet)) is not None:
+            parts[0] = "own matrix" if "\n" in matrix else matrix
+        if self.gap_open != self.gap_extend:
+            parts[1] = f"gap open {self.gap_open}, extend {self.gap_extend}"
+        if self.convention:
+            parts.append(f"codes as in {self.convention.upper()}")
+        return ", ".join(parts)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in SCORE_NAMES}
+
     def __str__(self) -> str:
         pairs = f"{self.match}/{self.mismatch}"
         if self.matrix is not None:
@@ -65,6 +99,8 @@ class Scoring:
         return f"{pairs}, gap {self.gap_open}/{self.gap_extend}"
 
 
+SCORE_NAMES = tuple(field.name for field in fields(Scoring))
+
 BY_ALPHABET = "auto"
 """As a matrix name: NUC.4.4 for DNA and BLOSUM62 otherwise, as EMBOSS chooses."""
 
@@ -73,9 +109,9 @@ PRESETS = {
     "thesis": Scoring(),
     "edit": Scoring(0, -1, -1, -1),
     "lcs": Scoring(1, -1, 0, 0),
-    "blastn": Scoring(2, -3, -7, -2),
-    "blastp": Scoring(gap_open=-12, gap_extend=-1, matrix="BLOSUM62"),
-    "needle": Scoring(gap_open=-10, gap_extend=-0.5, matrix=BY_ALPHABET),
+    "blastn": Scoring(2, -3, -7, -2, convention="blast"),
+    "blastp": Scoring(gap_open=-12, gap_extend=-1, matrix="BLOSUM62", convention="blast"),
+    "needle": Scoring(gap_open=-10, gap_extend=-0.5, matrix=BY_ALPHABET, convention="emboss"),
 }
 
 
@@ -109,6 +145,14 @@ SCORING_OPTIONS = {
         metavar="NAME",
         group=SCORES,
     ),
+    "convention": Option(
+        str,
+        None,
+        "Whose scores ambiguity codes and rare residues get.",
+        choices={NO_CONVENTION: "those of a match or a mismatch, or the matrix's", **CONVENTIONS},
+        unset="the preset's",
+        group=SCORES,
+    ),
 }
 """The arguments of `compose_scoring`, which is how the front ends make a `Scoring`."""
 
@@ -122,6 +166,7 @@ def compose_scoring(
     gap_open: Score | None = None,
     gap_extend: Score | None = None,
     matrix: str | None = None,
+    convention: str | None = None,
 ) -> Scoring:
     """Return a preset with the given scores changed, as the front ends offer it."""
     by_identity = match is not None or mismatch is not None
@@ -137,6 +182,7 @@ def compose_scoring(
     return replace(
         base,
         matrix=None if by_identity else matrix or base.matrix,
+        convention=None if convention == NO_CONVENTION else convention or base.convention,
         **{name: value for name, value in changes.items() if value is not None},
     )
 

@@ -7,11 +7,13 @@ from typing import Any
 
 from edalign.alignment.options import AlignOptions
 from edalign.alignment.result import Alignment
+from edalign.alignment.unknown_runs import run_under
 from edalign.alignment.windows import Cut, Cutter, Window
 from edalign.errors import OptionError
 from edalign.options import Option
 from edalign.progress import CancelFlag, Monitor, ProgressCallback
 from edalign.sequences.coerce import SequenceLike, as_record
+from edalign.sequences.notices import warn
 from edalign.sequences.record import Record
 
 TOP = Option(
@@ -50,7 +52,10 @@ def align_top(
         as_record(query, "query", checked.alphabet),
         as_record(target, "target", checked.alphabet),
     )
-    return top_records(*records, count, checked, Monitor(progress, cancel))
+    found = top_records(*records, count, checked.for_pair(*records), Monitor(progress, cancel))
+    if checked.ambiguous == "match" and (run := next(filter(None, map(run_under, found)), None)):
+        warn(run.warning("an alignment rests"))
+    return found
 
 
 def check_top(count: int, options: AlignOptions) -> None:

@@ -1,5 +1,6 @@
 """A `Scoring` turned into whole numbers, for the symbols that one pair really holds."""
 
+from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
 from itertools import product
@@ -9,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.alignment.scoring import BY_ALPHABET, Matrix, Score, Scoring, load_matrix
+from edalign.alignment.scoring import Matrix, Score, Scoring, load_matrix
 from edalign.errors import InputError, OptionError
-from edalign.sequences.alphabets import BASE_SETS, IUPAC
+from edalign.sequences.alphabets import BASE_SETS, IUPAC, LETTERS, RESIDUE_SETS
 
 SET_SYMBOL = 128
 """A symbol is an ASCII letter, or this plus the bits of the bases that a group offers."""
@@ -20,6 +21,14 @@ LARGEST_SCORE = 1 << 58
 """No path may score beyond this, which leaves 64-bit kernels room for minus infinity."""
 
 MISMATCH, MATCH, AMBIGUOUS_MATCH = range(3)
+
+_BLAST_J = (-1, -2, -3, -3, -1, -2, -3, -4, -3, 3, 3, -3, 2, 0, -3, -2, -1, -2, -1, 2, -3, -3, 3)
+_BLAST_CHANGES = {
+    **{("J", one): score for one, score in zip("ARNDCQEGHILKMFPSTWYVBZJ", _BLAST_J, strict=True)},
+    **{("X", one): -1 for one in "ARNDCQEGHILKMFPSTWYVBZJX"},
+    ("B", "N"): 4, ("B", "Z"): 0, ("Z", "Q"): 4, ("Z", "W"): -2, ("J", "*"): -4,
+}  # fmt: skip
+"""Where the BLOSUM62 of BLAST+ differs from the published one, which EMBOSS and Biopython have."""
 
 
 class Weights(NamedTuple):
@@ -51,29 +60,30 @@ def letters_of(symbol: int) -> str:
 
 @lru_cache(maxsize=256)
 def make_weights(
-    scoring: Scoring, alphabet: str, sets_match: bool, query: bytes, target: bytes
+    scoring: Scoring, alphabet: str, ambiguous: str, query: bytes, target: bytes
 ) -> Weights:
-    """Return the weights; a symbol's code is its place in `query` or `target`."""
-    scorer = _LetterScorer(scoring, alphabet, sets_match)
-    cells = [(letters_of(first), letters_of(second)) for first, second in product(query, target)]
-    pairs = [max(scorer.score(*letters) for letters in product(*cell)) for cell in cells]
-    kinds = [max(scorer.kind(*letters) for letters in product(*cell)) for cell in cells]
-    gap_first, extend = -_exact(scoring.gap_open), -_exact(scoring.gap_extend)
+    """Return the weights; a symbol's code is its place in `query` or `target`.
 
-    values = [*pairs, gap_first, extend]
-    scale = lcm(*(value.denominator for value in values))
-    unit = Fraction(gcd(*(int(value * scale) for value in values)) or 1, scale)
-    largest = int(max(map(abs, values)) / unit)
+    `ambiguous` is the option of that name. The tables need not be symmetric.
+    """
+    scorer = letter_scorer(scoring, alphabet, ambiguous)
+    pairs, kinds = scorer.tables(query, target)
+    gap_first, extend = (
+        -scorer.whole(_exact(gap)) for gap in (scoring.gap_open, scoring.gap_extend)
+    )
+    values = {*pairs, gap_first, extend}
+    step = gcd(*values) or scorer.scale
+    largest = max(map(abs, values)) // step
     check_range(largest)
     shape = len(query), len(target)
     return Weights(
-        pairs=np.array([int(pair / unit) for pair in pairs], np.int64).reshape(shape),
-        kinds=np.array(kinds, np.uint8).reshape(shape),
-        opening=int((gap_first - extend) / unit),
-        extend=int(extend / unit),
-        best=int(max([Fraction(0), *pairs]) / unit),
+        pairs=np.array([pair // step for pair in pairs], np.int64).reshape(shape),
+        kinds=np.frombuffer(kinds, np.uint8).reshape(shape),
+        opening=(gap_first - extend) // step,
+        extend=extend // step,
+        best=max([0, *pairs]) // step,
         largest=largest,
-        unit=unit,
+        unit=Fraction(step, scorer.scale),
     )
 
 
@@ -89,43 +99,122 @@ def _exact(score: Score) -> Fraction:
     return Fraction(str(score))
 
 
-class _LetterScorer:
-    """Gives two letters their score, and says whether they match."""
+class LetterScorer:
+    """Gives a letter of the query and one of the target their score, and says if they match."""
 
-    def __init__(self, scoring: Scoring, alphabet: str, sets_match: bool) -> None:
-        self.match, self.mismatch = _exact(scoring.match), _exact(scoring.mismatch)
-        self.is_dna = alphabet == "dna"
-        self.sets_match = self.is_dna and sets_match
-        self.matrix: Matrix | None = None
-        if scoring.matrix == BY_ALPHABET:
-            self.matrix = load_matrix("NUC.4.4" if self.is_dna else "BLOSUM62")
-        elif scoring.matrix is not None:
-            self.matrix = load_matrix(scoring.matrix)
+    def __init__(self, scoring: Scoring, alphabet: str, ambiguous: str) -> None:
+        self._match, self._mismatch = _exact(scoring.match), _exact(scoring.mismatch)
+        self._alphabet, self._ambiguous, self._convention = alphabet, ambiguous, scoring.convention
+        name = scoring.matrix_for(alphabet)
+        self._matrix = {} if name is None else load_matrix(name)
+        if name == "BLOSUM62" and scoring.convention == "blast":
+            self._matrix = _with_changes(self._matrix, _BLAST_CHANGES)
+        gaps = _exact(scoring.gap_open), _exact(scoring.gap_extend)
+        scores = self._match, self._mismatch, *gaps, *self._matrix.values()
+        # BLAST's means over two, three or four bases are twelfths.
+        self.scale = 12 * lcm(*{score.denominator for score in scores})
+        self._rows: dict[int, tuple[dict[int, int], dict[int, int]]] = {}
+
+    def whole(self, score: Fraction) -> int:
+        return score.numerator * (self.scale // score.denominator)
+
+    def tables(self, query: bytes, target: bytes) -> tuple[list[int], bytearray]:
+        """Return the `whole` score and the kind of each pair of symbols, row after row."""
+        all_scores: list[int] = []
+        all_kinds = bytearray()
+        wanted = set(target)
+        for first in query:
+            scores, kinds = self._rows.setdefault(first, ({}, {}))
+            for second in wanted.difference(kinds):
+                options = list(product(letters_of(first), letters_of(second)))
+                scores[second] = self.whole(max(self.score(*letters) for letters in options))
+                kinds[second] = max(self.kind(*letters) for letters in options)
+            all_scores += map(scores.__getitem__, target)
+            all_kinds.extend(map(kinds.__getitem__, target))
+        return all_scores, all_kinds
 
     def kind(self, first: str, second: str) -> int:
-        if not self.is_dna:
-            return MATCH if first == second else MISMATCH
-        bases, others = BASE_SETS[first], BASE_SETS[second]
-        if self.sets_match and bases & others and (bases | others).bit_count() > 1:
-            return AMBIGUOUS_MATCH
-        return MATCH if bases == others else MISMATCH
+        if self._alphabet == "dna":
+            return self._kind_of_bases(_bases(first), _bases(second))
+        if self._alphabet == "protein":
+            first, second = first.replace("?", "X"), second.replace("?", "X")
+            if self._ambiguous == "query" and second in RESIDUE_SETS.get(first, ""):
+                return AMBIGUOUS_MATCH
+        return MATCH if first == second else MISMATCH
+
+    def _kind_of_bases(self, bases: int, others: int) -> int:
+        if self._ambiguous == "mismatch":
+            return MATCH if bases == others else MISMATCH
+        if not bases & others or (self._ambiguous == "query" and others & ~bases):
+            return MISMATCH
+        return AMBIGUOUS_MATCH if (bases | others).bit_count() > 1 else MATCH
 
     def score(self, first: str, second: str) -> Fraction:
-        if self.matrix is None:
-            return self.mismatch if self.kind(first, second) == MISMATCH else self.match
-        rows, columns = (
-            self._matrix_letters(first, self.matrix),
-            self._matrix_letters(second, self.matrix),
-        )
-        return max(self.matrix[pair] for pair in product(rows, columns))
+        if self._matrix:
+            return self._matrix_score(first, second)
+        if (
+            self._convention == "blast"
+            and self._alphabet == "dna"
+            and self._ambiguous != "mismatch"
+        ):
+            return self._blastn_score(_bases(first), _bases(second))
+        return self._mismatch if self.kind(first, second) == MISMATCH else self._match
 
-    def _matrix_letters(self, letter: str, matrix: Matrix) -> str:
-        """Return the letters of the matrix that score for `letter`."""
-        options = [letter, "X"]
-        if self.is_dna:
-            bases = IUPAC[letter] if self.sets_match or letter in "TU" else letter
-            options = [letter, bases, bases.replace("T", "U")]
+    def _blastn_score(self, bases: int, others: int) -> Fraction:
+        """Return the mean over the bases of the wider code, of which one matches."""
+        if not bases & others:
+            return self._mismatch
+        count = max(bases.bit_count(), others.bit_count())
+        mean = (self._match + (count - 1) * self._mismatch) / count
+        if self._match.denominator == self._mismatch.denominator == 1:
+            return Fraction(int(mean + Fraction(1 if mean > 0 else -1, 2)))  # Away from 0.
+        return mean
+
+    def _matrix_score(self, first: str, second: str) -> Fraction:
+        """A code that the matrix lacks takes its best base; under `query`, the target's worst."""
+        rows, columns = self._matrix_letters(first), self._matrix_letters(second)
+        if not (rows and columns):
+            return Fraction(0)
+        choose = min if self._ambiguous == "query" else max
+        return choose(max(self._matrix[row, column] for row in rows) for column in columns)
+
+    def _matrix_letters(self, letter: str) -> str:
+        """Return the letters of the matrix that score for `letter`; with none it scores 0."""
+        if self._alphabet == "dna":
+            code = letter if letter in IUPAC else "N"
+            bases = IUPAC[code] if self._ambiguous != "mismatch" or code in "TU" else code
+            options = [letter, code, bases, bases.replace("T", "U")]
+        elif self._convention == "emboss":
+            options = [letter.replace("?", "X"), ""]
+        else:
+            options = [letter, "C" if letter == "U" and self._convention == "blast" else "X"]
         for letters in options:
-            if all((one, one) in matrix for one in letters):
+            if all((one, one) in self._matrix for one in letters):
                 return letters
         raise InputError(f"the matrix has no score for {letter!r}; choose one that has")
+
+
+letter_scorer = lru_cache(maxsize=64)(LetterScorer)
+
+
+@lru_cache(maxsize=64)
+def positive_pairs(scoring: Scoring) -> frozenset[tuple[str, str]]:
+    """Return the pairs of residues to which a scoring with a matrix gives more than 0."""
+    scorer, pairs = letter_scorer(scoring, "protein", "match"), set()
+    residues = LETTERS["protein"].decode()
+    for pair in product(residues, residues):
+        with suppress(InputError):  # No alignment holds a letter that has no score.
+            if scorer.score(*pair) > 0:
+                pairs.add(pair)
+    return frozenset(pairs)
+
+
+def _bases(letter: str) -> int:
+    return BASE_SETS.get(letter) or BASE_SETS["N"]
+
+
+def _with_changes(matrix: Matrix, changes: dict[tuple[str, str], int]) -> Matrix:
+    changed = dict(matrix)
+    for (first, second), score in changes.items():
+        changed[first, second] = changed[second, first] = Fraction(score)
+    return changed

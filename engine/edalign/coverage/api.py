@@ -6,7 +6,7 @@ from dataclasses import replace
 from edalign.coverage.covering import IndexedSource
 from edalign.coverage.options import CoverOptions
 from edalign.coverage.result import Coverage
-from edalign.coverage.source import CoverSource
+from edalign.coverage.source import CoverSource, covering_alphabet
 from edalign.errors import InputError
 from edalign.progress import CancelFlag, Monitor, ProgressCallback
 from edalign.sequences.coerce import SequenceLike, Sequences, as_records
@@ -43,7 +43,8 @@ def cover(
     """
     options = CoverOptions(min_length, method=method, strand=strand, alphabet=alphabet, sweep=sweep)
     records, record = as_records(source, "source", alphabet), _one_target(target, alphabet)
-    coverer = IndexedSource(CoverSource.of(records, alphabet, record), method, strand)
+    chosen = covering_alphabet(alphabet, [*records, record])
+    coverer = IndexedSource(CoverSource.of(records, chosen.name), method, strand)
     return coverer.cover(record, options, Monitor(progress, cancel))
 
 
@@ -64,7 +65,8 @@ class CoverageIndex:
     ) -> None:
         self._options = CoverOptions(method=method, strand=strand, alphabet=alphabet)
         records = as_records(source, "source", alphabet)
-        self._coverer = IndexedSource(CoverSource.of(records, alphabet), method, strand)
+        self._alphabet = covering_alphabet(alphabet, records)
+        self._coverer = IndexedSource(CoverSource.of(records, self._alphabet.name), method, strand)
 
     def cover(
         self,
@@ -77,8 +79,8 @@ class CoverageIndex:
     ) -> Coverage:
         """Return what `edalign.cover` does."""
         options = replace(self._options, min_length=min_length, sweep=sweep)
-        source = self._coverer.source
-        record = source.check_target(_one_target(target, source.alphabet))
+        record = _one_target(target, self._alphabet.name)
+        self._alphabet.require([record])
         return self._coverer.cover(record, options, Monitor(progress, cancel))
 
 

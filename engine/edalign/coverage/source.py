@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 from edalign.coverage.result import SEGMENT_ROW
 from edalign.errors import InputError
-from edalign.sequences.alphabets import IUPAC, resolve_alphabet
+from edalign.sequences.notices import Notify
 from edalign.sequences.record import Origin, Record
+from edalign.sequences.run_alphabet import RunAlphabet, choose_alphabet
 from edalign.text import plural
 
 MOST_LETTERS = 2**31 - 64
@@ -19,7 +20,6 @@ MOST_LETTERS = 2**31 - 64
 
 _SIZES = {"dna": 4, "protein": 20}
 _MOST_AMBIGUOUS_SHARE = 0.05
-_LEAST_DNA_SHARE = 0.9
 
 
 @dataclass(frozen=True)
@@ -28,41 +28,11 @@ class CoverSource:
     alphabet: str
 
     @classmethod
-    def of(cls, records: Sequence[Record], alphabet: str | None, *targets: Record) -> "CoverSource":
-        """Check `records`. Any `targets` have a say in the alphabet, and are seen to fit it."""
+    def of(cls, records: Sequence[Record], alphabet: str) -> "CoverSource":
         if not records:
             raise InputError("there is no record; give at least one sequence", "source")
         check_coverable(records, "source")
-        letters = (record.letters for record in (*records, *targets))
-        return cls(tuple(records), resolve_alphabet(alphabet, *letters))
-
-    def check_target(self, target: Record) -> Record:
-        """Return `target` if its letters are in the source's alphabet."""
-        try:
-            resolve_alphabet(self.alphabet, target.letters)
-        except InputError as error:
-            fault = error.cause.partition(";")[0]
-            cause = f"{fault} of the source; name an alphabet that holds both"
-            raise InputError(cause, target.name) from None
-        return target
-
-    def doubt_alphabet(self, *targets: Record) -> str | None:
-        """Return a warning if the detected alphabet may not be the one that was meant."""
-        letters = [record.letters.encode() for record in (*self.records, *targets)]
-        total = sum(map(len, letters))
-        unusual = b"".join(some.translate(None, b"ACGTUN") for some in letters)
-        if self.alphabet == "dna" and len(unusual) > _MOST_AMBIGUOUS_SHARE * total:
-            return (
-                f"these pass for DNA with {plural(len(unusual), 'ambiguity code')}, which no "
-                "segment may hold; if they are not DNA, give --alphabet text or protein"
-            )
-        if self.alphabet != "dna" and total - len(unusual) >= _LEAST_DNA_SHARE * total:
-            foreign = next(chr(code) for code in unusual if chr(code) not in IUPAC)
-            return (
-                f"these look like DNA but hold {foreign!r}, so they count as {self.alphabet} and "
-                "no reverse complement is tried; if they are DNA, write N in its place"
-            )
-        return None
+        return cls(tuple(records), alphabet)
 
     @cached_property
     def contents(self) -> tuple[tuple[str, int], ...]:
@@ -113,6 +83,27 @@ class CoverSource:
         table["target_start"], table["target_end"], table["reverse"] = starts, ends, reverse
         table["source_record"], table["source_start"] = records, positions - self._offsets[records]
         return table
+
+
+def covering_alphabet(
+    asked: str | None, records: Sequence[Record], notify: Notify | None = None
+) -> RunAlphabet:
+    """Return the alphabet of `records`: the source, and the target if there is only one."""
+    alphabet = choose_alphabet(asked, records, notify=notify)
+    alphabet.chosen_for = "the source"
+    alphabet.require(records)
+    return alphabet
+
+
+def doubt_dna(records: Sequence[Record]) -> str | None:
+    """Return a warning if what was detected as DNA has many letters that cannot be covered."""
+    codes = sum(len(record.letters.encode().translate(None, b"ACGTUNX?")) for record in records)
+    if codes <= _MOST_AMBIGUOUS_SHARE * sum(map(len, records)):
+        return None
+    return (
+        f"these pass for DNA with {plural(codes, 'ambiguity code')}, which no segment may hold; "
+        "if they are not DNA, give --alphabet text or protein"
+    )
 
 
 def check_coverable(records: Sequence[Record], role: str) -> None:

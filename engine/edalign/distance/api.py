@@ -14,6 +14,8 @@ from edalign.distance.options import DistanceOptions
 from edalign.distance.result import Distances
 from edalign.progress import COMPILING, CancelFlag, Monitor, Progress, ProgressCallback
 from edalign.sequences.coerce import SequenceLike, as_records
+from edalign.sequences.notices import warn
+from edalign.text import HINT
 
 
 def distances(
@@ -60,9 +62,13 @@ def distances(
         max_memory=max_memory,
         threads=threads,
     )
-    family = AllPairs(as_records(sequences, "sequence", alphabet), options)
-    monitor = Monitor(progress, cancel)
-    return family.finish(_read_all(family.measure, monitor), monitor)
+    records = as_records(sequences, "sequence", alphabet)
+    family, monitor = AllPairs(records, options), Monitor(progress, cancel)
+    found = family.finish(_read_all(family.measure, monitor), monitor)
+    if found.alphabet == "dna":  # A record on the other strand is a fault of the input.
+        for hint in options.hints(records, found.alphabet):
+            warn(hint.removeprefix(HINT))
+    return found
 
 
 def _read_all(

@@ -20,7 +20,7 @@ from edalign.distance.trees import MOST_LEAVES, build_newick
 from edalign.errors import InputError, OptionError
 from edalign.native.stopwatch import Stopwatch
 from edalign.progress import Monitor
-from edalign.sequences.alphabets import resolve_alphabet
+from edalign.sequences.notices import Notify
 from edalign.sequences.record import Record
 
 IndexPair = tuple[int, int]
@@ -72,7 +72,7 @@ class CoverageMeasure:
         self._records, self._options = records, options.cover_options
         self._latest: tuple[int, IndexedSource] | None = None
         self.count = len(records) * (len(records) - 1)
-        longest = CoverSource.of([max(records, key=len)], options.alphabet)
+        longest = CoverSource.of([max(records, key=len)], str(options.alphabet))
         self.min_length = self._options.min_length or longest.default_length
 
     def pairs(self) -> Iterator[IndexPair]:
@@ -84,7 +84,7 @@ class CoverageMeasure:
         with Stopwatch(monitor) as watch:
             latest = self._latest
             if latest is None or latest[0] != pair[0]:
-                checked = CoverSource.of([source], self._options.alphabet)
+                checked = CoverSource.of([source], str(self._options.alphabet))
                 latest = self._latest = (
                     pair[0],
                     IndexedSource(checked, "auto", self._options.strand),
@@ -104,10 +104,12 @@ class AllPairs:
     the measurements to `finish`.
     """
 
-    def __init__(self, records: Sequence[Record], options: DistanceOptions) -> None:
+    def __init__(
+        self, records: Sequence[Record], options: DistanceOptions, notify: Notify | None = None
+    ) -> None:
         _check_count(len(records), options.tree)
         self.names = _unique_names([record.name for record in records])
-        self._alphabet = resolve_alphabet(options.alphabet, *(r.letters for r in records))
+        self._alphabet = options.alphabet_of(records, notify)
         self._options = options = replace(options, alphabet=self._alphabet)
         kind = CoverageMeasure if options.measure == "coverage" else AlignmentMeasure
         self.measure: AlignmentMeasure | CoverageMeasure = kind(records, options)

@@ -1,13 +1,18 @@
 """The options of an all-against-all comparison."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from edalign.alignment.hints import family_hints
 from edalign.alignment.options import MODE, AlignOptions
 from edalign.alignment.scoring import PRESETS, Scoring
 from edalign.coverage.options import MIN_LENGTH, SOURCE_STRAND, CoverOptions
 from edalign.errors import OptionError
 from edalign.options import ALPHABET, AMBIGUOUS, MAX_MEMORY, THREADS, Option, Options
+from edalign.sequences.notices import Notify
+from edalign.sequences.record import Record
+from edalign.sequences.run_alphabet import choose_alphabet
 
 MEASURES = {
     "edit": "the edit distance",
@@ -45,7 +50,14 @@ class DistanceOptions(Options):
         default=None, help="Which strands count.", unset="both for coverage, and else forward"
     )
     alphabet: str | None = ALPHABET.as_field()
-    ambiguous: str = AMBIGUOUS.as_field(default="mismatch", only_with=_BY_ALIGNMENT)
+    ambiguous: str = AMBIGUOUS.as_field(
+        default="mismatch",
+        help="How IUPAC codes such as N and R compare.",
+        # A distance is symmetric, so neither record is the query.
+        choices={name: about for name, about in dict(AMBIGUOUS.choices).items() if name != "query"},
+        proposed=None,
+        only_with=_BY_ALIGNMENT,
+    )
     max_memory: int | str = MAX_MEMORY.as_field(only_with=_BY_ALIGNMENT)
     threads: int = THREADS.as_field()
 
@@ -62,6 +74,21 @@ class DistanceOptions(Options):
                 f"the {noun} has no effect on the measure {self.measure!r}; leave it out, or "
                 f"choose the measure {measure!r}"
             )
+
+    def alphabet_of(self, records: Sequence[Record], notify: Notify | None = None) -> str:
+        """Return the one alphabet of `records`, once they are seen to fit it."""
+        for_proteins = self.scoring is not None and self.scoring.is_for_proteins
+        alphabet = choose_alphabet(self.alphabet, records, for_proteins=for_proteins, notify=notify)
+        alphabet.require(records)
+        if self.ambiguous != "mismatch":
+            alphabet.doubt(records)
+        return alphabet.name
+
+    def hints(self, records: Sequence[Record], alphabet: str) -> list[str]:
+        """Return what may mislead in the distances of `records`."""
+        if self.measure == "coverage":
+            return []
+        return list(family_hints(records, alphabet, self.align_options))
 
     @cached_property
     def align_options(self) -> AlignOptions:

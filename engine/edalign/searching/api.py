@@ -5,9 +5,10 @@ from dataclasses import replace
 from edalign.progress import CancelFlag, Monitor, ProgressCallback
 from edalign.searching.encoding import EncodedText
 from edalign.searching.options import SearchOptions
-from edalign.searching.result import Search
+from edalign.searching.result import Search, runs_under_hits
 from edalign.searching.searcher import Searcher
 from edalign.sequences.coerce import SequenceLike, Sequences, as_record, as_records
+from edalign.sequences.notices import warn
 from edalign.sequences.record import Record
 
 
@@ -36,7 +37,8 @@ def search(
         method: `auto` or, for exact search in solid text, `naive`, `z`, `kmp`, `boyer-moore`,
             `karp-rabin`, `shift-and`, `suffix-array` or `fm-index`. All give the same hits.
         alphabet: `dna`, `protein` or `text`; by default it is detected.
-        ambiguous: With `mismatch`, an IUPAC code matches only itself.
+        ambiguous: With `mismatch`, an IUPAC code matches only itself. With `query`, only the
+            pattern's codes are sets, and in a protein X is any residue.
         progress: Called with a `Progress` now and then.
         cancel: A `threading.Event`; once it is set, the call raises `Cancelled`.
     """
@@ -66,7 +68,10 @@ class SearchIndex:
         ambiguous: str = SearchOptions.ambiguous,
     ) -> None:
         self._options = SearchOptions(method=method, alphabet=alphabet, ambiguous=ambiguous)
-        self._searcher = Searcher(_corpus_of(text, alphabet), self._options)
+        self._text = _corpus_of(text, alphabet)
+        if alphabet not in (None, "auto"):
+            self._text.choose_alphabet((), self._options)  # A text that does not fit fails now.
+        self._searcher = Searcher(self._text, self._options)
 
     def search(
         self,
@@ -79,9 +84,20 @@ class SearchIndex:
         cancel: CancelFlag | None = None,
     ) -> Search:
         """Return what `edalign.search` does."""
-        options = replace(self._options, max_edits=max_edits, all_ends=all_ends, strand=strand)
-        record = as_record(pattern, "pattern", options.alphabet)
-        return self._searcher.search(record, options, Monitor(progress, cancel))
+        record = as_record(pattern, "pattern", self._options.alphabet)
+        alphabet = self._text.choose_alphabet([record], self._options)
+        alphabet.require([record])
+        options = replace(
+            self._options,
+            max_edits=max_edits,
+            all_ends=all_ends,
+            strand=strand,
+            alphabet=alphabet.name,
+        )
+        found = self._searcher.search(record, options, Monitor(progress, cancel))
+        if options.ambiguous == "match" and (run := next(runs_under_hits(found), None)):
+            warn(run.warning("a hit rests"))
+        return found
 
 
 def _corpus_of(text: Sequences, alphabet: str | None) -> EncodedText:

@@ -3,6 +3,7 @@
 import ctypes
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,21 +12,28 @@ from numba import types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from edalign.alignment.scoring import Scoring
 from edalign.alignment.weights import make_weights
-from edalign.errors import InputError, OptionError
+from edalign.errors import OptionError
 from edalign.native.intrinsics import address_of, broadcast
 from edalign.native.jit import kernel
 from edalign.searching.options import SearchOptions
-from edalign.sequences.alphabets import resolve_alphabet, reverse_complement, strands_to_try
+from edalign.searching.result import EDIT_COSTS
+from edalign.sequences.alphabets import (
+    detect_alphabet,
+    fits,
+    odd_letters,
+    reverse_complement,
+    strands_to_try,
+)
+from edalign.sequences.notices import Notify
 from edalign.sequences.record import Record
+from edalign.sequences.run_alphabet import RunAlphabet, choose_alphabet
 
 Letters = NDArray[np.uint8]
 Indices = NDArray[np.int64]
 
 BLOCK = 64
 """One machine word of bits stands for this many letters."""
-EDIT_COSTS = Scoring.preset("edit")
 MOST_ENDS = 50_000_000
 
 _SAMPLE_LETTERS = 4096
@@ -105,27 +113,39 @@ class EncodedText:
         self.symbols = distinct_letters(self.letters)
         self.starts = _offsets([len(record) for record in records])
         self.elastic = [number for number, record in enumerate(records) if not record.is_solid]
+        self._checked: set[str] = set()
 
-    def check_alphabet(self, chosen: str | None) -> None:
-        """Refuse a text that does not fit, naming the record and the letter's true position."""
-        try:
-            resolve_alphabet(chosen, self._sample)
-        except InputError:
-            for record in self.records:
-                try:
-                    resolve_alphabet(chosen, record.letters)
-                except InputError as error:
-                    raise InputError(error.cause, record.name) from None
-
-    def alphabet_with(self, pattern: str, chosen: str | None) -> str:
-        """Return the alphabet of both, without reading a long text again for every pattern."""
-        return resolve_alphabet(chosen, pattern, self._sample)
+    def choose_alphabet(
+        self, patterns: Sequence[Record], options: SearchOptions, notify: Notify | None = None
+    ) -> RunAlphabet:
+        """Return the alphabet of a search. What is amiss with the text under it is said once."""
+        alphabet = choose_alphabet(options.alphabet, self._witnesses, [patterns], notify=notify)
+        if alphabet.name not in self._checked:
+            if odd_letters(self.symbols, alphabet.name):
+                alphabet.require(self.records)
+            if options.ambiguous != "mismatch":
+                alphabet.doubt(self.records)
+            self._checked.add(alphabet.name)
+        return alphabet
 
     @cached_property
-    def _sample(self) -> str:
-        """Every kind of letter, in about the text's proportions."""
-        step = len(self._joined) // _SAMPLE_LETTERS
-        return self._joined[::step] + self.symbols.decode() if step else self._joined
+    def _witnesses(self) -> Sequence[Record]:
+        """Records that decide the alphabet as the text would, without reading it for each pattern.
+
+        The sample has every kind of letter, in about the text's proportions.
+        """
+        if not (step := len(self._joined) // _SAMPLE_LETTERS):
+            return self.records
+        first = self.records[0]
+        name = first.name if len(self.records) == 1 else "the text"
+        sample = Record(name, self._joined[::step] + self.symbols.decode())
+        witnesses = [sample]
+        if len(self.records) > 1 and odd_letters(self.symbols, "dna"):
+            misfits = (one for one in self.records if not fits(one.letters.encode(), "dna"))
+            witnesses[:0] = islice(misfits, 1)
+            if detect_alphabet(sample.letters) != "dna":
+                witnesses.append(Record(first.name, first.letters[:_SAMPLE_LETTERS]))
+        return witnesses
 
     @cached_property
     def layout(self) -> TextLayout:
@@ -182,15 +202,14 @@ class HitEnds(NamedTuple):
 def encode_pattern(
     pattern: str, text: EncodedText, options: SearchOptions
 ) -> Iterator[EncodedPattern]:
-    """Yield the pattern for each strand that is asked for."""
-    alphabet = text.alphabet_with(pattern, options.alphabet)
-    sets_match = options.ambiguous == "match"
+    """Yield the pattern for each strand that is asked for, in the alphabet of `options`."""
+    alphabet, ambiguous = str(options.alphabet), options.ambiguous
     # No hit needs more edits than the pattern has letters.
     max_edits = min(options.max_edits, len(pattern))
     for strand in strands_to_try(options.strand, alphabet):
         letters = pattern if strand == "+" else reverse_complement(pattern)
         symbols, codes = np.unique(as_letters(letters), return_inverse=True)
-        weights = make_weights(EDIT_COSTS, alphabet, sets_match, bytes(symbols), text.symbols)
+        weights = make_weights(EDIT_COSTS, alphabet, ambiguous, bytes(symbols), text.symbols)
         kinds = np.zeros((len(symbols), 256), np.uint8)
         kinds[:, list(text.symbols)] = weights.kinds
         yield EncodedPattern(
@@ -217,5 +236,5 @@ def check_count(count: int, most: int) -> None:
     if count > most:
         raise OptionError(
             f"the pattern matches at more than {most:,} places; allow fewer edits or search a "
-            "smaller region, and if the text has long runs of N, set ambiguous to mismatch"
+            "smaller region, and if the text has long runs of N, set ambiguous to query"
         )

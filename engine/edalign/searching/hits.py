@@ -18,7 +18,6 @@ from edalign.alignment.windows import Cut, Cutter, Window
 from edalign.native.jit import inline, kernel
 from edalign.progress import Monitor
 from edalign.searching.encoding import (
-    EDIT_COSTS,
     EncodedPattern,
     EncodedText,
     HitEnds,
@@ -28,7 +27,7 @@ from edalign.searching.encoding import (
     as_letters,
     range_containing,
 )
-from edalign.searching.result import Hit
+from edalign.searching.result import EDIT_COSTS, Hit
 from edalign.sequences.record import Record
 
 Flags = NDArray[np.bool_]

@@ -5,9 +5,13 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from edalign.alignment.result import Alignment, Span, Stats, match_line
+from edalign.alignment.scoring import Scoring
+from edalign.alignment.unknown_runs import LEAST_MATCHES, UnknownRun, run_between, run_in_span
 from edalign.sequences.edstring import Choices
 from edalign.sequences.record import Record
 from edalign.text import escape_controls, plural
+
+EDIT_COSTS = Scoring.preset("edit")
 
 _PLAIN = ("max_edits", "all_ends", "strand", "method", "alphabet")
 _HIT_KEYS = ("name", "record", "start", "end", "edits", "strand", "cigar", "ambiguous_matches")
@@ -88,6 +92,7 @@ class Search:
             cigar=hit.cigar,
             stats=Stats(0, 0),
             ambiguous_matches=hit.ambiguous_matches,
+            scoring=EDIT_COSTS,
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -119,6 +124,20 @@ class Search:
 
     def __str__(self) -> str:
         return "\n".join(search_lines(self))
+
+
+def runs_under_hits(search: Search) -> Iterator[UnknownRun]:
+    """Yield the run of N in the text for each hit that rests on one."""
+    length = len(search.pattern)
+    for hit in search.hits if search.alphabet == "dna" else ():
+        if (ambiguous := hit.ambiguous_matches) < LEAST_MATCHES:
+            continue
+        if hit.choices:
+            run = run_in_span(search.span(hit), ambiguous, length)
+        else:
+            run = run_between(search.texts[hit.record], hit.start, hit.end, ambiguous, length)
+        if run:
+            yield run
 
 
 def _spelt_length(record: Record, choices: Choices) -> int:

@@ -3,6 +3,7 @@
 A method finds the last letters of the occurrences, and `hits` turns those into alignments.
 """
 
+from functools import cache
 from itertools import chain
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING
@@ -27,6 +28,7 @@ from edalign.searching.hits import HitAligner, HitBand, local_minima
 from edalign.searching.myers import MyersScan
 from edalign.searching.options import EXACT_METHODS, SearchOptions
 from edalign.searching.result import Hit, Search, SearchStats
+from edalign.sequences.alphabets import UNKNOWN, odd_letters
 from edalign.sequences.record import Record
 
 if TYPE_CHECKING:
@@ -37,11 +39,13 @@ _WITH_SETS = [name for name, method in EXACT_METHODS.items() if method.matches_s
 
 
 class Searcher:
-    """All searches must have the method, alphabet and rule for ambiguous letters of `options`."""
+    """All searches must have the method and the rule for ambiguous letters of `options`.
+
+    Each must name its alphabet, which `EncodedText.choose_alphabet` gives.
+    """
 
     def __init__(self, text: EncodedText, options: SearchOptions) -> None:
         self._text = text
-        text.check_alphabet(options.alphabet)
         name = options.method
         self._method = AutoSearch(text) if name == "auto" else ExactSearch(name, text)
         self._aligner = HitAligner(text, options.ambiguous)
@@ -133,7 +137,7 @@ class ExactSearch:
             raise OptionError(f"method {name} needs solid text; use auto for an ED-string")
         self._name, self._text = name, text
         self._matcher_class = resolve_name(f"{__package__}.{EXACT_METHODS[name].matcher}")
-        self._matchers: dict[bool, ExactMatcher] = {}
+        self._matchers: dict[bytes, ExactMatcher] = {}
 
     def find(self, pattern: EncodedPattern, monitor: Monitor) -> HitEnds:
         if self._name not in _WITH_SETS and (pattern.kinds == AMBIGUOUS_MATCH).any():
@@ -145,20 +149,27 @@ class ExactSearch:
         if length > starts[-1]:
             none = np.empty(0, np.int64)
             return HitEnds(positions=none, edits=none, peak_bytes=0, comparisons=0)
-        is_dna = pattern.alphabet == "dna"
-        if is_dna:
-            pattern = pattern._replace(letters=pattern.letters.replace("U", "T"))
-        found = self._matcher(is_dna).find(pattern, monitor)
+        letters = pattern.letters.encode().translate(_usual_spelling(pattern.alphabet)).decode()
+        found = self._matcher(pattern.alphabet).find(pattern._replace(letters=letters), monitor)
         inside = found.starts + length <= starts[range_containing(starts, found.starts) + 1]
         positions = np.sort(found.starts[inside]) + length - 1
         peak_bytes = found.peak_bytes + 2 * positions.nbytes
         return HitEnds(positions, np.zeros_like(positions), peak_bytes, found.comparisons)
 
-    def _matcher(self, is_dna: bool) -> "ExactMatcher":
-        u_is_t = is_dna and b"U" in self._text.symbols and self._name not in _WITH_SETS
-        if u_is_t not in self._matchers:
+    def _matcher(self, alphabet: str) -> "ExactMatcher":
+        """A method that compares letters, not sets, gets the text in its usual spelling."""
+        table = _usual_spelling("text" if self._name in _WITH_SETS else alphabet)
+        if (symbols := self._text.symbols.translate(table)) not in self._matchers:
             letters = self._text.letters
-            if u_is_t:
-                letters = np.frombuffer(letters.tobytes().replace(b"U", b"T"), np.uint8)
-            self._matchers[u_is_t] = self._matcher_class(letters)
-        return self._matchers[u_is_t]
+            if symbols != self._text.symbols:
+                letters = np.frombuffer(letters.tobytes().translate(table), np.uint8)
+            self._matchers[symbols] = self._matcher_class(letters)
+        return self._matchers[symbols]
+
+
+@cache
+def _usual_spelling(alphabet: str) -> bytes:
+    """Return the table that turns odd letters into the unknown one and, in DNA, U into T."""
+    odd = odd_letters(bytes(range(256)), alphabet)
+    table = bytes.maketrans(odd, UNKNOWN.get(alphabet, "").encode() * len(odd))
+    return table.replace(b"U", b"T") if alphabet == "dna" else table

@@ -1,10 +1,8 @@
 """The alphabets, how they are told apart, and what an IUPAC code stands for."""
 
-from collections.abc import Sequence
-from itertools import zip_longest
 from string import ascii_uppercase
 
-from edalign.errors import InputError, OptionError, check_choice
+from edalign.errors import OptionError
 
 ALPHABETS = ("dna", "protein", "text")
 
@@ -17,37 +15,63 @@ IUPAC = {
 BASE_SETS = {code: sum(1 << "ACGT".index(base) for base in bases) for code, bases in IUPAC.items()}
 """Each code as four bits, A lowest. Two codes match when their bits meet."""
 
-_LETTERS = {"dna": "".join(IUPAC).encode(), "protein": (ascii_uppercase + "*").encode()}
+RESIDUE_SETS = {"B": "BDN", "Z": "ZEQ", "J": "JIL", "X": ascii_uppercase}
+"""The letters of a protein that each of its ambiguity codes holds."""
+
+LETTERS = {"dna": "".join(IUPAC).encode(), "protein": (ascii_uppercase + "*").encode()}
+UNKNOWN = {"dna": "N", "protein": "X"}
+"""What an odd letter, one that is not among the `LETTERS` of its alphabet, is read as."""
+USUAL_ODD_LETTERS = {"dna": b"X?I", "protein": b"?"}
+"""Masked or missing letters, and inosine. Any others are stray."""
+
+_PLAIN = b"ACGTUN"
+_MASKS = b"X?"
 _COMPLEMENTS = str.maketrans("ACGTURYSWKMBDHVN", "TGCAAYRSWMKVHDBN")
 
-# In a protein that happens to use IUPAC letters alone, about a third are A, C, G, T or N.
-_MIN_PLAIN_SHARE = 0.5
+# In a protein that happens to use IUPAC letters alone, about a third are A, C, G, T or N. Odd
+# letters speak for a protein, so with them it takes more to pass for DNA.
+_MIN_PLAIN_SHARE, _MIN_WITH_ODD, _MIN_WITH_STRAY = 0.5, 0.7, 0.9
+_MIN_PLAIN_LETTERS = 10
+_MAX_STRAY_SHARE = 0.1
+
+
+def odd_letters(letters: bytes, alphabet: str) -> bytes:
+    return letters.translate(None, LETTERS[alphabet]) if alphabet in LETTERS else b""
+
+
+def plain_share(letters: str) -> float:
+    """Return the share of A, C, G, T, U and N among the letters that are not masked."""
+    known = letters.encode().translate(None, _MASKS)
+    return 1 - len(known.translate(None, _PLAIN)) / len(known) if known else 0.0
+
+
+def fits(letters: bytes, alphabet: str) -> bool:
+    """Whether one record can be read in `alphabet`, be it with a few odd letters."""
+    if not (odd := odd_letters(letters, alphabet)):
+        return True
+    stray = odd.translate(None, USUAL_ODD_LETTERS[alphabet])
+    if alphabet != "dna" or odd_letters(stray, "protein"):
+        return not stray
+    known = len(letters) - sum(map(odd.count, _MASKS))
+    others = len(letters.translate(None, _PLAIN + USUAL_ODD_LETTERS["dna"]))
+    return len(stray) <= _MAX_STRAY_SHARE * known and known - others >= _MIN_PLAIN_SHARE * known
 
 
 def detect_alphabet(*sequences: str) -> str:
     """Return the narrowest alphabet that suits all of the upper-case `sequences` together."""
-    unusual = b"".join(letters.encode().translate(None, b"ACGTUN") for letters in sequences)
-    if not unusual.translate(None, _LETTERS["dna"]):
-        total = sum(map(len, sequences))
-        if total - len(unusual) >= _MIN_PLAIN_SHARE * total:
-            return "dna"
-    return "text" if unusual.translate(None, _LETTERS["protein"]) else "protein"
-
-
-def resolve_alphabet(alphabet: str | None, *sequences: str, names: Sequence[str] = ()) -> str:
-    """Return the alphabet asked for, once `sequences` are seen to fit it, or else detect one."""
-    if alphabet in (None, "auto"):
-        return detect_alphabet(*sequences)
-    alphabet = check_choice("alphabet", str(alphabet), ALPHABETS)
-    for letters, name in zip_longest(sequences, names) if alphabet in _LETTERS else ():
-        if foreign := letters.encode().translate(None, _LETTERS[alphabet]):
-            letter = chr(foreign[0])
-            raise InputError(
-                f"{letter!r} (letter {letters.index(letter) + 1}) is not in the {alphabet} "
-                "alphabet; choose another alphabet, or leave it to be detected",
-                name,
-            )
-    return alphabet
+    unusual = b"".join([letters.encode().translate(None, _PLAIN) for letters in sequences])
+    if not unusual:
+        return "dna"
+    total = sum(map(len, sequences))
+    plain = total - len(unusual)
+    if not (odd := odd_letters(unusual, "dna")):
+        return "dna" if plain >= _MIN_PLAIN_SHARE * total else "protein"
+    least = _MIN_WITH_STRAY if odd.translate(None, USUAL_ODD_LETTERS["dna"]) else _MIN_WITH_ODD
+    enough = max(least * (plain + len(unusual.translate(None, _MASKS))), _MIN_PLAIN_LETTERS)
+    if plain >= enough and all(fits(letters.encode(), "dna") for letters in sequences):
+        return "dna"
+    few = len(odd_letters(odd, "protein")) <= _MAX_STRAY_SHARE * total
+    return "protein" if few and fits(odd, "protein") else "text"
 
 
 def strands_to_try(strand: str, alphabet: str) -> str:

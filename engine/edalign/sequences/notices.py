@@ -20,7 +20,7 @@ class InputWarning(UserWarning):
     """Something in the input was dropped, skipped or is suspect."""
 
 
-def _warn(message: str) -> None:
+def warn(message: str) -> None:
     warnings.warn(message, InputWarning, stacklevel=2)
 
 
@@ -28,7 +28,7 @@ class Notices:
     """Passes on the first few notices of each kind about one source, and counts the rest."""
 
     def __init__(self, source: str, notify: Notify | None = None) -> None:
-        self.source, self._notify = source, notify or _warn
+        self.source, self._notify = source, notify or warn
         self._counts: Counter[str] = Counter()
 
     def add(self, message: str, line: int | None = None, kind: str | None = None) -> None:

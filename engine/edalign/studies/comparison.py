@@ -10,6 +10,7 @@ from typing import Any
 from edalign.alignment.methods import METHODS
 from edalign.alignment.options import AlignOptions
 from edalign.alignment.result import Alignment
+from edalign.alignment.scoring import Scoring
 from edalign.errors import EdalignError, MemoryBudgetError, OptionError
 from edalign.progress import COMPILING, Monitor, Progress
 from edalign.sequences.record import Record
@@ -34,8 +35,12 @@ class Comparison:
         }
 
     @classmethod
-    def from_dict(cls, data: dict[str, Any], query: Record, target: Record) -> "Comparison":
-        alignments = tuple(Alignment.from_dict(one, query, target) for one in data["alignments"])
+    def from_dict(
+        cls, data: dict[str, Any], query: Record, target: Record, scoring: Scoring | None = None
+    ) -> "Comparison":
+        alignments = tuple(
+            Alignment.from_dict(one, query, target, scoring) for one in data["alignments"]
+        )
         return cls(alignments, tuple(data["refusals"].items()))
 
 

@@ -4,13 +4,14 @@ There is a field for each option. Two get more: the mode has a field for each fr
 preset fills in the scores.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from edalign.alignment.options import END_NAMES, MODES, Ends
-from edalign.alignment.scoring import PRESET, PRESETS
+from edalign.alignment.scoring import NO_CONVENTION, PRESET, PRESETS, SCORE_NAMES
 from edalign.options import Option
+from edalign.sequences.alphabets import ALPHABETS
 from edalign_tui.jobs.job import LABEL
 from edalign_tui.jobs.kind import Kind, Parameters
 from edalign_tui.jobs.kinds import KINDS, load_kind
@@ -22,7 +23,9 @@ FREE, FIXED = "free", "fixed"
 CUSTOM, DEFAULT = "custom", "default"
 
 _PAIR_SCORES = ("match", "mismatch")
-_SCORES = (*_PAIR_SCORES, "gap_open", "gap_extend", "matrix")
+_PRESET_FOR = {"dna": "blastn", "protein": "blastp"}
+_SHORTEST_PROPOSED = 20
+"""Below this length, BLAST's scores often prefer to align nothing."""
 
 
 @dataclass(frozen=True)
@@ -52,7 +55,7 @@ class Form:
                 yield from map(_end_field, END_NAMES)
             elif (name == "mode" and self._has_ends) or (name == "preset" and self._has_scores):
                 yield replace(plain, options={**plain.options, CUSTOM: "set the lines below"})
-            elif name in _SCORES and self._has_scores:
+            elif name in SCORE_NAMES and self._has_scores:
                 yield _score_field(plain)
             elif name != "gap":  # It is a shorthand for two scores.
                 yield plain
@@ -65,11 +68,26 @@ class Form:
             values |= self.follow(values, name)
         return values
 
+    def first_values(self, changes: Mapping[str, str] | None = None) -> Values:
+        """Return what the form starts with: the defaults, but for those that it proposes."""
+        options = self._declared.options
+        proposed = {name: str(one.proposed) for name, one in options.items() if one.proposed}
+        return self.values(proposed | dict(changes or {}))
+
+    def suitable_preset(self, inputs: Sequence[tuple[str, int]]) -> str | None:
+        """Return the preset for inputs of these alphabets and lengths, if the form has scores."""
+        if not self._has_scores:
+            return None
+        if not inputs or min(letters for _, letters in inputs) < _SHORTEST_PROPOSED:
+            return PRESET.unset
+        widest = max((alphabet for alphabet, _ in inputs), key=ALPHABETS.index)
+        return _PRESET_FOR.get(widest, PRESET.unset)
+
     def follow(self, values: Values, changed: str) -> Values:
         """Return the fields that change along with one that the user has changed."""
         if self._has_scores and changed == "preset" and values["preset"] != CUSTOM:
             return _preset_values(values["preset"])
-        if self._has_scores and changed in _SCORES:
+        if self._has_scores and changed in SCORE_NAMES:
             same = (name for name in PRESETS if _preset_values(name).items() <= values.items())
             return {"preset": next(same, CUSTOM)}
         if self._has_ends and changed == "mode":
@@ -145,13 +163,15 @@ def _score_field(plain: Field) -> Field:
         plain,
         label=" " + plain.label.lower(),
         default=default,
+        options={name: about for name, about in plain.options.items() if name != DEFAULT},
         placeholder=default or "none",
         applies=lambda values: plain.name not in _PAIR_SCORES or not values["matrix"].strip(),
     )
 
 
 def _preset_values(preset: str) -> Values:
-    scores = {name: getattr(PRESETS[preset], name) for name in _SCORES}
+    scores = {name: getattr(PRESETS[preset], name) for name in SCORE_NAMES}
+    scores["convention"] = scores["convention"] or NO_CONVENTION
     return {name: "" if score is None else str(score) for name, score in scores.items()}
 
 

@@ -9,6 +9,7 @@ from textual.message import Message
 from textual.screen import Screen
 from textual.timer import Timer
 
+from edalign.text import HINT
 from edalign_tui.app.services.backend import Backend, in_thread
 
 if TYPE_CHECKING:
@@ -104,7 +105,8 @@ class Runner:
 
     def _announce(self, ticket: "Ticket") -> None:
         app, name = self._app, f"The {ticket.job.kind} run"
-        for notice in ticket.notices[:3]:
+        # The result's screen shows the hints.
+        for notice in [one for one in ticket.notices if not one.startswith(HINT)][:3]:
             app.notify(notice, severity="warning")
         if ticket.status == "cancelled":
             app.notify(f"{name} was cancelled.")

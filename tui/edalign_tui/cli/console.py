@@ -4,7 +4,7 @@ import os
 import sys
 from contextlib import suppress
 
-from edalign.text import escape_controls
+from edalign.text import HINT, escape_controls
 from edalign_tui.jobs.job import Remark
 
 _CLEAR_LINE = "\r\x1b[K"
@@ -17,7 +17,8 @@ def say(message: str) -> None:
 
 
 def warn(message: str) -> None:
-    say(message if isinstance(message, Remark) else f"warning: {message}")
+    is_warning = not (isinstance(message, Remark) or message.startswith(HINT))
+    say(f"warning: {message}" if is_warning else message)
 
 
 def error(message: str) -> None:

@@ -1,12 +1,13 @@
 """The options of an alignment as flags and as stored parameters, for every kind that aligns."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, fields
+from dataclasses import asdict
 from typing import Any
 
 from edalign.alignment.options import AlignOptions
 from edalign.alignment.scoring import (
     PRESETS,
+    SCORE_NAMES,
     SCORING_OPTIONS,
     Scoring,
     compose_scoring,
@@ -15,8 +16,6 @@ from edalign.alignment.scoring import (
 
 ALIGN_OPTIONS = {name: AlignOptions.table()[name] for name in ("mode", "free_ends")}
 ALIGN_OPTIONS |= SCORING_OPTIONS | AlignOptions.table()
-
-_SCORES = tuple(field.name for field in fields(Scoring))
 
 
 def from_flags(values: Mapping[str, Any]) -> AlignOptions:
@@ -37,23 +36,26 @@ def to_parameters(options: AlignOptions) -> dict[str, Any]:
     return parameters
 
 
+def to_scoring(parameters: dict[str, Any]) -> Scoring:
+    return Scoring(**{name: parameters[name] for name in SCORE_NAMES if name in parameters})
+
+
 def to_options(parameters: dict[str, Any]) -> AlignOptions:
     """Parameters that are missing take their defaults, and those of other things are left out."""
-    scoring = Scoring(**{name: parameters[name] for name in _SCORES if name in parameters})
     others = AlignOptions.pick(parameters)
     if others.get("free_ends") is not None:
         others["mode"] = None
-    return AlignOptions(scoring, **others)
+    return AlignOptions(to_scoring(parameters), **others)
 
 
 def short_flags(flags: dict[str, Any]) -> dict[str, Any]:
     """Return the flags that are not defaults as one would type them: a preset, one gap score."""
-    scores = {name: flags.get(name, getattr(Scoring, name)) for name in _SCORES}
+    scores = {name: flags.get(name, getattr(Scoring, name)) for name in SCORE_NAMES}
     others = {name: value for name, value in flags.items() if name not in (*scores, "matrix_file")}
     for name, preset in PRESETS.items():
         if asdict(preset) == scores:
             return ({} if preset == Scoring() else {"preset": name}) | others
-    changed = {name: flags[name] for name in _SCORES if name in flags}
+    changed = {name: flags[name] for name in SCORE_NAMES if name in flags}
     if scores["matrix"] is not None:
         matrix = flags.get("matrix_file") or scores["matrix"]
         changed |= {"match": None, "mismatch": None, "matrix": matrix}

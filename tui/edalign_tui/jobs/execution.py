@@ -104,7 +104,10 @@ class Execution:
                 self._finish(DONE)
             elif self._recorder:
                 self._recorder.tick()
+            notices = len(self.run.notices)
             yield row
+        if self._finished and self._recorder and len(self.run.notices) > notices:
+            self._recorder.save()  # The hints came after the last row.
         self._finish(DONE)
 
     def _replay(self) -> Iterator[Row]:

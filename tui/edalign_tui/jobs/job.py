@@ -72,6 +72,10 @@ class Remark(str):
     """A notice that tells of nothing amiss, so that a front end does not call it a warning."""
 
 
+class Summary(str):
+    """A notice that sums up a whole run, and so is shown however many came before it."""
+
+
 class NoticeLog:
     """A million bad reads must not fill the screen, the memory or the history."""
 
@@ -81,9 +85,9 @@ class NoticeLog:
         self._kept, self._notify = kept, notify
 
     def add(self, message: str) -> None:
-        if len(self._kept) > self.LIMIT:
-            return
-        if len(self._kept) == self.LIMIT:
+        if len(self._kept) >= self.LIMIT and not isinstance(message, Summary):
+            if len(self._kept) > self.LIMIT:
+                return
             message = "further warnings of this kind are not shown"
         self._kept.append(message)
         self._notify(message)

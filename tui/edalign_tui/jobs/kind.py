@@ -18,13 +18,14 @@ from edalign.output import OutputFormat
 from edalign.progress import Monitor
 from edalign.sequences.notices import Notify
 from edalign.sequences.record import Record
+from edalign.sequences.run_alphabet import RunAlphabet
 from edalign.text import plural
 from edalign_storage.metrics import Metrics
 from edalign_storage.runs import StoredRow
 from edalign_tui.jobs.batch import run_batch
 from edalign_tui.jobs.batch.chunks import Task, Work
 from edalign_tui.jobs.inputs import open_input
-from edalign_tui.jobs.job import Input, Job
+from edalign_tui.jobs.job import Input, Job, Summary
 
 Item = TypeVar("Item")
 Parameters = dict[str, Any]
@@ -87,6 +88,11 @@ class Context:
     rows_expected: int | None = None
     """How many rows the run will have, once that is known."""
 
+    def sum_up(self, lines: Iterable[str]) -> None:
+        """Give the hints and warnings that are about the run as a whole."""
+        for line in lines:
+            self.notify(Summary(line))
+
     def batch(
         self,
         work: Work,
@@ -112,6 +118,21 @@ class Context:
             workers=self.threads,
             scheduler=self.scheduler,
         )
+
+
+def screened(
+    answers: Iterable[tuple[Any, Any]], alphabet: RunAlphabet
+) -> Iterator[tuple[Any, Any]]:
+    """Put an error in place of the answer for each record that is not of the run's alphabet.
+
+    An item begins with the index of a record and that record.
+    """
+    last, error = None, None
+    for item, answer in answers:
+        if item[0] != last:
+            last, error = item[0], alphabet.fault(item[1])
+        yield item, error or answer
+    alphabet.close()
 
 
 class Kind(ABC):

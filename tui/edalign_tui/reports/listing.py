@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from datetime import datetime
 from typing import Any, TextIO
 
-from edalign.text import escape_controls, format_size
+from edalign.text import escape_controls, format_size, label_notice
 from edalign_storage.runs import Run, RunSummary
 from edalign_tui.reports.tables import Column, Table, format_count, format_seconds
 
@@ -48,7 +48,7 @@ def write_description(run: Run, format: str, out: TextIO) -> None:
         return
     table = Table((*_SUMMARY_COLUMNS, *_DETAIL_COLUMNS), [facts]).without_empty_columns()
     titles = (column.title for column in table.columns)
-    warnings = (("Warning", escape_controls(notice)) for notice in run.notices)
+    warnings = (label_notice(escape_controls(notice)) for notice in run.notices)
     lines = *zip(titles, table.cells()[0], strict=True), *warnings
     out.writelines(f"{title:<11} {text}\n" for title, text in lines)
 

@@ -10,7 +10,7 @@ from textual.widget import Widget
 
 from edalign.alignment.methods import METHODS
 from edalign.alignment.options import AlignOptions
-from edalign.alignment.result import Alignment, Span
+from edalign.alignment.result import Alignment, Span, describe_coverage
 from edalign.alignment.writers import ALIGNMENT_FORMATS, write_alignments
 from edalign.sequences.record import Variant
 from edalign.studies.tree_growth import MOST_DRAWN_CELLS, MOST_DRAWN_ROWS
@@ -21,7 +21,7 @@ from edalign_tui.app.drawing.plot import Series, draw_curves
 from edalign_tui.app.drawing.runs import Details
 from edalign_tui.app.results.base import ResultScreen, ResultSource, cost_details, draw_heading
 from edalign_tui.app.services.backend import in_thread
-from edalign_tui.app.services.launching import pair_job, subproblem_job
+from edalign_tui.app.services.launching import alphabet_to_name, pair_job, subproblem_job
 from edalign_tui.app.widgets.alignment_viewer import AlignmentPanel
 from edalign_tui.app.widgets.drawing_view import DrawingView
 from edalign_tui.app.widgets.matrix_views import PathBrowser, TreeStepper
@@ -55,10 +55,18 @@ def _place(span: Span) -> str:
     return f"{span.name}, {aligned}{span.length:,} letters"
 
 
+def _similarity(result: Alignment) -> str | None:
+    if result.similarity is None:
+        return None
+    return f"{result.positives:,} of {result.columns:,} ({percent(result.similarity)})"
+
+
 def _alignment_details(result: Alignment, options: AlignOptions | None) -> Details:
     stats, cigar = result.stats, result.cigar or ""
     counts: Details = [
+        ("Aligned", describe_coverage(result)),
         ("Identity", f"{result.matches:,} of {result.columns:,} ({percent(result.identity)})"),
+        ("Similarity", _similarity(result)),
         ("By IUPAC set", result.ambiguous_matches or None),
         ("Mismatches", result.mismatches),
         ("Inserted", result.insertions),
@@ -80,7 +88,7 @@ def _alignment_details(result: Alignment, options: AlignOptions | None) -> Detai
         ("Query", _place(result.query)),
         ("Target", _place(result.target)),
         ("Score", result.score),
-        ("Scoring", options and str(options.scoring)),
+        ("Scoring", result.scoring and result.scoring.describe(result.alphabet)),
         ("Mode", f"{result.mode}, {result.alphabet}, strand {result.strand}"),
         *(counts if cigar else []),
         *(work if options else []),
@@ -109,6 +117,7 @@ class AlignmentScreen(ResultScreen):
             f"{result.query.name} against {result.target.name}",
             f"score {result.score}",
             result.cigar and f"{percent(result.identity)} identity",
+            result.cigar and result.similarity and f"{percent(result.similarity)} similar",
             result.strand == "-" and "reverse strand",
         )
         super().__init__(source, heading, _alignment_details(result, self._options))
@@ -134,6 +143,7 @@ class AlignmentScreen(ResultScreen):
         ):
             strand = "reverse" if result.strand == "-" else "forward"
             options = replace(options, method=result.method, strand=strand, score_only=False)
+            options = options.with_alphabet(result.alphabet)
             views["Tree"] = TreeStepper(query, target, options)
         if curve := result.stats.node_curve:
             draw = partial(draw_curves, [Series(result.method, curve)], ("row", "live nodes"))
@@ -159,6 +169,8 @@ class AlignmentScreen(ResultScreen):
             if part is not None:
                 return subproblem_job(result, part, options)
             records = result.query.record, result.target.record
+            alphabet = options.alphabet or alphabet_to_name(result.alphabet, records)
+            options = replace(options, alphabet=alphabet)
             return pair_job(records, options, list(inputs.values()))
 
         title = "Align this sub-problem with" if part else "Align again with"

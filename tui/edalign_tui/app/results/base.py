@@ -14,7 +14,7 @@ from textual.screen import Screen
 from textual.widget import Widget
 from textual.widgets import Static
 
-from edalign.text import escape_controls, format_size
+from edalign.text import HINT, escape_controls, format_size, label_notice
 from edalign_storage.runs import DONE, Run
 from edalign_tui.app.base import EXPORT, BaseScreen
 from edalign_tui.app.dialogs.export import Export, format_exports, text_export
@@ -47,7 +47,7 @@ def run_details(run: Run) -> Details:
         ("Error", run.error),
         ("Label", run.label),
         ("Note", run.note),
-        *(("Warning", notice) for notice in run.notices),
+        *map(label_notice, run.notices),
         ("Command", run.command),
         ("Started", f"{run.created.astimezone():%Y-%m-%d %H:%M:%S}"),
         ("Version", run.version),
@@ -107,6 +107,7 @@ class ResultScreen(BaseScreen):
     def compose_body(self) -> ComposeResult:
         self._views = self.views() | {DETAILS: DetailList(self._details)}
         yield DrawingView(self._draw_heading, id="heading")
+        yield TextLabel(self._draw_hints(), id="hints")
         self._tabs = TabBar(list(self._views), 0, "", id="views")
         yield self._tabs
         with Horizontal():
@@ -119,6 +120,13 @@ class ResultScreen(BaseScreen):
         heading = self._heading.copy()
         heading.truncate(width, overflow="ellipsis")
         return [heading]
+
+    def _draw_hints(self) -> Text:
+        """Hints are about a whole run, so one result of a batch does not show them."""
+        whole = self.source and self.source.limit is None
+        notices = self.source.outcome.run.notices if self.source and whole else []
+        hints = (escape_controls(notice) for notice in notices if notice.startswith(HINT))
+        return Text("\n".join(hints), styles.WARNING)
 
     def on_mount(self) -> None:
         self.show_view(next(iter(self._views)))

@@ -6,6 +6,7 @@ from textual import on
 from textual.containers import Vertical
 from textual.widget import Widget
 
+from edalign.alignment.result import describe_coverage
 from edalign.studies.comparison import Comparison
 from edalign.text import escape_controls, plural
 from edalign_storage.runs import Run
@@ -49,7 +50,11 @@ class MethodsScreen(ResultScreen):
             f"score {first.score}",
             result.refusals and f"{len(result.refusals)} refused (see Details)",
         )
-        details: Details = [(f"Not {method}", reason) for method, reason in result.refusals]
+        details: Details = [
+            ("Scoring", first.scoring and first.scoring.describe(first.alphabet)),
+            ("Aligned", describe_coverage(first)),
+            *((f"Not {method}", reason) for method, reason in result.refusals),
+        ]
         super().__init__(source, heading, details)
         self._source, self._result = source, result
 

@@ -14,6 +14,7 @@ from textual.widget import Widget
 from textual.widgets import Button, Input
 
 from edalign.alignment.options import Ends
+from edalign.alignment.scoring import PRESET
 from edalign.errors import EdalignError
 from edalign.text import escape_controls, format_size, plural
 from edalign_tui.app.base import BaseApp, BaseScreen
@@ -159,7 +160,11 @@ class LaunchScreen(BaseScreen):
     def __init__(self) -> None:
         super().__init__()
         self._kind = Choice(_KIND.label, _KINDS, "align", _KIND.name)
-        self._values: dict[str, Values] = {kind: form.values() for kind, form in FORMS.items()}
+        self._values: dict[str, Values] = {
+            kind: form.first_values() for kind, form in FORMS.items()
+        }
+        self._proposals: dict[str, tuple[list[LibraryEntry | None], str]] = {}
+        """For each kind, the inputs for which its form was last given a preset, and that preset."""
         self._previews = [DrawingView(title="Input").add_class("input-preview") for _ in range(2)]
         self._fields = Vertical(*self._rows(), id="fields")
         self._hint, self._ends = _panel("hint", ""), _panel("ends", "Ends")
@@ -188,7 +193,9 @@ class LaunchScreen(BaseScreen):
 
     async def fill(self, kind: str, entries: Sequence[LibraryEntry], changes: Values) -> None:
         self.app.inputs[: len(entries)] = entries
-        self._kind.value, self._values[kind] = kind, FORMS[kind].values(changes)
+        self._kind.value, self._values[kind] = kind, FORMS[kind].first_values(changes)
+        if preset := self._values[kind].get("preset"):  # An example has its own scores.
+            self._proposals[kind] = list(self.app.inputs), preset
         self._kind.focus().refresh()
         await self._rebuild()
 
@@ -223,8 +230,20 @@ class LaunchScreen(BaseScreen):
             remark = f"{value}: {field.options[value]}.\n" if field.options.get(value) else ""
             hint.set_text(Text.assemble(remark, (field.help, styles.MUTED if remark else "")))
 
+    def _propose_preset(self) -> None:
+        """Give new inputs the preset that suits them, unless the user has chosen the scores."""
+        kind, inputs = self._kind.value, list(self.app.inputs)
+        before, proposed = self._proposals.get(kind, ([], PRESET.unset))
+        if inputs == before or self._values[kind].get("preset") != proposed:
+            return
+        preset = FORMS[kind].suitable_preset([(one.alphabet, one.letters) for one in inputs if one])
+        for fields in self.query(FormFields) if preset else ():
+            self._proposals[kind] = inputs, str(preset)
+            fields.set_value("preset", str(preset))
+
     @on(FormFields.Changed)
     def _update(self) -> None:
+        self._propose_preset()
         values = self._values[self._kind.value]
         ends = Text("\n").join(draw_ends(ends_of(values))) if "query-end" in values else ""
         self._ends.set_text(ends)

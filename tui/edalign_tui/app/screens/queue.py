@@ -7,7 +7,7 @@ from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
-from edalign.text import escape_controls
+from edalign.text import escape_controls, label_notice
 from edalign_tui.app.base import EXPORT, BaseScreen
 from edalign_tui.app.dialogs.export import Export, text_export
 from edalign_tui.app.drawing.runs import (
@@ -30,7 +30,7 @@ def input_names(job: Job) -> str:
 
 
 def draw_ticket(ticket: Ticket) -> Text:
-    warnings = [("Warning", notice) for notice in ticket.notices[:3]]
+    warnings = list(map(label_notice, ticket.notices[:3]))
     return draw_details([("Error", ticket.error), *warnings, ("$", ticket.command)])
 
 

@@ -14,6 +14,7 @@ from edalign.distance.result import Distances
 from edalign.errors import OptionError
 from edalign.examples import Example
 from edalign.options import parse_size
+from edalign.sequences.alphabets import detect_alphabet
 from edalign.sequences.record import Record
 from edalign.text import format_size
 from edalign_tui.app.forms import FORMS, Form, Values
@@ -81,6 +82,13 @@ def pair_job(records: Sequence[Record], options: AlignOptions, among: Sequence[I
     return Job("align", {"query": query, "target": target}, to_parameters(options))
 
 
+def alphabet_to_name(alphabet: str, records: Sequence[Record]) -> str | None:
+    """Return a run's alphabet for a job on some of its records, unless they show it themselves."""
+    return (
+        None if detect_alphabet(*(record.letters for record in records)) == alphabet else alphabet
+    )
+
+
 def subproblem_job(result: Alignment, part: Subproblem, options: AlignOptions) -> Job:
     """A sub-problem is aligned globally: on the alternatives taken, and without any overhang."""
     if part.trivial:
@@ -95,9 +103,8 @@ def subproblem_job(result: Alignment, part: Subproblem, options: AlignOptions) -
         "target": piece(result.target, part.target_start, part.target_end),
     }
     strand = "reverse" if result.strand == "-" else "forward"
-    corners = replace(
-        options, mode="global", free_ends=None, strand=strand, alphabet=result.alphabet
-    )
+    alphabet = alphabet_to_name(result.alphabet, [one.records[0] for one in inputs.values()])
+    corners = replace(options, mode="global", free_ends=None, strand=strand, alphabet=alphabet)
     return Job("align", inputs, to_parameters(corners), "sub-problem")
 
 
@@ -105,14 +112,15 @@ def distance_pair_job(job: Job, result: Distances, pair: tuple[int, int]) -> Job
     """Return the alignment or the covering behind one distance."""
     (family,) = job.inputs.values()
     records = [family.records[index] for index in pair]
+    alphabet = alphabet_to_name(result.alphabet, records)
     if result.measure == "coverage":
         source, target = (_input_of(record, family) for record in records)
         strand = job.parameters.get("strand") or "both"
         parameters = {
             "min_length": result.min_length,
-            "alphabet": result.alphabet,
+            "alphabet": alphabet,
             "strand": strand,
         }
         return Job("cover", {"source": source, "target": target}, parameters)
     options = distances.to_options(job.parameters).align_options
-    return pair_job(records, replace(options, alphabet=result.alphabet), [family, family])
+    return pair_job(records, replace(options, alphabet=alphabet), [family, family])

@@ -112,11 +112,15 @@ class FormFields(Vertical):
     @on(Choice.Changed)
     def _take(self, event: Input.Changed | Choice.Changed) -> None:
         name = str((event.input if isinstance(event, Input.Changed) else event.chooser).id)
-        if self._values[name] == self._widgets[name].value:
-            return
-        self._values[name] = self._widgets[name].value
-        for other, value in self._form.follow(self._values, name).items():
-            self._values[other] = self._widgets[other].value = value
+        if self._values[name] != self._widgets[name].value:
+            self.set_value(name, self._widgets[name].value)
+
+    def set_value(self, name: str, text: str) -> None:
+        self._values[name] = text
+        for other, value in {name: text, **self._form.follow(self._values, name)}.items():
+            self._values[other] = value
+            if self._widgets[other].value != value:
+                self._widgets[other].value = value
             self._widgets[other].refresh()
         self._show_those_that_apply()
         self.post_message(self.Changed())

@@ -6,6 +6,7 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 from edalign.alignment.estimate import Estimate, estimate_pairs
+from edalign.alignment.hints import Hints
 from edalign.alignment.options import AlignOptions
 from edalign.alignment.result import Alignment
 from edalign.alignment.top import TOP, check_top, top_records
@@ -15,15 +16,17 @@ from edalign.options import Option
 from edalign.progress import Monitor
 from edalign.sequences.record import Record
 from edalign.text import plural
+from edalign_storage.runs import StoredRow
 from edalign_tui.jobs.align_options import (
     ALIGN_OPTIONS,
     from_flags,
     short_flags,
     to_options,
     to_parameters,
+    to_scoring,
 )
 from edalign_tui.jobs.job import Job
-from edalign_tui.jobs.kind import SCHEDULER, Context, Kind, Parameters, Role, Row
+from edalign_tui.jobs.kind import SCHEDULER, Context, Kind, Parameters, Role, Row, screened
 
 Item = tuple[int, Record, int]
 """A record of the side that streams with its index, and the index of a record that is held."""
@@ -103,19 +106,35 @@ class AlignKind(Kind):
         holds_query = query.count == 1
         held, stream = (query.all(), target) if holds_query else (target.all(), query)
         total = None if stream.count is None else stream.count * len(held)
+        alphabet = options.choose_alphabet(query.records, target.records, context.notify)
+        alphabet.require(stream.records if total == 1 else ())
+        alphabet.require(held if len(held) == 1 else ())
+        faults = [alphabet.fault(record) for record in held] if len(held) > 1 else [None]
+        options = options.with_alphabet(alphabet.name)
         # Pairs get a worker each; threads that are left over work within the pairs.
         options = replace(options, threads=max(options.threads // total, 1) if total else 1)
         pairing = Pairing(held, holds_query, options, top)
         items = ((i, record, j) for i, record in enumerate(stream) for j in range(len(held)))
         per_row = (target.count or 1) if best else 1
         answers = context.batch(align_item, items, total, pairing, per_row)
+        answers = answers if total == 1 else screened(answers, alphabet)
+        answers = ((item, faults[item[2]] or answer) for item, answer in answers)
         if best:
             answers = _best_of_each_query(answers, pairing)
-        return (row for item, answer in answers for row in _rows(pairing, item, answer))
+        rows = (row for item, answer in answers for row in _rows(pairing, item, answer))
+        return _with_hints(rows, Hints(options), context)
 
     def rebuild(self, data: dict[str, Any], sources: tuple[int, ...], job: Job) -> Alignment:
         query, target = job.inputs["query"].records, job.inputs["target"].records
-        return Alignment.from_dict(data, query[sources[0]], target[sources[1]])
+        scoring = None if "scoring" in data else to_scoring(job.parameters)
+        return Alignment.from_dict(data, query[sources[0]], target[sources[1]], scoring)
+
+    def revive(self, row: StoredRow, job: Job) -> Row:
+        """A row of release 1.0.0 gains the keys that were added since."""
+        revived = super().revive(row, job)
+        if revived.error is None and "scoring" not in row.data:
+            revived.data = revived.result.to_dict() | row.data
+        return revived
 
     def headline(self, data: dict[str, Any], count: int) -> str:
         return super().headline(data, count) if count == 1 else plural(count, "alignment")
@@ -130,6 +149,14 @@ def _rows(pairing: Pairing, item: Item, answer: Any) -> list[Row]:
         names = " against ".join(record.name for record in records)
         return [Row.failed(f"skipped {names}: {answer}", sources)]
     return [Row(Alignment.from_dict(data, *records), sources, data) for data in answer]
+
+
+def _with_hints(rows: Iterable[Row], hints: Hints, context: Context) -> Iterator[Row]:
+    for row in rows:
+        if row.error is None:
+            hints.add(row.result)
+        yield row
+    context.sum_up(hints.summaries())
 
 
 def _best_of_each_query(

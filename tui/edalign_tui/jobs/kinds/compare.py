@@ -5,7 +5,9 @@ from dataclasses import replace
 from typing import Any, TextIO
 
 from edalign.alignment.estimate import Estimate, estimate_pairs
+from edalign.alignment.hints import Hints
 from edalign.alignment.methods import METHODS
+from edalign.alignment.result import describe_coverage
 from edalign.errors import check_choice
 from edalign.options import Option
 from edalign.studies.comparison import Comparison
@@ -17,6 +19,7 @@ from edalign_tui.jobs.align_options import (
     short_flags,
     to_options,
     to_parameters,
+    to_scoring,
 )
 from edalign_tui.jobs.job import Job
 from edalign_tui.jobs.kind import Context, Kind, Parameters, Role, Row
@@ -71,21 +74,29 @@ class CompareKind(Kind):
 
         query, target = (job.inputs[role].one(role) for role in ("query", "target"))
         options, methods = to_options(job.parameters), job.parameters["methods"]
+        options = options.for_pair(query, target, context.notify)
         comparison = compare_methods(query, target, options, context.monitor, methods)
         for _, reason in comparison.refusals:
             context.notify(f"left out: {reason}")
+        hints = Hints(options)
+        hints.add(comparison.alignments[0])
+        context.sum_up(hints.summaries())
         data = comparison.to_dict()
         return [Row(comparison, (0, 0), data | {"rows": compare_metrics(self.metrics(data)).rows})]
 
     def rebuild(self, data: dict[str, Any], sources: tuple[int, ...], job: Job) -> Comparison:
         query, target = (job.inputs[role].records[0] for role in ("query", "target"))
-        return Comparison.from_dict(data, query, target)
+        return Comparison.from_dict(data, query, target, to_scoring(job.parameters))
 
     def write(self, results: Iterator[Comparison], format: str, out: TextIO, job: Job) -> None:
         for comparison in results:
             write_table(compare_metrics(self.metrics(comparison.to_dict())), format, out)
-            if format == "text" and len(comparison.alignments) > 1:
-                count = len(comparison.alignments)
+            if format != "text":
+                continue
+            first, count = comparison.alignments[0], len(comparison.alignments)
+            out.write(f"\nScoring:   {to_scoring(job.parameters).describe(first.alphabet)}\n")
+            out.write(f"Aligned:   {describe_coverage(first)}\n")
+            if count > 1:
                 out.write(f"\nThe {count} methods give the same alignment, column for column.\n")
 
     def metrics(self, data: dict[str, Any]) -> list[Metrics]:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, TextIO
 from edalign.alignment.estimate import Estimate, count_letters
 from edalign.coverage.options import METHODS, CoverOptions, parse_sweep
 from edalign.coverage.result import Coverage
-from edalign.coverage.source import CoverSource
+from edalign.coverage.source import CoverSource, covering_alphabet, doubt_dna
 from edalign.coverage.writers import FORMATS, write_coverages
 from edalign.errors import EdalignError
 from edalign.options import Option
@@ -15,7 +15,7 @@ from edalign.progress import Monitor
 from edalign.sequences.record import Record
 from edalign.text import percent, plural
 from edalign_tui.jobs.job import Job
-from edalign_tui.jobs.kind import BATCH_OPTIONS, Context, Kind, Parameters, Role, Row
+from edalign_tui.jobs.kind import BATCH_OPTIONS, Context, Kind, Parameters, Role, Row, screened
 
 if TYPE_CHECKING:
     from edalign.coverage.covering import IndexedSource
@@ -42,7 +42,7 @@ def cover_item(
     shared: tuple["IndexedSource", CoverOptions], item: Item, monitor: Monitor
 ) -> Coverage:
     coverer, options = shared
-    return coverer.cover(coverer.source.check_target(item[1]), options, monitor)
+    return coverer.cover(item[1], options, monitor)
 
 
 _TABLE = CoverOptions.table()
@@ -90,8 +90,10 @@ class CoverKind(Kind):
         options, target = to_options(job.parameters), job.inputs["target"]
         # In a batch the source alone decides the alphabet, so that a bad target fails alone.
         lone = target.records if target.count == 1 else ()
-        source = CoverSource.of(job.inputs["source"].all(), options.alphabet, *lone)
-        if options.alphabet in (None, "auto") and (doubt := source.doubt_alphabet(*lone)):
+        deciding = [*job.inputs["source"].all(), *lone]
+        alphabet = covering_alphabet(options.alphabet, deciding, context.notify)
+        source = CoverSource.of(job.inputs["source"].all(), alphabet.name)
+        if alphabet.detected and alphabet.name == "dna" and (doubt := doubt_dna(deciding)):
             context.notify(doubt)
         if (length := options.min_length or source.default_length) <= source.chance_length:
             context.notify(
@@ -102,7 +104,7 @@ class CoverKind(Kind):
         if context.threads > 1 and not (lone or context.scheduler):
             coverer.build(options, context.monitor)
         answers = context.batch(cover_item, enumerate(target), target.count, (coverer, options))
-        return (_row(*answered) for answered in answers)
+        return (_row(*answered) for answered in (answers if lone else screened(answers, alphabet)))
 
     def rebuild(self, data: dict[str, Any], sources: tuple[int, ...], job: Job) -> Coverage:
         return Coverage.from_dict(data, job.inputs["source"].records)

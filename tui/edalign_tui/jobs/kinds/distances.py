@@ -72,10 +72,13 @@ class DistancesKind(Kind):
         records = list(islice(job.inputs["sequences"], MOST_SEQUENCES + 1))
         # Pairs get a worker each; two sequences have one pair, which gets all of the threads.
         threads = context.threads if len(records) == 2 else 1
-        family = AllPairs(records, replace(to_options(job.parameters), threads=threads))
+        options = replace(to_options(job.parameters), threads=threads)
+        family = AllPairs(records, options, context.notify)
         measure = family.measure
         answers = context.batch(read_pair, measure.pairs(), measure.count, measure)
-        return [Row(family.finish(_complete(answers, family.names), context.monitor))]
+        distances = family.finish(_complete(answers, family.names), context.monitor)
+        context.sum_up(options.hints(records, distances.alphabet))
+        return [Row(distances)]
 
     def rebuild(self, data: dict[str, Any], sources: tuple[int, ...], job: Job) -> Distances:
         return Distances.from_dict(data)

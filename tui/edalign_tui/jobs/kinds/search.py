@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, TextIO
 
 from edalign.alignment.estimate import Estimate, count_letters
 from edalign.errors import EdalignError, OptionError
 from edalign.progress import Monitor
+from edalign.searching.hints import SearchHints
 from edalign.searching.options import METHODS, SearchOptions
 from edalign.searching.result import Search
 from edalign.searching.writers import FORMATS
@@ -14,11 +16,12 @@ from edalign.sequences.record import Record
 from edalign.text import plural
 from edalign_storage.metrics import Metrics
 from edalign_tui.jobs.job import Job
-from edalign_tui.jobs.kind import BATCH_OPTIONS, Context, Kind, Parameters, Role, Row
+from edalign_tui.jobs.kind import BATCH_OPTIONS, Context, Kind, Parameters, Role, Row, screened
 from edalign_tui.reports.comparison import compare_metrics
 from edalign_tui.reports.tables import write_table
 
 if TYPE_CHECKING:
+    from edalign.searching.encoding import EncodedText
     from edalign.searching.searcher import Searcher
 
 ALL = "all"
@@ -40,13 +43,17 @@ class Haystack:
     options: list[SearchOptions]
     _searchers: list["Searcher"] = field(default_factory=list)
 
-    def searchers(self) -> list["Searcher"]:
+    @cached_property
+    def text(self) -> "EncodedText":
         from edalign.searching.encoding import EncodedText
+
+        return EncodedText(self.texts)
+
+    def searchers(self) -> list["Searcher"]:
         from edalign.searching.searcher import Searcher
 
         if not self._searchers:
-            text = EncodedText(self.texts)
-            self._searchers = [Searcher(text, options) for options in self.options]
+            self._searchers = [Searcher(self.text, options) for options in self.options]
         return self._searchers
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -104,9 +111,23 @@ class SearchKind(Kind):
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
         patterns, texts = job.inputs["pattern"], tuple(job.inputs["text"].all())
         haystack = Haystack(texts, _options(job.parameters, texts))
-        haystack.searchers()  # What is wrong with the text is said once, not for each pattern.
+        # What is wrong with the text is said once, not for each pattern.
+        alphabet = haystack.text.choose_alphabet(
+            patterns.records, haystack.options[0], context.notify
+        )
+        haystack.options = [replace(one, alphabet=alphabet.name) for one in haystack.options]
+        hints = SearchHints(haystack.searchers()[0], haystack.options[0], context.monitor)
         answers = context.batch(search_item, enumerate(patterns), patterns.count, haystack)
-        return (row for item, answer in answers for row in _rows(item, answer, texts, context))
+        if patterns.count == 1:
+            alphabet.require(patterns.records)
+        else:
+            answers = screened(answers, alphabet)
+        for item, answer in answers:
+            for row in _rows(item, answer, texts, context):
+                if row.error is None and row.result.method == haystack.options[0].method:
+                    hints.add(row.result)
+                yield row
+        context.sum_up(hints.summaries())
 
     def rebuild(self, data: dict[str, Any], sources: tuple[int, ...], job: Job) -> Search:
         pattern = job.inputs["pattern"].records[sources[0]]
