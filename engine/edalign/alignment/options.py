@@ -148,7 +148,12 @@ class AlignOptions(Options):
         """Return the one alphabet of a run, from the records at hand and the scoring."""
         for_proteins = self.scoring.is_for_proteins
         alphabet = choose_alphabet(
-            self.alphabet, (), (queries, targets), for_proteins=for_proteins, notify=notify
+            self.alphabet,
+            (),
+            (queries, targets),
+            for_proteins=for_proteins,
+            strand=self.strand,
+            notify=notify,
         )
         if self.ambiguous != "mismatch":
             alphabet.doubt(targets)

@@ -90,6 +90,10 @@ class Scoring:
     def to_dict(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in SCORE_NAMES}
 
+    def __repr__(self) -> str:
+        names = SCORE_NAMES if self.convention else SCORE_NAMES[:-1]
+        return f"Scoring({', '.join(f'{name}={getattr(self, name)!r}' for name in names)})"
+
     def __str__(self) -> str:
         pairs = f"{self.match}/{self.mismatch}"
         if self.matrix is not None:

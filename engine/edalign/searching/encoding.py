@@ -119,7 +119,9 @@ class EncodedText:
         self, patterns: Sequence[Record], options: SearchOptions, notify: Notify | None = None
     ) -> RunAlphabet:
         """Return the alphabet of a search. What is amiss with the text under it is said once."""
-        alphabet = choose_alphabet(options.alphabet, self._witnesses, [patterns], notify=notify)
+        alphabet = choose_alphabet(
+            options.alphabet, self._witnesses, [patterns], strand=options.strand, notify=notify
+        )
         if alphabet.name not in self._checked:
             if odd_letters(self.symbols, alphabet.name):
                 alphabet.require(self.records)

@@ -42,6 +42,7 @@ class RunAlphabet:
     def __init__(self, name: str, detected: bool, notify: Notify | None = None) -> None:
         self.name, self.detected, self._notify = name, detected, notify or warn
         self.chosen_for = "this run"
+        self.tries_reverse = False
         self._reported: set[int] = set()
         self._unnamed = 0
 
@@ -107,10 +108,12 @@ class RunAlphabet:
         odd = odd_letters(letters, self.name)
         unusual = odd.translate(None, USUAL_ODD_LETTERS[self.name])
         if not fits(letters, self.name) if self.detected else unusual:
+            culprit = _located((unusual or odd)[0], letters)
+            if self.tries_reverse and self.detected:
+                return InputError(f"only DNA has a reverse strand, and {name} holds {culprit}")
             remedy = "; choose another alphabet, or leave it to be detected"
             if self.detected:
                 remedy = f" of {self.chosen_for}; name an alphabet that holds both"
-            culprit = _located((unusual or odd)[0], letters)
             return InputError(f"{culprit} is not in the {self.name} alphabet{remedy}", name)
         if new := sorted(set(odd) - self._reported, key=odd.index):
             self._reported.update(new)
@@ -129,25 +132,34 @@ def choose_alphabet(
     batches: Iterable[Sequence[Record]] = (),
     *,
     for_proteins: bool = False,
+    strand: str = "forward",
     notify: Notify | None = None,
 ) -> RunAlphabet:
     """Return the alphabet that was `asked` for, or else the narrowest that suits the run.
 
     It suits all of `records`. Of each batch it suits most of the first records, since one that is
-    of another alphabet can fail alone. With `for_proteins`, the scores rule out DNA.
+    of another alphabet can fail alone. With `for_proteins`, the scores rule out DNA; a
+    `strand` other than the forward one speaks for it.
     """
     if asked not in (None, "auto"):
         return RunAlphabet(check_choice("alphabet", str(asked), ALPHABETS), False, notify)
     voters = list(records)
     for batch in batches:
         first = list(islice(batch, _MOST_VOTERS))
-        voters += first if for_proteins or len(first) == 1 else _majority(first)
+        if len(first) > 1 and not for_proteins:
+            dna = [
+                one for one in first if strand != "forward" and fits(one.letters.encode(), "dna")
+            ]
+            first = dna or _majority(first)
+        voters += first
     name = detect_alphabet(*[record.letters for record in voters])
     if for_proteins:
         name = "protein" if name == "dna" else name
     elif name != "dna" and (notice := _overruled_dna(voters, name)):
         (notify or warn)(notice)
-    return RunAlphabet(name, True, notify)
+    alphabet = RunAlphabet(name, True, notify)
+    alphabet.tries_reverse = name == "dna" and strand != "forward"
+    return alphabet
 
 
 def _majority(records: list[Record]) -> list[Record]:

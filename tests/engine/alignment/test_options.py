@@ -124,7 +124,8 @@ def test_scores_of_any_numeric_type_are_taken_as_written():
 
 
 def test_presets_can_be_adjusted():
-    assert compose_scoring("blastn", gap=-3, match=1) == Scoring(1, -3, -3, -3)
+    assert compose_scoring("blastn", gap=-3, match=1) == Scoring(1, -3, -3, -3, convention="blast")
+    assert compose_scoring("blastn", convention="none") == Scoring(2, -3, -7, -2)
     assert align("AGCAT", "GAC", scoring=Scoring.preset("lcs"), mode="global").score == 2
 
 

@@ -36,8 +36,10 @@ def test_text_has_rulers_a_match_line_and_counts_from_one():
         "Query:     query, 1-16 of 16",
         "Target:    target, 3-19 of 21",
         "Score:     13",
+        "Scoring:   match 1, mismatch -1, gap -1",
         "Mode:      infix (dna, method matrix)",
         f"Nodes:     {result.stats.nodes} at the end, {result.stats.nodes} at the peak",
+        "Aligned:   100.0% of the query, 81.0% of the target",
         "Identity:  15/17 (88.2%), 1 through ambiguity codes",
         "Edits:     1 mismatched, 0 inserted, 1 deleted (1 gap)",
         "CIGAR:     9=1X4=1D2=",
@@ -70,7 +72,7 @@ def test_text_gives_the_nodes_and_subproblems_of_the_methods_that_have_them():
     pair = "CCTACA", "ACCTTCCTAAACAGTCA"
     result = edalign.align(*pair, method="branching")
     parts = result.subproblems
-    assert str(result).splitlines()[4:6] == [
+    assert str(result).splitlines()[5:7] == [
         f"Nodes:     14 at the end, {result.stats.peak_nodes} at the peak",
         f"Split:     {len(parts)} sub-problems, {sum(part.trivial for part in parts)} trivial; "
         f"the largest has {max(part.cells for part in parts)} cells",

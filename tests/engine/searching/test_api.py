@@ -38,8 +38,12 @@ def test_a_limit_beyond_the_pattern_lists_every_letter():
 def test_the_alphabet_comes_from_both_inputs_even_in_a_long_text():
     genome = "ACGT" * 5000
     assert edalign.search("RYRY", genome).alphabet == "dna"
-    assert edalign.search("ACE", genome).alphabet == "protein"
-    assert edalign.search("ACG", genome[:9001] + "E" + genome).alphabet == "protein"
+    with pytest.warns(edalign.InputWarning, match="text looks like DNA, but pattern holds 'E'"):
+        assert edalign.search("ACE", genome).alphabet == "protein"
+    with pytest.warns(edalign.InputWarning, match=r"text holds 'E' \(letter 9002\)"):
+        assert edalign.search("ACG", genome[:9001] + "E" + genome).alphabet == "dna"
+    with pytest.warns(edalign.InputWarning, match="but text2 holds 'L'"):
+        assert edalign.search("ACG", [genome, "MKLLEFQPW"]).alphabet == "protein"
     assert spans(edalign.search("ANA", "BANANA!")) == [(1, 4), (3, 6)]
 
 

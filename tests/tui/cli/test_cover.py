@@ -110,6 +110,8 @@ def test_a_text_that_passes_for_dna_gets_a_warning():
     assert not edalign(*pair, "--alphabet", "dna").err
 
 
-def test_dna_that_one_letter_turns_into_protein_gets_a_warning():
-    assert "hold 'X', so they count as protein" in edalign("cover", GENOME + "RX", PIECES[3]).err
+def test_one_odd_letter_leaves_dna_what_it_is():
+    odd = edalign("cover", GENOME + "RX", PIECES[3], "-f", "json")
+    assert "source holds 'X' (letter 3002), read as N" in odd.err
+    assert (odd.lines[0]["alphabet"], odd.lines[0]["coverage"]) == ("dna", 1)
     assert not edalign("cover", GENOME + "RN", PIECES[3]).err

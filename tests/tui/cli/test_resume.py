@@ -23,10 +23,11 @@ def counted(interrupt_at=None):
     """Count the alignments that are computed, and press Ctrl-C during one of them."""
     calls, align = count(), api.align_records
 
-    def counting(*arguments):
-        if next(calls) == interrupt_at:
+    def counting(query, target, options, monitor):
+        is_for_a_hint = options.score_only
+        if not is_for_a_hint and next(calls) == interrupt_at:
             raise KeyboardInterrupt
-        return align(*arguments)
+        return align(query, target, options, monitor)
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(api, "align_records", counting)
