@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from edalign.alignment.alignments import Alignments
     from edalign.alignment.api import align
     from edalign.alignment.many import align_many
+    from edalign.alignment.hints import hints
     from edalign.alignment.result import Alignment
     from edalign.alignment.scoring import Scoring
     from edalign.alignment.top import align_top
@@ -53,6 +54,7 @@ _HOMES = {
     "align_top": "alignment.top",
     "cover": "coverage.api",
     "distances": "distance.api",
+    "hints": "alignment.hints",
     "read": "formats.api",
     "search": "searching.api",
 }
@@ -82,6 +84,7 @@ __all__ = [
     "align_top",
     "cover",
     "distances",
+    "hints",
     "read",
     "search",
 ]
