@@ -12,8 +12,8 @@ from edalign.version import __version__
 if TYPE_CHECKING:
     from edalign.alignment.alignments import Alignments
     from edalign.alignment.api import align
-    from edalign.alignment.many import align_many
     from edalign.alignment.hints import hints
+    from edalign.alignment.many import align_many
     from edalign.alignment.result import Alignment
     from edalign.alignment.scoring import Scoring
     from edalign.alignment.top import align_top

@@ -22,11 +22,11 @@ class Meter:
     """The progress of a whole batch, which stands in for that of its items."""
 
     def __init__(self, monitor: Monitor, stage: str, total: int | None, done: int = 0) -> None:
-        self._monitor, self._stage, self.total, self.done = monitor, stage, total or 0, done
+        self.monitor, self._stage, self.total, self.done = monitor, stage, total or 0, done
         self.inner = Monitor(self._relay, monitor.cancel)
 
     def report(self, stage: str | None = None) -> None:
-        self._monitor.report(stage or self._stage, self.done, self.total)
+        self.monitor.report(stage or self._stage, self.done, self.total)
 
     def advance(self, count: int) -> None:
         self.done += count

@@ -11,10 +11,11 @@ from sqlalchemy import bindparam
 from sqlalchemy.dialects.sqlite import insert
 from sqlmodel import Session, col, delete, select
 
+from edalign.sequences.block import RecordBlock
 from edalign.sequences.record import Record
 from edalign_storage.database import Database
 from edalign_storage.errors import NotStoredError
-from edalign_storage.packing import Block, unpack_record
+from edalign_storage.packing import Block, unpack_block
 from edalign_storage.tables import BlockTable, InputTable, SavedSequenceTable
 
 _CACHED_BLOCKS = 256
@@ -49,7 +50,7 @@ class StoredRecords(Sequence[Record]):
         self._database = database
         self._digests = [digest for digest, _ in blocks]
         self._firsts = [0, *accumulate(size for _, size in blocks)]
-        self._cache: dict[int, list[Record]] = {}
+        self._cache: dict[int, Sequence[Record]] = {}
         self._cached_letters = 0
 
     def __len__(self) -> int:
@@ -58,7 +59,7 @@ class StoredRecords(Sequence[Record]):
     def __getitem__(self, index: Any) -> Any:
         position = range(len(self))[index]
         if isinstance(position, range):
-            return [self[one] for one in position]
+            return self._slice(position) if position.step == 1 else [self[k] for k in position]
         number = bisect_right(self._firsts, position) - 1
         return self._block(number)[position - self._firsts[number]]
 
@@ -66,15 +67,24 @@ class StoredRecords(Sequence[Record]):
         for number in range(len(self._digests)):
             yield from self._block(number)
 
-    def _block(self, number: int) -> list[Record]:
+    def _slice(self, wanted: range) -> RecordBlock:
+        parts, start = [], wanted.start
+        while start < wanted.stop:
+            number = bisect_right(self._firsts, start) - 1
+            first = self._firsts[number]
+            parts.append(self._block(number)[start - first : wanted.stop - first])
+            start = self._firsts[number + 1]
+        return RecordBlock.join(parts)
+
+    def _block(self, number: int) -> Sequence[Record]:
         if (records := self._cache.get(number)) is None:
             if len(self._cache) >= _CACHED_BLOCKS or self._cached_letters > _CACHED_LETTERS:
                 self._cache, self._cached_letters = {}, 0
             records = self._cache[number] = self._read(self._digests[number])
-            self._cached_letters += sum(map(len, records))
+            self._cached_letters += sum(map(len, RecordBlock.of(records).letters))
         return records
 
-    def _read(self, digest: str) -> list[Record]:
+    def _read(self, digest: str) -> Sequence[Record]:
         with self._database.transaction() as session:
             data = session.exec(select(BlockTable.data).where(BlockTable.digest == digest)).first()
             if data is None:
@@ -82,4 +92,4 @@ class StoredRecords(Sequence[Record]):
             content = zlib.decompress(data)
         if sha256(content).hexdigest() != digest:
             raise self._database.damaged()
-        return [unpack_record(line) for line in content.split(b"\n")]
+        return unpack_block(content)

@@ -1,4 +1,4 @@
-"""Records as bytes, and as compressed blocks that are named by the hash of their content.
+"""Records as compressed blocks that are named by the hash of their content, and rows as pages.
 
 What any release packed, every later one must unpack. This module imports no SQL library.
 """
@@ -10,14 +10,20 @@ from hashlib import sha256
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from edalign.errors import InputError
+from edalign.sequences.block import RecordBlock, Records
 from edalign.sequences.edstring import EDString
 from edalign.sequences.record import Origin, Record, Variant
+from edalign_storage.runs import StoredColumns, StoredRow
 
 _VERSION = 1
 _MAX_RECORDS_PER_BLOCK = 256
 _MAX_LETTERS_PER_BLOCK = 1 << 16
+_MAX_RECORDS_IN_COLUMNS = 4096
+_MAX_LETTERS_IN_COLUMNS = 1 << 20
+_COLUMNS_MARK = b"columns\n"
 
 
 class Block(NamedTuple):
@@ -26,27 +32,95 @@ class Block(NamedTuple):
     data: bytes
 
 
-def split_records(records: Iterable[Record]) -> Iterator[list[Record]]:
+def split_records(parts: Iterable[Records]) -> Iterator[Sequence[Record]]:
     """Group records for blocks. A long one stays alone, so that all runs can share it."""
     group: list[Record] = []
     letters = 0
-    for record in records:
-        letters += len(record)
+    for part in parts:
+        if isinstance(part, RecordBlock):
+            yield from [group] if group else []
+            group, letters = [], 0
+            yield from split_records(part.records) if part.records else _split_columns(part)
+            continue
+        letters += len(part)
         if group and (letters > _MAX_LETTERS_PER_BLOCK or len(group) == _MAX_RECORDS_PER_BLOCK):
             yield group
-            group, letters = [], len(record)
-        group.append(record)
+            group, letters = [], len(part)
+        group.append(part)
     if group:
         yield group
 
 
+def _split_columns(records: RecordBlock) -> Iterator[RecordBlock]:
+    size = int(
+        min(_MAX_RECORDS_IN_COLUMNS, _MAX_LETTERS_IN_COLUMNS / (records.mean_length + 1) + 1)
+    )
+    return (records[start : start + size] for start in range(0, len(records), size))
+
+
 def pack_block(records: Sequence[Record]) -> Block:
+    """A block is a line for each record or, after a mark, four columns with a line for each."""
+    if isinstance(records, RecordBlock) and not records.records:
+        blank = [""] * len(records)
+        qualities = [one or "" for one in records.qualities or blank]
+        columns = records.names, records.descriptions or blank, records.letters, qualities
+        content = _COLUMNS_MARK + "\n".join(map("\n".join, columns)).encode()
+        return Block(sha256(content).hexdigest(), len(records), compress(content))
     content = b"\n".join(map(pack_record, records))
     # Searching for repeats would make a genome slower to pack, and no smaller.
     strategy = zlib.Z_RLE if len(records) == 1 else zlib.Z_DEFAULT_STRATEGY
     packer = zlib.compressobj(level=1, strategy=strategy)
     data = packer.compress(content) + packer.flush()
     return Block(sha256(content).hexdigest(), len(records), data)
+
+
+def unpack_block(content: bytes) -> Sequence[Record]:
+    if not content.startswith(_COLUMNS_MARK):
+        return [unpack_record(line) for line in content.split(b"\n")]
+    lines = content.decode().split("\n")[1:]
+    count = len(lines) // 4
+    names, descriptions, letters, qualities = (lines[k * count :][:count] for k in range(4))
+    return RecordBlock(names, letters, descriptions, [one or None for one in qualities])
+
+
+def pack_page(rows: list[StoredRow] | StoredColumns) -> bytes:
+    """A page is a JSON list of rows, or a JSON object and then the bytes of its arrays."""
+    if isinstance(rows, list):
+        return zlib.compress(json.dumps(rows, separators=(",", ":")).encode(), 1)
+    lists = {name: one for name, one in rows.columns.items() if isinstance(one, list)}
+    arrays = {name: _narrowed(one) for name, one in rows.columns.items() if name not in lists}
+    types = {name: array.dtype.str for name, array in arrays.items()}
+    header = json.dumps(
+        {"shared": rows.shared, "lists": lists, "arrays": types}, separators=(",", ":")
+    )
+    return compress(b"".join([header.encode(), b"\n", *map(np.ndarray.tobytes, arrays.values())]))
+
+
+def unpack_page(data: bytes, count: int) -> list[StoredRow | StoredColumns]:
+    text, _, numbers = zlib.decompress(data).partition(b"\n")
+    if isinstance(page := json.loads(text), list):
+        return [StoredRow(data, tuple(sources), error) for data, sources, error in page]
+    columns, offset = page["lists"], 0
+    for name, dtype in page["arrays"].items():
+        array = np.frombuffer(numbers, dtype, count, offset)
+        columns[name] = array.astype(float if array.dtype.kind == "f" else np.int64)
+        offset += array.nbytes
+    return [StoredColumns(page["shared"], columns)]
+
+
+def _narrowed(array: NDArray[Any]) -> NDArray[Any]:
+    if array.dtype.kind == "f":
+        return array
+    return array.astype(np.min_scalar_type(min(int(array.min()), -1 - int(array.max()))))
+
+
+def compress(content: bytes) -> bytes:
+    """Write zlib's format with ISA-L, which is five times as fast, where xopen has brought it."""
+    try:
+        from isal import isal_zlib
+    except ImportError:
+        return zlib.compress(content, 1)
+    return isal_zlib.compress(content, 1)
 
 
 def pack_record(record: Record) -> bytes:

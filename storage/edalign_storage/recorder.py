@@ -1,8 +1,6 @@
 """Writing a run as it goes. Trouble with the history never stops the run."""
 
-import json
 import time
-import zlib
 from collections.abc import Callable
 from typing import Any
 
@@ -13,8 +11,8 @@ from edalign_storage.blocks import save_blocks
 from edalign_storage.database import BUSY_SECONDS, Database
 from edalign_storage.errors import StoreBusyError, StoreError
 from edalign_storage.owners import HEARTBEAT_SECONDS, is_alive, this_process
-from edalign_storage.packing import Block
-from edalign_storage.runs import RUNNING, Run, StoredRow
+from edalign_storage.packing import Block, pack_page
+from edalign_storage.runs import RUNNING, Run, Stored, StoredColumns, StoredRow
 from edalign_storage.tables import InputTable, PageTable, RunTable, to_columns
 
 _ROWS_PER_PAGE = 256
@@ -51,8 +49,14 @@ class Recorder:
             if self._waiting_bytes > _SAVE_BYTES:
                 self.tick()
 
-    def add_row(self, row: StoredRow) -> None:
-        if not self.broken:
+    def add_row(self, row: Stored) -> None:
+        """Columns make a page of their own."""
+        if self.broken:
+            return
+        if isinstance(row, StoredColumns):
+            self._close_page()
+            self._add_page(pack_page(row), row.size)
+        else:
             self._rows.append(row)
             if len(self._rows) == _ROWS_PER_PAGE:
                 self._close_page()
@@ -89,14 +93,14 @@ class Recorder:
         self._blocks, self._pages, self._waiting_bytes = [], [], 0
 
     def _close_page(self) -> None:
-        if rows := self._rows:
-            data = zlib.compress(json.dumps(rows, separators=(",", ":")).encode(), 1)
-            page: dict[str, Any] = {"first": self._paged_rows, "count": len(rows), "data": data}
-            # One statement with no call in it, which Ctrl-C cannot cut in two.
-            self._pages, self._rows, self._paged_rows = (
-                [*self._pages, page], [], page["first"] + page["count"],
-            )  # fmt: skip
-            self._waiting_bytes += len(data)
+        if self._rows:
+            self._add_page(pack_page(self._rows), len(self._rows))
+
+    def _add_page(self, data: bytes, count: int) -> None:
+        page: dict[str, Any] = {"first": self._paged_rows, "count": count, "data": data}
+        # One statement with no call in it, which Ctrl-C cannot cut in two.
+        self._pages, self._rows, self._paged_rows = [*self._pages, page], [], page["first"] + count
+        self._waiting_bytes += len(data)
 
     def _write(self, session: Session) -> int:
         execute = session.connection().execute

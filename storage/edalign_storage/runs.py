@@ -1,7 +1,9 @@
 """Runs as callers see them: plain objects that need no database."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
+from math import inf
 from typing import Any, NamedTuple
 
 from edalign_storage.metrics import Metrics
@@ -59,3 +61,37 @@ class StoredRow(NamedTuple):
     data: dict[str, Any]
     sources: tuple[int, ...] = ()
     error: str | None = None
+
+    @property
+    def size(self) -> int:
+        return 1
+
+
+class StoredColumns(NamedTuple):
+    """Many results of a run as columns: arrays of numbers, and lists of JSON values."""
+
+    shared: dict[str, Any]
+    """What all of them have in common."""
+    columns: dict[str, Any]
+
+    @property
+    def size(self) -> int:
+        return len(next(iter(self.columns.values())))
+
+
+Stored = StoredRow | StoredColumns
+
+
+def slice_rows(parts: Iterable[Stored], offset: int, limit: int | None) -> Iterator[Stored]:
+    """Yield `limit` rows from `offset` on, cutting columns where that is needed."""
+    stop = inf if limit is None else offset + limit
+    for part in parts if stop > offset else ():
+        if isinstance(part, StoredColumns) and (offset > 0 or stop < part.size):
+            cut = slice(max(offset, 0), int(min(stop, part.size)))
+            if offset < part.size:
+                yield part._replace(columns={name: one[cut] for name, one in part.columns.items()})
+        elif offset <= 0:
+            yield part
+        offset, stop = offset - part.size, stop - part.size
+        if stop <= 0:
+            return

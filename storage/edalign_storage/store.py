@@ -1,9 +1,6 @@
 """The history: finding, reading, annotating and deleting runs. A `Recorder` writes them."""
 
-import json
-import zlib
 from collections.abc import Callable, Iterable, Iterator
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +12,18 @@ from edalign_storage.blocks import StoredRecords, delete_unused_blocks
 from edalign_storage.database import BUSY_SECONDS, Database
 from edalign_storage.errors import NotStoredError
 from edalign_storage.owners import is_alive
+from edalign_storage.packing import unpack_page
 from edalign_storage.recorder import Recorder
-from edalign_storage.runs import KILLED, RUNNING, SORT_KEYS, STATUSES, Run, RunSummary, StoredRow
+from edalign_storage.runs import (
+    KILLED,
+    RUNNING,
+    SORT_KEYS,
+    STATUSES,
+    Run,
+    RunSummary,
+    Stored,
+    slice_rows,
+)
 from edalign_storage.tables import (
     SUMMARY_FIELDS,
     BlockTable,
@@ -85,9 +92,9 @@ class Store:
             blocks = session.exec(query.order_by(col(InputTable.first))).all()
         return StoredRecords(self.database, [(digest, count) for digest, count in blocks])
 
-    def rows(self, run_id: int, offset: int = 0, limit: int | None = None) -> Iterator[StoredRow]:
-        """Yield a run's rows in order. No lock is held between them."""
-        return islice(self._rows_from(run_id, offset), limit)
+    def rows(self, run_id: int, offset: int = 0, limit: int | None = None) -> Iterator[Stored]:
+        """Yield a run's rows in order, alone or as columns. No lock is held between them."""
+        return slice_rows(self._rows_from(run_id, offset), 0, limit)
 
     def recorder(self, run: Run, warn: Callable[[str], object]) -> Recorder:
         return Recorder(self.database, run, warn)
@@ -118,17 +125,16 @@ class Store:
             session.flush()
             delete_unused_blocks(session)
 
-    def _rows_from(self, run_id: int, position: int) -> Iterator[StoredRow]:
+    def _rows_from(self, run_id: int, position: int) -> Iterator[Stored]:
         while True:
             query = select(PageTable).where(PageTable.run_id == run_id, PageTable.first <= position)
             with self.database.transaction() as session:
                 page = session.exec(query.order_by(col(PageTable.first).desc()).limit(1)).first()
                 if page is None or page.first + page.count <= position:
                     return
-                rows = json.loads(zlib.decompress(page.data))[position - page.first :]
-            for data, sources, error in rows:
-                yield StoredRow(data, tuple(sources), error)
-            position += len(rows)
+                first, count, rows = page.first, page.count, unpack_page(page.data, page.count)
+            yield from slice_rows(rows, position - first, None)
+            position = first + count
 
     def _stored_run(self, session: Session, run_id: int) -> RunTable:
         if 0 < run_id < 1 << 63 and (stored := session.get(RunTable, run_id)):

@@ -15,7 +15,7 @@ from edalign_storage.metrics import Metrics
 from edalign_storage.owners import is_alive, this_process
 from edalign_storage.runs import KILLED, RUNNING, Run, RunSummary
 
-REVISION = "1"
+REVISION = "2"
 """The newest migration. Knowing it here saves importing Alembic to find nothing to do."""
 
 SUMMARY_FIELDS = tuple(field.name for field in fields(RunSummary))
@@ -57,7 +57,7 @@ class RunTable(Base, table=True):
 
 
 class PageTable(Base, table=True):
-    """Consecutive rows of a run, from row `first` on, as compressed JSON."""
+    """Consecutive rows of a run, from row `first` on, as `pack_page` gives them."""
 
     __tablename__ = "page"
 

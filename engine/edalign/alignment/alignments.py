@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.alignment.result import Alignment, Span, Stats
+from edalign.alignment.result import Alignment, Span, Stats, cached_scoring
 from edalign.errors import EdalignError
 from edalign.sequences.block import RecordBlock
 
@@ -31,7 +31,7 @@ class AlignmentTable(NamedTuple):
     """
 
     shared: dict[str, Any]
-    """What all rows have in common: the method, the mode and the alphabet."""
+    """What all rows have in common: the method, the mode, the alphabet and the scoring."""
     columns: dict[str, Any]
 
     @property
@@ -63,6 +63,21 @@ class AlignmentTable(NamedTuple):
     def errors(self) -> dict[int, EdalignError]:
         found = ((row, self.columns["details"][row]) for row in self.detailed_rows())
         return {row: detail for row, detail in found if isinstance(detail, EdalignError)}
+
+    def take_best(self, min_score: float | None, most: int | None) -> "AlignmentTable":
+        """Keep at most `most` rows for each query. If a pair fails, its query has only that row."""
+        if min_score is None and most is None:
+            return self
+        queries, scores = self.columns["query_index"], self.columns["score"]
+        failed = np.zeros(self.size, bool)
+        failed[list(self.errors())] = True
+        rows = np.flatnonzero(failed | (min_score is None or scores >= min_score))
+        if most is not None:
+            rows = rows[np.lexsort((-scores[rows] * ~failed[rows], ~failed[rows], queries[rows]))]
+            firsts = np.searchsorted(queries[rows], queries[rows])
+            limits = np.where(failed[rows[firsts]], 1, min(most, self.size))
+            rows = rows[np.arange(len(rows)) - firsts < limits]
+        return self.take(rows)
 
     def put(self, row: int, alignment: Alignment) -> None:
         columns, score = self.columns, alignment.score
@@ -98,13 +113,13 @@ class Alignments(Sequence[Alignment]):
         return self.table.columns["cigar"].copy()
 
     def columns(self) -> dict[str, Any]:
-        """Return arrays and lists by name, as `pandas.DataFrame` and `polars.DataFrame` take them."""
+        """Return arrays and lists by name, as the data frames of pandas and polars take them."""
         stored = self.table.columns
         found: dict[str, Any] = {}
         for side, records in ("query", self.queries), ("target", self.targets):
-            found[side] = [records.names[index] for index in stored[f"{side}_index"].tolist()]
+            found[side] = list(map(records.names.__getitem__, stored[f"{side}_index"].tolist()))
             found |= {f"{side}_{name}": stored[f"{side}_{name}"].copy() for name in _PLACES}
-        found["strand"] = ["+-"[reverse] for reverse in stored["reverse"].tolist()]
+        found["strand"] = list(map("+-".__getitem__, stored["reverse"].tolist()))
         found["score"] = self.scores
         if self.table.shared["score_only"]:
             return {name: found[name] for name in found if not name.endswith(("_start", "_end"))}
@@ -125,6 +140,9 @@ class Alignments(Sequence[Alignment]):
             "cigar": self.cigars,
             "target_choices": stored["choices"].copy(),
         }
+
+    def name_pair(self, query: int, target: int) -> str:
+        return f"{self.queries.names[query]} against {self.targets.names[target]}"
 
     def __len__(self) -> int:
         return self.table.size
@@ -173,4 +191,5 @@ class Alignments(Sequence[Alignment]):
                 seconds=row["nanoseconds"] / 1e9,
             ),
             ambiguous_matches=row["ambiguous_matches"],
+            scoring=cached_scoring(**shared["scoring"]),
         )

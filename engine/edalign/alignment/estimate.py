@@ -16,7 +16,7 @@ class Estimate(NamedTuple):
 
 
 _AFFINE_SLOWDOWN = 1.4
-_SECONDS_PER_PAIR = 2e-4
+_SECONDS_PER_PAIR, _SECONDS_PER_PAIR_IN_BLOCKS = 2e-4, 5e-6
 _FIXED_BYTES = 1 << 20
 
 
@@ -39,7 +39,9 @@ def estimate_pairs(
     query, target = max(queries, key=len), max(targets, key=len)
     seconds, peak_bytes = estimate(query, target, options)
     times = count_letters(queries) * count_letters(targets) / max(len(query) * len(target), 1)
-    return Estimate(seconds * times + _SECONDS_PER_PAIR * len(queries) * len(targets), peak_bytes)
+    in_blocks = options.method == "auto" and query.is_solid
+    overhead = _SECONDS_PER_PAIR_IN_BLOCKS if in_blocks else _SECONDS_PER_PAIR
+    return Estimate(seconds * times + overhead * len(queries) * len(targets), peak_bytes)
 
 
 def count_letters(records: Sequence[Record]) -> int:

@@ -1,7 +1,7 @@
 """The alignment of many pairs, from the caller's values to the results."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -11,18 +11,22 @@ from edalign.alignment.blocks.encoding import encode_block
 from edalign.alignment.blocks.pairs import Integers
 from edalign.alignment.blocks.tables import align_pairs, empty_table
 from edalign.alignment.options import AlignOptions, PairingOptions
-from edalign.errors import OptionError
+from edalign.alignment.unknown_runs import LEAST_MATCHES, LEAST_SHARE, run_under
+from edalign.errors import EdalignError, InputError, OptionError
 from edalign.parallel import Meter, run_in_order
 from edalign.progress import CancelFlag, Monitor, ProgressCallback
-from edalign.sequences.alphabets import strands_to_try
+from edalign.sequences.alphabets import odd_letters, strands_to_try
 from edalign.sequences.block import Numbered, RecordBlock
 from edalign.sequences.coerce import Sequences, as_records, is_one_sequence
+from edalign.sequences.notices import warn
+from edalign.sequences.run_alphabet import RunAlphabet
+
+Faults = Mapping[int, EdalignError]
 
 _MOST_PAIRS = 1 << 14
 _MOST_LETTERS = 1 << 23
 _MOST_CELLS = 1 << 34
-_QUERIES_TO_FILL_LANES = 64
-_LONGEST_QUERY_IN_LANES = 2000
+_LANES, _LONGEST_QUERY_IN_LANES = 64, 2000
 _SLOW_PAIRS, _SLOW_CELLS = 256, 1 << 26
 """The limits of a block for the methods that go pair by pair."""
 
@@ -52,14 +56,19 @@ def align_many(
     """
     choice = PairingOptions(pairing, best=best, min_score=min_score, max_targets=max_targets)
     checked = AlignOptions(**options)
-    across = as_block(queries, "query", checked.alphabet, strands_to_try(checked.strand, "dna"))
+    strands = strands_to_try(checked.strand, "dna")
+    across = as_block(queries, "query", checked.alphabet, strands)
     down = as_block(targets, "target", checked.alphabet)
     if pairing == "zip" and len(across) != len(down):
-        raise unequal_counts(len(across), len(down))
-    alphabet = checked.alphabet or ("protein" if checked.scoring.matrix == "BLOSUM62" else "dna")
-    batch = Batch(across, down, replace(checked, alphabet=alphabet), choice)
-    table = batch.align(Monitor(progress, cancel), strict=True)
-    return Alignments(across, down, table)
+        raise unequal_counts(f"{len(across):,}", f"{len(down):,}")
+    checked = checked.with_alphabet(_alphabet_of(across, down, checked, strands))
+    table = Batch(across, down, checked, choice).align(Monitor(progress, cancel), strict=True)
+    found = Alignments(across, down, table)
+    for row in rows_near_unknowns(table) if checked.ambiguous == "match" else ():
+        if run := run_under(found[row]):
+            warn(run.warning(f"the alignment of {found[row].query.name}, and maybe others, rests"))
+            break
+    return found
 
 
 def as_block(
@@ -77,9 +86,46 @@ def as_block(
     return RecordBlock.of(as_records(value, name, alphabet))
 
 
-def unequal_counts(queries: int | str, targets: int | str) -> OptionError:
+def _alphabet_of(
+    queries: RecordBlock, targets: RecordBlock, options: AlignOptions, strands: str
+) -> str:
+    if not (queries and targets):
+        return "dna"
+    symbols = encode_block(queries, False, strands).symbols + encode_block(targets, False).symbols
+    may_be_dna = options.alphabet in (None, "auto", "dna") and not options.scoring.is_for_proteins
+    if may_be_dna and not symbols.strip(b"ACGTN"):
+        return "dna"
+    alphabet = options.choose_alphabet(queries, targets)
+    for block, sides in (queries, strands), (targets, None):
+        for error in find_faults(block, alphabet, sides).values():
+            raise error
+    alphabet.close()
+    return alphabet.name
+
+
+def find_faults(
+    records: RecordBlock, alphabet: RunAlphabet, strands: str | None = None
+) -> dict[int, InputError]:
+    """Return the errors of the records that are not of the alphabet. `strands` is for queries."""
+    if not odd_letters(encode_block(records, False, strands).symbols, alphabet.name):
+        return {}
+    starts = [0, *np.cumsum(records.lengths).tolist()]
+    return alphabet.screen("".join(records.letters).encode(), starts, records.names.__getitem__)
+
+
+def rows_near_unknowns(table: AlignmentTable) -> list[int]:
+    """Return the rows that have enough ambiguous matches to rest on a run of N."""
+    columns = table.columns
+    spans = sum(columns[f"{side}_end"] - columns[f"{side}_start"] for side in ("query", "target"))
+    matches = spans - columns["columns"] - columns["mismatches"]
+    needed = np.maximum(LEAST_MATCHES, LEAST_SHARE * matches)
+    return np.flatnonzero(columns["ambiguous_matches"] >= needed).tolist()
+
+
+def unequal_counts(queries: str, targets: str) -> OptionError:
     return OptionError(
-        f"the pairing zip needs as many queries as targets, and there are {queries} and {targets}"
+        f"the pairing zip needs as many queries as targets, and there are {queries} queries and "
+        f"{targets} targets"
     )
 
 
@@ -89,9 +135,7 @@ def pairs_per_block(query_letters: float, target_letters: float, targets: int, m
     if method != "auto":
         return int(max(min(_SLOW_CELLS / cells, _SLOW_PAIRS), 1))
     letters = query_letters + min(target_letters, 8 * query_letters) + 1
-    least = (
-        _QUERIES_TO_FILL_LANES * min(targets, 64) if query_letters < _LONGEST_QUERY_IN_LANES else 1
-    )
+    least = _LANES * min(targets, _LANES) if query_letters < _LONGEST_QUERY_IN_LANES else 1
     return int(max(min(_MOST_LETTERS / letters, _MOST_CELLS / cells, _MOST_PAIRS), least))
 
 
@@ -103,6 +147,8 @@ class Batch:
     targets: RecordBlock
     options: AlignOptions
     choice: PairingOptions
+    query_faults: Faults = field(default_factory=dict)
+    target_faults: Faults = field(default_factory=dict)
 
     @property
     def targets_per_query(self) -> int:
@@ -117,21 +163,14 @@ class Batch:
         """
         if numbers is None:
             numbers = range(len(self.queries) * self.targets_per_query)
-        most = self.choice.most_targets
-        drops_many = self.choice.min_score is not None or (most and most < self.targets_per_query)
-        scores_first = bool(drops_many) and self.targets_per_query > 1
-        options = replace(self.options, score_only=self.options.score_only or scores_first)
-        cuts = self._cuts(len(numbers))
-        tables = self._tables(
-            (self._pairs(numbers[cut]) for cut in cuts),
-            options,
-            Meter(monitor, "pairs", len(numbers)),
-            strict,
-        )
-        table = self._chosen(tables, options)
-        if options.score_only and not self.options.score_only:
-            table = self.trace(table, monitor, strict)
-        return table
+        most = self.choice.most_targets or self.targets_per_query
+        drops_many = self.choice.min_score is not None or most < self.targets_per_query
+        scores_first = drops_many and self.targets_per_query > 1 and not self.options.score_only
+        options = replace(self.options, score_only=True) if scores_first else self.options
+        parts = (self._pairs(numbers[cut]) for cut in self._cuts(len(numbers)))
+        meter = Meter(monitor, "pairs", len(numbers))
+        table = self._chosen(self._tables(parts, options, meter, strict), options)
+        return self.trace(table, monitor, strict) if scores_first else table
 
     def trace(
         self, scored: AlignmentTable, monitor: Monitor, strict: bool = False
@@ -151,7 +190,7 @@ class Batch:
     def _cuts(self, count: int) -> list[slice]:
         if not count:
             return []
-        means = (block.mean_length for block in (self.queries, self.targets))
+        means = self.queries.mean_length, self.targets.mean_length
         size = pairs_per_block(*means, self.targets_per_query, self.options.method)
         size = -(-count // max(-(-count // size), self.options.threads))
         return [slice(start, start + size) for start in range(0, count, size)]
@@ -161,18 +200,20 @@ class Batch:
     ) -> Iterator[AlignmentTable]:
         # Blocks get a thread each; threads that are left over work within the pairs.
         threads = max(min(options.threads, meter.total), 1)
-        inner = replace(options, threads=options.threads // threads)
+        inner = replace(options, threads=options.threads // threads) if threads > 1 else options
 
         def align(pairs: Integers, monitor: Monitor) -> AlignmentTable:
-            return align_pairs(self.queries, self.targets, pairs, inner, monitor)
+            table = align_pairs(self.queries, self.targets, pairs, inner, monitor)
+            for indices, faults in (pairs[1], self.target_faults), (pairs[0], self.query_faults):
+                for row in np.flatnonzero(np.isin(indices, list(faults))) if faults else ():
+                    table.columns["details"][row] = faults[indices[row]]
+            return table
 
         meter.report()
         for pairs, table in run_in_order(align, parts, threads, meter):
             for row, error in table.errors().items() if strict else ():
-                query, target = pairs[:, row].tolist()
-                error.add_note(
-                    f"in {self.queries.names[query]} against {self.targets.names[target]}"
-                )
+                found = Alignments(self.queries, self.targets, table)
+                error.add_note(f"in {found.name_pair(*pairs[:, row].tolist())}")
                 raise error
             yield table
             meter.advance(table.size)
@@ -181,29 +222,11 @@ class Batch:
         """Keep the wanted rows as the tables come, so that the others never pile up."""
         kept: list[AlignmentTable] = []
         for table in tables:
-            # The last query of one table may go on in the next.
             if self.choice.most_targets and kept:
+                # The last query of one table may go on in the next.
                 queries = kept[-1].columns["query_index"]
                 cut = int(np.searchsorted(queries, table.columns["query_index"][0]))
                 table = AlignmentTable.join([kept[-1].take(slice(cut, None)), table])
                 kept[-1] = kept[-1].take(slice(cut))
-            kept.append(choose_rows(table, self.choice))
+            kept.append(table.take_best(self.choice.min_score, self.choice.most_targets))
         return AlignmentTable.join(kept or [empty_table(np.empty((2, 0), np.int64), options)])
-
-
-def choose_rows(table: AlignmentTable, choice: PairingOptions) -> AlignmentTable:
-    """Keep the rows that are wanted. If a pair fails, its query's best are not known."""
-    if choice.min_score is None and not choice.most_targets:
-        return table
-    queries, scores = table.columns["query_index"], table.columns["score"]
-    failed = np.zeros(table.size, bool)
-    failed[list(table.errors())] = True
-    rows = np.arange(table.size)
-    if choice.min_score is not None:
-        rows = np.flatnonzero(failed | (scores >= choice.min_score))
-    if choice.most_targets:
-        rows = rows[np.lexsort((-scores[rows], ~failed[rows], queries[rows]))]
-        firsts = np.searchsorted(queries[rows], queries[rows])
-        limits = np.where(failed[rows[firsts]], 1, min(choice.most_targets, table.size))
-        rows = rows[np.arange(len(rows)) - firsts < limits]
-    return table.take(rows)

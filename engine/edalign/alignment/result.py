@@ -21,7 +21,7 @@ _LONGEST_ALTERNATIVE = 24
 _LONGEST_CIGAR = 66
 _PLAIN_LETTERS = {"dna": "ACGT", "protein": "ACDEFGHIKLMNOPQRSTUVWY*"}
 
-_cached_scoring = lru_cache(maxsize=64)(Scoring)
+cached_scoring = lru_cache(maxsize=64)(Scoring)
 
 
 @dataclass(frozen=True)
@@ -204,7 +204,7 @@ class Alignment:
             return None
         scoring = self.scoring
         if scoring is None or scoring.matrix is None:
-            scoring = _cached_scoring(matrix="BLOSUM62")
+            scoring = cached_scoring(matrix="BLOSUM62")
         similar, count = positive_pairs(scoring), self.matches
         query, target = self.query.letters, self.target.letters
         across = down = 0
@@ -279,7 +279,7 @@ class Alignment:
         `scoring` is for the data of release 1.0.0, which does not state it.
         """
         if data.get("scoring"):
-            scoring = _cached_scoring(**data["scoring"])
+            scoring = cached_scoring(**data["scoring"])
         return cls(
             **{name: data[name] for name in ("score", "method", "mode", "alphabet", "strand")},
             query=Span.from_dict(data["query"], query),

@@ -1,10 +1,10 @@
 """The table of input formats, and telling an input's format from its content."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import chain, islice
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from edalign.errors import InputError
 from edalign.formats.bare import parse_bare
@@ -23,6 +23,7 @@ from edalign.formats.nexus import parse_nexus
 from edalign.formats.options import InputOptions
 from edalign.formats.phylip import PHYLIP_HEADER, parse_phylip
 from edalign.formats.raw_record import RawRecord, RawRecords
+from edalign.formats.regular import RawBlock, Regular, read_regular, regular_fasta, regular_fastq
 from edalign.formats.streams import InputSource, InputStream, open_input_stream
 from edalign.sequences.notices import Notices
 
@@ -172,18 +173,34 @@ INPUT_FORMATS = [
 ]
 
 
+_REGULAR: dict[Parser, Regular] = {parse_fasta: regular_fasta, parse_fastq: regular_fastq}
+
+
 def read_raw_records(source: InputSource, options: InputOptions, notices: Notices) -> RawRecords:
     """Yield what the parser of the input's format finds. An input with no sequence is refused."""
+    return cast(RawRecords, read_raw_parts(source, options, notices, in_blocks=False))
+
+
+def read_raw_parts(
+    source: InputSource, options: InputOptions, notices: Notices, in_blocks: bool
+) -> Iterator[RawRecord | InputError | RawBlock]:
+    """Do as `read_raw_records` does, but with `in_blocks` yield regular records many at a time."""
     with open_input_stream(source, options.limit) as stream:
         parse = binary_parser(stream) or _text_parser(stream, options)
+        if in_blocks and parse in _REGULAR:
+            for block in read_regular(stream, _REGULAR[parse]):
+                yield block
+                stream.release()
         raw_records = parse(stream, notices)
         first = next(raw_records, None)
         if first is None:
+            if stream.records_read:
+                return
             what = "holds no sequence, only comments or blank lines" if stream.head else "is empty"
             raise InputError(f"it {what}; check the step that made it", stream.name)
         if isinstance(first, RawRecord) and first.quality is None and not first.text.strip():
             second = list(islice(raw_records, 1))
-            if not second:
+            if not second and not stream.records_read:
                 cause = f"{first.label} has a header but no sequence; the file may be truncated"
                 raise InputError(cause, stream.name, first.line - 1)
             raw_records = chain(second, raw_records)

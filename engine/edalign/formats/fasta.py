@@ -29,7 +29,8 @@ _LONGEST_HEADER = 1 << 16
 
 
 def parse_fasta(stream: InputStream, notices: Notices) -> RawRecords:
-    for number, (header, body, line) in enumerate(_entries(stream, notices), 1):
+    entries = _entries(stream, notices)
+    for number, (header, body, line) in enumerate(entries, stream.records_read + 1):
         name, description = split_header(header, number)
         yield RawRecord(name, uncommented(body), line=line, description=description)
 
@@ -51,7 +52,7 @@ def _entries(stream: InputStream, notices: Notices) -> Iterator[tuple[str, str, 
     """Yield each header without its `>`, the lines under it, and the number of the first."""
     pieces = stream.split(_HEADER)
     before = next(pieces)
-    line = before.count("\n") + 1
+    line = stream.lines_read + before.count("\n") + 1
     _check_preamble(unpadded(uncommented(before)), notices)
     for piece in pieces:
         header, _, body = piece.partition("\n")

@@ -41,7 +41,7 @@ class _PushbackLines:
 
 
 def parse_fastq(stream: InputStream, notices: Notices) -> RawRecords:
-    lines, count = _PushbackLines(stream.lines()), 0
+    lines, count = _PushbackLines(stream.lines()), stream.records_read
     for number, header in lines:
         if not header or header[0] in "#;":
             continue

@@ -2,18 +2,21 @@
 
 import io
 import re
+from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from edalign.errors import InputError
 from edalign.formats.aligned import aligned_rows
-from edalign.formats.detect import read_raw_records
+from edalign.formats.detect import read_raw_parts, read_raw_records
 from edalign.formats.fasta import open_indexed
 from edalign.formats.options import InputOptions, parse_range
 from edalign.formats.raw_record import RawRecord, default_name, to_record
+from edalign.formats.regular import RawBlock
 from edalign.formats.selection import select
 from edalign.formats.streams import InputSource, is_file, source_name
 from edalign.formats.vcf import read_calls
+from edalign.sequences.block import Records, each_record
 from edalign.sequences.notices import Notices, Notify, quoted
 from edalign.sequences.record import Origin, Record
 from edalign.variants.apply import VariantApplier
@@ -36,6 +39,13 @@ def read_records(
     on_error: OnError | None = None,
 ) -> Iterator[Record]:
     """Yield the records that `options` ask for. `on_error` is told of each bad one."""
+    return each_record(read_parts(source, options, notify, on_error))
+
+
+def read_parts(
+    source: InputSource, options: InputOptions, notify: Notify | None, on_error: OnError | None
+) -> Iterator[Records]:
+    """Do as `read_records` does, but yield whole blocks where the input is regular."""
     notices = Notices(source_name(source), notify)
     try:
         if options.msa:
@@ -62,9 +72,26 @@ def read_text(text: str, name: str, notify: Notify | None = None) -> list[Record
 
 def _all_records(
     source: InputSource, options: InputOptions, notices: Notices, on_error: OnError | None = None
-) -> Iterator[Record]:
+) -> Iterator[Records]:
     names: set[str] = set()
-    for raw in read_raw_records(source, options, notices):
+
+    def note_name(name: str, line: int) -> None:
+        if name in names:
+            message = f"duplicate name {quoted(name)}; both records are kept"
+            notices.add(message, line, "duplicate names")
+        elif len(names) < _MAX_NAMES:
+            names.add(name)
+
+    for raw in read_raw_parts(source, options, notices, in_blocks=options.vcf is None):
+        if isinstance(raw, RawBlock):
+            own = raw.records.names
+            fresh = set(own) if len(names) < _MAX_NAMES else set()
+            if names.isdisjoint(own) and len(fresh) in (0, len(own)):
+                names |= fresh
+            else:
+                deque(map(note_name, own, raw.header_lines), maxlen=0)
+            yield raw.records
+            continue
         try:
             if isinstance(raw, InputError):
                 raise raw
@@ -74,11 +101,7 @@ def _all_records(
                 raise
             on_error(error)
             continue
-        if raw.name in names:
-            message = f"duplicate name {raw.label}; both records are kept"
-            notices.add(message, raw.line - 1, "duplicate names")
-        elif len(names) < _MAX_NAMES:
-            names.add(raw.name)
+        note_name(raw.name, raw.line - 1)
         yield record
 
 
@@ -87,7 +110,7 @@ def _with_variants(
 ) -> list[Record]:
     """Return each record of the reference, or the chosen region, with the VCF's variants in it."""
     if options.region is None:
-        records, regions = list(_all_records(source, options, notices)), None
+        records, regions = list(each_record(_all_records(source, options, notices))), None
     else:
         records = [region := select(source, options, notices)]
         regions = {o.contig: (o.start, o.start + len(region)) for o in _possible_origins(region)}

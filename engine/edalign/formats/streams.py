@@ -222,6 +222,9 @@ class InputStream:
         self.first_bytes = source.read()
         self.byte_chunks = chain([self.first_bytes], iter(source.read, b""))
         self._text_chunks = self._decode()
+        self._runs_of_lines = self._whole_lines()
+        self.lines_read = self.records_read = 0
+        """What was taken with `next_lines`, before a parser goes on with the rest."""
         self.lacks_line_end = False
         """True from when the last line is read, if the text stops with no line end."""
 
@@ -233,7 +236,7 @@ class InputStream:
     def split(self, separator: re.Pattern[str]) -> Iterator[str]:
         """Yield what lies between the matches of `separator`, which begin with a line end."""
         held: list[str] = []
-        for chunk in self._whole_lines():
+        for chunk in self._runs_of_lines:
             first, *others = separator.split(chunk)
             held.append(first)
             if others:
@@ -244,7 +247,15 @@ class InputStream:
 
     def lines(self) -> Iterator[NumberedLine]:
         """Yield each line with its number, from 1."""
-        return enumerate(chain.from_iterable(c.split("\n")[1:] for c in self._whole_lines()), 1)
+        lines = chain.from_iterable(run.split("\n")[1:] for run in self._runs_of_lines)
+        return enumerate(lines, self.lines_read + 1)
+
+    def next_lines(self) -> str:
+        """Return the next run of whole lines, each with a line end before it; at the end, none."""
+        return next(self._runs_of_lines, "")
+
+    def put_back(self, lines: str) -> None:
+        self._runs_of_lines = chain([lines], self._runs_of_lines)
 
     def read_all(self) -> str:
         return "".join(chain([self.head], self._text_chunks))

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import chain
+from math import inf
 from typing import Any
 
 import numpy as np
@@ -10,6 +12,7 @@ from numpy.typing import NDArray
 from edalign.sequences.record import Record
 
 _SAMPLE = 256
+_SKIPPED_AT_ONCE = 4096
 
 
 class RecordBlock(Sequence[Record]):
@@ -45,16 +48,17 @@ class RecordBlock(Sequence[Record]):
 
     @classmethod
     def join(cls, parts: Sequence[Sequence[Record]]) -> "RecordBlock":
-        blocks = [part for part in parts if isinstance(part, RecordBlock) and not part.records]
-        if len(parts) == 1 or len(blocks) < len(parts):
-            return cls.of(parts[0] if len(parts) == 1 else (one for part in parts for one in part))
-        names, letters, descriptions, qualities = [], [], [], []  # type: ignore[var-annotated]
-        for block in blocks:
-            names += block.names
-            letters += block.letters
-            descriptions += block.descriptions or [""] * len(block)
-            qualities += block.qualities or [None] * len(block)
-        return cls(names, letters, descriptions, qualities)
+        """The records that the parts were made from are dropped where the columns say it all."""
+        if len(parts) == 1:
+            return cls.of(parts[0])
+        whole = cls.of(chain(*(part for part in parts if not _has_no_records(part))))
+        if not (any(map(_has_no_records, parts)) and whole.is_plain):
+            return cls.of(chain(*parts))
+        columns: tuple[list[Any], ...] = [], [], [], []
+        for part in parts:
+            for column, more in zip(columns, cls.of(part)._filled(), strict=True):
+                column += more
+        return cls(*columns)
 
     def take(self, indices: Iterable[int]) -> "RecordBlock":
         chosen = list(indices)
@@ -62,6 +66,20 @@ class RecordBlock(Sequence[Record]):
             column and [column[index] for index in chosen] for column in self._columns()
         )
         return RecordBlock(names, letters, *rest)
+
+    def has_records_of(self, other: "RecordBlock") -> bool:
+        if self.records or other.records:
+            return list(self) == list(other)
+        return self._filled() == other._filled()
+
+    def _filled(self) -> tuple[list[Any], ...]:
+        descriptions = self.descriptions or [""] * len(self)
+        return (
+            list(self.names),
+            self.letters,
+            descriptions,
+            [*(self.qualities or [None] * len(self))],
+        )
 
     def _columns(self) -> tuple[Any, ...]:
         return self.names, self.letters, self.descriptions, self.qualities, self.records
@@ -111,6 +129,51 @@ class RecordBlock(Sequence[Record]):
     def is_plain(self) -> bool:
         """Whether the columns are all that there is to each record."""
         return all(record.is_solid and not record.origin for record in self.records or ())
+
+
+def _has_no_records(part: Sequence[Record]) -> bool:
+    return isinstance(part, RecordBlock) and not part.records
+
+
+Records = Record | RecordBlock
+"""A part of a stream: a reader yields whole blocks where the file is regular enough."""
+
+
+def each_record(parts: Iterable[Records]) -> Iterator[Record]:
+    for part in parts:
+        yield from part if isinstance(part, RecordBlock) else [part]
+
+
+class RecordQueue(Iterator[Records]):
+    """A stream of records, from which blocks of any size can be taken."""
+
+    def __init__(self, parts: Iterable[Records]) -> None:
+        self._parts = iter(parts)
+        self._returned: list[Records] = []
+        self.taken = 0
+
+    def __next__(self) -> Records:
+        return self._returned.pop() if self._returned else next(self._parts)
+
+    def take(self, count: int, letters: float = inf) -> RecordBlock:
+        """Return the next `count` records, or fewer at the end or once they have `letters`."""
+        parts: list[Sequence[Record]] = []
+        while count > 0 and letters > 0 and (part := next(self, None)) is not None:
+            if isinstance(part, RecordBlock):
+                fitting = int(min(count, letters / max(part.mean_length, 1) + 1))
+                self._returned += [part[fitting:]] if len(part) > fitting else []
+                parts.append(taken := part[:fitting])
+                count, letters = count - len(taken), letters - len(taken) * part.mean_length
+            else:
+                parts.append([part])
+                count, letters = count - 1, letters - len(part)
+        block = RecordBlock.join(parts)
+        self.taken += len(block)
+        return block
+
+    def skip(self, count: int) -> None:
+        while count > 0 and (block := self.take(min(count, _SKIPPED_AT_ONCE))):
+            count -= len(block)
 
 
 class Numbered(Sequence[str]):

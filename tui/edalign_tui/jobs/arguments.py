@@ -8,9 +8,10 @@ from dataclasses import replace
 
 from edalign.errors import InputError
 from edalign.formats.options import InputOptions
-from edalign.formats.reader import OnError, read_records
+from edalign.formats.reader import OnError, read_parts
 from edalign.formats.selection import split_selection
 from edalign.formats.streams import suggest_file
+from edalign.sequences.block import Records, each_record
 from edalign.sequences.coerce import as_record
 from edalign.sequences.notation import format_sequence
 from edalign.sequences.notices import Notify, quoted
@@ -37,9 +38,16 @@ def resolve(
     on_error: OnError | None = None,
 ) -> Iterator[Record]:
     """Return the records of a path, `-`, `FILE:NAME[:START-END]` or a sequence called `name`."""
+    return each_record(resolve_parts(argument, options, name, notify, on_error))
+
+
+def resolve_parts(
+    argument: str, options: InputOptions, name: str, notify: Notify | None, on_error: OnError | None
+) -> Iterator[Records]:
+    """Do as `resolve` does, but yield whole blocks where the input is regular."""
     if not argument.startswith(EXPLICIT) and (file := split_selection(argument, options)):
         path, chosen = file
-        return read_records(path, replace(chosen, role=name), notify, on_error)
+        return read_parts(path, replace(chosen, role=name), notify, on_error)
     if not argument.startswith(EXPLICIT) and not _LITERAL.fullmatch(argument):
         raise _not_a_file(argument)
     if similar := _similar_file(argument):
@@ -51,7 +59,7 @@ def resolve(
     text = "" if record.sequence == "" else format_sequence(record.sequence)
     stream = io.BytesIO(f">{name}\n{text}\n".encode())
     stream.name = name
-    return read_records(stream, options, notify, on_error)
+    return read_parts(stream, options, notify, on_error)
 
 
 def _similar_file(word: str) -> str | None:

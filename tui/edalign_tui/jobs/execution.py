@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Self
 
 from edalign.errors import Cancelled, InputError, describe_error
 from edalign.progress import Monitor, Progress
+from edalign.sequences.block import RecordBlock, Records
 from edalign.sequences.notices import Notify
-from edalign.sequences.record import Record
 from edalign.version import __version__
 from edalign_storage.metrics import Metrics
 from edalign_storage.packing import pack_block, split_records
@@ -116,6 +116,7 @@ class Execution:
             job = stored_job(store, self.run)
             for stored in store.rows(self.run.id, limit=self._context.rows_done):
                 self._tally.add(row := self.kind.revive(stored, job))
+                self._context.last_sources = row.sources
                 self._context.monitor.report("replaying", self._tally.rows, self._context.rows_done)
                 yield row
             if self._tally.rows < self._context.rows_done:
@@ -134,19 +135,19 @@ class Execution:
         origin = {"argument": given.argument, "source": given.source, "complete": False}
         self.run.origins[role] = origin
 
-        def keep(records: Iterable[Record]) -> Iterator[Record]:
+        def keep(records: Iterable[Records]) -> Iterator[Records]:
             nonlocal position
             for group in split_records(records):
                 recorder.add_block(role, position, pack_block(group))
                 position += len(group)
-                yield from group
+                yield from [group] if isinstance(group, RecordBlock) else group
 
-        def keep_rest(records: Iterable[Record]) -> Iterator[Record]:
+        def keep_rest(records: Iterable[Records]) -> Iterator[Records]:
             yield from keep(records)
             origin.update(source=None, complete=True)
 
         if not position:
-            deque(keep(given.records), maxlen=0)
+            deque(keep(replace(given, rest=None).parts()), maxlen=0)
         if given.rest is None:
             origin.update(source=None, complete=True)
         else:
@@ -200,11 +201,12 @@ class Tally:
 
     def add(self, row: Row) -> None:
         run = self._run
-        self.rows += 1
+        self.rows += row.size
         if row.error is not None:
             run.failed_rows += 1
             return
         for metrics in self._kind.metrics(row.data):
+            metrics.results *= row.size
             if metrics.method in self._by_method:
                 self._by_method[metrics.method].include(metrics)
             else:

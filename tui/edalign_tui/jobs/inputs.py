@@ -2,16 +2,17 @@
 
 import os
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from edalign.errors import InputError
 from edalign.formats.options import InputOptions
+from edalign.sequences.block import RecordBlock, Records
 from edalign.sequences.notices import Notify
 from edalign.sequences.record import Record
-from edalign_tui.jobs.arguments import resolve
+from edalign_tui.jobs.arguments import resolve_parts
 from edalign_tui.jobs.job import Input, NoticeLog, spell_flags
 
 # An input this small is read at once, so its run knows its size and is stored whole from the start.
@@ -38,9 +39,7 @@ def open_input(
         elif len(early) <= NoticeLog.LIMIT:
             early.append(error)
 
-    stream = resolve(
-        argument, options, name=name, notify=log.add, on_error=skip if skip_bad else None
-    )
+    stream = resolve_parts(argument, options, name, log.add, skip if skip_bad else None)
     try:
         opened.records, opened.rest = _head(stream, _PIPE_HEAD if argument == "-" else _FILE_HEAD)
     except InputError as error:
@@ -68,11 +67,16 @@ def reopen_input(source: dict[str, Any], notify: Notify) -> Input:
     return open_input(source["argument"], options, source["name"], notify, source["skip_bad"])
 
 
-def _head(stream: Iterator[Record], size: int) -> tuple[list[Record], Iterator[Record] | None]:
-    records = []
-    for record in stream:
-        records.append(record)
-        size -= len(record) + _RECORD_OVERHEAD
-        if size < 0 and len(records) > 1:
-            return records, stream
-    return records, None
+def _head(
+    stream: Iterator[Records], size: int
+) -> tuple[Sequence[Record], Iterator[Records] | None]:
+    parts: list[Sequence[Record]] = []
+    rest = None
+    for part in stream:
+        parts.append(records := part if isinstance(part, RecordBlock) else [part])
+        size -= len(records) * (len(records[0]) + _RECORD_OVERHEAD)
+        if size < 0 and len(parts) + len(records) > 2:
+            rest = stream
+            break
+    joined = RecordBlock.join(parts)
+    return joined.records or joined, rest

@@ -1,16 +1,20 @@
 """A run, described before it starts."""
 
+import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from edalign.errors import InputError
 from edalign.options import OUTPUT, Option
+from edalign.sequences.block import RecordBlock, RecordQueue, Records, each_record
 from edalign.sequences.notices import Notify
 from edalign.sequences.record import Record
 from edalign.text import escape_controls
 
 LABEL = Option(str, "", "A name for the run in the history.", group=OUTPUT)
+
+_RECORDS_AT_ONCE = 4096
 
 
 @dataclass
@@ -20,7 +24,7 @@ class Input:
     records: Sequence[Record]
     argument: str = ""
     """As it is typed in a shell, with its quotes and any options that belong to it."""
-    rest: Iterator[Record] | None = None
+    rest: Iterator[Records] | None = None
     source: dict[str, Any] | None = None
     """How to read the file again, for a run that stopped before its end."""
     partial: bool = False
@@ -35,13 +39,25 @@ class Input:
 
     def __iter__(self) -> Iterator[Record]:
         """Yield every record. Those of `rest` are not kept, so this works once."""
-        yield from self.records
+        return each_record(self.parts())
+
+    def parts(self) -> Iterator[Records]:
+        """Yield every record, many at a time where they are held so. This too works once."""
+        for start in range(0, len(self.records), _RECORDS_AT_ONCE):
+            some = self.records[start : start + _RECORDS_AT_ONCE]
+            yield from [some] if isinstance(some, RecordBlock) else some
         yield from self.rest or ()
 
     def all(self) -> list[Record]:
         """Read to the end, and keep every record."""
         if self.rest is not None or not isinstance(self.records, list):
             self.records, self.rest = list(self), None
+        return self.records
+
+    def block(self) -> RecordBlock:
+        """Do as `all` does, with no object for each record."""
+        if self.rest is not None or not isinstance(self.records, RecordBlock):
+            self.records, self.rest = RecordQueue(self.parts()).take(sys.maxsize), None
         return self.records
 
     def one(self, role: str) -> Record:

@@ -8,21 +8,24 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, islice
+from operator import attrgetter
 from types import MappingProxyType
 from typing import Any, NamedTuple, TextIO, TypeVar
 
 from edalign.alignment.estimate import Estimate
+from edalign.errors import EdalignError
 from edalign.formats.options import InputOptions
 from edalign.options import RESOURCES, THREADS, Option
 from edalign.output import OutputFormat
+from edalign.parallel import Meter
 from edalign.progress import Monitor
 from edalign.sequences.notices import Notify
 from edalign.sequences.record import Record
 from edalign.sequences.run_alphabet import RunAlphabet
 from edalign.text import plural
 from edalign_storage.metrics import Metrics
-from edalign_storage.runs import StoredRow
-from edalign_tui.jobs.batch import run_batch
+from edalign_storage.runs import Stored, StoredColumns, StoredRow
+from edalign_tui.jobs.batch import BATCH, run_batch
 from edalign_tui.jobs.batch.chunks import Task, Work
 from edalign_tui.jobs.inputs import open_input
 from edalign_tui.jobs.job import Input, Job, Summary
@@ -56,6 +59,8 @@ class Role(NamedTuple):
 class Row:
     """One result of a run. `sources` are the indices of its records in the job's inputs."""
 
+    size = 1
+
     def __init__(
         self,
         result: Any,
@@ -71,8 +76,33 @@ class Row:
         """Return the row of a batch's item that has no result."""
         return cls(None, sources, {}, message)
 
-    def stored(self) -> StoredRow:
+    def stored(self) -> Stored:
         return StoredRow(self.data, self.sources, self.error)
+
+    def each(self) -> Iterator["Row"]:
+        yield self
+
+
+class RowBlock(Row):
+    """Many results as columns. `result` is the sequence of them, and `data` sums up their work."""
+
+    def __init__(
+        self,
+        result: Sequence[Any],
+        stored: StoredColumns,
+        data: dict[str, Any],
+        sources: Sequence[Sequence[int]],
+    ) -> None:
+        """`sources` has, for each of the job's inputs, the index of each result's record."""
+        super().__init__(result, tuple(int(indices[-1]) for indices in sources), data)
+        self.size, self._stored, self._all_sources = len(result), stored, sources
+
+    def stored(self) -> Stored:
+        return self._stored
+
+    def each(self) -> Iterator[Row]:
+        for result, *sources in zip(self.result, *self._all_sources, strict=True):
+            yield Row(result, tuple(map(int, sources)))
 
 
 @dataclass
@@ -85,6 +115,8 @@ class Context:
     scheduler: str | None = None
     rows_done: int = 0
     """How many rows a resumed run has already."""
+    last_sources: tuple[int, ...] = ()
+    """The sources of the last of those rows."""
     rows_expected: int | None = None
     """How many rows the run will have, once that is known."""
 
@@ -99,25 +131,30 @@ class Context:
         items: Iterable[Item],
         total: int | None = None,
         shared: Any = None,
-        per_row: int = 1,
     ) -> Iterator[tuple[Item, Any]]:
         """Yield each item with `work(shared, item, monitor)`, in order and in bounded memory.
 
-        `work` is a module-level function, since it may run in another process or on another
-        machine; `shared` is sent there once. An item that fails has its `EdalignError` as its
-        value, unless it is the only one. A resumed run skips `per_row` items for each row it has.
+        `work` is a module-level function, since it may run on another machine; `shared` is sent
+        there once. An item that fails has its `EdalignError` as its
+        value, unless it is the only one. A resumed run skips an item for each row it has.
         """
-        done = self.rows_done * per_row
-        self.rows_expected = None if total is None else total // per_row
-        return run_batch(
-            Task(work, shared),
-            islice(items, done, None),
-            self.monitor,
-            done=done,
-            total=total,
-            workers=self.threads,
-            scheduler=self.scheduler,
-        )
+        self.rows_expected = total
+        waiting = islice(items, self.rows_done, None)
+        meter = Meter(self.monitor, BATCH, total, self.rows_done)
+        return run_batch(Task(work, shared), waiting, meter, self.threads, self.scheduler)
+
+    def blocks(
+        self, work: Work, items: Iterable[Item], meter: Meter, shared: Any = None
+    ) -> Iterator[tuple[Item, Any]]:
+        """Do as `batch` does for items that are blocks of work, each with its `size`.
+
+        The caller leaves out what a resumed run has done. An error ends the run.
+        """
+        task = Task(work, shared, size=attrgetter("size"))
+        for item, value in run_batch(task, iter(items), meter, self.threads, self.scheduler):
+            if isinstance(value, EdalignError):
+                raise value
+            yield item, value
 
 
 def screened(
@@ -178,6 +215,10 @@ class Kind(ABC):
             return {name: table[name] for name in table if name != "alphabet"}
         return {"max_input": table["max_input"]}
 
+    def skips_bad_records(self, values: Mapping[str, Any]) -> bool:
+        """Whether, with these flags, the roles that can leave out a bad record do so."""
+        return True
+
     def open_inputs(self, values: Mapping[str, Any], notify: Notify) -> dict[str, Input]:
         """Start to read the inputs that a command's arguments and flags name."""
         options = InputOptions(**InputOptions.pick(values))
@@ -187,7 +228,7 @@ class Kind(ABC):
                 options if role.takes_variants else options.plain(),
                 name,
                 notify,
-                role.skips_bad_records,
+                role.skips_bad_records and self.skips_bad_records(values),
             )
             for name, role in self.roles.items()
         }
@@ -221,7 +262,13 @@ class Kind(ABC):
     def can_resume(self, parameters: Parameters) -> bool:
         return self.resumable
 
-    def revive(self, row: StoredRow, job: Job) -> Row:
+    def revive_columns(self, stored: StoredColumns, job: Job) -> RowBlock:
+        """Return the rows that `execute` gave as a block. Only a kind that does so needs this."""
+        raise NotImplementedError
+
+    def revive(self, row: Stored, job: Job) -> Row:
+        if isinstance(row, StoredColumns):
+            return self.revive_columns(row, job)
         if row.error is not None:
             return Row.failed(row.error, row.sources)
         return Row(self.rebuild(row.data, row.sources, job), row.sources, row.data)

@@ -3,14 +3,14 @@
 import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
 from edalign.errors import OptionError, check_choice
 from edalign.output import OutputFormat, open_output
 from edalign.sequences.notices import Notify
-from edalign_storage.runs import DONE, Run, StoredRow
+from edalign_storage.runs import DONE, Run, Stored, slice_rows
 from edalign_tui.jobs.job import Input, Job
 from edalign_tui.jobs.kind import Row
 from edalign_tui.jobs.kinds import load_kind
@@ -28,7 +28,7 @@ class Outcome:
     run: Run
     job: Job
     store: "Store | None" = None
-    unsaved: Sequence[StoredRow] = ()
+    unsaved: Sequence[Stored] = ()
 
     @classmethod
     def load(cls, store: "Store", run_id: int) -> "Outcome":
@@ -46,15 +46,19 @@ class Outcome:
         return offset < self.run.row_count and limit != 0
 
     def rows(self, offset: int = 0, limit: int | None = None) -> Iterator[Row]:
+        """Yield the rows one by one."""
+        return (one for row in self._blocks(offset, limit) for one in row.each())
+
+    def _blocks(self, offset: int, limit: int | None) -> Iterator[Row]:
         kind = load_kind(self.run.kind)
-        saved = self.run.row_count - len(self.unsaved)
-        rows: Iterable[StoredRow] = self.unsaved[max(offset - saved, 0) :]
+        saved = self.run.row_count - sum(row.size for row in self.unsaved)
+        rows = slice_rows(self.unsaved, max(offset - saved, 0), None)
         if self.store and self.run.id and offset < saved:
             rows = chain(self.store.rows(self.run.id, offset, saved - offset), rows)
-        return (kind.revive(row, self.job) for row in islice(rows, limit))
+        return (kind.revive(row, self.job) for row in slice_rows(rows, 0, limit))
 
     def write(self, format: str, out: TextIO, offset: int = 0, limit: int | None = None) -> None:
-        write_rows(self.rows(offset, limit), format, out, self.job, self.run)
+        write_rows(self._blocks(offset, limit), format, out, self.job, self.run)
 
     def export(self, format: str, path: Path | str) -> None:
         """Write a file, whole or not at all."""
@@ -84,7 +88,7 @@ def write_rows(rows: Iterable[Row], format: str, out: TextIO, job: Job, run: Run
     kind = load_kind(job.kind)
     good = (row for row in rows if row.error is None)
     if check_choice("format", format, kind.formats) == "json":
-        for row in good:
+        for row in (one for many in good for one in many.each()):
             out.write(json.dumps({"kind": run.kind, "run_id": run.id, **row.data}) + "\n")
     else:
         kind.write((row.result for row in good), format, out, job)

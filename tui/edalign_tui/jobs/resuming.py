@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from edalign.errors import InputError, OptionError
+from edalign.sequences.block import RecordQueue
 from edalign.sequences.notices import Notify
 from edalign_storage.runs import DONE, RUNNING, Run
 from edalign_tui.jobs.inputs import reopen_input
@@ -14,6 +15,8 @@ from edalign_tui.jobs.outcome import stored_job
 
 if TYPE_CHECKING:
     from edalign_storage.store import Store
+
+_COMPARED_AT_ONCE = 4096
 
 
 def find_stopped(store: "Store", job: Job) -> tuple[Job, Run | None]:
@@ -76,9 +79,11 @@ def _starts_alike(stored: Input, fresh: Input) -> bool:
 
 def _continued(role: str, stored: Input, fresh: Input) -> Input:
     """Return `fresh` as the stored records and then the others, once they are seen to agree."""
-    records = iter(replace(fresh))
-    same = all(old == next(records, None) for old in stored.records)
-    if not same or (not stored.partial and next(records, None) is not None):
+    old, new = RecordQueue(stored.parts()), RecordQueue(replace(fresh).parts())
+    same = True
+    while same and (block := old.take(_COMPARED_AT_ONCE)):
+        same = block.has_records_of(new.take(len(block)))
+    if not same or (not stored.partial and new.take(1)):
         raise InputError(f"the {role} has changed since the run stopped; start a new run")
-    fresh.records, fresh.rest = stored.records, records if stored.partial else None
+    fresh.records, fresh.rest = stored.records, new if stored.partial else None
     return fresh

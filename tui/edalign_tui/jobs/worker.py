@@ -13,7 +13,7 @@ from multiprocessing.connection import Connection
 
 from edalign.errors import describe_error
 from edalign.progress import Monitor, Progress
-from edalign_storage.runs import StoredRow
+from edalign_storage.runs import Stored
 from edalign_storage.store import Store
 from edalign_tui.jobs.execution import Execution
 from edalign_tui.jobs.job import Job
@@ -52,17 +52,20 @@ class _Line:
 def _execute(job: Job, store: Store, line: _Line) -> None:
     notify = partial(line.send, "notice")
     execution = Execution(whole_job(job, notify), store, Monitor(line.report, line), notify)
-    unsaved: deque[StoredRow] = deque()
+    unsaved: deque[Stored] = deque()
+    held = 0
 
     def forget_saved() -> None:
-        while len(unsaved) > execution.unsaved_rows:
-            unsaved.popleft()
+        nonlocal held
+        while held > execution.unsaved_rows:
+            held -= unsaved.popleft().size
 
     # The run records why it stopped.
     with suppress(Exception), execution:
         line.send("started", execution.run.id)
         for row in execution.rows:
             unsaved.append(row.stored())
+            held += row.size
             forget_saved()
     forget_saved()
     line.send("ended", (execution.run, list(unsaved)))

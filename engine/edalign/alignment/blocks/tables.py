@@ -12,7 +12,7 @@ from edalign.alignment.blocks.pairs import Integers, PairBlock, Work, new_block,
 from edalign.alignment.blocks.solver import BlockSolver, Flags
 from edalign.alignment.options import AlignOptions
 from edalign.alignment.problem import MOVE_ORDERS
-from edalign.alignment.scoring import BY_ALPHABET, matrix_text
+from edalign.alignment.scoring import matrix_text
 from edalign.alignment.weights import Weights, make_weights
 from edalign.errors import Cancelled, EdalignError
 from edalign.native.stopwatch import Stopwatch
@@ -38,6 +38,8 @@ def align_pairs(
 
     A pair that cannot be aligned has its error in the table.
     """
+    if (matrix := options.scoring.matrix) is not None and matrix_text(matrix) != matrix:
+        options = replace(options, scoring=replace(options.scoring, matrix=matrix_text(matrix)))
     table = empty_table(pairs, options)
     left = np.ones(table.size, bool)
     if options.method == "auto" and table.size:
@@ -63,7 +65,8 @@ def empty_table(pairs: Integers, options: AlignOptions) -> AlignmentTable:
     columns["query_index"][:], columns["target_index"][:] = pairs
     columns |= {"cigar": [None] * count, "choices": [""] * count, "details": [None] * count}
     shared = {name: getattr(options, name) for name in ("method", "alphabet", "score_only")}
-    return AlignmentTable(shared | {"mode": options.ends.mode}, columns)
+    shared |= {"mode": options.ends.mode, "scoring": options.scoring.to_dict()}
+    return AlignmentTable(shared, columns)
 
 
 def _in_blocks(
@@ -82,10 +85,7 @@ def _in_blocks(
             encode_block(queries, False, strands),
             encode_block(targets, alphabet == "dna"),
         )
-        if scoring.matrix not in (None, BY_ALPHABET):
-            scoring = replace(scoring, matrix=matrix_text(str(scoring.matrix)))
-        sets_match = options.ambiguous == "match"
-        weights = make_weights(scoring, alphabet, sets_match, across.symbols, down.symbols)
+        weights = make_weights(scoring, alphabet, options.ambiguous, across.symbols, down.symbols)
     except EdalignError:
         return np.ones(table.size, bool)
     if weights.largest * weights.unit.numerator > _LARGEST_UNIT or not weights.pairs.size:

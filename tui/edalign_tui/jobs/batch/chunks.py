@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 from edalign.errors import Cancelled, EdalignError
 from edalign.progress import Monitor
@@ -17,9 +17,15 @@ class Chunk(NamedTuple):
     seconds: float
 
 
+def _one(item: Any) -> int:
+    return 1
+
+
 class Task(NamedTuple):
     work: Work
     shared: Any
+    size: Callable[[Any], int] = _one
+    """How many units of progress an item is."""
 
     def value(self, item: Any, monitor: Monitor) -> Any:
         """Return the item's result, or the error that says why it has none."""
@@ -35,18 +41,3 @@ class Task(NamedTuple):
         start = time.perf_counter()
         values = [self.value(item, monitor) for item in items]
         return Chunk(values, time.perf_counter() - start)
-
-
-class Pool(Protocol):
-    """Workers, here or on a cluster, that have been given a task."""
-
-    def size(self) -> int:
-        """Return how many chunks can run at once just now."""
-
-    def submit(self, items: list[Any]) -> Any:
-        """Start a chunk, and return a handle on it."""
-
-    def wait(self, handle: Any, seconds: float) -> Chunk | None:
-        """Return the chunk if it is done within that time."""
-
-    def close(self) -> None: ...

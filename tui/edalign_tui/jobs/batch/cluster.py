@@ -5,18 +5,51 @@ import os
 import pickle
 import time
 import warnings
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Generator, Iterator
 from concurrent.futures import CancelledError
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
+from itertools import islice
 from typing import Any
 
 from edalign.errors import EdalignError, OptionError
+from edalign.parallel import Meter
 from edalign.progress import Monitor
 from edalign.version import __version__
 from edalign_tui.jobs.batch.chunks import Chunk, Task
 
 _CONNECT_SECONDS = 10
 _COUNT_SECONDS = 1.0
+_POLL_SECONDS = 0.1
+_CHUNK_SECONDS = 0.1
+_LARGEST_CHUNK = 512
+_CHUNKS_PER_WORKER = 3
+
+WAITING = "waiting for workers"
+
+
+def run_on_cluster(
+    task: Task, items: Iterator[Any], address: str, meter: Meter
+) -> Generator[tuple[Any, Any], None, None]:
+    """Keep a few chunks a worker in flight, each sized to take about a tenth of a second."""
+    flying: deque[tuple[list[Any], Any]] = deque()
+    size = 1
+    with closing(ClusterPool(task, address)) as pool:
+        while True:
+            while len(flying) < _CHUNKS_PER_WORKER * max(pool.size(), 1):
+                if not (part := list(islice(items, size))):
+                    break
+                flying.append((part, pool.submit(part)))
+            if not flying:
+                return
+            part, handle = flying[0]
+            if (chunk := pool.wait(handle, _POLL_SECONDS)) is None:
+                meter.report(None if pool.size() else WAITING)
+                continue
+            flying.popleft()
+            fitting = int(len(part) * _CHUNK_SECONDS / max(chunk.seconds, 1e-6))
+            size = max(1, min(fitting, 4 * size, _LARGEST_CHUNK // task.size(part[-1])))
+            yield from zip(part, chunk.values, strict=True)
 
 
 class ClusterPool:
