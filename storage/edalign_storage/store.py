@@ -149,5 +149,5 @@ def _true_status(session: Session) -> Any:
     running = session.exec(query.where(RunTable.status == RUNNING))
     dead = [run_id for run_id, owner, heartbeat in running if not is_alive(owner, heartbeat)]
     # They are written into the statement, since before 3.32 SQLite takes only 999 parameters.
-    ids = bindparam("dead", dead, expanding=True, literal_execute=True)
+    ids: Any = bindparam("dead", dead, expanding=True, literal_execute=True)
     return case((col(RunTable.id).in_(ids), KILLED), else_=col(RunTable.status))

@@ -152,3 +152,9 @@ def test_a_skipped_pattern_is_named_once(tmp_path):
     patterns = tmp_path / "patterns.fa"
     patterns.write_text(">none\n\n>some\nAC\n")
     assert "skipped none: the pattern is empty" in edalign("search", patterns, "ACGT").err
+
+
+def test_patterns_of_one_name_are_separate_reads_in_sam(tmp_path):
+    (tmp_path / "p.fa").write_text(">p\nGATT\n>p\nTACA\n")
+    lines = edalign("search", tmp_path / "p.fa", "GATTACA", "-f", "sam").out.splitlines()
+    assert [line.split("\t")[:2] for line in lines[3:]] == [["p", "0"], ["p_2", "0"]]

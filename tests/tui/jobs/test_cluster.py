@@ -1,11 +1,15 @@
 """Batches on a real Dask cluster, all of it on the loopback interface."""
 
 import json
+import os
+import re
 import signal
 import socket
 import subprocess
 import sys
+from concurrent.futures import CancelledError
 from contextlib import ExitStack
+from pathlib import Path
 
 import pytest
 
@@ -13,7 +17,7 @@ from edalign_storage.store import Store
 from edalign_tui.jobs.batch import cluster
 from tests.tui.commands import dna, edalign, essence, started, wait_until, write_fasta
 
-pytest.importorskip("distributed")
+distributed = pytest.importorskip("distributed")
 
 # Without --host, Dask would look for an outside address of its own.
 LOOPBACK = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
@@ -97,3 +101,60 @@ def test_an_address_where_nothing_answers_gives_one_message(monkeypatch):
         status, _, err = edalign("align", "ACGT", "AGT", "--scheduler", address)
     assert (status, err.count("\n")) == (2, 1)
     assert "no Dask scheduler answers" in err
+
+
+@pytest.mark.parametrize("symptom", [None, CancelledError, TimeoutError])
+def test_another_version_of_dask_is_named_if_the_cluster_fails_or_hangs(dask, symptom, monkeypatch):
+    get_versions = distributed.Client.get_versions
+
+    def with_older_workers(client):
+        versions = wait_until(lambda: (found := get_versions(client))["workers"] and found)
+        for worker in versions["workers"].values():
+            worker["packages"]["distributed"] = "2020.1.0"
+        return versions
+
+    def fail(future, seconds):
+        raise symptom
+
+    monkeypatch.setattr(distributed.Client, "get_versions", with_older_workers)
+    if symptom:
+        monkeypatch.setattr(distributed.Future, "result", fail)
+        monkeypatch.setattr(distributed.Future, "done", lambda future: False)
+        monkeypatch.setattr(cluster, "_TRIAL_SECONDS", 0)
+    status, _, err = edalign("search", "AC", "ACGT", "--scheduler", dask[0])
+    assert status == bool(symptom)
+    assert ("a worker has Dask 2020.1.0, but this client has" in err) == bool(symptom)
+
+
+def test_a_scheduler_too_old_to_greet_is_not_called_absent(monkeypatch):
+    def greet(**settings):
+        raise TypeError("Scheduler.identity() got an unexpected keyword argument 'n_workers'")
+
+    monkeypatch.setattr(distributed, "Client", greet)
+    err = edalign("search", "AC", "ACGT", "--scheduler", "tcp://127.0.0.1:0").err
+    assert "the scheduler's Dask is older" in err
+
+
+BATCHES = (Path(__file__).parents[3] / "docs" / "batches.md").read_text().replace("\\\n", "")
+
+
+def test_the_documented_commands_keep_their_web_pages_on_this_machine():
+    commands = re.findall(r"(?m)^(?:srun )?dask (?:scheduler|worker) .*", BATCHES)
+    assert len(commands) == 4
+    assert all("--dashboard-address 127.0.0.1:0" in command for command in commands)
+
+
+@pytest.mark.parametrize(
+    ("scheduler", "status"), [("exit 1", 1), ('echo {} >"${@: -1}"; exec sleep 20', 7)]
+)
+def test_the_slurm_script_ends_whether_or_not_the_scheduler_starts(scheduler, status, tmp_path):
+    for name, body in {"dask": scheduler, "srun": "exec sleep 20", "edalign": "exit 7"}.items():
+        (tmp_path / name).write_text(f"#!/bin/bash\n{body}\n")
+        (tmp_path / name).chmod(0o755)
+    script = re.search(r"#!/bin/bash\n#SBATCH.*?(?=```)", BATCHES, re.DOTALL)[0]
+    environment = {"PATH": f"{tmp_path}:{os.environ['PATH']}", "SLURM_JOB_ID": "1"}
+    done = subprocess.run(
+        ["bash", "-c", script], cwd=tmp_path, env=environment, capture_output=True, timeout=15
+    )
+    assert done.returncode == status
+    assert (b"did not start" in done.stderr) == (status == 1)

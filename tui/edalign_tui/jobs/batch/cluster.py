@@ -1,6 +1,7 @@
 """Workers on a Dask cluster. They only compute; the client alone writes the history."""
 
 import logging
+import math
 import os
 import pickle
 import time
@@ -10,13 +11,15 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from edalign.errors import EdalignError, OptionError
+from edalign.errors import EdalignError, OptionError, WorkerKilledError
 from edalign.progress import Monitor
 from edalign.version import __version__
 from edalign_tui.jobs.batch.chunks import Chunk, Task
 
 _CONNECT_SECONDS = 10
 _COUNT_SECONDS = 1.0
+_TRIAL_SECONDS = 20
+"""Different versions of Dask may work together or hang, so they get this long to run one task."""
 
 
 class ClusterPool:
@@ -24,30 +27,40 @@ class ClusterPool:
 
     def __init__(self, task: Task, address: str) -> None:
         try:
-            from distributed import Client
+            import distributed
         except ImportError:
             raise OptionError(
                 "--scheduler needs Dask; install edalign with its extra `cluster`"
             ) from None
         for name in "distributed", "distributed.client":
             logging.getLogger(name).setLevel(logging.CRITICAL)
+        warnings.simplefilter("ignore", distributed.versions.VersionMismatchWarning)
         self._address = address
         self._threads, self._counted = 0, -_COUNT_SECONDS
+        self._mismatch, self._trial_end = "", math.inf
         where = {"scheduler_file" if os.path.isfile(address) else "address": address}  # noqa: PTH113
         try:
-            self._client = Client(**where, timeout=_CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError, TypeError):
+            self._client = distributed.Client(
+                **where, timeout=_CONNECT_SECONDS, set_as_default=False
+            )
+        except (OSError, ValueError, TypeError) as error:
+            if "unexpected keyword argument" in str(error):  # An old scheduler's reply.
+                older = f"the scheduler's Dask is older than {distributed.__version__}"
+                raise self._mismatch_error(older) from None
             raise OptionError(
                 f"no Dask scheduler answers at {address}; start one with `dask scheduler`, and "
                 "give its address, such as tcp://HOST:8786"
             ) from None
+        self._compare_versions()
         # As a task, and not as scattered data, this too is made again when its worker is lost.
         self._task = self._submit(_unpack, pickle.dumps(task), __version__)
 
     def size(self) -> int:
         if time.monotonic() - self._counted >= _COUNT_SECONDS:
             with self._explained():
-                self._threads = sum(self._client.nthreads().values())
+                before, self._threads = self._threads, sum(self._client.nthreads().values())
+            if self._threads > before and not self._task.done():
+                self._compare_versions()
             self._counted = time.monotonic()
         return self._threads
 
@@ -59,11 +72,27 @@ class ClusterPool:
             try:
                 return pickle.loads(handle.result(seconds))
             except TimeoutError:
+                if time.monotonic() > self._trial_end and not self._task.done():
+                    raise self._mismatch_error(self._mismatch) from None
                 return None
 
     def close(self) -> None:
         with suppress(OSError):
             self._client.close(timeout=1)
+
+    def _compare_versions(self) -> None:
+        """Note a difference now, since after a failure there may be nobody left to ask."""
+        with self._explained():
+            versions = self._client.get_versions()
+        self._mismatch = _find_mismatch(versions) or self._mismatch
+        if self._mismatch and versions["workers"]:
+            self._trial_end = min(self._trial_end, time.monotonic() + _TRIAL_SECONDS)
+
+    def _mismatch_error(self, mismatch: str) -> EdalignError:
+        return EdalignError(
+            f"the Dask cluster at {self._address} failed: {mismatch}; install the same versions "
+            "everywhere"
+        )
 
     def _submit(self, function: Any, *arguments: Any) -> Any:
         with self._explained(), warnings.catch_warnings():
@@ -76,18 +105,36 @@ class ClusterPool:
 
         try:
             yield
-        except KilledWorker:
-            raise EdalignError(
-                "several workers died on the same records; give them more memory, or lower "
-                "--max-memory"
-            ) from None
-        except (OSError, CancelledError):
-            raise EdalignError(f"lost the Dask scheduler at {self._address}") from None
-        except (RuntimeError, ImportError) as error:
+        except (KilledWorker, OSError, CancelledError, RuntimeError, ImportError) as error:
+            if self._mismatch:
+                raise self._mismatch_error(self._mismatch) from None
+            if isinstance(error, KilledWorker):
+                raise WorkerKilledError(
+                    "several workers died on the same records; give them more memory"
+                ) from None
+            if isinstance(error, OSError | CancelledError):
+                raise EdalignError(f"lost the Dask scheduler at {self._address}") from None
             raise EdalignError(
                 f"the Dask cluster at {self._address} failed ({error}); all of it needs "
                 f"edalign {__version__}"
             ) from None
+
+
+def _find_mismatch(versions: dict[str, Any]) -> str:
+    """Say where Dask, or Python apart from its patch level, is not the client's; or nothing."""
+
+    def releases(process: dict[str, Any]) -> dict[str, str]:
+        packages = process["packages"]
+        python = ".".join(packages["python"].split(".")[:2])
+        return {"Dask": packages["distributed"], "Python": python}
+
+    own = releases(versions["client"])
+    workers = [("a worker", worker) for worker in versions["workers"].values()]
+    for role, process in [("the scheduler", versions["scheduler"]), *workers]:
+        for name, release in releases(process).items():
+            if release != own[name]:
+                return f"{role} has {name} {release}, but this client has {own[name]}"
+    return ""
 
 
 def _unpack(task: bytes, version: str) -> Task:
