@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from edalign.errors import InputError
 from edalign.formats.lines import holds_dna, is_sequence, wordy_lines
+from edalign.sequences.alphabets import detect_alphabet
 from edalign.sequences.notation import GAPS, parse_sequence, without
 from edalign.sequences.notices import Notices, quoted
 from edalign.sequences.record import Record
@@ -68,6 +69,7 @@ def to_record(raw: RawRecord, notices: Notices, alphabet: str | None) -> Record:
         alphabet != "text"
         and not letters.encode().isalpha()
         and (odd := _PUNCTUATION.search(letters))
+        and detect_alphabet(letters) == "text"
     ):
         line = raw._replace(text=text).line_at(text.index(odd[0]))
         message = f"{raw.label} holds {odd[0]!r}, so it counts as text, not as DNA or protein"
