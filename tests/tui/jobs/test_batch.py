@@ -1,12 +1,10 @@
-import os
-import signal
 import threading
 import time
 from itertools import count, islice
 
 import pytest
 
-from edalign import Cancelled, EdalignError, InputError
+from edalign import Cancelled, InputError
 from edalign.progress import Monitor
 from edalign_tui.jobs.kind import Context
 
@@ -15,12 +13,7 @@ def scale(factor, item, monitor):
     if item == 13:
         raise InputError("unlucky", "numbers", 13)
     time.sleep(0.02 if item % 100 == 0 else 0)
-    return factor * item, os.getpid()
-
-
-def die(parent, item, monitor):
-    if os.getpid() != parent:
-        os.kill(os.getpid(), signal.SIGKILL)
+    return factor * item, threading.get_ident()
 
 
 def spin(_, item, monitor):
@@ -40,7 +33,7 @@ def test_values_come_in_order_and_an_error_ends_only_its_item(threads):
     assert list(pairs) == list(range(500))
     assert str(pairs.pop(13)) == "numbers, line 13: unlucky"
     assert all(value == 2 * item for item, (value, _) in pairs.items())
-    assert (os.getpid() in {pid for _, pid in pairs.values()}) == (threads == 1)
+    assert (threading.get_ident() in {ident for _, ident in pairs.values()}) == (threads == 1)
     assert (reports[-1].done, reports[-1].total) == (500, 500)
 
 
@@ -59,13 +52,8 @@ def test_the_error_of_an_only_item_is_raised():
 
 
 def test_a_resumed_batch_skips_the_items_of_its_rows():
-    pairs = context(1, rows_done=2).batch(scale, range(9), 9, shared=1, per_row=3)
-    assert [item for item, _ in pairs] == [6, 7, 8]
-
-
-def test_a_killed_worker_is_an_error_and_not_a_hang():
-    with pytest.raises(EdalignError, match="worker was killed"):
-        list(context(2).batch(die, range(9), shared=os.getpid()))
+    pairs = context(1, rows_done=2).batch(scale, range(5), 5, shared=1)
+    assert [item for item, _ in pairs] == [2, 3, 4]
 
 
 def test_cancelling_stops_workers_in_the_middle_of_an_item():

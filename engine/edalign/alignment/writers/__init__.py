@@ -1,11 +1,23 @@
 """The table of output formats for alignments. Each format yields text as the results come."""
 
 import json
+import re
 from collections.abc import Iterable, Iterator, Sequence
-from typing import TextIO
+from typing import Any, TextIO
 
+import numpy as np
+
+from edalign.alignment.alignments import Alignments
 from edalign.alignment.result import Alignment, Span
-from edalign.alignment.writers.sam import paf_line, sam_header, sam_lines
+from edalign.alignment.writers.columns import (
+    Flags,
+    Results,
+    are_printable,
+    each_alignment,
+    fill_lines,
+    text_or_alignments,
+)
+from edalign.alignment.writers.sam import paf_line, paf_lines, sam_header, sam_text
 from edalign.errors import OptionError, check_choice
 from edalign.output import OutputFormat
 from edalign.sequences.record import Record
@@ -13,6 +25,7 @@ from edalign.sequences.writers import fasta_lines
 from edalign.text import tsv_line
 
 _NEED_CIGAR = ("fasta", "paf", "sam")
+_MAY_BE_FORMULA = re.compile(r"\n[-=+@ ]")
 _COUNTS = ("columns", "matches", "mismatches", "insertions", "deletions", "gap_opens", "edits")
 _TSV_COLUMNS = (
     "query", "query_length", "query_start", "query_end", "strand",
@@ -22,35 +35,35 @@ _TSV_COLUMNS = (
 )  # fmt: skip
 
 
-def _text(alignments: Iterable[Alignment], targets: Sequence[Record]) -> Iterator[str]:
-    for number, alignment in enumerate(alignments):
+def _text(results: Results, targets: Sequence[Record]) -> Iterator[str]:
+    for number, alignment in enumerate(each_alignment(results)):
         yield f"\n{alignment}\n" if number else f"{alignment}\n"
 
 
-def _json(
-    alignments: Iterable[Alignment], targets: Sequence[Record], run_id: int | None = None
-) -> Iterator[str]:
-    for alignment in alignments:
+def _json(results: Results, targets: Sequence[Record], run_id: int | None = None) -> Iterator[str]:
+    for alignment in each_alignment(results):
         yield json.dumps({"kind": "alignment", "run_id": run_id, **alignment.to_dict()}) + "\n"
 
 
-def _tsv(alignments: Iterable[Alignment], targets: Sequence[Record]) -> Iterator[str]:
+def _tsv(results: Results, targets: Sequence[Record]) -> Iterator[str]:
     yield tsv_line(_TSV_COLUMNS)
-    yield from map(_tsv_row, alignments)
+    for part in text_or_alignments(results, _tsv_lines):
+        yield part if isinstance(part, str) else _tsv_row(part)
 
 
-def _fasta(alignments: Iterable[Alignment], targets: Sequence[Record]) -> Iterator[str]:
-    return map(_aligned_fasta, _with_cigars(alignments, "fasta"))
+def _fasta(results: Results, targets: Sequence[Record]) -> Iterator[str]:
+    return map(_aligned_fasta, each_alignment(_with_cigars(results, "fasta")))
 
 
-def _paf(alignments: Iterable[Alignment], targets: Sequence[Record]) -> Iterator[str]:
-    return map(paf_line, _with_cigars(alignments, "paf"))
+def _paf(results: Results, targets: Sequence[Record]) -> Iterator[str]:
+    for part in text_or_alignments(_with_cigars(results, "paf"), paf_lines):
+        yield part if isinstance(part, str) else paf_line(part)
 
 
-def _sam(alignments: Iterable[Alignment], targets: Sequence[Record]) -> Iterator[str]:
+def _sam(results: Results, targets: Sequence[Record]) -> Iterator[str]:
     """The alignments of one query must be adjacent, since the best of them becomes primary."""
     yield sam_header(targets)
-    yield from sam_lines(_with_cigars(alignments, "sam"))
+    yield from sam_text(_with_cigars(results, "sam"))
 
 
 ALIGNMENT_FORMATS: dict[str, OutputFormat] = {
@@ -85,11 +98,15 @@ def write_alignments(
         stream.writelines(check_format(name).render(alignments, targets))
 
 
-def _with_cigars(alignments: Iterable[Alignment], name: str) -> Iterator[Alignment]:
-    for alignment in alignments:
-        if alignment.cigar is None:
+def _with_cigars(results: Results, name: str) -> Results:
+    for result in results:
+        if (
+            result.table.shared["score_only"]
+            if isinstance(result, Alignments)
+            else result.cigar is None
+        ):
             check_format(name, score_only=True)
-        yield alignment
+        yield result
 
 
 def _aligned_fasta(alignment: Alignment) -> str:
@@ -109,10 +126,26 @@ def _tsv_row(alignment: Alignment) -> str:
         values[2:4] = values[7:9] = None, None
     else:
         values += [round(alignment.identity, 6), *(getattr(alignment, name) for name in _COUNTS)]
-        values += [alignment.cigar, _choices(query), _choices(target), *target.reference]
+        values += [
+            alignment.cigar,
+            query.spell_choices(),
+            target.spell_choices(),
+            *target.reference,
+        ]
         values.append(",".join(map(str, target.variants)))
     return tsv_line(values + [None] * (len(_TSV_COLUMNS) - len(values)))
 
 
-def _choices(span: Span) -> str:
-    return ",".join(f"{group}:{taken}" for group, taken in span.choices)
+def _tsv_lines(found: Alignments, columns: dict[str, Any]) -> tuple[list[str], Flags] | None:
+    names = "\n".join(["", *columns["query"], *columns["target"]])
+    if not are_printable(columns["query"], columns["target"]) or _MAY_BE_FORMULA.search(names):
+        return None
+    if columns["score"].dtype.kind == "f":
+        columns["score"] = [int(x) if x.is_integer() else x for x in columns["score"].tolist()]
+    if "cigar" in columns:
+        columns["identity"] = [round(share, 6) for share in columns["identity"].tolist()]
+        for end in "", "_start", "_end":
+            columns[f"reference{end}"] = columns[f"target{end}"]
+    template = "\t".join("%s" if name in columns else "" for name in _TSV_COLUMNS) + "\n"
+    lines = fill_lines(template, [columns[name] for name in _TSV_COLUMNS if name in columns])
+    return lines, np.ones(len(lines), bool)

@@ -2,12 +2,28 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from itertools import groupby
-from typing import NamedTuple
+from functools import partial
+from itertools import compress, groupby
+from typing import Any, NamedTuple, cast
 
+import numpy as np
+from numpy.typing import NDArray
+
+from edalign.alignment.alignments import Alignments
 from edalign.alignment.result import Alignment
+from edalign.alignment.writers.columns import (
+    Flags,
+    Results,
+    are_printable,
+    fill_lines,
+    has_whole_scores,
+    needs_no_projection,
+    text_or_alignments,
+)
 from edalign.alignment.writers.projection import Projection, oriented_query, project
 from edalign.errors import OptionError
+from edalign.sequences.alphabets import reverse_complement
+from edalign.sequences.block import RecordBlock
 from edalign.sequences.notices import quoted
 from edalign.sequences.record import Record
 from edalign.text import escape_controls
@@ -23,6 +39,13 @@ _LONGEST_READ_NAME = 254
 _INTEGERS = range(-(2**31), 2**31)
 _MATE_NUMBER = re.compile(r"(?:^|\s)([12]):[YN]:[0-9]+:")
 """Illumina gives two mates one name, and tells them apart by a comment such as `2:N:0:ACGT`."""
+
+_AS_SAM_BASES = str.maketrans("UXI?EFJLOPQZ*", "TNNNNNNNNNNNN")
+_PAF_COLUMNS = (
+    "query", "query_length", "query_start", "query_end", "strand",
+    "target", "target_length", "target_start", "target_end",
+    "matches", "columns", "edits", "score", "cigar",
+)  # fmt: skip
 
 _MAX_NAMES = 250_000
 """Names past this many are not remembered, so that any number of reads can stream through."""
@@ -41,6 +64,17 @@ class ReadNames:
     def __init__(self) -> None:
         self._counts: dict[str, int] = {}
         self._latest: str | None = None
+
+    def are_free(self, names: list[str]) -> bool:
+        """Whether all of these can stay as they are."""
+        valid = not _NOT_IN_READ_NAME.search("".join(names)) and "" not in names
+        if not valid or max(map(len, names)) > _LONGEST_READ_NAME:
+            return False
+        return len(set(names)) == len(names) and self._counts.keys().isdisjoint(names)
+
+    def take(self, names: Iterable[str]) -> None:
+        if len(self._counts) < _MAX_NAMES:
+            self._counts.update(dict.fromkeys(names, 1))
 
     def new(self, record: Record) -> str:
         """Return the record's name, or that with `_2`, `_3` and so on if it is taken."""
@@ -79,12 +113,60 @@ def sam_header(targets: Iterable[Record]) -> str:
     return "\n".join(lines) + "\n"
 
 
-def sam_lines(alignments: Iterable[Alignment]) -> Iterator[str]:
+def sam_text(results: Results) -> Iterator[str]:
+    """Yield the text of alignments and of blocks of them."""
+    names = ReadNames()
+    parts = text_or_alignments(results, partial(_sam_lines_of_block, names=names))
+    for is_text, run in groupby(parts, key=lambda part: isinstance(part, str)):
+        yield from cast(Any, run) if is_text else sam_lines(cast(Any, run), names)
+
+
+def _sam_lines_of_block(
+    found: Alignments, columns: dict[str, Any], names: ReadNames
+) -> tuple[list[str], Flags] | None:
+    """The first row and the last are not plain, since their reads may go on in other blocks."""
+    reads, contigs, queries = columns["query"], columns["target"], found.queries
+    suits = (
+        has_whole_scores(columns)
+        and found.table.shared["alphabet"] == "dna"
+        and not _MATE_NUMBER.search("\n".join(queries.descriptions or ()))
+        and all(_contig_name(contig) == contig for contig in set(contigs))
+        and names.are_free(reads)
+    )
+    if not suits:
+        return None
+    plain = needs_no_projection(found, columns)
+    plain[[0, -1]] = False
+    names.take(compress(reads, plain.tolist()))
+    reverse = found.table.columns["reverse"]
+    letters, qualities = oriented_reads(queries.take(columns["query_index"].tolist()), reverse)
+    clips = columns["query_start"], columns["query_length"] - columns["query_end"]
+    before, after = (np.where(reverse, *clips[::step]).tolist() for step in (-1, 1))
+    fields = [
+        reads, reverse * REVERSE, contigs, columns["target_start"] + 1,
+        list(map(soft_clip, before)), columns["cigar"], list(map(soft_clip, after)),
+        letters, qualities, columns["edits"], columns["score"],
+    ]  # fmt: skip
+    template = f"%s\t%s\t%s\t%s\t{UNKNOWN_QUALITY}\t%s%s%s\t*\t0\t0\t%s\t%s\tNM:i:%s\tAS:i:%s\n"
+    return fill_lines(template, fields), plain
+
+
+def oriented_reads(reads: RecordBlock, reverse: NDArray[Any]) -> tuple[list[str], list[str]]:
+    """Return SEQ and QUAL of DNA reads, of which some are to be turned."""
+    turned = np.flatnonzero(reverse).tolist()
+    letters = "\n".join(reads.letters).translate(_AS_SAM_BASES).split("\n")
+    qualities = [quality or "*" for quality in reads.qualities or [None] * len(reads)]
+    mirrored = reverse_complement("\n".join([letters[row] for row in turned])).split("\n")
+    for row, other in zip(turned, reversed(mirrored), strict=False):
+        letters[row], qualities[row] = other, qualities[row][::-1]
+    return letters, qualities
+
+
+def sam_lines(alignments: Iterable[Alignment], names: ReadNames) -> Iterator[str]:
     """Yield the lines of each read, or of two mates, together.
 
     The alignments of a query must be adjacent, and a second mate must follow its first.
     """
-    names = ReadNames()
     waiting: list[Placement] = []
     for record, of_query in groupby(alignments, key=lambda one: one.query.record):
         read, number = _placements(list(of_query)), _mate_number(record)
@@ -151,6 +233,14 @@ def paf_line(alignment: Alignment) -> str:
     return "\t".join([*map(str, fields.values()), *tags]) + "\n"
 
 
+def paf_lines(found: Alignments, columns: dict[str, Any]) -> tuple[list[str], Flags] | None:
+    if not (has_whole_scores(columns) and are_printable(columns["query"], columns["target"])):
+        return None
+    template = "%s\t" * 11 + f"{UNKNOWN_QUALITY}\tNM:i:%s\tAS:i:%s\tcg:Z:%s\n"
+    lines = fill_lines(template, [columns[name] for name in _PAF_COLUMNS])
+    return lines, needs_no_projection(found, columns)
+
+
 def _score_tags(alignment: Alignment, projection: Projection) -> Iterator[str]:
     """Yield the tags that SAM and PAF share. `AS` must be whole, so `ZS` has any other score."""
     score = alignment.score
@@ -176,14 +266,14 @@ def sam_line(name: str, placement: Placement, flag: int = 0, mate: Placement | N
         if alignment.strand == "-":
             flag, before, after = flag | REVERSE, after, before
             letters, quality = oriented_query(alignment), quality and quality[::-1]
-        cigar = _soft_clip(before) + projection.cigar + _soft_clip(after)
+        cigar = soft_clip(before) + projection.cigar + soft_clip(after)
         contig = _contig_name(projection.contig)
         place = (flag, contig, projection.start + 1, UNKNOWN_QUALITY, cigar)
         tags = _score_tags(alignment, projection)
     if alignment.alphabet != "dna":
         letters, quality = "", None  # Every reader would turn the other letters into N.
     paired = _mate_fields(projection, mate.projection if mate else None, flag)
-    fields = (name, *place, *paired, letters.replace("U", "T") or "*", quality or "*", *tags)
+    fields = (name, *place, *paired, letters.translate(_AS_SAM_BASES) or "*", quality or "*", *tags)
     return "\t".join(map(str, fields)) + "\n"
 
 
@@ -206,7 +296,7 @@ def _mate_fields(
     return "=", mate.start + 1, there - here
 
 
-def _soft_clip(size: int) -> str:
+def soft_clip(size: int) -> str:
     return f"{size}S" if size else ""
 
 
