@@ -9,6 +9,7 @@ from benchmarks.harness import Data, Unavailable
 TASKS = {
     "pairs": "Aligning pairs and reads",
     "many": "Aligning many pairs",
+    "batch": "A whole batch, from file to file",
     "similar": "Aligning similar sequences",
     "threads": "Using two threads",
     "ed-strings": "ED-strings",

@@ -64,6 +64,7 @@ def samples():
     alignment = edalign.align("ACGT", "AC{G,}T")
     return {
         "Alignment": alignment,
+        "Alignments": edalign.align_many("ACGT", ["ACT", "AGT"]),
         "Alignment.query": alignment.query,
         "Alignment.stats": alignment.stats,
         "Coverage": edalign.cover("GATTACA", "CCTGTAATCC", min_length=5),

@@ -39,12 +39,12 @@ class Meter:
 def run_in_order(
     work: Callable[[Item, Monitor], Value], items: Iterable[Item], threads: int, meter: Meter
 ) -> Generator[tuple[Item, Value], None, None]:
-    """Yield each item with its value. Only a few are ahead, and only the caller's thread reports."""
+    """Yield each item with its value. Few are ahead, and only the caller's thread reports."""
     if threads == 1:
         yield from ((item, work(item, meter.inner)) for item in items)
         return
     stop, compiling = Event(), Event()
-    monitor = Monitor(lambda progress: progress.stage == COMPILING and compiling.set(), stop)
+    monitor = Monitor(lambda step: compiling.set() if step.stage == COMPILING else None, stop)
     waiting, threads = iter(items), min(threads, _MOST_THREADS)
     running: deque[tuple[Item, Future[Value]]] = deque()
     pool = ThreadPoolExecutor(threads)

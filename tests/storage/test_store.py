@@ -42,7 +42,7 @@ def test_records_of_every_sort_come_back_in_order(store):
     stored = store.records(save(store, records), "query")
     assert list(stored) == records
     assert [stored[i] for i in (0, 256, 301, -1)] == [records[i] for i in (0, 256, 301, -1)]
-    assert stored[250:260] == records[250:260]
+    assert list(stored[250:260]) == records[250:260]
 
 
 def test_an_input_is_kept_once_and_compressed(store):

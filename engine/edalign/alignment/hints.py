@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from edalign.alignment import symptoms
+from edalign.alignment.alignments import Alignments
 from edalign.alignment.options import MODES, AlignOptions
 from edalign.alignment.result import Alignment
 from edalign.alignment.scoring import PRESETS, Scoring
@@ -38,8 +39,8 @@ class Hints:
     A hint begins with `HINT`; the other lines are warnings.
     """
 
-    def __init__(self, options: AlignOptions) -> None:
-        self._options = options
+    def __init__(self, options: AlignOptions, in_blocks: bool = False) -> None:
+        self._options, self._in_blocks = options, in_blocks
         self._given = self._sampled = self._scanned = self._operations = self._on_runs = 0
         self._first_run: tuple[UnknownRun, str] | None = None
         self._lacks_matrix = False
@@ -136,7 +137,8 @@ class Hints:
         figures = ""
         if symptoms.is_quick(alignment):
             query = reverse_complement(oriented_query(alignment))
-            other = symptoms.realign(query, alignment.target.spelling, self._like(alignment))
+            target, options = alignment.target.spelling, self._like(alignment)
+            [other] = symptoms.realign([query], target, options, self._in_blocks)
             if other.score <= alignment.score:
                 return None
             identity = f", {percent(other.identity)} identity" if other.cigar else ""
@@ -159,7 +161,7 @@ class Hints:
             return False
         if symptoms.is_convincing(alignment) or symptoms.has_long_match(alignment):
             return False
-        return symptoms.is_like_chance(alignment, self._like(alignment))
+        return symptoms.is_like_chance(alignment, self._like(alignment), self._in_blocks)
 
     def _hints(self, total: int) -> Iterator[str]:
         if self._lacks_matrix:
@@ -271,7 +273,7 @@ def hints(alignments: Alignment | Iterable[Alignment]) -> list[str]:
     """
     collector = None
     for alignment in [alignments] if isinstance(alignments, Alignment) else alignments:
-        collector = collector or Hints(_options_of(alignment))
+        collector = collector or Hints(_options_of(alignment), isinstance(alignments, Alignments))
         collector.add(alignment)
     return [line.removeprefix(HINT) for line in collector.summaries()] if collector else []
 

@@ -141,7 +141,10 @@ def pairs_per_block(query_letters: float, target_letters: float, targets: int, m
 
 @dataclass(frozen=True)
 class Batch:
-    """Two blocks of records, and what is wanted of them. Its pairs are numbered in order."""
+    """Two blocks of records, and what is wanted of them. Its pairs are numbered in order.
+
+    A pair with a faulty record has that error, but a faulty target is left out of any ranking.
+    """
 
     queries: RecordBlock
     targets: RecordBlock
@@ -207,6 +210,8 @@ class Batch:
             for indices, faults in (pairs[1], self.target_faults), (pairs[0], self.query_faults):
                 for row in np.flatnonzero(np.isin(indices, list(faults))) if faults else ():
                     table.columns["details"][row] = faults[indices[row]]
+            if self.target_faults and self.choice.ranks_targets:
+                return table.take(np.flatnonzero(~np.isin(pairs[1], list(self.target_faults))))
             return table
 
         meter.report()
@@ -216,13 +221,13 @@ class Batch:
                 error.add_note(f"in {found.name_pair(*pairs[:, row].tolist())}")
                 raise error
             yield table
-            meter.advance(table.size)
+            meter.advance(pairs.shape[1])
 
     def _chosen(self, tables: Iterable[AlignmentTable], options: AlignOptions) -> AlignmentTable:
         """Keep the wanted rows as the tables come, so that the others never pile up."""
         kept: list[AlignmentTable] = []
         for table in tables:
-            if self.choice.most_targets and kept:
+            if self.choice.most_targets and kept and table.size:
                 # The last query of one table may go on in the next.
                 queries = kept[-1].columns["query_index"]
                 cut = int(np.searchsorted(queries, table.columns["query_index"][0]))

@@ -213,3 +213,7 @@ class PairingOptions(Options):
     @property
     def most_targets(self) -> int | None:
         return 1 if self.best else self.max_targets
+
+    @property
+    def ranks_targets(self) -> bool:
+        return self.pairing == "all" and self.most_targets is not None

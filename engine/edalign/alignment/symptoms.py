@@ -7,12 +7,14 @@ from dataclasses import replace
 from statistics import mean, stdev
 from typing import NamedTuple
 
+from edalign.alignment.alignments import Alignments
 from edalign.alignment.methods import METHODS
-from edalign.alignment.options import AlignOptions
+from edalign.alignment.options import AlignOptions, PairingOptions
 from edalign.alignment.result import Alignment
 from edalign.alignment.writers.projection import oriented_query
 from edalign.progress import Monitor
 from edalign.sequences.alphabets import reverse_complement
+from edalign.sequences.block import RecordBlock
 from edalign.sequences.record import Record
 
 SHORTEST_JUDGED = 20
@@ -95,13 +97,22 @@ def _quick_cells(alignment: Alignment) -> int:
     return min(int(METHODS[alignment.method].cells_per_second * _MOST_SECONDS), _MOST_CELLS)
 
 
-def realign(query: str, target: str, options: AlignOptions) -> Alignment:
+def realign(
+    queries: list[str], target: str, options: AlignOptions, as_block: bool
+) -> Sequence[Alignment]:
+    """Align in the way that the run itself did, since the other way would have to be compiled."""
     from edalign.alignment.api import align_records
+    from edalign.alignment.many import Batch
 
-    return align_records(Record("query", query), Record("target", target), options, Monitor())
+    across = RecordBlock.of(Record("query", query) for query in queries)
+    down = RecordBlock.of([Record("target", target)])
+    if not as_block:
+        return [align_records(query, down[0], options, Monitor()) for query in across]
+    table = Batch(across, down, options, PairingOptions()).align(Monitor(), strict=True)
+    return Alignments(across, down, table)
 
 
-def is_like_chance(alignment: Alignment, options: AlignOptions) -> bool:
+def is_like_chance(alignment: Alignment, options: AlignOptions, as_block: bool) -> bool:
     """Whether shuffles of the query score about as well, which is the test of FASTA's PRSS.
 
     Of a long pair, a piece from the middle of the alignment is tested against its surroundings.
@@ -116,8 +127,8 @@ def is_like_chance(alignment: Alignment, options: AlignOptions) -> bool:
         options = replace(options, mode="local" if options.ends.local else "infix", free_ends=None)
     generator = random.Random(0)
     shuffles = ("".join(generator.sample(query, len(query))) for _ in range(_SHUFFLES))
-    scores = [realign(shuffle, target, options).score for shuffle in shuffles]
-    return realign(query, target, options).score <= mean(scores) + _DEVIATIONS * stdev(scores)
+    own, *scores = (one.score for one in realign([query, *shuffles], target, options, as_block))
+    return own <= mean(scores) + _DEVIATIONS * stdev(scores)
 
 
 def _middle(letters: str, size: int) -> str:

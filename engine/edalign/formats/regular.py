@@ -50,7 +50,7 @@ def regular_fastq(text: str, line: int) -> tuple[RawBlock | None, str]:
         and _all_between(qualities, "!", "~")
     )
     records = _records(headers, letters, qualities) if regular else None
-    return records and RawBlock(records, count(line, 4)), "\n".join(["", *lines[end:]])
+    return RawBlock(records, count(line, 4)) if records else None, "\n".join(["", *lines[end:]])
 
 
 def regular_fasta(text: str, line: int) -> tuple[RawBlock | None, str]:
@@ -63,7 +63,7 @@ def regular_fasta(text: str, line: int) -> tuple[RawBlock | None, str]:
     letters = ">".join(bodies).replace("\n", "").split(">")
     records = _records([f">{header}" for header in headers], letters, None)
     lines = accumulate((entry.count("\n") + 1 for entry in entries), initial=line)
-    return records and RawBlock(records, lines), f"\n>{rest}"
+    return RawBlock(records, lines) if records else None, f"\n>{rest}"
 
 
 def _records(

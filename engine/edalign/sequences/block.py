@@ -115,8 +115,12 @@ class RecordBlock(Sequence[Record]):
     @cached_property
     def mean_length(self) -> float:
         """An estimate from a sample."""
-        sample = self.letters[:: len(self) // _SAMPLE + 1]
-        return sum(map(len, sample)) / max(len(sample), 1)
+        return _mean_length(self.letters)
+
+    @cached_property
+    def mean_size(self) -> float:
+        """The same, with the descriptions."""
+        return self.mean_length + _mean_length(self.descriptions or [])
 
     @cached_property
     def elastic(self) -> NDArray[np.bool_]:
@@ -129,6 +133,11 @@ class RecordBlock(Sequence[Record]):
     def is_plain(self) -> bool:
         """Whether the columns are all that there is to each record."""
         return all(record.is_solid and not record.origin for record in self.records or ())
+
+
+def _mean_length(texts: list[str]) -> float:
+    sample = texts[:: len(texts) // _SAMPLE + 1]
+    return sum(map(len, sample)) / max(len(sample), 1)
 
 
 def _has_no_records(part: Sequence[Record]) -> bool:
@@ -156,17 +165,20 @@ class RecordQueue(Iterator[Records]):
         return self._returned.pop() if self._returned else next(self._parts)
 
     def take(self, count: int, letters: float = inf) -> RecordBlock:
-        """Return the next `count` records, or fewer at the end or once they have `letters`."""
+        """Return the next `count` records, or fewer at the end or once they have `letters`.
+
+        Those of the descriptions count too.
+        """
         parts: list[Sequence[Record]] = []
         while count > 0 and letters > 0 and (part := next(self, None)) is not None:
             if isinstance(part, RecordBlock):
-                fitting = int(min(count, letters / max(part.mean_length, 1) + 1))
+                fitting = int(min(count, letters / max(part.mean_size, 1) + 1))
                 self._returned += [part[fitting:]] if len(part) > fitting else []
                 parts.append(taken := part[:fitting])
-                count, letters = count - len(taken), letters - len(taken) * part.mean_length
+                count, letters = count - len(taken), letters - len(taken) * part.mean_size
             else:
                 parts.append([part])
-                count, letters = count - 1, letters - len(part)
+                count, letters = count - 1, letters - len(part) - len(part.description)
         block = RecordBlock.join(parts)
         self.taken += len(block)
         return block

@@ -15,6 +15,8 @@ from edalign.alignment.writers import ALIGNMENT_FORMATS, sam, write_alignments
 from edalign.sequences.alphabets import reverse_complement
 from tests.engine.formats.samples import load, random_calls, random_dna, run_tool, vcf_text
 
+BLASTN = {"scoring": Scoring.preset("blastn"), "mode": "local"}
+
 
 def align(query, target, **options):
     return edalign.align(query, target, method="matrix", **options)
@@ -83,20 +85,26 @@ def test_text_gives_the_nodes_and_subproblems_of_the_methods_that_have_them():
 
 @pytest.mark.parametrize("format", ALIGNMENT_FORMATS)
 def test_no_format_passes_on_control_characters(format):
-    text = written(format, align(Record("a\x1b[2J\nb", "ACGT"), Record("t\x07", "ACGT")))
+    text = written(format, align(Record("a\x1b[2J\nb", "ACGT"), Record("t\x07", "ACGT"), **BLASTN))
     assert text.replace("\n", "").replace("\t", "").isprintable()
 
 
 def test_each_format_says_how_its_files_are_named_and_joined():
     formats = ALIGNMENT_FORMATS.items()
-    assert [one.suffix for _, one in formats] == ["txt", "json", "tsv", "fa", "paf", "sam"]
-    assert [name for name, one in formats if one.joinable] == ["text", "json", "fasta", "paf"]
+    assert [one.suffix for _, one in formats] == ["txt", "json", "tsv", "fa", "paf", "sam", "m8"]
+    assert [name for name, one in formats if one.joinable] == [
+        "text",
+        "json",
+        "fasta",
+        "paf",
+        "blast6",
+    ]
     assert [name for name, one in formats if one.lists_targets] == ["sam"]
 
 
 @pytest.mark.parametrize("format", ALIGNMENT_FORMATS)
 def test_each_format_renders_results_as_they_come(format):
-    results = [align(Record(f"q{number}", "ACGT"), "ACGT") for number in range(5)]
+    results = [align(Record(f"q{number}", "ACGT"), "ACGT", **BLASTN) for number in range(5)]
     waiting = iter(results)
     pieces = ALIGNMENT_FORMATS[format].render(waiting, [results[0].target.record])
     assert length_hint(waiting) == 5
@@ -128,7 +136,7 @@ def test_biopython_reads_the_aligned_fasta():
     ]
 
 
-@pytest.mark.parametrize("format", ["fasta", "paf", "sam"])
+@pytest.mark.parametrize("format", ["fasta", "paf", "sam", "blast6"])
 def test_formats_that_need_the_path_refuse_a_bare_score(format):
     with pytest.raises(OptionError, match="score-only"):
         written(format, align("A", "A", score_only=True))

@@ -90,9 +90,15 @@ def test_bad_records_are_reported_and_the_others_are_aligned(tmp_path, threads):
 
 def test_a_batch_with_no_result_fails_and_writes_no_file(queries, tmp_path):
     out = tmp_path / "out"
-    status, _, err = edalign("align", queries, "MKWLEEF" * 9, "--strand", "both", "-o", out)
+    flags = "--method", "matrix", "--max-memory", 1, "-o", out
+    status, _, err = edalign("align", queries, "ACGT" * 9, *flags)
     assert (status, Store().run(1).status, out.exists()) == (2, "failed", False)
     assert "skipped q0" in err and "--resume" not in err
+
+
+def test_a_batch_of_proteins_is_refused_a_reverse_strand_once(queries):
+    status, out, err = edalign("align", queries, "MKWLEEF" * 9, "--strand", "both")
+    assert (status, out, err.count("only DNA")) == (2, "", 1)
 
 
 def test_a_file_with_only_a_bad_record_gives_one_message(tmp_path):

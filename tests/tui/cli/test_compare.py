@@ -15,7 +15,7 @@ def test_every_method_gets_a_line_with_its_nodes():
     (result,) = edalign("compare", *PAIR, "--format", "json").lines
     nodes = {row["method"]: row["nodes"] for row in result["rows"]}
     assert tuple(nodes) == tuple(METHODS)
-    assert [nodes[name] for name in METHODS[:5]] == [None, 126, 44, 21, 14]
+    assert [nodes[name] for name in list(METHODS)[:5]] == [None, 126, 44, 21, 14]
     assert {alignment["cigar"] for alignment in result["alignments"]} == {"3=2D3="}
     assert result["rows"][2]["share"] == 44 / 126
 

@@ -23,7 +23,6 @@ from tests.tui.commands import (
     finish,
     spawn,
     started,
-    wait_until,
     write_fasta,
 )
 
@@ -39,13 +38,6 @@ def is_right(finished):
 def is_sound(path):
     with closing(sqlite3.connect(path)) as connection:
         return connection.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
-
-
-def is_gone(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
 
 
 def read_until(screen, text):
@@ -97,9 +89,7 @@ def test_a_killed_batch_leaves_no_output_and_no_workers_and_can_be_resumed(store
                 process.stdin.write(sent[-1])
             process.stdin.flush()
         assert store.run(2).status == "running"
-        workers = psutil.Process(process.pid).children()
-    assert len(workers) == 2
-    wait_until(lambda: all(map(is_gone, workers)))
+        assert psutil.Process(process.pid).children() == []
     assert (store.run(2).status, out.read_text()) == ("killed", "earlier")
     (reads := tmp_path / "reads.fa").write_text("".join(sent))
     resumed = edalign("align", reads, *options, "--resume")

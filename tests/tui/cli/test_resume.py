@@ -1,10 +1,9 @@
 from contextlib import contextmanager
-from itertools import count
 
 import pytest
 
-from edalign.alignment import api
 from edalign_storage.store import Store
+from edalign_tui.jobs import align_batch
 from tests.tui.commands import dna, edalign, essence, write_fasta
 
 READS = [dna(20, seed) for seed in range(600)]
@@ -12,26 +11,28 @@ READS = [dna(20, seed) for seed in range(600)]
 
 @pytest.fixture(params=["held", "streamed"])
 def batch(request, tmp_path, monkeypatch):
+    monkeypatch.setattr(align_batch, "_MOST_PAIRS", 20)
     if request.param == "streamed":
         monkeypatch.setattr("edalign_tui.jobs.inputs._FILE_HEAD", 1)
+        monkeypatch.setattr("edalign.formats.streams.CHUNK", 2000)
     targets = write_fasta(tmp_path / "targets.fa", [dna(40, -1), dna(40, -2)], "t")
     return "align", write_fasta(tmp_path / "reads.fa", READS), targets, "--format", "json"
 
 
 @contextmanager
 def counted(interrupt_at=None):
-    """Count the alignments that are computed, and press Ctrl-C during one of them."""
-    calls, align = count(), api.align_records
+    """List the pairs that are computed, and press Ctrl-C during one of them."""
+    pairs, align = [], align_batch.align_share
 
-    def counting(query, target, options, monitor):
-        is_for_a_hint = options.score_only
-        if not is_for_a_hint and next(calls) == interrupt_at:
+    def counting(assignment, share, monitor):
+        pairs.extend(share.numbers)
+        if interrupt_at is not None and len(pairs) > interrupt_at:
             raise KeyboardInterrupt
-        return align(query, target, options, monitor)
+        return align(assignment, share, monitor)
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(api, "align_records", counting)
-        yield calls
+        patch.setattr(align_batch, "align_share", counting)
+        yield pairs
 
 
 def interrupt(*command, at=101):
@@ -41,13 +42,13 @@ def interrupt(*command, at=101):
     assert "runs rerun 1 --resume" in err
 
 
-@pytest.mark.parametrize("flags, kept", [((), 101), (("--best",), 100)])
-def test_a_resumed_batch_is_whole_and_repeats_no_finished_work(batch, flags, kept):
+@pytest.mark.parametrize("flags", [(), ("--best",)])
+def test_a_resumed_batch_is_whole_and_repeats_no_finished_work(batch, flags):
     whole = edalign(*batch, *flags, "--no-save").lines
     interrupt(*batch, *flags)
-    with counted() as calls:
+    with counted() as pairs:
         resumed = edalign(*batch, *flags, "--resume").lines
-    assert next(calls) == 1200 - kept
+    assert len(pairs) == 1200 - 100
     assert essence(resumed) == essence(whole)
     assert edalign("runs", "show", 1, "-f", "json").lines == resumed
     [run] = Store().runs()

@@ -58,13 +58,14 @@ def test_a_batch_outlives_a_killed_worker_and_only_the_client_writes(dask, tmp_p
         wait_until(lambda: sent or pool.size() == 2)
         before, handle = len(sent), submit(pool, items)
         sent.extend(items)
-        if before < 100 <= len(sent):
+        if before < 8 <= len(sent):
             workers[0].kill()
         return handle
 
     monkeypatch.setattr(cluster.ClusterPool, "submit", submit_and_kill)
     remote = edalign(*command, "--scheduler", address)
-    assert workers[0].wait() == -signal.SIGKILL
+    assert len(sent) > 12
+    assert workers[0].wait(10) == -signal.SIGKILL
     assert len(remote.lines) == 600
     assert (essence(remote.lines), remote.err) == (essence(local.lines), local.err)
     assert (Store().run(1).status, Store().run(1).row_count) == ("done", 601)

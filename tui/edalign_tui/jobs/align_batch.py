@@ -37,7 +37,7 @@ from edalign_tui.jobs.job import Job
 from edalign_tui.jobs.kind import Context, Row
 
 _MOST_PAIRS = 8192
-_MOST_LETTERS = 1 << 24
+_MOST_LETTERS = 1 << 21
 _SHARES_FOR_A_CLUSTER = 16
 _HINTED_QUERIES = 20
 
@@ -134,7 +134,8 @@ class AlignRun:
             self._query.records, self._target.records, context.notify
         )
         self._options = options.with_alphabet(self._alphabet.name)
-        self._hints, self._sampled = Hints(self._options), 0
+        self._is_in_blocks = not self._top and self._total != 1
+        self._hints, self._sampled = Hints(self._options, self._is_in_blocks), 0
         self._first_hinted: int | None = None
 
     def _count_pairs(self) -> int | None:
@@ -147,7 +148,7 @@ class AlignRun:
 
     def rows(self) -> Iterator[Row]:
         count = 0
-        for row in self._pair_by_pair() if self._top or self._total == 1 else self._in_blocks():
+        for row in self._in_blocks() if self._is_in_blocks else self._pair_by_pair():
             count += row.size * (row.error is None)
             yield row
         self._alphabet.close()
@@ -161,6 +162,8 @@ class AlignRun:
             held = self._side(RecordBlock.of(given.records), 0, is_query=self._holds_query)
             if len(held.records) == 1 and held.faults:
                 raise held.faults[0]
+            if not self._holds_query:
+                self._report_left_out(held)
         threads = max(self._options.threads // shares, 1) if shares else 1
         return Assignment(held, replace(self._options, threads=threads), self._choice, self._top)
 
@@ -171,19 +174,23 @@ class AlignRun:
         strands = strands_to_try(self._options.strand, "dna") if is_query else None
         return Side(records, first, find_faults(records, self._alphabet, strands))
 
+    def _report_left_out(self, targets: Side) -> None:
+        for error in targets.faults.values() if self._choice.ranks_targets else ():
+            self._target.skipped += 1
+            self._context.notify(f"skipped a record: {error}")
+
     def _pair_by_pair(self) -> Iterator[Row]:
         assignment = self._assignment(self._total)
         shares = self._shares(1, start=0)
         for share, answer in self._context.batch(align_one, shares, self._total, assignment):
             pairs = list(zip(assignment.sides(share), _places(assignment, share), strict=True))
-            records: list[Record] = [side.records[place] for side, place in pairs]
+            query, target = (side.records[place] for side, place in pairs)
             sources = tuple(side.first + place for side, place in pairs)
             if isinstance(answer, EdalignError):
-                names = " against ".join(record.name for record in records)
-                yield Row.failed(f"skipped {names}: {answer}", sources)
+                yield Row.failed(f"skipped {query.name} against {target.name}: {answer}", sources)
                 continue
             for data in answer:
-                self._hints.add(alignment := Alignment.from_dict(data, *records))
+                self._hints.add(alignment := Alignment.from_dict(data, query, target))
                 yield Row(alignment, sources, data)
 
     def _in_blocks(self) -> Iterator[Row]:
@@ -195,8 +202,7 @@ class AlignRun:
         assignment = self._assignment(total and ceil(total / size))
         shares, meter = self._shares(size, start), Meter(context.monitor, BATCH, total, start)
         if self._holds_query and choice.most_targets:
-            if not context.rows_done:
-                yield from self._best_for_one_query(assignment, shares, meter)
+            yield from self._best_for_one_query(assignment, shares, meter)
             return
         for share, table in context.blocks(align_share, shares, meter, assignment):
             queries, targets = assignment.sides(share)
@@ -209,13 +215,15 @@ class AlignRun:
     def _best_for_one_query(
         self, assignment: Assignment, shares: Iterator[Share], meter: Meter
     ) -> Iterator[Row]:
-        """Score the targets as they stream past, keep the best so far, and trace those at the end."""
+        """Score the targets as they stream past, keep the best so far, and then trace those."""
         assert assignment.held
         query, options = assignment.held.records, self._options
         scoring = assignment._replace(options=replace(assignment.options, score_only=True))
-        kept, records = [], dict[int, Record]()
+        kept: list[AlignmentTable] = []
+        records: dict[int, Record] = {}
         for share, table in self._context.blocks(align_share, shares, meter, scoring):
             _, targets = assignment.sides(share)
+            self._report_left_out(targets)
             for place in table.columns["target_index"].tolist():
                 records[targets.first + place] = targets.records[place]
             table.columns["target_index"] += targets.first
@@ -229,6 +237,10 @@ class AlignRun:
         yield from self._rows_of(Alignments(query, best, table), np.zeros_like(sources), sources)
 
     def _rows_of(self, found: Alignments, queries: Indices, targets: Indices) -> Iterator[Row]:
+        if self._choice.ranks_targets and (last := self._context.last_sources):
+            stored = np.flatnonzero((queries == last[0]) & (targets == last[1]))
+            new = slice(stored[0] + 1 if len(stored) else 0, None)
+            found, queries, targets = found[new], queries[new], targets[new]
         if len(found):
             self._give_hints(found, queries)
         return table_rows(found, queries, targets)
@@ -261,14 +273,17 @@ class AlignRun:
         return min(size, ceil(self._total / workers)) if self._total else size
 
     def _first_pair(self) -> int:
-        """Return the number of the pair that follows the last row of a resumed run."""
+        """Return the number of the pair that follows the last row of a resumed run.
+
+        A run may stop among the best targets of a query, so that query is ranked again.
+        """
         if not self._context.last_sources:
             return 0
         query, target = self._context.last_sources
-        if self._holds_query:
-            return target + 1
-        if self._is_zip or self._choice.most_targets:
-            return (query + 1) * self._targets_per_query
+        if self._is_zip:
+            return query + 1
+        if most := self._choice.most_targets:
+            return (query + (most == 1 and not self._holds_query)) * self._targets_per_query
         return query * self._targets_per_query + target + 1
 
     def _shares(self, size: int, start: int) -> Iterator[Share]:
@@ -281,12 +296,16 @@ class AlignRun:
         queries.skip(start)
         targets.skip(start)
         while across := queries.take(size, _MOST_LETTERS):
-            first, down = targets.taken, targets.take(len(across))
-            if down:
-                sides = self._side(across[: len(down)], first, True), self._side(down, first, False)
-                yield Share(*sides, range(len(down)))
-            if len(down) < len(across):
-                raise unequal_counts("more", f"{targets.taken:,}")
+            while across:  # Long targets cut the share shorter.
+                first, down = targets.taken, targets.take(len(across), _MOST_LETTERS)
+                if not down:
+                    raise unequal_counts("more", f"{first:,}")
+                own, across = across[: len(down)], across[len(down) :]
+                yield Share(
+                    self._side(own, first, is_query=True),
+                    self._side(down, first, is_query=False),
+                    range(len(down)),
+                )
         if targets.take(1):
             raise unequal_counts(f"{queries.taken:,}", "more")
 
@@ -298,7 +317,8 @@ class AlignRun:
         start %= held
         while records := stream.take(max(size // held, 1), _MOST_LETTERS):
             side = self._side(records, stream.taken - len(records), not self._holds_query)
-            sides = (None, side) if self._holds_query else (side, None)
+            queries, targets = (None, side) if self._holds_query else (side, None)
             numbers, start = range(start, len(records) * held), 0
             step = len(numbers) if self._choice.most_targets else size
-            yield from (Share(*sides, numbers[k : k + step]) for k in range(0, len(numbers), step))
+            for cut in range(0, len(numbers), step):
+                yield Share(queries, targets, numbers[cut : cut + step])

@@ -3,6 +3,7 @@
 The command, the app's form and the history's entry are all derived from a `Kind`.
 """
 
+import json
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -24,7 +25,7 @@ from edalign.sequences.record import Record
 from edalign.sequences.run_alphabet import RunAlphabet
 from edalign.text import plural
 from edalign_storage.metrics import Metrics
-from edalign_storage.runs import Stored, StoredColumns, StoredRow
+from edalign_storage.runs import Run, Stored, StoredColumns, StoredRow
 from edalign_tui.jobs.batch import BATCH, run_batch
 from edalign_tui.jobs.batch.chunks import Task, Work
 from edalign_tui.jobs.inputs import open_input
@@ -91,7 +92,7 @@ class RowBlock(Row):
         result: Sequence[Any],
         stored: StoredColumns,
         data: dict[str, Any],
-        sources: Sequence[Sequence[int]],
+        sources: Sequence[Any],
     ) -> None:
         """`sources` has, for each of the job's inputs, the index of each result's record."""
         super().__init__(result, tuple(int(indices[-1]) for indices in sources), data)
@@ -238,12 +239,16 @@ class Kind(ABC):
 
     def write(self, results: Iterator[Any], format: str, out: TextIO, job: Job) -> None:
         """Write fresh or rebuilt results."""
-        chosen = self.formats[format]
-        targets: Sequence[Record] = ()
-        if chosen.lists_targets:
-            targets = list(job.inputs.values())[-1].all()
+        targets = self.targets_for(format, job)
         first = list(islice(results, 1))  # A run that fails at once writes no header.
-        out.writelines(chosen.render(chain(first, results), targets))
+        out.writelines(self.formats[format].render(chain(first, results), targets))
+
+    def targets_for(self, format: str, job: Job) -> Sequence[Record]:
+        """Return the targets that a format must know of before it writes any result."""
+        return list(job.inputs.values())[-1].all() if self.formats[format].lists_targets else ()
+
+    def json_lines(self, row: Row, run: Run) -> Iterable[str]:
+        return [json.dumps({"kind": run.kind, "run_id": run.id, **row.data}) + "\n"]
 
     def estimate(self, job: Job) -> Estimate | None:
         """Forecast the time and the memory of a job whose inputs have all been read."""

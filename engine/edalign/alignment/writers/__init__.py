@@ -1,14 +1,14 @@
 """The table of output formats for alignments. Each format yields text as the results come."""
 
-import json
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, TextIO
 
 import numpy as np
 
 from edalign.alignment.alignments import Alignments
-from edalign.alignment.result import Alignment, Span
+from edalign.alignment.result import Alignment
+from edalign.alignment.writers.blast import blast_text
 from edalign.alignment.writers.columns import (
     Flags,
     Results,
@@ -16,7 +16,9 @@ from edalign.alignment.writers.columns import (
     each_alignment,
     fill_lines,
     text_or_alignments,
+    written_scores,
 )
+from edalign.alignment.writers.json_lines import json_text
 from edalign.alignment.writers.sam import paf_line, paf_lines, sam_header, sam_text
 from edalign.errors import OptionError, check_choice
 from edalign.output import OutputFormat
@@ -24,7 +26,7 @@ from edalign.sequences.record import Record
 from edalign.sequences.writers import fasta_lines
 from edalign.text import tsv_line
 
-_NEED_CIGAR = ("fasta", "paf", "sam")
+_NEED_CIGAR = ("fasta", "paf", "sam", "blast6")
 _MAY_BE_FORMULA = re.compile(r"\n[-=+@ ]")
 _COUNTS = ("columns", "matches", "mismatches", "insertions", "deletions", "gap_opens", "edits")
 _TSV_COLUMNS = (
@@ -40,9 +42,8 @@ def _text(results: Results, targets: Sequence[Record]) -> Iterator[str]:
         yield f"\n{alignment}\n" if number else f"{alignment}\n"
 
 
-def _json(results: Results, targets: Sequence[Record], run_id: int | None = None) -> Iterator[str]:
-    for alignment in each_alignment(results):
-        yield json.dumps({"kind": "alignment", "run_id": run_id, **alignment.to_dict()}) + "\n"
+def _json(results: Results, targets: Sequence[Record]) -> Iterator[str]:
+    return json_text(results)
 
 
 def _tsv(results: Results, targets: Sequence[Record]) -> Iterator[str]:
@@ -66,6 +67,10 @@ def _sam(results: Results, targets: Sequence[Record]) -> Iterator[str]:
     yield from sam_text(_with_cigars(results, "sam"))
 
 
+def _blast6(results: Results, targets: Sequence[Record]) -> Iterator[str]:
+    return blast_text(_with_cigars(results, "blast6"), targets)
+
+
 ALIGNMENT_FORMATS: dict[str, OutputFormat] = {
     "text": OutputFormat(_text, suffix="txt", joinable=True),
     "json": OutputFormat(_json, suffix="json", joinable=True),
@@ -73,6 +78,7 @@ ALIGNMENT_FORMATS: dict[str, OutputFormat] = {
     "fasta": OutputFormat(_fasta, suffix="fa", joinable=True),
     "paf": OutputFormat(_paf, suffix="paf", joinable=True),
     "sam": OutputFormat(_sam, suffix="sam", lists_targets=True),
+    "blast6": OutputFormat(_blast6, suffix="m8", joinable=True),
 }
 
 
@@ -87,13 +93,13 @@ def check_format(name: str, score_only: bool = False) -> OutputFormat:
 def write_alignments(
     name: str,
     stream: TextIO,
-    alignments: Iterable[Alignment],
+    alignments: Results,
     targets: Sequence[Record],
     run_id: int | None = None,
 ) -> None:
     """Write the alignments as they come. Only JSON has a place for `run_id`."""
     if name == "json":
-        stream.writelines(_json(alignments, targets, run_id))
+        stream.writelines(json_text(alignments, run_id))
     else:
         stream.writelines(check_format(name).render(alignments, targets))
 
@@ -140,8 +146,7 @@ def _tsv_lines(found: Alignments, columns: dict[str, Any]) -> tuple[list[str], F
     names = "\n".join(["", *columns["query"], *columns["target"]])
     if not are_printable(columns["query"], columns["target"]) or _MAY_BE_FORMULA.search(names):
         return None
-    if columns["score"].dtype.kind == "f":
-        columns["score"] = [int(x) if x.is_integer() else x for x in columns["score"].tolist()]
+    columns["score"] = written_scores(columns["score"])
     if "cigar" in columns:
         columns["identity"] = [round(share, 6) for share in columns["identity"].tolist()]
         for end in "", "_start", "_end":

@@ -30,7 +30,7 @@ def text_or_alignments(results: Results, lines_of: Lines) -> Iterator[str | Alig
     """Yield the text of the plain rows, and the other rows themselves, in order."""
     for result in results:
         made = None
-        if isinstance(result, Alignments) and not result.queries.elastic.any():
+        if isinstance(result, Alignments) and len(result) and not result.queries.elastic.any():
             made = lines_of(result, result.columns())
         if made is None or isinstance(result, Alignment):
             yield from each_alignment([result])
@@ -56,6 +56,13 @@ def fill_lines(template: str, columns: Sequence[Any]) -> list[str]:
 
 def are_printable(*names: list[str]) -> bool:
     return all("".join(column).isprintable() for column in names)
+
+
+def written_scores(scores: NDArray[Any]) -> Any:
+    """A whole score is written without a point, even among others that have decimals."""
+    if scores.dtype.kind == "i":
+        return scores
+    return [int(score) if score.is_integer() else score for score in scores.tolist()]
 
 
 def has_whole_scores(columns: dict[str, Any]) -> bool:

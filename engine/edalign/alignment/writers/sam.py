@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import compress, groupby
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -118,7 +118,8 @@ def sam_text(results: Results) -> Iterator[str]:
     names = ReadNames()
     parts = text_or_alignments(results, partial(_sam_lines_of_block, names=names))
     for is_text, run in groupby(parts, key=lambda part: isinstance(part, str)):
-        yield from cast(Any, run) if is_text else sam_lines(cast(Any, run), names)
+        alike: Any = run
+        yield from alike if is_text else sam_lines(alike, names)
 
 
 def _sam_lines_of_block(

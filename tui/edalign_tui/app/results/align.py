@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import ClassVar
+from typing import ClassVar, TextIO
 
 from textual import on
 from textual.binding import Binding, BindingType
@@ -30,6 +30,7 @@ from edalign_tui.app.widgets.table import ItemTable, TableColumn
 from edalign_tui.app.widgets.text import TextLabel
 from edalign_tui.jobs.align_options import to_options
 from edalign_tui.jobs.job import Job
+from edalign_tui.jobs.kinds.align import searched_targets
 
 _EMPTY = (
     "The empty overlap wins: with these scores and free ends, no alignment of any letters scores "
@@ -180,11 +181,13 @@ class AlignmentScreen(ResultScreen):
         )
 
     def result_exports(self) -> list[Export]:
-        result, run_id = self._result, self._outcome.run.id
-        return format_exports(
-            ALIGNMENT_FORMATS,
-            lambda name, out: write_alignments(name, out, [result], [result.target.record], run_id),
-        )
+        result, outcome = self._result, self._outcome
+
+        def write(name: str, out: TextIO) -> None:
+            targets = searched_targets(outcome.job) if name == "blast6" else [result.target.record]
+            write_alignments(name, out, [result], targets, outcome.run.id)
+
+        return format_exports(ALIGNMENT_FORMATS, write)
 
 
 async def alignment_screen(

@@ -1,16 +1,19 @@
 """Aligning every query to every target."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from edalign.alignment.estimate import Estimate, estimate_pairs
 from edalign.alignment.options import PairingOptions
 from edalign.alignment.result import Alignment
+from edalign.alignment.significance import statistics_of
 from edalign.alignment.top import TOP, check_top
 from edalign.alignment.writers import ALIGNMENT_FORMATS, check_format
+from edalign.alignment.writers.json_lines import json_text
 from edalign.errors import OptionError
+from edalign.sequences.record import Record
 from edalign.text import plural
-from edalign_storage.runs import Stored, StoredColumns, StoredRow
+from edalign_storage.runs import Run, Stored, StoredColumns, StoredRow
 from edalign_tui.jobs.align_options import (
     ALIGN_OPTIONS,
     from_flags,
@@ -58,6 +61,18 @@ class AlignKind(Kind):
 
     def check_format(self, format: str, parameters: Parameters) -> None:
         check_format(format, parameters["score_only"])
+        if format == "blast6":
+            options = to_options(parameters)
+            alphabet = None if options.alphabet == "auto" else options.alphabet
+            statistics_of(options.scoring, options.ends.mode, alphabet)
+
+    def targets_for(self, format: str, job: Job) -> Sequence[Record]:
+        return searched_targets(job) if format == "blast6" else super().targets_for(format, job)
+
+    def json_lines(self, row: Row, run: Run) -> Iterable[str]:
+        if isinstance(row, RowBlock):
+            return json_text([row.result], run.id)
+        return super().json_lines(row, run)
 
     def estimate(self, job: Job) -> Estimate:
         query, target = job.inputs.values()
@@ -95,6 +110,17 @@ class AlignKind(Kind):
 
     def flags(self, parameters: dict[str, Any]) -> dict[str, Any]:
         return short_flags(super().flags(parameters))
+
+
+def searched_targets(job: Job) -> Sequence[Record]:
+    """Return the database that E-values count. There is none if each query has its own target."""
+    if job.parameters.get("pairing") != "all":
+        return ()
+    if job.inputs["target"].partial:
+        raise OptionError(
+            "blast6 counts all the targets, and this run stopped before it had read them; resume it"
+        )
+    return job.inputs["target"].block()
 
 
 KIND = AlignKind()
