@@ -62,7 +62,9 @@ def pack_block(records: Sequence[Record]) -> Block:
     """A block is a line for each record or, after a mark, four columns with a line for each."""
     if isinstance(records, RecordBlock) and not records.records:
         blank = [""] * len(records)
-        qualities = [one or "" for one in records.qualities or blank]
+        qualities: Any = records.qualities or blank
+        if not all(qualities):
+            qualities = [one or "" for one in qualities]
         columns = records.names, records.descriptions or blank, records.letters, qualities
         content = _COLUMNS_MARK + "\n".join(map("\n".join, columns)).encode()
         return Block(sha256(content).hexdigest(), len(records), compress(content))

@@ -117,9 +117,10 @@ class Alignments(Sequence[Alignment]):
         stored = self.table.columns
         found: dict[str, Any] = {}
         for side, records in ("query", self.queries), ("target", self.targets):
-            found[side] = list(map(records.names.__getitem__, stored[f"{side}_index"].tolist()))
+            names = records.names
+            found[side] = [names[index] for index in stored[f"{side}_index"].tolist()]
             found |= {f"{side}_{name}": stored[f"{side}_{name}"].copy() for name in _PLACES}
-        found["strand"] = list(map("+-".__getitem__, stored["reverse"].tolist()))
+        found["strand"] = np.array(["+", "-"], object)[stored["reverse"]].tolist()
         found["score"] = self.scores
         if self.table.shared["score_only"]:
             return {name: found[name] for name in found if not name.endswith(("_start", "_end"))}

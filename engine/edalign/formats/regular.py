@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edalign.formats.streams import InputStream
+from edalign.formats.streams import InputStream, count_lines
 from edalign.sequences.block import RecordBlock
 
 _LEAST_RECORDS = 32
@@ -34,7 +34,7 @@ def read_regular(stream: InputStream, parse: Regular) -> Iterator[RawBlock]:
         if block is None:
             stream.put_back(text)
             return
-        stream.lines_read += text.count("\n") - held.count("\n")
+        stream.lines_read += count_lines(text) - count_lines(held)
         stream.records_read += len(block.records)
         yield block
 
@@ -45,7 +45,7 @@ def regular_fastq(text: str, line: int) -> tuple[RawBlock | None, str]:
     headers, letters, pluses, qualities = (lines[k:end:4] for k in range(1, 5))
     regular = (
         _all_begin(headers, "@")
-        and _all_begin(pluses, "+")
+        and _all_begin(list(set(pluses)), "+")
         and list(map(len, letters)) == list(map(len, qualities))
         and _all_between(qualities, "!", "~")
     )

@@ -75,6 +75,20 @@ async def test_a_batch_is_browsed_a_page_at_a_time():
 
 
 @asynchronous
+async def test_one_row_of_a_search_is_exported_with_the_e_value_that_it_has_there():
+    genes = commands.write_fasta(Path("genes.fa"), [SOURCE[n : n + 40] for n in range(0, 900, 20)])
+    flags = "--preset", "blastn", "--mode", "local"
+    async with viewing("align", SOURCE[:30], genes, *flags) as user:
+        await user.sees("45 alignments")
+        await user.press("enter")
+        await user.sees("query against r0")
+        await user.press("e", *["down"] * 6, "enter")
+        await user.sees("Saved")
+    table = commands.edalign("runs", "show", 1, "-f", "blast6").out
+    assert Path("align-1.m8").read_text() == table.splitlines(keepends=True)[0]
+
+
+@asynchronous
 async def test_the_top_alignments_are_rows():
     async with viewing("align", "ACGTT", "ACGTTGGGGACGAT", "--mode", "infix", "--top", 2) as user:
         await user.sees("1 query target 5 100.0% + 1–5", "2 query target 3 80.0% + 10–14")

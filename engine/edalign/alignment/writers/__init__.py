@@ -148,7 +148,8 @@ def _tsv_lines(found: Alignments, columns: dict[str, Any]) -> tuple[list[str], F
         return None
     columns["score"] = written_scores(columns["score"])
     if "cigar" in columns:
-        columns["identity"] = [round(share, 6) for share in columns["identity"].tolist()]
+        shares, places = np.unique(columns["identity"], return_inverse=True)
+        columns["identity"] = np.array([round(share, 6) for share in shares.tolist()])[places]
         for end in "", "_start", "_end":
             columns[f"reference{end}"] = columns[f"target{end}"]
     template = "\t".join("%s" if name in columns else "" for name in _TSV_COLUMNS) + "\n"

@@ -23,7 +23,7 @@ from edalign.sequences.block import RecordBlock
 from edalign.sequences.record import Record
 from edalign.text import escape_controls
 
-_TEMPLATE = "%s\t%s\t%.3f" + "\t%s" * 8 + "\n"
+_TEMPLATE = "%s\t" * 10 + "%s\n"
 _E_VALUE_FORMS = ((0.0009, ".2e"), (0.1, ".3f"), (1, ".2f"), (10, ".1f"))
 _LEAST_E_VALUE = 1e-180
 
@@ -53,7 +53,8 @@ def _line(alignment: Alignment, database: Database | None) -> str:
     contig, start, end = target.reference
     first, last = (start + 1, end) if alignment.strand == "+" else (end, start + 1)
     return _TEMPLATE % (
-        escape_controls(query.name), escape_controls(contig), 100 * identical / alignment.columns,
+        escape_controls(query.name), escape_controls(contig),
+        f"{100 * identical / alignment.columns:.3f}",
         alignment.columns, facing - identical, alignment.gap_opens,
         query.start + 1, query.end, first, last,
         _significance(statistics, database, alignment.score, query.length, target.length),
@@ -70,9 +71,9 @@ def _lines_of_block(
     statistics = statistics_of(scoring, shared["mode"], shared["alphabet"])
     lengths = (np.maximum(columns[f"{side}_length"], 1).tolist() for side in ("query", "target"))
     scores, ends = columns["score"].tolist(), (columns["target_start"] + 1, columns["target_end"])
+    identities = 100 * columns["matches"] / np.maximum(columns["columns"], 1)
     fields = [
-        columns["query"], columns["target"],
-        100 * columns["matches"] / np.maximum(columns["columns"], 1),
+        columns["query"], columns["target"], [f"{share:.3f}" for share in identities.tolist()],
         columns["columns"], columns["mismatches"], columns["gap_opens"],
         columns["query_start"] + 1, columns["query_end"],
         np.where(reverse, *ends[::-1]), np.where(reverse, *ends),

@@ -4,7 +4,7 @@ Only plain rows are written so. Any other is handed on as an `Alignment`, to be 
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import compress
+from itertools import compress, repeat
 from typing import Any
 
 import numpy as np
@@ -36,11 +36,7 @@ def text_or_alignments(results: Results, lines_of: Lines) -> Iterator[str | Alig
             yield from each_alignment([result])
             continue
         (lines, plain), start = made, 0
-        if not result.targets.is_plain:
-            has_origin = np.array([bool(record.origin) for record in result.targets])
-            plain &= ~has_origin[result.table.columns["target_index"]]
-            plain &= np.array([not choices for choices in result.table.columns["choices"]])
-        others = np.flatnonzero(~plain)
+        others = np.flatnonzero(~(plain & on_plain_targets(result)))
         alignments = Alignments(result.queries, result.targets, result.table.take(others))
         for row, alignment in zip(others.tolist(), alignments, strict=True):
             yield from filter(None, ["".join(lines[start:row]), alignment])
@@ -48,10 +44,38 @@ def text_or_alignments(results: Results, lines_of: Lines) -> Iterator[str | Alig
         yield from filter(None, ["".join(lines[start:])])
 
 
+def on_plain_targets(found: Alignments) -> Flags:
+    """Say which rows have the positions of their target's reference: no region, no variant."""
+    targets, columns = found.targets, found.table.columns
+    if targets.is_plain:
+        return np.ones(len(found), bool)
+    rows = zip(columns["target_index"].tolist(), columns["choices"], strict=True)
+    return np.array([not (choices or targets[index].origin) for index, choices in rows])
+
+
 def fill_lines(template: str, columns: Sequence[Any]) -> list[str]:
-    """Put each row of the columns into a template with a `%s` for each."""
-    lists = (column if isinstance(column, list) else column.tolist() for column in columns)
-    return list(map(template.__mod__, zip(*lists, strict=True)))
+    """Put each row of the columns into a template with a `%s` for each.
+
+    A column is a list of texts or an array of numbers.
+    """
+    first, *texts = template.split("%s")
+    parts: list[Iterable[str]] = [repeat(first)] if first else []
+    for column, text in zip(columns, texts, strict=True):
+        if isinstance(column, list):
+            parts += [column, repeat(text)]
+        else:
+            parts.append(_spell_numbers(column, text))
+    return list(map("".join, zip(*parts, strict=False)))
+
+
+def _spell_numbers(numbers: NDArray[Any], after: str) -> list[str]:
+    """A column has few different numbers as a rule, so each is spelt only once."""
+    low, high = numbers.min(), numbers.max()
+    if numbers.dtype.kind == "i" and high - low < len(numbers):
+        values, places = np.arange(low, high + 1), numbers - low
+    else:
+        values, places = np.unique(numbers, return_inverse=True)
+    return np.array([f"{value}{after}" for value in values.tolist()], object)[places].tolist()
 
 
 def are_printable(*names: list[str]) -> bool:
@@ -62,7 +86,7 @@ def written_scores(scores: NDArray[Any]) -> Any:
     """A whole score is written without a point, even among others that have decimals."""
     if scores.dtype.kind == "i":
         return scores
-    return [int(score) if score.is_integer() else score for score in scores.tolist()]
+    return [str(int(score) if score.is_integer() else score) for score in scores.tolist()]
 
 
 def has_whole_scores(columns: dict[str, Any]) -> bool:
@@ -75,6 +99,7 @@ def needs_no_projection(found: Alignments, columns: dict[str, Any]) -> Flags:
     plain = (columns["matches"] + columns["mismatches"] > 0) & (columns["ambiguous_matches"] == 0)
     if found.table.shared["alphabet"] == "dna":
         letters = found.queries.letters
-        unknown = compress(range(len(letters)), ["N" in one for one in letters])
-        plain &= ~np.isin(columns["query_index"], list(unknown))
+        if "N" in "".join(letters):
+            unknown = compress(range(len(letters)), ["N" in one for one in letters])
+            plain &= ~np.isin(columns["query_index"], list(unknown))
     return plain

@@ -18,6 +18,7 @@ from edalign.alignment.writers.columns import (
     fill_lines,
     has_whole_scores,
     needs_no_projection,
+    on_plain_targets,
     text_or_alignments,
 )
 from edalign.alignment.writers.projection import Projection, oriented_query, project
@@ -64,11 +65,13 @@ class ReadNames:
     def __init__(self) -> None:
         self._counts: dict[str, int] = {}
         self._latest: str | None = None
+        self.waiting: str | None = None
+        """The name of the last read so far, which is taken only once the next read is seen."""
 
     def are_free(self, names: list[str]) -> bool:
         """Whether all of these can stay as they are."""
         valid = not _NOT_IN_READ_NAME.search("".join(names)) and "" not in names
-        if not valid or max(map(len, names)) > _LONGEST_READ_NAME:
+        if not valid or max(map(len, names)) > _LONGEST_READ_NAME or self.waiting in names[1:]:
             return False
         return len(set(names)) == len(names) and self._counts.keys().isdisjoint(names)
 
@@ -116,7 +119,14 @@ def sam_header(targets: Iterable[Record]) -> str:
 def sam_text(results: Results) -> Iterator[str]:
     """Yield the text of alignments and of blocks of them."""
     names = ReadNames()
-    parts = text_or_alignments(results, partial(_sam_lines_of_block, names=names))
+
+    def noted() -> Results:
+        for result in results:
+            yield result
+            for last in result[-1:] if isinstance(result, Alignments) else [result]:
+                names.waiting = last.query.name
+
+    parts = text_or_alignments(noted(), partial(_sam_lines_of_block, names=names))
     for is_text, run in groupby(parts, key=lambda part: isinstance(part, str)):
         alike: Any = run
         yield from alike if is_text else sam_lines(alike, names)
@@ -136,7 +146,7 @@ def _sam_lines_of_block(
     )
     if not suits:
         return None
-    plain = needs_no_projection(found, columns)
+    plain = needs_no_projection(found, columns) & on_plain_targets(found)
     plain[[0, -1]] = False
     names.take(compress(reads, plain.tolist()))
     reverse = found.table.columns["reverse"]

@@ -17,8 +17,9 @@ def run_batch(
 ) -> Iterator[tuple[Any, Any]]:
     """Yield each item with its value. An only item reports its own progress, and its own error."""
     first = list(islice(items, 2))
-    items = chain(first, items)
+    items, threads = chain(iter(first), items), threads if len(first) > 1 else 1
     alone = len(first) == 1 and not meter.done and task.size(first[0]) == 1
+    del first  # Or the first blocks would stay in memory to the end.
     pairs: Generator[tuple[Any, Any], None, None]
     if scheduler:
         from edalign_tui.jobs.batch.cluster import run_on_cluster
@@ -27,7 +28,7 @@ def run_batch(
     elif alone:
         pairs = ((item, task.value(item, meter.monitor)) for item in items)
     else:
-        pairs = run_in_order(task.value, items, threads if len(first) > 1 else 1, meter)
+        pairs = run_in_order(task.value, items, threads, meter)
     with closing(pairs):
         for item, value in pairs:
             if alone and isinstance(value, EdalignError):
