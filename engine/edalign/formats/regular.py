@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edalign.formats.streams import InputStream, count_lines
+from edalign.formats.streams import InputStream
 from edalign.sequences.block import RecordBlock
 
 _LEAST_RECORDS = 32
@@ -21,6 +21,7 @@ _HEADER = re.compile(r"\n[@>](\S+)[^\S\n]*(.*)")
 class RawBlock(NamedTuple):
     records: RecordBlock
     header_lines: Iterable[int]
+    line_count: int
 
 
 Regular = Callable[[str, int], tuple[RawBlock | None, str]]
@@ -34,7 +35,7 @@ def read_regular(stream: InputStream, parse: Regular) -> Iterator[RawBlock]:
         if block is None:
             stream.put_back(text)
             return
-        stream.lines_read += count_lines(text) - count_lines(held)
+        stream.lines_read += block.line_count
         stream.records_read += len(block.records)
         yield block
 
@@ -50,7 +51,9 @@ def regular_fastq(text: str, line: int) -> tuple[RawBlock | None, str]:
         and _all_between(qualities, "!", "~")
     )
     records = _records(headers, letters, qualities) if regular else None
-    return RawBlock(records, count(line, 4)) if records else None, "\n".join(["", *lines[end:]])
+    return RawBlock(records, count(line, 4), end - 1) if records else None, "\n".join(
+        ["", *lines[end:]]
+    )
 
 
 def regular_fasta(text: str, line: int) -> tuple[RawBlock | None, str]:
@@ -62,8 +65,8 @@ def regular_fasta(text: str, line: int) -> tuple[RawBlock | None, str]:
     headers, _, bodies = zip(*[entry.partition("\n") for entry in entries], strict=True)
     letters = ">".join(bodies).replace("\n", "").split(">")
     records = _records([f">{header}" for header in headers], letters, None)
-    lines = accumulate((entry.count("\n") + 1 for entry in entries), initial=line)
-    return RawBlock(records, lines) if records else None, f"\n>{rest}"
+    *lines, end = accumulate((entry.count("\n") + 1 for entry in entries), initial=line)
+    return RawBlock(records, lines, end - line) if records else None, f"\n>{rest}"
 
 
 def _records(

@@ -298,7 +298,7 @@ class InputStream:
             yield text
             if not chunk:
                 return
-            line += count_lines(text)
+            line += _count_lines(text)
 
 
 @contextmanager
@@ -307,7 +307,7 @@ def open_input_stream(source: InputSource, limit: int) -> Iterator[InputStream]:
         yield InputStream(ByteStream(source, limit, stack), source_name(source))
 
 
-def count_lines(text: str) -> int:
+def _count_lines(text: str) -> int:
     """Count the line ends, ten times as fast as `str.count` does."""
     return int(
         np.count_nonzero(np.frombuffer(text.encode(errors="replace"), np.uint8) == ord("\n"))

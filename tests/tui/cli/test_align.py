@@ -125,7 +125,7 @@ def test_a_streamed_side_gives_what_a_held_one_does(queries, targets, format, mo
 def test_a_long_batch_is_not_held_in_memory(tmp_path, monkeypatch):
     monkeypatch.setattr("edalign_tui.jobs.inputs._FILE_HEAD", 1)
     reads = tmp_path / "reads.fa"
-    reads.write_text("".join(f">r{i} {'x' * 60_000}\nACGT\n" for i in range(600)))
+    reads.write_text("".join(f">r{i} {'x' * 60_000}\nACGT\n" for i in range(1200)))
     edalign("align", write_fasta(tmp_path / "warm.fa", ["ACGT"] * 40), "ACGT")
     tracemalloc.start()
     status, _, _ = edalign("align", reads, "ACGT", "-f", "tsv", "-o", tmp_path / "out", "--no-save")
