@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from edalign.distance.result import Distances
     from edalign.errors import Cancelled, EdalignError, InputError, MemoryBudgetError, OptionError
     from edalign.formats.api import read
+    from edalign.mapping.api import MapIndex
+    from edalign.mapping.result import Mappings
     from edalign.progress import Progress
     from edalign.searching.api import SearchIndex, search
     from edalign.searching.result import Hit, Search
@@ -42,6 +44,8 @@ _HOMES = {
     "Hit": "searching.result",
     "InputError": "errors",
     "InputWarning": "sequences.notices",
+    "MapIndex": "mapping.api",
+    "Mappings": "mapping.result",
     "MemoryBudgetError": "errors",
     "OptionError": "errors",
     "Progress": "progress",
@@ -71,6 +75,8 @@ __all__ = [
     "Hit",
     "InputError",
     "InputWarning",
+    "MapIndex",
+    "Mappings",
     "MemoryBudgetError",
     "OptionError",
     "Progress",

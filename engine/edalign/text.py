@@ -55,6 +55,15 @@ def format_size(count: float) -> str:
     return f"{count:.1f} {unit}iB" if unit else f"{count:.0f} B"
 
 
+def format_seconds(seconds: float) -> str:
+    if seconds < 0.9995:
+        return f"{seconds * 1000:.3g} ms"
+    if seconds < 99.95:
+        return f"{seconds:.3g} s"
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes} min {rest} s" if minutes < 60 else f"{minutes // 60} h {minutes % 60} min"
+
+
 def tsv_line(values: Iterable[object]) -> str:
     """Return one row with its line end. None is an empty cell."""
     return "\t".join(map(_tsv_cell, values)) + "\n"

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from edalign.alignment.result import Alignment, Span, Stats, cached_scoring
 from edalign.errors import EdalignError
 from edalign.sequences.block import RecordBlock
+from edalign.sequences.edstring import Choices
 
 COUNTS = (
     "query_index", "query_length", "query_start", "query_end",
@@ -96,6 +97,11 @@ class AlignmentTable(NamedTuple):
         columns["details"][row] = alignment.to_dict()
 
 
+def parse_choices(text: str) -> Choices:
+    taken = (choice.split(":") for choice in text.split(",") if choice)
+    return tuple((int(group), int(alternative)) for group, alternative in taken)
+
+
 class Alignments(Sequence[Alignment]):
     """The results of `align_many`, in order."""
 
@@ -168,7 +174,6 @@ class Alignments(Sequence[Alignment]):
         if row["details"]:
             return Alignment.from_dict(row["details"], query, target)
         shared, score = self.table.shared, row["score"]
-        taken = (choice.split(":") for choice in row["choices"].split(",") if choice)
         return Alignment(
             score=int(score) if score == int(score) else score,
             method=shared["method"],
@@ -181,7 +186,7 @@ class Alignments(Sequence[Alignment]):
                 start=row["target_start"],
                 end=row["target_end"],
                 length=row["target_length"],
-                choices=tuple((int(group), int(alternative)) for group, alternative in taken),
+                choices=parse_choices(row["choices"]),
             ),
             cigar=row["cigar"],
             stats=Stats(

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from edalign.alignment.problem import DELETE, DIAGONAL, INSERT
 from edalign.alignment.weights import AMBIGUOUS_MATCH, MATCH, MISMATCH
 from edalign.native.intrinsics import WORD_CODES, word_at
-from edalign.native.jit import helper, inline, kernel
+from edalign.native.jit import helper, inline, int64, kernel
 
 EQUAL, UNEQUAL, INSERTION, DELETION = b"=XID"
 _ZERO = ord("0")
@@ -69,7 +69,7 @@ def write_cigar(
                     codes = word_at(query, query_used + run)
                     differ = (codes ^ word_at(target, target_used + run)) | (codes & _NOT_BASES)
                     differ |= word_at(moves, column + run) ^ _DIAGONALS
-                    run += np.int64(trailing_zeros(differ)) >> 3 if differ else WORD_CODES
+                    run += int64(trailing_zeros(differ)) >> 3 if differ else WORD_CODES
                     if differ:
                         break
                 column, query_used, target_used = column + run, query_used + run, target_used + run

@@ -61,7 +61,7 @@ class Scoring:
 
     @classmethod
     def preset(cls, name: str) -> "Scoring":
-        """Return `thesis`, `edit`, `lcs`, `blastn`, `blastp` or `needle`."""
+        """Return `thesis`, `edit`, `lcs`, `blastn`, `blastp`, `needle` or `reads`."""
         return PRESETS[check_choice("preset", name, PRESETS)]
 
     @property
@@ -116,6 +116,7 @@ PRESETS = {
     "blastn": Scoring(2, -3, -7, -2, convention="blast"),
     "blastp": Scoring(gap_open=-12, gap_extend=-1, matrix="BLOSUM62", convention="blast"),
     "needle": Scoring(gap_open=-10, gap_extend=-0.5, matrix=BY_ALPHABET, convention="emboss"),
+    "reads": Scoring(2, -4, -6, -2),
 }
 
 

@@ -1,5 +1,6 @@
 """Cutting a window out of a record to align to, and lifting its coordinates back to the record."""
 
+from bisect import bisect_right
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -43,6 +44,12 @@ class Cutter:
             Cut(first, int(taken[first]), span.start - int(offsets[first])),
             Cut(last, int(taken[last]), span.end - int(offsets[last])),
         )
+
+    def locate(self, letter: int) -> tuple[int, int | None]:
+        """Return the segment of a letter of the first spelling, and its offset there if it is solid."""
+        segment = bisect_right(self.offsets, letter) - 1
+        is_solid = self.sequence.firsts[segment + 1] - self.sequence.firsts[segment] == 1
+        return segment, letter - self.offsets[segment] if is_solid else None
 
     def piece(self, segment: int, alternative: int) -> range:
         """Return the places of an alternative's letters."""

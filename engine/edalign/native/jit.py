@@ -8,6 +8,7 @@ reference counting is left out of the machine code.
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar, cast
 
+import numpy as np
 from llvmlite import binding
 from numba import njit, types
 from numba.core.codegen import JITCodeLibrary
@@ -17,6 +18,9 @@ from edalign.native.cache import KernelCache
 from edalign.native.stopwatch import off_the_clock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+int64 = cast(Callable[[Any], int], np.int64)
+"""In a kernel this widens any whole number, where `int` would keep its type."""
 
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 

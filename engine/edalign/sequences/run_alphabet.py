@@ -42,7 +42,8 @@ class RunAlphabet:
     def __init__(self, name: str, detected: bool, notify: Notify | None = None) -> None:
         self.name, self.detected, self._notify = name, detected, notify or warn
         self.chosen_for = "this run"
-        self.tries_reverse = False
+        self.refusal = ""
+        """Why no other alphabet would do, if none would."""
         self._reported: set[int] = set()
         self._unnamed = 0
 
@@ -109,8 +110,8 @@ class RunAlphabet:
         unusual = odd.translate(None, USUAL_ODD_LETTERS[self.name])
         if not fits(letters, self.name) if self.detected else unusual:
             culprit = _located((unusual or odd)[0], letters)
-            if self.tries_reverse and self.detected:
-                return InputError(f"only DNA has a reverse strand, and {name} holds {culprit}")
+            if self.refusal:
+                return InputError(f"{self.refusal}, and {name} holds {culprit}")
             remedy = "; choose another alphabet, or leave it to be detected"
             if self.detected:
                 remedy = f" of {self.chosen_for}; name an alphabet that holds both"
@@ -158,7 +159,8 @@ def choose_alphabet(
     elif name != "dna" and (notice := _overruled_dna(voters, name)):
         (notify or warn)(notice)
     alphabet = RunAlphabet(name, True, notify)
-    alphabet.tries_reverse = name == "dna" and strand != "forward"
+    if name == "dna" and strand != "forward":
+        alphabet.refusal = "only DNA has a reverse strand"
     return alphabet
 
 

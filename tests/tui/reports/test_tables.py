@@ -5,9 +5,10 @@ import json
 import pytest
 
 from edalign import OptionError
+from edalign.text import format_seconds
 from edalign_storage.metrics import Metrics
 from edalign_tui.reports.comparison import compare_metrics, compare_runs
-from edalign_tui.reports.tables import Column, Table, format_count, format_seconds, write_table
+from edalign_tui.reports.tables import Column, Table, format_count, write_table
 from tests.storage.samples import blank_run
 
 COLUMNS = [Column("name", "Name"), Column("nodes", "Nodes", format_count, numeric=True)]

@@ -4,8 +4,8 @@ import math
 import time
 
 from edalign.progress import COMPILING, Pace, Progress
+from edalign.text import format_seconds
 from edalign_tui.cli import console
-from edalign_tui.reports.tables import format_seconds
 
 _DELAY_SECONDS = 0.5
 _REDRAW_SECONDS = 0.1

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from typing import Any
 
 from edalign.errors import OptionError
-from edalign.text import format_size
+from edalign.text import format_seconds, format_size
 from edalign_storage.metrics import Metrics
 from edalign_storage.runs import DONE, Run
-from edalign_tui.reports.tables import Column, Table, format_count, format_seconds
+from edalign_tui.reports.tables import Column, Table, format_count
 
 _RUN_COLUMNS = (
     Column("run_id", "Run", numeric=True),

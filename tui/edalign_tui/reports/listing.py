@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from datetime import datetime
 from typing import Any, TextIO
 
-from edalign.text import escape_controls, format_size, label_notice
+from edalign.text import escape_controls, format_seconds, format_size, label_notice
 from edalign_storage.runs import Run, RunSummary
-from edalign_tui.reports.tables import Column, Table, format_count, format_seconds
+from edalign_tui.reports.tables import Column, Table, format_count
 
 
 def _local_time(moment: str) -> str:

@@ -27,15 +27,6 @@ def format_count(count: float) -> str:
     return f"{count:,}"
 
 
-def format_seconds(seconds: float) -> str:
-    if seconds < 0.9995:
-        return f"{seconds * 1000:.3g} ms"
-    if seconds < 99.95:
-        return f"{seconds:.3g} s"
-    minutes, rest = divmod(round(seconds), 60)
-    return f"{minutes} min {rest} s" if minutes < 60 else f"{minutes // 60} h {minutes % 60} min"
-
-
 @dataclass(frozen=True)
 class Column:
     """Programs get the `key` and the plain values; people get the `title` and what `show` makes."""

@@ -106,11 +106,12 @@ def score_tables(block: PairBlock) -> tuple[NDArray[np.int8], NDArray[np.int8], 
 
 
 def solve_in_lanes(
-    bands: Bands, margins: Integers, dtype: DTypeLike, plain: bool, work: Work
+    bands: Bands, margins: Integers, dtype: DTypeLike, plain: bool, work: Work, always: bool = False
 ) -> None:
     """Solve the pairs that reach their `proof` in these bands, and score the others.
 
     If the pairs are `plain`, their letters are compared, which is faster than the table of scores.
+    A group that is too empty to pay is left alone, unless lanes are `always` wanted.
     """
     block, width = bands.block, lane_count(dtype)
     order, groups = bands.group(margins, width)
@@ -119,10 +120,11 @@ def solve_in_lanes(
     cells = columns + groups["rows"] * (row_widths(groups) + 2) * block.traced
     nanoseconds = groups["rows"] * (100 + 3.0 * row_widths(groups))
     needed = (cells + 2 * columns + pitch) * VECTOR_BYTES + (width * pitch + 8) * columns
-    kept = (needed <= work.budget // 2) & beats_single_pairs(block, order, groups, nanoseconds)
+    kept = needed <= work.budget // 2
+    kept &= always or beats_single_pairs(block, order, groups, nanoseconds)
     if not kept.any():
         return
-    most_columns, limits = int(columns[kept].max()), np.iinfo(dtype)  # type: ignore[arg-type]
+    most_columns, limits = int(columns[kept].max()), np.iinfo(dtype)
     row = LaneRow(
         cells=aligned_empty(cells[kept].max() * width, dtype),
         deletes=aligned_empty(most_columns * width, dtype),

@@ -37,7 +37,8 @@ PAIR = np.dtype(
             "gap_opens",
             "ambiguous_matches",
             "line",  # The line of the text that holds its CIGAR. Any choices are on the next.
-            "growth",  # How much longer than its reference those choices make the target.
+            "detours",  # How many of those are not of folds, and how much they add to the target.
+            "growth",
         )
     ]
 )

@@ -16,7 +16,7 @@ from edalign.alignment.blocks.lanes import LaneRow, LaneScores, fill_row, score_
 from edalign.alignment.blocks.pairs import Integers, PairBlock, Work
 from edalign.alignment.blocks.windows import Windows, reach_back
 from edalign.alignment.problem import NEVER
-from edalign.native.jit import helper, inline, kernel
+from edalign.native.jit import helper, inline, int64, kernel
 from edalign.native.simd import (
     TRANSPOSED,
     VECTOR_BYTES,
@@ -56,7 +56,7 @@ def scan_targets(
     block: PairBlock, graph: TargetGraph, windows: Windows, dtype: DTypeLike, work: Work
 ) -> None:
     """Score the pairs of whole `windows`, and narrow those of the pairs that get a true score."""
-    width, limits = lane_count(dtype), np.iinfo(dtype)  # type: ignore[arg-type]
+    width, limits = lane_count(dtype), np.iinfo(dtype)
     lengths = block.pairs["query_length"][windows["pair"]]
     order = np.lexsort((lengths, windows["first"]))
     _, by_query, pitch = score_tables(block)
@@ -202,7 +202,7 @@ def _finish(block: PairBlock, graph: TargetGraph, state: _Scan, group: Windows) 
     ends, width = block.ends, lanes(state.scores)
     for lane in range(len(group)):
         window, pair = group[lane], block.pairs[group[lane].pair]
-        best, segment, place = np.int64(state.best[lane]), state.ends[lane, 0], state.ends[lane, 1]
+        best, segment, place = int64(state.best[lane]), state.ends[lane, 0], state.ends[lane, 1]
         if not ends.local:
             best = best if ends.target_end else NEVER
             for j in range(0 if ends.query_end else pair.query_length, pair.query_length + 1):

@@ -8,7 +8,7 @@ import numpy as np
 from edalign.alignment.alignments import COUNTS, AlignmentTable
 from edalign.alignment.api import align_records
 from edalign.alignment.blocks.encoding import encode_block
-from edalign.alignment.blocks.pairs import Integers, PairBlock, Work, new_block, new_pairs
+from edalign.alignment.blocks.pairs import Integers, PairBlock, Pairs, Work, new_block, new_pairs
 from edalign.alignment.blocks.solver import BlockSolver, Flags
 from edalign.alignment.options import AlignOptions
 from edalign.alignment.problem import MOVE_ORDERS
@@ -93,7 +93,7 @@ def _in_blocks(
 
     own = np.tile(target_indices, len(strands))
     block = new_block(
-        new_pairs(np.hstack(across.places[:, :, query_indices]), down.places[0][:, own]),
+        new_pairs(np.hstack([*across.places[:, :, query_indices]]), down.places[0][:, own]),
         codes=(across.codes, down.codes),
         weights=weights,
         ends=options.ends,
@@ -104,7 +104,7 @@ def _in_blocks(
     solver = BlockSolver(block, across, down, work)
     solid_queries = ~queries.elastic[query_indices]
     solver.solve(np.tile(solid_queries, len(strands)), own, elastic=targets.elastic[own])
-    left = solver.unsettled().reshape(len(strands), -1).any(axis=0)
+    left = np.logical_or.reduce(solver.unsettled().reshape(len(strands), -1))
     table.columns["peak_bytes"][:] = work.peak_bytes
     _copy_results(solver.block, weights, strands, table)
     if targets.elastic.any():
@@ -122,16 +122,23 @@ def _winners(block: PairBlock, strands: str) -> tuple[Integers, Integers]:
 def _copy_results(block: PairBlock, weights: Weights, strands: str, table: AlignmentTable) -> None:
     columns, (strand, winners) = table.columns, _winners(block, strands)
     pairs = block.pairs if len(strands) == 1 else block.pairs[winners]
-    numerator, denominator = weights.unit.as_integer_ratio()
+    columns["reverse"][:] = strand + (strands == "-")
+    copy_pairs(pairs, block.lines() if block.traced else None, weights, table)
+    columns["cells"] *= len(strands)
+    columns["cells_computed"][:] = block.pairs["cells_computed"].reshape(len(strands), -1).sum(0)
+
+
+def copy_pairs(
+    pairs: Pairs, lines: list[str] | None, weights: Weights, table: AlignmentTable
+) -> None:
+    """Fill each row from its pair and, if that is traced, the block's lines. Strands are set."""
+    columns, (numerator, denominator) = table.columns, weights.unit.as_integer_ratio()
     scores = pairs["score"] * pairs["solved"] * numerator
     columns["score"] = scores if denominator == 1 else scores / denominator
-    columns["reverse"][:] = strand + (strands == "-")
     for name in ("query_length", "target_length", *_COPIED):
         columns[name][:] = pairs[name]
-    columns["cells"][:] = len(strands) * (pairs["query_length"] + 1) * (pairs["target_length"] + 1)
-    columns["cells_computed"][:] = block.pairs["cells_computed"].reshape(len(strands), -1).sum(0)
-    if block.traced:
-        lines = block.lines()
+    columns["cells"][:] = (pairs["query_length"] + 1) * (pairs["target_length"] + 1)
+    if lines is not None:
         columns["cigar"] = list(map(lines.__getitem__, pairs["line"].tolist()))
         reverse = np.flatnonzero(columns["reverse"])
         for name, mirrored in ("query_start", "query_end"), ("query_end", "query_start"):

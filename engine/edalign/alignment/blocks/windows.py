@@ -24,7 +24,7 @@ from edalign.alignment.blocks.pairs import (
 )
 from edalign.alignment.cigar import Codes, write_number
 from edalign.alignment.problem import DELETE, DIAGONAL, INSERT, NEVER
-from edalign.native.jit import helper, inline, kernel
+from edalign.native.jit import helper, inline, int64, kernel
 from edalign.native.simd import (
     aligned_empty,
     lane_count,
@@ -264,9 +264,9 @@ def _best_end(
     """Return the score, row and column of the end that the rule of `Problem` chooses."""
     cells, ends = state.best[lanes(state.best) :], block.ends
     letters = block.pairs[window.pair].query_length
-    score, end_row, end_column = np.int64(cells[(count - 1) * stride + letters]), count - 1, letters
+    score, end_row, end_column = int64(cells[(count - 1) * stride + letters]), count - 1, letters
     if ends.target_end:
-        score, end_row = np.int64(cells[letters]), 0
+        score, end_row = int64(cells[letters]), 0
     for i in range(1, count if ends.target_end else 0):
         row, end = state.rows[i], state.rows[end_row]
         if row.place == _NO_LETTER:
@@ -277,7 +277,7 @@ def _best_end(
                 highest = vmax(highest, load(cells, i * stride + at))
             found, wins_tie = last_lane(running_max(highest)), False
         else:
-            found = np.int64(cells[i * stride + letters])
+            found = int64(cells[i * stride + letters])
             wins_tie = (
                 end.segment < row.segment or end.alternative == row.alternative or not end_row
             )
@@ -290,7 +290,7 @@ def _best_end(
     elif ends.query_end and window.closes:
         for j in range(letters):
             if cells[(count - 1) * stride + j] > score:
-                score, end_row, end_column = np.int64(cells[(count - 1) * stride + j]), count - 1, j
+                score, end_row, end_column = int64(cells[(count - 1) * stride + j]), count - 1, j
     return score, end_row, end_column
 
 
@@ -319,7 +319,7 @@ def _trace_back(
                 graph.groups[row.segment],
                 row.alternative,
             )
-            chosen += 1
+            chosen, pair.detours = chosen + 1, pair.detours + 1
         row, entered = state.rows[i], False
         scores = deleting if following == DELETE else best
         score, above = scores[i * stride + j], row.source * stride + j
@@ -372,17 +372,23 @@ def _unfold(
     """Give a fold its first base that scores best. Return its code and the number of choices."""
     fold = first_at_least(graph.fold_places, place)
     if fold == len(graph.fold_places) or graph.fold_places[fold] != place:
-        return np.int64(block.target[place]), chosen
-    code, taken = np.int64(block.target[place]), NO_ALTERNATIVE
-    for base in range(4):
-        alternative = graph.fold_alternatives[fold, base]
-        if (
-            alternative < taken
-            and block.scores[facing, base] == block.scores[facing, block.target[place]]
-        ):
-            code, taken = base, alternative
+        return int64(block.target[place]), chosen
+    code = best_base(block.scores[facing], graph, fold)
+    taken = graph.fold_alternatives[fold, code]
     state.choices[chosen, 0], state.choices[chosen, 1] = graph.fold_groups[fold], taken
     return code, chosen + (taken > 0)
+
+
+@inline
+def best_base(scores: Integers, graph: TargetGraph, fold: int) -> int:
+    """Return the first base of a fold among those that have the best of these scores."""
+    alternatives, best = graph.fold_alternatives[fold], -1
+    for base in range(4):
+        if alternatives[base] != NO_ALTERNATIVE and (
+            best < 0 or (scores[base], alternatives[best]) > (scores[best], alternatives[base])
+        ):
+            best = base
+    return best
 
 
 @helper

@@ -30,7 +30,7 @@ from edalign.alignment.problem import (
 )
 from edalign.alignment.result import Stats
 from edalign.native.intrinsics import WORD_CODES, word_at
-from edalign.native.jit import helper, inline, kernel
+from edalign.native.jit import helper, inline, int64, kernel
 from edalign.native.simd import VECTOR_BYTES, lanes, load, splat, store, vmax
 from edalign.progress import Monitor
 
@@ -316,7 +316,7 @@ def _matches_before(waves: Wavefronts, row: int, column: int, most: int) -> int:
         back = count + WORD_CODES
         differ = word_at(waves.target, row - back) ^ word_at(waves.query, column - back)
         if differ:
-            return count + (np.int64(leading_zeros(differ)) >> 3)
+            return count + (int64(leading_zeros(differ)) >> 3)
         count = back
     while count < most and waves.target[row - count - 1] == waves.query[column - count - 1]:
         count += 1

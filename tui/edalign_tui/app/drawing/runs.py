@@ -5,12 +5,11 @@ from collections.abc import Iterable
 from rich.text import Text
 
 from edalign.progress import COMPILING
-from edalign.text import escape_controls
+from edalign.text import escape_controls, format_seconds
 from edalign_storage.runs import DONE, FAILED, RUNNING
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.plot import bar
 from edalign_tui.jobs.queue import QUEUED, Ticket
-from edalign_tui.reports.tables import format_seconds
 
 Details = list[tuple[str, object]]
 """Details are labels with values. One whose value is None or empty is left out."""

@@ -14,7 +14,7 @@ from textual.screen import Screen
 from textual.widget import Widget
 from textual.widgets import Static
 
-from edalign.text import HINT, escape_controls, format_size, label_notice
+from edalign.text import HINT, escape_controls, format_seconds, format_size, label_notice
 from edalign_storage.runs import DONE, Run
 from edalign_tui.app.base import EXPORT, BaseScreen
 from edalign_tui.app.dialogs.export import Export, format_exports, text_export
@@ -23,7 +23,6 @@ from edalign_tui.app.drawing.runs import Details, format_details
 from edalign_tui.app.widgets.drawing_view import DrawingView, TabBar
 from edalign_tui.app.widgets.text import TextLabel
 from edalign_tui.jobs.outcome import Outcome
-from edalign_tui.reports.tables import format_seconds
 
 DETAILS = "Details"
 

@@ -13,7 +13,7 @@ from textual.screen import Screen
 from textual.widgets import Input
 
 from edalign.errors import EdalignError
-from edalign.text import format_size, plural
+from edalign.text import format_seconds, format_size, plural
 from edalign_storage.errors import StoreError
 from edalign_storage.runs import DONE, STATUSES, Run, RunSummary
 from edalign_storage.store import Store
@@ -27,7 +27,6 @@ from edalign_tui.app.widgets.table import ItemTable, TableColumn
 from edalign_tui.app.widgets.text import LineInput, TextLabel
 from edalign_tui.jobs.outcome import Outcome
 from edalign_tui.reports.listing import list_runs
-from edalign_tui.reports.tables import format_seconds
 
 SORTS = {
     "id": "Run",

@@ -16,7 +16,7 @@ from textual.widgets import Button, Input
 from edalign.alignment.options import Ends
 from edalign.alignment.scoring import PRESET
 from edalign.errors import EdalignError
-from edalign.text import escape_controls, format_size, plural
+from edalign.text import escape_controls, format_seconds, format_size, plural
 from edalign_tui.app.base import BaseApp, BaseScreen
 from edalign_tui.app.dialogs.loading import OpenDialog, TypeDialog
 from edalign_tui.app.drawing import styles
@@ -30,7 +30,6 @@ from edalign_tui.app.widgets.fields import Choice, Chooser, FieldRow, FormFields
 from edalign_tui.app.widgets.prompts import PickDialog
 from edalign_tui.app.widgets.text import TextLabel
 from edalign_tui.jobs.job import Job
-from edalign_tui.reports.tables import format_seconds
 
 _CORE = 12
 _END = 5

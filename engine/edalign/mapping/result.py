@@ -1,0 +1,113 @@
+"""What mapping returns: for each read its alignment, or nothing, held as columns."""
+
+from collections.abc import Iterator, Sequence
+from itertools import compress
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edalign.alignment.alignments import Alignments, AlignmentTable, parse_choices
+from edalign.alignment.result import Alignment
+from edalign.sequences.block import RecordBlock
+
+
+class Mappings(Sequence[Alignment | None]):
+    """The results of `MapIndex.map`: one for each read, in order, and None if it is unmapped.
+
+    Two mates are next to each other.
+    """
+
+    def __init__(self, reads: RecordBlock, contigs: RecordBlock, table: AlignmentTable) -> None:
+        self.reads, self.contigs, self.table = reads, contigs, table
+
+    @property
+    def mapped(self) -> NDArray[np.bool_]:
+        return self.table.columns["mapped"] > 0
+
+    @property
+    def scores(self) -> NDArray[np.float64]:
+        """The scores, which are NaN for the unmapped reads."""
+        return np.where(self.mapped, self.table.columns["score"], np.nan)
+
+    @property
+    def cigars(self) -> list[str | None]:
+        """The CIGARs against the spellings that the reads take."""
+        return self.table.columns["cigar"].copy()
+
+    @property
+    def qualities(self) -> NDArray[np.int64]:
+        """The mapping qualities: 0 for a tie and for an unmapped read, and at most 60."""
+        return self.table.columns["quality"].copy()
+
+    def columns(self) -> dict[str, Any]:
+        """Return arrays and lists by name, as the data frames of pandas and polars take them.
+
+        Places, edits and the CIGAR are on the reference, as in SAM. An unmapped read has zeros.
+        """
+        stored = self.table.columns
+        names, starts = self.places()
+        contigs = np.where(stored["on_reference"], stored["target_index"], -1)
+        strands = np.where(self.mapped, stored["reverse"], -1)
+        return {
+            "read": list(self.reads.take(stored["query_index"].tolist()).names),
+            "read_length": stored["query_length"].copy(),
+            "read_start": stored["query_start"].copy(),
+            "read_end": stored["query_end"].copy(),
+            "mapped": self.mapped,
+            "strand": list(map(["+", "-", None].__getitem__, strands.tolist())),
+            "reference": list(map(names.__getitem__, contigs.tolist())),
+            "reference_start": stored["position"] + starts[contigs],
+            "reference_end": stored["reference_end"] + starts[contigs],
+            "score": stored["score"].copy(),
+            "quality": self.qualities,
+            "edits": stored["edits"].copy(),
+            "cigar": stored["reference_cigar"].copy(),
+            "variants": self.variants(),
+        }
+
+    def places(self) -> tuple[list[Any], NDArray[np.int64]]:
+        """Return the name of each record's contig and where it starts there, and then None and 0."""
+        if self.contigs.is_plain:
+            return [*self.contigs.names, None], np.zeros(len(self.contigs) + 1, np.int64)
+        places = [record.place for record in self.contigs]
+        return [*(one.contig for one in places), None], np.array(
+            [*(one.start for one in places), 0]
+        )
+
+    def variants(self) -> list[str]:
+        """Return the VCF alleles that each read takes, joined by commas."""
+        stored, found = self.table.columns, [""] * len(self)
+        known: dict[tuple[int, str], str] = {}
+        for row in compress(range(len(self)), stored["choices"]):
+            key = int(stored["target_index"][row]), stored["choices"][row]
+            if stored["detours"][row]:
+                found[row] = ",".join(map(str, self.alignments[row].target.variants))
+                continue
+            if key not in known:
+                origin = self.contigs[key[0]].origin
+                groups = origin.variants if origin else None
+                taken = (groups[g][a] for g, a in parse_choices(key[1])) if groups else ()
+                known[key] = ",".join([str(variant) for some in taken for variant in some])
+            found[row] = known[key]
+        return found
+
+    @property
+    def alignments(self) -> Alignments:
+        """All rows, in which those of unmapped reads mean nothing."""
+        return Alignments(self.reads, self.contigs, self.table)
+
+    def __len__(self) -> int:
+        return self.table.size
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return Mappings(self.reads, self.contigs, self.table.take(index))
+        return self.alignments[index] if self.table.columns["mapped"][index] else None
+
+    def __iter__(self) -> Iterator[Alignment | None]:
+        for alignment, mapped in zip(self.alignments, self.mapped.tolist(), strict=True):
+            yield alignment if mapped else None
+
+    def __repr__(self) -> str:
+        return f"<Mappings: {self.mapped.sum():,} of {len(self):,} reads mapped>"

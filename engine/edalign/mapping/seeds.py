@@ -1,0 +1,269 @@
+"""Seeds that prove: every place where a read could lose no more than a limit.
+
+The loss of an alignment is the read's perfect score less its own. A read is cut into disjoint
+k-mers, and one is whole if it is aligned as k perfect pairs in a row. A loss of L breaks only so
+many, so of any t k-mers at least t less that many are whole, and the index has them close together.
+Only stretches of the reference with that many hits need to be aligned.
+"""
+
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edalign.alignment.blocks.pairs import Integers
+from edalign.alignment.cigar import Codes
+from edalign.alignment.weights import Weights
+from edalign.mapping.index import SeedIndex
+from edalign.native.intrinsics import prefetch
+from edalign.native.jit import helper, inline, kernel
+
+QUERY = np.dtype(
+    [
+        (name, np.int64)
+        for name in (
+            "start",  # Among the codes of the reads.
+            "length",
+            "loss",
+            "drift",  # The most letters that gaps within that loss can have.
+        )
+    ]
+)
+STRETCH = np.dtype(
+    [
+        (name, np.int64)
+        for name in (
+            "query",
+            "low",  # On the axis; all that an alignment through its hits can touch.
+            "high",
+            "first_hit",
+            "last_hit",
+            "repeats",  # Whether it may hold a second place.
+        )
+    ]
+)
+Stretches = NDArray[Any]
+
+EVERYWHERE = 1 << 40
+NO_BASE = -1
+
+_SHORTEST_SEED = 3
+_OFFSET_BITS = 28
+_OFFSETS = (1 << _OFFSET_BITS) - 1
+_RARE = 16
+"""A k-mer with no more hits than this is looked up even if the proof does not need it."""
+
+
+class Losses(NamedTuple):
+    """What the scores make a read lose, in their units."""
+
+    opening: int
+    extend: int
+    letter: int
+    """The least perfect score of a base, which is lost if it is inserted or clipped."""
+    mismatch: int
+    """The least loss of a base against a letter that it does not match perfectly."""
+    local: bool
+
+
+def losses_of(weights: Weights, local: bool) -> Losses:
+    bases = weights.pairs[:4]
+    shortfalls = perfect_scores(weights)[:4, None] - bases
+    return Losses(
+        opening=weights.opening,
+        extend=weights.extend,
+        letter=int(perfect_scores(weights)[:4].min()),
+        mismatch=int(shortfalls[shortfalls > 0].min(initial=weights.largest * 2 + 1)),
+        local=local,
+    )
+
+
+def perfect_scores(weights: Weights) -> Integers:
+    """Return the most that each code of a read can add to a score."""
+    return np.maximum(weights.pairs.max(axis=1), 0)
+
+
+def base_sets(weights: Weights) -> Codes:
+    """Return, for each code of the reference, a bit for each base that it matches perfectly."""
+    perfect = weights.pairs[:4] == perfect_scores(weights)[:4, None]
+    sets = np.zeros(256, np.uint8)
+    sets[: perfect.shape[1]] = (1 << np.arange(4)) @ perfect
+    return sets
+
+
+def read_bases(weights: Weights) -> Integers:
+    """Return the base that each code of a read scores as, or NO_BASE."""
+    same = (weights.pairs[:, None] == weights.pairs[:4]).all(axis=2)
+    return np.where(same.any(axis=1), same.argmax(axis=1), NO_BASE)
+
+
+@lru_cache(maxsize=16)
+def losses_per_kmer(losses: Losses, longest: int) -> Integers:
+    """Return, for each k, the least loss for each broken k-mer, as a numerator and a denominator.
+
+    A mismatch or a deletion breaks one. An insertion of two letters may break two, and it takes k
+    more letters to break each further one, as it does for a clipped end.
+    """
+    opening, extend, letter = losses.opening, losses.extend, losses.letter
+    table = np.empty((longest + 1, 2), np.int64)
+    for k in range(longest + 1):
+        least = min(
+            Fraction(losses.mismatch),
+            opening + extend,
+            Fraction(opening + 2 * (extend + letter), 2),
+            k * (letter if losses.local else extend + letter),
+        )
+        table[k] = least.as_integer_ratio()
+    return table
+
+
+class Seeder(NamedTuple):
+    index: SeedIndex
+    codes: Codes
+    bases: Integers
+    per_kmer: Integers
+    clipping: int
+    """The least loss of a clipped letter, or -1 if no letter can be clipped."""
+    kmers: Integers
+    """By seed: its k-mer and then its first entry, its hits, and its offset in the read."""
+    ranks: Integers
+    hits: Integers
+    seen: Integers
+    """By offset, the place of its latest hit."""
+    stretches: Stretches
+
+
+@kernel
+def find_stretches(seeder: Seeder, queries: NDArray[Any], first: int, stop: int) -> tuple[int, int]:
+    """Find the stretches of some queries. Return the first that there was no room for, and their count.
+
+    A query that seeds cannot help has one stretch, which is EVERYWHERE.
+    """
+    count = 0
+    for number in range(first, stop):
+        query = queries[number]
+        k, seeds, broken = seeder.index.k + 1, 0, 0
+        while seeds <= broken and k > _SHORTEST_SEED:
+            k -= 1
+            broken = _most_broken(seeder, query.loss, k)
+            seeds = _cut_seeds(seeder, query, k) if query.length // k > broken else 0
+        hits, used = _look_up(seeder, k, seeds, broken) if seeds > broken else (-1, 0)
+        if count and count + max(hits, 1) > len(seeder.stretches):
+            return number, count
+        if hits < 0:
+            count = _add(seeder.stretches[count], number, -EVERYWHERE, EVERYWHERE) + count
+            seeder.stretches[count - 1].repeats = True
+        else:
+            count = _gather(seeder, query, number, hits=hits, needed=used - broken, count=count)
+    return stop, count
+
+
+@inline
+def _most_broken(seeder: Seeder, loss: int, k: int) -> int:
+    """Clipping breaks the first k-mer from either end for the loss of a single letter."""
+    least, share = seeder.per_kmer[k, 0], seeder.per_kmer[k, 1]
+    broken = loss * share // least if least else EVERYWHERE
+    for ends in range(1, 3 if least and seeder.clipping >= 0 else 0):
+        if loss >= ends * seeder.clipping:
+            broken = max(broken, (loss - ends * seeder.clipping) * share // least + ends)
+    return broken
+
+
+@inline
+def _cut_seeds(seeder: Seeder, query: Any, k: int) -> int:
+    """Cut as many k-mers of plain bases as fit, and start to fetch their entries."""
+    codes, shift = seeder.codes[query.start :], 2 * (seeder.index.k - k)
+    seeds = kmer = letters = 0
+    for offset in range(query.length):
+        base = seeder.bases[codes[offset]]
+        kmer, letters = (0, 0) if base == NO_BASE else (kmer << 2 | base, letters + 1)
+        if letters == k:
+            seeder.kmers[0, seeds], seeder.kmers[2, seeds] = kmer << shift, offset + 1 - k
+            prefetch(seeder.index.starts, np.uint64(kmer << shift))
+            seeds, kmer, letters = seeds + 1, 0, 0
+    return seeds
+
+
+@inline
+def _look_up(seeder: Seeder, k: int, seeds: int, broken: int) -> tuple[int, int]:
+    """Sort the hits of the rarest seeds by place. Return their count, or -1, and that of the seeds."""
+    index, kmers, ranks = seeder.index, seeder.kmers, seeder.ranks[:seeds]
+    for seed in range(seeds):
+        first = np.int64(index.starts[kmers[0, seed]])
+        stop = np.int64(index.starts[kmers[0, seed] + (1 << 2 * (index.k - k))])
+        prefetch(index.places, np.uint64(first))
+        kmers[0, seed], kmers[1, seed] = first, stop - first
+        ranks[seed] = stop - first << _OFFSET_BITS | seed
+    _sort(ranks)
+    hits = used = 0
+    for rank in ranks:
+        first, size, offset = (
+            kmers[0, rank & _OFFSETS],
+            rank >> _OFFSET_BITS,
+            kmers[2, rank & _OFFSETS],
+        )
+        # Each further seed asks for one more hit of a stretch, which is worth a few more hits.
+        if used > broken and (size > max(_RARE, hits // 2) or hits + size > len(seeder.hits)):
+            break
+        if hits + size > len(seeder.hits):
+            return -1, 0
+        for entry in range(size):
+            seeder.hits[hits + entry] = (
+                np.int64(index.places[first + entry]) << _OFFSET_BITS | offset
+            )
+        seeder.seen[offset] = -EVERYWHERE
+        hits, used = hits + size, used + 1
+    if hits >= used - broken:
+        _sort(seeder.hits[:hits])
+    return hits, used
+
+
+@inline
+def _gather(seeder: Seeder, query: Any, number: int, hits: int, needed: int, count: int) -> int:
+    """Make stretches of the hits that have `needed` in all within the reach of one alignment."""
+    reach, before, marked = query.length + query.drift, count, 0
+    for hit in range(hits):
+        place, offset = seeder.hits[hit] >> _OFFSET_BITS, seeder.hits[hit] & _OFFSETS
+        last = hit + needed - 1
+        if last < hits and (seeder.hits[last] >> _OFFSET_BITS) - place <= reach:
+            marked = last + 1
+        if hit >= marked:
+            continue
+        low, high = place - offset - query.drift - 1, place - offset + reach + 1
+        stretch = seeder.stretches[max(count - 1, 0)]
+        if count == before or low > stretch.high:
+            stretch = seeder.stretches[count]
+            count += _add(stretch, number, low, high)
+            stretch.first_hit = place
+        stretch.low, stretch.high = min(stretch.low, low), max(stretch.high, high)
+        stretch.last_hit = place
+        again = stretch.low <= seeder.seen[offset] < place
+        stretch.repeats |= again or stretch.high - stretch.low > reach + 2 * query.drift + 2
+        seeder.seen[offset] = place
+    return count
+
+
+@inline
+def _add(stretch: Any, number: int, low: int, high: int) -> int:
+    stretch.query, stretch.repeats = number, False
+    stretch.low = stretch.first_hit = low
+    stretch.high = stretch.last_hit = high
+    return 1
+
+
+@helper
+def _sort(values: Integers) -> None:
+    """Shell's sort, which needs no memory and is an insertion sort for the usual few values."""
+    step = 1
+    while step < len(values) >> 3:
+        step = step * 9 // 4 + 1
+    while step:
+        for place in range(step, len(values)):
+            value = values[place]
+            while place >= step and values[np.uint64(place - step)] > value:
+                values[np.uint64(place)] = values[np.uint64(place - step)]
+                place -= step
+            values[np.uint64(place)] = value
+        step = 0 if step == 1 else max(step * 4 // 9, 1)
