@@ -75,6 +75,15 @@ def open_output(path: str | os.PathLike[str] | None) -> Iterator[TextIO]:
         raise OutputError(f"{_cannot_write(path, error)}; it is left as it was") from error
 
 
+def check_output_file(name: str) -> None:
+    """Refuse a path that another process could not write later. Nothing is changed."""
+    path = Path(name)
+    if name == "-" or _is_descriptor(path) or (os.path.lexists(path) and not path.is_file()):
+        raise OptionError(f"{name} is not a regular file; choose another output file")
+    with suppress(InterruptedError), _replacing(path):
+        raise InterruptedError
+
+
 @contextmanager
 def _replacing(path: Path) -> Iterator[IO[bytes]]:
     with ExitStack() as stack:

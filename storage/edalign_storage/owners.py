@@ -27,7 +27,11 @@ class _Process(NamedTuple):
 
 
 def this_process() -> str:
-    process = _look_up(pid := os.getpid())
+    return name_process(os.getpid())
+
+
+def name_process(pid: int) -> str:
+    process = _look_up(pid)
     return f"{_host()}/{process.birth}:{pid}" if process else f"{_host()}:{pid}"
 
 

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 
 from edalign_storage.metrics import Metrics
 
-RUNNING, DONE, FAILED, CANCELLED, KILLED = STATUSES = (
-    "running", "done", "failed", "cancelled", "killed",
+QUEUED, RUNNING, DONE, FAILED, CANCELLED, KILLED = STATUSES = (
+    "queued", "running", "done", "failed", "cancelled", "killed",
 )  # fmt: skip
+ACTIVE = QUEUED, RUNNING
 
 SORT_KEYS = (
     "id", "kind", "status", "label", "inputs", "method", "seconds", "nodes", "peak_bytes",

@@ -7,15 +7,17 @@ from typing import Any
 from sqlalchemy import bindparam, case, or_
 from sqlmodel import Session, col, select
 
-from edalign.errors import check_choice
+from edalign.errors import OptionError, check_choice
 from edalign_storage.blocks import StoredRecords, delete_unused_blocks
-from edalign_storage.database import BUSY_SECONDS, Database
+from edalign_storage.database import Database
 from edalign_storage.errors import NotStoredError
 from edalign_storage.owners import is_alive
 from edalign_storage.packing import unpack_page
 from edalign_storage.recorder import Recorder
 from edalign_storage.runs import (
+    ACTIVE,
     KILLED,
+    QUEUED,
     RUNNING,
     SORT_KEYS,
     STATUSES,
@@ -29,6 +31,7 @@ from edalign_storage.tables import (
     BlockTable,
     InputTable,
     PageTable,
+    QueueTable,
     RunTable,
     storable,
     to_run,
@@ -36,6 +39,8 @@ from edalign_storage.tables import (
 )
 
 _SEARCHED = ("label", "note", "inputs", "method", "headline", "kind")
+_RETRIED = select(QueueTable.run_id).where(QueueTable.attempts > 0)
+"""The runs that go back to waiting if their process is killed."""
 
 
 class Store:
@@ -82,7 +87,10 @@ class Store:
     def run(self, run_id: int) -> Run:
         self._check_not_empty(run_id)
         with self.database.transaction() as session:
-            return to_run(self._stored_run(session, run_id))
+            run = to_run(self._stored_run(session, run_id))
+            if run.status == KILLED and run_id in session.exec(_RETRIED).all():
+                run.status = QUEUED
+            return run
 
     def records(self, run_id: int, role: str) -> StoredRecords:
         """Return the records of one of a run's inputs."""
@@ -107,20 +115,22 @@ class Store:
             stored.label = stored.label if label is None else storable(label)
             stored.note = stored.note if note is None else storable(note)
 
-    def mark_stopped(self, run_id: int, status: str, wait: float = BUSY_SECONDS) -> None:
-        """Say how a run ended whose own process could not."""
-        with self.database.transaction(write=True, wait=wait) as session:
-            if (stored := self._stored_run(session, run_id)).status == RUNNING:
-                stored.status, stored.owner = status, ""
-
     def delete(self, run_ids: Iterable[int]) -> None:
-        """Delete all of these runs or none, and the sequences that nothing else uses."""
+        """Delete all of these runs or none, and the sequences that nothing else uses.
+
+        A run that is queued or running is refused.
+        """
         run_ids = list(dict.fromkeys(run_ids))
         if not run_ids:
             return
         self._check_not_empty(run_ids[0])
         with self.database.transaction(write=True) as session:
+            in_queue = set(session.exec(select(QueueTable.run_id)))
             for stored in [self._stored_run(session, run_id) for run_id in run_ids]:
+                if stored.id in in_queue:
+                    raise OptionError(f"run {stored.id} is still in the queue; cancel it first")
+                if to_run(stored).status in ACTIVE:
+                    raise OptionError(f"run {stored.id} is still running; stop it first")
                 session.delete(stored)
             session.flush()
             delete_unused_blocks(session)
@@ -156,4 +166,5 @@ def _true_status(session: Session) -> Any:
     dead = [run_id for run_id, owner, heartbeat in running if not is_alive(owner, heartbeat)]
     # They are written into the statement, since before 3.32 SQLite takes only 999 parameters.
     ids: Any = bindparam("dead", dead, expanding=True, literal_execute=True)
-    return case((col(RunTable.id).in_(ids), KILLED), else_=col(RunTable.status))
+    stopped = case((col(RunTable.id).in_(_RETRIED), QUEUED), else_=KILLED)
+    return case((col(RunTable.id).in_(ids), stopped), else_=col(RunTable.status))

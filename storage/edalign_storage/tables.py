@@ -88,6 +88,32 @@ class InputTable(Base, table=True):
     digest: str = Field(foreign_key="block.digest", index=True)
 
 
+class QueueTable(Base, table=True):
+    """A run that waits for the worker, or that the worker has not finished with."""
+
+    __tablename__ = "queue"
+
+    place: int | None = Field(default=None, primary_key=True)
+    run_id: int = Field(foreign_key="run.id", ondelete="CASCADE", unique=True)
+    request: dict[str, Any] = Field(sa_type=JSON)
+    attempts: int = 0
+    """How often it was claimed."""
+    cancelled: bool = False
+    progress: dict[str, Any] = Field(default_factory=dict, sa_type=JSON)
+    owner: str
+    """The process that is adding it or has claimed it, if any."""
+    heartbeat: float
+
+
+class WorkerTable(Base, table=True):
+    """The one process that works through the queue."""
+
+    __tablename__ = "worker"
+
+    owner: str = Field(primary_key=True)
+    heartbeat: float
+
+
 class SavedSequenceTable(Base, table=True):
     """Sequences that were loaded into the app, and the digests of their blocks."""
 

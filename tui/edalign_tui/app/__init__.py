@@ -6,6 +6,7 @@ of run, and `base` what all screens share. `runner` moves between them and follo
 history, the sequences and the queue, and `forms` describes the options of a run.
 """
 
+import sys
 from pathlib import Path
 
 
@@ -15,5 +16,7 @@ def run(db: Path | None = None) -> None:
 
     app = EdalignApp(db)
     app.run()
+    if app.runner.active and all(map(app.backend.is_saved, app.runner.active)):
+        print("edalign: the queue goes on; `edalign runs watch` shows it", file=sys.stderr)
     if app.return_code:
         raise SystemExit(app.return_code)

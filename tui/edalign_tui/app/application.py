@@ -1,5 +1,6 @@
 """This module is the application: its global keys, its theme, and the parts that it wires up."""
 
+import asyncio
 import os
 from functools import partial
 from importlib import import_module
@@ -18,7 +19,7 @@ from edalign_tui.app.services.backend import Backend, in_thread
 from edalign_tui.app.widgets.prompts import ConfirmDialog
 
 if TYPE_CHECKING:
-    from edalign_tui.jobs.outcome import Outcome
+    from edalign_tui.jobs.queue import Ticket
 
 _FIRST_FRAME_SECONDS = 0.2
 
@@ -46,8 +47,8 @@ class EdalignApp(BaseApp, inherit_bindings=False):
         Binding("f8", "cancel_run", "Cancel the run in progress", show=False),
         Binding("ctrl+t", "change_theme", "Change the theme", show=False),
         Binding("ctrl+p", "command_palette", "Command palette", show=False, priority=True),
-        Binding("q,ctrl+c", "leave", "Quit", show=False),
-        Binding("ctrl+q", "quit", "Quit at once, cancelling any runs", show=False, priority=True),
+        Binding("q,ctrl+c", "leave", "Quit; runs go on", show=False),
+        Binding("ctrl+q", "quit", "Quit at once", show=False, priority=True),
     ]
 
     def __init__(self, db: Path | None = None) -> None:
@@ -57,6 +58,7 @@ class EdalignApp(BaseApp, inherit_bindings=False):
         self.backend = Backend(db, partial(self.notify, severity="warning"))
         self.navigator = Navigator(self)
         self.runner = Runner(self, self.backend, self.navigator, on_result=self._open_result)
+        self._following: asyncio.Task[None] | None = None
         for theme in themes.THEMES:
             self.register_theme(theme)
         is_plain = self.no_color or self.console.color_system in (None, "standard")
@@ -71,9 +73,14 @@ class EdalignApp(BaseApp, inherit_bindings=False):
 
     def on_ready(self) -> None:
         # Importing the store competes with drawing, so it waits until the first frame is out.
-        self.set_timer(_FIRST_FRAME_SECONDS, lambda: self.start_task(self.backend.prepare()))
+        self.set_timer(_FIRST_FRAME_SECONDS, self._follow_queue)
+
+    def _follow_queue(self) -> None:
+        self._following = asyncio.create_task(self.runner.follow())
 
     def on_unmount(self) -> None:
+        if self._following:
+            self._following.cancel()
         self.backend.close()
 
     def _match_colours(self, theme: Theme) -> None:
@@ -84,10 +91,10 @@ class EdalignApp(BaseApp, inherit_bindings=False):
         self._match_colours(self.current_theme)
         self.start_task(in_thread(themes.save_theme, name))
 
-    def _open_result(self, outcome: "Outcome") -> None:
-        from edalign_tui.app.results.batch import run_screen
+    def _open_result(self, ticket: "Ticket") -> None:
+        from edalign_tui.app.screens.queue import result_screen
 
-        self.start_task(self.navigator.show(run_screen(outcome)))
+        self.start_task(self.navigator.show(result_screen(self.backend, ticket)))
 
     async def action_visit(self, section: str) -> None:
         await self.navigator.visit(section)
@@ -108,8 +115,8 @@ class EdalignApp(BaseApp, inherit_bindings=False):
             self.start_task(self.backend.cancel(self.runner.active[0]))
 
     def action_leave(self) -> None:
-        if self.runner.active:
-            question = "Runs are still under way. Cancel them and quit?"
+        if self.runner.submitting or not all(map(self.backend.is_saved, self.runner.active)):
+            question = "A run is not in the history, and would be lost. Quit all the same?"
             self.ask(ConfirmDialog("Quit", question), lambda _: self.exit())
         else:
             self.exit()

@@ -4,8 +4,9 @@ import asyncio
 from collections.abc import Awaitable, Callable
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from rich.console import RenderableType
 from textual import on, work
-from textual.app import App, ComposeResult
+from textual.app import ComposeResult
 from textual.await_complete import AwaitComplete
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical
@@ -14,9 +15,11 @@ from textual.widgets import Footer
 
 from edalign.errors import describe_error
 from edalign.text import escape_controls
+from edalign_tui.app.drawing.terminal import TerminalCopy
 from edalign_tui.app.runner import Navigator, QueueChanged, Runner
 from edalign_tui.app.services.backend import Backend
 from edalign_tui.app.widgets.drawing_view import DrawingView, TabBar
+from edalign_tui.app.widgets.keyboard import OrderedKeysApp
 
 if TYPE_CHECKING:
     from edalign_tui.app.dialogs.export import Export
@@ -33,7 +36,7 @@ SECTIONS = {
 EXPORT = Binding("e", "export", "Export", tooltip="Export to a file")
 
 
-class BaseApp(App[None], inherit_bindings=False):
+class BaseApp(OrderedKeysApp, inherit_bindings=False):
     """Screens see the application as this class, which runs their tasks and reports failures."""
 
     backend: Backend
@@ -44,7 +47,12 @@ class BaseApp(App[None], inherit_bindings=False):
         super().__init__(ansi_color=ansi_color)
         self.inputs: list[LibraryEntry | None] = [None, None]
         """The next run takes these as its first and second input."""
+        self._terminal = TerminalCopy()
         self._latest_tasks: dict[str, asyncio.Future[object]] = {}
+
+    def _display(self, screen: Screen, renderable: RenderableType | None) -> None:
+        """Send the terminal only what has changed. Textual has no public hook for this."""
+        super()._display(screen, self._terminal.thin(renderable))
 
     def notify(self, message: str, **options: Any) -> None:
         """Show a notice as it is: it may quote a file's name or a header."""

@@ -1,29 +1,31 @@
 """The navigator moves between screens, and the runner follows the queue of runs."""
 
+import asyncio
 from collections.abc import Awaitable, Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from textual.app import App
 from textual.message import Message
 from textual.screen import Screen
-from textual.timer import Timer
 
+from edalign.errors import EdalignError
 from edalign.text import HINT
 from edalign_tui.app.services.backend import Backend, in_thread
+from edalign_tui.app.widgets.keyboard import OrderedKeysApp
 
 if TYPE_CHECKING:
     from edalign_tui.jobs.job import Job
-    from edalign_tui.jobs.outcome import Outcome
     from edalign_tui.jobs.queue import Ticket
 
 _POLL_SECONDS = 0.1
+_IDLE_POLL_SECONDS = 2.0
 _Location = tuple[Screen, int]
 """This is the screen in front, and how often the user has chosen a section."""
 
 
 class Navigator:
-    def __init__(self, app: App[None]) -> None:
+    def __init__(self, app: OrderedKeysApp) -> None:
         self._app = app
         self._visits = 0
         self.section = "start"
@@ -45,9 +47,10 @@ class Navigator:
     async def show(self, making: Awaitable[Screen]) -> None:
         """Show a screen once it is made, unless the user has gone elsewhere by then."""
         asked_from = self.location
-        screen = await making
-        if self.location == asked_from:
-            await self._app.push_screen(screen)
+        with self._app.holding_keys():
+            screen = await making
+            if self.location == asked_from:
+                await self._app.push_screen(screen)
 
 
 @dataclass
@@ -58,31 +61,46 @@ class QueueChanged(Message, bubble=False):
 
 
 class Runner:
-    """The runner submits jobs. If the user waits for one, it gives `on_result` the outcome."""
+    """The runner submits jobs. If the user waits for one, it gives `on_result` its ticket."""
 
     def __init__(
         self,
-        app: App[None],
+        app: OrderedKeysApp,
         backend: Backend,
         navigator: Navigator,
-        on_result: Callable[["Outcome"], None],
+        on_result: Callable[["Ticket"], None],
     ) -> None:
         self._app, self._backend, self._navigator = app, backend, navigator
         self._on_result = on_result
-        self._timer: Timer | None = None
         self._awaited: tuple[Ticket, _Location] | None = None
+        self._announced: set[Ticket] = set()
+        self._submitted = asyncio.Event()
         self.active: list[Ticket] = []
-        """These runs are under way or waiting, oldest first."""
+        """These runs are under way or waiting, oldest first, whoever started them."""
+        self.submitting = 0
+        """This many jobs are not yet safe in the history."""
 
     async def submit(self, making: Awaitable["Job"]) -> None:
         """Queue a job once it is made. Its result opens unless the user has gone elsewhere."""
         asked_from = self._navigator.location
-        ticket = await self._backend.submit(await making)
-        self._awaited = ticket, asked_from
-        self.active.append(ticket)
-        self._timer = self._timer or self._app.set_interval(_POLL_SECONDS, self._poll)
-        self._timer.resume()
-        self._poll()
+        self.submitting += 1
+        try:
+            self._awaited = await self._backend.submit(await making), asked_from
+        finally:
+            self.submitting -= 1
+        self._publish()
+        self._submitted.set()
+
+    async def follow(self) -> None:
+        """Look at the queue for as long as the app is open: often while it has runs."""
+        while True:
+            self._submitted.clear()
+            with suppress(EdalignError, OSError):  # The screens that read the history say why.
+                await self._backend.refresh()
+            self._publish()
+            with suppress(TimeoutError):
+                async with asyncio.timeout(_POLL_SECONDS if self.active else _IDLE_POLL_SECONDS):
+                    await self._submitted.wait()
 
     async def reproduce(self, folder: str | None = None) -> None:
         async def make() -> "Job":
@@ -93,26 +111,27 @@ class Runner:
 
         await self.submit(make())
 
-    def _poll(self) -> None:
-        finished = [ticket for ticket in self.active if not ticket.active]
-        self.active = [ticket for ticket in self.active if ticket not in finished]
+    def _publish(self) -> None:
+        tickets = [one for one in self._backend.tickets if one not in self._announced]
+        self.active = [ticket for ticket in tickets if ticket.active]
+        finished = [ticket for ticket in tickets if ticket not in self.active]
+        self._announced.update(finished)
         for ticket in finished:
             self._announce(ticket)
-        for screen in self._app.screen_stack:
+        for screen in self._app.screen_stack if tickets else ():
             screen.post_message(QueueChanged(has_finished=bool(finished)))
-        if self._timer and not self.active:
-            self._timer.pause()
 
     def _announce(self, ticket: "Ticket") -> None:
-        app, name = self._app, f"The {ticket.job.kind} run"
+        app, run = self._app, ticket.run
+        name = f"The {run.kind} run"
         # The result's screen shows the hints.
-        for notice in [one for one in ticket.notices if not one.startswith(HINT)][:3]:
+        for notice in [one for one in run.notices if not one.startswith(HINT)][:3]:
             app.notify(notice, severity="warning")
         if ticket.status == "cancelled":
             app.notify(f"{name} was cancelled.")
-        elif ticket.outcome is None:
-            app.notify(ticket.error, title=f"{name} failed", severity="error", timeout=15)
+        elif ticket.status != "done":
+            app.notify(run.error, title=f"{name} failed", severity="error", timeout=15)
         elif self._awaited == (ticket, self._navigator.location):
-            self._on_result(ticket.outcome)
+            self._on_result(ticket)
         else:
-            app.notify(f"{name} is done: {ticket.outcome.run.headline}. Press 4 to open it.")
+            app.notify(f"{name} is done: {run.headline}. Press 4 to open it.")

@@ -6,11 +6,12 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
 from edalign.errors import InputError, OptionError
 from edalign.options import OUTPUT, RESOURCES, THREADS, Option
-from edalign.output import open_output
+from edalign.output import check_output_file, open_output
 from edalign.progress import Monitor, Progress
 from edalign.text import plural
 from edalign_storage.errors import StoreError
@@ -33,6 +34,12 @@ RUN_OPTIONS = {
     "db": DB,
     "no_save": Option(bool, False, "Keep the run out of the history.", group=OUTPUT),
     "label": LABEL,
+    "detach": Option(
+        bool,
+        False,
+        "Queue the run and print its number. It goes on after you log out.",
+        group=RESOURCES,
+    ),
     "quiet": Option(bool, False, "Show no progress.", short="-q", group=OUTPUT),
 }
 _RESUME = Option(
@@ -82,11 +89,13 @@ def run_job(
     no_save: bool,
     label: str,
     quiet: bool,
+    detach: bool = False,
 ) -> Run:
     """Execute and record `job`, and write its results. `resume` is a stopped run, or finds one."""
     job = replace(job, label=label or job.label)
-    if resume and no_save:
-        raise OptionError("--resume needs the history; leave out --no-save")
+    if (resume or detach) and no_save:
+        flag = "--detach" if detach else "--resume"
+        raise OptionError(f"{flag} needs the history; leave out --no-save")
     store = None if no_save else open_store(db)
     stopped = resume if isinstance(resume, Run) else None
     if resume is True and store:
@@ -96,6 +105,8 @@ def run_job(
             console.warn(f"starting from the beginning: {error}")
     if stopped:
         console.say(f"resuming run {stopped.id} after {plural(stopped.row_count, 'result')}")
+    if detach and store:
+        return _detach(job, store, stopped, output, format)
     execution = None
     try:
         with _interruptible() as cancel, open_output(output) as out:
@@ -113,8 +124,24 @@ def run_job(
         console.clear_status()
     if execution.saved and console.has_status_line() and not quiet:
         console.say(f"saved as run {execution.run.id}")
-    _check_complete(execution.run)
+    check_complete(execution.run)
     return execution.run
+
+
+def _detach(job: Job, store: "Store", stopped: Run | None, output: str | None, format: str) -> Run:
+    from edalign_tui.jobs.queue import enqueue
+
+    if output is not None:
+        check_output_file(output)
+        output = str(Path(output).absolute())
+    elif format != "text":
+        console.warn(f"without --output no {format} is written; `edalign runs show` gives it later")
+    with _interruptible():
+        run = enqueue(job, store, console.warn, stopped, output, format)
+    print(run.id)
+    if console.has_status_line():
+        console.say(f"queued; follow it with `edalign runs watch {run.id}`")
+    return run
 
 
 class _Reporter:
@@ -175,7 +202,7 @@ def _remedy(execution: Execution) -> str | None:
     return None
 
 
-def _check_complete(run: Run) -> None:
+def check_complete(run: Run) -> None:
     """All that could be done is written; the status still tells a pipeline that some is missing."""
     missing = {"bad record": run.skipped_records, "failed result": run.failed_rows}
     if parts := [plural(count, noun) for noun, count in missing.items() if count]:

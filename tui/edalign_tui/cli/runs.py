@@ -1,6 +1,7 @@
-"""List, show, compare, rerun, label, export and delete the runs in the history."""
+"""List, show, compare, rerun, label, export, delete, wait for and cancel the runs in the history."""
 
 import sys
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -10,8 +11,10 @@ from edalign.errors import OptionError, check_choice
 from edalign.options import MAX_MEMORY, THREADS, Option
 from edalign.output import open_output
 from edalign.text import plural
-from edalign_storage.runs import DONE, SORT_KEYS, STATUSES
+from edalign_storage.errors import StoreError
+from edalign_storage.runs import DONE, QUEUED, SORT_KEYS, STATUSES
 from edalign_tui.cli import console
+from edalign_tui.cli.following import cancel, wait, watch
 from edalign_tui.cli.parser import DB, OUTPUT_FILE, Argument, command, format_option
 from edalign_tui.cli.running import RUN_OPTIONS, open_store, run_job
 from edalign_tui.jobs.job import flag_of
@@ -58,6 +61,11 @@ def list_(
 ) -> None:
     """List runs, newest first."""
     found = open_store(db).runs(**only, text=filter, sort=sort, descending=not reverse, limit=limit)
+    if any(run.status == QUEUED for run in found):
+        from edalign_tui.jobs.queue import ensure_worker
+
+        with suppress(StoreError):  # A history that is read-only can still be listed.
+            ensure_worker(open_store(db))
     if not found:
         filtered = any(value is not None for value in [*only.values(), filter])
         console.say("no run matches" if filtered else "no runs yet; try `edalign align ACGT AGT`")
@@ -169,5 +177,5 @@ def delete(run_ids: list[int], yes: bool, db: str | None) -> None:
 
 VERBS = {
     verb.run.__name__.strip("_"): verb
-    for verb in (list_, show, compare, rerun, label, export, delete)
+    for verb in (list_, show, compare, rerun, label, export, delete, wait, watch, cancel)
 }

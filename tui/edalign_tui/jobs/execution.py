@@ -17,7 +17,7 @@ from edalign.sequences.notices import Notify
 from edalign.version import __version__
 from edalign_storage.metrics import Metrics
 from edalign_storage.packing import pack_block, split_records
-from edalign_storage.runs import CANCELLED, DONE, FAILED, RUNNING, Run
+from edalign_storage.runs import CANCELLED, DONE, FAILED, QUEUED, RUNNING, Run
 from edalign_tui.jobs.job import Input, Job, NoticeLog
 from edalign_tui.jobs.kind import Context, Kind, Row
 from edalign_tui.jobs.kinds import command_line, load_kind
@@ -86,6 +86,12 @@ class Execution:
         else:
             self._finish(FAILED, describe_error(error))
         self.rows.close()
+
+    def set_aside(self) -> None:
+        """Record the inputs to their end, and leave the work to the queue."""
+        for given in self.job.inputs.values():
+            deque(given.rest or (), maxlen=0)
+        self._finish(QUEUED)
 
     def _rows(self) -> Generator[Row, None, None]:
         """A result is saved before it is shown, so a reader that leaves early cannot lose it."""

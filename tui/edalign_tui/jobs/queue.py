@@ -1,197 +1,191 @@
-"""Jobs in the background, one after another, for the app."""
+"""Jobs in the background: putting them in the history's queue, and following them there."""
 
-import os
-import signal
 import subprocess
 import sys
 import threading
-from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from multiprocessing import Pipe
+from dataclasses import dataclass, replace
 from pathlib import Path
-from queue import SimpleQueue
-from typing import Any
+from tempfile import TemporaryDirectory
+from typing import Any, NamedTuple
 
-from edalign.errors import describe_error
-from edalign.progress import Pace, Progress
-from edalign_storage.errors import StoreError
-from edalign_storage.runs import CANCELLED, DONE, FAILED, KILLED, RUNNING
+from edalign.progress import Monitor, Progress
+from edalign.sequences.notices import Notify
+from edalign_storage.errors import NotStoredError, StoreError
+from edalign_storage.queue import QueueEntry, StoredQueue
+from edalign_storage.runs import CANCELLED, QUEUED, RUNNING, Run
 from edalign_storage.store import Store
+from edalign_tui.jobs.execution import Execution
 from edalign_tui.jobs.job import Job
-from edalign_tui.jobs.kinds import command_line
 from edalign_tui.jobs.outcome import Outcome
+from edalign_tui.jobs.resuming import whole_job
 
-QUEUED = "queued"
 
-_GRACE_SECONDS = 0.2
-"""How long a cancelled job has to stop by itself, which keeps its process and kernels warm."""
-_MARK_SECONDS = 0.1
+class Request(NamedTuple):
+    """What the worker needs besides the stored run."""
+
+    folder: str
+    """Where the run was asked for. Its options may name files from there."""
+    parameters: dict[str, Any]
+    output: str | None
+    format: str
+
+
+def enqueue(
+    job: Job,
+    store: Store,
+    warn: Notify,
+    resumed: Run | None = None,
+    output: str | None = None,
+    format: str = "text",
+) -> Run:
+    """Store a job with all of its inputs, and see that a worker will do it."""
+    queue, troubles = StoredQueue(store), list[str]()
+    with Execution(job, store, Monitor(), troubles.append, resumed) as execution:
+        run = execution.run
+        if run.id is None or not execution.saved:
+            raise StoreError(troubles[0] if troubles else f"the history {store.path} is locked")
+        request = Request(str(Path.cwd()), execution.job.parameters, output, format)
+        queue.add(run.id, request._asdict())
+        try:
+            execution.set_aside()
+            if not execution.saved:
+                raise StoreError(troubles[0])
+        except BaseException:
+            with suppress(StoreError):
+                queue.close(run.id, CANCELLED)
+            raise
+    queue.release(run.id)
+    try:
+        ensure_worker(store)
+    except (StoreError, OSError) as error:
+        warn(f"run {run.id} waits until `edalign runs watch` can start the worker: {error}")
+    return run
+
+
+def ensure_worker(store: Store) -> None:
+    """Start a worker if runs are waiting for one, as after the last one was killed."""
+
+    def start() -> int:
+        process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "edalign_tui.jobs.worker", store.path.absolute()],
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            start_new_session=True,
+        )
+        threading.Thread(target=process.wait, daemon=True).start()  # It leaves no zombie.
+        return process.pid
+
+    StoredQueue(store).appoint(start)
 
 
 @dataclass(eq=False)
 class Ticket:
-    """A job in the queue. The queue's thread keeps it up to date."""
+    """A run that is or was in the queue, as it was last seen."""
 
-    number: int
-    job: Job
-    command: str
+    store: Store
+    run: Run
     status: str = QUEUED
     progress: Progress | None = None
     seconds_left: float | None = None
-    run_id: int | None = None
-    error: str = ""
-    notices: list[str] = field(default_factory=list)
-    outcome: Outcome | None = None
 
     @property
     def active(self) -> bool:
         return self.status in (QUEUED, RUNNING)
 
+    def update(self, entry: QueueEntry) -> None:
+        reported = dict(entry.progress)
+        self.run, self.seconds_left = entry.run, reported.pop("seconds_left", None)
+        self.progress = Progress(**reported) if reported else None
+        self.status = RUNNING if entry.is_claimed else QUEUED
+
 
 class JobQueue:
-    """`on_change` is called with a ticket that has changed, mostly from the queue's thread."""
+    """One front end's view of the queue: the runs that it has seen there, oldest first.
 
-    def __init__(
-        self, db: Path | str | None = None, on_change: Callable[[Ticket], object] | None = None
-    ) -> None:
+    If the history cannot be written, runs go through a temporary one, which ends with `close`.
+    """
+
+    def __init__(self, store: Store, warn: Notify) -> None:
         self.tickets: list[Ticket] = []
-        self._store = Store(db)
-        self._on_change = on_change or (lambda ticket: None)
-        self._waiting: SimpleQueue[Ticket | None] = SimpleQueue()
+        self._stores, self._warn = [store], warn
+        self._spare: TemporaryDirectory[str] | None = None
         self._lock = threading.Lock()
-        self._child: Child | None = None
-        self._current: Ticket | None = None
-        self._thread = threading.Thread(target=self._serve, name="job queue", daemon=True)
-        self._thread.start()
 
     def submit(self, job: Job) -> Ticket:
-        ticket = Ticket(len(self.tickets) + 1, job, command_line(job))
-        self.tickets.append(ticket)
-        self._waiting.put(ticket)
+        with self._lock:
+            store = self._stores[0]
+            try:
+                run = enqueue(whole_job(job, self._warn), store, self._warn)
+            except NotStoredError:
+                raise
+            except StoreError as error:
+                self._warn(str(error))
+                store = self._spare_store()
+                run = enqueue(whole_job(job, self._warn), store, self._warn)
+            self.tickets.append(ticket := Ticket(store, run))
+            return ticket
+
+    def follow(self, run_id: int) -> Ticket:
+        """Return the ticket of any run, even one that a command does in the foreground."""
+        self.tickets.append(ticket := Ticket(self._stores[0], self._stores[0].run(run_id)))
         return ticket
 
-    def cancel(self, ticket: Ticket) -> None:
-        """Return at once; the work has stopped within half a second."""
+    def refresh(self) -> None:
+        """Bring the tickets up to date, add any for others' runs, and replace a dead worker."""
         with self._lock:
-            if not ticket.active:
-                return
-            ticket.status, ticket.seconds_left = CANCELLED, None
-            if ticket is self._current and self._child:
-                self._child.interrupt()
-                timer = threading.Timer(_GRACE_SECONDS, self._kill_if_at, [ticket])
-                timer.daemon = True
-                timer.start()
-        self._on_change(ticket)
+            errors = []
+            for store in self._stores:
+                try:
+                    self._refresh(store)
+                except StoreError as error:
+                    errors.append(error)
+            if len(errors) == len(self._stores):
+                raise errors[0]
+
+    def is_saved(self, ticket: Ticket) -> bool:
+        return ticket.store is self._stores[0]
+
+    def cancel(self, ticket: Ticket) -> None:
+        """Return at once; the work stops within a second."""
+        StoredQueue(ticket.store).cancel(ticket.run.id or 0)
+
+    def outcome(self, ticket: Ticket) -> Outcome:
+        outcome = Outcome.load(ticket.store, run_id := ticket.run.id or 0)
+        if self.is_saved(ticket):
+            return outcome
+        return Outcome(
+            replace(outcome.run, id=None), outcome.job, None, list(ticket.store.rows(run_id))
+        )
 
     def close(self) -> None:
-        """Cancel everything and end the child, within half a second."""
-        self._on_change = lambda ticket: None
-        for ticket in reversed(self.tickets):
-            self.cancel(ticket)
-        self._waiting.put(None)
-        self._thread.join(_GRACE_SECONDS + 2 * _MARK_SECONDS)
+        """Saved runs go on. A worker ends when its history is gone."""
+        if self._spare:
+            self._spare.cleanup()
 
-    def _kill_if_at(self, ticket: Ticket) -> None:
-        with self._lock:
-            if ticket is self._current and self._child:
-                self._child.kill()
+    def _spare_store(self) -> Store:
+        if self._spare is None:
+            self._spare = TemporaryDirectory(prefix="edalign-", ignore_cleanup_errors=True)
+            self._stores.append(Store(Path(self._spare.name, "history.db")))
+        return self._stores[-1]
 
-    def _serve(self) -> None:
-        while ticket := self._waiting.get():
+    def _refresh(self, store: Store) -> None:
+        followed = [one for one in self.tickets if one.store is store and one.active]
+        entries = {entry.run.id: entry for entry in StoredQueue(store).entries()}
+        for ticket in followed:
+            if entry := entries.get(ticket.run.id):
+                ticket.update(entry)
+                continue
             try:
-                self._run(ticket)
-            except (EOFError, ConnectionError):
-                self._lost(ticket)
-            except Exception as error:
-                self._end(ticket, FAILED, describe_error(error))
-            self._on_change(ticket)
-        if self._child:
-            self._child.kill()
-
-    def _run(self, ticket: Ticket) -> None:
-        with self._lock:
-            if not ticket.active:
-                return
-            if not (self._child and self._child.alive):
-                self._child = Child(self._store.path)
-            child, self._current, ticket.status = self._child, ticket, RUNNING
-        self._on_change(ticket)
-        child.send(ticket.job)
-        pace = Pace()
-        while ticket is self._current:
-            self._receive(ticket, pace, *child.connection.recv())
-            if ticket is self._current:
-                self._on_change(ticket)
-
-    def _receive(self, ticket: Ticket, pace: Pace, tag: str, value: Any) -> None:
-        if tag == "started":
-            ticket.run_id = value
-        elif tag == "notice":
-            ticket.notices.append(value)
-        elif tag == "progress":
-            ticket.progress, ticket.seconds_left = value, pace.seconds_left(value)
-        elif tag == "crashed":
-            self._end(ticket, FAILED, value)
-        else:
-            run, unsaved = value
-            ticket.run_id = run.id
-            if run.status == DONE:
-                job = replace(ticket.job, parameters=run.parameters)
-                ticket.outcome = Outcome(run, job, self._store, unsaved)
-            self._end(ticket, run.status, run.error)
-
-    def _lost(self, ticket: Ticket) -> None:
-        if self._child:
-            self._child.kill()
-        status = KILLED if ticket.active else CANCELLED
-        if ticket.run_id is not None:
-            with suppress(StoreError):
-                self._store.mark_stopped(ticket.run_id, status, _MARK_SECONDS)
-        cause = "its process was killed, perhaps for lack of memory" if ticket.active else ""
-        self._end(ticket, status, cause)
-
-    def _end(self, ticket: Ticket, status: str, error: str) -> None:
-        with self._lock:
-            ticket.error, ticket.seconds_left, ticket.status = error, None, status
-            self._current = None
-
-
-class Child:
-    """Unlike a thread, a process can be stopped at once, even while numba compiles."""
-
-    def __init__(self, db: Path) -> None:
-        self.connection, theirs = Pipe()
-        self._sending = threading.Lock()
-        module = "edalign_tui.jobs.worker"
-        with theirs:
-            self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", module, str(theirs.fileno()), db],
-                pass_fds=[theirs.fileno()],
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.DEVNULL,
-                stderr=subprocess.DEVNULL,
-                start_new_session=True,
-            )
-
-    @property
-    def alive(self) -> bool:
-        return self._process.poll() is None
-
-    def send(self, job: object) -> None:
-        with self._sending:
-            self.connection.send(job)
-
-    def interrupt(self) -> None:
-        """Ask the job to stop. If a job is still being sent, only `kill` will stop it."""
-        if self._sending.acquire(blocking=False):
-            with suppress(OSError):
-                self.connection.send(None)
-            self._sending.release()
-
-    def kill(self) -> None:
-        """End the child and the workers of its batch."""
-        if self.alive:
-            with suppress(ProcessLookupError):
-                os.killpg(self._process.pid, signal.SIGKILL)
-        self._process.wait()
+                ticket.run = store.run(ticket.run.id or 0)
+            except NotStoredError:
+                ticket.run = replace(ticket.run, status=CANCELLED, error="it was deleted")
+            ticket.progress, ticket.seconds_left, ticket.status = None, None, ticket.run.status
+        known = {ticket.run.id for ticket in followed}
+        for run_id, entry in entries.items():
+            if run_id not in known:
+                (ticket := Ticket(store, entry.run)).update(entry)
+                self.tickets.append(ticket)
+        if entries and not any(entry.is_claimed for entry in entries.values()):
+            ensure_worker(store)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from edalign.errors import InputError, OptionError
 from edalign.sequences.block import RecordQueue
 from edalign.sequences.notices import Notify
-from edalign_storage.runs import DONE, RUNNING, Run
+from edalign_storage.runs import ACTIVE, DONE, Run
 from edalign_tui.jobs.inputs import reopen_input
 from edalign_tui.jobs.job import Input, Job
 from edalign_tui.jobs.kind import Kind, Parameters
@@ -25,7 +25,7 @@ def find_stopped(store: "Store", job: Job) -> tuple[Job, Run | None]:
     if not kind.can_resume(kind.defaults | job.parameters):
         raise OptionError(f"a run of {job.kind} with these options cannot be resumed")
     for summary in store.runs(kind=job.kind):
-        if not summary.id or summary.status in (DONE, RUNNING):
+        if not summary.id or summary.status in (DONE, *ACTIVE):
             continue
         run = store.run(summary.id)
         if _deciding(kind, run.parameters) != _deciding(kind, job.parameters):
@@ -64,7 +64,7 @@ def whole_job(job: Job, notify: Notify) -> Job:
 
 
 def check_resumable(run: Run) -> None:
-    if run.status in (DONE, RUNNING):
+    if run.status in (DONE, *ACTIVE):
         raise OptionError(f"run {run.id} is {run.status}; only a stopped run can be resumed")
     kind = load_kind(run.kind)
     if not kind.can_resume(kind.defaults | run.parameters):

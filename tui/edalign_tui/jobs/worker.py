@@ -1,86 +1,147 @@
-"""The queue's child process: it executes the jobs that arrive on a socket, one after another.
+"""The detached process that does the runs in a history's queue, and ends when it is idle.
 
-It answers with pairs of a tag and a value. Any message during a job, or the end of the socket,
-cancels that job.
+The work is done in a forked child, which is replaced when it dies. So the queue goes on after a
+run has taken all memory, and a cancelled run can be ended at once, even while numba compiles.
 """
 
+import os
 import sys
+import threading
 import time
 from collections import deque
 from contextlib import suppress
-from functools import partial
-from multiprocessing.connection import Connection
+from dataclasses import asdict, replace
+from typing import Any, Self
 
-from edalign.errors import describe_error
-from edalign.progress import Monitor, Progress
-from edalign_storage.runs import Stored
+from edalign.errors import Cancelled, describe_error
+from edalign.progress import Monitor, Pace, Progress
+from edalign_storage.errors import StoreBusyError, StoreError
+from edalign_storage.owners import HEARTBEAT_SECONDS, this_process
+from edalign_storage.queue import QueueEntry, StoredQueue
+from edalign_storage.runs import CANCELLED, DONE, FAILED, RUNNING, Run
 from edalign_storage.store import Store
 from edalign_tui.jobs.execution import Execution
-from edalign_tui.jobs.job import Job
-from edalign_tui.jobs.resuming import whole_job
+from edalign_tui.jobs.kinds import load_kind
+from edalign_tui.jobs.outcome import Outcome, stored_job
+from edalign_tui.jobs.queue import Request
 
-_REPORT_SECONDS = 0.05
+IDLE_SECONDS = 20.0
+"""How long the worker stays for more work, with its kernels loaded."""
 
-
-class _Line:
-    """A job's link to the queue. A batch reports far more often than a screen can use."""
-
-    def __init__(self, connection: Connection) -> None:
-        self._connection = connection
-        self._stage, self._reported, self._polled = "", 0.0, 0.0
-        self._cancelled = False
-
-    def send(self, tag: str, value: object) -> None:
-        try:
-            self._connection.send((tag, value))
-        except OSError:
-            self._cancelled = True
-
-    def report(self, progress: Progress) -> None:
-        now = time.monotonic()
-        if progress.stage != self._stage or now - self._reported >= _REPORT_SECONDS:
-            self._stage, self._reported = progress.stage, now
-            self.send("progress", progress)
-
-    def is_set(self) -> bool:
-        if (now := time.monotonic()) - self._polled >= _REPORT_SECONDS:
-            self._polled = now
-            self._cancelled = self._cancelled or self._connection.poll()
-        return self._cancelled
+_POLL_SECONDS = 0.1
+_REPORT_SECONDS = 0.5
+_GRACE_SECONDS = 0.4
+"""How long a cancelled run has to stop by itself."""
+_START_AGAIN = 75
+"""The exit status with which the child asks to be replaced."""
 
 
-def _execute(job: Job, store: Store, line: _Line) -> None:
-    notify = partial(line.send, "notice")
-    execution = Execution(whole_job(job, notify), store, Monitor(line.report, line), notify)
-    unsaved: deque[Stored] = deque()
-    held = 0
+class _Watcher:
+    """While a run goes on, a thread publishes its progress and looks out for its cancellation."""
 
-    def forget_saved() -> None:
-        nonlocal held
-        while held > execution.unsaved_rows:
-            held -= unsaved.popleft().size
+    def __init__(self, store: Store, run_id: int) -> None:
+        self._store, self._queue, self._run_id = store, StoredQueue(store), run_id
+        self._pace = Pace()
+        self._latest: Progress | None = None
+        self._cancel, self._ended = threading.Event(), threading.Event()
+        self._thread = threading.Thread(target=self._watch, daemon=True)
+        self.monitor = Monitor(self._note, self._cancel)
 
-    # The run records why it stopped.
-    with suppress(Exception), execution:
-        line.send("started", execution.run.id)
-        for row in execution.rows:
-            unsaved.append(row.stored())
-            held += row.size
-            forget_saved()
-    forget_saved()
-    line.send("ended", (execution.run, list(unsaved)))
+    def __enter__(self) -> Self:
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._ended.set()
+        self._thread.join()
+
+    def _note(self, progress: Progress) -> None:
+        self._latest = progress
+
+    def _watch(self) -> None:
+        reported, last_report = None, time.monotonic()
+        while not self._ended.wait(_POLL_SECONDS):
+            with suppress(StoreError):
+                if self._store.database.is_empty() or not self._queue.is_wanted(self._run_id):
+                    self._cancel.set()
+                    if not self._ended.wait(_GRACE_SECONDS):
+                        os._exit(_START_AGAIN)
+                    return
+                latest = self._latest
+                pause = HEARTBEAT_SECONDS if latest == reported else _REPORT_SECONDS
+                if time.monotonic() - last_report >= pause:
+                    self._queue.report(self._run_id, self._describe(latest))
+                    reported, last_report = latest, time.monotonic()
+
+    def _describe(self, progress: Progress | None) -> dict[str, Any]:
+        if progress is None:
+            return {}
+        counts = {k: int(v) for k, v in asdict(progress).items() if k != "stage" and v is not None}
+        left = self._pace.seconds_left(progress)
+        return {"stage": progress.stage, **counts, "seconds_left": left and float(left)}
 
 
-def serve(connection: Connection, store: Store) -> None:
-    with suppress(EOFError, OSError):
-        while True:
-            if (job := connection.recv()) is not None:
-                line = _Line(connection)
-                try:
-                    _execute(job, store, line)
-                except Exception as error:
-                    line.send("crashed", describe_error(error))
+def _execute(run: Run, request: Request, store: Store, monitor: Monitor) -> None:
+    """Do a run, or the rest of it if an earlier worker was killed."""
+    if run.row_count and not load_kind(run.kind).can_resume(request.parameters):
+        StoredQueue(store).clear_rows(run.id or 0)
+        run = replace(run, row_count=0)
+    job = replace(stored_job(store, run), parameters=request.parameters)
+    execution = Execution(job, store, monitor, lambda notice: None, run)
+    execution.run.notices += run.notices  # Among them are those from reading the inputs.
+    with execution:
+        deque(execution.rows, maxlen=0)
+    if not execution.saved:
+        raise StoreError("the history could not be written, so its results are not complete")
+
+
+def _serve(entry: QueueEntry, store: Store) -> tuple[str, str]:
+    """Return how the run ended, and its error."""
+    run_id, request = entry.run.id or 0, Request(**entry.request)
+    try:
+        with _Watcher(store, run_id) as watcher:
+            # Where the folder is missing, as on another host, no other may stand in for it.
+            os.chdir("/")
+            with suppress(OSError):
+                os.chdir(request.folder)
+            if entry.run.status == RUNNING:
+                _execute(entry.run, request, store, watcher.monitor)
+            if request.output and (outcome := Outcome.load(store, run_id)).run.status == DONE:
+                outcome.export(request.format, request.output)
+    except Cancelled:
+        return CANCELLED, ""
+    except Exception as error:
+        return FAILED, describe_error(error)
+    return DONE, ""
+
+
+def _work(store: Store, worker: str) -> None:
+    queue, idle_since = StoredQueue(store), time.monotonic()
+    ended: tuple[int, str, str] | None = None
+    while not store.database.is_empty():
+        with suppress(StoreBusyError):
+            if ended:
+                queue.close(*ended)
+                ended, idle_since = None, time.monotonic()
+            if queue.entries() and (entry := queue.claim(worker)):
+                status, error = _serve(entry, store)
+                ended = entry.run.id or 0, status, error
+                continue
+            if time.monotonic() - idle_since >= IDLE_SECONDS:
+                if queue.retire(worker):
+                    return
+                idle_since = time.monotonic()
+        time.sleep(_POLL_SECONDS)
+
+
+def main(store: Store) -> None:
+    worker = this_process()
+    while child := os.fork():
+        status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+        if status >= 0 and status != _START_AGAIN:
+            return
+    _work(store, worker)
 
 
 if __name__ == "__main__":
-    serve(Connection(int(sys.argv[1])), Store(sys.argv[2]))
+    main(Store(sys.argv[1]))

@@ -6,10 +6,10 @@ from rich.text import Text
 
 from edalign.progress import COMPILING
 from edalign.text import escape_controls
-from edalign_storage.runs import DONE, FAILED, RUNNING
+from edalign_storage.runs import DONE, FAILED, QUEUED, RUNNING
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.plot import bar
-from edalign_tui.jobs.queue import QUEUED, Ticket
+from edalign_tui.jobs.queue import Ticket
 from edalign_tui.reports.tables import format_seconds
 
 Details = list[tuple[str, object]]
@@ -51,7 +51,7 @@ def draw_progress(ticket: Ticket) -> Text:
         return Text("waiting", styles.MUTED)
     if ticket.status != RUNNING:
         return Text(
-            escape_controls(ticket.outcome.run.headline if ticket.outcome else ticket.error or "")
+            escape_controls(ticket.run.headline if ticket.status == DONE else ticket.run.error)
         )
     if progress is None:
         return Text("starting")
@@ -71,7 +71,7 @@ def draw_progress(ticket: Ticket) -> Text:
 
 
 def draw_job_bar(active: list[Ticket], width: int) -> list[Text]:
-    left = Text.assemble((f" {active[0].job.kind}: ", styles.STRONG), draw_progress(active[0]))
+    left = Text.assemble((f" {active[0].run.kind}: ", styles.STRONG), draw_progress(active[0]))
     right = (f"{len(active) - 1} queued  " if len(active) > 1 else "") + "F8 cancels "
     if (room := width - left.cell_len) > len(right):
         left.append(right.rjust(room), styles.MUTED)

@@ -1,4 +1,4 @@
-"""This screen lists the runs that were started since the app was opened."""
+"""This screen lists the runs in the queue, and those that have left it since the app opened."""
 
 from typing import ClassVar
 
@@ -6,8 +6,10 @@ from rich.text import Text
 from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
+from textual.screen import Screen
 
-from edalign.text import escape_controls, label_notice
+from edalign.text import label_notice
+from edalign_storage.runs import DONE
 from edalign_tui.app.base import EXPORT, BaseScreen
 from edalign_tui.app.dialogs.export import Export, text_export
 from edalign_tui.app.drawing.runs import (
@@ -15,36 +17,29 @@ from edalign_tui.app.drawing.runs import (
     draw_progress,
     draw_status,
 )
+from edalign_tui.app.services.backend import Backend
 from edalign_tui.app.widgets.table import ItemTable, TableColumn
 from edalign_tui.app.widgets.text import TextLabel
-from edalign_tui.jobs.job import Job
 from edalign_tui.jobs.queue import Ticket
 
-_EMPTY = "Nothing has been run since the app was opened. Press 3 to set up a run, or 5 for history."
-
-
-def input_names(job: Job) -> str:
-    """Return the inputs as the job's command line has them."""
-    names = (given.argument.rpartition("/")[2] or role for role, given in job.inputs.items())
-    return escape_controls(", ".join(names))
+_EMPTY = "The queue is empty. Press 3 to set up a run, or 5 for the runs that have ended."
 
 
 def draw_ticket(ticket: Ticket) -> Text:
-    warnings = list(map(label_notice, ticket.notices[:3]))
-    return draw_details([("Error", ticket.error), *warnings, ("$", ticket.command)])
+    run = ticket.run
+    warnings = list(map(label_notice, run.notices[:3]))
+    return draw_details([("Error", run.error), *warnings, ("$", run.command)])
 
 
-_COLUMNS: list[TableColumn[Ticket]] = [
-    TableColumn("Run", lambda ticket: ticket.run_id, right=True, optional=1),
-    TableColumn("Kind", lambda ticket: ticket.job.kind),
-    TableColumn("Inputs", lambda ticket: input_names(ticket.job), flexible=True),
-    TableColumn("Status", lambda ticket: draw_status(ticket.status)),
-    TableColumn("Progress", draw_progress, flexible=True),
-]
+async def result_screen(backend: Backend, ticket: Ticket) -> Screen:
+    from edalign_tui.app.results.batch import run_screen
+
+    return await run_screen(await backend.outcome(ticket))
 
 
 class QueueScreen(BaseScreen):
-    HELP = """Runs go one after another in the background, while you use the rest of the app."""
+    HELP = """Runs go one after another in the background, and go on if you quit or lose the
+    connection. Those of other windows, and of commands with --detach, are here too."""
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "open", "Open", tooltip="Open the result", priority=True),
         Binding("x,delete", "cancel", "Cancel", tooltip="Cancel this run"),
@@ -52,7 +47,15 @@ class QueueScreen(BaseScreen):
     ]
 
     def compose_body(self) -> ComposeResult:
-        self._table = ItemTable(_COLUMNS, empty=_EMPTY, title="Queue")
+        is_saved = self.app.backend.is_saved
+        columns: list[TableColumn[Ticket]] = [
+            TableColumn("Run", lambda one: one.run.id if is_saved(one) else None, right=True),
+            TableColumn("Kind", lambda ticket: ticket.run.kind),
+            TableColumn("Inputs", lambda ticket: ticket.run.inputs, flexible=True),
+            TableColumn("Status", lambda ticket: draw_status(ticket.status)),
+            TableColumn("Progress", draw_progress, flexible=True, least=40),
+        ]
+        self._table = ItemTable(columns, empty=_EMPTY, title="Queue")
         yield self._table
         self._selected = TextLabel(id="selected", classes="panel")
         yield self._selected
@@ -70,15 +73,14 @@ class QueueScreen(BaseScreen):
 
     @on(ItemTable.Chosen)
     def action_open(self) -> None:
-        if (ticket := self._table.current) and ticket.outcome:
-            from edalign_tui.app.results.batch import run_screen
-
-            self.app.start_task(self.app.navigator.show(run_screen(ticket.outcome)), "open")
+        if (ticket := self._table.current) and ticket.status == DONE:
+            making = result_screen(self.app.backend, ticket)
+            self.app.start_task(self.app.navigator.show(making), "open")
         elif ticket:
             self.notify(f"This run has no result: it is {ticket.status}.")
 
     def action_cancel(self) -> None:
-        if ticket := self._table.current:
+        if (ticket := self._table.current) and ticket.active:
             self.app.start_task(self.app.backend.cancel(ticket))
 
     def exports(self) -> tuple[str, list[Export]]:

@@ -96,9 +96,10 @@ class StartScreen(BaseScreen):
             self.app.start_task(self._edit(example))
 
     async def _edit(self, example: Example) -> None:
-        entries = await self.app.backend.library(lambda library: library.add_example(example))
-        form = await self.app.navigator.visit("launch")
-        await form.fill(example.command, entries, dict(example.options))
+        with self.app.holding_keys():
+            entries = await self.app.backend.library(lambda library: library.add_example(example))
+            form = await self.app.navigator.visit("launch")
+            await form.fill(example.command, entries, dict(example.options))
 
     def action_own(self) -> None:
         self.go_to("launch")

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from edalign_storage.store import Store
     from edalign_tui.app.services.library import Library
     from edalign_tui.jobs.job import Job
+    from edalign_tui.jobs.outcome import Outcome
     from edalign_tui.jobs.queue import JobQueue, Ticket
 
 Params = ParamSpec("Params")
@@ -56,7 +57,8 @@ class Backend:
                 from edalign_tui.jobs.queue import JobQueue
 
                 store = Store(self._db)
-                self._resources = _Resources(store, Library(store, self.warn), JobQueue(self._db))
+                queue = JobQueue(store, self.warn)
+                self._resources = _Resources(store, Library(store, self.warn), queue)
             return self._resources
 
     async def prepare(self) -> None:
@@ -73,6 +75,15 @@ class Backend:
 
     async def cancel(self, ticket: "Ticket") -> None:
         await in_thread(lambda: self._open().queue.cancel(ticket))
+
+    async def outcome(self, ticket: "Ticket") -> "Outcome":
+        return await in_thread(lambda: self._open().queue.outcome(ticket))
+
+    async def refresh(self) -> None:
+        await in_thread(lambda: self._open().queue.refresh())
+
+    def is_saved(self, ticket: "Ticket") -> bool:
+        return self._open().queue.is_saved(ticket)
 
     @property
     def tickets(self) -> list["Ticket"]:

@@ -1,6 +1,7 @@
 """This is the frame of all dialogs, with those that ask for a choice, a line or a yes."""
 
 from collections.abc import Awaitable, Callable, Sequence
+from contextlib import nullcontext
 from typing import ClassVar, TypeVar
 
 from rich.text import Text
@@ -15,6 +16,7 @@ from textual.widgets.button import ButtonVariant
 from edalign.errors import EdalignError, describe_error
 from edalign.text import escape_controls
 from edalign_tui.app.drawing import styles
+from edalign_tui.app.widgets.keyboard import OrderedKeysApp
 from edalign_tui.app.widgets.table import ItemTable, TableColumn
 from edalign_tui.app.widgets.text import LineInput, PathInput, TextLabel
 
@@ -23,6 +25,8 @@ DialogAnswer = TypeVar("DialogAnswer")
 
 class Dialog(ModalScreen[DialogAnswer | None]):
     """A dialog returns its answer, or None when it is cancelled."""
+
+    app: OrderedKeysApp
 
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("escape", "cancel", "Cancel"),
@@ -61,7 +65,8 @@ class Dialog(ModalScreen[DialogAnswer | None]):
         if doing:
             self.feedback.set_text(Text(doing, styles.MUTED))
         try:
-            await task()
+            with self.app.holding_keys() if doing else nullcontext():
+                await task()
         except Exception as error:
             self.show_error(describe_error(error))
 
