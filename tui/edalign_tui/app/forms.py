@@ -56,7 +56,7 @@ class Form:
             elif (name == "mode" and self._has_ends) or (name == "preset" and self._has_scores):
                 yield replace(plain, options={**plain.options, CUSTOM: "set the lines below"})
             elif name in SCORE_NAMES and self._has_scores:
-                yield _score_field(plain)
+                yield _score_field(plain, options["preset"].unset)
             elif name != "gap":  # It is a shorthand for two scores.
                 yield plain
 
@@ -76,7 +76,7 @@ class Form:
 
     def suitable_preset(self, inputs: Sequence[tuple[str, int]]) -> str | None:
         """Return the preset for inputs of these alphabets and lengths, if the form has scores."""
-        if not self._has_scores:
+        if not self._has_scores or self._declared.options["preset"].unset != PRESET.unset:
             return None
         if not inputs or min(letters for _, letters in inputs) < _SHORTEST_PROPOSED:
             return PRESET.unset
@@ -157,8 +157,8 @@ def _end_field(name: str) -> Field:
     )
 
 
-def _score_field(plain: Field) -> Field:
-    default = _preset_values(PRESET.unset)[plain.name]
+def _score_field(plain: Field, preset: str) -> Field:
+    default = _preset_values(preset)[plain.name]
     return replace(
         plain,
         label=" " + plain.label.lower(),

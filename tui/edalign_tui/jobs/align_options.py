@@ -6,6 +6,7 @@ from typing import Any
 
 from edalign.alignment.options import AlignOptions
 from edalign.alignment.scoring import (
+    PRESET,
     PRESETS,
     SCORE_NAMES,
     SCORING_OPTIONS,
@@ -23,13 +24,18 @@ def from_flags(values: Mapping[str, Any]) -> AlignOptions:
     return AlignOptions(scoring, **AlignOptions.pick(values))
 
 
-def to_parameters(options: AlignOptions) -> dict[str, Any]:
+def scoring_parameters(scoring: Scoring) -> dict[str, Any]:
     """A matrix file is kept as its text, so that a rerun needs no file."""
-    parameters: dict[str, Any] = asdict(options.scoring) | {"matrix_file": None}
-    if (given := options.scoring.matrix) is not None:
+    parameters: dict[str, Any] = asdict(scoring) | {"matrix_file": None}
+    if (given := scoring.matrix) is not None:
         parameters["matrix"] = matrix_text(given)
         if "\n" in parameters["matrix"] and "\n" not in given:
             parameters["matrix_file"] = given
+    return parameters
+
+
+def to_parameters(options: AlignOptions) -> dict[str, Any]:
+    parameters = scoring_parameters(options.scoring)
     parameters |= {name: getattr(options, name) for name in AlignOptions.table()}
     if options.free_ends is None:
         parameters["mode"] = options.ends.mode
@@ -48,13 +54,13 @@ def to_options(parameters: dict[str, Any]) -> AlignOptions:
     return AlignOptions(to_scoring(parameters), **others)
 
 
-def short_flags(flags: dict[str, Any]) -> dict[str, Any]:
+def short_flags(flags: dict[str, Any], default: str = PRESET.unset) -> dict[str, Any]:
     """Return the flags that are not defaults as one would type them: a preset, one gap score."""
-    scores = {name: flags.get(name, getattr(Scoring, name)) for name in SCORE_NAMES}
+    scores = {name: flags.get(name, getattr(PRESETS[default], name)) for name in SCORE_NAMES}
     others = {name: value for name, value in flags.items() if name not in (*scores, "matrix_file")}
     for name, preset in PRESETS.items():
         if asdict(preset) == scores:
-            return ({} if preset == Scoring() else {"preset": name}) | others
+            return ({} if name == default else {"preset": name}) | others
     changed = {name: flags[name] for name in SCORE_NAMES if name in flags}
     if scores["matrix"] is not None:
         matrix = flags.get("matrix_file") or scores["matrix"]

@@ -4,11 +4,13 @@ import os
 import shlex
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
+from hashlib import file_digest
 from pathlib import Path
 from typing import Any
 
 from edalign.errors import InputError
 from edalign.formats.options import InputOptions
+from edalign.formats.selection import split_selection
 from edalign.sequences.block import RecordBlock, Records
 from edalign.sequences.notices import Notify
 from edalign.sequences.record import Record
@@ -64,7 +66,20 @@ def open_input(
 
 def reopen_input(source: dict[str, Any], notify: Notify) -> Input:
     options = InputOptions(**source["options"])
+    if "checksums" in source and source["checksums"] != file_checksums(source):
+        raise InputError("it has changed since the run; start a new one", source["argument"])
     return open_input(source["argument"], options, source["name"], notify, source["skip_bad"])
+
+
+def file_checksums(source: dict[str, Any]) -> dict[str, str]:
+    """Return the SHA-256 of each regular file that an input is read from."""
+    found = split_selection(source["argument"], InputOptions())
+    checksums = {}
+    for path in found and found[0], source["options"]["vcf"]:
+        if path and Path(path).is_file():
+            with Path(path).open("rb") as file:
+                checksums[str(path)] = file_digest(file, "sha256").hexdigest()
+    return checksums
 
 
 def _head(

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, TextIO
 from edalign.errors import OptionError, check_choice
 from edalign.output import OutputFormat, open_output
 from edalign.sequences.notices import Notify
+from edalign_storage.packing import unpack_text
 from edalign_storage.runs import DONE, Run, Stored, slice_rows
 from edalign_tui.jobs.job import Input, Job
 from edalign_tui.jobs.kind import Row
@@ -50,14 +51,26 @@ class Outcome:
 
     def _blocks(self, offset: int, limit: int | None) -> Iterator[Row]:
         kind = load_kind(self.run.kind)
+        return (kind.revive(row, self.job) for row in self.stored(offset, limit))
+
+    def stored(self, offset: int = 0, limit: int | None = None) -> Iterator[Stored]:
         saved = self.run.row_count - sum(row.size for row in self.unsaved)
         rows = slice_rows(self.unsaved, max(offset - saved, 0), None)
         if self.store and self.run.id and offset < saved:
             rows = chain(self.store.rows(self.run.id, offset, saved - offset), rows)
-        return (kind.revive(row, self.job) for row in slice_rows(rows, 0, limit))
+        return slice_rows(rows, 0, limit)
 
     def write(self, format: str, out: TextIO, offset: int = 0, limit: int | None = None) -> None:
-        write_rows(self._blocks(offset, limit), format, out, self.job, self.run)
+        if (outputs := self.run.outputs) is None or limit is not None:
+            write_rows(self._blocks(offset, limit), format, out, self.job, self.run)
+        elif format in outputs:
+            out.write(unpack_text(outputs[format]))
+        elif format != "text":
+            kept = f"it has only {' and '.join(outputs)}, so " if outputs else ""
+            raise OptionError(
+                f"run {self.run.id} outgrew its room in the history; {kept}get {format} with "
+                f"`edalign runs rerun {self.run.id} --format {format}`"
+            )
 
     def export(self, format: str, path: Path | str) -> None:
         """Write a file, whole or not at all."""
