@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 
 from edalign_storage.metrics import Metrics
 
-RUNNING, DONE, FAILED, CANCELLED, KILLED = STATUSES = (
-    "running", "done", "failed", "cancelled", "killed",
+QUEUED, RUNNING, DONE, FAILED, CANCELLED, KILLED = STATUSES = (
+    "queued", "running", "done", "failed", "cancelled", "killed",
 )  # fmt: skip
+ACTIVE = QUEUED, RUNNING
 
 SORT_KEYS = (
     "id", "kind", "status", "label", "inputs", "method", "seconds", "nodes", "peak_bytes",
@@ -47,6 +48,9 @@ class Run(RunSummary):
     fingerprint: str = ""
     """A column of format 1 that is no longer read."""
     figures: list[Metrics] = field(default_factory=list)
+    summary: dict[str, Any] = field(default_factory=dict)
+    outputs: dict[str, str] | None = None
+    """Set once the run has outgrown its room: by format, the texts that are kept, packed."""
     failed_rows: int = 0
     skipped_records: int = 0
     notices: list[str] = field(default_factory=list)

@@ -14,10 +14,12 @@ from edalign.errors import Cancelled, InputError, describe_error
 from edalign.progress import Monitor, Progress
 from edalign.sequences.block import RecordBlock, Records
 from edalign.sequences.notices import Notify
+from edalign.text import format_size
 from edalign.version import __version__
 from edalign_storage.metrics import Metrics
-from edalign_storage.packing import pack_block, split_records
-from edalign_storage.runs import CANCELLED, DONE, FAILED, RUNNING, Run
+from edalign_storage.packing import pack_block, pack_text, split_records
+from edalign_storage.runs import CANCELLED, DONE, FAILED, QUEUED, RUNNING, Run
+from edalign_tui.jobs.inputs import file_checksums
 from edalign_tui.jobs.job import Input, Job, NoticeLog
 from edalign_tui.jobs.kind import Context, Kind, Row
 from edalign_tui.jobs.kinds import command_line, load_kind
@@ -60,7 +62,11 @@ class Execution:
             self.job.parameters.get("threads") or 1,
             self.job.parameters.get("scheduler"),
             rows_done=self.run.row_count,
+            earlier_rows=self._earlier_rows,
+            summary=self.run.summary,
+            keep_output=self._keep_output,
         )
+        self._limit = self.kind.history_limit(self.job.parameters)
         self._finished = False
         self.rows = self._rows()
 
@@ -87,6 +93,14 @@ class Execution:
             self._finish(FAILED, describe_error(error))
         self.rows.close()
 
+    def set_aside(self) -> None:
+        """Record the inputs and leave the work to the queue. With a limit, files are read later."""
+        limit, self._limit = self._limit, None
+        for given in self.job.inputs.values():
+            if limit is None or given.source is None:
+                deque(given.rest or (), maxlen=0)
+        self._finish(QUEUED)
+
     def _rows(self) -> Generator[Row, None, None]:
         """A result is saved before it is shown, so a reader that leaves early cannot lose it."""
         yield from self._replay()
@@ -112,39 +126,67 @@ class Execution:
 
     def _replay(self) -> Iterator[Row]:
         """Yield the rows that a resumed run has already, so that its output is whole."""
+        for row in self._earlier_rows():
+            self._tally.add(row)
+            self._context.last_sources = row.sources
+            self._context.monitor.report("replaying", self._tally.rows, self._context.rows_done)
+            yield row
+        if self._store and self._tally.rows < self._context.rows_done:
+            raise self._store.database.damaged()
+
+    def _earlier_rows(self) -> Iterator[Row]:
         if (store := self._store) and self.run.id and self._context.rows_done:
             job = stored_job(store, self.run)
             for stored in store.rows(self.run.id, limit=self._context.rows_done):
-                self._tally.add(row := self.kind.revive(stored, job))
-                self._context.last_sources = row.sources
-                self._context.monitor.report("replaying", self._tally.rows, self._context.rows_done)
-                yield row
-            if self._tally.rows < self._context.rows_done:
-                raise store.database.damaged()
+                yield self.kind.revive(stored, job)
 
     def _keep_row(self, row: Row) -> None:
         self._tally.add(row)
         if row.error is not None:
             self._context.notify(row.error)
-        if self._recorder:
+        if self._recorder and self._has_room():
             self._recorder.add_row(row.stored())
+
+    def _has_room(self) -> bool:
+        """Once a run has outgrown its limit, its files' checksums stand in for their records."""
+        run, added = self.run, self._recorder.added_bytes if self._recorder else 0
+        if run.outputs is None and self._limit is not None and added > self._limit:
+            run.outputs = {}
+            for origin in run.origins.values():
+                if origin["source"]:
+                    origin["source"] |= {"checksums": file_checksums(origin["source"])}
+            self._context.sum_up([
+                f"this run has outgrown {format_size(self._limit)}, so from here on the history "
+                "keeps only its summary, its paths and their checksums; --max-history raises that"
+            ])  # fmt: skip
+        return run.outputs is None
+
+    def _keep_output(self, format: str, lines: Iterable[str]) -> None:
+        if self.run.outputs is not None:
+            self.run.outputs[format] = pack_text("".join(lines))
 
     def _keep_input(self, recorder: "Recorder", role: str, given: Input) -> None:
         """Record what has been read, and have the rest recorded as the job reads it."""
         position = len(given.records) if role in self.run.origins else 0
-        origin = {"argument": given.argument, "source": given.source, "complete": False}
+        origin: dict[str, Any] = {
+            "argument": given.argument,
+            "source": given.source,
+            "complete": False,
+        }
         self.run.origins[role] = origin
 
-        def keep(records: Iterable[Records]) -> Iterator[Records]:
+        def keep(records: Iterable[Records], limited: bool = False) -> Iterator[Records]:
             nonlocal position
             for group in split_records(records):
-                recorder.add_block(role, position, pack_block(group))
+                if not limited or self._has_room():
+                    recorder.add_block(role, position, pack_block(group))
                 position += len(group)
                 yield from [group] if isinstance(group, RecordBlock) else group
 
         def keep_rest(records: Iterable[Records]) -> Iterator[Records]:
-            yield from keep(records)
-            origin.update(source=None, complete=True)
+            yield from keep(records, limited=True)
+            if self.run.outputs is None:
+                origin.update(source=None, complete=True)
 
         if not position:
             deque(keep(replace(given, rest=None).parts()), maxlen=0)

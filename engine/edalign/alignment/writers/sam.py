@@ -75,6 +75,12 @@ class ReadNames:
             return False
         return len(set(names)) == len(names) and self._counts.keys().isdisjoint(names)
 
+    def new_names(self, names: list[str]) -> list[str]:
+        if not self.are_free(names):
+            return [self.new(Record(name, "")) for name in names]
+        self.take(names)
+        return names
+
     def take(self, names: Iterable[str]) -> None:
         if len(self._counts) < _MAX_NAMES:
             self._counts.update(dict.fromkeys(names, 1))
@@ -101,7 +107,7 @@ def sam_header(targets: Iterable[Record]) -> str:
     seen: dict[str, Record] = {}
     lengths: dict[str, int] = {}
     for target in targets:
-        name = _contig_name(target.place.contig)
+        name = contig_name(target.place.contig)
         first = seen.setdefault(name, target)
         if not (first.origin and target.origin) and first.reference != target.reference:
             raise OptionError(
@@ -141,7 +147,7 @@ def _sam_lines_of_block(
         has_whole_scores(columns)
         and found.table.shared["alphabet"] == "dna"
         and not _MATE_NUMBER.search("\n".join(queries.descriptions or ()))
-        and all(_contig_name(contig) == contig for contig in set(contigs))
+        and all(contig_name(contig) == contig for contig in set(contigs))
         and names.are_free(reads)
     )
     if not suits:
@@ -254,14 +260,19 @@ def paf_lines(found: Alignments, columns: dict[str, Any]) -> tuple[list[str], Fl
 
 def _score_tags(alignment: Alignment, projection: Projection) -> Iterator[str]:
     """Yield the tags that SAM and PAF share. `AS` must be whole, so `ZS` has any other score."""
-    score = alignment.score
     yield f"NM:i:{projection.edits}"
-    yield (
-        f"AS:i:{int(score)}" if score == int(score) and int(score) in _INTEGERS else f"ZS:f:{score}"
-    )
+    yield score_tag(alignment.score)
     if variants := alignment.target.variants:
-        names = escape_controls(",".join(map(str, variants)))
-        yield "ZV:Z:" + names.encode("ascii", "replace").decode()
+        yield variants_tag(",".join(map(str, variants)))
+
+
+def score_tag(score: float) -> str:
+    is_whole = score == int(score) and int(score) in _INTEGERS
+    return f"AS:i:{int(score)}" if is_whole else f"ZS:f:{score}"
+
+
+def variants_tag(names: str) -> str:
+    return "ZV:Z:" + escape_controls(names).encode("ascii", "replace").decode()
 
 
 def sam_line(name: str, placement: Placement, flag: int = 0, mate: Placement | None = None) -> str:
@@ -278,7 +289,7 @@ def sam_line(name: str, placement: Placement, flag: int = 0, mate: Placement | N
             flag, before, after = flag | REVERSE, after, before
             letters, quality = oriented_query(alignment), quality and quality[::-1]
         cigar = soft_clip(before) + projection.cigar + soft_clip(after)
-        contig = _contig_name(projection.contig)
+        contig = contig_name(projection.contig)
         place = (flag, contig, projection.start + 1, UNKNOWN_QUALITY, cigar)
         tags = _score_tags(alignment, projection)
     if alignment.alphabet != "dna":
@@ -301,7 +312,7 @@ def _mate_fields(
     if mate is None:
         return "*", 0, 0
     if own is None or own.contig != mate.contig:
-        return _contig_name(mate.contig), mate.start + 1, 0
+        return contig_name(mate.contig), mate.start + 1, 0
     here = own.end if flag & REVERSE else own.start
     there = mate.end if flag & MATE_REVERSE else mate.start
     return "=", mate.start + 1, there - here
@@ -311,5 +322,5 @@ def soft_clip(size: int) -> str:
     return f"{size}S" if size else ""
 
 
-def _contig_name(name: str) -> str:
+def contig_name(name: str) -> str:
     return _NOT_IN_CONTIG_NAME.sub("_", name) or "_"

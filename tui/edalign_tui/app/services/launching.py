@@ -46,6 +46,7 @@ def make_plan(
         inputs[role] = library.as_input(entry)
         if entry.needs_file:
             remarks = ["For the shell command, first export the sequences: 2, then e."]
+    inputs |= kind.further_inputs(parameters, lambda notice: None)
     job = Job(form.kind, inputs, parameters, values["label"].strip())
     estimate, warnings = kind.estimate(job), []
     if estimate and "max_memory" in parameters:

@@ -1,0 +1,133 @@
+"""Running `map`: the reads stream past in shares, and their tables become rows and a summary."""
+
+from collections.abc import Iterator
+from itertools import chain, islice
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from edalign.alignment.alignments import AlignmentTable
+from edalign.errors import InputError
+from edalign.mapping.alleles import AlleleCounter
+from edalign.mapping.api import (
+    LETTERS_PER_BLOCK,
+    READS_PER_BLOCK,
+    checked_mapper,
+    dna_alphabet,
+    interleave,
+    read_faults,
+    warn_if_slow,
+)
+from edalign.mapping.mapper import Mapper
+from edalign.mapping.options import MapOptions
+from edalign.mapping.result import Mappings
+from edalign.mapping.summary import Summariser
+from edalign.mapping.writers import allele_lines, mate_stem
+from edalign.parallel import Meter
+from edalign.progress import Monitor
+from edalign.sequences.block import RecordBlock, RecordQueue
+from edalign.sequences.notices import quoted
+from edalign.sequences.run_alphabet import RunAlphabet
+from edalign.text import HINT
+from edalign_tui.jobs.job import Job, Remark
+from edalign_tui.jobs.kind import Context, Row
+from edalign_tui.jobs.map_rows import ReadRows
+
+
+class ReadShare(NamedTuple):
+    """The reads that one worker takes at a time, from row `first` on. Bad ones are left empty."""
+
+    reads: RecordBlock
+    first: int
+    faults: dict[int, Any]
+
+    @property
+    def size(self) -> int:
+        return len(self.reads)
+
+
+def map_share(
+    shared: tuple[Mapper, MapOptions, bool], share: ReadShare, monitor: Monitor
+) -> AlignmentTable:
+    mapper, options, paired = shared
+    return mapper.map(share.reads, options, paired, monitor)
+
+
+def map_rows(job: Job, options: MapOptions, context: Context) -> Iterator[Row]:
+    contigs, alphabet = job.inputs["reference"].block(), dna_alphabet(context.notify)
+    mapper, paired = checked_mapper(contigs, alphabet), "mates" in job.inputs
+    summariser, counter = Summariser(contigs), AlleleCounter(contigs)
+    for row in context.earlier_rows():
+        if row.error is None:
+            summariser.add(row.result)
+            counter.add(row.result.table)
+    count = job.inputs["reads"].count
+    total = count and count * (1 + paired)
+    shares = _shares(job, context, alphabet, options)
+    for share in (first := list(islice(shares, 1))):
+        warn_if_slow(mapper, share.reads, total, options, context.monitor, context.notify)
+    meter = Meter(context.monitor, "mapping", total, context.rows_done)
+    for share, table in context.blocks(
+        map_share, chain(first, shares), meter, (mapper, options, paired)
+    ):
+        found = Mappings(share.reads, contigs, table)
+        # The mate of a bad read goes with it, and a stopped run may have ended between the two.
+        start = max(context.rows_done - share.first, 0)
+        for stop in [*(row for row in share.faults if row >= start), len(found)]:
+            if start < stop:
+                summariser.add(good := found[start:stop])
+                counter.add(good.table)
+                yield ReadRows(
+                    good, share.first + np.arange(start, stop), summariser.summary.headline()
+                )
+            if stop < len(found):
+                yield Row.failed(f"skipped a read: {share.faults[stop]}", (share.first + stop,))
+            start = stop + 1
+    alphabet.close()
+    summary = summariser.summary
+    context.summary.update(summary.to_dict())
+    context.keep_output("text", [f"{summary}\n"])
+    if contigs.elastic.any():
+        context.keep_output("alleles", allele_lines(counter.counts()))
+    below = f"; {summary.reads - summary.mapped:,} fell below the floor"
+    context.notify(Remark(summary.headline() + below))
+    context.sum_up(HINT + advice for advice in [summary.advice()] if advice)
+
+
+def _shares(
+    job: Job, context: Context, alphabet: RunAlphabet, options: MapOptions
+) -> Iterator[ReadShare]:
+    queues = [
+        RecordQueue(job.inputs[role].parts()) for role in ("reads", "mates") if role in job.inputs
+    ]
+    for queue in queues:
+        queue.skip(context.rows_done // len(queues))
+    count = job.inputs["reads"].count or READS_PER_BLOCK * context.threads
+    size = min(READS_PER_BLOCK // len(queues), count // context.threads + 1)
+    while True:
+        first, reads = queues[0].taken * len(queues), queues[0].take(size, LETTERS_PER_BLOCK)
+        if len(queues) == 2:
+            reads = interleave(reads, mates := queues[1].take(len(reads) or 1))
+            _check_names(reads.names[::2], mates.names)
+        if not reads:
+            return
+        faults = read_faults(reads, alphabet, options)
+        if len(queues) == 2:
+            faults = dict(
+                sorted(({row ^ 1: fault for row, fault in faults.items()} | faults).items())
+            )
+        if faults:
+            letters = ["" if row in faults else one for row, one in enumerate(reads.letters)]
+            reads = RecordBlock(reads.names, letters, reads.descriptions, reads.qualities)
+        yield ReadShare(reads, first, faults)
+
+
+def _check_names(reads: Any, mates: Any) -> None:
+    """Mates have one name, but for a last 1 and 2 after a slash, a dot or an underscore."""
+    for read, mate in zip(reads, mates, strict=True) if reads != mates else ():
+        numbered = read[:-1] == mate[:-1] and read[-2:] + mate[-1:] in ("/12", ".12", "_12")
+        if mate_stem(read) != mate_stem(mate) and not numbered:
+            raise InputError(
+                f"{quoted(read)} and {quoted(mate)} are not mates; both files must list the same "
+                "pairs, in one order"
+            )
