@@ -51,9 +51,8 @@ def regular_fastq(text: str, line: int) -> tuple[RawBlock | None, str]:
         and _all_between(qualities, "!", "~")
     )
     records = _records(headers, letters, qualities) if regular else None
-    return RawBlock(records, count(line, 4), end - 1) if records else None, "\n".join(
-        ["", *lines[end:]]
-    )
+    block = RawBlock(records, count(line, 4), end - 1) if records else None
+    return block, "\n".join(["", *lines[end:]])
 
 
 def regular_fasta(text: str, line: int) -> tuple[RawBlock | None, str]:

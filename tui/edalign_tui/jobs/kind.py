@@ -273,7 +273,8 @@ class Kind(ABC):
         return list(job.inputs.values())[-1].all() if self.formats[format].lists_targets else ()
 
     def json_lines(self, row: Row, run: Run) -> Iterable[str]:
-        return [json.dumps({"kind": run.kind, "run_id": run.id, **row.data}) + "\n"]
+        for one in row.each():
+            yield json.dumps({"kind": run.kind, "run_id": run.id, **one.data}) + "\n"
 
     def estimate(self, job: Job) -> Estimate | None:
         """Forecast the time and the memory of a job whose inputs have all been read."""

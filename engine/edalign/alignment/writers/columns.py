@@ -54,17 +54,14 @@ def on_plain_targets(found: Alignments) -> Flags:
 
 
 def fill_lines(template: str, columns: Sequence[Any]) -> list[str]:
-    """Put each row of the columns into a template with a `%s` for each.
-
-    A column is a list of texts or an array of numbers.
-    """
-    first, *texts = template.split("%s")
+    """Put each row of the columns, lists or arrays, into a template with a `%s` for each."""
+    first, *texts = (template % (("\0",) * len(columns))).split("\0")
     parts: list[Iterable[str]] = [repeat(first)] if first else []
     for column, text in zip(columns, texts, strict=True):
-        if isinstance(column, list):
-            parts += [column, repeat(text)]
-        else:
+        if isinstance(column, np.ndarray) and column.dtype in (np.int64, float) and len(column):
             parts.append(_spell_numbers(column, text))
+        else:
+            parts += [map(str, column), repeat(text)]
     return list(map("".join, zip(*parts, strict=False)))
 
 
@@ -86,7 +83,7 @@ def written_scores(scores: NDArray[Any]) -> Any:
     """A whole score is written without a point, even among others that have decimals."""
     if scores.dtype.kind == "i":
         return scores
-    return [str(int(score) if score.is_integer() else score) for score in scores.tolist()]
+    return [int(score) if score.is_integer() else score for score in scores.tolist()]
 
 
 def has_whole_scores(columns: dict[str, Any]) -> bool:

@@ -50,9 +50,7 @@ def _lines_of_block(
     for side in "query", "target":
         places = {name: f"\0{side}_{name}" for name in ("start", "end", "length")}
         data[side] = {"name": f"\0{side}", **places, "choices": []}
-    pieces = _SLOT.split(_line(data, run_id))
-    if any("%s" in piece for piece in pieces):  # A matrix file may hold any comment.
-        return None
+    pieces = _SLOT.split(_line(data, run_id).replace("%", "%%"))
     values = _as_json(found.table.columns | columns)
     return fill_lines("%s".join(pieces[::2]), [values[name] for name in pieces[1::2]]), plain
 
