@@ -8,7 +8,6 @@ A read whose best place is a tie says nothing.
 
 from collections.abc import Iterator
 from itertools import compress
-from os.path import commonprefix
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +15,7 @@ import numpy as np
 from edalign.alignment.alignments import AlignmentTable
 from edalign.sequences.block import RecordBlock
 from edalign.sequences.record import GroupVariants, Record, Variant
+from edalign.variants.liftover import shared_start
 
 _REF, _ALT, _OTHER = range(3)
 _CONTIG_BITS = 34
@@ -140,7 +140,7 @@ def _telling_letters(record: Record, variant: Variant) -> tuple[int, int]:
         return start, start
     before = record.reference[max(start - _LONGEST_REPEAT, 0) : start]
     after = record.reference[start + len(ref) : start + len(ref) + _LONGEST_REPEAT]
-    last = start + len(commonprefix([ref + after, alt + after]))
-    first = start + len(ref) - 1 - len(commonprefix([(before + one)[::-1] for one in (ref, alt)]))
+    last = start + shared_start(ref + after, alt + after)
+    first = start + len(ref) - 1 - shared_start((before + ref)[::-1], (before + alt)[::-1])
     last = min(last, len(record.reference) - 1)
     return max(min(first, last), 0), last

@@ -128,9 +128,9 @@ def shared_ends(ref: str, alt: str) -> tuple[int, int]:
     if len(ref) == len(alt) == 1 and ref != alt:
         return 0, 0
     anchor = int(ref[:1] == alt[:1] != "")
-    trail = _shared_start(ref[anchor:][::-1], alt[anchor:][::-1])
-    return _shared_start(ref[: len(ref) - trail], alt[: len(alt) - trail]), trail
+    trail = shared_start(ref[anchor:][::-1], alt[anchor:][::-1])
+    return shared_start(ref[: len(ref) - trail], alt[: len(alt) - trail]), trail
 
 
-def _shared_start(first: str, second: str) -> int:
+def shared_start(first: str, second: str) -> int:
     return sum(takewhile(bool, map(eq, first, second)))
