@@ -6,9 +6,10 @@ it reaches far enough to tell the two apart: in a repeat, from before an inserti
 A read whose best place is a tie says nothing.
 """
 
+from collections import Counter
 from collections.abc import Iterator
 from itertools import compress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,7 +20,9 @@ from edalign.variants.liftover import shared_start
 
 _REF, _ALT, _OTHER = range(3)
 _CONTIG_BITS = 34
+_ANYWHERE = 1 << 62
 _LONGEST_REPEAT = 300
+_MOST_WAITING = 200_000
 
 
 class AlleleCount(NamedTuple):
@@ -57,6 +60,8 @@ class AlleleCounter:
         self._order = np.argsort(firsts, kind="stable")
         self._sorted_firsts = firsts[self._order]
         self._counts = np.zeros((3, len(spans)), np.int64)
+        self._waiting: Counter[tuple[Any, ...]] = Counter()
+        """The reads that differ from the reference, by how they do. They are counted in bulk."""
         self._effects: dict[tuple[int, str], list[tuple[int, int]]] = {}
 
     def add(self, table: AlignmentTable) -> None:
@@ -69,28 +74,25 @@ class AlleleCounter:
         rows = np.repeat(np.arange(table.size), stop - first)
         near = self._order[first[rows] + np.arange(len(rows)) - np.searchsorted(rows, rows)]
         np.add.at(self._counts[_REF], near[self._lasts[near] < ends[rows]], 1)
-        reads = zip(
-            columns["target_index"].tolist(),
-            starts.tolist(),
-            ends.tolist(),
-            map(",".join, zip(columns["choices"], columns["misses"], strict=True)),
-            strict=True,
-        )
-        differing = [
-            bool(a or b) for a, b in zip(columns["choices"], columns["misses"], strict=True)
-        ]
-        supported, covered = [], []
-        for contig, start, end, items in compress(reads, (counted & differing).tolist()):
+        # A read covers every fold that it has a choice for, so only a detour needs its place.
+        detours = columns["detours"] > 0
+        places = np.where(detours, starts, 0).tolist(), np.where(detours, ends, _ANYWHERE).tolist()
+        choices, misses = columns["choices"], columns["misses"]
+        reads = zip(columns["target_index"].tolist(), *places, choices, misses, strict=True)
+        self._waiting.update(compress(reads, counted.tolist()))
+        if len(self._waiting) > _MOST_WAITING:
+            self._count_waiting()
+
+    def _count_waiting(self) -> None:
+        for (contig, start, end, choices, misses), reads in self._waiting.items():
             # A miss comes after the choices, and overrules that of its fold.
-            effects = dict(
-                one for item in items.split(",") for one in self._effects_of(contig, item)
-            )
-            supported += effects.items()
-            covered += (
-                v for v in effects if start <= self._spans[v][0] and self._spans[v][1] < end
-            )
-        np.add.at(self._counts.T, tuple(np.array(supported, np.int64).reshape(-1, 2).T), 1)
-        np.subtract.at(self._counts[_REF], np.array(covered, np.int64), 1)
+            items = f"{choices},{misses}".split(",")
+            effects = dict(one for item in items for one in self._effects_of(contig, item))
+            for variant, allele in effects.items():
+                first, last = self._spans[variant]
+                self._counts[allele, variant] += reads
+                self._counts[_REF, variant] -= reads * (start <= first and last < end)
+        self._waiting.clear()
 
     def _effects_of(self, contig: int, item: str) -> list[tuple[int, int]]:
         """Return the variants that `GROUP:ALTERNATIVE` or a missed `GROUP` speaks of, and how."""
@@ -106,6 +108,7 @@ class AlleleCounter:
         return self._effects.get((contig, item), [])
 
     def counts(self) -> Iterator[AlleleCount]:
+        self._count_waiting()
         return map(AlleleCount, self._variants, *self._counts.tolist())
 
 

@@ -15,6 +15,7 @@ from edalign.mapping.placing import Placed, Placer, is_first_of_read, weights_fo
 from edalign.mapping.projection import add_projection
 from edalign.mapping.reference import Reference
 from edalign.mapping.seeds import base_sets
+from edalign.mapping.verifying import LISTS
 from edalign.native.stopwatch import Stopwatch
 from edalign.progress import Monitor
 from edalign.sequences.alphabets import strands_to_try
@@ -88,13 +89,14 @@ def _row_for_each_read(placed: Placed, rows: Integers, reads: RecordBlock) -> Al
     columns = placed.table.columns
     spans = sum(columns[f"{side}_end"] - columns[f"{side}_start"] for side in ("query", "target"))
     rows = np.where(np.append(spans > columns["columns"], False)[rows], rows, -1)
-    blank = {"cigar": None, "choices": "", "details": None}
-    padded = {
-        name: [*column, blank[name]] if isinstance(column, list) else np.append(column, 0)
+    chosen = {
+        name: np.append(column, LISTS.get(name, 0))[rows]
         for name, column in columns.items()
         if name not in _WORKING_COLUMNS
     }
-    table = AlignmentTable(placed.table.shared, padded).take(rows)
+    table = AlignmentTable(
+        placed.table.shared, chosen | {one: chosen[one].tolist() for one in LISTS}
+    )
     table.columns["query_index"], table.columns["query_length"] = (
         np.arange(len(reads)),
         reads.lengths,

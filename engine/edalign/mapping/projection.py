@@ -74,13 +74,14 @@ def add_projection(
     """Add the columns that describe each mapped read on the first spelling of its record.
 
     `on_reference` is 0 for a read that lies wholly in an insertion. `misses` lists the folds at
-    which a read has none of the bases.
+    which a read has none of the bases, and `lifted_variants` the variants of a path with detours.
     """
     columns = found.table.columns
     spans = sum(columns[f"{side}_end"] - columns[f"{side}_start"] for side in ("query", "target"))
     gaps = 2 * columns["columns"] - spans
     columns |= {name: columns[own].copy() for name, own in _SAME_WITHOUT_VARIANTS.items()}
     columns |= {"edits": columns["mismatches"] + gaps, "misses": [""] * len(found)}
+    columns["lifted_variants"] = [""] * len(found)
 
     strands = columns["reverse"] * (len(reads.places) - 1)
     starts, lengths = reads.places[strands, :, columns["query_index"]].T
@@ -115,6 +116,7 @@ def _lift_over(columns: dict[str, Any], row: int, alignment: Alignment) -> None:
         )
     for name, value in zip([*_SAME_WITHOUT_VARIANTS, "edits"], values, strict=True):
         columns[name][row] = value
+    columns["lifted_variants"][row] = ",".join(map(str, alignment.target.variants))
 
 
 def _follow(

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import compress
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,9 @@ from edalign.alignment.alignments import Alignments, AlignmentTable, parse_choic
 from edalign.alignment.result import Alignment
 from edalign.mapping.alleles import AlleleCount, AlleleCounter
 from edalign.sequences.block import RecordBlock
+
+_VARIANT_NAMES: WeakKeyDictionary[RecordBlock, dict[tuple[int, str], str]] = WeakKeyDictionary()
+"""By reference, the variants of each contig and choice that a read has taken."""
 
 
 class Mappings(Sequence[Alignment | None]):
@@ -89,20 +93,28 @@ class Mappings(Sequence[Alignment | None]):
 
     def variants(self) -> list[str]:
         """Return the VCF alleles that each read takes, joined by commas."""
-        stored, found = self.table.columns, [""] * len(self)
-        known: dict[tuple[int, str], str] = {}
-        for row in compress(range(len(self)), stored["choices"]):
-            key = int(stored["target_index"][row]), stored["choices"][row]
-            if stored["detours"][row]:
-                found[row] = ",".join(map(str, self.alignments[row].target.variants))
-                continue
-            if key not in known:
-                origin = self.contigs[key[0]].origin
-                groups = origin.variants if origin else None
-                taken = (groups[g][a] for g, a in parse_choices(key[1])) if groups else ()
-                known[key] = ",".join([str(variant) for some in taken for variant in some])
-            found[row] = known[key]
+        stored = self.table.columns
+        found, known = stored["lifted_variants"].copy(), _VARIANT_NAMES.setdefault(self.contigs, {})
+        rows = zip(
+            range(len(self)),
+            stored["target_index"].tolist(),
+            stored["detours"].tolist(),
+            strict=True,
+        )
+        for row, contig, detours in compress(rows, stored["choices"]):
+            if not detours:
+                keys = [(contig, choice) for choice in stored["choices"][row].split(",")]
+                found[row] = ",".join(
+                    filter(None, [known.get(key) or self._name(key) for key in keys])
+                )
         return found
+
+    def _name(self, key: tuple[int, str]) -> str:
+        origin, ((group, taken),) = self.contigs[key[0]].origin, parse_choices(key[1])
+        name = (
+            ",".join(map(str, origin.variants[group][taken])) if origin and origin.variants else ""
+        )
+        return _VARIANT_NAMES[self.contigs].setdefault(key, name)
 
     @property
     def alignments(self) -> Alignments:

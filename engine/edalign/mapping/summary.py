@@ -35,6 +35,15 @@ class MapSummary:
     def depth(self) -> float:
         return sum(self.covered) / max(self.reference_letters, 1)
 
+    def depths(self) -> list[tuple[float, float]]:
+        """Return where each bin starts, and its mean depth."""
+        starts = range(0, self.reference_letters, self.bin_letters)
+        sizes = (min(self.bin_letters, self.reference_letters - start) for start in starts)
+        return [
+            (start, covered / size)
+            for start, size, covered in zip(starts, sizes, self.covered, strict=False)
+        ]
+
     def figures(self) -> Iterator[tuple[str, str]]:
         yield "Reads", f"{self.reads:,}"
         for label, count, always in (

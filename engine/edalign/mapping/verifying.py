@@ -22,6 +22,9 @@ from edalign.progress import Monitor
 from edalign.sequences.alphabets import strands_to_try
 from edalign.sequences.block import RecordBlock
 
+LISTS = {"cigar": None, "choices": "", "details": None}
+"""These columns are arrays too while places are sorted out. The values are those of no place."""
+
 _MOST_WINDOW_CELLS = 1 << 22
 _LONGEST_IN_LANES = 1000
 _EXTRA_COLUMNS = "units", "rank", "low", "high", "repeats", "detours"
@@ -64,6 +67,9 @@ class Verifier:
     def _table(self, pairs: Integers) -> AlignmentTable:
         table = empty_table(pairs, self._options)
         table.columns.update({name: np.zeros(table.size, np.int64) for name in _EXTRA_COLUMNS})
+        table.columns.update(
+            {name: np.full(table.size, one, object) for name, one in LISTS.items()}
+        )
         return table
 
     def verify(
@@ -105,6 +111,7 @@ class Verifier:
             self._strands == "-"
         )
         copy_pairs(pairs[kept], lines, self._weights, table)
+        columns["cigar"] = np.fromiter(columns["cigar"], object, table.size)
         columns["target_length"][:] = (
             reference.lengths[columns["target_index"]] + pairs["growth"][kept]
         )
@@ -147,7 +154,8 @@ class Verifier:
                     margins = bands.margins_for(pairs["proof"][chosen])
                     if cut_off is not None:
                         margins = np.minimum(margins, cut_off[chosen])
-                    always = bool(pairs["target_length"][chosen].max() <= _LONGEST_IN_LANES)
+                    always = bool(pairs["query_length"][chosen].max() <= _LONGEST_IN_LANES)
+                    always &= bool(pairs["target_length"][chosen].max() <= 20 * _LONGEST_IN_LANES)
                     solve_in_lanes(bands, margins, dtype, is_plain, work, always=always)
 
     def _align_alone(

@@ -65,6 +65,8 @@ async def _row_screen(source: ResultSource, row: Row) -> Screen:
 
 async def run_screen(outcome: Outcome) -> Screen:
     """Return the screen of a run's only result, or else the list of its rows."""
+    if (make := _from_kind_module(outcome.run.kind, "RUN_SCREEN")) and outcome.run.summary:
+        return await make(outcome)
     if outcome.run.row_count == 1:
         row = await in_thread(lambda: next(outcome.rows()))
         if row.error is None:
