@@ -41,7 +41,7 @@ class ProteinStatistics(NamedTuple):
     first_gap_cost: float
 
     def e_value(self, score: float, query: int, target: int, database: Database) -> float:
-        """The pair's E-value, with the finite-size correction of Park et al. (2012), scaled up."""
+        """The pair's E-value, with Spouge's finite-size correction, scaled to the database."""
         lambda_, k, mean, variance, covariance = self.constants
 
         def at_score(slope: float, ungapped: float) -> float:
@@ -89,7 +89,7 @@ def statistics_of(scoring: Scoring, mode: str, alphabet: str | None = None) -> S
 def _effective_space(constants: DnaConstants, query: int, database: Database) -> int:
     """An alignment cannot start near an end, so each sequence loses the length of a chance one.
 
-    That length depends on the space that is left (Altschul and Gish, 1996).
+    That length depends on the space that is left.
     """
     lambda_, k, alpha, beta = constants
 
