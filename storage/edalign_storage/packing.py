@@ -90,7 +90,7 @@ def pack_page(rows: list[StoredRow] | StoredColumns) -> bytes:
     """A page is a JSON list of rows, or a JSON object and then the bytes of its arrays."""
     if isinstance(rows, list):
         return zlib.compress(json.dumps(rows, separators=(",", ":")).encode(), 1)
-    lists = {name: one for name, one in rows.columns.items() if isinstance(one, list)}
+    lists = {name: _shortened(one) for name, one in rows.columns.items() if isinstance(one, list)}
     arrays = {name: _narrowed(one) for name, one in rows.columns.items() if name not in lists}
     types = {name: array.dtype.str for name, array in arrays.items()}
     header = json.dumps(
@@ -103,12 +103,17 @@ def unpack_page(data: bytes, count: int) -> list[StoredRow | StoredColumns]:
     text, _, numbers = zlib.decompress(data).partition(b"\n")
     if isinstance(page := json.loads(text), list):
         return [StoredRow(data, tuple(sources), error) for data, sources, error in page]
-    columns, offset = page["lists"], 0
+    columns, offset = {name: one * (count // len(one)) for name, one in page["lists"].items()}, 0
     for name, dtype in page["arrays"].items():
         array = np.frombuffer(numbers, dtype, count, offset)
         columns[name] = array.astype(float if array.dtype.kind == "f" else np.int64)
         offset += array.nbytes
     return [StoredColumns(page["shared"], columns)]
+
+
+def _shortened(values: list[Any]) -> list[Any]:
+    """A list whose values are all the same is kept as one of them."""
+    return values[:1] if values.count(values[0]) == len(values) else values
 
 
 def _narrowed(array: NDArray[Any]) -> NDArray[Any]:

@@ -244,12 +244,16 @@ def is_first_of_read(table: AlignmentTable) -> NDArray[np.bool_]:
 def in_tie_order(table: AlignmentTable) -> AlignmentTable:
     """Sort as `align --best` chooses: by score, contig, strand and place. Keep no place twice."""
     columns = table.columns
-    reads = columns["query_index"]
-    if (np.diff(reads) > 0).all():
-        return table
-    keys = columns["rank"], columns["reverse"], columns["target_index"], -columns["units"], reads
-    order = np.lexsort(keys)
+    order = np.argsort(columns["query_index"], kind="stable")
+    repeated = np.diff(columns["query_index"][order]) == 0
+    several = np.flatnonzero(np.append(repeated, False) | np.append(False, repeated))
+    if not len(several):
+        return table.take(order)
+    rows = order[several]
+    keys = columns["rank"], columns["reverse"], columns["target_index"], -columns["units"]
+    order[several] = rows[np.lexsort([key[rows] for key in (*keys, columns["query_index"])])]
     same = np.zeros(len(order), bool)
     places = ("query_index", "target_index", "reverse", "target_start", "target_end")
-    same[1:] = np.logical_and.reduce([np.diff(columns[name][order]) == 0 for name in places])
+    alike = [np.diff(columns[name][order[several]]) == 0 for name in places]
+    same[several[1:]] = np.logical_and.reduce(alike)
     return table.take(order[~same])

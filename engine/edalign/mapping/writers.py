@@ -12,7 +12,7 @@ from typing import Any, TextIO
 import numpy as np
 
 from edalign.alignment.writers import sam
-from edalign.alignment.writers.columns import fill_lines, has_whole_scores
+from edalign.alignment.writers.columns import fill_lines, fill_text, has_whole_scores
 from edalign.errors import InputError, OptionError
 from edalign.formats.streams import htslib
 from edalign.mapping.alleles import AlleleCount, AlleleCounter
@@ -60,10 +60,10 @@ def _sam(blocks: Blocks, contigs: Sequence[Record], read_group: str | None = Non
     yield sam.sam_header(contigs) + ("\t".join(["@RG", *fields]) + "\n" if fields else "")
     names, tag = sam.ReadNames(), f"\tRG:Z:{fields[0][3:]}" if fields else ""
     for found in blocks:
-        yield "".join(_sam_lines(found, names, tag))
+        yield _sam_lines(found, names, tag)
 
 
-def _sam_lines(found: Mappings, names: sam.ReadNames, last_tag: str) -> list[str]:
+def _sam_lines(found: Mappings, names: sam.ReadNames, last_tag: str) -> str:
     """A read that is unmapped is given its mate's place, so that sorting keeps them together."""
     columns, reads = found.table.columns, found.row_reads()
     contigs, starts = found.places()
@@ -98,9 +98,9 @@ def _sam_lines(found: Mappings, names: sam.ReadNames, last_tag: str) -> list[str
     fields = [
         _read_names(reads, columns, names), flags, list(map(contigs.__getitem__, own.tolist())),
         position, columns["quality"] * placed, cigars, *paired,
-        [one or "*" for one in letters], qualities, _tags(found),
+        letters, qualities, _tags(found),
     ]  # fmt: skip
-    return fill_lines(
+    return fill_text(
         "\t".join(["%s"] * (len(fields) - 1)) + "%s" + last_tag.replace("%", "%%") + "\n", fields
     )
 
@@ -211,7 +211,7 @@ def _tsv(blocks: Blocks, contigs: Sequence[Record]) -> Iterator[str]:
         for name in "read", "reference", "variants":
             fields[name] = [escape_formula(text) for text in fields[name]]
         cells = [["" if cell is None else cell for cell in one] for one in fields.values()]
-        yield "".join(fill_lines("\t".join(["%s"] * len(cells)) + "\n", cells))
+        yield fill_text("\t".join(["%s"] * len(cells)) + "\n", cells)
 
 
 def read_dicts(found: Mappings) -> Iterator[dict[str, Any]]:

@@ -91,6 +91,12 @@ def _code(
     return count
 
 
+@kernel
+def _mirror(codes: Codes, complements: Codes, out: Codes) -> None:
+    for place in range(len(codes)):
+        out[place] = complements[codes[np.uint64(len(codes) - 1 - place)]]
+
+
 class EncodedBlock:
     """Queries have one run of places for each strand. Only targets may be ED-strings."""
 
@@ -102,19 +108,24 @@ class EncodedBlock:
             for index in np.flatnonzero(records.elastic).tolist():
                 sequence = records[index].sequence
                 folded = folded_sequence(sequence, "dna" if is_dna else "text")
-                self._elastic[index], texts[index] = (
-                    (sequence, folded),
-                    folded.text.decode("latin-1"),
-                )
-        if strands and "-" in strands:
-            mirrored = reverse_complement("\n".join(texts)).split("\n", len(texts) - 1)
-            texts = [*texts, *reversed(mirrored)]
+                self._elastic[index] = sequence, folded
+                texts[index] = folded.text.decode("latin-1")
         self.symbols, self.codes, ends = code_letters(texts, SENTINELS[strands is None])
         self.has_line_ends = ends[-1] + 1 + PADDING != len(self.codes)
         lengths = np.diff(ends, prepend=-1) - 1
-        places = np.array([ends - lengths, lengths]).reshape(2, -1, len(records)).swapaxes(0, 1)
-        self.places = places[1:] if strands == "-" else places
+        places = {"+": [ends - lengths, lengths], "-": [2 * ends[-1] + 1 - ends, lengths]}
+        self.places = np.array([places[strand] for strand in strands or "+"])
         """By strand, the starts and the lengths of the records."""
+        if strands and "-" in strands and not self.has_line_ends:
+            self._add_reverse_strand(int(ends[-1]))
+
+    def _add_reverse_strand(self, size: int) -> None:
+        opposite = reverse_complement(self.symbols.decode("latin-1"))[::-1].encode("latin-1")
+        symbols = bytes(dict.fromkeys(self.symbols + opposite))
+        complements = np.arange(256, dtype=np.uint8)
+        complements[: len(opposite)] = list(map(symbols.index, opposite))
+        self.symbols, self.codes = symbols, np.concatenate((self.codes[: size + 1], self.codes))
+        _mirror(self.codes[:size], complements, self.codes[size + 1 :])
 
     def with_codes_from(self, least: int) -> Integers:
         """Return the sorted places of the letters whose code is at least `least`."""

@@ -22,7 +22,7 @@ from edalign.alignment.blocks.bands import Bands, Group, Groups, beats_single_pa
 from edalign.alignment.blocks.pairs import Integers, Pair, PairBlock, Work, moves_for, record_path
 from edalign.alignment.cigar import Codes
 from edalign.alignment.problem import DELETE, DIAGONAL, INSERT, NEVER
-from edalign.native.jit import helper, inline, kernel
+from edalign.native.jit import helper, inline, kernel, typed_by
 from edalign.native.simd import (
     TRANSPOSED,
     VECTOR_BYTES,
@@ -151,7 +151,7 @@ def solve_in_lanes(
     work.holds(row.cells, row.deletes, row.profile, row.places, state.query_profiles)
     groups = groups[kept]
     for call in work.calls(nanoseconds[kept]):
-        _solve_groups(block, state, order, groups[call])
+        _solve(block, state, order, groups[call])
 
 
 @kernel
@@ -183,6 +183,9 @@ def _solve_groups(block: PairBlock, state: _Lanes, order: Integers, groups: Grou
                 pair.solved = best - zero >= pair.proof and not saturated
             if pair.solved and block.traced:
                 _trace_back(block, state, pair, group, lane=lane, stride=stride)
+
+
+_solve = typed_by(_solve_groups, lambda block, state, *_: state.letters.itemsize)
 
 
 @inline

@@ -17,7 +17,7 @@ from edalign.alignment.methods.wfa import (
     lay_out,
     trace_back,
 )
-from edalign.native.jit import kernel
+from edalign.native.jit import kernel, typed_by
 from edalign.native.simd import lanes, splat, store
 
 LARGEST_COST = 4000
@@ -45,7 +45,7 @@ def solve_by_wavefronts(
     for call in work.calls(
         limits * limits // costs.extend + 4 * block.pairs["query_length"][chosen]
     ):
-        _solve_each(block, waves, chosen[call], limits[call], unit, moves)
+        _solve(block, waves, chosen[call], limits[call], unit, moves)
 
 
 @kernel
@@ -88,3 +88,6 @@ def _solve_each(
                 gaps = room.gaps[move, phase]
                 for place in range(middle - reach, middle + reach, lanes(gaps)):
                     store(gaps, place, splat(gaps, UNREACHED))
+
+
+_solve = typed_by(_solve_each, lambda *_: ())

@@ -4,7 +4,7 @@ Only plain rows are written so. Any other is handed on as an `Alignment`, to be 
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import compress, repeat
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ Flags = NDArray[np.bool_]
 Lines = Callable[[Alignments, dict[str, Any]], tuple[list[str], Flags] | None]
 """From a block and its `columns()`, it makes every line and says which of them are right."""
 
+_SPARSE = 16
 _LARGEST_SCORE = 2**31 - 1
 
 
@@ -55,14 +56,30 @@ def on_plain_targets(found: Alignments) -> Flags:
 
 def fill_lines(template: str, columns: Sequence[Any]) -> list[str]:
     """Put each row of the columns, lists or arrays, into a template with a `%s` for each."""
+    return list(map("".join, zip(*_parts(template, columns), strict=True)))
+
+
+def fill_text(template: str, columns: Sequence[Any]) -> str:
+    """Return the lines of `fill_lines` joined, without making each of them."""
+    parts = _parts(template, columns)
+    pieces = [""] * (len(parts) * len(parts[0]))
+    for place, part in enumerate(parts):
+        pieces[place :: len(parts)] = part
+    return "".join(pieces)
+
+
+def _parts(template: str, columns: Sequence[Any]) -> list[list[str]]:
     first, *texts = (template % (("\0",) * len(columns))).split("\0")
-    parts: list[Iterable[str]] = [repeat(first)] if first else []
+    count = len(columns[0])
+    parts = [[first] * count] if first else []
     for column, text in zip(columns, texts, strict=True):
-        if isinstance(column, np.ndarray) and column.dtype in (np.int64, float) and len(column):
+        if isinstance(column, np.ndarray) and column.dtype in (np.int64, float) and count:
             parts.append(_spell_numbers(column, text))
         else:
-            parts += [map(str, column), repeat(text)]
-    return list(map("".join, zip(*parts, strict=False)))
+            is_text = isinstance(column, list) and set(map(type, column)) == {str}
+            parts.append(column if is_text else list(map(str, column)))
+            parts += [[text] * count] if text else []
+    return parts
 
 
 def _spell_numbers(numbers: NDArray[Any], after: str) -> list[str]:
@@ -70,6 +87,8 @@ def _spell_numbers(numbers: NDArray[Any], after: str) -> list[str]:
     low, high = numbers.min(), numbers.max()
     if numbers.dtype.kind == "i" and high - low < len(numbers):
         values, places = np.arange(low, high + 1), numbers - low
+    elif numbers.dtype.kind == "i" and high - low > _SPARSE * len(numbers):
+        return [f"{value}{after}" for value in numbers.tolist()]
     else:
         values, places = np.unique(numbers, return_inverse=True)
     return np.array([f"{value}{after}" for value in values.tolist()], object)[places].tolist()

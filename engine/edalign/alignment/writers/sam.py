@@ -35,6 +35,7 @@ FIRST_MATE, SECOND_MATE, SECONDARY = 64, 128, 256
 UNKNOWN_QUALITY = 255
 
 _NOT_IN_READ_NAME = re.compile(r"[^!-?A-~]")
+_IN_READ_NAME = bytes(range(ord("!"), ord("~") + 1)).replace(b"@", b"")
 _NOT_IN_CONTIG_NAME = re.compile(r"^[*=]|[^0-9A-Za-z!#$%&*+./:;=?@^_|~-]")
 _LONGEST_READ_NAME = 254
 _INTEGERS = range(-(2**31), 2**31)
@@ -70,7 +71,7 @@ class ReadNames:
 
     def are_free(self, names: list[str]) -> bool:
         """Whether all of these can stay as they are."""
-        valid = not _NOT_IN_READ_NAME.search("".join(names)) and "" not in names
+        valid = all(names) and not "".join(names).encode().translate(None, _IN_READ_NAME)
         if not valid or max(map(len, names)) > _LONGEST_READ_NAME or self.waiting in names[1:]:
             return False
         return len(set(names)) == len(names) and self._counts.keys().isdisjoint(names)
@@ -170,9 +171,11 @@ def _sam_lines_of_block(
 
 def oriented_reads(reads: RecordBlock, reverse: NDArray[Any]) -> tuple[list[str], list[str]]:
     """Return SEQ and QUAL of DNA reads, of which some are to be turned."""
-    turned = np.flatnonzero(reverse).tolist()
-    letters = "\n".join(reads.letters).translate(_AS_SAM_BASES).split("\n")
+    letters, joined = [one or "*" for one in reads.letters], "".join(reads.letters)
+    if any(chr(odd) in joined for odd in _AS_SAM_BASES):
+        letters = [one.translate(_AS_SAM_BASES) or "*" for one in reads.letters]
     qualities = [quality or "*" for quality in reads.qualities or [None] * len(reads)]
+    turned = np.flatnonzero(reverse).tolist()
     mirrored = reverse_complement("\n".join([letters[row] for row in turned])).split("\n")
     for row, other in zip(turned, reversed(mirrored), strict=False):
         letters[row], qualities[row] = other, qualities[row][::-1]

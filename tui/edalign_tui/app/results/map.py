@@ -12,11 +12,13 @@ from textual.containers import Vertical
 from textual.widget import Widget
 
 from edalign.alignment.alignments import AlignmentTable
+from edalign.errors import OptionError
 from edalign.mapping.alleles import AlleleCount, AlleleCounter
 from edalign.mapping.result import Mappings
 from edalign.mapping.summary import MapSummary
 from edalign.text import escape_controls, percent
 from edalign_storage.runs import StoredColumns
+from edalign_tui.app.base import BaseApp
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.pile_up import (
     HEADER_LINES,
@@ -89,6 +91,7 @@ class StoredPlaces:
 
 
 class PileUpView(DrawingView, can_focus=True):
+    app: BaseApp
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("left,h", "move(-10)", "Left", show=False),
         Binding("right,l", "move(10)", "Right", show=False),
@@ -140,7 +143,7 @@ class PileUpView(DrawingView, can_focus=True):
             or not stretch.start + reach <= self._centre <= stretch.stop - reach
         ):
             around = range(self._centre - reach - _MARGIN, self._centre + reach + _MARGIN)
-            self.screen.app.start_task(self._fetch(self._contig, around), "pile-up")  # type: ignore[attr-defined]
+            self.app.start_task(self._fetch(self._contig, around), "pile-up")
 
     async def _fetch(self, contig: int, stretch: range) -> None:
         self.border_subtitle = "reading…"
@@ -196,17 +199,18 @@ class PileUpView(DrawingView, can_focus=True):
             self.notify("No read takes a further allele.")
 
     def action_ask_place(self) -> None:
-        self.screen.app.ask(
-            PromptDialog("Go to", "A position, or CONTIG:POSITION"), self._go_to_text
-        )  # type: ignore[attr-defined]
+        prompt = PromptDialog("Go to", "A position, or CONTIG:POSITION.", self._parse_place)
+        self.app.ask(prompt, lambda place: self.go_to(*place))
 
-    def _go_to_text(self, text: str) -> None:
-        name, _, digits = text.strip().replace(",", "").rpartition(":")
-        name = name or self._places.contigs[self._contig].place.contig
-        if name in self._by_name and digits.isdecimal():
-            self.go_to(name, int(digits) - 1)
-        else:
-            self.notify(f"{text!r} is not a place on this reference.", severity="error")
+    def _parse_place(self, text: str) -> tuple[str, int]:
+        name, _, digits = text.strip().rpartition(":")
+        name, digits = (
+            name or self._places.contigs[self._contig].place.contig,
+            digits.replace(",", ""),
+        )
+        if name not in self._by_name or not digits.isdecimal():
+            raise OptionError("give a position, or a contig of the reference and a position")
+        return name, int(digits) - 1
 
 
 class MapScreen(ResultScreen):
