@@ -16,6 +16,11 @@ from edalign.sequences.alphabets import reverse_complement
 RESIDUES = "ACDEFGHIKLMNPQRSTVWY"
 
 
+@pytest.fixture(autouse=True)
+def no_usage_reports(monkeypatch):
+    monkeypatch.setenv("BLAST_USAGE_REPORT", "false")
+
+
 def table(queries, targets, scoring, mode="local", **options):
     found = edalign.align_many(queries, targets, scoring=scoring, mode=mode, **options)
     write_alignments("blast6", stream := io.StringIO(), [found], found.targets)
@@ -49,8 +54,7 @@ def blast(program, flags, folder, queries, targets):
         kind = "nucl" if program == "blastn" else "prot"
         subprocess.check_output(["makeblastdb", "-in", "t.fa", "-dbtype", kind], cwd=folder)
     words = f"{program} -query q.fa -db t.fa -outfmt 6 -evalue 1000 {flags}".split()
-    quiet = {"BLAST_USAGE_REPORT": "false", "PATH": str(shutil.which(program)).rpartition("/")[0]}
-    lines = subprocess.check_output(words, cwd=folder, text=True, env=quiet).splitlines()
+    lines = subprocess.check_output(words, cwd=folder, text=True).splitlines()
     return [line.split("\t") for line in lines]
 
 
