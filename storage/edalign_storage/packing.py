@@ -17,6 +17,7 @@ from edalign.errors import InputError
 from edalign.sequences.block import RecordBlock, Records
 from edalign.sequences.edstring import EDString
 from edalign.sequences.record import Origin, Record, Variant
+from edalign.sequences.texts import Texts
 from edalign_storage.runs import StoredColumns, StoredRow
 
 _VERSION = 1
@@ -62,12 +63,11 @@ def _split_columns(records: RecordBlock) -> Iterator[RecordBlock]:
 def pack_block(records: Sequence[Record]) -> Block:
     """A block is a line for each record or, after a mark, four columns with a line for each."""
     if isinstance(records, RecordBlock) and not records.records:
-        blank = [""] * len(records)
-        qualities: Any = records.qualities or blank
-        if not all(qualities):
-            qualities = [one or "" for one in qualities]
+        blank, qualities = [""] * len(records), records.qualities
+        if not isinstance(qualities, Texts):
+            qualities = [one or "" for one in qualities or blank]
         columns = records.names, records.descriptions or blank, records.letters, qualities
-        content = _COLUMNS_MARK + "\n".join(map("\n".join, columns)).encode()
+        content = b"".join([_COLUMNS_MARK, *(Texts.of(one).lines().data for one in columns)])
         return Block(sha256(content).hexdigest(), len(records), compress(content))
     content = b"\n".join(map(pack_record, records))
     # Searching for repeats would make a genome slower to pack, and no smaller.

@@ -11,6 +11,7 @@ from edalign.alignment.result import Alignment, Span, Stats, cached_scoring
 from edalign.errors import EdalignError
 from edalign.sequences.block import RecordBlock
 from edalign.sequences.edstring import Choices
+from edalign.sequences.texts import Texts, take_rows
 
 COUNTS = (
     "query_index", "query_length", "query_start", "query_end",
@@ -120,13 +121,17 @@ class Alignments(Sequence[Alignment]):
 
     def columns(self) -> dict[str, Any]:
         """Return arrays and lists by name, as the data frames of pandas and polars take them."""
+        found = self.fields()
+        return found | {name: list(found[name]) for name in ("query", "target", "strand")}
+
+    def fields(self) -> dict[str, Any]:
+        """Return `columns()` for a writer, to which `Texts` are as good as lists."""
         stored = self.table.columns
         found: dict[str, Any] = {}
         for side, records in ("query", self.queries), ("target", self.targets):
-            names = records.names
-            found[side] = [names[index] for index in stored[f"{side}_index"].tolist()]
+            found[side] = take_rows(records.names, stored[f"{side}_index"])
             found |= {f"{side}_{name}": stored[f"{side}_{name}"].copy() for name in _PLACES}
-        found["strand"] = np.array(["+", "-"], object)[stored["reverse"]].tolist()
+        found["strand"] = Texts.of("+-")[stored["reverse"]]
         found["score"] = self.scores
         if self.table.shared["score_only"]:
             return {name: found[name] for name in found if not name.endswith(("_start", "_end"))}

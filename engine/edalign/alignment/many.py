@@ -20,6 +20,7 @@ from edalign.sequences.block import Numbered, RecordBlock
 from edalign.sequences.coerce import Sequences, as_records, is_one_sequence
 from edalign.sequences.notices import warn
 from edalign.sequences.run_alphabet import RunAlphabet
+from edalign.sequences.texts import joined_text
 
 Faults = Mapping[int, EdalignError]
 
@@ -110,7 +111,7 @@ def find_faults(
     if not odd_letters(encode_block(records, False, strands).symbols, alphabet.name):
         return {}
     starts = [0, *np.cumsum(records.lengths).tolist()]
-    return alphabet.screen("".join(records.letters).encode(), starts, records.names.__getitem__)
+    return alphabet.screen(joined_text(records.letters).encode(), starts, records.names.__getitem__)
 
 
 def rows_near_unknowns(table: AlignmentTable) -> list[int]:

@@ -84,7 +84,7 @@ def _all_records(
 
     for raw in read_raw_parts(source, options, notices, in_blocks=options.vcf is None):
         if isinstance(raw, RawBlock):
-            own = raw.records.names
+            own = list(raw.records.names)
             fresh = set(own) if len(names) < _MAX_NAMES else set()
             if names.isdisjoint(own) and len(fresh) in (0, len(own)):
                 names |= fresh

@@ -5,7 +5,7 @@ stretch that is anything else, they put it back, and the full parser reads the r
 """
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import accumulate, count
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ import numpy as np
 
 from edalign.formats.streams import InputStream
 from edalign.sequences.block import RecordBlock
+from edalign.sequences.texts import NEWLINE, Places, Texts, to_bytes, to_text
 
 _LEAST_RECORDS = 32
 _HEADER = re.compile(r"\n[@>](\S+)[^\S\n]*(.*)")
@@ -23,6 +24,9 @@ class RawBlock(NamedTuple):
     header_lines: Iterable[int]
     line_count: int
 
+
+Named = tuple[Sequence[str], Sequence[str] | None]
+"""The names of some records, and their descriptions if any has one."""
 
 Regular = Callable[[str, int], tuple[RawBlock | None, str]]
 """From whole lines and the number of the first, it makes a block and the text that is left."""
@@ -41,18 +45,65 @@ def read_regular(stream: InputStream, parse: Regular) -> Iterator[RawBlock]:
 
 
 def regular_fastq(text: str, line: int) -> tuple[RawBlock | None, str]:
-    lines = text.split("\n")
-    end = (len(lines) - 1) // 4 * 4 + 1
-    headers, letters, pluses, qualities = (lines[k:end:4] for k in range(1, 5))
+    data = to_bytes(text)
+    blanks = np.flatnonzero(data.view(np.int8) <= ord(" "))  # All but ASCII is negative.
+    is_line_end = data[blanks] == NEWLINE
+    ends = np.append(blanks[is_line_end], len(data))
+    ends = ends[: (len(ends) - 1) // 4 * 4 + 1]
+    lines = Texts(data, ends[:-1] + 1, np.diff(ends) - 1)
+    headers, letters, pluses, qualities = (lines[k::4] for k in range(4))
+    others = blanks[~is_line_end & (blanks < ends[-1])]
+    their_lines = np.searchsorted(ends, others) - 1
     regular = (
-        _all_begin(headers, "@")
-        and _all_begin(list(set(pluses)), "+")
-        and list(map(len, letters)) == list(map(len, qualities))
-        and _all_between(qualities, "!", "~")
+        len(headers) >= _LEAST_RECORDS
+        and lines.sizes.all()
+        and (data[headers.starts] == ord("@")).all()
+        and (data[pluses.starts] == ord("+")).all()
+        and (letters.sizes == qualities.sizes).all()
+        and not (their_lines % 2).any()
+        and "\x7f" not in text
     )
-    records = _records(headers, letters, qualities) if regular else None
-    block = RawBlock(records, count(line, 4), end - 1) if records else None
-    return block, "\n".join(["", *lines[end:]])
+    if not regular:
+        return None, text
+    in_headers = their_lines % 4 == 0
+    named = _cut_headers(headers, others[in_headers], their_lines[in_headers] // 4)
+    capitals = _capitals(letters.compacted())
+    if named is None or capitals is None:
+        return None, text
+    records = RecordBlock(named[0], capitals, named[1], qualities)
+    return RawBlock(records, count(line, 4), len(lines)), to_text(data[ends[-1] :])
+
+
+def _cut_headers(headers: Texts, blanks: Places, rows: Places) -> Named | None:
+    """`blanks` are the places of all but visible ASCII in the headers, and `rows` their headers."""
+    data, starts, stops = headers.data, headers.starts + 1, headers.starts + headers.sizes
+    simple = (
+        np.isin(data[blanks], list(b" \t")).all()
+        and (np.diff(blanks) > 1).all()
+        and (blanks + 1 < stops[rows]).all()
+    )
+    if not simple:
+        return _split_headers(list(headers))
+    cuts, firsts = stops.copy(), np.flatnonzero(np.diff(rows, prepend=-1))
+    cuts[rows[firsts]] = blanks[firsts]
+    names = Texts(data, starts, cuts - starts).compacted()
+    after = np.minimum(cuts + 1, stops)
+    descriptions = Texts(data, after, stops - after) if len(blanks) else None
+    return (names, descriptions) if names.sizes.all() else None
+
+
+def _capitals(letters: Texts) -> Texts | None:
+    """Return the letters in upper case, or None if there is anything else among them."""
+    if _are_capitals(letters):
+        return letters
+    letters = letters.translated(bytes(range(256)).upper())
+    return letters if _are_capitals(letters) else None
+
+
+def _are_capitals(letters: Texts) -> bool:
+    """Only the line end after each may come before A."""
+    data = letters.data
+    return data.max() <= ord("Z") and np.count_nonzero(data < ord("A")) == len(letters)
 
 
 def regular_fasta(text: str, line: int) -> tuple[RawBlock | None, str]:
@@ -63,20 +114,23 @@ def regular_fasta(text: str, line: int) -> tuple[RawBlock | None, str]:
     rest = entries.pop()
     headers, _, bodies = zip(*[entry.partition("\n") for entry in entries], strict=True)
     letters = ">".join(bodies).replace("\n", "").split(">")
-    records = _records([f">{header}" for header in headers], letters, None)
+    records = _records([f">{header}" for header in headers], letters)
     *lines, end = accumulate((entry.count("\n") + 1 for entry in entries), initial=line)
     return RawBlock(records, lines, end - line) if records else None, f"\n>{rest}"
 
 
-def _records(
-    headers: list[str], letters: list[str], qualities: list[str] | None
-) -> RecordBlock | None:
+def _records(headers: list[str], letters: list[str]) -> RecordBlock | None:
     if len(headers) < _LEAST_RECORDS or len(letters) != len(headers) or "" in letters:
         return None
     if not _all_between(letters, "A", "Z"):
         if not "".join(letters).encode().isalpha():
             return None
         letters = list(map(str.upper, letters))
+    named = _split_headers(headers)
+    return named and RecordBlock(named[0], letters, named[1])
+
+
+def _split_headers(headers: list[str]) -> Named | None:
     joined = "\n".join(["", *headers])
     if " " not in joined and _all_between(headers, "!", "~"):
         names, descriptions = joined.split(joined[:2])[1:], None
@@ -85,11 +139,7 @@ def _records(
         names, descriptions = [one[0] for one in found], [one[1].rstrip() for one in found]
     if len(names) != len(headers) or "" in names:
         return None
-    return RecordBlock(names, letters, descriptions, qualities)
-
-
-def _all_begin(lines: list[str], mark: str) -> bool:
-    return "\n".join(["", *lines]).count(f"\n{mark}") == len(lines)
+    return names, descriptions
 
 
 def _all_between(lines: list[str], lowest: str, highest: str) -> bool:

@@ -141,7 +141,7 @@ def interleave(reads: RecordBlock, mates: RecordBlock) -> RecordBlock:
         fewer = "reads than mates" if len(reads) < len(mates) else "mates than reads"
         raise InputError(f"there are fewer {fewer}; both must list the same pairs, in one order")
     order = np.arange(2 * len(reads)).reshape(2, -1).T.ravel()
-    return RecordBlock.join([reads, mates]).take(order.tolist())
+    return RecordBlock.join([reads, mates]).take(order)
 
 
 def warn_if_slow(

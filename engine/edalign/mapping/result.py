@@ -80,7 +80,7 @@ class Mappings(Sequence[Alignment | None]):
     def row_reads(self) -> RecordBlock:
         indices = self.table.columns["query_index"]
         in_order = len(indices) == len(self.reads) and (np.diff(indices) == 1).all()
-        return self.reads if in_order else self.reads.take(indices.tolist())
+        return self.reads if in_order else self.reads.take(indices)
 
     def places(self) -> tuple[list[Any], NDArray[np.int64]]:
         """Return the name of each record's contig and where it starts there, and then None and 0."""

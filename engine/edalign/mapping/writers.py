@@ -21,6 +21,7 @@ from edalign.mapping.summary import Summariser
 from edalign.output import OutputFormat
 from edalign.sequences.block import RecordBlock
 from edalign.sequences.record import Record
+from edalign.sequences.texts import Texts, joined_text
 from edalign.text import escape_controls, escape_formula, tsv_line
 
 Blocks = Iterable[Mappings]
@@ -73,17 +74,14 @@ def _sam_lines(found: Mappings, names: sam.ReadNames, last_tag: str) -> str:
     own = np.where(placed, columns["target_index"], -1)
     position = (starts[own] + columns["position"] + 1) * placed
     flags = reverse * sam.REVERSE + ~placed * sam.UNMAPPED
-    paired: list[Any] = [["*\t0\t0"] * len(found)]
+    paired: list[Any] = [Texts.of(["*\t0\t0"])[np.zeros_like(own)]]
     if "proper" in columns:
         has_mate = columns["mate_on_reference"] > 0
         mate = np.where(has_mate, columns["mate_target_index"], own)
         mate_position = np.where(has_mate, starts[mate] + columns["mate_position"] + 1, position)
         own, position = np.where(placed, own, mate), np.where(placed, position, mate_position)
         flags += _mate_flags(columns)
-        ahead = [
-            "=" if a == b >= 0 else contigs[b]
-            for a, b in zip(own.tolist(), mate.tolist(), strict=True)
-        ]
+        ahead = Texts.of(["=", *contigs])[np.where(mate < 0, -1, (own != mate) * (mate + 1))]
         paired = [
             ahead,
             mate_position,
@@ -96,7 +94,7 @@ def _sam_lines(found: Mappings, names: sam.ReadNames, last_tag: str) -> str:
         cigars[row] = before + cigars[row] + after
     letters, qualities = sam.oriented_reads(reads, reverse)
     fields = [
-        _read_names(reads, columns, names), flags, list(map(contigs.__getitem__, own.tolist())),
+        _read_names(reads, columns, names), flags, Texts.of(contigs)[own],
         position, columns["quality"] * placed, cigars, *paired,
         letters, qualities, _tags(found),
     ]  # fmt: skip
@@ -140,7 +138,7 @@ def mate_stem(name: str) -> str:
     return name[:-2] if name.endswith(("/1", "/2")) else name
 
 
-def _tags(found: Mappings) -> list[str]:
+def _tags(found: Mappings) -> Texts:
     """Return the tags of each read, with a tab before each. `ZS` has a score that is not whole."""
     columns = found.table.columns
     if has_whole_scores(columns):
@@ -148,12 +146,13 @@ def _tags(found: Mappings) -> list[str]:
     else:
         scores = [sam.score_tag(score) for score in columns["score"].tolist()]
         tags = fill_lines("\tNM:i:%s\t%s", [columns["edits"], scores])
-    for row in np.flatnonzero(columns["on_reference"] == 0).tolist():
-        tags[row] = tags[row][tags[row].rindex("\t") :] if columns["mapped"][row] else ""
-    variants = found.variants()
-    for row in compress(range(len(found)), variants):
-        tags[row] += "\t" + sam.variants_tag(variants[row])
-    return tags
+    astray = np.flatnonzero(columns["on_reference"] == 0)
+    scored = astray[columns["mapped"][astray] > 0]
+    only_scores = Texts.of([one[one.rindex("\t") :] for one in tags[scored]])
+    tags = tags.replaced(astray, Texts.of([""])).replaced(scored, only_scores)
+    if not any(variants := found.variants()):
+        return tags
+    return fill_lines("%s%s", [tags, [one and "\t" + sam.variants_tag(one) for one in variants]])
 
 
 def write_bam(lines: Iterator[str], out: TextIO) -> None:
@@ -188,7 +187,7 @@ def _paf(blocks: Blocks, contigs: Sequence[Record]) -> Iterator[str]:
             columns["quality"], _tags(found), columns["cigar"],
         ]  # fmt: skip
         lines = fill_lines("%s\t" * 11 + "%s%s\tcg:Z:%s\n", fields)
-        yield "".join(compress(lines, stored["on_reference"].tolist()))
+        yield joined_text(lines[np.flatnonzero(stored["on_reference"])])
 
 
 def read_fields(found: Mappings) -> dict[str, list[Any]]:

@@ -10,13 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.sequences.record import Record
+from edalign.sequences.texts import Places, Texts, take_rows
 
 _SAMPLE = 256
+_MADE_AT_ONCE = 1024
 _SKIPPED_AT_ONCE = 4096
 
 
 class RecordBlock(Sequence[Record]):
-    """The names, letters, descriptions and qualities of some records, each as one list.
+    """The names, letters, descriptions and qualities of some records, each as a list or `Texts`.
 
     A `Record` is made only for one that is asked for. A block that was made from records keeps
     them, since only they can hold an ED-string or an origin.
@@ -25,8 +27,8 @@ class RecordBlock(Sequence[Record]):
     def __init__(
         self,
         names: Sequence[str],
-        letters: list[str],
-        descriptions: list[str] | None = None,
+        letters: Sequence[str],
+        descriptions: Sequence[str] | None = None,
         qualities: Sequence[str | None] | None = None,
         records: list[Record] | None = None,
     ) -> None:
@@ -51,6 +53,9 @@ class RecordBlock(Sequence[Record]):
         """The records that the parts were made from are dropped where the columns say it all."""
         if len(parts) == 1:
             return cls.of(parts[0])
+        if parts and all(map(_is_in_buffers, parts)):
+            alike = zip(*[cls.of(part)._columns()[:4] for part in parts], strict=True)
+            return cls(*[_chained(column, parts) for column in alike])
         whole = cls.of(chain(*(part for part in parts if not _has_no_records(part))))
         if not (any(map(_has_no_records, parts)) and whole.is_plain):
             return cls.of(chain(*parts))
@@ -60,12 +65,8 @@ class RecordBlock(Sequence[Record]):
                 column += more
         return cls(*columns)
 
-    def take(self, indices: Iterable[int]) -> "RecordBlock":
-        chosen = list(indices)
-        names, letters, *rest = (
-            column and [column[index] for index in chosen] for column in self._columns()
-        )
-        return RecordBlock(names, letters, *rest)
+    def take(self, rows: Places) -> "RecordBlock":
+        return RecordBlock(*[column and take_rows(column, rows) for column in self._columns()])
 
     def has_records_of(self, other: "RecordBlock") -> bool:
         if self.records or other.records:
@@ -76,8 +77,8 @@ class RecordBlock(Sequence[Record]):
         descriptions = self.descriptions or [""] * len(self)
         return (
             list(self.names),
-            self.letters,
-            descriptions,
+            list(self.letters),
+            list(descriptions),
             [*(self.qualities or [None] * len(self))],
         )
 
@@ -105,11 +106,21 @@ class RecordBlock(Sequence[Record]):
         )
 
     def __iter__(self) -> Iterator[Record]:
-        return iter(self.records or map(self.__getitem__, range(len(self))))
+        if self.records:
+            return iter(self.records)
+        return (
+            Record(name, letters, description=description, quality=quality)
+            for start in range(0, len(self), _MADE_AT_ONCE)
+            for name, letters, description, quality in zip(
+                *self[start : start + _MADE_AT_ONCE]._filled(), strict=True
+            )
+        )
 
     @cached_property
     def lengths(self) -> NDArray[np.int64]:
         """The letters of each record, those of all alternatives included."""
+        if isinstance(self.letters, Texts):
+            return self.letters.sizes
         return np.fromiter(map(len, self.letters), np.int64, len(self))
 
     @cached_property
@@ -135,13 +146,28 @@ class RecordBlock(Sequence[Record]):
         return all(record.is_solid and not record.origin for record in self.records or ())
 
 
-def _mean_length(texts: list[str]) -> float:
+def _mean_length(texts: Sequence[str]) -> float:
     sample = texts[:: len(texts) // _SAMPLE + 1]
-    return sum(map(len, sample)) / max(len(sample), 1)
+    total = int(sample.sizes.sum()) if isinstance(sample, Texts) else sum(map(len, sample))
+    return total / max(len(sample), 1)
 
 
 def _has_no_records(part: Sequence[Record]) -> bool:
     return isinstance(part, RecordBlock) and not part.records
+
+
+def _is_in_buffers(part: Sequence[Record]) -> bool:
+    return (
+        isinstance(part, RecordBlock) and isinstance(part.letters, Texts) and bool(part.qualities)
+    )
+
+
+def _chained(columns: Sequence[Any], parts: Sequence[Sequence[Record]]) -> Any:
+    """Join one column of all the parts, in some of which it may be missing."""
+    if not any(columns):
+        return None
+    pairs = zip(columns, parts, strict=True)
+    return Texts.chain([Texts.of(column or [""] * len(part)) for column, part in pairs])
 
 
 Records = Record | RecordBlock

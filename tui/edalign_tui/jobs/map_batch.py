@@ -108,7 +108,7 @@ def _shares(
         first, reads = queues[0].taken * len(queues), queues[0].take(size, LETTERS_PER_BLOCK)
         if len(queues) == 2:
             reads = interleave(reads, mates := queues[1].take(len(reads) or 1))
-            _check_names(reads.names[::2], mates.names)
+            _check_names(list(reads.names[::2]), list(mates.names))
         if not reads:
             return
         faults = read_faults(reads, alphabet, options)

@@ -1,5 +1,6 @@
 """A block of records as one array of codes, and its ED-strings as one graph."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
@@ -17,6 +18,7 @@ from edalign.native.simd import VECTOR_BYTES, lanes, lanes_above, load, splat, s
 from edalign.sequences.alphabets import reverse_complement
 from edalign.sequences.block import RecordBlock
 from edalign.sequences.edstring import EDString
+from edalign.sequences.texts import Texts
 
 NO_ALTERNATIVE = 1 << 30
 PADDING = LARGEST_COST + VECTOR_BYTES
@@ -54,9 +56,12 @@ class CodedLetters(NamedTuple):
     ends: Integers
 
 
-def code_letters(texts: list[str], sentinel: int) -> CodedLetters:
+def code_letters(texts: Sequence[str], sentinel: int) -> CodedLetters:
     """The bases come first, then the amino acids, so that two blocks agree on their codes."""
-    joined = "\n".join([*texts, "\n" * PADDING]).encode("latin-1", "replace")
+    if isinstance(texts, Texts):
+        joined = b"".join([texts.lines().data, b"\n" * PADDING])
+    else:
+        joined = "\n".join([*texts, "\n" * PADDING]).encode("latin-1", "replace")
     sample = sorted(set(joined[:_SAMPLE]) - {NEWLINE}, key=lambda x: (_USUAL.find(x) % 256, x))
     known = bytes(dict.fromkeys([*_BASES, *sample]))
     symbols = np.frombuffer(bytearray(known.ljust(256)), np.uint8)
@@ -104,7 +109,7 @@ class EncodedBlock:
         self._elastic = dict[int, tuple[EDString, FoldedSequence]]()
         texts = records.letters
         if strands is None and records.elastic.any():
-            texts = texts.copy()
+            texts = list(texts)
             for index in np.flatnonzero(records.elastic).tolist():
                 sequence = records[index].sequence
                 folded = folded_sequence(sequence, "dna" if is_dna else "text")

@@ -23,6 +23,7 @@ from edalign.alignment.writers.sam import paf_line, paf_lines, sam_header, sam_t
 from edalign.errors import OptionError, check_choice
 from edalign.output import OutputFormat
 from edalign.sequences.record import Record
+from edalign.sequences.texts import Texts, joined_text
 from edalign.sequences.writers import fasta_lines
 from edalign.text import tsv_line
 
@@ -142,7 +143,7 @@ def _tsv_row(alignment: Alignment) -> str:
     return tsv_line(values + [None] * (len(_TSV_COLUMNS) - len(values)))
 
 
-def _tsv_lines(found: Alignments, columns: dict[str, Any]) -> tuple[list[str], Flags] | None:
+def _tsv_lines(found: Alignments, columns: dict[str, Any]) -> tuple[Texts, Flags] | None:
     names = "\n".join(["", *columns["query"], *columns["target"]])
     if not are_printable(columns["query"], columns["target"]) or _MAY_BE_FORMULA.search(names):
         return None

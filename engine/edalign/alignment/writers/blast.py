@@ -21,6 +21,7 @@ from edalign.alignment.writers.columns import (
 )
 from edalign.sequences.block import RecordBlock
 from edalign.sequences.record import Record
+from edalign.sequences.texts import Texts
 from edalign.text import escape_controls
 
 _TEMPLATE = "%s\t" * 10 + "%s\n"
@@ -63,7 +64,7 @@ def _line(alignment: Alignment, database: Database | None) -> str:
 
 def _lines_of_block(
     found: Alignments, columns: dict[str, Any], database: Database | None
-) -> tuple[list[str], Flags] | None:
+) -> tuple[Texts, Flags] | None:
     if not are_printable(columns["query"], columns["target"]):
         return None
     shared, reverse = found.table.shared, found.table.columns["reverse"]

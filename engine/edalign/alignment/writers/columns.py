@@ -4,7 +4,6 @@ Only plain rows are written so. Any other is handed on as an `Alignment`, to be 
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -12,13 +11,14 @@ from numpy.typing import NDArray
 
 from edalign.alignment.alignments import Alignments
 from edalign.alignment.result import Alignment
+from edalign.sequences.texts import Texts, joined_text, to_bytes
 
 Results = Iterable[Alignment | Alignments]
 Flags = NDArray[np.bool_]
-Lines = Callable[[Alignments, dict[str, Any]], tuple[list[str], Flags] | None]
-"""From a block and its `columns()`, it makes every line and says which of them are right."""
+Lines = Callable[[Alignments, dict[str, Any]], tuple[Texts, Flags] | None]
+"""From a block and its `fields()`, it makes every line and says which of them are right."""
 
-_SPARSE = 16
+_REPEATS = 8
 _LARGEST_SCORE = 2**31 - 1
 
 
@@ -32,7 +32,7 @@ def text_or_alignments(results: Results, lines_of: Lines) -> Iterator[str | Alig
     for result in results:
         made = None
         if isinstance(result, Alignments) and len(result) and not result.queries.elastic.any():
-            made = lines_of(result, result.columns())
+            made = lines_of(result, result.fields())
         if made is None or isinstance(result, Alignment):
             yield from each_alignment([result])
             continue
@@ -40,9 +40,9 @@ def text_or_alignments(results: Results, lines_of: Lines) -> Iterator[str | Alig
         others = np.flatnonzero(~(plain & on_plain_targets(result)))
         alignments = Alignments(result.queries, result.targets, result.table.take(others))
         for row, alignment in zip(others.tolist(), alignments, strict=True):
-            yield from filter(None, ["".join(lines[start:row]), alignment])
+            yield from filter(None, [joined_text(lines[start:row]), alignment])
             start = row + 1
-        yield from filter(None, ["".join(lines[start:])])
+        yield from filter(None, [joined_text(lines[start:])])
 
 
 def on_plain_targets(found: Alignments) -> Flags:
@@ -54,48 +54,52 @@ def on_plain_targets(found: Alignments) -> Flags:
     return np.array([not (choices or targets[index].origin) for index, choices in rows])
 
 
-def fill_lines(template: str, columns: Sequence[Any]) -> list[str]:
-    """Put each row of the columns, lists or arrays, into a template with a `%s` for each."""
-    return list(map("".join, zip(*_parts(template, columns), strict=True)))
+def fill_lines(template: str, columns: Sequence[Any]) -> Texts:
+    """Put each row of the columns (lists, arrays or `Texts`) into a template with a `%s` for each."""
+    first, *texts = (template % (("\0",) * len(columns))).split("\0")
+    parts: list[Texts | str] = [first]
+    for column, text in zip(columns, texts, strict=True):
+        if isinstance(column, np.ndarray) and column.dtype in (np.int64, float) and len(column):
+            parts.append(_spell_numbers(column, text))
+        else:
+            is_text = isinstance(column, Texts) or set(map(type, column)) == {str}
+            parts += [Texts.of(column if is_text else list(map(str, column))), text]
+    return Texts.side_by_side(parts)
 
 
 def fill_text(template: str, columns: Sequence[Any]) -> str:
-    """Return the lines of `fill_lines` joined, without making each of them."""
-    parts = _parts(template, columns)
-    pieces = [""] * (len(parts) * len(parts[0]))
-    for place, part in enumerate(parts):
-        pieces[place :: len(parts)] = part
-    return "".join(pieces)
+    return joined_text(fill_lines(template, columns))
 
 
-def _parts(template: str, columns: Sequence[Any]) -> list[list[str]]:
-    first, *texts = (template % (("\0",) * len(columns))).split("\0")
-    count = len(columns[0])
-    parts = [[first] * count] if first else []
-    for column, text in zip(columns, texts, strict=True):
-        if isinstance(column, np.ndarray) and column.dtype in (np.int64, float) and count:
-            parts.append(_spell_numbers(column, text))
-        else:
-            is_text = isinstance(column, list) and set(map(type, column)) == {str}
-            parts.append(column if is_text else list(map(str, column)))
-            parts += [[text] * count] if text else []
-    return parts
-
-
-def _spell_numbers(numbers: NDArray[Any], after: str) -> list[str]:
+def _spell_numbers(numbers: NDArray[Any], after: str) -> Texts:
     """A column has few different numbers as a rule, so each is spelt only once."""
-    low, high = numbers.min(), numbers.max()
-    if numbers.dtype.kind == "i" and high - low < len(numbers):
-        values, places = np.arange(low, high + 1), numbers - low
-    elif numbers.dtype.kind == "i" and high - low > _SPARSE * len(numbers):
-        return [f"{value}{after}" for value in numbers.tolist()]
-    else:
+    if numbers.dtype.kind == "f":
         values, places = np.unique(numbers, return_inverse=True)
-    return np.array([f"{value}{after}" for value in values.tolist()], object)[places].tolist()
+        return Texts.of([f"{value}{after}" for value in values.tolist()])[places]
+    low, high = int(numbers.min()), int(numbers.max())
+    if high - low < len(numbers) // _REPEATS:
+        return Texts.of([f"{value}{after}" for value in range(low, high + 1)])[numbers - low]
+    return _spell_integers(numbers, after)
 
 
-def are_printable(*names: list[str]) -> bool:
-    return all("".join(column).isprintable() for column in names)
+def _spell_integers(numbers: NDArray[np.int64], after: str) -> Texts:
+    """Each has a row of a matrix, in which its last digit is in a fixed column."""
+    left, ending = np.abs(numbers).view(np.uint64), to_bytes(after)
+    width = len(str(left.max())) + 1
+    cells = np.empty((len(numbers), width + len(ending)), np.uint8)
+    cells[:, width:] = ending
+    sizes = np.ones(len(numbers), np.int64) + (numbers < 0)
+    for column in range(width - 1, 0, -1):
+        tens = left // 10
+        cells[:, column], left = left - tens * 10 + ord("0"), tens
+        sizes += left > 0
+    data, starts = cells.ravel(), np.arange(width, cells.size + width, cells.shape[1]) - sizes
+    data[starts[numbers < 0]] = ord("-")
+    return Texts(data, starts, sizes + len(ending))
+
+
+def are_printable(*names: Sequence[str]) -> bool:
+    return all(joined_text(column).isprintable() for column in names)
 
 
 def written_scores(scores: NDArray[Any]) -> Any:
@@ -114,8 +118,5 @@ def needs_no_projection(found: Alignments, columns: dict[str, Any]) -> Flags:
     """Say which rows have letters that face each other, and match as SAM and PAF count it."""
     plain = (columns["matches"] + columns["mismatches"] > 0) & (columns["ambiguous_matches"] == 0)
     if found.table.shared["alphabet"] == "dna":
-        letters = found.queries.letters
-        if "N" in "".join(letters):
-            unknown = compress(range(len(letters)), ["N" in one for one in letters])
-            plain &= ~np.isin(columns["query_index"], list(unknown))
+        plain &= ~np.isin(columns["query_index"], Texts.of(found.queries.letters).rows_with("N"))
     return plain

@@ -17,6 +17,7 @@ from edalign.alignment.writers.columns import (
     text_or_alignments,
     written_scores,
 )
+from edalign.sequences.texts import Texts
 
 _SLOT = re.compile(r'"\\u0000(\w+)"')
 _FROM_CIGAR = (
@@ -37,7 +38,7 @@ def _line(data: dict[str, Any], run_id: int | None) -> str:
 
 def _lines_of_block(
     found: Alignments, columns: dict[str, Any], run_id: int | None
-) -> tuple[list[str], Flags] | None:
+) -> tuple[Texts, Flags] | None:
     """One row's line, with a slot for each value that varies, is the template for all."""
     plain = np.ones(len(found), bool)
     plain[found.table.detailed_rows()] = False

@@ -27,6 +27,7 @@ from edalign.sequences.alphabets import reverse_complement
 from edalign.sequences.block import RecordBlock
 from edalign.sequences.notices import quoted
 from edalign.sequences.record import Record
+from edalign.sequences.texts import Texts
 from edalign.text import escape_controls
 from edalign.version import __version__
 
@@ -42,6 +43,7 @@ _INTEGERS = range(-(2**31), 2**31)
 _MATE_NUMBER = re.compile(r"(?:^|\s)([12]):[YN]:[0-9]+:")
 """Illumina gives two mates one name, and tells them apart by a comment such as `2:N:0:ACGT`."""
 
+_ASCII = bytes(range(128)).decode()
 _AS_SAM_BASES = str.maketrans("UXI?EFJLOPQZ*", "TNNNNNNNNNNNN")
 _PAF_COLUMNS = (
     "query", "query_length", "query_start", "query_end", "strand",
@@ -141,9 +143,9 @@ def sam_text(results: Results) -> Iterator[str]:
 
 def _sam_lines_of_block(
     found: Alignments, columns: dict[str, Any], names: ReadNames
-) -> tuple[list[str], Flags] | None:
+) -> tuple[Texts, Flags] | None:
     """The first row and the last are not plain, since their reads may go on in other blocks."""
-    reads, contigs, queries = columns["query"], columns["target"], found.queries
+    reads, contigs, queries = list(columns["query"]), columns["target"], found.queries
     suits = (
         has_whole_scores(columns)
         and found.table.shared["alphabet"] == "dna"
@@ -157,7 +159,7 @@ def _sam_lines_of_block(
     plain[[0, -1]] = False
     names.take(compress(reads, plain.tolist()))
     reverse = found.table.columns["reverse"]
-    letters, qualities = oriented_reads(queries.take(columns["query_index"].tolist()), reverse)
+    letters, qualities = oriented_reads(queries.take(columns["query_index"]), reverse)
     clips = columns["query_start"], columns["query_length"] - columns["query_end"]
     before, after = (np.where(reverse, *clips[::step]).tolist() for step in (-1, 1))
     fields = [
@@ -169,17 +171,17 @@ def _sam_lines_of_block(
     return fill_lines(template, fields), plain
 
 
-def oriented_reads(reads: RecordBlock, reverse: NDArray[Any]) -> tuple[list[str], list[str]]:
+def oriented_reads(reads: RecordBlock, reverse: NDArray[Any]) -> tuple[Texts, Texts]:
     """Return SEQ and QUAL of DNA reads, of which some are to be turned."""
-    letters, joined = [one or "*" for one in reads.letters], "".join(reads.letters)
-    if any(chr(odd) in joined for odd in _AS_SAM_BASES):
-        letters = [one.translate(_AS_SAM_BASES) or "*" for one in reads.letters]
-    qualities = [quality or "*" for quality in reads.qualities or [None] * len(reads)]
-    turned = np.flatnonzero(reverse).tolist()
-    mirrored = reverse_complement("\n".join([letters[row] for row in turned])).split("\n")
-    for row, other in zip(turned, reversed(mirrored), strict=False):
-        letters[row], qualities[row] = other, qualities[row][::-1]
-    return letters, qualities
+    letters, turned = Texts.of(reads.letters).compacted(), np.flatnonzero(reverse)
+    if any(map(letters.data.tobytes().__contains__, _AS_SAM_BASES)):
+        letters = letters.translated(_ASCII.translate(_AS_SAM_BASES).encode().ljust(256))
+    complements = reverse_complement(_ASCII)[::-1].encode().ljust(256)
+    letters = letters.replaced(turned, letters[turned].mirrored().translated(complements))
+    if not isinstance(qualities := reads.qualities, Texts):
+        qualities = Texts.of([one or "" for one in qualities or [None] * len(reads)])
+    qualities = qualities.replaced(turned, qualities[turned].mirrored())
+    return letters.or_else("*"), qualities.or_else("*")
 
 
 def sam_lines(alignments: Iterable[Alignment], names: ReadNames) -> Iterator[str]:
@@ -253,7 +255,7 @@ def paf_line(alignment: Alignment) -> str:
     return "\t".join([*map(str, fields.values()), *tags]) + "\n"
 
 
-def paf_lines(found: Alignments, columns: dict[str, Any]) -> tuple[list[str], Flags] | None:
+def paf_lines(found: Alignments, columns: dict[str, Any]) -> tuple[Texts, Flags] | None:
     if not (has_whole_scores(columns) and are_printable(columns["query"], columns["target"])):
         return None
     template = "%s\t" * 11 + f"{UNKNOWN_QUALITY}\tNM:i:%s\tAS:i:%s\tcg:Z:%s\n"

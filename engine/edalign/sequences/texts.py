@@ -1,0 +1,162 @@
+"""Many strings in one buffer, so that they are cut, joined and written with no object for each.
+
+All of it is numpy, which needs no compiling and lets other threads run meanwhile.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Bytes = NDArray[np.uint8]
+Places = NDArray[np.int64]
+
+NEWLINE = ord("\n")
+
+
+class Texts(Sequence[str]):
+    """Strings as spans of UTF-8 `data`, which is never changed and may hold more than them."""
+
+    def __init__(self, data: Bytes, starts: Places, sizes: Places) -> None:
+        self.data, self.starts, self.sizes = data, starts, sizes
+
+    @classmethod
+    def of(cls, strings: Sequence[str]) -> "Texts":
+        if isinstance(strings, Texts):
+            return strings
+        data = to_bytes("\n".join([*strings, ""]))
+        ends = np.flatnonzero(data == NEWLINE)
+        if len(ends) != len(strings):
+            ends = np.cumsum([len(to_bytes(one)) + 1 for one in strings]) - 1
+        sizes = np.diff(ends, prepend=-1) - 1
+        return cls(data, ends - sizes, sizes)
+
+    @classmethod
+    def chain(cls, parts: Sequence["Texts"]) -> "Texts":
+        sizes = np.concatenate([part.sizes for part in parts])
+        data = np.concatenate([part.lines() for part in parts])
+        return cls(data, np.cumsum(sizes + 1) - sizes - 1, sizes)
+
+    @classmethod
+    def side_by_side(cls, columns: Sequence["Texts | str"]) -> "Texts":
+        """Join the strings of each row. A lone string is the same in all of them."""
+        parts = [one if isinstance(one, Texts) else to_bytes(one) for one in columns if one != ""]
+        widths = [part.sizes if isinstance(part, Texts) else len(part) for part in parts]
+        sizes = np.asarray(sum(widths))
+        starts = np.cumsum(sizes) - sizes
+        data, places = np.empty(sizes.sum(), np.uint8), starts
+        for part, width in zip(parts, widths, strict=True):
+            if isinstance(part, Texts):
+                part._copy_to(data, places)
+            elif len(places):
+                _windows(data, len(part))[places] = _windows(part, len(part))
+            places = places + width
+        return cls(data, starts, sizes)
+
+    def _copy_to(self, out: Bytes, places: Places) -> None:
+        """Two windows of one width cover any span of up to twice that, one from each end."""
+        starts, sizes = self.starts, self.sizes
+        if not len(sizes):
+            return
+        least, most = int(sizes.min()), int(sizes.max())
+        if most > 2 * least:
+            for rows in map(np.flatnonzero, (sizes <= 2 * least, sizes > 2 * least)):
+                self[rows]._copy_to(out, places[rows])
+        elif least:
+            source, target = _windows(self.data, least), _windows(out, least)
+            target[places] = source[starts]
+            if most > least:
+                longer = np.flatnonzero(sizes > least)
+                extra = sizes[longer] - least
+                target[places[longer] + extra] = source[starts[longer] + extra]
+
+    def _in_one_piece(self, gap: int) -> Bytes | None:
+        """Return the data of the strings, if each is followed by `gap` bytes and then the next."""
+        if not len(self):
+            return self.data[:0]
+        ends = self.starts + self.sizes + gap
+        if ends[-1] > len(self.data) or (ends[:-1] != self.starts[1:]).any():
+            return None
+        return self.data[self.starts[0] : ends[-1]]
+
+    def joined(self) -> Bytes:
+        whole = self._in_one_piece(0)
+        return Texts.side_by_side([self]).data if whole is None else whole
+
+    def lines(self) -> Bytes:
+        """Return the strings with a line end after each."""
+        whole = self._in_one_piece(1)
+        if whole is None or (self.data[self.starts + self.sizes] != NEWLINE).any():
+            return Texts.side_by_side([self, "\n"]).data
+        return whole
+
+    def compacted(self) -> "Texts":
+        """Return the same strings, in data that has only their lines."""
+        return Texts(self.lines(), np.cumsum(self.sizes + 1) - self.sizes - 1, self.sizes)
+
+    def replaced(self, rows: Places, others: "Texts") -> "Texts":
+        if not len(rows):
+            return self
+        starts, sizes = self.starts.copy(), self.sizes.copy()
+        starts[rows], sizes[rows] = others.starts + len(self.data), others.sizes
+        return Texts(np.concatenate((self.data, others.data)), starts, sizes)
+
+    def or_else(self, default: str) -> "Texts":
+        """Put `default` in place of each empty string."""
+        return self.replaced(np.flatnonzero(self.sizes == 0), Texts.of([default]))
+
+    def mirrored(self) -> "Texts":
+        """Return each string backwards. They must be ASCII."""
+        data, starts = (own := self.compacted()).data, own.starts
+        return Texts(data[::-1].copy(), len(data) - starts - self.sizes, self.sizes)
+
+    def translated(self, table: bytes) -> "Texts":
+        data = np.frombuffer(self.data.tobytes().translate(table), np.uint8)
+        return Texts(data, self.starts, self.sizes)
+
+    def rows_with(self, letter: str) -> Places:
+        """Return the row of each occurrence of an ASCII letter."""
+        own = self.compacted()
+        return np.searchsorted(own.starts, np.flatnonzero(own.data == ord(letter)), "right") - 1
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    def __getitem__(self, index: Any) -> Any:
+        """An array of rows, like a slice, gives `Texts`."""
+        start, size = self.starts[index], self.sizes[index]
+        if isinstance(index, slice | np.ndarray):
+            return Texts(self.data, start, size)
+        return to_text(self.data[start : start + size])
+
+    def __iter__(self) -> Iterator[str]:
+        strings = to_text(self.lines()).split("\n")[:-1]
+        return iter(
+            strings if len(strings) == len(self) else map(self.__getitem__, range(len(self)))
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        own = self.compacted()
+        return Texts, (own.data, own.starts, own.sizes)
+
+
+def _windows(data: Bytes, width: int) -> NDArray[np.void]:
+    """View the `width` bytes from each place on as one item, which numpy copies at once."""
+    return np.ndarray(len(data) - width + 1, f"V{width}", data, strides=(1,))
+
+
+def to_bytes(text: str) -> Bytes:
+    return np.frombuffer(text.encode(errors="surrogatepass"), np.uint8)
+
+
+def to_text(data: Bytes) -> str:
+    return str(data.data, "utf-8", "surrogatepass")
+
+
+def joined_text(strings: Sequence[str]) -> str:
+    return to_text(strings.joined()) if isinstance(strings, Texts) else "".join(strings)
+
+
+def take_rows(column: Sequence[Any], rows: Places) -> Sequence[Any]:
+    return column[rows] if isinstance(column, Texts) else [column[row] for row in rows.tolist()]
