@@ -48,6 +48,8 @@ class StoredQueue:
         with self._database.transaction(write=True) as session:
             if entry := _entry(session, run_id):
                 entry.owner = ""
+            elif (stored := session.get(RunTable, run_id)) and stored.status == QUEUED:
+                stored.status = KILLED  # Another host gave this process up for dead.
 
     def entries(self) -> list[QueueEntry]:
         """Return what is under way or waiting, in order."""

@@ -1,5 +1,6 @@
 """The history must work on SQLite 3.26, whichever version runs these tests."""
 
+import os
 import re
 import sqlite3
 from contextlib import closing
@@ -8,6 +9,8 @@ import pytest
 
 from edalign import Record
 from edalign_storage.database import Database
+from edalign_storage.owners import this_process
+from edalign_storage.queue import StoredQueue
 from edalign_storage.runs import SORT_KEYS
 from edalign_storage.saved import SavedSequences
 from tests.storage.samples import save
@@ -53,7 +56,18 @@ def test_no_statement_needs_a_newer_sqlite(statements, store):
     assert len(list(store.rows(first))) == 3
     store.recorder(store.run(second), pytest.fail).save()
     store.annotate(first, label="x")
-    store.mark_stopped(second, "cancelled")
+    queue = StoredQueue(store)
+    queue.add(queued := save(store, status="queued"), {})
+    queue.release(queued)
+    queue.appoint(os.getpid)
+    assert queue.claim(this_process()).run.id == queued
+    queue.report(queued, {})
+    queue.clear_rows(queued)
+    queue.cancel(queued)
+    queue.close(queued, "cancelled")
+    assert queue.retire(this_process())
+    (stopped := store.run(second)).status = "cancelled"
+    store.recorder(stopped, pytest.fail).save()
     store.delete([first, second])
     saved.remove(item)
     assert {"CREATE", "INSERT", "SELECT", "UPDATE", "DELETE"} <= {s.split()[0] for s in statements}

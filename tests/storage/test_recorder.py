@@ -32,6 +32,8 @@ def test_a_run_that_is_deleted_meanwhile_warns_once_and_stays_deleted(store):
     warnings = []
     recorder = store.recorder(run := blank_run(), warnings.append)
     recorder.save()
+    with closing(sqlite3.connect(store.path)) as connection, connection:
+        connection.execute("UPDATE run SET owner = 'elsewhere:1', heartbeat = 0")
     store.delete([run.id])
     for number in range(2):
         recorder.add_row(row(number))

@@ -24,6 +24,12 @@ _PLAIN_LETTERS = {"dna": "ACGT", "protein": "ACDEFGHIKLMNOPQRSTUVWY*"}
 cached_scoring = lru_cache(maxsize=64)(Scoring)
 
 
+def similar_residues(scoring: Scoring | None) -> frozenset[tuple[str, str]]:
+    if scoring is None or scoring.matrix is None:
+        scoring = cached_scoring(matrix="BLOSUM62")
+    return positive_pairs(scoring)
+
+
 @dataclass(frozen=True)
 class Span:
     """The aligned part of one sequence: `start:end` of the spelling that `choices` gives.
@@ -202,10 +208,7 @@ class Alignment:
         """
         if self.alphabet != "protein":
             return None
-        scoring = self.scoring
-        if scoring is None or scoring.matrix is None:
-            scoring = cached_scoring(matrix="BLOSUM62")
-        similar, count = positive_pairs(scoring), self.matches
+        similar, count = similar_residues(self.scoring), self.matches
         query, target = self.query.letters, self.target.letters
         across = down = 0
         for size, kind in self.operations:

@@ -40,7 +40,10 @@ class User:
 
     async def settle(self):
         # The pilot's own waits sleep until the process is idle, which makes every key slow.
-        for _ in range(3):
+        await self.pilot.pause(0)
+        while self.app.has_keys_waiting:
+            await asyncio.sleep(0.002)
+        for _ in range(2):
             await self.pilot.pause(0)
 
     async def sees(self, *texts, gone=False):

@@ -74,6 +74,15 @@ class Form:
         proposed = {name: str(one.proposed) for name, one in options.items() if one.proposed}
         return self.values(proposed | dict(changes or {}))
 
+    def restored(self, saved: object) -> Values:
+        """Return the first values, with those of `saved` that this version's form can show."""
+        values = self.first_values()
+        for one in self.fields:
+            value = saved.get(one.name) if isinstance(saved, dict) else None
+            if isinstance(value, str) and (not one.options or value in one.options):
+                values[one.name] = value
+        return values | {"label": ""}
+
     def suitable_preset(self, inputs: Sequence[tuple[str, int]]) -> str | None:
         """Return the preset for inputs of these alphabets and lengths, if the form has scores."""
         if not self._has_scores:

@@ -107,7 +107,7 @@ class Runner:
             await self._backend.prepare()
             from edalign_tui.app.services.launching import reproduction_job
 
-            return await in_thread(reproduction_job, folder)
+            return await in_thread(reproduction_job, folder, self._backend.warn)
 
         await self.submit(make())
 

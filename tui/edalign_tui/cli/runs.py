@@ -1,4 +1,4 @@
-"""List, show, compare, rerun, label, export, delete, wait for and cancel the runs in the history."""
+"""List, show, compare, rerun, label, export, delete, follow and cancel the runs in the history."""
 
 import sys
 from contextlib import suppress

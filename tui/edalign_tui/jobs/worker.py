@@ -62,7 +62,9 @@ class _Watcher:
         reported, last_report = None, time.monotonic()
         while not self._ended.wait(_POLL_SECONDS):
             with suppress(StoreError):
-                if self._store.database.is_empty() or not self._queue.is_wanted(self._run_id):
+                if self._store.database.is_empty():
+                    os._exit(0)  # The history was removed, and saving would make a new one.
+                if not self._queue.is_wanted(self._run_id):
                     self._cancel.set()
                     if not self._ended.wait(_GRACE_SECONDS):
                         os._exit(_START_AGAIN)

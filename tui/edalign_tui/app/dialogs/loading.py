@@ -4,6 +4,7 @@ The browser is not textual-fspicker, which sends control characters in file name
 """
 
 import os
+import shlex
 from contextlib import suppress
 from pathlib import Path
 from typing import ClassVar, NamedTuple
@@ -23,8 +24,9 @@ from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.preview import draw_input_error, summarise
 from edalign_tui.app.services.backend import Backend, in_thread
 from edalign_tui.app.services.library import LibraryEntry, load_file
+from edalign_tui.app.services.preferences import recall, remember
 from edalign_tui.app.widgets.fields import Choice, FieldRow
-from edalign_tui.app.widgets.prompts import Dialog
+from edalign_tui.app.widgets.prompts import ConfirmDialog, Dialog
 from edalign_tui.app.widgets.table import ItemTable, TableColumn
 from edalign_tui.app.widgets.text import LineInput, PathInput, TextLabel
 
@@ -36,6 +38,7 @@ _HINT = (
 
 _DEFAULT_NAME = "typed"
 _LONGEST_LINE = 1000
+_LONGEST_DISCARDED = 40
 
 
 class _FolderEntry(NamedTuple):
@@ -85,7 +88,8 @@ class BrowseDialog(Dialog[Path]):
         yield self._table
 
     def on_mount(self) -> None:
-        self._visit(Path())
+        folder = Path(recall("folder", "."))
+        self._visit(folder if os.path.isdir(folder) else Path())  # noqa: PTH112
 
     def _visit(self, folder: Path) -> None:
         self.start_task(lambda: self._enter(folder), "Reading…")
@@ -118,7 +122,9 @@ class OpenDialog(Dialog[LibraryEntry]):
 
     def compose_body(self) -> ComposeResult:
         yield TextLabel(_HINT, classes="hint")
-        yield FieldRow("File", PathInput(id="path"))
+        folder = recall("folder", "")
+        browses = escape_controls(f"enter browses {folder}") if folder else ""
+        yield FieldRow("File", PathInput("", browses, "path"))
         yield FieldRow("Region", LineInput("", "all, or NAME, or NAME:START-END", "region"))
         yield FieldRow("Read as", Choice("", {_AS_RECORDS: "", _AS_MSA: ""}, _AS_RECORDS, "msa"))
         yield FieldRow("Variants", PathInput("", "none, or a VCF or BCF file", "vcf"))
@@ -158,7 +164,10 @@ class OpenDialog(Dialog[LibraryEntry]):
             ),
             msa=self.query_one(Choice).value == _AS_MSA,
         )
-        self.answer(await self._backend.library(lambda library: load_file(library, path, options)))
+        entry = await self._backend.library(lambda library: load_file(library, path, options))
+        if entry.origin and (file := Path(shlex.split(entry.origin)[0])).is_absolute():
+            remember("folder", str(file.parent))
+        self.answer(entry)
 
 
 def _clean_paste(pasted: str) -> str:
@@ -191,6 +200,17 @@ class TypeDialog(Dialog[LibraryEntry]):
         )
         yield self._editor
         yield FieldRow("Name", self._label)
+
+    def action_cancel(self) -> None:
+        def answered(discards: bool | None) -> None:
+            if discards:
+                self.call_later(self.answer, None)
+
+        if (size := len(self._editor.text.strip())) > _LONGEST_DISCARDED:
+            question = f"Discard these {size:,} characters?"
+            self.app.push_screen(ConfirmDialog("Discard", question), answered)
+        else:
+            self.answer(None)
 
     @on(TextArea.Changed)
     def _changed(self) -> None:

@@ -7,25 +7,29 @@ from typing import NamedTuple
 import numpy as np
 from rich.text import Text
 
-from edalign.alignment.result import Alignment, Span
+from edalign.alignment.result import Alignment, Span, similar_residues
 from edalign.sequences.alphabets import reverse_complement
 from edalign.sequences.edstring import EDString
+from edalign.sequences.record import Variant
 from edalign_tui.app.drawing import styles
 
 FLANK = 12
 """This many overhanging letters are shown at each end."""
 
 OVERHANG = " "
+SIMILAR = "+"
+"""This kind of column is a mismatch of residues that the matrix scores above 0."""
 
 EMPTY = "ε"
 KIND_STYLES = {
     "=": "",
     "X": f"bold {styles.BAD}",
+    SIMILAR: styles.ACCENT,
     "I": f"bold {styles.WARNING}",
     "D": f"bold {styles.WARNING}",
     OVERHANG: styles.MUTED,
 }
-_MARKS = {"=": "|", "X": "×", "I": " ", "D": " ", OVERHANG: " "}
+_MARKS = {"=": "|", "X": "×", SIMILAR: "+", "I": " ", "D": " ", OVERHANG: " "}
 _LONGEST_NOTE = 28
 
 
@@ -37,6 +41,8 @@ class PlacedGroup(NamedTuple):
     end: int
     alternatives: tuple[str, ...]
     taken: int
+    variants: tuple[Variant, ...] = ()
+    """These spell the alternative that is taken, if it is not the reference's."""
 
 
 def _oriented(letters: str, reverse: bool) -> str:
@@ -106,12 +112,14 @@ class AlignedRow:
         for index in range(first, self._group_starts.searchsorted(end)):
             number = int(self._group_numbers[index])
             alternatives = sequence.alternatives(sequence.group_segments[number])
+            taken, origin = self._choices.get(number, 0), self.span.record.origin
             yield PlacedGroup(
                 number,
                 int(self._group_starts[index]),
                 int(self._group_ends[index]),
                 tuple(_oriented(alternative, self.reverse) for alternative in alternatives),
-                self._choices.get(number, 0),
+                taken,
+                origin.variants[number][taken] if origin and origin.variants else (),
             )
 
     def _place_groups(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -159,10 +167,35 @@ class AlignmentColumns:
         self.differences = np.flatnonzero(differs & (np.diff(codes, prepend=0) != 0))
         """These are the first columns of the runs of mismatches, insertions or deletions."""
         self.group_columns = np.union1d(self.query.group_columns, self.target.group_columns)
+        self._similar = (
+            similar_residues(alignment.scoring) if alignment.alphabet == "protein" else frozenset()
+        )
         self._edits_before = np.concatenate(([0], np.cumsum(differs)))
 
     def __len__(self) -> int:
         return len(self.kinds)
+
+    def kind(self, column: int) -> str:
+        """Return a column's CIGAR operation, or else `OVERHANG` or `SIMILAR`."""
+        kind, pair = self.kinds[column], (self.query.text[column], self.target.text[column])
+        return SIMILAR if kind == "X" and pair in self._similar else kind
+
+    def of_variant(self, variant: Variant) -> range:
+        """Return the columns of the group in which the alignment takes a variant."""
+        groups = (one for row in (self.target, self.query) for one in row.groups(0, len(self)))
+        found = next((group for group in groups if variant in group.variants), None)
+        return range(found.start, found.end) if found else range(self.start, self.start)
+
+    def as_fasta(self, part: range) -> str:
+        """Return some columns with their gaps. Each name has the range of its letters."""
+        records = []
+        for row in self.query, self.target:
+            places = [place for place in map(row.position, part) if place]
+            where = f":{min(places)}-{max(places)}" if places else ""
+            strand = " reverse complement" if row.reverse else ""
+            letters = row.text[part.start : part.stop].replace(" ", "-")
+            records.append(f">{row.span.name}{where}{strand}\n{letters}\n")
+        return "".join(records)
 
     def identity(self, start: int, end: int) -> float | None:
         """Return the share of matches in the columns `start:end`, or None in an overhang."""
@@ -194,14 +227,18 @@ def _note(group: PlacedGroup) -> str:
         if index != group.taken
     )
     note = f"or {others}" if group.alternatives[group.taken] else f"{EMPTY} or {others}"
+    note = f"ALT, {note}" if group.variants else note
     return note if len(note) <= _LONGEST_NOTE else note[: _LONGEST_NOTE - 1] + "…"
 
 
 class AlignmentBlocks:
     """This wraps `columns` into blocks of equal height, for a given width of screen."""
 
-    def __init__(self, columns: AlignmentColumns, width: int) -> None:
+    def __init__(self, columns: AlignmentColumns, width: int, by_residue: bool = False) -> None:
         self.columns, self._room = columns, max(width, 1)
+        self._residue_styles = (
+            styles.RESIDUES.get(columns.alignment.alphabet) if by_residue else None
+        )
         query, target = columns.query, columns.target
         self._digits = len(str(max(query.span.length, target.span.length)))
         self.gutter = len("target ") + self._digits + 1
@@ -229,10 +266,15 @@ class AlignmentBlocks:
     def _letters(self, row: AlignedRow, label: str, start: int, end: int) -> Text:
         first = next(filter(None, map(row.position, range(start, end))), "")
         text = Text.assemble((f"{label:<7}{first:>{self._digits}} ", styles.MUTED))
-        text.append(self._coloured(row.text[start:end], start))
+        if (colours := self._residue_styles) is None:
+            text.append(self._coloured(row.text[start:end], start))
+        else:
+            for letter in row.text[start:end]:
+                text.append(letter, colours.get(letter, styles.MUTED))
         shift = self.gutter - start
         for group in row.groups(start, end):
-            text.stylize("underline", max(group.start, start) + shift, group.end + shift)
+            style = f"bold underline {styles.GROUP}" if group.variants else "underline"
+            text.stylize(style, max(group.start, start) + shift, group.end + shift)
         return text
 
     def _match_line(self, start: int, end: int) -> Text:
@@ -240,7 +282,7 @@ class AlignmentBlocks:
         marks = "".join(
             ":" if kind == "=" and above != below and above + below not in "TUT" else _MARKS[kind]
             for kind, above, below in zip(
-                columns.kinds[start:end],
+                map(columns.kind, range(start, end)),
                 columns.query.text[start:end],
                 columns.target.text[start:end],
                 strict=True,
@@ -252,7 +294,9 @@ class AlignmentBlocks:
 
     def _coloured(self, characters: str, start: int) -> Text:
         text = Text(characters)
-        for offset, kind in enumerate(self.columns.kinds[start : start + len(characters)]):
+        for offset, kind in enumerate(
+            map(self.columns.kind, range(start, start + len(characters)))
+        ):
             if kind != "=":
                 text.stylize(KIND_STYLES[kind], offset, offset + 1)
         return text

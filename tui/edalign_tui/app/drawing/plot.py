@@ -112,6 +112,8 @@ class PlotAxis(NamedTuple):
 
     def label(self, share: float) -> str:
         value = self.value(share)
+        if self.high >= 1000 and 0 < self.high - self.low < self.high / 10:
+            return f"{round(value):,}"  # Three digits would not tell the ticks apart.
         return short_number(round(value) if self.high - self.low >= 4 else round(value, 2))
 
 
@@ -122,22 +124,24 @@ class Plot:
         self, width: int, height: int, x: PlotAxis, y: PlotAxis, downward: bool = False
     ) -> None:
         self.canvas, self._x, self._y, self._downward = Canvas(width, height), x, y, downward
-        self._columns, self._rows = max(width - _MARGIN - 1, 1), max(height - 3, 1)
+        self._margin = max(_MARGIN, len(y.label(1)))
+        self._columns, self._rows = max(width - self._margin - 1, 1), max(height - 3, 1)
         self.canvas.write(0, 0, f"{'↓' if downward else '↑'} {y.title}  → {x.title}", styles.MUTED)
         self._draw_axes()
 
     def _draw_axes(self) -> None:
         canvas, rows, columns = self.canvas, self._rows, self._columns
         for row in range(rows):
-            canvas.write(_MARGIN, row + 1, "│", styles.MUTED)
-        canvas.write(_MARGIN, rows + 1, "└" + "─" * columns, styles.MUTED)
+            canvas.write(self._margin, row + 1, "│", styles.MUTED)
+        canvas.write(self._margin, rows + 1, "└" + "─" * columns, styles.MUTED)
         for row in {0, rows - 1} | ({rows // 2} if rows > 4 else set()):
             share = row / max(rows - 1, 1)
             label = self._y.label(share if self._downward else 1 - share)
-            canvas.write(0, row + 1, f"{label:>{_MARGIN}}┤", styles.MUTED)
-        steps = 4 if columns >= 40 else 2
+            canvas.write(0, row + 1, f"{label:>{self._margin}}┤", styles.MUTED)
+        room = columns / max(len(self._x.label(1)) * 1.5 + 1, 10)
+        steps = 4 if room >= 4 else 2 if room >= 2 else 1
         for step in range(steps + 1):
-            label, x = self._x.label(step / steps), _MARGIN + 1 + (columns - 1) * step // steps
+            label, x = self._x.label(step / steps), self._margin + 1 + (columns - 1) * step // steps
             canvas.write(x, rows + 1, "┬", styles.MUTED)
             start = min(x - len(label) // 2, canvas.width - len(label))
             canvas.write(start, rows + 2, label, styles.MUTED)
@@ -146,7 +150,7 @@ class Plot:
         down = self._y.share(point[1]) if self._downward else 1 - self._y.share(point[1])
         x = round(self._x.share(point[0]) * (self._columns * DOTS_ACROSS - 1))
         y = round(down * (self._rows * DOTS_DOWN - 1))
-        return x + (_MARGIN + 1) * DOTS_ACROSS, y + DOTS_DOWN
+        return x + (self._margin + 1) * DOTS_ACROSS, y + DOTS_DOWN
 
     def cell_at(self, point: PlotPoint) -> tuple[int, int]:
         x, y = self.dot_at(point)

@@ -26,8 +26,10 @@ from edalign_tui.app.widgets.alignment_viewer import AlignmentPanel
 from edalign_tui.app.widgets.drawing_view import DrawingView
 from edalign_tui.app.widgets.matrix_views import PathBrowser, TreeStepper
 from edalign_tui.app.widgets.prompts import PickDialog
+from edalign_tui.app.widgets.result_table import ResultTable
 from edalign_tui.app.widgets.table import ItemTable, TableColumn
 from edalign_tui.app.widgets.text import TextLabel
+from edalign_tui.app.widgets.tree_watcher import MOST_WATCHED_CELLS, TreeWatcher
 from edalign_tui.jobs.align_options import to_options
 from edalign_tui.jobs.job import Job
 
@@ -96,10 +98,10 @@ def _alignment_details(result: Alignment, options: AlignOptions | None) -> Detai
 
 
 class AlignmentScreen(ResultScreen):
-    HELP = """Between the rows, | is a match, : a match of IUPAC sets, × a mismatch, and a blank a
-    gap. Lower-case letters overhang. The strip shows identity along the whole alignment; click it
-    to jump. Underlined letters are the alternative taken in a group, and the others stand beside
-    them. Positions count from 1."""
+    HELP = """Between the rows, | is a match, : a match of IUPAC sets, + a pair of similar residues,
+    × a mismatch, and a blank a gap. Lower-case letters overhang. The strip shows identity along the
+    whole alignment; click it to jump. Underlined letters are the alternative taken in a group, and
+    the others stand beside them; ALT marks a variant's allele. Positions count from 1."""
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("m", "other_method", "Method", tooltip="Run this again with another method")
     ]
@@ -132,19 +134,21 @@ class AlignmentScreen(ResultScreen):
             views = {"Alignment": AlignmentPanel(columns)}
             views["Sub-problems" if result.subproblems else "Path"] = PathBrowser(columns)
         if variants := result.query.variants + result.target.variants:
-            views["Variants"] = ItemTable(_VARIANT_COLUMNS, variants, title="Variants taken")
+            views["Variants"] = ResultTable(
+                _VARIANT_COLUMNS,
+                variants,
+                title="Variants taken",
+                hint="enter shows it",
+                id="variants",
+            )
         query, target = result.query.record, result.target.record
         cells = (len(query) + 1) * (len(target) + 1)
-        if (
-            options
-            and query.is_solid
-            and cells <= MOST_DRAWN_CELLS
-            and len(target) <= MOST_DRAWN_ROWS
-        ):
+        if options and query.is_solid and cells <= MOST_WATCHED_CELLS:
             strand = "reverse" if result.strand == "-" else "forward"
             options = replace(options, method=result.method, strand=strand, score_only=False)
             options = options.with_alphabet(result.alphabet)
-            views["Tree"] = TreeStepper(query, target, options)
+            is_small = cells <= MOST_DRAWN_CELLS and len(target) <= MOST_DRAWN_ROWS
+            views["Tree"] = (TreeStepper if is_small else TreeWatcher)(query, target, options)
         if curve := result.stats.node_curve:
             draw = partial(draw_curves, [Series(result.method, curve)], ("row", "live nodes"))
             views["Nodes"] = DrawingView(draw, title="Nodes by row")
@@ -155,9 +159,17 @@ class AlignmentScreen(ResultScreen):
 
     @on(PathBrowser.Chosen)
     def _show_part(self, event: PathBrowser.Chosen) -> None:
+        self._show_columns(event.columns)
+
+    @on(ItemTable.Chosen, "#variants")
+    def _show_variant(self, event: ItemTable.Chosen) -> None:
+        if self._columns:
+            self._show_columns(self._columns.of_variant(event.table.items[event.index]))
+
+    def _show_columns(self, columns: range) -> None:
         self.show_view("Alignment")
         view = self.query_one(AlignmentPanel).view
-        self.call_after_refresh(view.go_to, event.columns.start, event.columns)
+        self.call_after_refresh(view.go_to, columns.start, columns)
 
     def action_other_method(self) -> None:
         part = self.query_one(PathBrowser).current if self.view_name == "Sub-problems" else None

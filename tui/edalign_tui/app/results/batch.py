@@ -1,6 +1,7 @@
 """A run opens here: on the screen of its only result, or as a list that is read page by page."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
+from functools import partial
 from importlib import import_module
 from inspect import isawaitable
 from io import StringIO
@@ -18,6 +19,7 @@ from edalign_tui.app.drawing.runs import Details
 from edalign_tui.app.results.base import PlainScreen, ResultScreen, ResultSource, draw_heading
 from edalign_tui.app.services.backend import in_thread
 from edalign_tui.app.widgets.metrics_table import MetricsTable
+from edalign_tui.app.widgets.result_table import Arrangement, Cells, ResultTable
 from edalign_tui.app.widgets.table import ItemTable, TableColumn
 from edalign_tui.app.widgets.text import TextLabel
 from edalign_tui.jobs.kind import Row
@@ -25,7 +27,7 @@ from edalign_tui.jobs.outcome import Outcome, write_rows
 from edalign_tui.reports.comparison import compare_metrics
 
 _ROWS_PER_PAGE = 100
-_MOST_PAGES = 20
+_MOST_ROWS = 2000
 
 
 def _from_kind_module(kind: str, name: str) -> Any:
@@ -72,14 +74,67 @@ async def run_screen(outcome: Outcome) -> Screen:
     return BatchScreen(outcome)
 
 
-class _RowTable(ItemTable[int]):
-    """Only some pages of it are in memory, so the run's own formats export it."""
+class _RowTable(ResultTable[int]):
+    """Its items are the places of a run's rows, of which only those lately seen are in memory."""
 
-    export_text = None  # type: ignore[assignment]
+    export_text = None  # type: ignore[assignment]  # The run's own formats export it.
+
+    def __init__(self, outcome: Outcome) -> None:
+        self._outcome, self._row_columns = outcome, _row_columns(outcome)
+        self._rows: dict[int, Row | None] = {}
+        self._wanted: set[int] = set()
+        columns: list[TableColumn[int]] = [TableColumn("Row", lambda index: index + 1, right=True)]
+        for place, column in enumerate(self._row_columns):
+            columns.append(column.with_cell(partial(self._cell, place)))
+        count = outcome.run.row_count
+        super().__init__(
+            columns, range(count), title=plural(count, "row"), hint="enter opens it", id="rows"
+        )
+
+    def all_cells(self) -> Iterator[Cells]:
+        places = range(len(self._row_columns))
+        for number, row in enumerate(self._outcome.rows(), 1):
+            yield [number, *(self._cell_of(row, place) for place in places)]
+
+    def _cell(self, place: int, index: int) -> object:
+        return "…" if (row := self.row(index)) is None else self._cell_of(row, place)
+
+    def _cell_of(self, row: Row, place: int) -> object:
+        if row.error is not None:
+            return None if place else Text(f"✗ {escape_controls(row.error)}", styles.BAD)
+        return self._row_columns[place].cell(row)
+
+    def row(self, index: int) -> Row | None:
+        """Return a row if it is here, and otherwise send for it."""
+        if index not in self._rows:
+            if not self._wanted:
+                self.call_later(self._fetch)
+            self._wanted.add(index)
+        # Put back last, so that the row unseen for longest is the one to be dropped.
+        row = self._rows[index] = self._rows.pop(index, None)
+        return row
+
+    def _fetch(self) -> None:
+        wanted, self._wanted = self._wanted, set()
+        self.app.start_task(self._take(wanted))
+
+    async def _take(self, wanted: set[int]) -> None:
+        self._rows |= await in_thread(self._read, wanted)
+        for old in list(self._rows)[:-_MOST_ROWS]:
+            del self._rows[old]
+        self.fit()
+
+    def _read(self, wanted: set[int]) -> dict[int, Row]:
+        """Rows that follow each other on the screen are read a page at a time."""
+        size = _ROWS_PER_PAGE if self.arrangement == Arrangement() else 1
+        rows: dict[int, Row] = {}
+        for first in sorted({index - index % size for index in wanted}):
+            rows.update(enumerate(self._outcome.rows(first, size), first))
+        return rows
 
 
 class BatchScreen(ResultScreen):
-    HELP = """A row for each result, in the order of the input. Enter opens one."""
+    HELP = """A row for each result, at first in the order of the input. Enter opens one."""
 
     def __init__(self, outcome: Outcome) -> None:
         run = outcome.run
@@ -87,14 +142,7 @@ class BatchScreen(ResultScreen):
         heading = draw_heading(run.inputs, run.status != DONE and run.status, run.headline, failed)
         details: Details = [("Rows", run.row_count), ("Bad records", run.skipped_records or None)]
         super().__init__(ResultSource(outcome), heading, details)
-        self._outcome = outcome
-        self._pages: dict[int, list[Row] | None] = {}
-        columns: list[TableColumn[int]] = [TableColumn("Row", lambda index: index + 1, right=True)]
-        for place, column in enumerate(_row_columns(outcome)):
-            columns.append(column.with_cell(self._cell(column, is_first=place == 0)))
-        self._table = _RowTable(
-            columns, title=plural(run.row_count, "row"), hint="enter opens it", id="rows"
-        )
+        self._outcome, self._table = outcome, _RowTable(outcome)
 
     def views(self) -> dict[str, Widget]:
         run = self._outcome.run
@@ -107,42 +155,11 @@ class BatchScreen(ResultScreen):
             views["Methods"] = MetricsTable(compare_metrics(run.figures), "Comparison")
         return views
 
-    def on_mount(self) -> None:
-        if self._outcome.run.row_count:
-            self._table.show(range(self._outcome.run.row_count))
-
-    def _cell(self, column: TableColumn[Row], is_first: bool) -> Callable[[int], object]:
-        def cell(index: int) -> object:
-            if (row := self._row(index)) is None:
-                return "…"
-            if row.error is not None:
-                return Text(f"✗ {escape_controls(row.error)}", styles.BAD) if is_first else None
-            return column.cell(row)
-
-        return cell
-
-    def _row(self, index: int) -> Row | None:
-        """Return a row if its page is here, and otherwise send for the page."""
-        number, place = divmod(index, _ROWS_PER_PAGE)
-        if number not in self._pages:
-            self.app.start_task(self._fetch(number))
-        # Put back last, so that the page unseen for longest is the one to be dropped.
-        page = self._pages[number] = self._pages.pop(number, None)
-        return page[place] if page and place < len(page) else None
-
-    async def _fetch(self, number: int) -> None:
-        page = await in_thread(
-            lambda: list(self._outcome.rows(number * _ROWS_PER_PAGE, _ROWS_PER_PAGE))
-        )
-        self._pages[number] = page
-        for old in list(self._pages)[:-_MOST_PAGES]:
-            del self._pages[old]
-        self._table.fit()
-
     @on(ItemTable.Chosen, "#rows")
     def _open(self, event: ItemTable.Chosen) -> None:
-        if (row := self._row(event.index)) and row.error is not None:
+        index = self._table.items[event.index]
+        if (row := self._table.row(index)) and row.error is not None:
             self.notify(row.error, severity="error")
         elif row:
-            source = ResultSource(self._outcome, offset=event.index, limit=1)
+            source = ResultSource(self._outcome, offset=index, limit=1)
             self.open_screen(_row_screen(source, row))

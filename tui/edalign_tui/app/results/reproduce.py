@@ -10,6 +10,7 @@ from textual.widget import Widget
 from edalign.studies.reproduction import STAND_IN, Reproduction
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.results.base import ResultScreen, ResultSource, draw_heading
+from edalign_tui.app.services.preferences import LET_60_FOLDER, recall
 from edalign_tui.app.widgets.metrics_table import MetricsTable
 from edalign_tui.app.widgets.prompts import PromptDialog
 from edalign_tui.app.widgets.text import TextLabel
@@ -48,9 +49,9 @@ class ReproductionScreen(ResultScreen):
 
     def action_ask_folder(self) -> None:
         hint = "The folder that holds let-60_N2.txt and let-60_CB4856.txt."
-        self.app.ask(
-            PromptDialog("The thesis's files", hint, str, is_path=True), self.app.runner.reproduce
-        )
+        last = recall(LET_60_FOLDER, "")
+        prompt = PromptDialog("The thesis's files", hint, str, last, is_path=True)
+        self.app.ask(prompt, self.app.runner.reproduce)
 
 
 SCREEN = ReproductionScreen

@@ -17,6 +17,7 @@ from edalign_tui.app.results.align import alignment_screen
 from edalign_tui.app.results.base import ResultScreen, ResultSource, cost_details, draw_heading
 from edalign_tui.app.services.backend import in_thread
 from edalign_tui.app.widgets.drawing_view import DrawingView
+from edalign_tui.app.widgets.result_table import ResultTable
 from edalign_tui.app.widgets.table import ItemTable, TableColumn
 
 _HIT_COLUMNS: list[TableColumn[Hit]] = [
@@ -71,7 +72,7 @@ class SearchScreen(ResultScreen):
         )
 
     def views(self) -> dict[str, Widget]:
-        table = ItemTable(
+        table = ResultTable(
             _HIT_COLUMNS, self._result.hits, empty=_EMPTY, title="Hits", hint="enter opens it"
         )
         if not self._result.hits:
@@ -92,7 +93,7 @@ class SearchScreen(ResultScreen):
 
     @on(ItemTable.Chosen)
     def _open(self, event: ItemTable.Chosen) -> None:
-        alignment = self._result.alignment(self._result.hits[event.index])
+        alignment = self._result.alignment(event.table.items[event.index])
         self.open_screen(alignment_screen(self._source, alignment, can_rerun=False))
 
 

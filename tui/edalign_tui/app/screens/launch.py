@@ -25,6 +25,7 @@ from edalign_tui.app.drawing.runs import draw_details
 from edalign_tui.app.forms import FORMS, Field, Values, ends_of
 from edalign_tui.app.services.launching import Plan, make_plan
 from edalign_tui.app.services.library import Library, LibraryEntry
+from edalign_tui.app.services.preferences import recall, remember
 from edalign_tui.app.widgets.drawing_view import DrawingView
 from edalign_tui.app.widgets.fields import Choice, Chooser, FieldRow, FormFields
 from edalign_tui.app.widgets.prompts import PickDialog
@@ -152,6 +153,7 @@ class LaunchScreen(BaseScreen):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("ctrl+r", "run", "Run", tooltip="Start the run"),
         Binding("ctrl+s", "swap", "Swap inputs", tooltip="Swap the two inputs"),
+        Binding("ctrl+n", "reset", "Defaults", tooltip="Put the options back to their defaults"),
         Binding("ctrl+y", "copy", "Copy the command line", show=False),
         Binding("up", "app.focus_previous", "Previous field", show=False, priority=True),
         Binding("down", "app.focus_next", "Next field", show=False, priority=True),
@@ -159,11 +161,13 @@ class LaunchScreen(BaseScreen):
 
     def __init__(self) -> None:
         super().__init__()
-        self._kind = Choice(_KIND.label, _KINDS, "align", _KIND.name)
-        self._values: dict[str, Values] = {
-            kind: form.first_values() for kind, form in FORMS.items()
+        kind, values = recall("kind", "align"), recall("forms", dict[str, object]())
+        self._kind = Choice(_KIND.label, _KINDS, kind if kind in FORMS else "align", _KIND.name)
+        self._values = {kind: form.restored(values.get(kind)) for kind, form in FORMS.items()}
+        self._proposals: dict[str, tuple[list[LibraryEntry | None], str]] = {
+            kind: ([None, None], preset)
+            for kind, preset in recall("proposed presets", dict[str, str]()).items()
         }
-        self._proposals: dict[str, tuple[list[LibraryEntry | None], str]] = {}
         """For each kind, the inputs for which its form was last given a preset, and that preset."""
         self._previews = [DrawingView(title="Input").add_class("input-preview") for _ in range(2)]
         self._fields = Vertical(*self._rows(), id="fields")
@@ -211,6 +215,37 @@ class LaunchScreen(BaseScreen):
         async with self._fields.batch():
             await self._fields.remove_children()
             await self._fields.mount_all(self._rows())
+        self._update()
+
+    def on_mount(self) -> None:
+        if not any(self.app.inputs) and (last := recall("inputs", list[object]())):
+            self.app.start_task(self._restore_inputs(last))
+
+    async def _restore_inputs(self, last: list[object]) -> None:
+        with self.app.holding_keys():
+            entries = await self.app.backend.library(Library.entries)
+        if not any(self.app.inputs):
+            for place, key in enumerate(last[: len(self.app.inputs)]):
+                same = (entry for entry in entries if [entry.id, entry.name] == key)
+                self.app.inputs[place] = next(same, None)
+            self._update()
+            self._explain()
+
+    def _remember(self) -> None:
+        """Only what the user has changed is kept, so that a later version's defaults apply."""
+        changes = {
+            kind: dict(values.items() - FORMS[kind].first_values().items())
+            for kind, values in self._values.items()
+        }
+        remember("kind", self._kind.value)
+        remember("forms", changes)
+        remember("proposed presets", {kind: one[1] for kind, one in self._proposals.items()})
+        if any(self.app.inputs):
+            remember("inputs", [entry and [entry.id, entry.name] for entry in self.app.inputs])
+
+    async def action_reset(self) -> None:
+        await self.fill(self._kind.value, [], {})
+        self._proposals.pop(self._kind.value, None)
         self._update()
 
     def on_screen_resume(self) -> None:
@@ -272,6 +307,7 @@ class LaunchScreen(BaseScreen):
             summary, self._command = draw_plan(plan), plan.command
         except EdalignError as error:
             summary, self._command = Text(escape_controls(str(error)), styles.WARNING), ""
+        self._remember()
         self._estimate.set_text(summary)
         self._shell.set_text(self._command or Text("…", styles.MUTED))
 

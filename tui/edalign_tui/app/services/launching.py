@@ -5,20 +5,21 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
-from warnings import warn
 
 from edalign.alignment.estimate import Estimate
 from edalign.alignment.options import AlignOptions
 from edalign.alignment.result import Alignment, Span, Subproblem
 from edalign.distance.result import Distances
-from edalign.errors import OptionError
+from edalign.errors import EdalignError, OptionError
 from edalign.examples import Example
 from edalign.options import parse_size
 from edalign.sequences.alphabets import detect_alphabet
+from edalign.sequences.notices import Notify
 from edalign.sequences.record import Record
 from edalign.text import format_size
 from edalign_tui.app.forms import FORMS, Form, Values
 from edalign_tui.app.services.library import Library, LibraryEntry
+from edalign_tui.app.services.preferences import LET_60_FOLDER, recall, remember
 from edalign_tui.jobs.align_options import to_parameters
 from edalign_tui.jobs.job import Input, Job
 from edalign_tui.jobs.kinds import command_line, distances, load_kind
@@ -64,9 +65,22 @@ def example_job(library: Library, example: Example) -> Job:
     return make_plan(library, form, values, library.add_example(example)).job
 
 
-def reproduction_job(folder: str | None) -> Job:
-    data = folder and str(Path(folder).expanduser())
-    return Job("reproduce", load_kind("reproduce").open_inputs({"data": data}, warn))
+def reproduction_job(folder: str | None, warn: Notify) -> Job:
+    """With None, use the folder that was last given. An empty text forgets that one."""
+
+    def job_on(data: str) -> Job:
+        return Job("reproduce", load_kind("reproduce").open_inputs({"data": data or None}, warn))
+
+    if folder is None:
+        try:
+            return job_on(recall(LET_60_FOLDER, ""))
+        except EdalignError as error:
+            warn(f"the last let-60 folder is of no use: {error}")
+            return job_on("")
+    data = folder and str(Path(folder).expanduser().absolute())
+    job = job_on(data)
+    remember(LET_60_FOLDER, data)
+    return job
 
 
 def _input_of(record: Record, among: Input) -> Input:

@@ -18,22 +18,27 @@ from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
 from edalign.errors import OptionError
-from edalign.text import escape_controls
+from edalign.text import escape_controls, plural
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.blocks import (
     EMPTY,
     KIND_STYLES,
     OVERHANG,
+    SIMILAR,
     AlignedRow,
     AlignmentBlocks,
     AlignmentColumns,
     PlacedGroup,
 )
+from edalign_tui.app.services.preferences import recall, remember
 from edalign_tui.app.widgets.drawing_view import DrawingView, to_strip
 from edalign_tui.app.widgets.prompts import PromptDialog
 
 _LEVELS = "▁▂▃▄▅▆▇"
-_KINDS = {"=": "match", "X": "mismatch", "I": "insertion", "D": "deletion", OVERHANG: "overhang"}
+_KINDS = {
+    "=": "match", "X": "mismatch", SIMILAR: "similar", "I": "insertion", "D": "deletion",
+    OVERHANG: "overhang",
+}  # fmt: skip
 _LONGEST_ALTERNATIVE = 24
 
 _PLACE = re.compile(r"\s*([qt]?)\s*(\d{1,12})\s*", re.IGNORECASE)
@@ -90,22 +95,21 @@ def _group(label: str, row: AlignedRow, group: PlacedGroup) -> Text:
         for name in names
     ]
     line.append(Text.assemble("took ", (names[0], styles.STRONG), ", not ", ", ".join(names[1:])))
-    if (origin := row.span.record.origin) and origin.variants:
-        variants = " ".join(map(str, origin.variants[group.number][group.taken]))
+    if variants := " ".join(map(str, group.variants)):
         line.append(f"  {escape_controls(variants)}", styles.GROUP)
     return line
 
 
 def describe_column(columns: AlignmentColumns, column: int) -> list[Text]:
     """Return a line on the column itself, and one for each group that it lies in."""
-    kind = columns.kinds[column]
+    kind = columns.kind(column)
     rows = {"query": columns.query, "target": columns.target}
     first = Text.assemble(
         *(_letter(label, row, column) for label, row in rows.items()),
         (_KINDS[kind], KIND_STYLES[kind]),
     )
     passed = int(columns.differences.searchsorted(column, "right"))
-    if kind in "XID":
+    if kind not in ("=", OVERHANG):
         first.append(f"  difference {passed:,} of {len(columns.differences):,}", styles.MUTED)
     groups = [
         _group(label, row, group)
@@ -136,6 +140,9 @@ class AlignmentView(ScrollView, can_focus=True, inherit_bindings=False):
         self.columns = columns
         self.cursor = min(columns.start, len(columns) - 1)
         self.marked = range(0)
+        self.anchor_column: int | None = None
+        """While this is set, the columns from it to the cursor are marked."""
+        self.by_residue = recall("residue colours", False)
         self._blocks = AlignmentBlocks(columns, 80)
 
     @property
@@ -147,6 +154,8 @@ class AlignmentView(ScrollView, can_focus=True, inherit_bindings=False):
     def go_to(self, column: int, marked: range = range(0)) -> None:
         """Put the cursor on a column, and highlight the columns in `marked`."""
         self.cursor, self.marked = min(max(column, 0), len(self.columns) - 1), marked
+        if (anchor := self.anchor_column) is not None:
+            self.marked = range(min(anchor, self.cursor), max(anchor, self.cursor) + 1)
         blocks, top = self._blocks, self.scroll_offset.y
         start = self.cursor // blocks.width * blocks.height
         end = start + blocks.height - 1
@@ -176,7 +185,7 @@ class AlignmentView(ScrollView, can_focus=True, inherit_bindings=False):
         self.go_to(self.columns.end - 1)
 
     def on_resize(self) -> None:
-        self._blocks = AlignmentBlocks(self.columns, self.size.width - 1)
+        self._blocks = AlignmentBlocks(self.columns, self.size.width - 1, self.by_residue)
         self.virtual_size = Size(0, self._blocks.count * self._blocks.height - 1)
         self.call_after_refresh(lambda: self.go_to(self.cursor, self.marked))
 
@@ -226,6 +235,9 @@ class AlignmentPanel(Vertical):
         Binding("slash", "ask_letters", "Find", tooltip="Find letters in either sequence"),
         Binding("f", "found(1)", "Next occurrence", show=False),
         Binding("F", "found(-1)", "Previous occurrence", show=False),
+        Binding("space", "select", "Start a range at the cursor, or drop it", show=False),
+        Binding("c", "copy_range", "Copy the range, as aligned FASTA", show=False),
+        Binding("r", "residue_colours", "Colour by residue, or by difference", show=False),
     ]
 
     def __init__(self, columns: AlignmentColumns) -> None:
@@ -245,6 +257,8 @@ class AlignmentPanel(Vertical):
         return str(self.columns.alignment)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        if action == "residue_colours":
+            return self.columns.alignment.alphabet in styles.RESIDUES
         return action != "group" or len(self.columns.group_columns) > 0
 
     @on(AlignmentView.Moved)
@@ -254,6 +268,8 @@ class AlignmentPanel(Vertical):
         if view.marked and self._found.get(view.marked.start) == view.marked.stop:
             number = bisect_right(self._starts, view.marked.start)
             lines[0].append(f"  found {number:,} of {len(self._starts):,}")
+        if view.anchor_column is not None:
+            lines[0].append(f"  {len(view.marked):,} marked, c copies", styles.ACCENT)
         self._inspector.show(lambda width, height: lines)
         self._overview.show(
             lambda width, height: draw_overview(columns, view.in_sight, view.cursor, width)
@@ -264,6 +280,25 @@ class AlignmentPanel(Vertical):
         overview = self._overview
         if place := event.get_content_offset(overview):
             self.view.go_to(strip_columns(place.x, overview.size.width, len(self.columns)).start)
+
+    def action_select(self) -> None:
+        view = self.view
+        view.anchor_column = view.cursor if view.anchor_column is None else None
+        view.go_to(view.cursor)
+
+    def action_copy_range(self) -> None:
+        if not (marked := self.view.marked):
+            self.notify("Press Space at one end of the range, move to the other, and press c.")
+            return
+        self.app.copy_to_clipboard(self.columns.as_fasta(marked))
+        self.notify(f"{plural(len(marked), 'column')} sent to the terminal's clipboard.")
+        self.view.anchor_column = None
+        self.view.go_to(self.view.cursor, marked)
+
+    def action_residue_colours(self) -> None:
+        self.view.by_residue = not self.view.by_residue
+        remember("residue colours", self.view.by_residue)
+        self.view.on_resize()
 
     def action_difference(self, step: int) -> None:
         if len(places := self.columns.differences):
