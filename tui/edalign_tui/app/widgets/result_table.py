@@ -70,7 +70,7 @@ class Arrangement(NamedTuple):
     def places(self, columns: Sequence[TableColumn[Any]], rows: Iterable[Cells]) -> list[int]:
         """Return the places of the rows that pass, in order. Empty cells come last."""
         tests, by = self.tests(columns), self.column
-        keys = {
+        keys: dict[int, Any] = {
             place: None if by is None else _value(columns[by], cells[by])
             for place, cells in enumerate(rows)
             if all(test(cells) for test in tests)
