@@ -25,7 +25,7 @@ def _cells(piece: str) -> list[_Cell] | None:
     for style, text in zip(parts[::2], parts[1::2], strict=True):
         if not text.isprintable() or not (text.isascii() or {*map(cell_len, text)} == {1}):
             return None
-        cells += [(character, style) for character in text]
+        cells += [(character, "" if style == "0" else style) for character in text]
     return cells
 
 
