@@ -19,7 +19,7 @@ from edalign_storage.tables import PageTable, QueueTable, RunTable, WorkerTable,
 MOST_ATTEMPTS = 3
 """A run that kills its process, as by taking all memory, must not hold up the rest for ever."""
 
-_KILLED = f"its process was killed {MOST_ATTEMPTS} times, perhaps for lack of memory"
+_KILLED = f"it was cut short {MOST_ATTEMPTS} times, perhaps for lack of memory"
 
 
 class QueueEntry(NamedTuple):
@@ -45,9 +45,10 @@ class StoredQueue:
             )
 
     def release(self, run_id: int) -> None:
+        """Let go of an entry, so that it can be claimed."""
         with self._database.transaction(write=True) as session:
             if entry := _entry(session, run_id):
-                entry.owner = ""
+                entry.owner = "" if entry.owner == this_process() else entry.owner
             elif (stored := session.get(RunTable, run_id)) and stored.status == QUEUED:
                 stored.status = KILLED  # Another host gave this process up for dead.
 

@@ -115,7 +115,8 @@ async def test_a_damaged_history_is_left_alone_and_results_still_come():
     db.write_text(damage := "not a database, but somebody's notes\n" * 40)
     async with using() as user:
         await user.press("enter")
-        await user.sees("mutant against original", "will not be here next time")
+        await user.sees("will not be here next time")
+        await user.sees("mutant against original")
         await user.press("5")
         await user.sees("0 runs", "damaged")
     assert db.read_text() == damage

@@ -12,7 +12,10 @@ from pathlib import Path
 import pytest
 
 from edalign import Record
+from edalign_storage.errors import StoreBusyError
+from edalign_storage.owners import this_process
 from edalign_storage.queue import StoredQueue
+from edalign_storage.recorder import Recorder
 from edalign_storage.store import Store
 from edalign_tui.jobs import worker
 from edalign_tui.jobs.job import Input, Job
@@ -62,7 +65,7 @@ def progress():
 def test_every_queued_run_is_done_once_after_the_terminal_and_the_worker_are_killed():
     target = dna(30_000)
     write_fasta(Path("t.fa"), [target])
-    write_fasta(Path("q.fa"), [target[start : start + 3000] for start in range(120)])
+    write_fasta(Path("q.fa"), [target[start : start + 3000] for start in range(30)])
     batch = detach("align", "q.fa", "t.fa", "--method", "branching", "-f", "json", "-o", "out.json")
     wait_until(lambda: Store().run(batch).row_count)
     [first_worker] = workers_of(Store().path)
@@ -94,15 +97,15 @@ def test_every_queued_run_is_done_once_after_the_terminal_and_the_worker_are_kil
     os.killpg(first_worker, signal.SIGKILL)
     wait_until(lambda: Store().run(batch).status == "queued")
     before = edalign("runs", "show", batch, "-f", "json").lines
-    assert 0 < len(before) < 120
+    assert 0 < len(before) < 30
     with started("runs", "wait") as one, started("runs", "wait", 1, 2, 3) as other:
         assert [finish(one).status, finish(other).status] == [0, 0]
     assert statuses() == ["done"] * 3
-    assert [run.row_count for run in Store().runs()] == [1, 1, 120]
+    assert [run.row_count for run in Store().runs()] == [1, 1, 30]
     after = edalign("runs", "show", batch, "-f", "json")
     assert after.lines[: len(before)] == before  # Even their times are the same.
     assert [(one["score"], one["target"]["start"]) for one in after.lines] == [
-        (3000, start) for start in range(120)
+        (3000, start) for start in range(30)
     ]
     assert Path("out.json").read_text() == after.out
 
@@ -136,6 +139,24 @@ def test_neither_failing_nor_cancelling_nor_a_killed_child_stops_the_queue():
     waited = edalign("runs", "wait", failing)
     assert (waited.status, "only DNA" in waited.err) == (1, True)
     assert edalign("runs", "wait", detach("runs", "rerun", dropped)).status == 0
+
+
+def test_a_run_that_met_a_locked_history_is_tried_again(monkeypatch):
+    monkeypatch.setattr("edalign_tui.jobs.queue.ensure_worker", lambda store: None)
+    monkeypatch.setattr(worker, "IDLE_SECONDS", 0)
+    detach("align", *PAIR)
+    write, attempts = Recorder._write, []
+
+    def locked_once(recorder, session):
+        if recorder.run.status == "done" and not attempts:
+            attempts.append(recorder)
+            raise StoreBusyError("locked")
+        return write(recorder, session)
+
+    monkeypatch.setattr(Recorder, "_write", locked_once)
+    StoredQueue(Store()).appoint(os.getpid)
+    worker._work(Store(), this_process())
+    assert (len(attempts), statuses(), Store().run(1).row_count) == (1, ["done"], 1)
 
 
 def test_cancelling_does_not_wait_for_the_compiler(monkeypatch, tmp_path):

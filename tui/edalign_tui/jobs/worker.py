@@ -18,7 +18,7 @@ from edalign.progress import Monitor, Pace, Progress
 from edalign_storage.errors import StoreBusyError, StoreError
 from edalign_storage.owners import HEARTBEAT_SECONDS, this_process
 from edalign_storage.queue import QueueEntry, StoredQueue
-from edalign_storage.runs import CANCELLED, DONE, FAILED, RUNNING, Run
+from edalign_storage.runs import CANCELLED, DONE, FAILED, QUEUED, RUNNING, Run
 from edalign_storage.store import Store
 from edalign_tui.jobs.execution import Execution
 from edalign_tui.jobs.kinds import load_kind
@@ -83,8 +83,8 @@ class _Watcher:
         return {"stage": progress.stage, **counts, "seconds_left": left and float(left)}
 
 
-def _execute(run: Run, request: Request, store: Store, monitor: Monitor) -> None:
-    """Do a run, or the rest of it if an earlier worker was killed."""
+def _execute(run: Run, request: Request, store: Store, monitor: Monitor) -> bool:
+    """Do a run, or the rest of it after an earlier attempt, and say whether all was saved."""
     if run.row_count and not load_kind(run.kind).can_resume(request.parameters):
         StoredQueue(store).clear_rows(run.id or 0)
         run = replace(run, row_count=0)
@@ -93,12 +93,11 @@ def _execute(run: Run, request: Request, store: Store, monitor: Monitor) -> None
     execution.run.notices += run.notices  # Among them are those from reading the inputs.
     with execution:
         deque(execution.rows, maxlen=0)
-    if not execution.saved:
-        raise StoreError("the history could not be written, so its results are not complete")
+    return execution.saved
 
 
 def _serve(entry: QueueEntry, store: Store) -> tuple[str, str]:
-    """Return how the run ended, and its error."""
+    """Return how the run ended, and its error. `QUEUED` asks for another attempt."""
     run_id, request = entry.run.id or 0, Request(**entry.request)
     try:
         with _Watcher(store, run_id) as watcher:
@@ -106,12 +105,15 @@ def _serve(entry: QueueEntry, store: Store) -> tuple[str, str]:
             os.chdir("/")
             with suppress(OSError):
                 os.chdir(request.folder)
-            if entry.run.status == RUNNING:
-                _execute(entry.run, request, store, watcher.monitor)
+            is_due = entry.run.status == RUNNING
+            if is_due and not _execute(entry.run, request, store, watcher.monitor):
+                return QUEUED, ""
             if request.output and (outcome := Outcome.load(store, run_id)).run.status == DONE:
                 outcome.export(request.format, request.output)
     except Cancelled:
         return CANCELLED, ""
+    except StoreBusyError:
+        return QUEUED, ""
     except Exception as error:
         return FAILED, describe_error(error)
     return DONE, ""
@@ -123,7 +125,11 @@ def _work(store: Store, worker: str) -> None:
     while not store.database.is_empty():
         with suppress(StoreBusyError):
             if ended:
-                queue.close(*ended)
+                run_id, status, error = ended
+                if status == QUEUED:
+                    queue.release(run_id)
+                else:
+                    queue.close(run_id, status, error)
                 ended, idle_since = None, time.monotonic()
             if queue.entries() and (entry := queue.claim(worker)):
                 status, error = _serve(entry, store)
