@@ -5,6 +5,7 @@ What any release packed, every later one must unpack. This module imports no SQL
 
 import json
 import zlib
+from base64 import b64decode, b64encode
 from collections.abc import Iterable, Iterator, Sequence
 from hashlib import sha256
 from typing import Any, NamedTuple
@@ -112,6 +113,14 @@ def _narrowed(array: NDArray[Any]) -> NDArray[Any]:
     if array.dtype.kind == "f":
         return array
     return array.astype(np.min_scalar_type(min(int(array.min()), -1 - int(array.max()))))
+
+
+def pack_text(text: str) -> str:
+    return b64encode(compress(text.encode())).decode()
+
+
+def unpack_text(packed: str) -> str:
+    return zlib.decompress(b64decode(packed)).decode()
 
 
 def compress(content: bytes) -> bytes:

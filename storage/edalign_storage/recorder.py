@@ -38,7 +38,7 @@ class Recorder:
         self._pages: list[dict[str, Any]] = []
         self._rows: list[StoredRow] = []
         self._paged_rows = run.row_count
-        self._waiting_bytes = 0
+        self._waiting_bytes = self.added_bytes = 0
         self._last_try = time.monotonic()
 
     def add_block(self, role: str, first: int, block: Block) -> None:
@@ -46,6 +46,7 @@ class Recorder:
         if not self.broken:
             self._blocks.append((role, first, block))
             self._waiting_bytes += len(block.data)
+            self.added_bytes += len(block.data)
             if self._waiting_bytes > _SAVE_BYTES:
                 self.tick()
 
@@ -101,6 +102,7 @@ class Recorder:
         # One statement with no call in it, which Ctrl-C cannot cut in two.
         self._pages, self._rows, self._paged_rows = [*self._pages, page], [], page["first"] + count
         self._waiting_bytes += len(data)
+        self.added_bytes += len(data)
 
     def _write(self, session: Session) -> int:
         execute = session.connection().execute

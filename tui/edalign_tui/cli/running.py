@@ -21,7 +21,7 @@ from edalign_tui.cli.parser import DB, OUTPUT_FILE, Command, format_option, sequ
 from edalign_tui.cli.progress_bar import ProgressBar
 from edalign_tui.jobs.execution import Execution
 from edalign_tui.jobs.job import LABEL, Job
-from edalign_tui.jobs.kind import Row
+from edalign_tui.jobs.kind import Kind, Row
 from edalign_tui.jobs.kinds import load_kind
 from edalign_tui.jobs.outcome import write_rows
 from edalign_tui.jobs.resuming import find_stopped
@@ -55,8 +55,9 @@ def kind_command(name: str) -> Command:
     """Return the command of a kind of run, all of which follows from what the kind declares."""
     kind = load_kind(name)
 
-    def run(format: str, resume: bool = False, **values: Any) -> None:
+    def run(format: str | None, resume: bool = False, **values: Any) -> None:
         parameters = kind.parameters(values)
+        format = format or kind.format_for(values["output"])
         kind.check_format(format, parameters)
         job = Job(name, kind.open_inputs(values, console.warn), parameters)
         run_job(job, format, resume, **{key: values[key] for key in RUN_OPTIONS})
@@ -66,10 +67,16 @@ def kind_command(name: str) -> Command:
         key: sequence_argument(role.metavar or key.upper(), role.help)
         for key, role in kind.roles.items()
     }
-    options = {**kind.options, **kind.input_options, "format": format_option(kind.formats)}
+    options = {**kind.options, **kind.input_options, "format": _format_option(kind)}
     options |= RUN_OPTIONS | ({"resume": _RESUME} if kind.can_resume(kind.defaults) else {})
     ignored = {} if "threads" in options else {"threads": THREADS}
     return Command(run, {**arguments, **options}, ignored)
+
+
+def _format_option(kind: Kind) -> Option:
+    option = format_option(kind.formats)
+    unset = f"by the ending of --output, or else {kind.format_for(None)}"
+    return replace(option, default=None, unset=unset) if kind.reads_suffix else option
 
 
 def open_store(db: str | None) -> "Store":
