@@ -60,32 +60,49 @@ async def test_a_later_app_shows_the_progress_of_a_run_and_cancels_it():
 def play(screen, output):
     """Do as a terminal does."""
     y = x = 0
-    style = ""
-    for codes, command, character in re.findall(r"\x1b\[([\d;]*)([HCm])|(.)", output):
+    style = {}
+    for codes, command, character in re.findall(r"\x1b\[([\d;]*)([HCmrLM])|(.)", output):
         if command == "H":
             y, x = map(int, codes.split(";"))
         elif command == "C":
             x += int(codes)
         elif command == "m":
-            style = "" if codes == "0" else codes[2:] if codes[:2] == "0;" else style + codes
+            for code in re.findall(r"[34]8;5;\d+|\d+", codes):
+                style = {} if code == "0" else style | {code[:2]: code}
+        elif command == "r":
+            top, bottom = map(int, (codes or "1;99").split(";"))
+        elif command:
+            shift = int(codes) * (1 if command == "L" else -1)
+            inside = {place: screen.pop(place) for place in [*screen] if top <= place[0] <= bottom}
+            for (row, column), cell in inside.items():
+                if top <= row + shift <= bottom:
+                    screen[row + shift, column] = cell
         else:
-            screen[y, x], x = (character, style), x + 1
-            if character == "漢":
-                screen[y, x], x = ("", style), x + 1
+            for half in [character, ""][: 1 + (character == "漢")]:
+                screen[y, x], x = (half, style), x + 1
+
+
+def styled(draw, pieces, letters="ACGT─ "):
+    looks = ["", "7", "1;38;5;1", "38;5;2", "38;5;1;48;5;4", "38;5;2;48;5;4"]
+    texts = [(draw.choice(looks), "".join(draw.choices(letters, k=3))) for _ in range(pieces)]
+    return "".join(f"\x1b[{look}m{text}\x1b[0m" if look else text for look, text in texts)
 
 
 def test_sending_only_changes_leaves_the_same_screen():
     draw, copy, full, thin = random.Random(1), TerminalCopy(), {}, {}
-    for _ in range(500):
-        output = ""
-        for _ in range(draw.randint(1, 3)):
-            output += f"\x1b[{draw.randint(1, 3)};{draw.randint(1, 9)}H"
-            for _ in range(3):
-                text = "".join(draw.choices("A─ 漢", [40, 10, 10, 1], k=draw.randint(1, 6)))
-                output += draw.choice([text, f"\x1b[1;31m{text}\x1b[0m", f"\x1b[7m{text}\x1b[0m"])
+    page, top, scrolls = [styled(draw, 8) for _ in range(40)], 0, 0
+    for _ in range(300):
+        if draw.random() < 0.6:
+            top = min(max(top + draw.randint(-3, 3), 0), 25)
+            output = "\n".join(f"\x1b[{y + 2};1H{page[top + y]}" for y in range(12))
+        else:
+            piece = styled(draw, 2, "ACGT─ " * 5 + "漢")
+            output = f"\x1b[{draw.randint(1, 15)};{draw.randint(1, 9)}H{piece}"
         play(full, output)
-        play(thin, "".join(copy.changes(output)))
+        play(thin, sent := "".join(copy.changes(output)))
+        scrolls += "\x1b[r" in sent
         assert thin == full
+    assert scrolls > 50
 
 
 def test_one_changed_letter_costs_a_few_bytes():

@@ -12,10 +12,14 @@ from textual._compositor import ChopsUpdate, CompositorUpdate, LayoutUpdate
 
 _MOVE = re.compile(r"\x1b\[(\d+);(\d+)H")
 _STYLE = re.compile(r"\x1b\[([\d;]*)m")
+_CODE = re.compile(r"[34]8;2;\d+;\d+;\d+|[34]8;5;\d+|\d+")
 _RESET = "\x1b[0m"
+_FEWEST_SCROLLED = 6
+_LONGEST_SHIFT = 10
 
 _Cell = tuple[str, str]
 """A cell is a character and the codes of its style."""
+_Row = dict[int, _Cell]
 
 
 def _cells(piece: str) -> list[_Cell] | None:
@@ -29,9 +33,19 @@ def _cells(piece: str) -> list[_Cell] | None:
     return cells
 
 
+def _restyle(old: str | None, new: str) -> str:
+    """Return the codes that lead from one style to another. A new text colour replaces the old."""
+    before, after = (_CODE.findall(style or "") for style in (old, new))
+    dropped, added = [c for c in before if c not in after], [c for c in after if c not in before]
+    recolours = any(code.startswith("38;") for code in added)
+    if old is None or any(not (recolours and code.startswith("38;")) for code in dropped):
+        added = ["0", *after]
+    return f"\x1b[{';'.join(added)}m" if added else ""
+
+
 class TerminalCopy:
     def __init__(self) -> None:
-        self._rows: dict[int, dict[int, _Cell]] = {}
+        self._rows: dict[int, _Row] = {}
 
     def thin(self, update: RenderableType | None) -> RenderableType | None:
         """Return an update of the same effect. One of the whole screen trusts nothing."""
@@ -47,26 +61,58 @@ class TerminalCopy:
     def changes(self, output: str) -> Iterator[str]:
         """Yield what is needed of `output`, which is pieces of lines, each after a move."""
         parts = _MOVE.split(output.replace("\n", ""))[1:]
-        pen, cursor = None, (0, 0)
-        for y, x, piece in zip(
-            map(int, parts[::3]), map(int, parts[1::3]), parts[2::3], strict=True
-        ):
-            row = self._rows.setdefault(y, {})
+        wanted: dict[int, _Row] = {}
+        is_plain = True
+        for y, x, piece in zip(map(int, parts[::3]), parts[1::3], parts[2::3], strict=True):
+            if y not in wanted:
+                wanted[y] = dict(self._rows.get(y, {}))
             if (cells := _cells(piece)) is None:
-                row.clear()
-                pen, cursor = None, (0, 0)
-                yield f"{_RESET}\x1b[{y};{x}H{piece}"
-                continue
-            for column, cell in enumerate(cells, x):
-                if row.get(column) == cell:
-                    continue
-                if cursor != (y, column):
-                    yield self._move(cursor, y, column, pen)
-                character, style = row[column] = cell
+                wanted[y], is_plain = {}, False
+            else:
+                wanted[y].update(enumerate(cells, int(x)))
+        if is_plain:
+            yield self._scroll(wanted)
+            yield from self._paint(wanted)
+        else:
+            self._rows |= wanted
+            yield output
+
+    def _scroll(self, wanted: dict[int, _Row]) -> str:
+        """Have the terminal move the lines that have only shifted, if that saves much."""
+        changed = [y for y, row in wanted.items() if row != self._rows.get(y)]
+        lines = range(min(changed, default=0), max(changed, default=0) + 1)
+        old = {y: self._rows.get(y, {}) for y in lines}
+        new = {y: wanted.get(y, old[y]) for y in lines}
+        width = max(map(len, self._rows.values()), default=0)
+        if len(changed) < _FEWEST_SCROLLED or any(len(row) < width for row in old.values()):
+            return ""
+        before, after = ({y: set(row.items()) for y, row in one.items()} for one in (old, new))
+
+        def misses(shift: int) -> int:
+            return sum(len(after[y].difference(before.get(y + shift, ()))) for y in lines)
+
+        reach = min(len(lines) // 2, _LONGEST_SHIFT)
+        shift = min(range(-reach, reach + 1), key=misses)
+        if misses(shift) + width > misses(0):
+            return ""
+        wanted |= new
+        self._rows |= {y: old.get(y + shift, {}) for y in lines}
+        # Lines are deleted or inserted at the top of a scrolling region, as on a VT102.
+        move = f"\x1b[{abs(shift)}{'M' if shift > 0 else 'L'}"
+        return f"\x1b[{lines[0]};{lines[-1]}r\x1b[{lines[0]};1H{move}\x1b[r"
+
+    def _paint(self, wanted: dict[int, _Row]) -> Iterator[str]:
+        pen, cursor = None, (0, 0)
+        for y in sorted(wanted):
+            shown = self._rows.get(y, {})
+            self._rows[y] = wanted[y]
+            for x, (character, style) in sorted(wanted[y].items() - shown.items()):
+                if cursor != (y, x):
+                    yield self._move(cursor, y, x, pen)
                 if style != pen:
-                    yield f"\x1b[0;{style}m" if style else _RESET
+                    yield _restyle(pen, style)
                 yield character
-                pen, cursor = style, (y, column + 1)
+                pen, cursor = style, (y, x + 1)
         yield _RESET
 
     def _move(self, cursor: tuple[int, int], y: int, x: int, pen: str | None) -> str:
