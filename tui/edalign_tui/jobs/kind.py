@@ -71,7 +71,12 @@ class Row:
         error: str | None = None,
     ) -> None:
         self.result, self.sources, self.error = result, sources, error
-        self.data: dict[str, Any] = result.to_dict() if data is None else data
+        if data is not None:
+            self.data = data
+
+    @cached_property
+    def data(self) -> dict[str, Any]:
+        return self.result.to_dict()
 
     @classmethod
     def failed(cls, message: str, sources: tuple[int, ...] = ()) -> "Row":

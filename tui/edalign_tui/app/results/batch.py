@@ -92,9 +92,10 @@ class _RowTable(ResultTable[int]):
         )
 
     def all_cells(self) -> Iterator[Cells]:
-        places = range(len(self._row_columns))
-        for number, row in enumerate(self._outcome.rows(), 1):
-            yield [number, *(self._cell_of(row, place) for place in places)]
+        def cell(number: int, row: Row, place: int) -> object:
+            return self._cell_of(row, place - 1) if place else number
+
+        return (partial(cell, number, row) for number, row in enumerate(self._outcome.rows(), 1))
 
     def _cell(self, place: int, index: int) -> object:
         return "…" if (row := self.row(index)) is None else self._cell_of(row, place)

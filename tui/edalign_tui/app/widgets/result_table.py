@@ -4,6 +4,7 @@ import operator
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, ClassVar, NamedTuple
 
 from rich.text import Text
@@ -24,7 +25,8 @@ _RELATIONS = {
 }  # fmt: skip
 _NO_MATCH = "No row passes the filter. Press / to change it."
 
-Cells = Sequence[object]
+Cells = Callable[[int], object]
+"""This gives a row's cell in a column. Only those that are needed are made."""
 
 
 def _name(column: TableColumn[Any]) -> str:
@@ -45,7 +47,11 @@ def _value(column: TableColumn[Any], cell: object) -> Any:
 
 def _test(word: str, columns: Sequence[TableColumn[Any]]) -> Callable[[Cells], bool]:
     if not (condition := _CONDITION.fullmatch(word)):
-        return lambda cells: any(word in str(cell).casefold() for cell in cells if cell is not None)
+        return lambda cells: any(
+            word in str(cell).casefold()
+            for cell in map(cells, range(len(columns)))
+            if cell is not None
+        )
     name, relation, text = condition.groups()
     if name not in (names := list(map(_name, columns))):
         raise OptionError(f"there is no column {name!r}; choose from {', '.join(names)}")
@@ -55,7 +61,7 @@ def _test(word: str, columns: Sequence[TableColumn[Any]]) -> Callable[[Cells], b
         raise OptionError(f"{name}{relation} needs {needed} after it, with no space")
     wanted, holds = _value(column, text), _RELATIONS[relation]
     return lambda cells: (
-        (value := _value(column, cells[place])) is not None and holds(value, wanted)
+        (value := _value(column, cells(place))) is not None and holds(value, wanted)
     )
 
 
@@ -71,7 +77,7 @@ class Arrangement(NamedTuple):
         """Return the places of the rows that pass, in order. Empty cells come last."""
         tests, by = self.tests(columns), self.column
         keys: dict[int, Any] = {
-            place: None if by is None else _value(columns[by], cells[by])
+            place: None if by is None else _value(columns[by], cells(by))
             for place, cells in enumerate(rows)
             if all(test(cells) for test in tests)
         }
@@ -100,7 +106,11 @@ class ResultTable(ItemTable[RowItem]):
 
     def all_cells(self) -> Iterable[Cells]:
         """Yield the cells of every item, in the first order. This is called on a thread."""
-        return ([column.cell(item) for column in self._all_columns] for item in self._all_items)
+
+        def cell(item: RowItem, place: int) -> object:
+            return self._all_columns[place].cell(item)
+
+        return (partial(cell, item) for item in self._all_items)
 
     def go_to(self, item: RowItem) -> None:
         if item in self.items:
