@@ -90,10 +90,7 @@ class Placer:
         waiting = np.flatnonzero(wanted)
         for share in _ROUNDS:
             loss = np.maximum(perfect * share.numerator // share.denominator, self._margin)
-            aim = np.where(
-                known == NEVER, perfect - loss, np.maximum(known - self._margin, perfect - loss)
-            )
-            floors = np.maximum(aim, self.floors)
+            floors = np.maximum.reduce([perfect - loss, known - self._margin, self.floors])
             found = [*self._search(waiting, floors, known, monitor)]
             done = (floors == self.floors) | (known - self._margin >= floors)
             tables += [self._near_best(table, known, done) for table in found]
@@ -135,12 +132,12 @@ class Placer:
         longest = int(queries["length"].max(initial=0)) + 1
         room = min(max(whole // _LETTERS_PER_HIT, _LEAST_HITS), _MOST_HITS)
         seeder = Seeder(
-            index=index,
+            table=index,
             codes=self._encoded.codes,
             bases=seeds.read_bases(self.weights),
-            per_kmer=seeds.losses_per_kmer(losses, index.k),
+            per_two_kmers=seeds.losses_per_two_kmers(losses, index.k),
             clipping=losses.letter if losses.local else -1,
-            kmers=np.empty((3, longest), np.int64),
+            kmers=np.empty((2, longest), np.int64),
             ranks=np.empty(longest, np.int64),
             hits=np.empty(room, np.int64),
             seen=np.empty(longest, np.int64),
@@ -203,13 +200,11 @@ class Placer:
         if not len(rows):
             return []
         contigs = columns["target_index"][rows]
-        growth = columns["target_length"][rows] - self._reference.lengths[contigs]
-        start = self._reference.axis_at(
-            contigs, np.minimum(columns["target_start"][rows], self._reference.lengths[contigs])
-        )
-        end = self._reference.axis_at(
-            contigs,
-            np.clip(columns["target_end"][rows] - growth, 0, self._reference.lengths[contigs]),
+        lengths = self._reference.lengths[contigs]
+        growth = columns["target_length"][rows] - lengths
+        start, end = (
+            self._reference.axis_at(contigs, np.clip(offsets, 0, lengths))
+            for offsets in (columns["target_start"][rows], columns["target_end"][rows] - growth)
         )
         per_letter = losses.letter + (0 if losses.local else losses.extend)
         shift = (self._margin - (0 if losses.local else losses.opening)) // max(per_letter, 1) + 1

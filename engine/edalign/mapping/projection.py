@@ -21,7 +21,7 @@ from edalign.alignment.result import Alignment
 from edalign.alignment.weights import MATCH, MISMATCH, Weights
 from edalign.alignment.writers.projection import project
 from edalign.mapping.reference import Reference
-from edalign.native.jit import inline, kernel
+from edalign.native.jit import inline, int64, kernel
 
 _PATH = np.dtype(
     [
@@ -208,7 +208,7 @@ def _read_moves(projector: _Projector, read: int) -> tuple[int, int]:
 
 @inline
 def _spell(projector: _Projector, path: Any, moves: Codes, query: Codes) -> int:
-    """Write both spellings along the first alternatives, and the folds. Return how many those are."""
+    """Write both spellings along the first alternatives. Note the folds, and count them."""
     graph, spellings = projector.graph, projector.spellings
     segment = (
         path.segment + first_at_least(graph.offsets[path.segment : path.stop], path.start + 1) - 1
@@ -225,7 +225,7 @@ def _spell(projector: _Projector, path: Any, moves: Codes, query: Codes) -> int:
                     graph.bounds[graph.firsts[segment]],
                     graph.bounds[graph.firsts[segment] + 1],
                 )
-            code = own = np.int64(projector.target[np.uint64(place)])
+            code = own = int64(projector.target[np.uint64(place)])
             if place == next_fold:
                 own = best_base(projector.no_scores, graph, fold)
                 code = (

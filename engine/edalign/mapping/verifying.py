@@ -1,7 +1,7 @@
 """Aligning reads to their candidate windows, with the kernels of blocks wherever those fit."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,7 +22,7 @@ from edalign.progress import Monitor
 from edalign.sequences.alphabets import strands_to_try
 from edalign.sequences.block import RecordBlock
 
-LISTS = {"cigar": None, "choices": "", "details": None}
+LISTS: dict[str, Any] = {"cigar": None, "choices": "", "details": None}
 """These columns are arrays too while places are sorted out. The values are those of no place."""
 
 _MOST_WINDOW_CELLS = 1 << 22
@@ -43,9 +43,9 @@ class Candidates(NamedTuple):
 class Verifier:
     """Its tables have some more columns than an `AlignmentTable`.
 
-    `units` is the score as a whole number, `rank` orders the windows of a contig by the tie rule,
-    `low`, `high` and `repeats` are the candidate's, and `detours` counts the groups other than folds
-    in which the path leaves the first alternative. A fold in a solid window has no choice yet.
+    `units` is the score as a whole number, and `rank` orders the windows of a contig by the tie
+    rule. `low`, `high` and `repeats` are the candidate's. `detours` counts the groups, other than
+    folds, in which the path leaves the first alternative; only such a path has its choices yet.
     """
 
     def __init__(

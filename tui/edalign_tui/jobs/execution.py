@@ -168,9 +168,10 @@ class Execution:
     def _keep_input(self, recorder: "Recorder", role: str, given: Input) -> None:
         """Record what has been read, and have the rest recorded as the job reads it."""
         position = len(given.records) if role in self.run.origins else 0
+        source = self.run.origins.get(role, {}).get("source") or given.source
         origin: dict[str, Any] = {
             "argument": given.argument,
-            "source": given.source,
+            "source": source,
             "complete": False,
         }
         self.run.origins[role] = origin

@@ -14,16 +14,18 @@ from dataclasses import asdict, replace
 from typing import Any, Self
 
 from edalign.errors import Cancelled, describe_error
+from edalign.output import open_output
 from edalign.progress import Monitor, Pace, Progress
 from edalign_storage.errors import StoreBusyError, StoreError
 from edalign_storage.owners import HEARTBEAT_SECONDS, this_process
 from edalign_storage.queue import QueueEntry, StoredQueue
-from edalign_storage.runs import CANCELLED, DONE, FAILED, RUNNING, Run
+from edalign_storage.runs import CANCELLED, DONE, FAILED, QUEUED, RUNNING, Run
 from edalign_storage.store import Store
 from edalign_tui.jobs.execution import Execution
 from edalign_tui.jobs.kinds import load_kind
-from edalign_tui.jobs.outcome import Outcome, stored_job
+from edalign_tui.jobs.outcome import Outcome, stored_job, write_rows
 from edalign_tui.jobs.queue import Request
+from edalign_tui.jobs.resuming import whole_job
 
 IDLE_SECONDS = 20.0
 """How long the worker stays for more work, with its kernels loaded."""
@@ -62,7 +64,9 @@ class _Watcher:
         reported, last_report = None, time.monotonic()
         while not self._ended.wait(_POLL_SECONDS):
             with suppress(StoreError):
-                if self._store.database.is_empty() or not self._queue.is_wanted(self._run_id):
+                if self._store.database.is_empty():
+                    os._exit(0)  # The history was removed, and saving would make a new one.
+                if not self._queue.is_wanted(self._run_id):
                     self._cancel.set()
                     if not self._ended.wait(_GRACE_SECONDS):
                         os._exit(_START_AGAIN)
@@ -81,22 +85,33 @@ class _Watcher:
         return {"stage": progress.stage, **counts, "seconds_left": left and float(left)}
 
 
-def _execute(run: Run, request: Request, store: Store, monitor: Monitor) -> None:
-    """Do a run, or the rest of it if an earlier worker was killed."""
+def _quiet(notice: str) -> None:
+    """The run itself keeps its notices."""
+
+
+def _may_drop_rows(kind: str, request: Request) -> bool:
+    """The output of such a run is written as it goes, and not from the history afterwards."""
+    return load_kind(kind).history_limit(request.parameters) is not None
+
+
+def _execute(run: Run, request: Request, store: Store, monitor: Monitor) -> bool:
+    """Do a run, or the rest of it after an earlier attempt, and say whether all was saved."""
     if run.row_count and not load_kind(run.kind).can_resume(request.parameters):
         StoredQueue(store).clear_rows(run.id or 0)
         run = replace(run, row_count=0)
-    job = replace(stored_job(store, run), parameters=request.parameters)
-    execution = Execution(job, store, monitor, lambda notice: None, run)
+    job = replace(whole_job(stored_job(store, run), _quiet), parameters=request.parameters)
+    execution = Execution(job, store, monitor, _quiet, run)
     execution.run.notices += run.notices  # Among them are those from reading the inputs.
     with execution:
+        if request.output and _may_drop_rows(run.kind, request):
+            with open_output(request.output) as out:
+                write_rows(execution.rows, request.format, out, execution.job, execution.run)
         deque(execution.rows, maxlen=0)
-    if not execution.saved:
-        raise StoreError("the history could not be written, so its results are not complete")
+    return execution.saved
 
 
 def _serve(entry: QueueEntry, store: Store) -> tuple[str, str]:
-    """Return how the run ended, and its error."""
+    """Return how the run ended, and its error. `QUEUED` asks for another attempt."""
     run_id, request = entry.run.id or 0, Request(**entry.request)
     try:
         with _Watcher(store, run_id) as watcher:
@@ -104,12 +119,20 @@ def _serve(entry: QueueEntry, store: Store) -> tuple[str, str]:
             os.chdir("/")
             with suppress(OSError):
                 os.chdir(request.folder)
-            if entry.run.status == RUNNING:
-                _execute(entry.run, request, store, watcher.monitor)
-            if request.output and (outcome := Outcome.load(store, run_id)).run.status == DONE:
+            is_due = entry.run.status == RUNNING
+            if is_due and not _execute(entry.run, request, store, watcher.monitor):
+                return QUEUED, ""
+            is_written = is_due and _may_drop_rows(entry.run.kind, request)
+            if (
+                request.output
+                and not is_written
+                and (outcome := Outcome.load(store, run_id)).run.status == DONE
+            ):
                 outcome.export(request.format, request.output)
     except Cancelled:
         return CANCELLED, ""
+    except StoreBusyError:
+        return QUEUED, ""
     except Exception as error:
         return FAILED, describe_error(error)
     return DONE, ""
@@ -121,7 +144,11 @@ def _work(store: Store, worker: str) -> None:
     while not store.database.is_empty():
         with suppress(StoreBusyError):
             if ended:
-                queue.close(*ended)
+                run_id, status, error = ended
+                if status == QUEUED:
+                    queue.release(run_id)
+                else:
+                    queue.close(run_id, status, error)
                 ended, idle_since = None, time.monotonic()
             if queue.entries() and (entry := queue.claim(worker)):
                 status, error = _serve(entry, store)

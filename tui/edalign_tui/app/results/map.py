@@ -1,4 +1,4 @@
-"""This screen shows a run of mapping: its summary and depth, a pile-up, its alleles and its reads."""
+"""This screen shows a run of mapping: its summary and depth, a pile-up, and its alleles."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -77,7 +77,8 @@ class StoredPlaces:
 
     def first_place(self) -> tuple[int, int]:
         placed = (places[:2, places[2] > 0].T.tolist() for _, places in self._pages[:1])
-        return tuple(min(next(placed, []), default=(0, 0)))  # type: ignore[return-value]
+        contig, position = min(next(placed, []), default=(0, 0))
+        return contig, position
 
     def reads_in(self, contig: int, stretch: range) -> list[PiledRead]:
         reads: list[PiledRead] = []
@@ -110,10 +111,9 @@ class PileUpView(DrawingView, can_focus=True):
         self._contig, self._centre = places.first_place()
         self._fetched: tuple[int, range, list[PiledRead]] = -1, range(0), []
         self._variants: dict[int, list[AlleleCount]] = {}
-        by_name: dict[str, list[int]] = {}
+        self._by_name: dict[str, list[int]] = {}
         for number, record in enumerate(places.contigs):
-            by_name.setdefault(record.place.contig, []).append(number)
-        self._by_name = by_name
+            self._by_name.setdefault(record.place.contig, []).append(number)
         for count in places.alleles:
             self._variants.setdefault(self._record_at(*count.variant[:2]), []).append(count)
 
@@ -214,10 +214,10 @@ class PileUpView(DrawingView, can_focus=True):
 
 
 class MapScreen(ResultScreen):
-    HELP = """The depth is the mean number of reads over each part of the reference, with its contigs
-    one after another. In the pile-up, a dot or a comma is a letter of a forward or a reverse read that
-    equals the reference; they are yellow if the read's place is a tie. The line under the reference has
-    its variants. Enter on an allele shows it in the pile-up."""
+    HELP = """The depth is the mean number of reads along the reference, contig after contig. In
+    the pile-up, a dot or a comma is a letter of a forward or a reverse read that equals the
+    reference; they are yellow if the read's place is a tie. The line under the reference has its
+    variants. Enter on an allele shows it in the pile-up."""
     HAS_ASIDE = False
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("r", "reads", "Reads", tooltip="List the reads")

@@ -84,7 +84,7 @@ class MapKind(Kind):
     def parameters(self, values: Mapping[str, Any]) -> Parameters:
         checked = super().parameters(values)
         scores = {name: checked.pop(name) for name in SCORING_OPTIONS}
-        scoring = compose_scoring(**scores | {"preset": scores["preset"] or READS_PRESET})
+        scoring = compose_scoring(scores.pop("preset") or READS_PRESET, **scores)
         to_options(parameters := scoring_parameters(scoring) | checked)
         return parameters
 
