@@ -68,7 +68,7 @@ def race(runners: dict[str, Callable[[], Any]]) -> list[Timing]:
 
 def agree(*answers: Any) -> None:
     if any(answer != answers[0] for answer in answers):
-        raise AssertionError(f"the answers differ: {answers}")
+        raise AssertionError(f"the answers differ: {answers!s:.400}")
 
 
 def traced_peak(run: Callable[[], Any]) -> int:

@@ -4,6 +4,7 @@ import gzip
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import combinations, islice
+from pathlib import Path
 from typing import Any
 
 import edalign
@@ -105,11 +106,16 @@ def reads_in_a_target(_: Data) -> Iterator[Measurement]:
     yield _against("10,000 reads of 150 in 5 kb, affine", ours, peers)
 
 
+def _usual_proteins(path: Path, count: int) -> list[str]:
+    """Leave out those with rare residues, which BLAST scores otherwise than the peers do."""
+    proteins = (record.letters for record in edalign.read(path))
+    return list(islice((one for one in proteins if not {*"BJOUXZ"} & {*one}), count))
+
+
 def protein_scan(_: Data) -> Iterator[Measurement]:
     import pyopal
 
-    usual = (r.letters for r in edalign.read(packaged(PROTEINS)) if not {*"UO"} & {*r.letters})
-    proteins = list(islice(usual, 10_000))
+    proteins = _usual_proteins(packaged(PROTEINS), 10_000)
     query = next(protein for protein in proteins if len(protein) == 360)
     aligner, database = pyopal.Aligner("BLOSUM62", 12, 1), pyopal.Database(proteins)
 
@@ -126,7 +132,7 @@ def protein_families(data: Data) -> Iterator[Measurement]:
     import parasail
 
     families = sorted(data.path("balifam/in").iterdir())
-    members = ([record.letters for record in islice(edalign.read(f), 20)] for f in families)
+    members = (_usual_proteins(family, 20) for family in families)
     pairs = [pair for family in members for pair in combinations(family, 2)]
 
     def peer(name: str) -> list[int]:
