@@ -9,6 +9,7 @@ from benchmarks.harness import Data, Unavailable
 TASKS = {
     "pairs": "Aligning pairs and reads",
     "many": "Aligning many pairs",
+    "distances": "Distances and trees",
     "similar": "Aligning similar sequences",
     "threads": "Using two threads",
     "ed-strings": "ED-strings",

@@ -90,9 +90,9 @@ def pack_page(rows: list[StoredRow] | StoredColumns) -> bytes:
     lists = {name: one for name, one in rows.columns.items() if isinstance(one, list)}
     arrays = {name: _narrowed(one) for name, one in rows.columns.items() if name not in lists}
     types = {name: array.dtype.str for name, array in arrays.items()}
-    header = json.dumps(
-        {"shared": rows.shared, "lists": lists, "arrays": types}, separators=(",", ":")
-    )
+    shapes = {name: array.shape for name, array in arrays.items() if array.ndim > 1}
+    page = {"shared": rows.shared, "lists": lists, "arrays": types, "shapes": shapes}
+    header = json.dumps(page, separators=(",", ":"))
     return compress(b"".join([header.encode(), b"\n", *map(np.ndarray.tobytes, arrays.values())]))
 
 
@@ -102,7 +102,7 @@ def unpack_page(data: bytes, count: int) -> list[StoredRow | StoredColumns]:
         return [StoredRow(data, tuple(sources), error) for data, sources, error in page]
     columns, offset = page["lists"], 0
     for name, dtype in page["arrays"].items():
-        array = np.frombuffer(numbers, dtype, count, offset)
+        array = np.ndarray(page.get("shapes", {}).get(name, count), dtype, numbers, offset)
         columns[name] = array.astype(float if array.dtype.kind == "f" else np.int64)
         offset += array.nbytes
     return [StoredColumns(page["shared"], columns)]

@@ -2,8 +2,9 @@
 
 import math
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from statistics import mean, stdev
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ SHORTEST_JUDGED = 20
 
 _MOST_WORDS, _ENOUGH_WORDS = 64, 3
 _MOST_SCANNED_LETTERS = 200_000_000
+_MOST_LISTED_WORDS = 100_000
 _SHUFFLES, _DEVIATIONS = 8, 3
 _PIECE = 500
 _MOST_CELLS, _MOST_SECONDS = 20_000_000, 0.01
@@ -52,14 +54,24 @@ class StrandEvidence(NamedTuple):
         return self.other >= _ENOUGH_WORDS * (self.same + 1)
 
 
+def _word_size(target_length: int) -> int:
+    return math.ceil(math.log(1000 * max(target_length, 1), 4))
+
+
+@lru_cache(maxsize=256)
+def _word_places(query_length: int, target_length: int) -> list[slice]:
+    size = _word_size(target_length)
+    most = min(_MOST_WORDS, _MOST_SCANNED_LETTERS // max(target_length, 1))
+    starts = range(0, query_length - size + 1, max(size // 3, query_length // _MOST_WORDS))
+    chosen = random.Random(0).sample(starts, min(most, len(starts)))
+    return [slice(start, start + size) for start in chosen]
+
+
 def compare_strands(query: str, target: str) -> StrandEvidence:
     """Look up words of `query` that are too long to occur by chance, until one strand wins."""
-    size = math.ceil(math.log(1000 * max(len(target), 1), 4))
-    most = min(_MOST_WORDS, _MOST_SCANNED_LETTERS // max(len(target), 1))
-    starts = range(0, len(query) - size + 1, max(size // 3, len(query) // _MOST_WORDS))
-    target, found = target.replace("U", "T"), StrandEvidence(0, 0, 0)
-    for start in random.Random(0).sample(starts, min(most, len(starts))):
-        word = query[start : start + size].replace("U", "T")
+    query, target = query.replace("U", "T"), target.replace("U", "T")
+    found = StrandEvidence(0, 0, 0)
+    for word in map(query.__getitem__, _word_places(len(query), len(target))):
         if word.strip("ACGT") or "N" in word:
             continue
         found = StrandEvidence(
@@ -75,6 +87,22 @@ def compare_strands(query: str, target: str) -> StrandEvidence:
 def reversed_records(records: Sequence[Record]) -> list[Record]:
     """Return the records of a family that lie on the other strand than most of it does."""
     model = sorted(records, key=len)[len(records) // 2]
+    mirrored = reverse_complement(model.reference)
+    size = _word_size(len(mirrored))
+    known: Container[str] = mirrored
+    if len(mirrored) <= _MOST_LISTED_WORDS:
+        known = {mirrored[start : start + size] for start in range(len(mirrored))}
+
+    def is_reversed(letters: str) -> bool:
+        """Most records have no word on the other strand, which is quick to see."""
+        words = map(
+            letters.replace("U", "T").__getitem__, _word_places(len(letters), len(mirrored))
+        )
+        has_word = any(map(known.__contains__, words))
+        return has_word and compare_strands(letters, model.reference).favours_other
+
+    if not any(is_reversed(record.reference) for record in records):
+        return []
     alike, unlike = [model], []
     for record in records:
         if record is not model:

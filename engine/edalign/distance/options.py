@@ -21,6 +21,9 @@ MEASURES = {
 }
 TREES = {"nj": "neighbour joining", "upgma": "average linkage", "none": "only the matrix"}
 
+MOST_TAXA = 15_000
+"""The triangle of a larger matrix of fractions might not fit in one value of the history."""
+
 BY_IDENTITY = {"measure": ["identity"]}
 _BY_ALIGNMENT = {"measure": ["edit", "identity"]}
 
@@ -85,9 +88,7 @@ class DistanceOptions(Options):
         return alphabet.name
 
     def hints(self, records: Sequence[Record], alphabet: str) -> list[str]:
-        """Return what may mislead in the distances of `records`."""
-        if self.measure == "coverage":
-            return []
+        """Return what may mislead in the alignments of `records`."""
         return list(family_hints(records, alphabet, self.align_options))
 
     @cached_property

@@ -3,13 +3,18 @@
 Nothing here recurses, since a tree can be very deep.
 """
 
+import json
 import re
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from io import StringIO
 from typing import Any
 
-from edalign.text import align_columns, escape_controls
+import numpy as np
+
+from edalign.distance.triangle import Matrix
+from edalign.text import escape_controls
 
 DistanceRows = tuple[tuple[float, ...], ...]
 BiopythonClade = Any
@@ -19,12 +24,14 @@ _MEASURES = {
     "identity": "1 - identity",
     "coverage": "share of both that segments of at least {} leave uncovered",
 }
+_PLAIN = ("measure", "tree", "newick", "alphabet", "min_length")
+_MOST_ROWS_BESIDE_TREE = 500
 _TREES = {"nj": "Neighbour-joining tree (drawn from its midpoint)", "upgma": "UPGMA tree"}
 
 
 @dataclass(frozen=True)
 class DistanceStats:
-    """`seconds` is the sum over all pairs, and `peak_bytes` the most that one of them took."""
+    """`seconds` is the sum over all pairs, and `peak_bytes` the most that one block took."""
 
     pairs: int
     peak_bytes: int = 0
@@ -38,7 +45,8 @@ class Distances:
 
     names: tuple[str, ...]
     measure: str
-    matrix: DistanceRows = field(repr=False)
+    array: Matrix = field(repr=False, compare=False)
+    """The matrix, read-only. Counts are integers, and other distances are floats."""
     tree: str
     newick: str | None = field(repr=False)
     """None when no tree was asked for."""
@@ -47,32 +55,88 @@ class Distances:
     """The minimum length of a segment, when the measure is `coverage`."""
     stats: DistanceStats = field(compare=False, repr=False)
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "array", np.asarray(self.array).view())
+        self.array.flags.writeable = False
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Distances)
+            and self.summary() | {"stats": None} == other.summary() | {"stats": None}
+            and np.array_equal(self.array, other.array)
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.names, self.measure, self.newick))
+
+    @cached_property
+    def matrix(self) -> DistanceRows:
+        """The rows as tuples, made on first use. Equal distances are one object, to save memory."""
+        share = dict[float, float]().setdefault
+        return tuple(tuple(map(share, row, row)) for row in self.rows())
+
+    def rows(self) -> Iterator[list[float]]:
+        return (row.tolist() for row in self.array)
+
+    def summary(self) -> dict[str, Any]:
+        """Return all of `to_dict` but the matrix."""
+        plain = {name: getattr(self, name) for name in _PLAIN}
+        return {
+            "kind": "distances",
+            "names": list(self.names),
+            **plain,
+            "stats": asdict(self.stats),
+        }
+
     def to_dict(self) -> dict[str, Any]:
         """Return the result as `--format json` shows it."""
-        lists = {"names": list(self.names), "matrix": [list(row) for row in self.matrix]}
-        return {"kind": "distances", **vars(self), **lists, "stats": asdict(self.stats)}
+        return {**self.summary(), "matrix": list(self.rows())}
 
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> "Distances":
-        plain = ("measure", "tree", "newick", "alphabet", "min_length")
         return cls(
-            **{name: data[name] for name in plain},
+            **{name: data[name] for name in _PLAIN},
             names=tuple(data["names"]),
-            matrix=tuple(map(tuple, data["matrix"])),
+            array=data["matrix"],
             stats=DistanceStats(**data["stats"]),
         )
 
     def __str__(self) -> str:
         """Return the matrix with its columns numbered, and the tree drawn."""
-        measure = _MEASURES[self.measure].format(self.min_length)
-        numbers = range(1, len(self.names) + 1)
-        numbered = zip(numbers, self.names, self.matrix, strict=True)
-        rows = [(number, name, *row) for number, name, row in numbered]
-        lines = [f"{len(numbers):,} sequences ({self.alphabet}): {measure}", ""]
-        lines += align_columns(["", "", *map(str, numbers)], rows)
-        if self.newick is not None:
-            lines += ["", _TREES[self.tree], "", *draw_tree(self)]
-        return "\n".join(lines)
+        return "\n".join(text_lines(self))
+
+
+def json_parts(distances: Distances, first: dict[str, Any]) -> Iterator[str]:
+    """Yield the line of JSON, with these keys `first`, a row of the matrix at a time."""
+    yield json.dumps(first | distances.summary()).removesuffix("}") + ', "matrix": ['
+    for index, row in enumerate(distances.rows()):
+        yield ", " * bool(index) + json.dumps(row)
+    yield "]}\n"
+
+
+def text_lines(distances: Distances) -> Iterator[str]:
+    count, measure = len(distances.names), _MEASURES[distances.measure]
+    yield f"{count:,} sequences ({distances.alphabet}): {measure.format(distances.min_length)}"
+    yield ""
+    if count > _MOST_ROWS_BESIDE_TREE and distances.newick is not None:
+        yield "The matrix is too large to show here; the formats tsv and phylip have it."
+    else:
+        yield from _matrix_lines(distances)
+    if distances.newick is not None:
+        yield from ["", _TREES[distances.tree], "", *draw_tree(distances)]
+
+
+def _matrix_lines(distances: Distances) -> Iterator[str]:
+    style = ".4f" if distances.array.dtype.kind == "f" else ","
+    names = [escape_controls(name) for name in distances.names]
+    titles = [str(number) for number in range(1, len(names) + 1)]
+    largest = (format(value, style) for value in distances.array.max(axis=0).tolist())
+    widths = [max(len(title), len(cell)) for title, cell in zip(titles, largest, strict=True)]
+    digits, letters = len(f"{len(names):,}"), max(map(len, names))
+    yield "  ".join([" " * digits, " " * letters, *map(str.rjust, titles, widths)])
+    cells = "".join(f"  {{:{width}{style}}}" for width in widths)
+    for number, (name, row) in enumerate(zip(names, distances.rows(), strict=True), 1):
+        yield f"{number:{digits},}  {name:{letters}}{cells.format(*row)}"
 
 
 def leaf_order(distances: Distances) -> list[int]:

@@ -1,97 +1,118 @@
-"""Trees from a distance matrix, by neighbour joining or UPGMA, in Newick notation.
+"""Trees from a distance matrix, by neighbour joining or UPGMA, and their Newick notation.
 
-Biopython is slow to import, so it is imported only when a tree is built.
+Nothing here recurses, since equal sequences make a tree as deep as it is wide.
 """
 
-import re
-import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.distance.joining import join_neighbours
 from edalign.distance.result import newick_label
+from edalign.distance.triangle import Matrix, row_starts, to_triangle
 from edalign.progress import Monitor
-
-BiopythonTree = Any
-
-MOST_LEAVES = 500
-"""Biopython joins neighbours in cubic time, in Python."""
 
 _ROUNDING = 1e-12
 """A branch within this share of the largest distance is zero, but for rounding."""
 
 
-def build_newick(
-    names: Sequence[str], matrix: NDArray[np.number], method: str, monitor: Monitor
-) -> str:
-    from Bio.Phylo.NewickIO import Writer
+class Tree(NamedTuple):
+    """The leaves are the first nodes. A node comes after its children, so the root is the last."""
 
-    def report(left: int) -> None:
-        monitor.report("joining", len(names) - left, len(names))
+    children: list[list[int]]
+    lengths: list[float]
+    """That of the branch above each node."""
 
-    join = _neighbour_joining if method == "nj" else _upgma
+    @classmethod
+    def of_leaves(cls, count: int) -> "Tree":
+        return cls([[] for _ in range(count)], [0.0] * count)
+
+    @property
+    def root(self) -> int:
+        return len(self.children) - 1
+
+    def join(self, nodes: Sequence[int], lengths: Sequence[float]) -> int:
+        """Add the parent of `nodes`, and return it."""
+        for node, length in zip(nodes, lengths, strict=True):
+            self.lengths[node] = length
+        self.children.append(list(nodes))
+        self.lengths.append(0.0)
+        return self.root
+
+    def newick(self, names: Sequence[str]) -> str:
+        parts: list[str] = []
+        pending: list[int | str] = [";", self.root]
+        while pending:
+            if isinstance(node := pending.pop(), str):
+                parts.append(node)
+                continue
+            length = f":{self.lengths[node]:.8g}"
+            if children := self.children[node]:
+                listed = [part for child in reversed(children) for part in (",", child)]
+                pending += [f"){length}", *listed[1:], "("]
+            else:
+                parts.append(newick_label(names[node]) + length)
+        return "".join(parts)
+
+
+def build_tree(matrix: Matrix, method: str, monitor: Monitor) -> Tree:
+    """`method` is `nj` or `upgma`."""
+    tree = _neighbour_joining(matrix, monitor) if method == "nj" else _upgma(matrix, monitor)
     noise = _ROUNDING * float(matrix.max())
-    with _room_to_recurse(len(names)):
-        tree = join(matrix.astype(float), report)
-        for clade in tree.find_clades():
-            clade.name = clade.name if clade.is_terminal() else None
-            if abs(clade.branch_length or 0) <= noise:
-                clade.branch_length = 0
-        numbered = next(Writer([tree]).to_strings(format_branch_length="%.8g"))
-    # Biopython would leave `_` unquoted, so the names go in afterwards.
-    return re.sub(
-        r"(?<![^(,])[0-9]+(?=:)", lambda leaf: newick_label(names[int(leaf[0])]), numbered
-    )
+    return tree._replace(lengths=[one if abs(one) > noise else 0.0 for one in tree.lengths])
 
 
-def _neighbour_joining(matrix: NDArray[np.float64], report: Callable[[int], None]) -> BiopythonTree:
-    from Bio.Phylo.TreeConstruction import DistanceMatrix, DistanceTreeConstructor
-
-    class Reporting(DistanceMatrix):
-        """Each join deletes a row. Only cells are read, so the slow checks of keys can go."""
-
-        def __getitem__(self, cell: tuple[int, int]) -> Any:
-            row, column = cell
-            return self.matrix[row][column] if row > column else self.matrix[column][row]
-
-        def __delitem__(self, row: int) -> None:
-            super().__delitem__(row)
-            report(len(self))
-
-    triangle = [row[: index + 1] for index, row in enumerate(matrix.tolist())]
-    return DistanceTreeConstructor().nj(Reporting(list(map(str, range(len(matrix)))), triangle))
+def _neighbour_joining(matrix: Matrix, monitor: Monitor) -> Tree:
+    """The tree has no root, and is held from the last join, which gets three branches."""
+    tree, nodes = Tree.of_leaves(len(matrix)), dict(enumerate(range(len(matrix))))
+    joined, lengths, last = join_neighbours(matrix, monitor)
+    for slots, branches in zip(joined.tolist(), lengths.tolist(), strict=True):
+        nodes[min(slots)] = tree.join([nodes.pop(slot) for slot in slots], branches)
+    if len(matrix) == 2:
+        tree.join([1, 0], [last / 2, last / 2])
+    else:
+        tree.children[-1].append(third := min(nodes.values()))
+        tree.lengths[third] = last
+    return tree
 
 
-def _upgma(matrix: NDArray[np.float64], report: Callable[[int], None]) -> BiopythonTree:
-    """Biopython's own `upgma` leaves the sizes of the clusters out, which makes it WPGMA."""
-    from Bio.Phylo.BaseTree import Clade, Tree
+def _upgma(matrix: Matrix, monitor: Monitor) -> Tree:
+    tree, nodes = Tree.of_leaves(len(matrix)), list(range(len(matrix)))
+    heights = [0.0] * len(matrix)
+    for kept, gone, distance in merge_clusters(matrix, monitor):
+        branches = [max(distance / 2 - heights[slot], 0) for slot in (kept, gone)]
+        nodes[kept], heights[kept] = tree.join([nodes[kept], nodes[gone]], branches), distance / 2
+    return tree
 
+
+def merge_clusters(matrix: Matrix, monitor: Monitor) -> Iterator[tuple[int, int, float]]:
+    """Yield the two closest clusters and their distance, until one is left. The first wins a tie.
+
+    A cluster is known by its first member. No merge brings two clusters closer, so a cluster's last
+    known distance to the later ones is a lower bound, and is checked only when it is the least.
+    """
     count = len(matrix)
-    clades = [Clade(name=str(index)) for index in range(count)]
-    sizes, heights = np.ones(count), np.zeros(count)
-    np.fill_diagonal(matrix, np.inf)
-    for left in range(count - 1, 0, -1):
-        kept, gone = pair = list(divmod(int(matrix.argmin()), count))
-        height = matrix[kept, gone] / 2
-        for index in pair:
-            clades[index].branch_length = float(max(height - heights[index], 0))
-        clades[kept] = Clade(clades=[clades[kept], clades[gone]])
-        matrix[kept] = matrix[:, kept] = np.average(matrix[pair], axis=0, weights=sizes[pair])
-        matrix[gone] = matrix[:, gone] = np.inf
-        sizes[kept], heights[kept] = sizes[pair].sum(), height
-        report(left)
-    return Tree(clades[0])
+    cells, starts, slots = to_triangle(matrix, float), row_starts(count), np.arange(count)
+    sizes = [1] * count
+    bounds = np.array([*(row[at + 1 :].min() for at, row in enumerate(matrix[:-1])), np.inf])
 
+    def places(slot: int, others: NDArray[np.int64]) -> NDArray[np.int64]:
+        return starts[np.maximum(others, slot)] + np.minimum(others, slot)
 
-@contextmanager
-def _room_to_recurse(leaves: int) -> Iterator[None]:
-    """Biopython walks trees by recursion, and equal sequences make one as deep as it is wide."""
-    limit = sys.getrecursionlimit()
-    sys.setrecursionlimit(limit + 4 * leaves)
-    try:
-        yield
-    finally:
-        sys.setrecursionlimit(limit)
+    while len(slots) > 1:
+        kept = int(bounds.argmin())
+        later = slots[slots.searchsorted(kept) + 1 :]
+        row = cells[starts[later] + kept]
+        if (least := row.min(initial=np.inf)) > bounds[kept]:
+            bounds[kept] = least
+            continue
+        gone = int(later[row.argmin()])
+        monitor.report("joining", count - len(slots), count)
+        yield kept, gone, float(least)
+        slots, bounds[gone] = slots[slots != gone], np.inf
+        others = slots[slots != kept]
+        own, size = places(kept, others), sizes[kept] + sizes[gone]
+        cells[own] = (cells[own] * sizes[kept] + cells[places(gone, others)] * sizes[gone]) / size
+        sizes[kept] = size

@@ -1,9 +1,12 @@
 """The output formats of a distance matrix and its tree."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TextIO
 
-from edalign.distance.result import Distances
+import numpy as np
+
+from edalign.distance.result import Distances, json_parts, text_lines
+from edalign.distance.triangle import Matrix
 from edalign.errors import OptionError
 from edalign.output import JSON_LINES, OutputFormat
 from edalign.sequences.record import Record
@@ -14,27 +17,38 @@ _DIGITS = 8
 
 
 def _text(results: Iterable[Distances], _: Sequence[Record]) -> Iterator[str]:
-    return (f"{distances}\n" for distances in results)
+    return (f"{line}\n" for distances in results for line in text_lines(distances))
+
+
+def _json(results: Iterable[Distances], _: Sequence[Record]) -> Iterator[str]:
+    return (part for distances in results for part in json_parts(distances, {}))
 
 
 def _tsv(results: Iterable[Distances], _: Sequence[Record]) -> Iterator[str]:
     for distances in results:
         yield tsv_line(["name", *distances.names])
-        for name, row in zip(distances.names, distances.matrix, strict=True):
-            yield tsv_line([name, *(round(value, _DIGITS) for value in row)])
+        for name, row in zip(distances.names, distances.array, strict=True):
+            cells = _cells(row, lambda value: str(round(value, _DIGITS)))
+            yield "\t".join([tsv_line([name]).removesuffix("\n"), *cells]) + "\n"
 
 
 def _phylip(results: Iterable[Distances], _: Sequence[Record]) -> Iterator[str]:
     for distances in results:
         yield f"{len(distances.names):5}\n"
-        yield from map(_phylip_line, distances.names, distances.matrix)
+        yield from map(_phylip_line, distances.names, distances.array)
 
 
-def _phylip_line(name: str, row: tuple[float, ...]) -> str:
+def _phylip_line(name: str, row: Matrix) -> str:
     """Names are never cut. Padded to ten letters, short ones suit strict readers as well."""
     label = "_".join(escape_controls(name).split()).ljust(_PHYLIP_NAME_WIDTH)
-    cells = (f"{value:.{_DIGITS}f}" if isinstance(value, float) else str(value) for value in row)
+    cells = _cells(row, f"{{:.{_DIGITS}f}}".format if row.dtype.kind == "f" else str)
     return " ".join([label, *cells]) + "\n"
+
+
+def _cells(row: Matrix, spell: Callable[[float], str]) -> list[str]:
+    """A long row has few distinct values, and each is spelt once."""
+    values, places = np.unique(row, return_inverse=True)
+    return np.array([spell(value) for value in values.tolist()], object)[places].tolist()
 
 
 def _newick(results: Iterable[Distances], _: Sequence[Record]) -> Iterator[str]:
@@ -50,7 +64,7 @@ def check_has_tree(tree: str) -> None:
 
 FORMATS: dict[str, OutputFormat] = {
     "text": OutputFormat(_text, suffix="txt", joinable=True),
-    "json": JSON_LINES,
+    "json": JSON_LINES._replace(render=_json),
     "tsv": OutputFormat(_tsv, suffix="tsv"),
     "phylip": OutputFormat(_phylip, suffix="phylip"),
     "newick": OutputFormat(_newick, suffix="nwk"),

@@ -82,8 +82,10 @@ def test_repeated_names_are_numbered():
     ("sequences", "options", "message"),
     [
         ("ACGT", {}, "at least two"),
-        (["A"] * 501, {}, "at most 500"),
-        (["A"] * 5001, {"tree": "none"}, "at most 5,000"),
+        (["A"] * 15_001, {"tree": "none"}, "at most 15,000"),
+        ({"a": ["AC", "GT"], "b": "AC"}, {"genomes": True}, "2 contigs"),
+        ({"a": [], "b": "AC"}, {"genomes": True}, "no record"),
+        (["AC", "AG"], {"genomes": True}, "a mapping"),
         (["AC", "A{C,G}"], {"measure": "coverage"}, "ED-string"),
         (["AC", "AG"], {"min_length": 3}, "no effect"),
         (["AC", "AG"], {"scoring": edalign.Scoring()}, "no effect"),
@@ -110,3 +112,62 @@ def test_a_result_survives_pickling_and_json():
     stored = edalign.Distances.from_dict(json.loads(json.dumps(result.to_dict())))
     for copy in (stored, pickle.loads(pickle.dumps(result))):
         assert (copy, copy.stats) == (result, result.stats)
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.parametrize("length", [64, 150, 384, 450])
+def test_blocks_of_any_size_fill_the_whole_matrix(threads, length, monkeypatch):
+    monkeypatch.setattr("edalign.distance.measures.pairs_per_block", lambda *_: 97)
+    sequences = [*family(30, length), "", "N" * 64]
+    result = edalign.distances(sequences, threads=threads)
+    assert result.matrix == edlib_matrix(sequences)
+    assert {type(value) for row in result.matrix for value in row} == {int}
+
+
+@pytest.mark.filterwarnings("ignore::edalign.InputWarning")
+@pytest.mark.parametrize("mode", ["global", "semiglobal", "local"])
+def test_identity_in_blocks_is_that_of_each_pair_alone(mode):
+    sequences = [*family(14), reverse_complement(family(14)[0]), "GA{C,TT}ACGGT"]
+    options = {"mode": mode, "strand": "both", "ambiguous": "mismatch"}
+    matrix = edalign.distances(sequences, measure="identity", **options).array
+    for i, j in combinations(range(len(sequences)), 2):
+        found = edalign.align(sequences[i], sequences[j], method="matrix", **options)
+        assert matrix[i, j] == matrix[j, i] == pytest.approx(1 - found.identity)
+
+
+@pytest.mark.parametrize(
+    "letters", ["ACGT", "ACDEFGHIKLMNPQRSTVWY", "ABCDEFGHIJKLMNOPQRSTUVWXYZ!#$%&+=?@"]
+)
+def test_distant_sequences_give_edlibs_matrix_in_the_bands_that_a_sample_chooses(letters):
+    random = Random(1)
+    ancestor = oracles.random_letters(random, letters, 500)
+    sequences = [oracles.mutated(random, ancestor, letters, 0.1 + n / 200) for n in range(47)]
+    assert edalign.distances(sequences, tree="none").matrix == edlib_matrix(sequences)
+
+
+@pytest.mark.filterwarnings("ignore::edalign.InputWarning")
+@pytest.mark.parametrize("ambiguous", ["match", "mismatch"])
+@pytest.mark.parametrize("length", [100, 400])
+def test_letters_compare_as_they_do_in_an_alignment(ambiguous, length):
+    random = Random(2)
+    sequences = [oracles.mutated(random, family(1, length)[0], "ACGTUNRYX", 0.1) for _ in range(9)]
+    options = {"ambiguous": ambiguous, "alphabet": "dna"}
+    matrix, edit = edalign.distances(sequences, **options).array, edalign.Scoring.preset("edit")
+    for (i, a), (j, b) in combinations(enumerate(sequences), 2):
+        found = edalign.align(a, b, scoring=edit, mode="global", method="matrix", **options)
+        assert matrix[i, j] == -found.score
+
+
+def test_a_genome_covers_and_is_covered_with_all_of_its_contigs():
+    genomes = {name: [one[:90], one[90:]] for name, one in zip("abc", family(3, 200), strict=True)}
+    genomes["d"] = [reverse_complement(genomes["a"][1]), genomes["a"][0]]
+
+    def uncovered(source, contig):
+        occurring = oracles.occurring_intervals(oracles.substring_tests(source, "dna"), contig)
+        return len(contig) - len(oracles.best_covering(occurring, len(contig), 8)[0])
+
+    result = edalign.distances(genomes, genomes=True, measure="coverage")
+    assert (result.names, result.min_length) == (tuple("abcd"), 8)
+    for (i, a), (j, b) in combinations(enumerate(genomes.values()), 2):
+        letters = sum(uncovered(a, one) for one in b) + sum(uncovered(b, one) for one in a)
+        assert result.matrix[i][j] == letters / len("".join(a + b))

@@ -1,9 +1,11 @@
+from dataclasses import replace
 from io import StringIO
 from itertools import combinations, product
 
 import numpy as np
 import pytest
 from Bio import Phylo
+from Bio.Phylo.TreeConstruction import DistanceMatrix, DistanceTreeConstructor
 
 from edalign.distance.result import (
     Distances,
@@ -13,15 +15,14 @@ from edalign.distance.result import (
     preorder,
     read_clades,
 )
-from edalign.distance.trees import MOST_LEAVES, build_newick
+from edalign.distance.trees import build_tree
 from edalign.distance.writers import write_distances
 from edalign.progress import Monitor
 
 
 def result_of(names, matrix, method):
-    newick = build_newick(names, np.array(matrix), method, Monitor())
-    rows = tuple(map(tuple, matrix))
-    return Distances(tuple(names), "edit", rows, method, newick, "dna", None, DistanceStats(0))
+    newick = build_tree(np.array(matrix), method, Monitor()).newick(names)
+    return Distances(tuple(names), "edit", matrix, method, newick, "dna", None, DistanceStats(0))
 
 
 def tree_of(names, matrix, method):
@@ -76,8 +77,8 @@ def test_an_unrooted_tree_is_drawn_from_its_midpoint_with_its_distances_kept(see
 
 
 def test_the_deepest_tree_is_written_and_drawn():
-    names = [f"s{number}" for number in range(MOST_LEAVES)]
-    result = result_of(names, np.zeros((MOST_LEAVES, MOST_LEAVES)).tolist(), "upgma")
+    names = [f"s{number}" for number in range(1500)]
+    result = result_of(names, np.zeros((1500, 1500)), "upgma")
     assert draw_tree(result)[::2] == [f"+- {name}" for name in names]
 
 
@@ -132,3 +133,58 @@ def test_rounding_leaves_no_tiny_branches(method):
         tree = tree_of("abcdefg", abs(places[:, None] - places).tolist(), method)
         lengths = [clade.branch_length for clade in tree.find_clades()]
         assert all(length == 0 or length > 1e-6 for length in lengths)
+
+
+def random_matrix(count, seed, kind):
+    """Points that are scattered, or that have few distinct distances and many copies."""
+    random = np.random.default_rng(seed)
+    points = random.random((count, 5)) if kind is float else random.integers(3, size=(count, 4))
+    matrix = abs(points[:, None] - points).sum(axis=2)
+    return matrix**1.5 if kind is float else matrix
+
+
+@pytest.mark.parametrize(
+    ("count", "kind"), [*product([2, 3, 4, 5, 9, 30], [int, float]), (70, float)]
+)
+def test_neighbour_joining_gives_biopythons_tree(count, kind):
+    names = [f"s{number}" for number in range(count)]
+    for seed in range(1 + 60 // count):
+        matrix = random_matrix(count, seed, kind)
+        rows = [row[: index + 1] for index, row in enumerate(matrix.astype(float).tolist())]
+        theirs = DistanceTreeConstructor().nj(DistanceMatrix(names, rows)).root
+        pairs = zip(preorder(tree_of(names, matrix, "nj").root), preorder(theirs), strict=True)
+        for (ours, depth), (other, other_depth) in pairs:
+            assert ours.clades or ours.name == other.name
+            assert depth == pytest.approx(other_depth, abs=1e-6)
+
+
+@pytest.mark.parametrize("kind", [int, float])
+def test_every_join_is_a_best_one_though_rows_are_skipped(kind):
+    matrix = random_matrix(300, 1, kind).astype(float)
+    tree, nodes = build_tree(matrix, "nj", Monitor()), list(range(300))
+    for node in range(300, tree.root):
+        one, other = map(nodes.index, tree.children[node])
+        shares = matrix.sum(axis=1) / (len(nodes) - 2)
+        criteria = matrix - shares - shares[:, None] + np.diag([np.inf] * len(nodes))
+        assert criteria[one, other] == pytest.approx(criteria.min(), abs=1e-9)
+        matrix[one] = matrix[:, one] = (matrix[one] + matrix[other] - matrix[one, other]) / 2
+        matrix = np.delete(np.delete(matrix, other, 0), other, 1)
+        nodes[one] = node
+        del nodes[other]
+
+
+def test_upgma_has_scipys_heights():
+    hierarchy = pytest.importorskip("scipy.cluster.hierarchy")
+    matrix = random_matrix(400, 2, float)
+    tree, heights = build_tree(matrix, "upgma", Monitor()), [0.0] * 400
+    for first, _ in tree.children[400:]:
+        heights.append(heights[first] + tree.lengths[first])
+    expected = hierarchy.linkage(matrix[np.triu_indices(400, 1)], "average")[:, 2] / 2
+    assert heights[400:] == pytest.approx(expected)
+
+
+def test_a_large_matrix_is_left_out_of_the_text_only_beside_a_tree():
+    result = result_of([f"s{n}" for n in range(501)], random_matrix(501, 0, int), "nj")
+    assert "too large to show" in str(result)
+    last = str(replace(result, tree="none", newick=None)).splitlines()[-1]
+    assert last.split() == ["501", "s500", *map(str, result.matrix[-1])]

@@ -53,3 +53,27 @@ def test_a_mistake_is_explained(family, flags, message):
     status, out, err = edalign("distances", family, *flags)
     assert (status, out) == (2, "")
     assert message in err
+
+
+def test_several_files_are_genomes_named_after_them(tmp_path):
+    contigs = {"k12": [GENES[0][:60], GENES[0][60:]], "b": [GENES[3]], "c": GENES[4:]}
+    files = [write_fasta(tmp_path / f"{name}.fa", own) for name, own in contigs.items()]
+    expected = library.distances(contigs, genomes=True, measure="coverage").to_dict()
+    found = edalign("distances", *files, "--measure", "coverage", "-f", "json")
+    assert essence(found.lines) == essence([expected])
+    assert shlex.split(Store().run(1).command)[2:5] == list(map(str, files))
+    assert "k12: this genome has 2 contigs" in edalign("distances", *files).err
+    for file in files:
+        file.unlink()
+    for command in "show", "rerun":
+        assert essence(edalign("runs", command, 1, "-f", "json").lines) == essence([expected])
+
+
+def test_a_chosen_record_or_typed_letters_are_a_taxon_too(family):
+    (result,) = edalign("distances", f"{family}:r1", f"{family}:r2", GENES[1], "-f", "json").lines
+    assert (result["names"], result["matrix"][0][2]) == (["r1", "r2", "sequences3"], 0)
+
+
+def test_no_file_is_a_mistake():
+    status, _, err = edalign("distances")
+    assert status == 2 and "give a FILE" in err

@@ -42,8 +42,12 @@ class Argument(NamedTuple):
     reads_file: bool = False
 
 
-def sequence_argument(metavar: str, help: str, required: bool = True) -> Argument:
+def sequence_argument(
+    metavar: str, help: str, required: bool = True, repeats: bool = False
+) -> Argument:
     forms = "A file, FILE:NAME, FILE:NAME:START-END, - for standard input, or the letters."
+    if repeats:
+        return Argument(f"{metavar}...", f"{help} {forms}", list[str], False, reads_file=True)
     return Argument(metavar, f"{help} {forms}", required=required, reads_file=True)
 
 

@@ -56,7 +56,7 @@ def kind_command(name: str) -> Command:
 
     run.__doc__ = kind.__doc__
     arguments = {
-        key: sequence_argument(role.metavar or key.upper(), role.help)
+        key: sequence_argument(role.metavar or key.upper(), role.help, repeats=role.repeats)
         for key, role in kind.roles.items()
     }
     options = {**kind.options, **kind.input_options, "format": format_option(kind.formats)}

@@ -3,6 +3,7 @@
 The command, the app's form and the history's entry are all derived from a `Kind`.
 """
 
+import json
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -54,6 +55,12 @@ class Role(NamedTuple):
     """Whether it is a batch, which one bad record should not end."""
     one_record: bool = False
     metavar: str = ""
+    repeats: bool = False
+    """Whether it may be given any number of times. Each is an input, named by `numbered_role`."""
+
+
+def numbered_role(role: str, index: int) -> str:
+    return f"{role}{index + 1}" if index else role
 
 
 class Row:
@@ -78,6 +85,10 @@ class Row:
 
     def stored(self) -> Stored:
         return StoredRow(self.data, self.sources, self.error)
+
+    def json_parts(self, first: dict[str, Any]) -> Iterable[str]:
+        """Return the text of the row's line of JSON, which has these keys `first`."""
+        return [json.dumps(first | self.data) + "\n"]
 
     def each(self) -> Iterator["Row"]:
         yield self
@@ -262,7 +273,7 @@ class Kind(ABC):
     def can_resume(self, parameters: Parameters) -> bool:
         return self.resumable
 
-    def revive_columns(self, stored: StoredColumns, job: Job) -> RowBlock:
+    def revive_columns(self, stored: StoredColumns, job: Job) -> Row:
         """Return the rows that `execute` gave as a block. Only a kind that does so needs this."""
         raise NotImplementedError
 

@@ -1,6 +1,5 @@
 """A run with its results, to look at and to write out."""
 
-import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
@@ -89,7 +88,7 @@ def write_rows(rows: Iterable[Row], format: str, out: TextIO, job: Job, run: Run
     good = (row for row in rows if row.error is None)
     if check_choice("format", format, kind.formats) == "json":
         for row in (one for many in good for one in many.each()):
-            out.write(json.dumps({"kind": run.kind, "run_id": run.id, **row.data}) + "\n")
+            out.writelines(row.json_parts({"kind": run.kind, "run_id": run.id}))
     else:
         kind.write((row.result for row in good), format, out, job)
     for _ in good:  # A writer may stop at the one result that it expects.

@@ -22,9 +22,12 @@ from edalign.alignment.methods.wfa import as_costs
 from edalign.alignment.problem import NEVER
 
 Flags = NDArray[np.bool_]
+BandKernel = Callable[[Bands, Integers], None]
 
 _MOST_WINDOW_CELLS = 1 << 21
 _LEAST_QUERIES_TO_SCAN = 8
+_NARROW_EDIT_MARGIN = 24
+_SAMPLED_PAIRS, _LEAST_PAIRS_TO_SAMPLE = 32, 1024
 _PERFECT_IN_BYTES = 160
 """With a higher perfect score, the scores that 8 bits give truly are too few to be worth trying."""
 
@@ -56,8 +59,7 @@ class BlockSolver:
         if not (solid & self.unsettled()).any():
             return
         if edit_costs:
-            for _ in "narrow", "wide enough":
-                self._in_bands(solid, partial(solve_by_myers, work=self._work), first_margin=24)
+            self._by_myers(solid)
         elif fits_lanes(self.block):
             for among, is_plain in (plain, True), (solid & ~plain, False):
                 for dtype in (np.int8, np.int8, np.int16, np.int16) if among.any() else ():
@@ -112,6 +114,19 @@ class BlockSolver:
         if 0 < len(chosen := np.flatnonzero(among & self.unsettled())) <= (2 if edit_costs else 8):
             solve_by_wavefronts(block, chosen, 3 * limits[chosen], scaled, self._work)
 
+    def _by_myers(self, among: Flags) -> None:
+        """A narrow band comes first, unless a sample shows that it would settle few pairs."""
+        kernel, margin = partial(solve_by_myers, work=self._work), _NARROW_EDIT_MARGIN
+        if len(waiting := np.flatnonzero(among & self.unsettled())) >= _LEAST_PAIRS_TO_SAMPLE:
+            chosen = waiting[:: len(waiting) // _SAMPLED_PAIRS]
+            bands = Bands(self.block, chosen)
+            self._try_bands(bands, kernel, margin)
+            needed = np.sort(bands.margins_for(self.floors()[chosen]) - bands.shorter // 64)
+            if needed[len(needed) // 4] > margin and len(self._queries.places) == 1:
+                margin = int(needed[len(needed) * 9 // 10])
+        for _ in "first guess", "wide enough":
+            self._in_bands(among, kernel, margin)
+
     def _suits_bytes(self) -> Flags:
         pairs = self.block.pairs
         shorter = np.minimum(pairs["query_length"], pairs["target_length"])
@@ -121,13 +136,14 @@ class BlockSolver:
         hopeful = (pairs["ceiling"] == UNBOUNDED) | (self.floors() >= lowest)
         return hopeful & (max(self.block.best, 1) * shorter <= _PERFECT_IN_BYTES)
 
-    def _in_bands(
-        self, among: Flags, kernel: Callable[[Bands, Integers], None], first_margin: int | None
-    ) -> None:
+    def _in_bands(self, among: Flags, kernel: BandKernel, first_margin: int | None) -> None:
         """Give a new pair a narrow band, and any other the band that its floor calls for."""
-        if not len(chosen := np.flatnonzero(among & self.unsettled())):
-            return
-        pairs, bands, floors = self.block.pairs, Bands(self.block, chosen), self.floors()[chosen]
+        if len(chosen := np.flatnonzero(among & self.unsettled())):
+            self._try_bands(Bands(self.block, chosen), kernel, first_margin)
+
+    def _try_bands(self, bands: Bands, kernel: BandKernel, first_margin: int | None) -> None:
+        pairs, chosen = self.block.pairs, bands.chosen
+        floors = self.floors()[chosen]
         margins = bands.shorter
         if first_margin is not None:
             is_new = (floors == NEVER) & (pairs["ceiling"][chosen] == UNBOUNDED)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from rich.text import Text
 from textual import events, on
@@ -40,29 +40,34 @@ _FOOT = 3
 _TREES = {"nj": "Neighbour joining", "upgma": "UPGMA"}
 
 
-def _draw_dendrogram(distances: Distances, width: int) -> list[Text]:
-    """Return the command line's drawing, in box characters."""
-    drawn = draw_tree(distances, width)
-    count = 2 * len(distances.names) - 1
-    parts = [line.partition("- ") for line in drawn[:count]]
-    branches = [branch + end[:1] for branch, end, _ in parts]
+class _Dendrogram(Sequence[Text]):
+    """The command line's drawing in box characters, of which only the lines in sight are made."""
 
-    def joins(y: int, x: int, marks: str) -> bool:
-        return 0 <= y < count and 0 <= x < len(branches[y]) and branches[y][x] in marks
+    def __init__(self, distances: Distances, width: int) -> None:
+        self._lines = draw_tree(distances, width)
+        parts = [line.partition("- ") for line in self._lines[: 2 * len(distances.names) - 1]]
+        self._branches = [branch + end[:1] for branch, end, _ in parts]
 
-    def character(y: int, x: int) -> str:
-        mark, from_left = branches[y][x], joins(y, x - 1, "-+")
+    def __len__(self) -> int:
+        return len(self._lines)
+
+    def __getitem__(self, index: Any) -> Any:
+        y = range(len(self))[index]
+        if y >= len(self._branches):
+            return Text(self._lines[y], styles.MUTED)
+        size = len(self._branches[y])
+        branch = "".join(self._character(y, x) for x in range(size))
+        return Text.assemble((branch, styles.ACCENT), self._lines[y][size:])
+
+    def _joins(self, y: int, x: int, marks: str) -> bool:
+        branches = self._branches
+        return 0 <= y < len(branches) and 0 <= x < len(branches[y]) and branches[y][x] in marks
+
+    def _character(self, y: int, x: int) -> str:
+        mark, from_left = self._branches[y][x], self._joins(y, x - 1, "-+")
         if mark == "+":
-            return _JOINTS[joins(y - 1, x, "|+"), joins(y + 1, x, "|+")][from_left]
+            return _JOINTS[self._joins(y - 1, x, "|+"), self._joins(y + 1, x, "|+")][from_left]
         return {"-": "─", "|": "│┤"[from_left]}.get(mark, mark)
-
-    lines = [
-        Text.assemble(
-            ("".join(character(y, x) for x in range(len(branch))), styles.ACCENT), " ", name
-        )
-        for y, (branch, (_, _, name)) in enumerate(zip(branches, parts, strict=True))
-    ]
-    return lines + [Text(line, styles.MUTED) for line in drawn[count:]]
 
 
 def _window(shown: range, cursor: int, size: int, total: int) -> range:
@@ -82,12 +87,11 @@ class _HeatDrawing:
     def __init__(self, distances: Distances, order: Sequence[int]) -> None:
         self._distances, self._order = distances, order
         self._names = [escape_controls(distances.names[index]) for index in order]
-        self._farthest = max(map(max, distances.matrix))
+        self._farthest = distances.array.max().item()
         self._digits = len(str(len(order)))
         self._margin = self._digits + min(max(map(len, self._names)), _LONGEST_NAME) + 3
-        self._numbered = 2 + max(
-            len(_value(one)) for row in distances.matrix[:_MOST_NUMBERED] for one in row
-        )
+        corner = distances.array[:_MOST_NUMBERED, :_MOST_NUMBERED].ravel().tolist()
+        self._numbered = 2 + max(len(_value(one)) for one in {self._farthest, *corner})
         self._rows = self._columns = range(0)
         self._pitch = self._tall = 1
 
@@ -97,7 +101,7 @@ class _HeatDrawing:
         return (row, column) if row in self._rows and column in self._columns else None
 
     def _distance(self, row: int, column: int) -> float:
-        return self._distances.matrix[self._order[row]][self._order[column]]
+        return self._distances.array[self._order[row], self._order[column]].item()
 
     def _cell(self, row: int, column: int, is_chosen: bool, is_first_line: bool) -> Text:
         distance = self._distance(row, column)
@@ -195,10 +199,12 @@ class _TreeView(ItemTable[Text]):
         super().__init__(
             [TableColumn("", lambda line: line, flexible=True)], title=_TREES[distances.tree]
         )
-        self._distances = distances
+        self._distances, self._drawn_width = distances, 0
 
     def on_resize(self) -> None:
-        self.show(_draw_dendrogram(self._distances, max(self.size.width - 3, 20)))
+        if self.size.width and self.size.width != self._drawn_width:
+            self._drawn_width = self.size.width
+            self.show(_Dendrogram(self._distances, max(self.size.width - 3, 20)))
 
 
 class DistancesScreen(ResultScreen):

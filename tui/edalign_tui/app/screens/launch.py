@@ -1,6 +1,6 @@
 """This screen sets up a run, and shows what it will cost and its command line."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import zip_longest
 from typing import ClassVar
@@ -126,17 +126,44 @@ class SequenceChoice(Chooser):
             self._take(entries[index % len(entries)])
 
     async def action_list(self) -> None:
+        await self._pick(self._take_and_go_on)
+
+    async def _pick(self, take: Callable[[LibraryEntry], None]) -> None:
         entries = await self.app.backend.library(Library.entries)
 
         def chosen(index: int) -> None:
             if index < len(_NEW):
-                (self.action_open, self.action_type)[index]()
+                self.app.ask((OpenDialog, TypeDialog)[index](self.app.backend), take)
             else:
-                self._take_and_go_on(entries[index - len(_NEW)])
+                take(entries[index - len(_NEW)])
 
         options = _NEW + [(entry.name, describe_entry(entry)) for entry in entries]
         current = len(_NEW) + entries.index(self.entry) if self.entry in entries else 0
         self.app.ask(PickDialog(str(self.id).capitalize(), options, current), chosen)
+
+
+class SeveralChoice(SequenceChoice):
+    """This field is for a role that repeats. Choosing anew drops the inputs that were added."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("a", "add", "Add a genome")]
+
+    def __init__(self, role: str, place: int) -> None:
+        super().__init__(role, place)
+        self.added: list[LibraryEntry] = []
+
+    def caption(self) -> Text:
+        return super().caption() + "".join(f", {escape_controls(one.name)}" for one in self.added)
+
+    def _take(self, entry: LibraryEntry) -> None:
+        self.added = []
+        super()._take(entry)
+
+    def _add(self, entry: LibraryEntry) -> None:
+        self.added += [entry] if self.entry else []
+        super()._take(self.entry or entry)
+
+    async def action_add(self) -> None:
+        await self._pick(self._add)
 
 
 def _panel(name: str, title: str) -> TextLabel:
@@ -185,8 +212,9 @@ class LaunchScreen(BaseScreen):
 
     def _rows(self) -> list[Widget]:
         form = FORMS[self._kind.value]
+        choice = SeveralChoice if form.repeats else SequenceChoice
         inputs = [
-            FieldRow(role.capitalize(), SequenceChoice(role, place))
+            FieldRow(role.capitalize(), choice(role, place))
             for place, role in enumerate(form.roles)
         ]
         return [*inputs, FormFields(form, self._values[form.kind])]
@@ -252,7 +280,9 @@ class LaunchScreen(BaseScreen):
 
     async def _plan(self) -> Plan:
         form, values = FORMS[self._kind.value], dict(self._values[self._kind.value])
-        work = partial(make_plan, form=form, values=values, entries=list(self.app.inputs))
+        added = [entry for choice in self.query(SeveralChoice) for entry in choice.added]
+        entries = [*self.app.inputs[: len(form.roles)], *added]
+        work = partial(make_plan, form=form, values=values, entries=entries)
         return await self.app.backend.library(work)
 
     async def _preview_inputs(self) -> None:

@@ -21,6 +21,7 @@ from edalign_tui.app.forms import FORMS, Form, Values
 from edalign_tui.app.services.library import Library, LibraryEntry
 from edalign_tui.jobs.align_options import to_parameters
 from edalign_tui.jobs.job import Input, Job
+from edalign_tui.jobs.kind import numbered_role
 from edalign_tui.jobs.kinds import command_line, distances, load_kind
 
 
@@ -46,6 +47,9 @@ def make_plan(
         inputs[role] = library.as_input(entry)
         if entry.needs_file:
             remarks = ["For the shell command, first export the sequences: 2, then e."]
+        if kind.roles[role].repeats:
+            for index, more in enumerate(filter(None, entries[len(form.roles) :]), 1):
+                inputs[numbered_role(role, index)] = library.as_input(more)
     job = Job(form.kind, inputs, parameters, values["label"].strip())
     estimate, warnings = kind.estimate(job), []
     if estimate and "max_memory" in parameters:
@@ -110,11 +114,14 @@ def subproblem_job(result: Alignment, part: Subproblem, options: AlignOptions) -
 
 def distance_pair_job(job: Job, result: Distances, pair: tuple[int, int]) -> Job:
     """Return the alignment or the covering behind one distance."""
-    (family,) = job.inputs.values()
-    records = [family.records[index] for index in pair]
-    alphabet = alphabet_to_name(result.alphabet, records)
+    inputs = list(job.inputs.values())
+    if len(inputs) > 1:
+        sides = [Input(list(inputs[index].records), inputs[index].argument) for index in pair]
+    else:
+        sides = [_input_of(inputs[0].records[index], inputs[0]) for index in pair]
+    alphabet = alphabet_to_name(result.alphabet, [one for side in sides for one in side.records])
     if result.measure == "coverage":
-        source, target = (_input_of(record, family) for record in records)
+        source, target = sides
         strand = job.parameters.get("strand") or "both"
         parameters = {
             "min_length": result.min_length,
@@ -123,4 +130,4 @@ def distance_pair_job(job: Job, result: Distances, pair: tuple[int, int]) -> Job
         }
         return Job("cover", {"source": source, "target": target}, parameters)
     options = distances.to_options(job.parameters).align_options
-    return pair_job(records, replace(options, alphabet=alphabet), [family, family])
+    return pair_job([side.records[0] for side in sides], replace(options, alphabet=alphabet), sides)
