@@ -10,6 +10,7 @@ TASKS = {
     "pairs": "Aligning pairs and reads",
     "many": "Aligning many pairs",
     "distances": "Distances and trees",
+    "batch": "A whole batch, from file to file",
     "similar": "Aligning similar sequences",
     "threads": "Using two threads",
     "ed-strings": "ED-strings",

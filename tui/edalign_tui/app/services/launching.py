@@ -50,6 +50,7 @@ def make_plan(
         if kind.roles[role].repeats:
             for index, more in enumerate(filter(None, entries[len(form.roles) :]), 1):
                 inputs[numbered_role(role, index)] = library.as_input(more)
+    inputs |= kind.further_inputs(parameters, lambda notice: None)
     job = Job(form.kind, inputs, parameters, values["label"].strip())
     estimate, warnings = kind.estimate(job), []
     if estimate and "max_memory" in parameters:

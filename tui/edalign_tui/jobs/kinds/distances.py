@@ -21,7 +21,7 @@ from edalign.sequences.notices import Notify
 from edalign.sequences.record import Record
 from edalign.text import plural
 from edalign_storage.metrics import Metrics
-from edalign_storage.runs import StoredColumns
+from edalign_storage.runs import Run, StoredColumns
 from edalign_tui.jobs.batch import BATCH
 from edalign_tui.jobs.inputs import open_input
 from edalign_tui.jobs.job import Input, Job
@@ -72,9 +72,6 @@ class _MatrixRow(Row):
 
     def stored(self) -> StoredColumns:
         return StoredColumns(self.data, {"triangle": to_triangle(self.result.array)[None]})
-
-    def json_parts(self, first: dict[str, Any]) -> Iterable[str]:
-        return json_parts(self.result, first)
 
 
 class DistancesKind(Kind):
@@ -151,6 +148,9 @@ class DistancesKind(Kind):
     def write(self, results: Iterator[Distances], format: str, out: TextIO, job: Job) -> None:
         for distances in results:
             write_distances(format, out, distances)
+
+    def json_lines(self, row: Row, run: Run) -> Iterable[str]:
+        return json_parts(row.result, {"kind": run.kind, "run_id": run.id})
 
     def metrics(self, data: dict[str, Any]) -> list[Metrics]:
         return [replace(Metrics.of(data), method=data["measure"])]
