@@ -11,12 +11,14 @@ TASKS = {
     "many": "Aligning many pairs",
     "distances": "Distances and trees",
     "batch": "A whole batch, from file to file",
+    "mapping": "Mapping reads",
     "similar": "Aligning similar sequences",
     "threads": "Using two threads",
     "ed-strings": "ED-strings",
     "trees": "The tree methods",
     "coverage": "Covering one sequence with another",
     "search": "Searching a genome",
+    "slow-link": "The app over a slow link",
     "start-up": "Starting up",
 }
 """The title of each task. The module of the same name lists its `BENCHMARKS`."""

@@ -63,7 +63,9 @@ def pack_block(records: Sequence[Record]) -> Block:
     """A block is a line for each record or, after a mark, four columns with a line for each."""
     if isinstance(records, RecordBlock) and not records.records:
         blank = [""] * len(records)
-        qualities = [one or "" for one in records.qualities or blank]
+        qualities: Any = records.qualities or blank
+        if not all(qualities):
+            qualities = [one or "" for one in qualities]
         columns = records.names, records.descriptions or blank, records.letters, qualities
         content = _COLUMNS_MARK + "\n".join(map("\n".join, columns)).encode()
         return Block(sha256(content).hexdigest(), len(records), compress(content))
@@ -88,7 +90,7 @@ def pack_page(rows: list[StoredRow] | StoredColumns) -> bytes:
     """A page is a JSON list of rows, or a JSON object and then the bytes of its arrays."""
     if isinstance(rows, list):
         return zlib.compress(json.dumps(rows, separators=(",", ":")).encode(), 1)
-    lists = {name: one for name, one in rows.columns.items() if isinstance(one, list)}
+    lists = {name: _shortened(one) for name, one in rows.columns.items() if isinstance(one, list)}
     arrays = {name: _narrowed(one) for name, one in rows.columns.items() if name not in lists}
     types = {name: array.dtype.str for name, array in arrays.items()}
     shapes = {name: array.shape for name, array in arrays.items() if array.ndim > 1}
@@ -101,12 +103,17 @@ def unpack_page(data: bytes, count: int) -> list[StoredRow | StoredColumns]:
     text, _, numbers = zlib.decompress(data).partition(b"\n")
     if isinstance(page := json.loads(text), list):
         return [StoredRow(data, tuple(sources), error) for data, sources, error in page]
-    columns, offset = page["lists"], 0
+    columns, offset = {name: one * (count // len(one)) for name, one in page["lists"].items()}, 0
     for name, dtype in page["arrays"].items():
         array = np.ndarray(page.get("shapes", {}).get(name, count), dtype, numbers, offset)
         columns[name] = array.astype(float if array.dtype.kind == "f" else np.int64)
         offset += array.nbytes
     return [StoredColumns(page["shared"], columns)]
+
+
+def _shortened(values: list[Any]) -> list[Any]:
+    """A list whose values are all the same is kept as one of them."""
+    return values[:1] if values.count(values[0]) == len(values) else values
 
 
 def _narrowed(array: NDArray[Any]) -> NDArray[Any]:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from edalign.errors import Cancelled, InputError, describe_error
 from edalign.progress import Monitor, Progress
@@ -168,9 +168,10 @@ class Execution:
     def _keep_input(self, recorder: "Recorder", role: str, given: Input) -> None:
         """Record what has been read, and have the rest recorded as the job reads it."""
         position = len(given.records) if role in self.run.origins else 0
+        source = self.run.origins.get(role, {}).get("source") or given.source
         origin: dict[str, Any] = {
             "argument": given.argument,
-            "source": given.source,
+            "source": source,
             "complete": False,
         }
         self.run.origins[role] = origin

@@ -77,7 +77,12 @@ class Row:
         error: str | None = None,
     ) -> None:
         self.result, self.sources, self.error = result, sources, error
-        self.data: dict[str, Any] = result.to_dict() if data is None else data
+        if data is not None:
+            self.data = data
+
+    @cached_property
+    def data(self) -> dict[str, Any]:
+        return self.result.to_dict()
 
     @classmethod
     def failed(cls, message: str, sources: tuple[int, ...] = ()) -> "Row":
@@ -279,7 +284,8 @@ class Kind(ABC):
         return list(job.inputs.values())[-1].all() if self.formats[format].lists_targets else ()
 
     def json_lines(self, row: Row, run: Run) -> Iterable[str]:
-        return [json.dumps({"kind": run.kind, "run_id": run.id, **row.data}) + "\n"]
+        for one in row.each():
+            yield json.dumps({"kind": run.kind, "run_id": run.id, **one.data}) + "\n"
 
     def estimate(self, job: Job) -> Estimate | None:
         """Forecast the time and the memory of a job whose inputs have all been read."""
