@@ -15,7 +15,14 @@ _STATISTICS: dict[str, Callable[[Any, Any], Any]] = {
     "comparisons": add,
     "seconds": add,
 }
-_TOTALS = {"results": add, "covered": add, "segments": add, "hits": add, **_STATISTICS}
+_TOTALS = {
+    "results": add,
+    "covered": add,
+    "segments": add,
+    "hits": add,
+    "trees": add,
+    **_STATISTICS,
+}
 
 
 @dataclass
@@ -35,6 +42,8 @@ class Metrics:
     cells_recomputed: int | None = None
     comparisons: int | None = None
     seconds: float | None = None
+    trees: int | None = None
+    """How many trees a search for the most parsimonious one has visited."""
     curve: list[list[int]] = field(default_factory=list)
     """Samples of row and live nodes."""
 

@@ -1,10 +1,14 @@
 """The taxa of one comparison, and the way from their measurements to the result."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from edalign.distance.assessment import find_clusters, fit_of, support_of
+from edalign.distance.columns import STATES, ColumnMeasure, Letters, letters_of
+from edalign.distance.findings import Parsimony
+from edalign.distance.given import matrix_of
 from edalign.distance.measures import (
     AlignmentMeasure,
     Contigs,
@@ -14,10 +18,13 @@ from edalign.distance.measures import (
     PairRange,
 )
 from edalign.distance.options import MOST_TAXA, DistanceOptions
-from edalign.distance.result import Distances, DistanceStats
-from edalign.distance.trees import build_tree
+from edalign.distance.parsimony import ParsimonySearch
+from edalign.distance.result import GIVEN, Distances, DistanceStats
+from edalign.distance.trees import Tree, build_tree
 from edalign.distance.triangle import Matrix
-from edalign.errors import InputError
+from edalign.errors import InputError, OptionError
+from edalign.native.stopwatch import Stopwatch
+from edalign.parallel import Meter, run_in_order
 from edalign.progress import Monitor
 from edalign.sequences.notices import Notify
 from edalign.sequences.record import Record
@@ -41,11 +48,19 @@ class AllPairs:
         names, contigs = unique_names([name for name, _ in taxa]), [own for _, own in taxa]
         if empty := [name for name, own in taxa if not own]:
             raise InputError("this genome has no record", escape_controls(empty[0]))
-        self._records = [record for own in contigs for record in own]
-        self._alphabet = options.alphabet_of(self._records, notify)
+        self._records = records = [record for own in contigs for record in own]
+        if options.msa:
+            records = [Record(row.name, row.letters.replace("-", "")) for row in records]
+        self._alphabet = options.alphabet_of(records, notify)
         self._options = options = replace(options, alphabet=self._alphabet)
-        kind = CoverageMeasure if options.measure == "coverage" else AlignmentMeasure
-        self.measure: Measure = kind(names, contigs, options)
+        self.measure: Measure
+        if options.msa:
+            _check_alignment(options, len(taxa))
+            self._letters = letters_of(self._records, self._alphabet)
+            self.measure = ColumnMeasure(names, self._letters, options, lenient=False)
+        else:
+            kind = CoverageMeasure if options.measure == "coverage" else AlignmentMeasure
+            self.measure = kind(names, contigs, options)
 
     def hints(self) -> list[str]:
         """Return what may mislead in these distances."""
@@ -58,18 +73,94 @@ class AllPairs:
     def finish(
         self, measurements: Iterable[tuple[PairRange, Measurement]], monitor: Monitor
     ) -> Distances:
-        names, method = tuple(self.measure.names), self._options.tree
+        names, options, least = tuple(self.measure.names), self._options, self.measure.min_length
         matrix, stats = _gather(self.measure, measurements)
-        return Distances(
-            names=names,
-            measure=self._options.measure,
-            array=matrix,
-            tree=method,
-            newick=None if method == "none" else build_tree(matrix, method, monitor).newick(names),
-            alphabet=self._alphabet,
-            min_length=self.measure.min_length,
-            stats=stats,
+        found = Distances(
+            names, options.measure, matrix, "none", None, self._alphabet, least, stats
         )
+        if not options.msa or options.tree == "none":
+            return _concluded(found, options, monitor)
+        with Stopwatch(monitor) as watch:
+            tree, parsimony = self._tree(matrix, self._letters, monitor)
+        if parsimony:
+            stats = replace(stats, seconds=stats.seconds + watch.seconds)
+        found = replace(found, parsimony=parsimony, bootstrap=options.bootstrap, stats=stats)
+        return _concluded(found, options, monitor, tree, self._support(tree, monitor))
+
+    def _tree(
+        self, matrix: Matrix, letters: Letters, monitor: Monitor
+    ) -> tuple[Tree, Parsimony | None]:
+        if self._options.tree != "parsimony":
+            return build_tree(matrix, self._options.tree, monitor), None
+        search = ParsimonySearch(build_tree(matrix, "nj", monitor), letters, self._options)
+        search.improve(monitor)
+        return search.result(self.measure.names)
+
+    def _support(self, tree: Tree, monitor: Monitor) -> dict[int, float]:
+        options = self._options
+        meter = Meter(monitor, "bootstrap", options.bootstrap)
+
+        def replicates() -> Iterator[Tree]:
+            numbers = range(options.bootstrap)
+            for _, other in run_in_order(self._replicate, numbers, options.threads, meter):
+                meter.advance(1)
+                yield other
+
+        return support_of(tree, replicates(), options.tree == "upgma") if options.bootstrap else {}
+
+    def _replicate(self, number: int, monitor: Monitor) -> Tree:
+        """Return the tree of as many columns, drawn with replacement.
+
+        The rows are shuffled too, so that a tie does not always fall the same way.
+        """
+        random, (count, width) = (
+            np.random.default_rng([self._options.seed, number]),
+            self._letters.shape,
+        )
+        order = random.permutation(count)
+        letters = self._letters[order][:, random.integers(width, size=width)]
+        measure = ColumnMeasure(self.measure.names, letters, self._options, lenient=True)
+        blocks = ((block, measure.compute(block, monitor)) for block in measure.blocks(1))
+        tree, _ = self._tree(_gather(measure, blocks)[0], letters, monitor)
+        return tree.with_leaves(order.tolist())
+
+
+def from_given(rows: Sequence[Record], options: DistanceOptions, monitor: Monitor) -> Distances:
+    """Return the tree and the clusters of the rows of `read_matrix`."""
+    options.check_for_given_matrix()
+    check_count(len(rows))
+    names, stats = unique_names([row.name for row in rows]), DistanceStats(0)
+    found = Distances(names, GIVEN, matrix_of(rows), "none", None, "", None, stats)
+    return _concluded(found, options, monitor)
+
+
+def _concluded(
+    found: Distances,
+    options: DistanceOptions,
+    monitor: Monitor,
+    tree: Tree | None = None,
+    support: Mapping[int, float] | None = None,
+) -> Distances:
+    """Add to a matrix its clusters, its tree, which may be built already, and the tree's fit."""
+    names, matrix, method = found.names, found.array, options.tree
+    if options.clusters is not None:
+        clusters = find_clusters(names, matrix, options.clusters, options.linkage, monitor)
+        found = replace(found, clusters=clusters)
+    if method == "none":
+        return found
+    tree = tree or build_tree(matrix, method, monitor)
+    fit = None if method == "parsimony" else fit_of(tree, method, matrix, monitor)
+    return replace(found, tree=method, newick=tree.newick(names, support), fit=fit)
+
+
+def _check_alignment(options: DistanceOptions, count: int) -> None:
+    if options.alphabet not in STATES:
+        raise InputError("these rows are neither DNA nor protein; if they are, give --alphabet")
+    if options.alphabet != "dna" and (options.costs or options.measure in ("jc69", "k2p")):
+        model = "--costs" if options.costs else f"the measure {options.measure!r}"
+        raise OptionError(f"{model} is for DNA, and these sequences are {options.alphabet}")
+    if options.tree == "parsimony" and count < 3:
+        raise InputError("parsimony needs at least three sequences")
 
 
 def _gather(

@@ -1,27 +1,42 @@
 """All against all, from the caller's values to the result."""
 
+import io
 from collections.abc import Iterable, Iterator, Mapping
+from os import PathLike
 from typing import Any
 
 from edalign.alignment.scoring import Scoring
-from edalign.distance.all_pairs import AllPairs, Taxa, each_alone
+from edalign.distance.all_pairs import AllPairs, Taxa, each_alone, from_given
+from edalign.distance.given import read_matrix
 from edalign.distance.measures import Measure, Measurement, PairRange
 from edalign.distance.options import DistanceOptions
 from edalign.distance.result import Distances
 from edalign.errors import OptionError
+from edalign.formats.options import InputOptions
+from edalign.formats.reader import read_rows
 from edalign.parallel import Meter, run_in_order
 from edalign.progress import CancelFlag, Monitor, ProgressCallback
 from edalign.sequences.coerce import SequenceLike, Sequences, as_records
 from edalign.sequences.notices import warn
+from edalign.sequences.record import Record
 from edalign.text import HINT
 
 
 def distances(
-    sequences: Iterable[SequenceLike] | Mapping[str, Sequences],
+    sequences: Iterable[SequenceLike] | Mapping[str, Sequences] | str | PathLike[str],
     *,
     genomes: bool = False,
+    from_matrix: bool = False,
     measure: str = DistanceOptions.measure,
     tree: str = DistanceOptions.tree,
+    msa: bool = DistanceOptions.msa,
+    ts_tv: float | None = DistanceOptions.ts_tv,
+    costs: str | None = DistanceOptions.costs,
+    gaps: str = DistanceOptions.gaps,
+    bootstrap: int = DistanceOptions.bootstrap,
+    seed: int = DistanceOptions.seed,
+    clusters: float | None = DistanceOptions.clusters,
+    linkage: str = DistanceOptions.linkage,
     scoring: Scoring | None = DistanceOptions.scoring,
     mode: str | None = DistanceOptions.mode,
     min_length: int | None = DistanceOptions.min_length,
@@ -41,7 +56,16 @@ def distances(
             takes a genome of several.
         measure: `edit` for the edit distance; `identity` for the share of an alignment's columns
             that are not matches; `coverage` for the share of both that the other does not cover.
-        tree: `nj` for neighbour joining, `upgma` or `none`.
+            With `msa`, it is `snps`, `p`, `jc69` or `k2p`.
+        tree: `nj` for neighbour joining, `upgma`, `none` or, with `msa`, `parsimony`.
+        msa: Whether `sequences` are the rows of a multiple alignment, or the path of one.
+        from_matrix: Whether `sequences` is the path of a PHYLIP or TSV matrix of distances.
+        ts_tv: For `k2p`, a fixed ratio of transitions to transversions.
+        costs, gaps: For parsimony, costs such as `AG=0.5,CT=0.5`; and whether a gap is `missing`
+            or a `state`.
+        bootstrap, seed: With `msa`, how many replicates test the branches, and their seed.
+        clusters, linkage: The threshold for clusters; and whether the distance between two is the
+            `average`, the least (`single`) or the greatest (`complete`) between their members.
         scoring, mode: Those of the alignments for `identity`; the mode is `global` by default.
         min_length: The shortest segment for `coverage`; by default that of the longest sequence.
         strand: `forward` or `both`; by default `both` for `coverage` alone.
@@ -55,6 +79,14 @@ def distances(
     options = DistanceOptions(
         measure=measure,
         tree=tree,
+        msa=msa,
+        ts_tv=ts_tv,
+        costs=costs,
+        gaps=gaps,
+        bootstrap=bootstrap,
+        seed=seed,
+        clusters=clusters,
+        linkage=linkage,
         scoring=scoring,
         mode=mode,
         min_length=min_length,
@@ -64,9 +96,14 @@ def distances(
         max_memory=max_memory,
         threads=threads,
     )
-    taxa = _genomes(sequences, alphabet) if genomes else None
-    family = AllPairs(taxa or each_alone(as_records(sequences, "sequence", alphabet)), options)
     monitor = Monitor(progress, cancel)
+    if genomes + from_matrix + options.msa > 1:
+        raise OptionError("choose one of genomes, msa and from_matrix")
+    if from_matrix:
+        if not isinstance(sequences, str | PathLike):
+            raise OptionError("with from_matrix, give the path of a PHYLIP or TSV matrix")
+        return from_given(read_matrix(sequences, InputOptions().limit), options, monitor)
+    family = AllPairs(_taxa(sequences, genomes, options), options)
     found = family.finish(_measure_all(family.measure, options.threads, monitor), monitor)
     if found.alphabet == "dna":  # A record on the other strand is a fault of the input.
         for hint in family.hints():
@@ -74,7 +111,26 @@ def distances(
     return found
 
 
-def _genomes(value: Any, alphabet: str | None) -> Taxa:
+def _rows(value: Any) -> list[Record]:
+    """Rows in memory are read as a file of them would be, so that their marks mean the same."""
+    if isinstance(value, str | PathLike):
+        return read_rows(value, InputOptions())
+    names, texts = [], []
+    for number, row in enumerate(value, 1):
+        name = row.name if isinstance(row, Record) else getattr(row, "id", f"sequence{number}")
+        text = row.sequence if isinstance(row, Record) else getattr(row, "seq", row)
+        names.append(str(name))
+        texts.append(f">{number}\n{text.decode() if isinstance(text, bytes) else text}\n")
+    stream = io.BytesIO("".join(texts).encode())
+    stream.name = "the alignment"
+    rows = read_rows(stream, InputOptions())
+    return [Record(name, row.sequence) for name, row in zip(names, rows, strict=True)]
+
+
+def _taxa(value: Any, genomes: bool, options: DistanceOptions) -> Taxa:
+    alphabet = options.alphabet
+    if not genomes:
+        return each_alone(_rows(value) if options.msa else as_records(value, "sequence", alphabet))
     if not isinstance(value, Mapping):
         raise OptionError(
             f"genomes are a mapping from each name to its contigs, not {type(value).__name__}"

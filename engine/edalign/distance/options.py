@@ -1,5 +1,6 @@
 """The options of an all-against-all comparison."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,14 +19,45 @@ MEASURES = {
     "edit": "the edit distance",
     "identity": "1 minus the identity of an alignment",
     "coverage": "1 minus the covered share; moves do not count",
+    "snps": "with msa, the columns that differ",
+    "p": "with msa, the share of the columns that differ",
+    "jc69": "with msa, changes a site, by Jukes and Cantor",
+    "k2p": "with msa, changes a site, by Kimura",
 }
-TREES = {"nj": "neighbour joining", "upgma": "average linkage", "none": "only the matrix"}
+BY_COLUMNS = ("snps", "p", "jc69", "k2p")
+TREES = {
+    "nj": "neighbour joining",
+    "upgma": "average linkage",
+    "parsimony": "with msa, the fewest changes",
+    "none": "only the matrix",
+}
+LINKAGES = {
+    "average": "the mean distance between their members",
+    "single": "that of their closest members",
+    "complete": "that of their farthest members",
+}
 
 MOST_TAXA = 15_000
 """The triangle of a larger matrix of fractions might not fit in one value of the history."""
 
 BY_IDENTITY = {"measure": ["identity"]}
 _BY_ALIGNMENT = {"measure": ["edit", "identity"]}
+
+
+_FOR_ANY_MATRIX = ("tree", "clusters", "linkage", "threads", "max_memory")
+_BY_PARSIMONY = {"tree": ["parsimony"]}
+_COST = re.compile(r"\s*([ACGT])(?!\1)([ACGT])\s*=\s*(\d+\.?\d*|\.\d+)\s*")
+
+
+def parse_costs(text: str) -> list[list[float]]:
+    """Return the cost of each change between A, C, G and T. One that is not named costs 1."""
+    costs = [[float(row != column) for column in range(4)] for row in range(4)]
+    for part in str(text).upper().split(","):
+        if not (found := _COST.fullmatch(part)):
+            raise OptionError(f"{part!r} is no cost of a change; write costs as in AG=0.5,CT=0.5")
+        one, other = "ACGT".index(found[1]), "ACGT".index(found[2])
+        costs[one][other] = costs[other][one] = float(found[3])
+    return costs
 
 
 @dataclass(frozen=True)
@@ -36,10 +68,54 @@ class DistanceOptions(Options):
         str,
         "edit",
         "How far apart two records are: the edit distance, 1 minus the identity of an alignment, "
-        "or the share that is not covered.",
+        "or the share that is not covered; with --msa, the count or the share of columns that "
+        "differ, or that share corrected by a model.",
         choices=MEASURES,
     ).as_field()
-    tree: str = Option(str, "nj", "Neighbour joining, UPGMA or no tree.", choices=TREES).as_field()
+    tree: str = Option(str, "nj", "How to build the tree, if at all.", choices=TREES).as_field()
+    msa: bool = Option(
+        bool, False, "The file is a multiple alignment: compare its columns as they are."
+    ).as_field()
+    ts_tv: float | None = Option(
+        float,
+        None,
+        "For k2p, a fixed ratio of transitions to transversions; PHYLIP's is 2.",
+        unset="that of each pair",
+        least=0,
+        most=1000,
+        only_with={"measure": ["k2p"]},
+        metavar="RATIO",
+    ).as_field()
+    costs: str | None = Option(
+        str,
+        None,
+        "For parsimony, the costs of changes between bases, such as AG=0.5,CT=0.5.",
+        unset="1 for each",
+        verify=parse_costs,
+        only_with=_BY_PARSIMONY,
+    ).as_field()
+    gaps: str = Option(
+        str,
+        "missing",
+        "What a gap is for parsimony.",
+        choices={"missing": "an unknown letter", "state": "one more letter, as in PHYLIP"},
+        only_with=_BY_PARSIMONY,
+    ).as_field()
+    bootstrap: int = Option(
+        int, 0, "With --msa, how many resampled alignments to test the branches on.", least=0
+    ).as_field()
+    seed: int = Option(int, 0, "The seed of the bootstrap's random columns.", least=0).as_field()
+    clusters: float | None = Option(
+        float,
+        None,
+        "Group the records, joining groups that are at most this far apart.",
+        unset="none",
+        least=0,
+        metavar="THRESHOLD",
+    ).as_field()
+    linkage: str = Option(
+        str, "average", "The distance between two clusters.", choices=LINKAGES
+    ).as_field()
     scoring: Scoring | None = None
     mode: str | None = MODE.as_field(
         help="The mode of the alignments for identity.", unset="global", only_with=BY_IDENTITY
@@ -69,7 +145,44 @@ class DistanceOptions(Options):
         self._refuse_unless("identity", "scoring", self.scoring)
         self._refuse_unless("identity", "mode", self.mode)
         self._refuse_unless("coverage", "minimum length", self.min_length)
+        self._refuse_unless("k2p", "ratio of transitions", self.ts_tv)
+        if self.msa and self.measure == "edit":
+            object.__setattr__(self, "measure", "snps")
+        self._refuse_clashes()
         _ = self.align_options
+
+    def _refuse_clashes(self) -> None:
+        by_columns, parsimony = self.measure in BY_COLUMNS, self.tree == "parsimony"
+        aligned = "needs a multiple alignment; give one, with --msa"
+        for clashes, message in (
+            (by_columns and not self.msa, f"the measure {self.measure!r} {aligned}"),
+            (parsimony and not self.msa, f"parsimony {aligned}"),
+            (self.bootstrap and not self.msa, f"a bootstrap {aligned}"),
+            (self.msa and not by_columns, "with --msa, choose the measure snps, p, jc69 or k2p"),
+            (
+                self.msa and (self.strand == "both" or self.ambiguous != "mismatch"),
+                "--msa keeps the strands and leaves out codes; drop --strand and --ambiguous",
+            ),
+            (self.bootstrap and self.tree == "none", "a bootstrap needs a tree"),
+            (self.seed and not self.bootstrap, "--seed has no effect without --bootstrap"),
+            (
+                (self.costs or self.gaps != "missing") and not parsimony,
+                "--costs and --gaps have no effect without --tree parsimony",
+            ),
+            (self.costs and self.gaps == "state", "--costs has no cost for a gap; drop --gaps"),
+            (
+                self.linkage != "average" and self.clusters is None,
+                "--linkage has no effect without --clusters",
+            ),
+        ):
+            if clashes:
+                raise OptionError(message)
+
+    def check_for_given_matrix(self) -> None:
+        for name, option in self.table().items():
+            if name not in _FOR_ANY_MATRIX and getattr(self, name) != option.default:
+                flag = "--" + name.replace("_", "-")
+                raise OptionError(f"{flag} has no effect on a matrix that is given; leave it out")
 
     def _refuse_unless(self, measure: str, noun: str, value: object) -> None:
         if value is not None and self.measure != measure:

@@ -13,20 +13,33 @@ from typing import Any
 
 import numpy as np
 
+from edalign.distance.findings import Branch, Cluster, Parsimony, TreeFit, cluster_lines
 from edalign.distance.triangle import Matrix
 from edalign.text import escape_controls
 
 DistanceRows = tuple[tuple[float, ...], ...]
 BiopythonClade = Any
 
+GIVEN = "given"
+"""The measure of a matrix that was read."""
+
 _MEASURES = {
     "edit": "edit distance",
     "identity": "1 - identity",
     "coverage": "share of both that segments of at least {} leave uncovered",
+    "snps": "columns that differ",
+    "p": "share of the columns that differ",
+    "jc69": "changes a site, by Jukes and Cantor",
+    "k2p": "changes a site, by Kimura",
+    GIVEN: "distances as given",
 }
 _PLAIN = ("measure", "tree", "newick", "alphabet", "min_length")
 _MOST_ROWS_BESIDE_TREE = 500
-_TREES = {"nj": "Neighbour-joining tree (drawn from its midpoint)", "upgma": "UPGMA tree"}
+_TREES = {
+    "nj": "Neighbour-joining tree (drawn from its midpoint)",
+    "upgma": "UPGMA tree",
+    "parsimony": "Parsimony tree (drawn from beside the first sequence)",
+}
 
 
 @dataclass(frozen=True)
@@ -54,6 +67,11 @@ class Distances:
     min_length: int | None
     """The minimum length of a segment, when the measure is `coverage`."""
     stats: DistanceStats = field(compare=False, repr=False)
+    fit: TreeFit | None = field(default=None, repr=False)
+    parsimony: Parsimony | None = field(default=None, repr=False)
+    bootstrap: int = field(default=0, repr=False)
+    """How many replicates the support values in `newick` rest on."""
+    clusters: tuple[Cluster, ...] | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "array", np.asarray(self.array).view())
@@ -86,6 +104,13 @@ class Distances:
             "names": list(self.names),
             **plain,
             "stats": asdict(self.stats),
+            "fit": self.fit and asdict(self.fit),
+            "parsimony": self.parsimony
+            and asdict(self.parsimony)
+            | {"branches": [dict(vars(one)) for one in self.parsimony.branches]},
+            "bootstrap": self.bootstrap,
+            "clusters": self.clusters
+            and [{"medoid": one.medoid, "members": list(one.members)} for one in self.clusters],
         }
 
     def to_dict(self) -> dict[str, Any]:
@@ -94,11 +119,19 @@ class Distances:
 
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> "Distances":
+        """Runs of release 1.0.0 lack the keys after `stats`."""
+        fit, parsimony, clusters = map(data.get, ("fit", "parsimony", "clusters"))
+        branches = tuple(Branch(**one) for one in parsimony["branches"]) if parsimony else ()
         return cls(
             **{name: data[name] for name in _PLAIN},
             names=tuple(data["names"]),
             array=data["matrix"],
             stats=DistanceStats(**data["stats"]),
+            fit=fit and TreeFit(**fit),
+            parsimony=parsimony and Parsimony(**parsimony | {"branches": branches}),
+            bootstrap=data.get("bootstrap", 0),
+            clusters=clusters
+            and tuple(Cluster(one["medoid"], tuple(one["members"])) for one in clusters),
         )
 
     def __str__(self) -> str:
@@ -116,7 +149,8 @@ def json_parts(distances: Distances, first: dict[str, Any]) -> Iterator[str]:
 
 def text_lines(distances: Distances) -> Iterator[str]:
     count, measure = len(distances.names), _MEASURES[distances.measure]
-    yield f"{count:,} sequences ({distances.alphabet}): {measure.format(distances.min_length)}"
+    alphabet = f" ({distances.alphabet})" if distances.alphabet else ""
+    yield f"{count:,} sequences{alphabet}: {measure.format(distances.min_length)}"
     yield ""
     if count > _MOST_ROWS_BESIDE_TREE and distances.newick is not None:
         yield "The matrix is too large to show here; the formats tsv and phylip have it."
@@ -124,6 +158,14 @@ def text_lines(distances: Distances) -> Iterator[str]:
         yield from _matrix_lines(distances)
     if distances.newick is not None:
         yield from ["", _TREES[distances.tree], "", *draw_tree(distances)]
+    if distances.bootstrap:
+        yield f"Numbers at forks are percentages of {distances.bootstrap:,} bootstrap replicates."
+    if distances.fit:
+        yield from ["", *str(distances.fit).splitlines()]
+    if distances.parsimony:
+        yield from ["", *distances.parsimony.lines()]
+    if distances.clusters:
+        yield from ["", *cluster_lines(distances.clusters)]
 
 
 def _matrix_lines(distances: Distances) -> Iterator[str]:
@@ -161,6 +203,7 @@ def draw_tree(distances: Distances, width: int = 72) -> list[str]:
     deepest = max(depth for _, depth in nodes)
     column = {clade: round(depth * room / deepest) if deepest else 0 for clade, depth in nodes}
     line = {leaf: 2 * number for number, leaf in enumerate(leaves)}
+    drawn: set[BiopythonClade] = set()
     canvas = [[" "] * (room + 2) for _ in range(2 * len(leaves) - 1)]
     for clade, _ in reversed(nodes):
         if clade.clades:
@@ -175,13 +218,26 @@ def draw_tree(distances: Distances, width: int = 72) -> list[str]:
             for row in range(top, bottom):
                 canvas[row][left] = "|"
             for child in clade.clades:
+                drawn.add(child)
                 right = column[child] + (0 if child.clades else 2)
                 canvas[line[child]][left:right] = "+".ljust(right - left, "-")
+    for clade, _ in nodes if distances.bootstrap else ():
+        if clade in drawn and clade.confidence is not None:
+            _write_support(canvas[line[clade]], column[clade], f"{clade.confidence:.0f}")
     lines = ["".join(row).rstrip() for row in canvas]
     for leaf in leaves:
         lines[line[leaf]] += f" {leaf.name}"
     scale = f"{deepest:,.0f}" if deepest >= 1000 else f"{deepest:.3g}"
     return [*lines, "", f"|{'-' * (room - 1)}| {scale}"] if deepest else lines
+
+
+def _write_support(row: list[str], fork: int, label: str) -> None:
+    """Write on the branch, or else right of the fork; or nowhere, if neither has room."""
+    size = len(label)
+    if fork >= size + 2 and row[fork - size - 2 : fork] == ["-"] * (size + 2):
+        row[fork - size - 1 : fork - 1] = label
+    elif not "".join(row[fork + 1 : fork + size + 2]).strip():
+        row[fork + 1 : fork + size + 1] = label
 
 
 def leaf_label(name: str) -> str:
@@ -231,10 +287,12 @@ def _rooted_at_midpoint(root: BiopythonClade) -> BiopythonClade:
     while heights[root] > half:
         child = max(root.clades, key=reach)
         root.clades.remove(child)
+        root.confidence = child.confidence  # It belongs to the branch, which is turned round.
         if heights[child] < half:
             root.branch_length, child.branch_length = reach(child) - half, half - heights[child]
             return type(root)(clades=[root, child])
         root.branch_length, heights[root] = child.branch_length, -float("inf")
         child.clades.append(root)
         root = child
+    root.confidence = None
     return root

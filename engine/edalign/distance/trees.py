@@ -3,7 +3,7 @@
 Nothing here recurses, since equal sequences make a tree as deep as it is wide.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -41,7 +41,14 @@ class Tree(NamedTuple):
         self.lengths.append(0.0)
         return self.root
 
-    def newick(self, names: Sequence[str]) -> str:
+    def with_leaves(self, numbers: list[int]) -> "Tree":
+        """Return the same tree with its leaves renumbered."""
+        new = [*numbers, *range(len(numbers), len(self.children))]
+        children = [[new[child] for child in own] for own in self.children]
+        return Tree(children, [length for _, length in sorted(zip(new, self.lengths, strict=True))])
+
+    def newick(self, names: Sequence[str], support: Mapping[int, float] | None = None) -> str:
+        """An inner node's label is the support of its branch, as a percentage."""
         parts: list[str] = []
         pending: list[int | str] = [";", self.root]
         while pending:
@@ -51,7 +58,8 @@ class Tree(NamedTuple):
             length = f":{self.lengths[node]:.8g}"
             if children := self.children[node]:
                 listed = [part for child in reversed(children) for part in (",", child)]
-                pending += [f"){length}", *listed[1:], "("]
+                label = f"{100 * support[node]:.0f}" if support and node in support else ""
+                pending += [f"){label}{length}", *listed[1:], "("]
             else:
                 parts.append(newick_label(names[node]) + length)
         return "".join(parts)
@@ -87,11 +95,13 @@ def _upgma(matrix: Matrix, monitor: Monitor) -> Tree:
     return tree
 
 
-def merge_clusters(matrix: Matrix, monitor: Monitor) -> Iterator[tuple[int, int, float]]:
+def merge_clusters(
+    matrix: Matrix, monitor: Monitor, linkage: str = "average"
+) -> Iterator[tuple[int, int, float]]:
     """Yield the two closest clusters and their distance, until one is left. The first wins a tie.
 
-    A cluster is known by its first member. No merge brings two clusters closer, so a cluster's last
-    known distance to the later ones is a lower bound, and is checked only when it is the least.
+    A cluster is known by its first member. A merge is no closer than its closer part, so a
+    cluster's last known distance to the later ones is a lower bound, checked when it is the least.
     """
     count = len(matrix)
     cells, starts, slots = to_triangle(matrix, float), row_starts(count), np.arange(count)
@@ -114,5 +124,9 @@ def merge_clusters(matrix: Matrix, monitor: Monitor) -> Iterator[tuple[int, int,
         slots, bounds[gone] = slots[slots != gone], np.inf
         others = slots[slots != kept]
         own, size = places(kept, others), sizes[kept] + sizes[gone]
-        cells[own] = (cells[own] * sizes[kept] + cells[places(gone, others)] * sizes[gone]) / size
+        one, other = cells[own], cells[places(gone, others)]
+        if linkage == "average":
+            cells[own] = (one * sizes[kept] + other * sizes[gone]) / size
+        else:
+            cells[own] = (np.minimum if linkage == "single" else np.maximum)(one, other)
         sizes[kept] = size

@@ -53,13 +53,37 @@ def _cells(row: Matrix, spell: Callable[[float], str]) -> list[str]:
 
 def _newick(results: Iterable[Distances], _: Sequence[Record]) -> Iterator[str]:
     for distances in results:
-        check_has_tree(distances.tree)
+        check_format("newick", distances.tree)
         yield f"{distances.newick}\n"
 
 
-def check_has_tree(tree: str) -> None:
-    if tree == "none":
+def _clusters(results: Iterable[Distances], _: Sequence[Record]) -> Iterator[str]:
+    for distances in results:
+        check_format("clusters", distances.tree, distances.clusters is not None)
+        yield tsv_line(["name", "cluster", "medoid", "distance"])
+        place = {name: index for index, name in enumerate(distances.names)}
+        for number, cluster in enumerate(distances.clusters or (), 1):
+            for name in cluster.members:
+                distance = distances.array[place[name], place[cluster.medoid]].item()
+                yield tsv_line([name, number, cluster.medoid, round(distance, _DIGITS)])
+
+
+def _mutations(results: Iterable[Distances], _: Sequence[Record]) -> Iterator[str]:
+    for distances in results:
+        check_format("mutations", distances.tree)
+        yield tsv_line(["branch", "leaves", "column", "from", "to"])
+        for branch in distances.parsimony.branches if distances.parsimony else ():
+            for word in branch.mutations.split():
+                yield tsv_line([branch.name, branch.leaves, word[1:-1], word[0], word[-1]])
+
+
+def check_format(format: str, tree: str, has_clusters: bool = False) -> None:
+    if format == "newick" and tree == "none":
         raise OptionError("Newick needs a tree, and this run has none; use the tree nj or upgma")
+    if format == "mutations" and tree != "parsimony":
+        raise OptionError("this run places no mutations; give --msa and --tree parsimony")
+    if format == "clusters" and not has_clusters:
+        raise OptionError("this run has no clusters; give --clusters THRESHOLD")
 
 
 FORMATS: dict[str, OutputFormat] = {
@@ -68,6 +92,8 @@ FORMATS: dict[str, OutputFormat] = {
     "tsv": OutputFormat(_tsv, suffix="tsv"),
     "phylip": OutputFormat(_phylip, suffix="phylip"),
     "newick": OutputFormat(_newick, suffix="nwk"),
+    "clusters": OutputFormat(_clusters, suffix="clusters.tsv"),
+    "mutations": OutputFormat(_mutations, suffix="mutations.tsv"),
 }
 
 

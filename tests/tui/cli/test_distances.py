@@ -77,3 +77,25 @@ def test_a_chosen_record_or_typed_letters_are_a_taxon_too(family):
 def test_no_file_is_a_mistake():
     status, _, err = edalign("distances")
     assert status == 2 and "give a FILE" in err
+
+
+def test_an_alignment_keeps_its_gaps_and_findings_in_the_history(tmp_path):
+    rows = ["ACGTACGTAC", "ACNNNNGTAC", "ACGTACGTGC", "---TACGTGC"]
+    path = write_fasta(tmp_path / "rows.fa", rows)
+    text = edalign("distances", path, "--msa", "--tree", "parsimony", "--clusters", 0).out
+    path.unlink()
+    assert "Parsimony score 1" in text and text == edalign("runs", "rerun", 1).out
+    assert edalign("runs", "show", 1, "-f", "clusters").out.splitlines()[-1] == "r3\t2\tr2\t0"
+    assert edalign("runs", "show", 1, "-f", "mutations").out.endswith("\t2\t9\tA\tG\n")
+    (figures,) = edalign("runs", "compare", 1, "-f", "json").lines
+    assert (figures["score"], figures["trees"]) == (1, 3)
+
+
+def test_a_given_matrix_is_kept_in_the_history(family, tmp_path):
+    edalign("distances", family, "-f", "phylip", "-o", path := tmp_path / "m.phy")
+    tree = edalign("runs", "show", 1, "-f", "newick").out
+    assert edalign("distances", "--from-matrix", path, "-f", "newick").out == tree
+    assert Store().run(2).command == f"edalign distances --from-matrix {path}"
+    assert "no effect" in edalign("distances", "--from-matrix", path, "--strand", "both").err
+    path.unlink()
+    assert edalign("runs", "rerun", 2, "-f", "newick").out == tree

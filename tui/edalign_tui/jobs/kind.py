@@ -260,6 +260,10 @@ class Kind(ABC):
         """Start to read the inputs that options name."""
         return {}
 
+    def complete_inputs(self, inputs: dict[str, Input], parameters: Parameters) -> dict[str, Input]:
+        """Return a job's inputs, given the loaded sequences that a form has for the roles."""
+        return inputs
+
     def history_limit(self, parameters: Parameters) -> int | None:
         """Return the bytes past which a run keeps no more records and rows, if there is a limit."""
         return None

@@ -27,6 +27,7 @@ _METRIC_COLUMNS = (
     Column("peak_bytes", "Peak bytes", format_size, numeric=True),
     Column("cells_recomputed", "Recomputed", format_count, numeric=True),
     Column("comparisons", "Comparisons", format_count, numeric=True),
+    Column("trees", "Trees", format_count, numeric=True),
     Column("seconds", "Time", format_seconds, numeric=True),
 )
 

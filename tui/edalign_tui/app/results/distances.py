@@ -11,6 +11,7 @@ from textual.containers import Horizontal
 from textual.message import Message
 from textual.widget import Widget
 
+from edalign.distance.findings import Branch, Cluster
 from edalign.distance.result import Distances, draw_tree, leaf_order
 from edalign.text import escape_controls, plural
 from edalign_tui.app.drawing import styles
@@ -37,7 +38,20 @@ _WIDEST_CELL = 10
 _MOST_NUMBERED = 60
 _FOOT = 3
 
-_TREES = {"nj": "Neighbour joining", "upgma": "UPGMA"}
+_TREES = {"nj": "Neighbour joining", "upgma": "UPGMA", "parsimony": "Parsimony"}
+
+
+_BRANCH_COLUMNS: list[TableColumn[Branch]] = [
+    TableColumn("Branch above", lambda branch: branch.name, flexible=True),
+    TableColumn("Leaves", lambda branch: branch.leaves, right=True),
+    TableColumn("Changes", lambda branch: len(branch.mutations.split()), right=True),
+    TableColumn("Mutations", lambda branch: branch.mutations, flexible=True),
+]
+_CLUSTER_COLUMNS: list[TableColumn[Cluster]] = [
+    TableColumn("Medoid", lambda cluster: cluster.medoid, flexible=True),
+    TableColumn("Size", lambda cluster: len(cluster.members), right=True),
+    TableColumn("Members", lambda cluster: ", ".join(cluster.members), flexible=True),
+]
 
 
 class _Dendrogram(Sequence[Text]):
@@ -218,7 +232,10 @@ class DistancesScreen(ResultScreen):
         details: Details = [
             ("Measure", result.measure),
             ("Min length", result.min_length),
-            ("Alphabet", result.alphabet),
+            ("Alphabet", result.alphabet or None),
+            ("Fit", result.fit and " ".join(str(result.fit).splitlines())),
+            ("Parsimony", result.parsimony and next(result.parsimony.lines())),
+            ("Bootstrap", result.bootstrap or None),
             ("Pairs", result.stats.pairs),
             *cost_details(result.stats.seconds, result.stats.peak_bytes),
         ]
@@ -228,11 +245,17 @@ class DistancesScreen(ResultScreen):
     def views(self) -> dict[str, Widget]:
         result = self._result
         heat_map = HeatMap(result, leaf_order(result))
-        if result.newick is None:
-            return {"Heat map": heat_map}
-        beside = _TreeView(result).add_class("when-wide")
-        beside.can_focus = False
-        return {"Heat map": Horizontal(heat_map, beside), "Tree": _TreeView(result)}
+        views: dict[str, Widget] = {"Heat map": heat_map}
+        if result.newick is not None:
+            beside = _TreeView(result).add_class("when-wide")
+            beside.can_focus = False
+            views = {"Heat map": Horizontal(heat_map, beside), "Tree": _TreeView(result)}
+        if found := result.parsimony:
+            title = f"Parsimony score {found.score:,.10g}"
+            views["Mutations"] = ItemTable(_BRANCH_COLUMNS, found.branches, title=title)
+        if result.clusters:
+            views["Clusters"] = ItemTable(_CLUSTER_COLUMNS, result.clusters, title="Clusters")
+        return views
 
     @on(HeatMap.Chosen)
     def _open(self, event: HeatMap.Chosen) -> None:

@@ -9,7 +9,8 @@ from typing import NamedTuple
 from edalign.alignment.estimate import Estimate
 from edalign.alignment.options import AlignOptions
 from edalign.alignment.result import Alignment, Span, Subproblem
-from edalign.distance.result import Distances
+from edalign.distance.options import BY_COLUMNS
+from edalign.distance.result import GIVEN, Distances
 from edalign.errors import EdalignError, OptionError
 from edalign.examples import Example
 from edalign.options import parse_size
@@ -41,6 +42,8 @@ def make_plan(
     kind = load_kind(form.kind)
     parameters, inputs, remarks = form.parameters(values), {}, []
     for role, entry in zip(form.roles, entries, strict=False):
+        if parameters.get("from_matrix"):
+            break
         if entry is None:
             raise OptionError(f"Choose the {role} first: go to its line and press Enter.")
         if kind.roles[role].one_record and entry.record_count > 1:
@@ -52,7 +55,9 @@ def make_plan(
             for index, more in enumerate(filter(None, entries[len(form.roles) :]), 1):
                 inputs[numbered_role(role, index)] = library.as_input(more)
     inputs |= kind.further_inputs(parameters, lambda notice: None)
-    job = Job(form.kind, inputs, parameters, values["label"].strip())
+    job = Job(
+        form.kind, kind.complete_inputs(inputs, parameters), parameters, values["label"].strip()
+    )
     estimate, warnings = kind.estimate(job), []
     if estimate and "max_memory" in parameters:
         if estimate.peak_bytes > (budget := parse_size(parameters["max_memory"])):
@@ -129,6 +134,8 @@ def subproblem_job(result: Alignment, part: Subproblem, options: AlignOptions) -
 
 def distance_pair_job(job: Job, result: Distances, pair: tuple[int, int]) -> Job:
     """Return the alignment or the covering behind one distance."""
+    if result.measure in (GIVEN, *BY_COLUMNS):
+        raise OptionError("this distance comes from no alignment of the pair, so none can open")
     inputs = list(job.inputs.values())
     if len(inputs) > 1:
         sides = [Input(list(inputs[index].records), inputs[index].argument) for index in pair]

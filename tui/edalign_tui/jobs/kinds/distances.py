@@ -4,17 +4,21 @@ import shlex
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import islice
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
 from edalign.alignment.estimate import Estimate, count_letters, estimate_pairs
 from edalign.alignment.scoring import PRESET, Scoring
+from edalign.distance.given import read_matrix
 from edalign.distance.options import BY_IDENTITY, MOST_TAXA, DistanceOptions
 from edalign.distance.result import Distances, json_parts
 from edalign.distance.triangle import to_square, to_triangle
-from edalign.distance.writers import FORMATS, check_has_tree, write_distances
+from edalign.distance.writers import FORMATS, check_format, write_distances
 from edalign.errors import OptionError
 from edalign.formats.options import InputOptions
 from edalign.formats.raw_record import default_name
+from edalign.formats.reader import read_rows
+from edalign.options import INPUT, Option
 from edalign.parallel import Meter
 from edalign.progress import Monitor
 from edalign.sequences.notices import Notify
@@ -24,14 +28,14 @@ from edalign_storage.metrics import Metrics
 from edalign_storage.runs import Run, StoredColumns
 from edalign_tui.jobs.batch import BATCH
 from edalign_tui.jobs.inputs import open_input
-from edalign_tui.jobs.job import Input, Job
+from edalign_tui.jobs.job import Input, Job, NoticeLog
 from edalign_tui.jobs.kind import SCHEDULER, Context, Kind, Parameters, Role, Row, numbered_role
 from edalign_tui.jobs.kinds.cover import estimate_covering
 
 if TYPE_CHECKING:
     from edalign.distance.measures import Measure, Measurement, PairRange
 
-ROLE = "sequences"
+ROLE, MATRIX = "sequences", "matrix"
 
 _CLUSTER_SHARES = 64
 """For a cluster, whose size may change, the pairs are cut into at least this many blocks."""
@@ -90,23 +94,63 @@ class DistancesKind(Kind):
     options = {
         **DistanceOptions.table(),
         "preset": replace(PRESET, help="The scores for identity.", only_with=BY_IDENTITY, group=""),
+        "from_matrix": Option(
+            str,
+            None,
+            "Take the distances from this PHYLIP or TSV file, and give no sequences.",
+            reads_file=True,
+            metavar="FILE",
+            group=INPUT,
+        ),
         "scheduler": SCHEDULER,
     }
     formats = FORMATS
 
     def parameters(self, values: Mapping[str, Any]) -> Parameters:
         checked = super().parameters(values)
-        to_options(checked)  # Some values are good alone, and do not go together.
+        options = to_options(checked)  # Some values are good alone, and do not go together.
+        if checked["from_matrix"]:
+            options.check_for_given_matrix()
         return checked
 
+    def flags(self, parameters: Parameters) -> dict[str, Any]:
+        """A matrix is an input, and spells its own flag."""
+        return super().flags(parameters) | {"from_matrix": None}
+
     def check_format(self, format: str, parameters: Parameters) -> None:
-        if format == "newick":
-            check_has_tree(parameters["tree"])
+        check_format(format, parameters["tree"], parameters["clusters"] is not None)
+
+    def further_inputs(self, values: Mapping[str, Any], notify: Notify) -> dict[str, Input]:
+        if not (path := values["from_matrix"]):
+            return {}
+        rows = read_matrix(path, InputOptions(**InputOptions.pick(values)).limit)
+        return {MATRIX: Input(rows, shlex.join(["--from-matrix", path]))}
+
+    def complete_inputs(self, inputs: dict[str, Input], parameters: Parameters) -> dict[str, Input]:
+        """Loaded sequences have lost their gaps, so an alignment's file is read again."""
+        if parameters["from_matrix"]:
+            return {MATRIX: inputs[MATRIX]}
+        if not parameters["msa"]:
+            return inputs
+        files = ["".join(shlex.split(given.argument)[:1]) for given in inputs.values()]
+        if files[0] in ("", "-") or not Path(files[0]).is_file():
+            raise OptionError("a multiple alignment is read from its file; open a whole file")
+        return self.open_inputs(parameters | {ROLE: files}, lambda notice: None)
 
     def open_inputs(self, values: Mapping[str, Any], notify: Notify) -> dict[str, Input]:
         arguments, options = values[ROLE] or [], InputOptions(**InputOptions.pick(values)).plain()
+        if values["from_matrix"]:
+            if arguments:
+                raise OptionError("--from-matrix takes the place of sequences; give no other FILE")
+            return self.further_inputs(values, notify)
         if not arguments:
             raise OptionError("give a FILE of two or more records, or a file for each genome")
+        if values["msa"]:
+            if len(arguments) > 1:
+                raise OptionError("--msa takes one file, which holds all rows of the alignment")
+            rows = Input([], shlex.quote(arguments[0]))
+            rows.records = read_rows(arguments[0], options, NoticeLog(rows.notices, notify).add)
+            return {ROLE: rows}
         if arguments.count("-") > 1:
             raise OptionError("standard input can be only one of the genomes")
         inputs = {}
@@ -117,7 +161,9 @@ class DistancesKind(Kind):
                 inputs[role].all()  # Otherwise every file would stay open.
         return inputs
 
-    def estimate(self, job: Job) -> Estimate:
+    def estimate(self, job: Job) -> Estimate | None:
+        if MATRIX in job.inputs or job.parameters.get("msa"):
+            return None
         taxa, options = [contigs for _, contigs in taxa_of(job)], to_options(job.parameters)
         records = [record for contigs in taxa for record in contigs]
         if options.measure == "coverage":
@@ -127,8 +173,12 @@ class DistancesKind(Kind):
         return Estimate(seconds / 2, peak_bytes)
 
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
-        from edalign.distance.all_pairs import AllPairs
+        from edalign.distance.all_pairs import AllPairs, from_given
 
+        if given := job.inputs.get(MATRIX):
+            return [
+                _MatrixRow(from_given(given.all(), to_options(job.parameters), context.monitor))
+            ]
         family = AllPairs(taxa_of(job), to_options(job.parameters), context.notify)
         measure = family.measure
         meter = Meter(context.monitor, BATCH, measure.count)
@@ -153,7 +203,11 @@ class DistancesKind(Kind):
         return json_parts(row.result, {"kind": run.kind, "run_id": run.id})
 
     def metrics(self, data: dict[str, Any]) -> list[Metrics]:
-        return [replace(Metrics.of(data), method=data["measure"])]
+        metrics = replace(Metrics.of(data), method=data["measure"])
+        if found := data.get("parsimony"):
+            metrics.method, metrics.score = "parsimony", found["score"]
+            metrics.trees = found["trees_visited"]
+        return [metrics]
 
     def headline(self, data: dict[str, Any], count: int) -> str:
         return f"{plural(len(data['names']), 'sequence')} by {data['measure']}"
