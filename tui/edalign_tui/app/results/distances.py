@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from rich.text import Text
 from textual import events, on
@@ -11,6 +11,7 @@ from textual.containers import Horizontal
 from textual.message import Message
 from textual.widget import Widget
 
+from edalign.distance.findings import Branch, Cluster
 from edalign.distance.result import Distances, draw_tree, leaf_order
 from edalign.text import escape_controls, plural
 from edalign_tui.app.drawing import styles
@@ -37,32 +38,50 @@ _WIDEST_CELL = 10
 _MOST_NUMBERED = 60
 _FOOT = 3
 
-_TREES = {"nj": "Neighbour joining", "upgma": "UPGMA"}
+_TREES = {"nj": "Neighbour joining", "upgma": "UPGMA", "parsimony": "Parsimony"}
 
 
-def _draw_dendrogram(distances: Distances, width: int) -> list[Text]:
-    """Return the command line's drawing, in box characters."""
-    drawn = draw_tree(distances, width)
-    count = 2 * len(distances.names) - 1
-    parts = [line.partition("- ") for line in drawn[:count]]
-    branches = [branch + end[:1] for branch, end, _ in parts]
+_BRANCH_COLUMNS: list[TableColumn[Branch]] = [
+    TableColumn("Branch above", lambda branch: branch.name, flexible=True),
+    TableColumn("Leaves", lambda branch: branch.leaves, right=True),
+    TableColumn("Changes", lambda branch: len(branch.mutations.split()), right=True),
+    TableColumn("Mutations", lambda branch: branch.mutations, flexible=True),
+]
+_CLUSTER_COLUMNS: list[TableColumn[Cluster]] = [
+    TableColumn("Medoid", lambda cluster: cluster.medoid, flexible=True),
+    TableColumn("Size", lambda cluster: len(cluster.members), right=True),
+    TableColumn("Members", lambda cluster: ", ".join(cluster.members), flexible=True),
+]
 
-    def joins(y: int, x: int, marks: str) -> bool:
-        return 0 <= y < count and 0 <= x < len(branches[y]) and branches[y][x] in marks
 
-    def character(y: int, x: int) -> str:
-        mark, from_left = branches[y][x], joins(y, x - 1, "-+")
+class _Dendrogram(Sequence[Text]):
+    """The command line's drawing in box characters, of which only the lines in sight are made."""
+
+    def __init__(self, distances: Distances, width: int) -> None:
+        self._lines = draw_tree(distances, width)
+        parts = [line.partition("- ") for line in self._lines[: 2 * len(distances.names) - 1]]
+        self._branches = [branch + end[:1] for branch, end, _ in parts]
+
+    def __len__(self) -> int:
+        return len(self._lines)
+
+    def __getitem__(self, index: Any) -> Any:
+        y = range(len(self))[index]
+        if y >= len(self._branches):
+            return Text(self._lines[y], styles.MUTED)
+        size = len(self._branches[y])
+        branch = "".join(self._character(y, x) for x in range(size))
+        return Text.assemble((branch, styles.ACCENT), self._lines[y][size:])
+
+    def _joins(self, y: int, x: int, marks: str) -> bool:
+        branches = self._branches
+        return 0 <= y < len(branches) and 0 <= x < len(branches[y]) and branches[y][x] in marks
+
+    def _character(self, y: int, x: int) -> str:
+        mark, from_left = self._branches[y][x], self._joins(y, x - 1, "-+")
         if mark == "+":
-            return _JOINTS[joins(y - 1, x, "|+"), joins(y + 1, x, "|+")][from_left]
+            return _JOINTS[self._joins(y - 1, x, "|+"), self._joins(y + 1, x, "|+")][from_left]
         return {"-": "─", "|": "│┤"[from_left]}.get(mark, mark)
-
-    lines = [
-        Text.assemble(
-            ("".join(character(y, x) for x in range(len(branch))), styles.ACCENT), " ", name
-        )
-        for y, (branch, (_, _, name)) in enumerate(zip(branches, parts, strict=True))
-    ]
-    return lines + [Text(line, styles.MUTED) for line in drawn[count:]]
 
 
 def _window(shown: range, cursor: int, size: int, total: int) -> range:
@@ -82,12 +101,11 @@ class _HeatDrawing:
     def __init__(self, distances: Distances, order: Sequence[int]) -> None:
         self._distances, self._order = distances, order
         self._names = [escape_controls(distances.names[index]) for index in order]
-        self._farthest = max(map(max, distances.matrix))
+        self._farthest = distances.array.max().item()
         self._digits = len(str(len(order)))
         self._margin = self._digits + min(max(map(len, self._names)), _LONGEST_NAME) + 3
-        self._numbered = 2 + max(
-            len(_value(one)) for row in distances.matrix[:_MOST_NUMBERED] for one in row
-        )
+        corner = distances.array[:_MOST_NUMBERED, :_MOST_NUMBERED].ravel().tolist()
+        self._numbered = 2 + max(len(_value(one)) for one in {self._farthest, *corner})
         self._rows = self._columns = range(0)
         self._pitch = self._tall = 1
 
@@ -97,7 +115,7 @@ class _HeatDrawing:
         return (row, column) if row in self._rows and column in self._columns else None
 
     def _distance(self, row: int, column: int) -> float:
-        return self._distances.matrix[self._order[row]][self._order[column]]
+        return self._distances.array[self._order[row], self._order[column]].item()
 
     def _cell(self, row: int, column: int, is_chosen: bool, is_first_line: bool) -> Text:
         distance = self._distance(row, column)
@@ -195,10 +213,12 @@ class _TreeView(ItemTable[Text]):
         super().__init__(
             [TableColumn("", lambda line: line, flexible=True)], title=_TREES[distances.tree]
         )
-        self._distances = distances
+        self._distances, self._drawn_width = distances, 0
 
     def on_resize(self) -> None:
-        self.show(_draw_dendrogram(self._distances, max(self.size.width - 3, 20)))
+        if self.size.width and self.size.width != self._drawn_width:
+            self._drawn_width = self.size.width
+            self.show(_Dendrogram(self._distances, max(self.size.width - 3, 20)))
 
 
 class DistancesScreen(ResultScreen):
@@ -212,7 +232,10 @@ class DistancesScreen(ResultScreen):
         details: Details = [
             ("Measure", result.measure),
             ("Min length", result.min_length),
-            ("Alphabet", result.alphabet),
+            ("Alphabet", result.alphabet or None),
+            ("Fit", result.fit and " ".join(str(result.fit).splitlines())),
+            ("Parsimony", result.parsimony and next(result.parsimony.lines())),
+            ("Bootstrap", result.bootstrap or None),
             ("Pairs", result.stats.pairs),
             *cost_details(result.stats.seconds, result.stats.peak_bytes),
         ]
@@ -222,11 +245,17 @@ class DistancesScreen(ResultScreen):
     def views(self) -> dict[str, Widget]:
         result = self._result
         heat_map = HeatMap(result, leaf_order(result))
-        if result.newick is None:
-            return {"Heat map": heat_map}
-        beside = _TreeView(result).add_class("when-wide")
-        beside.can_focus = False
-        return {"Heat map": Horizontal(heat_map, beside), "Tree": _TreeView(result)}
+        views: dict[str, Widget] = {"Heat map": heat_map}
+        if result.newick is not None:
+            beside = _TreeView(result).add_class("when-wide")
+            beside.can_focus = False
+            views = {"Heat map": Horizontal(heat_map, beside), "Tree": _TreeView(result)}
+        if found := result.parsimony:
+            title = f"Parsimony score {found.score:,.10g}"
+            views["Mutations"] = ItemTable(_BRANCH_COLUMNS, found.branches, title=title)
+        if result.clusters:
+            views["Clusters"] = ItemTable(_CLUSTER_COLUMNS, result.clusters, title="Clusters")
+        return views
 
     @on(HeatMap.Chosen)
     def _open(self, event: HeatMap.Chosen) -> None:

@@ -9,7 +9,8 @@ from typing import NamedTuple
 from edalign.alignment.estimate import Estimate
 from edalign.alignment.options import AlignOptions
 from edalign.alignment.result import Alignment, Span, Subproblem
-from edalign.distance.result import Distances
+from edalign.distance.options import BY_COLUMNS
+from edalign.distance.result import GIVEN, Distances
 from edalign.errors import EdalignError, OptionError
 from edalign.examples import Example
 from edalign.options import parse_size
@@ -22,6 +23,7 @@ from edalign_tui.app.services.library import Library, LibraryEntry
 from edalign_tui.app.services.preferences import LET_60_FOLDER, recall, remember
 from edalign_tui.jobs.align_options import to_parameters
 from edalign_tui.jobs.job import Input, Job
+from edalign_tui.jobs.kind import numbered_role
 from edalign_tui.jobs.kinds import command_line, distances, load_kind
 
 
@@ -40,6 +42,8 @@ def make_plan(
     kind = load_kind(form.kind)
     parameters, inputs, remarks = form.parameters(values), {}, []
     for role, entry in zip(form.roles, entries, strict=False):
+        if parameters.get("from_matrix"):
+            break
         if entry is None:
             raise OptionError(f"Choose the {role} first: go to its line and press Enter.")
         if kind.roles[role].one_record and entry.record_count > 1:
@@ -47,8 +51,13 @@ def make_plan(
         inputs[role] = library.as_input(entry)
         if entry.needs_file:
             remarks = ["For the shell command, first export the sequences: 2, then e."]
+        if kind.roles[role].repeats:
+            for index, more in enumerate(filter(None, entries[len(form.roles) :]), 1):
+                inputs[numbered_role(role, index)] = library.as_input(more)
     inputs |= kind.further_inputs(parameters, lambda notice: None)
-    job = Job(form.kind, inputs, parameters, values["label"].strip())
+    job = Job(
+        form.kind, kind.complete_inputs(inputs, parameters), parameters, values["label"].strip()
+    )
     estimate, warnings = kind.estimate(job), []
     if estimate and "max_memory" in parameters:
         if estimate.peak_bytes > (budget := parse_size(parameters["max_memory"])):
@@ -125,11 +134,16 @@ def subproblem_job(result: Alignment, part: Subproblem, options: AlignOptions) -
 
 def distance_pair_job(job: Job, result: Distances, pair: tuple[int, int]) -> Job:
     """Return the alignment or the covering behind one distance."""
-    (family,) = job.inputs.values()
-    records = [family.records[index] for index in pair]
-    alphabet = alphabet_to_name(result.alphabet, records)
+    if result.measure in (GIVEN, *BY_COLUMNS):
+        raise OptionError("this distance comes from no alignment of the pair, so none can open")
+    inputs = list(job.inputs.values())
+    if len(inputs) > 1:
+        sides = [Input(list(inputs[index].records), inputs[index].argument) for index in pair]
+    else:
+        sides = [_input_of(inputs[0].records[index], inputs[0]) for index in pair]
+    alphabet = alphabet_to_name(result.alphabet, [one for side in sides for one in side.records])
     if result.measure == "coverage":
-        source, target = (_input_of(record, family) for record in records)
+        source, target = sides
         strand = job.parameters.get("strand") or "both"
         parameters = {
             "min_length": result.min_length,
@@ -138,4 +152,4 @@ def distance_pair_job(job: Job, result: Distances, pair: tuple[int, int]) -> Job
         }
         return Job("cover", {"source": source, "target": target}, parameters)
     options = distances.to_options(job.parameters).align_options
-    return pair_job(records, replace(options, alphabet=alphabet), [family, family])
+    return pair_job([side.records[0] for side in sides], replace(options, alphabet=alphabet), sides)
