@@ -156,7 +156,7 @@ def _tags(found: Mappings) -> Texts:
 
 
 def write_bam(lines: Iterator[str], out: TextIO) -> None:
-    """`lines` is SAM, with its header first. htslib needs a file of its own, which is then copied."""
+    """`lines` is SAM, header first. htslib needs a file of its own, which is then copied."""
     if not hasattr(out, "buffer") or out.isatty():
         raise OptionError("BAM is binary; write it to a file or a pipe")
     with NamedTemporaryFile(suffix=".bam") as draft:

@@ -44,6 +44,7 @@ class Field:
 class Form:
     def __init__(self, name: str, kind: Kind) -> None:
         self.kind, self.roles, self._declared = name, tuple(kind.roles), kind
+        self.repeats = any(role.repeats for role in kind.roles.values())
         self.about = _uncapitalised((kind.__doc__ or "").splitlines()[0].removesuffix("."))
         self._has_ends, self._has_scores = "free_ends" in kind.options, "gap" in kind.options
         self.fields = tuple(self._make_fields({**kind.options, "label": LABEL}))
@@ -73,6 +74,15 @@ class Form:
         options = self._declared.options
         proposed = {name: str(one.proposed) for name, one in options.items() if one.proposed}
         return self.values(proposed | dict(changes or {}))
+
+    def restored(self, saved: object) -> Values:
+        """Return the first values, with those of `saved` that this version's form can show."""
+        values = self.first_values()
+        for one in self.fields:
+            value = saved.get(one.name) if isinstance(saved, dict) else None
+            if isinstance(value, str) and (not one.options or value in one.options):
+                values[one.name] = value
+        return values | {"label": ""}
 
     def suitable_preset(self, inputs: Sequence[tuple[str, int]]) -> str | None:
         """Return the preset for inputs of these alphabets and lengths, if the form has scores."""

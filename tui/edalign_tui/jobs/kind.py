@@ -56,6 +56,12 @@ class Role(NamedTuple):
     """Whether it is a batch, which one bad record should not end."""
     one_record: bool = False
     metavar: str = ""
+    repeats: bool = False
+    """Whether it may be given any number of times. Each is an input, named by `numbered_role`."""
+
+
+def numbered_role(role: str, index: int) -> str:
+    return f"{role}{index + 1}" if index else role
 
 
 class Row:
@@ -71,7 +77,12 @@ class Row:
         error: str | None = None,
     ) -> None:
         self.result, self.sources, self.error = result, sources, error
-        self.data: dict[str, Any] = result.to_dict() if data is None else data
+        if data is not None:
+            self.data = data
+
+    @cached_property
+    def data(self) -> dict[str, Any]:
+        return self.result.to_dict()
 
     @classmethod
     def failed(cls, message: str, sources: tuple[int, ...] = ()) -> "Row":
@@ -249,6 +260,10 @@ class Kind(ABC):
         """Start to read the inputs that options name."""
         return {}
 
+    def complete_inputs(self, inputs: dict[str, Input], parameters: Parameters) -> dict[str, Input]:
+        """Return a job's inputs, given the loaded sequences that a form has for the roles."""
+        return inputs
+
     def history_limit(self, parameters: Parameters) -> int | None:
         """Return the bytes past which a run keeps no more records and rows, if there is a limit."""
         return None
@@ -293,7 +308,7 @@ class Kind(ABC):
     def can_resume(self, parameters: Parameters) -> bool:
         return self.resumable
 
-    def revive_columns(self, stored: StoredColumns, job: Job) -> RowBlock:
+    def revive_columns(self, stored: StoredColumns, job: Job) -> Row:
         """Return the rows that `execute` gave as a block. Only a kind that does so needs this."""
         raise NotImplementedError
 
