@@ -1,9 +1,7 @@
 """Blocks of records in the database: each is kept once, for as long as something uses it."""
 
-import zlib
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
-from hashlib import sha256
 from itertools import accumulate
 from typing import Any
 
@@ -89,7 +87,7 @@ class StoredRecords(Sequence[Record]):
             data = session.exec(select(BlockTable.data).where(BlockTable.digest == digest)).first()
             if data is None:
                 raise NotStoredError("these sequences have been deleted from the history")
-            content = zlib.decompress(data)
-        if sha256(content).hexdigest() != digest:
+            records = unpack_block(data, digest)
+        if records is None:
             raise self._database.damaged()
-        return unpack_block(content)
+        return records

@@ -8,6 +8,7 @@ import zlib
 from base64 import b64decode, b64encode
 from collections.abc import Iterable, Iterator, Sequence
 from hashlib import sha256
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ from edalign.errors import InputError
 from edalign.sequences.block import RecordBlock, Records
 from edalign.sequences.edstring import EDString
 from edalign.sequences.record import Origin, Record, Variant
-from edalign.sequences.texts import Texts
+from edalign.sequences.texts import Bytes, Texts
 from edalign_storage.runs import StoredColumns, StoredRow
 
 _VERSION = 1
@@ -26,6 +27,9 @@ _MAX_LETTERS_PER_BLOCK = 1 << 16
 _MAX_RECORDS_IN_COLUMNS = 4096
 _MAX_LETTERS_IN_COLUMNS = 1 << 20
 _COLUMNS_MARK = b"columns\n"
+_BASES = b"ACTG"
+"""In the order of the second and third lowest bits of their ASCII."""
+_BASES_PER_OTHER = 16
 
 
 class Block(NamedTuple):
@@ -61,14 +65,10 @@ def _split_columns(records: RecordBlock) -> Iterator[RecordBlock]:
 
 
 def pack_block(records: Sequence[Record]) -> Block:
-    """A block is a line for each record or, after a mark, four columns with a line for each."""
+    """A block is a compressed line for each record or, after a mark, the columns of all."""
     if isinstance(records, RecordBlock) and not records.records:
-        blank, qualities = [""] * len(records), records.qualities
-        if not isinstance(qualities, Texts):
-            qualities = [one or "" for one in qualities or blank]
-        columns = records.names, records.descriptions or blank, records.letters, qualities
-        content = b"".join([_COLUMNS_MARK, *(Texts.of(one).lines().data for one in columns)])
-        return Block(sha256(content).hexdigest(), len(records), compress(content))
+        data = _pack_columns(records)
+        return Block(sha256(data).hexdigest(), len(records), data)
     content = b"\n".join(map(pack_record, records))
     # Searching for repeats would make a genome slower to pack, and no smaller.
     strategy = zlib.Z_RLE if len(records) == 1 else zlib.Z_DEFAULT_STRATEGY
@@ -77,13 +77,66 @@ def pack_block(records: Sequence[Record]) -> Block:
     return Block(sha256(content).hexdigest(), len(records), data)
 
 
-def unpack_block(content: bytes) -> Sequence[Record]:
-    if not content.startswith(_COLUMNS_MARK):
-        return [unpack_record(line) for line in content.split(b"\n")]
-    lines = content.decode().split("\n")[1:]
-    count = len(lines) // 4
-    names, descriptions, letters, qualities = (lines[k * count :][:count] for k in range(4))
+def unpack_block(data: bytes, digest: str) -> Sequence[Record] | None:
+    """Return None if the data is not what the digest says."""
+    if data.startswith(_COLUMNS_MARK):
+        return _unpack_columns(data) if sha256(data).hexdigest() == digest else None
+    if sha256(content := zlib.decompress(data)).hexdigest() != digest:
+        return None
+    return [unpack_record(line) for line in content.split(b"\n")]
+
+
+def _pack_columns(records: RecordBlock) -> bytes:
+    """Each column has a line for each record. Bases take two bits, which is also the quickest."""
+    blank = Texts.of([""])[np.zeros(len(records), np.int64)]
+    qualities: Any = records.qualities or blank
+    if not isinstance(qualities, Texts):
+        qualities = [one or "" for one in qualities]
+    columns = records.names, records.descriptions or blank, qualities
+    parts = [compress(Texts.of(column).lines().data) for column in columns]
+    parts += _pack_letters(Texts.of(records.letters).lines())
+    sizes = json.dumps(list(map(len, parts))).encode()
+    return b"".join([_COLUMNS_MARK, sizes, b"\n", *parts])
+
+
+def _unpack_columns(data: bytes) -> RecordBlock:
+    sizes, _, body = data.removeprefix(_COLUMNS_MARK).partition(b"\n")
+    parts = [body[a:b] for a, b in pairwise(accumulate(json.loads(sizes), initial=0))]
+    texts = [*map(zlib.decompress, parts[:3]), _unpack_letters(*parts[3:])]
+    names, descriptions, qualities, letters = (text.decode().split("\n")[:-1] for text in texts)
     return RecordBlock(names, letters, descriptions, [one or None for one in qualities])
+
+
+def _pack_letters(lines: Bytes) -> list[bytes]:
+    """Return what is not a base, the steps between its places, and two bits for every place.
+
+    If bases are too few for that to pay, return all of it as the first.
+    """
+    is_other = lines != _BASES[0]
+    for base in _BASES[1:]:
+        is_other &= lines != base
+    if np.count_nonzero(is_other) > len(lines) // _BASES_PER_OTHER:
+        return [compress(lines.data), b"", b""]
+    others, words = np.flatnonzero(is_other), np.zeros(-(-len(lines) // 4), "<u4")
+    np.bitwise_and(lines, 0b110, out=words.view(np.uint8)[: len(lines)])
+    words *= 0x820820  # This brings the two bits of all four bytes together in the highest.
+    words >>= 24
+    steps = np.diff(others, prepend=0).astype("<i8")
+    return [
+        compress(lines[others].tobytes()),
+        compress(steps.tobytes()),
+        words.astype(np.uint8).tobytes(),
+    ]
+
+
+def _unpack_letters(others: bytes, steps: bytes, bits: bytes) -> bytes:
+    if not bits:
+        return zlib.decompress(others)
+    fours = np.frombuffer(_BASES, np.uint8)[np.arange(256)[:, None] >> np.arange(0, 8, 2) & 3]
+    lines = fours.take(np.frombuffer(bits, np.uint8), axis=0).ravel()
+    places = np.frombuffer(zlib.decompress(steps), "<i8").cumsum()
+    lines[places] = np.frombuffer(zlib.decompress(others), np.uint8)
+    return lines[: places[-1] + 1].tobytes()  # The last is a line end.
 
 
 def pack_page(rows: list[StoredRow] | StoredColumns) -> bytes:
@@ -130,7 +183,7 @@ def unpack_text(packed: str) -> str:
     return zlib.decompress(b64decode(packed)).decode()
 
 
-def compress(content: bytes) -> bytes:
+def compress(content: bytes | memoryview) -> bytes:
     """Write zlib's format with ISA-L, which is five times as fast, where xopen has brought it."""
     try:
         from isal import isal_zlib

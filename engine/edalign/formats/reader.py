@@ -19,6 +19,7 @@ from edalign.formats.vcf import read_calls
 from edalign.sequences.block import Records, each_record
 from edalign.sequences.notices import Notices, Notify, quoted
 from edalign.sequences.record import Origin, Record
+from edalign.sequences.texts import DistinctNames
 from edalign.variants.apply import VariantApplier
 from edalign.variants.calls import Calls
 from edalign.variants.msa import msa_record
@@ -83,7 +84,7 @@ def read_text(text: str, name: str, notify: Notify | None = None) -> list[Record
 def _all_records(
     source: InputSource, options: InputOptions, notices: Notices, on_error: OnError | None = None
 ) -> Iterator[Records]:
-    names: set[str] = set()
+    names, distinct = set[str](), DistinctNames(_MAX_NAMES)
 
     def note_name(name: str, line: int) -> None:
         if name in names:
@@ -93,6 +94,10 @@ def _all_records(
             names.add(name)
 
     for raw in read_raw_parts(source, options, notices, in_blocks=options.vcf is None):
+        if isinstance(raw, RawBlock) and distinct.admit(raw.records.names):
+            yield raw.records
+            continue
+        names.update(distinct.release())
         if isinstance(raw, RawBlock):
             own = list(raw.records.names)
             fresh = set(own) if len(names) < _MAX_NAMES else set()

@@ -70,7 +70,7 @@ def regular_fastq(text: str, line: int) -> tuple[RawBlock | None, str]:
     capitals = _capitals(letters.compacted())
     if named is None or capitals is None:
         return None, text
-    records = RecordBlock(named[0], capitals, named[1], qualities)
+    records = RecordBlock(named[0], capitals, named[1], qualities.compacted())
     return RawBlock(records, count(line, 4), len(lines)), to_text(data[ends[-1] :])
 
 
@@ -78,7 +78,7 @@ def _cut_headers(headers: Texts, blanks: Places, rows: Places) -> Named | None:
     """`blanks` are the places of all but visible ASCII in the headers, and `rows` their headers."""
     data, starts, stops = headers.data, headers.starts + 1, headers.starts + headers.sizes
     simple = (
-        np.isin(data[blanks], list(b" \t")).all()
+        not data[blanks].tobytes().strip(b" \t")
         and (np.diff(blanks) > 1).all()
         and (blanks + 1 < stops[rows]).all()
     )

@@ -5,7 +5,6 @@ import re
 import shutil
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from itertools import compress
 from tempfile import NamedTemporaryFile
 from typing import Any, TextIO
 
@@ -21,7 +20,7 @@ from edalign.mapping.summary import Summariser
 from edalign.output import OutputFormat
 from edalign.sequences.block import RecordBlock
 from edalign.sequences.record import Record
-from edalign.sequences.texts import Texts, joined_text
+from edalign.sequences.texts import Texts, joined_text, take_rows
 from edalign.text import escape_controls, escape_formula, tsv_line
 
 Blocks = Iterable[Mappings]
@@ -124,14 +123,13 @@ def _template_lengths(columns: dict[str, Any]) -> Any:
     return there - here
 
 
-def _read_names(reads: RecordBlock, columns: dict[str, Any], names: sam.ReadNames) -> list[str]:
+def _read_names(reads: RecordBlock, columns: dict[str, Any], names: sam.ReadNames) -> Sequence[str]:
     """Two mates share a name, without any `/1` or `/2`."""
-    own = list(reads.names)
     if "proper" not in columns:
-        return names.new_names(own)
-    leads = (columns["mate_number"] == 1) | (np.arange(len(own)) == 0)
-    stems = names.new_names([mate_stem(name) for name in compress(own, leads.tolist())])
-    return list(map(stems.__getitem__, (np.cumsum(leads) - 1).tolist()))
+        return names.new_names(reads.names)
+    leads = (columns["mate_number"] == 1) | (np.arange(len(reads)) == 0)
+    stems = names.new_names(list(map(mate_stem, take_rows(reads.names, np.flatnonzero(leads)))))
+    return take_rows(stems, np.cumsum(leads) - 1)
 
 
 def mate_stem(name: str) -> str:

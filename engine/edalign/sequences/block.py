@@ -157,9 +157,7 @@ def _has_no_records(part: Sequence[Record]) -> bool:
 
 
 def _is_in_buffers(part: Sequence[Record]) -> bool:
-    return (
-        isinstance(part, RecordBlock) and isinstance(part.letters, Texts) and bool(part.qualities)
-    )
+    return isinstance(part, RecordBlock) and isinstance(part.letters, Texts)
 
 
 def _chained(columns: Sequence[Any], parts: Sequence[Sequence[Record]]) -> Any:

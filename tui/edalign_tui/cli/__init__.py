@@ -7,6 +7,8 @@ import signal
 import sys
 from collections.abc import Sequence
 
+_OBJECTS_PER_COLLECTION = 100_000
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
@@ -14,6 +16,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Collecting numba's objects on the way out would add a quarter to the time of a small run.
     atexit.register(gc.freeze)
+    # Looking for garbage as often as usual would take a fifth of the time of the imports.
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
     words = sys.argv[1:] if arguments is None else list(arguments)
     try:
         if not words and sys.stdin and sys.stdin.isatty() and "_EDALIGN_COMPLETE" not in os.environ:

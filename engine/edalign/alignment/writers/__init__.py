@@ -23,7 +23,7 @@ from edalign.alignment.writers.sam import paf_line, paf_lines, sam_header, sam_t
 from edalign.errors import OptionError, check_choice
 from edalign.output import OutputFormat
 from edalign.sequences.record import Record
-from edalign.sequences.texts import Texts, joined_text
+from edalign.sequences.texts import Texts
 from edalign.sequences.writers import fasta_lines
 from edalign.text import tsv_line
 

@@ -55,7 +55,7 @@ def on_plain_targets(found: Alignments) -> Flags:
 
 
 def fill_lines(template: str, columns: Sequence[Any]) -> Texts:
-    """Put each row of the columns (lists, arrays or `Texts`) into a template with a `%s` for each."""
+    """Put each row of the columns into a template with a `%s` for each."""
     first, *texts = (template % (("\0",) * len(columns))).split("\0")
     parts: list[Texts | str] = [first]
     for column, text in zip(columns, texts, strict=True):

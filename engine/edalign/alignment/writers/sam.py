@@ -1,7 +1,7 @@
 """SAM and PAF, which both give an alignment on the reference of its target."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from itertools import compress, groupby
 from typing import Any, NamedTuple
@@ -27,7 +27,7 @@ from edalign.sequences.alphabets import reverse_complement
 from edalign.sequences.block import RecordBlock
 from edalign.sequences.notices import quoted
 from edalign.sequences.record import Record
-from edalign.sequences.texts import Texts
+from edalign.sequences.texts import DistinctNames, Texts
 from edalign.text import escape_controls
 from edalign.version import __version__
 
@@ -67,22 +67,28 @@ class ReadNames:
 
     def __init__(self) -> None:
         self._counts: dict[str, int] = {}
+        self._distinct = DistinctNames(_MAX_NAMES)
         self._latest: str | None = None
         self.waiting: str | None = None
         """The name of the last read so far, which is taken only once the next read is seen."""
 
     def are_free(self, names: list[str]) -> bool:
         """Whether all of these can stay as they are."""
-        valid = all(names) and not "".join(names).encode().translate(None, _IN_READ_NAME)
-        if not valid or max(map(len, names)) > _LONGEST_READ_NAME or self.waiting in names[1:]:
+        self._count_distinct()
+        if not _are_read_names(Texts.of(names)) or self.waiting in names[1:]:
             return False
         return len(set(names)) == len(names) and self._counts.keys().isdisjoint(names)
 
-    def new_names(self, names: list[str]) -> list[str]:
-        if not self.are_free(names):
+    def new_names(self, names: Sequence[str]) -> Sequence[str]:
+        if _are_read_names(texts := Texts.of(names)) and self._distinct.admit(texts):
+            return texts
+        if not self.are_free(names := list(names)):
             return [self.new(Record(name, "")) for name in names]
         self.take(names)
         return names
+
+    def _count_distinct(self) -> None:
+        self._counts.update(dict.fromkeys(self._distinct.release(), 1))
 
     def take(self, names: Iterable[str]) -> None:
         if len(self._counts) < _MAX_NAMES:
@@ -90,6 +96,7 @@ class ReadNames:
 
     def new(self, record: Record) -> str:
         """Return the record's name, or that with `_2`, `_3` and so on if it is taken."""
+        self._count_distinct()
         name = unique = _NOT_IN_READ_NAME.sub("_", record.name)[:_LONGEST_READ_NAME] or "*"
         while unique in self._counts:
             self._counts[name] += 1
@@ -103,6 +110,11 @@ class ReadNames:
                 del self._counts[self._latest]
             self._counts[name], self._latest = 1, name
         return unique
+
+
+def _are_read_names(names: Texts) -> bool:
+    fitting = (names.sizes > 0) & (names.sizes <= _LONGEST_READ_NAME)
+    return fitting.all() and not names.joined().tobytes().translate(None, _IN_READ_NAME)
 
 
 def sam_header(targets: Iterable[Record]) -> str:
