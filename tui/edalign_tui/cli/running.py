@@ -13,7 +13,7 @@ from edalign.errors import InputError, OptionError
 from edalign.options import OUTPUT, RESOURCES, THREADS, Option
 from edalign.output import check_output_file, open_output
 from edalign.progress import Monitor, Progress
-from edalign.text import plural
+from edalign.text import format_size, plural
 from edalign_storage.errors import StoreError
 from edalign_storage.runs import DONE, Run
 from edalign_tui.cli import console
@@ -138,10 +138,15 @@ def run_job(
 def _detach(job: Job, store: "Store", stopped: Run | None, output: str | None, format: str) -> Run:
     from edalign_tui.jobs.queue import enqueue
 
+    kind = load_kind(job.kind)
     if output is not None:
         check_output_file(output)
         output = str(Path(output).absolute())
-    elif format != load_kind(job.kind).format_for(None):
+    elif (limit := kind.history_limit(kind.defaults | job.parameters)) is not None and any(
+        given.count is None for given in job.inputs.values()
+    ):
+        console.warn(f"without --output, results beyond {format_size(limit)} are only summed up")
+    elif format != kind.format_for(None):
         console.warn(f"without --output no {format} is written; `edalign runs show` gives it later")
     with _interruptible():
         run = enqueue(job, store, console.warn, stopped, output, format)
