@@ -91,7 +91,7 @@ def watch(run_ids: list[int] | None, db: str | None) -> None:
     queue, tickets = _find(run_ids, db)
     for run in _as_they_end(queue, tickets, shows_progress=True):
         for notice in run.notices:
-            console.warn(notice)
+            console.say(notice)
         print(escape_controls(_ending(run)), flush=True)
 
 

@@ -20,13 +20,13 @@ from edalign_tui.app.drawing.blocks import AlignmentColumns
 from edalign_tui.app.drawing.plot import Series, draw_curves
 from edalign_tui.app.drawing.runs import Details
 from edalign_tui.app.results.base import ResultScreen, ResultSource, cost_details, draw_heading
+from edalign_tui.app.results.result_table import ResultTable
 from edalign_tui.app.services.backend import in_thread
 from edalign_tui.app.services.launching import alphabet_to_name, pair_job, subproblem_job
 from edalign_tui.app.widgets.alignment_viewer import AlignmentPanel
 from edalign_tui.app.widgets.drawing_view import DrawingView
 from edalign_tui.app.widgets.matrix_views import PathBrowser, TreeStepper
 from edalign_tui.app.widgets.prompts import PickDialog
-from edalign_tui.app.widgets.result_table import ResultTable
 from edalign_tui.app.widgets.table import ItemTable, TableColumn
 from edalign_tui.app.widgets.text import TextLabel
 from edalign_tui.app.widgets.tree_watcher import MOST_WATCHED_CELLS, TreeWatcher

@@ -17,9 +17,9 @@ from edalign_storage.runs import DONE
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.runs import Details
 from edalign_tui.app.results.base import PlainScreen, ResultScreen, ResultSource, draw_heading
+from edalign_tui.app.results.result_table import Arrangement, Cells, ResultTable
 from edalign_tui.app.services.backend import in_thread
 from edalign_tui.app.widgets.metrics_table import MetricsTable
-from edalign_tui.app.widgets.result_table import Arrangement, Cells, ResultTable
 from edalign_tui.app.widgets.table import ItemTable, TableColumn
 from edalign_tui.app.widgets.text import TextLabel
 from edalign_tui.jobs.kind import Row

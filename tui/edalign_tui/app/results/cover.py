@@ -32,9 +32,9 @@ from edalign_tui.app.drawing.plot import (
 from edalign_tui.app.drawing.runs import Details
 from edalign_tui.app.results.align import alignment_screen
 from edalign_tui.app.results.base import ResultScreen, ResultSource, cost_details, draw_heading
+from edalign_tui.app.results.result_table import ResultTable
 from edalign_tui.app.services.backend import in_thread
 from edalign_tui.app.widgets.drawing_view import DrawingView
-from edalign_tui.app.widgets.result_table import ResultTable
 from edalign_tui.app.widgets.table import ItemTable, TableColumn
 
 _FAINTEST = 0.04
