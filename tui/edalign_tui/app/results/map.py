@@ -33,6 +33,7 @@ from edalign_tui.app.drawing.runs import draw_details
 from edalign_tui.app.results.align import alignment_screen
 from edalign_tui.app.results.base import PlainScreen, ResultScreen, ResultSource, draw_heading
 from edalign_tui.app.results.batch import BatchScreen
+from edalign_tui.app.results.result_table import ResultTable
 from edalign_tui.app.services.backend import in_thread
 from edalign_tui.app.widgets.drawing_view import DrawingView
 from edalign_tui.app.widgets.prompts import PromptDialog
@@ -243,7 +244,7 @@ class MapScreen(ResultScreen):
         if places.contigs:
             views["Pile-up"] = PileUpView(places)
         if places.alleles:
-            views["Alleles"] = ItemTable(
+            views["Alleles"] = ResultTable(
                 _ALLELE_COLUMNS,
                 [count for count in places.alleles if count.alt_reads],
                 empty="No read takes any variant.",
