@@ -97,6 +97,22 @@ def test_pairs_of_one_length_equal_the_matrix_in_narrow_bands(seed):
     check(queries, targets, **random_options(rng))
 
 
+@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize("scoring", SCORINGS)
+def test_no_scoring_gains_by_the_padding_of_a_short_lane(scoring, mode):
+    check(["G", "ACGTTGCA", "CC"], ["ATGACGGG", "AC", "ACCTTGCA"], scoring=scoring, mode=mode)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_distant_pairs_equal_the_matrix_in_wide_bands(seed):
+    rng = random.Random(seed)
+    letters, rate = rng.choice(["ACGT", "AC"]), rng.choice([0.08, 0.2])
+    size = rng.choice([150, 600])
+    queries = [random_dna(rng, size, letters) for _ in range(rng.choice([1, 12]))]
+    targets = [mutate(rng, query, rate, rng.choice([1, 1, 30])) for query in queries]
+    check(queries, targets, scoring=rng.choice(SCORINGS[:9]), mode="global", ties=rng.choice(TIES))
+
+
 @pytest.mark.parametrize("ties", TIES)
 @pytest.mark.parametrize("wavefronts", [True, False])
 def test_bit_vectors_equal_the_matrix_across_words(ties, wavefronts, monkeypatch):

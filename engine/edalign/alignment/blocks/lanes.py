@@ -114,6 +114,8 @@ def solve_in_lanes(
     A group that is too empty to pay is left alone, unless lanes are `always` wanted.
     """
     block, width = bands.block, lane_count(dtype)
+    # Compared, padding is a mismatch, and a local alignment must not gain by running into it.
+    plain = plain and not (block.ends.local and block.scores[0, 1] >= 0)
     order, groups = bands.group(margins, width)
     by_target, by_query, pitch = score_tables(block)
     columns = groups["columns"] + 2 * VECTOR_BYTES

@@ -147,7 +147,7 @@ def _solve_groups(block: PairBlock, state: _BitVectors, order: Integers, groups:
                 if pair.target_length == stop:
                     score = -_distance(state, pair, lane)
                     pair.score, pair.solved = max(pair.score, score), score >= pair.proof
-                    pair.ceiling = max(score, pair.proof - 1)
+                    pair.ceiling = min(pair.ceiling, max(score, pair.proof - 1))
                     pair.cells_computed += stop * min(width, pair.query_length)
                     if pair.solved and block.traced:
                         _trace_back(block, state, pair, lane=lane, stride=stride)

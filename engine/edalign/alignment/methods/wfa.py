@@ -180,7 +180,13 @@ def cells_for(waves: Wavefronts, fronts: int) -> int:
 @inline
 def _radius(costs: WfaCosts, cost: int) -> int:
     """Return the furthest diagonal that `cost` can pay for."""
-    return max((cost - costs.opening) // costs.extend, 0)
+    return _divided(max(cost - costs.opening, 0), costs.extend)[0]
+
+
+@inline
+def _divided(cost: int, extend: int) -> tuple[int, int]:
+    """A division takes as long as the rest of a narrow front, and most scores need none."""
+    return (cost, 0) if extend == 1 else divmod(cost, extend)
 
 
 @kernel
@@ -235,8 +241,9 @@ def _next_front(waves: Wavefronts, cost: int, reach: int) -> None:
     fronts, (mismatch, opening, extend) = waves.fronts, waves.costs
     centre, one, step = waves.centres[cost], splat(waves.fronts, 1), lanes(waves.fronts)
     # The open gaps move a diagonal at each step, so their arrays slide to stay in place.
-    inserts, deletes = waves.gaps[0, cost % extend], waves.gaps[1, cost % extend]
-    middle, slide = len(inserts) // 2, cost // extend
+    slide, phase = _divided(cost, extend)
+    inserts, deletes = waves.gaps[0, phase], waves.gaps[1, phase]
+    middle = len(inserts) >> 1
     # The recurrence, for the furthest row on diagonal k at cost s:
     #
     #     insert[s][k] = max(insert[s - extend][k - 1], front[s - opening - extend][k - 1])
