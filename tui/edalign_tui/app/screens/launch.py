@@ -126,9 +126,9 @@ class SequenceChoice(Chooser):
             self._take(entries[index % len(entries)])
 
     async def action_list(self) -> None:
-        await self._pick(self._take_and_go_on)
+        await self._pick(self._take_and_go_on, self.entry)
 
-    async def _pick(self, take: Callable[[LibraryEntry], None]) -> None:
+    async def _pick(self, take: Callable[[LibraryEntry], None], start: LibraryEntry | None) -> None:
         entries = await self.app.backend.library(Library.entries)
 
         def chosen(index: int) -> None:
@@ -138,7 +138,7 @@ class SequenceChoice(Chooser):
                 take(entries[index - len(_NEW)])
 
         options = _NEW + [(entry.name, describe_entry(entry)) for entry in entries]
-        current = len(_NEW) + entries.index(self.entry) if self.entry in entries else 0
+        current = len(_NEW) + entries.index(start) if start in entries else 0
         self.app.ask(PickDialog(str(self.id).capitalize(), options, current), chosen)
 
 
@@ -163,7 +163,7 @@ class SeveralChoice(SequenceChoice):
         super()._take(self.entry or entry)
 
     async def action_add(self) -> None:
-        await self._pick(self._add)
+        await self._pick(self._add, None)
 
 
 def _panel(name: str, title: str) -> TextLabel:
@@ -315,8 +315,8 @@ class LaunchScreen(BaseScreen):
     async def _plan(self) -> Plan:
         form, values = FORMS[self._kind.value], dict(self._values[self._kind.value])
         added = [entry for choice in self.query(SeveralChoice) for entry in choice.added]
-        entries = [*self.app.inputs[: len(form.roles)], *added]
-        work = partial(make_plan, form=form, values=values, entries=entries)
+        entries = list(self.app.inputs)
+        work = partial(make_plan, form=form, values=values, entries=entries, added=added)
         return await self.app.backend.library(work)
 
     async def _preview_inputs(self) -> None:

@@ -36,9 +36,16 @@ class Plan(NamedTuple):
 
 
 def make_plan(
-    library: Library, form: Form, values: Values, entries: Sequence[LibraryEntry | None]
+    library: Library,
+    form: Form,
+    values: Values,
+    entries: Sequence[LibraryEntry | None],
+    added: Sequence[LibraryEntry] = (),
 ) -> Plan:
-    """Return the job of a form, or raise the first thing that is wrong with it."""
+    """Return the job of a form, or raise the first thing that is wrong with it.
+
+    `added` are the further inputs of a role that repeats.
+    """
     kind = load_kind(form.kind)
     parameters, inputs, remarks = form.parameters(values), {}, []
     for role, entry in zip(form.roles, entries, strict=False):
@@ -51,9 +58,8 @@ def make_plan(
         inputs[role] = library.as_input(entry)
         if entry.needs_file:
             remarks = ["For the shell command, first export the sequences: 2, then e."]
-        if kind.roles[role].repeats:
-            for index, more in enumerate(filter(None, entries[len(form.roles) :]), 1):
-                inputs[numbered_role(role, index)] = library.as_input(more)
+        for index, more in enumerate(added, 1):
+            inputs[numbered_role(role, index)] = library.as_input(more)
     inputs |= kind.further_inputs(parameters, lambda notice: None)
     job = Job(
         form.kind, kind.complete_inputs(inputs, parameters), parameters, values["label"].strip()
