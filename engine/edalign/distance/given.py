@@ -49,7 +49,7 @@ def _tsv_rows(lines: Lines, source: str) -> Iterator[Record]:
         if name_in(own) != name:
             cause = f"this row is {quoted(own)}, but the column in its place is {quoted(name)}"
             raise InputError(cause, source, number)
-        yield Record(name, "", numbers.strip())
+        yield Record(name, "", numbers.replace('"', "").strip())
 
 
 def _phylip_rows(count: int, lines: Lines, source: str) -> Iterator[Record]:
