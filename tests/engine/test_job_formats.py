@@ -15,7 +15,9 @@ TEXT = edalign.Record("text", "GATTACAGGT")
 JOBS = {
     coverage: lambda: edalign.cover(TEXT, "GATTA", min_length=4),
     searching: lambda: edalign.search("TAC", TEXT),
-    distance: lambda: edalign.distances([TEXT, "GATTA"]),
+    distance: lambda: edalign.distances(
+        ["GATTACA", "GATTA--", "GCTTACT"], msa=True, tree="parsimony", clusters=1
+    ),
 }
 FORMATS = [(writers, name) for writers in JOBS for name in writers.FORMATS]
 
