@@ -88,7 +88,9 @@ def matrix_of(rows: Sequence[Record]) -> Matrix:
             raise InputError(cause, quoted(row.name))
         lower, upper = matrix[index, :index], matrix[:index, index]
         if first > 1 and (differs := abs(lower - upper) > _ASYMMETRY * lower).any():
-            cause = f"its distance to {quoted(rows[int(differs.argmax())].name)} is not the one back"
+            cause = (
+                f"its distance to {quoted(rows[int(differs.argmax())].name)} is not the one back"
+            )
             raise InputError(f"{cause}; the matrix must be symmetric", quoted(row.name))
         upper[:] = lower
     is_whole = matrix.max() < 2**30 and all((row == row.round()).all() for row in matrix)
