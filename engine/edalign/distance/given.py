@@ -49,7 +49,7 @@ def _tsv_rows(lines: Lines, source: str) -> Iterator[Record]:
         if name_in(own) != name:
             cause = f"this row is {quoted(own)}, but the column in its place is {quoted(name)}"
             raise InputError(cause, source, number)
-        yield Record(name, "", numbers.strip())
+        yield Record(name, "", numbers.replace('"', "").strip())
 
 
 def _phylip_rows(count: int, lines: Lines, source: str) -> Iterator[Record]:
@@ -88,7 +88,9 @@ def matrix_of(rows: Sequence[Record]) -> Matrix:
             raise InputError(cause, quoted(row.name))
         lower, upper = matrix[index, :index], matrix[:index, index]
         if first > 1 and (differs := abs(lower - upper) > _ASYMMETRY * lower).any():
-            cause = f"its distance to {quoted(rows[differs.argmax()].name)} is not the one back"
+            cause = (
+                f"its distance to {quoted(rows[int(differs.argmax())].name)} is not the one back"
+            )
             raise InputError(f"{cause}; the matrix must be symmetric", quoted(row.name))
         upper[:] = lower
     is_whole = matrix.max() < 2**30 and all((row == row.round()).all() for row in matrix)
