@@ -12,6 +12,7 @@ from edalign.alignment.methods.tiled.lower_bound import (
     expected_band_width,
     find_lower_bound,
 )
+from edalign.alignment.methods.tiled.pieces import find_piece_bound
 from edalign.alignment.methods.tiled.plan import make_plan, orient
 from edalign.alignment.methods.tiled.sweep import find_end
 from edalign.alignment.methods.tiled.tiles import TiledMatrix
@@ -38,10 +39,15 @@ def solve(
             peak_bytes=max(bound.peak_bytes, attempt.stats.peak_bytes),
         )
     width = expected_band_width(orientation, max(bound.score, floor))
+    if pieces := find_piece_bound(orientation, bound, width, budget, monitor):
+        width = pieces.band_width
+        bound = bound._replace(peak_bytes=max(bound.peak_bytes, pieces.peak_bytes))
     plan = make_plan(
         orientation.size, budget, band_width=width, threads=options.threads, score_only=score_only
     )
     matrix = TiledMatrix(orientation, plan, monitor)
+    if pieces:
+        pieces.impose_on(matrix)
     return solve_on(matrix, bound, budget - plan.bytes, score_only=score_only, floor=floor)
 
 

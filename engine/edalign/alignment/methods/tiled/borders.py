@@ -11,7 +11,10 @@ base, may simply be raised to G = 0: the ceiling is more than true scores can di
 
 from typing import NamedTuple
 
-from edalign.alignment.graph import GraphNode
+import numpy as np
+from numpy.typing import NDArray
+
+from edalign.alignment.graph import GraphNode, GraphNodes
 from edalign.alignment.methods.tiled.tiles import AxisGoal, Cells, TileRules
 from edalign.alignment.problem import NEVER
 from edalign.native.jit import helper, inline
@@ -118,20 +121,26 @@ class LettersLeft(NamedTuple):
     most: int
     free: bool
     """Whether a path may leave them unused."""
+    floor: int
+    """The least that an optimal path has scored at the cell."""
 
 
 @inline
-def letters_from(node: GraphNode, goal: AxisGoal) -> LettersLeft:
-    """Return what is left at the start of `node`."""
+def letters_from(
+    nodes: GraphNodes, floors: NDArray[np.int64], number: int, goal: AxisGoal
+) -> LettersLeft:
+    """Return what is left at the start of a node."""
+    node, floor = nodes[number], floors[number] if len(floors) else NEVER
     fewest = goal.shortest - node.shortest + node.length
     most = goal.longest - node.longest + node.length
-    return LettersLeft(fewest=fewest, most=most, free=goal.free)
+    return LettersLeft(fewest=fewest, most=most, free=goal.free, floor=floor)
 
 
 @inline
 def after(letters: LettersLeft, first: int, last: int) -> LettersLeft:
     """Return what may be left once between `first` and `last` more letters are used."""
-    return LettersLeft(fewest=letters.fewest - last, most=letters.most - first, free=letters.free)
+    fewest, most = letters.fewest - last, letters.most - first
+    return LettersLeft(fewest=fewest, most=most, free=letters.free, floor=letters.floor)
 
 
 @inline
@@ -154,7 +163,7 @@ def is_promising(
     columns: LettersLeft,
     threshold: int,
 ) -> bool:
-    """Return whether a path through a border could still reach `threshold`.
+    """Return whether a path through a border could be optimal and reach `threshold`.
 
     It is a top border of `width`, or a left border if that is 0. It is tested a run of cells at a
     time: no G in a run is more than an opening above that of its last cell.
@@ -168,6 +177,8 @@ def is_promising(
         at = border.at + (width - lanes(cells) + k if width else last)
         score = cells[at] + border.base + rules.opening - first * rules.extend
         # Paths that tie must survive, so only a bound strictly below the threshold may skip a tile.
-        if score + most_to_gain(rules, after(along, first, last), across) >= threshold:
+        gain = most_to_gain(rules, after(along, first, last), across)
+        floor = max(along.floor + first * rules.best, across.floor)
+        if score >= max(threshold - gain, floor):
             return True
     return False

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from edalign.alignment.graph import GraphNodes
 from edalign.alignment.methods.tiled.plan import Orientation, make_plan
 from edalign.alignment.methods.tiled.sweep import find_end
-from edalign.alignment.methods.tiled.tiles import TiledMatrix
+from edalign.alignment.methods.tiled.tiles import BAND_ROW, TiledMatrix
 from edalign.alignment.problem import NEVER
 from edalign.native.jit import inline, kernel
 from edalign.progress import Monitor
@@ -39,6 +39,8 @@ class LowerBound(NamedTuple):
     score: int = NEVER
     cells: int = 0
     peak_bytes: int = 0
+    probes: NDArray[np.int64] = np.empty((0, 3), np.int64)
+    """For two solid sequences, cells along the band: a row, a column and a score reached there."""
 
 
 class _KmerSearch(NamedTuple):
@@ -62,7 +64,11 @@ def find_lower_bound(orientation: Orientation, budget: int, monitor: Monitor) ->
     matrix = TiledMatrix(orientation, plan, monitor)
     band = _band_along(matrix, chain)
     score = find_end(matrix, "estimating", threshold=NEVER, band=band).score
-    return LowerBound(score, matrix.cells_computed, max(plan.bytes + band.nbytes, search_bytes))
+    bound = LowerBound(score, matrix.cells_computed, max(plan.bytes + band.nbytes, search_bytes))
+    if score == NEVER or not (orientation.rows.is_solid and orientation.columns.is_solid):
+        return bound
+    probes = np.column_stack((matrix.grid.row_nodes["longest"], band["probe"], band["score"]))
+    return bound._replace(probes=probes[band["score"] > NEVER])
 
 
 def count_anchors(orientation: Orientation, budget: int) -> int:
@@ -177,8 +183,8 @@ def _hash(kmer: int, size: int) -> int:
     return kmer * 0x5851F42D4C957F2D >> 40 & size - 1
 
 
-def _band_along(matrix: TiledMatrix, chain: NDArray[np.int64]) -> NDArray[np.int64]:
-    """Return, for each tile row, the first and last tile column near the line through `chain`."""
+def _band_along(matrix: TiledMatrix, chain: NDArray[np.int64]) -> NDArray[Any]:
+    """Return, for each tile row, the tile columns near the line through `chain`."""
     down, across = matrix.grid.row_nodes, matrix.grid.column_nodes
     rows, columns = _depths(down, chain[:, 0]), _depths(across, chain[:, 1])
     height, width, rules = down["longest"][-1], across["longest"][-1], matrix.grid.rules
@@ -192,9 +198,10 @@ def _band_along(matrix: TiledMatrix, chain: NDArray[np.int64]) -> NDArray[np.int
     lowest = np.interp(down["longest"] - down["length"] - 1, rows, columns) - _BAND_MARGIN
     highest = np.interp(down["longest"] + 1, rows, columns) + _BAND_MARGIN
     starts = np.minimum.accumulate((across["longest"] - across["length"])[::-1])[::-1]
-    band = np.empty((len(down), 2), np.int64)
-    band[:, 0] = np.searchsorted(np.maximum.accumulate(across["longest"]), lowest)
-    band[:, 1] = np.searchsorted(starts, highest, "right") - 1
+    band = np.empty(len(down), BAND_ROW)
+    band["first"] = np.searchsorted(np.maximum.accumulate(across["longest"]), lowest)
+    band["last"] = np.searchsorted(starts, highest, "right") - 1
+    band["probe"], band["score"] = np.interp(down["longest"], rows, columns).round(), NEVER
     return band
 
 

@@ -5,7 +5,7 @@ Threads take tile rows in turn, and each keeps at least a tile behind the tile r
 
 from collections.abc import Callable
 from concurrent.futures import Executor, ThreadPoolExecutor
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from edalign.alignment.graph import NO_GRAPH_NODE, ROW_BUFFERS
 from edalign.alignment.methods.tiled.borders import (
     Border,
+    LettersLeft,
     after,
     base_for,
     copy_border,
@@ -27,6 +28,7 @@ from edalign.alignment.methods.tiled.ends import offer_highest, offer_last_colum
 from edalign.alignment.methods.tiled.plan import ROW_EFFORT
 from edalign.alignment.methods.tiled.recurrence import NOWHERE, TileOutputs, cached_tile, fill_tile
 from edalign.alignment.methods.tiled.tiles import (
+    BAND_ROW,
     EndCell,
     SweepGoal,
     ThreadWorkspace,
@@ -36,12 +38,14 @@ from edalign.alignment.methods.tiled.tiles import (
     frontier_at,
     padded_width,
     score_type,
+    striped,
 )
 from edalign.alignment.problem import NEVER
 from edalign.native.intrinsics import claim, observe, publish, wait_for
 from edalign.native.jit import inline, kernel, typed_by
+from edalign.native.simd import lanes
 
-NO_BAND = np.empty((0, 2), np.int64)
+NO_BAND = np.empty(0, BAND_ROW)
 
 _FINISHED = 1 << 62
 _EFFORT_PER_CALL = 1 << 27
@@ -58,7 +62,7 @@ def find_end(
     stage: str,
     threshold: int,
     pause: Callable[[int], None] | None = None,
-    band: NDArray[np.int64] = NO_BAND,
+    band: NDArray[Any] = NO_BAND,
 ) -> EndCell:
     """Sweep every tile row, and return the best end. It is exact if it reaches `threshold`."""
     goal = SweepGoal(matrix.rows_end, matrix.columns_end, threshold, seeks_end=True, band=band)
@@ -141,7 +145,7 @@ def _sweep_tile_row(
             workspace.left_headers[row_buffer].last = NEVER
         leftmost = 1
         if len(goal.band):
-            leftmost, last = goal.band[tile_row, 0], min(last, goal.band[tile_row, 1])
+            leftmost, last = goal.band[tile_row].first, min(last, goal.band[tile_row].last)
         from_origin = leftmost <= 1 and _start_at_origin(grid, workspace, goal, tile_row)
         first = 1 if from_origin else max(first, leftmost)
 
@@ -155,6 +159,8 @@ def _sweep_tile_row(
         header.base, header.last = bottom.base, bottom.last
         if bottom.last > NEVER:
             span[0], span[1] = min(span[0], tile_column), tile_column
+            if len(goal.band):
+                _note_probe(grid, goal.band[tile_row], tile_column, bottom)
         elif grid.column_nodes[tile_column].solid and _nothing_above(grid, index):
             break
         # The next tile row reads where this span starts, so it must wait until that is known.
@@ -163,6 +169,23 @@ def _sweep_tile_row(
     if tile_row:
         wait_for(grid.progress, tile_row - 1, _FINISHED)
     publish(grid.progress, tile_row, _FINISHED)
+
+
+@inline
+def _note_probe(grid: TileGrid, band_row: Any, tile_column: int, bottom: Border) -> None:
+    column = band_row.probe - grid.column_nodes[tile_column].start
+    if 0 < column <= bottom.length:
+        at = striped(column, padded_width(grid.offsets, tile_column), lanes(grid.cells))
+        band_row.score = grid.cells[bottom.at + at] + bottom.base - column * grid.rules.extend
+
+
+@inline
+def _letters_left(
+    grid: TileGrid, goal: SweepGoal, index: _TileIndex
+) -> tuple[LettersLeft, LettersLeft]:
+    """Return what is left of the rows and of the columns at the first corner of a tile."""
+    rows = letters_from(grid.row_nodes, grid.row_floors, index.row, goal.rows)
+    return rows, letters_from(grid.column_nodes, grid.column_floors, index.column, goal.columns)
 
 
 @inline
@@ -181,7 +204,7 @@ def _start_at_origin(
     """Give a tile row column 0 as its left border, and return True, if that is promising."""
     cells, rules, node = grid.cells, grid.rules, grid.row_nodes[tile_row]
     left = write_origin_column(cells, rules, node, at=workspace.left_borders, size=grid.left_size)
-    rows, columns = letters_from(node, goal.rows), letters_from(grid.column_nodes[0], goal.columns)
+    rows, columns = _letters_left(grid, goal, _TileIndex(tile_row, 0))
     threshold = _threshold(workspace, goal)
     if not is_promising(cells, rules, left, 0, rows=rows, columns=columns, threshold=threshold):
         return False
@@ -244,8 +267,7 @@ def _fill_or_skip(
 ) -> Border:
     """Compute a tile if either of its borders is promising, and return its right border."""
     cells, rules = grid.cells, grid.rules
-    rows = letters_from(grid.row_nodes[index.row], goal.rows)
-    columns = letters_from(grid.column_nodes[index.column], goal.columns)
+    rows, columns = _letters_left(grid, goal, index)
     width, threshold = padded_width(grid.offsets, index.column), _threshold(workspace, goal)
     if not (
         is_promising(cells, rules, top, width, rows=rows, columns=columns, threshold=threshold)
@@ -258,7 +280,7 @@ def _fill_or_skip(
         # A path that starts in the tile has a score of 0, whose G must not pass the ceiling either.
         base = max(base, (top.length + left.length) * rules.extend - rules.ceiling)
         gain = most_to_gain(rules, after(rows, 0, left.length), after(columns, 0, top.length))
-        may_start = gain >= threshold
+        may_start = gain >= threshold and max(rows.floor, columns.floor) <= 0
         may_end = goal.seeks_end and base + rules.ceiling + left.length * rules.best >= threshold
         local = may_start or may_end
     slot = _take_cache_slot(workspace, index)

@@ -37,6 +37,10 @@ class EndCell(NamedTuple):
     column: int = 0
 
 
+BAND_ROW = np.dtype([(name, np.int64) for name in ("first", "last", "probe", "score")])
+"""The tile columns to try, and a column in which the sweep notes the score of the bottom row."""
+
+_NO_FLOORS = np.empty(0, np.int64)
 _END_CELL = np.dtype([(name, np.int64) for name in EndCell._fields])
 _NO_END, _EMPTY_LOCAL_END = EndCell(score=NEVER, key=NEVER), EndCell(score=0, key=0)
 _HEADER = np.dtype([("base", np.int64), ("last", np.int64)])
@@ -79,6 +83,9 @@ class TileGrid(NamedTuple):
     """For each tile row, the first and the last tile column that it computed."""
     progress: NDArray[np.int64]
     """For each tile row, the tile column that it has come to; last, the next tile row to start."""
+    row_floors: NDArray[np.int64]
+    column_floors: NDArray[np.int64]
+    """The piece bound for each tile row or tile column. They are empty where there is none."""
     top_size: int
     """The size of the largest plane of a top border."""
     left_size: int
@@ -125,8 +132,8 @@ class SweepGoal(NamedTuple):
     threshold: int
     seeks_end: bool
     """Whether the best end is still to be found."""
-    band: NDArray[np.int64]
-    """For each tile row, the first and the last tile column to try. If it is empty, all are."""
+    band: NDArray[Any]
+    """A BAND_ROW for each tile row. If it is empty, all tile columns are tried."""
 
 
 class TiledMatrix:
@@ -151,6 +158,8 @@ class TiledMatrix:
             headers=np.zeros((ROW_BUFFERS, len(across.nodes)), _HEADER),
             spans=np.empty((len(down.nodes), 2), np.int64),
             progress=np.empty(len(down.nodes) + 1, np.int64),
+            row_floors=_NO_FLOORS,
+            column_floors=_NO_FLOORS,
             top_size=plan.width,
             left_size=plan.left_size,
             rules=TileRules(
