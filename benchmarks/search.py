@@ -8,6 +8,7 @@ from benchmarks.harness import Data, Measurement, agree, race, speedup
 from benchmarks.inputs import genome
 
 LENGTH, MAX_EDITS = 100, 10
+GUIDES = 500
 WORK = f"{LENGTH} letters within {MAX_EDITS} edits, in E. coli"
 
 
@@ -50,4 +51,43 @@ def search(_: Data) -> Iterator[Measurement]:
     yield speedup(WORK, mine, peer)
 
 
-BENCHMARKS = (search,)
+def _guides(text: str, length: int, max_edits: int) -> list[str]:
+    """Return pieces of the genome, each with up to `max_edits` substitutions."""
+    rng, guides = random.Random(length), []
+    for start in rng.sample(range(len(text) - length), GUIDES):
+        guide = list(text[start : start + length])
+        for place in rng.sample(range(length), rng.randint(0, max_edits)):
+            guide[place] = rng.choice("ACGT")
+        guides.append("".join(guide))
+    return guides
+
+
+def _race_guides(text: str, length: int, max_edits: int) -> Measurement:
+    import sassy
+
+    guides = _guides(text, length, max_edits)
+    searcher, haystack = sassy.Searcher("dna", rc=False), text.encode()
+
+    def with_edalign() -> list[int]:
+        index = edalign.SearchIndex(text)
+        searches = (index.search(guide, max_edits=max_edits) for guide in guides)
+        return [min(hit.edits for hit in found.hits) for found in searches]
+
+    def with_sassy() -> list[int]:
+        searches = (searcher.search(guide.encode(), haystack, max_edits) for guide in guides)
+        return [min(match.cost for match in found) for found in searches]
+
+    mine, peer = race({"ours": with_edalign, "Sassy": with_sassy})
+    agree(mine.result, peer.result)
+    work = f"{GUIDES} patterns of {length} within {max_edits} edits, in E. coli"
+    return speedup(work, mine, peer)
+
+
+def many_patterns(_: Data) -> Iterator[Measurement]:
+    """Building the index is part of our time."""
+    text = genome("E.Coli", "MG1655-K12")
+    for length, max_edits in (20, 2), (23, 3):
+        yield _race_guides(text, length, max_edits)
+
+
+BENCHMARKS = (search, many_patterns)

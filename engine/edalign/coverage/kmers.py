@@ -6,13 +6,9 @@ of the target are looked up, and each hit is extended in both directions.
 """
 
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from edalign.coverage.encoding import (
@@ -38,7 +34,7 @@ from edalign.coverage.matches import (
     run_in_slices,
     write_match,
 )
-from edalign.native.intrinsics import address_of, word_at
+from edalign.native.intrinsics import prefetch, word_at
 from edalign.native.jit import helper, inline, kernel
 from edalign.progress import Monitor
 
@@ -130,26 +126,12 @@ def _slot_and_bits(index: KmerIndex, codes: Codes, at: int) -> tuple[np.uint64, 
     return slot_of(digest, index.heads.size), bits
 
 
-@intrinsic
-def _prefetch(_: Any, array: Any, index: Any) -> Any:
-    """Start to bring `array[index]` into the cache, without waiting for it."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        address = address_of(context, builder, array, args[0], args[1], cgutils.int8_t)
-        flags = [cgutils.int32_t(flag) for flag in (0, 3, 1)]  # To read, to keep, as data.
-        kind = ir.FunctionType(ir.VoidType(), [address.type, *(flag.type for flag in flags)])
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(function, [address, *flags])
-
-    return types.void(array, types.uintp), emit
-
-
 @inline
 def _prefetch_slot(index: KmerIndex, codes: Codes, at: int) -> None:
     """Start to fetch the slot of the k-mer at `codes[at]`. A genome's table outgrows the caches."""
     slot = _slot_and_bits(index, codes, at)[0]
-    _prefetch(index.filters, slot)
-    _prefetch(index.heads, slot)
+    prefetch(index.filters, slot)
+    prefetch(index.heads, slot)
 
 
 def kmer_matches(

@@ -57,6 +57,7 @@ class SearchIndex:
     """A text that is made ready once, and then searched for any number of patterns.
 
     The arguments are those of `search`. The first search builds the method's index, if it has one.
+    The method `auto` indexes a long text once it has been searched often enough for that to pay.
     """
 
     def __init__(

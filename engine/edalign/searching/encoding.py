@@ -2,7 +2,7 @@
 
 import ctypes
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -165,10 +165,20 @@ class EncodedText:
             first_segments.append(len(sizes))
         return TextLayout(_offsets(lengths), _offsets(sizes), np.array(first_segments, np.int64))
 
+    @cached_property
+    def earliest_neighbours(self) -> Indices:
+        """For each segment, the earliest whose last letters can come just before its first ones."""
+        layout = self.layout
+        numbers = np.arange(len(layout.firsts) - 1)
+        optional = np.minimum.reduceat(np.diff(layout.bounds), layout.firsts[:-1]) == 0
+        earliest = np.concatenate(([0], np.where(optional, 0, numbers)[:-1]))
+        earliest[layout.first_segments[:-1]] = layout.first_segments[:-1]
+        return np.maximum.accumulate(earliest)
+
 
 def range_containing(starts: Indices, items: Indices) -> Indices:
     """Return the range that holds each item, given where the ranges start. Some may be empty."""
-    return np.searchsorted(starts, items, side="right") - 1
+    return starts.searchsorted(items, "right") - 1
 
 
 def _offsets(sizes: list[int]) -> Indices:
@@ -210,18 +220,24 @@ def encode_pattern(
     max_edits = min(options.max_edits, len(pattern))
     for strand in strands_to_try(options.strand, alphabet):
         letters = pattern if strand == "+" else reverse_complement(pattern)
-        symbols, codes = np.unique(as_letters(letters), return_inverse=True)
-        weights = make_weights(EDIT_COSTS, alphabet, ambiguous, bytes(symbols), text.symbols)
-        kinds = np.zeros((len(symbols), 256), np.uint8)
-        kinds[:, list(text.symbols)] = weights.kinds
+        symbols = bytes(sorted(set(letters.encode())))
+        numbering = bytes.maketrans(symbols, bytes(range(len(symbols))))
         yield EncodedPattern(
             letters=letters,
             strand=strand,
             alphabet=alphabet,
-            codes=codes.astype(np.uint8),
-            kinds=kinds,
+            codes=np.frombuffer(bytearray(letters, "ascii").translate(numbering), np.uint8),
+            kinds=_kinds(alphabet, ambiguous, symbols, text.symbols),
             max_edits=max_edits,
         )
+
+
+@lru_cache(maxsize=64)
+def _kinds(alphabet: str, ambiguous: str, symbols: bytes, text_symbols: bytes) -> NDArray[np.uint8]:
+    weights = make_weights(EDIT_COSTS, alphabet, ambiguous, symbols, text_symbols)
+    kinds = np.zeros((len(symbols), 256), np.uint8)
+    kinds[:, list(text_symbols)] = weights.kinds
+    return kinds
 
 
 def join_batches(batches: Iterable[Indices]) -> Indices:

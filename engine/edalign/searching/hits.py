@@ -23,7 +23,6 @@ from edalign.searching.encoding import (
     HitEnds,
     Indices,
     Letters,
-    TextLayout,
     as_letters,
     range_containing,
 )
@@ -42,17 +41,18 @@ _INSERT, _DELETE = b"ID"
 _HITS_PER_REPORT = 64
 
 
-def local_minima(layout: TextLayout, positions: Indices, edits: Indices) -> Indices:
+def local_minima(text: EncodedText, positions: Indices, edits: Indices) -> Indices:
     """Return the indices of the ends at which the distance has stopped falling and next rises.
 
     That is the last letter of a level stretch, except that every exact end is one. Alternatives of
     a group that end equally good hits after as many letters give one, the first.
     """
+    layout = text.layout
     pieces = range_containing(layout.bounds, positions)
     segments = range_containing(layout.firsts, pieces)
     offsets = positions - layout.bounds[pieces]
     ends_piece = positions + 1 == layout.bounds[pieces + 1]
-    earliest = np.where(offsets == 0, _earliest_neighbours(layout)[segments], -1)
+    earliest = np.where(offsets == 0, text.earliest_neighbours[segments], -1)
     rising, beaten = np.zeros((2, len(positions)), bool)
     _compare_neighbours(positions, edits, segments, earliest, ends_piece, rising, beaten)
     kept = np.flatnonzero((edits == 0) | ~(rising | beaten))
@@ -60,15 +60,6 @@ def local_minima(layout: TextLayout, positions: Indices, edits: Indices) -> Indi
         return kept
     keys = np.column_stack((segments[kept], offsets[kept], edits[kept]))
     return kept[np.sort(np.unique(keys, axis=0, return_index=True)[1])]
-
-
-def _earliest_neighbours(layout: TextLayout) -> Indices:
-    """For each segment, the earliest whose last letters can come just before its first ones."""
-    numbers = np.arange(len(layout.firsts) - 1)
-    optional = np.minimum.reduceat(np.diff(layout.bounds), layout.firsts[:-1]) == 0
-    earliest = np.concatenate(([0], np.where(optional, 0, numbers)[:-1]))
-    earliest[layout.first_segments[:-1]] = layout.first_segments[:-1]
-    return np.maximum.accumulate(earliest)
 
 
 @kernel

@@ -15,6 +15,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
+from edalign.native.intrinsics import prefetch
 from edalign.native.jit import helper, inline, kernel
 from edalign.native.simd import (
     Vector,
@@ -64,25 +65,44 @@ class _MyersState(NamedTuple):
     """Three vectors: the distance at the left edge of the last row, its rises and its falls."""
 
 
+class Intervals(NamedTuple):
+    """Parts of the text, in order and apart."""
+
+    starts: Indices
+    stops: Indices
+
+
+class _Stretches(NamedTuple):
+    """Solid parts of the text: where each starts, where its hits may first end, where it stops."""
+
+    starts: Indices
+    first_ends: Indices
+    stops: Indices
+
+
 class MyersScan:
-    def __init__(self, text: EncodedText, pattern: EncodedPattern) -> None:
-        self._letters, self._strips = text.letters, _cut_strips(text, pattern.max_span)
-        masks = aligned_empty(len(pattern.kinds) * LANES, np.int64)
+    """Finds the hits in the solid stretches of a text, or only those that end in `ends`."""
+
+    def __init__(self, text: EncodedText, pattern: EncodedPattern, ends: Intervals | None) -> None:
+        stretches = _solid_stretches(text, pattern.max_span)
+        if ends is not None:
+            stretches = _ending_in(stretches, ends)
+        self._letters, self._strips = text.letters, _cut_strips(stretches, pattern.max_span)
+        mask_cells, edge_cells = len(pattern.kinds) * LANES, 2 * len(pattern.codes) * LANES
+        cells = aligned_empty(mask_cells + edge_cells + 3 * LANES, np.int64)
+        masks, edge = cells[:mask_cells], cells[mask_cells : mask_cells + edge_cells]
         masks.fill(0)  # A code that matches no letter of the text keeps this mask.
-        edge = aligned_empty(2 * len(pattern.codes) * LANES, np.int64)
-        last_row = aligned_empty(3 * LANES, np.int64)
-        pairs = np.ascontiguousarray(np.argwhere(pattern.kinds))
+        pairs = np.array(pattern.kinds.nonzero()).T.copy()
         self._state = _MyersState(
             codes=pattern.codes,
             pairs=pairs,
             max_edits=pattern.max_edits,
             masks=masks,
             edge=edge,
-            last_row=last_row,
+            last_row=cells[-3 * LANES :],
         )
         self._found = np.empty((ENDS_PER_SLICE, 2), np.int64)
-        arrays = self._strips, self._found, pairs, masks, edge, last_row
-        self.bytes = sum(array.nbytes for array in arrays)
+        self.bytes = sum(array.nbytes for array in (self._strips, self._found, pairs, cells))
 
     def run(self, monitor: Monitor) -> Iterator[Indices]:
         """Yield rows of position and edits, in no order."""
@@ -96,30 +116,50 @@ class MyersScan:
             monitor.report("searching", int(strips[strip, _START]) + offset, len(self._letters))
 
 
-def _solid_stretches(text: EncodedText, max_span: int) -> tuple[Indices, Indices, Indices]:
-    """Return where each solid stretch starts, where its hits may first end, and where it stops."""
+def _solid_stretches(text: EncodedText, max_span: int) -> _Stretches:
     bounds, firsts, first_segments = text.layout
     starts, stops = bounds[:-1], bounds[1:]
+    if not text.elastic:
+        return _Stretches(starts, starts, stops)
     elastic = np.zeros(len(text.records), bool)
     elastic[text.elastic] = True
     elastic = np.repeat(elastic, np.diff(firsts[first_segments]))
     kept = ~elastic | is_long(stops - starts, max_span)
-    return starts[kept], (starts + max_span * elastic)[kept], stops[kept]
+    return _Stretches(starts[kept], (starts + max_span * elastic)[kept], stops[kept])
 
 
-def _cut_strips(text: EncodedText, max_span: int) -> Indices:
+def _ending_in(stretches: _Stretches, ends: Intervals) -> _Stretches:
+    """Return a stretch for each part of an interval that lies in one."""
+    stretch = stretches.stops.searchsorted(ends.starts, "right")
+    counts = stretches.first_ends.searchsorted(ends.stops) - stretch
+    if (counts != 1).any():
+        interval, rank = _enumerate_parts(counts)
+        stretch, ends = stretch[interval] + rank, Intervals._make(one[interval] for one in ends)
+    return _Stretches(
+        starts=stretches.starts[stretch],
+        first_ends=np.maximum(stretches.first_ends[stretch], ends.starts),
+        stops=np.minimum(stretches.stops[stretch], ends.stops),
+    )
+
+
+def _enumerate_parts(counts: Indices) -> tuple[Indices, Indices]:
+    """Given how many parts each whole has, return the whole of each part and its rank in that."""
+    wholes = np.arange(len(counts)).repeat(counts)
+    return wholes, np.arange(len(wholes)) - (counts.cumsum() - counts)[wholes]
+
+
+def _cut_strips(stretches: _Stretches, max_span: int) -> Indices:
     """Cut the stretches for the lanes. A strip starts `max_span` letters before its first end."""
-    starts, first_ends, stops = _solid_stretches(text, max_span)
+    starts, first_ends, stops = stretches
     lengths = stops - first_ends
     size = max(min(-(-int(lengths.sum()) // LANES), STRIP_LETTERS), 4 * max_span)
-    counts = -(-lengths // size)
-    stretch_of = np.repeat(np.arange(len(counts)), counts)
-    rank_in_stretch = np.arange(len(stretch_of)) - (counts.cumsum() - counts)[stretch_of]
-    firsts = first_ends[stretch_of] + size * rank_in_stretch
-    strips = np.zeros((-(-len(stretch_of) // LANES) * LANES, 3), np.int64)
-    strips[: len(stretch_of), _START] = np.maximum(firsts - max_span, starts[stretch_of])
-    strips[: len(stretch_of), _FIRST_END] = firsts
-    strips[: len(stretch_of), _STOP] = np.minimum(firsts + size, stops[stretch_of])
+    if (lengths > size).any():
+        stretch, rank = _enumerate_parts(-(-lengths // size))
+        starts, first_ends = starts[stretch], first_ends[stretch] + size * rank
+        stops = np.minimum(first_ends + size, stops[stretch])
+    strips = np.zeros((-(-len(starts) // LANES) * LANES, 3), np.int64)
+    strips[: len(starts), _START] = np.maximum(first_ends - max_span, starts)
+    strips[: len(starts), _FIRST_END], strips[: len(starts), _STOP] = first_ends, stops
     return strips
 
 
@@ -138,16 +178,26 @@ def _advance(
         if at.offset == 0:
             _reset_edge(state.edge, 0, len(state.codes))
             at.depth, at.last_active = 0, state.max_edits
+            _prefetch_strips(text, strips[at.strip + width : at.strip + 2 * width])
         more = False
         for lane in range(width):
             start, stop = strips[at.strip + lane, _START], strips[at.strip + lane, _STOP]
             _read_block(text, start + at.offset, state, lane)
             more |= start + at.offset + BLOCK < stop
-        if _compute_block(state, at):
-            count = _report_ends(strips, at, state, found, count)
+        may_hit = _compute_block(state, at)
+        if may_hit:
+            count = _report_ends(strips, at, state, may_hit, found, count)
         budget -= at.depth + width
         at.strip, at.offset = (at.strip, at.offset + BLOCK) if more else (at.strip + width, 0)
     return count
+
+
+@inline
+def _prefetch_strips(text: Letters, strips: Indices) -> None:
+    """An index leaves strips of about a block, which are scattered over the text."""
+    for strip in range(len(strips)):
+        prefetch(text, np.uint64(strips[strip, _START]))
+        prefetch(text, np.uint64(strips[strip, _START] + BLOCK - 1))
 
 
 @inline
@@ -165,8 +215,8 @@ def _read_block(text: Letters, start: int, state: _MyersState, lane: int) -> Non
 
 
 @inline
-def _compute_block(state: _MyersState, at: Any) -> bool:
-    """Compute a block, and say whether its last row may have a cell within the limit.
+def _compute_block(state: _MyersState, at: Any) -> int:
+    """Compute a block; return a bit for each lane whose last row may have a cell within the limit.
 
     `at.last_active` is the last row in which the left edge is within the limit, and `at.depth` the
     last that was computed; below that the edge is taken to rise, which keeps it over the limit.
@@ -176,7 +226,7 @@ def _compute_block(state: _MyersState, at: Any) -> bool:
     zeros, ones = splat(edge, 0), splat(edge, -1)
     rises = falls = zeros
     left = right = splat(edge, -state.max_edits - 1)
-    row, last_active, may_hit = 0, 0, True
+    row, last_active, may_hit = 0, 0, -1
     goal = max(at.last_active + 1, at.depth - _ROWS_PER_CHECK)
     while may_hit and row < len(codes):
         while row < min(goal, len(codes)):
@@ -204,8 +254,8 @@ def _compute_block(state: _MyersState, at: Any) -> bool:
 
 
 @inline
-def _may_be_within_limit(like: Indices, left: Vector, rises: Vector, falls: Vector) -> bool:
-    """Whether a row that starts at `left` would go below 0 if each byte's falls came first."""
+def _may_be_within_limit(like: Indices, left: Vector, rises: Vector, falls: Vector) -> int:
+    """The lanes in which a row from `left` would go below 0 if each byte's falls came first."""
     zeros = splat(like, 0)
     # Each byte becomes 128 plus that lowest value. A start above 64 can never get to 0.
     start = splat(like, 128) - vmax(zeros - left, splat(like, -BLOCK))
@@ -213,7 +263,7 @@ def _may_be_within_limit(like: Indices, left: Vector, rises: Vector, falls: Vect
     for bits in (8, 16, 32):
         lows = lows + shift_bits_left(lows, bits)
     dips = shift_bits_right((lows ^ splat(like, -1)) & splat(like, _TOP_BITS), 1)
-    return (lanes_above(dips, zeros) | lanes_above(zeros, left)) != 0
+    return lanes_above(dips, zeros) | lanes_above(zeros, left)
 
 
 @intrinsic
@@ -239,9 +289,13 @@ def _reset_edge(edge: Indices, first: int, stop: int) -> None:
 
 
 @helper
-def _report_ends(strips: Indices, at: Any, state: _MyersState, found: Indices, count: int) -> int:
+def _report_ends(
+    strips: Indices, at: Any, state: _MyersState, may_hit: int, found: Indices, count: int
+) -> int:
     last_row, width = state.last_row, lanes(state.masks)
     for lane in range(width):
+        if not may_hit >> lane & 1:
+            continue
         strip = at.strip + lane
         edits, start = last_row[lane] + state.max_edits + 1, strips[strip, _START] + at.offset
         for bit in range(min(BLOCK, strips[strip, _STOP] - start)):

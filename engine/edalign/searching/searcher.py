@@ -28,6 +28,7 @@ from edalign.searching.hits import HitAligner, HitBand, local_minima
 from edalign.searching.myers import MyersScan
 from edalign.searching.options import EXACT_METHODS, SearchOptions
 from edalign.searching.result import Hit, Search, SearchStats
+from edalign.searching.seeds import SeedFilter
 from edalign.sequences.alphabets import UNKNOWN, odd_letters
 from edalign.sequences.record import Record
 
@@ -41,13 +42,14 @@ _WITH_SETS = [name for name, method in EXACT_METHODS.items() if method.matches_s
 class Searcher:
     """All searches must have the method and the rule for ambiguous letters of `options`.
 
-    Each must name its alphabet, which `EncodedText.choose_alphabet` gives.
+    Each must name its alphabet, which `EncodedText.choose_alphabet` gives. The number of
+    `patterns`, if it is known, lets `auto` decide at once whether to index the text.
     """
 
-    def __init__(self, text: EncodedText, options: SearchOptions) -> None:
+    def __init__(self, text: EncodedText, options: SearchOptions, patterns: int = 0) -> None:
         self._text = text
-        name = options.method
-        self._method = AutoSearch(text) if name == "auto" else ExactSearch(name, text)
+        name, searches = options.method, patterns * (2 if options.strand == "both" else 1)
+        self._method = AutoSearch(text, searches) if name == "auto" else ExactSearch(name, text)
         self._aligner = HitAligner(text, options.ambiguous)
 
     def search(self, record: Record, options: SearchOptions, monitor: Monitor) -> Search:
@@ -83,7 +85,7 @@ class Searcher:
         may_thin = pattern.max_edits or self._text.elastic
         if all_ends or not may_thin or not len(ends.positions):
             return ends
-        kept = local_minima(self._text.layout, ends.positions, ends.edits)
+        kept = local_minima(self._text, ends.positions, ends.edits)
         return ends._replace(positions=ends.positions[kept], edits=ends.edits[kept])
 
     def _hits(
@@ -114,19 +116,26 @@ class AutoSearch:
 
     A hit that ends well inside a long piece of an ED-string lies wholly in that piece. So such
     pieces are scanned like solid records, and only their first letters are left to the columns.
+    With many patterns, an index narrows the scan to the places where a hit is possible.
     """
 
-    def __init__(self, text: EncodedText) -> None:
-        self._text = text
+    def __init__(self, text: EncodedText, searches: int) -> None:
+        self._text, self._searches = text, searches
+        self._indexes: dict[str, SeedFilter] = {}
 
     def find(self, pattern: EncodedPattern, monitor: Monitor) -> HitEnds:
-        text = self._text
-        scans: list[MyersScan | ColumnScan] = [MyersScan(text, pattern)]
+        text, alphabet = self._text, pattern.alphabet
+        index = self._indexes.get(alphabet) or self._indexes.setdefault(
+            alphabet, SeedFilter(text, alphabet, self._searches)
+        )
+        ends = index.possible_ends(pattern, monitor)
+        scans: list[MyersScan | ColumnScan] = [MyersScan(text, pattern, ends)]
         if text.elastic:
             scans.append(ColumnScan(text, pattern))
         found = join_batches(chain.from_iterable(scan.run(monitor) for scan in scans))
         positions, edits = found[np.argsort(found[:, 0], kind="stable")].T.copy()
-        return HitEnds(positions, edits, sum(scan.bytes for scan in scans) + 2 * found.nbytes)
+        held = index.bytes + sum(scan.bytes for scan in scans)
+        return HitEnds(positions, edits, held + 2 * found.nbytes)
 
 
 class ExactSearch:

@@ -41,6 +41,7 @@ class Haystack:
 
     texts: Sequence[Record]
     options: list[SearchOptions]
+    patterns: int
     _searchers: list["Searcher"] = field(default_factory=list)
 
     @cached_property
@@ -53,11 +54,11 @@ class Haystack:
         from edalign.searching.searcher import Searcher
 
         if not self._searchers:
-            self._searchers = [Searcher(self.text, options) for options in self.options]
+            self._searchers = [Searcher(self.text, one, self.patterns) for one in self.options]
         return self._searchers
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Haystack, (self.texts, self.options)
+        return Haystack, (self.texts, self.options, self.patterns)
 
 
 def search_item(haystack: Haystack, item: Item, monitor: Monitor) -> Answer:
@@ -110,7 +111,7 @@ class SearchKind(Kind):
 
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
         patterns, texts = job.inputs["pattern"], tuple(job.inputs["text"].all())
-        haystack = Haystack(texts, _options(job.parameters, texts))
+        haystack = Haystack(texts, _options(job.parameters, texts), patterns.count or 0)
         # What is wrong with the text is said once, not for each pattern.
         alphabet = haystack.text.choose_alphabet(
             patterns.records, haystack.options[0], context.notify

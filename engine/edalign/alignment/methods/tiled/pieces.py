@@ -237,7 +237,11 @@ def _band_width(cut: _Cut, allowed: NDArray[np.number], band_width: int) -> int:
 def _bound_losses(cut: _Cut, band_width: int, budget: int, monitor: Monitor) -> PieceBound | None:
     """Work back from the end of the cut sequence, in chunks that fit the budget."""
     rules, length = cut.rules, len(cut.codes)
-    diagonals, keys, kept = rules.highest - rules.lowest, 1 << rules.k * rules.bits, length // _SPACING
+    diagonals, keys, kept = (
+        rules.highest - rules.lowest,
+        1 << rules.k * rules.bits,
+        length // _SPACING,
+    )
     fixed = 4 * keys + 8 * kept + diagonals + length + len(cut.other_codes)
     fixed += 3 * sum(column.nbytes for column in cut.probes)
     room = (budget - fixed) // _BYTES_PER_CHUNK_LETTER
