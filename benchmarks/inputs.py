@@ -1,5 +1,6 @@
 """The sequences of the benchmarks: public files, and DNA generated from seeds."""
 
+import gzip
 import random
 from pathlib import Path
 
@@ -19,6 +20,13 @@ _GENOMES = "ragout-examples", "/usr/share/doc/ragout/examples"
 def mutant_files(name: str, percent: int) -> tuple[str, str]:
     """Return the files of a mutant with `percent` identity, and of its original."""
     return f"{ORIGINALS[name].rpartition('/')[0]}/mutated_{percent}_perc.fasta", ORIGINALS[name]
+
+
+def pair_set(data: Data, name: str) -> tuple[list[str], list[str]]:
+    """Return the queries and the targets of a file in the format of WFA2's benchmarks."""
+    with gzip.open(data.path(f"pair_sets/{name}.seq.gz"), "rt") as file:
+        lines = [line[1:].strip() for line in file]
+    return lines[::2], lines[1::2]
 
 
 def packaged(source: tuple[str, str]) -> Path:

@@ -1,6 +1,5 @@
 """Many pairs through `align_many`, against a loop over the fastest peer for each task."""
 
-import gzip
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import combinations, islice
@@ -8,7 +7,7 @@ from typing import Any
 
 import edalign
 from benchmarks.harness import Data, Measurement, agree, race, speedup
-from benchmarks.inputs import PROTEINS, packaged, random_dna, with_errors
+from benchmarks.inputs import PROTEINS, packaged, pair_set, random_dna, with_errors
 from benchmarks.peers import AFFINE, EDIT, WFA, parasail_runners
 from edalign import Scoring
 
@@ -21,12 +20,6 @@ BLASTP = Scoring.preset("blastp")
 def similar_pairs(count: int, length: int, rate: float) -> Pairs:
     targets = [random_dna(length, seed) for seed in range(count)]
     return [with_errors(target, rate, -seed) for seed, target in enumerate(targets)], targets
-
-
-def _pair_set(data: Data, name: str) -> Pairs:
-    with gzip.open(data.path(f"pair_sets/{name}.seq.gz"), "rt") as file:
-        lines = [line[1:].strip() for line in file]
-    return lines[::2], lines[1::2]
 
 
 def _ours(queries: Any, targets: Any, **options: Any) -> list[int]:
@@ -90,8 +83,8 @@ def short_pairs(_: Data) -> Iterator[Measurement]:
 
 
 def long_reads(data: Data) -> Iterator[Measurement]:
-    yield _global("50 HiFi pairs of 13 kb", _pair_set(data, "hifi"), WFA)
-    yield _global("197 nanopore pairs of 7 kb", _pair_set(data, "ont_lambda"), EDIT)
+    yield _global("50 HiFi pairs of 13 kb", pair_set(data, "hifi"), WFA)
+    yield _global("197 nanopore pairs of 7 kb", pair_set(data, "ont_lambda"), EDIT)
 
 
 def reads_in_a_target(_: Data) -> Iterator[Measurement]:

@@ -67,6 +67,19 @@ def edlib_runners(query: str, target: str) -> dict[str, Runner]:
     return {"edlib": lambda: -edlib.align(query, target, task="path")["editDistance"]}
 
 
+def quicked_runner(query: str, target: str) -> Runner:
+    """QuickEd is sometimes wrong, so its score must be checked and not required to agree."""
+    from quicked import QuickedAligner
+
+    def run() -> int:
+        aligner = QuickedAligner()
+        aligner.align(query, target)
+        _ = aligner.getCigar()
+        return -aligner.getScore()
+
+    return run
+
+
 def wfa_runners(query: str, target: str, modes: tuple[str, ...]) -> dict[str, Runner]:
     from pywfa import WavefrontAligner
 

@@ -1,4 +1,4 @@
-"""`auto` against the specialists in similar sequences, edlib and WFA2."""
+"""`auto` against the specialists in similar sequences, edlib, QuickEd and WFA2."""
 
 import subprocess
 import sys
@@ -6,8 +6,17 @@ from collections.abc import Iterator
 from unittest.mock import patch
 
 from benchmarks.harness import Data, Measurement, agree, race, slowdown, speedup
-from benchmarks.inputs import ORIGINALS, mutant_files, random_dna
-from benchmarks.peers import AFFINE, EDIT, WFA, against, edlib_runners, ours, wfa_runners
+from benchmarks.inputs import ORIGINALS, genome, mutant_files, pair_set, random_dna, with_errors
+from benchmarks.peers import (
+    AFFINE,
+    EDIT,
+    WFA,
+    against,
+    edlib_runners,
+    ours,
+    quicked_runner,
+    wfa_runners,
+)
 from edalign.alignment.methods import tiled as auto
 from edalign.alignment.methods.tiled.lower_bound import LowerBound
 
@@ -26,13 +35,35 @@ def _against_wfa(data: Data, name: str, percent: int, modes: tuple[str, ...]) ->
     return speedup(f"{name} at {percent}% identity, affine", *timings)
 
 
+def _against_edit_peers(work: str, query: str, subject: str) -> Iterator[Measurement]:
+    run = ours(query, subject, scoring=EDIT, mode="global")
+    yield speedup(f"{work}, edit distance", *against(run, edlib_runners(query, subject)))
+    mine, peer = race({"ours": run, "QuickEd": quicked_runner(query, subject)})
+    if peer.result != mine.result:  # Ours has just agreed with edlib.
+        peer = peer._replace(name=f"QuickEd (wrong by {abs(peer.result - mine.result):,})")
+    yield speedup("The same", mine, peer)
+
+
 def edit_distance(data: Data) -> Iterator[Measurement]:
     for name in ORIGINALS:
         for percent in (99, 90):
-            query, subject = map(data.letters, mutant_files(name, percent))
-            run = ours(query, subject, scoring=EDIT, mode="global")
-            timings = against(run, edlib_runners(query, subject))
-            yield speedup(f"{name} at {percent}% identity, edit distance", *timings)
+            pair = map(data.letters, mutant_files(name, percent))
+            yield from _against_edit_peers(f"{name} at {percent}% identity", *pair)
+
+
+def ultralong_read(data: Data) -> Iterator[Measurement]:
+    (query,), (subject,) = pair_set(data, "ont_ultralong")
+    yield from _against_edit_peers("A nanopore read of 508 kb", query, subject)
+
+
+def growth(_: Data) -> Iterator[Measurement]:
+    letters = genome("E.Coli", "MG1655-K12")
+    pairs = {f"{size} Mb": letters[: size * 1_000_000] for size in (4, 1)}
+    runners = {
+        name: ours(with_errors(subject, 0.01, 1), subject, scoring=WFA, mode="global")
+        for name, subject in pairs.items()
+    }
+    yield slowdown("E. coli at 99% identity, affine", *race(runners))
 
 
 def divergent_affine(data: Data) -> Iterator[Measurement]:
@@ -80,8 +111,10 @@ def cost_of_skipping(_: Data) -> Iterator[Measurement]:
 
 BENCHMARKS = (
     edit_distance,
+    ultralong_read,
     divergent_affine,
     close_affine,
+    growth,
     nearly_identical,
     free_ends,
     cost_of_skipping,

@@ -101,7 +101,7 @@ def small_pieces(monkeypatch):
 def test_no_optimal_path_loses_more_than_the_bound_allows(small_pieces, monkeypatch):
     rng, tighter = random.Random(1), 0
     for mode in MODES * ROUNDS:
-        monkeypatch.setattr(pieces, "_KMERS_PER_DIAGONAL", rng.choice([0.2, 1.5, 20, 500]))
+        monkeypatch.setattr(pieces, "_KMERS_PER_DIAGONAL", rng.choice([0.2, 2, 20, 500]))
         records = [as_record(text, "") for text in short_pair(rng, 60)]
         problem = encode_records(*records, random_options(rng, mode))[1]["+"].problem
         transposed = rng.random() < 0.5

@@ -24,10 +24,10 @@ from edalign.native.intrinsics import count_ones
 from edalign.native.jit import kernel
 from edalign.progress import Monitor
 
-_LEAST_CELLS_SAVED = 1 << 25
+_LEAST_CELLS_SAVED = 1 << 27
 _CELLS_PER_LETTER = 256
 """Looking up the k-mer at one letter takes about as long as computing this many cells."""
-_KMERS_PER_DIAGONAL = 1.5
+_KMERS_PER_DIAGONAL = 2
 """With fewer possible k-mers than this for each diagonal, too many occur by chance."""
 _MOST_KEY_BITS = 26
 _MOST_WILD_BITS = 6
@@ -37,7 +37,8 @@ _SPACING = 32
 """The bound is kept for one letter in this many."""
 _LETTERS_COUNTED = 1 << 12
 _WILD = -1
-_FAR = 1 << 30
+_FAR = 1 << 29
+"""More than any diagonal, and small enough that sums of three fit in 32 bits."""
 
 
 class PieceBound(NamedTuple):
@@ -114,13 +115,13 @@ def find_piece_bound(
     orientation: Orientation, bound: LowerBound, band_width: int, budget: int, monitor: Monitor
 ) -> PieceBound | None:
     """Return None unless it should narrow a band of `band_width` by more than it costs."""
-    rows, columns = orientation.rows, orientation.columns
-    cells = band_width * len(rows.codes)
-    if cells < _LEAST_CELLS_SAVED or band_width < 2 * _CELLS_PER_LETTER or not len(bound.probes):
+    rows, columns = len(orientation.rows.codes), len(orientation.columns.codes)
+    cells = band_width * rows
+    if cells < _LEAST_CELLS_SAVED or not len(bound.probes) or rows + columns >= _FAR:
         return None
     cuts = filter(None, (_cut(orientation, bound, on_rows) for on_rows in (True, False)))
-    forecasts = [(_forecast(cut, band_width, len(rows.codes)), cut) for cut in cuts]
-    if not forecasts or max(len(rows.codes), len(columns.codes)) >= _FAR // 2:
+    forecasts = [(_forecast(cut, band_width, rows), cut) for cut in cuts]
+    if not forecasts:
         return None
     work, cut = min(forecasts, key=lambda forecast: forecast[0])
     if cells - work < _LEAST_CELLS_SAVED:
@@ -227,11 +228,17 @@ def _forecast(cut: _Cut, band_width: int, rows: int) -> float:
 
 
 def _band_width(cut: _Cut, allowed: NDArray[np.number], band_width: int) -> int:
-    """Return the mean width of a band in which a path may have lost `allowed` at each probe."""
-    rules = cut.rules
+    """Return the mean width of a band in which a path may have lost `allowed` at each probe.
+
+    Without the bound it would narrow from twice `band_width` to nothing. It stays wide where the
+    cut sequence overhangs.
+    """
+    rules, places = cut.rules, cut.probes.places
     per_loss = 1 / max(rules.extend, 1) + 1 / max(rules.best + rules.extend, 1)
     widths = np.maximum(allowed - cut.probes.losses, 0) * per_loss
-    return int(np.minimum(widths, np.linspace(2 * band_width, 0, len(widths))).mean())
+    mean = np.minimum(widths, np.linspace(2 * band_width, 0, len(widths))).mean()
+    overhang = 1 - (places[-1] - places[0]) / len(cut.codes)
+    return int(min(mean + 2 * band_width * overhang, band_width))
 
 
 def _bound_losses(cut: _Cut, band_width: int, budget: int, monitor: Monitor) -> PieceBound | None:

@@ -18,6 +18,8 @@ _WIDEST = 2048
 """Wider tiles, with their profiles, no longer stay in the CPU's first-level cache."""
 _NARROWEST_WORTHWHILE = 256
 _MOST_BORDER_CACHE_BYTES = 4 << 20
+_NARROW_BAND_TILES, _NARROW_BAND_CACHE_BYTES = 6, 32 << 20
+"""Sweeping so narrow a band again for the traceback costs more than keeping all its borders."""
 _MOST_PROFILE_BYTES = 16 << 20
 _LEAST_CELLS_FOR_THREADS = 1 << 27
 _BYTES_PER_THREAD = 2048
@@ -156,7 +158,8 @@ def make_plan(
     if band_width * size.rows < _LEAST_CELLS_FOR_THREADS:
         threads = 1
     threads = max(min(threads, band_width // plan.width // 2, share // plan.workspace_cells), 1)
-    cache = 0 if score_only else min(share // threads, _MOST_BORDER_CACHE_BYTES // plan.itemsize)
+    most = _NARROW_BAND_CACHE_BYTES if across <= _NARROW_BAND_TILES else _MOST_BORDER_CACHE_BYTES
+    cache = 0 if score_only else min(share // threads, most // plan.itemsize)
     profiles = min(share // threads, _MOST_PROFILE_BYTES // plan.itemsize)
     return replace(
         plan,
