@@ -124,6 +124,23 @@ def test_no_optimal_path_loses_more_than_the_bound_allows(small_pieces, monkeypa
     assert tighter > len(MODES) * ROUNDS // 4
 
 
+@pytest.mark.parametrize("gap", [1, 2, 9, 30])
+@pytest.mark.parametrize("scoring", [Scoring(0, -9, -9, -1), Scoring(0, -20, -20, 0)])
+def test_a_gap_that_breaks_several_pieces_opens_once(gap, scoring, small_pieces, monkeypatch):
+    monkeypatch.setattr(pieces, "_KMERS_PER_DIAGONAL", 500)
+    rng = random.Random(gap)
+    parts = [oracles.random_dna(rng, 25) for _ in range(7)]
+    pair = "".join(parts), "".join(part + oracles.random_dna(rng, gap) for part in parts)
+    options = AlignOptions(scoring=scoring, mode="global", alphabet="dna")
+    problem = encode_records(*(as_record(text, "") for text in pair), options)[1]["+"].problem
+    orientation = Orientation(problem, problem.target, problem.query, transposed=False)
+    optimum, scores, optimal = optimal_cells(orientation)
+    bound = LowerBound(optimum, probes=np.zeros((1, 3), np.int64))
+    cut = pieces._cut(orientation, bound, on_rows=True)
+    allowed = pieces._bound_losses(cut, 60, 1 << 30, Monitor()).losses
+    assert (-scores[optimal] <= allowed[np.argwhere(optimal)[:, 0]]).all()
+
+
 @pytest.fixture
 def always(monkeypatch):
     """Make short pairs take the route of long ones."""
