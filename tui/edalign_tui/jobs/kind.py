@@ -3,12 +3,14 @@
 The command, the app's form and the history's entry are all derived from a `Kind`.
 """
 
+import json
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain, islice
 from operator import attrgetter
+from pathlib import PurePath
 from types import MappingProxyType
 from typing import Any, NamedTuple, TextIO, TypeVar
 
@@ -24,7 +26,7 @@ from edalign.sequences.record import Record
 from edalign.sequences.run_alphabet import RunAlphabet
 from edalign.text import plural
 from edalign_storage.metrics import Metrics
-from edalign_storage.runs import Stored, StoredColumns, StoredRow
+from edalign_storage.runs import Run, Stored, StoredColumns, StoredRow
 from edalign_tui.jobs.batch import BATCH, run_batch
 from edalign_tui.jobs.batch.chunks import Task, Work
 from edalign_tui.jobs.inputs import open_input
@@ -91,7 +93,7 @@ class RowBlock(Row):
         result: Sequence[Any],
         stored: StoredColumns,
         data: dict[str, Any],
-        sources: Sequence[Sequence[int]],
+        sources: Sequence[Any],
     ) -> None:
         """`sources` has, for each of the job's inputs, the index of each result's record."""
         super().__init__(result, tuple(int(indices[-1]) for indices in sources), data)
@@ -119,6 +121,13 @@ class Context:
     """The sources of the last of those rows."""
     rows_expected: int | None = None
     """How many rows the run will have, once that is known."""
+
+    earlier_rows: Callable[[], Iterable[Row]] = tuple
+    """Yields the rows that a resumed run has already."""
+    summary: dict[str, Any] = field(default_factory=dict)
+    """What the history keeps of the run as a whole."""
+    keep_output: Callable[[str, Iterable[str]], None] = lambda format, lines: None
+    """Takes a format's text, which the history keeps if it has had no room for all the rows."""
 
     def sum_up(self, lines: Iterable[str]) -> None:
         """Give the hints and warnings that are about the run as a whole."""
@@ -178,6 +187,8 @@ class Kind(ABC):
     roles: Mapping[str, Role] = MappingProxyType({})
     options: Mapping[str, Option] = MappingProxyType({})
     formats: Mapping[str, OutputFormat]
+    reads_suffix = False
+    """Whether the ending of `--output` chooses the format, unless `--format` does."""
     resumable = False
     """Whether the rows come straight from `Context.batch`, so that a stopped run can go on."""
 
@@ -222,7 +233,7 @@ class Kind(ABC):
     def open_inputs(self, values: Mapping[str, Any], notify: Notify) -> dict[str, Input]:
         """Start to read the inputs that a command's arguments and flags name."""
         options = InputOptions(**InputOptions.pick(values))
-        return {
+        inputs = {
             name: open_input(
                 values[name],
                 options if role.takes_variants else options.plain(),
@@ -232,18 +243,37 @@ class Kind(ABC):
             )
             for name, role in self.roles.items()
         }
+        return inputs | self.further_inputs(values, notify)
+
+    def further_inputs(self, values: Mapping[str, Any], notify: Notify) -> dict[str, Input]:
+        """Start to read the inputs that options name."""
+        return {}
+
+    def history_limit(self, parameters: Parameters) -> int | None:
+        """Return the bytes past which a run keeps no more records and rows, if there is a limit."""
+        return None
+
+    def format_for(self, output: str | None) -> str:
+        """Return the first format that has the ending of `output`, or else the very first."""
+        endings = PurePath(output or "").suffixes if self.reads_suffix else []
+        fitting = (name for name, one in self.formats.items() if f".{one.suffix}" in endings[-2:])
+        return next(fitting, next(iter(self.formats)))
 
     def check_format(self, format: str, parameters: Parameters) -> None:  # noqa: B027
         """Refuse, before any work is done, a format that cannot show such a run."""
 
     def write(self, results: Iterator[Any], format: str, out: TextIO, job: Job) -> None:
         """Write fresh or rebuilt results."""
-        chosen = self.formats[format]
-        targets: Sequence[Record] = ()
-        if chosen.lists_targets:
-            targets = list(job.inputs.values())[-1].all()
+        targets = self.targets_for(format, job)
         first = list(islice(results, 1))  # A run that fails at once writes no header.
-        out.writelines(chosen.render(chain(first, results), targets))
+        out.writelines(self.formats[format].render(chain(first, results), targets))
+
+    def targets_for(self, format: str, job: Job) -> Sequence[Record]:
+        """Return the targets that a format must know of before it writes any result."""
+        return list(job.inputs.values())[-1].all() if self.formats[format].lists_targets else ()
+
+    def json_lines(self, row: Row, run: Run) -> Iterable[str]:
+        return [json.dumps({"kind": run.kind, "run_id": run.id, **row.data}) + "\n"]
 
     def estimate(self, job: Job) -> Estimate | None:
         """Forecast the time and the memory of a job whose inputs have all been read."""

@@ -1,0 +1,134 @@
+"""Mapping reads to a reference."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from itertools import chain, islice
+from typing import Any, TextIO
+
+from edalign.alignment.estimate import Estimate, count_letters
+from edalign.alignment.scoring import PRESET, SCORING_OPTIONS, compose_scoring
+from edalign.formats.options import InputOptions
+from edalign.mapping.options import READS_PRESET, MapOptions
+from edalign.mapping.result import Mappings
+from edalign.mapping.writers import FORMATS, parse_read_group, write_mappings
+from edalign.options import INPUT, OUTPUT, Option, parse_size
+from edalign.sequences.notices import Notify
+from edalign_storage.runs import StoredColumns
+from edalign_tui.jobs.align_options import scoring_parameters, short_flags, to_scoring
+from edalign_tui.jobs.inputs import open_input
+from edalign_tui.jobs.job import Input, Job
+from edalign_tui.jobs.kind import SCHEDULER, Context, Kind, Parameters, Role, Row, RowBlock
+from edalign_tui.jobs.map_rows import stored_reads
+
+_SECONDS_PER_READ_LETTER, _SECONDS_PER_REFERENCE_LETTER = 4e-8, 5e-8
+_BYTES_PER_REFERENCE_LETTER = 8
+
+_OWN_OPTIONS = {
+    "mates": Option(
+        str,
+        None,
+        "A file with the second read of each pair, in the same order.",
+        reads_file=True,
+        metavar="FILE",
+        group=INPUT,
+    ),
+    "read_group": Option(
+        str,
+        None,
+        "The read group in SAM and BAM: a name, or fields such as ID:lane1,SM:ann.",
+        verify=parse_read_group,
+        changes_results=False,
+        metavar="GROUP",
+        group=OUTPUT,
+    ),
+    "max_history": Option(
+        str,
+        "256M",
+        "Past this size the history keeps only the summary, the paths and their checksums.",
+        verify=parse_size,
+        changes_results=False,
+        metavar="SIZE",
+        group=OUTPUT,
+    ),
+    "scheduler": SCHEDULER,
+}
+
+
+def to_options(parameters: Parameters) -> MapOptions:
+    return MapOptions(to_scoring(parameters), **MapOptions.pick(parameters))
+
+
+class MapKind(Kind):
+    """Map reads to a genome or a pangenome, each to its provably best place.
+
+    Every read that can reach the floor, a share of its perfect score, gets the alignment that align
+    would give it. Every other read is unmapped, since no such alignment exists.
+    """
+
+    roles = {
+        "reads": Role("The reads, as DNA.", skips_bad_records=True),
+        "reference": Role("Its contigs, up to 4 billion letters.", takes_variants=True),
+    }
+    options = {
+        "mates": _OWN_OPTIONS["mates"],
+        **MapOptions.table(),
+        **{name: replace(one, unset="") for name, one in SCORING_OPTIONS.items()},
+        "preset": replace(PRESET, unset=READS_PRESET),
+        "convention": SCORING_OPTIONS["convention"],
+        **_OWN_OPTIONS,
+    }
+    formats = FORMATS
+    resumable = True
+    reads_suffix = True
+
+    def parameters(self, values: Mapping[str, Any]) -> Parameters:
+        checked = super().parameters(values)
+        scores = {name: checked.pop(name) for name in SCORING_OPTIONS}
+        scoring = compose_scoring(**scores | {"preset": scores["preset"] or READS_PRESET})
+        to_options(parameters := scoring_parameters(scoring) | checked)
+        return parameters
+
+    def flags(self, parameters: Parameters) -> dict[str, Any]:
+        return short_flags(super().flags(parameters), READS_PRESET) | {"mates": None}
+
+    def skips_bad_records(self, values: Mapping[str, Any]) -> bool:
+        """If one file of mates lost a bad record, every later pair would be wrong."""
+        return values["mates"] is None
+
+    def further_inputs(self, values: Mapping[str, Any], notify: Notify) -> dict[str, Input]:
+        if values["mates"] is None:
+            return {}
+        options = InputOptions(**InputOptions.pick(values)).plain()
+        mates = open_input(values["mates"], options, "mates", notify)
+        mates.argument = f"--mates {mates.argument}"
+        return {"mates": mates}
+
+    def history_limit(self, parameters: Parameters) -> int:
+        return parse_size(parameters["max_history"])
+
+    def estimate(self, job: Job) -> Estimate:
+        reads, reference = (count_letters(job.inputs[role].records) for role in self.roles)
+        seconds = reads * _SECONDS_PER_READ_LETTER + reference * _SECONDS_PER_REFERENCE_LETTER
+        return Estimate(seconds, reference * _BYTES_PER_REFERENCE_LETTER)
+
+    def execute(self, job: Job, context: Context) -> Iterable[Row]:
+        from edalign_tui.jobs.map_batch import map_rows
+
+        return map_rows(job, to_options(job.parameters), context)
+
+    def rebuild(self, data: dict[str, Any], sources: tuple[int, ...], job: Job) -> Any:
+        raise NotImplementedError("mapped reads are stored as columns")
+
+    def revive_columns(self, stored: StoredColumns, job: Job) -> RowBlock:
+        return stored_reads(stored, job)
+
+    def write(self, results: Iterator[Mappings], format: str, out: TextIO, job: Job) -> None:
+        contigs = job.inputs["reference"].block()
+        first = list(islice(results, 1))  # A run that fails at once writes no header.
+        write_mappings(format, out, chain(first, results), contigs, job.parameters["read_group"])
+
+    def headline(self, data: dict[str, Any], count: int) -> str:
+        return data.get("headline", "")
+
+
+KIND = MapKind()
