@@ -25,6 +25,8 @@ _LETTERS_PER_KEY = 2
 _MOST_ALLOWANCE = 2
 _LETTERS_PER_SLICE = 1 << 22
 _ODD = _NO_PLACE = -1
+_BUILDING = Lock()
+"""Threads build one table between them. With a lock of its own, an index could not be pickled."""
 
 # Costs, as the number of letters that the scan covers in the same time.
 _COST_PER_SEARCH = 150_000
@@ -67,7 +69,6 @@ class SeedFilter:
         self._k = max(int(log(max(keys, 1), max(len(self._letters), 2))), 1)
         self._table: _SeedTable | None = None
         self._odd_runs = Intervals(np.empty(0, np.int64), np.empty(0, np.int64))
-        self._lock = Lock()
 
     @property
     def bytes(self) -> int:
@@ -101,7 +102,9 @@ class SeedFilter:
         return _union(starts, stops)
 
     def _table_if_due(self, saving: float, monitor: Monitor) -> _SeedTable | None:
-        with self._lock:
+        if self._table is not None:
+            return self._table
+        with _BUILDING:
             if self._table is None:
                 self._made, self._missed = self._made + 1, self._missed + saving
                 to_come = max(self._expected - self._made, self._made)

@@ -1,5 +1,6 @@
 """A search through the index of k-mers gives the hits of a scan of the whole text."""
 
+import pickle
 import random
 from threading import Event
 
@@ -108,6 +109,8 @@ def test_the_index_is_built_only_once_patterns_are_many(genome, narrowed):
         assert [(hit.start, hit.edits) for hit in found.hits] == [(start, 0)]
     assert not any(narrowed[:10]) and all(narrowed[-10:])
     assert found.stats.peak_bytes > 5 * len(genome)
+    copy = pickle.loads(pickle.dumps(index))
+    assert copy.search(found.pattern, max_edits=1).hits == found.hits
 
 
 @pytest.mark.parametrize(

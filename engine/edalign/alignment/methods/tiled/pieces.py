@@ -68,7 +68,7 @@ class _Letters(NamedTuple):
 
     cut: NDArray[np.int8]
     other: NDArray[np.int8]
-    count: int
+    base: int
     mismatch: int
     """The least that a letter of a piece loses against a code with another digit."""
 
@@ -143,8 +143,8 @@ def _cut(orientation: Orientation, bound: LowerBound, on_rows: bool) -> _Cut | N
         losses=weights.best * places - bound.probes[:, 2],
     )
     lowest, highest = _diagonals(sequence, other, weights, bound.score)
-    bits = (letters.count - 1).bit_length()
-    k = ceil(log((highest - lowest + 1) * _KMERS_PER_DIAGONAL, letters.count))
+    bits = (letters.base - 1).bit_length()
+    k = ceil(log((highest - lowest + 1) * _KMERS_PER_DIAGONAL, letters.base))
     k = max(min(k, _MOST_KEY_BITS // bits), 1)
     rules = _Rules(
         k=k,
@@ -176,7 +176,7 @@ def _letters(
     cut[common] = np.arange(len(common))
     # A code that matches nothing passes for the first digit, which can only loosen the bound.
     other = np.where(matches.sum(axis=0) > 1, _WILD, matches.argmax(axis=0)).astype(np.int8)
-    return _Letters(cut=cut, other=other, count=len(common), mismatch=mismatch)
+    return _Letters(cut=cut, other=other, base=len(common), mismatch=mismatch)
 
 
 def _common_codes(codes: NDArray[np.uint8]) -> NDArray[np.int64]:
