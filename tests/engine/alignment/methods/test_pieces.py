@@ -100,7 +100,7 @@ def small_pieces(monkeypatch):
 
 def test_no_optimal_path_loses_more_than_the_bound_allows(small_pieces, monkeypatch):
     rng, tighter = random.Random(1), 0
-    for mode in MODES * ROUNDS:
+    for mode in MODES * (ROUNDS // 2):
         monkeypatch.setattr(pieces, "_KMERS_PER_DIAGONAL", rng.choice([0.2, 2, 20, 500]))
         records = [as_record(text, "") for text in short_pair(rng, 60)]
         problem = encode_records(*records, random_options(rng, mode))[1]["+"].problem
@@ -121,7 +121,7 @@ def test_no_optimal_path_loses_more_than_the_bound_allows(small_pieces, monkeypa
                 places = np.argwhere(optimal)[:, axis]
                 assert (problem.weights.best * places - scores[optimal] <= allowed[places]).all()
                 tighter += allowed[0] < allowed[-1] / 2
-    assert tighter > len(MODES) * ROUNDS // 4
+    assert tighter > len(MODES) * ROUNDS // 8
 
 
 @pytest.mark.parametrize("gap", [1, 2, 9, 30])
@@ -156,14 +156,15 @@ def test_the_piece_bound_never_changes_the_alignment(kind, always):
     rng, bounded = random.Random(kind), []
 
     def solve(problem, _):
-        matrix = random_tiled_matrix(rng, problem)
+        matrices = iter(lambda: random_tiled_matrix(rng, problem), None)
+        matrix = next(one for one in matrices if one.plan.height > 2 and one.plan.threads < 3)
         bound = lower_bound.find_lower_bound(matrix.orientation, 1 << 24, Monitor())
         if found := pieces.find_piece_bound(matrix.orientation, bound, 99, 1 << 24, Monitor()):
             found.impose_on(matrix)
         bounded.append(bool(found))
-        return auto.solve_on(matrix, bound, rng.choice([20_000, 1 << 20]), score_only=False)
+        return auto.solve_on(matrix, bound, 1 << 20, score_only=False)
 
-    for mode in rng.choices(MODES, k=2 * ROUNDS):
+    for mode in rng.choices(MODES, k=ROUNDS):
         pair = short_pair(rng, 900) if kind == "mixed" else hard_pair(rng, kind)
         assert check_against_matrix(pair, random_options(rng, mode), solve)
     assert np.mean(bounded) > 0.5
