@@ -65,6 +65,7 @@ def samples():
     return {
         "Alignment": alignment,
         "Alignments": edalign.align_many("ACGT", ["ACT", "AGT"]),
+        "Mappings": edalign.MapIndex("GATTACA").map("TTAC"),
         "Alignment.query": alignment.query,
         "Alignment.stats": alignment.stats,
         "Coverage": edalign.cover("GATTACA", "CCTGTAATCC", min_length=5),

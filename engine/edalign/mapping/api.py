@@ -51,7 +51,7 @@ class MapIndex:
         progress: ProgressCallback | None = None,
         cancel: CancelFlag | None = None,
     ) -> Mappings:
-        """Return for each read the alignment that `align` gives, or None if that is below the floor.
+        """Return for each read what `align` gives it, or None if that is below the floor.
 
         Args:
             reads: One sequence of DNA or many.

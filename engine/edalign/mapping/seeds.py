@@ -6,7 +6,6 @@ many, so of any t k-mers at least t less that many are whole, and the index has 
 Only stretches of the reference with that many hits need to be aligned.
 """
 
-from fractions import Fraction
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -100,34 +99,30 @@ def read_bases(weights: Weights) -> Integers:
 
 
 @lru_cache(maxsize=16)
-def losses_per_kmer(losses: Losses, longest: int) -> Integers:
-    """Return, for each k, the least loss for each broken k-mer, as a numerator and a denominator.
+def losses_per_two_kmers(losses: Losses, longest: int) -> Integers:
+    """Return, for each k, the least loss for two broken k-mers.
 
     A mismatch or a deletion breaks one. An insertion of two letters may break two, and it takes k
     more letters to break each further one, as it does for a clipped end.
     """
     opening, extend, letter = losses.opening, losses.extend, losses.letter
-    table = np.empty((longest + 1, 2), np.int64)
+    table = np.empty(longest + 1, np.int64)
     for k in range(longest + 1):
-        least = min(
-            Fraction(losses.mismatch),
-            opening + extend,
-            Fraction(opening + 2 * (extend + letter), 2),
-            k * (letter if losses.local else extend + letter),
-        )
-        table[k] = least.as_integer_ratio()
+        further = k * (letter if losses.local else extend + letter)
+        for_one = min(losses.mismatch, opening + extend, further)
+        table[k] = min(2 * for_one, opening + 2 * (extend + letter))
     return table
 
 
 class Seeder(NamedTuple):
-    index: SeedIndex
+    table: SeedIndex
     codes: Codes
     bases: Integers
-    per_kmer: Integers
+    per_two_kmers: Integers
     clipping: int
     """The least loss of a clipped letter, or -1 if no letter can be clipped."""
     kmers: Integers
-    """By seed: its k-mer and then its first entry, its hits, and its offset in the read."""
+    """By seed: its k-mer, which its first entry then replaces; and its offset in the read."""
     ranks: Integers
     hits: Integers
     seen: Integers
@@ -137,14 +132,14 @@ class Seeder(NamedTuple):
 
 @kernel
 def find_stretches(seeder: Seeder, queries: NDArray[Any], first: int, stop: int) -> tuple[int, int]:
-    """Find the stretches of some queries. Return the first that there was no room for, and their count.
+    """Find stretches until there is no room. Return the next query, and how many were found.
 
     A query that seeds cannot help has one stretch, which is EVERYWHERE.
     """
     count = 0
     for number in range(first, stop):
         query = queries[number]
-        k, seeds, broken = seeder.index.k + 1, 0, 0
+        k, seeds, broken = seeder.table.k + 1, 0, 0
         while seeds <= broken and k > _SHORTEST_SEED:
             k -= 1
             broken = _most_broken(seeder, query.loss, k)
@@ -153,8 +148,8 @@ def find_stretches(seeder: Seeder, queries: NDArray[Any], first: int, stop: int)
         if count and count + max(hits, 1) > len(seeder.stretches):
             return number, count
         if hits < 0:
-            count = _add(seeder.stretches[count], number, -EVERYWHERE, EVERYWHERE) + count
-            seeder.stretches[count - 1].repeats = True
+            _begin(seeder.stretches[count], number, -EVERYWHERE, EVERYWHERE)
+            seeder.stretches[count].repeats, count = True, count + 1
         else:
             count = _gather(seeder, query, number, hits=hits, needed=used - broken, count=count)
     return stop, count
@@ -163,47 +158,43 @@ def find_stretches(seeder: Seeder, queries: NDArray[Any], first: int, stop: int)
 @inline
 def _most_broken(seeder: Seeder, loss: int, k: int) -> int:
     """Clipping breaks the first k-mer from either end for the loss of a single letter."""
-    least, share = seeder.per_kmer[k, 0], seeder.per_kmer[k, 1]
-    broken = loss * share // least if least else EVERYWHERE
+    least = seeder.per_two_kmers[k]
+    broken = 2 * loss // least if least else EVERYWHERE
     for ends in range(1, 3 if least and seeder.clipping >= 0 else 0):
         if loss >= ends * seeder.clipping:
-            broken = max(broken, (loss - ends * seeder.clipping) * share // least + ends)
+            broken = max(broken, 2 * (loss - ends * seeder.clipping) // least + ends)
     return broken
 
 
 @inline
 def _cut_seeds(seeder: Seeder, query: Any, k: int) -> int:
     """Cut as many k-mers of plain bases as fit, and start to fetch their entries."""
-    codes, shift = seeder.codes[query.start :], 2 * (seeder.index.k - k)
+    codes, shift = seeder.codes[query.start :], 2 * (seeder.table.k - k)
     seeds = kmer = letters = 0
     for offset in range(query.length):
         base = seeder.bases[codes[offset]]
         kmer, letters = (0, 0) if base == NO_BASE else (kmer << 2 | base, letters + 1)
         if letters == k:
-            seeder.kmers[0, seeds], seeder.kmers[2, seeds] = kmer << shift, offset + 1 - k
-            prefetch(seeder.index.starts, np.uint64(kmer << shift))
+            seeder.kmers[0, seeds], seeder.kmers[1, seeds] = kmer << shift, offset + 1 - k
+            prefetch(seeder.table.starts, np.uint64(kmer << shift))
             seeds, kmer, letters = seeds + 1, 0, 0
     return seeds
 
 
 @inline
 def _look_up(seeder: Seeder, k: int, seeds: int, broken: int) -> tuple[int, int]:
-    """Sort the hits of the rarest seeds by place. Return their count, or -1, and that of the seeds."""
-    index, kmers, ranks = seeder.index, seeder.kmers, seeder.ranks[:seeds]
+    """Sort the hits of the rarest seeds. Count them, or give -1, and count the seeds used."""
+    index, kmers, ranks = seeder.table, seeder.kmers, seeder.ranks[:seeds]
     for seed in range(seeds):
         first = np.int64(index.starts[kmers[0, seed]])
         stop = np.int64(index.starts[kmers[0, seed] + (1 << 2 * (index.k - k))])
         prefetch(index.places, np.uint64(first))
-        kmers[0, seed], kmers[1, seed] = first, stop - first
-        ranks[seed] = stop - first << _OFFSET_BITS | seed
+        kmers[0, seed], ranks[seed] = first, (stop - first) << _OFFSET_BITS | seed
     _sort(ranks)
     hits = used = 0
     for rank in ranks:
-        first, size, offset = (
-            kmers[0, rank & _OFFSETS],
-            rank >> _OFFSET_BITS,
-            kmers[2, rank & _OFFSETS],
-        )
+        seed, size = rank & _OFFSETS, rank >> _OFFSET_BITS
+        first, offset = kmers[0, seed], kmers[1, seed]
         # Each further seed asks for one more hit of a stretch, which is worth a few more hits.
         if used > broken and (size > max(_RARE, hits // 2) or hits + size > len(seeder.hits)):
             break
@@ -235,8 +226,8 @@ def _gather(seeder: Seeder, query: Any, number: int, hits: int, needed: int, cou
         stretch = seeder.stretches[max(count - 1, 0)]
         if count == before or low > stretch.high:
             stretch = seeder.stretches[count]
-            count += _add(stretch, number, low, high)
-            stretch.first_hit = place
+            _begin(stretch, number, low, high)
+            stretch.first_hit, count = place, count + 1
         stretch.low, stretch.high = min(stretch.low, low), max(stretch.high, high)
         stretch.last_hit = place
         again = stretch.low <= seeder.seen[offset] < place
@@ -246,11 +237,10 @@ def _gather(seeder: Seeder, query: Any, number: int, hits: int, needed: int, cou
 
 
 @inline
-def _add(stretch: Any, number: int, low: int, high: int) -> int:
+def _begin(stretch: Any, number: int, low: int, high: int) -> None:
     stretch.query, stretch.repeats = number, False
     stretch.low = stretch.first_hit = low
     stretch.high = stretch.last_hit = high
-    return 1
 
 
 @helper

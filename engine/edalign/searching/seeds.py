@@ -2,8 +2,8 @@
 
 Cut a pattern into pieces, and allow each some edits, so that the allowances and the number of
 pieces add up to more than the limit. By the pigeonhole principle, every hit then aligns some piece
-within its allowance. The k-mers that start such an alignment are enumerated and looked up, as in
-Myers's sublinear search (1994), and only the text around their places is scanned.
+within its allowance. The k-mers that start such an alignment are enumerated and looked up, and
+only the text around their places is scanned.
 """
 
 from functools import lru_cache

@@ -18,6 +18,7 @@ Flags = NDArray[np.bool_]
 Lines = Callable[[Alignments, dict[str, Any]], tuple[list[str], Flags] | None]
 """From a block and its `columns()`, it makes every line and says which of them are right."""
 
+_SPARSE = 16
 _LARGEST_SCORE = 2**31 - 1
 
 
@@ -36,11 +37,7 @@ def text_or_alignments(results: Results, lines_of: Lines) -> Iterator[str | Alig
             yield from each_alignment([result])
             continue
         (lines, plain), start = made, 0
-        if not result.targets.is_plain:
-            has_origin = np.array([bool(record.origin) for record in result.targets])
-            plain &= ~has_origin[result.table.columns["target_index"]]
-            plain &= np.array([not choices for choices in result.table.columns["choices"]])
-        others = np.flatnonzero(~plain)
+        others = np.flatnonzero(~(plain & on_plain_targets(result)))
         alignments = Alignments(result.queries, result.targets, result.table.take(others))
         for row, alignment in zip(others.tolist(), alignments, strict=True):
             yield from filter(None, ["".join(lines[start:row]), alignment])
@@ -48,10 +45,53 @@ def text_or_alignments(results: Results, lines_of: Lines) -> Iterator[str | Alig
         yield from filter(None, ["".join(lines[start:])])
 
 
+def on_plain_targets(found: Alignments) -> Flags:
+    """Say which rows have the positions of their target's reference: no region, no variant."""
+    targets, columns = found.targets, found.table.columns
+    if targets.is_plain:
+        return np.ones(len(found), bool)
+    rows = zip(columns["target_index"].tolist(), columns["choices"], strict=True)
+    return np.array([not (choices or targets[index].origin) for index, choices in rows])
+
+
 def fill_lines(template: str, columns: Sequence[Any]) -> list[str]:
-    """Put each row of the columns into a template with a `%s` for each."""
-    lists = (column if isinstance(column, list) else column.tolist() for column in columns)
-    return list(map(template.__mod__, zip(*lists, strict=True)))
+    """Put each row of the columns, lists or arrays, into a template with a `%s` for each."""
+    return list(map("".join, zip(*_parts(template, columns), strict=True)))
+
+
+def fill_text(template: str, columns: Sequence[Any]) -> str:
+    """Return the lines of `fill_lines` joined, without making each of them."""
+    parts = _parts(template, columns)
+    pieces = [""] * (len(parts) * len(parts[0]))
+    for place, part in enumerate(parts):
+        pieces[place :: len(parts)] = part
+    return "".join(pieces)
+
+
+def _parts(template: str, columns: Sequence[Any]) -> list[list[str]]:
+    first, *texts = (template % (("\0",) * len(columns))).split("\0")
+    count = len(columns[0])
+    parts = [[first] * count] if first else []
+    for column, text in zip(columns, texts, strict=True):
+        if isinstance(column, np.ndarray) and column.dtype in (np.int64, float) and count:
+            parts.append(_spell_numbers(column, text))
+        else:
+            is_text = isinstance(column, list) and set(map(type, column)) == {str}
+            parts.append(column if is_text else list(map(str, column)))
+            parts += [[text] * count] if text else []
+    return parts
+
+
+def _spell_numbers(numbers: NDArray[Any], after: str) -> list[str]:
+    """A column has few different numbers as a rule, so each is spelt only once."""
+    low, high = numbers.min(), numbers.max()
+    if numbers.dtype.kind == "i" and high - low < len(numbers):
+        values, places = np.arange(low, high + 1), numbers - low
+    elif numbers.dtype.kind == "i" and high - low > _SPARSE * len(numbers):
+        return [f"{value}{after}" for value in numbers.tolist()]
+    else:
+        values, places = np.unique(numbers, return_inverse=True)
+    return np.array([f"{value}{after}" for value in values.tolist()], object)[places].tolist()
 
 
 def are_printable(*names: list[str]) -> bool:
@@ -75,6 +115,7 @@ def needs_no_projection(found: Alignments, columns: dict[str, Any]) -> Flags:
     plain = (columns["matches"] + columns["mismatches"] > 0) & (columns["ambiguous_matches"] == 0)
     if found.table.shared["alphabet"] == "dna":
         letters = found.queries.letters
-        unknown = compress(range(len(letters)), ["N" in one for one in letters])
-        plain &= ~np.isin(columns["query_index"], list(unknown))
+        if "N" in "".join(letters):
+            unknown = compress(range(len(letters)), ["N" in one for one in letters])
+            plain &= ~np.isin(columns["query_index"], list(unknown))
     return plain

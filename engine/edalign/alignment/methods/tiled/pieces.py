@@ -4,8 +4,7 @@ A path's loss is the best score for each letter that it has passed, less what it
 is a k-mer of that sequence. A path either breaks a piece, and loses by that, or keeps it whole at a
 place where the k-mer occurs in the other sequence. If all such places are near the band of the
 lower bound, an optimal path has lost little more there than the band did. This is the seed
-heuristic of A*PA with its pruning (Groot Koerkamp and Ivanov, 2024), worked out before the sweep.
-docs/tiled-method.md has the proof.
+heuristic of A*PA with its pruning, worked out before the sweep. docs/tiled-method.md has the proof.
 """
 
 from bisect import bisect_left
