@@ -16,6 +16,7 @@ TASKS = {
     "trees": "The tree methods",
     "coverage": "Covering one sequence with another",
     "search": "Searching a genome",
+    "multiple": "Multiple alignment",
     "start-up": "Starting up",
 }
 """The title of each task. The module of the same name lists its `BENCHMARKS`."""

@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     from edalign.formats.api import read
     from edalign.mapping.api import MapIndex
     from edalign.mapping.result import Mappings
+    from edalign.multiple.api import align_multiple, read_alignment
+    from edalign.multiple.result import MultipleAlignment
     from edalign.progress import Progress
     from edalign.searching.api import SearchIndex, search
     from edalign.searching.result import Hit, Search
@@ -47,6 +49,7 @@ _HOMES = {
     "MapIndex": "mapping.api",
     "Mappings": "mapping.result",
     "MemoryBudgetError": "errors",
+    "MultipleAlignment": "multiple.result",
     "OptionError": "errors",
     "Progress": "progress",
     "Record": "sequences.record",
@@ -55,11 +58,13 @@ _HOMES = {
     "SearchIndex": "searching.api",
     "align": "alignment.api",
     "align_many": "alignment.many",
+    "align_multiple": "multiple.api",
     "align_top": "alignment.top",
     "cover": "coverage.api",
     "distances": "distance.api",
     "hints": "alignment.hints",
     "read": "formats.api",
+    "read_alignment": "multiple.api",
     "search": "searching.api",
 }
 
@@ -78,6 +83,7 @@ __all__ = [
     "MapIndex",
     "Mappings",
     "MemoryBudgetError",
+    "MultipleAlignment",
     "OptionError",
     "Progress",
     "Record",
@@ -87,11 +93,13 @@ __all__ = [
     "__version__",
     "align",
     "align_many",
+    "align_multiple",
     "align_top",
     "cover",
     "distances",
     "hints",
     "read",
+    "read_alignment",
     "search",
 ]
 

@@ -163,7 +163,7 @@ SCORING_OPTIONS = {
 
 
 def compose_scoring(
-    preset: str | None = None,
+    preset: str | Scoring | None = None,
     *,
     match: Score | None = None,
     mismatch: Score | None = None,
@@ -177,7 +177,7 @@ def compose_scoring(
     by_identity = match is not None or mismatch is not None
     if matrix is not None and by_identity:
         raise OptionError("a matrix replaces the match and mismatch scores; give one or the other")
-    base = Scoring.preset(preset or PRESET.unset)
+    base = preset if isinstance(preset, Scoring) else Scoring.preset(preset or PRESET.unset)
     changes = {
         "match": match,
         "mismatch": mismatch,

@@ -10,6 +10,7 @@ from edalign.formats.raw_record import RawRecord, RawRecords
 from edalign.sequences.alphabets import detect_alphabet
 from edalign.sequences.notation import GAPS, without
 from edalign.sequences.notices import Notices
+from edalign.sequences.record import Record
 from edalign.text import plural
 
 _TO_GAP = str.maketrans(dict.fromkeys(GAPS, "-"))
@@ -21,6 +22,10 @@ _ANNOTATIONS = ("ss_pred", "ss_conf", "ss_dssp", "sa_dssp", "aa_dssp", "aa_pred"
 
 
 def aligned_rows(raw_records: RawRecords, notices: Notices) -> list[str]:
+    return [record.letters for record in aligned_records(raw_records, notices)]
+
+
+def aligned_records(raw_records: RawRecords, notices: Notices) -> list[Record]:
     """Return the rows in upper case and with `-` for every gap, if they are equally long."""
     rows = []
     for raw in raw_records:
@@ -35,7 +40,10 @@ def aligned_rows(raw_records: RawRecords, notices: Notices) -> list[str]:
     if duplicates := len(rows) - len({row.name for row in rows}):
         notices.add(f"{plural(duplicates, 'duplicate name')}; every row is kept")
     rows = with_unknowns(with_dots_spelt(rows, notices), notices)
-    return [_without_stop(row.text.translate(_TO_GAP).upper()) for row in rows]
+    return [
+        Record(row.name, _without_stop(row.text.translate(_TO_GAP).upper()), row.description)
+        for row in rows
+    ]
 
 
 def check_widths(rows: Sequence[RawRecord], source: str) -> None:

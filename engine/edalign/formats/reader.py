@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from edalign.errors import InputError
-from edalign.formats.aligned import aligned_rows
+from edalign.formats.aligned import aligned_records, aligned_rows
 from edalign.formats.detect import read_raw_parts, read_raw_records
 from edalign.formats.fasta import open_indexed
 from edalign.formats.options import InputOptions, parse_range
@@ -61,6 +61,16 @@ def read_parts(
         cause = "there is not enough memory to hold it; choose a record or a region"
         raise InputError(cause, notices.source) from None
     notices.close()
+
+
+def read_rows(
+    source: InputSource, options: InputOptions, notify: Notify | None = None
+) -> list[Record]:
+    """Return the rows of a multiple alignment, as records that keep their gaps."""
+    notices = Notices(source_name(source), notify)
+    rows = aligned_records(read_raw_records(source, options, notices), notices)
+    notices.close()
+    return rows
 
 
 def read_text(text: str, name: str, notify: Notify | None = None) -> list[Record]:

@@ -2,6 +2,7 @@
 
 A vector takes its element type from the array that it is loaded from, so one kernel serves 16, 32
 and 64 bits. Vectors have the operators `+ - & | ^`, lane by lane and wrapping on overflow.
+Vectors of float32 have `+ - *`, and what loads, stores, moves and compares lanes.
 """
 
 import operator
@@ -47,8 +48,8 @@ class VectorType(types.Type):
 @register_model(VectorType)
 class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, vector: VectorType) -> None:
-        llvm_type = ir.VectorType(ir.IntType(vector.element.bitwidth), vector.lanes)
-        super().__init__(manager, vector, llvm_type)
+        element = manager.lookup(vector.element).get_value_type()
+        super().__init__(manager, vector, ir.VectorType(element, vector.lanes))
 
 
 def _address(context: Any, builder: Any, array_type: Any, array: Any, offset: Any) -> Any:
@@ -56,8 +57,13 @@ def _address(context: Any, builder: Any, array_type: Any, array: Any, offset: An
     return address_of(context, builder, array_type, array, offset, vector)
 
 
+def _above(builder: Any, first: Any, second: Any) -> Any:
+    is_float = isinstance(first.type.element, ir.FloatType)
+    return (builder.fcmp_ordered if is_float else builder.icmp_signed)(">", first, second)
+
+
 def _larger(builder: Any, first: Any, second: Any) -> Any:
-    return builder.select(builder.icmp_signed(">", first, second), first, second)
+    return builder.select(_above(builder, first, second), first, second)
 
 
 @intrinsic
@@ -244,11 +250,22 @@ def last_lane(_: Any, vector: Any) -> Any:
 
 
 @intrinsic
+def splat_last(_: Any, vector: Any) -> Any:
+    """A vector with the last lane of `vector` in every lane."""
+    order = [vector.lanes - 1] * vector.lanes
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return shuffle(builder, args[0], args[0], order)
+
+    return vector(vector), emit
+
+
+@intrinsic
 def lanes_above(_: Any, first: Any, second: Any) -> Any:
     """A mask with bit k set where lane k of `first` is the greater, read as signed."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        bits = builder.bitcast(builder.icmp_signed(">", *args), ir.IntType(first.lanes))
+        bits = builder.bitcast(_above(builder, *args), ir.IntType(first.lanes))
         return builder.zext(bits, ir.IntType(64))
 
     return types.int64(first, first), emit
@@ -279,11 +296,13 @@ def _define_operator(symbol: Callable[..., Any], instruction: str) -> None:
 
     @lower_builtin(symbol, VectorType, VectorType)
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return getattr(builder, instruction)(*args)
+        prefix = "f" if signature.return_type.element == types.float32 else ""
+        return getattr(builder, prefix + instruction)(*args)
 
 
 _define_operator(operator.add, "add")
 _define_operator(operator.sub, "sub")
+_define_operator(operator.mul, "mul")
 _define_operator(operator.and_, "and_")
 _define_operator(operator.or_, "or_")
 _define_operator(operator.xor, "xor")

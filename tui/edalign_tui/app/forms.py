@@ -45,7 +45,7 @@ class Form:
     def __init__(self, name: str, kind: Kind) -> None:
         self.kind, self.roles, self._declared = name, tuple(kind.roles), kind
         self.about = _uncapitalised((kind.__doc__ or "").splitlines()[0].removesuffix("."))
-        self._has_ends, self._has_scores = "free_ends" in kind.options, "gap" in kind.options
+        self._has_ends, self._has_scores = "free_ends" in kind.options, "convention" in kind.options
         self.fields = tuple(self._make_fields({**kind.options, "label": LABEL}))
 
     def _make_fields(self, options: Mapping[str, Option]) -> Iterator[Field]:

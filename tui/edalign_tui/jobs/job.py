@@ -88,6 +88,10 @@ class Remark(str):
     """A notice that tells of nothing amiss, so that a front end does not call it a warning."""
 
 
+class Aside(Remark):
+    """A remark on what the results hold anyway, which the history therefore does not keep."""
+
+
 class Summary(str):
     """A notice that sums up a whole run, and so is shown however many came before it."""
 
@@ -101,6 +105,9 @@ class NoticeLog:
         self._kept, self._notify = kept, notify
 
     def add(self, message: str) -> None:
+        if isinstance(message, Aside):
+            self._notify(message)
+            return
         if len(self._kept) >= self.LIMIT and not isinstance(message, Summary):
             if len(self._kept) > self.LIMIT:
                 return

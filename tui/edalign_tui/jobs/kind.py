@@ -259,6 +259,10 @@ class Kind(ABC):
         fitting = (name for name, one in self.formats.items() if f".{one.suffix}" in endings[-2:])
         return next(fitting, next(iter(self.formats)))
 
+    def complete_inputs(self, inputs: dict[str, Input], parameters: Parameters) -> dict[str, Input]:
+        """Return a job's inputs, given the loaded sequences that a form has for the roles."""
+        return inputs
+
     def check_format(self, format: str, parameters: Parameters) -> None:  # noqa: B027
         """Refuse, before any work is done, a format that cannot show such a run."""
 

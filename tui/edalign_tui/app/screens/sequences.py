@@ -15,6 +15,7 @@ from edalign_tui.app.base import EXPORT, BaseScreen
 from edalign_tui.app.dialogs.export import Export
 from edalign_tui.app.dialogs.loading import OpenDialog, TypeDialog
 from edalign_tui.app.drawing.preview import draw_preview
+from edalign_tui.app.services.launching import viewing_job
 from edalign_tui.app.services.library import (
     Library,
     LibraryEntry,
@@ -35,13 +36,14 @@ _ENTRY_COLUMNS: list[TableColumn[LibraryEntry]] = [
     TableColumn("Groups", lambda entry: entry.groups or None, right=True, optional=3),
     TableColumn("Alphabet", lambda entry: entry.alphabet, optional=2),
 ]
-_NEED_AN_ENTRY = ("use", "region", "keep", "mark", "remove", "export")
+_NEED_AN_ENTRY = ("use", "region", "view_alignment", "keep", "mark", "remove", "export")
 
 
 class SequencesScreen(BaseScreen):
     HELP = """Sequences stay here until you remove them. A run takes a whole entry of the left
     list; to use only some of its records or a region, choose them in the right list (Enter or Tab
-    goes there) and they become an entry of their own."""
+    goes there) and they become an entry of their own. m shows a file that is a multiple
+    alignment."""
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("o", "open", "Open", tooltip="Open a file"),
         Binding("t", "type", "Type", tooltip="Type or paste sequences"),
@@ -49,6 +51,7 @@ class SequencesScreen(BaseScreen):
         Binding("a", "use(0)", "Query", tooltip="Use as query, source or pattern"),
         Binding("b", "use(1)", "Target", tooltip="Use as target or text"),
         Binding("r", "region", "Region", tooltip="Keep a region of the record"),
+        Binding("m", "view_alignment", "View the file as a multiple alignment", show=False),
         Binding("space", "mark", "Mark the record", show=False),
         Binding("s", "keep", "Keep the marked records as an entry", show=False),
         Binding("d,delete", "remove", "Remove", tooltip="Remove the entry"),
@@ -154,6 +157,11 @@ class SequencesScreen(BaseScreen):
             await self._reload()
 
         self.app.start_task(use())
+
+    def action_view_alignment(self) -> None:
+        assert self._shown is not None
+        job = self.app.backend.library(partial(viewing_job, entry=self._shown))
+        self.app.start_task(self.app.runner.submit(job))
 
     def action_region(self) -> None:
         entry, record = self._shown, self._records[self._indices.cursor]

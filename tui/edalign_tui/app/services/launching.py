@@ -17,7 +17,7 @@ from edalign.options import parse_size
 from edalign.sequences.alphabets import detect_alphabet
 from edalign.sequences.record import Record
 from edalign.text import format_size
-from edalign_tui.app.forms import FORMS, Form, Values
+from edalign_tui.app.forms import FORMS, YES, Form, Values
 from edalign_tui.app.services.library import Library, LibraryEntry
 from edalign_tui.jobs.align_options import to_parameters
 from edalign_tui.jobs.job import Input, Job
@@ -47,7 +47,9 @@ def make_plan(
         if entry.needs_file:
             remarks = ["For the shell command, first export the sequences: 2, then e."]
     inputs |= kind.further_inputs(parameters, lambda notice: None)
-    job = Job(form.kind, inputs, parameters, values["label"].strip())
+    job = Job(
+        form.kind, kind.complete_inputs(inputs, parameters), parameters, values["label"].strip()
+    )
     estimate, warnings = kind.estimate(job), []
     if estimate and "max_memory" in parameters:
         if estimate.peak_bytes > (budget := parse_size(parameters["max_memory"])):
@@ -63,6 +65,12 @@ def example_job(library: Library, example: Example) -> Job:
     form = FORMS[example.command]
     values = form.values(dict(example.options))
     return make_plan(library, form, values, library.add_example(example)).job
+
+
+def viewing_job(library: Library, entry: LibraryEntry) -> Job:
+    """Return the job that reads the file of `entry` as a multiple alignment."""
+    form = FORMS["msa"]
+    return make_plan(library, form, form.values({"aligned": YES}), [entry]).job
 
 
 def reproduction_job(folder: str | None) -> Job:

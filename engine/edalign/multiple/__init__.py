@@ -1,0 +1,1 @@
+"""Multiple alignment: a guide tree, profile against profile, and refinement."""

@@ -1,0 +1,48 @@
+"""What each column of a multiple alignment holds: its consensus, and how well the rows agree."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edalign.sequences.alphabets import UNKNOWN
+
+_GAP = ord("-")
+
+
+class ColumnSummary(NamedTuple):
+    """Missing data take no part: an unknown letter, and the gaps before and after a row."""
+
+    consensus: str
+    """The commonest letter, the first in the alphabet on a tie; or `-` where most have a gap."""
+    conservation: NDArray[np.float64]
+    """The share of the rows that have that."""
+    variable: NDArray[np.intp]
+    """The columns in which two rows differ."""
+
+
+def letter_span(row: str) -> slice:
+    """Return the columns from the first letter of a row to its last."""
+    return slice(len(row) - len(row.lstrip("-")), len(row.rstrip("-")))
+
+
+def summarise_columns(rows: Sequence[str], alphabet: str) -> ColumnSummary:
+    width, unknown = len(rows[0]), ord(UNKNOWN.get(alphabet, " "))
+    symbols = np.array(sorted({_GAP, unknown, *map(ord, set().union(*rows))}), np.uint8)
+    offsets = np.zeros(256, np.intp)
+    offsets[symbols] = np.arange(len(symbols)) * width
+    counts, columns = np.zeros((len(symbols), width), np.int32), np.arange(width)
+    for row in rows:
+        span = letter_span(row)
+        counts.ravel()[offsets[np.frombuffer(row.encode(), np.uint8)[span]] + columns[span]] += 1
+    gaps, unknowns = counts[symbols == _GAP][0], counts[symbols == unknown][0]
+    counts[(symbols == _GAP) | (symbols == unknown)] = 0
+    letters, most = counts.sum(axis=0), counts.max(axis=0)
+    is_gap = (gaps > letters + unknowns) | (letters + unknowns == 0)
+    consensus = np.where(is_gap, _GAP, np.where(most > 0, symbols[counts.argmax(axis=0)], unknown))
+    return ColumnSummary(
+        consensus.astype(np.uint8).tobytes().decode(),
+        conservation=np.where(is_gap, gaps, most) / np.maximum(letters + gaps, 1),
+        variable=np.flatnonzero(np.maximum(most, gaps) < letters + gaps),
+    )

@@ -1,0 +1,140 @@
+"""Aligning many sequences together."""
+
+import shlex
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from edalign.alignment.scoring import PRESET, SCORING_OPTIONS, compose_scoring, matrix_text
+from edalign.errors import InputError, OptionError
+from edalign.formats.options import InputOptions
+from edalign.formats.reader import read_rows
+from edalign.multiple.options import DEFAULTS, MultipleOptions
+from edalign.multiple.result import MultipleAlignment
+from edalign.multiple.writers import FORMATS
+from edalign.options import INPUT, Option
+from edalign.sequences.notices import Notify
+from edalign.text import plural
+from edalign_tui.jobs.inputs import open_input
+from edalign_tui.jobs.job import Aside, Input, Job, NoticeLog
+from edalign_tui.jobs.kind import Context, Kind, Parameters, Role, Row
+
+ROLE, ADDED = "sequences", "added"
+
+_SCORES = {
+    name: replace(option, unset="" if name == "gap" else "the preset's")
+    for name, option in SCORING_OPTIONS.items()
+    if name not in ("preset", "convention")
+}
+_PRESET = replace(PRESET, unset=f"{DEFAULTS['dna'].scoring} for DNA; blastp for proteins")
+
+
+def open_rows(argument: str, options: InputOptions, notify: Notify) -> Input:
+    """Read a multiple alignment, and keep the gaps in its records."""
+    opened = Input([], shlex.quote(argument))
+    opened.records = read_rows(argument, options, NoticeLog(opened.notices, notify).add)
+    return opened
+
+
+def _open_added(argument: str, options: InputOptions, notify: Notify) -> Input:
+    opened = open_input(argument, options, ADDED, notify)
+    opened.argument = f"--add {opened.argument}"
+    return opened
+
+
+class MsaKind(Kind):
+    """Align many sequences together, as a multiple alignment.
+
+    This is the one command that is not exact: for more than two sequences, other rows may score
+    more. It reports the sum-of-pairs score of the rows that it gives.
+    """
+
+    roles = {
+        ROLE: Role("Two or more records; with --add or --aligned, an alignment.", metavar="FILE")
+    }
+    options = {
+        "add": Option(
+            str,
+            None,
+            "Put the sequences of this file into the alignment FILE, whose rows stay aligned.",
+            reads_file=True,
+            metavar="NEW",
+            group=INPUT,
+        ),
+        "aligned": Option(
+            bool, False, "Keep the columns of FILE, to score, view or convert it.", group=INPUT
+        ),
+        **{name: MultipleOptions.table()[name] for name in ("mode", "strand", "refine")},
+        "preset": _PRESET,
+        **_SCORES,
+        **MultipleOptions.table(),
+    }
+    formats = FORMATS
+    reads_suffix = True
+
+    def parameters(self, values: Mapping[str, Any]) -> Parameters:
+        """A matrix file is kept as its text, so that a rerun needs no file."""
+        checked = super().parameters(values)
+        if checked["aligned"] and not checked["add"] and (checked["refine"] or checked["strand"]):
+            raise OptionError("--aligned keeps the rows as they are; give no --refine or --strand")
+        if checked["matrix"] and (checked["match"], checked["mismatch"]) != (None, None):
+            raise OptionError(
+                "a matrix replaces the match and mismatch scores; give one or the other"
+            )
+        return checked | {"matrix_text": checked["matrix"] and matrix_text(checked["matrix"])}
+
+    def flags(self, parameters: Parameters) -> dict[str, Any]:
+        """The input that is added spells its own flag."""
+        return super().flags(parameters) | {"add": None, "matrix_text": None}
+
+    def open_inputs(self, values: Mapping[str, Any], notify: Notify) -> dict[str, Input]:
+        if not (values["add"] or values["aligned"]):
+            return super().open_inputs(values, notify)
+        if values[ROLE] == values["add"] == "-":
+            raise OptionError("standard input can be the alignment or what is added, not both")
+        options = InputOptions(**InputOptions.pick(values))
+        inputs = {ROLE: open_rows(values[ROLE], options, notify)}
+        if values["add"]:
+            inputs[ADDED] = _open_added(values["add"], options, notify)
+        return inputs
+
+    def complete_inputs(self, inputs: dict[str, Input], parameters: Parameters) -> dict[str, Input]:
+        """Loaded sequences have lost their gaps, so an alignment is read from its file again."""
+        if not (parameters["add"] or parameters["aligned"]):
+            return inputs
+        words = shlex.split(inputs[ROLE].argument)
+        if not words or "-" in (words[0], parameters["add"]):
+            raise InputError("only an alignment that was opened from a file still has its columns")
+        opened = self.open_inputs(parameters | {ROLE: words[0]}, lambda notice: None)
+        for one in opened.values():
+            one.all()
+        return opened
+
+    def execute(self, job: Job, context: Context) -> Iterable[Row]:
+        from edalign.multiple.api import align_family
+
+        parameters, old, new = self.defaults | job.parameters, [], job.inputs[ROLE].all()
+        if ADDED in job.inputs or parameters["aligned"]:
+            old, new = new, job.inputs[ADDED].all() if ADDED in job.inputs else []
+        scores = {name: parameters[name] for name in _SCORES}
+        scores["matrix"] = parameters["matrix_text"]
+        # Only a matrix that was asked for says anything about the alphabet.
+        asked = compose_scoring(parameters["preset"], matrix=scores["matrix"])
+        options = MultipleOptions(asked, **MultipleOptions.pick(parameters))
+        options = options.settled([*old, *new], context.notify)
+        base = parameters["preset"] or DEFAULTS[str(options.alphabet)].scoring
+        options = replace(options, scoring=compose_scoring(base, **scores), threads=context.threads)
+        alignment = align_family(old, new, options, context.monitor, context.notify)
+        context.notify(Aside(alignment.describe()))
+        return [Row(alignment)]
+
+    def rebuild(
+        self, data: dict[str, Any], sources: tuple[int, ...], job: Job
+    ) -> MultipleAlignment:
+        return MultipleAlignment.from_dict(data)
+
+    def headline(self, data: dict[str, Any], count: int) -> str:
+        return f"{plural(len(data['rows']), 'row')}, score {data['score']}"
+
+
+KIND = MsaKind()
