@@ -90,8 +90,6 @@ class MsaKind(Kind):
     def open_inputs(self, values: Mapping[str, Any], notify: Notify) -> dict[str, Input]:
         if not (values["add"] or values["aligned"]):
             return super().open_inputs(values, notify)
-        if values[ROLE] == values["add"] == "-":
-            raise OptionError("standard input can be the alignment or what is added, not both")
         options = InputOptions(**InputOptions.pick(values))
         inputs = {ROLE: open_rows(values[ROLE], options, notify)}
         if values["add"]:
