@@ -107,14 +107,12 @@ class MultipleViewer(Widget, can_focus=True):
                 self, self._status() if y == height - _FOOT else self._position(), width
             )
         if y == _RULER:
-            ticks = "".join(f"╷{column + 1:,}".ljust(_TICK) for column in columns[::_TICK])
-            return self._line(Text("column", styles.MUTED), ticks[: self._room[1]], styles.MUTED)
+            return self._line(Text("column", styles.MUTED), self._ruler(columns), styles.MUTED)
         if y == _CONSENSUS:
             letters = "".join(map(self._summary.consensus.__getitem__, columns))
             return self._line(Text("consensus", styles.MUTED), letters, styles.STRONG)
         if y == _CONSERVATION:
-            levels = (self._summary.conservation[columns] * (len(_LEVELS) - 1)).astype(int)
-            bars = "".join(map(_LEVELS.__getitem__, levels))
+            bars = "".join(map(self._bar, columns))
             return self._line(Text("conservation", styles.MUTED), bars, styles.MUTED)
         if place >= len(self._rows):
             return Strip.blank(width, self.rich_style)
@@ -122,6 +120,15 @@ class MultipleViewer(Widget, can_focus=True):
         name = Text(self._names[index], f"{styles.STRONG} {styles.ACCENT}" if is_current else "")
         cursor = self.column - self._left if is_current else None
         return self._line(name, self._letters(index, columns), cursor=cursor)
+
+    def _ruler(self, columns: list[int]) -> str:
+        ticks = "".join(f"╷{column + 1:,}".ljust(_TICK) for column in columns[::_TICK]).rstrip()
+        return ticks if len(ticks) <= self._room[1] else ticks.rpartition("╷")[0]
+
+    def _bar(self, column: int) -> str:
+        """A column that is mostly gaps has none."""
+        share = self._summary.conservation[column] * (self._summary.consensus[column] != "-")
+        return _LEVELS[int(share * (len(_LEVELS) - 1))]
 
     def _letters(self, index: int, columns: list[int]) -> str:
         """The gaps before and after a row are left blank."""
