@@ -10,6 +10,7 @@ TASKS = {
     "pairs": "Aligning pairs and reads",
     "many": "Aligning many pairs",
     "batch": "A whole batch, from file to file",
+    "mapping": "Mapping reads",
     "similar": "Aligning similar sequences",
     "threads": "Using two threads",
     "ed-strings": "ED-strings",
@@ -17,6 +18,7 @@ TASKS = {
     "coverage": "Covering one sequence with another",
     "search": "Searching a genome",
     "multiple": "Multiple alignment",
+    "slow-link": "The app over a slow link",
     "start-up": "Starting up",
 }
 """The title of each task. The module of the same name lists its `BENCHMARKS`."""

@@ -46,7 +46,7 @@ class Cutter:
         )
 
     def locate(self, letter: int) -> tuple[int, int | None]:
-        """Return the segment of a letter of the first spelling, and its offset there if it is solid."""
+        """Return the segment of a letter of the first spelling and, if solid, its offset there."""
         segment = bisect_right(self.offsets, letter) - 1
         is_solid = self.sequence.firsts[segment + 1] - self.sequence.firsts[segment] == 1
         return segment, letter - self.offsets[segment] if is_solid else None

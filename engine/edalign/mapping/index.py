@@ -29,7 +29,7 @@ Places = NDArray[np.uint32]
 
 _SHORTEST_K, _LONGEST_K = 8, 13
 _MOST_SPELLINGS = 4096, 64, 4, 1
-"""The first of these limits under which the table is no larger than `_ENTRIES_PER_LETTER` is used."""
+"""The limit is the first of these under which the table keeps to `_ENTRIES_PER_LETTER`."""
 _ENTRIES_PER_LETTER, _FREE_ENTRIES = 4, 1 << 24
 _CODES_PER_CALL = 1 << 16
 _AHEAD = 24

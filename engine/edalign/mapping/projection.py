@@ -21,7 +21,7 @@ from edalign.alignment.result import Alignment
 from edalign.alignment.weights import MATCH, MISMATCH, Weights
 from edalign.alignment.writers.projection import project
 from edalign.mapping.reference import Reference
-from edalign.native.jit import inline, kernel
+from edalign.native.jit import inline, int64, kernel
 
 _PATH = np.dtype(
     [
@@ -74,13 +74,14 @@ def add_projection(
     """Add the columns that describe each mapped read on the first spelling of its record.
 
     `on_reference` is 0 for a read that lies wholly in an insertion. `misses` lists the folds at
-    which a read has none of the bases.
+    which a read has none of the bases, and `lifted_variants` the variants of a path with detours.
     """
     columns = found.table.columns
     spans = sum(columns[f"{side}_end"] - columns[f"{side}_start"] for side in ("query", "target"))
     gaps = 2 * columns["columns"] - spans
     columns |= {name: columns[own].copy() for name, own in _SAME_WITHOUT_VARIANTS.items()}
     columns |= {"edits": columns["mismatches"] + gaps, "misses": [""] * len(found)}
+    columns["lifted_variants"] = [""] * len(found)
 
     strands = columns["reverse"] * (len(reads.places) - 1)
     starts, lengths = reads.places[strands, :, columns["query_index"]].T
@@ -115,6 +116,7 @@ def _lift_over(columns: dict[str, Any], row: int, alignment: Alignment) -> None:
         )
     for name, value in zip([*_SAME_WITHOUT_VARIANTS, "edits"], values, strict=True):
         columns[name][row] = value
+    columns["lifted_variants"][row] = ",".join(map(str, alignment.target.variants))
 
 
 def _follow(
@@ -206,7 +208,7 @@ def _read_moves(projector: _Projector, read: int) -> tuple[int, int]:
 
 @inline
 def _spell(projector: _Projector, path: Any, moves: Codes, query: Codes) -> int:
-    """Write both spellings along the first alternatives, and the folds. Return how many those are."""
+    """Write both spellings along the first alternatives. Note the folds, and count them."""
     graph, spellings = projector.graph, projector.spellings
     segment = (
         path.segment + first_at_least(graph.offsets[path.segment : path.stop], path.start + 1) - 1
@@ -223,7 +225,7 @@ def _spell(projector: _Projector, path: Any, moves: Codes, query: Codes) -> int:
                     graph.bounds[graph.firsts[segment]],
                     graph.bounds[graph.firsts[segment] + 1],
                 )
-            code = own = np.int64(projector.target[np.uint64(place)])
+            code = own = int64(projector.target[np.uint64(place)])
             if place == next_fold:
                 own = best_base(projector.no_scores, graph, fold)
                 code = (

@@ -141,7 +141,7 @@ def _detach(job: Job, store: "Store", stopped: Run | None, output: str | None, f
     if output is not None:
         check_output_file(output)
         output = str(Path(output).absolute())
-    elif format != "text":
+    elif format != load_kind(job.kind).format_for(None):
         console.warn(f"without --output no {format} is written; `edalign runs show` gives it later")
     with _interruptible():
         run = enqueue(job, store, console.warn, stopped, output, format)
