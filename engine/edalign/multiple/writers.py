@@ -1,8 +1,8 @@
 """The output formats of a multiple alignment."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING
 
+from edalign.multiple.rows import AlignedRows
 from edalign.output import JSON_LINES, OutputFormat
 from edalign.sequences.notation import format_sequence
 from edalign.sequences.record import Record
@@ -10,35 +10,32 @@ from edalign.sequences.writers import Labels, fasta_lines, gfa_lines
 from edalign.text import escape_controls, plural
 from edalign.variants.msa import row_choices
 
-if TYPE_CHECKING:
-    from edalign.multiple.result import MultipleAlignment
-
 _BLOCK_WIDTH = 60
 _PHYLIP_NAME_WIDTH = 10
 _TURNED = "(reverse complement)"
 
 
-def _labels(alignment: "MultipleAlignment", least: int = 0) -> list[str]:
+def _labels(alignment: AlignedRows, least: int = 0) -> list[str]:
     """Return the names as distinct words, padded to one width. They are never cut."""
     labels = list(map(Labels().make, alignment.names))
     width = max(least, *map(len, labels))
     return [label.ljust(width) for label in labels]
 
 
-def _descriptions(alignment: "MultipleAlignment") -> list[str]:
+def _descriptions(alignment: AlignedRows) -> list[str]:
     descriptions = list(alignment.descriptions)
     for index in alignment.reversed:
         descriptions[index] = f"{descriptions[index]} {_TURNED}".lstrip()
     return descriptions
 
 
-def _fasta(alignment: "MultipleAlignment") -> Iterator[str]:
+def _fasta(alignment: AlignedRows) -> Iterator[str]:
     rows = zip(alignment.names, _descriptions(alignment), alignment.rows, strict=True)
     for name, description, row in rows:
         yield from fasta_lines(f"{name} {description}", row)
 
 
-def _blocks(alignment: "MultipleAlignment") -> Iterator[str]:
+def block_lines(alignment: AlignedRows) -> Iterator[str]:
     """Under each block, a star marks the columns in which all rows have the same letter."""
     labels = _labels(alignment)
     for start in range(0, alignment.width, _BLOCK_WIDTH):
@@ -49,20 +46,16 @@ def _blocks(alignment: "MultipleAlignment") -> Iterator[str]:
         yield from map("{}    {}\n".format, [*labels, " " * len(labels[0])], [*pieces, stars])
 
 
-def _text(alignment: "MultipleAlignment") -> Iterator[str]:
-    yield f"{alignment.describe()}\n"
-    yield f"{alignment.mode}; {alignment.scoring.describe(alignment.alphabet)}\n"
-    for index in alignment.reversed:
-        yield f"{escape_controls(alignment.names[index])} is shown as its reverse complement\n"
-    yield from (line.rstrip() + "\n" for line in _blocks(alignment))
+def _text(alignment: AlignedRows) -> Iterator[str]:
+    yield f"{alignment}\n"
 
 
-def _clustal(alignment: "MultipleAlignment") -> Iterator[str]:
+def _clustal(alignment: AlignedRows) -> Iterator[str]:
     yield "CLUSTAL multiple sequence alignment by edalign\n\n"
-    yield from _blocks(alignment)
+    yield from block_lines(alignment)
 
 
-def _stockholm(alignment: "MultipleAlignment") -> Iterator[str]:
+def _stockholm(alignment: AlignedRows) -> Iterator[str]:
     labels = _labels(alignment)
     yield "# STOCKHOLM 1.0\n"
     for label, description in zip(labels, _descriptions(alignment), strict=True):
@@ -72,30 +65,30 @@ def _stockholm(alignment: "MultipleAlignment") -> Iterator[str]:
     yield "//\n"
 
 
-def _phylip(alignment: "MultipleAlignment") -> Iterator[str]:
+def _phylip(alignment: AlignedRows) -> Iterator[str]:
     """This is relaxed PHYLIP, which strict readers take too if no name has over ten letters."""
     yield f" {len(alignment.rows)} {alignment.width}\n"
     yield from map("{} {}\n".format, _labels(alignment, _PHYLIP_NAME_WIDTH), alignment.rows)
 
 
-def _eds(alignment: "MultipleAlignment") -> Iterator[str]:
+def _eds(alignment: AlignedRows) -> Iterator[str]:
     yield f"{format_sequence(alignment.to_record().sequence)}\n"
 
 
-def _gfa(alignment: "MultipleAlignment") -> Iterator[str]:
+def _gfa(alignment: AlignedRows) -> Iterator[str]:
     paths = list(zip(alignment.names, row_choices(alignment.rows), strict=True))
     return gfa_lines([(alignment.to_record(), paths)])
 
 
-def _consensus(alignment: "MultipleAlignment") -> Iterator[str]:
+def _consensus(alignment: AlignedRows) -> Iterator[str]:
     header = f"consensus of {plural(len(alignment.rows), 'row')}"
     return fasta_lines(header, alignment.consensus.replace("-", ""))
 
 
 def _format(
-    lines: Callable[["MultipleAlignment"], Iterator[str]], suffix: str, joinable: bool = False
+    lines: Callable[[AlignedRows], Iterator[str]], suffix: str, joinable: bool = False
 ) -> OutputFormat:
-    def render(results: Iterable["MultipleAlignment"], _: Sequence[Record]) -> Iterator[str]:
+    def render(results: Iterable[AlignedRows], _: Sequence[Record]) -> Iterator[str]:
         return (line for alignment in results for line in lines(alignment))
 
     return OutputFormat(render, suffix, joinable)

@@ -4,9 +4,9 @@ import re
 from itertools import combinations, product
 
 
-def pair_score(upper, lower, scoring, mode):
+def pair_score(upper, lower, scoring, mode, wildcard):
     columns = [pair for pair in zip(upper, lower, strict=True) if pair != ("-", "-")]
-    letters = [a == b for a, b in columns if "-" not in (a, b)]
+    letters = [a == b or wildcard in (a, b) for a, b in columns if "-" not in (a, b)]
     score = sum(scoring.match if same else scoring.mismatch for same in letters)
     for row in map("".join, zip(*columns, strict=True)):
         for gap in re.findall("-+", row.strip("-") if mode == "semiglobal" else row):
@@ -14,8 +14,8 @@ def pair_score(upper, lower, scoring, mode):
     return score
 
 
-def sum_of_pairs(rows, scoring, mode):
-    return sum(pair_score(*pair, scoring, mode) for pair in combinations(rows, 2))
+def sum_of_pairs(rows, scoring, mode, wildcard=None):
+    return sum(pair_score(*pair, scoring, mode, wildcard) for pair in combinations(rows, 2))
 
 
 def lattice_score(sequences, scoring):

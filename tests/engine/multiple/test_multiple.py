@@ -53,10 +53,10 @@ def test_any_rows_get_the_score_of_their_pairs(mode):
     rng = Random(2)
     for _ in range(100):
         width, scoring = rng.randint(1, 20), rng.choice(SCORINGS)
-        rows = ["A" * width, *("".join(rng.choices("AC--", k=width)) for _ in range(5))]
+        rows = ["A" * width, *("".join(rng.choices("ACN---", k=width)) for _ in range(5))]
         rows = [row[:3] + "-" + row[3:] for row in rows]
-        found = read_rows(rows, scoring=scoring, mode=mode)
-        assert (found.rows, found.score) == (tuple(rows), sum_of_pairs(rows, scoring, mode))
+        found = read_rows(rows, scoring=scoring, mode=mode, alphabet="dna")
+        assert (found.rows, found.score) == (tuple(rows), sum_of_pairs(rows, scoring, mode, "N"))
 
 
 @pytest.mark.parametrize("mode", MODES)

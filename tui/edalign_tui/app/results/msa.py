@@ -5,7 +5,6 @@ from typing import ClassVar
 from textual.binding import Binding, BindingType
 from textual.widget import Widget
 
-from edalign.multiple.columns import ColumnSummary, summarise_columns
 from edalign.multiple.result import METHODS, MultipleAlignment
 from edalign.text import plural
 from edalign_tui.app.drawing.runs import Details
@@ -23,7 +22,7 @@ class MultipleScreen(ResultScreen):
         Binding("b", "use", "Target", tooltip="Use its ED-string as the next run's target")
     ]
 
-    def __init__(self, source: ResultSource, result: MultipleAlignment, summary: ColumnSummary):
+    def __init__(self, source: ResultSource, result: MultipleAlignment) -> None:
         heading = draw_heading(
             source.outcome.run.inputs,
             plural(len(result.rows), "row"),
@@ -35,15 +34,15 @@ class MultipleScreen(ResultScreen):
             ("Scores", result.scoring.describe(result.alphabet)),
             ("Mode", result.mode),
             ("Alphabet", result.alphabet),
-            ("Variable", plural(len(summary.variable), "column")),
+            ("Variable", plural(len(result.summary.variable), "column")),
             *cost_details(result.stats.seconds, result.stats.peak_bytes),
         ]
         super().__init__(source, heading, details)
-        self._result, self._summary = result, summary
+        self._result = result
         self._entry_name = f"msa-{source.outcome.run.id or 'result'}"
 
     def views(self) -> dict[str, Widget]:
-        return {"Alignment": MultipleViewer(self._result, self._summary)}
+        return {"Alignment": MultipleViewer(self._result)}
 
     def action_use(self) -> None:
         async def use() -> None:
@@ -57,8 +56,8 @@ class MultipleScreen(ResultScreen):
 
 
 async def make_screen(source: ResultSource, result: MultipleAlignment) -> MultipleScreen:
-    summary = await in_thread(summarise_columns, result.rows, result.alphabet)
-    return MultipleScreen(source, result, summary)
+    await in_thread(lambda: result.summary)  # It is kept, and takes a while for many rows.
+    return MultipleScreen(source, result)
 
 
 SCREEN = make_screen

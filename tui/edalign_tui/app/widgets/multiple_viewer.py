@@ -14,11 +14,10 @@ from textual.strip import Strip
 from textual.widget import Widget
 
 from edalign.errors import OptionError
-from edalign.multiple.columns import ColumnSummary, letter_span
 from edalign.multiple.result import MultipleAlignment
+from edalign.multiple.rows import letter_span
 from edalign.sequences.notices import quoted
 from edalign.text import escape_controls
-from edalign_tui.app.base import BaseApp
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.widgets.drawing_view import to_strip
 from edalign_tui.app.widgets.prompts import PromptDialog
@@ -52,8 +51,6 @@ def _followed(start: int, cursor: int, size: int, total: int) -> int:
 class MultipleViewer(Widget, can_focus=True):
     """`row` and `column` are the cursor's places among the rows and columns that are shown."""
 
-    app: BaseApp
-
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("n", "variable(1)", "Next", tooltip="Next variable column"),
         Binding("N,p", "variable(-1)", "Previous variable column", show=False),
@@ -74,9 +71,9 @@ class MultipleViewer(Widget, can_focus=True):
         Binding("ctrl+end,J", "edge(1, 0)", "Last row", show=False),
     ]
 
-    def __init__(self, alignment: MultipleAlignment, summary: ColumnSummary) -> None:
+    def __init__(self, alignment: MultipleAlignment) -> None:
         super().__init__()
-        self._alignment, self._summary = alignment, summary
+        self._alignment, self._summary = alignment, alignment.summary
         self._names = list(map(escape_controls, alignment.names))
         for index in alignment.reversed:
             self._names[index] = f"(-) {self._names[index]}"
@@ -238,8 +235,12 @@ class MultipleViewer(Widget, can_focus=True):
         self._jump_to(self._rows.index(index), self.column)
 
     def action_go_to(self) -> None:
+        def go(place: tuple[int, int] | None) -> None:
+            if place is not None:
+                self._jump_to(*place)
+
         hint = f"A column from 1 to {self._alignment.width:,}, or a part of a row's name."
-        self.app.ask(PromptDialog("Go to", hint, self._find), lambda place: self._jump_to(*place))
+        self.app.push_screen(PromptDialog("Go to", hint, self._find), go)
 
     def _find(self, text: str) -> tuple[int, int]:
         number = text.strip().replace(",", "")

@@ -1,12 +1,16 @@
-"""What each column of a multiple alignment holds: its consensus, and how well the rows agree."""
+"""Aligned rows, and what each column holds: its consensus, and how well the rows agree."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from edalign.sequences.alphabets import UNKNOWN
+from edalign.sequences.record import Record
+from edalign.variants.msa import msa_record
 
 _GAP = ord("-")
 
@@ -22,12 +26,41 @@ class ColumnSummary(NamedTuple):
     """The columns in which two rows differ."""
 
 
+@dataclass(frozen=True)
+class AlignedRows:
+    """Equally long rows, with `-` in the gaps."""
+
+    names: tuple[str, ...]
+    rows: tuple[str, ...] = field(repr=False)
+    descriptions: tuple[str, ...] = field(repr=False)
+    alphabet: str
+    reversed: tuple[int, ...]
+    """The indices of the rows that are the reverse complement of their input."""
+
+    @property
+    def width(self) -> int:
+        return len(self.rows[0])
+
+    @property
+    def consensus(self) -> str:
+        """A row with the commonest letter of each column, or `-` where most rows have a gap."""
+        return self.summary.consensus
+
+    @cached_property
+    def summary(self) -> ColumnSummary:
+        return _summarise(self.rows, self.alphabet)
+
+    def to_record(self, name: str = "alignment") -> Record:
+        """Return one ED-string that spells every row, to use as a query or a target."""
+        return msa_record(name, self.rows)
+
+
 def letter_span(row: str) -> slice:
     """Return the columns from the first letter of a row to its last."""
     return slice(len(row) - len(row.lstrip("-")), len(row.rstrip("-")))
 
 
-def summarise_columns(rows: Sequence[str], alphabet: str) -> ColumnSummary:
+def _summarise(rows: Sequence[str], alphabet: str) -> ColumnSummary:
     width, unknown = len(rows[0]), ord(UNKNOWN.get(alphabet, " "))
     symbols = np.array(sorted({_GAP, unknown, *map(ord, set().union(*rows))}), np.uint8)
     offsets = np.zeros(256, np.intp)
