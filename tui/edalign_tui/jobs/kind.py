@@ -56,6 +56,12 @@ class Role(NamedTuple):
     """Whether it is a batch, which one bad record should not end."""
     one_record: bool = False
     metavar: str = ""
+    repeats: bool = False
+    """Whether it may be given any number of times. Each is an input, named by `numbered_role`."""
+
+
+def numbered_role(role: str, index: int) -> str:
+    return f"{role}{index + 1}" if index else role
 
 
 class Row:
@@ -254,6 +260,10 @@ class Kind(ABC):
         """Start to read the inputs that options name."""
         return {}
 
+    def complete_inputs(self, inputs: dict[str, Input], parameters: Parameters) -> dict[str, Input]:
+        """Return a job's inputs, given the loaded sequences that a form has for the roles."""
+        return inputs
+
     def history_limit(self, parameters: Parameters) -> int | None:
         """Return the bytes past which a run keeps no more records and rows, if there is a limit."""
         return None
@@ -263,10 +273,6 @@ class Kind(ABC):
         endings = PurePath(output or "").suffixes if self.reads_suffix else []
         fitting = (name for name, one in self.formats.items() if f".{one.suffix}" in endings[-2:])
         return next(fitting, next(iter(self.formats)))
-
-    def complete_inputs(self, inputs: dict[str, Input], parameters: Parameters) -> dict[str, Input]:
-        """Return a job's inputs, given the loaded sequences that a form has for the roles."""
-        return inputs
 
     def check_format(self, format: str, parameters: Parameters) -> None:  # noqa: B027
         """Refuse, before any work is done, a format that cannot show such a run."""
@@ -302,7 +308,7 @@ class Kind(ABC):
     def can_resume(self, parameters: Parameters) -> bool:
         return self.resumable
 
-    def revive_columns(self, stored: StoredColumns, job: Job) -> RowBlock:
+    def revive_columns(self, stored: StoredColumns, job: Job) -> Row:
         """Return the rows that `execute` gave as a block. Only a kind that does so needs this."""
         raise NotImplementedError
 

@@ -3,10 +3,11 @@
 import shlex
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from edalign.alignment.scoring import PRESET, SCORING_OPTIONS, compose_scoring, matrix_text
-from edalign.errors import InputError, OptionError
+from edalign.errors import OptionError
 from edalign.formats.options import InputOptions
 from edalign.formats.reader import read_rows
 from edalign.multiple.options import DEFAULTS, MultipleOptions
@@ -29,16 +30,10 @@ _SCORES = {
 _PRESET = replace(PRESET, unset=f"{DEFAULTS['dna'].scoring} for DNA; blastp for proteins")
 
 
-def open_rows(argument: str, options: InputOptions, notify: Notify) -> Input:
+def _open_rows(argument: str, values: Mapping[str, Any], notify: Notify) -> Input:
     """Read a multiple alignment, and keep the gaps in its records."""
-    opened = Input([], shlex.quote(argument))
+    opened, options = Input([], shlex.quote(argument)), InputOptions(**InputOptions.pick(values))
     opened.records = read_rows(argument, options, NoticeLog(opened.notices, notify).add)
-    return opened
-
-
-def _open_added(argument: str, options: InputOptions, notify: Notify) -> Input:
-    opened = open_input(argument, options, ADDED, notify)
-    opened.argument = f"--add {opened.argument}"
     return opened
 
 
@@ -90,23 +85,25 @@ class MsaKind(Kind):
     def open_inputs(self, values: Mapping[str, Any], notify: Notify) -> dict[str, Input]:
         if not (values["add"] or values["aligned"]):
             return super().open_inputs(values, notify)
-        options = InputOptions(**InputOptions.pick(values))
-        inputs = {ROLE: open_rows(values[ROLE], options, notify)}
-        if values["add"]:
-            inputs[ADDED] = _open_added(values["add"], options, notify)
-        return inputs
+        rows = _open_rows(values[ROLE], values, notify)
+        return {ROLE: rows} | self.further_inputs(values, notify)
+
+    def further_inputs(self, values: Mapping[str, Any], notify: Notify) -> dict[str, Input]:
+        if not values["add"]:
+            return {}
+        opened = open_input(values["add"], InputOptions(**InputOptions.pick(values)), ADDED, notify)
+        opened.argument = f"--add {opened.argument}"
+        opened.all()
+        return {ADDED: opened}
 
     def complete_inputs(self, inputs: dict[str, Input], parameters: Parameters) -> dict[str, Input]:
         """Loaded sequences have lost their gaps, so an alignment is read from its file again."""
         if not (parameters["add"] or parameters["aligned"]):
             return inputs
-        words = shlex.split(inputs[ROLE].argument)
-        if not words or "-" in (words[0], parameters["add"]):
-            raise InputError("only an alignment that was opened from a file still has its columns")
-        opened = self.open_inputs(parameters | {ROLE: words[0]}, lambda notice: None)
-        for one in opened.values():
-            one.all()
-        return opened
+        path = "".join(shlex.split(inputs[ROLE].argument)[:1])
+        if not Path(path).is_file():
+            raise OptionError("a multiple alignment is read from its file; open a whole file")
+        return inputs | {ROLE: _open_rows(path, parameters, lambda notice: None)}
 
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
         from edalign.multiple.api import align_family
