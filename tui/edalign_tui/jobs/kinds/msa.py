@@ -30,13 +30,6 @@ _SCORES = {
 _PRESET = replace(PRESET, unset=f"{DEFAULTS['dna'].scoring} for DNA; blastp for proteins")
 
 
-def _open_rows(argument: str, values: Mapping[str, Any], notify: Notify) -> Input:
-    """Read a multiple alignment, and keep the gaps in its records."""
-    opened, options = Input([], shlex.quote(argument)), InputOptions(**InputOptions.pick(values))
-    opened.records = read_rows(argument, options, NoticeLog(opened.notices, notify).add)
-    return opened
-
-
 class MsaKind(Kind):
     """Align many sequences together, as a multiple alignment.
 
@@ -85,16 +78,15 @@ class MsaKind(Kind):
     def open_inputs(self, values: Mapping[str, Any], notify: Notify) -> dict[str, Input]:
         if not (values["add"] or values["aligned"]):
             return super().open_inputs(values, notify)
-        rows = _open_rows(values[ROLE], values, notify)
-        return {ROLE: rows} | self.further_inputs(values, notify)
-
-    def further_inputs(self, values: Mapping[str, Any], notify: Notify) -> dict[str, Input]:
+        options = InputOptions(**InputOptions.pick(values))
+        rows = Input([], shlex.quote(values[ROLE]))
+        rows.records = read_rows(values[ROLE], options, NoticeLog(rows.notices, notify).add)
         if not values["add"]:
-            return {}
-        opened = open_input(values["add"], InputOptions(**InputOptions.pick(values)), ADDED, notify)
-        opened.argument = f"--add {opened.argument}"
-        opened.all()
-        return {ADDED: opened}
+            return {ROLE: rows}
+        added = open_input(values["add"], options, ADDED, notify)
+        added.argument = f"--add {added.argument}"
+        added.all()
+        return {ROLE: rows, ADDED: added}
 
     def complete_inputs(self, inputs: dict[str, Input], parameters: Parameters) -> dict[str, Input]:
         """Loaded sequences have lost their gaps, so an alignment is read from its file again."""
@@ -103,7 +95,9 @@ class MsaKind(Kind):
         path = "".join(shlex.split(inputs[ROLE].argument)[:1])
         if not Path(path).is_file():
             raise OptionError("a multiple alignment is read from its file; open a whole file")
-        return inputs | {ROLE: _open_rows(path, parameters, lambda notice: None)}
+        if parameters["add"] == "-":
+            raise OptionError("the app reads its keys from standard input; name a file instead")
+        return self.open_inputs(parameters | {ROLE: path}, lambda notice: None)
 
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
         from edalign.multiple.api import align_family
