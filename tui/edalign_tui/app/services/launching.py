@@ -61,9 +61,8 @@ def make_plan(
     estimate, warnings = kind.estimate(job), []
     if estimate and "max_memory" in parameters:
         if estimate.peak_bytes > (budget := parse_size(parameters["max_memory"])):
-            warnings.append(
-                f"That is over the budget of {format_size(budget)}; auto stays inside it."
-            )
+            remedy = "; auto stays inside it" if "method" in parameters else ""
+            warnings.append(f"That is over the budget of {format_size(budget)}{remedy}.")
         if parameters.get("method") == "auto" and estimate.seconds > 1:
             remarks.insert(0, "Similar sequences take much less.")
     return Plan(job, command_line(job), estimate, warnings, remarks)

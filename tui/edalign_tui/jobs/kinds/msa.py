@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from edalign.alignment.estimate import Estimate
 from edalign.alignment.scoring import PRESET, SCORING_OPTIONS, compose_scoring, matrix_text
 from edalign.errors import OptionError
 from edalign.formats.options import InputOptions
@@ -21,6 +22,8 @@ from edalign_tui.jobs.job import Aside, Input, Job, NoticeLog
 from edalign_tui.jobs.kind import Context, Kind, Parameters, Role, Row
 
 ROLE, ADDED = "sequences", "added"
+
+_SECONDS_PER_LETTER, _BYTES_PER_CELL, _BYTES_PER_COLUMN = 3e-6, 4, 250
 
 _SCORES = {
     name: replace(option, unset="" if name == "gap" else "the preset's")
@@ -98,6 +101,12 @@ class MsaKind(Kind):
         if parameters["add"] == "-":
             raise OptionError("the app reads its keys from standard input; name a file instead")
         return self.open_inputs(parameters | {ROLE: path}, lambda notice: None)
+
+    def estimate(self, job: Job) -> Estimate:
+        """For related sequences, whose alignment is about twice as wide as the longest."""
+        lengths = [len(record) for given in job.inputs.values() for record in given.records]
+        peak_bytes = (_BYTES_PER_CELL * len(lengths) + _BYTES_PER_COLUMN) * 2 * max(lengths)
+        return Estimate(_SECONDS_PER_LETTER * sum(lengths), peak_bytes)
 
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
         from edalign.multiple.api import align_family
