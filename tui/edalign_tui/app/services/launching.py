@@ -18,7 +18,7 @@ from edalign.sequences.alphabets import detect_alphabet
 from edalign.sequences.notices import Notify
 from edalign.sequences.record import Record
 from edalign.text import format_size
-from edalign_tui.app.forms import FORMS, Form, Values
+from edalign_tui.app.forms import FORMS, YES, Form, Values
 from edalign_tui.app.services.library import Library, LibraryEntry
 from edalign_tui.app.services.preferences import LET_60_FOLDER, recall, remember
 from edalign_tui.jobs.align_options import to_parameters
@@ -67,9 +67,8 @@ def make_plan(
     estimate, warnings = kind.estimate(job), []
     if estimate and "max_memory" in parameters:
         if estimate.peak_bytes > (budget := parse_size(parameters["max_memory"])):
-            warnings.append(
-                f"That is over the budget of {format_size(budget)}; auto stays inside it."
-            )
+            remedy = "; auto stays inside it" if "method" in parameters else ""
+            warnings.append(f"That is over the budget of {format_size(budget)}{remedy}.")
         if parameters.get("method") == "auto" and estimate.seconds > 1:
             remarks.insert(0, "Similar sequences take much less.")
     return Plan(job, command_line(job), estimate, warnings, remarks)
@@ -79,6 +78,12 @@ def example_job(library: Library, example: Example) -> Job:
     form = FORMS[example.command]
     values = form.values(dict(example.options))
     return make_plan(library, form, values, library.add_example(example)).job
+
+
+def viewing_job(library: Library, entry: LibraryEntry) -> Job:
+    """Return the job that reads the file of `entry` as a multiple alignment."""
+    form = FORMS["msa"]
+    return make_plan(library, form, form.values({"aligned": YES}), [entry]).job
 
 
 def reproduction_job(folder: str | None, warn: Notify) -> Job:
