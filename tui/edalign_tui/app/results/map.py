@@ -87,7 +87,7 @@ class StoredPlaces:
             near = (contigs == contig) & (starts < stretch.stop) & (ends > max(stretch.start, 0))
             if len(rows := np.flatnonzero(near)[: _MOST_PILED - len(reads)]):
                 (page,) = self._outcome.stored(offset, len(contigs))
-                chosen = AlignmentTable(*page).take(rows)  # type: ignore[arg-type]
+                chosen = AlignmentTable(*page).take(rows)
                 reads += piled_reads(stored_reads(StoredColumns(*chosen), self._outcome.job).result)
         return reads
 
