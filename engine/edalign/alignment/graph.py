@@ -42,7 +42,7 @@ GraphNode = Any
 
 
 class Place(NamedTuple):
-    block: int
+    node: int
     used: int
 
 
@@ -66,7 +66,7 @@ def allele_path_from(
     sequence: EncodedSequence, nodes: GraphNodes, start: Place, taken: NDArray[np.int64]
 ) -> AllelePath:
     """Return the allele path of an alignment that begins at `start`."""
-    first, length, _, other, _, _, _, segment, alternative, *_ = nodes.item(start.block)
+    first, length, _, other, _, _, _, segment, alternative, *_ = nodes.item(start.node)
     if length == 0:
         return AllelePath(taken, segment=0 if other == NO_GRAPH_NODE else segment + 1, offset=0)
     piece = sequence.bounds.item(sequence.firsts.item(segment) + alternative)
