@@ -17,7 +17,7 @@ def test_every_example_has_its_sequences_and_they_never_change():
         for records in example.inputs().values()
         for record in records
     )
-    assert sha256(" ".join(sequences).encode()).hexdigest()[:16] == "8241fa8c5b7d723b"
+    assert sha256(" ".join(sequences).encode()).hexdigest()[:16] == "08492fe5550618a0"
 
 
 def test_the_worked_examples_give_the_answers_of_their_papers():

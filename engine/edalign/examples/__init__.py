@@ -92,6 +92,18 @@ EXAMPLES = (
         (("max_edits", "4"), ("strand", "both")),
     ),
     Example(
+        "reads",
+        "Reads on a pangenome",
+        "300 seeded reads of two haplotypes. See their pile-up and the alleles they take.",
+        "map",
+    ),
+    Example(
+        "rows",
+        "A multiple alignment",
+        "Nine seeded genes in three branches, aligned together.",
+        "msa",
+    ),
+    Example(
         "family",
         "A gene family",
         "Nine seeded genes in three branches: their distances and their tree.",

@@ -53,6 +53,10 @@ def _with_variants(random: Random, letters: str, spacing: int) -> EDString:
     return EDString.from_segments(segments)
 
 
+def _haplotype(random: Random, pangenome: EDString) -> str:
+    return "".join(part[_random_below(random, len(part))] for part in pangenome.segments())
+
+
 def _named_records(**sequences: str | EDString) -> ExampleInputs:
     return {name: [Record(name, sequence)] for name, sequence in sequences.items()}
 
@@ -70,7 +74,7 @@ def _similar_pair() -> ExampleInputs:
 def _read_and_pangenome() -> ExampleInputs:
     random = Random(2)
     pangenome = _with_variants(random, _random_dna(random, 1500), 30)
-    haplotype = "".join(part[_random_below(random, len(part))] for part in pangenome.segments())
+    haplotype = _haplotype(random, pangenome)
     return _named_records(read=_mutate(random, haplotype[300:1200], 0.02), pangenome=pangenome)
 
 
@@ -101,6 +105,19 @@ def _primer_sites() -> ExampleInputs:
     return _named_records(primer=primer, plasmid=text + _random_dna(random, 300))
 
 
+def _reads_and_pangenome() -> ExampleInputs:
+    random = Random(7)
+    pangenome = _with_variants(random, _random_dna(random, 2000), 50)
+    haplotypes = [_haplotype(random, pangenome) for _ in range(2)]
+    reads = []
+    for number in range(300):
+        haplotype = haplotypes[_random_below(random, 2)]
+        start = _random_below(random, len(haplotype) - 100)
+        read = _mutate(random, haplotype[start : start + 100], 0.005)
+        reads.append(Record(f"read{number + 1}", reverse_complement(read) if number % 2 else read))
+    return {"reads": reads, **_named_records(population=pangenome)}
+
+
 def _gene_family() -> ExampleInputs:
     random = Random(6)
     ancestor = _random_dna(random, 600)
@@ -126,5 +143,7 @@ MAKERS: dict[str, Callable[[], ExampleInputs]] = {
         bpmatch_s="ABBABCACBBACB", bpmatch_t="BAABCAAABBCBACBBACBAABCBCBCACBABCAC"
     ),
     "primer": _primer_sites,
+    "reads": _reads_and_pangenome,
+    "rows": _gene_family,
     "family": _gene_family,
 }
