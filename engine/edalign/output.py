@@ -55,20 +55,27 @@ def open_output(path: str | os.PathLike[str] | None) -> Iterator[TextIO]:
         yield sys.stdout
         sys.stdout.flush()
         return
+    with replacing(path) as file, ExitStack() as stack:
+        if packer := _PACKERS.get(Path(path).suffix):
+            from xopen import xopen
+
+            file = stack.enter_context(xopen(file, "wb", format=packer, threads=0))
+        stream = io.TextIOWrapper(file, "utf-8", "backslashreplace", newline="")
+        try:
+            yield stream
+            stream.flush()
+        finally:
+            with suppress(OSError, ValueError):
+                stream.detach()
+
+
+@contextmanager
+def replacing(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
+    """Give a binary file that replaces `path` only if the block ends well."""
     path = Path(path)
     try:
-        with _replacing(path) as file, ExitStack() as stack:
-            if packer := _PACKERS.get(path.suffix):
-                from xopen import xopen
-
-                file = stack.enter_context(xopen(file, "wb", format=packer, threads=0))
-            stream = io.TextIOWrapper(file, "utf-8", "backslashreplace", newline="")
-            try:
-                yield stream
-                stream.flush()
-            finally:
-                with suppress(OSError, ValueError):
-                    stream.detach()
+        with _draft_of(path) as file:
+            yield file
     except BrokenPipeError:
         raise
     except OSError as error:
@@ -76,7 +83,7 @@ def open_output(path: str | os.PathLike[str] | None) -> Iterator[TextIO]:
 
 
 @contextmanager
-def _replacing(path: Path) -> Iterator[IO[bytes]]:
+def _draft_of(path: Path) -> Iterator[IO[bytes]]:
     with ExitStack() as stack:
         try:
             mode = path.stat().st_mode if path.exists() else None

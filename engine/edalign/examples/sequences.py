@@ -53,6 +53,28 @@ def _with_variants(random: Random, letters: str, spacing: int) -> EDString:
     return EDString.from_segments(segments)
 
 
+def original_and_copies(
+    length: int, *, seed: int, divergence: float, group_density: float, piece: int, count: int
+) -> tuple[Record, list[Record]]:
+    """Return random DNA, which may have ED groups, and edited copies of pieces of it.
+
+    Each part has a stream of its own, so that a change to one setting leaves the rest as it was.
+    """
+    letters = _random_dna(Random(f"letters {seed}"), length)
+    original: str | EDString = letters
+    if group_density:
+        spacing = round(min(1 / group_density, length))
+        original = _with_variants(Random(f"groups {seed}"), letters, spacing)
+    random, copies = Random(f"edits {seed}"), []
+    for number in range(1, count + 1):
+        start = _random_below(random, length - piece + 1)
+        copy = letters[start : start + piece]
+        copies.append(
+            Record(f"copy{number}", _mutate(random, copy, divergence) if divergence else copy)
+        )
+    return Record("original", original), copies
+
+
 def _named_records(**sequences: str | EDString) -> ExampleInputs:
     return {name: [Record(name, sequence)] for name, sequence in sequences.items()}
 

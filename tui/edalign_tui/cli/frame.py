@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -28,7 +29,7 @@ from edalign_tui.cli.parser import DB, Command, PlainHelpGroup, add_command, typ
 from edalign_tui.jobs.kinds import KINDS
 
 COMMANDS = (*KINDS, "convert", "runs")
-"""Each kind of run is a command. Any other is a module here, with a `COMMAND` or with `VERBS`."""
+"""A command is a module here, with a `COMMAND` or with `VERBS`, or else follows from its kind."""
 
 DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
@@ -62,7 +63,7 @@ def build(*names: str) -> Any:
     app = typer.Typer(cls=PlainHelpGroup, context_settings=_SETTINGS, rich_markup_mode=None)
     app.callback(invoke_without_command=True)(_root)
     for name in names:
-        if name in KINDS:
+        if find_spec(f"edalign_tui.cli.{name}") is None:
             from edalign_tui.cli.running import kind_command
 
             _add(app, name, kind_command(name))

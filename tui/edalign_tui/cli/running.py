@@ -17,6 +17,7 @@ from edalign_storage.errors import StoreError
 from edalign_storage.runs import DONE, Run
 from edalign_tui.cli import console
 from edalign_tui.cli.parser import DB, OUTPUT_FILE, Command, format_option, sequence_argument
+from edalign_tui.cli.plotting import PLOT, Plotter
 from edalign_tui.cli.progress_bar import ProgressBar
 from edalign_tui.jobs.execution import Execution
 from edalign_tui.jobs.job import LABEL, Job
@@ -35,7 +36,7 @@ RUN_OPTIONS = {
     "label": LABEL,
     "quiet": Option(bool, False, "Show no progress.", short="-q", group=OUTPUT),
 }
-_RESUME = Option(
+RESUME = Option(
     bool,
     False,
     "Go on from where this same command stopped, if it did. The output is whole.",
@@ -48,11 +49,11 @@ def kind_command(name: str) -> Command:
     """Return the command of a kind of run, all of which follows from what the kind declares."""
     kind = load_kind(name)
 
-    def run(format: str, resume: bool = False, **values: Any) -> None:
+    def run(format: str, resume: bool = False, plot: str | None = None, **values: Any) -> None:
         parameters = kind.parameters(values)
         kind.check_format(format, parameters)
         job = Job(name, kind.open_inputs(values, console.warn), parameters)
-        run_job(job, format, resume, **{key: values[key] for key in RUN_OPTIONS})
+        run_job(job, format, resume, plot=plot, **{key: values[key] for key in RUN_OPTIONS})
 
     run.__doc__ = kind.__doc__
     arguments = {
@@ -60,7 +61,8 @@ def kind_command(name: str) -> Command:
         for key, role in kind.roles.items()
     }
     options = {**kind.options, **kind.input_options, "format": format_option(kind.formats)}
-    options |= RUN_OPTIONS | ({"resume": _RESUME} if kind.can_resume(kind.defaults) else {})
+    options |= {"plot": PLOT} if kind.has_charts else {}
+    options |= RUN_OPTIONS | ({"resume": RESUME} if kind.can_resume(kind.defaults) else {})
     ignored = {} if "threads" in options else {"threads": THREADS}
     return Command(run, {**arguments, **options}, ignored)
 
@@ -82,11 +84,13 @@ def run_job(
     no_save: bool,
     label: str,
     quiet: bool,
+    plot: str | None = None,
 ) -> Run:
     """Execute and record `job`, and write its results. `resume` is a stopped run, or finds one."""
     job = replace(job, label=label or job.label)
     if resume and no_save:
         raise OptionError("--resume needs the history; leave out --no-save")
+    plotter = Plotter(job, plot, format, output)
     store = None if no_save else open_store(db)
     stopped = resume if isinstance(resume, Run) else None
     if resume is True and store:
@@ -102,9 +106,9 @@ def run_job(
             monitor = Monitor(_Reporter(out, quiet), cancel)
             execution = Execution(job, store, monitor, console.warn, stopped)
             with execution:
-                write_rows(
-                    _clear_of_bar(execution.rows, out), format, out, execution.job, execution.run
-                )
+                rows = plotter.watch(_clear_of_bar(execution.rows, out))
+                write_rows(rows, format, out, execution.job, execution.run)
+        plotter.draw()
     except BaseException as error:
         if execution and (remedy := _remedy(execution)):
             error.add_note(remedy)

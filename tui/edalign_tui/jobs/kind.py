@@ -29,6 +29,7 @@ from edalign_tui.jobs.batch import BATCH, run_batch
 from edalign_tui.jobs.batch.chunks import Task, Work
 from edalign_tui.jobs.inputs import open_input
 from edalign_tui.jobs.job import Input, Job, Summary
+from edalign_tui.reports.charts import Chart
 
 Item = TypeVar("Item")
 Parameters = dict[str, Any]
@@ -180,6 +181,9 @@ class Kind(ABC):
     formats: Mapping[str, OutputFormat]
     resumable = False
     """Whether the rows come straight from `Context.batch`, so that a stopped run can go on."""
+    has_one_result = False
+    """Whether the rows mean something only together, and so are shown and drawn together."""
+    has_charts = False
 
     @abstractmethod
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
@@ -206,6 +210,14 @@ class Kind(ABC):
         return {
             name: value for name, value in parameters.items() if value != self.defaults.get(name)
         }
+
+    def subcommand(self, parameters: Parameters) -> list[str]:
+        """Return the words of a command line that stand between the kind and its inputs."""
+        return []
+
+    def settings(self, parameters: Parameters) -> dict[str, Any]:
+        """Return the values by which runs are told apart, filtered and sorted in the history."""
+        return parameters
 
     @property
     def input_options(self) -> Mapping[str, Option]:
@@ -245,6 +257,13 @@ class Kind(ABC):
         first = list(islice(results, 1))  # A run that fails at once writes no header.
         out.writelines(chosen.render(chain(first, results), targets))
 
+    def json_lines(self, rows: Iterable[Row], job: Job) -> Iterable[dict[str, Any]]:
+        return (one.data for row in rows for one in row.each())
+
+    def charts(self, results: list[Any], job: Job) -> list[Chart]:
+        """Return the panels of a figure, if it `has_charts`. Of a batch, it gets one result."""
+        return []
+
     def estimate(self, job: Job) -> Estimate | None:
         """Forecast the time and the memory of a job whose inputs have all been read."""
         return None
@@ -252,6 +271,10 @@ class Kind(ABC):
     def metrics(self, data: dict[str, Any]) -> list[Metrics]:
         """Return a row's lines in a comparison table. Lines of the same method add up."""
         return [Metrics.of(data)]
+
+    def measures(self, data: dict[str, Any]) -> dict[str, Any]:
+        """Return the numbers and curves of a row that an experiment keeps beside its metrics."""
+        return {}
 
     def headline(self, data: dict[str, Any], count: int) -> str:
         """Sum up, in a few words, a run of `count` results of which `data` is the last."""

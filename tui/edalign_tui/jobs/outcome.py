@@ -88,8 +88,8 @@ def write_rows(rows: Iterable[Row], format: str, out: TextIO, job: Job, run: Run
     kind = load_kind(job.kind)
     good = (row for row in rows if row.error is None)
     if check_choice("format", format, kind.formats) == "json":
-        for row in (one for many in good for one in many.each()):
-            out.write(json.dumps({"kind": run.kind, "run_id": run.id, **row.data}) + "\n")
+        for data in kind.json_lines(good, job):
+            out.write(json.dumps({"kind": run.kind, "run_id": run.id, **data}) + "\n")
     else:
         kind.write((row.result for row in good), format, out, job)
     for _ in good:  # A writer may stop at the one result that it expects.

@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from io import StringIO
+from operator import attrgetter
 from typing import Any, TextIO
 
 from rich.cells import cell_len
@@ -36,6 +37,17 @@ def format_seconds(seconds: float) -> str:
     return f"{minutes} min {rest} s" if minutes < 60 else f"{minutes // 60} h {minutes % 60} min"
 
 
+def format_setting(value: Any) -> str:
+    """Return the value of an option as a user would type it."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "default" if value is None else str(value)
+
+
+def is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
 @dataclass(frozen=True)
 class Column:
     """Programs get the `key` and the plain values; people get the `title` and what `show` makes."""
@@ -44,6 +56,14 @@ class Column:
     title: str
     show: Callable[[Any], str] = str
     numeric: bool = False
+    appended: bool = False
+    """Whether it goes last in CSV and TSV, where a program may count on the places of the others."""
+
+
+def setting_column(name: str, values: Iterable[Any], appended: bool = False) -> Column:
+    """Return the column for these values of an option."""
+    numeric = all(value is None or is_number(value) for value in values)
+    return Column(name, name, format_setting, numeric, appended)
 
 
 @dataclass(frozen=True)
@@ -113,7 +133,7 @@ def _write_latex(table: Table, out: TextIO) -> None:
 
 def _write_csv(table: Table, out: TextIO, delimiter: str = ",") -> None:
     writer = csv.writer(out, delimiter=delimiter, lineterminator="\n")
-    keys = [column.key for column in table.columns]
+    keys = [column.key for column in sorted(table.columns, key=attrgetter("appended"))]
     writer.writerow(map(escape_formula, keys))
     writer.writerows([escape_formula(row.get(key)) for key in keys] for row in table.rows)
 

@@ -16,7 +16,7 @@ _DOTS = ((0x01, 0x02, 0x04, 0x40), (0x08, 0x10, 0x20, 0x80))
 _BRAILLE = 0x2800
 DOTS_ACROSS, DOTS_DOWN = 2, 4
 
-_MARKERS = "●■▲◆▼○□△"
+MARKERS = "●■▲◆▼○□△"
 _EIGHTHS = " ▏▎▍▌▋▊▉"
 _MARGIN = 6
 
@@ -163,6 +163,17 @@ class Series(NamedTuple):
     points: Sequence[PlotPoint]
 
 
+def draw_legend(names: Sequence[str], width: int) -> list[Text]:
+    """Return the marker and the colour of each curve, unless there is only one."""
+    legend = [Text()] * (len(names) > 1)
+    for name, marker, style in zip(names if legend else (), cycle(MARKERS), cycle(styles.SERIES)):
+        entry = Text.assemble((marker, style), f" {name}  ")
+        if legend[-1] and legend[-1].cell_len + entry.cell_len > width + 2:
+            legend.append(Text())
+        legend[-1].append(entry)
+    return legend
+
+
 def draw_curves(
     series: Sequence[Series],
     titles: tuple[str, str],
@@ -172,13 +183,8 @@ def draw_curves(
 ) -> list[Text]:
     """Overlay curves, with a legend below. Each has its own marker as well as its own colour."""
     xs, ys = zip(*(point for curve in series for point in curve.points), strict=True)
-    looks = list(zip(series, cycle(_MARKERS), cycle(styles.SERIES), strict=False))
-    legend = [Text()] * (len(series) > 1)
-    for curve, marker, style in looks if legend else ():
-        entry = Text.assemble((marker, style), f" {curve.name}  ")
-        if legend[-1] and legend[-1].cell_len + entry.cell_len > width + 2:
-            legend.append(Text())
-        legend[-1].append(entry)
+    looks = list(zip(series, cycle(MARKERS), cycle(styles.SERIES), strict=False))
+    legend = draw_legend([curve.name for curve in series], width)
     y_title = f"{titles[1]}, log scale" if logarithmic else titles[1]
     y = PlotAxis(y_title, min(ys) if logarithmic else 0, max(ys), logarithmic)
     plot = Plot(width, height - len(legend), PlotAxis(titles[0], min(xs), max(xs)), y)

@@ -27,7 +27,8 @@ def command_line(job: Job) -> str:
     kind = load_kind(job.kind)
     flags = kind.flags(kind.defaults | job.parameters) | {"label": job.label or None}
     arguments = (_argument(role, given) for role, given in job.inputs.items())
-    return " ".join(["edalign", job.kind, *arguments, *map(shlex.quote, spell_flags(flags))])
+    start = ["edalign", job.kind, *kind.subcommand(job.parameters)]
+    return " ".join([*start, *arguments, *map(shlex.quote, spell_flags(flags))])
 
 
 def _argument(role: str, given: Input) -> str:

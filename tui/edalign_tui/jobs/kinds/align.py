@@ -22,6 +22,7 @@ from edalign_tui.jobs.align_options import (
 from edalign_tui.jobs.align_rows import stored_rows
 from edalign_tui.jobs.job import Job
 from edalign_tui.jobs.kind import SCHEDULER, Context, Kind, Parameters, Role, Row, RowBlock
+from edalign_tui.reports.charts import Chart, alignment_charts
 
 _OWN_OPTIONS = {**PairingOptions.table(), "top": TOP, "scheduler": SCHEDULER}
 
@@ -39,6 +40,7 @@ class AlignKind(Kind):
     }
     options = ALIGN_OPTIONS | _OWN_OPTIONS
     formats = ALIGNMENT_FORMATS
+    has_charts = True
 
     def parameters(self, values: Mapping[str, Any]) -> Parameters:
         checked = super().parameters(values)
@@ -89,6 +91,9 @@ class AlignKind(Kind):
         if isinstance(row, StoredRow) and row.error is None and "scoring" not in row.data:
             revived.data = revived.result.to_dict() | row.data
         return revived
+
+    def charts(self, results: list[Alignment], job: Job) -> list[Chart]:
+        return alignment_charts(results[0])
 
     def headline(self, data: dict[str, Any], count: int) -> str:
         return super().headline(data, count) if count == 1 else plural(count, "alignment")

@@ -23,6 +23,7 @@ from edalign_tui.jobs.align_options import (
 )
 from edalign_tui.jobs.job import Job
 from edalign_tui.jobs.kind import Context, Kind, Parameters, Role, Row
+from edalign_tui.reports.charts import Chart, node_charts
 from edalign_tui.reports.comparison import compare_metrics
 from edalign_tui.reports.tables import TABLE_FORMATS, write_table
 
@@ -55,6 +56,7 @@ class CompareKind(Kind):
         )
     }
     formats = TABLE_FORMATS
+    has_charts = True
 
     def parameters(self, values: Mapping[str, Any]) -> Parameters:
         checked = super().parameters(values)
@@ -101,6 +103,9 @@ class CompareKind(Kind):
 
     def metrics(self, data: dict[str, Any]) -> list[Metrics]:
         return [Metrics.of(alignment) for alignment in data["alignments"]]
+
+    def charts(self, results: list[Comparison], job: Job) -> list[Chart]:
+        return node_charts((one.method, one.stats.node_curve) for one in results[0].alignments)
 
     def headline(self, data: dict[str, Any], count: int) -> str:
         return f"score {data['score']} by {plural(len(data['alignments']), 'method')}"

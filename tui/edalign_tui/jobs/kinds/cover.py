@@ -16,6 +16,7 @@ from edalign.sequences.record import Record
 from edalign.text import percent, plural
 from edalign_tui.jobs.job import Job
 from edalign_tui.jobs.kind import BATCH_OPTIONS, Context, Kind, Parameters, Role, Row, screened
+from edalign_tui.reports.charts import Chart, coverage_charts
 
 if TYPE_CHECKING:
     from edalign.coverage.covering import IndexedSource
@@ -73,6 +74,7 @@ class CoverKind(Kind):
         **BATCH_OPTIONS,
     }
     formats = FORMATS
+    has_charts = True
     resumable = True
 
     def parameters(self, values: Mapping[str, Any]) -> Parameters:
@@ -111,6 +113,14 @@ class CoverKind(Kind):
 
     def write(self, results: Iterator[Coverage], format: str, out: TextIO, job: Job) -> None:
         write_coverages(format, out, results)
+
+    def charts(self, results: list[Coverage], job: Job) -> list[Chart]:
+        return coverage_charts(results[0])
+
+    def measures(self, data: dict[str, Any]) -> dict[str, Any]:
+        graph = ("lateral_arcs", "peak_cursors", "cursor_curve", "arc_curve")
+        counts = {name: data["stats"][name] for name in graph} | (data["stats"]["iterations"] or {})
+        return {"coverage": data["coverage"]} | counts
 
     def headline(self, data: dict[str, Any], count: int) -> str:
         if count > 1:

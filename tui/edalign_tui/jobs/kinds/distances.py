@@ -17,6 +17,7 @@ from edalign_storage.metrics import Metrics
 from edalign_tui.jobs.job import Job
 from edalign_tui.jobs.kind import SCHEDULER, Context, Kind, Parameters, Role, Row
 from edalign_tui.jobs.kinds.cover import estimate_covering
+from edalign_tui.reports.charts import Chart, tree_charts
 
 if TYPE_CHECKING:
     from edalign.distance.measures import AlignmentMeasure, CoverageMeasure, IndexPair, Measurement
@@ -48,6 +49,7 @@ class DistancesKind(Kind):
         "scheduler": SCHEDULER,
     }
     formats = FORMATS
+    has_charts = True
 
     def parameters(self, values: Mapping[str, Any]) -> Parameters:
         checked = super().parameters(values)
@@ -89,6 +91,9 @@ class DistancesKind(Kind):
 
     def metrics(self, data: dict[str, Any]) -> list[Metrics]:
         return [replace(Metrics.of(data), method=data["measure"])]
+
+    def charts(self, results: list[Distances], job: Job) -> list[Chart]:
+        return tree_charts(results[0])
 
     def headline(self, data: dict[str, Any], count: int) -> str:
         return f"{plural(len(data['names']), 'sequence')} by {data['measure']}"

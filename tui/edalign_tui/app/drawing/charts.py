@@ -1,0 +1,111 @@
+"""A chart is drawn here in characters, for the app and for a command's output."""
+
+from collections.abc import Sequence
+from itertools import cycle
+from math import log10
+
+from rich.text import Text
+
+from edalign.text import escape_controls
+from edalign_tui.app.drawing import styles
+from edalign_tui.app.drawing.plot import (
+    DOTS_ACROSS,
+    DOTS_DOWN,
+    MARKERS,
+    Canvas,
+    Plot,
+    PlotAxis,
+    bar,
+    draw_legend,
+    short_number,
+)
+from edalign_tui.reports.charts import Axis, Chart
+
+_LONGEST_LEAF = 20
+
+
+class _ChartAxis(PlotAxis):
+    """Unlike counts, times and shares lie below 1, also on a logarithmic axis."""
+
+    def share(self, value: float) -> float:
+        scale = log10 if self.logarithmic else float
+        low, high, value = map(scale, (self.low, self.high, max(value, self.low)))
+        return min((value - low) / (high - low), 1) if high > low else 0
+
+    def value(self, share: float) -> float:
+        if self.logarithmic:
+            return self.low * (self.high / self.low) ** share
+        return self.low + share * (self.high - self.low)
+
+    def label(self, share: float) -> str:
+        return _tick(self.value(share))
+
+
+def _tick(value: float) -> str:
+    if 0 < abs(value) < 0.01:
+        return f"{value * 1e3:.2g}m" if abs(value) >= 0.001 else f"{value * 1e6:.3g}µ"
+    return short_number(round(value, 3))
+
+
+def _fitted(axis: Axis, values: Sequence[float]) -> PlotAxis:
+    values = [value for value in values if value > 0 or not axis.logarithmic] or [1]
+    title = escape_controls(axis.title) + ", log scale" * axis.logarithmic
+    low, high = axis.span or (min(values), max(values))
+    return _ChartAxis(title, low, high, axis.logarithmic)
+
+
+def draw_chart(chart: Chart, width: int, height: int) -> list[Text]:
+    if chart.x.categories:
+        return _draw_bars(chart, width)
+    if chart.labels:
+        return _draw_tree(chart, width)
+    points = [point for line in chart.lines for point in line.points]
+    legend = draw_legend([escape_controls(line.name) for line in chart.lines], width)
+    legend = legend[: height // 3]
+    across, up = _fitted(chart.x, [x for x, _ in points]), _fitted(chart.y, [y for _, y in points])
+    plot = Plot(width, height - len(legend), across, up)
+    looks = list(zip(chart.lines, cycle(MARKERS), cycle(styles.SERIES), strict=False))
+    for line, _, style in looks:
+        step = 2 if line.in_pieces else max(len(line.points), 1)
+        for start in range(0, len(line.points), step):
+            plot.curve(line.points[start : start + step], style)
+    for line, marker, style in looks:
+        ends = line.points[-1:] if legend and not line.in_pieces else ()
+        for point in line.points if chart.marked else ends:
+            x, y = plot.cell_at(point)
+            plot.canvas.write(x, y, marker, style)
+    return plot.canvas.lines() + legend
+
+
+def _draw_bars(chart: Chart, width: int) -> list[Text]:
+    bars = [
+        (escape_controls(f"{chart.x.categories[int(x)]} {line.name}".strip()), y, style)
+        for line, style in zip(chart.lines, cycle(styles.SERIES), strict=False)
+        for x, y in line.points
+    ]
+    values = [value for _, value, _ in bars]
+    floor = min(values) / 10 if chart.y.logarithmic else min(0, 1.1 * min(values))
+    axis = _fitted(chart.y, [floor, *values])
+    margin = min(max(len(name) for name, _, _ in bars), width // 2)
+    return [Text(f"{axis.title} by {chart.x.title}", styles.MUTED)] + [
+        Text.assemble(
+            f"{name[:margin]:<{margin}} {_tick(value):>6} ",
+            (bar(axis.share(value), width - margin - 9), style),
+        )
+        for name, value, style in bars
+    ]
+
+
+def _draw_tree(chart: Chart, width: int) -> list[Text]:
+    """Each leaf has a line of its own, however many there are."""
+    (branches,) = chart.lines
+    deepest = max(x for x, _ in branches.points) or 1
+    name = min(max(len(name) for _, name in chart.labels), _LONGEST_LEAF) + 2
+    canvas = Canvas(width, len(chart.labels))
+    scale = DOTS_ACROSS * max(width - name, 1) / deepest
+    dots = [(round(x * scale), round(1 - y * DOTS_DOWN)) for x, y in branches.points]
+    for start, end in zip(dots[::2], dots[1::2], strict=True):
+        canvas.line(start, end)
+    for (x, y), leaf in chart.labels:
+        canvas.write(round(x * scale) // DOTS_ACROSS + 2, round(-y), leaf)
+    return [*canvas.lines(), Text(f"{chart.x.title}: 0 to {deepest:.3g}", styles.MUTED)]

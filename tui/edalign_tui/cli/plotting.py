@@ -1,0 +1,104 @@
+"""`--plot`: charts in a file, or in the terminal."""
+
+import shutil
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from edalign.errors import OptionError
+from edalign.options import OUTPUT, Option
+from edalign.output import replacing
+from edalign_tui.cli import console
+from edalign_tui.jobs.job import Job
+from edalign_tui.jobs.kind import Row
+from edalign_tui.jobs.kinds import load_kind
+from edalign_tui.reports.charts import Chart
+from edalign_tui.reports.figures import figure_format, write_figure
+
+TERMINAL = "-"
+PLOT = Option(
+    str,
+    None,
+    "Also draw a figure: in a .svg, .pdf or .png file, or with - in the terminal.",
+    verify=lambda path: path == TERMINAL or figure_format(path),
+    metavar="FILE",
+    group=OUTPUT,
+)
+
+_WIDEST, _HEIGHT = 100, 18
+
+
+def check_plot(plot: str | None, format: str, output: str | None) -> None:
+    """Refuse, before any work is done, a figure that could not be written."""
+    if plot == TERMINAL:
+        if format != "text" and output in (None, "-"):
+            raise OptionError(f"--plot - would spoil the {format}; write that to a file with -o")
+    elif plot:
+        if not (folder := Path(plot).parent).is_dir():
+            raise OptionError(f"cannot write {plot}: there is no folder {folder}")
+        if output and Path(output).resolve() == Path(plot).resolve():
+            raise OptionError("--plot and --output name the same file; give each its own")
+
+
+def show_charts(charts: Sequence[Chart], plot: str) -> None:
+    if not charts:
+        raise OptionError("there is nothing to plot in these results")
+    if plot != TERMINAL:
+        with replacing(plot) as file:
+            write_figure(charts, figure_format(plot), file)
+        return
+    from rich.console import Console
+
+    from edalign_tui.app.drawing.charts import draw_chart
+
+    width = min(shutil.get_terminal_size().columns, _WIDEST)
+    terminal = Console(file=sys.stdout, width=width)
+    for chart in charts:
+        terminal.print()
+        for line in draw_chart(chart, width - 1, _HEIGHT):
+            line.rstrip()
+            terminal.print(line, no_wrap=True)
+
+
+class Plotter:
+    """Keeps what a figure needs of a run's rows, as they go by on their way to the output."""
+
+    def __init__(self, job: Job, plot: str | None, format: str, output: str | None) -> None:
+        self._job, self._kind, self._asked = job, load_kind(job.kind), plot
+        if plot and not self._kind.has_charts:
+            raise OptionError(f"a run of {job.kind} has no figure; leave out --plot")
+        check_plot(plot, format, output)
+        # An experiment is drawn unasked, where a person will read its table.
+        is_read = format == "text" and output in (None, "-") and _has_braille()
+        self._plot = plot or (TERMINAL if self._kind.has_one_result and is_read else None)
+        self._results: list[Any] = []
+        self._count = 0
+
+    @property
+    def is_wanted(self) -> bool:
+        return self._plot is not None
+
+    def watch(self, rows: Iterable[Row]) -> Iterator[Row]:
+        for row in rows:
+            if self._plot and row.error is None:
+                self._count += row.size
+                if self._kind.has_one_result or not self._results:
+                    self._results.append(next(row.each()).result)
+            yield row
+
+    def draw(self) -> None:
+        if self._plot is None:
+            return
+        charts = self._kind.charts(self._results, self._job) if self._results else []
+        if charts or self._asked:
+            show_charts(charts, self._plot)
+        if self._count > len(self._results):
+            console.warn(
+                "the figure shows only the first result; for another, give `edalign runs show` "
+                "--offset and --plot"
+            )
+
+
+def _has_braille() -> bool:
+    return (getattr(sys.stdout, "encoding", None) or "utf").lower().startswith("utf")

@@ -1,0 +1,121 @@
+"""Running an experiment's trials. Whatever goes wrong in one is its result."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from math import inf
+from time import perf_counter
+
+from edalign.errors import Cancelled, MemoryBudgetError, describe_error
+from edalign.native.stopwatch import Stopwatch
+from edalign.progress import COMPILING, Monitor, Progress
+from edalign.text import HINT, plural
+from edalign_storage.metrics import Metrics
+from edalign_storage.runs import FAILED
+from edalign_tui.jobs.job import Input, Job
+from edalign_tui.jobs.kind import Context
+from edalign_tui.jobs.kinds.experiment.design import EXPERIMENT, Design, Point
+from edalign_tui.jobs.kinds.experiment.seeded import SeededOptions, seeded_inputs
+from edalign_tui.reports.experiment import Trial
+
+OVER_TIME, OVER_MEMORY = "over time", "over memory"
+
+_UNDISTURBED_SECONDS = 1.0
+"""A report may write to the history, which would show in the time of a short trial."""
+
+
+def job_at(design: Design, point: Point, inputs: Mapping[str, Input]) -> Job:
+    """Return the job of one point, on the experiment's inputs or on seeded ones."""
+    own = {role: Input(given.records, given.argument) for role, given in inputs.items()}
+    if design.seeded:
+        own = seeded_inputs(design.kind, SeededOptions(**design.sequences_at(point)))
+    return Job(design.command, own, design.parameters_at(point))
+
+
+@dataclass
+class _Supervisor:
+    """Stands between a trial and the experiment's monitor, and stops the trial at its limit."""
+
+    outer: Monitor
+    place: Progress
+    limit: float
+    watch: Stopwatch
+    started: float = field(default_factory=perf_counter)
+
+    @property
+    def seconds(self) -> float:
+        return perf_counter() - self.started - self.watch.compile_seconds
+
+    def report(self, progress: Progress) -> None:
+        if self.outer.callback and progress.stage == COMPILING:
+            self.outer.callback(progress)
+        elif self.outer.callback and self.seconds > _UNDISTURBED_SECONDS:
+            self.outer.callback(replace(self.place, nodes=progress.nodes))
+
+    def is_set(self) -> bool:
+        return self.seconds > self.limit or bool(self.outer.cancel and self.outer.cancel.is_set())
+
+
+class TrialRunner:
+    def __init__(self, design: Design, inputs: Mapping[str, Input], context: Context) -> None:
+        self._design, self._inputs, self._context = design, inputs, context
+        self._notices: set[str] = set()
+
+    def __iter__(self) -> Iterator[Trial]:
+        """Yield the trials that are still to do. A point that went wrong is not tried again."""
+        for given in self._inputs.values():
+            given.block()
+        trials, context = self._design.trials(), self._context
+        context.rows_expected = len(trials)
+        stopped: dict[str, Trial] = {}
+        for done, (point, repeat) in enumerate(trials[context.rows_done :], context.rows_done):
+            context.monitor.report(EXPERIMENT, done, len(trials))
+            place = Progress(EXPERIMENT, done, len(trials))
+            trial = stopped.get(repr(point)) or self._attempt(point, place)
+            if trial.error:
+                stopped[repr(point)] = trial
+            yield replace(trial, repeat=repeat)
+
+    def _attempt(self, point: Point, place: Progress) -> Trial:
+        outer, limit = self._context.monitor, self._design.time_limit or inf
+        try:
+            job = job_at(self._design, point, self._inputs)
+            with Stopwatch(Monitor()) as watch:
+                supervisor = _Supervisor(outer, place, limit, watch)
+                watch.monitor = Monitor(supervisor.report, supervisor)
+                return self._measure(point, job, watch.monitor)
+        except Cancelled:
+            outer.check()
+            return Trial(point, status=OVER_TIME, error=f"stopped after {limit:g} s")
+        except (MemoryBudgetError, MemoryError) as error:
+            return Trial(point, status=OVER_MEMORY, error=describe_error(error))
+        except BrokenPipeError:
+            raise
+        except Exception as error:
+            return Trial(point, status=FAILED, error=describe_error(error))
+
+    def _measure(self, point: Point, job: Job, monitor: Monitor) -> Trial:
+        kind, trial = self._design.kind, Trial(point)
+        context = Context(monitor, self._notify_once, job.parameters.get("threads") or 1)
+        totals: dict[str, Metrics] = {}
+        count, errors = 0, []
+        for row in kind.execute(job, context):
+            count += row.size
+            if row.error is not None:
+                errors.append(row.error)
+                continue
+            trial.measures = kind.measures(row.data) if count == 1 else {}
+            for metrics in kind.metrics(row.data):
+                metrics.results *= row.size
+                if totals.setdefault(metrics.method, metrics) is not metrics:
+                    totals[metrics.method].include(metrics)
+        if errors:
+            error = f"{len(errors):,} of {plural(count, 'result')} failed: {errors[0]}"
+            return Trial(point, status=FAILED, error=error)
+        trial.metrics = list(totals.values()) or [Metrics(job.parameters.get("method") or "", 0)]
+        return trial
+
+    def _notify_once(self, notice: str) -> None:
+        """Hints are about one result, and most would come again at every point."""
+        if notice not in self._notices and not notice.startswith(HINT):
+            self._notices.add(notice)
+            self._context.notify(notice)
