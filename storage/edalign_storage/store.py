@@ -33,6 +33,7 @@ from edalign_storage.tables import (
     storable,
     to_run,
     to_time,
+    with_details,
 )
 
 _SEARCHED = ("label", "note", "inputs", "method", "headline", "kind")
@@ -83,6 +84,17 @@ class Store:
         self._check_not_empty(run_id)
         with self.database.transaction() as session:
             return to_run(self._stored_run(session, run_id))
+
+    def whole_runs(self, **filters: Any) -> list[Run]:
+        """Return what `runs` does, each with its parameters and the rest of its details."""
+        if not (found := {run.id or 0: run for run in self.runs(**filters)}):
+            return []
+        among = col(RunTable.id).between(min(found), max(found))
+        with self.database.transaction() as session:
+            details = dict(session.exec(select(RunTable.id, RunTable.details).where(among)).all())
+        return [
+            with_details(vars(run), details[key]) for key, run in found.items() if key in details
+        ]
 
     def records(self, run_id: int, role: str) -> StoredRecords:
         """Return the records of one of a run's inputs."""

@@ -4,6 +4,7 @@ Any change to a table needs a migration.
 """
 
 import time
+from collections.abc import Mapping
 from dataclasses import asdict, fields
 from datetime import UTC, datetime
 from typing import Any
@@ -126,12 +127,15 @@ def to_columns(run: Run) -> dict[str, Any]:
     }
 
 
+def with_details(columns: dict[str, Any], details: Mapping[str, Any]) -> Run:
+    run = Run(**columns, **details)
+    run.figures = [Metrics(**values) for values in details[_METRICS_KEY]]
+    return run
+
+
 def to_run(stored: RunTable) -> Run:
-    details = dict(stored.details)
-    metrics = details.pop(_METRICS_KEY)
-    run = Run(**{name: getattr(stored, name) for name in _COLUMNS}, **details)
+    run = with_details({name: getattr(stored, name) for name in _COLUMNS}, stored.details)
     run.created = to_time(stored.created)
-    run.figures = [Metrics(**values) for values in metrics]
     if run.status == RUNNING and not is_alive(stored.owner, stored.heartbeat):
         run.status = KILLED
     return run

@@ -10,11 +10,21 @@ from typing import Any
 
 from edalign.alignment.options import END_NAMES, MODES, Ends
 from edalign.alignment.scoring import NO_CONVENTION, PRESET, PRESETS, SCORE_NAMES
+from edalign.errors import OptionError
 from edalign.options import Option
 from edalign.sequences.alphabets import ALPHABETS
 from edalign_tui.jobs.job import LABEL
 from edalign_tui.jobs.kind import Kind, Parameters
 from edalign_tui.jobs.kinds import KINDS, load_kind
+from edalign_tui.jobs.kinds.experiment.design import (
+    EXPERIMENT,
+    SETTINGS,
+    VARY,
+    Design,
+    options_of,
+    parse_vary,
+)
+from edalign_tui.reports.tables import format_setting
 
 Values = dict[str, str]
 
@@ -22,6 +32,7 @@ NO, YES = "no", "yes"
 FREE, FIXED = "free", "fixed"
 CUSTOM, DEFAULT = "custom", "default"
 
+_CHOSEN, _SEEDED = "chosen", "seeded"
 _PAIR_SCORES = ("match", "mismatch")
 _PRESET_FOR = {"dna": "blastn", "protein": "blastp"}
 _SHORTEST_PROPOSED = 20
@@ -46,7 +57,8 @@ class Form:
         self.kind, self.roles, self._declared = name, tuple(kind.roles), kind
         self.about = _uncapitalised((kind.__doc__ or "").splitlines()[0].removesuffix("."))
         self._has_ends, self._has_scores = "free_ends" in kind.options, "gap" in kind.options
-        self.fields = tuple(self._make_fields({**kind.options, "label": LABEL}))
+        own = self._make_fields({**kind.options, "label": LABEL})
+        self.fields = (*own, *_experiment_fields(kind))
 
     def _make_fields(self, options: Mapping[str, Option]) -> Iterator[Field]:
         for name, option in options.items():
@@ -107,6 +119,72 @@ class Form:
         options = self._declared.options
         return self._declared.parameters(
             {name: _parse(name, options[name], texts[name]) for name in options if name in texts}
+        )
+
+    def design(self, values: Values) -> Design | None:
+        """Return the experiment that the form describes, if it varies or repeats anything."""
+        if not _is_experiment(values):
+            return None
+        kind, is_seeded = self._declared, values["inputs"] == _SEEDED
+        varied = parse_vary([values["vary"]] if values["vary"].strip() else [])
+        flags = kind.flags(self.parameters(values))
+        flags |= {name: values[name].strip() or None for name in _seeded(kind) if is_seeded}
+        fixed = {name: flags[name] for name in options_of(kind) if name in flags.keys() - varied}
+        settings: dict[str, Any] = {name: values[name].strip() or None for name in SETTINGS}
+        return Design(self.kind, varied, fixed, is_seeded, **settings).checked()
+
+    def changes_for(self, flags: Mapping[str, Any]) -> Values:
+        """Return what a user would enter in place of these flags, proposed values included."""
+        options = self._declared.options
+        flags = {name: one.default for name, one in options.items() if one.proposed} | dict(flags)
+        changes = {"preset": PRESET.unset} if self._has_scores else {}
+        for name, value in sorted(flags.items(), key=lambda flag: flag[0] != "preset"):
+            text = ",".join(value) if isinstance(value, list) else format_setting(value)
+            if value is None:
+                continue
+            if name == "gap":
+                changes |= {"gap_open": text, "gap_extend": text}
+            elif name == "free_ends":
+                changes["mode"] = CUSTOM
+                changes |= {end: FREE if end in text else FIXED for end in END_NAMES}
+            else:
+                changes[name] = text
+        return changes
+
+
+def form_of(kind: str, parameters: Parameters) -> tuple[Form, Values]:
+    """Return the form of a stored run, and what a user would enter in it."""
+    flags = load_kind(kind).flags(parameters)
+    if kind == EXPERIMENT:
+        kind = parameters["command"]
+        flags |= {"inputs": _SEEDED if parameters["seeded"] else _CHOSEN}
+    if kind not in FORMS:
+        raise OptionError(f"a run of {kind} has no form; press r to run it again")
+    return FORMS[kind], FORMS[kind].changes_for(flags)
+
+
+def _is_experiment(values: Values) -> bool:
+    return bool(values["vary"].strip() or values["repeat"].strip())
+
+
+def _seeded(kind: Kind) -> dict[str, Option]:
+    return {name: one for name, one in options_of(kind).items() if name not in kind.options}
+
+
+def _experiment_fields(kind: Kind) -> Iterator[Field]:
+    """Any form becomes an experiment once something is varied or repeated."""
+    yield replace(_field("vary", VARY), help=f"Make it an experiment. {VARY.help}")
+    for name, option in SETTINGS.items():
+        plain = _field(name, option)
+        yield plain if name == "repeat" else replace(plain, applies=_is_experiment)
+    sources = {_CHOSEN: "those at the top of this form", _SEEDED: "random DNA and edited copies"}
+    help = "The length, divergence and so on of seeded sequences can be varied too."
+    yield Field("inputs", "Inputs", help, _CHOSEN, sources, applies=_is_experiment)
+    for name, option in _seeded(kind).items():
+        yield replace(
+            _field(name, option),
+            label=" " + _label(name).lower(),
+            applies=lambda values: _is_experiment(values) and values["inputs"] == _SEEDED,
         )
 
 

@@ -141,7 +141,7 @@ VERBS = {
     **{
         name: _verb(
             ExperimentPlan(Design(name)),
-            f"Vary the options of `edalign {name}`.\n\nWithout inputs, it runs on seeded sequences.",
+            f"Vary the options of `edalign {name}`.\n\nWithout inputs, the sequences are seeded.",
         )
         for name in studied_kinds()
     },

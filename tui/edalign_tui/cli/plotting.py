@@ -14,7 +14,7 @@ from edalign_tui.jobs.job import Job
 from edalign_tui.jobs.kind import Row
 from edalign_tui.jobs.kinds import load_kind
 from edalign_tui.reports.charts import Chart
-from edalign_tui.reports.figures import figure_format, write_figure
+from edalign_tui.reports.figures import check_charts, figure_format, write_figure
 
 TERMINAL = "-"
 PLOT = Option(
@@ -26,7 +26,7 @@ PLOT = Option(
     group=OUTPUT,
 )
 
-_WIDEST, _HEIGHT = 100, 18
+_WIDEST, _HEIGHT = 100, 15
 
 
 def check_plot(plot: str | None, format: str, output: str | None) -> None:
@@ -41,9 +41,18 @@ def check_plot(plot: str | None, format: str, output: str | None) -> None:
             raise OptionError("--plot and --output name the same file; give each its own")
 
 
+def choose_plot(kind: str, plot: str | None, format: str, output: str | None) -> str | None:
+    """Return where to draw a run. An experiment is drawn unasked beneath a table in text."""
+    declared = load_kind(kind)
+    if plot and not declared.has_charts:
+        raise OptionError(f"a run of {kind} has no figure; leave out --plot")
+    check_plot(plot, format, output)
+    is_read = format == "text" and output in (None, "-") and _has_braille()
+    return plot or (TERMINAL if declared.has_one_result and is_read else None)
+
+
 def show_charts(charts: Sequence[Chart], plot: str) -> None:
-    if not charts:
-        raise OptionError("there is nothing to plot in these results")
+    check_charts(charts)
     if plot != TERMINAL:
         with replacing(plot) as file:
             write_figure(charts, figure_format(plot), file)
@@ -66,18 +75,9 @@ class Plotter:
 
     def __init__(self, job: Job, plot: str | None, format: str, output: str | None) -> None:
         self._job, self._kind, self._asked = job, load_kind(job.kind), plot
-        if plot and not self._kind.has_charts:
-            raise OptionError(f"a run of {job.kind} has no figure; leave out --plot")
-        check_plot(plot, format, output)
-        # An experiment is drawn unasked, where a person will read its table.
-        is_read = format == "text" and output in (None, "-") and _has_braille()
-        self._plot = plot or (TERMINAL if self._kind.has_one_result and is_read else None)
+        self._plot = choose_plot(job.kind, plot, format, output)
         self._results: list[Any] = []
         self._count = 0
-
-    @property
-    def is_wanted(self) -> bool:
-        return self._plot is not None
 
     def watch(self, rows: Iterable[Row]) -> Iterator[Row]:
         for row in rows:

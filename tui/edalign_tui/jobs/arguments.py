@@ -3,8 +3,11 @@
 import io
 import os
 import re
+import shlex
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
+from pathlib import PurePath
 
 from edalign.errors import InputError
 from edalign.formats.options import InputOptions
@@ -60,6 +63,18 @@ def resolve_parts(
     stream = io.BytesIO(f">{name}\n{text}\n".encode())
     stream.name = name
     return read_parts(stream, options, notify, on_error)
+
+
+def file_name(argument: str) -> str:
+    """Return the file that an input's argument names, with its region and variants, or nothing."""
+    source, *flags = shlex.split(argument) or [""]
+    if source.startswith(("-", EXPLICIT, "/dev/", "/proc/")) or _LITERAL.fullmatch(source):
+        return ""
+    values = dict(pairwise(flags))
+    region = f":{values['--region']}" if "--region" in values else ""
+    variants = f" + {PurePath(values['--vcf']).name}" if "--vcf" in values else ""
+    path, colon, selection = source.partition(":")
+    return PurePath(path).name + colon + selection + region + variants
 
 
 def _similar_file(word: str) -> str | None:

@@ -18,6 +18,7 @@ from edalign.version import __version__
 from edalign_storage.metrics import Metrics
 from edalign_storage.packing import pack_block, split_records
 from edalign_storage.runs import CANCELLED, DONE, FAILED, RUNNING, Run
+from edalign_tui.jobs.arguments import file_name
 from edalign_tui.jobs.job import Input, Job, NoticeLog
 from edalign_tui.jobs.kind import Context, Kind, Row
 from edalign_tui.jobs.kinds import command_line, load_kind
@@ -133,6 +134,7 @@ class Execution:
         """Record what has been read, and have the rest recorded as the job reads it."""
         position = len(given.records) if role in self.run.origins else 0
         origin = {"argument": given.argument, "source": given.source, "complete": False}
+        origin["names"] = _name(given)
         self.run.origins[role] = origin
 
         def keep(records: Iterable[Records]) -> Iterator[Records]:
@@ -181,7 +183,7 @@ def new_run(job: Job) -> Run:
         created=datetime.now(UTC),
         kind=job.kind,
         label=job.label,
-        inputs=" vs ".join(map(_name, job.inputs.values())),
+        inputs=" vs ".join(file_name(one.argument) or _name(one) for one in job.inputs.values()),
         method=job.parameters.get("method") or "",
         parameters=job.parameters,
         command=command_line(job),

@@ -5,17 +5,19 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING, TextIO
+from typing import TYPE_CHECKING, Any, TextIO
 
 from edalign.errors import OptionError, check_choice
 from edalign.output import OutputFormat, open_output
 from edalign.sequences.notices import Notify
+from edalign.text import escape_controls
 from edalign_storage.runs import DONE, Run, Stored, slice_rows
 from edalign_tui.jobs.job import Input, Job
 from edalign_tui.jobs.kind import Row
 from edalign_tui.jobs.kinds import load_kind
-from edalign_tui.reports.comparison import compare_runs
-from edalign_tui.reports.tables import TABLE_FORMATS, write_table
+from edalign_tui.jobs.run_list import RunList
+from edalign_tui.reports.charts import Chart
+from edalign_tui.reports.tables import TABLE_FORMATS, spell_settings, write_table
 
 if TYPE_CHECKING:
     from edalign_storage.store import Store
@@ -60,6 +62,16 @@ class Outcome:
     def write(self, format: str, out: TextIO, offset: int = 0, limit: int | None = None) -> None:
         write_rows(self._blocks(offset, limit), format, out, self.job, self.run)
 
+    def json_lines(self) -> Iterator[dict[str, Any]]:
+        return _json_lines(self._blocks(0, None), self.job, self.run)
+
+    def charts(self, offset: int = 0) -> list[Chart]:
+        """Return the charts of the result at `offset`, or of all rows if they are one result."""
+        kind = load_kind(self.run.kind)
+        rows = self.rows(offset, None if kind.has_one_result else 1)
+        results = [row.result for row in rows if row.error is None]
+        return kind.charts(results, self.job) if results else []
+
     def export(self, format: str, path: Path | str) -> None:
         """Write a file, whole or not at all."""
         with open_output(path) as out:
@@ -88,12 +100,16 @@ def write_rows(rows: Iterable[Row], format: str, out: TextIO, job: Job, run: Run
     kind = load_kind(job.kind)
     good = (row for row in rows if row.error is None)
     if check_choice("format", format, kind.formats) == "json":
-        for data in kind.json_lines(good, job):
-            out.write(json.dumps({"kind": run.kind, "run_id": run.id, **data}) + "\n")
+        out.writelines(json.dumps(line) + "\n" for line in _json_lines(good, job, run))
     else:
         kind.write((row.result for row in good), format, out, job)
     for _ in good:  # A writer may stop at the one result that it expects.
         pass
+
+
+def _json_lines(rows: Iterable[Row], job: Job, run: Run) -> Iterator[dict[str, Any]]:
+    lines = load_kind(job.kind).json_lines((row for row in rows if row.error is None), job)
+    return ({"kind": run.kind, "run_id": run.id, **data} for data in lines)
 
 
 def export_runs(
@@ -101,20 +117,26 @@ def export_runs(
 ) -> None:
     """Write the runs' results if `format` can hold them all, or else a table of their figures."""
     runs = [store.run(run_id) for run_id in run_ids]
+    listed = RunList.of(runs)
     own = [load_kind(run.kind).formats for run in runs] or [TABLE_FORMATS]
     shared = [name for name in own[0] if all(name in formats for formats in own)]
     check_choice("format", format, dict.fromkeys([*shared, *TABLE_FORMATS]))
     if format in shared and (len(runs) == 1 or own[0][format].joinable):
-        for run_id, run in zip(run_ids, runs, strict=True):
+        for run_id, run, options in zip(run_ids, runs, listed.differences(), strict=True):
             outcome = Outcome.load(store, run_id)
             if not outcome.has_results():
                 raise OptionError(f"run {run_id} is {run.status} and has no results to export")
             if run.status != DONE:
                 warn(f"run {run_id} is {run.status}, so its results are not complete")
             if format == "text" and len(runs) > 1:
-                out.write(("" if run is runs[0] else "\n") + f"# Run {run_id}\n\n")
-            outcome.write(format, out)
+                heading = f"# Run {run_id} {spell_settings(options)}".rstrip()
+                out.write(("" if run is runs[0] else "\n") + f"{escape_controls(heading)}\n\n")
+            if format == "json" and options:
+                lines = ({**line, "options": options} for line in outcome.json_lines())
+                out.writelines(json.dumps(line) + "\n" for line in lines)
+            else:
+                outcome.write(format, out)
     elif format in TABLE_FORMATS:
-        write_table(compare_runs(runs), format, out)
+        write_table(listed.comparison(), format, out)
     else:
         raise OptionError(f"a file of {format} holds one run; export them one at a time")

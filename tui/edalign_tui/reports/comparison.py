@@ -1,6 +1,6 @@
 """Comparison tables, the same from fresh results and from stored runs of any kind."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from edalign.errors import OptionError
@@ -33,26 +33,32 @@ _METRIC_COLUMNS = (
 
 def compare_metrics(metrics: Iterable[Metrics]) -> Table:
     """Return a row for each of `metrics`, in the columns that apply to any of them."""
-    return _comparison_table([_metrics_row(one) for one in metrics])
+    return _without_idle_columns(Table(_METRIC_COLUMNS, [_metrics_row(one) for one in metrics]))
 
 
-def compare_runs(runs: Iterable[Run]) -> Table:
-    """Return a row for each method of each run. A batch is one row, of its totals."""
-    rows = []
-    for run in runs:
+def compare_runs(runs: Sequence[Run], settings: Sequence[dict[str, Any]] = ()) -> Table:
+    """Return a row for each method of each run. A batch is one row, of its totals.
+
+    `settings` has, for each run, the options that get a column.
+    """
+    rows, options = [], []
+    for run, own in zip(runs, settings or [{}] * len(runs), strict=True):
         if run.status != DONE:
             raise OptionError(f"run {run.id} is {run.status}, so it has no figures to compare")
         source = {"run_id": run.id, "label": run.label, "inputs": run.inputs or run.headline}
-        rows += [source | _metrics_row(one) for one in run.figures or [Metrics(run.method, 0)]]
-    return _comparison_table(rows)
+        for metrics in run.figures or [Metrics(run.method, 0)]:
+            rows.append(source | _metrics_row(metrics))
+            options.append(own)
+    table = Table([*_RUN_COLUMNS, *_METRIC_COLUMNS], rows)
+    return _without_idle_columns(table.with_settings(options, before="results"))
 
 
 def _metrics_row(metrics: Metrics) -> dict[str, Any]:
     return {column.key: getattr(metrics, column.key) for column in _METRIC_COLUMNS}
 
 
-def _comparison_table(rows: list[dict[str, Any]]) -> Table:
-    columns = [*_RUN_COLUMNS, *_METRIC_COLUMNS]
-    if all(row["results"] == 1 for row in rows):
+def _without_idle_columns(table: Table) -> Table:
+    columns = table.columns
+    if all(row["results"] == 1 for row in table.rows):
         columns = [column for column in columns if column.key != "results"]
-    return Table(columns, rows).without_empty_columns()
+    return Table(columns, table.rows).without_empty_columns()

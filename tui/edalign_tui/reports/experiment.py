@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from math import log
 from statistics import linear_regression, median
 from typing import Any, TextIO
@@ -27,7 +27,11 @@ TableRow = dict[str, Any]
 
 _SHOWN: dict[str, Callable[[Any], str]] = {"coverage": percent, "peak_bytes": format_size}
 _FIRST = ("score", "nodes", "peak_bytes")
-_TIMES = {"seconds": median, "seconds_min": min, "seconds_max": max}
+_TIMES: dict[str, Callable[[list[float]], float]] = {
+    "seconds": median,
+    "seconds_min": min,
+    "seconds_max": max,
+}
 _FURTHER = ("results", "covered", "segments", "hits", "peak_nodes", "comparisons")
 _GROWING = ("nodes", "peak_bytes", "seconds")
 _USUALLY_DRAWN = ("score", "coverage", "hits", "nodes", "peak_bytes")
@@ -56,7 +60,7 @@ class Trial:
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> "Trial":
         values = {one.name: data[one.name] for one in fields(cls)}
-        return cls(**values | {"metrics": [Metrics(**one) for one in data["metrics"]]})
+        return replace(cls(**values), metrics=[Metrics(**one) for one in data["metrics"]])
 
 
 def growth_exponent(points: Iterable[tuple[float, float | None]]) -> float | None:
@@ -78,7 +82,8 @@ class Findings:
         size: str | None = None,
         draw: str | None = None,
     ) -> None:
-        self._varied, self._size, self._draw = varied, size, draw
+        self._varied, self._size = varied, size
+        self._asked = [name.strip().replace("-", "_") for name in draw.split(",")] if draw else []
         repeats: dict[tuple[Any, ...], list[Trial]] = defaultdict(list)
         for trial in trials:
             repeats[tuple(self._rank(name, trial.point[name]) for name in varied)].append(trial)
@@ -188,18 +193,20 @@ class Findings:
         ]
 
     def drawn(self) -> list[str]:
-        """Return what was asked for, or else the time and those main columns that change."""
+        """Return what was asked for, or else the first main column that changes, and the time."""
         drawable = self.drawable()
-        if self._draw and drawable:
-            asked = (name.strip().replace("-", "_") for name in self._draw.split(","))
-            return [check_choice("thing to draw", name, drawable) for name in asked]
-        changing = [name for name in _USUALLY_DRAWN if self._changes(name)]
-        return [name for name in (*changing, "seconds") if name in drawable] or drawable
+        if asked := [name for name in self._asked if name in drawable]:
+            return asked
+        telling = _GROWING[:2] if self._size else _USUALLY_DRAWN
+        changing = [name for name in telling if self._changes(name)]
+        return [name for name in (*changing[:1], "seconds") if name in drawable] or drawable
 
     def _changes(self, name: str) -> bool:
         return len({row.get(name) for row in self._rows} - {None}) > 1
 
     def charts(self) -> list[Chart]:
+        for name in self._asked if (drawable := self.drawable()) else ():
+            check_choice("column or curve to draw", name, drawable)
         return [self.chart(name) for name in self.drawn()]
 
     def chart(self, name: str) -> Chart:
@@ -218,7 +225,7 @@ class Findings:
 
     def _trend(self, name: str) -> Chart:
         """Plot against the size, or else against the numeric option that has the most values."""
-        values = {
+        values: dict[str, list[Any]] = {
             key: list(dict.fromkeys(row.get(key) for row in self._rows)) for key in self._keys
         }
         numeric = [key for key in values if all(map(is_number, values[key]))]

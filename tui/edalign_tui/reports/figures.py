@@ -1,4 +1,4 @@
-"""Charts as a figure for a paper. matplotlib is slow to import, so that waits until one is drawn."""
+"""Charts as a figure for a paper. matplotlib is slow to import, so it is imported late."""
 
 import warnings
 from collections.abc import Sequence
@@ -18,7 +18,7 @@ _PANEL_INCHES = 3.4, 2.7
 """One panel fills a column of a journal's page, and two its width."""
 _LEAF_INCHES = 0.14
 _LEGEND_ROW_INCHES = 0.18
-# Okabe and Ito's colours, which colour-blind readers can tell apart. Markers and dashes serve print.
+# Colour-blind readers can tell these apart. Markers and dashes do the same in black and white.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _MARKERS = "os^Dv<>P"
 _DASHES = ("-", "--", "-.", ":")
@@ -45,11 +45,17 @@ def figure_format(path: str) -> str:
     return format
 
 
+def check_charts(charts: Sequence[Chart]) -> None:
+    if not charts:
+        raise OptionError("there is nothing to plot in these results")
+
+
 def write_figure(charts: Sequence[Chart], format: str, out: IO[bytes]) -> None:
     """Write a panel for each chart. Panels that show the same lines share a legend."""
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
+    check_charts(charts)
     columns = min(len(charts), 2)
     rows = ceil(len(charts) / columns)
     names = list(dict.fromkeys(line.name for chart in charts for line in chart.lines))

@@ -44,6 +44,12 @@ def format_setting(value: Any) -> str:
     return "default" if value is None else str(value)
 
 
+def spell_settings(settings: dict[str, Any]) -> str:
+    """Return those options that have a value, as a filter of the history takes them."""
+    given = ((name, value) for name, value in settings.items() if value is not None)
+    return " ".join(f"{name}={format_setting(value)}" for name, value in given)
+
+
 def is_number(value: Any) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
 
@@ -57,7 +63,7 @@ class Column:
     show: Callable[[Any], str] = str
     numeric: bool = False
     appended: bool = False
-    """Whether it goes last in CSV and TSV, where a program may count on the places of the others."""
+    """Whether it goes last in CSV and TSV, where programs count on the places of the others."""
 
 
 def setting_column(name: str, values: Iterable[Any], appended: bool = False) -> Column:
@@ -76,6 +82,14 @@ class Table:
         return [
             [_show(column, row.get(column.key)) for column in self.columns] for row in self.rows
         ]
+
+    def with_settings(self, settings: Sequence[dict[str, Any]], before: str) -> "Table":
+        """Add the values of some options to each row, in columns that stand before another."""
+        names = dict.fromkeys(name for values in settings for name in values)
+        added = [setting_column(name, (one[name] for one in settings), True) for name in names]
+        place = [column.key for column in self.columns].index(before)
+        rows = [row | values for row, values in zip(self.rows, settings, strict=True)]
+        return Table([*self.columns[:place], *added, *self.columns[place:]], rows)
 
     def without_empty_columns(self) -> "Table":
         used = [

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from io import StringIO
 from pathlib import Path
-from typing import ClassVar, NamedTuple, TextIO
+from typing import IO, Any, ClassVar, NamedTuple, TextIO
 
 from textual import on
 from textual.app import ComposeResult
@@ -12,12 +12,14 @@ from textual.binding import Binding, BindingType
 from textual.widgets import Input
 
 from edalign.errors import OptionError
-from edalign.output import OutputFormat, open_output
+from edalign.output import OutputFormat, open_output, replacing
 from edalign_tui.app.services.backend import in_thread
 from edalign_tui.app.widgets.fields import FieldRow
 from edalign_tui.app.widgets.prompts import Dialog
 from edalign_tui.app.widgets.table import ItemTable, TableColumn
 from edalign_tui.app.widgets.text import PathInput, TextLabel
+from edalign_tui.reports.charts import Chart
+from edalign_tui.reports.figures import FIGURE_FORMATS, write_figure
 from edalign_tui.reports.tables import TABLE_FORMATS, Table, write_table
 
 _MOST_COPIED = 100_000
@@ -26,7 +28,8 @@ _MOST_COPIED = 100_000
 class Export(NamedTuple):
     label: str
     suffix: str
-    write: Callable[[TextIO], object]
+    write: Callable[[Any], object]
+    is_binary: bool = False
 
     def save(self, path: str, replace: bool) -> Path:
         """Write the file, whole or not at all. Unless `replace` is set, it must be a new one."""
@@ -36,11 +39,13 @@ class Export(NamedTuple):
             raise OptionError(f"{path}: {error}") from None
         if not replace and target.is_file():
             raise FileExistsError(path)
-        with open_output(target) as out:
+        with (replacing if self.is_binary else open_output)(target) as out:
             self.write(out)
         return target
 
     def clipboard_text(self) -> str:
+        if self.is_binary:
+            raise OptionError("a figure cannot go to a terminal's clipboard; save it to a file")
         self.write(out := StringIO())
         if out.tell() > _MOST_COPIED:
             raise OptionError("this is more than a terminal's clipboard takes; save it to a file")
@@ -55,6 +60,16 @@ def format_exports(
 
 def table_exports(table: Callable[[], Table]) -> list[Export]:
     return format_exports(TABLE_FORMATS, lambda name, out: write_table(table(), name, out))
+
+
+def figure_exports(charts: Callable[[], list[Chart]]) -> list[Export]:
+    def write(format: str, out: IO[bytes]) -> None:
+        write_figure(charts(), format, out)
+
+    return [
+        Export(f"a figure, as {name.upper()}", name, partial(write, name), is_binary=True)
+        for name in FIGURE_FORMATS
+    ]
 
 
 def text_export(label: str, suffix: str, text: Callable[[], str]) -> Export:

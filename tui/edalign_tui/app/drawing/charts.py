@@ -42,9 +42,10 @@ class _ChartAxis(PlotAxis):
 
 
 def _tick(value: float) -> str:
-    if 0 < abs(value) < 0.01:
-        return f"{value * 1e3:.2g}m" if abs(value) >= 0.001 else f"{value * 1e6:.3g}µ"
-    return short_number(round(value, 3))
+    """Return a number in at most six characters."""
+    if abs(value) >= 1 or not value:
+        return short_number(value)
+    return f"{value:.2g}" if abs(value) >= 0.001 else f"{value:.1e}".replace("e-0", "e-")
 
 
 def _fitted(axis: Axis, values: Sequence[float]) -> PlotAxis:

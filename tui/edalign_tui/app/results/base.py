@@ -17,11 +17,12 @@ from textual.widgets import Static
 from edalign.text import HINT, escape_controls, format_size, label_notice
 from edalign_storage.runs import DONE, Run
 from edalign_tui.app.base import EXPORT, BaseScreen
-from edalign_tui.app.dialogs.export import Export, format_exports, text_export
+from edalign_tui.app.dialogs.export import Export, figure_exports, format_exports, text_export
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.runs import Details, format_details
 from edalign_tui.app.widgets.drawing_view import DrawingView, TabBar
 from edalign_tui.app.widgets.text import TextLabel
+from edalign_tui.jobs.kinds import load_kind
 from edalign_tui.jobs.outcome import Outcome
 from edalign_tui.reports.tables import format_seconds
 
@@ -170,6 +171,11 @@ class ResultScreen(BaseScreen):
             source.outcome.formats, lambda name, out: write(name, out, source.offset, source.limit)
         )
 
+    def figure_exports(self) -> list[Export]:
+        if (source := self.source) is None or not load_kind(source.outcome.run.kind).has_charts:
+            return []
+        return figure_exports(lambda: source.outcome.charts(source.offset))
+
     def exports(self) -> tuple[str, list[Export]]:
         view = self._views[self.view_name]
         texts = [
@@ -182,7 +188,7 @@ class ResultScreen(BaseScreen):
         )
         run = self.source and self.source.outcome.run
         name = f"{run.kind}-{run.id or 'result'}" if run else "comparison"
-        return name, [*self.result_exports(), *([shown] if texts else [])]
+        return name, [*self.result_exports(), *([shown] if texts else []), *self.figure_exports()]
 
 
 class PlainScreen(ResultScreen):

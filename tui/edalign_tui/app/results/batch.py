@@ -13,6 +13,7 @@ from textual.widget import Widget
 
 from edalign.text import escape_controls, plural
 from edalign_storage.runs import DONE
+from edalign_tui.app.dialogs.export import Export
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.runs import Details
 from edalign_tui.app.results.base import PlainScreen, ResultScreen, ResultSource, draw_heading
@@ -21,6 +22,7 @@ from edalign_tui.app.widgets.metrics_table import MetricsTable
 from edalign_tui.app.widgets.table import ItemTable, TableColumn
 from edalign_tui.app.widgets.text import TextLabel
 from edalign_tui.jobs.kind import Row
+from edalign_tui.jobs.kinds import load_kind
 from edalign_tui.jobs.outcome import Outcome, write_rows
 from edalign_tui.reports.comparison import compare_metrics
 
@@ -65,6 +67,9 @@ async def _row_screen(source: ResultSource, row: Row) -> Screen:
 
 async def run_screen(outcome: Outcome) -> Screen:
     """Return the screen of a run's only result, or else the list of its rows."""
+    if outcome.run.row_count and load_kind(outcome.run.kind).has_one_result:
+        results = await in_thread(lambda: [row.result for row in outcome.rows()])
+        return await _row_screen(ResultSource(outcome), Row(results, data={}))
     if outcome.run.row_count == 1:
         row = await in_thread(lambda: next(outcome.rows()))
         if row.error is None:
@@ -106,6 +111,10 @@ class BatchScreen(ResultScreen):
         if len(run.figures) > 1:
             views["Methods"] = MetricsTable(compare_metrics(run.figures), "Comparison")
         return views
+
+    def figure_exports(self) -> list[Export]:
+        """A figure is of one result, so it is offered once a row is opened."""
+        return []
 
     def on_mount(self) -> None:
         if self._outcome.run.row_count:

@@ -10,7 +10,7 @@ from edalign.alignment.result import describe_coverage
 from edalign.studies.comparison import Comparison
 from edalign.text import escape_controls, plural
 from edalign_storage.runs import Run
-from edalign_tui.app.dialogs.export import Export, table_exports
+from edalign_tui.app.dialogs.export import Export, figure_exports, table_exports
 from edalign_tui.app.drawing.plot import Series, draw_curves
 from edalign_tui.app.drawing.runs import Details
 from edalign_tui.app.results.align import alignment_screen
@@ -18,7 +18,8 @@ from edalign_tui.app.results.base import ResultScreen, ResultSource, draw_headin
 from edalign_tui.app.widgets.drawing_view import DrawingView
 from edalign_tui.app.widgets.metrics_table import MetricsTable
 from edalign_tui.app.widgets.table import ItemTable
-from edalign_tui.reports.comparison import compare_metrics, compare_runs
+from edalign_tui.jobs.run_list import RunList
+from edalign_tui.reports.comparison import compare_metrics
 from edalign_tui.reports.tables import Table
 
 _MOST_CURVES = 8
@@ -75,21 +76,21 @@ class RunsScreen(ResultScreen):
     def __init__(self, runs: list[Run]) -> None:
         details: Details = [(f"Run {run.id}", run.command) for run in runs]
         super().__init__(None, draw_heading("", f"{plural(len(runs), 'run')} compared"), details)
-        self._runs, self._table = runs, compare_runs(runs)
+        self._runs = RunList.of(runs)
+        self._table = self._runs.comparison()
 
     def views(self) -> dict[str, Widget]:
         curves = [
-            Series(
-                escape_controls(f"{run.id} {run.label or one.method}"),
-                [(x, y) for x, y in one.curve],
-            )
-            for run in self._runs
-            for one in run.figures
+            Series(escape_controls(name), [(x, y) for x, y in curve])
+            for name, curve in self._runs.curves()
         ]
         return comparison_views(self._table, curves)
 
     def result_exports(self) -> list[Export]:
         return table_exports(lambda: self._table)
+
+    def figure_exports(self) -> list[Export]:
+        return figure_exports(self._runs.charts) if self._runs.charts() else []
 
 
 SCREEN = MethodsScreen

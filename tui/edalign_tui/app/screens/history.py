@@ -1,9 +1,9 @@
 """On this screen any stored run is found, opened, annotated, rerun, compared or deleted."""
 
-from collections.abc import Callable, Container
-from contextlib import suppress
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from rich.text import Text
 from textual import on
@@ -14,8 +14,7 @@ from textual.widgets import Input
 
 from edalign.errors import EdalignError
 from edalign.text import format_size, plural
-from edalign_storage.errors import StoreError
-from edalign_storage.runs import DONE, STATUSES, Run, RunSummary
+from edalign_storage.runs import DONE
 from edalign_storage.store import Store
 from edalign_tui.app.base import EXPORT, BaseScreen
 from edalign_tui.app.dialogs.export import Export, table_exports
@@ -25,78 +24,84 @@ from edalign_tui.app.widgets.fields import FieldRow
 from edalign_tui.app.widgets.prompts import ConfirmDialog, PickDialog, PromptDialog
 from edalign_tui.app.widgets.table import ItemTable, TableColumn
 from edalign_tui.app.widgets.text import LineInput, TextLabel
+from edalign_tui.jobs.job import Job
 from edalign_tui.jobs.outcome import Outcome
-from edalign_tui.reports.listing import list_runs
-from edalign_tui.reports.tables import format_seconds
-
-SORTS = {
-    "id": "Run",
-    "kind": "Kind",
-    "label": "Label",
-    "inputs": "Inputs",
-    "method": "Method",
-    "status": "Status",
-    "nodes": "Nodes",
-    "peak_bytes": "Memory",
-    "seconds": "Time",
-}
-"""These are the store's sort keys, with the titles of their columns."""
+from edalign_tui.jobs.run_list import ListedRun, RunList
+from edalign_tui.reports.listing import IN_RESULT
+from edalign_tui.reports.tables import format_count, format_seconds, format_setting, is_number
 
 _EMPTY = "No runs yet. Press 1 to try an example, 3 to set up a run, or t for the thesis's table."
 _NO_MATCH = "No run matches the filter. Press Esc to clear it."
-_NEED_A_RUN = ("mark", "mark_all", "compare", "annotate", "rerun", "delete", "export", "ask_order")
+_NEED_A_RUN = (
+    "mark", "mark_all", "compare", "annotate", "rerun", "form", "delete", "export", "ask_order",
+)  # fmt: skip
+_OPTIONS_BEFORE_KIND = 2
+"""So many of the options that differ are kept on a narrow screen at the cost of the kind."""
+_NEVER = 99
+"""The result says what such a column does, so it is shown only while the runs are sorted by it."""
+
+RunColumns = dict[str, TableColumn[ListedRun]]
+"""Each column is under the key by which it sorts."""
 
 
-def _find_runs(store: Store, text: str, sort: str, descending: bool) -> list[RunSummary]:
-    """Return the runs that have all words of `text`, of which one may be a status."""
-    words = text.split()
-    status = next((word for word in words if word in STATUSES), None)
-    others = " ".join(word for word in words if word != status)
-    return store.runs(status=status, text=others, sort=sort, descending=descending)
+def _shown(key: str, show: Callable[[Any], object]) -> Callable[[ListedRun], object]:
+    return lambda item: None if item.facts.get(key) is None else show(item.facts[key])
 
 
-def _read_run(store: Store, summary: RunSummary | None) -> Run | None:
-    """Return None if the run cannot be read: another process may have deleted it."""
-    with suppress(StoreError):
-        return store.run(summary.id) if summary and summary.id else None
-    return None
+def _outcome(item: ListedRun) -> Text | str:
+    return item.run.headline if item.run.status == DONE else draw_status(item.run.status)
 
 
-def _unless_none(show: Callable[[float], str], value: float | None) -> str | None:
-    return None if value is None else show(value)
-
-
-def run_columns(marked: Container[int | None]) -> list[TableColumn[RunSummary]]:
-    def outcome(run: RunSummary) -> Text | str:
-        return run.headline if run.status == DONE else draw_status(run.status)
-
-    return [
-        TableColumn(" ", lambda run: Text("●" if run.id in marked else " ", styles.WARNING)),
-        TableColumn("Run", lambda run: str(run.id), right=True),
-        TableColumn("When", lambda run: f"{run.created.astimezone():%Y-%m-%d %H:%M}", optional=5),
-        TableColumn("Kind", lambda run: run.kind),
-        TableColumn("Label", lambda run: run.label, flexible=True),
-        TableColumn("Inputs", lambda run: run.inputs, flexible=True, least=22),
-        TableColumn("Method", lambda run: run.method, flexible=True, optional=1),
-        TableColumn("Result", outcome, flexible=True, least=16),
-        TableColumn("Nodes", lambda run: run.nodes, right=True, optional=4),
-        TableColumn(
-            "Memory", lambda run: _unless_none(format_size, run.peak_bytes), right=True, optional=3
+def run_columns(listed: RunList) -> RunColumns:
+    """Return the columns in which any run has something, with one for each option that differs."""
+    options: RunColumns = {
+        name: TableColumn(
+            name,
+            _shown(name, format_setting),
+            right=any(is_number(item.facts.get(name)) for item in listed.items),
+            optional=1 if place < _OPTIONS_BEFORE_KIND else 3,
+        )
+        for place, name in enumerate(listed.differing)
+    }
+    columns: RunColumns = {
+        "id": TableColumn("Run", _shown("id", str), right=True),
+        "created": TableColumn(
+            "When", lambda item: f"{item.run.created.astimezone():%Y-%m-%d %H:%M}", optional=8
         ),
-        TableColumn(
-            "Time", lambda run: _unless_none(format_seconds, run.seconds), right=True, optional=2
-        ),
-    ]
+        "kind": TableColumn("Kind", _shown("kind", str), optional=2),
+        "status": TableColumn("Status", lambda item: draw_status(item.run.status), optional=_NEVER),
+        "label": TableColumn("Label", _shown("label", str), flexible=True, least=8),
+        "inputs": TableColumn("Inputs", _shown("inputs", str), flexible=True, least=14),
+        "method": TableColumn("Method", _shown("method", str), flexible=True, least=9),
+        **options,
+        "result": TableColumn("Result", _outcome, flexible=True, least=14),
+        **{
+            key: TableColumn(key.capitalize(), _shown(key, format_count), True, optional=_NEVER)
+            for key in IN_RESULT
+        },
+        "nodes": TableColumn("Nodes", _shown("nodes", int), right=True, optional=7),
+        "peak_bytes": TableColumn("Memory", _shown("peak_bytes", format_size), True, optional=6),
+        "seconds": TableColumn("Time", _shown("seconds", format_seconds), right=True),
+    }
+    return {
+        key: column
+        for key, column in columns.items()
+        if key in ("id", "result")
+        or any(item.facts.get(key) not in (None, "") for item in listed.items)
+    }
 
 
-def draw_stored_run(run: Run) -> Text:
-    return draw_details([("Error", run.error), ("Note", run.note), ("$", run.command)])
+def draw_stored_run(item: ListedRun) -> Text:
+    return draw_details(
+        [("Error", item.run.error), ("Note", item.run.note), ("$", item.run.command)]
+    )
 
 
 class HistoryScreen(BaseScreen):
     HELP = """Every run is kept with its sequences, so it opens and reruns after its files are gone.
     The filter looks for all of its words in the kind, status, inputs, method, result, label and
-    note. Mark runs to compare or delete them together."""
+    note. It also takes conditions on any column or option, such as mismatch=-3 score>100. The
+    options in which the listed runs differ get a column. Mark runs to act on them together."""
     AUTO_FOCUS = "ItemTable"
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("slash", "filter", "Filter", tooltip="Filter the runs"),
@@ -107,6 +112,7 @@ class HistoryScreen(BaseScreen):
         Binding("l", "annotate('label')", "Label", tooltip="Label the run"),
         Binding("n", "annotate('note')", "Note", tooltip="Add a note to the run"),
         Binding("r", "rerun", "Rerun", tooltip="Run it again"),
+        Binding("f", "form", "Form", tooltip="Load the run into the form, to change it"),
         Binding("d,delete", "delete", "Delete", tooltip="Delete the run, or the marked ones"),
         EXPORT,
         Binding("t", "reproduce", "Reproduce the thesis's Table 5.1", show=False),
@@ -116,9 +122,12 @@ class HistoryScreen(BaseScreen):
         super().__init__()
         self._marked: set[int | None] = set()
         self._sort, self._descending = "id", True
-        self._filter = LineInput("", "press / and type words, such as: align failed")
-        self._table = ItemTable(
-            run_columns(self._marked), empty="Reading…", title="Runs", hint="enter opens it"
+        self._all = self._listed = RunList([])
+        self._columns = run_columns(self._listed)
+        self._shown_keys: list[str] = []
+        self._filter = LineInput("", "press / and type, such as: align mismatch=-3 score>100")
+        self._table = ItemTable[ListedRun](
+            [], empty="Reading…", title="Runs", hint="enter opens it"
         )
 
     def compose_body(self) -> ComposeResult:
@@ -138,39 +147,67 @@ class HistoryScreen(BaseScreen):
     def on_screen_resume(self) -> None:
         self._reload()
 
-    @on(Input.Changed)
     def _reload(self) -> None:
-        self.app.start_task(self._list(), "list")
+        self.app.start_task(self._read(), "read")
 
-    async def _list(self) -> None:
-        text, table = self._filter.value, self._table
-        find = partial(_find_runs, text=text, sort=self._sort, descending=self._descending)
+    async def _read(self) -> None:
         try:
-            runs, table.empty = await self.app.backend.history(find), _NO_MATCH if text else _EMPTY
+            self._all = await self.app.backend.history(lambda store: RunList.of(store.whole_runs()))
         except EdalignError as error:
-            runs, table.empty = [], str(error)
-        self._marked &= (places := {run.id: index for index, run in enumerate(runs)}).keys()
-        table.show(runs, places.get(table.current.id) if table.current and table.cursor else None)
+            self._all = RunList([])
+            self._show(self._all, str(error))
+        else:
+            self._list()
+
+    @on(Input.Changed)
+    def _list(self) -> None:
+        text = self._filter.value
+        try:
+            listed = self._all.filtered(text)
+            self._marked &= {item.run.id for item in listed.items}
+            self._show(listed, _NO_MATCH if text else _EMPTY)
+        except EdalignError as error:  # The marks outlive a condition that is half typed.
+            self._show(RunList([]), str(error))
+
+    def _show(self, listed: RunList, empty: str) -> None:
+        table, self._columns = self._table, run_columns(listed)
+        if listed.items and self._sort not in self._columns:
+            self._sort, self._descending = "id", True
+        self._listed = listed.sorted(self._sort, self._descending) if listed.items else listed
+        shown = {
+            key: replace(column, optional=0) if key == self._sort else column
+            for key, column in self._columns.items()
+            if key == self._sort or column.optional != _NEVER
+        }
+        self._shown_keys = ["id", *shown]
+        table.columns, table.empty = [TableColumn(" ", self._draw_mark), *shown.values()], empty
+        places = {item.run.id: index for index, item in enumerate(self._listed.items)}
+        cursor = places.get(table.current.run.id) if table.current and table.cursor else None
+        table.show(self._listed.items, cursor)
         self.refresh_bindings()
+
+    def _draw_mark(self, item: ListedRun) -> Text:
+        return Text("●" if item.run.id in self._marked else " ", styles.WARNING)
 
     @on(ItemTable.Moved)
     def _describe(self) -> None:
-        order = f"by {SORTS[self._sort].lower()} {'↓' if self._descending else '↑'}"
+        title = self._columns.get(self._sort, self._columns["id"]).title.lower()
+        order = f"by {title} {'↓' if self._descending else '↑'}"
         marked = f", {len(self._marked):,} marked" if self._marked else ""
         self._table.border_title = f"{plural(len(self._table.items), 'run')}, {order}{marked}"
-        self.app.start_task(self._show_details(self._table.current), "details")
-
-    async def _show_details(self, summary: RunSummary | None) -> None:
-        run = await self.app.backend.history(partial(_read_run, summary=summary))
-        self._selected.set_text(draw_stored_run(run) if run else "")
+        self._selected.set_text(draw_stored_run(item) if (item := self._table.current) else "")
 
     @property
     def _current(self) -> int:
-        return self._table.items[self._table.cursor].id or 0
+        return self._table.items[self._table.cursor].run.id or 0
 
     @property
     def _chosen(self) -> list[int]:
         return sorted(filter(None, self._marked)) or [self._current]
+
+    def _name_chosen(self) -> str:
+        run_ids = self._chosen
+        return f"run {run_ids[0]}" if len(run_ids) == 1 else f"the {len(run_ids):,} marked runs"
 
     @on(ItemTable.Chosen)
     def _open(self) -> None:
@@ -197,27 +234,25 @@ class HistoryScreen(BaseScreen):
             super().action_back()
 
     def action_ask_order(self) -> None:
-        pick = PickDialog(
-            "Sort by", [(title, "") for title in SORTS.values()], [*SORTS].index(self._sort)
-        )
-        self.app.ask(pick, lambda index: self._sort_by([*SORTS][index]))
+        keys, titles = list(self._columns), [(one.title, "") for one in self._columns.values()]
+        pick = PickDialog("Sort by", titles, keys.index(self._sort))
+        self.app.ask(pick, lambda index: self._sort_by(keys[index]))
 
     @on(ItemTable.HeaderClicked)
     def _sort_by_column(self, event: ItemTable.HeaderClicked) -> None:
-        keys = {title: key for key, title in SORTS.items()}
-        self._sort_by(keys.get(self._table.columns[event.index].title, "id"))
+        self._sort_by(self._shown_keys[event.index])
 
     def _sort_by(self, key: str) -> None:
         self._sort, self._descending = key, key == self._sort and not self._descending
         self._table.move_to(0)
-        self._reload()
+        self._list()
 
     def action_mark(self) -> None:
         self._marked ^= {self._current}
         self._table.action_move(1)
 
     def action_mark_all(self) -> None:
-        self._marked ^= self._marked or {run.id for run in self._table.items}
+        self._marked ^= self._marked or {item.run.id for item in self._table.items}
         self._table.action_move(0)
 
     def action_compare(self) -> None:
@@ -233,19 +268,41 @@ class HistoryScreen(BaseScreen):
             self.notify("Mark the runs to compare with Space first.")
 
     def action_annotate(self, field: str) -> None:
-        run_id, old = self._current, getattr(self._table.current, field)
+        run_ids = set(self._chosen)
+        old = {getattr(run, field) for run in self._listed.runs if run.id in run_ids}
+
+        def annotate(store: Store, text: str) -> None:
+            for run_id in run_ids:
+                store.annotate(run_id, **{field: text})
 
         async def save(text: str) -> None:
-            await self.app.backend.history(lambda store: store.annotate(run_id, **{field: text}))
+            await self.app.backend.history(partial(annotate, text=text))
             self._reload()
 
-        hint = f"For run {run_id}. Leave it empty to remove it."
-        self.app.ask(PromptDialog(field.capitalize(), hint, str.strip, old), save)
+        hint = f"For {self._name_chosen()}. Leave it empty to remove it."
+        shared = old.pop() if len(old) == 1 else ""
+        self.app.ask(PromptDialog(field.capitalize(), hint, str.strip, shared), save)
+
+    async def _job_of(self, run_id: int) -> Job:
+        return await self.app.backend.history(lambda store: Outcome.load(store, run_id).job)
 
     def action_rerun(self) -> None:
-        run_id = self._current
-        job = self.app.backend.history(lambda store: Outcome.load(store, run_id).job)
-        self.app.start_task(self.app.runner.submit(job))
+        async def rerun(run_ids: list[int]) -> None:
+            for run_id in run_ids:
+                await self.app.runner.submit(self._job_of(run_id))
+
+        self.app.start_task(rerun(self._chosen))
+
+    def action_form(self) -> None:
+        from edalign_tui.app.services.launching import load_into_form
+
+        async def load(run_id: int) -> None:
+            work = partial(load_into_form, job=await self._job_of(run_id))
+            kind, entries, changes = await self.app.backend.library(work)
+            form = await self.app.navigator.visit("launch")
+            await form.fill(kind, entries, changes)
+
+        self.app.start_task(load(self._current))
 
     def action_delete(self) -> None:
         run_ids = self._chosen
@@ -254,14 +311,16 @@ class HistoryScreen(BaseScreen):
             await self.app.backend.history(lambda store: store.delete(run_ids))
             self._reload()
 
-        what = f"run {run_ids[0]}" if len(run_ids) == 1 else f"the {len(run_ids):,} marked runs"
-        self.app.ask(ConfirmDialog("Delete", f"Delete {what}? This cannot be undone."), delete)
+        question = f"Delete {self._name_chosen()}? This cannot be undone."
+        self.app.ask(ConfirmDialog("Delete", question), delete)
 
     def action_reproduce(self) -> None:
         self.app.start_task(self.app.runner.reproduce())
 
     def exports(self) -> tuple[str, list[Export]]:
-        return "runs", table_exports(partial(list_runs, self._table.items))
+        """Offer the list of the marked runs, or of all that are listed."""
+        marked = [item for item in self._listed.items if item.run.id in self._marked]
+        return "runs", table_exports((RunList(marked) if marked else self._listed).table)
 
 
 SCREEN = HistoryScreen

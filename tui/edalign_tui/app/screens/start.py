@@ -12,6 +12,8 @@ from edalign.examples import EXAMPLES, Example
 from edalign.version import __version__
 from edalign_tui.app.base import BaseScreen
 from edalign_tui.app.drawing import styles
+from edalign_tui.app.services.backend import in_thread
+from edalign_tui.app.widgets.prompts import PickDialog
 from edalign_tui.app.widgets.table import ItemTable, TableColumn
 from edalign_tui.app.widgets.text import TextLabel
 
@@ -39,6 +41,12 @@ _SHORTCUTS = (
         "Nodes kept by each method, published beside measured.",
         "reproduce",
         "reproduce",
+    ),
+    Shortcut(
+        "Ready-made experiments…",
+        "Nodes and time against length and divergence; Felicioli's curves.",
+        "experiment",
+        "experiment",
     ),
     Shortcut(
         "Your own sequences…",
@@ -99,6 +107,15 @@ class StartScreen(BaseScreen):
         entries = await self.app.backend.library(lambda library: library.add_example(example))
         form = await self.app.navigator.visit("launch")
         await form.fill(example.command, entries, dict(example.options))
+
+    async def action_experiment(self) -> None:
+        await self.app.backend.prepare()
+        from edalign_tui.app.services.launching import ready_made_job
+        from edalign_tui.jobs.kinds.experiment.plans import READY_MADE
+
+        names = list(READY_MADE)
+        pick = PickDialog("Experiment", [(name, READY_MADE[name].about) for name in names])
+        self.app.ask(pick, lambda at: self.app.runner.submit(in_thread(ready_made_job, names[at])))
 
     def action_own(self) -> None:
         self.go_to("launch")

@@ -16,12 +16,16 @@ from edalign.examples import Example
 from edalign.options import parse_size
 from edalign.sequences.alphabets import detect_alphabet
 from edalign.sequences.record import Record
-from edalign.text import format_size
-from edalign_tui.app.forms import FORMS, Form, Values
+from edalign.text import format_size, plural
+from edalign_tui.app.forms import FORMS, Form, Values, form_of
 from edalign_tui.app.services.library import Library, LibraryEntry
 from edalign_tui.jobs.align_options import to_parameters
+from edalign_tui.jobs.arguments import file_name
 from edalign_tui.jobs.job import Input, Job
 from edalign_tui.jobs.kinds import command_line, distances, load_kind
+from edalign_tui.jobs.kinds.experiment.design import EXPERIMENT
+from edalign_tui.jobs.kinds.experiment.plans import READY_MADE
+from edalign_tui.jobs.resuming import whole_job
 
 
 class Plan(NamedTuple):
@@ -38,7 +42,8 @@ def make_plan(
     """Return the job of a form, or raise the first thing that is wrong with it."""
     kind = load_kind(form.kind)
     parameters, inputs, remarks = form.parameters(values), {}, []
-    for role, entry in zip(form.roles, entries, strict=False):
+    design = form.design(values)
+    for role, entry in zip(() if design and design.seeded else form.roles, entries, strict=False):
         if entry is None:
             raise OptionError(f"Choose the {role} first: go to its line and press Enter.")
         if kind.roles[role].one_record and entry.record_count > 1:
@@ -47,6 +52,10 @@ def make_plan(
         if entry.needs_file:
             remarks = ["For the shell command, first export the sequences: 2, then e."]
     job = Job(form.kind, inputs, parameters, values["label"].strip())
+    if design:
+        job = replace(job, kind=EXPERIMENT, parameters=design.to_parameters())
+        remarks.insert(0, f"An experiment of {plural(len(design.trials()), 'run')}.")
+        return Plan(job, command_line(job), None, [], remarks)
     estimate, warnings = kind.estimate(job), []
     if estimate and "max_memory" in parameters:
         if estimate.peak_bytes > (budget := parse_size(parameters["max_memory"])):
@@ -62,6 +71,20 @@ def example_job(library: Library, example: Example) -> Job:
     form = FORMS[example.command]
     values = form.values(dict(example.options))
     return make_plan(library, form, values, library.add_example(example)).job
+
+
+def ready_made_job(name: str) -> Job:
+    return Job(EXPERIMENT, {}, READY_MADE[name].design.checked().to_parameters(), name)
+
+
+def load_into_form(library: Library, job: Job) -> tuple[str, list[LibraryEntry], Values]:
+    """Return the form of a stored job, its inputs as loaded sequences, and its fields."""
+    form, changes = form_of(job.kind, job.parameters)
+    entries = []
+    for given in whole_job(job, library.warn).inputs.values():
+        records, file = given.all(), file_name(given.argument)
+        entries.append(library.add(file or records[0].name, given.argument * bool(file), records))
+    return form.kind, entries, changes | {"label": job.label}
 
 
 def reproduction_job(folder: str | None) -> Job:

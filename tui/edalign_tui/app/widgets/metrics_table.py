@@ -13,8 +13,9 @@ _BAR_METRICS = ("nodes", "peak_nodes", "peak_bytes", "cells_recomputed", "compar
 _LOGARITHMIC_FROM = 100
 # The order in which columns give way on a narrow screen.
 _OPTIONAL = (
+    "case1", "case2", "inner", "seconds_min", "seconds_max", "lateral_arcs", "peak_cursors",
     "inputs", "author_row_peak", "row_peak", "cells_recomputed",
-    "score", "peak_nodes", "label", "share", "results", "segments",
+    "peak_nodes", "share", "score", "label", "results", "segments",
 )  # fmt: skip
 
 

@@ -48,7 +48,8 @@ class ExperimentKind(Kind):
         return vary | parameters["options"] | {name: parameters[name] for name in SETTINGS}
 
     def settings(self, parameters: Parameters) -> dict[str, Any]:
-        return {"command": parameters["command"]} | self.flags(parameters)
+        """What it varies is in its headline, and would make a column too wide to read."""
+        return parameters["options"] | {"repeat": parameters["repeat"] or 1}
 
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
         from edalign_tui.jobs.kinds.experiment.trials import TrialRunner

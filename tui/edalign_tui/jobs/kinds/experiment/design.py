@@ -14,10 +14,10 @@ from typing import Any
 
 from edalign.errors import EdalignError, OptionError, check_choice
 from edalign.options import Option
-from edalign_tui.jobs.job import flag_of
+from edalign_tui.jobs.job import Input, Job, flag_of
 from edalign_tui.jobs.kind import Kind, Parameters
 from edalign_tui.jobs.kinds import KINDS, load_kind
-from edalign_tui.jobs.kinds.experiment.seeded import SEEDED_OPTIONS
+from edalign_tui.jobs.kinds.experiment.seeded import SEEDED_OPTIONS, SeededOptions, seeded_inputs
 from edalign_tui.reports.tables import format_setting
 
 Point = dict[str, Any]
@@ -189,10 +189,14 @@ class Design:
             {name: values.get(name, options[name].default) for name in options}
         )
 
-    def sequences_at(self, point: Point) -> dict[str, Any]:
-        """Return the settings of the seeded sequences of one point."""
-        values = self.options | point
-        return {name: values[name] for name in values if name not in self.kind.options}
+    def job_at(self, point: Point, inputs: Mapping[str, Input]) -> Job:
+        """Return the job of one point, on the experiment's inputs or on seeded ones."""
+        own = {role: Input(given.records, given.argument) for role, given in inputs.items()}
+        if self.seeded:
+            values = self.options | point
+            settings = {name: values[name] for name in values if name not in self.kind.options}
+            own = seeded_inputs(self.kind, SeededOptions(**settings))
+        return Job(self.command, own, self.parameters_at(point))
 
     def _option(self, name: str) -> Option:
         kind = self.kind

@@ -18,7 +18,11 @@ _KEYS: dict[str, type] = {
     "vary": dict,
     **dict.fromkeys(SETTINGS, object),
 }
-_TYPE_NAMES = {str: "a text in quotes", list: "a list in [brackets]", dict: "a [table]"}
+_TYPE_NAMES: dict[type, str] = {
+    str: "a text in quotes",
+    list: "a list in [brackets]",
+    dict: "a [table]",
+}
 
 
 class ExperimentPlan(NamedTuple):

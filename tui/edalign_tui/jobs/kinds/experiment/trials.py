@@ -14,21 +14,13 @@ from edalign_storage.runs import FAILED
 from edalign_tui.jobs.job import Input, Job
 from edalign_tui.jobs.kind import Context
 from edalign_tui.jobs.kinds.experiment.design import EXPERIMENT, Design, Point
-from edalign_tui.jobs.kinds.experiment.seeded import SeededOptions, seeded_inputs
 from edalign_tui.reports.experiment import Trial
 
 OVER_TIME, OVER_MEMORY = "over time", "over memory"
 
+_LONGEST_WARM_UP = 5.0
 _UNDISTURBED_SECONDS = 1.0
 """A report may write to the history, which would show in the time of a short trial."""
-
-
-def job_at(design: Design, point: Point, inputs: Mapping[str, Input]) -> Job:
-    """Return the job of one point, on the experiment's inputs or on seeded ones."""
-    own = {role: Input(given.records, given.argument) for role, given in inputs.items()}
-    if design.seeded:
-        own = seeded_inputs(design.kind, SeededOptions(**design.sequences_at(point)))
-    return Job(design.command, own, design.parameters_at(point))
 
 
 @dataclass
@@ -76,12 +68,20 @@ class TrialRunner:
             yield replace(trial, repeat=repeat)
 
     def _attempt(self, point: Point, place: Progress) -> Trial:
+        """A method's first call also imports and loads it, so a short one is made again."""
+        watch = Stopwatch(Monitor())
+        trial = self._supervise(point, place, watch)
+        if watch.compile_seconds and watch.seconds < _LONGEST_WARM_UP:
+            return self._supervise(point, place, Stopwatch(Monitor()))
+        return trial
+
+    def _supervise(self, point: Point, place: Progress, watch: Stopwatch) -> Trial:
         outer, limit = self._context.monitor, self._design.time_limit or inf
         try:
-            job = job_at(self._design, point, self._inputs)
-            with Stopwatch(Monitor()) as watch:
-                supervisor = _Supervisor(outer, place, limit, watch)
-                watch.monitor = Monitor(supervisor.report, supervisor)
+            job = self._design.job_at(point, self._inputs)
+            supervisor = _Supervisor(outer, place, limit, watch)
+            watch.monitor = Monitor(supervisor.report, supervisor)
+            with watch:
                 return self._measure(point, job, watch.monitor)
         except Cancelled:
             outer.check()
