@@ -1,6 +1,7 @@
 """A run with its results, to look at and to write out."""
 
 import json
+from io import StringIO
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
@@ -63,7 +64,9 @@ class Outcome:
         write_rows(self._blocks(offset, limit), format, out, self.job, self.run)
 
     def json_lines(self) -> Iterator[dict[str, Any]]:
-        return _json_lines(self._blocks(0, None), self.job, self.run)
+        good = (row for row in self._blocks(0, None) if row.error is None)
+        texts = load_kind(self.run.kind).whole_json(good, self.job, self.run)
+        return (json.loads(line) for text in texts for line in StringIO(text))
 
     def charts(self, offset: int = 0) -> list[Chart]:
         """Return the charts of the result at `offset`, or of all rows if they are one result."""
@@ -100,16 +103,11 @@ def write_rows(rows: Iterable[Row], format: str, out: TextIO, job: Job, run: Run
     kind = load_kind(job.kind)
     good = (row for row in rows if row.error is None)
     if check_choice("format", format, kind.formats) == "json":
-        out.writelines(json.dumps(line) + "\n" for line in _json_lines(good, job, run))
+        out.writelines(kind.whole_json(good, job, run))
     else:
         kind.write((row.result for row in good), format, out, job)
     for _ in good:  # A writer may stop at the one result that it expects.
         pass
-
-
-def _json_lines(rows: Iterable[Row], job: Job, run: Run) -> Iterator[dict[str, Any]]:
-    lines = load_kind(job.kind).json_lines((row for row in rows if row.error is None), job)
-    return ({"kind": run.kind, "run_id": run.id, **data} for data in lines)
 
 
 def export_runs(

@@ -8,7 +8,7 @@ from statistics import linear_regression, median
 from typing import Any, TextIO
 
 from edalign.errors import check_choice
-from edalign.text import format_size, percent
+from edalign.text import format_seconds, format_size, percent
 from edalign_storage.metrics import Metrics
 from edalign_storage.runs import DONE
 from edalign_tui.reports.charts import Axis, Chart, Line, axis_for
@@ -16,7 +16,6 @@ from edalign_tui.reports.tables import (
     Column,
     Table,
     format_count,
-    format_seconds,
     format_setting,
     is_number,
     setting_column,

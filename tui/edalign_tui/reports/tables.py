@@ -28,15 +28,6 @@ def format_count(count: float) -> str:
     return f"{count:,}"
 
 
-def format_seconds(seconds: float) -> str:
-    if seconds < 0.9995:
-        return f"{seconds * 1000:.3g} ms"
-    if seconds < 99.95:
-        return f"{seconds:.3g} s"
-    minutes, rest = divmod(round(seconds), 60)
-    return f"{minutes} min {rest} s" if minutes < 60 else f"{minutes // 60} h {minutes % 60} min"
-
-
 def format_setting(value: Any) -> str:
     """Return the value of an option as a user would type it."""
     if isinstance(value, bool):

@@ -13,7 +13,7 @@ from textual.screen import Screen
 from textual.widgets import Input
 
 from edalign.errors import EdalignError
-from edalign.text import format_size, plural
+from edalign.text import format_seconds, format_size, plural
 from edalign_storage.runs import DONE
 from edalign_storage.store import Store
 from edalign_tui.app.base import EXPORT, BaseScreen
@@ -28,7 +28,7 @@ from edalign_tui.jobs.job import Job
 from edalign_tui.jobs.outcome import Outcome
 from edalign_tui.jobs.run_list import ListedRun, RunList
 from edalign_tui.reports.listing import IN_RESULT
-from edalign_tui.reports.tables import format_count, format_seconds, format_setting, is_number
+from edalign_tui.reports.tables import format_count, format_setting, is_number
 
 _EMPTY = "No runs yet. Press 1 to try an example, 3 to set up a run, or t for the thesis's table."
 _NO_MATCH = "No run matches the filter. Press Esc to clear it."

@@ -10,6 +10,7 @@ from typing import Any, TextIO
 
 from edalign.text import plural
 from edalign_storage.metrics import Metrics
+from edalign_storage.runs import Run
 from edalign_tui.jobs.job import Job
 from edalign_tui.jobs.kind import Context, Kind, Parameters, Row
 from edalign_tui.jobs.kinds.experiment.design import SETTINGS, Design, spell_vary
@@ -64,8 +65,9 @@ class ExperimentKind(Kind):
     def write(self, results: Iterator[Trial], format: str, out: TextIO, job: Job) -> None:
         findings_of(results, job).write(format, out)
 
-    def json_lines(self, rows: Iterable[Row], job: Job) -> Iterable[dict[str, Any]]:
-        return findings_of((row.result for row in rows), job).table().rows
+    def whole_json(self, rows: Iterable[Row], job: Job, run: Run) -> Iterable[str]:
+        table = findings_of((row.result for row in rows), job).table()
+        return super().whole_json((Row(None, data=line) for line in table.rows), job, run)
 
     def charts(self, results: list[Trial], job: Job) -> list[Chart]:
         return findings_of(results, job).charts()
