@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from edalign.errors import OptionError
+from edalign.errors import InputError, OptionError
 from edalign.options import Option
-from edalign_storage.runs import RUNNING
+from edalign_storage.runs import DONE, RUNNING
 from edalign_tui.cli import console
 from edalign_tui.cli.parser import Argument, Command, command, format_option, sequence_argument
 from edalign_tui.cli.plotting import PLOT
@@ -79,7 +79,9 @@ def _changed(design: Design, values: Mapping[str, Any], seeded: bool) -> Design:
 
 def _run(job: Job, resume: Any, values: Mapping[str, Any]) -> None:
     flags = {name: values[name] for name in (*RUN_OPTIONS, "plot") if name in values}
-    run_job(job, values["format"], resume, **flags)
+    run = run_job(job, values["format"], resume, **flags)
+    if run.status == DONE and not run.figures:
+        raise InputError("no combination has a result; the table says why")
 
 
 def _unset(option: Option) -> Option:

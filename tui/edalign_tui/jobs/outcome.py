@@ -1,9 +1,9 @@
 """A run with its results, to look at and to write out."""
 
 import json
-from io import StringIO
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from io import StringIO
 from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO

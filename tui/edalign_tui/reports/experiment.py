@@ -220,6 +220,8 @@ class Findings:
         across, up = _CURVES[name]
         x = axis_for(across, [line.points[-1][0] for line in lines])
         y = axis_for(up, [max(y for _, y in line.points) for line in lines])
+        if x.logarithmic:  # It has no place for 0.
+            lines = [one._replace(points=[at for at in one.points if at[0]]) for one in lines]
         return Chart(x, y, lines)
 
     def _trend(self, name: str) -> Chart:

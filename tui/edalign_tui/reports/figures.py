@@ -60,10 +60,11 @@ def write_figure(charts: Sequence[Chart], format: str, out: IO[bytes]) -> None:
     rows = ceil(len(charts) / columns)
     names = list(dict.fromkeys(line.name for chart in charts for line in chart.lines))
     shared = len(names) > 1 and any(len(chart.lines) == len(names) for chart in charts)
-    across = max(columns * 48 // (max(map(len, names), default=0) + 9), 1)
+    fitting = max(columns * 54 // (max(map(len, names)) + 9), 1)
+    legend_rows = ceil(len(names) / fitting)
     width, height = _PANEL_INCHES
     height = max(height, *(_LEAF_INCHES * len(chart.labels) for chart in charts))
-    legend = shared * _LEGEND_ROW_INCHES * ceil(len(names) / across)
+    legend = shared * _LEGEND_ROW_INCHES * legend_rows
     with rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # A name may have letters that the font lacks.
         figure = Figure((columns * width, rows * height + legend), layout="constrained")
@@ -82,6 +83,7 @@ def write_figure(charts: Sequence[Chart], format: str, out: IO[bytes]) -> None:
             if len(charts) > 1:
                 panel.set_title(ascii_lowercase[index % 26], loc="left", fontweight="bold")
         if shared:
+            across = ceil(len(names) / legend_rows)
             figure.legend(handles.values(), handles, loc="outside lower center", ncols=across)
         figure.savefig(out, format=format, metadata=_NO_DATES.get(format))
 
