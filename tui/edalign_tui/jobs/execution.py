@@ -178,12 +178,13 @@ class Execution:
 
 
 def new_run(job: Job) -> Run:
+    names = (file_name(given.argument) or _name(given) for given in job.inputs.values())
     return Run(
         id=None,
         created=datetime.now(UTC),
         kind=job.kind,
         label=job.label,
-        inputs=" vs ".join(file_name(one.argument) or _name(one) for one in job.inputs.values()),
+        inputs="seeded" if job.parameters.get("seeded") else " vs ".join(names),
         method=job.parameters.get("method") or "",
         parameters=job.parameters,
         command=command_line(job),

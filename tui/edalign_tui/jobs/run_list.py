@@ -2,7 +2,6 @@
 
 import operator
 import re
-from collections import defaultdict
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import cached_property
@@ -65,17 +64,16 @@ class RunList:
 
     @cached_property
     def differing(self) -> list[str]:
-        """The options in which two runs of the same kind differ."""
-        values = defaultdict(set)
-        for item in self.items:
-            for name, value in item.settings.items():
-                values[item.run.kind, name].add(value)
-        names = dict.fromkeys(name for (_, name), found in values.items() if len(found) > 1)
-        is_affine = any(None in found for (_, name), found in values.items() if name == "gap")
-        repeated = (
-            *SUMMARY_KEYS,
-            *(["gap"] if is_affine else _GAP_SCORES if "gap" in names else ()),
-        )
+        """The options in which two runs of the same kind differ, as they are met in the list."""
+        firsts: dict[tuple[str, str], Any] = {}
+        names = {
+            name: None
+            for item in self.items
+            for name, value in item.settings.items()
+            if firsts.setdefault((item.run.kind, name), value) != value
+        }
+        is_affine = any(item.settings.get("gap", 0) is None for item in self.items)
+        repeated = {*SUMMARY_KEYS, *(["gap"] if is_affine else _GAP_SCORES)}
         return [name for name in names if name not in repeated]
 
     def differences(self) -> list[dict[str, Any]]:

@@ -59,16 +59,16 @@ def run_columns(listed: RunList) -> RunColumns:
             name,
             _shown(name, format_setting),
             right=any(is_number(item.facts.get(name)) for item in listed.items),
-            optional=1 if place < _OPTIONS_BEFORE_KIND else 3,
+            optional=1 + place + (place >= _OPTIONS_BEFORE_KIND),
         )
         for place, name in enumerate(listed.differing)
     }
     columns: RunColumns = {
         "id": TableColumn("Run", _shown("id", str), right=True),
         "created": TableColumn(
-            "When", lambda item: f"{item.run.created.astimezone():%Y-%m-%d %H:%M}", optional=8
+            "When", lambda item: f"{item.run.created.astimezone():%Y-%m-%d %H:%M}", optional=93
         ),
-        "kind": TableColumn("Kind", _shown("kind", str), optional=2),
+        "kind": TableColumn("Kind", _shown("kind", str), optional=1 + _OPTIONS_BEFORE_KIND),
         "status": TableColumn("Status", lambda item: draw_status(item.run.status), optional=_NEVER),
         "label": TableColumn("Label", _shown("label", str), flexible=True, least=8),
         "inputs": TableColumn("Inputs", _shown("inputs", str), flexible=True, least=14),
@@ -79,8 +79,8 @@ def run_columns(listed: RunList) -> RunColumns:
             key: TableColumn(key.capitalize(), _shown(key, format_count), True, optional=_NEVER)
             for key in IN_RESULT
         },
-        "nodes": TableColumn("Nodes", _shown("nodes", int), right=True, optional=7),
-        "peak_bytes": TableColumn("Memory", _shown("peak_bytes", format_size), True, optional=6),
+        "nodes": TableColumn("Nodes", _shown("nodes", int), right=True, optional=92),
+        "peak_bytes": TableColumn("Memory", _shown("peak_bytes", format_size), True, optional=91),
         "seconds": TableColumn("Time", _shown("seconds", format_seconds), right=True),
     }
     return {
@@ -110,7 +110,7 @@ class HistoryScreen(BaseScreen):
         Binding("a", "mark_all", "Mark all that are listed, or none", show=False),
         Binding("c", "compare", "Compare", tooltip="Compare the marked runs"),
         Binding("l", "annotate('label')", "Label", tooltip="Label the run"),
-        Binding("n", "annotate('note')", "Note", tooltip="Add a note to the run"),
+        Binding("n", "annotate('note')", "Note", tooltip="Add a note to the run", show=False),
         Binding("r", "rerun", "Rerun", tooltip="Run it again"),
         Binding("f", "form", "Form", tooltip="Load the run into the form, to change it"),
         Binding("d,delete", "delete", "Delete", tooltip="Delete the run, or the marked ones"),

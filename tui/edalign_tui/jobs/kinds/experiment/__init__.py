@@ -50,7 +50,7 @@ class ExperimentKind(Kind):
 
     def settings(self, parameters: Parameters) -> dict[str, Any]:
         """What it varies is in its headline, and would make a column too wide to read."""
-        return parameters["options"] | {"repeat": parameters["repeat"] or 1}
+        return parameters["options"]
 
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
         from edalign_tui.jobs.kinds.experiment.trials import TrialRunner
