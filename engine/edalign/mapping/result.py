@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from edalign.alignment.alignments import Alignments, AlignmentTable, parse_choices
 from edalign.alignment.result import Alignment
+from edalign.mapping.alleles import AlleleCount, AlleleCounter
 from edalign.sequences.block import RecordBlock
 
 
@@ -50,7 +51,7 @@ class Mappings(Sequence[Alignment | None]):
         contigs = np.where(stored["on_reference"], stored["target_index"], -1)
         strands = np.where(self.mapped, stored["reverse"], -1)
         return {
-            "read": list(self.reads.take(stored["query_index"].tolist()).names),
+            "read": list(self.row_reads().names),
             "read_length": stored["query_length"].copy(),
             "read_start": stored["query_start"].copy(),
             "read_end": stored["query_end"].copy(),
@@ -65,6 +66,17 @@ class Mappings(Sequence[Alignment | None]):
             "cigar": stored["reference_cigar"].copy(),
             "variants": self.variants(),
         }
+
+    def allele_counts(self) -> list[AlleleCount]:
+        """Return, for each variant of the reference, the reads that support each allele."""
+        counter = AlleleCounter(self.contigs)
+        counter.add(self.table)
+        return list(counter.counts())
+
+    def row_reads(self) -> RecordBlock:
+        indices = self.table.columns["query_index"]
+        in_order = len(indices) == len(self.reads) and (np.diff(indices) == 1).all()
+        return self.reads if in_order else self.reads.take(indices.tolist())
 
     def places(self) -> tuple[list[Any], NDArray[np.int64]]:
         """Return the name of each record's contig and where it starts there, and then None and 0."""

@@ -9,7 +9,7 @@ from typing import Any
 
 from edalign.errors import InputError, OptionError
 from edalign.options import Option
-from edalign_storage.runs import DONE, RUNNING
+from edalign_storage.runs import ACTIVE, DONE
 from edalign_tui.cli import console
 from edalign_tui.cli.parser import Argument, Command, command, format_option, sequence_argument
 from edalign_tui.cli.plotting import PLOT
@@ -128,7 +128,7 @@ def extend(run_id: int, vary: list[str] | None, repeat: int | None, **values: An
     run = store.run(run_id)
     if run.kind != EXPERIMENT:
         raise OptionError(f"run {run_id} is a run of {run.kind}, and not an experiment")
-    if run.status == RUNNING:
+    if run.status in ACTIVE:
         raise OptionError(f"run {run_id} is {run.status}; extend it once it has ended")
     job = whole_job(stored_job(store, run), console.warn)
     design = Design(**job.parameters).extended(parse_vary(vary or ()), repeat)

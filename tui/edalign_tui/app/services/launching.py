@@ -51,6 +51,7 @@ def make_plan(
         inputs[role] = library.as_input(entry)
         if entry.needs_file:
             remarks = ["For the shell command, first export the sequences: 2, then e."]
+    inputs |= kind.further_inputs(parameters, lambda notice: None)
     job = Job(form.kind, inputs, parameters, values["label"].strip())
     if design:
         job = replace(job, kind=EXPERIMENT, parameters=design.to_parameters())

@@ -1,0 +1,48 @@
+"""Mapped reads as rows of a run, and the way back from the history.
+
+Rows are numbered as the reads are. With mates, row 2n is read n and row 2n + 1 is its mate.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from edalign.alignment.alignments import AlignmentTable
+from edalign.mapping.result import Mappings
+from edalign.mapping.writers import read_dicts
+from edalign.sequences.block import RecordBlock
+from edalign_storage.runs import StoredColumns
+from edalign_tui.jobs.align_rows import Indices, fetch_records
+from edalign_tui.jobs.job import Job
+from edalign_tui.jobs.kind import Row, RowBlock
+
+
+class ReadRows(RowBlock):
+    def __init__(self, found: Mappings, numbers: Indices, headline: str = "") -> None:
+        shared, columns = found.table
+        stats = {
+            "peak_bytes": int(columns["peak_bytes"].max()),
+            "seconds": int(columns["nanoseconds"].sum()) / 1e9,
+        }
+        data = {"method": "map", "stats": stats, "headline": headline}
+        stored = StoredColumns(shared, columns | {"query_index": numbers})
+        super().__init__(found, stored, data, [numbers])
+        self._numbers = numbers
+
+    def each(self) -> Iterator[Row]:
+        """Each row's result is the `Mappings` of just that read."""
+        for row, data in enumerate(read_dicts(self.result)):
+            yield Row(self.result[row : row + 1], (int(self._numbers[row]),), data)
+
+
+def stored_reads(stored: StoredColumns, job: Job) -> ReadRows:
+    numbers = stored.columns["query_index"]
+    if "mates" in job.inputs:
+        (reads, places), (mates, _) = (
+            fetch_records(job.inputs[role].records, numbers // 2) for role in ("reads", "mates")
+        )
+        reads, places = RecordBlock.join([reads, mates]), places + numbers % 2 * len(reads)
+    else:
+        reads, places = fetch_records(job.inputs["reads"].records, numbers)
+    table = AlignmentTable(stored.shared, stored.columns | {"query_index": np.asarray(places)})
+    return ReadRows(Mappings(reads, job.inputs["reference"].block(), table), numbers)
