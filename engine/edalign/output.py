@@ -55,7 +55,7 @@ def open_output(path: str | os.PathLike[str] | None) -> Iterator[TextIO]:
         yield sys.stdout
         sys.stdout.flush()
         return
-    with replacing(path) as file, ExitStack() as stack:
+    with open_binary_output(path) as file, ExitStack() as stack:
         if packer := _PACKERS.get(Path(path).suffix):
             from xopen import xopen
 
@@ -70,11 +70,11 @@ def open_output(path: str | os.PathLike[str] | None) -> Iterator[TextIO]:
 
 
 @contextmanager
-def replacing(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
+def open_binary_output(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
     """Give a binary file that replaces `path` only if the block ends well."""
     path = Path(path)
     try:
-        with _draft_of(path) as file:
+        with _replacing(path) as file:
             yield file
     except BrokenPipeError:
         raise
@@ -92,7 +92,7 @@ def check_output_file(name: str) -> None:
 
 
 @contextmanager
-def _draft_of(path: Path) -> Iterator[IO[bytes]]:
+def _replacing(path: Path) -> Iterator[IO[bytes]]:
     with ExitStack() as stack:
         try:
             mode = path.stat().st_mode if path.exists() else None

@@ -41,4 +41,6 @@ class History:
 
     def results(self, run_id: int) -> Iterator[Any]:
         """Yield the run's results one by one, as the library gives them, such as `Alignment`s."""
-        return (row.result for row in Outcome.load(self._store, run_id).rows() if row.error is None)
+        outcome = Outcome.load(self._store, run_id)
+        outcome.check_whole()
+        return (row.result for row in outcome.rows() if row.error is None)

@@ -15,6 +15,7 @@ from edalign_tui.app.services.backend import Backend, in_thread
 from edalign_tui.app.widgets.keyboard import OrderedKeysApp
 
 if TYPE_CHECKING:
+    from edalign_storage.runs import Run
     from edalign_tui.jobs.job import Job
     from edalign_tui.jobs.queue import Ticket
 
@@ -80,12 +81,12 @@ class Runner:
         self.submitting = 0
         """This many jobs are not yet safe in the history."""
 
-    async def submit(self, making: Awaitable["Job"]) -> None:
+    async def submit(self, making: Awaitable["Job"], resumed: "Run | None" = None) -> None:
         """Queue a job once it is made. Its result opens unless the user has gone elsewhere."""
         asked_from = self._navigator.location
         self.submitting += 1
         try:
-            self._awaited = await self._backend.submit(await making), asked_from
+            self._awaited = await self._backend.submit(await making, resumed), asked_from
         finally:
             self.submitting -= 1
         self._publish()

@@ -9,13 +9,12 @@ from typing import Any
 
 from edalign.errors import InputError, OptionError
 from edalign.options import Option
-from edalign_storage.runs import ACTIVE, DONE
+from edalign_storage.runs import DONE
 from edalign_tui.cli import console
 from edalign_tui.cli.parser import Argument, Command, command, format_option, sequence_argument
 from edalign_tui.cli.plotting import PLOT
 from edalign_tui.cli.running import RESUME, RUN_OPTIONS, open_store, run_job
 from edalign_tui.jobs.job import Job
-from edalign_tui.jobs.kinds import command_line
 from edalign_tui.jobs.kinds.experiment.design import (
     EXPERIMENT,
     SETTINGS,
@@ -26,8 +25,7 @@ from edalign_tui.jobs.kinds.experiment.design import (
     studied_kinds,
 )
 from edalign_tui.jobs.kinds.experiment.plans import READY_MADE, ExperimentPlan, read_plan
-from edalign_tui.jobs.outcome import stored_job
-from edalign_tui.jobs.resuming import whole_job
+from edalign_tui.jobs.resuming import extend_experiment
 from edalign_tui.reports.tables import TABLE_FORMATS
 
 _VARY = replace(VARY, type=list[str], verify=parse_vary)
@@ -124,18 +122,9 @@ def file(path: str, **values: Any) -> None:
 )
 def extend(run_id: int, vary: list[str] | None, repeat: int | None, **values: Any) -> None:
     """Add values or repeats to a stored experiment. Only what is missing is run."""
-    store = open_store(values["db"])
-    run = store.run(run_id)
-    if run.kind != EXPERIMENT:
-        raise OptionError(f"run {run_id} is a run of {run.kind}, and not an experiment")
-    if run.status in ACTIVE:
-        raise OptionError(f"run {run_id} is {run.status}; extend it once it has ended")
-    job = whole_job(stored_job(store, run), console.warn)
-    design = Design(**job.parameters).extended(parse_vary(vary or ()), repeat)
-    if len(design.trials()) == run.row_count:
-        raise OptionError(f"run {run_id} has all of that; give --vary or --repeat something new")
-    job = replace(job, parameters=design.to_parameters())
-    run = replace(run, parameters=job.parameters, command=command_line(job))
+    job, run = extend_experiment(
+        open_store(values["db"]), run_id, parse_vary(vary or ()), repeat, console.warn
+    )
     _run(job, run, values | {"no_save": False, "label": ""})
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from edalign.errors import OptionError
 from edalign.options import OUTPUT, Option
-from edalign.output import replacing
+from edalign.output import open_binary_output
 from edalign_tui.cli import console
 from edalign_tui.jobs.job import Job
 from edalign_tui.jobs.kind import Row
@@ -54,7 +54,7 @@ def choose_plot(kind: str, plot: str | None, format: str, output: str | None) ->
 def show_charts(charts: Sequence[Chart], plot: str) -> None:
     check_charts(charts)
     if plot != TERMINAL:
-        with replacing(plot) as file:
+        with open_binary_output(plot) as file:
             write_figure(charts, figure_format(plot), file)
         return
     from rich.console import Console

@@ -56,7 +56,9 @@ def kind_command(name: str) -> Command:
     """Return the command of a kind of run, all of which follows from what the kind declares."""
     kind = load_kind(name)
 
-    def run(format: str | None, resume: bool = False, plot: str | None = None, **values: Any) -> None:
+    def run(
+        format: str | None, resume: bool = False, plot: str | None = None, **values: Any
+    ) -> None:
         parameters = kind.parameters(values)
         format = format or kind.format_for(values["output"])
         kind.check_format(format, parameters)
@@ -107,7 +109,9 @@ def run_job(
         flag = "--detach" if detach else "--resume"
         raise OptionError(f"{flag} needs the history; leave out --no-save")
     if detach and plot:
-        raise OptionError("leave out --plot; once it has ended, `edalign runs show --plot` draws it")
+        raise OptionError(
+            "leave out --plot; once it has ended, `edalign runs show --plot` draws it"
+        )
     plotter = Plotter(job, plot, format, output)
     store = None if no_save else open_store(db)
     stopped = resume if isinstance(resume, Run) else None

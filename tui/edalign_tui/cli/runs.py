@@ -1,4 +1,4 @@
-"""List, show, compare, rerun, label, export, delete, wait for and cancel the runs in the history."""
+"""List, show, compare, rerun, label, export, delete, wait for and cancel stored runs."""
 
 import sys
 from contextlib import suppress
@@ -12,7 +12,7 @@ from edalign.options import MAX_MEMORY, THREADS, Option
 from edalign.output import open_output
 from edalign.text import plural
 from edalign_storage.errors import StoreError
-from edalign_storage.runs import DONE, QUEUED, SORT_KEYS, STATUSES
+from edalign_storage.runs import DONE, QUEUED, STATUSES
 from edalign_tui.cli import console
 from edalign_tui.cli.following import cancel, wait, watch
 from edalign_tui.cli.parser import DB, OUTPUT_FILE, Argument, command, format_option

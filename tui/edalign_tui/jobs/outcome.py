@@ -76,7 +76,15 @@ class Outcome:
                 f"`edalign runs rerun {self.run.id} --format {format}`"
             )
 
+    def check_whole(self) -> None:
+        if self.run.outputs is not None:
+            raise OptionError(
+                f"run {self.run.id} outgrew its room in the history; get its results with "
+                f"`edalign runs rerun {self.run.id}`"
+            )
+
     def json_lines(self) -> Iterator[dict[str, Any]]:
+        self.check_whole()
         good = (row for row in self._blocks(0, None) if row.error is None)
         texts = load_kind(self.run.kind).whole_json(good, self.job, self.run)
         return (json.loads(line) for text in texts for line in StringIO(text))

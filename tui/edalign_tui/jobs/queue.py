@@ -113,11 +113,11 @@ class JobQueue:
         self._spare: TemporaryDirectory[str] | None = None
         self._lock = threading.Lock()
 
-    def submit(self, job: Job) -> Ticket:
+    def submit(self, job: Job, resumed: Run | None = None) -> Ticket:
         with self._lock:
             store = self._stores[0]
             try:
-                run = enqueue(whole_job(job, self._warn), store, self._warn)
+                run = enqueue(whole_job(job, self._warn), store, self._warn, resumed)
             except NotStoredError:
                 raise
             except StoreError as error:

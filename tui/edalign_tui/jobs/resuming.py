@@ -10,7 +10,8 @@ from edalign_storage.runs import ACTIVE, DONE, Run
 from edalign_tui.jobs.inputs import reopen_input
 from edalign_tui.jobs.job import Input, Job
 from edalign_tui.jobs.kind import Kind, Parameters
-from edalign_tui.jobs.kinds import load_kind
+from edalign_tui.jobs.kinds import command_line, load_kind
+from edalign_tui.jobs.kinds.experiment.design import EXPERIMENT, Design, Varied
 from edalign_tui.jobs.outcome import stored_job
 
 if TYPE_CHECKING:
@@ -69,6 +70,23 @@ def check_resumable(run: Run) -> None:
     kind = load_kind(run.kind)
     if not kind.can_resume(kind.defaults | run.parameters):
         raise OptionError(f"run {run.id} is not one that can be resumed; rerun it from the start")
+
+
+def extend_experiment(
+    store: "Store", run_id: int, more: Varied, repeat: int | None, notify: Notify
+) -> tuple[Job, Run]:
+    """Return an experiment with further values or repeats, and the stored run that it continues."""
+    run = store.run(run_id)
+    if run.kind != EXPERIMENT:
+        raise OptionError(f"run {run_id} is a run of {run.kind}, and not an experiment")
+    if run.status in ACTIVE:
+        raise OptionError(f"run {run_id} is {run.status}; extend it once it has ended")
+    job = whole_job(stored_job(store, run), notify)
+    design = Design(**job.parameters).extended(more, repeat)
+    if len(design.trials()) == run.row_count:
+        raise OptionError(f"run {run_id} has all of that; give it further values or more repeats")
+    job = replace(job, parameters=design.to_parameters())
+    return job, replace(run, parameters=job.parameters, command=command_line(job))
 
 
 def _starts_alike(stored: Input, fresh: Input) -> bool:

@@ -12,7 +12,7 @@ from textual.binding import Binding, BindingType
 from textual.widgets import Input
 
 from edalign.errors import OptionError
-from edalign.output import OutputFormat, open_output, replacing
+from edalign.output import OutputFormat, open_binary_output, open_output
 from edalign_tui.app.services.backend import in_thread
 from edalign_tui.app.widgets.fields import FieldRow
 from edalign_tui.app.widgets.prompts import Dialog
@@ -39,7 +39,7 @@ class Export(NamedTuple):
             raise OptionError(f"{path}: {error}") from None
         if not replace and target.is_file():
             raise FileExistsError(path)
-        with (replacing if self.is_binary else open_output)(target) as out:
+        with (open_binary_output if self.is_binary else open_output)(target) as out:
             self.write(out)
         return target
 

@@ -15,12 +15,19 @@ from edalign_tui.app.results.base import ResultScreen, ResultSource, draw_headin
 from edalign_tui.app.services.backend import in_thread
 from edalign_tui.app.widgets.drawing_view import DrawingView
 from edalign_tui.app.widgets.metrics_table import MetricsTable
+from edalign_tui.app.widgets.prompts import PromptDialog
 from edalign_tui.app.widgets.table import ItemTable
 from edalign_tui.jobs.kinds.experiment import findings_of
-from edalign_tui.jobs.kinds.experiment.design import Design
+from edalign_tui.jobs.kinds.experiment.design import SETTINGS, Design, Varied, parse_vary
+from edalign_tui.jobs.resuming import extend_experiment
 from edalign_tui.reports.experiment import Trial
 
 _PLOT = "Plot"
+
+
+def _parse_extension(text: str) -> tuple[Varied, int | None]:
+    more = parse_vary([text] if text.strip() else [])
+    return more, SETTINGS["repeat"].parse("repeat", ",".join(more.pop("repeat", [])))
 
 
 class ExperimentScreen(ResultScreen):
@@ -29,11 +36,13 @@ class ExperimentScreen(ResultScreen):
     export the table or a figure."""
     HAS_ASIDE = False
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("p", "next_plot", "Plot", tooltip="Plot the next column or curve")
+        Binding("p", "next_plot", "Plot", tooltip="Plot the next column or curve"),
+        Binding("x", "extend", "Extend", tooltip="Add values or repeats, or go on if it stopped"),
     ]
 
     def __init__(self, source: ResultSource, trials: list[Trial]) -> None:
         run, self._job = source.outcome.run, source.outcome.job
+        self._run_id = run.id or 0
         self._findings = findings_of(trials, self._job)
         problems = self._findings.problems()
         heading = draw_heading(
@@ -72,6 +81,18 @@ class ExperimentScreen(ResultScreen):
             self._plotted.append(self._plotted.pop(0))
             self._draw_plot()
         self.show_view(_PLOT)
+
+    def action_extend(self) -> None:
+        hint = "Further values, such as length=8000,16000, or repeat=5. Left empty, it resumes."
+        self.app.ask(PromptDialog("Extend", hint, _parse_extension), self._extend)
+
+    async def _extend(self, extension: tuple[Varied, int | None]) -> None:
+        (more, repeat), backend = extension, self.app.backend
+        job, run = await backend.history(
+            lambda store: extend_experiment(store, self._run_id, more, repeat, backend.warn)
+        )
+        self.action_back()
+        await self.app.runner.submit(in_thread(lambda: job), run)
 
     @on(ItemTable.Chosen, "#combinations")
     def _run_alone(self, event: ItemTable.Chosen) -> None:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple, ParamSpec, TypeVar
 from edalign.sequences.notices import Notify
 
 if TYPE_CHECKING:
+    from edalign_storage.runs import Run
     from edalign_storage.store import Store
     from edalign_tui.app.services.library import Library
     from edalign_tui.jobs.job import Job
@@ -70,8 +71,8 @@ class Backend:
     async def library(self, work: Callable[["Library"], Returned]) -> Returned:
         return await in_thread(lambda: work(self._open().library))
 
-    async def submit(self, job: "Job") -> "Ticket":
-        return await in_thread(lambda: self._open().queue.submit(job))
+    async def submit(self, job: "Job", resumed: "Run | None" = None) -> "Ticket":
+        return await in_thread(lambda: self._open().queue.submit(job, resumed))
 
     async def cancel(self, ticket: "Ticket") -> None:
         await in_thread(lambda: self._open().queue.cancel(ticket))

@@ -65,6 +65,8 @@ SETTINGS = {
     ),
 }
 
+_NOT_OFFERED = ("scheduler", "max_history")
+"""Times from a cluster's machines would not compare, and a trial stores only its metrics."""
 _DEFAULT = "default"
 _TRUTHS = {"yes": True, "true": True, "no": False, "false": False}
 _RANGE = re.compile(r"(-?\d{1,12}):(-?\d{1,12})(?::(\d{1,12}))?")
@@ -77,8 +79,8 @@ def studied_kinds() -> list[str]:
 
 
 def options_of(kind: Kind) -> dict[str, Option]:
-    """Return what can be set or varied. Times from a cluster's machines would not compare."""
-    own = {name: option for name, option in kind.options.items() if name != "scheduler"}
+    """Return what can be set or varied."""
+    own = {name: option for name, option in kind.options.items() if name not in _NOT_OFFERED}
     return own | {name: option for name, option in SEEDED_OPTIONS.items() if name not in own}
 
 
