@@ -134,13 +134,14 @@ def test_the_public_methods_keep_their_arguments():
 
 
 def test_the_runs_of_release_1_are_read_and_do_not_differ_in_options_added_since():
-    shutil.copy(Path(__file__).parent / "jobs" / "history-1.0.0.db", Store().path)
+    shutil.copy(old_file := Path(__file__).parent / "jobs" / "history-1.0.0.db", Store().path)
     history = History()
     assert len(runs := history.runs()) == 10
     for run in history.runs("status=done"):
         assert history.rows(run["run_id"])
         assert list(history.results(run["run_id"]))
     assert runs[0]["score"] == 4
+    assert Store().path.read_bytes() == old_file.read_bytes()
     edalign("runs", "rerun", 1)
     old, new = edalign("runs", "export", 1, 11, "-f", "json").lines
     assert "options" not in old | new

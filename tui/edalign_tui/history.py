@@ -1,8 +1,11 @@
-"""The history, for notebooks and scripts. Nothing here adds, changes or deletes a run."""
+"""The history, for notebooks and scripts. Nothing here writes to it."""
 
+import atexit
 import os
+import shutil
 from collections.abc import Iterator
 from pathlib import Path
+from tempfile import mkdtemp
 from typing import Any
 
 from edalign_storage.errors import StoreError
@@ -23,6 +26,11 @@ class History:
         self._store = Store(None if path is None else Path(path))
         if path is not None and not self._store.path.exists():
             raise StoreError(f"there is no history {self._store.path}; check the path")
+        if self._store.database.is_outdated():
+            folder = Path(mkdtemp(prefix="edalign-"))
+            atexit.register(shutil.rmtree, folder, ignore_errors=True)
+            self._store.database.copy_to(folder / "history.db")
+            self._store = Store(folder / "history.db")
 
     def runs(self, filter: str = "") -> list[dict[str, Any]]:
         """Return the columns of `edalign runs list` and every option, for each run, oldest first.

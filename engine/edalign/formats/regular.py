@@ -21,6 +21,7 @@ _HEADER = re.compile(r"\n[@>](\S+)[^\S\n]*(.*)")
 class RawBlock(NamedTuple):
     records: RecordBlock
     header_lines: Iterable[int]
+    line_count: int
 
 
 Regular = Callable[[str, int], tuple[RawBlock | None, str]]
@@ -34,7 +35,7 @@ def read_regular(stream: InputStream, parse: Regular) -> Iterator[RawBlock]:
         if block is None:
             stream.put_back(text)
             return
-        stream.lines_read += text.count("\n") - held.count("\n")
+        stream.lines_read += block.line_count
         stream.records_read += len(block.records)
         yield block
 
@@ -45,12 +46,13 @@ def regular_fastq(text: str, line: int) -> tuple[RawBlock | None, str]:
     headers, letters, pluses, qualities = (lines[k:end:4] for k in range(1, 5))
     regular = (
         _all_begin(headers, "@")
-        and _all_begin(pluses, "+")
+        and _all_begin(list(set(pluses)), "+")
         and list(map(len, letters)) == list(map(len, qualities))
         and _all_between(qualities, "!", "~")
     )
     records = _records(headers, letters, qualities) if regular else None
-    return RawBlock(records, count(line, 4)) if records else None, "\n".join(["", *lines[end:]])
+    block = RawBlock(records, count(line, 4), end - 1) if records else None
+    return block, "\n".join(["", *lines[end:]])
 
 
 def regular_fasta(text: str, line: int) -> tuple[RawBlock | None, str]:
@@ -62,8 +64,8 @@ def regular_fasta(text: str, line: int) -> tuple[RawBlock | None, str]:
     headers, _, bodies = zip(*[entry.partition("\n") for entry in entries], strict=True)
     letters = ">".join(bodies).replace("\n", "").split(">")
     records = _records([f">{header}" for header in headers], letters, None)
-    lines = accumulate((entry.count("\n") + 1 for entry in entries), initial=line)
-    return RawBlock(records, lines) if records else None, f"\n>{rest}"
+    *lines, end = accumulate((entry.count("\n") + 1 for entry in entries), initial=line)
+    return RawBlock(records, lines, end - line) if records else None, f"\n>{rest}"
 
 
 def _records(

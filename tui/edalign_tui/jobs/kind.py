@@ -285,7 +285,8 @@ class Kind(ABC):
         return list(job.inputs.values())[-1].all() if self.formats[format].lists_targets else ()
 
     def json_lines(self, row: Row, run: Run) -> Iterable[str]:
-        return [json.dumps({"kind": run.kind, "run_id": run.id, **row.data}) + "\n"]
+        for one in row.each():
+            yield json.dumps({"kind": run.kind, "run_id": run.id, **one.data}) + "\n"
 
     def whole_json(self, rows: Iterable[Row], job: Job, run: Run) -> Iterable[str]:
         return (text for row in rows for text in self.json_lines(row, run))
