@@ -12,7 +12,6 @@ import zlib
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import Any
 
 import platformdirs
 from sqlalchemy import Connection, NullPool, create_engine
