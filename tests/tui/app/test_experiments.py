@@ -24,6 +24,7 @@ PAIR = "CCTACA", "ACCTTCCTAAACAGTCA"
         "compare {} --methods pruned,linear",
         "cover {} --min-length 4 --sweep 3:5",
         "search {} --max-edits 1 --strand both",
+        "map {} --mode local",
         "experiment align {} --vary gap=-1,-2 --mode global --repeat 2",
         "experiment align --vary 'length=9,12 method=pruned' --preset blastn --seed 3 --draw nodes",
     ],
@@ -47,7 +48,8 @@ async def test_a_past_run_becomes_an_experiment_that_is_plotted_extended_and_ope
         await user.sees("$ edalign")
         await user.press("f")
         await user.sees("--label mine")
-        await user.go_to_field("vary")
+        await user.press("up", "up", "up")
+        await user.sees("Make it an experiment")
         await user.paste("method=pruned,compact")
         await user.sees("An experiment of 2 runs")
         await user.press("ctrl+r")

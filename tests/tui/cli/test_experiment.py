@@ -237,18 +237,19 @@ def test_extending_runs_only_what_is_missing_even_without_the_files():
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
 def test_a_stopped_experiment_goes_on_and_runs_each_trial_once(number):
-    words = ["experiment", "align", "--method", "linear", "--length", 3000, "--vary", "seed=1:60"]
+    words = ["experiment", "align", "--method", "linear", "--time-limit", 3]
+    words += ["--vary", "length=50,60,300000,70"]  # The third goes on until its limit.
     edalign("align", *PAIR, "--method", "linear")
     with started(*words) as process:
         wait_until(lambda: Store().runs()[0].kind == "experiment" and Store().runs()[0].row_count)
         process.send_signal(number)
         finish(process)
     before = list(History().results(2))
-    assert 0 < len(before) < 60
+    assert 0 < len(before) < 4
     assert edalign(*words, "--resume").status == 0
     trials = list(History().results(2))
     assert trials[: len(before)] == before
-    assert [trial.point["seed"] for trial in trials] == list(range(1, 61))
+    assert [trial.point["length"] for trial in trials] == [50, 60, 300_000, 70]
 
 
 def test_a_detached_experiment_is_done_by_the_queue():

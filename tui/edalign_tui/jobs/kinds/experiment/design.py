@@ -139,7 +139,7 @@ class Design:
             },
             **{name: _value(name, one, getattr(self, name)) for name, one in SETTINGS.items()},
         )
-        for name in design.vary.keys() & design.options.keys():
+        for name in self.vary.keys() & self.options.keys():
             raise OptionError(f"{name} is both set and varied; leave out {flag_of(name)}")
         if (count := prod(map(len, design.vary.values())) * (design.repeat or 1)) > MOST_TRIALS:
             raise OptionError(f"that is {count:,} runs; an experiment has at most {MOST_TRIALS:,}")
