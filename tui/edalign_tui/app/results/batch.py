@@ -70,6 +70,8 @@ async def run_screen(outcome: Outcome) -> Screen:
     if outcome.run.row_count and load_kind(outcome.run.kind).has_one_result:
         results = await in_thread(lambda: [row.result for row in outcome.rows()])
         return await _row_screen(ResultSource(outcome), Row(results, data={}))
+    if (make := _from_kind_module(outcome.run.kind, "RUN_SCREEN")) and outcome.run.summary:
+        return await make(outcome)
     if outcome.run.row_count == 1:
         row = await in_thread(lambda: next(outcome.rows()))
         if row.error is None:
