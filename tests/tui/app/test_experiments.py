@@ -25,6 +25,8 @@ PAIR = "CCTACA", "ACCTTCCTAAACAGTCA"
         "cover {} --min-length 4 --sweep 3:5",
         "search {} --max-edits 1 --strand both",
         "map {} --mode local",
+        "map {} --mates seq:CCTACA",
+        "experiment map {} --mates seq:CCTACA --vary mode=local,infix",
         "experiment align {} --vary gap=-1,-2 --mode global --repeat 2",
         "experiment align --vary 'length=9,12 method=pruned' --preset blastn --seed 3 --draw nodes",
     ],

@@ -13,6 +13,7 @@ import edalign as library
 from edalign.examples.sequences import original_and_copies
 from edalign_storage.store import Store
 from edalign_tui.history import History
+from edalign_tui.jobs.kinds import load_kind
 from edalign_tui.jobs.kinds.experiment.design import parse_vary, spell_vary, studied_kinds
 from edalign_tui.jobs.kinds.experiment.plans import READY_MADE
 from edalign_tui.reports.tables import TABLE_FORMATS
@@ -104,6 +105,17 @@ def test_every_kind_of_run_can_be_studied(kind):
     rows = table(f"{kind} --vary length=60,120 --query-length 40 {only}")
     assert set(pick(rows, "length", "status")) == {(60, "done"), (120, "done")}
     assert all(row["seconds"] > 0 for row in rows)
+    write_fasta(Path("one.fa"), [dna(60)])
+    write_fasta(Path("two.fa"), [dna(60), dna(60)[5:]])
+    inputs = "two.fa" if len(load_kind(kind).roles) == 1 else "one.fa one.fa"
+    assert set(pick(table(f"{kind} {inputs} --repeat 2 {only}"), "repeats", "status")) == {
+        (2, "done")
+    }
+
+
+def test_reads_are_counted_as_mapped_while_they_are_like_the_reference():
+    rows = table("map --query-length 80 --copies 20 --vary divergence=0,1")
+    assert pick(rows, "results", "mapped") == [(20, 20), (20, 0)]
 
 
 def test_a_point_that_fails_or_exceeds_a_budget_is_a_row_that_says_so():
@@ -150,6 +162,8 @@ def test_a_batch_is_summed_and_a_bad_record_is_reported():
         ("align --vary method=pruned --method auto", "both set and varied"),
         ("align AC AC --vary length=5,6", "describes seeded sequences"),
         ("align AC AC --vary min_af=0.1,0.2", "how the inputs are read"),
+        ("map AC AC --vary mates=a.fq,b.fq", "how the inputs are read"),
+        ("map --mates a.fq", "there are none"),
         ("align --vcf calls.vcf", "there are none"),
         ("align ACGT", "give the query and the target"),
         ("align --plot figure.jpg", ".svg, .pdf or .png"),

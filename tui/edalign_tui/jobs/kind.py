@@ -304,7 +304,7 @@ class Kind(ABC):
         return [Metrics.of(data)]
 
     def measures(self, data: dict[str, Any]) -> dict[str, Any]:
-        """Return the numbers and curves of a row that an experiment keeps beside its metrics."""
+        """Return the further numbers and curves, of an only row or a summary, for an experiment."""
         return {}
 
     def headline(self, data: dict[str, Any], count: int) -> str:

@@ -33,7 +33,7 @@ _TIMES: dict[str, Callable[[list[float]], float]] = {
 }
 _FURTHER = ("results", "covered", "segments", "hits", "peak_nodes", "comparisons")
 _GROWING = ("nodes", "peak_bytes", "seconds")
-_USUALLY_DRAWN = ("score", "coverage", "hits", "nodes", "peak_bytes")
+_USUALLY_DRAWN = ("score", "coverage", "hits", "mapped", "nodes", "peak_bytes")
 _CURVES = {
     "node_curve": ("row", "live nodes"),
     "cursor_curve": ("letters read", "cursors alive"),

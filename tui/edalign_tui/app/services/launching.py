@@ -81,10 +81,17 @@ def ready_made_job(name: str) -> Job:
 def load_into_form(library: Library, job: Job) -> tuple[str, list[LibraryEntry], Values]:
     """Return the form of a stored job, its inputs as loaded sequences, and its fields."""
     form, changes = form_of(job.kind, job.parameters)
-    entries = []
-    for given in whole_job(job, library.warn).inputs.values():
-        records, file = given.all(), file_name(given.argument)
-        entries.append(library.add(file or records[0].name, given.argument * bool(file), records))
+    inputs, entries = whole_job(job, library.warn).inputs, []
+    for role, given in inputs.items():
+        flag, *words = shlex.split(given.argument) or [""]
+        if role in form.roles:
+            records, file = given.all(), file_name(given.argument)
+            origin = given.argument if file else ""
+            entries.append(library.add(file or records[0].name, origin, records))
+        elif flag.startswith("--"):  # The form has a line for this file.
+            changes[flag.removeprefix("--").replace("-", "_")] = words[0]
+        else:
+            raise OptionError("this run has more inputs than its form; press r to run it again")
     return form.kind, entries, changes | {"label": job.label}
 
 

@@ -127,6 +127,9 @@ class MapKind(Kind):
         first = list(islice(results, 1))  # A run that fails at once writes no header.
         write_mappings(format, out, chain(first, results), contigs, job.parameters["read_group"])
 
+    def measures(self, data: dict[str, Any]) -> dict[str, Any]:
+        return {name: data[name] for name in ("mapped", "ties") if name in data}
+
     def headline(self, data: dict[str, Any], count: int) -> str:
         return data.get("headline", "")
 

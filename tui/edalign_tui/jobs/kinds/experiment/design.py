@@ -13,7 +13,7 @@ from math import isfinite, prod
 from typing import Any
 
 from edalign.errors import EdalignError, OptionError, check_choice
-from edalign.options import Option
+from edalign.options import INPUT, Option
 from edalign_tui.jobs.job import Input, Job, flag_of
 from edalign_tui.jobs.kind import Kind, Parameters
 from edalign_tui.jobs.kinds import KINDS, load_kind
@@ -139,6 +139,10 @@ class Design:
             },
             **{name: _value(name, one, getattr(self, name)) for name, one in SETTINGS.items()},
         )
+        for name in filter(self.is_about_inputs, self.vary):
+            raise OptionError(f"{name} says how the inputs are read, which is done only once")
+        for name in filter(self.is_about_inputs, design.options) if self.seeded else ():
+            raise OptionError(f"{name} says how to read the inputs, and there are none")
         for name in self.vary.keys() & self.options.keys():
             raise OptionError(f"{name} is both set and varied; leave out {flag_of(name)}")
         if (count := prod(map(len, design.vary.values())) * (design.repeat or 1)) > MOST_TRIALS:
@@ -199,6 +203,11 @@ class Design:
             settings = {name: values[name] for name in values if name not in self.kind.options}
             own = seeded_inputs(self.kind, SeededOptions(**settings))
         return Job(self.command, own, self.parameters_at(point))
+
+    def is_about_inputs(self, name: str) -> bool:
+        """Whether an option of the kind acts when the inputs are opened, as `--mates` does."""
+        option = self.kind.options.get(name)
+        return option is not None and option.group == INPUT and name != "alphabet"
 
     def _option(self, name: str) -> Option:
         kind = self.kind

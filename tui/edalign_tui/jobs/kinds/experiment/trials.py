@@ -111,6 +111,7 @@ class TrialRunner:
         if errors:
             error = f"{len(errors):,} of {plural(count, 'result')} failed: {errors[0]}"
             return Trial(point, status=FAILED, error=error)
+        trial.measures |= kind.measures(context.summary) if context.summary else {}
         trial.metrics = list(totals.values()) or [Metrics(job.parameters.get("method") or "", 0)]
         return trial
 
