@@ -99,7 +99,7 @@ class Reference:
         return np.minimum(self.axis[segments] + places - joined[segments], self.axis[segments + 1])
 
     def cut(self, contig: int, start: int, end: int) -> Window:
-        """Return a part of a contig with all that lies between these places of its first spelling."""
+        """Return a part of a contig with all that lies between two places of its reference."""
         if contig not in self._cutters:
             self._cutters[contig] = Cutter(self.records[contig])
         cutter = self._cutters[contig]

@@ -83,7 +83,7 @@ class Mappings(Sequence[Alignment | None]):
         return self.reads if in_order else self.reads.take(indices.tolist())
 
     def places(self) -> tuple[list[Any], NDArray[np.int64]]:
-        """Return the name of each record's contig and where it starts there, and then None and 0."""
+        """Return each record's contig and where it starts there, and then None and 0."""
         if self.contigs.is_plain:
             return [*self.contigs.names, None], np.zeros(len(self.contigs) + 1, np.int64)
         places = [record.place for record in self.contigs]

@@ -58,7 +58,7 @@ def piled_reads(found: Mappings) -> Iterator[PiledRead]:
 
 
 def _marks(cigar: str, letters: str, reverse: bool) -> str:
-    marks, used = [], 0
+    marks, used = list[str](), 0
     for digits, kind in _OPERATION.findall(cigar):
         size = int(digits)
         if kind == "I":

@@ -1,4 +1,4 @@
-"""This screen shows a run of mapping: its summary and depth, a pile-up, its alleles and its reads."""
+"""This screen shows a run of mapping: its summary and depth, a pile-up, and its alleles."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -12,11 +12,13 @@ from textual.containers import Vertical
 from textual.widget import Widget
 
 from edalign.alignment.alignments import AlignmentTable
+from edalign.errors import OptionError
 from edalign.mapping.alleles import AlleleCount, AlleleCounter
 from edalign.mapping.result import Mappings
 from edalign.mapping.summary import MapSummary
 from edalign.text import escape_controls, percent
 from edalign_storage.runs import StoredColumns
+from edalign_tui.app.base import BaseApp
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.pile_up import (
     HEADER_LINES,
@@ -75,7 +77,8 @@ class StoredPlaces:
 
     def first_place(self) -> tuple[int, int]:
         placed = (places[:2, places[2] > 0].T.tolist() for _, places in self._pages[:1])
-        return tuple(min(next(placed, []), default=(0, 0)))  # type: ignore[return-value]
+        contig, position = min(next(placed, []), default=(0, 0))
+        return contig, position
 
     def reads_in(self, contig: int, stretch: range) -> list[PiledRead]:
         reads: list[PiledRead] = []
@@ -89,6 +92,7 @@ class StoredPlaces:
 
 
 class PileUpView(DrawingView, can_focus=True):
+    app: BaseApp
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("left,h", "move(-10)", "Left", show=False),
         Binding("right,l", "move(10)", "Right", show=False),
@@ -107,10 +111,9 @@ class PileUpView(DrawingView, can_focus=True):
         self._contig, self._centre = places.first_place()
         self._fetched: tuple[int, range, list[PiledRead]] = -1, range(0), []
         self._variants: dict[int, list[AlleleCount]] = {}
-        by_name: dict[str, list[int]] = {}
+        self._by_name: dict[str, list[int]] = {}
         for number, record in enumerate(places.contigs):
-            by_name.setdefault(record.place.contig, []).append(number)
-        self._by_name = by_name
+            self._by_name.setdefault(record.place.contig, []).append(number)
         for count in places.alleles:
             self._variants.setdefault(self._record_at(*count.variant[:2]), []).append(count)
 
@@ -140,7 +143,7 @@ class PileUpView(DrawingView, can_focus=True):
             or not stretch.start + reach <= self._centre <= stretch.stop - reach
         ):
             around = range(self._centre - reach - _MARGIN, self._centre + reach + _MARGIN)
-            self.screen.app.start_task(self._fetch(self._contig, around), "pile-up")  # type: ignore[attr-defined]
+            self.app.start_task(self._fetch(self._contig, around), "pile-up")
 
     async def _fetch(self, contig: int, stretch: range) -> None:
         self.border_subtitle = "reading…"
@@ -196,24 +199,25 @@ class PileUpView(DrawingView, can_focus=True):
             self.notify("No read takes a further allele.")
 
     def action_ask_place(self) -> None:
-        self.screen.app.ask(
-            PromptDialog("Go to", "A position, or CONTIG:POSITION"), self._go_to_text
-        )  # type: ignore[attr-defined]
+        prompt = PromptDialog("Go to", "A position, or CONTIG:POSITION.", self._parse_place)
+        self.app.ask(prompt, lambda place: self.go_to(*place))
 
-    def _go_to_text(self, text: str) -> None:
-        name, _, digits = text.strip().replace(",", "").rpartition(":")
-        name = name or self._places.contigs[self._contig].place.contig
-        if name in self._by_name and digits.isdecimal():
-            self.go_to(name, int(digits) - 1)
-        else:
-            self.notify(f"{text!r} is not a place on this reference.", severity="error")
+    def _parse_place(self, text: str) -> tuple[str, int]:
+        name, _, digits = text.strip().rpartition(":")
+        name, digits = (
+            name or self._places.contigs[self._contig].place.contig,
+            digits.replace(",", ""),
+        )
+        if name not in self._by_name or not digits.isdecimal():
+            raise OptionError("give a position, or a contig of the reference and a position")
+        return name, int(digits) - 1
 
 
 class MapScreen(ResultScreen):
-    HELP = """The depth is the mean number of reads over each part of the reference, with its contigs
-    one after another. In the pile-up, a dot or a comma is a letter of a forward or a reverse read that
-    equals the reference; they are yellow if the read's place is a tie. The line under the reference has
-    its variants. Enter on an allele shows it in the pile-up."""
+    HELP = """The depth is the mean number of reads along the reference, contig after contig. In
+    the pile-up, a dot or a comma is a letter of a forward or a reverse read that equals the
+    reference; they are yellow if the read's place is a tie. The line under the reference has its
+    variants. Enter on an allele shows it in the pile-up."""
     HAS_ASIDE = False
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("r", "reads", "Reads", tooltip="List the reads")
