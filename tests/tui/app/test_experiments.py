@@ -24,14 +24,16 @@ PAIR = "CCTACA", "ACCTTCCTAAACAGTCA"
         "compare {} --methods pruned,linear",
         "cover {} --min-length 4 --sweep 3:5",
         "search {} --max-edits 1 --strand both",
-        "map {} --mode local",
-        "map {} --mates seq:CCTACA",
-        "experiment map {} --mates seq:CCTACA --vary mode=local,infix",
+        "map {} --mode local --mismatch -3",
+        "map r1.fa ACGTCCTACA --mates r2.fa",
+        "experiment map r1.fa ACGTCCTACA --mates r2.fa --vary mode=local,infix",
         "experiment align {} --vary gap=-1,-2 --mode global --repeat 2",
         "experiment align --vary 'length=9,12 method=pruned' --preset blastn --seed 3 --draw nodes",
     ],
 )
 def test_a_past_run_fills_the_form_so_that_it_runs_the_same(words):
+    for name in "r1.fa", "r2.fa":
+        Path(name).write_text(">read\nCCTACA\n")
     store_run(*shlex.split(words.format(" ".join(PAIR))))
     library, stored = Library(Store(), pytest.fail), Outcome.load(Store(), 1).job
     kind, entries, changes = load_into_form(library, stored)

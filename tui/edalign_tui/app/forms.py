@@ -146,7 +146,7 @@ class Form:
         """Return what a user would enter in place of these flags, proposed values included."""
         options = self._declared.options
         flags = {name: one.default for name, one in options.items() if one.proposed} | dict(flags)
-        changes = {"preset": PRESET.unset} if self._has_scores else {}
+        changes: Values = {}
         for name, value in sorted(flags.items(), key=lambda flag: flag[0] != "preset"):
             text = ",".join(value) if isinstance(value, list) else format_setting(value)
             if value is None:
