@@ -13,10 +13,6 @@ QUEUED, RUNNING, DONE, FAILED, CANCELLED, KILLED = STATUSES = (
 )  # fmt: skip
 ACTIVE = QUEUED, RUNNING
 
-SORT_KEYS = (
-    "id", "kind", "status", "label", "inputs", "method", "seconds", "nodes", "peak_bytes",
-)  # fmt: skip
-
 
 @dataclass
 class RunSummary:

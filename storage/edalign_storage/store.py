@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import bindparam, case, or_
+from sqlalchemy import bindparam, case
 from sqlmodel import Session, col, select
 
 from edalign.errors import OptionError, check_choice
@@ -19,7 +19,6 @@ from edalign_storage.runs import (
     KILLED,
     QUEUED,
     RUNNING,
-    SORT_KEYS,
     STATUSES,
     Run,
     RunSummary,
@@ -39,7 +38,6 @@ from edalign_storage.tables import (
     with_details,
 )
 
-_SEARCHED = ("label", "note", "inputs", "method", "headline", "kind")
 _RETRIED = select(QueueTable.run_id).where(QueueTable.attempts > 0)
 """The runs that go back to waiting if their process is killed."""
 
@@ -60,28 +58,21 @@ class Store:
         kind: str | None = None,
         status: str | None = None,
         label: str | None = None,
-        text: str | None = None,
-        sort: str = "id",
         descending: bool = True,
         limit: int | None = None,
     ) -> list[RunSummary]:
-        """Return the runs that pass every filter. `text` is sought in all that a list shows."""
+        """Return the runs that pass every filter, by default the newest first."""
         check_choice("status", status or RUNNING, STATUSES)
-        check_choice("sort key", sort, SORT_KEYS)
         if self.database.is_empty():
             return []
         with self.database.transaction() as session:
             columns = {name: getattr(RunTable, name) for name in SUMMARY_FIELDS}
             columns["status"] = _true_status(session)
-            order = [key.desc() if descending else key for key in (columns[sort], columns["id"])]
-            query = select(*columns.values()).limit(limit)
-            query = query.order_by(columns[sort].is_(None), *order)  # NULLS LAST needs SQLite 3.30.
+            order = columns["id"].desc() if descending else columns["id"]
+            query = select(*columns.values()).order_by(order).limit(limit)
             for name, value in {"kind": kind, "status": status, "label": label}.items():
                 if value is not None:
                     query = query.where(columns[name] == storable(value))
-            for word in storable(text or "").split():
-                found = (columns[name].icontains(word, autoescape=True) for name in _SEARCHED)
-                query = query.where(or_(*found))
             found_runs = session.connection().execute(query).all()
         return [RunSummary(id, to_time(created), *rest) for id, created, *rest in found_runs]
 

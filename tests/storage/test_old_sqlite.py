@@ -11,7 +11,6 @@ from edalign import Record
 from edalign_storage.database import Database
 from edalign_storage.owners import this_process
 from edalign_storage.queue import StoredQueue
-from edalign_storage.runs import SORT_KEYS
 from edalign_storage.saved import SavedSequences
 from tests.storage.samples import save
 
@@ -50,8 +49,7 @@ def test_no_statement_needs_a_newer_sqlite(statements, store):
     first, second = save(store, records, rows=3), save(store, records, status="running")
     saved = SavedSequences(store)
     item = saved.add("reads", "reads.fa", records)
-    for key in SORT_KEYS:
-        assert len(store.runs(sort=key, text="align", kind="align", limit=5)) == 2
+    assert len(store.whole_runs(kind="align", limit=5)) == 2
     assert list(store.records(first, "query")) == saved.records(saved.items()[0].id) == records
     assert len(list(store.rows(first))) == 3
     store.recorder(store.run(second), pytest.fail).save()

@@ -66,10 +66,9 @@ def test_runs_are_filtered_and_sorted(store):
     save(store, inputs="human vs mouse", seconds=1.0)
     assert ids(store.runs()) == [3, 2, 1]
     assert ids(store.runs(kind="align", limit=1)) == [3]
-    assert ids(store.runs(status="failed")) == ids(store.runs(text="%")) == [2]
-    assert ids(store.runs(label="first")) == ids(store.runs(text="human first")) == [1]
-    assert ids(store.runs(sort="seconds")) == [1, 3, 2]
-    assert ids(store.runs(sort="seconds", descending=False)) == [3, 1, 2]
+    assert ids(store.runs(status="failed")) == [2]
+    assert ids(store.runs(label="first")) == [1]
+    assert store.whole_runs(kind="align", descending=False) == [store.run(1), store.run(3)]
 
 
 def test_label_and_note_change_apart(store):

@@ -76,6 +76,7 @@ def test_conditions_and_orders_treat_numbers_as_numbers(scores):
         assert listed("--filter", text) == expected, text
     assert listed("--sort", "mismatch") == [1, 3, 2, 4]
     assert listed("--sort", "mismatch", "--reverse", "--limit", 2) == [2, 3]
+    assert listed("--sort", "hits") == [4, 3, 2, 1]
     assert listed("--sort", "score")[0] == best
 
 

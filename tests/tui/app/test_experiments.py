@@ -51,7 +51,7 @@ async def test_a_past_run_becomes_an_experiment_that_is_plotted_extended_and_ope
         await user.press("5")
         await user.sees("$ edalign")
         await user.press("f")
-        await user.sees("--label mine")
+        await user.sees("--label mine", "Query ‹ query", "align: align every")
         await user.press("up", "up", "up")
         await user.sees("Make it an experiment")
         await user.paste("method=pruned,compact")

@@ -56,6 +56,7 @@ def _start(plan: ExperimentPlan, values: Mapping[str, Any]) -> None:
         strictest = min(points, key=kind.skips_bad_records)
         named = dict(zip(kind.roles, arguments, strict=True))
         inputs = kind.open_inputs(strictest | reading | given | named, console.warn)
+        design = design.without_files()
     _run(Job(EXPERIMENT, inputs, design.to_parameters(), plan.label), values["resume"], values)
 
 

@@ -297,10 +297,11 @@ class HistoryScreen(BaseScreen):
         from edalign_tui.app.services.launching import load_into_form
 
         async def load(run_id: int) -> None:
-            work = partial(load_into_form, job=await self._job_of(run_id))
-            kind, entries, changes = await self.app.backend.library(work)
-            form = await self.app.navigator.visit("launch")
-            await form.fill(kind, entries, changes)
+            with self.app.holding_keys():
+                work = partial(load_into_form, job=await self._job_of(run_id))
+                kind, entries, changes = await self.app.backend.library(work)
+                form = await self.app.navigator.visit("launch")
+                await form.fill(kind, entries, changes)
 
         self.app.start_task(load(self._current))
 

@@ -15,7 +15,7 @@ _LOGARITHMIC_FROM = 100
 _OPTIONAL = (
     "case1", "case2", "inner", "seconds_min", "seconds_max", "lateral_arcs", "peak_cursors",
     "inputs", "author_row_peak", "row_peak", "cells_recomputed",
-    "peak_nodes", "share", "score", "label", "results", "segments",
+    "score", "peak_nodes", "label", "share", "results", "segments",
 )  # fmt: skip
 
 

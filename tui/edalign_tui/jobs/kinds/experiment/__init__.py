@@ -47,12 +47,7 @@ class ExperimentKind(Kind):
 
     def flags(self, parameters: Parameters) -> dict[str, Any]:
         vary = {"vary": spell_vary(parameters["vary"]) or None}
-        kind = Design(**parameters).kind
-        spelt = [
-            name for name, one in kind.options.items() if one.reads_file and one.group == INPUT
-        ]
-        options = parameters["options"] | dict.fromkeys(spelt)  # Such an input gives its own flag.
-        return vary | options | {name: parameters[name] for name in SETTINGS}
+        return vary | parameters["options"] | {name: parameters[name] for name in SETTINGS}
 
     def settings(self, parameters: Parameters) -> dict[str, Any]:
         """What it varies is in its headline, and would make a column too wide to read."""

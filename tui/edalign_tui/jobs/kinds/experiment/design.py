@@ -160,6 +160,13 @@ class Design:
             seeded=False,
         )
 
+    def without_files(self) -> "Design":
+        """Return it without the options, such as `mates`, whose files are now among its inputs."""
+        files = [name for name, option in self.kind.options.items() if option.reads_file]
+        opened = set(filter(self.is_about_inputs, files))
+        kept = {name: value for name, value in self.options.items() if name not in opened}
+        return replace(self, options=kept)
+
     def extended(self, more: Varied, repeat: int | None) -> "Design":
         """Return it with further values or repeats. The trials that it had still come first."""
         for name in more.keys() - self.vary.keys():
