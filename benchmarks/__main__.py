@@ -9,6 +9,7 @@ from benchmarks.harness import Data, Unavailable
 TASKS = {
     "pairs": "Aligning pairs and reads",
     "many": "Aligning many pairs",
+    "distances": "Distances and trees",
     "batch": "A whole batch, from file to file",
     "mapping": "Mapping reads",
     "similar": "Aligning similar sequences",

@@ -1,28 +1,42 @@
 """All against all, from the caller's values to the result."""
 
-from collections.abc import Iterable, Iterator
+import io
+from collections.abc import Iterable, Iterator, Mapping
+from os import PathLike
+from typing import Any
 
 from edalign.alignment.scoring import Scoring
-from edalign.distance.measures import (
-    AlignmentMeasure,
-    AllPairs,
-    CoverageMeasure,
-    IndexPair,
-    Measurement,
-)
+from edalign.distance.all_pairs import AllPairs, Taxa, each_alone, from_given
+from edalign.distance.given import read_matrix
+from edalign.distance.measures import Measure, Measurement, PairRange
 from edalign.distance.options import DistanceOptions
 from edalign.distance.result import Distances
-from edalign.progress import COMPILING, CancelFlag, Monitor, Progress, ProgressCallback
-from edalign.sequences.coerce import SequenceLike, as_records
+from edalign.errors import OptionError
+from edalign.formats.options import InputOptions
+from edalign.formats.reader import read_rows
+from edalign.parallel import Meter, run_in_order
+from edalign.progress import CancelFlag, Monitor, ProgressCallback
+from edalign.sequences.coerce import SequenceLike, Sequences, as_records
 from edalign.sequences.notices import warn
+from edalign.sequences.record import Record
 from edalign.text import HINT
 
 
 def distances(
-    sequences: Iterable[SequenceLike],
+    sequences: Iterable[SequenceLike] | Mapping[str, Sequences] | str | PathLike[str],
     *,
+    genomes: bool = False,
+    from_matrix: bool = False,
     measure: str = DistanceOptions.measure,
     tree: str = DistanceOptions.tree,
+    msa: bool = DistanceOptions.msa,
+    ts_tv: float | None = DistanceOptions.ts_tv,
+    costs: str | None = DistanceOptions.costs,
+    gaps: str = DistanceOptions.gaps,
+    bootstrap: int = DistanceOptions.bootstrap,
+    seed: int = DistanceOptions.seed,
+    clusters: float | None = DistanceOptions.clusters,
+    linkage: str = DistanceOptions.linkage,
     scoring: Scoring | None = DistanceOptions.scoring,
     mode: str | None = DistanceOptions.mode,
     min_length: int | None = DistanceOptions.min_length,
@@ -38,21 +52,41 @@ def distances(
 
     Args:
         sequences: Two or more. They may be ED-strings, unless the measure is `coverage`.
+        genomes: Whether `sequences` maps the name of each genome to its contigs. Only `coverage`
+            takes a genome of several.
         measure: `edit` for the edit distance; `identity` for the share of an alignment's columns
             that are not matches; `coverage` for the share of both that the other does not cover.
-        tree: `nj` for neighbour joining, `upgma` or `none`.
+            With `msa`, it is `snps`, `p`, `jc69` or `k2p`.
+        tree: `nj` for neighbour joining, `upgma`, `none` or, with `msa`, `parsimony`.
+        msa: Whether `sequences` are the rows of a multiple alignment, or the path of one.
+        from_matrix: Whether `sequences` is the path of a PHYLIP or TSV matrix of distances.
+        ts_tv: For `k2p`, a fixed ratio of transitions to transversions.
+        costs, gaps: For parsimony, costs such as `AG=0.5,CT=0.5`; and whether a gap is `missing`
+            or a `state`.
+        bootstrap, seed: With `msa`, how many replicates test the branches, and their seed.
+        clusters, linkage: The threshold for clusters; and whether the distance between two is the
+            `average`, the least (`single`) or the greatest (`complete`) between their members.
         scoring, mode: Those of the alignments for `identity`; the mode is `global` by default.
         min_length: The shortest segment for `coverage`; by default that of the longest sequence.
         strand: `forward` or `both`; by default `both` for `coverage` alone.
         alphabet: `dna`, `protein` or `text`; by default it is detected from all sequences.
         ambiguous: With `match`, IUPAC codes whose sets meet are equal in an alignment.
-        max_memory, threads: What one alignment may use.
+        max_memory: What one block of alignments may use.
+        threads: How many blocks are measured at once.
         progress: Called with a `Progress` now and then.
         cancel: A `threading.Event`; once it is set, the call raises `Cancelled`.
     """
     options = DistanceOptions(
         measure=measure,
         tree=tree,
+        msa=msa,
+        ts_tv=ts_tv,
+        costs=costs,
+        gaps=gaps,
+        bootstrap=bootstrap,
+        seed=seed,
+        clusters=clusters,
+        linkage=linkage,
         scoring=scoring,
         mode=mode,
         min_length=min_length,
@@ -62,23 +96,54 @@ def distances(
         max_memory=max_memory,
         threads=threads,
     )
-    records = as_records(sequences, "sequence", alphabet)
-    family, monitor = AllPairs(records, options), Monitor(progress, cancel)
-    found = family.finish(_read_all(family.measure, monitor), monitor)
+    monitor = Monitor(progress, cancel)
+    if genomes + from_matrix + options.msa > 1:
+        raise OptionError("choose one of genomes, msa and from_matrix")
+    if from_matrix:
+        if not isinstance(sequences, str | PathLike):
+            raise OptionError("with from_matrix, give the path of a PHYLIP or TSV matrix")
+        return from_given(read_matrix(sequences, InputOptions().limit), options, monitor)
+    family = AllPairs(_taxa(sequences, genomes, options), options)
+    found = family.finish(_measure_all(family.measure, options.threads, monitor), monitor)
     if found.alphabet == "dna":  # A record on the other strand is a fault of the input.
-        for hint in options.hints(records, found.alphabet):
+        for hint in family.hints():
             warn(hint.removeprefix(HINT))
     return found
 
 
-def _read_all(
-    measure: AlignmentMeasure | CoverageMeasure, monitor: Monitor
-) -> Iterator[tuple[IndexPair, Measurement]]:
-    done = 0
+def _rows(value: Any) -> list[Record]:
+    """Rows in memory are read as a file of them would be, so that their marks mean the same."""
+    if isinstance(value, str | PathLike):
+        return read_rows(value, InputOptions())
+    names, texts = [], []
+    for number, row in enumerate(value, 1):
+        name = row.name if isinstance(row, Record) else getattr(row, "id", f"sequence{number}")
+        text = row.sequence if isinstance(row, Record) else getattr(row, "seq", row)
+        names.append(str(name))
+        texts.append(f">{number}\n{text.decode() if isinstance(text, bytes) else text}\n")
+    stream = io.BytesIO("".join(texts).encode())
+    stream.name = "the alignment"
+    rows = read_rows(stream, InputOptions())
+    return [Record(name, row.sequence) for name, row in zip(names, rows, strict=True)]
 
-    def relay(progress: Progress) -> None:
-        monitor.report(COMPILING if progress.stage == COMPILING else "pairs", done, measure.count)
 
-    for done, pair in enumerate(measure.pairs()):
-        monitor.report("pairs", done, measure.count)
-        yield pair, measure.compute(pair, Monitor(relay, monitor.cancel))
+def _taxa(value: Any, genomes: bool, options: DistanceOptions) -> Taxa:
+    alphabet = options.alphabet
+    if not genomes:
+        return each_alone(_rows(value) if options.msa else as_records(value, "sequence", alphabet))
+    if not isinstance(value, Mapping):
+        raise OptionError(
+            f"genomes are a mapping from each name to its contigs, not {type(value).__name__}"
+        )
+    return [(str(name), as_records(own, str(name), alphabet)) for name, own in value.items()]
+
+
+def _measure_all(
+    measure: Measure, threads: int, monitor: Monitor
+) -> Iterator[tuple[PairRange, Measurement]]:
+    meter = Meter(monitor, "pairs", measure.count)
+    meter.report()
+    workers = min(threads, measure.count)
+    for block, found in run_in_order(measure.compute, measure.blocks(threads), workers, meter):
+        yield block, found
+        meter.advance(block.size)

@@ -1,6 +1,7 @@
 """The jobs that the app's forms and keys describe."""
 
 import shlex
+from string import digits
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -9,7 +10,8 @@ from typing import NamedTuple
 from edalign.alignment.estimate import Estimate
 from edalign.alignment.options import AlignOptions
 from edalign.alignment.result import Alignment, Span, Subproblem
-from edalign.distance.result import Distances
+from edalign.distance.options import BY_COLUMNS
+from edalign.distance.result import GIVEN, Distances
 from edalign.errors import EdalignError, OptionError
 from edalign.examples import Example
 from edalign.options import parse_size
@@ -23,6 +25,7 @@ from edalign_tui.app.services.preferences import LET_60_FOLDER, recall, remember
 from edalign_tui.jobs.align_options import to_parameters
 from edalign_tui.jobs.arguments import file_name
 from edalign_tui.jobs.job import Input, Job
+from edalign_tui.jobs.kind import numbered_role
 from edalign_tui.jobs.kinds import command_line, distances, load_kind
 from edalign_tui.jobs.kinds.experiment.design import EXPERIMENT
 from edalign_tui.jobs.kinds.experiment.plans import READY_MADE
@@ -45,6 +48,8 @@ def make_plan(
     parameters, inputs, remarks = form.parameters(values), {}, []
     design = form.design(values)
     for role, entry in zip(() if design and design.seeded else form.roles, entries, strict=False):
+        if parameters.get("from_matrix"):
+            break
         if entry is None:
             raise OptionError(f"Choose the {role} first: go to its line and press Enter.")
         if kind.roles[role].one_record and entry.record_count > 1:
@@ -52,8 +57,11 @@ def make_plan(
         inputs[role] = library.as_input(entry)
         if entry.needs_file:
             remarks = ["For the shell command, first export the sequences: 2, then e."]
+        if kind.roles[role].repeats:
+            for index, more in enumerate(filter(None, entries[len(form.roles) :]), 1):
+                inputs[numbered_role(role, index)] = library.as_input(more)
     inputs |= kind.further_inputs(parameters, lambda notice: None)
-    job = Job(form.kind, inputs, parameters, values["label"].strip())
+    job = Job(form.kind, kind.complete_inputs(inputs, parameters), parameters, values["label"].strip())
     if design:
         job = replace(job, kind=EXPERIMENT, parameters=design.to_parameters())
         remarks.insert(0, f"An experiment of {plural(len(design.trials()), 'run')}.")
@@ -85,7 +93,7 @@ def load_into_form(library: Library, job: Job) -> tuple[str, list[LibraryEntry],
     inputs, entries = whole_job(job, library.warn).inputs, []
     for role, given in inputs.items():
         flag, *words = shlex.split(given.argument) or [""]
-        if role in form.roles:
+        if role.rstrip(digits) in form.roles:
             records, file = given.all(), file_name(given.argument)
             origin = given.argument if file else ""
             entries.append(library.add(file or records[0].name, origin, records))
@@ -155,11 +163,16 @@ def subproblem_job(result: Alignment, part: Subproblem, options: AlignOptions) -
 
 def distance_pair_job(job: Job, result: Distances, pair: tuple[int, int]) -> Job:
     """Return the alignment or the covering behind one distance."""
-    (family,) = job.inputs.values()
-    records = [family.records[index] for index in pair]
-    alphabet = alphabet_to_name(result.alphabet, records)
+    if result.measure in (GIVEN, *BY_COLUMNS):
+        raise OptionError("this distance comes from no alignment of the pair, so none can open")
+    inputs = list(job.inputs.values())
+    if len(inputs) > 1:
+        sides = [Input(list(inputs[index].records), inputs[index].argument) for index in pair]
+    else:
+        sides = [_input_of(inputs[0].records[index], inputs[0]) for index in pair]
+    alphabet = alphabet_to_name(result.alphabet, [one for side in sides for one in side.records])
     if result.measure == "coverage":
-        source, target = (_input_of(record, family) for record in records)
+        source, target = sides
         strand = job.parameters.get("strand") or "both"
         parameters = {
             "min_length": result.min_length,
@@ -168,4 +181,4 @@ def distance_pair_job(job: Job, result: Distances, pair: tuple[int, int]) -> Job
         }
         return Job("cover", {"source": source, "target": target}, parameters)
     options = distances.to_options(job.parameters).align_options
-    return pair_job(records, replace(options, alphabet=alphabet), [family, family])
+    return pair_job([side.records[0] for side in sides], replace(options, alphabet=alphabet), sides)

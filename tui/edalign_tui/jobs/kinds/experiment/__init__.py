@@ -8,7 +8,6 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any, TextIO
 
-from edalign.options import INPUT
 from edalign.text import plural
 from edalign_storage.metrics import Metrics
 from edalign_storage.runs import Run
