@@ -24,6 +24,7 @@ PAIR = "CCTACA", "ACCTTCCTAAACAGTCA"
         "compare {} --methods pruned,linear",
         "cover {} --min-length 4 --sweep 3:5",
         "search {} --max-edits 1 --strand both",
+        "distances r1.fa r3.fa --tree upgma",
         "map {} --mode local --mismatch -3",
         "map r1.fa ACGTCCTACA --mates r2.fa",
         "experiment map r1.fa ACGTCCTACA --mates r2.fa --vary mode=local,infix",
@@ -32,7 +33,7 @@ PAIR = "CCTACA", "ACCTTCCTAAACAGTCA"
     ],
 )
 def test_a_past_run_fills_the_form_so_that_it_runs_the_same(words):
-    for name in "r1.fa", "r2.fa":
+    for name in "r1.fa", "r2.fa", "r3.fa":
         Path(name).write_text(">read\nCCTACA\n")
     store_run(*shlex.split(words.format(" ".join(PAIR))))
     library, stored = Library(Store(), pytest.fail), Outcome.load(Store(), 1).job

@@ -36,7 +36,7 @@ _FLAGS = {"vary": _VARY, **SETTINGS, "resume": RESUME}
 def _start(plan: ExperimentPlan, values: Mapping[str, Any]) -> None:
     """Run a plan. What the flags say takes the place of what the plan says."""
     kind = plan.design.kind
-    arguments = [values[role] for role in kind.roles if values.get(role)] or plan.inputs
+    arguments = [values[role] for role in kind.roles if values.get(role)] or _by_role(plan)
     if arguments and len(arguments) != len(kind.roles):
         raise OptionError(f"give the {' and the '.join(kind.roles)}, or none for seeded sequences")
     reading = {name: option.default for name, option in kind.input_options.items()}
@@ -58,6 +58,13 @@ def _start(plan: ExperimentPlan, values: Mapping[str, Any]) -> None:
         inputs = kind.open_inputs(strictest | reading | given | named, console.warn)
         design = design.without_files()
     _run(Job(EXPERIMENT, inputs, design.to_parameters(), plan.label), values["resume"], values)
+
+
+def _by_role(plan: ExperimentPlan) -> list[Any]:
+    """Return a plan's inputs as a parser gives them: a last role that repeats has a list."""
+    *single, last = plan.design.kind.roles.values()
+    rest = list(plan.inputs[len(single) :])
+    return [*plan.inputs[: len(single)], *([rest] if last.repeats and rest else rest)]
 
 
 def _changed(design: Design, values: Mapping[str, Any], seeded: bool) -> Design:
@@ -100,7 +107,7 @@ def _verb(plan: ExperimentPlan, about: str) -> Command:
 
     run.__doc__ = about
     arguments = {
-        name: sequence_argument(role.metavar or name.upper(), role.help, required=False)
+        name: sequence_argument(role.metavar or name.upper(), role.help, False, role.repeats)
         for name, role in kind.roles.items()
     }
     own = {name: _unset(option) for name, option in options_of(kind).items()}

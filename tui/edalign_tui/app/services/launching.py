@@ -1,10 +1,10 @@
 """The jobs that the app's forms and keys describe."""
 
 import shlex
-from string import digits
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from string import digits
 from typing import NamedTuple
 
 from edalign.alignment.estimate import Estimate
@@ -61,7 +61,9 @@ def make_plan(
             for index, more in enumerate(filter(None, entries[len(form.roles) :]), 1):
                 inputs[numbered_role(role, index)] = library.as_input(more)
     inputs |= kind.further_inputs(parameters, lambda notice: None)
-    job = Job(form.kind, kind.complete_inputs(inputs, parameters), parameters, values["label"].strip())
+    job = Job(
+        form.kind, kind.complete_inputs(inputs, parameters), parameters, values["label"].strip()
+    )
     if design:
         job = replace(job, kind=EXPERIMENT, parameters=design.to_parameters())
         remarks.insert(0, f"An experiment of {plural(len(design.trials()), 'run')}.")
