@@ -99,3 +99,10 @@ def test_a_given_matrix_is_kept_in_the_history(family, tmp_path):
     assert "no effect" in edalign("distances", "--from-matrix", path, "--strand", "both").err
     path.unlink()
     assert edalign("runs", "rerun", 2, "-f", "newick").out == tree
+
+
+def test_an_output_file_is_replaced_unless_it_is_one_of_the_genomes(tmp_path):
+    genomes = [write_fasta(tmp_path / f"{name}.fa", [name]) for name in ("ACGT", "AGGT")]
+    (old := tmp_path / "old.txt").write_text("old")
+    assert edalign("distances", *genomes, "-o", old).status == 0
+    assert "which is an input" in edalign("distances", *genomes, "-o", genomes[1]).err

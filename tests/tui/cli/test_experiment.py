@@ -163,6 +163,7 @@ def test_a_batch_is_summed_and_a_bad_record_is_reported():
         ("align AC AC --vary length=5,6", "describes seeded sequences"),
         ("align AC AC --vary min_af=0.1,0.2", "how the inputs are read"),
         ("map AC AC --vary mates=a.fq,b.fq", "how the inputs are read"),
+        ("distances AC AG --vary msa=yes,no", "how the inputs are read"),
         ("map --mates a.fq", "there are none"),
         ("align --vcf calls.vcf", "there are none"),
         ("align ACGT", "give the query and the target"),

@@ -84,9 +84,10 @@ def _add(app: typer.Typer, name: str, command: Command) -> None:
 
 def _call(command: Command, /, **values: Any) -> None:
     inputs = [
-        values[name]
+        word
         for name, declared in command.parameters.items()
         if declared.reads_file and values[name] is not None
+        for word in (values[name] if isinstance(values[name], list) else [values[name]])
     ]
     with _reporting_errors():
         if inputs.count("-") > 1:

@@ -86,8 +86,13 @@ class Outcome:
     def json_lines(self) -> Iterator[dict[str, Any]]:
         self.check_whole()
         good = (row for row in self._blocks(0, None) if row.error is None)
-        texts = load_kind(self.run.kind).whole_json(good, self.job, self.run)
-        return (json.loads(line) for text in texts for line in StringIO(text))
+        pieces = []  # A text may hold many lines, or only a part of one.
+        for text in load_kind(self.run.kind).whole_json(good, self.job, self.run):
+            for piece in StringIO(text):
+                pieces.append(piece)
+                if piece.endswith("\n"):
+                    yield json.loads("".join(pieces))
+                    pieces = []
 
     def charts(self, offset: int = 0) -> list[Chart]:
         """Return the charts of the result at `offset`, or of all rows if they are one result."""

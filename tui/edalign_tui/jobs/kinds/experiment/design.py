@@ -13,6 +13,7 @@ from math import isfinite, prod
 from typing import Any
 
 from edalign.errors import EdalignError, OptionError, check_choice
+from edalign.formats.options import InputOptions
 from edalign.options import INPUT, Option
 from edalign_tui.jobs.job import Input, Job, flag_of
 from edalign_tui.jobs.kind import Kind, Parameters
@@ -214,7 +215,9 @@ class Design:
     def is_about_inputs(self, name: str) -> bool:
         """Whether an option of the kind acts when the inputs are opened, as `--mates` does."""
         option = self.kind.options.get(name)
-        return option is not None and option.group == INPUT and name != "alphabet"
+        if option is None or name == "alphabet":
+            return False
+        return option.group == INPUT or name in InputOptions.table()
 
     def _option(self, name: str) -> Option:
         kind = self.kind
