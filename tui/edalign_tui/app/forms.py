@@ -57,7 +57,7 @@ class Form:
         self.kind, self.roles, self._declared = name, tuple(kind.roles), kind
         self.repeats = any(role.repeats for role in kind.roles.values())
         self.about = _uncapitalised((kind.__doc__ or "").splitlines()[0].removesuffix("."))
-        self._has_ends, self._has_scores = "free_ends" in kind.options, "gap" in kind.options
+        self._has_ends, self._has_scores = "free_ends" in kind.options, "convention" in kind.options
         own = self._make_fields({**kind.options, "label": LABEL})
         self.fields = (*own, *_experiment_fields(kind))
 
@@ -152,7 +152,7 @@ class Form:
             text = ",".join(value) if isinstance(value, list) else format_setting(value)
             if value is None:
                 continue
-            if name == "gap":
+            if name == "gap" and self._has_scores:
                 changes |= {"gap_open": text, "gap_extend": text}
             elif name == "free_ends":
                 changes["mode"] = CUSTOM

@@ -19,7 +19,7 @@ from edalign.sequences.alphabets import detect_alphabet
 from edalign.sequences.notices import Notify
 from edalign.sequences.record import Record
 from edalign.text import format_size, plural
-from edalign_tui.app.forms import FORMS, Form, Values, form_of
+from edalign_tui.app.forms import FORMS, YES, Form, Values, form_of
 from edalign_tui.app.services.library import Library, LibraryEntry
 from edalign_tui.app.services.preferences import LET_60_FOLDER, recall, remember
 from edalign_tui.jobs.align_options import to_parameters
@@ -41,9 +41,16 @@ class Plan(NamedTuple):
 
 
 def make_plan(
-    library: Library, form: Form, values: Values, entries: Sequence[LibraryEntry | None]
+    library: Library,
+    form: Form,
+    values: Values,
+    entries: Sequence[LibraryEntry | None],
+    added: Sequence[LibraryEntry] = (),
 ) -> Plan:
-    """Return the job of a form, or raise the first thing that is wrong with it."""
+    """Return the job of a form, or raise the first thing that is wrong with it.
+
+    `added` are the further inputs of a role that repeats.
+    """
     kind = load_kind(form.kind)
     parameters, inputs, remarks = form.parameters(values), {}, []
     design = form.design(values)
@@ -57,9 +64,8 @@ def make_plan(
         inputs[role] = library.as_input(entry)
         if entry.needs_file:
             remarks = ["For the shell command, first export the sequences: 2, then e."]
-        if kind.roles[role].repeats:
-            for index, more in enumerate(filter(None, entries[len(form.roles) :]), 1):
-                inputs[numbered_role(role, index)] = library.as_input(more)
+        for index, more in enumerate(added, 1):
+            inputs[numbered_role(role, index)] = library.as_input(more)
     inputs |= kind.further_inputs(parameters, lambda notice: None)
     job = Job(
         form.kind, kind.complete_inputs(inputs, parameters), parameters, values["label"].strip()
@@ -71,9 +77,8 @@ def make_plan(
     estimate, warnings = kind.estimate(job), []
     if estimate and "max_memory" in parameters:
         if estimate.peak_bytes > (budget := parse_size(parameters["max_memory"])):
-            warnings.append(
-                f"That is over the budget of {format_size(budget)}; auto stays inside it."
-            )
+            remedy = "; auto stays inside it" if "method" in parameters else ""
+            warnings.append(f"That is over the budget of {format_size(budget)}{remedy}.")
         if parameters.get("method") == "auto" and estimate.seconds > 1:
             remarks.insert(0, "Similar sequences take much less.")
     return Plan(job, command_line(job), estimate, warnings, remarks)
@@ -104,6 +109,10 @@ def load_into_form(library: Library, job: Job) -> tuple[str, list[LibraryEntry],
         else:
             raise OptionError("this run has more inputs than its form; press r to run it again")
     return form.kind, entries, changes | {"label": job.label}
+def viewing_job(library: Library, entry: LibraryEntry) -> Job:
+    """Return the job that reads the file of `entry` as a multiple alignment."""
+    form = FORMS["msa"]
+    return make_plan(library, form, form.values({"aligned": YES}), [entry]).job
 
 
 def reproduction_job(folder: str | None, warn: Notify) -> Job:
