@@ -25,6 +25,7 @@ PAIR = "CCTACA", "ACCTTCCTAAACAGTCA"
         "cover {} --min-length 4 --sweep 3:5",
         "search {} --max-edits 1 --strand both",
         "distances r1.fa r3.fa --tree upgma",
+        "msa r1.fa --add r3.fa --gap-open -4",
         "map {} --mode local --mismatch -3",
         "map r1.fa ACGTCCTACA --mates r2.fa",
         "experiment map r1.fa ACGTCCTACA --mates r2.fa --vary mode=local,infix",
@@ -38,7 +39,9 @@ def test_a_past_run_fills_the_form_so_that_it_runs_the_same(words):
     store_run(*shlex.split(words.format(" ".join(PAIR))))
     library, stored = Library(Store(), pytest.fail), Outcome.load(Store(), 1).job
     kind, entries, changes = load_into_form(library, stored)
-    job = make_plan(library, FORMS[kind], FORMS[kind].first_values(changes), entries).job
+    form = FORMS[kind]
+    added = entries[len(form.roles) :]
+    job = make_plan(library, form, form.first_values(changes), entries, added).job
     assert (job.kind, job.parameters, job.label) == (stored.kind, stored.parameters, stored.label)
     assert [one.all() for one in job.inputs.values()] == [
         one.all() for one in stored.inputs.values()

@@ -152,7 +152,7 @@ class Form:
             text = ",".join(value) if isinstance(value, list) else format_setting(value)
             if value is None:
                 continue
-            if name == "gap" and self._has_scores:
+            if name == "gap":
                 changes |= {"gap_open": text, "gap_extend": text}
             elif name == "free_ends":
                 changes["mode"] = CUSTOM

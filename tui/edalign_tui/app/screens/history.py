@@ -301,7 +301,6 @@ class HistoryScreen(BaseScreen):
                 work = partial(load_into_form, job=await self._job_of(run_id))
                 kind, entries, changes = await self.app.backend.library(work)
                 form = await self.app.navigator.visit("launch")
-                self.app.inputs[:] = [None, None]  # None of the last run's may be left over.
                 await form.fill(kind, entries, changes)
 
         self.app.start_task(load(self._current))

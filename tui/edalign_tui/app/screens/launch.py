@@ -223,12 +223,16 @@ class LaunchScreen(BaseScreen):
         return [*inputs, FormFields(form, self._values[form.kind])]
 
     async def fill(self, kind: str, entries: Sequence[LibraryEntry], changes: Values) -> None:
-        self.app.inputs[: len(entries)] = entries
+        count = min(len(entries), len(FORMS[kind].roles))
+        self.app.inputs[:count] = entries[:count]
         self._kind.value, self._values[kind] = kind, FORMS[kind].first_values(changes)
         if preset := self._values[kind].get("preset"):  # An example has its own scores.
             self._proposals[kind] = list(self.app.inputs), preset
         self._kind.focus().refresh()
         await self._rebuild()
+        for choice in self.query(SeveralChoice):
+            choice.added = list(entries[count:])
+            self._update()
 
     @on(Chooser.Changed)
     async def _chosen(self, event: Chooser.Changed) -> None:

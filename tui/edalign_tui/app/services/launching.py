@@ -109,6 +109,8 @@ def load_into_form(library: Library, job: Job) -> tuple[str, list[LibraryEntry],
         else:
             raise OptionError("this run has more inputs than its form; press r to run it again")
     return form.kind, entries, changes | {"label": job.label}
+
+
 def viewing_job(library: Library, entry: LibraryEntry) -> Job:
     """Return the job that reads the file of `entry` as a multiple alignment."""
     form = FORMS["msa"]
