@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import bindparam, case, or_
+from sqlalchemy import bindparam, case
 from sqlmodel import Session, col, select
 
 from edalign.errors import OptionError, check_choice
@@ -19,7 +19,6 @@ from edalign_storage.runs import (
     KILLED,
     QUEUED,
     RUNNING,
-    SORT_KEYS,
     STATUSES,
     Run,
     RunSummary,
@@ -36,9 +35,9 @@ from edalign_storage.tables import (
     storable,
     to_run,
     to_time,
+    with_details,
 )
 
-_SEARCHED = ("label", "note", "inputs", "method", "headline", "kind")
 _RETRIED = select(QueueTable.run_id).where(QueueTable.attempts > 0)
 """The runs that go back to waiting if their process is killed."""
 
@@ -59,28 +58,21 @@ class Store:
         kind: str | None = None,
         status: str | None = None,
         label: str | None = None,
-        text: str | None = None,
-        sort: str = "id",
         descending: bool = True,
         limit: int | None = None,
     ) -> list[RunSummary]:
-        """Return the runs that pass every filter. `text` is sought in all that a list shows."""
+        """Return the runs that pass every filter, by default the newest first."""
         check_choice("status", status or RUNNING, STATUSES)
-        check_choice("sort key", sort, SORT_KEYS)
         if self.database.is_empty():
             return []
         with self.database.transaction() as session:
             columns = {name: getattr(RunTable, name) for name in SUMMARY_FIELDS}
             columns["status"] = _true_status(session)
-            order = [key.desc() if descending else key for key in (columns[sort], columns["id"])]
-            query = select(*columns.values()).limit(limit)
-            query = query.order_by(columns[sort].is_(None), *order)  # NULLS LAST needs SQLite 3.30.
+            order = columns["id"].desc() if descending else columns["id"]
+            query = select(*columns.values()).order_by(order).limit(limit)
             for name, value in {"kind": kind, "status": status, "label": label}.items():
                 if value is not None:
                     query = query.where(columns[name] == storable(value))
-            for word in storable(text or "").split():
-                found = (columns[name].icontains(word, autoescape=True) for name in _SEARCHED)
-                query = query.where(or_(*found))
             found_runs = session.connection().execute(query).all()
         return [RunSummary(id, to_time(created), *rest) for id, created, *rest in found_runs]
 
@@ -91,6 +83,17 @@ class Store:
             if run.status == KILLED and run_id in session.exec(_RETRIED).all():
                 run.status = QUEUED
             return run
+
+    def whole_runs(self, **filters: Any) -> list[Run]:
+        """Return what `runs` does, each with its parameters and the rest of its details."""
+        if not (found := {run.id or 0: run for run in self.runs(**filters)}):
+            return []
+        among = col(RunTable.id).between(min(found), max(found))
+        with self.database.transaction() as session:
+            details = dict(session.exec(select(RunTable.id, RunTable.details).where(among)).all())
+        return [
+            with_details(vars(run), details[key]) for key, run in found.items() if key in details
+        ]
 
     def records(self, run_id: int, role: str) -> StoredRecords:
         """Return the records of one of a run's inputs."""

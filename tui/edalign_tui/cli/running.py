@@ -18,6 +18,7 @@ from edalign_storage.errors import StoreError
 from edalign_storage.runs import DONE, Run
 from edalign_tui.cli import console
 from edalign_tui.cli.parser import DB, OUTPUT_FILE, Command, format_option, sequence_argument
+from edalign_tui.cli.plotting import PLOT, Plotter
 from edalign_tui.cli.progress_bar import ProgressBar
 from edalign_tui.jobs.execution import Execution
 from edalign_tui.jobs.job import LABEL, Job
@@ -42,7 +43,7 @@ RUN_OPTIONS = {
     ),
     "quiet": Option(bool, False, "Show no progress.", short="-q", group=OUTPUT),
 }
-_RESUME = Option(
+RESUME = Option(
     bool,
     False,
     "Go on from where this same command stopped, if it did. The output is whole.",
@@ -55,12 +56,14 @@ def kind_command(name: str) -> Command:
     """Return the command of a kind of run, all of which follows from what the kind declares."""
     kind = load_kind(name)
 
-    def run(format: str | None, resume: bool = False, **values: Any) -> None:
+    def run(
+        format: str | None, resume: bool = False, plot: str | None = None, **values: Any
+    ) -> None:
         parameters = kind.parameters(values)
         format = format or kind.format_for(values["output"])
         kind.check_format(format, parameters)
         job = Job(name, kind.open_inputs(values, console.warn), parameters)
-        run_job(job, format, resume, **{key: values[key] for key in RUN_OPTIONS})
+        run_job(job, format, resume, plot=plot, **{key: values[key] for key in RUN_OPTIONS})
 
     run.__doc__ = kind.__doc__
     arguments = {
@@ -68,7 +71,8 @@ def kind_command(name: str) -> Command:
         for key, role in kind.roles.items()
     }
     options = {**kind.options, **kind.input_options, "format": _format_option(kind)}
-    options |= RUN_OPTIONS | ({"resume": _RESUME} if kind.can_resume(kind.defaults) else {})
+    options |= {"plot": PLOT} if kind.has_charts else {}
+    options |= RUN_OPTIONS | ({"resume": RESUME} if kind.can_resume(kind.defaults) else {})
     ignored = {} if "threads" in options else {"threads": THREADS}
     return Command(run, {**arguments, **options}, ignored)
 
@@ -97,12 +101,18 @@ def run_job(
     label: str,
     quiet: bool,
     detach: bool = False,
+    plot: str | None = None,
 ) -> Run:
     """Execute and record `job`, and write its results. `resume` is a stopped run, or finds one."""
     job = replace(job, label=label or job.label)
     if (resume or detach) and no_save:
         flag = "--detach" if detach else "--resume"
         raise OptionError(f"{flag} needs the history; leave out --no-save")
+    if detach and plot:
+        raise OptionError(
+            "leave out --plot; once it has ended, `edalign runs show --plot` draws it"
+        )
+    plotter = Plotter(job, plot, format, output)
     store = None if no_save else open_store(db)
     stopped = resume if isinstance(resume, Run) else None
     if resume is True and store:
@@ -120,9 +130,9 @@ def run_job(
             monitor = Monitor(_Reporter(out, quiet), cancel)
             execution = Execution(job, store, monitor, console.warn, stopped)
             with execution:
-                write_rows(
-                    _clear_of_bar(execution.rows, out), format, out, execution.job, execution.run
-                )
+                rows = plotter.watch(_clear_of_bar(execution.rows, out))
+                write_rows(rows, format, out, execution.job, execution.run)
+        plotter.draw()
     except BaseException as error:
         if execution and (remedy := _remedy(execution)):
             error.add_note(remedy)

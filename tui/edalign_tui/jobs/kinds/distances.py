@@ -31,6 +31,7 @@ from edalign_tui.jobs.inputs import open_input
 from edalign_tui.jobs.job import Input, Job, NoticeLog
 from edalign_tui.jobs.kind import SCHEDULER, Context, Kind, Parameters, Role, Row, numbered_role
 from edalign_tui.jobs.kinds.cover import estimate_covering
+from edalign_tui.reports.charts import Chart, tree_charts
 
 if TYPE_CHECKING:
     from edalign.distance.measures import Measure, Measurement, PairRange
@@ -105,6 +106,7 @@ class DistancesKind(Kind):
         "scheduler": SCHEDULER,
     }
     formats = FORMATS
+    has_charts = True
 
     def parameters(self, values: Mapping[str, Any]) -> Parameters:
         checked = super().parameters(values)
@@ -208,6 +210,9 @@ class DistancesKind(Kind):
             metrics.method, metrics.score = "parsimony", found["score"]
             metrics.trees = found["trees_visited"]
         return [metrics]
+
+    def charts(self, results: list[Distances], job: Job) -> list[Chart]:
+        return tree_charts(results[0])
 
     def headline(self, data: dict[str, Any], count: int) -> str:
         return f"{plural(len(data['names']), 'sequence')} by {data['measure']}"
