@@ -18,6 +18,7 @@ TASKS = {
     "trees": "The tree methods",
     "coverage": "Covering one sequence with another",
     "search": "Searching a genome",
+    "multiple": "Multiple alignment",
     "slow-link": "The app over a slow link",
     "start-up": "Starting up",
 }

@@ -72,6 +72,7 @@ def samples():
         "Search": found,
         "Hit": found.hits[0],
         "Distances": edalign.distances(["GATTACA", "GATTA"]),
+        "MultipleAlignment": edalign.align_multiple(["GATTACA", "GATTA", "GATACA"]),
         "Record": alignment.target.record,
         "EDString": alignment.target.record.sequence,
         "Scoring": edalign.Scoring(),

@@ -10,7 +10,7 @@ import os
 import sqlite3
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import platformdirs
@@ -63,6 +63,20 @@ class Database:
             if self.path.exists() and not self.path.is_file():
                 raise self._error(f"is not a file; {_ELSEWHERE}")
             return not self.path.exists() or not self.path.stat().st_size
+
+    def is_outdated(self) -> bool:
+        """Whether it is of another format, so that even reading would try to upgrade it."""
+        if self.is_empty():
+            return False
+        with self._as_store_errors(), self._engine.connect() as connection:
+            return self._revision(connection) != REVISION
+
+    def copy_to(self, path: Path) -> None:
+        try:
+            with closing(self._connect()) as source, closing(sqlite3.connect(path)) as copy:
+                source.backup(copy)
+        except sqlite3.Error as error:
+            raise self._error(f"cannot be copied to {path} ({error})") from error
 
     @contextmanager
     def transaction(self, write: bool = False, wait: float = BUSY_SECONDS) -> Iterator[Session]:

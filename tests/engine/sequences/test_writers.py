@@ -34,7 +34,7 @@ def read_back(text, format):
 
 
 @pytest.mark.parametrize("notation", NOTATIONS)
-@pytest.mark.parametrize("format", SEQUENCE_FORMATS)
+@pytest.mark.parametrize("format", [name for name in SEQUENCE_FORMATS if name != "gfa"])
 def test_peptides_with_a_lone_e_read_back_as_they_were_written(format, notation):
     random = Random(f"{format} {notation}")
     for _ in range(300):

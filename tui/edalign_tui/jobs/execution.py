@@ -22,6 +22,7 @@ from edalign.version import __version__
 from edalign_storage.metrics import Metrics
 from edalign_storage.packing import Block, pack_block, pack_text, split_records
 from edalign_storage.runs import CANCELLED, DONE, FAILED, QUEUED, RUNNING, Run
+from edalign_tui.jobs.arguments import file_name
 from edalign_tui.jobs.inputs import file_checksums
 from edalign_tui.jobs.job import Input, Job, NoticeLog
 from edalign_tui.jobs.kind import Context, Kind, Row
@@ -182,6 +183,7 @@ class Execution:
             "argument": given.argument,
             "source": source,
             "complete": False,
+            "names": _name(given),
         }
         self.run.origins[role] = origin
 
@@ -238,12 +240,13 @@ class Execution:
 
 
 def new_run(job: Job) -> Run:
+    names = (file_name(given.argument) or _name(given) for given in job.inputs.values())
     return Run(
         id=None,
         created=datetime.now(UTC),
         kind=job.kind,
         label=job.label,
-        inputs=" vs ".join(map(_name, job.inputs.values())),
+        inputs="seeded" if job.parameters.get("seeded") else " vs ".join(names),
         method=job.parameters.get("method") or "",
         parameters=job.parameters,
         command=command_line(job),

@@ -31,6 +31,7 @@ from edalign_tui.jobs.batch import BATCH, run_batch
 from edalign_tui.jobs.batch.chunks import Task, Work
 from edalign_tui.jobs.inputs import open_input
 from edalign_tui.jobs.job import Input, Job, Summary
+from edalign_tui.reports.charts import Chart
 
 Item = TypeVar("Item")
 Parameters = dict[str, Any]
@@ -202,6 +203,9 @@ class Kind(ABC):
     """Whether the ending of `--output` chooses the format, unless `--format` does."""
     resumable = False
     """Whether the rows come straight from `Context.batch`, so that a stopped run can go on."""
+    has_one_result = False
+    """Whether the rows mean something only together, and so are shown and drawn together."""
+    has_charts = False
 
     @abstractmethod
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
@@ -228,6 +232,14 @@ class Kind(ABC):
         return {
             name: value for name, value in parameters.items() if value != self.defaults.get(name)
         }
+
+    def subcommand(self, parameters: Parameters) -> list[str]:
+        """Return the words of a command line that stand between the kind and its inputs."""
+        return []
+
+    def settings(self, parameters: Parameters) -> dict[str, Any]:
+        """Return the values by which runs are told apart, filtered and sorted in the history."""
+        return parameters
 
     @property
     def input_options(self) -> Mapping[str, Option]:
@@ -291,6 +303,13 @@ class Kind(ABC):
         for one in row.each():
             yield json.dumps({"kind": run.kind, "run_id": run.id, **one.data}) + "\n"
 
+    def whole_json(self, rows: Iterable[Row], job: Job, run: Run) -> Iterable[str]:
+        return (text for row in rows for text in self.json_lines(row, run))
+
+    def charts(self, results: list[Any], job: Job) -> list[Chart]:
+        """Return the panels of a figure, if it `has_charts`. Of a batch, it gets one result."""
+        return []
+
     def estimate(self, job: Job) -> Estimate | None:
         """Forecast the time and the memory of a job whose inputs have all been read."""
         return None
@@ -298,6 +317,10 @@ class Kind(ABC):
     def metrics(self, data: dict[str, Any]) -> list[Metrics]:
         """Return a row's lines in a comparison table. Lines of the same method add up."""
         return [Metrics.of(data)]
+
+    def measures(self, data: dict[str, Any]) -> dict[str, Any]:
+        """Return the further numbers and curves, of an only row or a summary, for an experiment."""
+        return {}
 
     def headline(self, data: dict[str, Any], count: int) -> str:
         """Sum up, in a few words, a run of `count` results of which `data` is the last."""

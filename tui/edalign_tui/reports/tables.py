@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from io import StringIO
+from operator import attrgetter
 from typing import Any, TextIO
 
 from rich.cells import cell_len
@@ -27,6 +28,23 @@ def format_count(count: float) -> str:
     return f"{count:,}"
 
 
+def format_setting(value: Any) -> str:
+    """Return the value of an option as a user would type it."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "default" if value is None else str(value)
+
+
+def spell_settings(settings: dict[str, Any]) -> str:
+    """Return those options that have a value, as a filter of the history takes them."""
+    given = ((name, value) for name, value in settings.items() if value is not None)
+    return " ".join(f"{name}={format_setting(value)}" for name, value in given)
+
+
+def is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
 @dataclass(frozen=True)
 class Column:
     """Programs get the `key` and the plain values; people get the `title` and what `show` makes."""
@@ -35,6 +53,14 @@ class Column:
     title: str
     show: Callable[[Any], str] = str
     numeric: bool = False
+    appended: bool = False
+    """Whether it goes last in CSV and TSV, where programs count on the places of the others."""
+
+
+def setting_column(name: str, values: Iterable[Any], appended: bool = False) -> Column:
+    """Return the column for these values of an option."""
+    numeric = all(value is None or is_number(value) for value in values)
+    return Column(name, name, format_setting, numeric, appended)
 
 
 @dataclass(frozen=True)
@@ -47,6 +73,14 @@ class Table:
         return [
             [_show(column, row.get(column.key)) for column in self.columns] for row in self.rows
         ]
+
+    def with_settings(self, settings: Sequence[dict[str, Any]], before: str) -> "Table":
+        """Add the values of some options to each row, in columns that stand before another."""
+        names = dict.fromkeys(name for values in settings for name in values)
+        added = [setting_column(name, (one[name] for one in settings), True) for name in names]
+        place = [column.key for column in self.columns].index(before)
+        rows = [row | values for row, values in zip(self.rows, settings, strict=True)]
+        return Table([*self.columns[:place], *added, *self.columns[place:]], rows)
 
     def without_empty_columns(self) -> "Table":
         used = [
@@ -104,7 +138,7 @@ def _write_latex(table: Table, out: TextIO) -> None:
 
 def _write_csv(table: Table, out: TextIO, delimiter: str = ",") -> None:
     writer = csv.writer(out, delimiter=delimiter, lineterminator="\n")
-    keys = [column.key for column in table.columns]
+    keys = [column.key for column in sorted(table.columns, key=attrgetter("appended"))]
     writer.writerow(map(escape_formula, keys))
     writer.writerows([escape_formula(row.get(key)) for key in keys] for row in table.rows)
 

@@ -14,15 +14,17 @@ from textual.widget import Widget
 
 from edalign.text import escape_controls, plural
 from edalign_storage.runs import DONE
+from edalign_tui.app.dialogs.export import Export
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.runs import Details
 from edalign_tui.app.results.base import PlainScreen, ResultScreen, ResultSource, draw_heading
+from edalign_tui.app.results.result_table import Arrangement, Cells, ResultTable
 from edalign_tui.app.services.backend import in_thread
 from edalign_tui.app.widgets.metrics_table import MetricsTable
-from edalign_tui.app.widgets.result_table import Arrangement, Cells, ResultTable
 from edalign_tui.app.widgets.table import ItemTable, TableColumn
 from edalign_tui.app.widgets.text import TextLabel
 from edalign_tui.jobs.kind import Row
+from edalign_tui.jobs.kinds import load_kind
 from edalign_tui.jobs.outcome import Outcome, write_rows
 from edalign_tui.reports.comparison import compare_metrics
 
@@ -67,6 +69,9 @@ async def _row_screen(source: ResultSource, row: Row) -> Screen:
 
 async def run_screen(outcome: Outcome) -> Screen:
     """Return the screen of a run's only result, or else the list of its rows."""
+    if outcome.run.row_count and load_kind(outcome.run.kind).has_one_result:
+        results = await in_thread(lambda: [row.result for row in outcome.rows()])
+        return await _row_screen(ResultSource(outcome), Row(results, data={}))
     if (make := _from_kind_module(outcome.run.kind, "RUN_SCREEN")) and outcome.run.summary:
         return await make(outcome)
     if outcome.run.row_count == 1:
@@ -157,6 +162,10 @@ class BatchScreen(ResultScreen):
         if len(run.figures) > 1:
             views["Methods"] = MetricsTable(compare_metrics(run.figures), "Comparison")
         return views
+
+    def figure_exports(self) -> list[Export]:
+        """A figure is of one result, so it is offered once a row is opened."""
+        return []
 
     @on(ItemTable.Chosen, "#rows")
     def _open(self, event: ItemTable.Chosen) -> None:

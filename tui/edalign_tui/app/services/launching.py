@@ -4,6 +4,7 @@ import shlex
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from string import digits
 from typing import NamedTuple
 
 from edalign.alignment.estimate import Estimate
@@ -17,14 +18,18 @@ from edalign.options import parse_size
 from edalign.sequences.alphabets import detect_alphabet
 from edalign.sequences.notices import Notify
 from edalign.sequences.record import Record
-from edalign.text import format_size
-from edalign_tui.app.forms import FORMS, Form, Values
+from edalign.text import format_size, plural
+from edalign_tui.app.forms import FORMS, YES, Form, Values, form_of
 from edalign_tui.app.services.library import Library, LibraryEntry
 from edalign_tui.app.services.preferences import LET_60_FOLDER, recall, remember
 from edalign_tui.jobs.align_options import to_parameters
+from edalign_tui.jobs.arguments import file_name
 from edalign_tui.jobs.job import Input, Job
 from edalign_tui.jobs.kind import numbered_role
 from edalign_tui.jobs.kinds import command_line, distances, load_kind
+from edalign_tui.jobs.kinds.experiment.design import EXPERIMENT
+from edalign_tui.jobs.kinds.experiment.plans import READY_MADE
+from edalign_tui.jobs.resuming import whole_job
 
 
 class Plan(NamedTuple):
@@ -36,12 +41,20 @@ class Plan(NamedTuple):
 
 
 def make_plan(
-    library: Library, form: Form, values: Values, entries: Sequence[LibraryEntry | None]
+    library: Library,
+    form: Form,
+    values: Values,
+    entries: Sequence[LibraryEntry | None],
+    added: Sequence[LibraryEntry] = (),
 ) -> Plan:
-    """Return the job of a form, or raise the first thing that is wrong with it."""
+    """Return the job of a form, or raise the first thing that is wrong with it.
+
+    `added` are the further inputs of a role that repeats.
+    """
     kind = load_kind(form.kind)
     parameters, inputs, remarks = form.parameters(values), {}, []
-    for role, entry in zip(form.roles, entries, strict=False):
+    design = form.design(values)
+    for role, entry in zip(() if design and design.seeded else form.roles, entries, strict=False):
         if parameters.get("from_matrix"):
             break
         if entry is None:
@@ -51,19 +64,21 @@ def make_plan(
         inputs[role] = library.as_input(entry)
         if entry.needs_file:
             remarks = ["For the shell command, first export the sequences: 2, then e."]
-        if kind.roles[role].repeats:
-            for index, more in enumerate(filter(None, entries[len(form.roles) :]), 1):
-                inputs[numbered_role(role, index)] = library.as_input(more)
+        for index, more in enumerate(added, 1):
+            inputs[numbered_role(role, index)] = library.as_input(more)
     inputs |= kind.further_inputs(parameters, lambda notice: None)
     job = Job(
         form.kind, kind.complete_inputs(inputs, parameters), parameters, values["label"].strip()
     )
+    if design:
+        job = replace(job, kind=EXPERIMENT, parameters=design.to_parameters())
+        remarks.insert(0, f"An experiment of {plural(len(design.trials()), 'run')}.")
+        return Plan(job, command_line(job), None, [], remarks)
     estimate, warnings = kind.estimate(job), []
     if estimate and "max_memory" in parameters:
         if estimate.peak_bytes > (budget := parse_size(parameters["max_memory"])):
-            warnings.append(
-                f"That is over the budget of {format_size(budget)}; auto stays inside it."
-            )
+            remedy = "; auto stays inside it" if "method" in parameters else ""
+            warnings.append(f"That is over the budget of {format_size(budget)}{remedy}.")
         if parameters.get("method") == "auto" and estimate.seconds > 1:
             remarks.insert(0, "Similar sequences take much less.")
     return Plan(job, command_line(job), estimate, warnings, remarks)
@@ -73,6 +88,33 @@ def example_job(library: Library, example: Example) -> Job:
     form = FORMS[example.command]
     values = form.values(dict(example.options))
     return make_plan(library, form, values, library.add_example(example)).job
+
+
+def ready_made_job(name: str) -> Job:
+    return Job(EXPERIMENT, {}, READY_MADE[name].design.checked().to_parameters(), name)
+
+
+def load_into_form(library: Library, job: Job) -> tuple[str, list[LibraryEntry], Values]:
+    """Return the form of a stored job, its inputs as loaded sequences, and its fields."""
+    form, changes = form_of(job.kind, job.parameters)
+    inputs, entries = whole_job(job, library.warn).inputs, []
+    for role, given in inputs.items():
+        flag, *words = shlex.split(given.argument) or [""]
+        if role.rstrip(digits) in form.roles:
+            records, file = given.all(), file_name(given.argument)
+            origin = given.argument if file else ""
+            entries.append(library.add(file or records[0].name, origin, records))
+        elif flag.startswith("--"):  # The form has a line for this file.
+            changes[flag.removeprefix("--").replace("-", "_")] = words[0]
+        else:
+            raise OptionError("this run has more inputs than its form; press r to run it again")
+    return form.kind, entries, changes | {"label": job.label}
+
+
+def viewing_job(library: Library, entry: LibraryEntry) -> Job:
+    """Return the job that reads the file of `entry` as a multiple alignment."""
+    form = FORMS["msa"]
+    return make_plan(library, form, form.values({"aligned": YES}), [entry]).job
 
 
 def reproduction_job(folder: str | None, warn: Notify) -> Job:

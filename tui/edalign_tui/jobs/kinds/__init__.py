@@ -28,7 +28,7 @@ def command_line(job: Job) -> str:
     flags = kind.flags(kind.defaults | job.parameters) | {"label": job.label or None}
     arguments = (_argument(role, given) for role, given in job.inputs.items())
     words = [shlex.quote(word) for word in spell_flags(flags)]  # Here, `map` is a kind.
-    return " ".join(["edalign", job.kind, *arguments, *words])
+    return " ".join(["edalign", job.kind, *kind.subcommand(job.parameters), *arguments, *words])
 
 
 def _argument(role: str, given: Input) -> str:
