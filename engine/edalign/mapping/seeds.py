@@ -17,7 +17,7 @@ from edalign.alignment.cigar import Codes
 from edalign.alignment.weights import Weights
 from edalign.mapping.index import SeedIndex
 from edalign.native.intrinsics import prefetch
-from edalign.native.jit import helper, inline, kernel
+from edalign.native.jit import helper, inline, int64, kernel
 
 QUERY = np.dtype(
     [
@@ -172,7 +172,7 @@ def _cut_seeds(seeder: Seeder, query: Any, k: int) -> int:
     codes, shift = seeder.codes[query.start :], 2 * (seeder.table.k - k)
     seeds = kmer = letters = 0
     for offset in range(query.length):
-        base = seeder.bases[codes[offset]]
+        base = seeder.bases[codes[np.uint64(offset)]]
         kmer, letters = (0, 0) if base == NO_BASE else (kmer << 2 | base, letters + 1)
         if letters == k:
             seeder.kmers[0, seeds], seeder.kmers[1, seeds] = kmer << shift, offset + 1 - k
@@ -185,12 +185,15 @@ def _cut_seeds(seeder: Seeder, query: Any, k: int) -> int:
 def _look_up(seeder: Seeder, k: int, seeds: int, broken: int) -> tuple[int, int]:
     """Sort the hits of the rarest seeds. Count them, or give -1, and count the seeds used."""
     index, kmers, ranks = seeder.table, seeder.kmers, seeder.ranks[:seeds]
+    most = 0
     for seed in range(seeds):
         first = np.int64(index.starts[kmers[0, seed]])
         stop = np.int64(index.starts[kmers[0, seed] + (1 << 2 * (index.k - k))])
         prefetch(index.places, np.uint64(first))
         kmers[0, seed], ranks[seed] = first, (stop - first) << _OFFSET_BITS | seed
-    _sort(ranks)
+        most = max(most, int64(stop - first))
+    if most > _RARE or most * seeds > len(seeder.hits):  # Or else all are used, in any order.
+        _sort(ranks)
     hits = used = 0
     for rank in ranks:
         seed, size = rank & _OFFSETS, rank >> _OFFSET_BITS

@@ -66,7 +66,8 @@ class RecordBlock(Sequence[Record]):
         return cls(*columns)
 
     def take(self, rows: Places) -> "RecordBlock":
-        return RecordBlock(*[column and take_rows(column, rows) for column in self._columns()])
+        taken: list[Any] = [column and take_rows(column, rows) for column in self._columns()]
+        return RecordBlock(*taken)
 
     def has_records_of(self, other: "RecordBlock") -> bool:
         if self.records or other.records:

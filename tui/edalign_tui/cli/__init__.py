@@ -8,6 +8,7 @@ import sys
 from collections.abc import Sequence
 
 _OBJECTS_PER_COLLECTION = 100_000
+_LARGEST_KEPT = 30 << 20
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -18,6 +19,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     atexit.register(gc.freeze)
     # Looking for garbage as often as usual would take a fifth of the time of the imports.
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    # Once glibc has freed this much at once, it keeps freed memory, so blocks need no new pages.
+    bytes(_LARGEST_KEPT)
     words = sys.argv[1:] if arguments is None else list(arguments)
     try:
         if not words and sys.stdin and sys.stdin.isatty() and "_EDALIGN_COMPLETE" not in os.environ:

@@ -114,7 +114,7 @@ class ReadNames:
 
 def _are_read_names(names: Texts) -> bool:
     fitting = (names.sizes > 0) & (names.sizes <= _LONGEST_READ_NAME)
-    return fitting.all() and not names.joined().tobytes().translate(None, _IN_READ_NAME)
+    return bool(fitting.all()) and not names.joined().tobytes().translate(None, _IN_READ_NAME)
 
 
 def sam_header(targets: Iterable[Record]) -> str:

@@ -1,0 +1,22 @@
+"""Blocks of columns come back as they were, whatever their letters."""
+
+import random
+
+import pytest
+
+from edalign.sequences.block import RecordBlock
+from edalign_storage.packing import pack_block, unpack_block
+
+
+@pytest.mark.parametrize("letters", ["ACGT", "ACGT" * 20 + "NRU", "ACDEFGHIKLMNPQRSTVWY"])
+@pytest.mark.parametrize("length", [0, 1, 97, 98, 99, 100])
+@pytest.mark.parametrize("has_qualities", [False, True])
+def test_columns_are_unpacked_whole_and_damage_is_seen(letters, length, has_qualities):
+    rng = random.Random(length)
+    reads = ["".join(rng.choices(letters, k=length)) for _ in range(9)]
+    qualities = ["I" * length or None] * 9 if has_qualities else None
+    records = RecordBlock([f"r{k}" for k in range(9)], reads, ["é"] + [""] * 8, qualities)
+    digest, size, data = pack_block(records)
+    assert size == 9
+    assert list(unpack_block(data, digest)) == list(records)
+    assert unpack_block(data[:-1], digest) is None
