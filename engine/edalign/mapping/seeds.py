@@ -122,7 +122,7 @@ class Seeder(NamedTuple):
     clipping: int
     """The least loss of a clipped letter, or -1 if no letter can be clipped."""
     kmers: Integers
-    """By seed: its k-mer, which its first entry then replaces; and its offset in the read."""
+    """For two queries in turn, by seed: its k-mer, later its first entry; and its offset."""
     ranks: Integers
     hits: Integers
     seen: Integers
@@ -136,15 +136,15 @@ def find_stretches(seeder: Seeder, queries: NDArray[Any], first: int, stop: int)
 
     A query that seeds cannot help has one stretch, which is EVERYWHERE.
     """
-    count = 0
-    for number in range(first, stop):
-        query = queries[number]
-        k, seeds, broken = seeder.table.k + 1, 0, 0
-        while seeds <= broken and k > _SHORTEST_SEED:
-            k -= 1
-            broken = _most_broken(seeder, query.loss, k)
-            seeds = _cut_seeds(seeder, query, k) if query.length // k > broken else 0
-        hits, used = _look_up(seeder, k, seeds, broken) if seeds > broken else (-1, 0)
+    count, coming = 0, (0, 0, 0)
+    for number in range(first - 1, stop):
+        # Seeds are cut one query ahead, so that their entries have come by the time of their use.
+        k, seeds, broken = coming
+        coming = _choose_seeds(seeder, queries[min(number + 1, stop - 1)], (number + 1) & 1)
+        if number < first:
+            continue
+        query, kmers = queries[number], seeder.kmers[number & 1]
+        hits, used = _look_up(seeder, kmers, k, seeds, broken) if seeds > broken else (-1, 0)
         if count and count + max(hits, 1) > len(seeder.stretches):
             return number, count
         if hits < 0:
@@ -153,6 +153,17 @@ def find_stretches(seeder: Seeder, queries: NDArray[Any], first: int, stop: int)
         else:
             count = _gather(seeder, query, number, hits=hits, needed=used - broken, count=count)
     return stop, count
+
+
+@inline
+def _choose_seeds(seeder: Seeder, query: Any, turn: int) -> tuple[int, int, int]:
+    """Cut the longest seeds of which some must be whole. Return k, their number and the broken."""
+    k, seeds, broken, kmers = seeder.table.k + 1, 0, 0, seeder.kmers[turn]
+    while seeds <= broken and k > _SHORTEST_SEED:
+        k -= 1
+        broken = _most_broken(seeder, query.loss, k)
+        seeds = _cut_seeds(seeder, query, k, kmers) if query.length // k > broken else 0
+    return k, seeds, broken
 
 
 @inline
@@ -167,7 +178,7 @@ def _most_broken(seeder: Seeder, loss: int, k: int) -> int:
 
 
 @inline
-def _cut_seeds(seeder: Seeder, query: Any, k: int) -> int:
+def _cut_seeds(seeder: Seeder, query: Any, k: int, kmers: Integers) -> int:
     """Cut as many k-mers of plain bases as fit, and start to fetch their entries."""
     codes, shift = seeder.codes[query.start :], 2 * (seeder.table.k - k)
     seeds = kmer = letters = 0
@@ -175,16 +186,16 @@ def _cut_seeds(seeder: Seeder, query: Any, k: int) -> int:
         base = seeder.bases[codes[np.uint64(offset)]]
         kmer, letters = (0, 0) if base == NO_BASE else (kmer << 2 | base, letters + 1)
         if letters == k:
-            seeder.kmers[0, seeds], seeder.kmers[1, seeds] = kmer << shift, offset + 1 - k
+            kmers[0, seeds], kmers[1, seeds] = kmer << shift, offset + 1 - k
             prefetch(seeder.table.starts, np.uint64(kmer << shift))
             seeds, kmer, letters = seeds + 1, 0, 0
     return seeds
 
 
 @inline
-def _look_up(seeder: Seeder, k: int, seeds: int, broken: int) -> tuple[int, int]:
+def _look_up(seeder: Seeder, kmers: Integers, k: int, seeds: int, broken: int) -> tuple[int, int]:
     """Sort the hits of the rarest seeds. Count them, or give -1, and count the seeds used."""
-    index, kmers, ranks = seeder.table, seeder.kmers, seeder.ranks[:seeds]
+    index, ranks = seeder.table, seeder.ranks[:seeds]
     most = 0
     for seed in range(seeds):
         first = np.int64(index.starts[kmers[0, seed]])

@@ -22,8 +22,9 @@ _LONGEST_HASHED = 256
 class Texts(Sequence[str]):
     """Strings as spans of UTF-8 `data`, which is never changed and may hold more than them."""
 
-    def __init__(self, data: Bytes, starts: Places, sizes: Places) -> None:
-        self.data, self.starts, self.sizes = data, starts, sizes
+    def __init__(self, data: Bytes, starts: Places, sizes: Places, are_lines: bool = False) -> None:
+        """If they `are_lines`, a line end is all that follows each before the next begins."""
+        self.data, self.starts, self.sizes, self._are_lines = data, starts, sizes, are_lines
 
     @classmethod
     def of(cls, strings: Sequence[str]) -> "Texts":
@@ -34,13 +35,13 @@ class Texts(Sequence[str]):
         if len(ends) != len(strings):
             ends = np.cumsum([len(to_bytes(one)) + 1 for one in strings]) - 1
         sizes = np.diff(ends, prepend=-1) - 1
-        return cls(data, ends - sizes, sizes)
+        return cls(data, ends - sizes, sizes, are_lines=True)
 
     @classmethod
     def chain(cls, parts: Sequence["Texts"]) -> "Texts":
         sizes = np.concatenate([part.sizes for part in parts])
         data = np.concatenate([part.lines() for part in parts])
-        return cls(data, np.cumsum(sizes + 1) - sizes - 1, sizes)
+        return cls(data, np.cumsum(sizes + 1) - sizes - 1, sizes, are_lines=True)
 
     @classmethod
     def side_by_side(cls, columns: Sequence["Texts | str"]) -> "Texts":
@@ -54,7 +55,7 @@ class Texts(Sequence[str]):
             if isinstance(part, Texts):
                 part._copy_to(data, places)
             elif len(places):
-                _windows(data, len(part))[places] = _windows(part, len(part))
+                _windows(data, len(part))[places] = _windows(part, len(part))[0]
             places = places + width
         return cls(data, starts, sizes)
 
@@ -75,29 +76,22 @@ class Texts(Sequence[str]):
                 extra = sizes[longer] - least
                 target[places[longer] + extra] = source[starts[longer] + extra]
 
-    def _in_one_piece(self, gap: int) -> Bytes | None:
-        """Return the data of the strings, if each is followed by `gap` bytes and then the next."""
-        if not len(self):
-            return self.data[:0]
-        ends = self.starts + self.sizes + gap
-        if ends[-1] > len(self.data) or (ends[:-1] != self.starts[1:]).any():
-            return None
-        return self.data[self.starts[0] : ends[-1]]
-
     def joined(self) -> Bytes:
-        whole = self._in_one_piece(0)
-        return Texts.side_by_side([self]).data if whole is None else whole
+        ends = self.starts + self.sizes
+        if len(self) and (ends[:-1] == self.starts[1:]).all():
+            return self.data[self.starts[0] : ends[-1]]
+        return Texts.side_by_side([self]).data
 
     def lines(self) -> Bytes:
         """Return the strings with a line end after each."""
-        whole = self._in_one_piece(1)
-        if whole is None or (self.data[self.starts + self.sizes] != NEWLINE).any():
-            return Texts.side_by_side([self, "\n"]).data
-        return whole
+        if self._are_lines and len(self):
+            return self.data[self.starts[0] : self.starts[-1] + self.sizes[-1] + 1]
+        return Texts.side_by_side([self, "\n"]).data
 
     def compacted(self) -> "Texts":
         """Return the same strings, in data that has only their lines."""
-        return Texts(self.lines(), np.cumsum(self.sizes + 1) - self.sizes - 1, self.sizes)
+        starts = np.cumsum(self.sizes + 1) - self.sizes - 1
+        return Texts(self.lines(), starts, self.sizes, are_lines=True)
 
     def replaced(self, rows: Places, others: "Texts") -> "Texts":
         if not len(rows):
@@ -137,7 +131,9 @@ class Texts(Sequence[str]):
     def __getitem__(self, index: Any) -> Any:
         """An array of rows, like a slice, gives `Texts`."""
         start, size = self.starts[index], self.sizes[index]
-        if isinstance(index, slice | np.ndarray):
+        if isinstance(index, slice):
+            return Texts(self.data, start, size, self._are_lines and index.step in (None, 1))
+        if isinstance(index, np.ndarray):
             return Texts(self.data, start, size)
         return to_text(self.data[start : start + size])
 
@@ -147,7 +143,7 @@ class Texts(Sequence[str]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         own = self.compacted()
-        return Texts, (own.data, own.starts, own.sizes)
+        return Texts, (own.data, own.starts, own.sizes, True)
 
 
 class DistinctNames:
