@@ -81,6 +81,8 @@ def traced_peak(run: Callable[[], Any]) -> int:
 
 
 def speedup(work: str, ours: Timing, peer: Timing) -> Measurement:
+    if ours.seconds > peer.seconds:
+        return slowdown(work, ours, peer)
     return Measurement(work, f"{ours}, {peer}", f"{_times(peer.seconds / ours.seconds)} faster")
 
 

@@ -71,7 +71,8 @@ def with_kind(tmp_path):
     shutil.copytree(Path(edalign_tui.__file__).parent, package)
     (package / "jobs" / "kinds" / "count.py").write_text(KIND)
     (package / "app" / "results" / "count.py").write_text(SCREEN)
-    path = f"{package.parent}:{Path(__file__).parents[2]}"
+    root = Path(__file__).parents[2]
+    path = ":".join(map(str, [package.parent, root, root / "engine", root / "storage"]))
     return {"env": {"PYTHONPATH": path, "XDG_CONFIG_HOME": tmp_path}, "cwd": tmp_path}
 
 

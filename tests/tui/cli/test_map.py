@@ -77,8 +77,9 @@ def test_sam_is_what_align_writes_but_for_the_quality():
 @pytest.mark.skipif(
     not (shutil.which("samtools") and shutil.which("bcftools")), reason="no samtools"
 )
-@pytest.mark.parametrize("variants", [[], ["--vcf", "v.vcf"]])
+@pytest.mark.parametrize("variants", [["--min-score-fraction", "0.7"], ["--vcf", "v.vcf"]])
 def test_samtools_and_bcftools_find_the_planted_variants(variants):
+    # Unless it is known, the insertion leaves a read 152 of 200, which is below the usual floor.
     flags = "--mates", "2.fq", "--read-group", "ID:one,SM:ann", "-o", "out.bam"
     assert edalign("map", "1.fq", "ref.fa", *variants, *flags).status == 0
     run("samtools", "fixmate", "-O", "sam", "out.bam", "fixed.sam")
