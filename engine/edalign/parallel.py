@@ -1,7 +1,7 @@
 """Working on many items in order, on threads. Kernels release the GIL, so they run side by side."""
 
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from itertools import islice
 from threading import Event
@@ -16,7 +16,6 @@ Value = TypeVar("Value")
 _POLL_SECONDS = 0.1
 _ITEMS_PER_THREAD = 3
 _MOST_THREADS = 256
-_ITEMS_AHEAD = 4
 
 
 class Meter:
@@ -66,21 +65,3 @@ def run_in_order(
     finally:
         stop.set()
         pool.shutdown(cancel_futures=True)
-
-
-def read_ahead(items: Iterator[Item], is_large: Callable[[Item], bool]) -> Iterator[Item]:
-    """Yield the items, of which a thread makes a few in advance for as long as they are large."""
-    pool = ThreadPoolExecutor(1)
-
-    def make() -> list[Item]:
-        return list(islice(items, 1))
-
-    try:
-        coming = deque(pool.submit(make) for _ in range(_ITEMS_AHEAD))
-        while coming and (made := coming.popleft().result()):
-            if is_large(made[0]):
-                coming.append(pool.submit(make))
-            yield made[0]
-    finally:
-        pool.shutdown(cancel_futures=True)
-    yield from items

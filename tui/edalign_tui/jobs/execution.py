@@ -2,7 +2,7 @@
 
 import platform
 from collections import deque
-from collections.abc import Generator, Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -11,16 +11,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from edalign.errors import Cancelled, InputError, describe_error
-from edalign.formats.streams import is_file
-from edalign.parallel import read_ahead
 from edalign.progress import Monitor, Progress
 from edalign.sequences.block import RecordBlock, Records
 from edalign.sequences.notices import Notify
-from edalign.sequences.record import Record
 from edalign.text import format_size
 from edalign.version import __version__
 from edalign_storage.metrics import Metrics
-from edalign_storage.packing import Block, pack_block, pack_text, split_records
+from edalign_storage.packing import pack_block, pack_text, split_records
 from edalign_storage.runs import CANCELLED, DONE, FAILED, QUEUED, RUNNING, Run
 from edalign_tui.jobs.arguments import file_name
 from edalign_tui.jobs.inputs import file_checksums
@@ -32,8 +29,6 @@ from edalign_tui.jobs.outcome import stored_job
 if TYPE_CHECKING:
     from edalign_storage.recorder import Recorder
     from edalign_storage.store import Store
-
-Packed = tuple[Sequence[Record], Block | None]
 
 _LONGEST_NAME = 40
 _FIRST_WAIT = 2.0
@@ -90,10 +85,6 @@ class Execution:
             for role, given in self.job.inputs.items():
                 self._keep_input(self._recorder, role, given)
             self._recorder.save(_FIRST_WAIT)
-        else:
-            for given in self.job.inputs.values():
-                if given.rest is not None and self._may_read_ahead(given):
-                    given.rest = read_ahead(given.rest, lambda one: isinstance(one, RecordBlock))
         return self
 
     def __exit__(self, _type: object, error: BaseException | None, _traceback: object) -> None:
@@ -187,35 +178,25 @@ class Execution:
         }
         self.run.origins[role] = origin
 
-        def pack(group: Sequence[Record]) -> Packed:
-            return group, pack_block(group) if self.run.outputs is None else None
-
-        def keep(packed: Iterable[Packed], limited: bool = False) -> Iterator[Records]:
+        def keep(records: Iterable[Records], limited: bool = False) -> Iterator[Records]:
             nonlocal position
-            for group, block in packed:
+            for group in split_records(records):
                 if not limited or self._has_room():
-                    recorder.add_block(role, position, block or pack_block(group))
+                    recorder.add_block(role, position, pack_block(group))
                 position += len(group)
                 yield from [group] if isinstance(group, RecordBlock) else group
 
         def keep_rest(records: Iterable[Records]) -> Iterator[Records]:
-            packed: Iterator[Packed] = map(pack, split_records(records))
-            if self._may_read_ahead(given):
-                packed = read_ahead(packed, lambda one: isinstance(one[0], RecordBlock))
-            yield from keep(packed, limited=True)
+            yield from keep(records, limited=True)
             if self.run.outputs is None:
                 origin.update(source=None, complete=True)
 
         if not position:
-            deque(keep(map(pack, split_records(replace(given, rest=None).parts()))), maxlen=0)
+            deque(keep(replace(given, rest=None).parts()), maxlen=0)
         if given.rest is None:
             origin.update(source=None, complete=True)
         else:
             given.rest = keep_rest(given.rest)
-
-    def _may_read_ahead(self, given: Input) -> bool:
-        """A pipe is left alone, since a thread that waits for it could not be stopped."""
-        return self._context.threads > 1 and is_file((given.source or {}).get("argument", "-"))
 
     def _on_progress(self, progress: Progress) -> None:
         if self._recorder and self.run.status == RUNNING:
