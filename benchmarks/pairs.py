@@ -48,7 +48,7 @@ def short_reads(_: Data) -> Iterator[Measurement]:
         )
 
     timings = against(run, parasail_runners(reads, subject, AFFINE, "infix"))
-    yield speedup("10,000 reads of 150 in 5 kb, affine", *timings)
+    yield speedup("10,000 reads of 150 in 5 kb, affine, a call for each", *timings)
 
 
 def one_tiny_pair(_: Data) -> Iterator[Measurement]:

@@ -26,6 +26,8 @@ BandKernel = Callable[[Bands, Integers], None]
 
 _MOST_WINDOW_CELLS = 1 << 21
 _LEAST_QUERIES_TO_SCAN = 8
+_LONGEST_QUERY_TO_SCAN = 700
+"""A longer one is faster by `auto`, which skips most of a long target."""
 _NARROW_EDIT_MARGIN = 24
 _SAMPLED_PAIRS, _LEAST_PAIRS_TO_SAMPLE = 32, 1024
 _PERFECT_IN_BYTES = 160
@@ -161,6 +163,7 @@ class BlockSolver:
         windows = whole_windows(graph, chosen, first=firsts[own], stop=firsts[own + 1] - 1)
         if block.ends.target_start and fits_lanes(block):
             shared = np.bincount(own)[own] >= _LEAST_QUERIES_TO_SCAN
+            shared &= pairs["query_length"][chosen] <= _LONGEST_QUERY_TO_SCAN
             small = max(block.best, 1) * pairs["query_length"][chosen] <= _PERFECT_IN_BYTES
             for dtype, suited in (np.int8, shared & small), (np.int16, shared):
                 left = suited & self.unsettled()[chosen] & (pairs["score"][chosen] == NEVER)
