@@ -1,4 +1,4 @@
-"""Coverings and distances on a real Dask cluster, on the loopback interface."""
+"""The kinds of run on a real Dask cluster, on the loopback interface."""
 
 import pytest
 
@@ -21,3 +21,12 @@ def test_a_cluster_gives_the_local_results(dask, command, tmp_path):  # noqa: F8
     local = edalign(*command, records, "-f", "json")
     remote = edalign(*command, records, "-f", "json", "--scheduler", dask[0])
     assert essence(remote.lines) == essence(local.lines) != []
+
+
+def test_a_cluster_maps_and_zips_every_read(dask, tmp_path):  # noqa: F811
+    genome = dna(3000)
+    reads = write_fasta(tmp_path / "reads.fa", [genome[9 * n :][:80] for n in range(300)])
+    for command in ["map", reads, genome], ["align", reads, reads, "--pairing", "zip"]:
+        local = edalign(*command, "-f", "paf")
+        remote = edalign(*command, "-f", "paf", "--scheduler", dask[0])
+        assert (remote.status, remote.out, local.out.count("\n")) == (0, local.out, 300)
