@@ -6,13 +6,14 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
+from functools import cache
 
 _OBJECTS_PER_COLLECTION = 100_000
 _LARGEST_KEPT = 30 << 20
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    """Run one command, and return its exit status."""
+@cache
+def _tune_process_once() -> None:
     # Nothing here does linear algebra, and idle BLAS threads cost time and address space.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Collecting numba's objects on the way out would add a quarter to the time of a small run.
@@ -21,6 +22,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
     # Once glibc has freed this much at once, it keeps freed memory, so blocks need no new pages.
     bytes(_LARGEST_KEPT)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command, and return its exit status."""
+    _tune_process_once()
     words = sys.argv[1:] if arguments is None else list(arguments)
     try:
         if not words and sys.stdin and sys.stdin.isatty() and "_EDALIGN_COMPLETE" not in os.environ:
