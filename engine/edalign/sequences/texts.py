@@ -156,7 +156,7 @@ class DistinctNames:
         """Once it has `most` names, it only compares the new ones with those."""
         self._most, self._is_sure = most, True
         self._parts: list[Texts] = []
-        self._table = np.zeros(4 * most, np.uint64)
+        self._table = np.zeros(0, np.uint64)
         self._count = 0
 
     def admit(self, names: Sequence[str]) -> bool:
@@ -175,6 +175,8 @@ class DistinctNames:
 
     def _are_new(self, hashes: NDArray[np.uint64], keeps: bool) -> bool:
         """Each hash goes from slot to slot of the table, until one is empty."""
+        if not len(self._table):  # Most inputs never need it.
+            self._table = np.zeros(4 * self._most, np.uint64)
         table = self._table
         slots = (hashes >> np.uint64(32)).view(np.int64) * len(table) >> 32
         while len(hashes):
