@@ -5,8 +5,10 @@ import pty
 import select
 import shutil
 import signal
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing, suppress
 from pathlib import Path
 
 import pytest
@@ -62,6 +64,16 @@ def progress():
     return StoredQueue(Store()).entries()[0].progress
 
 
+def is_stopped(group):
+    """Whether the signal has reached every thread of every process in the group."""
+    for thread in Path("/proc").glob("[0-9]*/task/*/stat"):
+        with suppress(OSError):
+            state, _, own_group = thread.read_text().rpartition(")")[2].split()[:3]
+            if int(own_group) == group and state not in "TZ":
+                return False
+    return True
+
+
 def test_every_queued_run_is_done_once_after_the_terminal_and_the_worker_are_killed():
     target = dna(30_000)
     write_fasta(Path("t.fa"), [target])
@@ -70,8 +82,10 @@ def test_every_queued_run_is_done_once_after_the_terminal_and_the_worker_are_kil
     wait_until(lambda: Store().run(batch).row_count)
     [first_worker] = workers_of(Store().path)
     # It is held in mid-run, at a moment when it has no lock on the history.
-    with Store().database.transaction(write=True):
+    with closing(sqlite3.connect(Store().path, timeout=60)) as history:
+        history.execute("BEGIN EXCLUSIVE")
         os.killpg(first_worker, signal.SIGSTOP)
+        wait_until(lambda: is_stopped(first_worker))
     Path("q.fa").unlink()
 
     screen, device = pty.openpty()
