@@ -159,6 +159,9 @@ AMBIGUOUS = Option(
 STRAND = Option(
     str, "forward", "Which strands of the query to try.", choices=("forward", "reverse", "both")
 )
+CIRCULAR = Option(
+    bool, False, "The target is a circle, such as a plasmid, so a result may cross its origin."
+)
 MAX_MEMORY = Option(
     str,
     "256M",

@@ -199,6 +199,8 @@ def pack_record(record: Record) -> bytes:
         data["description"] = record.description
     if record.quality is not None:
         data["quality"] = record.quality
+    if record.topology:
+        data["topology"] = record.topology
     if isinstance(record.sequence, EDString):
         data["lengths"] = np.diff(record.sequence.bounds).tolist()
         data["alternatives"] = np.diff(record.sequence.firsts).tolist()
@@ -222,6 +224,7 @@ def unpack_record(packed: bytes) -> Record:
                 description=data.get("description", ""),
                 quality=data.get("quality"),
                 origin=_origin(data),
+                topology=data.get("topology", ""),
             )
     except (ValueError, LookupError, TypeError) as error:
         raise InputError("a stored sequence is damaged; load it again from its file") from error

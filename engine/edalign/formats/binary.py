@@ -13,6 +13,7 @@ _MAX_QUALITY = 93
 _PACKET_HEAD = struct.Struct(">BI")
 _SEQUENCE_PACKETS = (0x00, 0x15, 0x20)
 """The kinds of SnapGene packet that hold DNA, protein and RNA, each after one byte of flags."""
+_CIRCULAR_FLAG = 0x01
 
 
 def parse_ab1(stream: InputStream, notices: Notices) -> RawRecords:
@@ -43,9 +44,10 @@ def parse_snapgene(stream: InputStream, notices: Notices) -> RawRecords:
         kind, size = _PACKET_HEAD.unpack_from(content, start)
         start += _PACKET_HEAD.size + size
         if kind in _SEQUENCE_PACKETS:
-            sequences.append(content[start - size + 1 : start])
-    letters = sequences[0] if len(sequences) == 1 else b""
+            sequences.append(content[start - size : start])
+    letters = sequences[0][1:] if len(sequences) == 1 else b""
     if start != len(content) or not letters.replace(b"*", b"").isalpha():
         cause = "this SnapGene file is truncated, or holds no single sequence; export it as FASTA"
         raise InputError(cause, stream.name)
-    yield RawRecord(default_name(stream.name), letters.decode(), line=0)
+    topology = "circular" if sequences[0][0] & _CIRCULAR_FLAG else ""
+    yield RawRecord(default_name(stream.name), letters.decode(), line=0, topology=topology)

@@ -31,6 +31,8 @@ _EMBL = _FlatFilePatterns(
     sequence=re.compile(r"\nSQ\b.*"),
 )
 _LENGTH = re.compile(r"\s([0-9]{1,15})\s+(?:bp|aa)\b", re.IGNORECASE)
+_CIRCULAR = re.compile(r"\S\s.*\bcircular\b", re.IGNORECASE)
+"""The first word of a record is its name, which may be anything."""
 _END = re.compile(r"\n[ \t]*//")
 
 
@@ -77,4 +79,5 @@ def _parse_record(
     found = patterns.description.search(piece, 0, start.start())
     description = " ".join(found[1].replace("\nDE", " ").split()) if found else ""
     line += piece.count("\n", 0, start.end())
-    return RawRecord(name, letters, line=line, description=description.removesuffix("."))
+    topology = "circular" if _CIRCULAR.search(title) else ""
+    return RawRecord(name, letters, line, description.removesuffix("."), topology=topology)

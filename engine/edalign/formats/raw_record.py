@@ -24,6 +24,7 @@ class RawRecord(NamedTuple):
     line: int
     description: str = ""
     quality: str | None = None
+    topology: str = ""
 
     @property
     def label(self) -> str:
@@ -81,7 +82,7 @@ def to_record(raw: RawRecord, notices: Notices, alphabet: str | None) -> Record:
         quality = "".join(score for letter, score in scores if letter not in GAPS)
     if quality is not None and (len(quality) != len(sequence) or not isinstance(sequence, str)):
         quality = None
-    return Record(raw.name, sequence, description=raw.description, quality=quality)
+    return Record(raw.name, sequence, raw.description, quality, topology=raw.topology)
 
 
 def _without_words(raw: RawRecord, notices: Notices) -> str:

@@ -98,12 +98,14 @@ def _from_biopython(
     sequence = as_record(value.seq, name, alphabet, notify).sequence
     description = getattr(value, "description", "").removeprefix("<unknown description>")
     scores = getattr(value, "letter_annotations", {}).get("phred_quality", ())
+    annotations = getattr(value, "annotations", {})
     quality = "".join(chr(33 + min(score, 93)) for score in scores)
     return Record(
         name,
         sequence,
         description.removeprefix(name).strip(),
         quality if quality and len(quality) == len(sequence) else None,
+        topology="circular" if annotations.get("topology") == "circular" else "",
     )
 
 

@@ -1,11 +1,15 @@
 """A named sequence, and where it lies on a reference."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from edalign.sequences.edstring import Choices, EDString
+
+_CIRCULAR_TAG = re.compile(r"\b(?:circular=(?:true|yes|y)|topology=circular)\b", re.IGNORECASE)
+"""How assemblers and NCBI mark a circle in a FASTA header."""
 
 
 class Variant(NamedTuple):
@@ -53,6 +57,14 @@ class Record:
     quality: str | None = field(default=None, repr=False)
     origin: Origin | None = field(default=None, repr=False)
     """Set for a region, and for a reference with variants."""
+    topology: str = field(default="", repr=False, compare=False)
+    """`circular`, if the file has a place to say so and does."""
+
+    @property
+    def circular(self) -> bool:
+        """Whether its file calls it a circle. That earns a hint, and never changes a result."""
+        marked = self.topology == "circular" or _CIRCULAR_TAG.search(self.description)
+        return bool(marked) and self.place.length == len(self.reference)
 
     @property
     def is_solid(self) -> bool:

@@ -84,7 +84,7 @@ class VariantApplier:
         self._applied += len(calls)
         sequence = simplest(EDString.from_segments([*segments, letters[done:]]))
         origin = replace(origin, variants=tuple(variants))
-        return Record(record.name, sequence, record.description, origin=origin)
+        return replace(record, sequence=sequence, quality=None, origin=origin)
 
     def _calls_on(self, record: Record, origin: Origin) -> list[Call]:
         """Return the calls that meet the record. On a whole contig, one past its end is a fault."""
