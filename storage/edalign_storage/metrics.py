@@ -1,6 +1,6 @@
 """The metrics by which results of any kind are compared."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from operator import add
 from typing import Any
@@ -75,6 +75,14 @@ class Metrics:
         if self.nodes is None or not self.cells or self.results > 1:
             return None
         return self.nodes / self.cells
+
+
+def add_up(totals: dict[str, Metrics], further: Iterable[Metrics], times: int = 1) -> None:
+    """Count each of `further` in the total of its method. It stands for `times` results."""
+    for metrics in further:
+        metrics.results *= times
+        if totals.setdefault(metrics.method, metrics) is not metrics:
+            totals[metrics.method].include(metrics)
 
 
 def _count(things: list[Any] | int | None) -> int | None:

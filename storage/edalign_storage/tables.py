@@ -21,8 +21,6 @@ REVISION = "2"
 
 SUMMARY_FIELDS = tuple(field.name for field in fields(RunSummary))
 _COLUMNS = (*SUMMARY_FIELDS, "fingerprint")
-_METRICS_KEY = "figures"
-"""The key under which every history holds the metrics in a run's details."""
 
 
 class Base(SQLModel):
@@ -142,7 +140,7 @@ def to_time(timestamp: float) -> datetime:
 
 def to_columns(run: Run) -> dict[str, Any]:
     """Return the values of the columns, as this process writes them now."""
-    details = {_METRICS_KEY if key == "metrics" else key: v for key, v in asdict(run).items()}
+    details = asdict(run)
     columns = {name: details.pop(name) for name in _COLUMNS}
     columns |= {name: storable(text) for name, text in columns.items() if isinstance(text, str)}
     return columns | {
@@ -155,7 +153,7 @@ def to_columns(run: Run) -> dict[str, Any]:
 
 def with_details(columns: dict[str, Any], details: Mapping[str, Any]) -> Run:
     run = Run(**columns, **details)
-    run.figures = [Metrics(**values) for values in details[_METRICS_KEY]]
+    run.figures = [Metrics(**values) for values in details["figures"]]
     return run
 
 

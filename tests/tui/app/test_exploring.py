@@ -30,7 +30,7 @@ async def test_reads_are_sorted_and_filtered_across_pages():
         assert re.findall(r"target +(\d+)", screen)[:3] == ["254", "253", "252"]
         await user.answer("/", "points>3")
         await user.sees("there is no column 'points'")
-        await user.replace("score>=9 score<12")
+        await user.replace("score >= 9 score<12")
         await user.press("enter")
         await user.sees("3 of 250", "target 11", "target 9")
         await user.press("enter")

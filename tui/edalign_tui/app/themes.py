@@ -1,4 +1,4 @@
-"""These are the app's own themes. The chosen theme is the one preference that is kept."""
+"""These are the app's own themes, and the file that keeps the chosen one."""
 
 from contextlib import suppress
 from pathlib import Path

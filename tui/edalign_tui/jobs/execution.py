@@ -16,7 +16,7 @@ from edalign.sequences.block import RecordBlock, Records
 from edalign.sequences.notices import Notify
 from edalign.text import format_size
 from edalign.version import __version__
-from edalign_storage.metrics import Metrics
+from edalign_storage.metrics import Metrics, add_up
 from edalign_storage.packing import pack_block, pack_text, split_records
 from edalign_storage.runs import CANCELLED, DONE, FAILED, QUEUED, RUNNING, Run
 from edalign_tui.jobs.arguments import file_name
@@ -251,17 +251,12 @@ class Tally:
         if row.error is not None:
             run.failed_rows += 1
             return
-        for metrics in self._kind.metrics(row.data):
-            metrics.results *= row.size
-            if metrics.method in self._by_method:
-                self._by_method[metrics.method].include(metrics)
-            else:
-                self._by_method[metrics.method] = metrics
-                run.figures.append(metrics)
-            if metrics.seconds is not None:
-                run.seconds = (run.seconds or 0) + metrics.seconds
-            if metrics.peak_bytes is not None:
-                run.peak_bytes = max(run.peak_bytes or 0, metrics.peak_bytes)
+        add_up(self._by_method, self._kind.metrics(row.data), row.size)
+        run.figures = list(self._by_method.values())
+        times = [one.seconds for one in run.figures if one.seconds is not None]
+        peaks = [one.peak_bytes for one in run.figures if one.peak_bytes is not None]
+        run.seconds = sum(times) if times else None
+        run.peak_bytes = max(peaks, default=run.peak_bytes)
         run.nodes = run.figures[0].nodes if len(run.figures) == 1 else None
         run.headline = self._kind.headline(row.data, self.rows - run.failed_rows)
 

@@ -8,8 +8,9 @@ from hashlib import file_digest
 from pathlib import Path
 from typing import Any
 
-from edalign.errors import InputError
+from edalign.errors import InputError, OptionError
 from edalign.formats.options import InputOptions
+from edalign.formats.reader import read_rows
 from edalign.formats.selection import split_selection
 from edalign.sequences.block import RecordBlock, Records
 from edalign.sequences.notices import Notify
@@ -62,6 +63,20 @@ def open_input(
             "skip_bad": skip_bad,
         }
     return opened
+
+
+def open_rows(path: str, options: InputOptions, notify: Notify) -> Input:
+    """Read the rows of a multiple alignment, with their gaps."""
+    rows = Input([], shlex.quote(path))
+    rows.records = read_rows(path, options, NoticeLog(rows.notices, notify).add)
+    return rows
+
+
+def file_of_rows(loaded: Input) -> str:
+    """Loaded sequences have lost their gaps, so an alignment is read from its file again."""
+    if not Path(loaded.path).is_file():
+        raise OptionError("a multiple alignment is read from its file; open a whole file")
+    return loaded.path
 
 
 def reopen_input(source: dict[str, Any], notify: Notify) -> Input:

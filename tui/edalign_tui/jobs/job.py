@@ -1,5 +1,6 @@
 """A run, described before it starts."""
 
+import shlex
 import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -36,6 +37,11 @@ class Input:
     @property
     def count(self) -> int | None:
         return len(self.records) if self.rest is None else None
+
+    @property
+    def path(self) -> str:
+        """The first word of the argument: a file with any selection, or else letters or nothing."""
+        return "".join(shlex.split(self.argument)[:1])
 
     def __iter__(self) -> Iterator[Record]:
         """Yield every record. Those of `rest` are not kept, so this works once."""

@@ -211,9 +211,9 @@ class Kind(ABC):
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
         """Do the work. Return a list, or yield rows to have them saved and shown as they come."""
 
-    @abstractmethod
     def rebuild(self, data: dict[str, Any], sources: tuple[int, ...], job: Job) -> Any:
-        """Return the result of which a row kept the data and the sources."""
+        """Return the result of which a row kept the data and the sources: by default, the data."""
+        return data
 
     def parameters(self, values: Mapping[str, Any]) -> Parameters:
         """Check the values that a user gave to `options`, and return what the history stores."""

@@ -1,7 +1,5 @@
 """Stored runs side by side: the options in which they differ, and filters and orders on those."""
 
-import operator
-import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import cached_property
@@ -11,23 +9,13 @@ from typing import Any, NamedTuple
 from edalign.errors import OptionError, check_choice
 from edalign.options import parse_size
 from edalign_storage.runs import Run
+from edalign_tui.jobs.filters import Condition, filter_words, parse_condition
 from edalign_tui.jobs.kinds import KINDS, load_kind
 from edalign_tui.reports.charts import Chart, node_charts
 from edalign_tui.reports.comparison import compare_runs
 from edalign_tui.reports.listing import SUMMARY_KEYS, list_runs, summary_row
 from edalign_tui.reports.tables import Table, format_setting, is_number, spell_settings
 
-_SIGNS = {
-    "!=": operator.ne,
-    "<=": operator.le,
-    ">=": operator.ge,
-    "==": operator.eq,
-    "=": operator.eq,
-    "<": operator.lt,
-    ">": operator.gt,
-}
-_CONDITION = re.compile(rf"([A-Za-z][\w-]*)({'|'.join(_SIGNS)})(.*)")
-_SPACED_SIGN = re.compile(rf"(?<=\w)\s+({'|'.join(_SIGNS)})\s+")
 _SEARCHED = ("label", "note", "inputs", "method", "headline", "kind", "status")
 _GAP_SCORES = "gap_open", "gap_extend"
 
@@ -99,7 +87,7 @@ class RunList:
 
     def filtered(self, text: str) -> "RunList":
         """Keep the runs that have every word of `text`, and meet conditions such as `score>100`."""
-        tests = list(map(self._test, _SPACED_SIGN.sub(r"\1", text).split()))
+        tests = list(map(self._test, filter_words(text)))
         return RunList(item for item in self.items if all(test(item) for test in tests))
 
     def sorted(self, key: str, descending: bool = True) -> "RunList":
@@ -124,31 +112,34 @@ class RunList:
 
     def _test(self, word: str) -> Callable[[ListedRun], bool]:
         folded = word.casefold()
-        if not (found := _CONDITION.fullmatch(word)):
+        if not (condition := parse_condition(word)):
             return lambda item: folded in item.text
         try:
-            name = self._known("option or column", found[1])
+            name = self._known("option or column", condition.name)
         except OptionError:
             if not any(folded in item.text for item in self.items):
                 raise
             return lambda item: folded in item.text
-        compare, wanted = _SIGNS[found[2]], found[3]
         values = (item.facts.get(name) for item in self.items)
-        is_order = compare not in (operator.eq, operator.ne)
-        if is_order and _to_number(wanted) is None and any(map(is_number, values)):
-            raise OptionError(f"{name} is a number, so write one after {name}{found[2]}")
+        if (
+            condition.is_order
+            and _to_number(condition.wanted) is None
+            and any(map(is_number, values))
+        ):
+            raise OptionError(f"{name} is a number, so write one after {name}{condition.sign}")
         # A label may well read like a condition.
         return lambda item: (
-            (name in item.facts and _holds(item.facts[name], compare, wanted))
+            (name in item.facts and _holds(item.facts[name], condition))
             or folded in f"{item.run.label} {item.run.note}".casefold().split()
         )
 
 
-def _holds(value: Any, compare: Callable[[Any, Any], bool], wanted: str) -> bool:
+def _holds(value: Any, condition: Condition) -> bool:
+    compare, wanted = condition.compare, condition.wanted
     numbers = _to_number(value), _to_number(wanted)
     if None not in numbers:
         return compare(numbers[0], numbers[1])
-    if value is None and compare not in (operator.eq, operator.ne):
+    if value is None and condition.is_order:
         return False
     spelt = {"true": "yes", "false": "no"} if isinstance(value, bool) else {}
     return compare(format_setting(value).casefold(), spelt.get(wanted.lower(), wanted.casefold()))

@@ -20,7 +20,7 @@ from edalign_tui.app.drawing.runs import Details
 from edalign_tui.app.results.base import ResultScreen, ResultSource, cost_details, draw_heading
 from edalign_tui.app.services.backend import in_thread
 from edalign_tui.app.services.launching import distance_pair_job
-from edalign_tui.app.widgets.drawing_view import DrawingView
+from edalign_tui.app.widgets.drawing_view import DrawingView, followed
 from edalign_tui.app.widgets.table import ItemTable, TableColumn
 
 # By whether a line goes on above and below; then without and with one from the left.
@@ -85,9 +85,8 @@ class _Dendrogram(Sequence[Text]):
 
 
 def _window(shown: range, cursor: int, size: int, total: int) -> range:
-    """Move a window as little as it takes to hold the cursor."""
     size = min(max(size, 1), total)
-    start = min(max(shown.start, cursor - size + 1), cursor, total - size)
+    start = followed(shown.start, cursor, size, total)
     return range(start, start + size)
 
 

@@ -1,6 +1,5 @@
 """This table of results can be sorted by any column and filtered, by what its cells show."""
 
-import operator
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
@@ -16,13 +15,9 @@ from edalign_tui.app.base import BaseApp
 from edalign_tui.app.services.backend import in_thread
 from edalign_tui.app.widgets.prompts import PickDialog, PromptDialog
 from edalign_tui.app.widgets.table import ItemTable, RowItem, TableColumn
+from edalign_tui.jobs.filters import filter_words, parse_condition
 
 _NUMBER = re.compile(r"-?\d[\d,]*(?:\.\d+)?(?:e[-+]?\d+)?")
-_CONDITION = re.compile(r"([^<>=!]+)(<=|>=|!=|<|>|=)(.*)")
-_RELATIONS = {
-    "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge,
-    "=": operator.eq, "!=": operator.ne,
-}  # fmt: skip
 _NO_MATCH = "No row passes the filter. Press / to change it."
 
 Cells = Callable[[int], object]
@@ -30,7 +25,7 @@ Cells = Callable[[int], object]
 
 
 def _name(column: TableColumn[Any]) -> str:
-    return "strand" if column.title == "±" else column.title.casefold().replace(" ", "_")
+    return "strand" if column.title == "±" else re.sub(r"\W", "_", column.title.casefold())
 
 
 def _value(column: TableColumn[Any], cell: object) -> Any:
@@ -46,20 +41,20 @@ def _value(column: TableColumn[Any], cell: object) -> Any:
 
 
 def _test(word: str, columns: Sequence[TableColumn[Any]]) -> Callable[[Cells], bool]:
-    if not (condition := _CONDITION.fullmatch(word)):
+    if not (condition := parse_condition(word)):
         return lambda cells: any(
             word in str(cell).casefold()
             for cell in map(cells, range(len(columns)))
             if cell is not None
         )
-    name, relation, text = condition.groups()
+    name, sign, text = condition
     if name not in (names := list(map(_name, columns))):
         raise OptionError(f"there is no column {name!r}; choose from {', '.join(names)}")
     column = columns[place := names.index(name)]
     if not text or (column.right and not _NUMBER.fullmatch(text.removesuffix("%"))):
         needed = "a number" if column.right else "a value"
-        raise OptionError(f"{name}{relation} needs {needed} after it, with no space")
-    wanted, holds = _value(column, text), _RELATIONS[relation]
+        raise OptionError(f"{name}{sign} needs {needed} after it")
+    wanted, holds = _value(column, text), condition.compare
     return lambda cells: (
         (value := _value(column, cells(place))) is not None and holds(value, wanted)
     )
@@ -71,7 +66,7 @@ class Arrangement(NamedTuple):
     descending: bool = False
 
     def tests(self, columns: Sequence[TableColumn[Any]]) -> list[Callable[[Cells], bool]]:
-        return [_test(word, columns) for word in self.filter.casefold().split()]
+        return [_test(word, columns) for word in filter_words(self.filter.casefold())]
 
     def places(self, columns: Sequence[TableColumn[Any]], rows: Iterable[Cells]) -> list[int]:
         """Return the places of the rows that pass, in order. Empty cells come last."""

@@ -19,8 +19,7 @@ from edalign_storage.saved import SavedSequences
 from edalign_storage.store import Store
 from edalign_tui.jobs.inputs import open_input
 from edalign_tui.jobs.job import Input
-
-_LONGEST_LITERAL = 200
+from edalign_tui.jobs.kinds import LONGEST_LITERAL
 
 
 def count_groups(record: Record) -> int:
@@ -43,7 +42,7 @@ class LibraryEntry:
     @property
     def needs_file(self) -> bool:
         """Say whether a command line can name these records only once they are exported."""
-        return not self.origin and (self.record_count > 1 or self.letters > _LONGEST_LITERAL)
+        return not self.origin and (self.record_count > 1 or self.letters > LONGEST_LITERAL)
 
     @property
     def stem(self) -> str:

@@ -25,6 +25,11 @@ def to_strip(widget: Widget, line: Text, width: int, offset: int = 0) -> Strip:
     return Strip(segments).apply_style(style).crop_extend(offset, offset + width, style)
 
 
+def followed(start: int, cursor: int, size: int, total: int) -> int:
+    """Return where a window starts once it has moved as little as it takes to hold the cursor."""
+    return max(min(max(start, cursor - size + 1), cursor, total - size), 0)
+
+
 class DrawingView(Widget):
     """This shows a drawing, and draws it again only when its size or its subject changes."""
 

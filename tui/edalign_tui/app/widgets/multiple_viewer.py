@@ -19,20 +19,9 @@ from edalign.multiple.rows import letter_span
 from edalign.sequences.notices import quoted
 from edalign.text import escape_controls
 from edalign_tui.app.drawing import styles
-from edalign_tui.app.widgets.drawing_view import to_strip
+from edalign_tui.app.widgets.drawing_view import followed, to_strip
 from edalign_tui.app.widgets.prompts import PromptDialog
 
-_RESIDUES = {
-    "dna": {"A": "green", "C": "blue", "G": "yellow", "TU": "red"},
-    "protein": {
-        "AILMFWVC": "blue",
-        "KR": "red",
-        "DE": "magenta",
-        "NQST": "green",
-        "GP": "yellow",
-        "HY": "cyan",
-    },
-}
 _LEVELS = " ▁▂▃▄▅▆▇█"
 _SAME = "·"
 _LETTERS, _DIFFERENCES, _VARIABLE = _DISPLAYS = "all letters", "differences", "variable columns"
@@ -41,11 +30,6 @@ _FOOT = 2
 _TICK = 10
 _SHORTEST_MARGIN, _LONGEST_MARGIN = 14, 30
 _WHEEL_STEP = 3
-
-
-def _followed(start: int, cursor: int, size: int, total: int) -> int:
-    """Return where a window starts once it has moved as little as it takes to hold the cursor."""
-    return max(min(max(start, cursor - size + 1), cursor, total - size), 0)
 
 
 class MultipleViewer(Widget, can_focus=True):
@@ -78,9 +62,8 @@ class MultipleViewer(Widget, can_focus=True):
         for index in alignment.reversed:
             self._names[index] = f"(-) {self._names[index]}"
         self._longest_name = max(map(len, self._names))
-        colours = _RESIDUES.get(alignment.alphabet, {}).items()
-        self._colours = {letter: colour for letters, colour in colours for letter in letters}
-        self._colours |= dict.fromkeys(("-", _SAME), styles.MUTED)
+        self._colours = dict.fromkeys(("-", _SAME), styles.MUTED)
+        self._colours |= styles.RESIDUES.get(alignment.alphabet, {})
         self._display, self._in_tree_order = _LETTERS, True
         self._rows, self._columns = list(alignment.tree_order), np.arange(alignment.width)
         self.row = self.column = self._top = self._left = 0
@@ -178,8 +161,8 @@ class MultipleViewer(Widget, can_focus=True):
         (height, width), window, before = self._room, (self._top, self._left), self.row
         self.row = min(max(row, 0), len(self._rows) - 1)
         self.column = min(max(column, 0), len(self._columns) - 1)
-        self._top = _followed(self._top, self.row, height, len(self._rows))
-        self._left = _followed(self._left, self.column, width, len(self._columns))
+        self._top = followed(self._top, self.row, height, len(self._rows))
+        self._left = followed(self._left, self.column, width, len(self._columns))
         lines = [_FIRST_ROW + one - self._top for one in (before, self.row)]
         lines += range(self.size.height - _FOOT, self.size.height)
         if window == (self._top, self._left):

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 KINDS = tuple(module.name for module in pkgutil.iter_modules(__path__))
 
-_LONGEST_LITERAL = 200
+LONGEST_LITERAL = 200
 
 
 def load_kind(name: str) -> "Kind":
@@ -34,6 +34,6 @@ def command_line(job: Job) -> str:
 def _argument(role: str, given: Input) -> str:
     if given.argument:
         return given.argument
-    if given.count == 1 and len(given.records[0]) <= _LONGEST_LITERAL:
+    if given.count == 1 and len(given.records[0]) <= LONGEST_LITERAL:
         return shlex.quote(f"seq:{given.records[0].sequence}")
     return f"{role}.fa"

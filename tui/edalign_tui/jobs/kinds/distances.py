@@ -4,7 +4,6 @@ import shlex
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import islice
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
 from edalign.alignment.estimate import Estimate, count_letters, estimate_pairs
@@ -17,7 +16,6 @@ from edalign.distance.writers import FORMATS, check_format, write_distances
 from edalign.errors import OptionError
 from edalign.formats.options import InputOptions
 from edalign.formats.raw_record import default_name
-from edalign.formats.reader import read_rows
 from edalign.options import INPUT, Option
 from edalign.parallel import Meter
 from edalign.progress import Monitor
@@ -27,8 +25,8 @@ from edalign.text import plural
 from edalign_storage.metrics import Metrics
 from edalign_storage.runs import Run, StoredColumns
 from edalign_tui.jobs.batch import BATCH
-from edalign_tui.jobs.inputs import open_input
-from edalign_tui.jobs.job import Input, Job, NoticeLog
+from edalign_tui.jobs.inputs import file_of_rows, open_input, open_rows
+from edalign_tui.jobs.job import Input, Job
 from edalign_tui.jobs.kind import SCHEDULER, Context, Kind, Parameters, Role, Row, numbered_role
 from edalign_tui.jobs.kinds.cover import estimate_covering
 from edalign_tui.reports.charts import Chart, tree_charts
@@ -58,7 +56,7 @@ def taxa_of(job: Job) -> list[tuple[str, list[Record]]]:
 
 def _genome_name(given: Input) -> str:
     """A whole file is named after itself; a part of one, or typed letters, after the record."""
-    path, first = "".join(shlex.split(given.argument)[:1]), given.all()[0]
+    path, first = given.path, given.all()[0]
     file = path.rpartition("/")[2]
     if not file or ":" in file or (first.name.startswith(ROLE) and "." not in file):
         return first.name
@@ -129,14 +127,11 @@ class DistancesKind(Kind):
         return {MATRIX: Input(rows, shlex.join(["--from-matrix", path]))}
 
     def complete_inputs(self, inputs: dict[str, Input], parameters: Parameters) -> dict[str, Input]:
-        """Loaded sequences have lost their gaps, so an alignment's file is read again."""
         if parameters["from_matrix"]:
             return {MATRIX: inputs[MATRIX]}
         if not parameters["msa"]:
             return inputs
-        files = ["".join(shlex.split(given.argument)[:1]) for given in inputs.values()]
-        if files[0] in ("", "-") or not Path(files[0]).is_file():
-            raise OptionError("a multiple alignment is read from its file; open a whole file")
+        files = list(map(file_of_rows, inputs.values()))
         return self.open_inputs(parameters | {ROLE: files}, lambda notice: None)
 
     def open_inputs(self, values: Mapping[str, Any], notify: Notify) -> dict[str, Input]:
@@ -150,9 +145,7 @@ class DistancesKind(Kind):
         if values["msa"]:
             if len(arguments) > 1:
                 raise OptionError("--msa takes one file, which holds all rows of the alignment")
-            rows = Input([], shlex.quote(arguments[0]))
-            rows.records = read_rows(arguments[0], options, NoticeLog(rows.notices, notify).add)
-            return {ROLE: rows}
+            return {ROLE: open_rows(arguments[0], options, notify)}
         if arguments.count("-") > 1:
             raise OptionError("standard input can be only one of the genomes")
         inputs = {}

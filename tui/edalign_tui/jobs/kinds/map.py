@@ -116,9 +116,6 @@ class MapKind(Kind):
 
         return map_rows(job, to_options(job.parameters), context)
 
-    def rebuild(self, data: dict[str, Any], sources: tuple[int, ...], job: Job) -> Any:
-        raise NotImplementedError("mapped reads are stored as columns")
-
     def revive_columns(self, stored: StoredColumns, job: Job) -> RowBlock:
         return stored_reads(stored, job)
 

@@ -1,24 +1,21 @@
 """Aligning many sequences together."""
 
-import shlex
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from edalign.alignment.estimate import Estimate
 from edalign.alignment.scoring import PRESET, SCORING_OPTIONS, compose_scoring, matrix_text
 from edalign.errors import OptionError
 from edalign.formats.options import InputOptions
-from edalign.formats.reader import read_rows
 from edalign.multiple.options import DEFAULTS, MultipleOptions
 from edalign.multiple.result import MultipleAlignment
 from edalign.multiple.writers import FORMATS
 from edalign.options import INPUT, Option
 from edalign.sequences.notices import Notify
 from edalign.text import plural
-from edalign_tui.jobs.inputs import open_input
-from edalign_tui.jobs.job import Aside, Input, Job, NoticeLog
+from edalign_tui.jobs.inputs import file_of_rows, open_input, open_rows
+from edalign_tui.jobs.job import Aside, Input, Job
 from edalign_tui.jobs.kind import Context, Kind, Parameters, Role, Row
 
 ROLE, ADDED = "sequences", "added"
@@ -82,8 +79,7 @@ class MsaKind(Kind):
         if not (values["add"] or values["aligned"]):
             return super().open_inputs(values, notify)
         options = InputOptions(**InputOptions.pick(values))
-        rows = Input([], shlex.quote(values[ROLE]))
-        rows.records = read_rows(values[ROLE], options, NoticeLog(rows.notices, notify).add)
+        rows = open_rows(values[ROLE], options, notify)
         if not values["add"]:
             return {ROLE: rows}
         added = open_input(values["add"], options, ADDED, notify)
@@ -92,12 +88,9 @@ class MsaKind(Kind):
         return {ROLE: rows, ADDED: added}
 
     def complete_inputs(self, inputs: dict[str, Input], parameters: Parameters) -> dict[str, Input]:
-        """Loaded sequences have lost their gaps, so an alignment is read from its file again."""
         if not (parameters["add"] or parameters["aligned"]):
             return inputs
-        path = "".join(shlex.split(inputs[ROLE].argument)[:1])
-        if not Path(path).is_file():
-            raise OptionError("a multiple alignment is read from its file; open a whole file")
+        path = file_of_rows(inputs[ROLE])
         if parameters["add"] == "-":
             raise OptionError("the app reads its keys from standard input; name a file instead")
         return self.open_inputs(parameters | {ROLE: path}, lambda notice: None)

@@ -9,7 +9,7 @@ from edalign.errors import Cancelled, MemoryBudgetError, describe_error
 from edalign.native.stopwatch import Stopwatch
 from edalign.progress import COMPILING, Monitor, Progress
 from edalign.text import HINT, plural
-from edalign_storage.metrics import Metrics
+from edalign_storage.metrics import Metrics, add_up
 from edalign_storage.runs import FAILED
 from edalign_tui.jobs.job import Input, Job
 from edalign_tui.jobs.kind import Context
@@ -104,10 +104,7 @@ class TrialRunner:
                 errors.append(row.error)
                 continue
             trial.measures = kind.measures(row.data) if count == 1 else {}
-            for metrics in kind.metrics(row.data):
-                metrics.results *= row.size
-                if totals.setdefault(metrics.method, metrics) is not metrics:
-                    totals[metrics.method].include(metrics)
+            add_up(totals, kind.metrics(row.data), row.size)
         if errors:
             error = f"{len(errors):,} of {plural(count, 'result')} failed: {errors[0]}"
             return Trial(point, status=FAILED, error=error)
