@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from edalign.progress import Progress
     from edalign.searching.api import SearchIndex, search
     from edalign.searching.result import Hit, Search
+    from edalign.searching.suffixes import common_substrings, suffix_table
     from edalign.sequences.edstring import EDString
     from edalign.sequences.notices import InputWarning
     from edalign.sequences.record import Record
@@ -60,12 +61,14 @@ _HOMES = {
     "align_many": "alignment.many",
     "align_multiple": "multiple.api",
     "align_top": "alignment.top",
+    "common_substrings": "searching.suffixes",
     "cover": "coverage.api",
     "distances": "distance.api",
     "hints": "alignment.hints",
     "read": "formats.api",
     "read_alignment": "multiple.api",
     "search": "searching.api",
+    "suffix_table": "searching.suffixes",
 }
 
 __all__ = [
@@ -95,12 +98,14 @@ __all__ = [
     "align_many",
     "align_multiple",
     "align_top",
+    "common_substrings",
     "cover",
     "distances",
     "hints",
     "read",
     "read_alignment",
     "search",
+    "suffix_table",
 ]
 
 

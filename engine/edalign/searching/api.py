@@ -1,6 +1,7 @@
 """A search, from the caller's values to the result."""
 
 from dataclasses import replace
+from typing import Any
 
 from edalign.progress import CancelFlag, Monitor, ProgressCallback
 from edalign.searching.encoding import EncodedText
@@ -35,7 +36,8 @@ def search(
             of the edit distance.
         strand: `forward`, `reverse` or `both`.
         method: `auto` or, for exact search in solid text, `naive`, `z`, `kmp`, `boyer-moore`,
-            `karp-rabin`, `shift-and`, `suffix-array` or `fm-index`. All give the same hits.
+            `karp-rabin`, `shift-and`, `aho-corasick`, `suffix-tree`, `suffix-array` or `fm-index`.
+            All give the same hits.
         alphabet: `dna`, `protein` or `text`; by default it is detected.
         ambiguous: With `mismatch`, an IUPAC code matches only itself. With `query`, only the
             pattern's codes are sets, and in a protein X is any residue.
@@ -99,6 +101,14 @@ class SearchIndex:
         if options.ambiguous == "match" and (run := next(runs_under_hits(found), None)):
             warn(run.warning("a hit rests"))
         return found
+
+    def search_many(self, patterns: Sequences, **options: Any) -> list[Search]:
+        """Return what `search` does for each pattern. `aho-corasick` finds them all in one pass."""
+        records = as_records(patterns, "pattern", self._options.alphabet)
+        alphabet = self._text.choose_alphabet(records, self._options, lambda notice: None).name
+        strand = options.get("strand", SearchOptions.strand)
+        self._searcher.expect(records, replace(self._options, alphabet=alphabet, strand=strand))
+        return [self.search(record, **options) for record in records]
 
 
 def _corpus_of(text: Sequences, alphabet: str | None) -> EncodedText:

@@ -6,7 +6,7 @@ its comparisons. A kernel is compiled when it is first called, so a method compi
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -42,6 +42,9 @@ class ExactMatcher(ABC):
 
     @abstractmethod
     def find(self, encoded: EncodedPattern, monitor: Monitor) -> ExactMatches: ...
+
+    def expect(self, patterns: Sequence[str]) -> None:  # noqa: B027
+        """Learn what will be searched for. Only a method that finds them all at once cares."""
 
     def _scan(
         self, advance: Callable[..., ScanStep], stop: int, monitor: Monitor, **tables: NDArray[Any]

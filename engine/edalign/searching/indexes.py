@@ -1,15 +1,16 @@
-"""Exact search with an index of the text: the suffix array and the FM-index.
+"""Exact search with an index of the text: the suffix array, the suffix tree and the FM-index.
 
 The first search builds the index, and later patterns reuse it.
 """
 
+from collections.abc import Callable
 from concurrent.futures import Future, wait
 from threading import Thread
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from pydivsufsort import divsufsort
+from pydivsufsort import divsufsort, kasai
 
 from edalign.native.jit import inline, kernel
 from edalign.progress import Monitor
@@ -47,12 +48,22 @@ class SuffixArray(ExactMatcher):
 
 
 def _sort_suffixes(text: Letters, monitor: Monitor) -> Indices:
+    return _wait_for(lambda: divsufsort(text.tobytes()), monitor)
+
+
+def sort_with_lcp(text: bytes, monitor: Monitor) -> tuple[Indices, Indices]:
+    """Return the suffix array, and the letters that each suffix shares with the one before it."""
+    suffixes = _wait_for(lambda: divsufsort(text), monitor)
+    return suffixes, np.roll(_wait_for(lambda: kasai(text, suffixes), monitor), 1)
+
+
+def _wait_for(compute: Callable[[], Indices], monitor: Monitor) -> Indices:
     """libdivsufsort cannot be interrupted, so it gets a thread that a cancelled call abandons."""
     done: Future[Indices] = Future()
 
     def work() -> None:
         try:
-            done.set_result(divsufsort(text.tobytes()))
+            done.set_result(compute())
         except Exception as error:
             done.set_exception(error)
 
@@ -84,6 +95,74 @@ def _bisect(
             smaller = matched == limit or text[start + matched] < pattern[matched]
         low, high = (middle + 1, high) if smaller else (low, middle)
     return low, comparisons
+
+
+class _SplitTree(NamedTuple):
+    """Split k parts the sorted suffixes before rank k from the rest, after `lcp[k]` letters."""
+
+    suffixes: Indices
+    lcp: Indices
+    left: Indices
+    right: Indices
+    """The first split of each part, if it has several suffixes. `right[0]` is the root's."""
+
+
+class SuffixTree(ExactMatcher):
+    """A suffix tree: follow the pattern down from the root, and take the leaves below.
+
+    The tree is the LCP array split at its minima, recursively. A node is a range of the sorted
+    suffixes, and one with several children is a chain of splits at the same depth.
+    """
+
+    _tree: _SplitTree | None = None
+
+    def find(self, encoded: EncodedPattern, monitor: Monitor) -> ExactMatches:
+        if self._tree is None:
+            suffixes, lcp = sort_with_lcp(self.text.tobytes(), monitor)
+            tree = _SplitTree(suffixes, lcp, left=np.zeros_like(lcp), right=np.zeros_like(lcp))
+            _split_at_minima(tree, np.zeros_like(lcp))
+            self._tree = tree
+        first, stop, comparisons = _descend(self._tree, self.text, as_letters(encoded.letters))
+        check_count(stop - first, MOST_ENDS)
+        starts = self._tree.suffixes[first:stop].astype(np.int64)
+        return ExactMatches(starts, comparisons, bytes_of(*self._tree))
+
+
+@kernel
+def _split_at_minima(tree: _SplitTree, path: Indices) -> None:
+    """`path[: top + 1]` leads from 0, which is above the root, down to the latest split."""
+    top = 0
+    for split in range(1, len(tree.lcp)):
+        while top and tree.lcp[path[top]] > tree.lcp[split]:
+            tree.left[split] = path[top]
+            top -= 1
+        tree.right[path[top]] = split
+        top += 1
+        path[top] = split
+
+
+@kernel
+def _descend(tree: _SplitTree, text: Letters, pattern: Letters) -> tuple[int, int, int]:
+    """Return the range of the suffixes that start with the pattern, and the comparisons."""
+    first, stop, split = 0, len(tree.suffixes), tree.right[0]
+    matched = comparisons = 0
+    while True:
+        start, is_leaf = tree.suffixes[first], stop - first == 1
+        depth = len(text) - start if is_leaf else tree.lcp[split]
+        while matched < min(depth, len(pattern)):
+            comparisons += 1
+            if text[start + matched] != pattern[matched]:
+                return 0, 0, comparisons
+            matched += 1
+        if matched == len(pattern):
+            return first, stop, comparisons
+        if is_leaf:
+            return 0, 0, comparisons
+        comparisons += 1
+        if pattern[depth] < text[tree.suffixes[split] + depth]:
+            stop, split = split, tree.left[split]
+        else:
+            first, split = split, tree.right[split]
 
 
 class _FMTables(NamedTuple):

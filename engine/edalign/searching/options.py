@@ -12,6 +12,8 @@ class ExactMethod(NamedTuple):
     """Its class, as `module:name` within this package."""
     matches_sets: bool = False
     """Most infer that letters are equal from their being equal to a third, which sets are not."""
+    takes_all_patterns: bool = False
+    """Whether it finds all patterns in one pass, if it is told to expect them."""
 
 
 EXACT_METHODS = {
@@ -21,6 +23,8 @@ EXACT_METHODS = {
     "boyer-moore": ExactMethod("exact:BoyerMoore"),
     "karp-rabin": ExactMethod("exact:KarpRabin"),
     "shift-and": ExactMethod("exact:ShiftAnd", matches_sets=True),
+    "aho-corasick": ExactMethod("aho_corasick:AhoCorasick", takes_all_patterns=True),
+    "suffix-tree": ExactMethod("indexes:SuffixTree"),
     "suffix-array": ExactMethod("indexes:SuffixArray"),
     "fm-index": ExactMethod("indexes:FMIndex"),
 }
@@ -50,3 +54,7 @@ class SearchOptions(Options):
             raise OptionError(
                 f"method {self.method} finds exact occurrences only; use auto to allow edits"
             )
+
+    @property
+    def takes_all_patterns(self) -> bool:
+        return self.method != "auto" and EXACT_METHODS[self.method].takes_all_patterns

@@ -3,6 +3,7 @@
 A method finds the last letters of the occurrences, and `hits` turns those into alignments.
 """
 
+from collections.abc import Sequence
 from functools import cache
 from itertools import chain
 from pkgutil import resolve_name
@@ -29,7 +30,7 @@ from edalign.searching.myers import MyersScan
 from edalign.searching.options import EXACT_METHODS, SearchOptions
 from edalign.searching.result import Hit, Search, SearchStats
 from edalign.searching.seeds import SeedFilter
-from edalign.sequences.alphabets import UNKNOWN, odd_letters
+from edalign.sequences.alphabets import UNKNOWN, odd_letters, reverse_complement, strands_to_try
 from edalign.sequences.record import Record
 
 if TYPE_CHECKING:
@@ -51,6 +52,11 @@ class Searcher:
         name, searches = options.method, patterns * (2 if options.strand == "both" else 1)
         self._method = AutoSearch(text, searches) if name == "auto" else ExactSearch(name, text)
         self._aligner = HitAligner(text, options.ambiguous)
+
+    def expect(self, patterns: Sequence[Record], options: SearchOptions) -> None:
+        """Say what will be searched for, so that a method may find it all in one pass."""
+        if isinstance(self._method, ExactSearch) and options.takes_all_patterns:
+            self._method.expect(patterns, str(options.alphabet), options.strand)
 
     def search(self, record: Record, options: SearchOptions, monitor: Monitor) -> Search:
         with Stopwatch(monitor) as watch:
@@ -158,12 +164,21 @@ class ExactSearch:
         if length > starts[-1]:
             none = np.empty(0, np.int64)
             return HitEnds(positions=none, edits=none, peak_bytes=0, comparisons=0)
-        letters = pattern.letters.encode().translate(_usual_spelling(pattern.alphabet)).decode()
+        letters = _respelt(pattern.letters, pattern.alphabet)
         found = self._matcher(pattern.alphabet).find(pattern._replace(letters=letters), monitor)
         inside = found.starts + length <= starts[range_containing(starts, found.starts) + 1]
         positions = np.sort(found.starts[inside]) + length - 1
         peak_bytes = found.peak_bytes + 2 * positions.nbytes
         return HitEnds(positions, np.zeros_like(positions), peak_bytes, found.comparisons)
+
+    def expect(self, patterns: Sequence[Record], alphabet: str, strand: str) -> None:
+        solid = [one.letters for one in patterns if one.is_solid and one.letters]
+        expected = [
+            _respelt(letters if sign == "+" else reverse_complement(letters), alphabet)
+            for sign in strands_to_try(strand, alphabet)
+            for letters in solid
+        ]
+        self._matcher(alphabet).expect(expected)
 
     def _matcher(self, alphabet: str) -> "ExactMatcher":
         """A method that compares letters, not sets, gets the text in its usual spelling."""
@@ -174,6 +189,10 @@ class ExactSearch:
                 letters = np.frombuffer(letters.tobytes().translate(table), np.uint8)
             self._matchers[symbols] = self._matcher_class(letters)
         return self._matchers[symbols]
+
+
+def _respelt(letters: str, alphabet: str) -> str:
+    return letters.encode().translate(_usual_spelling(alphabet)).decode()
 
 
 @cache

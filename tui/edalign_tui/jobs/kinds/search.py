@@ -42,6 +42,8 @@ class Haystack:
     texts: Sequence[Record]
     options: list[SearchOptions]
     patterns: int
+    expected: Sequence[Record] = ()
+    """All the patterns, if a method takes them at once."""
     _searchers: list["Searcher"] = field(default_factory=list)
 
     @cached_property
@@ -54,11 +56,14 @@ class Haystack:
         from edalign.searching.searcher import Searcher
 
         if not self._searchers:
-            self._searchers = [Searcher(self.text, one, self.patterns) for one in self.options]
+            searchers = [Searcher(self.text, one, self.patterns) for one in self.options]
+            for searcher, options in zip(searchers, self.options, strict=True):
+                searcher.expect(self.expected, options)
+            self._searchers = searchers
         return self._searchers
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Haystack, (self.texts, self.options, self.patterns)
+        return Haystack, (self.texts, self.options, self.patterns, self.expected)
 
 
 def search_item(haystack: Haystack, item: Item, monitor: Monitor) -> Answer:
@@ -112,6 +117,8 @@ class SearchKind(Kind):
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
         patterns, texts = job.inputs["pattern"], tuple(job.inputs["text"].all())
         haystack = Haystack(texts, _options(job.parameters, texts), patterns.count or 0)
+        if any(one.takes_all_patterns for one in haystack.options):
+            haystack.expected = patterns.all()
         # What is wrong with the text is said once, not for each pattern.
         alphabet = haystack.text.choose_alphabet(
             patterns.records, haystack.options[0], context.notify
