@@ -19,6 +19,7 @@ TASKS = {
     "coverage": "Covering one sequence with another",
     "search": "Searching a genome",
     "multiple": "Multiple alignment",
+    "estimates": "The forecasts of the app",
     "slow-link": "The app over a slow link",
     "start-up": "Starting up",
 }

@@ -24,7 +24,7 @@ class CoverMethod(NamedTuple):
 METHODS = {
     "auto": CoverMethod("the fastest index", letters_per_second=3e7, bytes_per_letter=16),
     "bpgraph": CoverMethod(
-        "Felicioli's graph, with its counts", letters_per_second=3e6, bytes_per_letter=48
+        "Felicioli's graph, with its counts", letters_per_second=1e7, bytes_per_letter=48
     ),
 }
 

@@ -38,6 +38,9 @@ ROLE, MATRIX = "sequences", "matrix"
 
 _CLUSTER_SHARES = 64
 """For a cluster, whose size may change, the pairs are cut into at least this many blocks."""
+_SECONDS_PER_COVERING = 3e-5
+_EDIT_SPEED_UP = 15
+"""An edit distance needs no traceback, and is found with bit vectors."""
 
 
 def to_options(parameters: dict[str, Any]) -> DistanceOptions:
@@ -163,9 +166,12 @@ class DistancesKind(Kind):
         records = [record for contigs in taxa for record in contigs]
         if options.measure == "coverage":
             longest = max(map(count_letters, taxa))
-            return estimate_covering(longest, count_letters(records), "auto", len(taxa))
+            covering = estimate_covering(longest, count_letters(records), "auto", len(taxa))
+            overhead = _SECONDS_PER_COVERING * len(taxa) * len(records)
+            return covering._replace(seconds=covering.seconds + overhead)
         seconds, peak_bytes = estimate_pairs(records, records, options.align_options)
-        return Estimate(seconds / 2, peak_bytes)
+        speed_up = _EDIT_SPEED_UP if options.measure == "edit" else 1
+        return Estimate(seconds / 2 / speed_up, peak_bytes)
 
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
         from edalign.distance.all_pairs import AllPairs, from_given

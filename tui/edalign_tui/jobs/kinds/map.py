@@ -20,7 +20,7 @@ from edalign_tui.jobs.job import Input, Job
 from edalign_tui.jobs.kind import SCHEDULER, Context, Kind, Parameters, Role, Row, RowBlock
 from edalign_tui.jobs.map_rows import stored_reads
 
-_SECONDS_PER_READ_LETTER, _SECONDS_PER_REFERENCE_LETTER = 4e-8, 5e-8
+_SECONDS_PER_READ_LETTER, _SECONDS_PER_REFERENCE_LETTER = 6e-8, 3e-8
 _BYTES_PER_REFERENCE_LETTER = 8
 
 _OWN_OPTIONS = {

@@ -20,7 +20,7 @@ from edalign_tui.jobs.kind import Context, Kind, Parameters, Role, Row
 
 ROLE, ADDED = "sequences", "added"
 
-_SECONDS_PER_LETTER, _BYTES_PER_CELL, _BYTES_PER_COLUMN = 3e-6, 4, 250
+_SECONDS_PER_LETTER, _BYTES_PER_CELL, _BYTES_PER_COLUMN = 5e-6, 4, 250
 
 _SCORES = {
     name: replace(option, unset="" if name == "gap" else "the preset's")
