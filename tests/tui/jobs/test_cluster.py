@@ -1,5 +1,6 @@
 """Batches on a real Dask cluster, all of it on the loopback interface."""
 
+import asyncio
 import json
 import os
 import re
@@ -81,6 +82,20 @@ def test_a_batch_of_searches_runs_there_too(dask, tmp_path):
     assert essence(remote.lines) == essence(local.lines)
 
 
+def test_a_result_may_take_longer_to_fetch_than_the_client_waits_at_a_time(dask, monkeypatch):
+    gather, fetches = distributed.Client._gather, []
+
+    async def slowly(client, *arguments, **settings):
+        fetches.append(client)
+        assert len(fetches) == 1, "the first fetch was cut short"
+        await asyncio.sleep(3 * cluster._POLL_SECONDS)
+        return await gather(client, *arguments, **settings)
+
+    monkeypatch.setattr(distributed.Client, "_gather", slowly)
+    status, _, err = edalign("search", "AC", "ACGT", "--scheduler", dask[0], "--quiet")
+    assert (status, err, len(fetches)) == (0, "", 1)
+
+
 def test_a_rerun_stays_off_the_cluster_unless_asked(dask, monkeypatch):
     first = edalign("align", "ACGT", "AGT", "-f", "json", "--scheduler", dask[2] / "scheduler.json")
     monkeypatch.delattr(cluster, "ClusterPool")
@@ -119,7 +134,7 @@ def test_another_version_of_dask_is_named_if_the_cluster_fails_or_hangs(dask, sy
 
     monkeypatch.setattr(distributed.Client, "get_versions", with_older_workers)
     if symptom:
-        monkeypatch.setattr(distributed.Future, "result", fail)
+        monkeypatch.setattr(distributed.Future, "exception", fail)
         monkeypatch.setattr(distributed.Future, "done", lambda future: False)
         monkeypatch.setattr(cluster, "_TRIAL_SECONDS", 0)
     status, _, err = edalign("search", "AC", "ACGT", "--scheduler", dask[0])

@@ -101,13 +101,15 @@ class ClusterPool:
         return self._submit(_run, self._task, pickle.dumps(items))
 
     def wait(self, handle: Any, seconds: float) -> Chunk | None:
+        """Only the wait for its end is limited, since a fetch that is cut short can be lost."""
         with self._explained():
             try:
-                return pickle.loads(handle.result(seconds))
+                handle.exception(seconds)
             except TimeoutError:
                 if time.monotonic() > self._trial_end and not self._task.done():
                     raise self._mismatch_error(self._mismatch) from None
                 return None
+            return pickle.loads(handle.result())
 
     def close(self) -> None:
         with suppress(OSError):
