@@ -64,6 +64,12 @@ def progress():
     return StoredQueue(Store()).entries()[0].progress
 
 
+def claimant():
+    with Store().database.transaction() as session:
+        claimed = session.connection().exec_driver_sql("SELECT owner FROM queue WHERE attempts")
+        return int(claimed.scalar().partition(":")[2])
+
+
 def is_stopped(group):
     """Whether the signal has reached every thread of every process in the group."""
     for thread in Path("/proc").glob("[0-9]*/task/*/stat"):
@@ -139,12 +145,8 @@ def test_neither_failing_nor_cancelling_nor_a_killed_child_stops_the_queue():
     assert edalign("runs", "wait", "--timeout", 0).status == 1
     assert "cancel it first" in edalign("runs", "delete", endless, "--yes").err
     assert "is queued" in edalign("runs", "rerun", dropped, "--resume").err
-    with Store().database.transaction() as session:
-        claimed = session.connection().exec_driver_sql("SELECT owner FROM queue WHERE attempts")
-        child = int(claimed.scalar().partition(":")[2])
-    os.kill(child, signal.SIGKILL)
-    wait_until(lambda: not progress())
-    wait_until(progress)
+    os.kill(child := claimant(), signal.SIGKILL)
+    wait_until(lambda: claimant() != child and progress())
     assert edalign("runs", "cancel", endless, dropped).err == "edalign: cancelled 2 runs\n"
     watched = edalign("runs", "watch", failing, small)
     assert watched.out.startswith("run 3 failed: ")
