@@ -122,13 +122,16 @@ def _link_failures(
     transitions, longest = automaton.transitions, automaton.longest
     done, queued = 0, 1
     while done < queued:
-        state, done = queue[done], done + 1
+        state = queue[done]
+        done += 1
         if longest[state] < 0:
             longest[state] = longest[failures[state]]
         for code in range(transitions.shape[1]):
             fallback = transitions[failures[state], code] if state else 0
-            if child := transitions[state, code]:
-                failures[child], queue[queued] = fallback, child
+            child = transitions[state, code]
+            if child:
+                failures[child] = fallback
+                queue[queued] = child
                 queued += 1
             else:
                 transitions[state, code] = fallback

@@ -177,7 +177,7 @@ def common_substrings(
 def common_to_records(
     records: Sequence[Record], monitor: Monitor, notify: Notify
 ) -> CommonSubstrings:
-    """Find the greatest depth at which a node of the records' suffix tree has leaves of them all."""
+    """Find the deepest nodes of the records' suffix tree that have leaves of them all."""
     if len(records) < 2:
         raise InputError("a common substring needs two or more records, such as those of one file")
     texts = list(map(_solid_letters, records))

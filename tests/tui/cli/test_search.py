@@ -122,7 +122,7 @@ def test_all_methods_are_compared_on_one_input(files):
 def test_methods_that_cannot_match_sets_are_left_out_of_the_comparison():
     done = edalign("search", "ANG", "ACGATG", "--method", "all", "-f", "tsv")
     assert [row["method"] for row in table(done.out)] == ["auto", "naive", "shift-and"]
-    assert (done.status, "left out 6 methods" in done.err) == (0, True)
+    assert (done.status, "left out 8 methods" in done.err) == (0, True)
 
 
 def test_one_bad_pattern_does_not_end_the_others(tmp_path):
