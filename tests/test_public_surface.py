@@ -66,6 +66,8 @@ def samples():
         "Alignment": alignment,
         "Alignments": edalign.align_many("ACGT", ["ACT", "AGT"]),
         "Mappings": edalign.MapIndex("GATTACA").map("TTAC"),
+        "Differences": edalign.differences(alignment),
+        "Differences[0]": edalign.differences(edalign.align("ACGGT", "ACTGT"))[0],
         "Alignment.query": alignment.query,
         "Alignment.stats": alignment.stats,
         "Coverage": edalign.cover("GATTACA", "CCTGTAATCC", min_length=5),

@@ -12,6 +12,7 @@ from edalign.version import __version__
 if TYPE_CHECKING:
     from edalign.alignment.alignments import Alignments
     from edalign.alignment.api import align
+    from edalign.alignment.differences.api import Differences, differences
     from edalign.alignment.hints import hints
     from edalign.alignment.many import align_many
     from edalign.alignment.result import Alignment
@@ -41,6 +42,7 @@ _HOMES = {
     "Cancelled": "errors",
     "Coverage": "coverage.result",
     "CoverageIndex": "coverage.api",
+    "Differences": "alignment.differences.api",
     "Distances": "distance.result",
     "EDString": "sequences.edstring",
     "EdalignError": "errors",
@@ -63,6 +65,7 @@ _HOMES = {
     "align_top": "alignment.top",
     "common_substrings": "searching.suffixes",
     "cover": "coverage.api",
+    "differences": "alignment.differences.api",
     "distances": "distance.api",
     "hints": "alignment.hints",
     "read": "formats.api",
@@ -77,6 +80,7 @@ __all__ = [
     "Cancelled",
     "Coverage",
     "CoverageIndex",
+    "Differences",
     "Distances",
     "EDString",
     "EdalignError",
@@ -100,6 +104,7 @@ __all__ = [
     "align_top",
     "common_substrings",
     "cover",
+    "differences",
     "distances",
     "hints",
     "read",

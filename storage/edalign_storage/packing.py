@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from edalign.errors import InputError
 from edalign.sequences.block import RecordBlock, Records
 from edalign.sequences.edstring import EDString
+from edalign.sequences.features import Feature, Part
 from edalign.sequences.record import Origin, Record, Variant
 from edalign.sequences.texts import Bytes, Texts
 from edalign_storage.runs import StoredColumns, StoredRow
@@ -201,11 +202,15 @@ def pack_record(record: Record) -> bytes:
         data["quality"] = record.quality
     if record.topology:
         data["topology"] = record.topology
+    if record.features:
+        data["features"] = record.features
     if isinstance(record.sequence, EDString):
         data["lengths"] = np.diff(record.sequence.bounds).tolist()
         data["alternatives"] = np.diff(record.sequence.firsts).tolist()
     if origin := record.origin:
         data["origin"] = [origin.contig, origin.start, origin.length]
+        if origin.before:
+            data["before"] = origin.before
         if origin.variants is not None:
             data["variants"] = [
                 [[(v.start, v.ref, v.alt, v.id) for v in variants] for variants in group]
@@ -225,6 +230,10 @@ def unpack_record(packed: bytes) -> Record:
                 quality=data.get("quality"),
                 origin=_origin(data),
                 topology=data.get("topology", ""),
+                features=tuple(
+                    Feature(kind, name, tuple(Part(*part) for part in parts), *translation)
+                    for kind, name, parts, *translation in data.get("features", ())
+                ),
             )
     except (ValueError, LookupError, TypeError) as error:
         raise InputError("a stored sequence is damaged; load it again from its file") from error
@@ -245,9 +254,9 @@ def _origin(data: dict[str, Any]) -> Origin | None:
         return None
     contig, start, length = data["origin"]
     if "variants" not in data:
-        return Origin(contig, start, length)
+        return Origin(contig, start, length, before=data.get("before", ""))
     variants = tuple(
         tuple(tuple(Variant(contig, *fields) for fields in taken) for taken in group)
         for group in data["variants"]
     )
-    return Origin(contig, start, length, variants)
+    return Origin(contig, start, length, variants, data.get("before", ""))

@@ -5,6 +5,7 @@ import struct
 import warnings
 
 from edalign.errors import InputError
+from edalign.formats.features import snapgene_features
 from edalign.formats.raw_record import RawRecord, RawRecords, default_name
 from edalign.formats.streams import InputStream
 from edalign.sequences.notices import Notices
@@ -13,6 +14,7 @@ _MAX_QUALITY = 93
 _PACKET_HEAD = struct.Struct(">BI")
 _SEQUENCE_PACKETS = (0x00, 0x15, 0x20)
 """The kinds of SnapGene packet that hold DNA, protein and RNA, each after one byte of flags."""
+_FEATURES_PACKET = 0x0A
 _CIRCULAR_FLAG = 0x01
 
 
@@ -40,14 +42,19 @@ def parse_ab1(stream: InputStream, notices: Notices) -> RawRecords:
 def parse_snapgene(stream: InputStream, notices: Notices) -> RawRecords:
     """Biopython is not used: it reads no protein or RNA, and an odd feature makes it fail."""
     content, start, sequences = b"".join(stream.byte_chunks), 0, []
+    annotation = b""
     while start + _PACKET_HEAD.size <= len(content):
         kind, size = _PACKET_HEAD.unpack_from(content, start)
         start += _PACKET_HEAD.size + size
         if kind in _SEQUENCE_PACKETS:
             sequences.append(content[start - size : start])
+        elif kind == _FEATURES_PACKET:
+            annotation = content[start - size : start]
     letters = sequences[0][1:] if len(sequences) == 1 else b""
     if start != len(content) or not letters.replace(b"*", b"").isalpha():
         cause = "this SnapGene file is truncated, or holds no single sequence; export it as FASTA"
         raise InputError(cause, stream.name)
     topology = "circular" if sequences[0][0] & _CIRCULAR_FLAG else ""
-    yield RawRecord(default_name(stream.name), letters.decode(), line=0, topology=topology)
+    features = snapgene_features(annotation, len(letters), notices) if annotation else ()
+    name = default_name(stream.name)
+    yield RawRecord(name, letters.decode(), line=0, topology=topology, features=features)

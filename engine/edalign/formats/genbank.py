@@ -1,9 +1,10 @@
-"""The sequences of GenBank and EMBL flat files. Features are passed over."""
+"""The records of GenBank and EMBL flat files."""
 
 import re
 from typing import NamedTuple
 
 from edalign.errors import InputError
+from edalign.formats.features import flat_file_features
 from edalign.formats.raw_record import RawRecord, RawRecords, split_header
 from edalign.formats.streams import InputStream
 from edalign.sequences.notation import without
@@ -37,24 +38,26 @@ _END = re.compile(r"\n[ \t]*//")
 
 
 def parse_genbank(stream: InputStream, notices: Notices) -> RawRecords:
-    return _parse_flat_file(stream, _GENBANK)
+    return _parse_flat_file(stream, _GENBANK, notices)
 
 
 def parse_embl(stream: InputStream, notices: Notices) -> RawRecords:
-    return _parse_flat_file(stream, _EMBL)
+    return _parse_flat_file(stream, _EMBL, notices)
 
 
-def _parse_flat_file(stream: InputStream, patterns: _FlatFilePatterns) -> RawRecords:
+def _parse_flat_file(
+    stream: InputStream, patterns: _FlatFilePatterns, notices: Notices
+) -> RawRecords:
     pieces = stream.split(patterns.start)
     line = next(pieces).count("\n") + 1
     for number, piece in enumerate(pieces, 1):
-        raw = _parse_record(piece, patterns, line, number)
+        raw = _parse_record(piece, patterns, line, number, notices)
         yield InputError(raw, stream.name, line) if isinstance(raw, str) else raw
         line += piece.count("\n") + 1
 
 
 def _parse_record(
-    piece: str, patterns: _FlatFilePatterns, line: int, number: int
+    piece: str, patterns: _FlatFilePatterns, line: int, number: int, notices: Notices
 ) -> RawRecord | str:
     """Return the record, or what is wrong with it."""
     title = piece.partition("\n")[0]
@@ -78,6 +81,9 @@ def _parse_record(
         )
     found = patterns.description.search(piece, 0, start.start())
     description = " ".join(found[1].replace("\nDE", " ").split()) if found else ""
+    features = flat_file_features(piece[: start.start()], count, notices, line)
     line += piece.count("\n", 0, start.end())
     topology = "circular" if _CIRCULAR.search(title) else ""
-    return RawRecord(name, letters, line, description.removesuffix("."), topology=topology)
+    return RawRecord(
+        name, letters, line, description.removesuffix("."), topology=topology, features=features
+    )

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from edalign.errors import InputError
 from edalign.formats.lines import holds_dna, is_sequence, wordy_lines
 from edalign.sequences.alphabets import detect_alphabet
+from edalign.sequences.features import Feature
 from edalign.sequences.notation import GAPS, parse_sequence, without
 from edalign.sequences.notices import Notices, quoted
 from edalign.sequences.record import Record
@@ -25,6 +26,7 @@ class RawRecord(NamedTuple):
     description: str = ""
     quality: str | None = None
     topology: str = ""
+    features: tuple[Feature, ...] = ()
 
     @property
     def label(self) -> str:
@@ -82,7 +84,13 @@ def to_record(raw: RawRecord, notices: Notices, alphabet: str | None) -> Record:
         quality = "".join(score for letter, score in scores if letter not in GAPS)
     if quality is not None and (len(quality) != len(sequence) or not isinstance(sequence, str)):
         quality = None
-    return Record(raw.name, sequence, raw.description, quality, topology=raw.topology)
+    features = raw.features
+    if features and len(sequence) != len(text) - text.count("\n"):
+        notices.add(f"skipped the features of {raw.label}, whose positions count gaps", raw.line)
+        features = ()
+    return Record(
+        raw.name, sequence, raw.description, quality, topology=raw.topology, features=features
+    )
 
 
 def _without_words(raw: RawRecord, notices: Notices) -> str:

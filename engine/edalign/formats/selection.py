@@ -14,6 +14,7 @@ from edalign.formats.streams import InputSource
 from edalign.sequences.notices import MAX_NAMES_COMPARED, Notices, listed, quoted
 from edalign.sequences.record import Origin, Record
 
+_LETTERS_BEFORE = 1000
 _CHROMOSOME = 1 << 20
 """After a longer record, the rest of a genome is not searched for a name such as `chr1:5-9`."""
 
@@ -73,7 +74,9 @@ def _from_index(
         name, origin, start, end = wanted, None, 0, index.lengths[wanted]
     elif part and part.name in index.lengths:
         start, end = _bounds(part, index.lengths[part.name], notices)
-        name, origin = part.name, Origin(part.name, start, index.lengths[part.name])
+        before = index.fetch(part.name, max(start - _LETTERS_BEFORE, 0), start) if start else ""
+        name = part.name
+        origin = Origin(name, start, index.lengths[name], before=before.upper())
     else:
         raise _not_found(part.name if part else wanted, index.lengths, notices)
     if end - start > options.limit:
@@ -100,12 +103,14 @@ def cut_region(record: Record, part: Range, notices: Notices) -> Record:
             notices.source,
         )
     start, end = _bounds(part, len(record), notices)
+    before = record.sequence[max(start - _LETTERS_BEFORE, 0) : start]
     return Record(
         name=f"{record.name}:{start + 1}-{end}",
         sequence=record.sequence[start:end],
         description=record.description,
         quality=record.quality and record.quality[start:end],
-        origin=Origin(record.name, start, len(record)),
+        origin=Origin(record.name, start, len(record), before=before),
+        features=() if record.origin else record.features,
     )
 
 

@@ -1,7 +1,7 @@
 """Whatever a caller passes as a sequence, turned into a record."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from os import PathLike
 from string import ascii_uppercase
@@ -9,8 +9,9 @@ from typing import Any, Protocol, SupportsBytes, cast
 
 from edalign.errors import InputError
 from edalign.sequences.edstring import EDString
+from edalign.sequences.features import Feature, Part, make_feature
 from edalign.sequences.notation import parse_sequence, simplest
-from edalign.sequences.notices import Notices, Notify
+from edalign.sequences.notices import Notices, Notify, warn
 from edalign.sequences.record import Record
 from edalign.text import escape_controls
 
@@ -106,7 +107,26 @@ def _from_biopython(
         description.removeprefix(name).strip(),
         quality if quality and len(quality) == len(sequence) else None,
         topology="circular" if annotations.get("topology") == "circular" else "",
+        features=tuple(_features_of(value)) if len(sequence) == len(value.seq) else (),
     )
+
+
+def _features_of(record: Any) -> Iterator[Feature]:
+    for one in getattr(record, "features", ()):
+        if one.location is None or one.type == "source":
+            continue
+        own = [part for part in one.location.parts if not part.ref]
+        qualifiers = {
+            name: str(values[0] if isinstance(values, list) and values else values)
+            for name, values in one.qualifiers.items()
+        }
+        if len(own) < len(one.location.parts):
+            qualifiers["pseudo"] = ""
+        try:
+            parts = [Part(int(part.start), int(part.end), part.strand == -1) for part in own]
+            yield make_feature(one.type, parts, qualifiers)
+        except (TypeError, ValueError) as error:
+            warn(f"skipped the feature {one.type} at {one.location}: {error}")
 
 
 Sequences = SequenceLike | Iterable[SequenceLike]

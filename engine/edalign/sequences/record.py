@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from edalign.sequences.edstring import Choices, EDString
+from edalign.sequences.features import Feature
 
 _CIRCULAR_TAG = re.compile(r"\b(?:circular=(?:true|yes|y)|topology=circular)\b", re.IGNORECASE)
 """How assemblers and NCBI mark a circle in a FASTA header."""
@@ -45,6 +46,8 @@ class Origin:
     length: int
     variants: tuple[GroupVariants, ...] | None = field(default=None, repr=False, hash=False)
     """One entry for each group, if the record was made from a VCF."""
+    before: str = field(default="", repr=False, compare=False)
+    """The letters just before a region, into which an indel at its start is left-aligned."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,8 @@ class Record:
     """Set for a region, and for a reference with variants."""
     topology: str = field(default="", repr=False, compare=False)
     """`circular`, if the file has a place to say so and does."""
+    features: tuple[Feature, ...] = field(default=(), repr=False, compare=False)
+    """Those of the whole contig, with its positions, even if the record is a region."""
 
     @property
     def circular(self) -> bool:

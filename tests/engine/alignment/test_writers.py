@@ -16,6 +16,7 @@ from edalign.sequences.alphabets import reverse_complement
 from tests.engine.formats.samples import load, random_calls, random_dna, run_tool, vcf_text
 
 BLASTN = {"scoring": Scoring.preset("blastn"), "mode": "local"}
+BY_SITE = "vcf", "differences"
 
 
 def align(query, target, **options):
@@ -91,7 +92,17 @@ def test_no_format_passes_on_control_characters(format):
 
 def test_each_format_says_how_its_files_are_named_and_joined():
     formats = ALIGNMENT_FORMATS.items()
-    assert [one.suffix for _, one in formats] == ["txt", "json", "tsv", "fa", "paf", "sam", "m8"]
+    assert [one.suffix for _, one in formats] == [
+        "txt",
+        "json",
+        "tsv",
+        "fa",
+        "paf",
+        "sam",
+        "m8",
+        "vcf",
+        "txt",
+    ]
     assert [name for name, one in formats if one.joinable] == [
         "text",
         "json",
@@ -102,8 +113,8 @@ def test_each_format_says_how_its_files_are_named_and_joined():
     assert [name for name, one in formats if one.lists_targets] == ["sam"]
 
 
-@pytest.mark.parametrize("format", ALIGNMENT_FORMATS)
-def test_each_format_renders_results_as_they_come(format):
+@pytest.mark.parametrize("format", [one for one in ALIGNMENT_FORMATS if one not in BY_SITE])
+def test_each_format_with_a_part_for_each_result_renders_them_as_they_come(format):
     results = [align(Record(f"q{number}", "ACGT"), "ACGT", **BLASTN) for number in range(5)]
     waiting = iter(results)
     pieces = ALIGNMENT_FORMATS[format].render(waiting, [results[0].target.record])

@@ -33,7 +33,7 @@ def test_every_command_and_option_has_help():
 
 def test_help_shows_which_options_take_a_value_and_their_defaults():
     shown = " ".join(edalign("align", "--help").out.split())
-    assert shown.startswith("Usage: edalign align [OPTIONS] QUERY TARGET Align every")
+    assert shown.startswith("Usage: edalign align [OPTIONS] QUERY... TARGET Align every")
     assert "--best Keep only" in shown
     assert "-t, --threads N How many cores to use. Default: 1." in shown
     assert all(verb in edalign("runs", "-h").out for verb in ("list", "rerun", "delete"))
@@ -169,7 +169,7 @@ def test_the_output_never_replaces_an_input_or_the_history(
 
 @pytest.mark.parametrize("mistake", ["--threads 0", "--mode x", "--bogus", "extra"])
 def test_a_usage_error_ends_its_sentence_before_it_points_to_the_help(mistake):
-    err = edalign("align", "A", "A", *mistake.split()).err
+    err = edalign("compare", "A", "A", *mistake.split()).err
     assert ". See `edalign" in err
     assert ".. See" not in err
 

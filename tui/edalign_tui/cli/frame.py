@@ -117,7 +117,9 @@ def _check_output(output: str, inputs: list[str], db: str | None) -> None:
     from edalign.formats.options import InputOptions
     from edalign.formats.selection import split_selection
     from edalign_storage.database import default_path
+    from edalign_tui.jobs.arguments import expand
 
+    inputs = [argument for word in inputs for argument in expand(word)]
     files = [found[0] for word in inputs if (found := split_selection(word, InputOptions()))]
     roles = dict.fromkeys(files, "an input") | {str(db or default_path()): "the history"}
     for path, role in roles.items():

@@ -55,10 +55,13 @@ _FLUSH_SECONDS = 0.5
 def kind_command(name: str) -> Command:
     """Return the command of a kind of run, all of which follows from what the kind declares."""
     kind = load_kind(name)
+    joined = next((key for key, role in kind.roles.items() if role.joins), None)
 
     def run(
         format: str | None, resume: bool = False, plot: str | None = None, **values: Any
     ) -> None:
+        if joined:
+            *values[joined], values[last] = values[joined], *values[last]
         parameters = kind.parameters(values)
         format = format or kind.format_for(values["output"])
         kind.check_format(format, parameters)
@@ -70,6 +73,11 @@ def kind_command(name: str) -> Command:
         key: sequence_argument(role.metavar or key.upper(), role.help, repeats=role.repeats)
         for key, role in kind.roles.items()
     }
+    if joined:
+        # The parser gives the spare words to the last argument, so that it names the one missing.
+        first, last = arguments[joined], list(arguments)[-1]
+        arguments[joined] = first._replace(metavar=f"{first.metavar}...")
+        arguments[last] = arguments[last]._replace(type=list[str])
     options = {**kind.options, **kind.input_options, "format": _format_option(kind)}
     options |= {"plot": PLOT} if kind.has_charts else {}
     options |= RUN_OPTIONS | ({"resume": RESUME} if kind.can_resume(kind.defaults) else {})

@@ -6,7 +6,8 @@ import re
 import shlex
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise
+from glob import glob
+from itertools import pairwise, takewhile
 from pathlib import PurePath
 
 from edalign.errors import InputError
@@ -30,6 +31,16 @@ _LITERAL = re.compile(
     re.DOTALL,
 )
 _DEFAULT_OPTIONS = InputOptions()
+
+
+def expand(argument: str) -> list[str]:
+    """Return the files that a pattern such as `*.ab1` matches, or else the argument itself."""
+    is_pattern = "*" in argument and not (
+        argument.startswith(EXPLICIT)
+        or _LITERAL.fullmatch(argument)
+        or split_selection(argument, _DEFAULT_OPTIONS)
+    )
+    return sorted(glob(argument) if is_pattern else []) or [argument]  # noqa: PTH207
 
 
 def resolve(
@@ -74,7 +85,9 @@ def file_name(argument: str) -> str:
     region = f":{values['--region']}" if "--region" in values else ""
     variants = f" + {PurePath(values['--vcf']).name}" if "--vcf" in values else ""
     path, colon, selection = source.partition(":")
-    return PurePath(path).name + colon + selection + region + variants
+    others = len(list(takewhile(lambda word: not word.startswith("--"), flags)))
+    more = f" and {others:,} more" if others else ""
+    return PurePath(path).name + colon + selection + more + region + variants
 
 
 def _similar_file(word: str) -> str | None:

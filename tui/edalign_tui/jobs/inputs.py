@@ -15,7 +15,7 @@ from edalign.formats.selection import split_selection
 from edalign.sequences.block import RecordBlock, Records
 from edalign.sequences.notices import Notify
 from edalign.sequences.record import Record
-from edalign_tui.jobs.arguments import resolve_parts
+from edalign_tui.jobs.arguments import expand, resolve_parts
 from edalign_tui.jobs.job import Input, NoticeLog, spell_flags
 
 # An input this small is read at once, so its run knows its size and is stored whole from the start.
@@ -25,9 +25,36 @@ _RECORD_OVERHEAD = 100
 
 
 def open_input(
-    argument: str, options: InputOptions, name: str, notify: Notify, skip_bad: bool = False
+    given: str | Sequence[str],
+    options: InputOptions,
+    name: str,
+    notify: Notify,
+    skip_bad: bool = False,
 ) -> Input:
-    """Start to read `argument`. With `skip_bad`, a bad record among good ones is only reported."""
+    """Start to read an argument. With `skip_bad`, a bad record among good ones is only reported.
+
+    Several arguments, or the files that a pattern matches, are read whole and make one input.
+    """
+    words = [given] if isinstance(given, str) else given
+    arguments = [argument for word in words for argument in expand(word)]
+    if len(arguments) == 1:
+        return _open_one(arguments[0], options, name, notify, skip_bad)
+    if options != options.plain():
+        raise OptionError(f"a region, a VCF or --msa describes one file, not {len(arguments):,}")
+    joined, blocks = Input([], shlex.join(words)), []
+    for argument in arguments:
+        opened = _open_one(argument, options, name, notify, skip_bad)
+        blocks.append(opened.block())
+        joined.notices += opened.notices
+        joined.skipped += opened.skipped
+    records = RecordBlock.join(blocks)
+    joined.records = records.records or records
+    return joined
+
+
+def _open_one(
+    argument: str, options: InputOptions, name: str, notify: Notify, skip_bad: bool
+) -> Input:
     settings = asdict(options)
     shared = asdict(options.plain())
     own = {name: value for name, value in settings.items() if value != shared[name]}

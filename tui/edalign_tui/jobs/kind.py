@@ -59,6 +59,8 @@ class Role(NamedTuple):
     metavar: str = ""
     repeats: bool = False
     """Whether it may be given any number of times. Each is an input, named by `numbered_role`."""
+    joins: bool = False
+    """Whether, as the first of two roles, it takes several arguments, which make one input."""
 
 
 def numbered_role(role: str, index: int) -> str:

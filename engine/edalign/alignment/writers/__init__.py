@@ -7,6 +7,7 @@ from typing import Any, TextIO
 import numpy as np
 
 from edalign.alignment.alignments import Alignments
+from edalign.alignment.differences.api import differences
 from edalign.alignment.result import Alignment
 from edalign.alignment.writers.blast import blast_text
 from edalign.alignment.writers.columns import (
@@ -27,7 +28,7 @@ from edalign.sequences.texts import Texts
 from edalign.sequences.writers import fasta_lines
 from edalign.text import tsv_line
 
-_NEED_CIGAR = ("fasta", "paf", "sam", "blast6")
+_NEED_CIGAR = ("fasta", "paf", "sam", "blast6", "vcf", "differences")
 _MAY_BE_FORMULA = re.compile(r"\n[-=+@ ]")
 _COUNTS = ("columns", "matches", "mismatches", "insertions", "deletions", "gap_opens", "edits")
 _TSV_COLUMNS = (
@@ -72,6 +73,15 @@ def _blast6(results: Results, targets: Sequence[Record]) -> Iterator[str]:
     return blast_text(_with_cigars(results, "blast6"), targets)
 
 
+def _vcf(results: Results, targets: Sequence[Record]) -> Iterator[str]:
+    """Every query has a column, so nothing can be written before the last result."""
+    yield from differences(each_alignment(_with_cigars(results, "vcf"))).vcf_lines()
+
+
+def _differences(results: Results, targets: Sequence[Record]) -> Iterator[str]:
+    yield f"{differences(each_alignment(_with_cigars(results, 'differences')))}\n"
+
+
 ALIGNMENT_FORMATS: dict[str, OutputFormat] = {
     "text": OutputFormat(_text, suffix="txt", joinable=True),
     "json": OutputFormat(_json, suffix="json", joinable=True),
@@ -80,6 +90,8 @@ ALIGNMENT_FORMATS: dict[str, OutputFormat] = {
     "paf": OutputFormat(_paf, suffix="paf", joinable=True),
     "sam": OutputFormat(_sam, suffix="sam", lists_targets=True),
     "blast6": OutputFormat(_blast6, suffix="m8", joinable=True),
+    "vcf": OutputFormat(_vcf, suffix="vcf"),
+    "differences": OutputFormat(_differences, suffix="txt"),
 }
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.alignment.alignments import Alignments
+from edalign.alignment.contigs import contig_name
 from edalign.alignment.result import Alignment
 from edalign.alignment.writers.columns import (
     Flags,
@@ -37,7 +38,6 @@ UNKNOWN_QUALITY = 255
 
 _NOT_IN_READ_NAME = re.compile(r"[^!-?A-~]")
 _IN_READ_NAME = bytes(range(ord("!"), ord("~") + 1)).replace(b"@", b"")
-_NOT_IN_CONTIG_NAME = re.compile(r"^[*=]|[^0-9A-Za-z!#$%&*+./:;=?@^_|~-]")
 _LONGEST_READ_NAME = 254
 _INTEGERS = range(-(2**31), 2**31)
 _MATE_NUMBER = re.compile(r"(?:^|\s)([12]):[YN]:[0-9]+:")
@@ -337,7 +337,3 @@ def _mate_fields(
 
 def soft_clip(size: int) -> str:
     return f"{size}S" if size else ""
-
-
-def contig_name(name: str) -> str:
-    return _NOT_IN_CONTIG_NAME.sub("_", name) or "_"

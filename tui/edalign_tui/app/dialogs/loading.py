@@ -33,7 +33,7 @@ from edalign_tui.app.widgets.text import LineInput, PathInput, TextLabel
 _AS_RECORDS, _AS_MSA = "records", "a multiple alignment"
 _HINT = (
     "FASTA, FASTQ, GenBank, ab1, SnapGene, a table, plain text or an ED-string.\n"
-    "Tab completes a path and ^o browses. Variants make an ED-string."
+    "Tab completes, ^o browses, *.ab1 opens many. Variants make an ED-string."
 )
 
 _DEFAULT_NAME = "typed"

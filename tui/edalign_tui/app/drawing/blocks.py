@@ -186,6 +186,15 @@ class AlignmentColumns:
         found = next((group for group in groups if variant in group.variants), None)
         return range(found.start, found.end) if found else range(self.start, self.start)
 
+    def of_query_letters(self, letters: range) -> range:
+        """Return the columns of some letters of the query, from 0, with the gaps among them."""
+        ends = [self.query.column(letter + 1) or 0 for letter in (letters[0], letters[-1])]
+        start, end = min(ends), max(ends) + 1
+        # A deletion at either end of the alignment has a letter on one side only.
+        if set(self.kinds[self.start : start]) == {"D"}:
+            start = self.start
+        return range(start, self.end if set(self.kinds[end : self.end]) == {"D"} else end)
+
     def as_fasta(self, part: range) -> str:
         """Return some columns with their gaps. Each name has the range of its letters."""
         records = []

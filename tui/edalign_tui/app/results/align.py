@@ -1,5 +1,6 @@
 """This screen shows an alignment's columns, its path, its tree and its variants."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from typing import ClassVar, TextIO
@@ -20,6 +21,8 @@ from edalign_tui.app.drawing.blocks import AlignmentColumns
 from edalign_tui.app.drawing.plot import Series, draw_curves
 from edalign_tui.app.drawing.runs import Details
 from edalign_tui.app.results.base import ResultScreen, ResultSource, cost_details, draw_heading
+from edalign_tui.app.results.batch import BatchScreen
+from edalign_tui.app.results.difference_list import DifferenceList
 from edalign_tui.app.results.result_table import ResultTable
 from edalign_tui.app.services.backend import in_thread
 from edalign_tui.app.services.launching import alphabet_to_name, pair_job, subproblem_job
@@ -33,6 +36,9 @@ from edalign_tui.app.widgets.tree_watcher import MOST_WATCHED_CELLS, TreeWatcher
 from edalign_tui.jobs.align_options import to_options
 from edalign_tui.jobs.job import Job
 from edalign_tui.jobs.kinds.align import searched_targets
+from edalign_tui.jobs.outcome import Outcome
+
+DIFFERENCES = "Differences"
 
 _EMPTY = (
     "The empty overlap wins: with these scores and free ends, no alignment of any letters scores "
@@ -104,7 +110,8 @@ class AlignmentScreen(ResultScreen):
     whole alignment; click it to jump. Underlined letters are the alternative taken in a group, and
     the others stand beside them; ALT marks a variant's allele. Positions count from 1."""
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("m", "other_method", "Method", tooltip="Run this again with another method")
+        Binding("m", "other_method", "Method", tooltip="Run this again with another method"),
+        Binding("d", "differences", "Differences", tooltip="List the differences"),
     ]
 
     def __init__(
@@ -113,8 +120,13 @@ class AlignmentScreen(ResultScreen):
         result: Alignment,
         columns: AlignmentColumns | None,
         options: AlignOptions | None,
+        first_shown: range | None = None,
     ) -> None:
-        """`columns` is None if there are none, and `options` if it cannot be run again."""
+        """`columns` is None if there are none, and `options` if it cannot be run again.
+
+        `first_shown` are the letters of the query, those of a difference, at which it opens.
+        """
+        self._first_shown = first_shown
         self._outcome, self._options = source.outcome, options
         heading = draw_heading(
             f"{result.query.name} against {result.target.name}",
@@ -153,9 +165,20 @@ class AlignmentScreen(ResultScreen):
         if curve := result.stats.node_curve:
             draw = partial(draw_curves, [Series(result.method, curve)], ("row", "live nodes"))
             views["Nodes"] = DrawingView(draw, title="Nodes by row")
+        if columns:
+            views[DIFFERENCES] = DifferenceList(lambda: [result])
         return views
 
+    def on_mount(self) -> None:
+        if self._first_shown is not None:
+            self.call_after_refresh(self._show_letters, self._first_shown)
+
+    def action_differences(self) -> None:
+        self.show_view(DIFFERENCES)
+
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        if action == "differences":
+            return self._columns is not None
         return action != "other_method" or self._options is not None
 
     @on(PathBrowser.Chosen)
@@ -167,10 +190,20 @@ class AlignmentScreen(ResultScreen):
         if self._columns:
             self._show_columns(self._columns.of_variant(event.table.items[event.index]))
 
-    def _show_columns(self, columns: range) -> None:
+    @on(ItemTable.Chosen, "#differences")
+    def _show_difference(self, event: ItemTable.Chosen) -> None:
+        self._show_letters(event.table.items[event.index].carriers[0].letters)
+
+    def _show_letters(self, letters: range) -> None:
+        assert self._columns
+        marked = self._columns.of_query_letters(letters)
+        unequal = (column for column in marked if self._columns.kind(column) != "=")
+        self._show_columns(marked, next(unequal, None))
+
+    def _show_columns(self, columns: range, cursor: int | None = None) -> None:
         self.show_view("Alignment")
         view = self.query_one(AlignmentPanel).view
-        self.call_after_refresh(view.go_to, columns.start, columns)
+        self.call_after_refresh(view.go_to, columns.start if cursor is None else cursor, columns)
 
     def action_other_method(self) -> None:
         part = self.query_one(PathBrowser).current if self.view_name == "Sub-problems" else None
@@ -203,15 +236,56 @@ class AlignmentScreen(ResultScreen):
 
 
 async def alignment_screen(
-    source: ResultSource, result: Alignment, *, can_rerun: bool = True
+    source: ResultSource, result: Alignment, *, can_rerun: bool = True, at: range | None = None
 ) -> AlignmentScreen:
     """Return the screen once the columns are laid out, which is slow for a long alignment."""
     columns = await in_thread(AlignmentColumns, result) if result.cigar else None
     options = to_options(source.outcome.job.parameters) if can_rerun else None
-    return AlignmentScreen(source, result, columns, options)
+    return AlignmentScreen(source, result, columns, options, at)
 
 
-SCREEN = alignment_screen
+class AlignmentsScreen(BatchScreen):
+    HELP = f"""{BatchScreen.HELP} The differences are those of all rows from their references, and
+    Enter shows one in the query that has it at the best quality."""
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("d", "differences", "Differences", tooltip="List the differences of all rows")
+    ]
+
+    def __init__(self, outcome: Outcome) -> None:
+        super().__init__(outcome)
+        self._offsets: list[int] = []
+        """The place among the rows of each alignment. A failed row has none."""
+
+    def views(self) -> dict[str, Widget]:
+        return super().views() | {DIFFERENCES: DifferenceList(self._alignments)}
+
+    def _alignments(self) -> Iterator[Alignment]:
+        for offset, row in enumerate(self._outcome.rows()):
+            if row.error is None:
+                self._offsets.append(offset)
+                yield row.result
+
+    def action_differences(self) -> None:
+        self.show_view(DIFFERENCES)
+
+    @on(ItemTable.Chosen, "#differences")
+    def _show_difference(self, event: ItemTable.Chosen) -> None:
+        call = max(event.table.items[event.index].carriers, key=lambda call: call.quality or 0)
+        source = ResultSource(self._outcome, self._offsets[call.alignment], limit=1)
+
+        async def make() -> AlignmentScreen:
+            row = await in_thread(lambda: next(self._outcome.rows(source.offset, 1)))
+            return await alignment_screen(source, row.result, at=call.letters)
+
+        self.open_screen(make())
+
+
+def batch_screen(outcome: Outcome) -> BatchScreen:
+    has_columns = outcome.run.row_count and not outcome.job.parameters["score_only"]
+    return AlignmentsScreen(outcome) if has_columns else BatchScreen(outcome)
+
+
+SCREEN, BATCH_SCREEN = alignment_screen, batch_screen
 ROW_COLUMNS: list[TableColumn[Alignment]] = [
     TableColumn("Query", lambda one: one.query.name, flexible=True),
     TableColumn("Target", lambda one: one.target.name, flexible=True),

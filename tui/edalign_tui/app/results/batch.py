@@ -78,7 +78,7 @@ async def run_screen(outcome: Outcome) -> Screen:
         row = await in_thread(lambda: next(outcome.rows()))
         if row.error is None:
             return await _row_screen(ResultSource(outcome), row)
-    return BatchScreen(outcome)
+    return (_from_kind_module(outcome.run.kind, "BATCH_SCREEN") or BatchScreen)(outcome)
 
 
 class _RowTable(ResultTable[int]):

@@ -17,6 +17,7 @@ from edalign.sequences.record import Record
 from edalign_storage.errors import StoreError
 from edalign_storage.saved import SavedSequences
 from edalign_storage.store import Store
+from edalign_tui.jobs.arguments import expand
 from edalign_tui.jobs.inputs import open_input
 from edalign_tui.jobs.job import Input
 from edalign_tui.jobs.kinds import LONGEST_LITERAL
@@ -126,7 +127,8 @@ def _with_absolute_paths(argument: str) -> str:
     """Return the argument with full paths, since the app may next be opened in another folder."""
     words = shlex.split(argument)
     for index, word in enumerate(words):
-        if (index == 0 or words[index - 1] == "--vcf") and os.path.lexists(word.partition(":")[0]):
+        is_path = index == 0 or words[index - 1] == "--vcf"
+        if is_path and os.path.lexists(expand(word)[0].partition(":")[0]):
             words[index] = str(Path(word).absolute())
     return shlex.join(words)
 
@@ -146,7 +148,9 @@ def load_file(library: Library, argument: str, options: InputOptions) -> Library
 def _selection_argument(entry: LibraryEntry, selection: str) -> str:
     """Return the argument that selects from an entry's file, if a command line can."""
     words = shlex.split(entry.origin)
-    is_whole_file = len(words) == 1 and entry.name == Path(words[0]).name and ":" not in entry.name
+    is_whole_file = (
+        len(words) == 1 and entry.name == Path(words[0]).name and not {":", "*"} & set(entry.name)
+    )
     return shlex.quote(f"{words[0]}:{selection}") if is_whole_file else ""
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from edalign.alignment.differences.api import check_vcf_alphabet
 from edalign.alignment.estimate import Estimate, estimate_pairs
 from edalign.alignment.options import PairingOptions
 from edalign.alignment.result import Alignment
@@ -38,7 +39,9 @@ class AlignKind(Kind):
     """
 
     roles = {
-        "query": Role("What to align.", skips_bad_records=True),
+        "query": Role(
+            "What to align: one argument or several.", skips_bad_records=True, joins=True
+        ),
         "target": Role("What to align it to.", takes_variants=True, skips_bad_records=True),
     }
     options = ALIGN_OPTIONS | _OWN_OPTIONS
@@ -63,6 +66,8 @@ class AlignKind(Kind):
 
     def check_format(self, format: str, parameters: Parameters) -> None:
         check_format(format, parameters["score_only"])
+        if format == "vcf":
+            check_vcf_alphabet(parameters["alphabet"])
         if format == "blast6":
             options = to_options(parameters)
             alphabet = None if options.alphabet == "auto" else options.alphabet
