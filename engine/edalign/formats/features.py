@@ -60,9 +60,10 @@ def parse_location(text: str, length: int) -> list[Part]:
             levels[-1][1].extend(_complement(parts) if operator == "complement(" else parts)
         elif found := _RANGE.fullmatch(token):
             elsewhere, first, sign, last = found.groups()
-            if not elsewhere:
-                end = int(last if last and sign != "^" else first)
-                levels[-1][1].extend(_range(int(first), end, length))
+            if sign == "^" and not elsewhere:  # It lies between two letters.
+                levels[-1][1].append(Part(int(first), int(first)))
+            elif not elsewhere:
+                levels[-1][1].extend(_range(int(first), int(last or first), length))
         elif token != ",":
             raise ValueError("its location cannot be read")
     if len(levels) > 1:

@@ -88,3 +88,15 @@ def run_tool(*command):
     done = subprocess.run(list(map(str, command)), capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stderr
     return done
+
+
+def genbank_text(letters, features, name="p", topology="linear"):
+    """Each feature is its kind, its location and its qualifiers, on one line."""
+    lines = [
+        f"LOCUS       {name} {len(letters)} bp DNA {topology}",
+        "FEATURES             Location",
+    ]
+    for feature in features:
+        kind, rest = feature.split(" ", 1)
+        lines.append(f"     {kind:<16}" + rest.replace(" /", f"\n{'':21}/"))
+    return "\n".join([*lines, "ORIGIN", f"        1 {letters}", "//", ""])

@@ -61,7 +61,8 @@ def kind_command(name: str) -> Command:
         format: str | None, resume: bool = False, plot: str | None = None, **values: Any
     ) -> None:
         if joined:
-            *values[joined], values[last] = values[joined], *values[last]
+            words = [values[joined], *values[last]]
+            values |= {joined: words[:-1], last: words[-1]}
         parameters = kind.parameters(values)
         format = format or kind.format_for(values["output"])
         kind.check_format(format, parameters)
