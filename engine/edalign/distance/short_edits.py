@@ -9,12 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edalign.alignment.blocks.myers import WORD, Words, advance_word
+from edalign.alignment.blocks.myers import WORD, Words, advance_word, row_rise
 from edalign.alignment.blocks.pairs import Integers
 from edalign.alignment.cigar import Codes
 from edalign.alignment.options import AlignOptions
 from edalign.alignment.weights import make_weights
-from edalign.native.intrinsics import count_ones
 from edalign.native.jit import inline, kernel
 from edalign.native.simd import aligned_empty, lane_count, lanes, load, splat, store
 from edalign.sequences.block import RecordBlock
@@ -63,11 +62,8 @@ def _measure(
         first, second = pairs[0, k], pairs[1, k]
         if k == 0 or first != pairs[0, k - 1] or second // width != pairs[1, k - 1] // width:
             _last_row(sequences, first, second // width, plus, minus)
-        found[k] = sequences.lengths[first]
-        for word in range(sequences.lengths[second] // WORD + 1):
-            letters, at = sequences.lengths[second] - word * WORD, word * width + second % width
-            mask = -1 if letters >= WORD else (1 << letters) - 1
-            found[k] += count_ones(plus[at] & mask) - count_ones(minus[at] & mask)
+        rise = row_rise(plus, minus, second % width, sequences.lengths[second])
+        found[k] = sequences.lengths[first] + rise
 
 
 @inline

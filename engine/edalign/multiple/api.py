@@ -1,6 +1,5 @@
 """Multiple alignment, from the caller's values to the result."""
 
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from os import PathLike
@@ -171,17 +170,14 @@ def _align_two(
 def _whole_rows(pair: Alignment) -> list[str]:
     """Return the two rows of a pairwise alignment, with the overhangs."""
     query, target = pair.query, pair.target
-    steps = [(query.start, "I"), (target.start, "D")]
-    steps += [(int(count), kind) for count, kind in re.findall(r"(\d+)(\D)", pair.cigar or "")]
-    steps += [(query.length - query.end, "I"), (target.length - target.end, "D")]
-    rows = []
-    for span, gap in ((query, "D"), (target, "I")):
-        pieces, done = [], 0
-        for count, kind in steps:
-            pieces.append("-" * count if kind == gap else span.spelling[done : done + count])
-            done += 0 if kind == gap else count
-        rows.append("".join(pieces))
-    return rows
+    heads = query.spelling[: query.start], target.spelling[: target.start]
+    tails = query.spelling[query.end :], target.spelling[target.end :]
+    pieces = _staggered(*heads), pair.rows(), _staggered(*tails)
+    return list(map("".join, zip(*pieces, strict=True)))
+
+
+def _staggered(upper: str, lower: str) -> tuple[str, str]:
+    return upper + "-" * len(lower), "-" * len(upper) + lower
 
 
 def _turned_notice(records: Sequence[Record]) -> str:

@@ -1,4 +1,4 @@
-"""The part of a large matrix that is worth filling: a band along a chain of shared words."""
+"""The part of a large matrix that is worth filling: a band along a chain of shared k-mers."""
 
 from math import log
 from typing import NamedTuple
@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.multiple.profiles import PADDING, Side
+from edalign.multiple.profiles import PADDING, ScoredProfile
 from edalign.multiple.scores import GAP, Codes
 from edalign.native.jit import kernel
 
@@ -15,7 +15,7 @@ Integers = NDArray[np.int64]
 _MOST_UNBANDED_CELLS = 1 << 20
 _MARGIN = 32
 _SPARE_LETTERS = 4
-"""An anchor is this much longer than the longest word that two random sequences share."""
+"""An anchor is this much longer than the longest substring that two random sequences share."""
 _MOST_SKIPPED = 200
 _EMPTY, _REPEATED = -1, -2
 _SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)
@@ -29,7 +29,9 @@ class Band(NamedTuple):
     width: int
 
 
-def find_band(down: Side, across: Side, height: int, width: int, alphabet: str) -> Band:
+def find_band(
+    down: ScoredProfile, across: ScoredProfile, height: int, width: int, alphabet: str
+) -> Band:
     """Return a narrow band along the anchors, with the whole rectangle between each two."""
     starts, stops = np.zeros(height + 1, np.int64), np.full(height + 1, width)
     if height * width > _MOST_UNBANDED_CELLS:
@@ -40,22 +42,24 @@ def find_band(down: Side, across: Side, height: int, width: int, alphabet: str) 
     return Band(starts & -PADDING, (stops & -PADDING) + PADDING, width)
 
 
-def _anchors(down: Side, across: Side, alphabet: str) -> tuple[Integers, Integers]:
+def _anchors(
+    down: ScoredProfile, across: ScoredProfile, alphabet: str
+) -> tuple[Integers, Integers]:
     """Return the cells of the best chain of exact matches between the two consensuses."""
     (rows, first), (columns, second) = _consensus(down), _consensus(across)
     size, variety = (12, 4) if alphabet == "dna" else (5, 12)
-    words, others = words_of(first, size), words_of(second, size)
+    kmers, others = kmer_hashes(first, size), kmer_hashes(second, size)
     shortest = int(log(len(first) * len(second) + 1, variety)) + _SPARE_LETTERS
     table = np.full(1 << (4 * len(others)).bit_length(), _EMPTY, np.int32)
-    matches = np.empty((len(words), 3), np.int64)
-    matches = matches[: _match_words(words, others, size, table, matches)]
+    matches = np.empty((len(kmers), 3), np.int64)
+    matches = matches[: _match_kmers(kmers, others, size, table, matches)]
     matches = matches[matches[:, 2] >= shortest]
     partners = np.full(len(first), -1)
     _chain(matches, np.empty(len(matches)), np.empty(len(matches), np.int64), partners)
     return rows[partners >= 0], columns[partners[partners >= 0]]
 
 
-def _consensus(side: Side) -> tuple[Integers, Codes]:
+def _consensus(side: ScoredProfile) -> tuple[Integers, Codes]:
     """Return the columns that have more letters than gaps, and the commonest code of each."""
     codes = np.empty(side.shares.shape[1], np.uint8)
     _commonest(side.shares, codes)
@@ -74,36 +78,36 @@ def _commonest(shares: NDArray[np.float32], codes: Codes) -> None:
         codes[column] = best if filled > shares[GAP, column] else GAP
 
 
-def words_of(codes: Codes, size: int) -> Integers:
-    """Return a hash of 31 bits for each word of `size` codes, which is 12 at most."""
-    words = np.empty(max(len(codes) - size + 1, 0), np.int64)
-    _hash_words(codes, size, words)
-    return words
+def kmer_hashes(codes: Codes, size: int) -> Integers:
+    """Return a hash of 31 bits for each k-mer of `size` codes, which is 12 at most."""
+    kmers = np.empty(max(len(codes) - size + 1, 0), np.int64)
+    _hash_kmers(codes, size, kmers)
+    return kmers
 
 
 @kernel
-def _hash_words(codes: Codes, size: int, words: Integers) -> None:
-    word = 0
+def _hash_kmers(codes: Codes, size: int, kmers: Integers) -> None:
+    kmer = 0
     for end in range(len(codes)):
-        word = (word << 5 ^ codes[end]) & ((1 << 5 * size) - 1)
+        kmer = (kmer << 5 ^ codes[end]) & ((1 << 5 * size) - 1)
         if end >= size - 1:
-            words[end - size + 1] = np.uint64(word) * _SCRAMBLE >> np.uint64(33)
+            kmers[end - size + 1] = np.uint64(kmer) * _SCRAMBLE >> np.uint64(33)
 
 
 @kernel
-def _match_words(
-    words: Integers, others: Integers, size: int, table: NDArray[np.int32], matches: Integers
+def _match_kmers(
+    kmers: Integers, others: Integers, size: int, table: NDArray[np.int32], matches: Integers
 ) -> int:
-    """List the start in each, and the length, of the matches that begin with an unrepeated word."""
+    """List the start in each, and the length, of the matches that begin with a unique k-mer."""
     mask = len(table) - 1
     for place in range(len(others)):
         slot = others[place] & mask
         table[slot] = place if table[slot] == _EMPTY else _REPEATED
     count = start = 0
-    while start < len(words):
-        place, length = table[words[start] & mask], 0
-        room = min(len(words) - start, len(others) - place) if place >= 0 else 0
-        while length < room and words[start + length] == others[place + length]:
+    while start < len(kmers):
+        place, length = table[kmers[start] & mask], 0
+        room = min(len(kmers) - start, len(others) - place) if place >= 0 else 0
+        while length < room and kmers[start + length] == others[place + length]:
             length += 1
         if length:
             matches[count, 0], matches[count, 1], matches[count, 2] = (

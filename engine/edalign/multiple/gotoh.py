@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from edalign.errors import MemoryBudgetError
 from edalign.multiple.bands import Band
-from edalign.multiple.profiles import PADDING, Columns, Floats, Side
+from edalign.multiple.profiles import PADDING, Columns, Floats, ScoredProfile
 from edalign.native.jit import kernel
 from edalign.native.simd import (
     lane_count,
@@ -52,8 +52,8 @@ class Pairing(NamedTuple):
 class _Matrix(NamedTuple):
     """One side runs down the rows, and the other across."""
 
-    down: Side
-    across: Side
+    down: ScoredProfile
+    across: ScoredProfile
     scores: Floats
     """The score of each code against each column of `across`."""
     extended: Floats
@@ -66,7 +66,12 @@ class _Matrix(NamedTuple):
 
 
 def pair_columns(
-    down: Side, across: Side, pairs: Floats, band: Band, budget: int, check: Callable[[], object]
+    down: ScoredProfile,
+    across: ScoredProfile,
+    pairs: Floats,
+    band: Band,
+    budget: int,
+    check: Callable[[], object],
 ) -> Pairing:
     """Return the best path inside `band`.
 

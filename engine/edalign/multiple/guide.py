@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.multiple.bands import Integers, words_of
+from edalign.multiple.bands import Integers, kmer_hashes
 from edalign.multiple.profiles import Floats
 from edalign.multiple.scores import GAP, Codes, Grid, Scheme
 from edalign.native.intrinsics import count_ones
@@ -122,17 +122,17 @@ def _cluster(tree: GuideTree, members: Integers, nodes: list[int], distance: Dis
 def unaligned_distance(sequences: Sequence[Codes], scheme: Scheme) -> Distance:
     if scheme.alphabet != "dna" and max(map(len, sequences)) <= _LONGEST_COMPARED:
         return _subsequence_distance(sequences, len(scheme.symbols))
-    return _word_distance(sequences, 8 if scheme.alphabet == "dna" else 4)
+    return _kmer_distance(sequences, 8 if scheme.alphabet == "dna" else 4)
 
 
-def _word_distance(sequences: Sequence[Codes], size: int) -> Distance:
-    """By the share of the shorter sequence's words that the other has, beyond those of chance."""
+def _kmer_distance(sequences: Sequence[Codes], size: int) -> Distance:
+    """By the share of the shorter sequence's k-mers that the other has, beyond those of chance."""
     longest = max(map(len, sequences))
     bits, size = 64 << (longest // 16).bit_length(), size + (4 if longest > 4**size // 16 else 0)
     sets, filled = np.empty((len(sequences), bits // 64), np.int64), np.empty(len(sequences))
     for index, codes in enumerate(sequences):
         seen = np.zeros(bits, bool)
-        seen[words_of(codes, size) & (bits - 1)] = True
+        seen[kmer_hashes(codes, size) & (bits - 1)] = True
         sets[index], filled[index] = np.packbits(seen).view(np.int64), np.count_nonzero(seen)
 
     def distance(one: int, others: Integers) -> Floats:
@@ -154,7 +154,7 @@ def _count_shared(sets: Integers, one: int, others: Integers, shared: Floats) ->
 
 
 def _subsequence_distance(sequences: Sequence[Codes], symbols: int) -> Distance:
-    """By the longest common subsequence, as in FAMSA: distant proteins share few words."""
+    """By the longest common subsequence, as in FAMSA: distant proteins share few k-mers."""
     lengths = np.array([len(codes) for codes in sequences])
     joined, bounds = np.concatenate(sequences), np.concatenate(([0], lengths.cumsum()))
 

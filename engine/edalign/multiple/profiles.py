@@ -76,7 +76,7 @@ def _add(counts: Floats, places: Columns, total: Floats) -> None:
             total[_JOINED, places[column]] += counts[_JOINED, column]
 
 
-class Side(NamedTuple):
+class ScoredProfile(NamedTuple):
     """A profile as the recurrence reads it. Columns count from 1, and site k follows column k.
 
     A gap at site s of one side, opposite the columns a to b of the other, costs
@@ -106,7 +106,7 @@ class Costs:
         self.pairs = np.full((len(scheme.symbols),) * 2, -weights.extend, np.float32)
         self.pairs[GAP, GAP], self.pairs[1:, 1:] = 0, weights.pairs
 
-    def side(self, profile: Profile) -> Side:
+    def scored(self, profile: Profile) -> ScoredProfile:
         width, inner = profile.width, slice(1, profile.width + 1)
         counts = np.zeros((len(profile.counts), (width & -PADDING) + PADDING), np.float32)
         np.divide(profile.counts, profile.weight, out=counts[:, inner])
@@ -119,7 +119,7 @@ class Costs:
         else:
             spanning, shares[GAP, inner] = np.ones_like(filled), 1 - filled[inner]
             unbroken[[0, width]] = _END_OPENING * filled[[1, width]]
-        return Side(
+        return ScoredProfile(
             shares,
             opening=_next(filled) * (1 - gaps_opened) * (self._opening / 2),
             closing=filled * (1 - gaps_closed) * (self._opening / 2),

@@ -150,7 +150,7 @@ class Aligner:
     def _pair(self, first: Profile, second: Profile, threads: int, monitor: Monitor) -> Pairing:
         """The budget for the trace is one of `threads` equal shares."""
         held = self._grid_bytes + threads * self._column_bytes * max(first.width, second.width)
-        down, across = self._costs.side(first), self._costs.side(second)
+        down, across = self._costs.scored(first), self._costs.scored(second)
         band = find_band(down, across, first.width, second.width, self._scheme.alphabet)
         left = max(self._budget - held, 0) // threads
         pairing = pair_columns(down, across, self._costs.pairs, band, left, monitor.check)

@@ -1,14 +1,14 @@
-"""Finding the records that lie on the other strand, by the words that they share."""
+"""Finding the records that lie on the other strand, by the k-mers that they share."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from edalign.multiple.bands import words_of
+from edalign.multiple.bands import kmer_hashes
 from edalign.progress import Monitor
 from edalign.sequences.alphabets import reverse_complement
 
-_WORD = 12
+_KMER_LENGTH = 12
 _LEAST_BITS, _MOST_BITS = 18, 24
 _FULLEST = 1 / 8
 _LEAST_RATIO, _LEAST_DEVIATIONS = 1.5, 3
@@ -33,7 +33,7 @@ def find_reversed(sequences: Sequence[str], fixed: Sequence[str], monitor: Monit
 
     def slots(letters: str) -> np.ndarray:
         codes = np.frombuffer(bytearray(letters.encode().translate(_TO_CODES)), np.uint8)
-        return words_of(codes[codes > 0], _WORD) & (len(seen) - 1)
+        return kmer_hashes(codes[codes > 0], _KMER_LENGTH) & (len(seen) - 1)
 
     def remember(own: np.ndarray) -> None:
         nonlocal room

@@ -125,10 +125,10 @@ class EncodedBlock:
             self._add_reverse_strand(int(ends[-1]))
 
     def _add_reverse_strand(self, size: int) -> None:
-        opposite = reverse_complement(self.symbols.decode("latin-1"))[::-1].encode("latin-1")
-        symbols = bytes(dict.fromkeys(self.symbols + opposite))
+        partners = reverse_complement(self.symbols.decode("latin-1"))[::-1].encode("latin-1")
+        symbols = bytes(dict.fromkeys(self.symbols + partners))
         complements = np.arange(256, dtype=np.uint8)
-        complements[: len(opposite)] = list(map(symbols.index, opposite))
+        complements[: len(partners)] = list(map(symbols.index, partners))
         self.symbols, self.codes = symbols, np.concatenate((self.codes[: size + 1], self.codes))
         _mirror(self.codes[:size], complements, self.codes[size + 1 :])
 

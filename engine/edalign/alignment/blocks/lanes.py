@@ -21,6 +21,7 @@ from numpy.typing import DTypeLike, NDArray
 from edalign.alignment.blocks.bands import Bands, Group, Groups, beats_single_pairs, row_widths
 from edalign.alignment.blocks.pairs import Integers, Pair, PairBlock, Work, moves_for, record_path
 from edalign.alignment.cigar import Codes
+from edalign.alignment.methods.moves import prepend_moves
 from edalign.alignment.problem import DELETE, DIAGONAL, INSERT, NEVER
 from edalign.native.jit import helper, inline, kernel, typed_by
 from edalign.native.simd import (
@@ -87,8 +88,7 @@ class _Lanes(NamedTuple):
 
 
 def fits_lanes(block: PairBlock) -> bool:
-    largest = max(np.abs(block.scores).max(initial=0), block.opening + block.extend)
-    return largest < -PADDING_SCORE
+    return block.largest < -PADDING_SCORE
 
 
 def trusted_scores(block: PairBlock, perfect: Any, dtype: DTypeLike) -> tuple[Any, Any]:
@@ -187,7 +187,7 @@ def _solve_groups(block: PairBlock, state: _Lanes, order: Integers, groups: Grou
                 _trace_back(block, state, pair, group, lane=lane, stride=stride)
 
 
-_solve = typed_by(_solve_groups, lambda block, state, *_: state.letters.itemsize)
+_solve = typed_by(_solve_groups, lambda _, state, *__: state.letters.itemsize)
 
 
 @inline
@@ -393,11 +393,7 @@ def _trace_back(
                 count = int(cells[here - down - across] + pair_score == score)
             if count:
                 break
-        if count == 0:
-            raise AssertionError("no move explains a score on the optimal path")
-        for _ in range(count):
-            start -= 1
-            moves[start] = move
+        start = prepend_moves(moves, start, move, count)
         i -= 0 if move == INSERT else count
         j -= 0 if move == DELETE else count
         score, following = cells[i * down + j * across], move

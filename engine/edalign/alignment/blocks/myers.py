@@ -145,7 +145,7 @@ def _solve_groups(block: PairBlock, state: _BitVectors, order: Integers, groups:
             for lane in range(len(members)):
                 pair = block.pairs[members[lane]]
                 if pair.target_length == stop:
-                    score = -_distance(state, pair, lane)
+                    score = -stop - row_rise(state.plus, state.minus, lane, pair.query_length)
                     pair.score, pair.solved = max(pair.score, score), score >= pair.proof
                     pair.ceiling = min(pair.ceiling, max(score, pair.proof - 1))
                     pair.cells_computed += stop * min(width, pair.query_length)
@@ -254,13 +254,14 @@ def advance_word(
 
 
 @inline
-def _distance(state: _BitVectors, pair: Pair, lane: int) -> int:
-    distance = pair.target_length
-    for word in range(pair.query_length // WORD + 1):
-        letters = pair.query_length - word * WORD
-        mask, at = -1 if letters >= WORD else (1 << letters) - 1, word * lanes(state.plus) + lane
-        distance += count_ones(state.plus[at] & mask) - count_ones(state.minus[at] & mask)
-    return distance
+def row_rise(plus: Words, minus: Words, lane: int, length: int) -> int:
+    """Return how much more a lane's row costs after `length` letters than in column 0."""
+    rise = 0
+    for word in range(length // WORD + 1):
+        letters, at = length - word * WORD, word * lanes(plus) + lane
+        mask = -1 if letters >= WORD else (1 << letters) - 1
+        rise += count_ones(plus[at] & mask) - count_ones(minus[at] & mask)
+    return rise
 
 
 @inline

@@ -72,6 +72,11 @@ class PairBlock(NamedTuple):
     written: Integers
     """The SIZE and the LINES of the text so far."""
 
+    @property
+    def largest(self) -> int:
+        """The most that one column of an alignment can add or take away."""
+        return max(int(np.abs(self.scores).max(initial=0)), self.opening + self.extend)
+
     def lines(self) -> list[str]:
         return self.text[: self.written[SIZE]].tobytes().decode().split("\n")
 

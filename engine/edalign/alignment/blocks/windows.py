@@ -23,6 +23,7 @@ from edalign.alignment.blocks.pairs import (
     record_path,
 )
 from edalign.alignment.cigar import Codes, write_number
+from edalign.alignment.methods.moves import prepend_moves
 from edalign.alignment.problem import DELETE, DIAGONAL, INSERT, NEVER
 from edalign.native.jit import helper, inline, int64, kernel
 from edalign.native.simd import (
@@ -106,7 +107,7 @@ def reach_back(graph: TargetGraph, window: Window, segment: int, place: int, let
         if stop - first == 1 and place - letters > start:
             start, letters = place - letters, 0
         elif place == graph.bounds[stop] or stop - first == 1:
-            letters -= min(place - start, shortest_piece(graph, segment))
+            letters -= min(place - start, _shortest_piece(graph, segment))
         if letters <= 0:
             window.opens &= segment == window.first and start == window.start
             window.first, window.start = segment, start
@@ -115,7 +116,7 @@ def reach_back(graph: TargetGraph, window: Window, segment: int, place: int, let
 
 
 @helper
-def shortest_piece(graph: TargetGraph, segment: int) -> int:
+def _shortest_piece(graph: TargetGraph, segment: int) -> int:
     shortest = -NEVER
     for piece in range(graph.firsts[segment], graph.firsts[segment + 1]):
         shortest = min(shortest, graph.bounds[piece + 1] - graph.bounds[piece])
@@ -131,8 +132,7 @@ def solve_windows(
     rows = windows["end"] - windows["start"] + 1
     rows += graph.firsts[windows["stop"]] - graph.firsts[windows["first"]]
     columns = (letters // width + 2) * width
-    largest = max(np.abs(block.scores).max(initial=0), block.opening + block.extend)
-    fits = largest * (columns + (0 if block.ends.target_start else rows)) < _LARGEST_SCORE
+    fits = block.largest * (columns + (0 if block.ends.target_start else rows)) < _LARGEST_SCORE
     needed = 4 * rows * columns + 80 * rows + 2 * block.scores.shape[1] * columns
     fits &= (rows * columns <= most_cells) & (needed <= work.budget // 2)
     if not fits.any():
@@ -170,7 +170,7 @@ def _solve_each(
         stride = (pair.query_length // lanes(state.best) + 2) * lanes(state.best)
         count = _lay_out_rows(graph, state.rows, window)
         _fill(block, state, window, count=count, stride=stride)
-        score, i, j = _best_end(block, graph, state, window, count=count, stride=stride)
+        score, i, j = _best_end(block, state, window, count=count, stride=stride)
         pair.score, pair.ceiling, pair.solved = score, score, True
         pair.cells_computed += count * (pair.query_length + 1)
         if block.traced:
@@ -254,12 +254,7 @@ def _profile_of(block: PairBlock, state: _WindowMatrix, pair: Pair, code: int, s
 
 @inline
 def _best_end(
-    block: PairBlock,
-    graph: TargetGraph,
-    state: _WindowMatrix,
-    window: Window,
-    count: int,
-    stride: int,
+    block: PairBlock, state: _WindowMatrix, window: Window, count: int, stride: int
 ) -> tuple[int, int, int]:
     """Return the score, row and column of the end that the rule of `Problem` chooses."""
     cells, ends = state.best[lanes(state.best) :], block.ends
@@ -342,11 +337,7 @@ def _trace_back(
                 count = int(best[above - 1] + block.scores[query[j - 1], code] == score)
             if count:
                 break
-        if count == 0:
-            raise AssertionError("no move explains a score on the optimal path")
-        for _ in range(count):
-            start -= 1
-            state.moves[start] = move
+        start = prepend_moves(state.moves, start, move, count)
         if move != INSERT:
             if move == DIAGONAL and len(graph.fold_places) and code >= 4:
                 code, chosen = _unfold(block, graph, state, row.place, query[j - 1], chosen)

@@ -60,9 +60,6 @@ START = 3
 
 SCORE, KEY, ROW, COLUMN = range(4)
 
-int64: Any = np.int64
-"""In a kernel, this makes any integer a signed one of 64 bits."""
-
 MOST_STEPS = np.iinfo(np.int32).max // 2
 MOST_COLUMNS = (1 << 25) - 1
 _LARGEST_32_BIT_SCORE = 1 << 29

@@ -28,7 +28,6 @@ from edalign.alignment.methods.gotoh import (
     choose_end,
     fill_row,
     fill_top_row,
-    int64,
     make_grid,
     make_path,
     move_of,
@@ -41,7 +40,7 @@ from edalign.alignment.methods.gotoh import (
 )
 from edalign.alignment.problem import DELETE, DIAGONAL, INSERT, MethodOptions, Problem, Solution
 from edalign.alignment.result import Stats
-from edalign.native.jit import helper, inline, kernel
+from edalign.native.jit import helper, inline, int64, kernel
 from edalign.native.simd import (
     Vector,
     lane_numbers,

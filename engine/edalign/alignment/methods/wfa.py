@@ -17,6 +17,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 from numpy.typing import NDArray
 
+from edalign.alignment.methods.moves import prepend_moves
 from edalign.alignment.problem import (
     DELETE,
     DIAGONAL,
@@ -39,7 +40,7 @@ _MOST_LETTERS = 1 << 28
 _MOST_CELLS = 1 << 24
 _CELLS_PER_LETTER = 64
 """With more cells than this for each letter of the pair, tiles are the faster."""
-_LARGEST_COST = 64
+_LARGEST_EDIT_COST = 64
 
 UNREACHED = -(1 << 30)
 SENTINELS = 126, 127
@@ -144,7 +145,7 @@ def as_costs(match: int, mismatch: int, opening: int, extend: int) -> tuple[WfaC
         mismatch=2 * (match - mismatch), opening=2 * opening, extend=2 * extend + match
     )
     unit = gcd(*costs)
-    if min(costs.mismatch, costs.extend) <= 0 or max(costs) > unit * _LARGEST_COST:
+    if min(costs.mismatch, costs.extend) <= 0 or max(costs) > unit * _LARGEST_EDIT_COST:
         return None
     return WfaCosts._make(cost // unit for cost in costs), unit
 
@@ -296,11 +297,7 @@ def trace_back(waves: Wavefronts, cost: int, order: MoveOrder, moves: NDArray[np
                 before -= count * extend
             if count:
                 break
-        if count == 0:
-            raise AssertionError("no move explains a cost on the optimal path")
-        for _ in range(count):
-            start -= 1
-            moves[start] = move
+        start = prepend_moves(moves, start, move, count)
         row -= 0 if move == INSERT else count
         column -= 0 if move == DELETE else count
         cost, following = before, move

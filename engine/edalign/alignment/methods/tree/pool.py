@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.alignment.methods.gotoh import ACROSS, DOWN, int64, move_of
+from edalign.alignment.methods.gotoh import ACROSS, DOWN, move_of
 from edalign.alignment.problem import DELETE, INSERT
-from edalign.native.jit import helper, inline, kernel
+from edalign.native.jit import helper, inline, int64, kernel
 
 NO_NODE = -1
 

@@ -18,7 +18,6 @@ from edalign.alignment.methods.gotoh import (
     START,
     WORD_SIZE,
     RowSteps,
-    int64,
     move_of,
     step_bits,
 )
@@ -32,7 +31,7 @@ from edalign.alignment.methods.tree.pool import (
     release,
 )
 from edalign.alignment.problem import DELETE, DIAGONAL, INSERT
-from edalign.native.jit import inline, kernel
+from edalign.native.jit import inline, int64, kernel
 
 BEST, ABOVE_CORNER = range(2)
 NO_END = -1
