@@ -1,6 +1,7 @@
 """Run the benchmarks and print a Markdown table for each task. A wrong answer stops the run."""
 
 import argparse
+import os
 from importlib import import_module
 from pathlib import Path
 
@@ -45,8 +46,9 @@ def main() -> None:
     parser.add_argument(
         "--data",
         type=Path,
-        default=Path(__file__).parents[2] / "shared" / "data",
-        help="the folder of public sequence files that docs/benchmarks.md lists",
+        default=os.environ.get("EDALIGN_TEST_DATA", "."),
+        help="the folder of public sequence files that docs/benchmarks.md lists; "
+        "default: $EDALIGN_TEST_DATA",
     )
     arguments = parser.parse_args()
     # argparse's own `choices` would refuse an empty list before Python 3.12.

@@ -17,6 +17,7 @@ import edalign_storage
 import edalign_tui
 from benchmarks.harness import Data, Measurement, agree, race, speedup
 from benchmarks.inputs import random_dna, with_errors
+from benchmarks.processes import peak_bytes
 from edalign_tui.cli import main
 
 _PAIRS, _DISTINCT, _LENGTH = 500_000, 50_000, 150
@@ -50,10 +51,6 @@ with open(sys.argv[3], "w") as out:
             f"cg:Z:{aligner.cigarstring}\n"
         )
 """
-_WITH_PEAK = (
-    "import edalign_tui.cli as cli; assert cli.main() == 0; "
-    "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
-)
 
 
 def write_pairs(folder: Path, count: int) -> list[Path]:
@@ -70,11 +67,11 @@ def write_pairs(folder: Path, count: int) -> list[Path]:
 
 
 def _command(inputs: list[Path], threads: int) -> tuple[Path, int]:
-    """Return the output, and the peak of memory in KiB."""
+    """Return the output, and the peak of memory in bytes."""
     out, history = (inputs[0].with_name(name) for name in (f"{threads}.paf", "history.db"))
     shutil.copy(history.with_name("before.db"), history)  # It holds none of these reads.
     words = [*inputs, *_FLAGS.split(), "--threads", str(threads), "--output", out, "--db", history]
-    return out, int(subprocess.check_output([sys.executable, "-c", _WITH_PEAK, "align", *words]))
+    return out, peak_bytes("align", *words)
 
 
 def _loop(inputs: list[Path]) -> tuple[Path, int]:
@@ -109,7 +106,7 @@ def whole_command(_: Data) -> Iterator[Measurement]:
     yield speedup("The same on two threads", two, one)
     yield Measurement(
         f"Peak memory for {_PAIRS * 3 // 5:,} pairs, and for {_PAIRS:,}",
-        f"{smaller >> 10} MiB, {one.result[1] >> 10} MiB",
+        f"{smaller >> 20} MiB, {one.result[1] >> 20} MiB",
     )
 
 

@@ -1,6 +1,5 @@
 """Coverings of whole bacterial genomes against MUMmer, of repeats, and of growing sizes."""
 
-import shutil
 import subprocess
 import tempfile
 from collections.abc import Callable, Iterator
@@ -13,7 +12,6 @@ import edalign
 from benchmarks.harness import (
     Data,
     Measurement,
-    Unavailable,
     agree,
     race,
     slowdown,
@@ -21,6 +19,7 @@ from benchmarks.harness import (
     traced_peak,
 )
 from benchmarks.inputs import genome, random_dna, with_errors
+from benchmarks.processes import require_program
 
 PAIRS = {"E.Coli": ("MG1655-K12", "DH1"), "H.Pylori": ("G27", "ELS37")}
 METHODS = ("auto", "bpgraph")
@@ -31,13 +30,13 @@ def _genomes(species: str) -> list[str]:
     return [genome(species, strain) for strain in PAIRS[species]]
 
 
-def _ours(source: str, subject: str, method: str) -> Callable[[], edalign.Coverage]:
-    return partial(edalign.cover, source, subject, min_length=LENGTH, method=method)
+def _ours(source: str, target: str, method: str) -> Callable[[], edalign.Coverage]:
+    return partial(edalign.cover, source, target, min_length=LENGTH, method=method)
 
 
 def _cover_files(folder: Path, names: tuple[str, str], method: str) -> edalign.Coverage:
-    source, subject = (next(edalign.read(folder / name)) for name in names)
-    return edalign.cover(source, subject, min_length=LENGTH, method=method)
+    source, target = (next(edalign.read(folder / name)) for name in names)
+    return edalign.cover(source, target, min_length=LENGTH, method=method)
 
 
 def _covered_by_mummer(report: str, size: int) -> int:
@@ -54,18 +53,17 @@ def _covered_by_mummer(report: str, size: int) -> int:
 
 def _against_mummer(method: str) -> Iterator[Measurement]:
     """Both sides read the same two files, build their index and match."""
-    if not shutil.which("mummer"):
-        raise Unavailable("mummer is not installed")
+    require_program("mummer")
     for species, names in PAIRS.items():
-        source, subject = _genomes(species)
+        source, target = _genomes(species)
         with tempfile.TemporaryDirectory() as folder:
-            for name, letters in zip(names, (source, subject), strict=True):
+            for name, letters in zip(names, (source, target), strict=True):
                 Path(folder, name).write_text(f">{name}\n{letters}\n")
             command = ["mummer", "-maxmatch", "-b", "-n", "-l", str(LENGTH), *names]
             run = partial(subprocess.run, command, cwd=folder, capture_output=True, check=True)
             (mine,) = race({method: partial(_cover_files, Path(folder), names, method)})
             (peer,) = race({"MUMmer": run})
-        agree(mine.result.covered, _covered_by_mummer(peer.result.stdout.decode(), len(subject)))
+        agree(mine.result.covered, _covered_by_mummer(peer.result.stdout.decode(), len(target)))
         yield speedup(f"{species} {names[1]} with {names[0]}", mine, peer)
 
 
@@ -98,8 +96,8 @@ def repeats(_: Data) -> Iterator[Measurement]:
 
 
 def bytes_per_letter(_: Data) -> Iterator[Measurement]:
-    source, subject = _genomes("E.Coli")
-    for work, letters in {"E.Coli": (source, subject), "1 Mb of A": ("A" * MEGABASE,) * 2}.items():
+    source, target = _genomes("E.Coli")
+    for work, letters in {"E.Coli": (source, target), "1 Mb of A": ("A" * MEGABASE,) * 2}.items():
         run = _ours(*letters, "auto")
         run()
         size = traced_peak(run) / len(letters[0])
@@ -110,10 +108,10 @@ def bytes_per_letter(_: Data) -> Iterator[Measurement]:
 def scaling(_: Data) -> Iterator[Measurement]:
     """Each letter takes longer once the tables outgrow the processor's caches."""
     source = random_dna(5 * MEGABASE, 3)
-    subject = with_errors(source, 0.01, 4)
+    target = with_errors(source, 0.01, 4)
     sizes = {"5 Mb": 5 * MEGABASE, "0.5 Mb": MEGABASE // 2}
     for method in METHODS:
-        runners = {name: _ours(source[:n], subject[:n], method) for name, n in sizes.items()}
+        runners = {name: _ours(source[:n], target[:n], method) for name, n in sizes.items()}
         yield slowdown(f"Ten times the letters, 1% edits, {method}", *race(runners))
 
 

@@ -1,7 +1,6 @@
 """Distance matrices against rapidfuzz, and neighbour joining against scikit-bio and quicktree."""
 
 import re
-import shutil
 import subprocess
 from collections.abc import Iterator
 from io import StringIO
@@ -14,8 +13,9 @@ from typing import Any
 import numpy as np
 
 import edalign
-from benchmarks.harness import Data, Measurement, Timing, Unavailable, agree, race, speedup
+from benchmarks.harness import Data, Measurement, Timing, agree, race, speedup
 from benchmarks.inputs import GENES_16S, packaged, with_errors
+from benchmarks.processes import require_program
 from edalign.distance.trees import build_tree
 from edalign.distance.writers import write_distances
 from edalign.progress import Monitor
@@ -84,8 +84,7 @@ def amplicon_tree(_: Data) -> Iterator[Measurement]:
 
 def large_tree(_: Data) -> Iterator[Measurement]:
     """Each side runs once, since quicktree takes long."""
-    if not shutil.which("quicktree"):
-        raise Unavailable("quicktree is not installed")
+    require_program("quicktree")
     found = edalign.distances(_amplicons(5000), tree="none")
     build_tree(found.array[:9, :9], "nj", Monitor())
     with TemporaryDirectory() as folder:

@@ -9,7 +9,7 @@ from typing import Any
 import edalign
 from benchmarks.harness import Data, Measurement, agree, race, speedup
 from benchmarks.inputs import PROTEINS, packaged, pair_set, random_dna, with_errors
-from benchmarks.peers import AFFINE, EDIT, WFA, parasail_runners
+from benchmarks.peers import AFFINE, EDIT, WFA, WFA_COSTS, parasail_runners
 from edalign import Scoring
 
 Pairs = tuple[list[str], list[str]]
@@ -38,8 +38,7 @@ def _against(work: str, ours: Callable[[], list[int]], peers: Runners) -> Measur
 def _wfa_runners(pairs: Pairs) -> Runners:
     from pywfa import WavefrontAligner
 
-    costs = {"mismatch": 4, "gap_opening": 6, "gap_extension": 2, "span": "end-to-end"}
-    aligner = WavefrontAligner(memory_mode="high", heuristic=None, **costs)
+    aligner = WavefrontAligner(memory_mode="high", heuristic=None, **WFA_COSTS)
 
     def align(query: str, target: str) -> int:
         score = aligner.wavefront_align(query, target)

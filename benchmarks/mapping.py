@@ -2,9 +2,7 @@
 
 import random
 import re
-import shutil
 import subprocess
-import sys
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -17,16 +15,13 @@ from time import perf_counter
 import numpy as np
 
 import edalign
-from benchmarks.harness import Data, Measurement, Timing, Unavailable, race, slowdown, speedup
+from benchmarks.harness import Data, Measurement, Timing, race, slowdown, speedup
 from benchmarks.inputs import genome
+from benchmarks.processes import peak_bytes, require_program
 from edalign.sequences.alphabets import reverse_complement
 from edalign.text import percent
 
 _LENGTH, _READS, _ERRORS = 150, 500_000, 0.005
-_WITH_PEAK = (
-    "import edalign_tui.cli as cli; assert cli.main() == 0; "
-    "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
-)
 
 
 @contextmanager
@@ -58,13 +53,11 @@ def _write_reads(path: Path, sources: Sequence[str], count: int) -> Path:
 def _ours(reads: Path, *words: object) -> int:
     """Return the peak of memory, in bytes."""
     files = "--output", reads.with_name("ours.sam"), "--db", reads.with_name("history.db")
-    command = [sys.executable, "-c", _WITH_PEAK, "map", *map(str, [reads, *words, *files])]
-    return 1024 * int(subprocess.run(command, check=True, capture_output=True).stdout)
+    return peak_bytes("map", reads, *words, *files)
 
 
 def _minimap2(reads: Path, reference: Path) -> Path:
-    if not shutil.which("minimap2"):
-        raise Unavailable("minimap2 is not installed")
+    require_program("minimap2")
     out = reads.with_name("minimap2.sam")
     command = ["minimap2", "-ax", "sr", "-t", "1", "--eqx", "-o", out, reference, reads]
     subprocess.run(command, check=True, capture_output=True)

@@ -1,7 +1,6 @@
 """Multiple alignment, against MAFFT, Kalign, published alignments and the exact lattice."""
 
 import io
-import shutil
 import subprocess
 import warnings
 from collections.abc import Iterator, Mapping
@@ -15,8 +14,9 @@ import numpy as np
 from Bio import SeqIO
 
 import edalign
-from benchmarks.harness import Data, Measurement, Timing, Unavailable, agree, speedup, traced_peak
+from benchmarks.harness import Data, Measurement, Timing, agree, speedup, traced_peak
 from benchmarks.inputs import GENES_16S, packaged
+from benchmarks.processes import require_program
 from tests.engine.multiple.oracles import family, lattice_score
 
 Rows = Mapping[str, str]
@@ -48,8 +48,7 @@ def ours(sequences: Rows) -> Timing:
 
 def peer(name: str, sequences: Rows) -> Timing:
     """One run is enough to time what takes seconds."""
-    if not shutil.which(name.lower()):
-        raise Unavailable(f"{name} is not installed")
+    require_program(name.lower())
     with TemporaryDirectory() as folder:
         (path := Path(folder, "in")).write_text(as_fasta(sequences))
         words, start = [word.format(path) for word in PEERS[name].split()], perf_counter()

@@ -15,11 +15,14 @@ SCORINGS = {"linear": LINEAR, "affine": AFFINE}
 EDIT, WFA = Scoring.preset("edit"), Scoring(0, -4, -8, -2)
 
 _PARASAIL_MODES = {"semiglobal": "sg", "global": "nw", "local": "sw", "infix": "sg_dx"}
+WFA_COSTS = {"mismatch": 4, "gap_opening": 6, "gap_extension": 2, "span": "end-to-end"}
+"""The scoring `WFA`, as pywfa takes it."""
+
 _SATURATED = float("nan")
 
 
-def ours(query: Any, subject: Any, **options: Any) -> Runner:
-    return lambda: edalign.align(query, subject, **options).score
+def ours(query: Any, target: Any, **options: Any) -> Runner:
+    return lambda: edalign.align(query, target, **options).score
 
 
 def against(run: Runner, peers: dict[str, Runner]) -> tuple[Timing, Timing]:
@@ -88,8 +91,9 @@ def wfa_runners(query: str, target: str, modes: tuple[str, ...]) -> dict[str, Ru
         _ = aligner.cigarstring
         return aligner.score
 
-    costs = {"mismatch": 4, "gap_opening": 6, "gap_extension": 2, "span": "end-to-end"}
     return {
-        f"WFA2 `{mode}`": partial(run, WavefrontAligner(memory_mode=mode, heuristic=None, **costs))
+        f"WFA2 `{mode}`": partial(
+            run, WavefrontAligner(memory_mode=mode, heuristic=None, **WFA_COSTS)
+        )
         for mode in modes
     }

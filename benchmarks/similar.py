@@ -1,7 +1,5 @@
 """`auto` against the specialists in similar sequences, edlib, QuickEd and WFA2."""
 
-import subprocess
-import sys
 from collections.abc import Iterator
 from unittest.mock import patch
 
@@ -17,28 +15,28 @@ from benchmarks.peers import (
     quicked_runner,
     wfa_runners,
 )
-from edalign.alignment.methods import tiled as auto
+from benchmarks.processes import peak_bytes
+from edalign.alignment.methods import tiled
 from edalign.alignment.methods.tiled.lower_bound import LowerBound
 
-_PEAK_MEMORY = """
+_ALIGN_FILES = """
 import sys, edalign
 query, target = (next(edalign.read(path)) for path in sys.argv[1:])
 edalign.align(query, target, scoring=edalign.Scoring(2, -4, -6, -2))
-print(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
 """
 
 
 def _against_wfa(data: Data, name: str, percent: int, modes: tuple[str, ...]) -> Measurement:
-    query, subject = map(data.letters, mutant_files(name, percent))
-    run = ours(query, subject, scoring=WFA, mode="global")
-    timings = against(run, wfa_runners(query, subject, modes))
+    query, target = map(data.letters, mutant_files(name, percent))
+    run = ours(query, target, scoring=WFA, mode="global")
+    timings = against(run, wfa_runners(query, target, modes))
     return speedup(f"{name} at {percent}% identity, affine", *timings)
 
 
-def _against_edit_peers(work: str, query: str, subject: str) -> Iterator[Measurement]:
-    run = ours(query, subject, scoring=EDIT, mode="global")
-    yield speedup(f"{work}, edit distance", *against(run, edlib_runners(query, subject)))
-    mine, peer = race({"ours": run, "QuickEd": quicked_runner(query, subject)})
+def _against_edit_peers(work: str, query: str, target: str) -> Iterator[Measurement]:
+    run = ours(query, target, scoring=EDIT, mode="global")
+    yield speedup(f"{work}, edit distance", *against(run, edlib_runners(query, target)))
+    mine, peer = race({"ours": run, "QuickEd": quicked_runner(query, target)})
     if peer.result != mine.result:  # Ours has just agreed with edlib.
         peer = peer._replace(name=f"QuickEd (wrong by {abs(peer.result - mine.result):,})")
     yield speedup("The same", mine, peer)
@@ -52,16 +50,16 @@ def edit_distance(data: Data) -> Iterator[Measurement]:
 
 
 def ultralong_read(data: Data) -> Iterator[Measurement]:
-    (query,), (subject,) = pair_set(data, "ont_ultralong")
-    yield from _against_edit_peers("A nanopore read of 508 kb", query, subject)
+    (query,), (target,) = pair_set(data, "ont_ultralong")
+    yield from _against_edit_peers("A nanopore read of 508 kb", query, target)
 
 
 def growth(_: Data) -> Iterator[Measurement]:
     letters = genome("E.Coli", "MG1655-K12")
     pairs = {f"{size} Mb": letters[: size * 1_000_000] for size in (4, 1)}
     runners = {
-        name: ours(with_errors(subject, 0.01, 1), subject, scoring=WFA, mode="global")
-        for name, subject in pairs.items()
+        name: ours(with_errors(target, 0.01, 1), target, scoring=WFA, mode="global")
+        for name, target in pairs.items()
     }
     yield slowdown("E. coli at 99% identity, affine", *race(runners))
 
@@ -77,9 +75,9 @@ def close_affine(data: Data) -> Iterator[Measurement]:
 
 def nearly_identical(data: Data) -> Iterator[Measurement]:
     query = data.letters("pairs/corona/sars-cov-2_BA.1.fa")
-    subject = data.letters("pairs/corona/sars-cov-2_MN908947.3.fa")
-    run = ours(query, subject, scoring=WFA, mode="global")
-    timings = against(run, wfa_runners(query, subject, ("high", "biwfa")))
+    target = data.letters("pairs/corona/sars-cov-2_MN908947.3.fa")
+    run = ours(query, target, scoring=WFA, mode="global")
+    timings = against(run, wfa_runners(query, target, ("high", "biwfa")))
     yield slowdown("SARS-CoV-2 BA.1, affine", *timings)
 
 
@@ -89,9 +87,8 @@ def free_ends(data: Data) -> Iterator[Measurement]:
     free, fixed = race({m: ours(*pair, scoring=AFFINE, mode=m) for m in ("semiglobal", "global")})
     agree(free.result >= fixed.result, True)
     yield slowdown("1 Mb at 99% identity, affine", free, fixed)
-    command = [sys.executable, "-c", _PEAK_MEMORY, *(str(data.path(name)) for name in files)]
-    kibibytes = int(subprocess.run(command, capture_output=True, check=True).stdout)
-    yield Measurement("The same", f"peak of the whole process {kibibytes * 1024 / 1e6:,.0f} MB")
+    peak = peak_bytes(*map(data.path, files), script=_ALIGN_FILES)
+    yield Measurement("The same", f"peak of the whole process {peak / 1e6:,.0f} MB")
 
 
 def cost_of_skipping(_: Data) -> Iterator[Measurement]:
@@ -100,7 +97,7 @@ def cost_of_skipping(_: Data) -> Iterator[Measurement]:
 
     def blind() -> int | float:
         with patch.multiple(
-            auto, find_lower_bound=lambda *_: LowerBound(), try_wfa=lambda *_, **__: None
+            tiled, find_lower_bound=lambda *_: LowerBound(), try_wfa=lambda *_, **__: None
         ):
             return run()
 

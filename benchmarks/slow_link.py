@@ -1,21 +1,17 @@
 """How many bytes the app sends to its terminal when the cursor moves."""
 
-import fcntl
 import os
-import pty
 import random
 import select
-import struct
 import subprocess
 import sys
 import tempfile
-import termios
 from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
 
 from benchmarks.harness import Data, Measurement
+from benchmarks.processes import on_terminal
 
 EDALIGN = [sys.executable, "-m", "edalign_tui"]
 RIGHT, DOWN = b"\x1b[C", b"\x1b[B"
@@ -29,22 +25,6 @@ def _press(screen: int, keys: bytes, until: bytes = b"\x1b") -> int:
     while select.select([screen], [], [], _QUIET_SECONDS if until in drawn else 60)[0]:
         drawn += os.read(screen, 65536)
     return len(drawn)
-
-
-@contextmanager
-def _app(environment: dict[str, str], columns: int, rows: int) -> Iterator[int]:
-    screen, device = pty.openpty()
-    fcntl.ioctl(device, termios.TIOCSWINSZ, struct.pack("4H", rows, columns, 0, 0))
-    with subprocess.Popen(
-        EDALIGN, env=environment, stdin=device, stdout=device, stderr=device
-    ) as app:
-        os.close(device)
-        try:
-            _press(screen, b"", until=b"Sequences")
-            yield screen
-        finally:
-            app.kill()
-    os.close(screen)
 
 
 def _moves(screen: int, key: bytes, count: int) -> str:
@@ -70,7 +50,8 @@ def moving_the_cursor(_: Data) -> Iterator[Measurement]:
             subprocess.run(command, env=environment, capture_output=True, check=True)
         for columns, rows in (80, 24), (160, 48):
             size = f"{columns}×{rows}"
-            with _app(environment, columns, rows) as screen:
+            with on_terminal(EDALIGN, environment, columns, rows) as screen:
+                _press(screen, b"", until=b"Sequences")
                 _press(screen, b"5", until=b"align ")
                 _press(screen, b"\r", until=b"Details")
                 _press(screen, RIGHT)
@@ -81,4 +62,4 @@ def moving_the_cursor(_: Data) -> Iterator[Measurement]:
                 yield Measurement(f"One row of a scrolling table, {size}", _moves(screen, DOWN, 9))
 
 
-BENCHMARKS = [moving_the_cursor]
+BENCHMARKS = (moving_the_cursor,)

@@ -1,7 +1,6 @@
 """How long a user waits for a command to start, and for the history to be listed."""
 
 import os
-import pty
 import subprocess
 import sys
 import tempfile
@@ -14,6 +13,7 @@ from time import perf_counter
 from sqlalchemy import insert
 
 from benchmarks.harness import Data, Measurement, agree, race, slowdown
+from benchmarks.processes import on_terminal
 from edalign_storage.runs import DONE, Run
 from edalign_storage.store import Store
 from edalign_storage.tables import RunTable, to_columns
@@ -45,16 +45,10 @@ def _run(command: list[str], environment: dict[str, str]) -> str:
 
 def _first_frame(command: list[str], environment: dict[str, str]) -> None:
     """Start a program on a terminal, and end it once it has drawn the word `Sequences`."""
-    screen, device = pty.openpty()
-    with subprocess.Popen(
-        command, env=environment, stdin=device, stdout=device, stderr=device
-    ) as app:
-        os.close(device)
+    with on_terminal(command, environment) as screen:
         drawn = b""
         while b"Sequences" not in drawn:
             drawn += os.read(screen, 65536)
-        app.kill()
-    os.close(screen)
 
 
 def light_commands(_: Data) -> Iterator[Measurement]:

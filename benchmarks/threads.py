@@ -43,14 +43,14 @@ def threads_across_a_batch(_: Data) -> Iterator[Measurement]:
 
 
 def _batch(count: int, length: int, target_length: int) -> Measurement:
-    rng, subject = random.Random(1), random_dna(target_length, 4)
+    rng, target = random.Random(1), random_dna(target_length, 4)
     with TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        (folder / "target.fa").write_text(f">target\n{subject}\n")
+        (folder / "target.fa").write_text(f">target\n{target}\n")
         with (folder / "reads.fa").open("w") as reads:
             for number in range(count):
-                start = rng.randrange(len(subject) - length)
-                read = with_errors(subject[start : start + length], 0.03, number)
+                start = rng.randrange(len(target) - length)
+                read = with_errors(target[start : start + length], 0.03, number)
                 reads.write(f">{number}\n{read}\n")
 
         def run(threads: int) -> Path:

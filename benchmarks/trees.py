@@ -13,10 +13,10 @@ TREES = "pruned", "compact", "branching", "bitpacked"
 
 
 def let_60_with_trees(data: Data) -> Iterator[Measurement]:
-    query, subject = map(data.letters, LET_60)
+    query, target = map(data.letters, LET_60)
     peer = PairwiseAligner(match_score=1, mismatch_score=-1, gap_score=-1, end_gap_score=0)
-    runners = {method: ours(query, subject, method=method) for method in TREES}
-    *mine, theirs = race(runners | {"Biopython": lambda: peer.align(query, subject)[0].score})
+    runners = {method: ours(query, target, method=method) for method in TREES}
+    *mine, theirs = race(runners | {"Biopython": lambda: peer.align(query, target)[0].score})
     agree(theirs.result, *(timing.result for timing in mine))
     for timing in mine:
         yield speedup(f"let-60, `{timing.name}`", timing, theirs)
@@ -24,11 +24,11 @@ def let_60_with_trees(data: Data) -> Iterator[Measurement]:
 
 def ten_times_the_rows(_: Data) -> Iterator[Measurement]:
     query, tall = random_dna(2862, 1), random_dna(28_620, 2)
-    subjects = {"28,620 rows": tall, "2,862 rows": tall[:2862]}
+    targets = {"28,620 rows": tall, "2,862 rows": tall[:2862]}
     for method in TREES:
-        timings = race({name: ours(query, rows, method=method) for name, rows in subjects.items()})
+        timings = race({name: ours(query, rows, method=method) for name, rows in targets.items()})
         for timing in timings:
-            agree(timing.result, ours(query, subjects[timing.name])())
+            agree(timing.result, ours(query, targets[timing.name])())
         yield slowdown(f"Ten times the rows, `{method}`", timings[0], timings[1])
     peak = edalign.align(query, tall, method="branching").stats.peak_nodes or 0
     bound = 2 * len(query) + 3
