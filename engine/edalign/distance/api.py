@@ -115,6 +115,11 @@ def _rows(value: Any) -> list[Record]:
     """Rows in memory are read as a file of them would be, so that their marks mean the same."""
     if isinstance(value, str | PathLike):
         return read_rows(value, InputOptions())
+    if isinstance(value, Mapping) or not isinstance(value, Iterable):
+        raise OptionError(
+            "with msa, give the path of an alignment or a list of its rows, such as the rows of a "
+            f"MultipleAlignment; not {type(value).__name__}"
+        )
     names, texts = [], []
     for number, row in enumerate(value, 1):
         name = row.name if isinstance(row, Record) else getattr(row, "id", f"sequence{number}")
@@ -129,8 +134,12 @@ def _rows(value: Any) -> list[Record]:
 
 def _taxa(value: Any, genomes: bool, options: DistanceOptions) -> Taxa:
     alphabet = options.alphabet
+    if options.msa:
+        return each_alone(_rows(value))
     if not genomes:
-        return each_alone(_rows(value) if options.msa else as_records(value, "sequence", alphabet))
+        if isinstance(value, Mapping):
+            warn("the keys of this mapping are compared; to compare its values, give genomes=True")
+        return each_alone(as_records(value, "sequence", alphabet))
     if not isinstance(value, Mapping):
         raise OptionError(
             f"genomes are a mapping from each name to its contigs, not {type(value).__name__}"

@@ -1,6 +1,6 @@
 """Multiple alignment, from the caller's values to the result."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 
@@ -60,6 +60,10 @@ def align_multiple(
     options = MultipleOptions(scoring, mode, strand, refine, alphabet, max_memory, threads)
     if not isinstance(add_to, MultipleAlignment | None):
         raise OptionError("add_to must be a MultipleAlignment, as edalign.read_alignment gives")
+    if isinstance(sequences, Mapping):
+        raise OptionError(
+            "the keys of a mapping would be aligned; give its values, or a Record for each item"
+        )
     records = as_records(sequences, "sequence", alphabet)
     old = list(map(Record, add_to.names, add_to.rows, add_to.descriptions)) if add_to else []
     options = options.settled([*old, *records], warn)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from edalign.alignment.scoring import PRESETS, Scoring
+from edalign.alignment.scoring import PRESETS, Scoring, matrix_text
 from edalign.errors import OptionError
 from edalign.options import ALPHABET, MAX_MEMORY, STRAND, THREADS, Option, Options
 from edalign.sequences.notices import Notify
@@ -76,5 +76,7 @@ class MultipleOptions(Options):
                 f"only DNA has a reverse strand, and these sequences are {alphabet.name}"
             )
         defaults = DEFAULTS[alphabet.name]._asdict()
-        unset = {name: value for name, value in defaults.items() if getattr(self, name) is None}
-        return replace(self, alphabet=alphabet.name, **unset)
+        changes = {name: value for name, value in defaults.items() if getattr(self, name) is None}
+        if self.scoring is not None and self.scoring.matrix is not None:
+            changes["scoring"] = replace(self.scoring, matrix=matrix_text(self.scoring.matrix))
+        return replace(self, alphabet=alphabet.name, **changes)

@@ -242,3 +242,17 @@ def test_clusters_are_scipys_and_each_has_its_medoid(linkage, tmp_path):
         members = np.flatnonzero(labels == labels[int(cluster.medoid)])
         assert cluster.members == tuple(map(str, members))
         assert int(cluster.medoid) == members[matrix[np.ix_(members, members)].sum(1).argmin()]
+
+
+def test_a_mapping_is_never_taken_for_its_keys_in_silence():
+    named = {"ACCA": "ACGT", "CAAC": "ACGA"}
+    with pytest.warns(edalign.InputWarning, match="give genomes=True"):
+        assert edalign.distances(named) == edalign.distances(list(named))
+    assert edalign.distances(named, genomes=True).matrix == ((0, 1), (1, 0))
+
+
+def test_what_is_not_the_rows_of_an_alignment_is_refused():
+    aligned = edalign.align_multiple(["ACGT", "ACGA"])
+    for value in aligned, dict(zip(aligned.names, aligned.rows, strict=True)):
+        with pytest.raises(edalign.OptionError, match="a list of its rows"):
+            edalign.distances(value, msa=True)

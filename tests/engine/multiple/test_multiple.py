@@ -191,11 +191,24 @@ def test_progress_is_reported_and_the_work_can_be_cancelled():
         (["ACGT", "ACT"], {"scoring": "blastn"}, "must be a Scoring"),
         (["ACGT"], {"add_to": ["AC-T"]}, "read_alignment"),
         (["AC", "CA"], {"scoring": Scoring(matrix="A C\nA 1 0\nC -1 1\n")}, "symmetric"),
+        ({"alpha": "ACGT", "beta": "ACGA"}, {}, "the keys of a mapping"),
     ],
 )
 def test_bad_input_is_refused(sequences, options, message):
     with pytest.raises(edalign.EdalignError, match=message):
         align_multiple(sequences, **options)
+
+
+@pytest.mark.parametrize("matrix", ["nuc.4.4", "EDNAFULL", "own.txt"])
+def test_a_matrix_is_named_in_any_way_that_align_takes(matrix, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    lines = (" ".join([a, *("5" if a == b else "-4" for b in "ACGT")]) for a in "ACGT")
+    (tmp_path / "own.txt").write_text("\n".join(["A C G T", *lines]))
+    sequences, scoring = family(4, 30, 0.1, Random(0)), Scoring(0, 0, -9, -2, matrix=matrix)
+    expected = align_multiple(sequences, scoring=Scoring(5, -4, -9, -2))
+    found = align_multiple(sequences, scoring=scoring)
+    assert (found.rows, found.score) == (expected.rows, expected.score)
+    assert read_rows(found.rows, scoring=scoring).score == expected.score
 
 
 def test_globins_come_out_much_as_in_their_published_alignment(data):
