@@ -170,6 +170,13 @@ def written(format, results, targets):
     return stream.getvalue()
 
 
+@pytest.mark.parametrize("start", '"=+-@')
+def test_a_name_in_a_block_opens_no_quotation_and_no_formula_in_tsv(start):
+    found = edalign.align_many([edalign.Record(f"{start}a", "ACGT"), "ACGA"], "ACGT")
+    rows = written("tsv", [found], found.targets).splitlines()[1:]
+    assert [row.split("\t")[0] for row in rows] == [f"'{start}a", "query2"]
+
+
 @pytest.mark.parametrize("name", BATCHES)
 def test_blocks_are_written_as_their_rows_are(name):
     queries, targets, options = BATCHES[name]

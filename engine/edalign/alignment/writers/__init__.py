@@ -28,7 +28,7 @@ from edalign.sequences.writers import fasta_lines
 from edalign.text import tsv_line
 
 _NEED_CIGAR = ("fasta", "paf", "sam", "blast6")
-_MAY_BE_FORMULA = re.compile(r"\n[-=+@ ]")
+_MAY_NEED_ESCAPE = re.compile(r'\n[-=+@ "]')
 _COUNTS = ("columns", "matches", "mismatches", "insertions", "deletions", "gap_opens", "edits")
 _TSV_COLUMNS = (
     "query", "query_length", "query_start", "query_end", "strand",
@@ -145,7 +145,7 @@ def _tsv_row(alignment: Alignment) -> str:
 
 def _tsv_lines(found: Alignments, columns: dict[str, Any]) -> tuple[Texts, Flags] | None:
     names = "\n".join(["", *columns["query"], *columns["target"]])
-    if not are_printable(columns["query"], columns["target"]) or _MAY_BE_FORMULA.search(names):
+    if not are_printable(columns["query"], columns["target"]) or _MAY_NEED_ESCAPE.search(names):
         return None
     columns["score"] = written_scores(columns["score"])
     if "cigar" in columns:
