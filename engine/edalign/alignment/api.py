@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
+from edalign.alignment.circular import align_circular
 from edalign.alignment.decoding import decode, to_forward_strand
 from edalign.alignment.encoding import Encoding, encode, reverse_complement_sequence
 from edalign.alignment.methods import check_shapes, load_method, solve_all
@@ -31,6 +32,7 @@ def align(
     scoring: Scoring = AlignOptions.scoring,
     mode: str | None = AlignOptions.mode,
     free_ends: str | Iterable[str] | None = AlignOptions.free_ends,
+    circular: bool = AlignOptions.circular,
     method: str = AlignOptions.method,
     strand: str = AlignOptions.strand,
     ties: str = AlignOptions.ties,
@@ -52,6 +54,8 @@ def align(
         mode: `semiglobal` (the default), `global`, `infix` or `local`.
         free_ends: In place of a mode, any of `query-start`, `query-end`, `target-start` and
             `target-end`.
+        circular: The target is a circle. The alignment goes round it at most once, and if it
+            crosses the origin, `target.end` passes `target.length`.
         method: `auto`, `matrix`, `pruned`, `compact`, `branching`, `bitpacked` or `linear`. All
             return the same alignment.
         strand: `forward`, `reverse` or `both`. The forward strand wins a tie.
@@ -71,6 +75,7 @@ def align(
         scoring=scoring,
         mode=mode,
         free_ends=free_ends,
+        circular=circular,
         method=method,
         strand=strand,
         ties=ties,
@@ -101,6 +106,9 @@ def align_records(
 ) -> Alignment:
     """An alphabet in `options` is taken on trust: see `AlignOptions.choose_alphabet`."""
     load_method(options.method)  # Importing it is not part of the time.
+    if options.circular:
+        options = options.with_alphabet(_alphabet_of(query, target, options))
+        return align_circular(query, target, options, monitor, align_records)
     with Stopwatch(monitor) as watch:
         alphabet, encodings = encode_records(query, target, options)
         problems = [encoding.problem for encoding in encodings.values()]
@@ -134,9 +142,7 @@ def encode_records(
 ) -> tuple[str, dict[str, Encoding]]:
     """Return the alphabet, and the problem of each strand that is asked for."""
     check_shapes(options.method, query.is_solid, target.is_solid)
-    scoring, alphabet = options.scoring, options.alphabet
-    if alphabet is None or alphabet == "auto":
-        alphabet = options.choose_alphabet([query], [target], notify=lambda _: None).name
+    scoring, alphabet = options.scoring, _alphabet_of(query, target, options)
     if scoring.matrix not in (None, BY_ALPHABET):
         scoring = replace(scoring, matrix=matrix_text(str(scoring.matrix)))
     encodings = {}
@@ -144,6 +150,12 @@ def encode_records(
         sequence = query.sequence if strand == "+" else reverse_complement_sequence(query.sequence)
         encodings[strand] = encode(sequence, target.sequence, scoring, alphabet, options)
     return alphabet, encodings
+
+
+def _alphabet_of(query: Record, target: Record, options: AlignOptions) -> str:
+    if options.alphabet is None or options.alphabet == "auto":
+        return options.choose_alphabet([query], [target], notify=lambda _: None).name
+    return options.alphabet
 
 
 def _describe(

@@ -12,6 +12,7 @@ from edalign.errors import OptionError, check_choice
 from edalign.options import (
     ALPHABET,
     AMBIGUOUS,
+    CIRCULAR,
     MAX_MEMORY,
     RESOURCES,
     STRAND,
@@ -115,6 +116,7 @@ class AlignOptions(Options):
         only_with={"method": ["branching"]},
         group=RESOURCES,
     ).as_field()
+    circular: bool = CIRCULAR.as_field()
 
     def __post_init__(self) -> None:
         if not isinstance(self.scoring, Scoring):
@@ -176,6 +178,16 @@ class AlignOptions(Options):
         if name not in self._by_alphabet:
             self._by_alphabet[name] = replace(self, alphabet=name)
         return self._by_alphabet[name]
+
+    def with_ends(self, ends: Ends) -> "AlignOptions":
+        if ends not in self._by_ends:
+            mode, listed = (ends.mode, None) if ends.mode in MODES else (None, ends.mode)
+            self._by_ends[ends] = replace(self, mode=mode, free_ends=listed)
+        return self._by_ends[ends]
+
+    @cached_property
+    def _by_ends(self) -> dict[Ends, "AlignOptions"]:
+        return {}
 
     @cached_property
     def _by_alphabet(self) -> dict[str, "AlignOptions"]:

@@ -18,6 +18,8 @@ class GappedRow(NamedTuple):
     end: int
     reverse: bool = False
     """Whether the positions count down, as they do on the reverse strand."""
+    turn: int | None = None
+    """On a circle, the position after which they start again from 1."""
 
 
 def format_blocks(upper: GappedRow, marks: str, lower: GappedRow, width: int) -> Iterator[str]:
@@ -47,8 +49,13 @@ def _numbered(row: GappedRow, *, label: str, width: int, digits: int) -> Iterato
         piece = row.letters[start : start + width]
         letters = len(piece) - piece.count("-")
         last = first + step * (letters - 1)
-        yield f"{label} {first if letters else '':>{digits}} {piece} {last if letters else ''}"
+        left, right = (_position(row, one) if letters else "" for one in (first, last))
+        yield f"{label} {left:>{digits}} {piece} {right}"
         first = last + step
+
+
+def _position(row: GappedRow, count: int) -> int:
+    return count - row.turn if row.turn and count > row.turn else count
 
 
 def _ruler(start: int, count: int) -> str:

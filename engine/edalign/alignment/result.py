@@ -14,7 +14,7 @@ from edalign.sequences.alphabets import reverse_complement
 from edalign.sequences.edstring import Choices
 from edalign.sequences.record import Record, Variant
 from edalign.text import escape_controls, percent, plural
-from edalign.variants.liftover import Liftover, Locus
+from edalign.variants.liftover import Liftover, Locus, around_origin
 
 _OPERATION = re.compile(r"(\d+)([=XID])")
 _LONGEST_ALTERNATIVE = 24
@@ -34,7 +34,8 @@ def similar_residues(scoring: Scoring | None) -> frozenset[tuple[str, str]]:
 class Span:
     """The aligned part of one sequence: `start:end` of the spelling that `choices` gives.
 
-    It is always on the forward strand. `length` is that of the whole spelling.
+    It is always on the forward strand. `length` is that of the whole spelling. On a circle,
+    `end` passes `length` if the span crosses the origin.
     """
 
     record: Record = field(repr=False)
@@ -53,7 +54,20 @@ class Span:
 
     @property
     def letters(self) -> str:
-        return self.record.spell_part(self.start, self.end, self.choices)
+        return "".join(self.record.spell_part(*part, self.choices) for part in self.parts)
+
+    @property
+    def crosses_origin(self) -> bool:
+        return self.end > self.length
+
+    @property
+    def parts(self) -> list[tuple[int, int]]:
+        """The start and the end or, across the origin, those of the part on each side."""
+        return around_origin(self.start, self.end, self.length)
+
+    def spell_range(self, dash: str = "-", style: str = "") -> str:
+        """Return the positions, from 1, of the first letter and the last."""
+        return f"{self.start + 1:{style}}{dash}{self.parts[-1][1]:{style}}"
 
     @cached_property
     def liftover(self) -> Liftover:
@@ -381,7 +395,9 @@ def _describe(span: Span, aligned: bool) -> str:
     name = escape_controls(span.name)
     if not aligned or span.start == span.end:
         return f"{name}, {plural(span.length, 'letter')}"
-    text = f"{name}, {span.start + 1}-{span.end} of {span.length}"
+    text = f"{name}, {span.spell_range()} of {span.length}"
+    if span.crosses_origin:  # Only a whole contig is a circle, so this is all there is to say.
+        return f"{text}, across the origin"
     return (
         f"{text} (reference {escape_controls(str(span.reference))})" if span.record.origin else text
     )
@@ -396,7 +412,7 @@ def _blocks(alignment: Alignment, width: int) -> Iterator[str]:
     yield from format_blocks(
         upper=GappedRow(query.name, upper, start=query.start, end=query.end, reverse=reverse),
         marks=match_line(alignment),
-        lower=GappedRow(target.name, lower, start=target.start, end=target.end),
+        lower=GappedRow(target.name, lower, start=target.start, end=target.end, turn=target.length),
         width=width,
     )
 

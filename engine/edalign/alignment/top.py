@@ -1,10 +1,10 @@
 """The best few alignments of a query that do not overlap in the target."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from heapq import heappop, heappush
 from typing import Any
 
+from edalign.alignment.circle import Circle
 from edalign.alignment.options import AlignOptions
 from edalign.alignment.result import Alignment
 from edalign.alignment.unknown_runs import run_under
@@ -77,32 +77,32 @@ def top_records(
 
     check_top(count, options)
     best = align_records(query, target, options, monitor)
+    circle = Circle(target) if options.circular else None
     # A part alone might look like another alphabet.
-    options = replace(options, alphabet=best.alphabet)
-    cutter = Cutter(target)
+    options = replace(options, alphabet=best.alphabet, circular=False)
+    cutter = circle.double if circle else Cutter(target)
     found, (first, last) = [best], (cutter.start, cutter.end)
     # The best of each remaining part. On a tie the part that comes first in the target wins.
     waiting: list[tuple[float, Cut, Cut, Alignment]] = []
     while len(found) < count and _has_letters(best):
-        for window in _remains(cutter, first, last, best):
+        if circle and len(found) == 1:  # The first alignment cuts a circle open.
+            remains = [Window(cutter, *circle.rest(best.target))]
+        else:
+            before, after = cutter.around(best.target)
+            remains = [Window(cutter, first, before), Window(cutter, after, last)]
+        for window in (window for window in remains if len(window.record)):
             part = align_records(query, window.record, options, monitor)
             if _has_letters(part):
                 heappush(waiting, (-part.score, window.first, window.last, _lift(part, window)))
         if not waiting:
             break
         _, first, last, best = heappop(waiting)
-        found.append(best)
+        found.append(circle.restate(best, best.target) if circle else best)
     return tuple(found)
 
 
 def _has_letters(alignment: Alignment) -> bool:
     return alignment.target.start < alignment.target.end
-
-
-def _remains(cutter: Cutter, first: Cut, last: Cut, taken: Alignment) -> Iterator[Window]:
-    before, after = cutter.around(taken.target)
-    windows = Window(cutter, first, before), Window(cutter, after, last)
-    return (window for window in windows if len(window.record))
 
 
 def _lift(alignment: Alignment, window: Window) -> Alignment:

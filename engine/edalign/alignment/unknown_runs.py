@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from edalign.alignment.result import Alignment, Span
 from edalign.sequences.record import Record
-from edalign.variants.liftover import Locus
+from edalign.variants.liftover import Locus, around_origin
 
 LEAST_MATCHES = 3
 LEAST_SHARE = 0.05
@@ -58,7 +58,9 @@ def run_in_span(span: Span, ambiguous: int, matches: int) -> UnknownRun | None:
     if span.choices:
         _, start, end = span.reference
         start, end = start - span.record.place.start, end - span.record.place.start
-    return run_between(span.record, start, end, ambiguous, matches)
+    parts = around_origin(start, end, len(span.record.reference))
+    runs = (run_between(span.record, *part, ambiguous, matches) for part in parts)
+    return next(filter(None, runs), None)
 
 
 def run_between(

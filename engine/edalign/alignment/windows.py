@@ -83,6 +83,11 @@ class Window:
         self._whole = range(min(first.segment + (first.offset > 0), last.segment), last.segment)
         self.record = Record(cutter.record.name, self._sequence())
 
+    @property
+    def offset(self) -> int:
+        """Where it starts in the first spelling, unless it starts within another alternative."""
+        return self._cutter.offsets[self.first.segment] + self.first.offset
+
     def _sequence(self) -> str | EDString:
         sequence, head, tail = self._cutter.sequence, self._head, self._tail
         firsts = sequence.firsts[self._whole.start : self._whole.stop + 1]
@@ -105,7 +110,7 @@ class Window:
         cutter, first, last = self._cutter, self.first, self.last
         groups = cutter.sequence.group_segments[cutter.groups_before(self._whole.start) :]
         taken = [(int(groups[group]), alternative) for group, alternative in span.choices]
-        start = cutter.offsets[first.segment] + first.offset + span.start
+        start = self.offset + span.start
         if span.start < len(self._head):
             taken.insert(0, (first.segment, first.alternative))
         elif first.offset:

@@ -39,8 +39,16 @@ class Edit(NamedTuple):
     variant: Variant | None
 
 
+def around_origin(start: int, end: int, length: int) -> list[tuple[int, int]]:
+    """Return `start:end` or, if `end` passes the length of a circle, its two parts."""
+    return [(start, length), (0, end - length)] if end > length else [(start, end)]
+
+
 class Liftover:
-    """The edits that turn a record's reference into the spelling that `choices` gives."""
+    """The edits that turn a record's reference into the spelling that `choices` gives.
+
+    On a circle an `end` may pass the spelling's length, and its place then passes the reference's.
+    """
 
     def __init__(self, record: Record, choices: Choices = ()) -> None:
         self.record = record
@@ -60,24 +68,30 @@ class Liftover:
                 )
             )
             shift += new - old
+        self._length = len(record.reference) + shift
 
     def locus(self, start: int, end: int) -> Locus:
         """Return the part of the contig that `start:end` of the spelling stands for."""
         place = self.record.place
         first = self._boundary(start, after_deletions=True)
-        last = max(self._boundary(end, after_deletions=False), first)
+        turn = end > self._length
+        last = self._boundary(end - turn * self._length, after_deletions=False)
+        last = max(last + turn * len(self.record.reference), first)
         return Locus(place.contig, place.start + first, place.start + last)
 
     def variants(self, start: int, end: int) -> tuple[Variant, ...]:
         """Return the variants that `start:end` of the spelling shows, whole or in part."""
-        return tuple(
-            edit.variant
-            for edit in self.edits
-            if edit.variant and start < end and _touches(edit, start, end)
-        )
+        parts = around_origin(start, end, self._length) if start < end else []
+        touched = (edit for part in parts for edit in self.edits if _touches(edit, *part))
+        return tuple(dict.fromkeys(edit.variant for edit in touched if edit.variant))
 
     def positions(self, start: int, end: int) -> NDArray[np.int64]:
         """Return the offset in the reference of each letter of `start:end`, or `INSERTED`."""
+        if end > self._length:
+            before, after = (
+                self.positions(*one) for one in around_origin(start, end, self._length)
+            )
+            return np.append(before, after + len(self.record.reference) * (after != INSERTED))
         positions = np.empty(end - start, np.int64)
         done, shift = start, 0
         for edit in self.edits:

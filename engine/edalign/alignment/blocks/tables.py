@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -10,15 +11,21 @@ from edalign.alignment.api import align_records
 from edalign.alignment.blocks.encoding import encode_block
 from edalign.alignment.blocks.pairs import Integers, PairBlock, Pairs, Work, new_block, new_pairs
 from edalign.alignment.blocks.solver import BlockSolver, Flags
+from edalign.alignment.circle import Prices
+from edalign.alignment.circular import allows_arcs, arc_ends, turn_may_win
 from edalign.alignment.options import AlignOptions
 from edalign.alignment.problem import MOVE_ORDERS
 from edalign.alignment.scoring import matrix_text
+from edalign.alignment.unrolled import Unrolled
 from edalign.alignment.weights import Weights, make_weights
 from edalign.errors import Cancelled, EdalignError
 from edalign.native.stopwatch import Stopwatch
 from edalign.progress import Monitor
 from edalign.sequences.alphabets import strands_to_try
 from edalign.sequences.block import RecordBlock
+
+_UNROLLED: WeakKeyDictionary[RecordBlock, Unrolled] = WeakKeyDictionary()
+"""A cache, since many blocks of queries are often aligned to one block of targets."""
 
 _LARGEST_UNIT = 1 << 20
 _COPIED = (
@@ -44,7 +51,8 @@ def align_pairs(
     left = np.ones(table.size, bool)
     if options.method == "auto" and table.size:
         with Stopwatch(monitor) as watch:
-            left = _in_blocks(queries, targets, table, options, monitor)
+            solve = _on_circles if options.circular else _in_blocks
+            left = solve(queries, targets, table, options, monitor)
         table.columns["nanoseconds"][:] = watch.seconds * 1e9 / max(table.size - left.sum(), 1)
     for row in np.flatnonzero(left).tolist():
         monitor.check()
@@ -109,6 +117,43 @@ def _in_blocks(
     _copy_results(solver.block, weights, strands, table)
     if targets.elastic.any():
         _copy_choices(solver.block, targets, strands, table, left)
+    return left
+
+
+def _on_circles(
+    queries: RecordBlock,
+    targets: RecordBlock,
+    table: AlignmentTable,
+    options: AlignOptions,
+    monitor: Monitor,
+) -> Flags:
+    """Fill the rows whose best alignment is an arc that is far from meeting itself."""
+    ends, columns = options.ends, table.columns
+    if not allows_arcs(ends):
+        return np.ones(table.size, bool)
+    try:
+        prices = Prices.of(options.scoring, str(options.alphabet))
+        reach = prices.reach(int(queries.lengths.max()))
+        unrolled = _UNROLLED.get(targets)
+        if unrolled is None or not unrolled.suits(reach, ends.local):
+            unrolled = _UNROLLED[targets] = Unrolled(targets, reach, ends.local)
+    except EdalignError:
+        return np.ones(table.size, bool)
+    straight = replace(
+        options.with_ends(arc_ends(ends)), score_only=options.score_only and unrolled.is_safe(reach)
+    )
+    left = _in_blocks(queries, unrolled.records, table, straight, monitor)
+    letters, circles = columns["query_length"], unrolled.shortest[columns["target_index"]]
+    left |= unrolled.may_meet_itself(columns) | (circles == 0)
+    left |= turn_may_win(ends, prices, letters, circles, columns["score"])
+    unrolled.roll_up(columns)
+    columns["cells"] = (letters + 1) * (targets.lengths[columns["target_index"]] + 1)
+    columns["cells"] *= len(strands_to_try(options.strand, "dna"))
+    if options.score_only:
+        for name in _COPIED:
+            columns[name][:] = 0
+        columns["target_length"] = unrolled.lengths[columns["target_index"]]
+        columns["cigar"], columns["choices"] = [None] * table.size, [""] * table.size
     return left
 
 

@@ -120,7 +120,7 @@ def _aligned_fasta(alignment: Alignment) -> str:
     lines: list[str] = []
     spans = alignment.query, alignment.target
     for span, row, strand in zip(spans, alignment.rows(), alignment.strand + "+", strict=True):
-        part = f"{span.start + 1}-{span.end}" if span.start < span.end else "empty"
+        part = span.spell_range() if span.start < span.end else "empty"
         lines += fasta_lines(f"{span.name} {part} strand={strand} score={alignment.score}", row)
     return "".join(lines)
 

@@ -19,6 +19,7 @@ from edalign.alignment.writers.columns import (
     needs_no_projection,
     text_or_alignments,
 )
+from edalign.alignment.writers.origin import straight_parts
 from edalign.sequences.block import RecordBlock
 from edalign.sequences.record import Record
 from edalign.sequences.texts import Texts
@@ -33,7 +34,10 @@ def blast_text(results: Results, targets: Sequence[Record]) -> Iterator[str]:
     """`targets` are the database. If there are none, each pair is a search of its own."""
     database = _measure(RecordBlock.of(targets)) if targets else None
     for part in text_or_alignments(results, partial(_lines_of_block, database=database)):
-        yield part if isinstance(part, str) else _line(part, database)
+        if isinstance(part, str):
+            yield part
+        else:
+            yield from (_line(side, database) for side in straight_parts(part))
 
 
 def _measure(targets: RecordBlock) -> Database:

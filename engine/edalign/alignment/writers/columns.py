@@ -115,8 +115,9 @@ def has_whole_scores(columns: dict[str, Any]) -> bool:
 
 
 def needs_no_projection(found: Alignments, columns: dict[str, Any]) -> Flags:
-    """Say which rows have letters that face each other, and match as SAM and PAF count it."""
+    """Say which rows pair letters, match as SAM and PAF count it, and cross no origin."""
     plain = (columns["matches"] + columns["mismatches"] > 0) & (columns["ambiguous_matches"] == 0)
+    plain &= columns["target_end"] <= columns["target_length"]
     if found.table.shared["alphabet"] == "dna":
         plain &= ~np.isin(columns["query_index"], Texts.of(found.queries.letters).rows_with("N"))
     return plain

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.alignment.result import Alignment
+from edalign.alignment.writers.origin import cut_at_origin
 from edalign.sequences.alphabets import reverse_complement
-from edalign.variants.liftover import INSERTED
+from edalign.variants.liftover import INSERTED, around_origin
 
 _EQUAL, _UNEQUAL, _INSERT, _DELETE = b"=XID"
 _AS_SAM_READS = np.frombuffer(bytes.maketrans(b"U", b"T"), np.uint8)
@@ -16,7 +17,8 @@ _AS_SAM_READS = np.frombuffer(bytes.maketrans(b"U", b"T"), np.uint8)
 class Projection(NamedTuple):
     """`start:end` of `contig`, and the CIGAR of the query's whole span against it.
 
-    Letters match as samtools counts them: only the same letter does, and in DNA never N.
+    Letters match as samtools counts them: only the same letter does, and in DNA never N. On a
+    circle, `end` may pass `length`.
     """
 
     contig: str
@@ -24,6 +26,17 @@ class Projection(NamedTuple):
     start: int
     end: int
     operations: list[tuple[int, str]]
+    before: int = 0
+    after: int = 0
+    """For one of `parts`, the letters of the query's span that the CIGAR leaves out."""
+
+    def parts(self) -> list["Projection"]:
+        """Return itself, or its sides of the origin with the one that pairs more letters first."""
+        if self.end <= self.length:
+            return [self]
+        pieces = cut_at_origin(self.operations, self.start, self.length)
+        parts = [Projection(self.contig, self.length, *piece) for piece in pieces]
+        return sorted(parts, key=lambda one: -sum(n for n, kind in one.operations if kind in "=X"))
 
     @property
     def cigar(self) -> str:
@@ -82,7 +95,9 @@ def _lifted_over(alignment: Alignment) -> tuple[int, int, list[tuple[int, str]]]
     _, start, end = target.reference
     start, end = start - target.record.place.start, end - target.record.place.start
     query = _codes(alignment.rows()[0])[columns != _DELETE][paired]
-    reference = _codes(target.record.reference[start:end])[places[paired] - start]
+    letters = target.record.reference
+    letters = "".join(letters[slice(*part)] for part in around_origin(start, end, len(letters)))
+    reference = _codes(letters)[places[paired] - start]
     if alignment.alphabet == "dna":
         equal = (_AS_SAM_READS[query] == _AS_SAM_READS[reference]) & (query != ord("N"))
     else:

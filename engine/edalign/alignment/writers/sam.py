@@ -21,6 +21,7 @@ from edalign.alignment.writers.columns import (
     on_plain_targets,
     text_or_alignments,
 )
+from edalign.alignment.writers.origin import query_range
 from edalign.alignment.writers.projection import Projection, oriented_query, project
 from edalign.errors import OptionError
 from edalign.sequences.alphabets import reverse_complement
@@ -32,7 +33,7 @@ from edalign.text import escape_controls
 from edalign.version import __version__
 
 PAIRED, UNMAPPED, MATE_UNMAPPED, REVERSE, MATE_REVERSE = 1, 4, 8, 16, 32
-FIRST_MATE, SECOND_MATE, SECONDARY = 64, 128, 256
+FIRST_MATE, SECOND_MATE, SECONDARY, SUPPLEMENTARY = 64, 128, 256, 2048
 UNKNOWN_QUALITY = 255
 
 _NOT_IN_READ_NAME = re.compile(r"[^!-?A-~]")
@@ -56,10 +57,25 @@ _MAX_NAMES = 250_000
 
 
 class Placement(NamedTuple):
-    """One line of SAM. Without a projection the read is unmapped."""
+    """One line of SAM, or two across an origin. Without a projection the read is unmapped."""
 
     alignment: Alignment
     projection: Projection | None
+
+
+class SamPlace(NamedTuple):
+    """The fields in which the lines of one alignment may differ."""
+
+    flag: int
+    contig: str
+    position: int
+    quality: int
+    cigar: str
+    tags: tuple[str, ...]
+
+    def text(self, name: str, read: Iterable[object]) -> str:
+        """`read` has the fields from RNEXT to QUAL."""
+        return "\t".join(map(str, (name, *self[:-1], *read, *self.tags))) + "\n"
 
 
 class ReadNames:
@@ -244,16 +260,19 @@ def _lines(
 
 
 def paf_line(alignment: Alignment) -> str:
-    """Return the record with its line end, or nothing if no two letters are aligned."""
+    """Return the record, or two across an origin, or nothing if no two letters are aligned."""
     projection = project(alignment)
-    if projection is None:
-        return ""
+    return "".join(_paf_line(alignment, part) for part in projection.parts()) if projection else ""
+
+
+def _paf_line(alignment: Alignment, projection: Projection) -> str:
     query = alignment.query
+    start, end = query_range(alignment, projection.before, projection.after)
     fields = {
         "query": escape_controls(query.name),
         "query_length": query.length,
-        "query_start": query.start,
-        "query_end": query.end,
+        "query_start": start,
+        "query_end": end,
         "strand": alignment.strand,
         "target": escape_controls(projection.contig),
         "target_length": projection.length,
@@ -293,27 +312,51 @@ def variants_tag(names: str) -> str:
 
 
 def sam_line(name: str, placement: Placement, flag: int = 0, mate: Placement | None = None) -> str:
-    """Return one record, with its line end. `flag` is added to its own."""
+    """Return one record, or two across an origin, with line ends. `flag` is added to their own."""
     alignment, projection = placement
     query = alignment.query
     flag |= 0 if mate is None else _mate_flag(mate)
     letters, quality = query.spelling, query.record.quality
-    place: tuple[object, ...] = (flag | UNMAPPED, "*", 0, 0, "*")
-    tags: Iterable[str] = ()
+    lines = [SamPlace(flag | UNMAPPED, "*", 0, 0, "*", ())]
     if projection is not None:
         before, after = query.start, query.length - query.end
         if alignment.strand == "-":
             flag, before, after = flag | REVERSE, after, before
             letters, quality = oriented_query(alignment), quality and quality[::-1]
-        cigar = soft_clip(before) + projection.cigar + soft_clip(after)
-        contig = contig_name(projection.contig)
-        place = (flag, contig, projection.start + 1, UNKNOWN_QUALITY, cigar)
-        tags = _score_tags(alignment, projection)
+        _, *tags = _score_tags(alignment, projection)
+        lines = sam_places(projection, (before, after), flag, UNKNOWN_QUALITY, tags)
     if alignment.alphabet != "dna":
         letters, quality = "", None  # Every reader would turn the other letters into N.
-    paired = _mate_fields(projection, mate.projection if mate else None, flag)
-    fields = (name, *place, *paired, letters.translate(_AS_SAM_BASES) or "*", quality or "*", *tags)
-    return "\t".join(map(str, fields)) + "\n"
+    own, other = (one and one.parts()[0] for one in (projection, mate and mate.projection))
+    read = *_mate_fields(own, other, flag), letters.translate(_AS_SAM_BASES) or "*", quality or "*"
+    return "".join(line.text(name, read) for line in lines)
+
+
+def sam_places(
+    projection: Projection, clips: tuple[int, int], flag: int, quality: int, tags: Sequence[str]
+) -> list[SamPlace]:
+    """Across an origin, the lesser part is a supplementary line, and each names the other in SA."""
+    contig, parts = contig_name(projection.contig), projection.parts()
+    cigars = [
+        soft_clip(clips[0] + part.before) + part.cigar + soft_clip(clips[1] + part.after)
+        for part in parts
+    ]
+    links = [
+        f"SA:Z:{contig},{part.start + 1},{'-' if flag & REVERSE else '+'},{cigar},{quality},"
+        f"{part.edits};"
+        for part, cigar in zip(parts, cigars, strict=True)
+    ]
+    return [
+        SamPlace(
+            flag | number * SUPPLEMENTARY,
+            contig,
+            position=part.start + 1,
+            quality=quality,
+            cigar=cigars[number],
+            tags=(f"NM:i:{part.edits}", *tags, *links[:number], *links[number + 1 :]),
+        )
+        for number, part in enumerate(parts)
+    ]
 
 
 def _mate_flag(mate: Placement) -> int:
