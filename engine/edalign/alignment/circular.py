@@ -113,7 +113,9 @@ class _CircularPair:
 
         circle, options = self._circle, self._options.with_ends(ends)
         guesses = circle.rotations_around(span)
-        best = None if rival is None else (rival.strand, None, Fraction(str(rival.score)))
+        best: tuple[str, int | None, Fraction] | None = None  # Strand, rotation and score.
+        if rival is not None:
+            best = rival.strand, None, Fraction(str(rival.score))
         # The likelier strand goes first, since its score lets the other skip nearly everything.
         for strand in sorted(self.strands, key=lambda one: one != guess.strand):
             query = self._query.sequence

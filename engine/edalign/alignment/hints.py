@@ -30,7 +30,7 @@ _NO_MATRIX = (
     "these are proteins, and without a matrix similar residues score no better than others; give "
     "--preset blastp or needle"
 )
-_STRAND, _SPLIT, _OVERHANG = range(3)
+_STRAND, _ORIGIN, _SPLIT, _OVERHANG = range(4)
 
 
 class Hints:
@@ -47,7 +47,7 @@ class Hints:
         self._last_pair: tuple[Record, Record] | None = None
         self._last_target: Record | None = None
         self._best: dict[str, Alignment] = {}
-        self._reversed: set[str] = set()
+        self._explained: set[str] = set()
         self._checked: Counter[int] = Counter()
         self._found: Counter[int] = Counter()
         self._examples: dict[int, tuple[str, str]] = {}
@@ -100,6 +100,12 @@ class Hints:
 
     def _examine(self, alignment: Alignment) -> None:
         options, scoring = self._options, self._options.scoring
+        if not options.circular and (circle := alignment.target.record).circular:
+            self._checked[_ORIGIN] += 1
+            if _is_cut_by_origin(alignment):
+                self._explained.add(alignment.query.name)
+                self._note(_ORIGIN, alignment, circle_hint(circle.name, "the query crosses"))
+                return
         if alignment.alphabet == "protein" and scoring == Scoring():
             self._lacks_matrix |= alignment.identity < 1 or not symptoms.is_convincing(alignment)
             return
@@ -107,7 +113,7 @@ class Hints:
         if is_dna and options.strand != "both" and self._scanned < _MOST_SCANNED_LETTERS:
             self._checked[_STRAND] += 1
             if not symptoms.is_convincing(alignment) and self._is_reversed(alignment):
-                self._reversed.add(alignment.query.name)
+                self._explained.add(alignment.query.name)
                 example = "" if self._found[_STRAND] else self._other_strand(alignment)
                 self._note(_STRAND, alignment, example)
                 return
@@ -179,7 +185,7 @@ class Hints:
             found, checked = self._found[topic], self._checked[topic]
             if total == 1:
                 yield hint
-            elif topic == _STRAND or found >= _LEAST_SHARE_OF_BATCH * checked:
+            elif topic in (_STRAND, _ORIGIN) or found >= _LEAST_SHARE_OF_BATCH * checked:
                 among = plural(checked, "alignment") + (" checked" if checked < total else "")
                 yield f"in {found:,} of {among}, as in that of {name}, {hint}"
 
@@ -190,7 +196,7 @@ class Hints:
             if cells > _MOST_SHUFFLED_CELLS:
                 break
             checked += 1
-            if name not in self._reversed and not symptoms.is_convincing(best):
+            if name not in self._explained and not symptoms.is_convincing(best):
                 cells += best.query.length * best.target.length
                 unrelated += [best] if self._is_like_chance(best) else []
         if not unrelated or len(unrelated) < _LEAST_SHARE_OF_BATCH * checked:
@@ -206,6 +212,20 @@ class Hints:
         return (
             f"for {len(unrelated)} of {queries} checked, as for {unrelated[0].query.name}, {hint}"
         )
+
+
+def circle_hint(name: str, subject: str) -> str:
+    """`subject` ends with its verb, as in "the query crosses"."""
+    return f"the file says that {name} is circular, and {subject} its origin; give --circular"
+
+
+def _is_cut_by_origin(alignment: Alignment) -> bool:
+    """Both strands count, since a query that is cut in two may fit best on the wrong one."""
+    if alignment.target.crosses_origin or alignment.matches == alignment.query.length:
+        return False
+    query, circle = alignment.query.spelling, alignment.target.record.reference
+    strands = [query, reverse_complement(query)] if alignment.alphabet == "dna" else [query]
+    return any(symptoms.crosses_origin(letters, circle) for letters in strands)
 
 
 def _chance(alignment: Alignment) -> str:

@@ -24,6 +24,10 @@ _PLAIN_LETTERS = {"dna": "ACGT", "protein": "ACDEFGHIKLMNOPQRSTUVWY*"}
 cached_scoring = lru_cache(maxsize=64)(Scoring)
 
 
+def parse_cigar(cigar: str) -> tuple[tuple[int, str], ...]:
+    return tuple((int(size), kind) for size, kind in _OPERATION.findall(cigar))
+
+
 def similar_residues(scoring: Scoring | None) -> frozenset[tuple[str, str]]:
     if scoring is None or scoring.matrix is None:
         scoring = cached_scoring(matrix="BLOSUM62")
@@ -170,7 +174,7 @@ class Alignment:
     @cached_property
     def operations(self) -> tuple[tuple[int, str], ...]:
         """The CIGAR as pairs of length and operation."""
-        return tuple((int(size), kind) for size, kind in _OPERATION.findall(self.cigar or ""))
+        return parse_cigar(self.cigar or "")
 
     @cached_property
     def _totals(self) -> Counter[str]:

@@ -26,6 +26,7 @@ _MOST_SCANNED_LETTERS = 200_000_000
 _MOST_LISTED_WORDS = 100_000
 _SHUFFLES, _DEVIATIONS = 8, 3
 _PIECE = 500
+_SEAM, _SEAM_STEP, _LEAST_PAST_ORIGIN = 300, 2, 4
 _MOST_CELLS, _MOST_SECONDS = 20_000_000, 0.01
 _LONGEST_BRIDGE, _SHORTEST_INDEL = 10, 3
 
@@ -116,6 +117,27 @@ def reversed_records(records: Sequence[Record]) -> list[Record]:
     return unlike if len(unlike) <= len(alike) else alike
 
 
+def crosses_origin(query: str, circle: str) -> bool:
+    """Whether `query` has a word from the end of `circle` and, as far on, one from its start."""
+    query, side = query.replace("U", "T"), min(_SEAM, len(circle) // 2)
+    seam = (circle[len(circle) - side :] + circle[:side]).replace("U", "T")
+    size = _word_size(len(query))
+    before: list[tuple[int, int]] = []
+    for start in range(0, len(seam) - size + 1, _SEAM_STEP):
+        word = seam[start : start + size]
+        if "N" in word or len(set(word)) < 3 or (place := query.find(word)) < 0:
+            continue
+        if start + _LEAST_PAST_ORIGIN <= side:
+            before.append((start, place))
+        if start + size - _LEAST_PAST_ORIGIN >= side and any(
+            start - earlier >= size
+            and abs(start - earlier - (place - there)) <= (start - earlier) / 2
+            for earlier, there in before
+        ):
+            return True
+    return False
+
+
 def is_quick(alignment: Alignment) -> bool:
     """Whether the pair can be aligned a few more times without the user noticing."""
     return alignment.query.length * alignment.target.length <= _quick_cells(alignment)
@@ -146,11 +168,14 @@ def is_like_chance(alignment: Alignment, options: AlignOptions, as_block: bool) 
     Of a long pair, a piece from the middle of the alignment is tested against its surroundings.
     """
     query, target = oriented_query(alignment), alignment.target.spelling
-    options = replace(options, score_only=True)
+    # A circle that starts where the alignment does serves as a straight target.
+    turned = alignment.target.start * options.circular
+    target = target[turned:] + target[:turned]
+    options = replace(options, score_only=True, circular=False)
     if not is_quick(alignment):
         query = _middle(alignment.rows()[0].replace("-", ""), _PIECE)
         reach = _quick_cells(alignment) // _PIECE // 2
-        centre = (alignment.target.start + alignment.target.end) // 2
+        centre = (alignment.target.start + alignment.target.end) // 2 - turned
         target = target[max(centre - reach, 0) : centre + reach]
         options = replace(options, mode="local" if options.ends.local else "infix", free_ends=None)
     generator = random.Random(0)

@@ -55,7 +55,7 @@ class AlleleCounter:
                     first, last = _telling_letters(record, variant)
                     self._variants.append(variant)
                     spans.append((shift + first, shift + last))
-        self._spans = spans
+        self._spans, self._lengths = spans, contigs.reference_lengths
         firsts, self._lasts = np.array(spans, np.int64).reshape(-1, 2).T
         self._order = np.argsort(firsts, kind="stable")
         self._sorted_firsts = firsts[self._order]
@@ -70,10 +70,9 @@ class AlleleCounter:
         columns = table.columns
         shifts, counted = columns["target_index"] << _CONTIG_BITS, columns["quality"] > 0
         starts, ends = shifts + columns["position"], shifts + columns["reference_end"] * counted
-        first, stop = np.searchsorted(self._sorted_firsts, [starts, np.maximum(starts, ends)])
-        rows = np.repeat(np.arange(table.size), stop - first)
-        near = self._order[first[rows] + np.arange(len(rows)) - np.searchsorted(rows, rows)]
-        np.add.at(self._counts[_REF], near[self._lasts[near] < ends[rows]], 1)
+        self._count_as_ref(starts, ends)
+        past = ends - self._lengths[columns["target_index"]]
+        self._count_as_ref(shifts[past > shifts], past[past > shifts])  # Across an origin.
         # A read covers every fold that it has a choice for, so only a detour needs its place.
         detours = columns["detours"] > 0
         places = np.where(detours, starts, 0).tolist(), np.where(detours, ends, _ANYWHERE).tolist()
@@ -83,6 +82,12 @@ class AlleleCounter:
         if len(self._waiting) > _MOST_WAITING:
             self._count_waiting()
 
+    def _count_as_ref(self, starts: Any, ends: Any) -> None:
+        first, stop = np.searchsorted(self._sorted_firsts, [starts, np.maximum(starts, ends)])
+        rows = np.repeat(np.arange(len(starts)), stop - first)
+        near = self._order[first[rows] + np.arange(len(rows)) - np.searchsorted(rows, rows)]
+        np.add.at(self._counts[_REF], near[self._lasts[near] < ends[rows]], 1)
+
     def _count_waiting(self) -> None:
         for (contig, start, end, choices, misses), reads in self._waiting.items():
             # A miss comes after the choices, and overrules that of its fold.
@@ -91,7 +96,8 @@ class AlleleCounter:
             for variant, allele in effects.items():
                 first, last = self._spans[variant]
                 self._counts[allele, variant] += reads
-                self._counts[_REF, variant] -= reads * (start <= first and last < end)
+                covers = (start <= first and last < end) or last < end - self._lengths[contig]
+                self._counts[_REF, variant] -= reads * covers
         self._waiting.clear()
 
     def _effects_of(self, contig: int, item: str) -> list[tuple[int, int]]:

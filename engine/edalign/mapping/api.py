@@ -43,6 +43,7 @@ class MapIndex:
         mode: str = MapOptions.mode,
         min_score_fraction: float = MapOptions.min_score_fraction,
         max_insert: int = MapOptions.max_insert,
+        circular: bool = MapOptions.circular,
         strand: str = MapOptions.strand,
         ties: str = MapOptions.ties,
         ambiguous: str = MapOptions.ambiguous,
@@ -59,6 +60,7 @@ class MapIndex:
             mode: `infix`, or `local` to clip the ends of reads.
             min_score_fraction: The floor, as a share of each read's perfect score.
             max_insert: The most letters that a proper pair may span.
+            circular: Every contig is a circle, as the target of `align` can be.
             scoring, strand, ties, ambiguous, max_memory, threads, progress, cancel: As for `align`.
         """
         options = MapOptions(
@@ -66,6 +68,7 @@ class MapIndex:
             mode=mode,
             min_score_fraction=min_score_fraction,
             max_insert=max_insert,
+            circular=circular,
             strand=strand,
             ties=ties,
             ambiguous=ambiguous,

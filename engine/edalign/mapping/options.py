@@ -6,7 +6,7 @@ from functools import cached_property
 from edalign.alignment.options import MODES, AlignOptions
 from edalign.alignment.scoring import PRESETS, Scoring
 from edalign.errors import OptionError
-from edalign.options import AMBIGUOUS, MAX_MEMORY, STRAND, THREADS, Option, Options
+from edalign.options import AMBIGUOUS, CIRCULAR, MAX_MEMORY, STRAND, THREADS, Option, Options
 
 READS_PRESET = "reads"
 
@@ -36,6 +36,9 @@ class MapOptions(Options):
     max_insert: int = Option(
         int, 1000, "The most letters that a proper pair of mates may span.", least=1
     ).as_field()
+    circular: bool = CIRCULAR.as_field(
+        help="Every contig is a circle, such as a plasmid, so a read may cross its origin."
+    )
     strand: str = STRAND.as_field(default="both")
     ties: str = AlignOptions.table()["ties"].as_field(default="left")
     ambiguous: str = AMBIGUOUS.as_field(default="query")
@@ -51,7 +54,7 @@ class MapOptions(Options):
 
     @cached_property
     def align_options(self) -> AlignOptions:
-        """With these options, `align` gives a mapped read the same alignment."""
+        """With these options, `align` gives a read on a straight contig the same alignment."""
         return AlignOptions(
             self.scoring,
             mode=self.mode,

@@ -99,7 +99,12 @@ class Placer:
         table = in_tie_order(AlignmentTable.join(tables))
         rivals = self._rivals_nearby(table, known, monitor)
         table = in_tie_order(AlignmentTable.join([table, *rivals])) if rivals else table
-        return Placed(table, self._qualities(table))
+        return Placed(table, self.qualities(table))
+
+    def every_place(self, reads: Integers, monitor: Monitor) -> Iterator[AlignmentTable]:
+        """Yield the best place of each window in which one of the reads reaches its floor."""
+        for candidates in self.candidates(reads, self.floors):
+            yield self._verifier.verify(candidates, self.floors, monitor)[0]
 
     def _search(
         self, reads: Integers, floors: Integers, known: Integers, monitor: Monitor
@@ -221,7 +226,7 @@ class Placer:
         rivals.columns["rank"][:] = seeds.EVERYWHERE
         return [rivals] if rivals.size else []
 
-    def _qualities(self, table: AlignmentTable) -> Integers:
+    def qualities(self, table: AlignmentTable) -> Integers:
         reads, units = table.columns["query_index"], table.columns["units"]
         qualities = np.full(self._count, BEST_QUALITY)
         firsts = np.flatnonzero(is_first_of_read(table)[:-1] & (reads[1:] == reads[:-1]))

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.alignment.alignments import Alignments
+from edalign.alignment.alignments import Alignments, parse_choices
 from edalign.alignment.blocks.encoding import EncodedBlock, TargetGraph
 from edalign.alignment.blocks.pairs import NEWLINE, Integers
 from edalign.alignment.blocks.windows import BYTES_PER_CHOICE, best_base, first_at_least
@@ -96,6 +96,9 @@ def add_projection(
         paths["segment"], paths["stop"] = reference.first_segments[[contigs, contigs + 1]]
         _follow(columns, rows, paths, reference, reads, weights)
         columns["edits"][rows] = paths["reference_mismatches"] + gaps[rows]
+        for row in rows[columns["target_end"][rows] > columns["target_length"][rows]].tolist():
+            in_order = sorted(parse_choices(columns["choices"][row]))
+            columns["choices"][row] = ",".join(f"{group}:{taken}" for group, taken in in_order)
     rows = np.flatnonzero(columns["detours"])
     detouring = Alignments(found.queries, found.targets, found.table.take(rows))
     for row, alignment in zip(rows.tolist(), detouring, strict=True):
@@ -221,6 +224,10 @@ def _spell(projector: _Projector, path: Any, moves: Codes, query: Codes) -> int:
         if move != INSERT:
             while place == end:
                 segment += 1
+                if segment == path.stop - 1:  # The separator: a circle starts again.
+                    segment = path.segment
+                    fold = first_at_least(graph.fold_places, graph.bounds[graph.firsts[segment]])
+                    next_fold = graph.fold_places[fold] if fold < len(graph.fold_places) else -1
                 place, end = (
                     graph.bounds[graph.firsts[segment]],
                     graph.bounds[graph.firsts[segment] + 1],

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.alignment.alignments import Alignments, AlignmentTable, parse_choices
-from edalign.alignment.result import Alignment
+from edalign.alignment.result import Alignment, parse_cigar
+from edalign.alignment.writers.projection import Projection
 from edalign.mapping.alleles import AlleleCount, AlleleCounter
 from edalign.sequences.block import RecordBlock
 
@@ -49,6 +50,7 @@ class Mappings(Sequence[Alignment | None]):
         """Return arrays and lists by name, as the data frames of pandas and polars take them.
 
         Places, edits and the CIGAR are on the reference, as in SAM. An unmapped read has zeros.
+        Across the origin of a circle, `reference_end` passes the contig's length.
         """
         stored = self.table.columns
         names, starts = self.places()
@@ -76,6 +78,21 @@ class Mappings(Sequence[Alignment | None]):
         counter = AlleleCounter(self.contigs)
         counter.add(self.table)
         return list(counter.counts())
+
+    def overshoots(self) -> NDArray[np.int64]:
+        """Return how many letters of its reference each read covers past the origin of a circle."""
+        columns = self.table.columns
+        lengths = self.contigs.reference_lengths[columns["target_index"]]
+        return np.maximum(columns["reference_end"] - lengths, 0)
+
+    def crossings(self) -> Iterator[tuple[int, Projection]]:
+        """Yield the rows that cross the origin of a circle, each with its place."""
+        columns = self.table.columns
+        for row in np.flatnonzero(self.overshoots()).tolist():
+            place = self.contigs[columns["target_index"][row]].place
+            start, end = int(columns["position"][row]), int(columns["reference_end"][row])
+            operations = list(parse_cigar(columns["reference_cigar"][row]))
+            yield row, Projection(place.contig, place.length, start, end, operations)
 
     def row_reads(self) -> RecordBlock:
         indices = self.table.columns["query_index"]

@@ -93,9 +93,10 @@ class Summariser:
             summary.mates += len(found)
             summary.proper += int(columns["proper"].sum())
         # The letters of reads before an edge are those from the starts less those from the ends.
-        before = 0
-        for name, sign in ("position", 1), ("reference_end", -1):
-            places = np.sort(self._starts[columns["target_index"]] + columns[name])
+        before, origins, past = 0, self._starts[columns["target_index"]], found.overshoots()
+        starts = np.append(origins + columns["position"], origins[past > 0])
+        ends = np.append(origins + columns["reference_end"] - past, (origins + past)[past > 0])
+        for places, sign in (np.sort(starts), 1), (np.sort(ends), -1):
             counts = np.searchsorted(places, self._edges)
             before += sign * (counts * self._edges - np.append(0, np.cumsum(places))[counts])
         summary.covered = (summary.covered + np.diff(before)).tolist()

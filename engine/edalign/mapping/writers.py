@@ -3,7 +3,7 @@
 import json
 import re
 import shutil
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from tempfile import NamedTemporaryFile
 from typing import Any, TextIO
@@ -12,6 +12,7 @@ import numpy as np
 
 from edalign.alignment.writers import sam
 from edalign.alignment.writers.columns import fill_lines, fill_text, has_whole_scores
+from edalign.alignment.writers.projection import Projection
 from edalign.errors import InputError, OptionError
 from edalign.formats.streams import htslib
 from edalign.mapping.alleles import AlleleCount, AlleleCounter
@@ -97,9 +98,39 @@ def _sam_lines(found: Mappings, names: sam.ReadNames, last_tag: str) -> str:
         position, columns["quality"] * placed, cigars, *paired,
         letters, qualities, _tags(found),
     ]  # fmt: skip
-    return fill_text(
-        "\t".join(["%s"] * (len(fields) - 1)) + "%s" + last_tag.replace("%", "%%") + "\n", fields
-    )
+    template = "\t".join(["%s"] * (len(fields) - 1)) + "%s" + last_tag.replace("%", "%%") + "\n"
+    return joined_text(_split_at_origins(found, fill_lines(template, fields), _sam_parts))
+
+
+def _split_at_origins(
+    found: Mappings, lines: Texts, split: Callable[[list[str], Projection], Iterator[str]]
+) -> Texts:
+    """`split` makes the lines of a read that crosses an origin, from the fields of its one line."""
+    texts = {
+        row: "".join(split(lines[row].removesuffix("\n").split("\t"), crossing))
+        for row, crossing in found.crossings()
+    }
+    return lines.replaced(np.array(list(texts)), Texts.of(list(texts.values()))) if texts else lines
+
+
+def _sam_parts(fields: list[str], crossing: Projection) -> Iterator[str]:
+    name, flag, _, _, quality, cigar, *rest = fields
+    before, after = (int(clip[:-1] or 0) for clip in cigar.split(crossing.cigar))
+    read, (_, *tags) = rest[:5], rest[5:]
+    for place in sam.sam_places(crossing, (before, after), int(flag), int(quality), tags):
+        yield place.text(name, read)
+
+
+def _paf_parts(fields: list[str], crossing: Projection) -> Iterator[str]:
+    name, length, start, end, strand, contig, *_, quality = fields[:12]
+    for part in crossing.parts():
+        left, right = (part.before, part.after)[:: 1 if strand == "+" else -1]
+        line = (
+            name, length, int(start) + left, int(end) - right, strand,
+            contig, part.length, part.start, part.end, part.columns - part.edits, part.columns,
+            quality, f"NM:i:{part.edits}", *fields[13:-1], f"cg:Z:{part.cigar}",
+        )  # fmt: skip
+        yield "\t".join(map(str, line)) + "\n"
 
 
 def _mate_flags(columns: dict[str, Any]) -> Any:
@@ -113,14 +144,17 @@ def _mate_flags(columns: dict[str, Any]) -> Any:
 
 
 def _template_lengths(columns: dict[str, Any]) -> Any:
-    """As in samtools, TLEN runs from one 5' end to the other."""
+    """As in samtools, TLEN runs from one 5' end to the other, on a circle as the pair does."""
     here, there = (
         np.where(
             columns[f"{one}reverse"], columns[f"{one}reference_end"], columns[f"{one}position"]
         )
         for one in ("", "mate_")
     )
-    return there - here
+    if "insert_size" not in columns:
+        return there - here
+    around = np.where(columns["reverse"], -1, 1) * columns["insert_size"]
+    return np.where(columns["proper"], around, there - here)
 
 
 def _read_names(reads: RecordBlock, columns: dict[str, Any], names: sam.ReadNames) -> Sequence[str]:
@@ -185,6 +219,7 @@ def _paf(blocks: Blocks, contigs: Sequence[Record]) -> Iterator[str]:
             columns["quality"], _tags(found), columns["cigar"],
         ]  # fmt: skip
         lines = fill_lines("%s\t" * 11 + "%s%s\tcg:Z:%s\n", fields)
+        lines = _split_at_origins(found, lines, _paf_parts)
         yield joined_text(lines[np.flatnonzero(stored["on_reference"])])
 
 

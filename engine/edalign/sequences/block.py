@@ -125,6 +125,14 @@ class RecordBlock(Sequence[Record]):
         return np.fromiter(map(len, self.letters), np.int64, len(self))
 
     @cached_property
+    def reference_lengths(self) -> NDArray[np.int64]:
+        """The letters of each record's first spelling."""
+        lengths = self.lengths.astype(np.int64)
+        for index in np.flatnonzero(self.elastic).tolist():
+            lengths[index] = len(self[index].reference)
+        return lengths
+
+    @cached_property
     def mean_length(self) -> float:
         """An estimate from a sample."""
         return _mean_length(self.letters)

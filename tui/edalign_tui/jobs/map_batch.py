@@ -18,6 +18,7 @@ from edalign.mapping.api import (
     read_faults,
     warn_if_slow,
 )
+from edalign.mapping.hints import OriginWatch
 from edalign.mapping.mapper import Mapper
 from edalign.mapping.options import MapOptions
 from edalign.mapping.result import Mappings
@@ -66,6 +67,7 @@ def map_rows(job: Job, options: MapOptions, context: Context) -> Iterator[Row]:
     shares = _shares(job, context, alphabet, options)
     for share in (first := list(islice(shares, 1))):
         warn_if_slow(mapper, share.reads, total, options, context.monitor, context.notify)
+    origins = OriginWatch(contigs[:0] if options.circular else contigs)
     meter = Meter(context.monitor, "mapping", total, context.rows_done)
     for share, table in context.blocks(
         map_share, chain(first, shares), meter, (mapper, options, paired)
@@ -77,6 +79,7 @@ def map_rows(job: Job, options: MapOptions, context: Context) -> Iterator[Row]:
             if start < stop:
                 summariser.add(good := found[start:stop])
                 counter.add(good.table)
+                origins.add(good)
                 yield ReadRows(
                     good, share.first + np.arange(start, stop), summariser.summary.headline()
                 )
@@ -91,7 +94,7 @@ def map_rows(job: Job, options: MapOptions, context: Context) -> Iterator[Row]:
         context.keep_output("alleles", allele_lines(counter.counts()))
     below = f"; {summary.reads - summary.mapped:,} fell below the floor"
     context.notify(Remark(summary.headline() + below))
-    context.sum_up(HINT + advice for advice in [summary.advice()] if advice)
+    context.sum_up(HINT + advice for advice in (origins.hint, summary.advice()) if advice)
 
 
 def _shares(

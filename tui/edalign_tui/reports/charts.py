@@ -1,7 +1,7 @@
 """Charts as plain data, which a terminal or a figure can show, and the charts of results."""
 
 from collections.abc import Iterable, Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 from edalign.distance.result import Distances, preorder, read_clades
@@ -59,19 +59,29 @@ def node_charts(curves: Iterable[tuple[str, Sequence[Sequence[float]]]]) -> list
 
 def alignment_charts(result: "Alignment") -> list[Chart]:
     """Return the dot plot of the aligned letters, and the nodes if the method counts them."""
+    from edalign.alignment.writers.origin import straight_parts
+
     nodes = node_charts([(result.method, result.stats.node_curve)])
     if not result.cigar:
         return nodes
+    spans, sides = (result.query, result.target), list(map(_corners, straight_parts(result)))
+    across, up = (Axis(span.name, span=(0, span.length)) for span in spans)
+    if len(sides) == 1:
+        return [Chart(across, up, [Line("alignment", sides[0])]), *nodes]
+    ends = [end for side in sides for piece in pairwise(side) for end in piece]
+    return [Chart(across, up, [Line("alignment", ends, in_pieces=True)]), *nodes]
+
+
+def _corners(result: "Alignment") -> list[ChartPoint]:
     query, target = result.query, result.target
     x, y, step = (query.end, target.start, -1)
     if result.strand != "-":
         x, step = query.start, 1
-    path = [(x, y)]
+    path: list[ChartPoint] = [(x, y)]
     for size, operation in result.operations:
         x, y = x + step * size * (operation != "D"), y + size * (operation != "I")
         path.append((x, y))
-    across, up = (Axis(span.name, span=(0, span.length)) for span in (query, target))
-    return [Chart(across, up, [Line("alignment", path)]), *nodes]
+    return path
 
 
 def coverage_charts(result: "Coverage") -> list[Chart]:

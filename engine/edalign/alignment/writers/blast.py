@@ -41,9 +41,7 @@ def blast_text(results: Results, targets: Sequence[Record]) -> Iterator[str]:
 
 
 def _measure(targets: RecordBlock) -> Database:
-    elastic = np.flatnonzero(targets.elastic).tolist()
-    letters = int(targets.lengths[~targets.elastic].sum())
-    return Database(letters + sum(len(targets[k].reference) for k in elastic), len(targets))
+    return Database(int(targets.reference_lengths.sum()), len(targets))
 
 
 def _line(alignment: Alignment, database: Database | None) -> str:

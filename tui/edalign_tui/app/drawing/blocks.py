@@ -53,6 +53,9 @@ def _flanks(span: Span, reverse: bool) -> tuple[str, str]:
     """Return the letters just before and after the span, as the alignment reads them."""
     before = span.spelling[max(span.start - FLANK, 0) : span.start]
     after = span.spelling[span.end : span.end + FLANK]
+    if span.crosses_origin:
+        rest = span.spelling[span.end - span.length : span.start]
+        before, after = rest[FLANK:][-FLANK:], rest[:FLANK]
     if reverse:
         before, after = reverse_complement(after), reverse_complement(before)
     return before.lower(), after.lower()
@@ -78,11 +81,13 @@ class AlignedRow:
         if not self.is_letter[column]:
             return None
         index = int(self._letter_columns.searchsorted(column))
-        return self._first + (-index if self.reverse else index) + 1
+        return (self._first + (-index if self.reverse else index)) % self.span.length + 1
 
     def column(self, position: int) -> int | None:
         """Return the column of a position, from 1, or None if it is not shown."""
         index = (position - 1 - self._first) * (-1 if self.reverse else 1)
+        if self.span.crosses_origin:
+            index = index % self.span.length if 0 < position <= self.span.length else -1
         return int(self._letter_columns[index]) if 0 <= index < len(self._letter_columns) else None
 
     def find(self, letters: str) -> list[tuple[int, int]]:
@@ -130,6 +135,9 @@ class AlignedRow:
         offsets = sequence.offsets(self.span.choices) - self._first
         starts, ends = offsets[sequence.group_segments], offsets[sequence.group_segments + 1]
         numbers = np.arange(len(starts))
+        if self.span.crosses_origin:
+            numbers = np.tile(numbers, 2)
+            starts, ends = (np.append(one, one + self.span.length) for one in (starts, ends))
         if self.reverse:
             numbers, starts, ends = numbers[::-1], 1 - ends[::-1], 1 - starts[::-1]
         empty = starts == ends
@@ -191,7 +199,8 @@ class AlignmentColumns:
         records = []
         for row in self.query, self.target:
             places = [place for place in map(row.position, part) if place]
-            where = f":{min(places)}-{max(places)}" if places else ""
+            places = places[::-1] if row.reverse else places
+            where = f":{places[0]}-{places[-1]}" if places else ""
             strand = " reverse complement" if row.reverse else ""
             letters = row.text[part.start : part.stop].replace(" ", "-")
             records.append(f">{row.span.name}{where}{strand}\n{letters}\n")

@@ -48,13 +48,17 @@ def piled_reads(found: Mappings) -> Iterator[PiledRead]:
             reverse,
         )
         # An insertion is marked on the letter before it.
+        length = len(alignment.target.record.reference)
         changed = {
-            place - start
+            (place - start) % length
             for edit in alignment.target.liftover.edits
             for place in range(edit.ref_start - (edit.ref_start == edit.ref_end), edit.ref_end)
         }
         alleles = frozenset(k for k in changed if 0 <= k < len(marks) and marks[k] not in ".,")
-        yield PiledRead(start, marks, alleles, is_tie=not columns["quality"][row])
+        is_tie, room = not columns["quality"][row], length - start
+        yield PiledRead(start, marks[:room], alleles, is_tie)
+        if marks[room:]:  # It goes on after the origin of a circle.
+            yield PiledRead(0, marks[room:], frozenset(k - room for k in alleles), is_tie)
 
 
 def _marks(cigar: str, letters: str, reverse: bool) -> str:

@@ -50,12 +50,17 @@ _VARIANT_COLUMNS: list[TableColumn[Variant]] = [
 
 
 def _range(span: Span) -> str | None:
-    return f"{span.start + 1:,}–{span.end:,}" if span.start < span.end else None
+    return span.spell_range("–", ",") if span.start < span.end else None
 
 
 def _place(span: Span) -> str:
     aligned = f"{_range(span)} of " if _range(span) else ""
-    return f"{span.name}, {aligned}{span.length:,} letters"
+    across = ", across the origin" * span.crosses_origin
+    return f"{span.name}, {aligned}{span.length:,} letters{across}"
+
+
+def _reference(span: Span) -> str | None:
+    return str(span.reference) if span.record.origin and not span.crosses_origin else None
 
 
 def _similarity(result: Alignment) -> str | None:
@@ -76,7 +81,7 @@ def _alignment_details(result: Alignment, options: AlignOptions | None) -> Detai
         ("Deleted", result.deletions),
         ("Gaps", result.gap_opens),
         ("CIGAR", cigar if len(cigar) <= _LONGEST_CIGAR else None),
-        ("Reference", result.target.record.origin and str(result.target.reference)),
+        ("Reference", _reference(result.target)),
     ]
     work: Details = [
         ("Method", result.method),
@@ -144,7 +149,7 @@ class AlignmentScreen(ResultScreen):
             )
         query, target = result.query.record, result.target.record
         cells = (len(query) + 1) * (len(target) + 1)
-        if options and query.is_solid and cells <= MOST_WATCHED_CELLS:
+        if options and not options.circular and query.is_solid and cells <= MOST_WATCHED_CELLS:
             strand = "reverse" if result.strand == "-" else "forward"
             options = replace(options, method=result.method, strand=strand, score_only=False)
             options = options.with_alphabet(result.alphabet)

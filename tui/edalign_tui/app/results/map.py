@@ -84,7 +84,9 @@ class StoredPlaces:
     def reads_in(self, contig: int, stretch: range) -> list[PiledRead]:
         reads: list[PiledRead] = []
         for offset, (contigs, starts, ends) in self._pages:
-            near = (contigs == contig) & (starts < stretch.stop) & (ends > max(stretch.start, 0))
+            first, length = max(stretch.start, 0), self.contigs.reference_lengths[contig]
+            is_over = (starts < stretch.stop) & (ends > first) | (ends > length + first)
+            near = (contigs == contig) & is_over
             if len(rows := np.flatnonzero(near)[: _MOST_PILED - len(reads)]):
                 (page,) = self._outcome.stored(offset, len(contigs))
                 chosen = AlignmentTable(*page).take(rows)

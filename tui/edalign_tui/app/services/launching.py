@@ -162,7 +162,9 @@ def subproblem_job(result: Alignment, part: Subproblem, options: AlignOptions) -
 
     def piece(span: Span, start: int, end: int) -> Input:
         start, end = (min(max(place, span.start), span.end) for place in (start, end))
-        return Input([Record(f"{span.name}:{start + 1}-{end}", span.spelling[start:end])])
+        turn = span.length * (start >= span.length)
+        part = replace(span, start=start - turn, end=end - turn)
+        return Input([Record(f"{span.name}:{part.spell_range()}", part.letters)])
 
     inputs = {
         "query": piece(result.query, part.query_start, part.query_end),
@@ -171,7 +173,7 @@ def subproblem_job(result: Alignment, part: Subproblem, options: AlignOptions) -
     strand = "reverse" if result.strand == "-" else "forward"
     alphabet = alphabet_to_name(result.alphabet, [one.records[0] for one in inputs.values()])
     corners = replace(options, mode="global", free_ends=None, strand=strand, alphabet=alphabet)
-    return Job("align", inputs, to_parameters(corners), "sub-problem")
+    return Job("align", inputs, to_parameters(replace(corners, circular=False)), "sub-problem")
 
 
 def distance_pair_job(job: Job, result: Distances, pair: tuple[int, int]) -> Job:

@@ -320,7 +320,7 @@ class AlignmentPanel(Vertical):
         name = "query" if place[1].lower() == "q" else "target"
         row = getattr(self.columns, name)
         if (column := row.column(int(place[2]))) is None:
-            raise OptionError(f"the {name} is aligned from {row.span.start + 1} to {row.span.end}")
+            raise OptionError(f"the {name} is aligned from {row.span.spell_range(' to ')}")
         return column
 
     def _go_to(self, column: int | None) -> None:

@@ -19,6 +19,7 @@ from textual.message import Message
 from edalign.alignment.methods import METHODS
 from edalign.alignment.options import AlignOptions
 from edalign.alignment.result import Alignment, Subproblem
+from edalign.alignment.writers.origin import straight_parts
 from edalign.errors import describe_error
 from edalign.sequences.alphabets import reverse_complement
 from edalign.sequences.record import Record
@@ -130,12 +131,12 @@ def _draw_boxes(
 
 def draw_path(
     result: Alignment,
-    path: Sequence[MatrixCell],
+    paths: Sequence[Sequence[MatrixCell]],
     chosen: Subproblem | None,
     width: int,
     height: int,
 ) -> list[Text]:
-    """Draw a small matrix cell by cell, and a larger one to scale."""
+    """Draw a small matrix cell by cell, and a larger one to scale. An origin cuts a path in two."""
     columns, rows = result.query.length, result.target.length
     sample = result.subproblems[:: len(result.subproblems) // _MOST_BOXES + 1]
     parts = [*sample, chosen] if chosen else []
@@ -144,7 +145,8 @@ def draw_path(
         for cell in ((column, row) for column in range(columns + 1) for row in range(rows + 1)):
             grid.write(cell, "·", styles.MUTED)
         _draw_boxes(grid.canvas, grid.place, result, parts)
-        for cell, step in (step for run in pairwise(path) for step in steps_between(*run)):
+        runs = (run for path in paths for run in pairwise(path))
+        for cell, step in (step for run in runs for step in steps_between(*run)):
             grid.write(cell, _ARROWS[step], f"bold {styles.GOOD}")
         for cell in (cell for part in parts for cell in rectangle(result, part)):
             grid.write(cell, "●", f"bold {styles.GOOD}")
@@ -153,7 +155,8 @@ def draw_path(
         width, height, PlotAxis("query", 0, columns), PlotAxis("target", 0, rows), downward=True
     )
     _draw_boxes(plot.canvas, plot.cell_at, result, parts)
-    plot.curve(path, f"bold {styles.GOOD}")
+    for path in paths:
+        plot.curve(path, f"bold {styles.GOOD}")
     for cell in rectangle(result, chosen) if chosen else ():
         plot.canvas.write(*plot.cell_at(cell), "●", styles.WARNING)
     return plot.canvas.lines()
@@ -189,7 +192,7 @@ class PathBrowser(Horizontal):
     def __init__(self, columns: AlignmentColumns) -> None:
         super().__init__()
         self._columns, self._result = columns, columns.alignment
-        self._path = _path_corners(self._result)
+        self._path = list(map(_path_corners, straight_parts(self._result)))
         self._matrix = DrawingView(partial(draw_path, self._result, self._path, None), id="matrix")
         self._excerpt = DrawingView(title="Its alignment", id="excerpt")
         parts = self._result.subproblems
