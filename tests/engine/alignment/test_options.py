@@ -162,7 +162,10 @@ def test_an_option_is_judged_alike_whatever_was_asked_before():
         assert align("A", "A", threads=2).score == 1
 
 
-@pytest.mark.parametrize("name", sorted({"scoring", *AlignOptions.table()} - {"score_only"}))
+@pytest.mark.parametrize(
+    "name",
+    ["scoring", *(name for name, one in AlignOptions.table().items() if one.type is not bool)],
+)
 def test_a_value_of_the_wrong_type_is_an_option_error(name):
     with pytest.raises(OptionError):
         align("A", "A", **{name: {"a": 1}})
