@@ -70,14 +70,16 @@ def differences(alignments: Alignment | Iterable[Alignment]) -> Differences:
         map(_checked, [alignments] if isinstance(alignments, Alignment) else alignments)
     )
     for record, of_query in groupby(numbered, lambda item: item[1].query.record):
-        name, taken = names.new(record.name), dict[str, list[Locus]]()
+        name, taken = names.new(record.name), dict[str, list[tuple[int, int]]]()
         for number, alignment in of_query:
             reading = Reading(alignment)
-            contig, start, end = reading.locus
+            contig = reading.locus.name
             # No column can hold two readings of one place, so this is a copy of the query.
-            if any(start < one.end and one.start < end for one in taken.get(contig, ())):
+            if any(
+                max(a, c) < min(b, d) for a, b in reading.parts for c, d in taken.get(contig, ())
+            ):
                 name, taken = names.new(record.name), {}
-            taken.setdefault(contig, []).append(reading.locus)
+            taken.setdefault(contig, []).extend(reading.parts)
             if contig not in contigs:
                 contigs[contig] = Contig(contig)
             contigs[contig].add(QueryReading(name, number, reading), alignment)

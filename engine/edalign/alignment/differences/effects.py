@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
-from itertools import product
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
@@ -52,12 +52,12 @@ class Annotation:
     def features_at(self, change: Change) -> list[Feature]:
         """Return those that hold a change or lie within it, the shortest first."""
         start, end = change.start, change.end
-        if start == end == 0 or start == self._record.place.length:  # This is a circle's origin.
-            before, after = self._ends == self._record.place.length, self._starts == 0
-            numbers = np.intersect1d(self._numbers[before], self._numbers[after])
+        features, length = self._record.features, self._record.place.length
+        if start == end and start in (0, length):
+            found = [one for one in features if _crosses_origin(one.parts, length)]
         else:
             numbers = self._numbers[(self._starts < end) & (start < self._ends)]
-        found = [self._record.features[number] for number in dict.fromkeys(numbers.tolist())]
+            found = [features[number] for number in dict.fromkeys(numbers.tolist())]
         return sorted(found, key=lambda one: sum(part.end - part.start for part in one.parts))
 
     def describe(self, reading: Reading, translates: bool) -> list[tuple[list[str], list[Effect]]]:
@@ -76,6 +76,11 @@ class Annotation:
             for number, effect in self._coding[feature].effects(reading, numbers):
                 described[number][1].append(effect)
         return described
+
+
+def _crosses_origin(parts: tuple[Part, ...], length: int) -> bool:
+    pairs = (pair[::-1] if pair[0].reverse else pair for pair in pairwise(parts))
+    return any(left.end == length and right.start == 0 for left, right in pairs)
 
 
 def _joined(parts: tuple[Part, ...]) -> list[Part]:
@@ -97,6 +102,7 @@ class CodingSequence:
     def __init__(self, feature: Feature, record: Record) -> None:
         self._feature, self._parts = feature, _joined(feature.parts)
         self._contig_length, shift = record.place.length, record.place.start
+        self._crosses_origin = _crosses_origin(feature.parts, self._contig_length)
         pieces, places = [], []
         for start, end, reverse in self._parts:
             known = record.reference[max(start - shift, 0) : max(end - shift, 0)]
@@ -151,8 +157,7 @@ class CodingSequence:
 
     def _meets(self, change: Change, part: Part) -> bool:
         """An indel does not if it could just as well lie past the part, which it leaves whole."""
-        length = self._contig_length
-        crosses_origin = part.end == length and any(one.start == 0 for one in self._parts)
+        crosses_origin = self._crosses_origin and part.end == self._contig_length
         if change.start == change.end == 0:
             return part.start == 0
         if change.start + change.slack >= part.end and not crosses_origin:

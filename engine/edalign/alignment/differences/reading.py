@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.alignment.differences.normalize import IN_GAP, Edit, Pair
+from edalign.alignment.on_reference import oriented_letters, reference_places
 from edalign.alignment.result import Alignment
-from edalign.sequences.alphabets import UNKNOWN, reverse_complement
+from edalign.sequences.alphabets import UNKNOWN
 from edalign.sequences.record import Record
-from edalign.variants.liftover import INSERTED
+from edalign.variants.liftover import INSERTED, around_origin
 
 MISSING, UNRATED = -1, 127
 """In place of a Phred quality: no known letter, and a letter whose file has no qualities."""
@@ -70,6 +71,11 @@ class Reading:
     def end(self) -> int:
         return self.start + len(self.qualities)
 
+    @property
+    def parts(self) -> list[tuple[int, int]]:
+        """The aligned stretch of the contig, or the two on either side of a circle's origin."""
+        return around_origin(self.locus.start, self.locus.end, self.target.place.length)
+
     def _compare(self, alignment: Alignment, scores: Qualities) -> None:
         """An indel may move out of the aligned part, and then needs all that lies before it."""
         for flank in _FLANK, self.locus.end:
@@ -128,6 +134,14 @@ def _scores(query: Record, length: int) -> Qualities:
     return np.maximum(codes - _PHRED_OFFSET, 0)
 
 
+class _Piece(NamedTuple):
+    """Some letters of a sample, with the place of each in the window and in the query."""
+
+    letters: str
+    places: Positions
+    sources: Positions
+
+
 class _Window(NamedTuple):
     """The contig from `start` on, and the same with the query's aligned part put into it."""
 
@@ -139,33 +153,41 @@ class _Window(NamedTuple):
 
 
 def _window(alignment: Alignment, flank: int) -> _Window:
-    query, record = alignment.query, alignment.target.record
+    record, place = alignment.target.record, alignment.target.record.place
     _, start, end = alignment.target.reference
-    letters, sources = query.letters, np.arange(query.start, query.end)
-    if alignment.strand == "-":
-        letters, sources = reverse_complement(letters), sources[::-1]
-    places = _places(alignment)
-    place = record.place
-    first = max(start - flank, place.start - len(place.before))
-    last = min(end + 1, place.start + len(record.reference))
-    reference = contig_letters(record, first, last)
+    letters, places = oriented_letters(alignment), reference_places(alignment)
+    sources = np.arange(alignment.query.start, alignment.query.end)
+    sources = sources if alignment.strand == "+" else sources[::-1]
+    contig_end = place.start + len(record.reference)
 
-    def padded(values: Positions, before: Positions, after: Positions) -> Positions:
-        return np.concatenate([before, values, after])
+    def of_query(part: slice, shift: int) -> _Piece:
+        moved = np.where(places[part] == INSERTED, INSERTED, places[part] + shift)
+        return _Piece(letters[part], moved, sources[part])
 
-    left, right = np.arange(start - first), np.arange(end - first, last - first)
-    places = padded(
-        np.where(places == INSERTED, INSERTED, places + place.start - first), left, right
-    )
-    sources = padded(sources, *(np.full(len(side), _NOT_OF_QUERY) for side in (left, right)))
-    sample = reference[: start - first] + letters + reference[end - first :]
+    def of_contig(start: int, end: int) -> _Piece:
+        own = np.arange(start, end) - first
+        return _Piece(_contig_letters(record, start, end), own, np.full(len(own), _NOT_OF_QUERY))
+
+    if end > contig_end:  # A circle is cut at its origin, so what lies past that comes first.
+        first, last, cut = 0, contig_end, int(np.argmax(np.append(places, end) >= contig_end))
+        past, before = of_query(slice(cut, None), -last), of_query(slice(cut), 0)
+        pieces = past, of_contig(end - last, start), before
+    else:
+        first, last = max(start - flank, place.start - len(place.before)), min(end + 1, contig_end)
+        whole = of_query(slice(None), place.start - first)
+        pieces = of_contig(first, start), whole, of_contig(end, last)
+    reference, sample = _contig_letters(record, first, last), "".join(one.letters for one in pieces)
     if alignment.alphabet == "dna":
         reference, sample = as_bases(reference), as_bases(sample)
-    pair = Pair(reference, sample, UNKNOWN.get(alignment.alphabet, ""))
-    return _Window(first, pair, _gaps(places, len(reference)), sources)
+    return _Window(
+        start=first,
+        pair=Pair(reference, sample, UNKNOWN.get(alignment.alphabet, "")),
+        gaps=_gaps(np.concatenate([one.places for one in pieces]), len(reference)),
+        sources=np.concatenate([one.sources for one in pieces]),
+    )
 
 
-def contig_letters(record: Record, start: int, end: int) -> str:
+def _contig_letters(record: Record, start: int, end: int) -> str:
     """Return `start:end` of the contig, which may begin among the letters before a region."""
     place = record.place
     start, end = start - place.start, end - place.start
@@ -175,16 +197,6 @@ def contig_letters(record: Record, start: int, end: int) -> str:
 def as_bases(letters: str) -> str:
     """VCF has only A, C, G, T and N."""
     return letters.encode().translate(_AS_BASES).decode()
-
-
-def _places(alignment: Alignment) -> Positions:
-    """Return the offset in the reference that each aligned letter of the query faces."""
-    target = alignment.target
-    sizes, kinds = zip(*alignment.operations, strict=True)
-    columns = np.repeat(np.frombuffer("".join(kinds).encode(), np.uint8), sizes)
-    faced = np.full(len(columns), INSERTED)
-    faced[columns != ord("I")] = target.liftover.positions(target.start, target.end)
-    return faced[columns != ord("D")]
 
 
 def _gaps(places: Positions, length: int) -> list[Edit]:

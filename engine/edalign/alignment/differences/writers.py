@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import groupby
 
-from edalign.alignment.contigs import contig_name
 from edalign.alignment.differences.reading import GOOD_QUALITY
 from edalign.alignment.differences.sites import Call, Contig, Difference, best_quality
+from edalign.alignment.on_reference import contig_name
 from edalign.alignment.pairwise import shorten
 from edalign.errors import OptionError
 from edalign.sequences.notices import quoted
@@ -162,7 +162,7 @@ def _alignment_table(contigs: Sequence[Contig]) -> list[str]:
         (
             query,
             one.strand,
-            str(one.locus) if len(one.qualities) else "none",
+            str(one.locus._replace(end=one.parts[-1][1])) if len(one.qualities) else "none",
             one.aligned,
             one.left_out,
             len(one.changes),

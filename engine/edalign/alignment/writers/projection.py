@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.alignment.on_reference import oriented_letters, reference_places
 from edalign.alignment.result import Alignment
 from edalign.alignment.writers.origin import cut_at_origin
 from edalign.sequences.alphabets import reverse_complement
@@ -84,17 +85,13 @@ def _has_unknown(alignment: Alignment) -> bool:
 def _lifted_over(alignment: Alignment) -> tuple[int, int, list[tuple[int, str]]]:
     """Follow each letter of the query through the target's spelling to the reference."""
     target = alignment.target
-    sizes, kinds = zip(*alignment.operations, strict=True)
-    columns = np.repeat(_codes("".join(kinds)), sizes)
-    faced = np.full(len(columns), INSERTED)
-    faced[columns != _INSERT] = target.liftover.positions(target.start, target.end)
-    places = faced[columns != _DELETE]
+    places = reference_places(alignment)
     paired = np.flatnonzero(places != INSERTED)
     if not len(paired):
         return 0, 0, []
     _, start, end = target.reference
     start, end = start - target.record.place.start, end - target.record.place.start
-    query = _codes(alignment.rows()[0])[columns != _DELETE][paired]
+    query = _codes(oriented_letters(alignment))[paired]
     letters = target.record.reference
     letters = "".join(letters[slice(*part)] for part in around_origin(start, end, len(letters)))
     reference = _codes(letters)[places[paired] - start]

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.alignment.alignments import Alignments
-from edalign.alignment.contigs import contig_name
+from edalign.alignment.on_reference import contig_name
 from edalign.alignment.result import Alignment
 from edalign.alignment.writers.columns import (
     Flags,

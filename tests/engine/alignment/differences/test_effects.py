@@ -123,6 +123,30 @@ def test_an_indel_that_may_lie_past_the_stop_leaves_the_protein_alone():
     assert ([one.features for one in found], effects(found)) == ([("CDS",)], [])
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "expected"),
+    [
+        ("CATGTT", "CATCTT", "V5L missense"),
+        ("CATGTT", "", "H4_V5del inframe_deletion"),
+        ("CATGTT", "CATCCCGTT", "H4_V5insP inframe_insertion"),
+    ],
+)
+@pytest.mark.parametrize("reverse", [False, True])
+def test_a_cds_may_cross_the_origin(old, new, expected, reverse):
+    turn = reverse_complement if reverse else str
+    location = "complement(join(23..37,1..12))" if reverse else "join(26..37,1..15)"
+    text = genbank_text(turn(GENE[12:] + RIGHT + LEFT + GENE[:12]), [f"CDS {location}"])
+    options = {"scoring": Scoring.preset("blastn"), "mode": "infix", "method": "matrix"}
+    query = turn(LEFT + GENE.replace(old, new) + RIGHT)
+    found = edalign.differences(edalign.align(query, *load(text), circular=True, **options))
+    assert set(effects(found)) == {expected}
+
+
+def test_letters_before_a_cds_that_fills_its_record_are_not_in_it():
+    found = found_in("CC" + GENE, GENE, "CDS 1..27")
+    assert [(one.kind, one.features) for one in found] == [("insertion", ())]
+
+
 def test_a_region_keeps_the_numbers_of_the_whole_protein():
     reference = LEFT + GENE + RIGHT
     query = reference[13:].replace("GAT", "GGT")

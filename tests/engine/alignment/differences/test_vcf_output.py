@@ -39,10 +39,10 @@ def genotypes(*alignments):
 bcftools = partial(run_tool, "bcftools")
 
 
-def random_target(random, name, letters, folder):
+def random_target(random, name, letters, folder, regions=True):
     """Return a whole contig or a region of it, with or without known variants."""
     options = {}
-    if random.random() < 0.3:
+    if regions and random.random() < 0.3:
         start = random.randint(1, len(letters) // 2)
         options["region"] = f"{name}:{start}-{random.randint(start + 3, len(letters))}"
     if random.random() < 0.3:
@@ -131,6 +131,36 @@ def test_a_query_is_called_reference_exactly_where_it_has_the_reference(cases):
                     is_snp = {len(one) for one in (line.ref, *line.alts)} == {1}
                     assert is_plain if genotype == "0" else not (is_plain and is_snp)
     assert {".", "0", "1", "2"} <= seen
+
+
+def test_on_a_circle_the_alleles_spell_the_query_across_the_origin(tmp_path):
+    random, crossing = Random(4), 0
+    for _ in range(200):
+        reference = repetitive(random, random.randint(12, 60))
+        target = random_target(random, "c", reference, tmp_path, regions=False)
+        cut = random.randrange(len(reference))
+        turned = (reference[cut:] + reference[:cut])[: random.choice([None, -3, -8])]
+        query = random.choice([str, reverse_complement])(mutated(random, turned))
+        alignment = align(query, target, random.choice(MODES), strand="both", circular=True)
+        found = alleles(edalign.differences(alignment))
+        assert found == [normalized(reference, *one) for one in found]
+        _, start, end = alignment.target.reference
+        circle = (
+            alignment.rows()[0].replace("-", "") + (reference * 2)[end : start + len(reference)]
+        )
+        spelt = applied(reference, found)
+        assert (len(spelt), spelt in circle * 2) == (len(circle), True)
+        crossing += end > len(reference)
+    assert crossing > 100
+
+
+def test_a_read_across_the_origin_is_called_on_both_sides_and_not_between():
+    reference = "GATTACAGGCTTAACCGTAGCATCGGATCCTTAGCAAGTC"
+    across = align("TAGCTAGTCGATTGCAGGC", reference, "infix", circular=True)
+    middle = align("AGGCTTAACCGTTGCATCGGATCCTTAGCAAG", reference, "infix", circular=True)
+    assert genotypes(across, middle) == {(5, "G"): "1.", (19, "T"): ".1", (36, "T"): "10"}
+    found = edalign.differences(across)
+    assert (found.unread, "target:32-10" in str(found)) == ((("target", 10, 31),), True)
 
 
 def test_unknown_letters_leave_the_rest_exact():
