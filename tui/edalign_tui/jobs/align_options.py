@@ -1,7 +1,7 @@
 """The options of an alignment as flags and as stored parameters, for every kind that aligns."""
 
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from edalign.alignment.options import AlignOptions
@@ -17,6 +17,13 @@ from edalign.alignment.scoring import (
 
 ALIGN_OPTIONS = {name: AlignOptions.table()[name] for name in ("mode", "free_ends")}
 ALIGN_OPTIONS |= SCORING_OPTIONS | AlignOptions.table()
+
+PRESET_CHANGES = {
+    name: replace(option, unset="" if name == "gap" else "the preset's")
+    for name, option in SCORING_OPTIONS.items()
+    if name not in ("preset", "convention")
+}
+"""The single scores, for a kind whose default preset is not that of `align`."""
 
 
 def from_flags(values: Mapping[str, Any]) -> AlignOptions:

@@ -14,7 +14,12 @@ from edalign.mapping.writers import FORMATS, parse_read_group, write_mappings
 from edalign.options import INPUT, OUTPUT, Option, parse_size
 from edalign.sequences.notices import Notify
 from edalign_storage.runs import StoredColumns
-from edalign_tui.jobs.align_options import scoring_parameters, short_flags, to_scoring
+from edalign_tui.jobs.align_options import (
+    PRESET_CHANGES,
+    scoring_parameters,
+    short_flags,
+    to_scoring,
+)
 from edalign_tui.jobs.inputs import open_input
 from edalign_tui.jobs.job import Input, Job
 from edalign_tui.jobs.kind import SCHEDULER, Context, Kind, Parameters, Role, Row, RowBlock
@@ -72,8 +77,8 @@ class MapKind(Kind):
     options = {
         "mates": _OWN_OPTIONS["mates"],
         **MapOptions.table(),
-        **{name: replace(one, unset="") for name, one in SCORING_OPTIONS.items()},
         "preset": replace(PRESET, unset=READS_PRESET),
+        **PRESET_CHANGES,
         "convention": SCORING_OPTIONS["convention"],
         **_OWN_OPTIONS,
     }

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from edalign.alignment.estimate import Estimate
-from edalign.alignment.scoring import PRESET, SCORING_OPTIONS, compose_scoring, matrix_text
+from edalign.alignment.scoring import PRESET, compose_scoring, matrix_text
 from edalign.errors import OptionError
 from edalign.formats.options import InputOptions
 from edalign.multiple.options import DEFAULTS, MultipleOptions
@@ -14,6 +14,7 @@ from edalign.multiple.writers import FORMATS
 from edalign.options import INPUT, Option
 from edalign.sequences.notices import Notify
 from edalign.text import plural
+from edalign_tui.jobs.align_options import PRESET_CHANGES
 from edalign_tui.jobs.inputs import file_of_rows, open_input, open_rows
 from edalign_tui.jobs.job import Aside, Input, Job
 from edalign_tui.jobs.kind import Context, Kind, Parameters, Role, Row
@@ -22,11 +23,6 @@ ROLE, ADDED = "sequences", "added"
 
 _SECONDS_PER_LETTER, _BYTES_PER_CELL, _BYTES_PER_COLUMN = 5e-6, 4, 250
 
-_SCORES = {
-    name: replace(option, unset="" if name == "gap" else "the preset's")
-    for name, option in SCORING_OPTIONS.items()
-    if name not in ("preset", "convention")
-}
 _PRESET = replace(PRESET, unset=f"{DEFAULTS['dna'].scoring} for DNA; blastp for proteins")
 
 
@@ -54,7 +50,7 @@ class MsaKind(Kind):
         ),
         **{name: MultipleOptions.table()[name] for name in ("mode", "strand", "refine")},
         "preset": _PRESET,
-        **_SCORES,
+        **PRESET_CHANGES,
         **MultipleOptions.table(),
     }
     formats = FORMATS
@@ -107,7 +103,7 @@ class MsaKind(Kind):
         parameters, old, new = self.defaults | job.parameters, [], job.inputs[ROLE].all()
         if ADDED in job.inputs or parameters["aligned"]:
             old, new = new, job.inputs[ADDED].all() if ADDED in job.inputs else []
-        scores = {name: parameters[name] for name in _SCORES}
+        scores = {name: parameters[name] for name in PRESET_CHANGES}
         scores["matrix"] = parameters["matrix_text"]
         # Only a matrix that was asked for says anything about the alphabet.
         asked = compose_scoring(parameters["preset"], matrix=scores["matrix"])
