@@ -7,6 +7,7 @@ from edalign import progress as pace
 from edalign_tui.cli import main
 from edalign_tui.cli.frame import COMMANDS, build
 from edalign_tui.cli.progress_bar import ProgressBar, status_line
+from edalign_tui.cli.tasks import TASKS
 from edalign_tui.jobs.kinds import KINDS
 from tests.tui.commands import edalign, spawn
 
@@ -200,3 +201,12 @@ def test_a_command_out_of_memory_advises_only_its_own_options(command, advice, m
     status, _, err = edalign(*command.split(), "ACGT", "ACGT")
     assert status == 1
     assert err.endswith(f"out of memory; give a shorter {advice}\n")
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_the_help_leads_from_a_task_to_a_command_that_parses(task):
+    assert f"{task} {TASKS[task]}" in " ".join(edalign("--help").out.split())
+    command, words = build(*COMMANDS), TASKS[task].split()
+    while hasattr(command, "commands"):
+        command = command.commands[words.pop(0)]
+    command.make_context("edalign", words)

@@ -10,6 +10,7 @@ from typer.core import TyperCommand, TyperGroup
 
 from edalign.errors import OptionError
 from edalign.options import OUTPUT, Option
+from edalign_tui.cli.tasks import TASKS
 from edalign_tui.jobs.job import flag_of
 
 DB = Option(
@@ -123,6 +124,11 @@ class _PlainHelpCommand(TyperCommand):
 class PlainHelpGroup(TyperGroup):
     def format_help(self, ctx: Any, formatter: Any) -> None:
         _write_help(self, ctx, formatter, self.commands)
+        if ctx.parent is None:
+            with formatter.section("From a task to its command"):
+                width = max(map(len, TASKS))
+                for task, words in TASKS.items():  # Never wrapped, so that it can be copied.
+                    formatter.write(f"  {task:{width}}  {words}\n")
 
 
 def _write_help(command: Any, context: Any, formatter: Any, commands: Any = None) -> None:
