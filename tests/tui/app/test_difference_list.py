@@ -21,5 +21,5 @@ async def test_a_stored_clone_lists_features_and_opens_the_best_read(tmp_path, m
     async with viewing("align", "f.fq", "r.fq", "map.gb", *SANGER) as user:
         await user.press("d")
         await user.sees("8 low", "50 tag D7G missense 2 0", "Not read: 1-20, 181-200.")
-        await user.press("down", "enter")
+        await user.press("enter")
         await user.sees("r against p", "target 80 A mismatch")

@@ -53,9 +53,16 @@ def test_a_clone_is_checked_in_one_command_and_again_from_the_history():
     assert edalign("runs", "rerun", 1, "-f", "vcf").out == done.out
     assert "f.fq and 1 more vs map.gb" in edalign("runs", "list", "-f", "tsv").out
     assert edalign("runs", "show", 1, "-f", "differences").out.splitlines()[-2:] == [
-        "1 difference, and 1 more of a quality below 20.",
+        "1 difference, and 1 more of a quality below 20. Good reads refute 1 of those, which "
+        "are not listed.",
         "Read: 160 of the 200 letters of p. Not read: 1-20, 181-200.",
     ]
+
+
+def test_a_read_of_something_else_is_pointed_out():
+    write_clone()
+    done = edalign("align", dna(90, 5) + PLASMID[:20], "map.gb", *SANGER, "-f", "differences")
+    assert "Most of query is not aligned" in done.out
 
 
 def test_a_real_trace_shows_a_planted_change_with_its_quality(data):

@@ -28,6 +28,10 @@ class Call(NamedTuple):
     letters: range = range(0)
     """The positions in the query that show a difference."""
 
+    @property
+    def is_good(self) -> bool:
+        return self.quality is None or self.quality >= GOOD_QUALITY
+
 
 @dataclass(frozen=True)
 class Difference:
@@ -64,7 +68,12 @@ class Difference:
 
     @property
     def is_doubtful(self) -> bool:
-        return self.quality is not None and self.quality < GOOD_QUALITY
+        return not any(call.is_good for call in self.carriers)
+
+    @property
+    def is_refuted(self) -> bool:
+        """Whether it is only poorly read, where another query reads the reference well."""
+        return self.is_doubtful and any(call.is_good for call in self.non_carriers)
 
 
 def best_quality(calls: tuple[Call, ...]) -> int | None:
@@ -86,8 +95,17 @@ class _Site:
     change: Change
     carriers: list[Call] = field(default_factory=list)
     features: dict[str, None] = field(default_factory=dict)
-    effects: dict[Effect, None] = field(default_factory=dict)
+    effects: dict[Effect, bool] = field(default_factory=dict)
+    """Carriers that differ elsewhere in the codon have different ones. Each may be well read."""
     id: str | None = None
+
+    def best_effects(self) -> tuple[Effect, ...]:
+        ranks = {one: (one.consequence != "unknown", good) for one, good in self.effects.items()}
+        return tuple(
+            one
+            for one, rank in ranks.items()
+            if all(rank >= ranks[other] for other in ranks if other.feature == one.feature)
+        )
 
 
 class Contig:
@@ -113,7 +131,8 @@ class Contig:
             site.id = site.id or ids.get(change.allele)
             if described:
                 site.features |= dict.fromkeys(described[number][0])
-                site.effects |= dict.fromkeys(described[number][1])
+                for effect in described[number][1]:
+                    site.effects[effect] = site.effects.get(effect) or call.is_good
 
     def _known_target(self, target: Record) -> tuple[Record, Annotation | None]:
         """Each target is held and indexed once, however many results bring a copy of it."""
@@ -146,7 +165,7 @@ class Contig:
                 carriers=tuple(site.carriers),
                 non_carriers=tuple(non_carriers),
                 features=tuple(site.features),
-                effects=tuple(site.effects),
+                effects=site.best_effects(),
                 id=site.id,
             )
 

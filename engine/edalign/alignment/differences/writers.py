@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from heapq import nlargest
 from itertools import groupby
 
 from edalign.alignment.differences.reading import GOOD_QUALITY
@@ -24,7 +25,7 @@ _DEFINITIONS = (
 _COLUMNS = "#CHROM", "POS", "ID", "REF", "ALT", "QUAL", "FILTER", "INFO"
 _NOT_IN_INFO = re.compile(r"[^!-~]|[,;|%=]")
 _LONGEST_ALLELE = 20
-_MOST_STRETCHES = 12
+_MOST_STRETCHES = 8
 _MOST_NAMED = 3
 
 
@@ -122,6 +123,11 @@ def describe_calls(calls: Sequence[Call]) -> str:
     return names + (f" and {len(calls) - _MOST_NAMED:,} more" if len(calls) > _MOST_NAMED else "")
 
 
+def surest_first(found: Iterable[Difference]) -> list[Difference]:
+    """The miscalls at the ends of Sanger reads would otherwise bury what is real."""
+    return sorted(found, key=lambda one: (one.is_doubtful, one.is_refuted))
+
+
 def count_differences(found: Sequence[Difference]) -> str:
     doubtful = sum(one.is_doubtful for one in found)
     more = f", and {doubtful:,} more of a quality below {GOOD_QUALITY}" if doubtful else ""
@@ -132,12 +138,16 @@ def summary_lines(found: Sequence[Difference], contigs: Sequence[Contig]) -> Ite
     """Say how many differences there are, and where there may be more."""
     yield f"{count_differences(found)}."
     for contig in contigs:
+        for query, _, one in contig.readings:
+            if one.aligned < min(one.left_out, len(one.target.reference) / 2):
+                yield f"Most of {query} is not aligned, so it may be of another molecule."
         for target, unread in contig.unread():
             length, name = len(target.reference), escape_controls(target.name)
             read = length - sum(one.end - one.start for one in unread)
-            places = ", ".join(map(_range, unread[:_MOST_STRETCHES]))
+            longest = nlargest(_MOST_STRETCHES, unread, key=lambda one: one.end - one.start)
+            places = ", ".join(map(_range, sorted(longest)))
             if len(unread) > _MOST_STRETCHES:
-                places += f" and {len(unread) - _MOST_STRETCHES:,} more stretches"
+                places += f" and {len(unread) - _MOST_STRETCHES:,} more, none longer"
             yield (
                 f"Read: {read:,} of the {length:,} letters of {name}. Not read: {places}."
                 if unread
@@ -151,8 +161,12 @@ def _range(locus: Locus) -> str:
 
 def report(found: Sequence[Difference], queries: Sequence[str], contigs: Sequence[Contig]) -> str:
     """Return the alignments, the differences and a summary, with no final line end."""
-    tables = _alignment_table(contigs), _difference_table(found, len(queries), len(contigs))
-    parts = *tables, list(summary_lines(found, contigs))
+    listed = surest_first(one for one in found if not one.is_refuted)
+    summary = list(summary_lines(found, contigs))
+    if refuted := len(found) - len(listed):
+        summary[0] += f" Good reads refute {refuted:,} of those, which are not listed."
+    table = _difference_table(listed, len(queries), len(contigs))
+    parts = _alignment_table(contigs), table, summary
     return "\n\n".join("\n".join(lines) for lines in parts if lines)
 
 

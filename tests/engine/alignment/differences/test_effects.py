@@ -117,6 +117,13 @@ def test_features_are_named_from_the_shortest_and_an_intron_has_no_effect():
     assert effects(across) == ["? cds_boundary"]
 
 
+def test_a_read_with_half_a_codon_does_not_blur_what_another_shows():
+    (target,) = load(genbank_text(GENE, ["CDS 1..27"]))
+    reads = (GENE.replace("CAT", codon) for codon in ("GNT", "GAT"))
+    found = edalign.differences(edalign.align(one, target, method="matrix") for one in reads)
+    assert effects(found) == ["H4D missense"]
+
+
 def test_an_indel_that_may_lie_past_the_stop_leaves_the_protein_alone():
     reference = LEFT + GENE + "AAAA" + RIGHT
     found = found_in(LEFT + GENE + "AAA" + RIGHT, reference, "CDS 6..32")

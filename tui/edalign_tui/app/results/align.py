@@ -116,7 +116,7 @@ class AlignmentScreen(ResultScreen):
     the others stand beside them; ALT marks a variant's allele. Positions count from 1."""
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("m", "other_method", "Method", tooltip="Run this again with another method"),
-        Binding("d", "differences", "Differences", tooltip="List the differences"),
+        Binding("d", "differences", "Diffs", tooltip="List the differences"),
     ]
 
     def __init__(
@@ -253,7 +253,7 @@ class AlignmentsScreen(BatchScreen):
     HELP = f"""{BatchScreen.HELP} The differences are those of all rows from their references, and
     Enter shows one in the query that has it at the best quality."""
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("d", "differences", "Differences", tooltip="List the differences of all rows")
+        Binding("d", "differences", "Diffs", tooltip="List the differences of all rows")
     ]
 
     def __init__(self, outcome: Outcome) -> None:

@@ -7,7 +7,12 @@ from textual.containers import Vertical
 
 from edalign.alignment.differences.api import Differences, differences
 from edalign.alignment.differences.sites import Difference
-from edalign.alignment.differences.writers import describe_calls, describe_effects, describe_kind
+from edalign.alignment.differences.writers import (
+    describe_calls,
+    describe_effects,
+    describe_kind,
+    surest_first,
+)
 from edalign.alignment.result import Alignment
 from edalign.errors import EdalignError
 from edalign_tui.app.base import BaseApp
@@ -64,6 +69,10 @@ class DifferenceList(Vertical, can_focus=True):
             self._alignments = None
             self.app.start_task(self._fill(alignments))
 
+    def on_focus(self) -> None:
+        """This comes sooner, and so holds back the keys that are typed ahead."""
+        self.on_show()
+
     async def _fill(self, alignments: Callable[[], Iterable[Alignment]]) -> None:
         def find() -> tuple[Differences, list[TableColumn[Difference]], list[str]]:
             found = differences(alignments())
@@ -71,7 +80,7 @@ class DifferenceList(Vertical, can_focus=True):
 
         with self.app.holding_keys():
             await self.mount(label := TextLabel("Reading every alignment…", classes="hint"))
-            label.styles.height = "auto"
+            label.styles.height, label.styles.padding = "auto", (0, 1)
             try:
                 found, columns, (count, *coverage) = await in_thread(find)
             except EdalignError as error:
@@ -80,11 +89,11 @@ class DifferenceList(Vertical, can_focus=True):
             if not self.is_attached:
                 return
             if len(coverage) > _MOST_SUMMARY_LINES:
-                coverage[_MOST_SUMMARY_LINES - 1 :] = ["The export differences has every target."]
-            label.set_text("\n".join(f" {line}" for line in coverage))
+                coverage[_MOST_SUMMARY_LINES - 1 :] = ["For the rest, export it as differences."]
+            label.set_text("\n".join(coverage))
             table = ResultTable(
                 columns,
-                found,
+                surest_first(found),
                 empty="What was read is the same as the reference.",
                 title=count.removesuffix("."),
                 hint="enter shows it",
