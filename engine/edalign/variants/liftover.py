@@ -40,8 +40,10 @@ class Edit(NamedTuple):
 
 
 def around_origin(start: int, end: int, length: int) -> list[tuple[int, int]]:
-    """Return `start:end` or, if `end` passes the length of a circle, its two parts."""
-    return [(start, length), (0, end - length)] if end > length else [(start, end)]
+    """Return `start:end` or, if `end` passes the length of a circle, its one or two parts."""
+    if end <= length:
+        return [(start, end)]
+    return [(start, length)] * (start < length) + [(max(start - length, 0), end - length)]
 
 
 class Liftover:
@@ -89,7 +91,8 @@ class Liftover:
         """Return the offset in the reference of each letter of `start:end`, or `INSERTED`."""
         if end > self._length:
             before, after = (
-                self.positions(*one) for one in around_origin(start, end, self._length)
+                self.positions(start, self._length),
+                self.positions(0, end - self._length),
             )
             return np.append(before, after + len(self.record.reference) * (after != INSERTED))
         positions = np.empty(end - start, np.int64)

@@ -162,7 +162,7 @@ def subproblem_job(result: Alignment, part: Subproblem, options: AlignOptions) -
 
     def piece(span: Span, start: int, end: int) -> Input:
         start, end = (min(max(place, span.start), span.end) for place in (start, end))
-        turn = span.length * (start >= span.length)
+        turn = span.length * (span.crosses_origin and start >= span.length)
         part = replace(span, start=start - turn, end=end - turn)
         return Input([Record(f"{span.name}:{part.spell_range()}", part.letters)])
 

@@ -24,6 +24,7 @@ from edalign.errors import describe_error
 from edalign.sequences.alphabets import reverse_complement
 from edalign.sequences.record import Record
 from edalign.studies.tree_growth import DRAWN_METHODS, TreeGrowth, TreeSnapshot, grow_tree
+from edalign.variants.liftover import around_origin
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.blocks import AlignmentColumns, draw_excerpt
 from edalign_tui.app.drawing.plot import Canvas, Plot, PlotAxis
@@ -115,6 +116,13 @@ def rectangle(result: Alignment, part: Subproblem) -> tuple[MatrixCell, MatrixCe
     return (left, part.target_start), (right, part.target_end)
 
 
+def _boxes(result: Alignment, part: Subproblem) -> list[tuple[MatrixCell, MatrixCell]]:
+    """Return its rectangle within the matrix, or one on each side of the origin of a circle."""
+    (left, top), (right, bottom) = rectangle(result, part)
+    sides = around_origin(top, bottom, result.target.length)
+    return [((left, first), (right, last)) for first, last in sides]
+
+
 def _draw_boxes(
     canvas: Canvas,
     place: Callable[[MatrixCell], MatrixCell],
@@ -124,9 +132,14 @@ def _draw_boxes(
     """Draw the rectangles, of which the last is the chosen one."""
     for part in parts:
         look = _TRIVIAL if part.trivial else _RECOMPUTED
-        start, end = map(place, rectangle(result, part))
         edges, style = _CHOSEN if part == parts[-1] else look
-        canvas.box(start, end, edges, style)
+        for start, end in _boxes(result, part):
+            canvas.box(place(start), place(end), edges, style)
+
+
+def _corners(result: Alignment, part: Subproblem) -> tuple[MatrixCell, MatrixCell]:
+    boxes = _boxes(result, part)
+    return boxes[0][0], boxes[-1][1]
 
 
 def draw_path(
@@ -148,7 +161,7 @@ def draw_path(
         runs = (run for path in paths for run in pairwise(path))
         for cell, step in (step for run in runs for step in steps_between(*run)):
             grid.write(cell, _ARROWS[step], f"bold {styles.GOOD}")
-        for cell in (cell for part in parts for cell in rectangle(result, part)):
+        for cell in (cell for part in parts for cell in _corners(result, part)):
             grid.write(cell, "●", f"bold {styles.GOOD}")
         return grid.canvas.lines()
     plot = Plot(
@@ -157,31 +170,39 @@ def draw_path(
     _draw_boxes(plot.canvas, plot.cell_at, result, parts)
     for path in paths:
         plot.curve(path, f"bold {styles.GOOD}")
-    for cell in rectangle(result, chosen) if chosen else ():
+    for cell in _corners(result, chosen) if chosen else ():
         plot.canvas.write(*plot.cell_at(cell), "●", styles.WARNING)
     return plot.canvas.lines()
 
 
-def _letters(start: int, end: int) -> str | None:
-    return f"{start + 1}–{end}" if start < end else None
+def _letters(start: int, end: int, length: int) -> str | None:
+    sides = around_origin(start, end, length)
+    return f"{sides[0][0] + 1}–{sides[-1][1]}" if start < end else None
 
 
 def _size(part: Subproblem) -> str:
     return f"{part.query_end - part.query_start}×{part.target_end - part.target_start}"
 
 
-_COLUMNS: list[TableColumn[Subproblem]] = [
-    TableColumn(
-        "Query", lambda part: _letters(part.query_start, part.query_end), right=True, optional=1
-    ),
-    TableColumn("Target", lambda part: _letters(part.target_start, part.target_end), right=True),
-    TableColumn("Size", _size, right=True),
-    TableColumn(
-        "Cells",
-        lambda part: Text("trivial", styles.MUTED) if part.trivial else part.cells,
-        right=True,
-    ),
-]
+def _part_columns(result: Alignment) -> list[TableColumn[Subproblem]]:
+    across, down = result.query.length, result.target.length
+    return [
+        TableColumn(
+            "Query",
+            lambda part: _letters(part.query_start, part.query_end, across),
+            right=True,
+            optional=1,
+        ),
+        TableColumn(
+            "Target", lambda part: _letters(part.target_start, part.target_end, down), right=True
+        ),
+        TableColumn("Size", _size, right=True),
+        TableColumn(
+            "Cells",
+            lambda part: Text("trivial", styles.MUTED) if part.trivial else part.cells,
+            right=True,
+        ),
+    ]
 
 
 class PathBrowser(Horizontal):
@@ -198,7 +219,9 @@ class PathBrowser(Horizontal):
         parts = self._result.subproblems
         trivial = sum(part.trivial for part in parts)
         self._table = ItemTable(
-            _COLUMNS, parts, title=f"{len(parts):,}, of which {trivial:,} trivial"
+            _part_columns(self._result),
+            parts,
+            title=f"{len(parts):,}, of which {trivial:,} trivial",
         )
         self._table.border_subtitle = "enter shows it, m reruns it"
         self._table.cursor = next((n for n, part in enumerate(parts) if not part.trivial), 0)
