@@ -15,7 +15,9 @@ if TYPE_CHECKING:
     from edalign.alignment.hints import hints
     from edalign.alignment.many import align_many
     from edalign.alignment.result import Alignment
+    from edalign.alignment.score_matrix import score_matrix
     from edalign.alignment.scoring import Scoring
+    from edalign.alignment.ties import align_all_optimal
     from edalign.alignment.top import align_top
     from edalign.coverage.api import CoverageIndex, cover
     from edalign.coverage.result import Coverage
@@ -58,6 +60,7 @@ _HOMES = {
     "Search": "searching.result",
     "SearchIndex": "searching.api",
     "align": "alignment.api",
+    "align_all_optimal": "alignment.ties",
     "align_many": "alignment.many",
     "align_multiple": "multiple.api",
     "align_top": "alignment.top",
@@ -67,6 +70,7 @@ _HOMES = {
     "hints": "alignment.hints",
     "read": "formats.api",
     "read_alignment": "multiple.api",
+    "score_matrix": "alignment.score_matrix",
     "search": "searching.api",
     "suffix_table": "searching.suffixes",
 }
@@ -95,6 +99,7 @@ __all__ = [
     "SearchIndex",
     "__version__",
     "align",
+    "align_all_optimal",
     "align_many",
     "align_multiple",
     "align_top",
@@ -104,6 +109,7 @@ __all__ = [
     "hints",
     "read",
     "read_alignment",
+    "score_matrix",
     "search",
     "suffix_table",
 ]

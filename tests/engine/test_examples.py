@@ -28,6 +28,13 @@ def test_the_worked_examples_give_the_answers_of_their_papers():
     assert (covering.covered, len(covering.segments)) == (17, 3)
 
 
+def test_figure_3_6_ends_at_the_first_of_three_tied_cells_and_edalign_at_the_last():
+    ours, *_, thesis = edalign.align_all_optimal(*inputs("figure-3.6"), 9)
+    assert thesis.rows() == ("CCTACA", "CCTA-A")
+    assert sorted(edalign.score_matrix(*inputs("figure-3.6")).ends) == [(10, 6), (11, 6), (13, 6)]
+    assert (thesis.target.end, ours.target.end) == (10, 13)
+
+
 def test_the_seeded_examples_have_what_they_promise():
     assert inputs("pangenome")[1].sequence.group_count == 50
     covering = edalign.cover(*inputs("rearranged"), min_length=20)

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
+from decimal import Decimal
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -19,6 +20,7 @@ from edalign.variants.liftover import Liftover, Locus
 _OPERATION = re.compile(r"(\d+)([=XID])")
 _LONGEST_ALTERNATIVE = 24
 _LONGEST_CIGAR = 66
+_LARGEST_JSON_INTEGER, _LARGEST_SPELT_COUNT = 2**53, 10**30
 _PLAIN_LETTERS = {"dna": "ACGT", "protein": "ACDEFGHIKLMNOPQRSTUVWY*"}
 
 cached_scoring = lru_cache(maxsize=64)(Scoring)
@@ -152,6 +154,8 @@ class Alignment:
     subproblems: tuple[Subproblem, ...] = ()
     scoring: Scoring | None = field(default=None, compare=False)
     """The scores that were used. None if the result was rebuilt from data that lacks them."""
+    optimal_count: int | None = field(default=None, compare=False, repr=False)
+    """How many alignments of the pair have this score, if they were counted."""
 
     @cached_property
     def operations(self) -> tuple[tuple[int, str], ...]:
@@ -269,6 +273,7 @@ class Alignment:
             "target": self.target.to_dict(),
             "cigar": self.cigar,
             **{name: None if self.cigar is None else getattr(self, name) for name in counts},
+            **({"optimal_count": _json_count(self.optimal_count)} if self.optimal_count else {}),
             "subproblems": [asdict(subproblem) for subproblem in self.subproblems],
             "stats": self.stats.to_dict(),
         }
@@ -292,10 +297,23 @@ class Alignment:
             ambiguous_matches=data["ambiguous_matches"] or 0,
             subproblems=tuple(Subproblem(**subproblem) for subproblem in data["subproblems"]),
             scoring=scoring,
+            optimal_count=int(Decimal(data["optimal_count"])) if "optimal_count" in data else None,
         )
 
     def __str__(self) -> str:
         return format_pairwise(self)
+
+
+def _json_count(count: int) -> int | str:
+    """Most readers of JSON would round a large number. `str` refuses one of over 4,300 digits."""
+    return count if count <= _LARGEST_JSON_INTEGER else str(Decimal(count))
+
+
+def describe_count(count: int) -> str:
+    """Return a number of alignments, rounded if it would not fit in a line."""
+    if count < _LARGEST_SPELT_COUNT:
+        return plural(count, "alignment")
+    return f"about {Decimal(count):.3e} alignments"
 
 
 def format_pairwise(alignment: Alignment, width: int = 60) -> str:
@@ -330,6 +348,8 @@ def _summary(alignment: Alignment) -> Iterator[str]:
     yield f"Query:     {_describe(alignment.query, aligned)}{strand}"
     yield f"Target:    {_describe(alignment.target, aligned)}"
     yield f"Score:     {alignment.score}"
+    if alignment.optimal_count:
+        yield f"Optimal:   {describe_count(alignment.optimal_count)}"
     if alignment.scoring:
         yield f"Scoring:   {alignment.scoring.describe(alignment.alphabet)}"
     yield f"Mode:      {alignment.mode} ({alignment.alphabet}, method {alignment.method})"

@@ -53,7 +53,8 @@ EXAMPLES = (
     Example(
         "figure-3.6",
         "Thesis, Figure 3.6: sub-problems",
-        "Only branch points are kept; the rectangles between them are aligned again.",
+        "Only branch points are kept; the rectangles between them are aligned again. Three cells "
+        "tie for the end: the thesis takes the first, and edalign the last.",
         "align",
         (("method", "branching"),),
     ),

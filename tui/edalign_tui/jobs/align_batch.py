@@ -22,7 +22,8 @@ from edalign.alignment.many import (
     unequal_counts,
 )
 from edalign.alignment.options import AlignOptions, PairingOptions
-from edalign.alignment.result import Alignment
+from edalign.alignment.result import Alignment, describe_count
+from edalign.alignment.ties import tied_records
 from edalign.alignment.top import top_records
 from edalign.errors import EdalignError
 from edalign.parallel import Meter
@@ -30,6 +31,7 @@ from edalign.progress import Monitor
 from edalign.sequences.alphabets import strands_to_try
 from edalign.sequences.block import RecordBlock, RecordQueue
 from edalign.sequences.record import Record
+from edalign.text import HINT
 from edalign_tui.jobs.align_options import to_options
 from edalign_tui.jobs.align_rows import Indices, table_rows
 from edalign_tui.jobs.batch import BATCH
@@ -69,6 +71,7 @@ class Assignment(NamedTuple):
     options: AlignOptions
     choice: PairingOptions
     top: int | None
+    all_optimal: int | None
 
     def sides(self, share: Share) -> tuple[Side, Side]:
         queries, targets = share.queries or self.held, share.targets or self.held
@@ -100,7 +103,9 @@ def align_one(assignment: Assignment, share: Share, monitor: Monitor) -> list[di
         records.append(side.records[place])
     query, target = records
     found: tuple[Alignment, ...]
-    if assignment.top is None:
+    if assignment.all_optimal is not None:
+        found = tied_records(query, target, assignment.all_optimal, assignment.options, monitor)
+    elif assignment.top is None:
         found = (align_records(query, target, assignment.options, monitor),)
     else:
         found = top_records(query, target, assignment.top, assignment.options, monitor)
@@ -125,6 +130,7 @@ class AlignRun:
         )
         self._choice = PairingOptions(**PairingOptions.pick(job.parameters))
         self._top, options = job.parameters["top"], to_options(job.parameters)
+        self._all_optimal = job.parameters["all_optimal"]
         self._is_zip = self._choice.pairing == "zip"
         self._holds_query = not self._is_zip and self._query.count == 1
         if not (self._is_zip or self._holds_query):
@@ -134,7 +140,7 @@ class AlignRun:
             self._query.records, self._target.records, context.notify
         )
         self._options = options.with_alphabet(self._alphabet.name)
-        self._is_in_blocks = not self._top and self._total != 1
+        self._is_in_blocks = not (self._top or self._all_optimal) and self._total != 1
         self._hints, self._sampled = Hints(self._options, self._is_in_blocks), 0
         self._first_hinted: int | None = None
 
@@ -165,7 +171,8 @@ class AlignRun:
             if not self._holds_query:
                 self._report_left_out(held)
         threads = max(self._options.threads // shares, 1) if shares else 1
-        return Assignment(held, replace(self._options, threads=threads), self._choice, self._top)
+        options = replace(self._options, threads=threads)
+        return Assignment(held, options, self._choice, self._top, self._all_optimal)
 
     def _side(self, records: RecordBlock, first: int, is_query: bool) -> Side:
         if len(records) == 1:
@@ -181,7 +188,7 @@ class AlignRun:
 
     def _pair_by_pair(self) -> Iterator[Row]:
         assignment = self._assignment(self._total)
-        shares = self._shares(1, start=0)
+        shares, most_tied = self._shares(1, start=0), 0
         for share, answer in self._context.batch(align_one, shares, self._total, assignment):
             pairs = list(zip(assignment.sides(share), _places(assignment, share), strict=True))
             query, target = (side.records[place] for side, place in pairs)
@@ -192,6 +199,13 @@ class AlignRun:
             for data in answer:
                 self._hints.add(alignment := Alignment.from_dict(data, query, target))
                 yield Row(alignment, sources, data)
+            if answer and (alignment.optimal_count or 0) > len(answer):
+                most_tied = max(most_tied, alignment.optimal_count or 0)
+        if most_tied:
+            whose = "this pair has" if self._total == 1 else "the pairs have up to"
+            listed = f"--all-optimal lists {self._all_optimal:,}"
+            hint = f"{whose} {describe_count(most_tied)} with the best score, and {listed}"
+            self._context.sum_up([HINT + hint])
 
     def _in_blocks(self) -> Iterator[Row]:
         context, choice, total = self._context, self._choice, self._total

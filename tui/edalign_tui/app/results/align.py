@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import ClassVar, TextIO
+from typing import Any, ClassVar, TextIO
 
 from textual import on
 from textual.binding import Binding, BindingType
@@ -10,7 +10,9 @@ from textual.widget import Widget
 
 from edalign.alignment.methods import METHODS
 from edalign.alignment.options import AlignOptions
-from edalign.alignment.result import Alignment, Span, describe_coverage
+from edalign.alignment.pairwise import shorten
+from edalign.alignment.result import Alignment, Span, describe_count, describe_coverage
+from edalign.alignment.score_matrix import has_matrix
 from edalign.alignment.writers import ALIGNMENT_FORMATS, write_alignments
 from edalign.sequences.record import Variant
 from edalign.studies.tree_growth import MOST_DRAWN_CELLS, MOST_DRAWN_ROWS
@@ -27,6 +29,7 @@ from edalign_tui.app.widgets.alignment_viewer import AlignmentPanel
 from edalign_tui.app.widgets.drawing_view import DrawingView
 from edalign_tui.app.widgets.matrix_views import PathBrowser, TreeStepper
 from edalign_tui.app.widgets.prompts import PickDialog
+from edalign_tui.app.widgets.score_matrix_view import ScoreMatrixView
 from edalign_tui.app.widgets.table import ItemTable, TableColumn
 from edalign_tui.app.widgets.text import TextLabel
 from edalign_tui.app.widgets.tree_watcher import MOST_WATCHED_CELLS, TreeWatcher
@@ -91,6 +94,7 @@ def _alignment_details(result: Alignment, options: AlignOptions | None) -> Detai
         ("Query", _place(result.query)),
         ("Target", _place(result.target)),
         ("Score", result.score),
+        ("Optimal", result.optimal_count and describe_count(result.optimal_count)),
         ("Scoring", result.scoring and result.scoring.describe(result.alphabet)),
         ("Mode", f"{result.mode}, {result.alphabet}, strand {result.strand}"),
         *(counts if cigar else []),
@@ -153,6 +157,8 @@ class AlignmentScreen(ResultScreen):
         if curve := result.stats.node_curve:
             draw = partial(draw_curves, [Series(result.method, curve)], ("row", "live nodes"))
             views["Nodes"] = DrawingView(draw, title="Nodes by row")
+        if options and has_matrix(query, target):
+            views["Matrix"] = ScoreMatrixView(result, options)
         return views
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
@@ -211,8 +217,7 @@ async def alignment_screen(
     return AlignmentScreen(source, result, columns, options)
 
 
-SCREEN = alignment_screen
-ROW_COLUMNS: list[TableColumn[Alignment]] = [
+_COLUMNS: list[TableColumn[Alignment]] = [
     TableColumn("Query", lambda one: one.query.name, flexible=True),
     TableColumn("Target", lambda one: one.target.name, flexible=True),
     TableColumn("Score", lambda one: one.score, right=True),
@@ -221,3 +226,15 @@ ROW_COLUMNS: list[TableColumn[Alignment]] = [
     TableColumn("In the target", lambda one: _range(one.target), right=True, optional=2),
     TableColumn("In the query", lambda one: _range(one.query), right=True, optional=3),
 ]
+_TIE_COLUMNS: list[TableColumn[Alignment]] = [
+    *(column for column in _COLUMNS if column.title != "Identity"),
+    TableColumn("CIGAR", lambda one: shorten(one.cigar or "", _LONGEST_CIGAR), flexible=True),
+]
+
+
+def row_columns(parameters: dict[str, Any]) -> list[TableColumn[Alignment]]:
+    """Tied alignments may differ only in their columns."""
+    return _TIE_COLUMNS if parameters.get("all_optimal") else _COLUMNS
+
+
+SCREEN, ROW_COLUMNS = alignment_screen, row_columns

@@ -57,6 +57,8 @@ def _row_columns(outcome: Outcome) -> list[TableColumn[Row]]:
         return " ".join(_row_text(outcome, row).split())
 
     columns = _from_kind_module(outcome.run.kind, "ROW_COLUMNS") or ()
+    if callable(columns):
+        columns = columns(outcome.job.parameters)
     return [*map(on_result, columns)] or [TableColumn("Result", as_line, flexible=True)]
 
 

@@ -64,7 +64,7 @@ def _read_query(result: Alignment) -> str:
     return reverse_complement(spelling) if result.strand == "-" else spelling
 
 
-def _path_corners(result: Alignment) -> list[MatrixCell]:
+def path_corners(result: Alignment) -> list[MatrixCell]:
     """Return where the path starts, turns and ends; of a long one, a sample."""
     query = result.query
     column = query.length - query.end if result.strand == "-" else query.start
@@ -189,7 +189,7 @@ class PathBrowser(Horizontal):
     def __init__(self, columns: AlignmentColumns) -> None:
         super().__init__()
         self._columns, self._result = columns, columns.alignment
-        self._path = _path_corners(self._result)
+        self._path = path_corners(self._result)
         self._matrix = DrawingView(partial(draw_path, self._result, self._path, None), id="matrix")
         self._excerpt = DrawingView(title="Its alignment", id="excerpt")
         parts = self._result.subproblems

@@ -1,14 +1,17 @@
 """Aligning every query to every target."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, TextIO
 
-from edalign.alignment.estimate import Estimate, estimate_pairs
+from edalign.alignment.estimate import Estimate, count_letters, estimate_pairs
 from edalign.alignment.options import PairingOptions
 from edalign.alignment.result import Alignment
+from edalign.alignment.score_matrix import MATRIX_FORMAT, matrices_of, require_matrix
 from edalign.alignment.significance import statistics_of
+from edalign.alignment.ties import ALL_OPTIMAL, check_all_optimal, matrix_bytes
 from edalign.alignment.top import TOP, check_top
 from edalign.alignment.writers import ALIGNMENT_FORMATS, check_format
+from edalign.alignment.writers.columns import each_alignment
 from edalign.alignment.writers.json_lines import json_text
 from edalign.errors import OptionError
 from edalign.sequences.record import Record
@@ -27,7 +30,13 @@ from edalign_tui.jobs.job import Job
 from edalign_tui.jobs.kind import SCHEDULER, Context, Kind, Parameters, Role, Row, RowBlock
 from edalign_tui.reports.charts import Chart, alignment_charts
 
-_OWN_OPTIONS = {**PairingOptions.table(), "top": TOP, "scheduler": SCHEDULER}
+_OWN_OPTIONS = {
+    **PairingOptions.table(),
+    "top": TOP,
+    "all_optimal": ALL_OPTIMAL,
+    "scheduler": SCHEDULER,
+}
+_COUNTED_CELLS_PER_SECOND = 2e8
 
 
 class AlignKind(Kind):
@@ -42,7 +51,7 @@ class AlignKind(Kind):
         "target": Role("What to align it to.", takes_variants=True, skips_bad_records=True),
     }
     options = ALIGN_OPTIONS | _OWN_OPTIONS
-    formats = ALIGNMENT_FORMATS
+    formats = ALIGNMENT_FORMATS | {"matrix": MATRIX_FORMAT}
     has_charts = True
 
     def parameters(self, values: Mapping[str, Any]) -> Parameters:
@@ -55,6 +64,11 @@ class AlignKind(Kind):
             if choice.max_targets:
                 raise OptionError("--max-targets ranks targets, and --top places in each; give one")
             check_top(top, options)
+        if (count := checked["all_optimal"]) is not None:
+            if top is not None or choice.most_targets:
+                other = "--top" if top else "--best" if choice.best else "--max-targets"
+                raise OptionError(f"--all-optimal lists ties, and {other} ranks by score; give one")
+            check_all_optimal(count, options)
         return to_parameters(options) | {name: checked[name] for name in _OWN_OPTIONS}
 
     def skips_bad_records(self, values: Mapping[str, Any]) -> bool:
@@ -62,11 +76,20 @@ class AlignKind(Kind):
         return values["pairing"] != "zip"
 
     def check_format(self, format: str, parameters: Parameters) -> None:
-        check_format(format, parameters["score_only"])
+        if format != "matrix":
+            check_format(format, parameters["score_only"])
         if format == "blast6":
             options = to_options(parameters)
             alphabet = None if options.alphabet == "auto" else options.alphabet
             statistics_of(options.scoring, options.ends.mode, alphabet)
+
+    def write(self, results: Iterator[Any], format: str, out: TextIO, job: Job) -> None:
+        if format == "matrix":
+            query, target = job.inputs["query"], job.inputs["target"]
+            if query.count == target.count == 1:  # A long pair is refused before it is aligned.
+                require_matrix(query.records[0], target.records[0])
+            results = matrices_of(each_alignment(results), to_options(job.parameters))
+        super().write(results, format, out, job)
 
     def targets_for(self, format: str, job: Job) -> Sequence[Record]:
         return searched_targets(job) if format == "blast6" else super().targets_for(format, job)
@@ -81,11 +104,16 @@ class AlignKind(Kind):
         seconds, peak_bytes = estimate_pairs(
             query.records, target.records, to_options(job.parameters)
         )
+        if job.parameters["all_optimal"]:
+            cells = count_letters(query.records) * count_letters(target.records)
+            seconds += cells / _COUNTED_CELLS_PER_SECOND
+            longest = (max(given.records, key=len) for given in (query, target))
+            peak_bytes = max(peak_bytes, matrix_bytes(*longest))
         is_zip = job.parameters["pairing"] == "zip"
         return Estimate(seconds / max(len(target.records), 1) if is_zip else seconds, peak_bytes)
 
     def can_resume(self, parameters: dict[str, Any]) -> bool:
-        return parameters["top"] is None
+        return parameters["top"] is None and parameters.get("all_optimal") is None
 
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
         from edalign_tui.jobs.align_batch import AlignRun
