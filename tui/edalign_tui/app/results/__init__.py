@@ -4,6 +4,7 @@ It gives up to three names. Without the module, or without a name, results show 
 
 - `SCREEN(source, result)` makes the `ResultScreen` of one result. If making it is slow, `SCREEN`
   is a coroutine function instead of a class.
-- `ROW_COLUMNS` lists the `TableColumn`s of a batch, each of which is given a row's result.
+- `ROW_COLUMNS` lists the `TableColumn`s of a batch, each of which is given a row's result. It
+  may also be a function that chooses them from the run's parameters.
 - `RUN_SCREEN(outcome)` is a coroutine function, for a run that opens on its summary.
 """
