@@ -7,6 +7,7 @@ from typing import Any, TextIO
 import numpy as np
 
 from edalign.alignment.alignments import Alignments
+from edalign.alignment.differences.api import differences
 from edalign.alignment.result import Alignment
 from edalign.alignment.writers.blast import blast_text
 from edalign.alignment.writers.columns import (
@@ -27,8 +28,8 @@ from edalign.sequences.texts import Texts
 from edalign.sequences.writers import fasta_lines
 from edalign.text import tsv_line
 
-_NEED_CIGAR = ("fasta", "paf", "sam", "blast6")
-_MAY_BE_FORMULA = re.compile(r"\n[-=+@ ]")
+_NEED_CIGAR = ("fasta", "paf", "sam", "blast6", "vcf", "differences")
+_MAY_NEED_ESCAPE = re.compile(r'\n[-=+@ "]')
 _COUNTS = ("columns", "matches", "mismatches", "insertions", "deletions", "gap_opens", "edits")
 _TSV_COLUMNS = (
     "query", "query_length", "query_start", "query_end", "strand",
@@ -72,6 +73,15 @@ def _blast6(results: Results, targets: Sequence[Record]) -> Iterator[str]:
     return blast_text(_with_cigars(results, "blast6"), targets)
 
 
+def _vcf(results: Results, targets: Sequence[Record]) -> Iterator[str]:
+    """Every query has a column, so nothing can be written before the last result."""
+    yield from differences(each_alignment(_with_cigars(results, "vcf"))).vcf_lines()
+
+
+def _differences(results: Results, targets: Sequence[Record]) -> Iterator[str]:
+    yield f"{differences(each_alignment(_with_cigars(results, 'differences')))}\n"
+
+
 ALIGNMENT_FORMATS: dict[str, OutputFormat] = {
     "text": OutputFormat(_text, suffix="txt", joinable=True),
     "json": OutputFormat(_json, suffix="json", joinable=True),
@@ -80,6 +90,8 @@ ALIGNMENT_FORMATS: dict[str, OutputFormat] = {
     "paf": OutputFormat(_paf, suffix="paf", joinable=True),
     "sam": OutputFormat(_sam, suffix="sam", lists_targets=True),
     "blast6": OutputFormat(_blast6, suffix="m8", joinable=True),
+    "vcf": OutputFormat(_vcf, suffix="vcf"),
+    "differences": OutputFormat(_differences, suffix="txt"),
 }
 
 
@@ -120,7 +132,7 @@ def _aligned_fasta(alignment: Alignment) -> str:
     lines: list[str] = []
     spans = alignment.query, alignment.target
     for span, row, strand in zip(spans, alignment.rows(), alignment.strand + "+", strict=True):
-        part = f"{span.start + 1}-{span.end}" if span.start < span.end else "empty"
+        part = span.spell_range() if span.start < span.end else "empty"
         lines += fasta_lines(f"{span.name} {part} strand={strand} score={alignment.score}", row)
     return "".join(lines)
 
@@ -145,7 +157,7 @@ def _tsv_row(alignment: Alignment) -> str:
 
 def _tsv_lines(found: Alignments, columns: dict[str, Any]) -> tuple[Texts, Flags] | None:
     names = "\n".join(["", *columns["query"], *columns["target"]])
-    if not are_printable(columns["query"], columns["target"]) or _MAY_BE_FORMULA.search(names):
+    if not are_printable(columns["query"], columns["target"]) or _MAY_NEED_ESCAPE.search(names):
         return None
     columns["score"] = written_scores(columns["score"])
     if "cigar" in columns:

@@ -5,9 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.alignment.on_reference import oriented_letters, reference_places
 from edalign.alignment.result import Alignment
+from edalign.alignment.writers.origin import cut_at_origin
 from edalign.sequences.alphabets import reverse_complement
-from edalign.variants.liftover import INSERTED
+from edalign.variants.liftover import INSERTED, around_origin
 
 _EQUAL, _UNEQUAL, _INSERT, _DELETE = b"=XID"
 _AS_SAM_READS = np.frombuffer(bytes.maketrans(b"U", b"T"), np.uint8)
@@ -16,7 +18,8 @@ _AS_SAM_READS = np.frombuffer(bytes.maketrans(b"U", b"T"), np.uint8)
 class Projection(NamedTuple):
     """`start:end` of `contig`, and the CIGAR of the query's whole span against it.
 
-    Letters match as samtools counts them: only the same letter does, and in DNA never N.
+    Letters match as samtools counts them: only the same letter does, and in DNA never N. On a
+    circle, `end` may pass `length`.
     """
 
     contig: str
@@ -24,6 +27,17 @@ class Projection(NamedTuple):
     start: int
     end: int
     operations: list[tuple[int, str]]
+    before: int = 0
+    after: int = 0
+    """For one of `parts`, the letters of the query's span that the CIGAR leaves out."""
+
+    def parts(self) -> list["Projection"]:
+        """Return itself, or its sides of the origin with the one that pairs more letters first."""
+        if self.end <= self.length:
+            return [self]
+        pieces = cut_at_origin(self.operations, self.start, self.length)
+        parts = [Projection(self.contig, self.length, *piece) for piece in pieces]
+        return sorted(parts, key=lambda one: -sum(n for n, kind in one.operations if kind in "=X"))
 
     @property
     def cigar(self) -> str:
@@ -71,18 +85,16 @@ def _has_unknown(alignment: Alignment) -> bool:
 def _lifted_over(alignment: Alignment) -> tuple[int, int, list[tuple[int, str]]]:
     """Follow each letter of the query through the target's spelling to the reference."""
     target = alignment.target
-    sizes, kinds = zip(*alignment.operations, strict=True)
-    columns = np.repeat(_codes("".join(kinds)), sizes)
-    faced = np.full(len(columns), INSERTED)
-    faced[columns != _INSERT] = target.liftover.positions(target.start, target.end)
-    places = faced[columns != _DELETE]
+    places = reference_places(alignment)
     paired = np.flatnonzero(places != INSERTED)
     if not len(paired):
         return 0, 0, []
     _, start, end = target.reference
     start, end = start - target.record.place.start, end - target.record.place.start
-    query = _codes(alignment.rows()[0])[columns != _DELETE][paired]
-    reference = _codes(target.record.reference[start:end])[places[paired] - start]
+    query = _codes(oriented_letters(alignment))[paired]
+    letters = target.record.reference
+    letters = "".join(letters[slice(*part)] for part in around_origin(start, end, len(letters)))
+    reference = _codes(letters)[places[paired] - start]
     if alignment.alphabet == "dna":
         equal = (_AS_SAM_READS[query] == _AS_SAM_READS[reference]) & (query != ord("N"))
     else:
