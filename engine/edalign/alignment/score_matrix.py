@@ -9,7 +9,7 @@ from edalign.alignment.options import AlignOptions
 from edalign.alignment.problem import DELETE, DIAGONAL, INSERT
 from edalign.alignment.result import Alignment, describe_count
 from edalign.alignment.scoring import Score, Scoring
-from edalign.alignment.ties import require_solid
+from edalign.alignment.ties import require_solid, require_straight
 from edalign.errors import OptionError
 from edalign.output import OutputFormat
 from edalign.progress import Monitor
@@ -22,6 +22,7 @@ MOST_LETTERS = 200
 Cell = tuple[int, int]
 """A row and a column."""
 
+_SUBJECT = "the score matrix is shown for"
 _ARROWS = {INSERT: "←", DIAGONAL: "↖", DELETE: "↑"}
 _LEGEND = "Arrows point to a score's sources. Optimal paths pass * and end at [ ]."
 _AFFINE = "Gaps are affine, so one may run on through cells whose own arrows leave it."
@@ -90,7 +91,7 @@ class ScoreMatrix:
 def score_matrix(query: SequenceLike, target: SequenceLike, **options: Any) -> ScoreMatrix:
     """Return the matrix of two short solid sequences, on the strand that `align` would choose.
 
-    The `options` are any arguments of `align` but `progress` and `cancel`.
+    The `options` are any arguments of `align` but `circular`, `progress` and `cancel`.
     """
     checked = AlignOptions(**options)
     records = (
@@ -122,12 +123,16 @@ def has_matrix(*records: Record) -> bool:
     return all(record.is_solid and len(record) <= MOST_LETTERS for record in records)
 
 
+def check_matrix(options: AlignOptions) -> None:
+    require_straight(options, _SUBJECT)
+
+
 def require_matrix(query: Record, target: Record) -> None:
-    require_solid(query, target, "the score matrix is shown for")
+    require_solid(query, target, _SUBJECT)
     if not has_matrix(longer := max(query, target, key=len)):
         raise OptionError(
-            f"the score matrix is shown for up to {MOST_LETTERS} letters a side, and {longer.name} "
-            f"has {len(longer):,}; choose a region"
+            f"{_SUBJECT} up to {MOST_LETTERS} letters a side, and {longer.name} has "
+            f"{len(longer):,}; choose a region"
         )
 
 
@@ -135,6 +140,7 @@ def _matrices(query: Record, target: Record, options: AlignOptions) -> Iterator[
     from edalign.alignment.api import encode_records
     from edalign.alignment.arrows import Arrows
 
+    check_matrix(options)
     require_matrix(query, target)
     alphabet, encodings = encode_records(query, target, options)
     for strand, encoding in encodings.items():

@@ -48,7 +48,7 @@ def align_all_optimal(
     Args:
         query, target, progress, cancel: As for `align`, but both sequences must be solid.
         count: The most to return.
-        options: Any other arguments of `align`, but not `score_only`.
+        options: Any other arguments of `align`, but not `score_only` or `circular`.
     """
     checked = AlignOptions(**options)
     records = (
@@ -65,6 +65,15 @@ def check_all_optimal(count: int, options: AlignOptions) -> None:
     ALL_OPTIMAL.check("the number of optimal alignments", 0 if count is None else count)
     if options.score_only:
         raise OptionError("optimal alignments are counted by a traceback, which score-only skips")
+    require_straight(options, "optimal alignments are counted for")
+
+
+def require_straight(options: AlignOptions, subject: str) -> None:
+    if options.circular:
+        raise OptionError(
+            f"{subject} a straight target, not a circular one; start the target at a place that "
+            "the query does not cross, and leave out --circular"
+        )
 
 
 def require_solid(query: Record, target: Record, subject: str) -> None:

@@ -201,6 +201,8 @@ def test_what_cannot_be_counted_is_refused():
         tied("ACGT", "AC{G,T}T")
     with pytest.raises(edalign.OptionError, match="score-only"):
         tied("ACGT", "ACT", score_only=True)
+    with pytest.raises(edalign.OptionError, match="not a circular one"):
+        tied("ACGT", "ACT", circular=True)
     with pytest.raises(edalign.OptionError, match="number of optimal alignments"):
         tied("ACGT", "ACT", 0)
     with pytest.raises(edalign.MemoryBudgetError, match="counting the optimal"):

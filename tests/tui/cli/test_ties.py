@@ -38,11 +38,26 @@ def test_each_pair_of_a_batch_is_counted_and_an_ed_string_fails_alone():
 
 
 @pytest.mark.parametrize(
-    "flags", ["--top 2 --mode local", "--best", "--max-targets 2", "--score-only"]
+    "flags",
+    [
+        "--top 2 --mode local",
+        "--best",
+        "--max-targets 2",
+        "--score-only",
+        "--circular",
+        "--format vcf",
+        "--format differences",
+    ],
 )
 def test_flags_that_do_not_go_with_ties_are_refused(flags):
     status, out, err = edalign("align", "ACGT", "ACT", "--all-optimal", 2, *flags.split())
     assert (status, out, flags.split()[0][2:] in err) == (2, "", True)
+
+
+def test_stored_ties_are_not_exported_as_so_many_queries():
+    edalign("align", "AAT", "AAAT", "--mode", "global", "--all-optimal", 3)
+    status, out, err = edalign("runs", "export", 1, "-f", "vcf")
+    assert (status, out, "--all-optimal" in err) == (2, "", True)
 
 
 def test_a_pair_has_one_matrix_for_each_strand_that_is_listed():
@@ -65,13 +80,20 @@ def test_a_long_pair_has_no_matrix():
     assert (status, out, "query has 240" in err) == (2, "", True)
 
 
+def test_a_circle_has_no_matrix():
+    edalign("align", "ACGT", "GTAC", "--circular")
+    for command in ("runs", "show", 1), ("align", "ACGT", "GTAC", "--circular"):
+        status, out, err = edalign(*command, "-f", "matrix")
+        assert (status, out, "not a circular one" in err) == (2, "", True)
+
+
 @asynchronous
 async def test_the_app_lists_the_ties_and_scrolls_through_the_matrix():
     async with viewing("align", "CCTACA", "ACCTTCCTAAACAGTCA", "--all-optimal", 9) as user:
         await user.sees("5 alignments", "4=1I1=")
         await user.press("enter")
         await user.sees("Matrix")
-        await user.press("V", "V")
+        await user.press("V", "V", "V")
         await user.sees("optimal: 5 alignments", "[4]")
         await user.press("home")
         await user.sees("[4]", gone=True)

@@ -38,7 +38,7 @@ from edalign_tui.app.widgets.text import TextLabel
 from edalign_tui.app.widgets.tree_watcher import MOST_WATCHED_CELLS, TreeWatcher
 from edalign_tui.jobs.align_options import to_options
 from edalign_tui.jobs.job import Job
-from edalign_tui.jobs.kinds.align import searched_targets
+from edalign_tui.jobs.kinds.align import lists_ties, searched_targets
 from edalign_tui.jobs.outcome import Outcome
 
 DIFFERENCES = "Differences"
@@ -174,7 +174,7 @@ class AlignmentScreen(ResultScreen):
         if curve := result.stats.node_curve:
             draw = partial(draw_curves, [Series(result.method, curve)], ("row", "live nodes"))
             views["Nodes"] = DrawingView(draw, title="Nodes by row")
-        if options and has_matrix(query, target):
+        if options and not options.circular and has_matrix(query, target):
             views["Matrix"] = ScoreMatrixView(result, options)
         if columns:
             views[DIFFERENCES] = DifferenceList(lambda: [result])
@@ -292,8 +292,10 @@ class AlignmentsScreen(BatchScreen):
 
 
 def batch_screen(outcome: Outcome) -> BatchScreen:
-    has_columns = outcome.run.row_count and not outcome.job.parameters["score_only"]
-    return AlignmentsScreen(outcome) if has_columns else BatchScreen(outcome)
+    parameters = outcome.job.parameters
+    if not outcome.run.row_count or parameters["score_only"] or lists_ties(parameters):
+        return BatchScreen(outcome)
+    return AlignmentsScreen(outcome)
 
 
 _COLUMNS: list[TableColumn[Alignment]] = [

@@ -7,7 +7,7 @@ from edalign.alignment.differences.api import check_vcf_alphabet
 from edalign.alignment.estimate import Estimate, count_letters, estimate_pairs
 from edalign.alignment.options import PairingOptions
 from edalign.alignment.result import Alignment
-from edalign.alignment.score_matrix import MATRIX_FORMAT, matrices_of, require_matrix
+from edalign.alignment.score_matrix import MATRIX_FORMAT, check_matrix, matrices_of, require_matrix
 from edalign.alignment.significance import statistics_of
 from edalign.alignment.ties import ALL_OPTIMAL, check_all_optimal, matrix_bytes
 from edalign.alignment.top import TOP, check_top
@@ -79,8 +79,15 @@ class AlignKind(Kind):
         return values["pairing"] != "zip"
 
     def check_format(self, format: str, parameters: Parameters) -> None:
-        if format != "matrix":
+        if format == "matrix":
+            check_matrix(to_options(parameters))
+        else:
             check_format(format, parameters["score_only"])
+        if format in ("vcf", "differences") and lists_ties(parameters):
+            raise OptionError(
+                f"the format {format} takes one alignment of a pair, and would count those of "
+                "--all-optimal as further queries; choose another format, or leave out the flag"
+            )
         if format == "vcf":
             check_vcf_alphabet(parameters["alphabet"])
         if format == "blast6":
@@ -89,6 +96,7 @@ class AlignKind(Kind):
             statistics_of(options.scoring, options.ends.mode, alphabet)
 
     def write(self, results: Iterator[Any], format: str, out: TextIO, job: Job) -> None:
+        self.check_format(format, job.parameters)  # A stored run may be exported in any format.
         if format == "matrix":
             query, target = job.inputs["query"], job.inputs["target"]
             if query.count == target.count == 1:  # A long pair is refused before it is aligned.
@@ -148,6 +156,10 @@ class AlignKind(Kind):
 
     def flags(self, parameters: dict[str, Any]) -> dict[str, Any]:
         return short_flags(super().flags(parameters))
+
+
+def lists_ties(parameters: Parameters) -> bool:
+    return (parameters.get("all_optimal") or 1) > 1
 
 
 def searched_targets(job: Job) -> Sequence[Record]:
