@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from edalign.errors import InputError
 from edalign.sequences.block import RecordBlock, Records
 from edalign.sequences.edstring import EDString
+from edalign.sequences.patterns import Pattern
 from edalign.sequences.record import Origin, Record, Variant
 from edalign.sequences.texts import Bytes, Texts
 from edalign_storage.runs import StoredColumns, StoredRow
@@ -201,6 +202,8 @@ def pack_record(record: Record) -> bytes:
         data["quality"] = record.quality
     if record.topology:
         data["topology"] = record.topology
+    if isinstance(record, Pattern):
+        data["pattern"] = record.sequence
     if isinstance(record.sequence, EDString):
         data["lengths"] = np.diff(record.sequence.bounds).tolist()
         data["alternatives"] = np.diff(record.sequence.firsts).tolist()
@@ -218,7 +221,7 @@ def unpack_record(packed: bytes) -> Record:
     try:
         data = json.loads(packed)
         if data["v"] <= _VERSION:
-            return Record(
+            return (Pattern if "pattern" in data else Record)(
                 name=data["name"],
                 sequence=_sequence(data),
                 description=data.get("description", ""),
@@ -233,7 +236,7 @@ def unpack_record(packed: bytes) -> Record:
 
 def _sequence(data: dict[str, Any]) -> str | EDString:
     if "lengths" not in data:
-        return data["letters"]
+        return data.get("pattern", data["letters"])
     bounds, firsts = (
         np.cumsum([0, *data[key]], dtype=np.int64) for key in ("lengths", "alternatives")
     )

@@ -22,6 +22,7 @@ def read(
     msa: bool = InputOptions.msa,
     max_input: int | str = InputOptions.max_input,
     alphabet: str | None = InputOptions.alphabet,
+    patterns: bool = InputOptions.patterns,
     notify: Notify | None = None,
     on_error: OnError | None = None,
 ) -> Iterator[Record]:
@@ -37,6 +38,7 @@ def read(
         msa: Read a multiple alignment as one ED-string.
         max_input: The most that a file may hold once unpacked, in bytes or as `4G`.
         alphabet: With `protein` or `text`, a lone `E` in a group is never the empty alternative.
+        patterns: Read patterns for `search`, which may have classes and gaps.
         notify: Called with each notice. By default they are issued as `InputWarning`.
         on_error: Called with the error of a bad record, which is then skipped. By default the
             error is raised, as a fault of the whole file always is.
@@ -53,6 +55,7 @@ def read(
         msa=msa,
         max_input=max_input,
         alphabet=alphabet,
+        role="pattern" if patterns else "",
     )
     if isinstance(source, str):
         source, options = split_selection(source, options) or (source, options)

@@ -21,6 +21,12 @@ from edalign.formats.interleaved import (
 )
 from edalign.formats.nexus import parse_nexus
 from edalign.formats.options import InputOptions
+from edalign.formats.patterns import (
+    PROSITE_ENTRY,
+    lists_patterns,
+    parse_pattern_list,
+    parse_prosite,
+)
 from edalign.formats.phylip import PHYLIP_HEADER, parse_phylip
 from edalign.formats.raw_record import RawRecord, RawRecords
 from edalign.formats.regular import RawBlock, Regular, read_regular, regular_fasta, regular_fastq
@@ -227,6 +233,10 @@ def _text_parser(stream: InputStream, options: InputOptions) -> Parser:
     preamble = _PREAMBLE.match(head)
     after_comments = preamble.end() if preamble else 0
     bare = partial(parse_bare, options=options)
+    if re.match(PROSITE_ENTRY, head):
+        if not options.reads_patterns:
+            raise InputError("this is a PROSITE file; give it as the pattern of a search", stream.name)
+        return parse_prosite
     # A table whose names begin with '>' has its sequences beside them, and nothing under them.
     if _HEADERS_ALONE.fullmatch(stream.head, after_comments):
         return bare
@@ -238,7 +248,9 @@ def _text_parser(stream: InputStream, options: InputOptions) -> Parser:
         start = 0 if format.signature.startswith(r"\A") else after_comments
         if re.compile(format.signature).match(head, start):
             return _parser_of(format, stream)
-    return parse_fasta if _HAS_HEADER.search(stream.head) else bare
+    if _HAS_HEADER.search(stream.head):
+        return parse_fasta
+    return parse_pattern_list if options.reads_patterns and lists_patterns(head) else bare
 
 
 def _parser_of(format: InputFormat, stream: InputStream) -> Parser:

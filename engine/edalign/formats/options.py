@@ -60,6 +60,8 @@ class InputOptions(Options):
     alphabet: str | None = ALPHABET.as_field()
     role: str = ""
     """What a command uses the input for. It settles whether short bare lines are a list."""
+    patterns: bool = False
+    """Whether to read classes and gaps whatever the role, as when that is not yet known."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -72,9 +74,13 @@ class InputOptions(Options):
     def limit(self) -> int:
         return parse_size(self.max_input)
 
+    @property
+    def reads_patterns(self) -> bool:
+        return (self.patterns or self.role == "pattern") and self.alphabet != "text"
+
     def plain(self) -> "InputOptions":
         """Return the options that hold for the other inputs of the same command too."""
-        return InputOptions(max_input=self.max_input, alphabet=self.alphabet)
+        return InputOptions(max_input=self.max_input, alphabet=self.alphabet, patterns=self.patterns)
 
 
 class Range(NamedTuple):

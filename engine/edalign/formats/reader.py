@@ -18,6 +18,7 @@ from edalign.formats.streams import InputSource, is_file, source_name
 from edalign.formats.vcf import read_calls
 from edalign.sequences.block import Records, each_record
 from edalign.sequences.notices import Notices, Notify, quoted
+from edalign.sequences.patterns import is_notation, parse_pattern
 from edalign.sequences.record import Origin, Record
 from edalign.sequences.texts import DistinctNames
 from edalign.variants.apply import VariantApplier
@@ -78,7 +79,7 @@ def read_text(text: str, name: str, notify: Notify | None = None) -> list[Record
     """Return the records of pasted text in any format. A bare sequence is called `name`."""
     stream = io.BytesIO(text.encode(errors="replace"))
     stream.name = name
-    return list(read_records(stream, InputOptions(), notify))
+    return list(read_records(stream, InputOptions(patterns=True), notify))
 
 
 def _all_records(
@@ -110,7 +111,7 @@ def _all_records(
         try:
             if isinstance(raw, InputError):
                 raise raw
-            record = to_record(raw, notices, options.alphabet)
+            record = _record_or_pattern(raw, options, notices)
         except InputError as error:
             if on_error is None:
                 raise
@@ -118,6 +119,13 @@ def _all_records(
             continue
         note_name(raw.name, raw.line - 1)
         yield record
+
+
+def _record_or_pattern(raw: RawRecord, options: InputOptions, notices: Notices) -> Record:
+    if not (options.reads_patterns and raw.quality is None and is_notation(raw.text)):
+        return to_record(raw, notices, options.alphabet)
+    pattern = parse_pattern(raw.name, raw.text, notices.source, raw.line)
+    return replace(pattern, description=raw.description)
 
 
 def _with_variants(

@@ -1,8 +1,8 @@
 """The text and the pattern as the search methods see them, and the ends of hits that they find."""
 
 import ctypes
-from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property, lru_cache
+from collections.abc import Iterable, Sequence
+from functools import cached_property
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -12,18 +12,14 @@ from numba import types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from edalign.alignment.weights import make_weights
 from edalign.errors import OptionError
 from edalign.native.intrinsics import address_of, broadcast
 from edalign.native.jit import kernel
 from edalign.searching.options import SearchOptions
-from edalign.searching.result import EDIT_COSTS
 from edalign.sequences.alphabets import (
     detect_alphabet,
     fits,
     odd_letters,
-    reverse_complement,
-    strands_to_try,
 )
 from edalign.sequences.notices import Notify
 from edalign.sequences.record import Record
@@ -166,6 +162,22 @@ class EncodedText:
         return TextLayout(_offsets(lengths), _offsets(sizes), np.array(first_segments, np.int64))
 
     @cached_property
+    def shortest_before(self) -> Indices:
+        """For each segment, the fewest letters that all those before it can spell."""
+        shortest = np.minimum.reduceat(np.diff(self.layout.bounds), self.layout.firsts[:-1])
+        return np.concatenate(([0], shortest.cumsum()))
+
+    def margins(self, positions: Indices) -> tuple[Indices, Indices]:
+        """Return the fewest letters that its record can have before each position, and after it."""
+        (bounds, firsts, first_segments), shortest = self.layout, self.shortest_before
+        pieces = range_containing(bounds, positions)
+        segments = range_containing(firsts, pieces)
+        records = range_containing(first_segments, segments)
+        before = shortest[segments] - shortest[first_segments[records]]
+        after = shortest[first_segments[records + 1]] - shortest[segments + 1]
+        return before + positions - bounds[pieces], after + bounds[pieces + 1] - positions - 1
+
+    @cached_property
     def earliest_neighbours(self) -> Indices:
         """For each segment, the earliest whose last letters can come just before its first ones."""
         layout = self.layout
@@ -186,7 +198,7 @@ def _offsets(sizes: list[int]) -> Indices:
 
 
 class EncodedPattern(NamedTuple):
-    """One strand of a pattern. `codes` numbers its distinct letters from 0."""
+    """One strand of a pattern, with its PAM. `codes` numbers its distinct positions from 0."""
 
     letters: str
     strand: str
@@ -195,11 +207,31 @@ class EncodedPattern(NamedTuple):
     kinds: NDArray[np.uint8]
     """For a code and a byte of the text: a mismatch (0), a match or an ambiguous match."""
     max_edits: int
+    indels: bool = True
+    """Whether an edit may be an insertion or a deletion, and not only a substitution."""
+    pam: tuple[int, int] = (0, 0)
+    """How many positions at the left, and at the right, must match exactly."""
+    optional: tuple[bool, ...] = ()
+    """Which positions may be left out at no cost. It is empty if none may."""
+    anchors: tuple[bool, bool] = (False, False)
+    """Whether a hit must start where its record does, and end where that does."""
+    has_notation: bool = False
+    """Whether it has classes, gaps or anchors, so that `letters` only shows it."""
 
     @property
     def max_span(self) -> int:
         """The most letters of text that a hit can span."""
-        return len(self.codes) + self.max_edits
+        return len(self.codes) + self.max_edits * self.indels
+
+    @property
+    def core(self) -> range:
+        """The positions that are not the PAM's."""
+        return range(self.pam[0], len(self.codes) - self.pam[1])
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether its hits are those of `letters` under the edit distance."""
+        return self.indels and not self.has_notation and not any(self.pam)
 
 
 class HitEnds(NamedTuple):
@@ -210,34 +242,8 @@ class HitEnds(NamedTuple):
     peak_bytes: int
     comparisons: int | None = None
 
-
-def encode_pattern(
-    pattern: str, text: EncodedText, options: SearchOptions
-) -> Iterator[EncodedPattern]:
-    """Yield the pattern for each strand that is asked for, in the alphabet of `options`."""
-    alphabet, ambiguous = str(options.alphabet), options.ambiguous
-    # No hit needs more edits than the pattern has letters.
-    max_edits = min(options.max_edits, len(pattern))
-    for strand in strands_to_try(options.strand, alphabet):
-        letters = pattern if strand == "+" else reverse_complement(pattern)
-        symbols = bytes(sorted(set(letters.encode())))
-        numbering = bytes.maketrans(symbols, bytes(range(len(symbols))))
-        yield EncodedPattern(
-            letters=letters,
-            strand=strand,
-            alphabet=alphabet,
-            codes=np.frombuffer(bytearray(letters, "ascii").translate(numbering), np.uint8),
-            kinds=_kinds(alphabet, ambiguous, symbols, text.symbols),
-            max_edits=max_edits,
-        )
-
-
-@lru_cache(maxsize=64)
-def _kinds(alphabet: str, ambiguous: str, symbols: bytes, text_symbols: bytes) -> NDArray[np.uint8]:
-    weights = make_weights(EDIT_COSTS, alphabet, ambiguous, symbols, text_symbols)
-    kinds = np.zeros((len(symbols), 256), np.uint8)
-    kinds[:, list(text_symbols)] = weights.kinds
-    return kinds
+    def take(self, chosen: NDArray[Any]) -> "HitEnds":
+        return self._replace(positions=self.positions[chosen], edits=self.edits[chosen])
 
 
 def join_batches(batches: Iterable[Indices]) -> Indices:

@@ -81,13 +81,10 @@ class _Stretches(NamedTuple):
 
 
 class MyersScan:
-    """Finds the hits in the solid stretches of a text, or only those that end in `ends`."""
+    """Finds the hits in `strips`. It takes a PAM for letters like any others."""
 
-    def __init__(self, text: EncodedText, pattern: EncodedPattern, ends: Intervals | None) -> None:
-        stretches = _solid_stretches(text, pattern.max_span)
-        if ends is not None:
-            stretches = _ending_in(stretches, ends)
-        self._letters, self._strips = text.letters, _cut_strips(stretches, pattern.max_span)
+    def __init__(self, text: EncodedText, pattern: EncodedPattern, strips: Indices) -> None:
+        self._letters, self._strips = text.letters, strips
         mask_cells, edge_cells = len(pattern.kinds) * LANES, 2 * len(pattern.codes) * LANES
         cells = aligned_empty(mask_cells + edge_cells + 3 * LANES, np.int64)
         masks, edge = cells[:mask_cells], cells[mask_cells : mask_cells + edge_cells]
@@ -114,6 +111,15 @@ class MyersScan:
             if strip == len(strips):
                 return
             monitor.report("searching", int(strips[strip, _START]) + offset, len(self._letters))
+
+
+def solid_strips(text: EncodedText, max_span: int, ends: Intervals | None) -> Indices:
+    """Return the solid parts of a text, or only those in which a hit can end in `ends`.
+
+    Each row has a strip's start, the first letter at which its hits may end, and its stop.
+    """
+    stretches = _solid_stretches(text, max_span)
+    return _cut_strips(stretches if ends is None else _ending_in(stretches, ends), max_span)
 
 
 def _solid_stretches(text: EncodedText, max_span: int) -> _Stretches:

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from edalign.errors import OptionError
-from edalign.options import ALPHABET, AMBIGUOUS, STRAND, Option, Options
+from edalign.options import ALPHABET, AMBIGUOUS, CIRCULAR, STRAND, Option, Options
+from edalign.sequences.alphabets import IUPAC
 
 
 class ExactMethod(NamedTuple):
@@ -31,6 +32,11 @@ EXACT_METHODS = {
 METHODS = {"auto": "the fastest", **dict.fromkeys(EXACT_METHODS, "")}
 
 
+def _check_pam(pam: object) -> None:
+    if not isinstance(pam, str) or not pam or not set(pam.upper()) <= set(IUPAC):
+        raise OptionError(f"a PAM is a run of bases and IUPAC codes, such as NGG, not {pam!r}")
+
+
 @dataclass(frozen=True)
 class SearchOptions(Options):
     """The keyword arguments of `edalign.search`."""
@@ -38,10 +44,27 @@ class SearchOptions(Options):
     max_edits: int = Option(
         int, 0, "The most substitutions, insertions and deletions in a hit.", least=0, short="-k"
     ).as_field()
+    max_mismatches: int | None = Option(
+        int, None, "Allow this many substitutions in a hit, and no insertion or deletion.", least=0
+    ).as_field()
+    pam: str | None = Option(
+        str,
+        None,
+        "Bases that must match exactly beside each hit, such as NGG for a guide of Cas9.",
+        verify=_check_pam,
+        metavar="BASES",
+    ).as_field()
+    pam_side: int = Option(
+        int,
+        3,
+        "At which end of the pattern the PAM lies.",
+        choices={3: "after it, as for Cas9", 5: "before it, as for Cas12a"},
+    ).as_field()
     all_ends: bool = Option(
         bool, False, "List every end within the limit, not one for each local minimum."
     ).as_field()
     strand: str = STRAND.as_field(help="Which strands to search.")
+    circular: bool = CIRCULAR.as_field()
     method: str = Option(
         str, "auto", "Only auto allows edits and ED-strings.", choices=METHODS
     ).as_field()
@@ -50,10 +73,20 @@ class SearchOptions(Options):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.max_edits and self.method != "auto":
+        if self.max_edits and self.max_mismatches is not None:
             raise OptionError(
-                f"method {self.method} finds exact occurrences only; use auto to allow edits"
+                "give --max-edits or --max-mismatches, not both; edits include mismatches"
             )
+        if self.pam_side != SearchOptions.pam_side and self.pam is None:
+            raise OptionError("--pam-side says where the PAM lies, so it needs --pam")
+        if self.method != "auto" and (self.limit or self.pam):
+            wish = "allow edits" if self.limit else "require a PAM"
+            raise OptionError(f"method {self.method} finds exact occurrences only; use auto to {wish}")
+
+    @property
+    def limit(self) -> int:
+        """The most edits that a hit may have, of whichever kinds are allowed."""
+        return self.max_mismatches or self.max_edits
 
     @property
     def takes_all_patterns(self) -> bool:

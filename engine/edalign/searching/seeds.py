@@ -3,7 +3,7 @@
 Cut a pattern into pieces, and allow each some edits, so that the allowances and the number of
 pieces add up to more than the limit. By the pigeonhole principle, every hit then aligns some piece
 within its allowance. The k-mers that start such an alignment are enumerated and looked up, and
-only the text around their places is scanned.
+only the text around their places is scanned. A PAM belongs to no piece.
 """
 
 from functools import lru_cache
@@ -33,6 +33,7 @@ _COST_PER_SEARCH = 150_000
 _COST_PER_LETTER_INDEXED = 16
 _COST_PER_PREFIX = 40
 _COST_PER_BLOCK_VERIFIED = 256
+_COST_PER_PLACE_COMPARED = 256
 
 
 class _SeedTable(NamedTuple):
@@ -78,28 +79,30 @@ class SeedFilter:
 
     def possible_ends(self, pattern: EncodedPattern, monitor: Monitor) -> Intervals | None:
         """Return where hits may end, or None if it is cheaper to scan the whole text."""
-        size, length, edits = len(self._text.letters), len(pattern.codes), pattern.max_edits
+        size, length, edits = len(self._text.letters), len(pattern.core), pattern.max_edits
         if not _LEAST_LETTERS <= size <= _MOST_LETTERS or len(self._letters) < 2 or edits >= length:
             return None
-        plan = _plan(length, edits, size, base=len(self._letters), k=self._k)
+        indels, slack = pattern.indels, edits * pattern.indels
+        plan = _plan(length, edits, size, base=len(self._letters), k=self._k, indels=indels)
         if plan.cost >= size or not (table := self._table_if_due(size - plan.cost, monitor)):
             return None
         # A degenerate or repetitive pattern costs more than planned, and may be given up.
-        ends = np.empty(int(size / _cost_per_place(length, edits)), np.int64)
+        ends = np.empty(int(size / _cost_per_place(length, edits, indels)), np.int64)
         masks = np.empty(len(table.letters), np.int64)
         states = np.empty((table.k + 1, _MOST_ALLOWANCE + 1), np.int64)
         most_prefixes = int(size / _COST_PER_PREFIX)
+        codes = pattern.codes[pattern.core.start :]
         count = _look_up(
-            table, pattern.codes, pattern.kinds, plan.pieces, masks, states, most_prefixes, ends
+            table, codes, pattern.kinds, plan.pieces, indels, masks, states, most_prefixes, ends
         )
         if count < 0:
             return None
         ends[:count].sort()
-        starts, stops = ends[:count] - edits, ends[:count] + (edits + 1)
+        starts, stops = ends[:count] - slack, ends[:count] + (slack + 1)
         if len(self._odd_runs.starts):
             starts = np.sort(np.append(starts, self._odd_runs.starts))
             stops = np.sort(np.append(stops, self._odd_runs.stops + pattern.max_span))
-        return _union(starts, stops)
+        return union(starts, stops)
 
     def _table_if_due(self, saving: float, monitor: Monitor) -> _SeedTable | None:
         if self._table is not None:
@@ -127,7 +130,7 @@ class SeedFilter:
         self._table = table
 
 
-def _union(starts: Indices, stops: Indices) -> Intervals:
+def union(starts: Indices, stops: Indices) -> Intervals:
     """Join the intervals that overlap. Their starts and their stops are each sorted."""
     apart = np.ones(len(starts) + 1, np.bool_)
     np.greater(starts[1:], stops[:-1], out=apart[1:-1])
@@ -139,27 +142,31 @@ def _runs_of(chosen: NDArray[np.bool_], text: Letters) -> Intervals:
     return Intervals(edges[::2], edges[1::2])
 
 
-def _cost_per_place(length: int, edits: int) -> int:
+def _cost_per_place(length: int, edits: int, indels: bool) -> int:
+    if not indels:
+        return _COST_PER_PLACE_COMPARED
     return _COST_PER_BLOCK_VERIFIED * ((length + 3 * edits) // BLOCK + 1)
 
 
 @lru_cache(maxsize=256)
-def _plan(length: int, edits: int, size: int, base: int, k: int) -> _Plan:
+def _plan(length: int, edits: int, size: int, base: int, k: int, indels: bool) -> _Plan:
     """Return the cheapest way to cut a pattern, if it and a text of `size` letters are random."""
-    plans = (_plan_with(most, length, edits, size, base, k) for most in range(_MOST_ALLOWANCE + 1))
+    allowances = range(_MOST_ALLOWANCE + 1)
+    plans = (_plan_with(most, length, edits, size, base, k, indels) for most in allowances)
     return min(plans, key=lambda plan: plan.cost)
 
 
-def _plan_with(most: int, length: int, edits: int, size: int, base: int, k: int) -> _Plan:
+def _plan_with(most: int, length: int, edits: int, size: int, base: int, k: int, indels: bool) -> _Plan:
     """Cut a pattern into the fewest even pieces of which none is allowed more than `most` edits."""
     count, cost, pieces = edits // (most + 1) + 1, float(_COST_PER_SEARCH), []
     for piece in range(count):
         start, stop = (length * n // count for n in (piece, piece + 1))
         allowance = (edits + 1) * (piece + 1) // count - (edits + 1) * piece // count - 1
-        letters = min(stop - start, k + allowance)
-        kmers = comb(letters, allowance) * (2 * base) ** allowance
+        letters = min(stop - start, k + allowance * indels)
+        kmers = comb(letters, allowance) * (2 * base if indels else base - 1) ** allowance
         places = kmers * size / base ** min(letters, k) if letters > allowance else np.inf
-        cost += kmers * base * k / 2 * _COST_PER_PREFIX + places * _cost_per_place(length, edits)
+        cost += kmers * base * k / 2 * _COST_PER_PREFIX
+        cost += places * _cost_per_place(length, edits, indels)
         pieces.append((start, letters, allowance))
     return _Plan(cost, np.array(pieces, np.int64))
 
@@ -194,6 +201,7 @@ def _look_up(
     codes: NDArray[np.uint8],
     kinds: NDArray[np.uint8],
     pieces: Indices,
+    indels: bool,
     masks: Indices,
     states: Indices,
     most_prefixes: int,
@@ -211,7 +219,7 @@ def _look_up(
             for at in range(length):
                 masks[digit] |= (kinds[codes[start + at], table.letters[digit]] != 0) << at + 1
         for edits in range(allowance + 1):
-            states[0, edits] = (2 << edits) - 1
+            states[0, edits] = (2 << edits * indels) - 1
         # Prefixes are tried in order. This one is the `depth` digits of `parent`, and `digit`.
         parent = depth = digit = 0
         while depth or digit < base:
@@ -221,7 +229,7 @@ def _look_up(
             most_prefixes -= 1
             if most_prefixes < 0:
                 return -1
-            aligned = _step(states, depth, masks[digit], allowance)
+            aligned = _step(states, depth, masks[digit], allowance, indels)
             if aligned and not aligned >> length and depth + 1 < table.k:
                 parent, digit, depth = parent * base + digit, 0, depth + 1
                 continue
@@ -246,7 +254,7 @@ def _look_up(
 
 
 @inline
-def _step(states: Indices, depth: int, matches: int, allowance: int) -> int:
+def _step(states: Indices, depth: int, matches: int, allowance: int, indels: bool) -> int:
     """Read one more letter in Wu and Manber's automaton, and return the last of its new states.
 
     Bit n of `states[depth, edits]` is set if the first n letters of the piece align to the first
@@ -256,5 +264,5 @@ def _step(states: Indices, depth: int, matches: int, allowance: int) -> int:
     for edits in range(allowance + 1):
         before = states[depth, edits]
         states[depth + 1, edits] = state = before << 1 & matches | edited
-        edited = before & ~1 | before << 1 | state << 1
+        edited = before << 1 | (before & ~1 | state << 1 if indels else 0)
     return state

@@ -18,6 +18,7 @@ from edalign.sequences.block import Records, each_record
 from edalign.sequences.coerce import as_record
 from edalign.sequences.notation import format_sequence
 from edalign.sequences.notices import Notify, quoted
+from edalign.sequences.patterns import as_pattern, is_notation
 from edalign.sequences.record import Record
 from edalign.text import escape_controls
 
@@ -51,11 +52,14 @@ def resolve_parts(
     if not argument.startswith(EXPLICIT) and (file := split_selection(argument, options)):
         path, chosen = file
         return read_parts(path, replace(chosen, role=name), notify, on_error)
+    text = argument.removeprefix(EXPLICIT)
+    if replace(options, role=name).reads_patterns and _is_pattern(argument):
+        return iter([as_pattern(text, name, options.alphabet, notify)])
     if not argument.startswith(EXPLICIT) and not _LITERAL.fullmatch(argument):
         raise _not_a_file(argument)
     if similar := _similar_file(argument):
         raise _not_a_file(argument, f" (did you mean {quoted(similar)}?)")
-    record = as_record(argument.removeprefix(EXPLICIT), name, options.alphabet, notify)
+    record = as_record(text, name, options.alphabet, notify)
     if options == options.plain():
         return iter([record])
     # A region, a VCF or --msa applies to a file, so the sequence is read again as one.
@@ -70,11 +74,21 @@ def file_name(argument: str) -> str:
     source, *flags = shlex.split(argument) or [""]
     if source.startswith(("-", EXPLICIT, "/dev/", "/proc/")) or _LITERAL.fullmatch(source):
         return ""
+    if _is_pattern(source) and not os.path.lexists(source):
+        return ""
     values = dict(pairwise(flags))
     region = f":{values['--region']}" if "--region" in values else ""
     variants = f" + {PurePath(values['--vcf']).name}" if "--vcf" in values else ""
     path, colon, selection = source.partition(":")
     return PurePath(path).name + colon + selection + region + variants
+
+
+def _is_pattern(argument: str) -> bool:
+    """A name such as `primers(1).fa` is that of a missing file."""
+    is_explicit = argument.startswith(EXPLICIT)
+    return is_notation(argument.removeprefix(EXPLICIT)) and (
+        is_explicit or not re.search(r"\.[a-z]{2}", argument)
+    )
 
 
 def _similar_file(word: str) -> str | None:

@@ -196,7 +196,7 @@ class TypeDialog(Dialog[LibraryEntry]):
 
     def compose_body(self) -> ComposeResult:
         yield TextLabel(
-            "Letters, an ED-string such as AC{G,TT,}A, or FASTA records.", classes="hint"
+            "Letters, FASTA, an ED-string (AC{G,TT,}A) or a pattern (N-x-[ST]).", classes="hint"
         )
         yield self._editor
         yield FieldRow("Name", self._label)

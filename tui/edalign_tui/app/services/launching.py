@@ -17,6 +17,7 @@ from edalign.examples import Example
 from edalign.options import parse_size
 from edalign.sequences.alphabets import detect_alphabet
 from edalign.sequences.notices import Notify
+from edalign.sequences.patterns import Pattern
 from edalign.sequences.record import Record
 from edalign.text import format_size, plural
 from edalign_tui.app.forms import FORMS, YES, Form, Values, form_of
@@ -62,6 +63,8 @@ def make_plan(
         if kind.roles[role].one_record and entry.record_count > 1:
             raise OptionError(f"The {role} must be one record; press 2 to choose it.")
         inputs[role] = library.as_input(entry)
+        if role != "pattern" and any(isinstance(one, Pattern) for one in inputs[role].records):
+            raise OptionError(f"The {role} has classes or gaps, as only a search's pattern may.")
         if entry.needs_file:
             remarks = ["For the shell command, first export the sequences: 2, then e."]
         for index, more in enumerate(added, 1):

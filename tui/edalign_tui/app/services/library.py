@@ -135,7 +135,8 @@ def load_file(library: Library, argument: str, options: InputOptions) -> Library
     """Load a path, or `FILE:NAME:START-END`, as the command line would."""
     if "-" in (argument.partition(":")[0], options.vcf):
         raise OptionError("the app reads its keys from standard input; name a file instead")
-    options = replace(options, vcf=options.vcf and _expanded(options.vcf))
+    is_whole = options == options.plain()
+    options = replace(options, vcf=options.vcf and _expanded(options.vcf), patterns=is_whole)
     opened = open_input(_expanded(argument), options, "sequence", library.warn, skip_bad=True)
     records = opened.all()
     extras = options.region, options.vcf and Path(options.vcf).name, "as one" * options.msa
