@@ -235,7 +235,9 @@ def _text_parser(stream: InputStream, options: InputOptions) -> Parser:
     bare = partial(parse_bare, options=options)
     if re.match(PROSITE_ENTRY, head):
         if not options.reads_patterns:
-            raise InputError("this is a PROSITE file; give it as the pattern of a search", stream.name)
+            raise InputError(
+                "this is a PROSITE file; give it as the pattern of a search", stream.name
+            )
         return parse_prosite
     # A table whose names begin with '>' has its sequences beside them, and nothing under them.
     if _HEADERS_ALONE.fullmatch(stream.head, after_comments):

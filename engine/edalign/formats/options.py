@@ -80,7 +80,9 @@ class InputOptions(Options):
 
     def plain(self) -> "InputOptions":
         """Return the options that hold for the other inputs of the same command too."""
-        return InputOptions(max_input=self.max_input, alphabet=self.alphabet, patterns=self.patterns)
+        return InputOptions(
+            max_input=self.max_input, alphabet=self.alphabet, patterns=self.patterns
+        )
 
 
 class Range(NamedTuple):

@@ -8,8 +8,9 @@ from edalign.searching.encoding import EncodedText
 from edalign.searching.options import SearchOptions
 from edalign.searching.result import Search, runs_under_hits
 from edalign.searching.searcher import Searcher
-from edalign.sequences.coerce import SequenceLike, Sequences, as_record, as_records
+from edalign.sequences.coerce import SequenceLike, Sequences, as_records
 from edalign.sequences.notices import warn
+from edalign.sequences.patterns import as_pattern, as_patterns
 from edalign.sequences.record import Record
 
 
@@ -18,8 +19,12 @@ def search(
     text: Sequences,
     *,
     max_edits: int = SearchOptions.max_edits,
+    max_mismatches: int | None = SearchOptions.max_mismatches,
+    pam: str | None = SearchOptions.pam,
+    pam_side: int = SearchOptions.pam_side,
     all_ends: bool = SearchOptions.all_ends,
     strand: str = SearchOptions.strand,
+    circular: bool = SearchOptions.circular,
     method: str = SearchOptions.method,
     alphabet: str | None = SearchOptions.alphabet,
     ambiguous: str = SearchOptions.ambiguous,
@@ -29,12 +34,17 @@ def search(
     """Return the occurrences of `pattern` in `text`, each with an alignment.
 
     Args:
-        pattern: One solid sequence. For many, make a `SearchIndex` and search for each.
+        pattern: One solid sequence, which may have classes and gaps, as `N-{P}-[ST]-x(2,4)` does.
+            For many, make a `SearchIndex` and search for each.
         text: A solid sequence or an ED-string, or any number of them. No hit spans two.
         max_edits: The most substitutions, insertions and deletions in a hit.
+        max_mismatches: The most substitutions, in place of `max_edits`. A hit then has no gap.
+        pam: Bases, such as `NGG`, that must match exactly beside each hit.
+        pam_side: The end of the pattern at which the PAM lies, 3 or 5.
         all_ends: Give a hit for every letter at which one can end, not only for each local minimum
             of the edit distance.
         strand: `forward`, `reverse` or `both`.
+        circular: Take each record of the text for a circle, so that a hit may cross its origin.
         method: `auto` or, for exact search in solid text, `naive`, `z`, `kmp`, `boyer-moore`,
             `karp-rabin`, `shift-and`, `aho-corasick`, `suffix-tree`, `suffix-array` or `fm-index`.
             All give the same hits.
@@ -48,8 +58,12 @@ def search(
     return index.search(
         pattern,
         max_edits=max_edits,
+        max_mismatches=max_mismatches,
+        pam=pam,
+        pam_side=pam_side,
         all_ends=all_ends,
         strand=strand,
+        circular=circular,
         progress=progress,
         cancel=cancel,
     )
@@ -81,20 +95,28 @@ class SearchIndex:
         pattern: SequenceLike,
         *,
         max_edits: int = SearchOptions.max_edits,
+        max_mismatches: int | None = SearchOptions.max_mismatches,
+        pam: str | None = SearchOptions.pam,
+        pam_side: int = SearchOptions.pam_side,
         all_ends: bool = SearchOptions.all_ends,
         strand: str = SearchOptions.strand,
+        circular: bool = SearchOptions.circular,
         progress: ProgressCallback | None = None,
         cancel: CancelFlag | None = None,
     ) -> Search:
         """Return what `edalign.search` does."""
-        record = as_record(pattern, "pattern", self._options.alphabet)
+        record = as_pattern(pattern, "pattern", self._options.alphabet)
         alphabet = self._text.choose_alphabet([record], self._options)
         alphabet.require([record])
         options = replace(
             self._options,
             max_edits=max_edits,
+            max_mismatches=max_mismatches,
+            pam=pam,
+            pam_side=pam_side,
             all_ends=all_ends,
             strand=strand,
+            circular=circular,
             alphabet=alphabet.name,
         )
         found = self._searcher.search(record, options, Monitor(progress, cancel))
@@ -104,7 +126,7 @@ class SearchIndex:
 
     def search_many(self, patterns: Sequences, **options: Any) -> list[Search]:
         """Return what `search` does for each pattern. `aho-corasick` finds them all in one pass."""
-        records = as_records(patterns, "pattern", self._options.alphabet)
+        records = as_patterns(patterns, "pattern", self._options.alphabet)
         alphabet = self._text.choose_alphabet(records, self._options, lambda notice: None).name
         strand = options.get("strand", SearchOptions.strand)
         self._searcher.expect(records, replace(self._options, alphabet=alphabet, strand=strand))

@@ -1,7 +1,8 @@
 """From the last letters of occurrences to hits with their alignments.
 
 `local_minima` keeps one end for each local minimum of the edit distance. `HitAligner` then aligns
-each, in a band of the matrix where it lies on the first spelling, and otherwise with `align`.
+each, in a band of the matrix where it lies on the first spelling, and otherwise with `align`. A
+pattern that is more than its letters goes to a `Tracer` instead.
 """
 
 from bisect import bisect_right
@@ -14,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.alignment.options import AlignOptions
+from edalign.alignment.result import Span
 from edalign.alignment.windows import Cut, Cutter, Window
 from edalign.native.jit import inline, kernel
 from edalign.progress import Monitor
@@ -24,13 +26,18 @@ from edalign.searching.encoding import (
     Indices,
     Letters,
     as_letters,
+    check_count,
     range_containing,
 )
-from edalign.searching.result import EDIT_COSTS, Hit
+from edalign.searching.result import EDIT_COSTS, Hit, spelt_length
+from edalign.searching.tracing import Trace, Tracer
+from edalign.sequences.alphabets import reverse_complement
+from edalign.sequences.edstring import Choices
 from edalign.sequences.record import Record
 
 Flags = NDArray[np.bool_]
 
+MOST_HITS = 5_000_000
 MOST_BAND_CELLS = 1 << 18
 """With more cells than this, the general aligner is faster."""
 
@@ -39,9 +46,10 @@ _MARKS = tuple(b"X=:")
 """These mark a mismatch, a match and an ambiguous match."""
 _INSERT, _DELETE = b"ID"
 _HITS_PER_REPORT = 64
+_RECORD_START = Cut(0)
 
 
-def local_minima(text: EncodedText, positions: Indices, edits: Indices) -> Indices:
+def local_minima(text: EncodedText, positions: Indices, edits: Indices, circular: bool) -> Indices:
     """Return the indices of the ends at which the distance has stopped falling and next rises.
 
     That is the last letter of a level stretch, except that every exact end is one. Alternatives of
@@ -55,11 +63,33 @@ def local_minima(text: EncodedText, positions: Indices, edits: Indices) -> Indic
     earliest = np.where(offsets == 0, text.earliest_neighbours[segments], -1)
     rising, beaten = np.zeros((2, len(positions)), bool)
     _compare_neighbours(positions, edits, segments, earliest, ends_piece, rising, beaten)
-    kept = np.flatnonzero((edits == 0) | ~(rising | beaten))
+    while circular and _compare_across_origins(text, positions, edits, rising, beaten):
+        _compare_neighbours(positions, edits, segments, earliest, ends_piece, rising, beaten)
+    is_kept = (edits == 0) | ~(rising | beaten)
+    if circular:
+        # The distance may be level all the way round, and then the last letter stands for it.
+        records = range_containing(text.starts, positions)
+        for record in np.setdiff1d(records, records[is_kept]).tolist():
+            own = np.flatnonzero(records == record)[::-1]
+            is_kept[own[edits[own].argmin()]] = True
+    kept = np.flatnonzero(is_kept)
     if len(layout.bounds) == len(layout.firsts):
         return kept
     keys = np.column_stack((segments[kept], offsets[kept], edits[kept]))
     return kept[np.sort(np.unique(keys, axis=0, return_index=True)[1])]
+
+
+def _compare_across_origins(
+    text: EncodedText, positions: Indices, edits: Indices, rising: Flags, beaten: Flags
+) -> bool:
+    """Compare the last letters of each record with its first; return whether more now rise."""
+    (before, after), records = text.margins(positions), range_containing(text.starts, positions)
+    lasts, count = np.flatnonzero(after == 0), np.count_nonzero(rising)
+    for later in np.flatnonzero(before == 0):
+        earlier = lasts[records[lasts] == records[later]]
+        beaten[earlier] |= edits[later] <= edits[earlier]
+        rising[later] |= (edits[earlier] - rising[earlier] < edits[later]).any()
+    return bool(np.count_nonzero(rising) > count)
 
 
 @kernel
@@ -177,7 +207,7 @@ def _align_in_band(
     return count
 
 
-class _HitWindows(Cutter):
+class HitWindows(Cutter):
     """Cuts from a record the part that a hit can span."""
 
     def __init__(self, record: Record) -> None:
@@ -185,33 +215,160 @@ class _HitWindows(Cutter):
         shortest = np.minimum.reduceat(np.diff(self.sequence.bounds), self.sequence.firsts[:-1])
         self._shortest_before = [0, *shortest.cumsum().tolist()]
 
-    def window(self, last: Cut, max_span: int) -> Window:
-        """Return a window in which every spelling has its `max_span` letters before `last`."""
+    def window(self, last: Cut, max_span: int, floor: Cut = _RECORD_START) -> Window:
+        """Return a window in which every spelling has its `max_span` letters before `last`.
+
+        It is shorter if it would start before `floor`.
+        """
         if last.offset > max_span:
-            return Window(self, last._replace(offset=last.offset - max_span), last)
+            first = last._replace(offset=last.offset - max_span)
+            return Window(self, max(first, floor, key=_order), last)
         goal = max(self._shortest_before[last.segment] + last.offset - max_span, 0)
         segment = bisect_right(self._shortest_before, goal, hi=last.segment + 1) - 1 if goal else 0
-        is_solid = self.sequence.firsts[segment + 1] - self.sequence.firsts[segment] == 1
-        offset = goal - self._shortest_before[segment] if is_solid else 0
-        return Window(self, Cut(segment, offset=offset), last)
+        offset = goal - self._shortest_before[segment] if self._is_solid(segment) else 0
+        return Window(self, max(Cut(segment, offset=offset), floor, key=_order), last)
+
+    def cut_after(self, letters: int) -> Cut:
+        """Return a cut before which every spelling has so many letters, or else the end."""
+        segment = bisect_right(self._shortest_before, letters) - 1
+        if segment == self.end.segment:
+            return self.end
+        offset = letters - self._shortest_before[segment]
+        return Cut(segment, offset=offset) if self._is_solid(segment) else Cut(segment + 1)
+
+    def empty_after(self, last: Cut) -> Choices:
+        """Return the choices with which nothing follows the segment of `last`."""
+        segments, first = (
+            range(last.segment + 1, self.end.segment),
+            self.groups_before(last.segment + 1),
+        )
+        empties = (self.sequence.alternatives(segment).index("") for segment in segments)
+        return tuple((group, one) for group, one in enumerate(empties, first) if one)
+
+    def _is_solid(self, segment: int) -> bool:
+        return bool(self.sequence.firsts[segment + 1] - self.sequence.firsts[segment] == 1)
+
+
+def _order(cut: Cut) -> tuple[int, int]:
+    return cut.segment, cut.offset
 
 
 class HitAligner:
-    """Aligns hits with their gaps leftmost. The first spelling wins where it is as good as any."""
+    """Aligns hits with their gaps leftmost. The first spelling wins where it is as good as any.
 
-    def __init__(self, text: EncodedText, ambiguous: str) -> None:
-        self._text, self._ambiguous = text, ambiguous
-        self._windows: dict[int, _HitWindows] = {}
+    With `laps`, each record repeats after so many letters, and no hit may hold a letter twice.
+    """
 
-    def hits(self, band: HitBand, ends: HitEnds, monitor: Monitor) -> Iterator[Hit]:
+    def __init__(self, text: EncodedText, ambiguous: str, laps: Indices | None = None) -> None:
+        self._text, self._ambiguous, self._laps = text, ambiguous, laps
+        self._windows: dict[int, HitWindows] = {}
+
+    def confirmed(self, band: HitBand | Tracer, ends: HitEnds, monitor: Monitor) -> HitEnds:
+        """Return the ends, and their edits, under what a scan ignores: anchors and laps."""
+        pattern = band.pattern
+        if any(pattern.anchors):
+            before, after = self._text.margins(ends.positions)
+            at_start, at_end = before < pattern.max_span, after == 0
+            ends = ends.take((at_start >= pattern.anchors[0]) & (at_end >= pattern.anchors[1]))
+        if not pattern.indels or not (pattern.anchors[0] or self._floors(ends.positions)):
+            return ends
+        loose = ends._replace(edits=np.full_like(ends.edits, pattern.max_edits))
+        positions, hits = self.hits(band, loose, True, monitor, exactly=False)
+        ends = ends._replace(positions=positions, edits=np.array([h.edits for h in hits], np.int64))
+        return ends.take(ends.edits <= pattern.max_edits)
+
+    def hits(
+        self,
+        band: HitBand | Tracer,
+        ends: HitEnds,
+        all_ends: bool,
+        monitor: Monitor,
+        exactly: bool = True,
+    ) -> tuple[Indices, list[Hit]]:
+        """Return the hits, with the position of each. Unless `exactly`, the edits are limits."""
+        if isinstance(band, Tracer):
+            return self._traced(band, ends, all_ends, monitor)
+        return ends.positions, [
+            (
+                exactly
+                and floor is _RECORD_START
+                and self._on_first_spelling(band, number, last, cost)
+            )
+            or self._aligned(band.pattern, number, last, floor, cost, monitor)
+            for number, last, floor, cost in self._each(ends, monitor)
+        ]
+
+    def _each(self, ends: HitEnds, monitor: Monitor) -> Iterator[tuple[int, Cut, Cut, int]]:
+        """Yield the record of each end, the cut after it, the earliest start and the edits."""
+        floors = self._floors(ends.positions)
         pairs = zip(self._cuts(ends.positions), ends.edits.tolist(), strict=True)
         for done, ((number, last), cost) in enumerate(pairs):
             if done % _HITS_PER_REPORT == 0:
                 monitor.report("aligning hits", done, len(ends.positions))
-            yield (
-                self._on_first_spelling(band, number, last, cost)
-                or self._aligned(band.pattern, number, last, cost, monitor)
-            )
+            yield number, last, floors.get(done, _RECORD_START), cost
+
+    def _floors(self, positions: Indices) -> dict[int, Cut]:
+        """Return, by their index, the cut after the same letter a lap earlier, if there is one."""
+        if self._laps is None:
+            return {}
+        numbers = range_containing(self._text.starts, positions)
+        earlier = positions - self._laps[numbers]
+        indices = np.flatnonzero(earlier >= self._text.starts[numbers])
+        cuts = (cut for _, cut in self._cuts(earlier[indices]))
+        return dict(zip(indices.tolist(), cuts, strict=True))
+
+    def _traced(
+        self, tracer: Tracer, ends: HitEnds, all_ends: bool, monitor: Monitor
+    ) -> tuple[Indices, list[Hit]]:
+        """Of the alternatives that end equally good hits after as many letters, the first wins."""
+        pattern, positions, hits, seen = tracer.pattern, [], [], set()
+        for position, (number, last, floor, cost) in zip(
+            ends.positions.tolist(), self._each(ends, monitor), strict=True
+        ):
+            record = self._text.records[number]
+            limit = cost if pattern.indels else pattern.max_edits
+            for trace, end, choices in self._traces(tracer, number, last, floor, limit):
+                if not (all_ends or record.is_solid):
+                    if (key := (number, *_order(last), trace.length, trace.edits)) in seen:
+                        continue
+                    seen.add(key)
+                used = trace.letters if pattern.has_notation else ""
+                positions.append(position)
+                hits.append(
+                    Hit(
+                        name=record.name,
+                        record=number,
+                        start=end - trace.length,
+                        end=end,
+                        edits=trace.edits,
+                        strand=pattern.strand,
+                        cigar=trace.cigar,
+                        ambiguous_matches=trace.ambiguous_matches,
+                        choices=choices,
+                        pattern=used if pattern.strand == "+" else reverse_complement(used),
+                    )
+                )
+            check_count(len(hits), MOST_HITS)
+        return np.array(positions, np.int64), hits
+
+    def _traces(
+        self, tracer: Tracer, number: int, last: Cut, floor: Cut, limit: int
+    ) -> Iterator[tuple[Trace, int, Choices]]:
+        """Yield each trace with its end and its choices on the whole record."""
+        record, pattern = self._text.records[number], tracer.pattern
+        if isinstance(record.sequence, str):
+            start = max(last.offset - pattern.max_span, floor.offset)
+            for trace in tracer.trace(record.sequence[start : last.offset], limit, start == 0):
+                yield trace, last.offset, ()
+            return
+        windows = self._windows_of(number)
+        window = windows.window(last, pattern.max_span, floor)
+        beyond = windows.empty_after(last) if pattern.anchors[1] else ()
+        for trace in tracer.trace(window.record.sequence, limit, window.first == windows.start):
+            length = spelt_length(window.record, trace.choices)
+            inside = Span(window.record, length - trace.length, length, length, trace.choices)
+            span = window.lift(inside)
+            yield trace, span.end, span.choices + beyond
 
     def _cuts(self, positions: Indices) -> Iterator[tuple[int, Cut]]:
         """Yield the record of each position, and the cut after its letter."""
@@ -224,9 +381,9 @@ class HitAligner:
         cuts = map(Cut, in_record, alternatives.tolist(), offsets.tolist())
         return zip(numbers.tolist(), cuts, strict=True)
 
-    def _windows_of(self, number: int) -> _HitWindows:
+    def _windows_of(self, number: int) -> HitWindows:
         if number not in self._windows:
-            self._windows[number] = _HitWindows(self._text.records[number])
+            self._windows[number] = HitWindows(self._text.records[number])
         return self._windows[number]
 
     def _on_first_spelling(self, band: HitBand, number: int, last: Cut, edits: int) -> Hit | None:
@@ -240,11 +397,17 @@ class HitAligner:
         return Hit(record.name, number, start, end, edits, strand, cigar, ambiguous_matches)
 
     def _aligned(
-        self, pattern: EncodedPattern, number: int, last: Cut, edits: int, monitor: Monitor
+        self,
+        pattern: EncodedPattern,
+        number: int,
+        last: Cut,
+        floor: Cut,
+        edits: int,
+        monitor: Monitor,
     ) -> Hit:
         from edalign.alignment.api import align_records
 
-        window = self._windows_of(number).window(last, len(pattern.codes) + edits)
+        window = self._windows_of(number).window(last, len(pattern.codes) + edits, floor)
         options = AlignOptions(
             EDIT_COSTS,
             free_ends="target-start",
@@ -260,7 +423,7 @@ class HitAligner:
             record=number,
             start=span.start,
             end=span.end,
-            edits=edits,
+            edits=alignment.edits,
             strand=pattern.strand,
             cigar=alignment.cigar or "",
             ambiguous_matches=alignment.ambiguous_matches,

@@ -97,7 +97,9 @@ class MismatchScan:
         """Yield rows of position and mismatches."""
         saved, strips, found = np.zeros(1, _PROGRESS), self._strips, self._found
         while True:
-            count = _advance(self._letters, strips, self._state, saved, found, CHUNK, PLACES_PER_SLICE)
+            count = _advance(
+                self._letters, strips, self._state, saved, found, CHUNK, PLACES_PER_SLICE
+            )
             yield found[:count]
             if (strip := saved["strip"][0]) == len(strips):
                 return

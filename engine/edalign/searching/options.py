@@ -81,7 +81,9 @@ class SearchOptions(Options):
             raise OptionError("--pam-side says where the PAM lies, so it needs --pam")
         if self.method != "auto" and (self.limit or self.pam):
             wish = "allow edits" if self.limit else "require a PAM"
-            raise OptionError(f"method {self.method} finds exact occurrences only; use auto to {wish}")
+            raise OptionError(
+                f"method {self.method} finds exact occurrences only; use auto to {wish}"
+            )
 
     @property
     def limit(self) -> int:

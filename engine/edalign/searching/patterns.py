@@ -138,7 +138,7 @@ def _row(position: Position, alphabet: str, ambiguous: str, symbols: bytes) -> N
     if position.excluded:
         others = symbols.replace(b"*", b"") if alphabet == "protein" else symbols
         fitting = np.isin(np.arange(256), list(others)) & ~fitting
-    return fitting * np.uint8(AMBIGUOUS_MATCH)
+    return np.where(fitting, AMBIGUOUS_MATCH, 0).astype(np.uint8)
 
 
 @lru_cache(maxsize=64)

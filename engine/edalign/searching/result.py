@@ -4,20 +4,25 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from edalign.alignment.pairwise import shorten
 from edalign.alignment.result import Alignment, Span, Stats, match_line
 from edalign.alignment.scoring import Scoring
 from edalign.alignment.unknown_runs import LEAST_MATCHES, UnknownRun, run_between, run_in_span
 from edalign.sequences.edstring import Choices
-from edalign.sequences.record import Record
+from edalign.sequences.patterns import Pattern
+from edalign.sequences.record import Record, Variant
 from edalign.text import escape_controls, plural
 
 EDIT_COSTS = Scoring.preset("edit")
 
 _PLAIN = ("max_edits", "all_ends", "strand", "method", "alphabet")
+_LATER = ("max_mismatches", "pam", "pam_side", "circular")
+"""The results of release 1.0.0 lack these."""
 _HIT_KEYS = ("name", "record", "start", "end", "edits", "strand", "cigar", "ambiguous_matches")
 
 _WIDTH = 60
-_TITLES = ("Text", "Start", "End", "Strand", "Edits", "CIGAR")
+_LONGEST_LETTERS = 36
+_TITLES = ("Text", "Start", "End", "Strand", "Edits")
 _STRANDS = {"forward": "forward strand", "reverse": "reverse strand", "both": "both strands"}
 
 
@@ -38,15 +43,39 @@ class Hit:
     cigar: str
     ambiguous_matches: int = 0
     choices: Choices = ()
+    pam: str = ""
+    """The letters of its PAM, on the pattern's strand. They lie outside `start:end`."""
+    pattern: str = ""
+    """If the pattern has classes or gaps, a letter for each of its positions that the hit uses."""
+    makes: tuple[Choices, ...] = ()
+    """If the reference has no hit here, each of these gives it one."""
+    breaks: tuple[Choices, ...] = ()
+    """If the reference has a hit here, each of these takes it away."""
 
     def to_dict(self) -> dict[str, Any]:
-        choices = [list(choice) for choice in self.choices]
-        return {**{key: getattr(self, key) for key in _HIT_KEYS}, "choices": choices}
+        data = {**{key: getattr(self, key) for key in _HIT_KEYS}, "choices": _lists(self.choices)}
+        if self.pam or self.pattern:
+            data |= {key: value for key in ("pam", "pattern") if (value := getattr(self, key))}
+        return data
 
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> "Hit":
-        choices = tuple((group, alternative) for group, alternative in data["choices"])
-        return cls(**{key: data[key] for key in _HIT_KEYS}, choices=choices)
+        return cls(
+            **{key: data[key] for key in _HIT_KEYS},
+            choices=_choices(data),
+            pam=data.get("pam", ""),
+            pattern=data.get("pattern", ""),
+            makes=tuple(map(_choices, data.get("makes", ()))),
+            breaks=tuple(map(_choices, data.get("breaks", ()))),
+        )
+
+
+def _lists(choices: Choices) -> list[list[int]]:
+    return [list(choice) for choice in choices]
+
+
+def _choices(data: dict[str, Any]) -> Choices:
+    return tuple((group, alternative) for group, alternative in data["choices"])
 
 
 @dataclass(frozen=True)
@@ -72,15 +101,20 @@ class Search:
     method: str
     alphabet: str
     stats: SearchStats = field(compare=False)
+    max_mismatches: int | None = None
+    pam: str | None = None
+    pam_side: int = 3
+    circular: bool = False
 
     def span(self, hit: Hit) -> Span:
         """Return a hit's part of the text, with its letters, reference locus and variants."""
         record = self.texts[hit.record]
-        return Span(record, hit.start, hit.end, _spelt_length(record, hit.choices), hit.choices)
+        return Span(record, hit.start, hit.end, spelt_length(record, hit.choices), hit.choices)
 
     def alignment(self, hit: Hit) -> Alignment:
         """Return a hit as an alignment of the whole pattern, in which each edit scores -1."""
-        whole = Span(self.pattern, 0, len(self.pattern), len(self.pattern))
+        pattern = Record(self.pattern.name, hit.pattern) if hit.pattern else self.pattern
+        whole = Span(pattern, 0, len(pattern), len(pattern))
         return Alignment(
             score=-hit.edits,
             method=self.method,
@@ -91,25 +125,45 @@ class Search:
             target=self.span(hit),
             cigar=hit.cigar,
             stats=Stats(0, 0),
-            ambiguous_matches=hit.ambiguous_matches,
+            ambiguous_matches=0 if self.alphabet == "text" else hit.ambiguous_matches,
             scoring=EDIT_COSTS,
         )
 
+    def variants(self, hit: Hit, choices: Choices | None = None) -> tuple[Variant, ...]:
+        """Return the variants that a hit and its PAM take, or those of a `makes` or `breaks`."""
+        if choices is None and not hit.pam:
+            return self.span(hit).variants
+        variants = self.texts[hit.record].place.variants
+        taken = hit.choices if choices is None else choices
+        return tuple(v for group, one in taken for v in variants[group][one]) if variants else ()
+
     def to_dict(self) -> dict[str, Any]:
         """Return the result as `--format json` shows it."""
+        notation = {"notation": self.pattern.sequence} if isinstance(self.pattern, Pattern) else {}
         return {
             "kind": "search",
-            "pattern": {"name": self.pattern.name, "length": len(self.pattern)},
-            **{name: getattr(self, name) for name in _PLAIN},
+            "pattern": {"name": self.pattern.name, "length": len(self.pattern), **notation},
+            **{name: getattr(self, name) for name in (*_PLAIN, *_LATER)},
             "hits": [self._describe(hit) for hit in self.hits],
             "stats": asdict(self.stats),
         }
 
     def _describe(self, hit: Hit) -> dict[str, Any]:
-        if self.texts[hit.record].origin is None:
-            return hit.to_dict()
-        span = self.span(hit).to_dict()
-        return hit.to_dict() | {key: span[key] for key in ("reference", "variants") if key in span}
+        record, data = self.texts[hit.record], hit.to_dict()
+        if record.origin:
+            data["reference"] = self.span(hit).reference._asdict()
+            data |= self._named_variants(hit)
+        if not record.is_solid:
+            for key, alleles in ("makes", hit.makes), ("breaks", hit.breaks):
+                data[key] = [
+                    {"choices": _lists(one), **self._named_variants(hit, one)} for one in alleles
+                ]
+        return data
+
+    def _named_variants(self, hit: Hit, choices: Choices | None = None) -> dict[str, Any]:
+        if self.texts[hit.record].place.variants is None:
+            return {}
+        return {"variants": [variant.to_dict() for variant in self.variants(hit, choices)]}
 
     @classmethod
     def from_dict(cls, data: dict[str, Any], pattern: Record, texts: Sequence[Record]) -> "Search":
@@ -120,6 +174,7 @@ class Search:
             tuple(map(Hit.from_dict, data["hits"])),
             **{name: data[name] for name in _PLAIN},
             stats=SearchStats(**data["stats"]),
+            **{name: data[name] for name in _LATER if name in data},
         )
 
     def __str__(self) -> str:
@@ -140,7 +195,7 @@ def runs_under_hits(search: Search) -> Iterator[UnknownRun]:
             yield run
 
 
-def _spelt_length(record: Record, choices: Choices) -> int:
+def spelt_length(record: Record, choices: Choices) -> int:
     length, sequence = len(record.reference), record.sequence
     if not isinstance(sequence, str):
         for group, taken in choices:
@@ -149,33 +204,78 @@ def _spelt_length(record: Record, choices: Choices) -> int:
     return length
 
 
+def spell_round(record: Record, start: int, end: int, choices: Choices) -> str:
+    """Return `start:end` of a spelling, which goes on with its first letters after its last."""
+    length = spelt_length(record, choices)
+    before = record.spell_part(min(start, length), min(end, length), choices)
+    return before + record.spell_part(max(start - length, 0), max(end - length, 0), choices)
+
+
+def describe_pattern(pattern: Record) -> str:
+    if not isinstance(pattern, Pattern):
+        return plural(len(pattern), "letter")
+    least = f"{pattern.shortest:,} to " if pattern.shortest < len(pattern) else ""
+    return f"{pattern.sequence}, {least}{plural(len(pattern), 'letter')}"
+
+
+def describe_limit(search: Search) -> str:
+    limit = f"within {plural(search.max_edits, 'edit')}" if search.max_edits else "exact"
+    if count := search.max_mismatches:
+        limit = f"within {count:,} {'mismatch' if count == 1 else 'mismatches'}"
+    return f"{limit}, {search.pam_side}' PAM {search.pam}" if search.pam else limit
+
+
+def describe_alleles(search: Search, hit: Hit, alleles: Sequence[Choices]) -> str:
+    """Name alternatives, of which any one is meant, by their variants if they have any."""
+
+    def name(choices: Choices) -> str:
+        taken = (f"alternative {one + 1} of group {group + 1}" for group, one in choices)
+        return " with ".join(map(str, search.variants(hit, choices) or taken))
+
+    return escape_controls(" or ".join(map(name, alleles)))
+
+
+def shown_place(search: Search, hit: Hit) -> tuple[str, int, int]:
+    """Return a hit's first and last letter, from 1. Across an origin, the last is the lower."""
+    name, start, end, record = hit.name, hit.start, hit.end, search.texts[hit.record]
+    if record.origin:
+        name, start, end = search.span(hit).reference
+    if search.circular:
+        length = record.place.length if record.origin else spelt_length(record, hit.choices)
+        end -= length if end > length else 0
+    return name, start + 1, end
+
+
 def search_lines(search: Search) -> Iterator[str]:
     """Yield the text for people: a line for each hit, and its alignment unless it is exact."""
-    limit = f"within {plural(search.max_edits, 'edit')}" if search.max_edits else "exact"
     strand = f", {_STRANDS[search.strand]}" if search.alphabet == "dna" else ""
-    ends = ", every end" if search.all_ends else ""
-    pattern = escape_controls(search.pattern.name)
-    yield f"Pattern:   {pattern}, {plural(len(search.pattern), 'letter')}"
-    yield f"Search:    {limit}{strand}{ends} ({search.alphabet}, method {search.method})"
+    where = strand + ", circular" * search.circular + ", every end" * search.all_ends
+    yield f"Pattern:   {escape_controls(search.pattern.name)}, {describe_pattern(search.pattern)}"
+    yield f"Search:    {describe_limit(search)}{where} ({search.alphabet}, method {search.method})"
     yield f"Hits:      {len(search.hits):,}"
     if search.stats.comparisons is not None:
         yield f"Work:      {plural(search.stats.comparisons, 'comparison')}"
     if not search.hits:
         return
-    rows = [_TITLES, *(_cells(search, hit) for hit in search.hits)]
+    last = "Letters" if isinstance(search.pattern, Pattern) else "CIGAR"
+    titles = (*_TITLES, *["PAM"] * bool(search.pam), last)
+    rows = [titles, *(_cells(search, hit) for hit in search.hits)]
     name, *widths, _ = (max(map(len, column)) for column in zip(*rows, strict=True))
     yield ""
     for hit, (first, *numbers, cigar) in zip((None, *search.hits), rows, strict=True):
         yield "  ".join((first.ljust(name), *map(str.rjust, numbers, widths), cigar))
-        if hit and (hit.edits or hit.ambiguous_matches or hit.choices):
+        if hit and (hit.edits or hit.choices or (hit.ambiguous_matches and not hit.pattern)):
             yield from _details(search, hit)
+        if hit and (hit.makes or hit.breaks):
+            label = "makes" if hit.makes else "breaks"
+            yield f"    {label:8} {describe_alleles(search, hit, hit.makes or hit.breaks)}"
 
 
 def _cells(search: Search, hit: Hit) -> tuple[str, ...]:
-    name, start, end = hit.name, hit.start, hit.end
-    if search.texts[hit.record].origin:
-        name, start, end = search.span(hit).reference
-    return escape_controls(name), str(start + 1), str(end), hit.strand, str(hit.edits), hit.cigar
+    name, first, last = shown_place(search, hit)
+    found = shorten(search.span(hit).letters, _LONGEST_LETTERS) if hit.pattern else hit.cigar
+    numbers = str(first), str(last), hit.strand, str(hit.edits)
+    return escape_controls(name), *numbers, *[hit.pam] * bool(hit.pam), found
 
 
 def _details(search: Search, hit: Hit) -> Iterator[str]:
@@ -184,7 +284,9 @@ def _details(search: Search, hit: Hit) -> Iterator[str]:
     for start in range(0, len(marks), _WIDTH):
         for label, row in (("pattern", pattern), ("", marks), ("text", text)):
             yield f"    {label:8} {row[start : start + _WIDTH]}".rstrip()
-    if variants := alignment.target.variants:
+    if hit.makes == (hit.choices,):
+        return  # The next line names them.
+    if variants := search.variants(hit):
         yield escape_controls(f"    variants {', '.join(map(str, variants))}")
     elif hit.choices:
         taken = (f"alternative {one + 1} of group {group + 1}" for group, one in hit.choices)

@@ -4,40 +4,53 @@ A method finds the last letters of the occurrences, and `hits` turns those into 
 """
 
 from collections.abc import Sequence
-from functools import cache
+from dataclasses import replace
+from functools import cache, partial
 from itertools import chain
+from operator import attrgetter
 from pkgutil import resolve_name
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from edalign.alignment.weights import AMBIGUOUS_MATCH
-from edalign.errors import InputError, OptionError
+from edalign.errors import OptionError
 from edalign.native.stopwatch import Stopwatch
 from edalign.progress import Monitor
-from edalign.searching.columns import ColumnScan
+from edalign.searching.circles import Junctions
+from edalign.searching.columns import ColumnScan, StripScan
+from edalign.searching.effects import AlleleEffects
 from edalign.searching.encoding import (
     EncodedPattern,
     EncodedText,
     HitEnds,
+    Indices,
     check_count,
-    encode_pattern,
     join_batches,
     range_containing,
 )
-from edalign.searching.hits import HitAligner, HitBand, local_minima
-from edalign.searching.myers import MyersScan
+from edalign.searching.hits import MOST_HITS, HitAligner, HitBand, local_minima
+from edalign.searching.mismatches import MOST_MISMATCHES, MismatchScan
+from edalign.searching.myers import Intervals, MyersScan, solid_strips
 from edalign.searching.options import EXACT_METHODS, SearchOptions
-from edalign.searching.result import Hit, Search, SearchStats
-from edalign.searching.seeds import SeedFilter
+from edalign.searching.patterns import encode_pattern
+from edalign.searching.result import Hit, Search, SearchStats, spell_round, spelt_length
+from edalign.searching.seeds import SeedFilter, union
+from edalign.searching.tracing import Tracer
 from edalign.sequences.alphabets import UNKNOWN, odd_letters, reverse_complement, strands_to_try
 from edalign.sequences.record import Record
 
 if TYPE_CHECKING:
     from edalign.searching.exact import ExactMatcher
 
-MOST_HITS = 5_000_000
+_SolidScan = MyersScan | MismatchScan | StripScan
 _WITH_SETS = [name for name, method in EXACT_METHODS.items() if method.matches_sets]
+
+
+class _Origins(NamedTuple):
+    junctions: Junctions
+    method: "AutoSearch | ExactSearch"
+    aligner: HitAligner
 
 
 class Searcher:
@@ -48,10 +61,11 @@ class Searcher:
     """
 
     def __init__(self, text: EncodedText, options: SearchOptions, patterns: int = 0) -> None:
-        self._text = text
-        name, searches = options.method, patterns * (2 if options.strand == "both" else 1)
-        self._method = AutoSearch(text, searches) if name == "auto" else ExactSearch(name, text)
+        self._text, self._options = text, options
+        self._method = _method_for(text, options, patterns)
         self._aligner = HitAligner(text, options.ambiguous)
+        self._effects = AlleleEffects(text.records)
+        self._origins: dict[int, _Origins] = {}
 
     def expect(self, patterns: Sequence[Record], options: SearchOptions) -> None:
         """Say what will be searched for, so that a method may find it all in one pass."""
@@ -60,61 +74,135 @@ class Searcher:
 
     def search(self, record: Record, options: SearchOptions, monitor: Monitor) -> Search:
         with Stopwatch(monitor) as watch:
-            patterns = list(encode_pattern(_checked(record), self._text, options))
-            found = [self._ends(pattern, options.all_ends, monitor) for pattern in patterns]
-            bands = list(map(HitBand, patterns))
-            hits = self._hits(bands, found, monitor)
-        counts = [ends.comparisons for ends in found if ends.comparisons is not None]
-        held = self._text.letters.nbytes + sum(band.bytes for band in bands)
-        peak_bytes = held + max(ends.peak_bytes for ends in found)
-        stats = SearchStats(
-            comparisons=sum(counts) if counts else None,
-            peak_bytes=peak_bytes,
-            seconds=watch.seconds,
-            compile_seconds=watch.compile_seconds,
-        )
+            hits, patterns, work = self._find(record, options, monitor)
+            if hits and self._text.elastic:
+                find = partial(_find_all, record, options, Monitor(cancel=monitor.cancel))
+                max_span = max(pattern.max_span for pattern in patterns)
+                self._effects.note(hits, find, max_span, options.circular, monitor)
+            if options.pam:
+                pams = {pattern.strand: pattern.pam for pattern in patterns}
+                hits = [self._beside_pam(hit, *pams[hit.strand]) for hit in hits]
         return Search(
             pattern=record,
             texts=self._text.records,
-            hits=hits,
+            hits=tuple(hits),
             max_edits=options.max_edits,
             all_ends=options.all_ends,
             strand=options.strand,
             method=options.method,
             alphabet=patterns[0].alphabet,
-            stats=stats,
+            stats=replace(work, seconds=watch.seconds, compile_seconds=watch.compile_seconds),
+            max_mismatches=options.max_mismatches,
+            pam=options.pam and options.pam.upper(),
+            pam_side=options.pam_side,
+            circular=options.circular,
         )
 
-    def _ends(self, pattern: EncodedPattern, all_ends: bool, monitor: Monitor) -> HitEnds:
-        ends = self._method.find(pattern, monitor)
-        # Exact ends in solid text are all minima.
-        may_thin = pattern.max_edits or self._text.elastic
-        if all_ends or not may_thin or not len(ends.positions):
-            return ends
-        kept = local_minima(self._text, ends.positions, ends.edits)
-        return ends._replace(positions=ends.positions[kept], edits=ends.edits[kept])
-
-    def _hits(
-        self, bands: list[HitBand], found: list[HitEnds], monitor: Monitor
-    ) -> tuple[Hit, ...]:
-        positions = np.concatenate([ends.positions for ends in found])
-        check_count(len(positions), MOST_HITS)
+    def _find(
+        self, record: Record, options: SearchOptions, monitor: Monitor
+    ) -> tuple[list[Hit], list[EncodedPattern], SearchStats]:
+        """Return the hits, which include their PAM, in the order of their ends."""
+        patterns = list(encode_pattern(record, self._text, options))
+        positions: list[Indices] = []
         hits: list[Hit] = []
-        for band, ends in zip(bands, found, strict=True):
-            hits += self._aligner.hits(band, ends, monitor)
-        return tuple(hits[index] for index in np.argsort(positions, kind="stable").tolist())
+        counts, held, peak = [], self._text.letters.nbytes, 0
+        for pattern in patterns:
+            band = HitBand(pattern) if pattern.is_plain else Tracer(pattern)
+            ends = self._aligner.confirmed(band, self._method.find(pattern, monitor), monitor)
+            if options.circular:
+                ends, found = self._on_circles(band, ends, options, monitor)
+            else:
+                kept = self._reported(pattern, ends, options)
+                check_count(len(hits) + len(kept.positions), MOST_HITS)
+                found = [self._aligner.hits(band, kept, options.all_ends, monitor)]
+            for places, more in found:
+                positions.append(places)
+                hits += more
+            counts += [] if ends.comparisons is None else [ends.comparisons]
+            held += band.bytes if isinstance(band, HitBand) else 0
+            peak = max(peak, ends.peak_bytes)
+        order = np.argsort(np.concatenate(positions), kind="stable").tolist()
+        hits = [hits[index] for index in order]
+        if len(patterns) > len({pattern.strand for pattern in patterns}):
+            hits = _best_of_each_place(hits)
+        return hits, patterns, SearchStats(sum(counts) if counts else None, held + peak)
 
+    def _reported(self, pattern: EncodedPattern, ends: HitEnds, options: SearchOptions) -> HitEnds:
+        # Exact ends in solid text are all minima.
+        may_thin = pattern.indels and (pattern.max_edits or self._text.elastic)
+        if options.all_ends or not may_thin or not len(ends.positions):
+            return ends
+        return ends.take(local_minima(self._text, ends.positions, ends.edits, options.circular))
 
-def _checked(record: Record) -> str:
-    if not isinstance(record.sequence, str):
-        raise InputError(
-            "a pattern cannot have groups; write IUPAC codes for single letters, or align it in "
-            "mode infix",
-            record.name,
+    def _on_circles(
+        self,
+        band: HitBand | Tracer,
+        ends: HitEnds,
+        options: SearchOptions,
+        monitor: Monitor,
+    ) -> tuple[HitEnds, list[tuple[Indices, list[Hit]]]]:
+        """The ends just after an origin are taken from its junction, and not from `ends`."""
+        pattern, span = band.pattern, band.pattern.max_span
+        junctions, method, aligner = self._origins_for(span)
+        near = junctions.in_heads(method.find(pattern, monitor), span)
+        near = aligner.confirmed(band, near, monitor)
+        far = ends.take(self._text.margins(ends.positions)[0] >= span)
+        lifted = junctions.on_circles(near.positions)
+        both = ends._replace(
+            positions=np.append(lifted, far.positions),
+            edits=np.append(near.edits, far.edits),
+            comparisons=ends.comparisons and ends.comparisons + (near.comparisons or 0),
         )
-    if not record.sequence:
-        raise InputError("the pattern is empty; give at least one letter", record.name)
-    return record.sequence
+        kept = self._reported(pattern, both.take(both.positions.argsort()), options).positions
+        check_count(len(kept), MOST_HITS)
+        near, far = near.take(np.isin(lifted, kept)), far.take(np.isin(far.positions, kept))
+        places, hits = aligner.hits(band, near, options.all_ends, monitor)
+        around = junctions.on_circles(places), list(map(junctions.lift, hits))
+        return both, [around, self._aligner.hits(band, far, options.all_ends, monitor)]
+
+    def _origins_for(self, max_span: int) -> _Origins:
+        """Patterns of about one length share their junctions."""
+        if (margin := 1 << max_span.bit_length()) not in self._origins:
+            junctions = Junctions(self._text, margin)
+            aligner = HitAligner(junctions.text, self._options.ambiguous, junctions.laps)
+            method = _method_for(junctions.text, self._options, patterns=0)
+            self._origins[margin] = _Origins(junctions, method, aligner)
+        return self._origins[margin]
+
+    def _beside_pam(self, hit: Hit, left: int, right: int) -> Hit:
+        """Take the PAM out of a hit's span, and note its letters on the pattern's strand."""
+        record = self._text.records[hit.record]
+        first = hit.start if left else hit.end - right
+        letters = spell_round(record, first, first + left + right, hit.choices)
+        start, end = hit.start + left, hit.end - right
+        length = spelt_length(record, hit.choices)
+        lap = length if start >= length and end > length else 0
+        pam = letters if hit.strand == "+" else reverse_complement(letters)
+        return replace(hit, start=start - lap, end=end - lap, pam=pam)
+
+
+def _method_for(
+    text: EncodedText, options: SearchOptions, patterns: int
+) -> "AutoSearch | ExactSearch":
+    if options.method != "auto":
+        return ExactSearch(options.method, text)
+    return AutoSearch(text, patterns * (2 if options.strand == "both" else 1))
+
+
+def _find_all(
+    pattern: Record, options: SearchOptions, monitor: Monitor, texts: list[Record], circular: bool
+) -> list[Hit]:
+    options = replace(options, all_ends=True, circular=circular)
+    return Searcher(EncodedText(texts), options)._find(pattern, options, monitor)[0]
+
+
+def _best_of_each_place(hits: list[Hit]) -> list[Hit]:
+    """A pattern that ends as in `[G>]` has two forms, which may both find one hit."""
+    best: dict[object, Hit] = {}
+    for hit in hits:
+        place = hit.record, hit.strand, hit.start, hit.end, hit.choices
+        best[place] = min(best.get(place, hit), hit, key=attrgetter("edits"))
+    return list(best.values())
 
 
 class AutoSearch:
@@ -134,14 +222,30 @@ class AutoSearch:
         index = self._indexes.get(alphabet) or self._indexes.setdefault(
             alphabet, SeedFilter(text, alphabet, self._searches)
         )
-        ends = index.possible_ends(pattern, monitor)
-        scans: list[MyersScan | ColumnScan] = [MyersScan(text, pattern, ends)]
+        ends = None if pattern.optional else index.possible_ends(pattern, monitor)
+        scans: list[_SolidScan | ColumnScan] = [self._solid_scan(pattern, ends, monitor)]
         if text.elastic:
             scans.append(ColumnScan(text, pattern))
         found = join_batches(chain.from_iterable(scan.run(monitor) for scan in scans))
         positions, edits = found[np.argsort(found[:, 0], kind="stable")].T.copy()
         held = index.bytes + sum(scan.bytes for scan in scans)
         return HitEnds(positions, edits, held + 2 * found.nbytes)
+
+    def _solid_scan(
+        self, pattern: EncodedPattern, ends: Intervals | None, monitor: Monitor
+    ) -> _SolidScan:
+        """Return the quickest scan that is exact for this pattern."""
+        text, strips = self._text, solid_strips(self._text, pattern.max_span, ends)
+        if not (pattern.optional or pattern.indels) and pattern.max_edits <= MOST_MISMATCHES:
+            return MismatchScan(text, pattern, strips)
+        if not pattern.optional:
+            myers = MyersScan(text, pattern, strips)
+            if pattern.indels and not any(pattern.pam):
+                return myers
+            # Every hit is one under the plain edit distance too.
+            places = np.sort(join_batches(myers.run(monitor))[:, 0])
+            strips = solid_strips(text, pattern.max_span, union(places, places + 1))
+        return StripScan(text, pattern, strips)
 
 
 class ExactSearch:
@@ -155,6 +259,9 @@ class ExactSearch:
         self._matchers: dict[bytes, ExactMatcher] = {}
 
     def find(self, pattern: EncodedPattern, monitor: Monitor) -> HitEnds:
+        if pattern.optional or (pattern.has_notation and self._name not in _WITH_SETS):
+            what = "gaps of varying length" if pattern.optional else "classes or anchors"
+            raise OptionError(f"method {self._name} cannot find a pattern with {what}; use auto")
         if self._name not in _WITH_SETS and (pattern.kinds == AMBIGUOUS_MATCH).any():
             raise OptionError(
                 f"method {self._name} cannot match ambiguity codes as sets; use auto, "

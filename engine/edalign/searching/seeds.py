@@ -156,7 +156,9 @@ def _plan(length: int, edits: int, size: int, base: int, k: int, indels: bool) -
     return min(plans, key=lambda plan: plan.cost)
 
 
-def _plan_with(most: int, length: int, edits: int, size: int, base: int, k: int, indels: bool) -> _Plan:
+def _plan_with(
+    most: int, length: int, edits: int, size: int, base: int, k: int, indels: bool
+) -> _Plan:
     """Cut a pattern into the fewest even pieces of which none is allowed more than `most` edits."""
     count, cost, pieces = edits // (most + 1) + 1, float(_COST_PER_SEARCH), []
     for piece in range(count):

@@ -6,12 +6,13 @@ from edalign.alignment.writers.projection import project
 from edalign.alignment.writers.sam import SECONDARY, Placement, ReadNames, sam_header, sam_line
 from edalign.output import JSON_LINES, OutputFormat
 from edalign.searching.result import Hit, Search, search_lines
+from edalign.sequences.edstring import Choices
 from edalign.sequences.record import Record
 from edalign.text import escape_controls, tsv_line
 
 _HIT_COLUMNS = (
     "pattern", "text", "start", "end", "strand", "edits", "cigar", "letters", "choices",
-    "reference", "reference_start", "reference_end", "variants",
+    "reference", "reference_start", "reference_end", "variants", "pam", "makes", "breaks",
 )  # fmt: skip
 
 _HIGHEST_BED_SCORE = 1000
@@ -32,9 +33,16 @@ def _tsv(searches: Iterable[Search], _: Sequence[Record]) -> Iterator[str]:
         for hit in search.hits:
             span = search.span(hit)
             found = hit.name, hit.start, hit.end, hit.strand, hit.edits, hit.cigar, span.letters
-            choices = ",".join(f"{group}:{taken}" for group, taken in hit.choices)
-            variants = ",".join(map(str, span.variants))
-            yield tsv_line((search.pattern.name, *found, choices, *span.reference, variants))
+            place = span.spell_choices(), *span.reference
+            variants = ",".join(map(str, search.variants(hit) if hit.choices else ()))
+            effects = _alleles(search, hit, hit.makes), _alleles(search, hit, hit.breaks)
+            yield tsv_line((search.pattern.name, *found, *place, variants, hit.pam, *effects))
+
+
+def _alleles(search: Search, hit: Hit, alleles: Sequence[Choices]) -> str:
+    """Commas part those of which any one is enough, and `+` joins those that go together."""
+    names = (search.variants(hit, one) or [f"{g}:{taken}" for g, taken in one] for one in alleles)
+    return ",".join("+".join(map(str, together)) for together in names)
 
 
 def _bed(searches: Iterable[Search], _: Sequence[Record]) -> Iterator[str]:

@@ -144,7 +144,10 @@ class RecordBlock(Sequence[Record]):
     @cached_property
     def is_plain(self) -> bool:
         """Whether the columns are all that there is to each record."""
-        return all(one.is_solid and not (one.origin or one.topology) for one in self.records or ())
+        return all(
+            type(one) is Record and one.is_solid and not (one.origin or one.topology)
+            for one in self.records or ()
+        )
 
 
 def _mean_length(texts: Sequence[str]) -> float:

@@ -1,12 +1,13 @@
 """Patterns with classes of letters and bounded gaps, in PROSITE's notation or as `[AT]N{2,4}G`."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from edalign.errors import InputError
-from edalign.sequences.coerce import SequenceLike, as_record
+from edalign.sequences.coerce import SequenceLike, Sequences, as_record, is_one_sequence
 from edalign.sequences.notation import unmarked
 from edalign.sequences.notices import Notify, quoted
 from edalign.sequences.record import Record
@@ -102,6 +103,14 @@ def as_pattern(
     if isinstance(value, Record):
         return replace(parse_pattern(value.name, text), description=value.description)
     return parse_pattern(name, text)
+
+
+def as_patterns(values: Sequences, name: str, alphabet: str | None = None) -> list[Record]:
+    """In a collection, those without a name are numbered from 1."""
+    if is_one_sequence(values):
+        return [as_pattern(cast(SequenceLike, values), name, alphabet)]
+    items = enumerate(cast(Iterable[SequenceLike], values), 1)
+    return [as_pattern(item, f"{name}{number}", alphabet) for number, item in items]
 
 
 def _layouts(notation: str) -> tuple[Layout, ...]:

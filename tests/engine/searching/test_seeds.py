@@ -37,8 +37,8 @@ def always(monkeypatch):
     """Index even a short text at once, and give the pieces any allowances."""
     rng = random.Random(0)
 
-    def any_plan(length, edits, size, base, k):
-        plans = [seeds._plan_with(most, length, edits, size, base, k) for most in range(3)]
+    def any_plan(length, edits, size, base, k, indels):
+        plans = [seeds._plan_with(most, length, edits, size, base, k, indels) for most in range(3)]
         possible = [plan._replace(cost=0) for plan in plans if plan.cost < np.inf]
         return rng.choice(possible or plans)
 
