@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from edalign.alignment.windows import Cut, Window
+from edalign.alignment.windows import Window
 from edalign.errors import OptionError
 from edalign.searching.encoding import EncodedText, HitEnds, Indices, range_containing
 from edalign.searching.hits import HitWindows
@@ -42,13 +42,21 @@ class Junctions:
 
     def lift(self, hit: Hit) -> Hit:
         """Restate a hit that ends in a head on its circle."""
-        record, tail = self._circles.records[hit.record], self._tails[hit.record]
-        groups, in_tail = _group_count(record), _group_count(tail)
-        origin = spelt_length(tail, tuple(one for one in hit.choices if one[0] < in_tail))
+        record, origin = self._circles.records[hit.record], self._origin_in(hit)
+        groups, in_tail = _group_count(record), _group_count(self._tails[hit.record])
         taken = {((group - in_tail) % groups, alternative) for group, alternative in hit.choices}
         choices = tuple(sorted(taken))
         shift = (spelt_length(record, choices) if hit.start < origin else 0) - origin
         return replace(hit, start=hit.start + shift, end=hit.end + shift, choices=choices)
+
+    def crosses(self, hit: Hit) -> bool:
+        is_one_lap = hit.end - hit.start <= self.laps[hit.record]
+        return bool(is_one_lap) and hit.start < self._origin_in(hit) < hit.end
+
+    def _origin_in(self, hit: Hit) -> int:
+        """Return the length of the tail in a hit's spelling."""
+        tail = self._tails[hit.record]
+        return spelt_length(tail, tuple(one for one in hit.choices if one[0] < _group_count(tail)))
 
 
 def _tail_and_head(record: Record, margin: int) -> tuple[Record, Record]:
@@ -57,7 +65,7 @@ def _tail_and_head(record: Record, margin: int) -> tuple[Record, Record]:
     if isinstance(letters := record.sequence, str):
         return Record(record.name, letters[-margin:]), Record(record.name, letters[:margin])
     windows = HitWindows(record)
-    last: Cut = windows.cut_after(margin)
+    last = windows.cut_after(margin)
     return windows.window(windows.end, margin).record, Window(windows, windows.start, last).record
 
 

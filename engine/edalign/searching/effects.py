@@ -131,8 +131,5 @@ class _Groups:
 def _on_reference(record: Record, choices: Choices, start: int, end: int) -> tuple[int, int]:
     if not choices:
         return start, end
-    liftover, length = Liftover(record, choices), spelt_length(record, choices)
-    _, first, last = liftover.locus(start, min(end, length))
-    if end > length:
-        last = liftover.locus(0, end - length).end + len(record.reference)
+    _, first, last = Liftover(record, choices).locus(start, end)
     return first - record.place.start, last - record.place.start

@@ -12,6 +12,7 @@ from edalign.sequences.edstring import Choices
 from edalign.sequences.patterns import Pattern
 from edalign.sequences.record import Record, Variant
 from edalign.text import escape_controls, plural
+from edalign.variants.liftover import around_origin
 
 EDIT_COSTS = Scoring.preset("edit")
 
@@ -187,7 +188,7 @@ def runs_under_hits(search: Search) -> Iterator[UnknownRun]:
     for hit in search.hits if search.alphabet == "dna" else ():
         if (ambiguous := hit.ambiguous_matches) < LEAST_MATCHES:
             continue
-        if hit.choices:
+        if hit.choices or search.circular:
             run = run_in_span(search.span(hit), ambiguous, length)
         else:
             run = run_between(search.texts[hit.record], hit.start, hit.end, ambiguous, length)
@@ -202,13 +203,6 @@ def spelt_length(record: Record, choices: Choices) -> int:
             alternatives = sequence.alternatives(sequence.group_segments[group])
             length += len(alternatives[taken]) - len(alternatives[0])
     return length
-
-
-def spell_round(record: Record, start: int, end: int, choices: Choices) -> str:
-    """Return `start:end` of a spelling, which goes on with its first letters after its last."""
-    length = spelt_length(record, choices)
-    before = record.spell_part(min(start, length), min(end, length), choices)
-    return before + record.spell_part(max(start - length, 0), max(end - length, 0), choices)
 
 
 def describe_pattern(pattern: Record) -> str:
@@ -237,13 +231,13 @@ def describe_alleles(search: Search, hit: Hit, alleles: Sequence[Choices]) -> st
 
 def shown_place(search: Search, hit: Hit) -> tuple[str, int, int]:
     """Return a hit's first and last letter, from 1. Across an origin, the last is the lower."""
-    name, start, end, record = hit.name, hit.start, hit.end, search.texts[hit.record]
+    record = search.texts[hit.record]
     if record.origin:
-        name, start, end = search.span(hit).reference
-    if search.circular:
-        length = record.place.length if record.origin else spelt_length(record, hit.choices)
-        end -= length if end > length else 0
-    return name, start + 1, end
+        (name, start, end), length = search.span(hit).reference, record.place.length
+    else:
+        name, start, end = hit.name, hit.start, hit.end
+        length = spelt_length(record, hit.choices) if search.circular else end
+    return name, start + 1, around_origin(start, end, length)[-1][1]
 
 
 def search_lines(search: Search) -> Iterator[str]:
@@ -266,6 +260,8 @@ def search_lines(search: Search) -> Iterator[str]:
         yield "  ".join((first.ljust(name), *map(str.rjust, numbers, widths), cigar))
         if hit and (hit.edits or hit.choices or (hit.ambiguous_matches and not hit.pattern)):
             yield from _details(search, hit)
+        if hit and search.circular and search.span(hit).crosses_origin:
+            yield "    crosses  the origin"
         if hit and (hit.makes or hit.breaks):
             label = "makes" if hit.makes else "breaks"
             yield f"    {label:8} {describe_alleles(search, hit, hit.makes or hit.breaks)}"

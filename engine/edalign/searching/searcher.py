@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from edalign.alignment.result import Span
 from edalign.alignment.weights import AMBIGUOUS_MATCH
 from edalign.errors import OptionError
 from edalign.native.stopwatch import Stopwatch
@@ -34,7 +35,7 @@ from edalign.searching.mismatches import MOST_MISMATCHES, MismatchScan
 from edalign.searching.myers import Intervals, MyersScan, solid_strips
 from edalign.searching.options import EXACT_METHODS, SearchOptions
 from edalign.searching.patterns import encode_pattern
-from edalign.searching.result import Hit, Search, SearchStats, spell_round, spelt_length
+from edalign.searching.result import Hit, Search, SearchStats, spelt_length
 from edalign.searching.seeds import SeedFilter, union
 from edalign.searching.tracing import Tracer
 from edalign.sequences.alphabets import UNKNOWN, odd_letters, reverse_complement, strands_to_try
@@ -96,6 +97,17 @@ class Searcher:
             pam=options.pam and options.pam.upper(),
             pam_side=options.pam_side,
             circular=options.circular,
+        )
+
+    def crossed_origin(
+        self, record: Record, options: SearchOptions, monitor: Monitor
+    ) -> Record | None:
+        """Return a record whose origin a hit would cross, without searching the rest of it."""
+        max_span = len(record) + len(options.pam or "") + min(options.limit, len(record))
+        junctions = self._origins_for(max_span).junctions
+        hits = Searcher(junctions.text, options)._find(record, options, monitor)[0]
+        return next(
+            (self._text.records[hit.record] for hit in hits if junctions.crosses(hit)), None
         )
 
     def _find(
@@ -173,9 +185,10 @@ class Searcher:
         """Take the PAM out of a hit's span, and note its letters on the pattern's strand."""
         record = self._text.records[hit.record]
         first = hit.start if left else hit.end - right
-        letters = spell_round(record, first, first + left + right, hit.choices)
         start, end = hit.start + left, hit.end - right
         length = spelt_length(record, hit.choices)
+        first %= length
+        letters = Span(record, first, first + left + right, length, hit.choices).letters
         lap = length if start >= length and end > length else 0
         pam = letters if hit.strand == "+" else reverse_complement(letters)
         return replace(hit, start=start - lap, end=end - lap, pam=pam)

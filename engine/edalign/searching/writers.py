@@ -1,14 +1,17 @@
 """The output formats of searches."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from edalign.alignment.writers.projection import project
 from edalign.alignment.writers.sam import SECONDARY, Placement, ReadNames, sam_header, sam_line
 from edalign.output import JSON_LINES, OutputFormat
 from edalign.searching.result import Hit, Search, search_lines
 from edalign.sequences.edstring import Choices
+from edalign.sequences.patterns import Pattern
 from edalign.sequences.record import Record
 from edalign.text import escape_controls, tsv_line
+from edalign.variants.liftover import around_origin
 
 _HIT_COLUMNS = (
     "pattern", "text", "start", "end", "strand", "edits", "cigar", "letters", "choices",
@@ -53,7 +56,9 @@ def _bed(searches: Iterable[Search], _: Sequence[Record]) -> Iterator[str]:
             if hit.choices or search.texts[hit.record].origin:
                 contig, start, end = search.span(hit).reference
             score = min(hit.edits, _HIGHEST_BED_SCORE)
-            yield f"{escape_controls(contig)}\t{start}\t{end}\t{name}\t{score}\t{hit.strand}\n"
+            length = search.texts[hit.record].place.length if search.circular else end
+            for first, last in around_origin(start, end, length):
+                yield f"{escape_controls(contig)}\t{first}\t{last}\t{name}\t{score}\t{hit.strand}\n"
 
 
 def _sam(searches: Iterable[Search], texts: Sequence[Record]) -> Iterator[str]:
@@ -69,7 +74,8 @@ def _sam_records(search: Search, name: str) -> Iterator[str]:
     ranked = sorted(search.hits, key=lambda hit: hit.edits)
     primary = next((hit for hit in ranked if project(search.alignment(hit))), None)
     if primary is None:
-        yield sam_line(name, Placement(search.alignment(_UNMAPPED), None))
+        letters = "N" * len(search.pattern) if isinstance(search.pattern, Pattern) else ""
+        yield sam_line(name, Placement(search.alignment(replace(_UNMAPPED, pattern=letters)), None))
         return
     for hit in search.hits:
         if projection := project(alignment := search.alignment(hit)):

@@ -61,6 +61,10 @@ class Pattern(Record):
         return "".join(one.letters for one in self.layouts[0].positions) or "N"
 
     @property
+    def is_anchored(self) -> bool:
+        return self.layouts[-1].at_start or self.layouts[-1].at_end
+
+    @property
     def shortest(self) -> int:
         return sum(not one.optional for one in self.layouts[-1].positions)
 

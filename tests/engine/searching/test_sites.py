@@ -11,7 +11,6 @@ from edalign.searching import columns, mismatches, myers
 from tests.engine.alignment.oracles import random_dna, segments_of
 from tests.engine.searching.sites import (
     COMPLEMENTS,
-    Wanted,
     cost_with_pam,
     every_end,
     named_spelling,
@@ -115,7 +114,7 @@ def test_turning_a_circle_turns_its_hits(limit):
     for _ in range(ROUNDS // 2):
         wanted, options = random_problem(rng, limit, circular=True)
         text = "ACGT" + random_dna(rng, 8) + rng.choice("ACGT") * 20 + random_dna(rng, 8)
-        # In the middle one of three copies, the hits do not know of any end.
+        # In the second of four copies, the hits do not know of any end.
         copies = edalign.search(str(wanted), text * 4, **options | {"circular": False}).hits
         expected = [hit for hit in copies if len(text) <= hit.start < 2 * len(text)]
         turn = rng.randrange(len(text))
@@ -266,8 +265,3 @@ def test_insertions_deletions_and_pairs_of_alleles(pattern, text, options, makes
     assert (list(map(list, hit.makes)), list(map(list, hit.breaks))) == (makes, breaks)
     data = json.loads(json.dumps(found.to_dict()))
     assert edalign.Search.from_dict(data, found.pattern, found.texts) == found
-
-
-def test_the_notation_of_the_oracle_is_that_of_prosite():
-    wanted = Wanted((("A", 1, 1), ("ACGT", 0, 2), ("ACG", 1, 1), ("GT", 2, 2)), at_end=True)
-    assert str(wanted) == "A-x(0,2)-{T}-[GT](2,2)>"

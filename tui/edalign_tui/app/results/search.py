@@ -1,6 +1,7 @@
 """This screen shows where the hits of one pattern lie in the text, and the alignment of each."""
 
 from functools import partial
+from textwrap import wrap
 
 import numpy as np
 from rich.text import Text
@@ -8,8 +9,17 @@ from textual import on
 from textual.containers import Vertical
 from textual.widget import Widget
 
-from edalign.searching.result import Hit, Search
+from edalign.searching.result import (
+    Hit,
+    Search,
+    describe_alleles,
+    describe_limit,
+    describe_pattern,
+    shown_place,
+)
+from edalign.sequences.patterns import Pattern
 from edalign.text import plural
+from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.blocks import AlignmentColumns, draw_excerpt
 from edalign_tui.app.drawing.plot import draw_track, track_cells
 from edalign_tui.app.drawing.runs import Details
@@ -20,15 +30,40 @@ from edalign_tui.app.services.backend import in_thread
 from edalign_tui.app.widgets.drawing_view import DrawingView
 from edalign_tui.app.widgets.table import ItemTable, TableColumn
 
-_HIT_COLUMNS: list[TableColumn[Hit]] = [
-    TableColumn("Record", lambda hit: hit.name, flexible=True),
-    TableColumn("Start", lambda hit: hit.start + 1, right=True),
-    TableColumn("End", lambda hit: hit.end, right=True),
-    TableColumn("±", lambda hit: hit.strand),
-    TableColumn("Edits", lambda hit: hit.edits, right=True),
-    TableColumn("CIGAR", lambda hit: hit.cigar, flexible=True),
-]
 _EMPTY = "The pattern does not occur. Press 3 to allow more edits, or to search both strands."
+
+
+def _hit_columns(search: Search) -> list[TableColumn[Hit]]:
+    """Return those columns that have something to say about this search."""
+    columns: list[TableColumn[Hit]] = [
+        TableColumn("Record", lambda hit: shown_place(search, hit)[0], flexible=True),
+        TableColumn("Start", lambda hit: shown_place(search, hit)[1], right=True),
+        TableColumn("End", lambda hit: shown_place(search, hit)[2], right=True),
+        TableColumn("±", lambda hit: hit.strand),
+        TableColumn("Edits", lambda hit: hit.edits, right=True),
+    ]
+    if search.pam:
+        columns.append(TableColumn("PAM", lambda hit: hit.pam))
+    if isinstance(search.pattern, Pattern):
+        columns.append(TableColumn("Letters", lambda hit: search.span(hit).letters, flexible=True))
+    else:
+        columns.append(TableColumn("CIGAR", lambda hit: hit.cigar, flexible=True))
+    if any(hit.makes or hit.breaks for hit in search.hits):
+        columns.append(TableColumn("Alleles", partial(_effect, search), flexible=True))
+    return columns
+
+
+def _effect(search: Search, hit: Hit) -> str:
+    alleles = describe_alleles(search, hit, hit.makes or hit.breaks)
+    return alleles and f"{'makes' if hit.makes else 'breaks'}: {alleles}"
+
+
+def _draw_hit(effect: str, columns: AlignmentColumns, width: int, height: int) -> list[Text]:
+    notes = [
+        Text(line, styles.GROUP) for line in wrap(effect, width, max_lines=2, placeholder=" …")
+    ]
+    lines = draw_excerpt(columns, range(len(columns)), width, max(height - len(notes), 3))
+    return [*lines[: -1 if notes else None], *notes]
 
 
 class HitTrack:
@@ -50,13 +85,14 @@ class HitTrack:
 
 class SearchScreen(ResultScreen):
     HELP = """The track shows the hits along the record of the chosen one. Enter opens a hit in
-    the alignment viewer. Positions count from 1, on the forward strand."""
+    the alignment viewer. Positions count from 1, on the forward strand. An allele makes a hit
+    that the reference lacks, or breaks one that it has."""
 
     def __init__(self, source: ResultSource, result: Search) -> None:
-        limit = f"within {plural(result.max_edits, 'edit')}" if result.max_edits else "exact"
+        limit = describe_limit(result) + ", circular" * result.circular
         heading = draw_heading(result.pattern.name, plural(len(result.hits), "hit"), limit)
         details: Details = [
-            ("Pattern", f"{result.pattern.name}, {plural(len(result.pattern), 'letter')}"),
+            ("Pattern", f"{result.pattern.name}, {describe_pattern(result.pattern)}"),
             ("Hits", len(result.hits)),
             ("Strand", result.strand),
             ("Alphabet", result.alphabet),
@@ -73,7 +109,11 @@ class SearchScreen(ResultScreen):
 
     def views(self) -> dict[str, Widget]:
         table = ResultTable(
-            _HIT_COLUMNS, self._result.hits, empty=_EMPTY, title="Hits", hint="enter opens it"
+            _hit_columns(self._result),
+            self._result.hits,
+            empty=_EMPTY,
+            title="Hits",
+            hint="enter opens it",
         )
         if not self._result.hits:
             return {"Hits": table}
@@ -88,8 +128,7 @@ class SearchScreen(ResultScreen):
         columns = await in_thread(lambda: AlignmentColumns(self._result.alignment(hit)))
         length = columns.alignment.target.length
         self._line.show(partial(self._track.draw, hit, length))
-        excerpt = partial(draw_excerpt, columns, range(len(columns)))
-        self._excerpt.show(excerpt)
+        self._excerpt.show(partial(_draw_hit, _effect(self._result, hit), columns))
 
     @on(ItemTable.Chosen)
     def _open(self, event: ItemTable.Chosen) -> None:

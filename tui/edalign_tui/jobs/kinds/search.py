@@ -14,7 +14,7 @@ from edalign.searching.result import Search
 from edalign.searching.writers import FORMATS
 from edalign.sequences.record import Record
 from edalign.text import plural
-from edalign_storage.metrics import Metrics
+from edalign_storage.metrics import Metrics, add_up
 from edalign_tui.jobs.job import Job
 from edalign_tui.jobs.kind import BATCH_OPTIONS, Context, Kind, Parameters, Role, Row, screened
 from edalign_tui.reports.comparison import compare_metrics
@@ -83,7 +83,8 @@ class SearchKind(Kind):
     """List the occurrences of patterns in a text, exact or with edits.
 
     The text may have many records and may be an elastic-degenerate string, such as 'AC{G,TT,}A'.
-    Each hit comes with its alignment.
+    Each hit comes with its alignment, and with the alleles that make or break it. A pattern may
+    have classes and gaps, as in 'N-{P}-[ST]-x(2,4)' or 'GG[AT]CC'.
     """
 
     roles = {
@@ -124,7 +125,7 @@ class SearchKind(Kind):
             patterns.records, haystack.options[0], context.notify
         )
         haystack.options = [replace(one, alphabet=alphabet.name) for one in haystack.options]
-        hints = SearchHints(haystack.searchers()[0], haystack.options[0], context.monitor)
+        hints = SearchHints(haystack.searchers()[0], texts, haystack.options[0], context.monitor)
         answers = context.batch(search_item, enumerate(patterns), patterns.count, haystack)
         if patterns.count == 1:
             alphabet.require(patterns.records)
@@ -157,7 +158,8 @@ def _options(parameters: dict[str, Any], texts: Sequence[Record]) -> list[Search
     chosen = SearchOptions.pick(parameters)
     if chosen["method"] != ALL:
         return [SearchOptions(**chosen)]
-    if chosen["max_edits"] or not all(text.is_solid for text in texts):
+    is_exact = not (chosen["max_edits"] or chosen["max_mismatches"] or chosen["pam"])
+    if not is_exact or not all(text.is_solid for text in texts):
         raise OptionError("the methods can be compared only on exact search in solid text")
     del chosen["method"]
     return [SearchOptions(method=method, **chosen) for method in METHODS]
@@ -184,10 +186,7 @@ def _totals(searches: Iterable[Search]) -> Iterable[Metrics]:
     totals: dict[str, Metrics] = {}
     for search in searches:
         data = {"method": search.method, "hits": len(search.hits), "stats": asdict(search.stats)}
-        if search.method in totals:
-            totals[search.method].include(Metrics.of(data))
-        else:
-            totals[search.method] = Metrics.of(data)
+        add_up(totals, [Metrics.of(data)])
     return totals.values()
 
 
