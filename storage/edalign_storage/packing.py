@@ -18,6 +18,7 @@ from edalign.errors import InputError
 from edalign.sequences.block import RecordBlock, Records
 from edalign.sequences.edstring import EDString
 from edalign.sequences.features import Feature, Part
+from edalign.sequences.patterns import Pattern
 from edalign.sequences.record import Origin, Record, Variant
 from edalign.sequences.texts import Bytes, Texts
 from edalign_storage.runs import StoredColumns, StoredRow
@@ -204,6 +205,8 @@ def pack_record(record: Record) -> bytes:
         data["topology"] = record.topology
     if record.features:
         data["features"] = record.features
+    if isinstance(record, Pattern):
+        data["pattern"] = record.sequence
     if isinstance(record.sequence, EDString):
         data["lengths"] = np.diff(record.sequence.bounds).tolist()
         data["alternatives"] = np.diff(record.sequence.firsts).tolist()
@@ -223,7 +226,7 @@ def unpack_record(packed: bytes) -> Record:
     try:
         data = json.loads(packed)
         if data["v"] <= _VERSION:
-            return Record(
+            return (Pattern if "pattern" in data else Record)(
                 name=data["name"],
                 sequence=_sequence(data),
                 description=data.get("description", ""),
@@ -242,7 +245,7 @@ def unpack_record(packed: bytes) -> Record:
 
 def _sequence(data: dict[str, Any]) -> str | EDString:
     if "lengths" not in data:
-        return data["letters"]
+        return data.get("pattern", data["letters"])
     bounds, firsts = (
         np.cumsum([0, *data[key]], dtype=np.int64) for key in ("lengths", "alternatives")
     )

@@ -153,7 +153,9 @@ class RecordBlock(Sequence[Record]):
     def is_plain(self) -> bool:
         """Whether the columns are all that there is to each record."""
         return all(
-            one.is_solid and not (one.origin or one.topology or one.features)
+            type(one) is Record
+            and one.is_solid
+            and not (one.origin or one.topology or one.features)
             for one in self.records or ()
         )
 
