@@ -17,8 +17,9 @@ if TYPE_CHECKING:
     from edalign.alignment.result import Alignment
     from edalign.alignment.scoring import Scoring
     from edalign.alignment.top import align_top
-    from edalign.coverage.api import CoverageIndex, cover
+    from edalign.coverage.api import CoverageIndex, cover, cover_total
     from edalign.coverage.result import Coverage
+    from edalign.coverage.total import TotalCoverage
     from edalign.distance.api import distances
     from edalign.distance.result import Distances
     from edalign.errors import Cancelled, EdalignError, InputError, MemoryBudgetError, OptionError
@@ -56,11 +57,13 @@ _HOMES = {
     "Scoring": "alignment.scoring",
     "Search": "searching.result",
     "SearchIndex": "searching.api",
+    "TotalCoverage": "coverage.total",
     "align": "alignment.api",
     "align_many": "alignment.many",
     "align_multiple": "multiple.api",
     "align_top": "alignment.top",
     "cover": "coverage.api",
+    "cover_total": "coverage.api",
     "distances": "distance.api",
     "hints": "alignment.hints",
     "read": "formats.api",
@@ -90,12 +93,14 @@ __all__ = [
     "Scoring",
     "Search",
     "SearchIndex",
+    "TotalCoverage",
     "__version__",
     "align",
     "align_many",
     "align_multiple",
     "align_top",
     "cover",
+    "cover_total",
     "distances",
     "hints",
     "read",

@@ -6,7 +6,8 @@ from dataclasses import replace
 from edalign.coverage.covering import IndexedSource
 from edalign.coverage.options import CoverOptions
 from edalign.coverage.result import Coverage
-from edalign.coverage.source import CoverSource, covering_alphabet
+from edalign.coverage.source import CoverSource, check_coverable, covering_alphabet
+from edalign.coverage.total import TotalCoverage
 from edalign.errors import InputError
 from edalign.progress import CancelFlag, Monitor, ProgressCallback
 from edalign.sequences.coerce import SequenceLike, Sequences, as_records
@@ -22,6 +23,7 @@ def cover(
     method: str = CoverOptions.method,
     alphabet: str | None = CoverOptions.alphabet,
     strand: str = CoverOptions.strand,
+    circular: bool = CoverOptions.circular,
     progress: ProgressCallback | None = None,
     cancel: CancelFlag | None = None,
 ) -> Coverage:
@@ -29,7 +31,7 @@ def cover(
 
     Args:
         source: A solid sequence, or any number of them. No segment spans two.
-        target: One solid sequence. For many, make a `CoverageIndex` and cover each.
+        target: One solid sequence. For many, use `cover_total` or a `CoverageIndex`.
         min_length: The shortest segment; by default ceil(2 * log_d(n)), for a source of n letters
             over an alphabet of d.
         sweep: More minimum lengths, such as `range(8, 33)`, for the result's `sweep`.
@@ -38,14 +40,46 @@ def cover(
         alphabet: `dna`, `protein` or `text`; by default it is detected.
         strand: With `forward`, segments of the reverse complement do not count. For `protein`
             they never do.
+        circular: Whether the target is a circle, so that a segment may cross its origin. The source
+            never is.
         progress: Called with a `Progress` now and then.
         cancel: A `threading.Event`; once it is set, the call raises `Cancelled`.
     """
-    options = CoverOptions(min_length, method=method, strand=strand, alphabet=alphabet, sweep=sweep)
+    options = CoverOptions(min_length, method, strand, alphabet, sweep, circular)
     records, record = as_records(source, "source", alphabet), _one_target(target, alphabet)
-    chosen = covering_alphabet(alphabet, [*records, record])
-    coverer = IndexedSource(CoverSource.of(records, chosen.name), method, strand)
-    return coverer.cover(record, options, Monitor(progress, cancel))
+    return _indexed(records, [record], options).cover(record, options, Monitor(progress, cancel))
+
+
+def cover_total(
+    source: Sequences,
+    targets: Sequences,
+    *,
+    min_length: int | None = CoverOptions.min_length,
+    sweep: Iterable[int] = CoverOptions.sweep,
+    method: str = CoverOptions.method,
+    alphabet: str | None = CoverOptions.alphabet,
+    strand: str = CoverOptions.strand,
+    circular: bool = CoverOptions.circular,
+    progress: ProgressCallback | None = None,
+    cancel: CancelFlag | None = None,
+) -> TotalCoverage:
+    """Cover each of `targets`, such as the contigs of a draft genome, and add the coverings up.
+
+    The other arguments are those of `cover`.
+    """
+    options = CoverOptions(min_length, method, strand, alphabet, sweep, circular)
+    records = as_records(source, "source", alphabet)
+    contigs = as_records(targets, "target", alphabet)
+    if not contigs:
+        raise InputError("there is no record; give at least one sequence", "target")
+    check_coverable(contigs, "target")
+    coverer, monitor = _indexed(records, contigs, options), Monitor(progress, cancel)
+    return TotalCoverage.of(coverer.cover(contig, options, monitor) for contig in contigs)
+
+
+def _indexed(source: list[Record], targets: list[Record], options: CoverOptions) -> IndexedSource:
+    alphabet = covering_alphabet(options.alphabet, [*source, *targets])
+    return IndexedSource(CoverSource.of(source, alphabet.name), options.method, options.strand)
 
 
 class CoverageIndex:
@@ -74,11 +108,12 @@ class CoverageIndex:
         *,
         min_length: int | None = CoverOptions.min_length,
         sweep: Iterable[int] = CoverOptions.sweep,
+        circular: bool = CoverOptions.circular,
         progress: ProgressCallback | None = None,
         cancel: CancelFlag | None = None,
     ) -> Coverage:
         """Return what `edalign.cover` does."""
-        options = replace(self._options, min_length=min_length, sweep=sweep)
+        options = replace(self._options, min_length=min_length, sweep=sweep, circular=circular)
         record = _one_target(target, self._alphabet.name)
         self._alphabet.require([record])
         return self._coverer.cover(record, options, Monitor(progress, cancel))
@@ -87,6 +122,6 @@ class CoverageIndex:
 def _one_target(target: SequenceLike, alphabet: str | None) -> Record:
     records = as_records(target, "target", alphabet)
     if len(records) != 1:
-        cause = f"a covering is of one record, not {len(records)}; cover each with a CoverageIndex"
-        raise InputError(cause, "target")
+        cause = f"a covering is of one record, not {len(records)}"
+        raise InputError(f"{cause}; use cover_total, or cover each with a CoverageIndex", "target")
     return records[0]

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from edalign.coverage.bpgraph import BpGraph, build_graph, graph_matches, graph_stats
 from edalign.coverage.bpmatch import BpMatchProblem, bpmatch
+from edalign.coverage.circles import best_start, fold_matches, one_turn, rotated
 from edalign.coverage.encoding import (
     SOURCE_SENTINEL,
     TARGET_SENTINEL,
@@ -19,6 +20,7 @@ from edalign.coverage.encoding import (
     encode,
     letter_count,
     reverse_complement,
+    round_circle,
 )
 from edalign.coverage.kmers import KmerIndex, build_kmer_index, kmer_matches
 from edalign.coverage.matches import (
@@ -38,7 +40,7 @@ from edalign.coverage.result import (
     SweepPoint,
     count_covered,
 )
-from edalign.coverage.source import CoverSource, check_coverable
+from edalign.coverage.source import CoverSource, check_circle, check_coverable
 from edalign.native.stopwatch import Stopwatch
 from edalign.progress import Monitor
 from edalign.sequences.record import Record
@@ -140,10 +142,14 @@ class IndexedSource:
     def cover(self, target: Record, options: CoverOptions, monitor: Monitor) -> Coverage:
         length = options.min_length or self.source.default_length
         with Stopwatch(monitor) as watch:
-            strands = self._encode(target)
-            covering, matches = self._prepare(strands, min([length, *options.sweep]), monitor)
+            strands, shortest = self._encode(target), min([length, *options.sweep])
+            if options.circular and len(target):
+                check_circle(target)
+                covering, matches = self._prepare_circle(strands[0], shortest, monitor)
+            else:
+                covering, matches = self._prepare(strands, shortest, monitor)
             segments, iterations = covering(length, monitor)
-            if not len(matches.rows):
+            if not (len(matches.rows) or options.circular):
                 matches = self._with_longest(strands, segments, length, monitor)
             longest = self._longest(matches.rows)
             sweep = _sweep(covering, options.sweep, len(target), monitor)
@@ -166,6 +172,7 @@ class IndexedSource:
             sweep=sweep,
             target_origin=target.origin,
             source_origins=self.source.origins,
+            circular=options.circular,
         )
 
     def count(self, target: Record, min_length: int, monitor: Monitor) -> tuple[int, int]:
@@ -173,7 +180,7 @@ class IndexedSource:
         strands = self._encode(target)
         covering, matches = self._prepare(strands, min_length, monitor)
         segments, _ = covering(min_length, monitor)
-        return _covered(segments), self._bytes_held(strands, matches, segments)
+        return _covered(segments, len(target)), self._bytes_held(strands, matches, segments)
 
     def build(self, options: CoverOptions, monitor: Monitor) -> None:
         """Build the index now, as the first covering would, so that forked workers share it."""
@@ -191,7 +198,9 @@ class IndexedSource:
 
     def _encode(self, target: Record) -> list[Codes]:
         check_coverable([target], "target")
-        codes = encode([target.letters], self.source.alphabet, TARGET_SENTINEL)
+        return self._strands(encode([target.letters], self.source.alphabet, TARGET_SENTINEL))
+
+    def _strands(self, codes: Codes) -> list[Codes]:
         return [codes, reverse_complement(codes, self.source.alphabet)]
 
     def _prepare(
@@ -205,6 +214,31 @@ class IndexedSource:
         graphs = self._match_index.graphs(monitor)
         problem = BpMatchProblem(graphs, target, reverse_target, strands=self._strand_count)
         return partial(bpmatch, problem), Matches(no_matches())
+
+    def _prepare_circle(
+        self, codes: Codes, shortest: int, monitor: Monitor
+    ) -> tuple[_Covering, Matches]:
+        """Do as `_prepare` does for a circle. The longest match is always among those returned."""
+        size, index = letter_count(codes), self._match_index
+        twice = self._strands(round_circle(codes, 0, 2 * size))[: self._strand_count]
+        found = index.matches(twice, shortest := min(shortest, size), monitor)
+        if not len(found.rows):
+            found = index.longest(twice, shortest, monitor)
+        matches = fold_matches(found.rows, size)
+
+        def covering(length: int, monitor: Monitor) -> tuple[MatchTable, Iterations | None]:
+            usable = matches[_lengths(matches) >= length]
+            start = best_start(usable, size)
+            if self._method == "auto":
+                segments, iterations = choose_segments(rotated(usable, -start, size), length), None
+            else:
+                # The last segment may need to overlap the first. None is longer than the circle.
+                line = round_circle(codes, start, size + (length - 1) * (length <= size))
+                on_line, _ = self._prepare(self._strands(line), length, monitor)
+                segments, iterations = on_line(length, monitor)
+            return rotated(one_turn(segments, length, size), start, size), iterations
+
+        return covering, Matches(matches, found.peak_bytes + sum(one.nbytes for one in twice))
 
     def _with_longest(
         self, strands: list[Codes], segments: MatchTable, length: int, monitor: Monitor
@@ -239,14 +273,14 @@ def _sweep(
     for length in lengths:
         report()
         segments, iterations = covering(length, Monitor(report))
-        covered = _covered(segments)
+        covered = _covered(segments, size)
         share = covered / max(size, 1)
         points.append(SweepPoint(length, covered, share, len(segments), iterations))
     return tuple(points)
 
 
-def _covered(segments: MatchTable) -> int:
-    return count_covered(segments[:, START], segments[:, END])
+def _covered(segments: MatchTable, size: int) -> int:
+    return count_covered(segments[:, START], segments[:, END], size)
 
 
 def _lengths(rows: MatchTable) -> MatchTable:

@@ -52,6 +52,12 @@ def reverse_complement(codes: Codes, alphabet: str) -> Codes:
     return flipped
 
 
+def round_circle(codes: Codes, start: int, count: int) -> Codes:
+    """Return `count` letters from `start` on, of a circle."""
+    letters = np.resize(np.roll(codes[:-PADDING], -start), count)
+    return np.append(letters, codes[-PADDING:])
+
+
 def letter_count(codes: Codes) -> int:
     return codes.size - PADDING
 

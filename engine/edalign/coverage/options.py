@@ -7,7 +7,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from edalign.errors import OptionError
-from edalign.options import ALPHABET, Option, Options
+from edalign.options import ALPHABET, CIRCULAR, Option, Options
 
 MOST_SWEEP_LENGTHS = 10_000
 
@@ -58,6 +58,7 @@ class CoverOptions(Options):
     alphabet: str | None = ALPHABET.as_field()
     sweep: Iterable[int] = ()
     """Once checked, a tuple in ascending order."""
+    circular: bool = CIRCULAR.as_field()
 
     def __post_init__(self) -> None:
         super().__post_init__()

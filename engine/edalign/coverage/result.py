@@ -7,13 +7,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict, astuple, dataclass, field, replace
 from functools import cached_property
 from heapq import nlargest
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from edalign.sequences.record import Origin, Record
 from edalign.text import align_columns, escape_controls, percent, plural
+
+if TYPE_CHECKING:
+    from edalign.coverage.total import TotalCoverage
 
 _COORDINATES = ("target_start", "target_end", "source_record", "source_start")
 SEGMENT_ROW = np.dtype([(name, "<i4") for name in _COORDINATES] + [("reverse", "?")])
@@ -23,9 +26,7 @@ Shares = NDArray[np.float64]
 
 _CURVES = ("cursor_curve", "arc_curve")
 _ORIGIN = ("contig", "start", "length")
-_PLAIN = (
-    "target_name", "target_length", "min_length", "chance_length", "method", "alphabet", "strand",
-)  # fmt: skip
+_SETTINGS = ("min_length", "chance_length", "method", "alphabet", "strand")
 
 _MOST_LINES = 50
 """A longer table is cut to its longest rows."""
@@ -38,7 +39,8 @@ _LEGEND = "> direct   < reverse   : less than half covered   . not covered"
 class Segment:
     """A part of the target and where it occurs in record `source_record` of the source.
 
-    Source coordinates are on the forward strand, also when `strand` is `-`.
+    Source coordinates are on the forward strand, also when `strand` is `-`. Across the origin of
+    a circular target, `target_end` passes the target's length.
     """
 
     target_start: int
@@ -147,6 +149,7 @@ class Coverage:
     target_origin: Origin | None = field(default=None, repr=False)
     """Where the target lies in its record, if it is a region. Coordinates count from the region."""
     source_origins: tuple[Origin | None, ...] = field(default=(), repr=False)
+    circular: bool = False
 
     @property
     def table(self) -> NDArray[np.void]:
@@ -163,15 +166,18 @@ class Coverage:
 
     @cached_property
     def gaps(self) -> tuple[tuple[int, int], ...]:
-        """The start and end of each uncovered stretch."""
-        starts = np.append(0, self.table["target_end"])
-        ends = np.append(self.table["target_start"], self.target_length)
+        """The start and end of each uncovered stretch. On a circle, one may cross the origin."""
+        table = self.split_at_origin().table
+        starts = np.append(0, table["target_end"])
+        ends = np.append(table["target_start"], self.target_length)
         real = starts < ends
+        if self.circular and len(table) and real[0] and real[-1]:
+            real[0], ends[-1] = False, ends[-1] + ends[0]
         return tuple(zip(starts[real].tolist(), ends[real].tolist(), strict=True))
 
     @cached_property
     def covered(self) -> int:
-        return count_covered(self.table["target_start"], self.table["target_end"])
+        return count_covered(self.table["target_start"], self.table["target_end"], self.target_length)
 
     @property
     def coverage(self) -> float:
@@ -183,12 +189,31 @@ class Coverage:
         """Whether `min_length` is so short that the coverage says nothing about homology."""
         return self.min_length <= self.chance_length
 
+    def split_at_origin(self) -> "Coverage":
+        """Return the covering as on a line, where a segment across the origin is two."""
+        crosses = self.table["target_end"] > self.target_length
+        if not crosses.any():
+            return replace(self, circular=False) if self.circular else self
+        firsts, seconds = self.table.copy(), self.table[crosses]
+        before = self.target_length - seconds["target_start"]
+        after = seconds["target_end"] - self.target_length
+        firsts["target_end"][crosses] = self.target_length
+        firsts["source_start"][crosses] += np.where(seconds["reverse"], after, 0)
+        seconds["target_start"], seconds["target_end"] = 0, after
+        seconds["source_start"] += np.where(seconds["reverse"], 0, before)
+        return replace(self, circular=False, packed=seconds.tobytes() + firsts.tobytes())
+
+    def last_letter(self, end: int) -> int:
+        """Return the position, from 1, of the letter before `end`, which may pass the origin."""
+        return end - self.target_length if end > self.target_length else end
+
     def to_dict(self) -> dict[str, Any]:
         """Return the result as `--format json` shows it."""
         origin = self.target_origin
         return {
             "kind": "coverage",
-            **{name: getattr(self, name) for name in (*_PLAIN, "covered", "coverage")},
+            **{name: getattr(self, name) for name in ("target_name", "target_length")},
+            **{name: getattr(self, name) for name in (*_SETTINGS, "circular", "covered", "coverage")},
             "target_origin": origin and {name: getattr(origin, name) for name in _ORIGIN},
             "longest_common": self.longest_common and self.longest_common.to_dict(),
             "segments": [segment.to_dict() for segment in self.segments],
@@ -200,34 +225,50 @@ class Coverage:
     @classmethod
     def from_dict(cls, data: dict[str, Any], source: Sequence[Record]) -> "Coverage":
         """Rebuild a result from `to_dict` and the records of the source."""
+        return cls(
+            **{name: data[name] for name in _SETTINGS},
+            **cls.target_fields(data),
+            sources=tuple((record.name, len(record)) for record in source),
+            stats=CoverageStats.from_dict(data["stats"]),
+            sweep=tuple(map(SweepPoint.from_dict, data["sweep"])),
+            source_origins=tuple(record.origin for record in source),
+            circular=data.get("circular", False),
+        )
+
+    @staticmethod
+    def target_fields(data: dict[str, Any]) -> dict[str, Any]:
+        """Rebuild the fields that differ among the records of a total."""
         rows = [
             (*(segment[name] for name in _COORDINATES), segment["strand"] == "-")
             for segment in data["segments"]
         ]
-        return cls(
-            **{name: data[name] for name in _PLAIN},
-            sources=tuple((record.name, len(record)) for record in source),
-            longest_common=data["longest_common"] and Segment(**data["longest_common"]),
-            packed=np.array(rows, SEGMENT_ROW).tobytes(),
-            stats=CoverageStats.from_dict(data["stats"]),
-            sweep=tuple(map(SweepPoint.from_dict, data["sweep"])),
-            target_origin=data["target_origin"] and Origin(**data["target_origin"]),
-            source_origins=tuple(record.origin for record in source),
-        )
+        return {
+            "target_name": data["target_name"],
+            "target_length": data["target_length"],
+            "target_origin": data["target_origin"] and Origin(**data["target_origin"]),
+            "longest_common": data["longest_common"] and Segment(**data["longest_common"]),
+            "packed": np.array(rows, SEGMENT_ROW).tobytes(),
+        }
 
     def __str__(self) -> str:
         """Return a summary, a map of the target, and the sweep or else the segments and gaps."""
-        parts = [list(_summary(self))]
+        parts = [list(summary_lines(self, escape_controls(self.target_name), self))]
         if self.target_length:
             parts.append(_target_map(self))
-        parts += [_sweep(self)] if self.sweep else [_segments(self), _gaps(self)]
+        if self.sweep:
+            parts.append(sweep_table(self.sweep, self.chance_length))
+        else:
+            parts += [_segments(self), _gaps(self)]
         return "\n\n".join("\n".join(lines) for lines in parts if lines)
 
 
-def count_covered(starts: NDArray[np.int32], ends: NDArray[np.int32]) -> int:
-    """Return the size of the union of intervals whose starts and ends both ascend."""
-    overlaps = np.maximum(ends[:-1] - starts[1:], 0)
-    return int((ends - starts).sum() - overlaps.sum())
+def count_covered(starts: NDArray[np.int32], ends: NDArray[np.int32], size: int) -> int:
+    """Return the size of the union of intervals whose starts and ends both ascend.
+
+    On a circle of `size` letters, the last may overlap the first.
+    """
+    following = np.append(starts[1:], starts[:1].astype(np.int64) + size)
+    return int((np.minimum(ends, following) - starts).sum())
 
 
 def strand_shares(
@@ -238,7 +279,7 @@ def strand_shares(
     Where two segments overlap the earlier counts, so a column's two shares add up to at most 1.
     """
     edges = np.linspace(start, coverage.target_length if end is None else end, width + 1)
-    table = coverage.table
+    table = coverage.split_at_origin().table
     ends = table["target_end"]
     starts = np.maximum(table["target_start"], np.append(0, ends[:-1]))
     shares = []
@@ -264,20 +305,24 @@ def _mark(direct: float, reverse: float) -> str:
     return ">" if direct >= reverse else "<"
 
 
-def _summary(coverage: Coverage) -> Iterator[str]:
-    sources, stats = coverage.sources, coverage.stats
+def summary_lines(
+    coverage: "Coverage | TotalCoverage", target: str, record: Coverage
+) -> Iterator[str]:
+    """`record` is the covering of the record that has the longest common substring."""
+    sources, stats = record.sources, coverage.stats
     source = escape_controls(sources[0][0]) if len(sources) == 1 else plural(len(sources), "record")
-    strands = "both strands" if coverage.strand == "both" else "direct only"
+    strands = "both strands" if record.strand == "both" else "direct only"
     yield f"Source:    {source}, {plural(sum(size for _, size in sources), 'letter')}"
-    target = escape_controls(coverage.target_name)
-    yield f"Target:    {target}, {plural(coverage.target_length, 'letter')}"
+    shape = ", circular" if record.circular else ""
+    yield f"Target:    {target}, {plural(coverage.target_length, 'letter')}{shape}"
     share = percent(coverage.coverage)
     yield f"Covered:   {coverage.covered:,}/{coverage.target_length:,} ({share})"
     yield (
         f"Segments:  {coverage.segment_count:,} of length {coverage.min_length:,} or more "
-        f"({coverage.alphabet}, {strands}, method {coverage.method})"
+        f"({record.alphabet}, {strands}, method {record.method})"
     )
-    yield f"Longest:   {_longest(coverage.longest_common, len(sources) > 1)}"
+    name = "target" if record is coverage else escape_controls(record.target_name)
+    yield f"Longest:   {_longest(record, name)}"
     if stats.iterations:
         yield (
             f"BpGraph:   {stats.nodes:,} nodes, {stats.direct_arcs:,} direct and "
@@ -288,41 +333,42 @@ def _summary(coverage: Coverage) -> Iterator[str]:
         )
 
 
-def _longest(common: Segment | None, with_name: bool) -> str:
-    if common is None:
+def _longest(coverage: Coverage, target: str) -> str:
+    if (common := coverage.longest_common) is None:
         return "no common substring"
-    source = escape_controls(common.source_name) if with_name else "source"
+    source = escape_controls(common.source_name) if len(coverage.sources) > 1 else "source"
     return (
-        f"common substring of {common.length:,}: target {common.target_start + 1:,}-"
-        f"{common.target_end:,}, {source} {common.source_start + 1:,}-{common.source_end:,} "
-        f"({common.strand})"
+        f"common substring of {common.length:,}: {target} {common.target_start + 1:,}-"
+        f"{coverage.last_letter(common.target_end):,}, {source} {common.source_start + 1:,}-"
+        f"{common.source_end:,} ({common.strand})"
     )
 
 
 def _segments(coverage: Coverage) -> list[str]:
     table = coverage.table
-    shown = _longest_rows((table["target_end"] - table["target_start"]).tolist())
+    shown = longest_rows((table["target_end"] - table["target_start"]).tolist())
     segments = [Segment.from_row(row, coverage.sources) for row in table[shown].tolist()]
     rows = [
-        (s.target_start + 1, s.target_end, s.length, s.strand, s.source_name, s.source_start + 1,
-         s.source_end)
+        (s.target_start + 1, coverage.last_letter(s.target_end), s.length, s.strand, s.source_name,
+         s.source_start + 1, s.source_end)
         for s in segments
     ]  # fmt: skip
     header = ("Start", "End", "Length", "Strand", "Source", "From", "To")
-    return _titled("Segments", len(table), "--format tsv", header, rows)
+    return titled_table("Segments", len(table), "--format tsv", header, rows)
 
 
 def _gaps(coverage: Coverage) -> list[str]:
-    shown = _longest_rows([end - start for start, end in coverage.gaps])
-    rows = [(start + 1, end, end - start) for start, end in (coverage.gaps[i] for i in shown)]
-    return _titled("Gaps", len(coverage.gaps), "--format json", ("Start", "End", "Length"), rows)
+    shown = longest_rows([end - start for start, end in coverage.gaps])
+    gaps = (coverage.gaps[index] for index in shown)
+    rows = [(start + 1, coverage.last_letter(end), end - start) for start, end in gaps]
+    return titled_table("Gaps", len(coverage.gaps), "--format json", ("Start", "End", "Length"), rows)
 
 
-def _longest_rows(lengths: list[int]) -> list[int]:
+def longest_rows(lengths: list[int]) -> list[int]:
     return sorted(nlargest(_MOST_LINES, range(len(lengths)), key=lengths.__getitem__))
 
 
-def _titled(
+def titled_table(
     title: str, total: int, remedy: str, header: tuple[str, ...], rows: Sequence[Sequence[object]]
 ) -> list[str]:
     if len(rows) < total:
@@ -330,15 +376,15 @@ def _titled(
     return [title, *align_columns(header, rows)] if rows else []
 
 
-def _sweep(coverage: Coverage) -> list[str]:
+def sweep_table(sweep: Sequence[SweepPoint], chance_length: float) -> list[str]:
     header = ["Length", "Covered", "Share", "", "Segments"]
-    if coverage.sweep[0].iterations:
+    if sweep[0].iterations:
         header += ["Case 1", "Case 2", "Inner"]
     rows = [
         (point.min_length, point.covered, percent(point.coverage).rjust(6),
          "#" * round(_BAR_WIDTH * point.coverage), point.segments,
          *(astuple(point.iterations) if point.iterations else ()))
-        for point in coverage.sweep
+        for point in sweep
     ]  # fmt: skip
-    note = f"Sweep (up to length {coverage.chance_length:.1f}, chance covers nearly everything)"
+    note = f"Sweep (up to length {chance_length:.1f}, chance covers nearly everything)"
     return [note, *align_columns(header, rows)]

@@ -117,6 +117,13 @@ def check_coverable(records: Sequence[Record], role: str) -> None:
         )
 
 
+def check_circle(record: Record) -> None:
+    """A circle is matched twice in a row, so it may have only half as many letters."""
+    if 2 * len(record) > MOST_LETTERS:
+        cause = f"it has {len(record):,} letters, and a circle up to {MOST_LETTERS // 2:,}"
+        raise InputError(f"{cause}; leave out --circular", "target")
+
+
 def refuse_elastic(records: Iterable[Record], role: str) -> None:
     for record in records:
         if not record.is_solid:

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import astuple
+from itertools import chain
 from typing import TextIO
 
 from edalign.alignment.writers.sam import UNKNOWN_QUALITY
-from edalign.coverage.result import Coverage
+from edalign.coverage.result import Coverage, SweepPoint
+from edalign.coverage.total import TOTAL, TotalCoverage
 from edalign.output import JSON_LINES, OutputFormat
 from edalign.sequences.record import Origin, Record
 from edalign.text import escape_controls, tsv_line
@@ -17,23 +19,41 @@ _SEGMENT_COLUMNS = (
 _SWEEP_COLUMNS = (
     "target", "min_length", "covered", "coverage", "segments", "case1", "case2", "inner",
 )  # fmt: skip
+_TOTAL_COLUMNS = ("target", "target_length", "min_length", "covered", "coverage", "segments")
 _BEST_BED_SCORE = 1000
 
+Results = Iterable[Coverage | TotalCoverage]
 _ContigInterval = tuple[str, int, int, int]
 """A contig, its length, and a start and an end on it, in the order of PAF's columns."""
 
 
-def _text(coverages: Iterable[Coverage], _: Sequence[Record]) -> Iterator[str]:
+def _text(coverages: Results, _: Sequence[Record]) -> Iterator[str]:
     for number, coverage in enumerate(coverages):
         yield f"\n{coverage}\n" if number else f"{coverage}\n"
 
 
-def _tsv(coverages: Iterable[Coverage], _: Sequence[Record]) -> Iterator[str]:
-    """A sweep takes the place of the segments."""
+def _tsv(coverages: Results, _: Sequence[Record]) -> Iterator[str]:
+    """A sweep, or else the records of a total, take the place of the segments."""
+    columns: Sequence[str]
     for number, coverage in enumerate(coverages):
+        if coverage.sweep:
+            columns, lines = _SWEEP_COLUMNS, _sweep_lines(_name(coverage), coverage.sweep)
+        elif isinstance(coverage, TotalCoverage):
+            columns, lines = _TOTAL_COLUMNS, map(_total_line, [*coverage.targets, coverage])
+        else:
+            columns, lines = _SEGMENT_COLUMNS, _segment_lines(coverage)
         if not number:
-            yield tsv_line(_SWEEP_COLUMNS if coverage.sweep else _SEGMENT_COLUMNS)
-        yield from _sweep_lines(coverage) if coverage.sweep else _segment_lines(coverage)
+            yield tsv_line(columns)
+        yield from lines
+
+
+def _name(coverage: Coverage | TotalCoverage) -> str:
+    return coverage.target_name if isinstance(coverage, Coverage) else TOTAL
+
+
+def _total_line(coverage: Coverage | TotalCoverage) -> str:
+    counts = coverage.covered, round(coverage.coverage, 6), coverage.segment_count
+    return tsv_line((_name(coverage), coverage.target_length, coverage.min_length, *counts))
 
 
 def _segment_lines(coverage: Coverage) -> Iterator[str]:
@@ -43,14 +63,14 @@ def _segment_lines(coverage: Coverage) -> Iterator[str]:
         yield tsv_line((*target, segment.length, segment.strand, *source))
 
 
-def _sweep_lines(coverage: Coverage) -> Iterator[str]:
-    for point in coverage.sweep:
+def _sweep_lines(name: str, sweep: Sequence[SweepPoint]) -> Iterator[str]:
+    for point in sweep:
         counts = point.covered, round(point.coverage, 6), point.segments
         iterations = astuple(point.iterations) if point.iterations else (None, None, None)
-        yield tsv_line((coverage.target_name, point.min_length, *counts, *iterations))
+        yield tsv_line((name, point.min_length, *counts, *iterations))
 
 
-def _bed(coverages: Iterable[Coverage], _: Sequence[Record]) -> Iterator[str]:
+def _bed(coverages: Results, _: Sequence[Record]) -> Iterator[str]:
     """A line is named after its interval in the source, as samtools writes a region."""
     for (contig, _length, start, end), strand, source in _on_contigs(coverages):
         source_contig, _length, source_start, source_end = source
@@ -59,7 +79,7 @@ def _bed(coverages: Iterable[Coverage], _: Sequence[Record]) -> Iterator[str]:
         yield f"{contig}\t{start}\t{end}\t{name}\t{score}\t{strand}\n"
 
 
-def _paf(coverages: Iterable[Coverage], _: Sequence[Record]) -> Iterator[str]:
+def _paf(coverages: Results, _: Sequence[Record]) -> Iterator[str]:
     """The target is PAF's query, since its segments are mapped to the source."""
     for target, strand, source in _on_contigs(coverages):
         _contig, _length, start, end = target
@@ -68,11 +88,10 @@ def _paf(coverages: Iterable[Coverage], _: Sequence[Record]) -> Iterator[str]:
         yield "\t".join(map(str, row)) + "\n"
 
 
-def _on_contigs(
-    coverages: Iterable[Coverage],
-) -> Iterator[tuple[_ContigInterval, str, _ContigInterval]]:
+def _on_contigs(results: Results) -> Iterator[tuple[_ContigInterval, str, _ContigInterval]]:
     """Yield each segment on the whole records, also where only regions of them were read."""
-    for coverage in coverages:
+    each = (one.targets if isinstance(one, TotalCoverage) else [one] for one in results)
+    for coverage in map(Coverage.split_at_origin, chain.from_iterable(each)):
         target = coverage.target_origin or Origin(coverage.target_name, 0, coverage.target_length)
         for segment in coverage.segments:
             name, length = coverage.sources[segment.source_record]
@@ -97,5 +116,5 @@ FORMATS: dict[str, OutputFormat] = {
 }
 
 
-def write_coverages(format: str, out: TextIO, coverages: Iterable[Coverage]) -> None:
+def write_coverages(format: str, out: TextIO, coverages: Results) -> None:
     out.writelines(FORMATS[format].render(coverages, ()))

@@ -20,6 +20,7 @@ def read(
     samples: str | Iterable[str] | None = InputOptions.samples,
     min_af: float | None = InputOptions.min_af,
     msa: bool = InputOptions.msa,
+    graph: bool = InputOptions.graph,
     max_input: int | str = InputOptions.max_input,
     alphabet: str | None = InputOptions.alphabet,
     notify: Notify | None = None,
@@ -35,6 +36,8 @@ def read(
         samples: Keep only the alleles of these samples: names, or a file with one on each line.
         min_af: Keep only the alleles that are at least this frequent.
         msa: Read a multiple alignment as one ED-string.
+        graph: Read a GFA graph as an ED-string for each component, and not as its paths.
+            `region` then names the path that is the reference.
         max_input: The most that a file may hold once unpacked, in bytes or as `4G`.
         alphabet: With `protein` or `text`, a lone `E` in a group is never the empty alternative.
         notify: Called with each notice. By default they are issued as `InputWarning`.
@@ -51,6 +54,7 @@ def read(
         samples=samples,
         min_af=min_af,
         msa=msa,
+        graph=graph,
         max_input=max_input,
         alphabet=alphabet,
     )

@@ -12,6 +12,7 @@ from edalign.formats.binary import parse_ab1, parse_snapgene
 from edalign.formats.fasta import parse_fasta, parse_pir
 from edalign.formats.fastq import parse_fastq
 from edalign.formats.genbank import parse_embl, parse_genbank
+from edalign.formats.gfa import GFA_START, parse_gfa, read_graph
 from edalign.formats.interleaved import (
     CLUSTAL_HEADER,
     MSF_HEADER,
@@ -26,6 +27,7 @@ from edalign.formats.raw_record import RawRecord, RawRecords
 from edalign.formats.regular import RawBlock, Regular, read_regular, regular_fasta, regular_fastq
 from edalign.formats.streams import InputSource, InputStream, open_input_stream
 from edalign.sequences.notices import Notices
+from edalign.variants.graph import SequenceGraph
 
 Parser = Callable[[InputStream, Notices], RawRecords]
 
@@ -39,7 +41,6 @@ _EXPECTED = "expected FASTA, FASTQ, GenBank, EMBL or a sequence as text"
 _A_VCF = "a VCF, which holds variants but no sequence; give it with --vcf, beside its reference"
 _A_SAM = "a SAM file; convert it with `samtools fastq`"
 _A_GFF = "a GFF annotation; give the FASTA file that it describes"
-_A_GFA = "a GFA graph; give a reference with --vcf, or a multiple alignment"
 _FIELD = r"[^\t\n]++\t"
 _TITLES = r"(?:[^>\n]*+\n){0,10}?[ \t]*+"
 _HEADERS_ALONE = re.compile(r'(?:"?>(?=.*[\t,; ]"?(?i:[ACGTUN]{12})).*+\s*+)++')
@@ -132,7 +133,7 @@ INPUT_FORMATS = [
     _refused(
         r"version https://git-lfs", "only a Git LFS pointer; fetch the file with `git lfs pull`"
     ),
-    _refused(r"H\tVN:Z:|S\t\S++\t[ACGTN*]++(?:\t..:.:.*+)?\n[SL]\t", _A_GFA),
+    InputFormat(GFA_START, parse_gfa),
     _refused(
         rf"{_FIELD}[0-9]++\t{_FIELD}(?:[0-9]++\t){{2}}(?:\*|[0-9]++[MIDNSHP=X]\S*+)\t", _A_SAM
     ),
@@ -211,6 +212,13 @@ def read_raw_parts(
             # A multiple alignment or a reference is kept whole, so its size must stay watched.
             if not options.msa and options.vcf is None:
                 stream.release()
+
+
+def read_raw_graph(source: InputSource, options: InputOptions, notices: Notices) -> SequenceGraph:
+    with open_input_stream(source, options.limit) as stream:
+        if (binary_parser(stream) or _text_parser(stream, options)) is not parse_gfa:
+            raise InputError("this is not a graph in GFA; leave out --graph", stream.name)
+        return read_graph(stream, notices)
 
 
 def binary_parser(stream: InputStream) -> Parser | None:

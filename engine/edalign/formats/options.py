@@ -49,6 +49,12 @@ class InputOptions(Options):
     msa: bool = Option(
         bool, False, "Read the target as a multiple alignment, into one ED-string.", group=INPUT
     ).as_field()
+    graph: bool = Option(
+        bool,
+        False,
+        "Read the target, a GFA graph, as an ED-string and not as its paths.",
+        group=INPUT,
+    ).as_field()
     max_input: int | str = Option(
         str,
         "4G",
@@ -67,6 +73,8 @@ class InputOptions(Options):
             raise OptionError("--samples and --min-af choose among variants, so they need --vcf")
         if self.msa and (self.vcf is not None or self.region is not None):
             raise OptionError("a multiple alignment is read whole, with no VCF, record or region")
+        if self.graph and (self.msa or self.vcf is not None):
+            raise OptionError("--graph, --msa and --vcf each make an ED-string; choose one of them")
 
     @property
     def limit(self) -> int:

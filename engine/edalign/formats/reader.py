@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from edalign.errors import InputError
 from edalign.formats.aligned import aligned_records, aligned_rows
-from edalign.formats.detect import read_raw_parts, read_raw_records
+from edalign.formats.detect import read_raw_graph, read_raw_parts, read_raw_records
 from edalign.formats.fasta import open_indexed
 from edalign.formats.options import InputOptions, parse_range
 from edalign.formats.raw_record import RawRecord, default_name, to_record
@@ -21,6 +21,7 @@ from edalign.sequences.notices import Notices, Notify, quoted
 from edalign.sequences.record import Origin, Record
 from edalign.sequences.texts import DistinctNames
 from edalign.variants.apply import VariantApplier
+from edalign.variants.bubbles import Components
 from edalign.variants.calls import Calls
 from edalign.variants.msa import msa_record
 
@@ -52,6 +53,8 @@ def read_parts(
         if options.msa:
             rows = aligned_rows(read_raw_records(source, options, notices), notices)
             yield msa_record(default_name(notices.source), rows)
+        elif options.graph:
+            yield from _graph_records(source, options, notices, on_error)
         elif options.vcf is not None:
             yield from _with_variants(source, options, notices, notify)
         elif options.region is not None:
@@ -118,6 +121,20 @@ def _all_records(
             continue
         note_name(raw.name, raw.line - 1)
         yield record
+
+
+def _graph_records(
+    source: InputSource, options: InputOptions, notices: Notices, on_error: OnError | None
+) -> Iterator[Record]:
+    graph = read_raw_graph(source, options, notices)
+    components = Components(graph, default_name(notices.source), notices, options.limit)
+    for found in components.records() if options.region is None else [components.along(options.region)]:
+        if isinstance(found, Record):
+            yield found
+        elif on_error is None:
+            raise found
+        else:
+            on_error(found)
 
 
 def _with_variants(

@@ -219,8 +219,8 @@ class _PushbackStream(io.RawIOBase):
 class InputStream:
     """An input that is gone through once: as text, however it was saved, or else as bytes."""
 
-    def __init__(self, source: ByteStream, name: str) -> None:
-        self.name, self.release = name, source.release
+    def __init__(self, source: ByteStream, name: str, limit: int) -> None:
+        self.name, self.limit, self.release = name, limit, source.release
         self.first_bytes = source.read()
         self.byte_chunks = chain([self.first_bytes], iter(source.read, b""))
         self._text_chunks = self._decode()
@@ -304,7 +304,7 @@ class InputStream:
 @contextmanager
 def open_input_stream(source: InputSource, limit: int) -> Iterator[InputStream]:
     with ExitStack() as stack:
-        yield InputStream(ByteStream(source, limit, stack), source_name(source))
+        yield InputStream(ByteStream(source, limit, stack), source_name(source), limit)
 
 
 def _count_lines(text: str) -> int:

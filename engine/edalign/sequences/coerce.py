@@ -29,7 +29,7 @@ _PARSED_CHARACTERS = bytes(
 
 _FILE_NAME = re.compile(
     r"[^\n]{1,400}\.(fa|fasta|fna|faa|fq|fastq|gb|gbk|embl|eds|txt|seq|gz|bgz|bz2|xz|zst"
-    r"|fas|csv|tsv|ab1|dna|pir|nex|nexus|msf|aln|sto|phy|a2m|a3m)",
+    r"|fas|csv|tsv|ab1|dna|pir|nex|nexus|msf|aln|sto|phy|a2m|a3m|gfa)",
     re.IGNORECASE,
 )
 _CAPITALS = ascii_uppercase.encode()

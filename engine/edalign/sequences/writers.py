@@ -6,13 +6,14 @@ from itertools import chain, count, islice
 from typing import Any, NamedTuple, TextIO
 
 from edalign.errors import OptionError
-from edalign.sequences.edstring import Choices, EDString
+from edalign.sequences.edstring import Choices
 from edalign.sequences.notation import format_sequence
 from edalign.sequences.record import Record
 from edalign.text import escape_controls, tsv_line
 
 _FASTA_WIDTH = 60
 _COLUMNS = ("name", "letters", "groups", "sequence")
+_NO_LETTERS = "*\tLN:i:0"
 
 
 class Layout(NamedTuple):
@@ -36,30 +37,67 @@ def gfa_lines(graphs: Iterable[tuple[Record, Sequence[tuple[str, Choices]]]]) ->
     """Yield GFA 1 for records, each with the names and choices of its paths.
 
     Each piece of an ED-string is a segment, and links pass over an empty alternative. So the
-    walks through the graph spell what the ED-string does.
+    walks from end to end of a record's graph spell what the ED-string does.
     """
-    numbers, labels = count(1), Labels()
+    labels = Labels()
+    named = [
+        (record, {labels.make(_ascii(name)): choices for name, choices in paths})
+        for record, paths in graphs
+    ]
+    # A segment may not have the name of a path, and a chromosome may be called 1.
+    taken = {name for _, paths in named for name in paths}
+    names = (name for name in map(str, count(1)) if name not in taken)
     yield "H\tVN:Z:1.0\n"
-    for record, paths in graphs:
+    for record, paths in named:
         if record.letters and not record.letters.isalpha():
             odd = next(letter for letter in record.letters if not letter.isalpha())
             raise OptionError(f"GFA holds only letters, and no {odd!r}; choose another format")
-        sequence = record.sequence
-        graph = EDString.from_segments([sequence]) if isinstance(sequence, str) else sequence
-        nodes: list[int] = []  # One for each alternative, and 0 for an empty one.
-        before: list[int] = []
-        for pieces in graph.segments():
-            own = [next(numbers) if piece else 0 for piece in pieces]
-            for node, piece in zip(own, pieces, strict=True):
+        groups: list[list[str]] = []  # The segment of each alternative, or "" for an empty one.
+        before: list[str] = []
+        for pieces in _gfa_pieces(record):
+            own = [piece and next(names) for piece in pieces]
+            for name, piece in zip(own, pieces, strict=True):
                 if piece:
-                    yield f"S\t{node}\t{piece}\n"
-                    yield from (f"L\t{other}\t+\t{node}\t+\t0M\n" for other in before)
-            nodes += own
-            before = [*(before if 0 in own else ()), *filter(None, own)]
-        for name, choices in paths:
-            steps = filter(None, map(nodes.__getitem__, graph.taken(choices).tolist()))
-            if path := ",".join(f"{node}+" for node in steps):
-                yield f"P\t{labels.make(name)}\t{path}\t*\n"
+                    yield f"S\t{name}\t{piece}\n"
+                    yield from (f"L\t{other}\t+\t{name}\t+\t0M\n" for other in before)
+            groups.append(own)
+            before = [*(before if "" in own else ()), *filter(None, own)]
+        for name, choices in paths.items():
+            chosen, numbers = dict(choices), count()
+            steps = (own[chosen.get(next(numbers), 0) if len(own) > 1 else 0] for own in groups)
+            yield f"P\t{name}\t{','.join(f'{step}+' for step in steps if step)}\t*\n"
+
+
+def _ascii(name: str) -> str:
+    return name.encode("ascii", "backslashreplace").decode()
+
+
+def _gfa_pieces(record: Record) -> list[tuple[str, ...]]:
+    """Return the alternatives of each segment, with no empty one at either end.
+
+    No link can pass over an end. A group there takes a letter from its neighbour, like the anchor
+    base of a VCF. Where none is to spare, a segment without letters ends the graph instead; it
+    also holds together a group that stands alone.
+    """
+    sequence = record.sequence
+    parts = [(sequence,)] if isinstance(sequence, str) else list(sequence.segments())
+    if parts in ([], [("",)]):
+        return [(_NO_LETTERS,)]
+
+    def can_spare(index: int) -> bool:
+        return len(parts) > 1 and len(parts[index]) == 1 and len(parts[index][0]) > 1
+
+    if "" in parts[0] and can_spare(1):
+        (solid,) = parts[1]
+        parts[:2] = tuple(piece + solid[0] for piece in parts[0]), (solid[1:],)
+    elif "" in parts[0] or (len(parts) == 1 and len(parts[0]) > 1):
+        parts.insert(0, (_NO_LETTERS,))
+    if "" in parts[-1] and can_spare(-2) and parts[-2] != (_NO_LETTERS,):
+        (solid,) = parts[-2]
+        parts[-2:] = (solid[:-1],), tuple(solid[-1] + piece for piece in parts[-1])
+    elif "" in parts[-1]:
+        parts.append((_NO_LETTERS,))
+    return parts
 
 
 class Labels:

@@ -25,7 +25,7 @@ def convert(
     output: str | None,
     **reading: Any,
 ) -> None:
-    """Write an ED-string from a file, a multiple alignment, or a VCF and its reference.
+    """Write an ED-string from a file, a multiple alignment, a graph, or a VCF and its reference.
 
     A conversion is not kept in the history. The common options --db, --no-save, --label, --threads
     and --quiet are accepted and have no effect.
@@ -53,6 +53,7 @@ COMMAND = Command(
             _READING["region"], help="Only NAME or NAME:START-END, from 1, inclusive."
         ),
         "msa": replace(_FILE, help="A multiple alignment in any format."),
+        "graph": replace(_READING["graph"], help="Read a GFA as ED-strings, and not as its paths."),
         "reference": replace(_FILE, help="The VCF's reference."),
         "format": format_option(SEQUENCE_FORMATS),
         "notation": Option(

@@ -52,7 +52,7 @@ class Role(NamedTuple):
 
     help: str
     takes_variants: bool = False
-    """Whether `--vcf`, `--region` and `--msa` describe this argument."""
+    """Whether `--vcf`, `--region`, `--msa` and `--graph` describe this argument."""
     skips_bad_records: bool = False
     """Whether it is a batch, which one bad record should not end."""
     one_record: bool = False

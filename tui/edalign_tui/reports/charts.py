@@ -78,7 +78,7 @@ def coverage_charts(result: "Coverage") -> list[Chart]:
     """Return the dot plot, with the source's records end to end, and any sweep and graph."""
     offsets = [0, *accumulate(length for _, length in result.sources)]
     ends: dict[str, list[ChartPoint]] = {"+": [], "-": []}
-    for one in result.segments:
+    for one in result.split_at_origin().segments:
         low, high = (offsets[one.source_record] + y for y in (one.source_start, one.source_end))
         first, last = (low, high) if one.strand == "+" else (high, low)
         ends[one.strand] += [(one.target_start, first), (one.target_end, last)]

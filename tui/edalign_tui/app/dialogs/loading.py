@@ -30,9 +30,10 @@ from edalign_tui.app.widgets.prompts import ConfirmDialog, Dialog
 from edalign_tui.app.widgets.table import ItemTable, TableColumn
 from edalign_tui.app.widgets.text import LineInput, PathInput, TextLabel
 
-_AS_RECORDS, _AS_MSA = "records", "a multiple alignment"
+_AS_RECORDS, _AS_MSA, _AS_GRAPH = "records", "a multiple alignment", "a graph"
+_READINGS = {_AS_RECORDS: "", _AS_MSA: "", _AS_GRAPH: "a GFA's bubbles, as an ED-string"}
 _HINT = (
-    "FASTA, FASTQ, GenBank, ab1, SnapGene, a table, plain text or an ED-string.\n"
+    "FASTA, FASTQ, GenBank, ab1, SnapGene, GFA, a table, text or an ED-string.\n"
     "Tab completes a path and ^o browses. Variants make an ED-string."
 )
 
@@ -126,7 +127,7 @@ class OpenDialog(Dialog[LibraryEntry]):
         browses = escape_controls(f"enter browses {folder}") if folder else ""
         yield FieldRow("File", PathInput("", browses, "path"))
         yield FieldRow("Region", LineInput("", "all, or NAME, or NAME:START-END", "region"))
-        yield FieldRow("Read as", Choice("", {_AS_RECORDS: "", _AS_MSA: ""}, _AS_RECORDS, "msa"))
+        yield FieldRow("Read as", Choice("", _READINGS, _AS_RECORDS, "msa"))
         yield FieldRow("Variants", PathInput("", "none, or a VCF or BCF file", "vcf"))
         yield FieldRow("Samples", LineInput("", "all, or names with commas", "samples"))
         yield FieldRow("Min frequency", LineInput("", "any, or from 0 to 1", "min_af"))
@@ -163,6 +164,7 @@ class OpenDialog(Dialog[LibraryEntry]):
                 "Min frequency", self._text("min_af") or ""
             ),
             msa=self.query_one(Choice).value == _AS_MSA,
+            graph=self.query_one(Choice).value == _AS_GRAPH,
         )
         entry = await self._backend.library(lambda library: load_file(library, path, options))
         if entry.origin and (file := Path(shlex.split(entry.origin)[0])).is_absolute():

@@ -138,7 +138,8 @@ def load_file(library: Library, argument: str, options: InputOptions) -> Library
     options = replace(options, vcf=options.vcf and _expanded(options.vcf))
     opened = open_input(_expanded(argument), options, "sequence", library.warn, skip_bad=True)
     records = opened.all()
-    extras = options.region, options.vcf and Path(options.vcf).name, "as one" * options.msa
+    reading = "as one" * options.msa or "as a graph" * options.graph
+    extras = options.region, options.vcf and Path(options.vcf).name, reading
     name = " + ".join(filter(None, [argument.rpartition("/")[2], *extras]))
     return library.add(name, _with_absolute_paths(opened.argument), records)
 

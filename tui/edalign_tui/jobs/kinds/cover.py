@@ -2,19 +2,21 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from itertools import starmap
 from typing import TYPE_CHECKING, Any, TextIO
 
 from edalign.alignment.estimate import Estimate, count_letters
 from edalign.coverage.options import METHODS, CoverOptions, parse_sweep
 from edalign.coverage.result import Coverage
-from edalign.coverage.source import CoverSource, covering_alphabet, doubt_dna
+from edalign.coverage.source import CoverSource, check_coverable, covering_alphabet, doubt_dna
+from edalign.coverage.total import TotalCoverage
 from edalign.coverage.writers import FORMATS, write_coverages
 from edalign.errors import EdalignError
 from edalign.options import Option
 from edalign.progress import Monitor
 from edalign.sequences.record import Record
-from edalign.text import percent, plural
-from edalign_tui.jobs.job import Job
+from edalign.text import HINT, escape_controls, percent, plural
+from edalign_tui.jobs.job import Aside, Job
 from edalign_tui.jobs.kind import BATCH_OPTIONS, Context, Kind, Parameters, Role, Row, screened
 from edalign_tui.reports.charts import Chart, coverage_charts
 
@@ -22,6 +24,8 @@ if TYPE_CHECKING:
     from edalign.coverage.covering import IndexedSource
 
 Item = tuple[int, Record]
+Answer = tuple[Item, Coverage | EdalignError]
+Result = Coverage | TotalCoverage
 
 
 def to_options(parameters: dict[str, Any]) -> CoverOptions:
@@ -46,6 +50,35 @@ def cover_item(
     return coverer.cover(item[1], options, monitor)
 
 
+class _CircleHint:
+    """Looks for a target that its file calls a circle, and that is better covered as one."""
+
+    def __init__(self, coverer: "IndexedSource", options: CoverOptions, context: Context) -> None:
+        self._coverer, self._context = coverer, context
+        self._options = replace(options, sweep=(), circular=True)
+        self._is_wanted = not options.circular
+
+    def watch(self, answers: Iterable[Answer]) -> Iterator[Answer]:
+        for item, answer in answers:
+            if self._is_wanted and isinstance(answer, Coverage) and item[1].circular:
+                self._try(item[1], answer)
+            yield item, answer
+
+    def _try(self, target: Record, line: Coverage) -> None:
+        monitor, length = Monitor(cancel=self._context.monitor.cancel), line.min_length
+        ends = Record("", target.letters[-length:] + target.letters[:length])
+        if not self._coverer.count(ends, length, monitor)[0]:
+            return
+        circle = self._coverer.cover(target, self._options, monitor)
+        if (circle.covered, circle.segment_count) != (line.covered, line.segment_count):
+            self._is_wanted = False
+            self._context.sum_up([
+                f"{HINT}{escape_controls(target.name)} is circular, and as a circle it has "
+                f"{circle.covered:,} letters covered by {plural(circle.segment_count, 'segment')}; "
+                "give --circular"
+            ])  # fmt: skip
+
+
 _TABLE = CoverOptions.table()
 
 
@@ -68,6 +101,10 @@ class CoverKind(Kind):
             "Also give the coverage, segments and iterations at each length of FIRST:LAST or "
             "FIRST:LAST:STEP, such as 8:32.",
             metavar="LENGTHS",
+            shown_in=("text", "json", "tsv"),
+        ),
+        "total": Option(
+            bool, False, "Add up the target's records, such as the contigs of a draft genome."
         ),
         **_TABLE,
         "method": replace(_TABLE["method"], default=None, unset="auto, or bpgraph with a sweep"),
@@ -81,6 +118,13 @@ class CoverKind(Kind):
         checked = super().parameters(values)
         return checked | {"method": to_options(checked).method}
 
+    def skips_bad_records(self, values: Mapping[str, Any]) -> bool:
+        """A total that left a record out would be wrong."""
+        return not values["total"]
+
+    def can_resume(self, parameters: Parameters) -> bool:
+        return not parameters["total"]
+
     def estimate(self, job: Job) -> Estimate:
         source, target = (count_letters(given.records) for given in job.inputs.values())
         options = to_options(job.parameters)
@@ -91,8 +135,10 @@ class CoverKind(Kind):
 
         options, target = to_options(job.parameters), job.inputs["target"]
         # In a batch the source alone decides the alphabet, so that a bad target fails alone.
-        lone = target.records if target.count == 1 else ()
-        deciding = [*job.inputs["source"].all(), *lone]
+        is_total, is_lone = job.parameters.get("total"), target.count == 1
+        together = target.all() if is_total or is_lone else []
+        check_coverable(together, "target")
+        deciding = [*job.inputs["source"].all(), *together]
         alphabet = covering_alphabet(options.alphabet, deciding, context.notify)
         source = CoverSource.of(job.inputs["source"].all(), alphabet.name)
         if alphabet.detected and alphabet.name == "dna" and (doubt := doubt_dna(deciding)):
@@ -103,19 +149,23 @@ class CoverKind(Kind):
                 f"{plural(source.length, 'letter')}; {source.default_length} or more shows kinship"
             )
         coverer = IndexedSource(source, options.method, options.strand)
-        if context.threads > 1 and not (lone or context.scheduler):
+        if context.threads > 1 and not (is_lone or context.scheduler):
             coverer.build(options, context.monitor)
         answers = context.batch(cover_item, enumerate(target), target.count, (coverer, options))
-        return (_row(*answered) for answered in (answers if lone else screened(answers, alphabet)))
+        answers = answers if together else screened(answers, alphabet)
+        answers = _CircleHint(coverer, options, context).watch(answers)
+        return [_total_row(answers, context)] if is_total else starmap(_row, answers)
 
-    def rebuild(self, data: dict[str, Any], sources: tuple[int, ...], job: Job) -> Coverage:
-        return Coverage.from_dict(data, job.inputs["source"].records)
+    def rebuild(self, data: dict[str, Any], sources: tuple[int, ...], job: Job) -> Result:
+        result = TotalCoverage if "targets" in data else Coverage
+        return result.from_dict(data, job.inputs["source"].records)
 
-    def write(self, results: Iterator[Coverage], format: str, out: TextIO, job: Job) -> None:
+    def write(self, results: Iterator[Result], format: str, out: TextIO, job: Job) -> None:
         write_coverages(format, out, results)
 
-    def charts(self, results: list[Coverage], job: Job) -> list[Chart]:
-        return coverage_charts(results[0])
+    def charts(self, results: list[Result], job: Job) -> list[Chart]:
+        first = results[0]
+        return coverage_charts(first.end_to_end() if isinstance(first, TotalCoverage) else first)
 
     def measures(self, data: dict[str, Any]) -> dict[str, Any]:
         graph = ("lateral_arcs", "peak_cursors", "cursor_curve", "arc_curve")
@@ -138,6 +188,19 @@ def _row(item: Item, answer: Coverage | EdalignError) -> Row:
     if isinstance(answer, EdalignError):
         return Row.failed(f"skipped {record.name}: {getattr(answer, 'cause', answer)}", (index,))
     return Row(answer, (index,))
+
+
+def _total_row(answers: Iterable[Answer], context: Context) -> Row:
+    coverages = []
+    for _, answer in answers:
+        if isinstance(answer, EdalignError):
+            raise answer
+        coverages.append(answer)
+    total = TotalCoverage.of(coverages)
+    # BED and PAF have no place for it.
+    counts = f"{total.covered:,} of {plural(total.target_length, 'letter')}"
+    context.notify(Aside(f"in total, {counts} are covered ({percent(total.coverage)})"))
+    return Row(total)
 
 
 KIND = CoverKind()
