@@ -69,6 +69,7 @@ def samples():
         "Alignment.query": alignment.query,
         "Alignment.stats": alignment.stats,
         "Coverage": edalign.cover("GATTACA", "CCTGTAATCC", min_length=5),
+        "TotalCoverage": edalign.cover_total("GATTACA", ["CCTGTAATCC", "TTACA"], min_length=5),
         "Search": found,
         "Hit": found.hits[0],
         "Distances": edalign.distances(["GATTACA", "GATTA"]),

@@ -40,8 +40,6 @@ class Option:
     """Raises an `OptionError` for a bad value, in place of the check of its type."""
     only_with: Mapping[str, Collection[Any]] = field(default_factory=dict)
     """The values of other options with which this one has an effect."""
-    shown_in: Collection[str] = ()
-    """The output formats that show its effect, if not all do. With any other it gets a warning."""
     changes_results: bool = True
     """False if it changes only how fast the results come, so that a resumed run may alter it."""
     reads_file: bool = False
@@ -124,18 +122,6 @@ class Options:
     def pick(cls, values: Mapping[str, Any]) -> dict[str, Any]:
         """Return those of `values` that belong to these options."""
         return {name: values[name] for name in cls.table() if name in values}
-
-
-def unshown(options: Mapping[str, Option], values: Mapping[str, Any], format: str) -> list[str]:
-    """Return a warning for each option that is set, and that `format` would ignore."""
-    return [
-        f"--{name.replace('_', '-')} has no effect on the format {format}; it shows in "
-        + ", ".join(option.shown_in)
-        for name, option in options.items()
-        if option.shown_in
-        and format not in option.shown_in
-        and values.get(name, option.default) != option.default
-    ]
 
 
 def parse_size(size: int | str) -> int:

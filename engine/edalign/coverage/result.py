@@ -7,16 +7,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict, astuple, dataclass, field, replace
 from functools import cached_property
 from heapq import nlargest
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from edalign.sequences.record import Origin, Record
 from edalign.text import align_columns, escape_controls, percent, plural
-
-if TYPE_CHECKING:
-    from edalign.coverage.total import TotalCoverage
 
 _COORDINATES = ("target_start", "target_end", "source_record", "source_start")
 SEGMENT_ROW = np.dtype([(name, "<i4") for name in _COORDINATES] + [("reverse", "?")])
@@ -177,7 +174,8 @@ class Coverage:
 
     @cached_property
     def covered(self) -> int:
-        return count_covered(self.table["target_start"], self.table["target_end"], self.target_length)
+        table = self.table
+        return count_covered(table["target_start"], table["target_end"], self.target_length)
 
     @property
     def coverage(self) -> float:
@@ -203,6 +201,13 @@ class Coverage:
         seconds["source_start"] += np.where(seconds["reverse"], 0, before)
         return replace(self, circular=False, packed=seconds.tobytes() + firsts.tobytes())
 
+    def line_from(self, offset: int) -> NDArray[np.void]:
+        """Return the table of `split_at_origin`, for a target that is drawn from `offset` on."""
+        table = self.split_at_origin().table.copy()
+        table["target_start"] += offset
+        table["target_end"] += offset
+        return table
+
     def last_letter(self, end: int) -> int:
         """Return the position, from 1, of the letter before `end`, which may pass the origin."""
         return end - self.target_length if end > self.target_length else end
@@ -213,7 +218,8 @@ class Coverage:
         return {
             "kind": "coverage",
             **{name: getattr(self, name) for name in ("target_name", "target_length")},
-            **{name: getattr(self, name) for name in (*_SETTINGS, "circular", "covered", "coverage")},
+            **{name: getattr(self, name) for name in (*_SETTINGS, "covered", "coverage")},
+            "circular": self.circular,
             "target_origin": origin and {name: getattr(origin, name) for name in _ORIGIN},
             "longest_common": self.longest_common and self.longest_common.to_dict(),
             "segments": [segment.to_dict() for segment in self.segments],
@@ -252,7 +258,7 @@ class Coverage:
 
     def __str__(self) -> str:
         """Return a summary, a map of the target, and the sweep or else the segments and gaps."""
-        parts = [list(summary_lines(self, escape_controls(self.target_name), self))]
+        parts = [list(summary_lines([self], self.target_name, self.stats, describe_longest(self)))]
         if self.target_length:
             parts.append(_target_map(self))
         if self.sweep:
@@ -306,23 +312,22 @@ def _mark(direct: float, reverse: float) -> str:
 
 
 def summary_lines(
-    coverage: "Coverage | TotalCoverage", target: str, record: Coverage
+    targets: Sequence[Coverage], name: str, stats: CoverageStats, longest: str
 ) -> Iterator[str]:
-    """`record` is the covering of the record that has the longest common substring."""
-    sources, stats = record.sources, coverage.stats
+    """Sum up the coverings of one target or more, which have the same source and options."""
+    first, sources = targets[0], targets[0].sources
     source = escape_controls(sources[0][0]) if len(sources) == 1 else plural(len(sources), "record")
-    strands = "both strands" if record.strand == "both" else "direct only"
+    strands = "both strands" if first.strand == "both" else "direct only"
+    size, covered = sum(one.target_length for one in targets), sum(one.covered for one in targets)
     yield f"Source:    {source}, {plural(sum(size for _, size in sources), 'letter')}"
-    shape = ", circular" if record.circular else ""
-    yield f"Target:    {target}, {plural(coverage.target_length, 'letter')}{shape}"
-    share = percent(coverage.coverage)
-    yield f"Covered:   {coverage.covered:,}/{coverage.target_length:,} ({share})"
+    shape = ", circular" if first.circular else ""
+    yield f"Target:    {escape_controls(name)}, {plural(size, 'letter')}{shape}"
+    yield f"Covered:   {covered:,}/{size:,} ({percent(covered / max(size, 1))})"
     yield (
-        f"Segments:  {coverage.segment_count:,} of length {coverage.min_length:,} or more "
-        f"({record.alphabet}, {strands}, method {record.method})"
+        f"Segments:  {sum(one.segment_count for one in targets):,} of length {first.min_length:,} "
+        f"or more ({first.alphabet}, {strands}, method {first.method})"
     )
-    name = "target" if record is coverage else escape_controls(record.target_name)
-    yield f"Longest:   {_longest(record, name)}"
+    yield f"Longest:   {longest}"
     if stats.iterations:
         yield (
             f"BpGraph:   {stats.nodes:,} nodes, {stats.direct_arcs:,} direct and "
@@ -333,7 +338,7 @@ def summary_lines(
         )
 
 
-def _longest(coverage: Coverage, target: str) -> str:
+def describe_longest(coverage: Coverage, target: str = "target") -> str:
     if (common := coverage.longest_common) is None:
         return "no common substring"
     source = escape_controls(common.source_name) if len(coverage.sources) > 1 else "source"
@@ -361,7 +366,9 @@ def _gaps(coverage: Coverage) -> list[str]:
     shown = longest_rows([end - start for start, end in coverage.gaps])
     gaps = (coverage.gaps[index] for index in shown)
     rows = [(start + 1, coverage.last_letter(end), end - start) for start, end in gaps]
-    return titled_table("Gaps", len(coverage.gaps), "--format json", ("Start", "End", "Length"), rows)
+    return titled_table(
+        "Gaps", len(coverage.gaps), "--format json", ("Start", "End", "Length"), rows
+    )
 
 
 def longest_rows(lengths: list[int]) -> list[int]:

@@ -12,13 +12,14 @@ from edalign.coverage.result import (
     CoverageStats,
     Iterations,
     SweepPoint,
+    describe_longest,
     longest_rows,
     summary_lines,
     sweep_table,
     titled_table,
 )
 from edalign.sequences.record import Record
-from edalign.text import percent, plural
+from edalign.text import escape_controls, percent, plural
 
 TOTAL = "total"
 """What stands for the target's name in the output."""
@@ -56,6 +57,12 @@ class TotalCoverage:
         return cls(tuple(bare), stats, sweep)
 
     @property
+    def name(self) -> str:
+        """The number of records, or the name of an only one."""
+        count = len(self.targets)
+        return plural(count, "record") if count > 1 else self.targets[0].target_name
+
+    @property
     def min_length(self) -> int:
         return self.targets[0].min_length
 
@@ -83,13 +90,10 @@ class TotalCoverage:
 
     def end_to_end(self) -> Coverage:
         """Return the records as one line, to be drawn."""
-        tables = [one.split_at_origin().table.copy() for one in self.targets]
-        for table, offset in zip(tables, self.offsets, strict=True):
-            table["target_start"] += offset
-            table["target_end"] += offset
+        tables = map(Coverage.line_from, self.targets, self.offsets)
         return replace(
             self.targets[0],
-            target_name=plural(len(self.targets), "record"),
+            target_name=self.name,
             target_length=self.target_length,
             target_origin=None,
             circular=False,
@@ -145,7 +149,8 @@ class TotalCoverage:
     def __str__(self) -> str:
         """Return a summary, and the sweep or else a line for each record."""
         longest = self.targets[self.longest_record]
-        summary = summary_lines(self, plural(len(self.targets), "record"), longest)
+        common = describe_longest(longest, escape_controls(longest.target_name))
+        summary = summary_lines(self.targets, self.name, self.stats, common)
         table = sweep_table(self.sweep, longest.chance_length) if self.sweep else self._records()
         return "\n".join([*summary, "", *table])
 

@@ -39,7 +39,7 @@ def _tsv(coverages: Results, _: Sequence[Record]) -> Iterator[str]:
         if coverage.sweep:
             columns, lines = _SWEEP_COLUMNS, _sweep_lines(_name(coverage), coverage.sweep)
         elif isinstance(coverage, TotalCoverage):
-            columns, lines = _TOTAL_COLUMNS, map(_total_line, [*coverage.targets, coverage])
+            columns, lines = _TOTAL_COLUMNS, _total_lines(coverage)
         else:
             columns, lines = _SEGMENT_COLUMNS, _segment_lines(coverage)
         if not number:
@@ -51,9 +51,11 @@ def _name(coverage: Coverage | TotalCoverage) -> str:
     return coverage.target_name if isinstance(coverage, Coverage) else TOTAL
 
 
-def _total_line(coverage: Coverage | TotalCoverage) -> str:
-    counts = coverage.covered, round(coverage.coverage, 6), coverage.segment_count
-    return tsv_line((_name(coverage), coverage.target_length, coverage.min_length, *counts))
+def _total_lines(total: TotalCoverage) -> Iterator[str]:
+    rows: Results = [*total.targets, total]
+    for one in rows:
+        counts = one.covered, round(one.coverage, 6), one.segment_count
+        yield tsv_line((_name(one), one.target_length, one.min_length, *counts))
 
 
 def _segment_lines(coverage: Coverage) -> Iterator[str]:

@@ -37,7 +37,7 @@ def read(
         min_af: Keep only the alleles that are at least this frequent.
         msa: Read a multiple alignment as one ED-string.
         graph: Read a GFA graph as an ED-string for each component, and not as its paths.
-            `region` then names the path that is the reference.
+            `region` then names the path that is the reference, or a part of it.
         max_input: The most that a file may hold once unpacked, in bytes or as `4G`.
         alphabet: With `protein` or `text`, a lone `E` in a group is never the empty alternative.
         notify: Called with each notice. By default they are issued as `InputWarning`.

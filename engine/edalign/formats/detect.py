@@ -217,7 +217,8 @@ def read_raw_parts(
 def read_raw_graph(source: InputSource, options: InputOptions, notices: Notices) -> SequenceGraph:
     with open_input_stream(source, options.limit) as stream:
         if (binary_parser(stream) or _text_parser(stream, options)) is not parse_gfa:
-            raise InputError("this is not a graph in GFA; leave out --graph", stream.name)
+            cause = "this is not a graph in GFA; give the graph as the target, or leave out --graph"
+            raise InputError(cause, stream.name)
         return read_graph(stream, notices)
 
 

@@ -74,7 +74,7 @@ class _Speller:
     def __init__(self, graph: SequenceGraph, notices: Notices) -> None:
         self._graph, self._notices = graph, notices
         self._letters = cache(graph.letters)
-        self._has_overlaps = any(map(any, graph.links.values()))
+        self._has_overlaps = graph.has_overlaps
 
     def pieces(self, path: GraphPath) -> list[str]:
         """Return the letters that each step adds to a path."""

@@ -8,8 +8,9 @@ from dataclasses import replace
 
 from edalign.errors import InputError
 from edalign.formats.aligned import aligned_records, aligned_rows
-from edalign.formats.detect import read_raw_graph, read_raw_parts, read_raw_records
+from edalign.formats.detect import read_raw_parts, read_raw_records
 from edalign.formats.fasta import open_indexed
+from edalign.formats.graph_records import graph_records
 from edalign.formats.options import InputOptions, parse_range
 from edalign.formats.raw_record import RawRecord, default_name, to_record
 from edalign.formats.regular import RawBlock
@@ -21,7 +22,6 @@ from edalign.sequences.notices import Notices, Notify, quoted
 from edalign.sequences.record import Origin, Record
 from edalign.sequences.texts import DistinctNames
 from edalign.variants.apply import VariantApplier
-from edalign.variants.bubbles import Components
 from edalign.variants.calls import Calls
 from edalign.variants.msa import msa_record
 
@@ -126,9 +126,7 @@ def _all_records(
 def _graph_records(
     source: InputSource, options: InputOptions, notices: Notices, on_error: OnError | None
 ) -> Iterator[Record]:
-    graph = read_raw_graph(source, options, notices)
-    components = Components(graph, default_name(notices.source), notices, options.limit)
-    for found in components.records() if options.region is None else [components.along(options.region)]:
+    for found in graph_records(source, options, notices):
         if isinstance(found, Record):
             yield found
         elif on_error is None:

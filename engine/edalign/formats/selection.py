@@ -72,7 +72,7 @@ def _from_index(
     if wanted in index.lengths:
         name, origin, start, end = wanted, None, 0, index.lengths[wanted]
     elif part and part.name in index.lengths:
-        start, end = _bounds(part, index.lengths[part.name], notices)
+        start, end = region_bounds(part, index.lengths[part.name], notices)
         name, origin = part.name, Origin(part.name, start, index.lengths[part.name])
     else:
         raise _not_found(part.name if part else wanted, index.lengths, notices)
@@ -99,7 +99,7 @@ def cut_region(record: Record, part: Range, notices: Notices) -> Record:
             "choose the region when it is made, with --vcf and --region",
             notices.source,
         )
-    start, end = _bounds(part, len(record), notices)
+    start, end = region_bounds(part, len(record), notices)
     return Record(
         name=f"{record.name}:{start + 1}-{end}",
         sequence=record.sequence[start:end],
@@ -109,7 +109,7 @@ def cut_region(record: Record, part: Range, notices: Notices) -> Record:
     )
 
 
-def _bounds(part: Range, length: int, notices: Notices) -> tuple[int, int]:
+def region_bounds(part: Range, length: int, notices: Notices) -> tuple[int, int]:
     end = length if part.end is None else part.end
     about = f"{quoted(part.name)} has {length:,} letters"
     if part.start >= length:

@@ -1,7 +1,7 @@
 """Writing records as bare ED-strings, FASTA, JSON or TSV, which read back the same, or as GFA."""
 
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, count, islice
 from typing import Any, NamedTuple, TextIO
 
@@ -22,9 +22,15 @@ class Layout(NamedTuple):
     """The number of characters on a line, or 0 to put all on one."""
 
 
-def write_fasta(records: Iterable[Record], out: TextIO) -> None:
-    """Write solid records and ED-strings as FASTA, wrapped at the usual width."""
-    out.writelines(_fasta(records, Layout(width=_FASTA_WIDTH)))
+class SequenceFormat(NamedTuple):
+    render: Callable[[Iterable[Record], Layout], Iterator[str]]
+    suffix: str
+
+
+def write_sequences(records: Iterable[Record], format: str, out: TextIO) -> None:
+    """Write solid records and ED-strings. Only FASTA is wrapped, at the usual width."""
+    layout = Layout(width=_FASTA_WIDTH if format == "fasta" else 0)
+    out.writelines(SEQUENCE_FORMATS[format].render(records, layout))
 
 
 def fasta_lines(header: str, text: str, width: int = _FASTA_WIDTH) -> Iterator[str]:
@@ -44,14 +50,15 @@ def gfa_lines(graphs: Iterable[tuple[Record, Sequence[tuple[str, Choices]]]]) ->
         (record, {labels.make(_ascii(name)): choices for name, choices in paths})
         for record, paths in graphs
     ]
+    for record, _ in named:
+        if record.letters and not record.letters.isalpha():
+            odd = next(letter for letter in record.letters if not letter.isalpha())
+            raise OptionError(f"GFA holds only letters, and no {odd!r}; choose another format")
     # A segment may not have the name of a path, and a chromosome may be called 1.
     taken = {name for _, paths in named for name in paths}
     names = (name for name in map(str, count(1)) if name not in taken)
     yield "H\tVN:Z:1.0\n"
     for record, paths in named:
-        if record.letters and not record.letters.isalpha():
-            odd = next(letter for letter in record.letters if not letter.isalpha())
-            raise OptionError(f"GFA holds only letters, and no {odd!r}; choose another format")
         groups: list[list[str]] = []  # The segment of each alternative, or "" for an empty one.
         before: list[str] = []
         for pieces in _gfa_pieces(record):
@@ -80,6 +87,7 @@ def _gfa_pieces(record: Record) -> list[tuple[str, ...]]:
     also holds together a group that stands alone.
     """
     sequence = record.sequence
+    parts: list[tuple[str, ...]]
     parts = [(sequence,)] if isinstance(sequence, str) else list(sequence.segments())
     if parts in ([], [("",)]):
         return [(_NO_LETTERS,)]
@@ -167,4 +175,10 @@ def _gfa(records: Iterable[Record], _: Layout) -> Iterator[str]:
     return gfa_lines((record, [(record.name, ())]) for record in records)
 
 
-SEQUENCE_FORMATS = {"text": _text, "fasta": _fasta, "json": _json, "tsv": _tsv, "gfa": _gfa}
+SEQUENCE_FORMATS = {
+    "text": SequenceFormat(_text, "txt"),
+    "fasta": SequenceFormat(_fasta, "fa"),
+    "json": SequenceFormat(_json, "json"),
+    "tsv": SequenceFormat(_tsv, "tsv"),
+    "gfa": SequenceFormat(_gfa, "gfa"),
+}

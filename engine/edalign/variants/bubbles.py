@@ -15,12 +15,13 @@ from typing import NamedTuple
 from edalign.errors import InputError
 from edalign.sequences.edstring import EDString
 from edalign.sequences.notation import simplest
-from edalign.sequences.notices import Notices, listed, quoted
+from edalign.sequences.notices import Notices, quoted
 from edalign.sequences.record import Record
 from edalign.text import format_size, plural
 from edalign.variants.apply import MAX_GROUP_LETTERS
 from edalign.variants.clusters import MAX_COMBINATIONS
 from edalign.variants.graph import GraphPath, SequenceGraph, Step
+from edalign.variants.subgraph import path_offsets
 
 _START, _END = -1, -2
 """Two steps without letters, with which every walk begins and ends."""
@@ -33,22 +34,25 @@ class Bubble(NamedTuple):
     entries: list[Step]
 
 
+class _NoChainError(Exception):
+    def __init__(self, steps: list[Step], cause: str) -> None:
+        """`cause` is said of the first of the steps that are at fault."""
+        self.steps, self.cause = steps, cause
+
+
 class Components:
     """The connected parts of a graph. Each is named after its reference, the first path in it."""
 
-    def __init__(self, graph: SequenceGraph, name: str, notices: Notices, limit: int) -> None:
-        """`name` is for a component with no path, and `limit` for the letters of all together."""
-        self._graph, self._name, self._notices = graph, name, notices
+    def __init__(self, graph: SequenceGraph, notices: Notices, limit: int) -> None:
+        """`limit` is for the letters of all components together."""
+        self._graph, self._notices, self._following = graph, notices, graph.following()
         self._limit = self._room = limit
-        self._following: list[list[Step]] = [[] for _ in range(2 * len(graph.segments))]
-        for before, after in sorted(graph.links):
-            self._following[before].append(after)
-        self._paths = sorted(map(self._checked, graph.paths), key=self._is_sample)
 
-    def records(self) -> Iterator[Record | InputError]:
-        """Yield the record of each component, or else the reason why it has none."""
+    def records(self, file_name: str) -> Iterator[Record | InputError]:
+        """Yield each one's record, or why it has none. One with no path is named after the file."""
+        paths = sorted(self._graph.checked_paths(), key=self._is_sample)
         seen: set[int] = set()
-        starts: list[tuple[Step, GraphPath | None]] = [(p.steps[0], p) for p in self._paths]
+        starts: list[tuple[Step, GraphPath | None]] = [(p.steps[0], p) for p in paths]
         starts += [(2 * number, None) for number in range(len(self._graph.segments))]
         unnamed = 0
         for start, reference in starts:
@@ -61,30 +65,15 @@ class Components:
                 if 2 * sum(step & 1 for step in steps) > len(steps):
                     steps = {step ^ 1 for step in steps}
             alone = len(steps) == len(self._graph.segments)
-            name = self._name if alone else f"{self._name}_{unnamed}"
+            name = file_name if alone else f"{file_name}_{unnamed}"
             try:
-                yield self._record(name, steps, reference)
+                yield self._record(reference.name if reference else name, steps, reference)
             except InputError as error:
                 yield error
 
-    def along(self, name: str) -> Record:
+    def along(self, path: GraphPath) -> Record:
         """Return the component of one path, with that path as its reference."""
-        for path in self._paths:
-            if path.name == name:
-                return self._record(name, self._connected(path.steps[0]), path)
-        names = listed([path.name for path in self._paths], name) or "none"
-        cause = f"with --graph, a region is a whole path, and none is named {quoted(name)}"
-        raise InputError(f"{cause}; it has {names}", self._graph.source)
-
-    def _checked(self, path: GraphPath | InputError) -> GraphPath:
-        if isinstance(path, InputError):
-            raise path
-        if link := next(self._graph.missing_links(path), None):
-            before, after = map(self._graph.label, link)
-            cause = f"{quoted(path.name)} goes from {before} to {after}, and no link does"
-            remedy = "add the L line, or leave out --graph"
-            raise InputError(f"{cause}; {remedy}", self._graph.source, path.line)
-        return path
+        return self._record(path.name, self._connected(path.steps[0]), path)
 
     def _is_sample(self, path: GraphPath) -> bool:
         return path.name.partition("#")[0] not in self._graph.reference_samples
@@ -103,6 +92,12 @@ class Components:
         return steps
 
     def _record(self, name: str, steps: set[Step], reference: GraphPath | None) -> Record:
+        try:
+            return self._chain(name, steps, reference)
+        except _NoChainError as error:
+            raise self._explained(error, reference) from None
+
+    def _chain(self, name: str, steps: set[Step], reference: GraphPath | None) -> Record:
         order = self._in_order(steps)
         following = {step: self._following[step] or [_END] for step in order}
         following[_START] = [step for step in order if not self._following[step ^ 1]]
@@ -114,14 +109,14 @@ class Components:
             first = "".join([letters[step] for step in bubble.steps if step in first_walk])
             groups.append(list(dict.fromkeys([first, *_spell(bubble, following, letters)])))
         sequence = simplest(EDString.from_segments(groups))
-        return Record(reference.name if reference else name, sequence, plural(len(order), "segment"))
+        return Record(name, sequence, plural(len(order), "segment"))
 
     def _in_order(self, steps: set[Step]) -> list[Step]:
         """Sort the steps as Kahn does, and otherwise in the order of the file."""
         for step in sorted(steps):
             for other in self._following[step] + self._preceding(step):
                 if other not in steps:
-                    raise self._no_chain(other, "is reached on both strands, as in an inversion")
+                    raise _NoChainError([other, step], "is on both strands, as in an inversion")
         unmet = {step: len(self._following[step ^ 1]) for step in steps}
         order, ready = [], sorted(step for step in steps if not unmet[step])
         while ready:
@@ -133,11 +128,13 @@ class Components:
         if len(order) == len(steps):
             return order
         # Each step that is left has another before it, so going back must come round.
-        step, passed = min(filter(unmet.get, steps)), set()
+        step, passed = min(filter(unmet.get, steps)), dict[Step, int]()
         while step not in passed:
-            passed.add(step)
+            passed[step] = len(passed)
             step = next(filter(unmet.get, self._preceding(step)))
-        raise self._no_chain(step, "lies on a cycle, as in a repeat or a circle")
+        raise _NoChainError(
+            [*passed][passed[step] :], "lies on a cycle, as in a repeat or a circle"
+        )
 
     def _own_letters(self, step: Step) -> str:
         """Return the letters of a step that do not repeat the end of the one before it."""
@@ -186,24 +183,26 @@ class Components:
         if walks > MAX_COMBINATIONS or (walks > 1 and size > MAX_GROUP_LETTERS):
             excess = f"{MAX_COMBINATIONS:,} walks"
             excess = excess if walks > MAX_COMBINATIONS else f"{MAX_GROUP_LETTERS:,} letters"
-            raise self._no_chain(
-                bubble.steps[0],
-                f"begins a tangle of {plural(len(bubble.steps), 'segment')}, up to "
-                f"{self._graph.label(bubble.steps[-1])}, with more than {excess}",
+            raise _NoChainError(
+                bubble.steps,
+                f"begins a tangle of {plural(len(bubble.steps), 'segment')} with over {excess}",
             )
         self._room -= size
         if self._room < 0:
             cause = f"its bubbles spell more than {format_size(self._limit)}; raise --max-input"
             raise InputError(cause, self._graph.source)
 
-    def _no_chain(self, step: Step, cause: str) -> InputError:
-        remedy = "leave out --graph to read its segments"
-        if self._paths:
-            remedy = (
-                "leave out --graph to read its paths, or align them into an ED-string with "
-                "`edalign msa --format eds`"
-            )
-        return self._graph.fault(step, f"{cause}, so the graph is no chain of bubbles; {remedy}")
+    def _explained(self, error: _NoChainError, reference: GraphPath | None) -> InputError:
+        """Say where on the reference the fault lies, so that a region can avoid it."""
+        place, remedy = "", f"leave out --graph to read its {'paths' if reference else 'segments'}"
+        if reference and not self._graph.has_overlaps:
+            offsets, faulty = path_offsets(self._graph, reference), {s >> 1 for s in error.steps}
+            if on := [index for index, step in enumerate(reference.steps) if step >> 1 in faulty]:
+                start, end = offsets[on[0]], offsets[on[-1] + 1]
+                place = f" at {start + 1}-{end} of {quoted(reference.name)}"
+            remedy = f"choose a part with --region PATH:START-END, or {remedy}"
+        cause = f"{error.cause}, so the graph is no chain of bubbles{place}; {remedy}"
+        return self._graph.fault(error.steps[0], cause)
 
 
 def _bubbles(order: list[Step], following: dict[Step, list[Step]]) -> Iterator[Bubble]:

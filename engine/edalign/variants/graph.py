@@ -36,6 +36,8 @@ class GraphPath(NamedTuple):
     """Those that the path gives for itself, in place of its links'."""
     length: int | None = None
     """How many letters the file says that it has."""
+    start: int = 0
+    """Where it starts in the path that it was cut from."""
 
 
 @dataclass
@@ -51,6 +53,31 @@ class SequenceGraph:
     def add_link(self, before: Step, after: Step, overlap: Overlap) -> None:
         self.links[before, after] = overlap
         self.links[after ^ 1, before ^ 1] = Overlap(overlap.after, overlap.before)
+
+    @property
+    def has_overlaps(self) -> bool:
+        return any(map(any, self.links.values()))
+
+    def following(self) -> list[list[Step]]:
+        """Return for each step those that its links lead to, in the order of the file."""
+        following: list[list[Step]] = [[] for _ in range(2 * len(self.segments))]
+        for before, after in sorted(self.links):
+            following[before].append(after)
+        return following
+
+    def checked_paths(self) -> list[GraphPath]:
+        """Return the paths, if each could be read and follows the links."""
+        paths = []
+        for path in self.paths:
+            if isinstance(path, InputError):
+                raise path
+            if link := next(self.missing_links(path), None):
+                before, after = map(self.label, link)
+                cause = f"{quoted(path.name)} goes from {before} to {after}, and no link does"
+                remedy = "add the L line, or leave out --graph"
+                raise InputError(f"{cause}; {remedy}", self.source, path.line)
+            paths.append(path)
+        return paths
 
     def missing_links(self, path: GraphPath) -> Iterator[Link]:
         return (link for link in pairwise(path.steps) if link not in self.links)

@@ -35,6 +35,19 @@ SQ   Sequence 66 BP;
 """
 CLUSTAL = "CLUSTAL W\n\na   AC-GT 4\nb   ACTGA 5\n    ** * \n\na   CC\nb   CC\n"
 STOCKHOLM = "# STOCKHOLM 1.0\n#=GF ID x\na AC.GT\nb ACtGA\n#=GC RF xx.xx\n\na CC\nb CC\n//\n"
+GFA = """\
+H\tVN:Z:1.1
+S\t1\tACG
+S\t2\tT\tLN:i:1
+S\t3\tGG
+S\t4\tCATT
+L\t1\t+\t2\t+\t0M
+L\t1\t+\t3\t-\t0M
+L\t2\t+\t4\t+\t0M
+L\t4\t-\t3\t+\t0M
+P\tone\t1+,2+,4+\t*
+W\tNA1\t2\tchr1\t10\t19\t>1<3>4
+"""
 PHYLIP = " 2 7\na         AC-GT\nb         ACTGA\n\nCC\nCC\n"
 
 

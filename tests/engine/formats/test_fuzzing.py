@@ -32,6 +32,16 @@ def test_damaged_sequence_files(name):
     assert outcomes == {True, False}
 
 
+def test_damaged_graphs():
+    random = Random(3)
+    ways = [{}, {"on_error": str}, {"graph": True}, {"graph": True, "region": "one:2-6"}]
+    outcomes = {
+        is_read(lambda: load(damaged(samples.GFA.encode(), random), **random.choice(ways)))
+        for _ in range(2 * ROUNDS)
+    }
+    assert outcomes == {True, False}
+
+
 def test_damaged_vcfs(tmp_path):
     random, path = Random(1), tmp_path / "calls"
     records = ["c 2 CGT C,* AF=0.5,0.1 0|1 1/2", "c 3 G A AC=1;AN=4 1 0", "c 5 A AT . ./. 1|1"]

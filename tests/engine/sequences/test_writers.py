@@ -8,7 +8,7 @@ import pytest
 from edalign import EDString, Record
 from edalign.sequences.coerce import as_record
 from edalign.sequences.notation import NOTATIONS, simplest
-from edalign.sequences.writers import SEQUENCE_FORMATS, Layout, write_fasta
+from edalign.sequences.writers import SEQUENCE_FORMATS, Layout, write_sequences
 from tests.engine.formats.samples import load
 
 
@@ -41,7 +41,7 @@ def test_peptides_with_a_lone_e_read_back_as_they_were_written(format, notation)
         sequences = [random_peptide(random) for _ in range(random.randint(1, 3))]
         records = [Record(f"p{number}", one) for number, one in enumerate(sequences)]
         layout = Layout(notation, width=random.choice([0, 1, 2, 7, 60]))
-        text = "".join(SEQUENCE_FORMATS[format](records, layout))
+        text = "".join(SEQUENCE_FORMATS[format].render(records, layout))
         assert read_back(text, format) == sequences, text
 
 
@@ -50,6 +50,6 @@ def test_fasta_keeps_a_glutamate_among_letters_that_pass_for_dna():
         Record("peptide", EDString.from_segments(["MKAT", ["E", "D"], "GSTA"]), "a variant"),
         Record("long", "ACGT" * 20),
     ]
-    write_fasta(records, out := io.StringIO())
+    write_sequences(records, "fasta", out := io.StringIO())
     assert load(out.getvalue()) == records
     assert max(map(len, out.getvalue().splitlines())) == 60

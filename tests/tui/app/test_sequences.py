@@ -3,6 +3,8 @@ from pathlib import Path
 import pytest
 
 import edalign
+from tests.engine.formats.samples import GFA
+from tests.tui import commands
 from tests.tui.app.driving import asynchronous, using
 
 READS = ">x [/b] \x1b[31mred\nACGTACGTAA\n>second\nTTTTGGGGCCCC\n>third\nAC{G,TT,}A\n"
@@ -151,3 +153,30 @@ async def test_exported_sequences_read_back_as_they_were(written, sequence):
     (record,) = edalign.read("out.fa")
     assert (record.name, record.description) == ("p", "a description")
     assert str(record.sequence) == sequence
+
+
+@asynchronous
+async def test_a_gfa_loads_as_a_graph_and_is_exported_as_convert_writes_it():
+    Path("g.gfa").write_text(GFA)
+    async with using() as user:
+        await open_sequences(user)
+        await user.press("o")
+        await user.sees("Read as")
+        await user.paste("g.gfa")
+        await user.press("down", "down", "right", "right", "up", "enter")
+        await user.sees("ACG{T,CC}CATT")
+        formats = {"fasta": "fa", "text": "txt", "json": "json", "tsv": "tsv", "gfa": "gfa"}
+        for place, (format, suffix) in enumerate(formats.items()):
+            await user.press("e")
+            await user.sees("Cancel (esc)")
+            await user.replace("out.fa")
+            await user.press(*["down"] * place)
+            await user.sees(f"File out.{suffix}")
+            await user.press("enter")
+            await user.sees("Cancel (esc)", gone=True)
+            converted = commands.edalign("convert", "g.gfa", "--graph", "-f", format).out
+            assert Path(f"out.{suffix}").read_text() == converted
+        await user.press("a", "b")
+        await user.sees("is the target")
+        await user.press("3")
+        await user.sees("g.gfa --graph")

@@ -115,3 +115,72 @@ def test_one_odd_letter_leaves_dna_what_it_is():
     assert "source holds 'X' (letter 3002), read as N" in odd.err
     assert (odd.lines[0]["alphabet"], odd.lines[0]["coverage"]) == ("dna", 1)
     assert not edalign("cover", GENOME + "RN", PIECES[3]).err
+
+
+@pytest.mark.parametrize("format", ["bed", "paf"])
+def test_a_format_with_no_place_for_a_sweep_says_so(files, format):
+    plain = edalign("cover", *files, "-f", format, "--method", "bpgraph")
+    swept = edalign("cover", *files, "-f", format, "--sweep", "8:9")
+    assert (swept.status, swept.out) == (0, plain.out)
+    assert "no place for --sweep" in swept.err and "--sweep" not in plain.err
+    assert "no place for --sweep" in edalign("runs", "rerun", 2, "-f", format).err
+    assert "--sweep" not in edalign("runs", "rerun", 2, "-f", "tsv").err
+
+
+def test_a_draft_genome_is_covered_as_a_whole(tmp_path):
+    source = write_fasta(tmp_path / "a.fa", [GENOME[:1000], GENOME[1000:]])
+    contigs = [GENOME[2000:] + reverse_complement(GENOME[:1500]), GENOME[1500:2000] + "N" * 1000]
+    command = "cover", source, write_fasta(tmp_path / "b.fa", contigs), "--total"
+    assert "Covered:   3,000/4,000 (75.0%)" in edalign(*command).out
+    assert "75.0% in 4 segments" in edalign("runs", "list").out
+    (one,), (two,) = (edalign(*command, "-f", "json", "-t", n).lines for n in (1, 2))
+    assert [target["covered"] for target in one["targets"]] == [2500, 500]
+    assert essence([one]) == essence([two])
+    bed = edalign(*command, "-f", "bed")
+    assert bed.out == edalign(*command[:-1], "-f", "bed").out and "3,000 of 4,000" in bed.err
+
+
+@pytest.mark.parametrize("format", ["text", "tsv", "bed", "paf"])
+@pytest.mark.parametrize("flags", ["--total", "--circular", "--total --circular --sweep 9:10"])
+def test_totals_and_circles_come_back_from_the_history(files, flags, format):
+    circle = GENOME[100:200] + "NN" + GENOME[:100]
+    targets = write_fasta(files[1], [circle, "", reverse_complement(circle)])
+    first = edalign("cover", files[0], targets, *flags.split(), "-f", format)
+    assert first.out and first.out in edalign("runs", "show", 1, "-f", format).out
+    assert edalign("runs", "rerun", 1, "-f", format).out == first.out
+    assert edalign(*shlex.split(Store().run(1).command)[1:], "-f", format).out == first.out
+
+
+@pytest.mark.parametrize("bad", ["AC{G", "AC{G,T}T"])
+def test_a_total_leaves_no_record_out(files, bad):
+    done = edalign("cover", files[0], write_fasta(files[1], [PIECES[0], bad]), "--total")
+    assert done.status and not done.out and "error" in done.err
+
+
+def test_a_segment_across_the_origin_is_one_in_json_and_two_in_bed():
+    command = "cover", GENOME[:100], reverse_complement(GENOME[30:100] + "NN" + GENOME[:30])
+    (line,) = edalign(*command, "--circular", "-f", "json").lines
+    assert [(one["target_start"], one["target_end"]) for one in line["segments"]] == [(32, 132)]
+    assert (line["circular"], line["gaps"]) == (True, [[30, 32]])
+    assert edalign(*command, "--circular", "-f", "bed").out.splitlines() == [
+        "target\t0\t30\tsource:1-30\t30\t-",
+        "target\t32\t102\tsource:31-100\t70\t-",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("header", "letters", "flags", "is_hinted"),
+    [
+        ("p circular=true", GENOME[5:100] + "N" + GENOME[:5], [], True),
+        ("p circular=true", GENOME[5:100] + "N" + GENOME[:5], ["--total"], True),
+        ("p circular=true", GENOME[5:100] + "N" + GENOME[:5], ["--circular"], False),
+        ("p circular=true", GENOME[:100] + "N", [], False),
+        ("p", GENOME[5:100] + "N" + GENOME[:5], [], False),
+    ],
+    ids=["it matters", "in a total", "already given", "nothing crosses", "a line"],
+)
+def test_a_circular_file_gets_a_hint_if_that_matters(tmp_path, header, letters, flags, is_hinted):
+    (path := tmp_path / "p.fa").write_text(f">{header}\n{letters}\n")
+    err = edalign("cover", GENOME, path, *flags).err
+    assert ("100 letters covered by 1 segment; give --circular" in err) == is_hinted
+    assert ("hint" in err) == is_hinted

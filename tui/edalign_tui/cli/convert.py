@@ -36,7 +36,7 @@ def convert(
     options = InputOptions(msa=msa is not None, **reading)
     with open_output(output) as out:
         records = resolve(given[0], options, notify=console.warn)
-        out.writelines(SEQUENCE_FORMATS[format](records, Layout(notation, width)))
+        out.writelines(SEQUENCE_FORMATS[format].render(records, Layout(notation, width)))
 
 
 _READING = InputOptions.table()

@@ -113,6 +113,8 @@ def run_job(
             "leave out --plot; once it has ended, `edalign runs show --plot` draws it"
         )
     plotter = Plotter(job, plot, format, output)
+    for warning in load_kind(job.kind).format_warnings(format, job.parameters):
+        console.warn(warning)
     store = None if no_save else open_store(db)
     stopped = resume if isinstance(resume, Run) else None
     if resume is True and store:

@@ -289,6 +289,10 @@ class Kind(ABC):
     def check_format(self, format: str, parameters: Parameters) -> None:  # noqa: B027
         """Refuse, before any work is done, a format that cannot show such a run."""
 
+    def format_warnings(self, format: str, parameters: Parameters) -> list[str]:
+        """Name what such a run computes, and a format that is accepted has no place for."""
+        return []
+
     def write(self, results: Iterator[Any], format: str, out: TextIO, job: Job) -> None:
         """Write fresh or rebuilt results."""
         targets = self.targets_for(format, job)

@@ -223,13 +223,15 @@ def _strand_line(strand: str, shares: Iterable[float]) -> Text:
 
 
 def draw_track(
-    forward: Sequence[float], reverse: Sequence[float], window: range, marked: range
+    forward: Sequence[float], reverse: Sequence[float], window: range, *marked: range
 ) -> list[Text]:
     """Shade each strand by its shares, point at `marked`, and give the ends of the window."""
     cells = len(forward)
-    first = max((marked.start - window.start) * cells // len(window), 0)
-    past = min(-((window.start - marked.stop) * cells // len(window)), cells)
-    pointer = " " * first + "▲" * (past - first) if marked else ""
+    pointer = ""
+    for part in filter(None, marked):
+        first = max((part.start - window.start) * cells // len(window), 0)
+        past = min(-((window.start - part.stop) * cells // len(window)), cells)
+        pointer = pointer.ljust(first).ljust(past, "▲") if first < past else pointer
     left = f"{window.start + 1:,}"
     ends = left + f" {window.stop:,}".rjust(cells - len(left))
     return [

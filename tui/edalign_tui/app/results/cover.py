@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from copy import deepcopy
+from dataclasses import replace
 from functools import partial
 from typing import ClassVar, NamedTuple
 
@@ -16,6 +17,8 @@ from textual.widget import Widget
 
 from edalign.alignment.result import Alignment, Span, Stats
 from edalign.coverage.result import Coverage, Segment, SweepPoint, strand_shares
+from edalign.coverage.total import TotalCoverage
+from edalign.sequences.record import Record
 from edalign.text import percent, plural
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.plot import (
@@ -44,21 +47,15 @@ _EMPTY = "No part of the target occurs in the source at this length. Press 3 to 
 _ZOOM = 4
 _NARROWEST = 40
 
-_GAP_COLUMNS: list[TableColumn[tuple[int, int]]] = [
-    TableColumn("Start", lambda gap: gap[0] + 1, right=True),
-    TableColumn("End", lambda gap: gap[1], right=True),
-    TableColumn("Length", lambda gap: gap[1] - gap[0], right=True),
-]
 _ITERATIONS = {"case1": "case 1", "case2": "case 2", "inner": "inner loop"}
 
 
 def draw_coverage_track(
-    coverage: Coverage, window: range, chosen: Segment | None, width: int, height: int
+    line: Coverage, window: range, chosen: np.ndarray, width: int, height: int
 ) -> list[Text]:
-    cells = track_cells(width)
-    forward, reverse = strand_shares(coverage, cells, window.start, window.stop)
-    marked = range(chosen.target_start, chosen.target_end) if chosen else range(0)
-    return draw_track(forward.tolist(), reverse.tolist(), window, marked)
+    forward, reverse = strand_shares(line, track_cells(width), window.start, window.stop)
+    marked = map(range, chosen["target_start"], chosen["target_end"])
+    return draw_track(forward.tolist(), reverse.tolist(), window, *marked)
 
 
 class Window(NamedTuple):
@@ -125,12 +122,11 @@ class DotPlot:
             plot.curve([(x0, y0), (x1, y1)], styles.STRANDS["+-"[reverse]])
         return plot
 
-    def draw(self, window: Window, chosen: int | None, width: int, height: int) -> list[Text]:
+    def draw(self, window: Window, chosen: np.ndarray, width: int, height: int) -> list[Text]:
         if self._kept is None or self._kept[0] != (window, width, height):
             self._kept = (window, width, height), self._background(window, width, height)
         plot = deepcopy(self._kept[1])
-        rows = self._table[:0] if chosen is None else self._table[chosen : chosen + 1]
-        for x0, y0, x1, y1, _ in self._lines(rows, window).tolist():
+        for x0, y0, x1, y1, _ in self._lines(chosen, window).tolist():
             plot.curve([(x0, y0), (x1, y1)], f"bold {styles.WARNING}")
             plot.canvas.write(*plot.cell_at((x0, y0)), "●", styles.WARNING)
         return plot.canvas.lines()
@@ -143,33 +139,54 @@ class CoverageMap(Vertical):
         Binding("L", "longest", "Longest", tooltip="Go to the longest segment"),
     ]
 
-    def __init__(self, coverage: Coverage) -> None:
+    def __init__(self, whole: TotalCoverage) -> None:
+        """The target's records are drawn end to end, and the table counts within each."""
         super().__init__()
-        self._coverage, self._plot = coverage, DotPlot(coverage)
-        self._zoom = 0
+        self._targets, self._offsets, self._line = whole.targets, whole.offsets, whole.end_to_end()
+        self._rows = np.concatenate([one.table for one in whole.targets])
+        counts = [one.segment_count for one in whole.targets]
+        self._records = np.repeat(np.arange(len(counts)), counts)
+        self._plot, self._zoom = DotPlot(self._line), 0
         self._window = self._window_around(0, 0)
         columns = [
             TableColumn("Target", self._cell(lambda one: one.target_start + 1), right=True),
-            TableColumn("End", self._cell(lambda one: one.target_end), right=True, optional=2),
+            TableColumn("End", self._end, right=True, optional=2),
             TableColumn("Length", self._cell(lambda one: one.length), right=True),
             TableColumn("±", self._cell(lambda one: one.strand)),
             TableColumn("Source", self._cell(lambda one: one.source_start + 1), right=True),
         ]
-        if len(coverage.sources) > 1:
+        if len(whole.targets) > 1:
+            columns.insert(0, TableColumn("In", self._target_name, flexible=True))
+        if len(self._line.sources) > 1:
             columns.append(
                 TableColumn("Record", self._cell(lambda one: one.source_name), flexible=True)
             )
         self._track, self._dots = DrawingView(id="track"), DrawingView(id="dots")
-        count = coverage.segment_count
+        count = whole.segment_count
         self._table = ResultTable(
             columns, range(count), empty=_EMPTY, title=plural(count, "segment"), id="segments"
         )
 
     def segment(self, index: int) -> Segment:
-        return Segment.from_row(self._coverage.table[index].item(), self._coverage.sources)
+        return Segment.from_row(self._rows[index].item(), self._line.sources)
+
+    def record_of(self, index: int) -> int:
+        return int(self._records[index])
 
     def _cell(self, of: Callable[[Segment], object]) -> Callable[[int], object]:
         return lambda index: of(self.segment(index))
+
+    def _target_name(self, index: int) -> str:
+        return self._targets[self.record_of(index)].target_name
+
+    def _end(self, index: int) -> int:
+        return self._targets[self.record_of(index)].last_letter(self.segment(index).target_end)
+
+    def _pieces(self, index: int) -> np.ndarray:
+        """Return a segment as it is drawn: as one row, or as two if it crosses the origin."""
+        record = self.record_of(index)
+        alone = replace(self._targets[record], packed=self._rows[index].tobytes())
+        return alone.line_from(self._offsets[record])
 
     def compose(self) -> ComposeResult:
         yield self._track
@@ -181,18 +198,19 @@ class CoverageMap(Vertical):
 
     def _show(self, recentre: bool) -> None:
         index = self._table.current
-        chosen = None if index is None else self.segment(index)
-        if chosen:
-            x, y = chosen.target_start, self._plot.source_place(chosen)
+        chosen = self._rows[:0] if index is None else self._pieces(index)
+        if len(chosen):
+            first = Segment.from_row(chosen[-1].item(), self._line.sources)
+            x, y = first.target_start, self._plot.source_place(first)
             target, source = self._window
             if recentre or x not in target or not source.start <= y <= source.stop:
                 self._window = self._window_around(x, y)
-        self._track.show(partial(draw_coverage_track, self._coverage, self._window.target, chosen))
-        self._dots.show(partial(self._plot.draw, self._window, index))
+        self._track.show(partial(draw_coverage_track, self._line, self._window.target, chosen))
+        self._dots.show(partial(self._plot.draw, self._window, chosen))
 
     def _window_around(self, x: int, y: int) -> Window:
         return Window(
-            _around(x, self._coverage.target_length, self._zoom),
+            _around(x, self._line.target_length, self._zoom),
             _around(y, self._plot.source_length, self._zoom),
         )
 
@@ -202,34 +220,40 @@ class CoverageMap(Vertical):
         self._show(recentre=True)
 
     def action_longest(self) -> None:
-        if len(rows := self._coverage.table):
+        if len(rows := self._rows):
             self._table.go_to(int((rows["target_end"] - rows["target_start"]).argmax()))
+
+    def go_to_record(self, record: int) -> None:
+        self._table.go_to(int(self._records.searchsorted(record)))
 
     @on(events.Click, "#track")
     def _jump(self, event: events.Click) -> None:
         share = (event.x - TRACK_MARGIN + 0.5) / track_cells(self._track.size.width)
         position = self._window.target.start + share * len(self._window.target)
-        if len(ends := self._coverage.table["target_end"]):
+        if len(ends := self._rows["target_end"] + np.take(self._offsets, self._records)):
             self._table.go_to(min(int(ends.searchsorted(position)), len(ends) - 1))
 
 
-def _longest(segment: Segment | None) -> str | None:
-    if segment is None:
+def _longest(whole: TotalCoverage) -> str | None:
+    record = whole.targets[whole.longest_record]
+    if (segment := record.longest_common) is None:
         return None
+    target = record.target_name if len(whole.targets) > 1 else "the target"
     return (
-        f"{plural(segment.length, 'letter')} at {segment.target_start + 1:,} of the target and "
+        f"{plural(segment.length, 'letter')} at {segment.target_start + 1:,} of {target} and "
         f"{segment.source_start + 1:,} of {segment.source_name}, strand {segment.strand}"
     )
 
 
-def _coverage_details(result: Coverage) -> Details:
-    stats, steps = result.stats, result.stats.iterations
+def _coverage_details(whole: TotalCoverage) -> Details:
+    result, stats, steps = whole.targets[0], whole.stats, whole.stats.iterations
+    shape = ", circular" if result.circular else ""
     return [
-        ("Target", f"{result.target_name}, {plural(result.target_length, 'letter')}"),
-        ("Covered", f"{result.covered:,} ({percent(result.coverage)})"),
-        ("Segments", result.segment_count),
+        ("Target", f"{whole.name}, {plural(whole.target_length, 'letter')}{shape}"),
+        ("Covered", f"{whole.covered:,} ({percent(whole.coverage)})"),
+        ("Segments", whole.segment_count),
         ("Min length", f"{result.min_length} (chance: {result.chance_length:.1f})"),
-        ("Longest common", _longest(result.longest_common)),
+        ("Longest common", _longest(whole)),
         ("Alphabet", result.alphabet),
         ("Method", result.method),
         ("Nodes", stats.nodes),
@@ -256,11 +280,31 @@ def _sweep(points: Sequence[SweepPoint]) -> Widget:
     )
 
 
-def _segment_alignment(source: ResultSource, result: Coverage, segment: Segment) -> Alignment:
-    """Return a segment as an alignment of the source to the target, where a letter scores 1."""
+def _gaps(whole: TotalCoverage) -> Widget:
+    columns: list[TableColumn[tuple[Coverage, int, int]]] = [
+        TableColumn("Start", lambda gap: gap[1] + 1, right=True),
+        TableColumn("End", lambda gap: gap[0].last_letter(gap[2]), right=True),
+        TableColumn("Length", lambda gap: gap[2] - gap[1], right=True),
+    ]
+    if len(whole.targets) > 1:
+        columns.insert(0, TableColumn("In", lambda gap: gap[0].target_name, flexible=True))
+    gaps = [(one, *gap) for one in whole.targets for gap in one.gaps]
+    return ResultTable(columns, gaps, empty="All is covered.", title="Not covered")
+
+
+def _segment_alignment(
+    source: ResultSource, result: Coverage, record: int, segment: Segment
+) -> Alignment:
+    """Return a segment as an alignment of the source to the target, where a letter scores 1.
+
+    `record` counts among those of a total, whose row has no sources.
+    """
     inputs = source.outcome.job.inputs
     origin = inputs["source"].records[segment.source_record]
-    target = inputs["target"].records[next(source.outcome.rows(source.offset, 1)).sources[0]]
+    (index,) = next(source.outcome.rows(source.offset, 1)).sources or (record,)
+    target = inputs["target"].records[index]
+    if segment.target_end > len(target):
+        target = Record(target.name, 2 * target.letters)
     return Alignment(
         score=segment.length,
         method=result.method,
@@ -268,7 +312,7 @@ def _segment_alignment(source: ResultSource, result: Coverage, segment: Segment)
         alphabet=result.alphabet,
         strand=segment.strand,
         query=Span(origin, segment.source_start, segment.source_end, len(origin)),
-        target=Span(target, segment.target_start, segment.target_end, len(target)),
+        target=Span(target, segment.target_start, segment.target_end, result.target_length),
         cigar=f"{segment.length}=",
         stats=Stats(0, 0),
     )
@@ -278,32 +322,57 @@ class CoverageScreen(ResultScreen):
     HELP = """The track shows the target, covered by direct (+) and reverse (-) segments; click it
     to jump. In the dot plot a rising line is a direct segment and a falling one an inversion;
     segments far smaller than a dot show once you zoom in. Enter shows a segment's letters. The
-    longest common substring is in the details."""
+    longest common substring is in the details. The records of a total are drawn end to end, and
+    Enter on one of them goes to its first segment."""
 
-    def __init__(self, source: ResultSource, result: Coverage) -> None:
+    def __init__(self, source: ResultSource, result: Coverage | TotalCoverage) -> None:
+        if isinstance(result, Coverage):
+            result = TotalCoverage((result,), result.stats, result.sweep)
+        longest = result.targets[result.longest_record]
         heading = draw_heading(
-            result.target_name,
-            f"{percent(result.coverage)} covered" + " (by chance)" * result.by_chance,
+            result.name,
+            f"{percent(result.coverage)} covered" + " (by chance)" * longest.by_chance,
             f"{plural(result.segment_count, 'segment')} of {result.min_length}+",
-            result.longest_common and f"longest common {result.longest_common.length:,}",
+            longest.longest_common and f"longest common {longest.longest_common.length:,}",
         )
         super().__init__(source, heading, _coverage_details(result))
         self._source, self._result = source, result
 
     @on(ItemTable.Chosen, "#segments")
     def _open(self, event: ItemTable.Chosen) -> None:
-        segment = self.query_one(CoverageMap).segment(event.table.items[event.index])
+        shown, index = self.query_one(CoverageMap), event.table.items[event.index]
+        record, segment = shown.record_of(index), shown.segment(index)
+        covering = self._result.targets[record]
 
         async def make() -> Screen:
-            alignment = await in_thread(_segment_alignment, self._source, self._result, segment)
+            alignment = await in_thread(_segment_alignment, self._source, covering, record, segment)
             return await alignment_screen(self._source, alignment, can_rerun=False)
 
         self.open_screen(make())
 
+    @on(ItemTable.Chosen, "#records")
+    def _go_to_record(self, event: ItemTable.Chosen) -> None:
+        record = event.table.items[event.index]
+        if not self._result.targets[record].segment_count:
+            self.notify("No segment covers this record.")
+            return
+        self.show_view("Map")
+        self.query_one(CoverageMap).go_to_record(record)
+
+    def _records(self) -> Widget:
+        targets = self._result.targets
+
+        def by_index(column: TableColumn[Coverage]) -> TableColumn[int]:
+            return column.with_cell(lambda index: column.cell(targets[index]))
+
+        columns, count = [*map(by_index, ROW_COLUMNS)], len(targets)
+        return ResultTable(columns, range(count), title=plural(count, "record"), id="records")
+
     def views(self) -> dict[str, Widget]:
         result, stats = self._result, self._result.stats
-        gaps = ResultTable(_GAP_COLUMNS, result.gaps, empty="All is covered.", title="Not covered")
-        views: dict[str, Widget] = {"Map": CoverageMap(result), "Gaps": gaps}
+        views: dict[str, Widget] = {"Map": CoverageMap(result), "Gaps": _gaps(result)}
+        if len(result.targets) > 1:
+            views["Records"] = self._records()
         if result.sweep:
             views["Sweep"] = _sweep(result.sweep)
         if stats.cursor_curve and stats.arc_curve:

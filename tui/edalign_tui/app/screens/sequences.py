@@ -10,7 +10,7 @@ from textual.containers import Horizontal
 
 from edalign.examples import EXAMPLES
 from edalign.sequences.record import Record
-from edalign.sequences.writers import write_fasta
+from edalign.sequences.writers import SEQUENCE_FORMATS, write_sequences
 from edalign_tui.app.base import EXPORT, BaseScreen
 from edalign_tui.app.dialogs.export import Export
 from edalign_tui.app.dialogs.loading import OpenDialog, TypeDialog
@@ -187,8 +187,13 @@ class SequencesScreen(BaseScreen):
         self.app.ask(ConfirmDialog("Remove", question), remove)
 
     def exports(self) -> tuple[str, list[Export]]:
-        fasta = Export("fasta", "fa", partial(write_fasta, self._records))
-        return self._shown.stem if self._shown else "sequences", [fasta]
+        exports = [
+            Export(
+                name, SEQUENCE_FORMATS[name].suffix, partial(write_sequences, self._records, name)
+            )
+            for name in dict.fromkeys(["fasta", *SEQUENCE_FORMATS])
+        ]
+        return self._shown.stem if self._shown else "sequences", exports
 
 
 SCREEN = SequencesScreen

@@ -91,7 +91,7 @@ class CoverKind(Kind):
 
     roles = {
         "source": Role("Where the segments come from."),
-        "target": Role("What to cover, record by record.", skips_bad_records=True),
+        "target": Role("What to cover: each record, or all with --total.", skips_bad_records=True),
     }
     options = {
         "min_length": _TABLE["min_length"],
@@ -101,7 +101,6 @@ class CoverKind(Kind):
             "Also give the coverage, segments and iterations at each length of FIRST:LAST or "
             "FIRST:LAST:STEP, such as 8:32.",
             metavar="LENGTHS",
-            shown_in=("text", "json", "tsv"),
         ),
         "total": Option(
             bool, False, "Add up the target's records, such as the contigs of a draft genome."
@@ -134,8 +133,8 @@ class CoverKind(Kind):
         from edalign.coverage.covering import IndexedSource
 
         options, target = to_options(job.parameters), job.inputs["target"]
-        # In a batch the source alone decides the alphabet, so that a bad target fails alone.
         is_total, is_lone = job.parameters.get("total"), target.count == 1
+        # In a batch the source alone decides the alphabet, so that a bad target fails alone.
         together = target.all() if is_total or is_lone else []
         check_coverable(together, "target")
         deciding = [*job.inputs["source"].all(), *together]
@@ -159,6 +158,14 @@ class CoverKind(Kind):
     def rebuild(self, data: dict[str, Any], sources: tuple[int, ...], job: Job) -> Result:
         result = TotalCoverage if "targets" in data else Coverage
         return result.from_dict(data, job.inputs["source"].records)
+
+    def format_warnings(self, format: str, parameters: Parameters) -> list[str]:
+        if parameters["sweep"] is None or format not in ("bed", "paf"):
+            return []
+        return [
+            f"{format} has no place for --sweep, and holds the segments at --min-length only; "
+            "the formats text, tsv and json show the sweep"
+        ]
 
     def write(self, results: Iterator[Result], format: str, out: TextIO, job: Job) -> None:
         write_coverages(format, out, results)
