@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from edalign.progress import Progress
     from edalign.searching.api import SearchIndex, search
     from edalign.searching.result import Hit, Search
+    from edalign.searching.suffixes import common_substrings, suffix_table
     from edalign.sequences.edstring import EDString
     from edalign.sequences.notices import InputWarning
     from edalign.sequences.record import Record
@@ -62,6 +63,7 @@ _HOMES = {
     "align_many": "alignment.many",
     "align_multiple": "multiple.api",
     "align_top": "alignment.top",
+    "common_substrings": "searching.suffixes",
     "cover": "coverage.api",
     "cover_total": "coverage.api",
     "distances": "distance.api",
@@ -69,6 +71,7 @@ _HOMES = {
     "read": "formats.api",
     "read_alignment": "multiple.api",
     "search": "searching.api",
+    "suffix_table": "searching.suffixes",
 }
 
 __all__ = [
@@ -99,6 +102,7 @@ __all__ = [
     "align_many",
     "align_multiple",
     "align_top",
+    "common_substrings",
     "cover",
     "cover_total",
     "distances",
@@ -106,6 +110,7 @@ __all__ = [
     "read",
     "read_alignment",
     "search",
+    "suffix_table",
 ]
 
 
