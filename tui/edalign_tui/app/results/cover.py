@@ -18,7 +18,6 @@ from textual.widget import Widget
 from edalign.alignment.result import Alignment, Span, Stats
 from edalign.coverage.result import Coverage, Segment, SweepPoint, strand_shares
 from edalign.coverage.total import TotalCoverage
-from edalign.sequences.record import Record
 from edalign.text import percent, plural
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.plot import (
@@ -303,8 +302,6 @@ def _segment_alignment(
     origin = inputs["source"].records[segment.source_record]
     (index,) = next(source.outcome.rows(source.offset, 1)).sources or (record,)
     target = inputs["target"].records[index]
-    if segment.target_end > len(target):
-        target = Record(target.name, 2 * target.letters)
     return Alignment(
         score=segment.length,
         method=result.method,
@@ -312,7 +309,7 @@ def _segment_alignment(
         alphabet=result.alphabet,
         strand=segment.strand,
         query=Span(origin, segment.source_start, segment.source_end, len(origin)),
-        target=Span(target, segment.target_start, segment.target_end, result.target_length),
+        target=Span(target, segment.target_start, segment.target_end, len(target)),
         cigar=f"{segment.length}=",
         stats=Stats(0, 0),
     )

@@ -187,10 +187,9 @@ class SequencesScreen(BaseScreen):
         self.app.ask(ConfirmDialog("Remove", question), remove)
 
     def exports(self) -> tuple[str, list[Export]]:
+        write = partial(write_sequences, self._records)
         exports = [
-            Export(
-                name, SEQUENCE_FORMATS[name].suffix, partial(write_sequences, self._records, name)
-            )
+            Export(name, SEQUENCE_FORMATS[name].suffix, partial(write, name))
             for name in dict.fromkeys(["fasta", *SEQUENCE_FORMATS])
         ]
         return self._shown.stem if self._shown else "sequences", exports
