@@ -12,6 +12,7 @@ from edalign.version import __version__
 if TYPE_CHECKING:
     from edalign.alignment.alignments import Alignments
     from edalign.alignment.api import align
+    from edalign.alignment.differences.api import Differences, differences
     from edalign.alignment.hints import hints
     from edalign.alignment.many import align_many
     from edalign.alignment.result import Alignment
@@ -42,6 +43,7 @@ _HOMES = {
     "Cancelled": "errors",
     "Coverage": "coverage.result",
     "CoverageIndex": "coverage.api",
+    "Differences": "alignment.differences.api",
     "Distances": "distance.result",
     "EDString": "sequences.edstring",
     "EdalignError": "errors",
@@ -66,6 +68,7 @@ _HOMES = {
     "common_substrings": "searching.suffixes",
     "cover": "coverage.api",
     "cover_total": "coverage.api",
+    "differences": "alignment.differences.api",
     "distances": "distance.api",
     "hints": "alignment.hints",
     "read": "formats.api",
@@ -80,6 +83,7 @@ __all__ = [
     "Cancelled",
     "Coverage",
     "CoverageIndex",
+    "Differences",
     "Distances",
     "EDString",
     "EdalignError",
@@ -105,6 +109,7 @@ __all__ = [
     "common_substrings",
     "cover",
     "cover_total",
+    "differences",
     "distances",
     "hints",
     "read",

@@ -34,7 +34,7 @@ _AS_RECORDS, _AS_MSA, _AS_GRAPH = "records", "a multiple alignment", "a graph"
 _READINGS = {_AS_RECORDS: "", _AS_MSA: "", _AS_GRAPH: "a GFA's bubbles, as an ED-string"}
 _HINT = (
     "FASTA, FASTQ, GenBank, ab1, SnapGene, GFA, a table, text or an ED-string.\n"
-    "Tab completes a path and ^o browses. Variants make an ED-string."
+    "Tab completes, ^o browses, *.ab1 opens many. Variants make an ED-string."
 )
 
 _DEFAULT_NAME = "typed"
