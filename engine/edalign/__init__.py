@@ -20,8 +20,9 @@ if TYPE_CHECKING:
     from edalign.alignment.scoring import Scoring
     from edalign.alignment.ties import align_all_optimal
     from edalign.alignment.top import align_top
-    from edalign.coverage.api import CoverageIndex, cover
+    from edalign.coverage.api import CoverageIndex, cover, cover_total
     from edalign.coverage.result import Coverage
+    from edalign.coverage.total import TotalCoverage
     from edalign.distance.api import distances
     from edalign.distance.result import Distances
     from edalign.errors import Cancelled, EdalignError, InputError, MemoryBudgetError, OptionError
@@ -61,6 +62,7 @@ _HOMES = {
     "Scoring": "alignment.scoring",
     "Search": "searching.result",
     "SearchIndex": "searching.api",
+    "TotalCoverage": "coverage.total",
     "align": "alignment.api",
     "align_all_optimal": "alignment.ties",
     "align_many": "alignment.many",
@@ -68,6 +70,7 @@ _HOMES = {
     "align_top": "alignment.top",
     "common_substrings": "searching.suffixes",
     "cover": "coverage.api",
+    "cover_total": "coverage.api",
     "differences": "alignment.differences.api",
     "distances": "distance.api",
     "hints": "alignment.hints",
@@ -101,6 +104,7 @@ __all__ = [
     "Scoring",
     "Search",
     "SearchIndex",
+    "TotalCoverage",
     "__version__",
     "align",
     "align_all_optimal",
@@ -109,6 +113,7 @@ __all__ = [
     "align_top",
     "common_substrings",
     "cover",
+    "cover_total",
     "differences",
     "distances",
     "hints",

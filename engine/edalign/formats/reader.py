@@ -10,6 +10,7 @@ from edalign.errors import InputError
 from edalign.formats.aligned import aligned_records, aligned_rows
 from edalign.formats.detect import read_raw_parts, read_raw_records
 from edalign.formats.fasta import open_indexed
+from edalign.formats.graph_records import graph_records
 from edalign.formats.options import InputOptions, parse_range
 from edalign.formats.raw_record import RawRecord, default_name, to_record
 from edalign.formats.regular import RawBlock
@@ -53,6 +54,8 @@ def read_parts(
         if options.msa:
             rows = aligned_rows(read_raw_records(source, options, notices), notices)
             yield msa_record(default_name(notices.source), rows)
+        elif options.graph:
+            yield from _graph_records(source, options, notices, on_error)
         elif options.vcf is not None:
             yield from _with_variants(source, options, notices, notify)
         elif options.region is not None:
@@ -126,6 +129,18 @@ def _record_or_pattern(raw: RawRecord, options: InputOptions, notices: Notices) 
         return to_record(raw, notices, options.alphabet)
     pattern = parse_pattern(raw.name, raw.text, notices.source, raw.line)
     return replace(pattern, description=raw.description)
+
+
+def _graph_records(
+    source: InputSource, options: InputOptions, notices: Notices, on_error: OnError | None
+) -> Iterator[Record]:
+    for found in graph_records(source, options, notices):
+        if isinstance(found, Record):
+            yield found
+        elif on_error is None:
+            raise found
+        else:
+            on_error(found)
 
 
 def _with_variants(

@@ -73,7 +73,7 @@ def _from_index(
     if wanted in index.lengths:
         name, origin, start, end = wanted, None, 0, index.lengths[wanted]
     elif part and part.name in index.lengths:
-        start, end = _bounds(part, index.lengths[part.name], notices)
+        start, end = region_bounds(part, index.lengths[part.name], notices)
         before = index.fetch(part.name, max(start - _LETTERS_BEFORE, 0), start) if start else ""
         name = part.name
         origin = Origin(name, start, index.lengths[name], before=before.upper())
@@ -102,7 +102,7 @@ def cut_region(record: Record, part: Range, notices: Notices) -> Record:
             "choose the region when it is made, with --vcf and --region",
             notices.source,
         )
-    start, end = _bounds(part, len(record), notices)
+    start, end = region_bounds(part, len(record), notices)
     before = record.sequence[max(start - _LETTERS_BEFORE, 0) : start]
     return Record(
         name=f"{record.name}:{start + 1}-{end}",
@@ -114,7 +114,7 @@ def cut_region(record: Record, part: Range, notices: Notices) -> Record:
     )
 
 
-def _bounds(part: Range, length: int, notices: Notices) -> tuple[int, int]:
+def region_bounds(part: Range, length: int, notices: Notices) -> tuple[int, int]:
     end = length if part.end is None else part.end
     about = f"{quoted(part.name)} has {length:,} letters"
     if part.start >= length:

@@ -52,7 +52,7 @@ class Role(NamedTuple):
 
     help: str
     takes_variants: bool = False
-    """Whether `--vcf`, `--region` and `--msa` describe this argument."""
+    """Whether `--vcf`, `--region`, `--msa` and `--graph` describe this argument."""
     skips_bad_records: bool = False
     """Whether it is a batch, which one bad record should not end."""
     one_record: bool = False
@@ -290,6 +290,10 @@ class Kind(ABC):
 
     def check_format(self, format: str, parameters: Parameters) -> None:  # noqa: B027
         """Refuse, before any work is done, a format that cannot show such a run."""
+
+    def format_warnings(self, format: str, parameters: Parameters) -> list[str]:
+        """Name what such a run computes, and a format that is accepted has no place for."""
+        return []
 
     def write(self, results: Iterator[Any], format: str, out: TextIO, job: Job) -> None:
         """Write fresh or rebuilt results."""
