@@ -25,6 +25,9 @@ if TYPE_CHECKING:
     from edalign.formats.api import read
     from edalign.mapping.api import MapIndex
     from edalign.mapping.result import Mappings
+    from edalign.motifs.api import find_motif, read_motifs, scan_motif
+    from edalign.motifs.motif import Motif
+    from edalign.motifs.result import FoundMotif, MotifScan
     from edalign.multiple.api import align_multiple, read_alignment
     from edalign.multiple.result import MultipleAlignment
     from edalign.progress import Progress
@@ -44,12 +47,15 @@ _HOMES = {
     "Distances": "distance.result",
     "EDString": "sequences.edstring",
     "EdalignError": "errors",
+    "FoundMotif": "motifs.result",
     "Hit": "searching.result",
     "InputError": "errors",
     "InputWarning": "sequences.notices",
     "MapIndex": "mapping.api",
     "Mappings": "mapping.result",
     "MemoryBudgetError": "errors",
+    "Motif": "motifs.motif",
+    "MotifScan": "motifs.result",
     "MultipleAlignment": "multiple.result",
     "OptionError": "errors",
     "Progress": "progress",
@@ -64,9 +70,12 @@ _HOMES = {
     "common_substrings": "searching.suffixes",
     "cover": "coverage.api",
     "distances": "distance.api",
+    "find_motif": "motifs.api",
     "hints": "alignment.hints",
     "read": "formats.api",
     "read_alignment": "multiple.api",
+    "read_motifs": "motifs.api",
+    "scan_motif": "motifs.api",
     "search": "searching.api",
     "suffix_table": "searching.suffixes",
 }
@@ -80,12 +89,15 @@ __all__ = [
     "Distances",
     "EDString",
     "EdalignError",
+    "FoundMotif",
     "Hit",
     "InputError",
     "InputWarning",
     "MapIndex",
     "Mappings",
     "MemoryBudgetError",
+    "Motif",
+    "MotifScan",
     "MultipleAlignment",
     "OptionError",
     "Progress",
@@ -101,9 +113,12 @@ __all__ = [
     "common_substrings",
     "cover",
     "distances",
+    "find_motif",
     "hints",
     "read",
     "read_alignment",
+    "read_motifs",
+    "scan_motif",
     "search",
     "suffix_table",
 ]

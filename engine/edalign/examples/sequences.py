@@ -79,6 +79,22 @@ def original_and_copies(
     return Record("original", original), copies
 
 
+def planted_word(
+    count: int, length: int, width: int, changes: int, seed: int
+) -> tuple[str, list[Record]]:
+    """Return a random word, and random sequences that each hold it with some letters changed."""
+    random = Random(f"motif {seed}")
+    word, records = _random_dna(random, width), []
+    for number in range(1, count + 1):
+        site, places = list(word), list(range(width))
+        for _ in range(changes):
+            place = places.pop(_random_below(random, len(places)))
+            site[place] = _other_base(random, site[place])
+        flanks, cut = _random_dna(random, length - width), _random_below(random, length - width + 1)
+        records.append(Record(f"seq{number}", flanks[:cut] + "".join(site) + flanks[cut:]))
+    return word, records
+
+
 def _named_records(**sequences: str | EDString) -> ExampleInputs:
     return {name: [Record(name, sequence)] for name, sequence in sequences.items()}
 

@@ -1,0 +1,1 @@
+"""DNA motifs: finding one that many sequences share, and scanning a text for the sites of one."""
