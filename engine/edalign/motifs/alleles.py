@@ -60,7 +60,9 @@ class ElasticRecord:
                 for fewer in self._within(group, taken)
             ):
                 free = (group for group, taken in crossed if not taken)
-                breaking = (one for at in free for one in self._breaking(start, choices, at, scores))
+                breaking = (
+                    one for at in free for one in self._breaking(start, choices, at, scores)
+                )
                 sites.append((start, score, choices, tuple(breaking)))
         return sites
 

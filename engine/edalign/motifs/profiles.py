@@ -92,7 +92,9 @@ class ProfileSearch:
 
     def run(self, method: str, restarts: int, seed: int) -> Best:
         """Of words that score the same, the one that was found first wins."""
-        attempts = nlargest(_POLISHED, self._attempts(method, restarts, seed), key=lambda one: one[0])
+        attempts = nlargest(
+            _POLISHED, self._attempts(method, restarts, seed), key=lambda one: one[0]
+        )
         return max((self._polished(starts) for _, starts in attempts), key=lambda best: best.score)
 
     def nearest(self, word: Word) -> Best:

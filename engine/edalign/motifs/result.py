@@ -13,7 +13,7 @@ from edalign.sequences.record import Record, Variant
 from edalign.text import align_columns, escape_controls, plural
 from edalign.variants.liftover import Liftover, Locus
 
-_STRANDS = {"forward": "forward strand", "reverse": "reverse strand", "both": "both strands"}
+_STRANDS = {"forward": "the forward strand", "reverse": "the reverse one", "both": "both strands"}
 _SCAN_SETTINGS = ("p_value", "threshold", "least_p_value", "pseudocount", "strand")
 _SITE_KEYS = ("name", "record", "start", "end", "strand", "letters", "score", "p_value")
 _FIND_SETTINGS = ("consensus", "method", "strand", "seed", "restarts")
@@ -47,9 +47,13 @@ class Site:
     score: float
     p_value: float
     choices: Choices = ()
-    """The site needs every one of these."""
-    breaking: Choices = ()
-    """With any one of these as well, the site is lost."""
+    breaks: tuple[Choices, ...] = ()
+    """With any one of these alleles, the site is lost."""
+
+    @property
+    def makes(self) -> tuple[Choices, ...]:
+        """A site takes only alternatives that it needs, so together they make it."""
+        return (self.choices,) if self.choices else ()
 
 
 @dataclass(frozen=True)
@@ -76,15 +80,13 @@ class MotifScan:
         """Return where a site lies on the contig that its record came from."""
         return Liftover(self.texts[site.record], site.choices).locus(site.start, site.end)
 
-    def makes(self, site: Site) -> list[str]:
-        """Return the alleles that together make a site which the reference lacks."""
+    def name_alleles(self, site: Site) -> dict[str, list[str]]:
+        """Return what makes and what breaks a site. `+` joins the alleles that go together."""
         record = self.texts[site.record]
-        return [str(one) for choice in site.choices for one in _variants(record, *choice)]
-
-    def breaks(self, site: Site) -> list[str]:
-        """Return the alleles that each break a site. `A+B` is two that overlap, taken together."""
-        record = self.texts[site.record]
-        return ["+".join(map(str, _variants(record, *choice))) for choice in site.breaking]
+        return {
+            verb: [_name(record, choices) for choices in alleles]
+            for verb, alleles in (("makes", site.makes), ("breaks", site.breaks))
+        }
 
     def why_none(self) -> str:
         return (
@@ -106,14 +108,13 @@ class MotifScan:
 
     def _describe(self, site: Site) -> dict[str, Any]:
         data, record = {key: getattr(site, key) for key in _SITE_KEYS}, self.texts[site.record]
-        if record.origin or not record.is_solid:
+        data["choices"] = list(map(list, site.choices))
+        if record.origin:
             data["reference"] = self.reference(site)._asdict()
-        return data | {
-            "choices": list(map(list, site.choices)),
-            "breaking": list(map(list, site.breaking)),
-            "makes": self.makes(site),
-            "breaks": self.breaks(site),
-        }
+        if not record.is_solid:
+            for verb, alleles in ("makes", site.makes), ("breaks", site.breaks):
+                data[verb] = [_allele_dict(record, choices) for choices in alleles]
+        return data
 
     @classmethod
     def from_dict(cls, data: dict[str, Any], texts: Sequence[Record]) -> "MotifScan":
@@ -121,7 +122,7 @@ class MotifScan:
             Site(
                 **{key: site[key] for key in _SITE_KEYS},
                 choices=tuple(map(tuple, site["choices"])),
-                breaking=tuple(map(tuple, site["breaking"])),
+                breaks=tuple(tuple(map(tuple, one["choices"])) for one in site.get("breaks", ())),
             )
             for site in data["sites"]
         )
@@ -146,9 +147,7 @@ class MotifScan:
         yield f"Motif:       {escape_controls(self.motif.name)}, {self.motif.consensus}"
         yield f"Threshold:   {self.describe_threshold()}"
         yield f"Background:  {self.describe_background()}"
-        yield f"Sites:       {len(self.sites):,} on {'the ' * (self.strand != 'both')}" + (
-            _STRANDS[self.strand]
-        )
+        yield f"Sites:       {len(self.sites):,} on {_STRANDS[self.strand]}"
         if not self.sites:
             return
         titles = "Text", "Start", "End", "Strand", "Score", "P-value", "Letters"
@@ -156,10 +155,9 @@ class MotifScan:
         yield from ("", header)
         for site, row in zip(self.sites, rows, strict=True):
             yield row
-            for verb, alleles in ("made by", self.makes(site)), ("broken by", self.breaks(site)):
-                if alleles:
-                    joint = " with " if verb == "made by" else " or "
-                    yield escape_controls(f"    {verb} {joint.join(alleles)}")
+            for verb, names in self.name_alleles(site).items() if self.has_alleles else ():
+                if names:
+                    yield escape_controls(f"    {verb:8} {', '.join(names)}")
 
     def _cells(self, site: Site) -> tuple[object, ...]:
         name, start, end = self.reference(site)
@@ -170,13 +168,19 @@ class MotifScan:
         return "\n".join(self.lines())
 
 
-def _variants(record: Record, group: int, taken: int) -> tuple[Variant, ...]:
-    """An alternative that no VCF names is written like an allele, with - for no letters."""
-    place = record.place
-    if place.variants is not None:
-        return place.variants[group][taken]
-    ((start, first, other),) = record.replacements(((group, taken),))
-    return (Variant(place.contig, place.start + start, first or "-", other or "-"),)
+def _variants(record: Record, choices: Choices) -> list[Variant]:
+    known = record.place.variants
+    return [one for group, taken in choices for one in known[group][taken]] if known else []
+
+
+def _name(record: Record, choices: Choices) -> str:
+    names = _variants(record, choices) or [f"{group}:{taken}" for group, taken in choices]
+    return "+".join(map(str, names))
+
+
+def _allele_dict(record: Record, choices: Choices) -> dict[str, Any]:
+    variants = [variant.to_dict() for variant in _variants(record, choices)]
+    return {"choices": list(map(list, choices))} | ({"variants": variants} if variants else {})
 
 
 @dataclass(frozen=True, slots=True)
@@ -232,7 +236,10 @@ class FoundMotif:
         """Return the result as `--format json` shows it."""
         return {
             "kind": "motifs find",
-            **{name: getattr(self, name) for name in (*_FIND_SETTINGS, "exact", "score", "distance")},
+            **{
+                name: getattr(self, name)
+                for name in (*_FIND_SETTINGS, "exact", "score", "distance")
+            },
             "width": len(self.consensus),
             "medians": list(self.medians),
             "counts": self.motif.to_dict()["counts"],
@@ -250,6 +257,10 @@ class FoundMotif:
             **{name: data[name] for name in _FIND_SETTINGS},
         )
 
+    def describe_score(self) -> str:
+        letters = self.score + self.distance
+        return f"{self.score:,} of {letters:,} letters agree; distance {self.distance:,}"
+
     def describe_method(self) -> str:
         starts = f"{plural(self.restarts, 'start')} of seed {self.seed}, " if self.restarts else ""
         promise = "exact" if self.exact else "a better word may exist"
@@ -260,11 +271,10 @@ class FoundMotif:
         return ", ".join(others[:_MEDIANS_SHOWN]) + " and more" * (len(others) > _MEDIANS_SHOWN)
 
     def lines(self) -> Iterator[str]:
-        letters = self.score + self.distance
         yield f"Consensus:  {self.consensus}"
         if ties := self.describe_ties():
             yield f"As good:    {ties}"
-        yield f"Score:      {self.score:,} of {letters:,} letters agree; distance {self.distance:,}"
+        yield f"Score:      {self.describe_score()}"
         yield f"Method:     {self.describe_method()}"
         yield ""
         for number, row in enumerate(logo_rows(self.motif.stacks(), _LOGO_HEIGHT)):

@@ -124,7 +124,9 @@ class Scanner:
             zip(numbers.tolist(), ends.tolist(), strict=True)
         ):
             record = text.records[number]
-            windows: Sequence[tuple[int, int, Choices, Choices]] = [(last + 1 - width, best, (), ())]
+            windows: Sequence[tuple[int, int, Choices, Choices]] = [
+                (last + 1 - width, best, (), ())
+            ]
             if scores and not record.is_solid:
                 windows = self._elastic[number].sites_ending_at(last, scores)
             if not (record.is_solid and done % _SITES_PER_CHECK):
@@ -141,7 +143,7 @@ class Scanner:
                     score=score / UNITS_PER_BIT,
                     p_value=distribution.p_value(score),
                     choices=choices,
-                    breaking=breaking,
+                    breaks=tuple((allele,) for allele in breaking),
                 )
 
     def _ends(self, table: Scores, threshold: int, strand: str, monitor: Monitor) -> Indices:

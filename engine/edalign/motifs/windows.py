@@ -43,7 +43,9 @@ def lay_out(records: Sequence[Record], width: int, strands: str) -> Windows:
     texts, flags, bounds = [], [], [0]
     for record in records:
         if not record.is_solid:
-            raise InputError("a motif is sought in solid sequences, and this has groups", record.name)
+            raise InputError(
+                "a motif is sought in solid sequences, and this has groups", record.name
+            )
         if len(record) < width:
             cause = f"it has {plural(len(record), 'letter')}, too few for a site of {width}"
             raise InputError(f"{cause}; leave it out, or lower --width", record.name)

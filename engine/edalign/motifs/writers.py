@@ -37,7 +37,7 @@ def _scan_tsv(scans: Iterable[MotifScan], _: Sequence[Record]) -> Iterator[str]:
         for site in scan.sites:
             found = site.name, site.start, site.end, site.strand, site.score, f"{site.p_value:.6g}"
             choices = ",".join(f"{group}:{taken}" for group, taken in site.choices)
-            alleles = ",".join(scan.makes(site)), ",".join(scan.breaks(site))
+            alleles = map(",".join, scan.name_alleles(site).values())
             yield tsv_line(
                 (scan.motif.name, *found, site.letters, choices, *scan.reference(site), *alleles)
             )
@@ -47,7 +47,7 @@ def _scan_bed(scans: Iterable[MotifScan], _: Sequence[Record]) -> Iterator[str]:
     """The score is the p-value on the Phred scale, and the name ends with any alleles."""
     for scan in scans:
         for site in scan.sites:
-            alleles = {"makes": scan.makes(site), "breaks": scan.breaks(site)}
+            alleles = scan.name_alleles(site)
             notes = (f";{verb}={','.join(some)}" for verb, some in alleles.items() if some)
             name, score = scan.motif.name + "".join(notes), round(-10 * log10(site.p_value))
             yield _bed_line(*scan.reference(site), name, score, site.strand)
@@ -64,7 +64,9 @@ def _found_tsv(results: Iterable[FoundMotif], _: Sequence[Record]) -> Iterator[s
 def _found_bed(results: Iterable[FoundMotif], _: Sequence[Record]) -> Iterator[str]:
     for found in results:
         for one in found.sites:
-            yield _bed_line(one.name, one.start, one.end, found.consensus, one.mismatches, one.strand)
+            yield _bed_line(
+                one.name, one.start, one.end, found.consensus, one.mismatches, one.strand
+            )
 
 
 def _jaspar(results: Iterable[FoundMotif], _: Sequence[Record]) -> Iterator[str]:

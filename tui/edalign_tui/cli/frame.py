@@ -26,7 +26,7 @@ from edalign.text import escape_controls
 from edalign.version import __version__
 from edalign_tui.cli import console
 from edalign_tui.cli.parser import DB, Command, PlainHelpGroup, add_command, typer_option
-from edalign_tui.jobs.kinds import KINDS
+from edalign_tui.jobs.kinds import GROUPS, KINDS
 
 COMMANDS = (*KINDS, "convert", "runs")
 """A command is a module here, with a `COMMAND` or with `VERBS`, or else follows from its kind."""
@@ -42,7 +42,7 @@ def dispatch(arguments: list[str]) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # A name may not fit the locale.
     # Only the command that is asked for is imported and built.
-    names = [name for name in COMMANDS if arguments[:1] == [name]] or list(COMMANDS)
+    names = [name for name in COMMANDS if arguments[:1] == name.split()[:1]] or list(COMMANDS)
     if arguments[:1] == ["--db"] and len(arguments) == 2:
         names = []  # The app, whose first frame should not wait.
     try:
@@ -70,15 +70,27 @@ def build(*names: str) -> Any:
         elif hasattr(module := import_module(f"edalign_tui.cli.{name}"), "COMMAND"):
             _add(app, name, module.COMMAND)
         else:
-            group = typer.Typer(cls=PlainHelpGroup, help=module.__doc__)
-            group.callback()(_choose_history)
+            group = _group(app, name, module.__doc__)
             for verb, command in module.VERBS.items():
                 _add(group, verb, command)
-            app.add_typer(group, name=name)
     return typer.main.get_command(app)
 
 
+def _group(app: typer.Typer, name: str, help: str | None) -> typer.Typer:
+    """Return the group of commands that begin with `name`. It is made if it is not there yet."""
+    for known in app.registered_groups:
+        if known.name == name and known.typer_instance:
+            return known.typer_instance
+    group = typer.Typer(cls=PlainHelpGroup, help=help)
+    group.callback()(_choose_history)
+    app.add_typer(group, name=name)
+    return group
+
+
 def _add(app: typer.Typer, name: str, command: Command) -> None:
+    first, _, name = name.rpartition(" ")
+    if first:
+        app = _group(app, first, GROUPS[first])
     add_command(app, name, command, partial(_call, command))
 
 

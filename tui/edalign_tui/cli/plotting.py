@@ -13,6 +13,7 @@ from edalign_tui.cli import console
 from edalign_tui.jobs.job import Job
 from edalign_tui.jobs.kind import Row
 from edalign_tui.jobs.kinds import load_kind
+from edalign_tui.jobs.kinds.experiment.design import EXPERIMENT
 from edalign_tui.reports.charts import Chart
 from edalign_tui.reports.figures import check_charts, figure_format, write_figure
 
@@ -48,7 +49,7 @@ def choose_plot(kind: str, plot: str | None, format: str, output: str | None) ->
         raise OptionError(f"a run of {kind} has no figure; leave out --plot")
     check_plot(plot, format, output)
     is_read = format == "text" and output in (None, "-") and _has_braille()
-    return plot or (TERMINAL if declared.has_one_result and is_read else None)
+    return plot or (TERMINAL if kind == EXPERIMENT and is_read else None)
 
 
 def show_charts(charts: Sequence[Chart], plot: str) -> None:

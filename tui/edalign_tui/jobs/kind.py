@@ -6,7 +6,7 @@ The command, the app's form and the history's entry are all derived from a `Kind
 import json
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain, islice
 from operator import attrgetter
@@ -35,6 +35,8 @@ from edalign_tui.reports.charts import Chart
 
 Item = TypeVar("Item")
 Parameters = dict[str, Any]
+
+ALL = "all"
 
 SCHEDULER = Option(
     str,
@@ -178,6 +180,15 @@ class Context:
             yield item, value
 
 
+def method_or_all(method: Option) -> Option:
+    """Return the option `method` of a kind that can also run all its methods side by side."""
+    return replace(
+        method,
+        help=f"{method.help} With {ALL}, the methods are compared in a table.",
+        choices={**dict(method.choices), ALL: "each in turn, compared"},
+    )
+
+
 def screened(
     answers: Iterable[tuple[Any, Any]], alphabet: RunAlphabet
 ) -> Iterator[tuple[Any, Any]]:
@@ -256,17 +267,23 @@ class Kind(ABC):
     def open_inputs(self, values: Mapping[str, Any], notify: Notify) -> dict[str, Input]:
         """Start to read the inputs that a command's arguments and flags name."""
         options = InputOptions(**InputOptions.pick(values))
-        inputs = {
-            name: open_input(
-                values[name],
-                options if role.takes_variants else options.plain(),
-                name,
-                notify,
-                role.skips_bad_records and self.skips_bad_records(values),
-            )
-            for name, role in self.roles.items()
-        }
+        inputs = {role: self.open_role(role, values, options, notify) for role in self.roles}
         return inputs | self.further_inputs(values, notify)
+
+    def open_role(
+        self, role: str, values: Mapping[str, Any], options: InputOptions, notify: Notify
+    ) -> Input:
+        declared = self.roles[role]
+        skip_bad = declared.skips_bad_records and self.skips_bad_records(values)
+        own = options if declared.takes_variants else options.plain()
+        return open_input(values[role], own, role, notify, skip_bad)
+
+    def seeded_inputs(self, seeded: Mapping[str, Any]) -> dict[str, Input]:
+        """Return an experiment's inputs, unless random DNA and its edited copies will do.
+
+        `seeded` has the job's parameters, and the options that describe seeded sequences.
+        """
+        return {}
 
     def further_inputs(self, values: Mapping[str, Any], notify: Notify) -> dict[str, Input]:
         """Start to read the inputs that options name."""

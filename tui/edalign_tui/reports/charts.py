@@ -5,6 +5,7 @@ from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 from edalign.distance.result import Distances, preorder, read_clades
+from edalign.motifs.motif import MOST_BITS, Motif, Stack
 
 if TYPE_CHECKING:
     from edalign.alignment.result import Alignment
@@ -41,6 +42,8 @@ class Chart(NamedTuple):
     """Whether each point is a measurement of its own, and so gets a marker."""
     labels: Sequence[tuple[ChartPoint, str]] = ()
     """The leaves of a tree, which has no y axis."""
+    stacks: Sequence[Stack] = ()
+    """The columns of a sequence logo, which has no lines."""
 
 
 def axis_for(title: str, values: Sequence[float], logarithmic: bool | None = None) -> Axis:
@@ -104,6 +107,11 @@ def coverage_charts(result: "Coverage") -> list[Chart]:
     return charts + [
         Chart(Axis(x), Axis(y), [Line(y, points)]) for (x, y), points in curves.items() if points
     ]
+
+
+def logo_charts(motif: Motif) -> list[Chart]:
+    across = Axis(motif.name, span=(0.5, motif.width + 0.5))
+    return [Chart(across, Axis("bits", span=(0, MOST_BITS)), [], stacks=motif.stacks())]
 
 
 def tree_charts(result: Distances) -> list[Chart]:

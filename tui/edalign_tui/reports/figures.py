@@ -18,8 +18,10 @@ _PANEL_INCHES = 3.4, 2.7
 """One panel fills a column of a journal's page, and two its width."""
 _LEAF_INCHES = 0.14
 _LEGEND_ROW_INCHES = 0.18
+_LOGO_COLUMN_INCHES, _LOGO_INCHES = 0.22, 1.6
 # Colour-blind readers can tell these apart. Markers and dashes do the same in black and white.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+_BASE_COLOURS = {"A": "#009E73", "C": "#0072B2", "G": "#E69F00", "T": "#D55E00"}
 _MARKERS = "os^Dv<>P"
 _DASHES = ("-", "--", "-.", ":")
 _STYLE: dict[Any, Any] = {
@@ -60,10 +62,12 @@ def write_figure(charts: Sequence[Chart], format: str, out: IO[bytes]) -> None:
     rows = ceil(len(charts) / columns)
     names = list(dict.fromkeys(line.name for chart in charts for line in chart.lines))
     shared = len(names) > 1 and any(len(chart.lines) == len(names) for chart in charts)
-    fitting = max(columns * 54 // (max(map(len, names)) + 9), 1)
+    fitting = max(columns * 54 // (max(map(len, names), default=0) + 9), 1)
     legend_rows = ceil(len(names) / fitting)
     width, height = _PANEL_INCHES
     height = max(height, *(_LEAF_INCHES * len(chart.labels) for chart in charts))
+    if letters := max(len(chart.stacks) for chart in charts):
+        width, height = max(width, _LOGO_COLUMN_INCHES * letters), _LOGO_INCHES
     legend = shared * _LEGEND_ROW_INCHES * legend_rows
     with rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # A name may have letters that the font lacks.
@@ -77,6 +81,8 @@ def write_figure(charts: Sequence[Chart], format: str, out: IO[bytes]) -> None:
                 for line in chart.lines
             }
             _draw_frame(panel, chart)
+            if chart.stacks:
+                _draw_logo(panel, chart)
             handles.update(own)
             if len(own) > 1 and not shared:
                 panel.legend(own.values(), own)
@@ -107,6 +113,25 @@ def _draw_line(panel: Any, chart: Chart, line: Line, number: int) -> Any:
         panel.vlines(xs, lows, highs, color=colour, linewidth=0.7)
     style = "none" if chart.x.categories else dashes
     return panel.plot(xs, ys, color=colour, marker=marker, linestyle=style)[0]
+
+
+def _draw_logo(panel: Any, chart: Chart) -> None:
+    """Stretch each letter's outline to the width of its column and the height of its bits."""
+    from matplotlib.font_manager import FontProperties
+    from matplotlib.patches import PathPatch
+    from matplotlib.textpath import TextPath
+    from matplotlib.transforms import Bbox, BboxTransform
+
+    font = FontProperties(family="DejaVu Sans", weight="bold")
+    outlines = {base: TextPath((0, 0), base, prop=font) for base in _BASE_COLOURS}
+    for place, stack in enumerate(chart.stacks, 1):
+        floor = 0.0
+        for base, bits in stack:
+            box = Bbox.from_bounds(place - 0.47, floor, 0.94, bits)
+            letter = outlines[base].transformed(BboxTransform(outlines[base].get_extents(), box))
+            panel.add_patch(PathPatch(letter, color=_BASE_COLOURS[base], linewidth=0))
+            floor += bits
+    panel.set_xticks(range(1, len(chart.stacks) + 1))
 
 
 def _draw_frame(panel: Any, chart: Chart) -> None:

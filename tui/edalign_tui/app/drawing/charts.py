@@ -8,6 +8,7 @@ from rich.text import Text
 
 from edalign.text import escape_controls
 from edalign_tui.app.drawing import styles
+from edalign_tui.app.drawing.logo import draw_logo
 from edalign_tui.app.drawing.plot import (
     DOTS_ACROSS,
     DOTS_DOWN,
@@ -56,6 +57,8 @@ def _fitted(axis: Axis, values: Sequence[float]) -> PlotAxis:
 
 
 def draw_chart(chart: Chart, width: int, height: int) -> list[Text]:
+    if chart.stacks:
+        return draw_logo(chart.stacks, width, height)
     if chart.x.categories:
         return _draw_bars(chart, width)
     if chart.labels:

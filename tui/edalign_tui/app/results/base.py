@@ -186,7 +186,7 @@ class ResultScreen(BaseScreen):
             "this view, as text", "txt", lambda: "\n\n".join(text() for text in texts)
         )
         run = self.source and self.source.outcome.run
-        name = f"{run.kind}-{run.id or 'result'}" if run else "comparison"
+        name = f"{run.kind}-{run.id or 'result'}".replace(" ", "-") if run else "comparison"
         return name, [*self.result_exports(), *([shown] if texts else []), *self.figure_exports()]
 
 

@@ -24,7 +24,7 @@ from edalign_tui.app.widgets.metrics_table import MetricsTable
 from edalign_tui.app.widgets.table import ItemTable, TableColumn
 from edalign_tui.app.widgets.text import TextLabel
 from edalign_tui.jobs.kind import Row
-from edalign_tui.jobs.kinds import load_kind
+from edalign_tui.jobs.kinds import load_kind, module_name
 from edalign_tui.jobs.outcome import Outcome, write_rows
 from edalign_tui.reports.comparison import compare_metrics
 
@@ -34,7 +34,7 @@ _MOST_ROWS = 2000
 
 def _from_kind_module(kind: str, name: str) -> Any:
     """Return what the kind's module in this package has under a name, or None."""
-    module = f"{__package__}.{kind}"
+    module = f"{__package__}.{module_name(kind)}"
     try:
         return getattr(import_module(module), name, None)
     except ModuleNotFoundError as error:

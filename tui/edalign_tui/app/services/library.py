@@ -20,6 +20,7 @@ from edalign_storage.store import Store
 from edalign_tui.jobs.inputs import open_input
 from edalign_tui.jobs.job import Input
 from edalign_tui.jobs.kinds import LONGEST_LITERAL
+from edalign_tui.jobs.kinds.motifs_scan import names_matrices, open_motifs
 
 
 def count_groups(record: Record) -> int:
@@ -136,7 +137,10 @@ def load_file(library: Library, argument: str, options: InputOptions) -> Library
     if "-" in (argument.partition(":")[0], options.vcf):
         raise OptionError("the app reads its keys from standard input; name a file instead")
     options = replace(options, vcf=options.vcf and _expanded(options.vcf))
-    opened = open_input(_expanded(argument), options, "sequence", library.warn, skip_bad=True)
+    if names_matrices(path := _expanded(argument)) and options == options.plain():
+        opened = open_motifs(path, options, library.warn)
+    else:
+        opened = open_input(path, options, "sequence", library.warn, skip_bad=True)
     records = opened.all()
     extras = options.region, options.vcf and Path(options.vcf).name, "as one" * options.msa
     name = " + ".join(filter(None, [argument.rpartition("/")[2], *extras]))

@@ -1,4 +1,7 @@
-"""The kinds of run. Each module here is one: it is named after its command, and has a `KIND`."""
+"""The kinds of run. Each module here is one: it is named after its command, and has a `KIND`.
+
+The module of a command of two words, such as `motifs scan`, has an underscore between them.
+"""
 
 import pkgutil
 import shlex
@@ -11,7 +14,9 @@ from edalign_tui.jobs.job import Input, Job, spell_flags
 if TYPE_CHECKING:
     from edalign_tui.jobs.kind import Kind
 
-KINDS = tuple(module.name for module in pkgutil.iter_modules(__path__))
+KINDS = tuple(module.name.replace("_", " ") for module in pkgutil.iter_modules(__path__))
+GROUPS = {"motifs": "Find a motif that sequences of DNA share, or scan a text for its sites."}
+"""The help for the first word of each command of two."""
 
 LONGEST_LITERAL = 200
 
@@ -19,7 +24,11 @@ LONGEST_LITERAL = 200
 def load_kind(name: str) -> "Kind":
     if name not in KINDS:
         raise EdalignError(f"this edalign does not know runs of the kind {name!r}; upgrade it")
-    return import_module(f"{__name__}.{name}").KIND
+    return import_module(f"{__name__}.{module_name(name)}").KIND
+
+
+def module_name(kind: str) -> str:
+    return kind.replace(" ", "_")
 
 
 def command_line(job: Job) -> str:

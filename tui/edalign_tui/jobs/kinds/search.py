@@ -16,7 +16,17 @@ from edalign.sequences.record import Record
 from edalign.text import plural
 from edalign_storage.metrics import Metrics
 from edalign_tui.jobs.job import Job
-from edalign_tui.jobs.kind import BATCH_OPTIONS, Context, Kind, Parameters, Role, Row, screened
+from edalign_tui.jobs.kind import (
+    ALL,
+    BATCH_OPTIONS,
+    Context,
+    Kind,
+    Parameters,
+    Role,
+    Row,
+    method_or_all,
+    screened,
+)
 from edalign_tui.reports.comparison import compare_metrics
 from edalign_tui.reports.tables import write_table
 
@@ -24,9 +34,6 @@ if TYPE_CHECKING:
     from edalign.searching.encoding import EncodedText
     from edalign.searching.searcher import Searcher
 
-ALL = "all"
-
-_METHOD = SearchOptions.table()["method"]
 _WORD_LETTERS = 64
 _WORD_STEPS_PER_SECOND = 2e8
 
@@ -92,11 +99,7 @@ class SearchKind(Kind):
     }
     options = {
         **SearchOptions.table(),
-        "method": replace(
-            _METHOD,
-            help=f"{_METHOD.help} With {ALL}, the methods are compared in a table.",
-            choices={**dict(_METHOD.choices), ALL: "each in turn, compared"},
-        ),
+        "method": method_or_all(SearchOptions.table()["method"]),
         **BATCH_OPTIONS,
     }
     formats = FORMATS

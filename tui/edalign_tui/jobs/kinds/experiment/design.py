@@ -206,11 +206,13 @@ class Design:
     def job_at(self, point: Point, inputs: Mapping[str, Input]) -> Job:
         """Return the job of one point, on the experiment's inputs or on seeded ones."""
         own = {role: Input(given.records, given.argument) for role, given in inputs.items()}
+        parameters = self.parameters_at(point)
         if self.seeded:
             values = self.options | point
             settings = {name: values[name] for name in values if name not in self.kind.options}
-            own = seeded_inputs(self.kind, SeededOptions(**settings))
-        return Job(self.command, own, self.parameters_at(point))
+            seeded, kind = SeededOptions(**settings), self.kind
+            own = kind.seeded_inputs(asdict(seeded) | parameters) or seeded_inputs(kind, seeded)
+        return Job(self.command, own, parameters)
 
     def is_about_inputs(self, name: str) -> bool:
         """Whether an option of the kind acts when the inputs are opened, as `--mates` does."""

@@ -1,0 +1,120 @@
+"""Finding a motif, with one method or with all of them side by side."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, TextIO
+
+from edalign.alignment.estimate import Estimate, count_letters
+from edalign.errors import OptionError
+from edalign.motifs.options import EXACT_METHODS, METHODS, FindOptions
+from edalign.motifs.result import FoundMotif
+from edalign.motifs.writers import FIND_FORMATS
+from edalign_storage.metrics import Metrics
+from edalign_tui.jobs.job import Input, Job, flag_of
+from edalign_tui.jobs.kind import ALL, Context, Kind, Role, Row, method_or_all
+from edalign_tui.reports.charts import Chart, logo_charts
+from edalign_tui.reports.comparison import compare_metrics
+from edalign_tui.reports.tables import Column, Table, write_table
+
+ROLE = "sequences"
+
+_SECONDS_PER_LETTER, _LONGEST_EXACT = 2.5e-11, 120
+_SECONDS_PER_ATTEMPT_LETTER, _LONGEST_SAMPLING = 2e-8, 3
+
+
+def best_of(results: Iterable[FoundMotif]) -> FoundMotif:
+    return max(results, key=lambda found: found.score)
+
+
+def compare_found(results: Iterable[FoundMotif]) -> Table:
+    """Return the usual comparison of methods, with the word that each has found."""
+    found = [one.to_dict() for one in results]
+    table = compare_metrics(map(Metrics.of, found))
+    method, *others = table.columns
+    own = Column("consensus", "Consensus"), Column("distance", "Distance", numeric=True)
+    rows = [
+        row | {column.key: data[column.key] for column in own}
+        for row, data in zip(table.rows, found, strict=True)
+    ]
+    return Table([method, *own, *others], rows)
+
+
+class FindKind(Kind):
+    """Find the word of DNA that many sequences share best, with its sites and its logo.
+
+    One site is chosen in each sequence, so that the most letters agree with their consensus. With
+    --format jaspar or meme, the result is a matrix for `edalign motifs scan`.
+    """
+
+    roles = {ROLE: Role("Two or more records of DNA.", metavar="FILE")}
+    options = {**FindOptions.table(), "method": method_or_all(FindOptions.table()["method"])}
+    formats = FIND_FORMATS
+    reads_suffix = has_charts = has_one_result = True
+
+    def seeded_inputs(self, seeded: Mapping[str, Any]) -> dict[str, Input]:
+        from edalign.examples.sequences import planted_word
+
+        width, length = seeded["width"], seeded["length"]
+        if seeded["group_density"] or seeded["query_length"] or length < width:
+            raise OptionError(
+                "a word is planted in solid sequences at least as long as it; give no "
+                "group_density, query_length or shorter length"
+            )
+        changes = round(seeded["divergence"] * width)
+        records = planted_word(seeded["copies"] or 20, length, width, changes, seeded["seed"])[1]
+        return {ROLE: Input(records)}
+
+    def estimate(self, job: Job) -> Estimate:
+        """An exact method is taken to prune nothing."""
+        letters, width = count_letters(job.inputs[ROLE].records), job.parameters["width"]
+        letters *= 2 if job.parameters["strand"] == "both" else 1
+        exact = min(_SECONDS_PER_LETTER * letters * 4**width, _LONGEST_EXACT)
+        sampling = min(_SECONDS_PER_ATTEMPT_LETTER * letters**2, _LONGEST_SAMPLING)
+        methods = _methods(job.parameters)
+        seconds = sum(exact if method in EXACT_METHODS else sampling for method in methods)
+        return Estimate(seconds, (width + 16) * letters)
+
+    def execute(self, job: Job, context: Context) -> Iterable[Row]:
+        from edalign.motifs.finding import find_in
+
+        records, methods = job.inputs[ROLE].all(), _methods(job.parameters)
+        settings = FindOptions.pick(job.parameters)
+        rows = []
+        for options in (FindOptions(**settings | {"method": method}) for method in methods):
+            for name in options.idle() if len(methods) == 1 else ():
+                context.notify(f"{flag_of(name)} has no effect on the method {options.method}")
+            try:
+                rows.append(Row(find_in(records, options, context.monitor)))
+            except OptionError as refusal:
+                if len(methods) == 1:
+                    raise
+                context.notify(f"left out {options.method}: {refusal}")
+        if len({row.result.medians for row in rows if row.result.exact}) > 1:
+            raise RuntimeError("the exact methods differ")
+        return rows
+
+    def rebuild(self, data: dict[str, Any], sources: tuple[int, ...], job: Job) -> FoundMotif:
+        return FoundMotif.from_dict(data)
+
+    def write(self, results: Iterator[FoundMotif], format: str, out: TextIO, job: Job) -> None:
+        if job.parameters.get("method") == ALL and format in ("text", "tsv"):
+            write_table(compare_found(results), format, out)
+        else:
+            super().write(iter([best_of(results)]), format, out, job)
+
+    def charts(self, results: list[FoundMotif], job: Job) -> list[Chart]:
+        return logo_charts(best_of(results).motif)
+
+    def measures(self, data: dict[str, Any]) -> dict[str, Any]:
+        return {"distance": data["distance"]}
+
+    def headline(self, data: dict[str, Any], count: int) -> str:
+        if count > 1:
+            return f"{count} methods"
+        return f"{data['consensus']}, distance {data['distance']:,}"
+
+
+def _methods(parameters: Mapping[str, Any]) -> list[str]:
+    return list(METHODS) if parameters["method"] == ALL else [parameters["method"]]
+
+
+KIND = FindKind()

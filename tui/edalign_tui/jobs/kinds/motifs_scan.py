@@ -1,0 +1,140 @@
+"""Scanning a text for every motif of a file."""
+
+import shlex
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from edalign.alignment.estimate import Estimate, count_letters
+from edalign.errors import EdalignError
+from edalign.formats.options import InputOptions
+from edalign.formats.selection import split_selection
+from edalign.formats.streams import is_file, peek_file
+from edalign.motifs.motif import Motif
+from edalign.motifs.options import ScanOptions
+from edalign.motifs.reading import holds_matrices, motif_record, motifs_of, read_motif_file
+from edalign.motifs.result import MotifScan
+from edalign.motifs.writers import SCAN_FORMATS
+from edalign.progress import Monitor
+from edalign.sequences.notices import Notify
+from edalign.sequences.record import Record
+from edalign.text import plural
+from edalign_storage.metrics import Metrics
+from edalign_tui.jobs.inputs import open_input
+from edalign_tui.jobs.job import Input, Job, NoticeLog
+from edalign_tui.jobs.kind import BATCH_OPTIONS, Context, Kind, Role, Row
+from edalign_tui.reports.charts import Chart, logo_charts
+
+if TYPE_CHECKING:
+    from edalign.motifs.scanning import Scanner
+
+_SECONDS_PER_CELL = 6e-10
+_HEAD_BYTES = 1 << 14
+
+
+@dataclass
+class ScannedText:
+    """A worker prepares the text on its first motif."""
+
+    records: Sequence[Record]
+    options: ScanOptions
+
+    @cached_property
+    def scanner(self) -> "Scanner":
+        from edalign.motifs.scanning import Scanner
+
+        return Scanner(self.records, self.options)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ScannedText, (self.records, self.options)
+
+
+def scan_item(text: ScannedText, motif: Motif, monitor: Monitor) -> MotifScan:
+    """Leave the text out of the result, so that it does not travel back from a worker."""
+    return replace(text.scanner.scan(motif, monitor), texts=())
+
+
+def names_matrices(argument: str) -> bool:
+    """Whether a file can only be meant as motifs. JASPAR's lists of sites end in `.sites`."""
+    if not (file := split_selection(argument, InputOptions())) or not is_file(file[0]):
+        return False
+    head = peek_file(file[0], _HEAD_BYTES).replace(b"\0", b"").decode(errors="ignore")
+    return file[0].endswith(".sites") or holds_matrices(head.replace("\r", "\n"))
+
+
+def open_motifs(argument: str, options: InputOptions, notify: Notify) -> Input:
+    """Read a file of motifs, or take letters for the only site of one."""
+    if not (file := split_selection(argument, options)):
+        return open_input(argument, options, "motif", notify)
+    opened = Input([], shlex.quote(argument))
+    motifs = read_motif_file(*file, NoticeLog(opened.notices, notify).add)
+    opened.records = list(map(motif_record, motifs))
+    return opened
+
+
+class ScanKind(Kind):
+    """List the sites of a motif's matrix in a text, by exact p-value.
+
+    Over a VCF or an ED-string, it also says which alleles make or break each site.
+    """
+
+    roles = {
+        "matrix": Role("JASPAR or MEME matrices, or a list of sites."),
+        "text": Role("The DNA to look in.", takes_variants=True, skips_bad_records=True),
+    }
+    options = {**ScanOptions.table(), **BATCH_OPTIONS}
+    formats = SCAN_FORMATS
+    reads_suffix = resumable = has_charts = True
+
+    def open_role(
+        self, role: str, values: Mapping[str, Any], options: InputOptions, notify: Notify
+    ) -> Input:
+        if role == "matrix":
+            return open_motifs(values[role], options.plain(), notify)
+        return super().open_role(role, values, options, notify)
+
+    def seeded_inputs(self, seeded: Mapping[str, Any]) -> dict[str, Input]:
+        from edalign.examples.sequences import original_and_copies, planted_word
+
+        width = seeded["query_length"] or 12
+        changes = round(seeded["divergence"] * width)
+        sites = planted_word(seeded["copies"] or 20, width, width, changes, seeded["seed"])[1]
+        shape = {name: seeded[name] for name in ("length", "seed", "group_density")}
+        text, _ = original_and_copies(**shape, divergence=0, piece=0, count=0)
+        return {"matrix": Input(sites), "text": Input([text])}
+
+    def estimate(self, job: Job) -> Estimate:
+        matrix, letters = job.inputs["matrix"].records, count_letters(job.inputs["text"].records)
+        columns = count_letters(matrix) if matrix[0].description else len(matrix[0])
+        strands = 2 if job.parameters["strand"] == "both" else 1
+        return Estimate(_SECONDS_PER_CELL * columns * letters * strands, letters)
+
+    def execute(self, job: Job, context: Context) -> Iterable[Row]:
+        from edalign.motifs.scanning import require_dna
+
+        motifs, texts = motifs_of(job.inputs["matrix"].all(), "motif"), job.inputs["text"].all()
+        text = ScannedText(texts, ScanOptions(**ScanOptions.pick(job.parameters)))
+        require_dna(texts)  # What is wrong with the text is said once, not for each motif.
+        for motif, scan in context.batch(scan_item, motifs, len(motifs), text):
+            if isinstance(scan, EdalignError):
+                yield Row.failed(f"skipped {motif.name}: {scan}")
+                continue
+            if scan.threshold is None:
+                context.notify(scan.why_none())
+            yield Row(replace(scan, texts=texts))
+
+    def rebuild(self, data: dict[str, Any], sources: tuple[int, ...], job: Job) -> MotifScan:
+        return MotifScan.from_dict(data, job.inputs["text"].all())
+
+    def charts(self, results: list[MotifScan], job: Job) -> list[Chart]:
+        return logo_charts(results[0].motif)
+
+    def metrics(self, data: dict[str, Any]) -> list[Metrics]:
+        return [replace(Metrics.of(data), hits=len(data["sites"]))]
+
+    def headline(self, data: dict[str, Any], count: int) -> str:
+        return plural(len(data["sites"]), "site") if count == 1 else plural(count, "motif")
+
+
+KIND = ScanKind()
