@@ -92,6 +92,13 @@ EXAMPLES = (
         (("max_edits", "4"), ("strand", "both")),
     ),
     Example(
+        "motif",
+        "A planted motif",
+        "A word of 10 letters, with one changed, in each of 12 seeded sequences. See its logo.",
+        "motifs find",
+        (("width", "10"),),
+    ),
+    Example(
         "reads",
         "Reads on a pangenome",
         "300 seeded reads of two haplotypes. See their pile-up and the alleles they take.",

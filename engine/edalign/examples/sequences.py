@@ -181,6 +181,7 @@ MAKERS: dict[str, Callable[[], ExampleInputs]] = {
         bpmatch_s="ABBABCACBBACB", bpmatch_t="BAABCAAABBCBACBBACBAABCBCBCACBABCAC"
     ),
     "primer": _primer_sites,
+    "motif": lambda: {"promoters": planted_word(12, 200, 10, 1, seed=1)[1]},
     "reads": _reads_and_pangenome,
     "rows": _gene_family,
     "family": _gene_family,

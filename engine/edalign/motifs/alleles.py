@@ -124,7 +124,7 @@ class ElasticRecord:
     def _is_kept(
         self, start: int, choices: Choices, group: int, other: int, scores: StrandScores
     ) -> bool:
-        """Whether the site at `start` of a spelling is kept if `group` takes another alternative."""
+        """Whether the site at `start` of a spelling is kept if `group` takes `other` instead."""
         alternatives = self._alternatives(group)
         old, new = alternatives[dict(choices).get(group, 0)], alternatives[other]
         earlier = self._record.replacements(tuple(one for one in choices if one[0] < group))

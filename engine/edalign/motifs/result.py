@@ -9,9 +9,10 @@ from edalign.motifs.motif import BASES, MOST_BITS, Motif, logo_rows
 from edalign.motifs.options import EXACT_METHODS, Shares
 from edalign.sequences.alphabets import IUPAC
 from edalign.sequences.edstring import Choices
-from edalign.sequences.record import Record, Variant
+from edalign.sequences.record import Record
 from edalign.text import align_columns, escape_controls, plural
 from edalign.variants.liftover import Liftover, Locus
+from edalign.variants.naming import allele_to_dict, describe_alleles
 
 _STRANDS = {"forward": "the forward strand", "reverse": "the reverse one", "both": "both strands"}
 _SCAN_SETTINGS = ("p_value", "threshold", "least_p_value", "pseudocount", "strand")
@@ -55,6 +56,10 @@ class Site:
         """A site takes only alternatives that it needs, so together they make it."""
         return (self.choices,) if self.choices else ()
 
+    @property
+    def effects(self) -> tuple[tuple[str, tuple[Choices, ...]], ...]:
+        return ("makes", self.makes), ("breaks", self.breaks)
+
 
 @dataclass(frozen=True)
 class MotifScan:
@@ -72,21 +77,14 @@ class MotifScan:
     strand: str
     stats: MotifStats = field(compare=False)
 
-    @cached_property
-    def has_alleles(self) -> bool:
-        return not all(text.is_solid for text in self.texts)
-
     def reference(self, site: Site) -> Locus:
         """Return where a site lies on the contig that its record came from."""
         return Liftover(self.texts[site.record], site.choices).locus(site.start, site.end)
 
-    def name_alleles(self, site: Site) -> dict[str, list[str]]:
-        """Return what makes and what breaks a site. `+` joins the alleles that go together."""
+    def describe_effects(self, site: Site) -> list[tuple[str, str]]:
+        """Return `makes` and `breaks`, each with its alleles in words, if it has any."""
         record = self.texts[site.record]
-        return {
-            verb: [_name(record, choices) for choices in alleles]
-            for verb, alleles in (("makes", site.makes), ("breaks", site.breaks))
-        }
+        return [(verb, describe_alleles(record, some)) for verb, some in site.effects if some]
 
     def why_none(self) -> str:
         return (
@@ -112,8 +110,8 @@ class MotifScan:
         if record.origin:
             data["reference"] = self.reference(site)._asdict()
         if not record.is_solid:
-            for verb, alleles in ("makes", site.makes), ("breaks", site.breaks):
-                data[verb] = [_allele_dict(record, choices) for choices in alleles]
+            for verb, alleles in site.effects:
+                data[verb] = [allele_to_dict(record, choices) for choices in alleles]
         return data
 
     @classmethod
@@ -155,9 +153,7 @@ class MotifScan:
         yield from ("", header)
         for site, row in zip(self.sites, rows, strict=True):
             yield row
-            for verb, names in self.name_alleles(site).items() if self.has_alleles else ():
-                if names:
-                    yield escape_controls(f"    {verb:8} {', '.join(names)}")
+            yield from (f"    {verb:8} {alleles}" for verb, alleles in self.describe_effects(site))
 
     def _cells(self, site: Site) -> tuple[object, ...]:
         name, start, end = self.reference(site)
@@ -166,21 +162,6 @@ class MotifScan:
 
     def __str__(self) -> str:
         return "\n".join(self.lines())
-
-
-def _variants(record: Record, choices: Choices) -> list[Variant]:
-    known = record.place.variants
-    return [one for group, taken in choices for one in known[group][taken]] if known else []
-
-
-def _name(record: Record, choices: Choices) -> str:
-    names = _variants(record, choices) or [f"{group}:{taken}" for group, taken in choices]
-    return "+".join(map(str, names))
-
-
-def _allele_dict(record: Record, choices: Choices) -> dict[str, Any]:
-    variants = [variant.to_dict() for variant in _variants(record, choices)]
-    return {"choices": list(map(list, choices))} | ({"variants": variants} if variants else {})
 
 
 @dataclass(frozen=True, slots=True)

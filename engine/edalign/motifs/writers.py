@@ -9,6 +9,7 @@ from edalign.motifs.result import FoundMotif, MotifScan
 from edalign.output import JSON_LINES, OutputFormat
 from edalign.sequences.record import Record
 from edalign.text import escape_controls, tsv_line
+from edalign.variants.naming import spell_alleles
 
 _SCAN_COLUMNS = (
     "motif", "text", "start", "end", "strand", "score", "p_value", "letters", "choices",
@@ -37,7 +38,7 @@ def _scan_tsv(scans: Iterable[MotifScan], _: Sequence[Record]) -> Iterator[str]:
         for site in scan.sites:
             found = site.name, site.start, site.end, site.strand, site.score, f"{site.p_value:.6g}"
             choices = ",".join(f"{group}:{taken}" for group, taken in site.choices)
-            alleles = map(",".join, scan.name_alleles(site).values())
+            alleles = (spell_alleles(scan.texts[site.record], some) for _, some in site.effects)
             yield tsv_line(
                 (scan.motif.name, *found, site.letters, choices, *scan.reference(site), *alleles)
             )
@@ -47,8 +48,8 @@ def _scan_bed(scans: Iterable[MotifScan], _: Sequence[Record]) -> Iterator[str]:
     """The score is the p-value on the Phred scale, and the name ends with any alleles."""
     for scan in scans:
         for site in scan.sites:
-            alleles = scan.name_alleles(site)
-            notes = (f";{verb}={','.join(some)}" for verb, some in alleles.items() if some)
+            record = scan.texts[site.record]
+            notes = (f";{verb}={spell_alleles(record, some)}" for verb, some in site.effects if some)
             name, score = scan.motif.name + "".join(notes), round(-10 * log10(site.p_value))
             yield _bed_line(*scan.reference(site), name, score, site.strand)
 

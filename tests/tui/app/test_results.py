@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from edalign.sequences.alphabets import reverse_complement
-from edalign_tui.jobs.kinds import KINDS
+from edalign_tui.jobs.kinds import KINDS, module_name
 from tests.tui import commands
 from tests.tui.app.driving import asynchronous, store_run, using, viewing
 
@@ -182,4 +182,4 @@ async def test_a_batch_of_a_kind_without_a_screen_lists_and_opens_its_rows(no_al
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_kind_of_run_has_a_screen(kind):
-    assert callable(import_module(f"edalign_tui.app.results.{kind}").SCREEN)
+    assert callable(import_module(f"edalign_tui.app.results.{module_name(kind)}").SCREEN)

@@ -42,7 +42,8 @@ def test_help_shows_which_options_take_a_value_and_their_defaults():
 def test_every_kind_of_run_is_a_command_with_the_common_options():
     commands = build(*COMMANDS).commands
     for kind in KINDS:
-        command = commands[kind].commands["align"] if kind == "experiment" else commands[kind]
+        first, *verb = ["experiment", "align"] if kind == "experiment" else kind.split()
+        command = commands[first].commands[verb[0]] if verb else commands[first]
         flags = {flag for parameter in command.params for flag in parameter.opts}
         assert flags >= {"--format", "--output", "--db", "--no-save", "--label"}, kind
 

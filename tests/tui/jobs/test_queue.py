@@ -211,7 +211,7 @@ def test_a_history_of_the_first_release_gains_a_queue_and_results_match_the_fore
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_kind_can_be_detached(kind):
-    command = [kind, "align"] if kind == "experiment" else [kind]
+    command = [kind, "align"] if kind == "experiment" else kind.split()
     assert "--detach" in edalign(*command, "--help").out
 
 

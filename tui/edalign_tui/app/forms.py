@@ -24,6 +24,7 @@ from edalign_tui.jobs.kinds.experiment.design import (
     options_of,
     parse_vary,
 )
+from edalign_tui.jobs.kinds.experiment.seeded import SEEDED_OPTIONS
 from edalign_tui.reports.tables import format_setting
 
 Values = dict[str, str]
@@ -70,6 +71,8 @@ class Form:
                 yield replace(plain, options={**plain.options, CUSTOM: "set the lines below"})
             elif name in SCORE_NAMES and self._has_scores:
                 yield _score_field(plain, options["preset"].unset)
+            elif name in SEEDED_OPTIONS:
+                yield replace(plain, applies=lambda values: not _is_seeded(values))
             elif name != "gap":  # It is a shorthand for two scores.
                 yield plain
 
@@ -138,7 +141,8 @@ class Form:
         kind, is_seeded = self._declared, values["inputs"] == _SEEDED
         varied = parse_vary([values["vary"]] if values["vary"].strip() else [])
         flags = kind.flags(self.parameters(values))
-        flags |= {name: values[name].strip() or None for name in _seeded(kind) if is_seeded}
+        if is_seeded:
+            flags |= {name: values[key].strip() or None for name, key in _seeded(kind).items()}
         fixed = {name: flags[name] for name in options_of(kind) if name in flags.keys() - varied}
         settings: dict[str, Any] = {name: values[name].strip() or None for name in SETTINGS}
         return Design(self.kind, varied, fixed, is_seeded, **settings).checked()
@@ -167,6 +171,8 @@ def form_of(kind: str, parameters: Parameters) -> tuple[Form, Values]:
     flags = load_kind(kind).flags(parameters)
     if kind == EXPERIMENT:
         kind = parameters["command"]
+        keys = _seeded(load_kind(kind)) if parameters["seeded"] else {}
+        flags = {keys.get(name, name): value for name, value in flags.items()}
         flags |= {"inputs": _SEEDED if parameters["seeded"] else _CHOSEN}
     if kind not in FORMS:
         raise OptionError(f"a run of {kind} has no form; press r to run it again")
@@ -177,8 +183,13 @@ def _is_experiment(values: Values) -> bool:
     return bool(values["vary"].strip() or values["repeat"].strip())
 
 
-def _seeded(kind: Kind) -> dict[str, Option]:
-    return {name: one for name, one in options_of(kind).items() if name not in kind.options}
+def _is_seeded(values: Values) -> bool:
+    return _is_experiment(values) and values["inputs"] == _SEEDED
+
+
+def _seeded(kind: Kind) -> dict[str, str]:
+    """Return the field of each option of seeded sequences. A kind may have a `seed` of its own."""
+    return {name: f"seeded_{name}" if name in kind.options else name for name in SEEDED_OPTIONS}
 
 
 def _experiment_fields(kind: Kind) -> Iterator[Field]:
@@ -190,12 +201,9 @@ def _experiment_fields(kind: Kind) -> Iterator[Field]:
     sources = {_CHOSEN: "those at the top of this form", _SEEDED: "random DNA and edited copies"}
     help = "The length, divergence and so on of seeded sequences can be varied too."
     yield Field("inputs", "Inputs", help, _CHOSEN, sources, applies=_is_experiment)
-    for name, option in _seeded(kind).items():
-        yield replace(
-            _field(name, option),
-            label=" " + _label(name).lower(),
-            applies=lambda values: _is_experiment(values) and values["inputs"] == _SEEDED,
-        )
+    for name, key in _seeded(kind).items():
+        label = " " + _label(name).lower()
+        yield replace(_field(key, SEEDED_OPTIONS[name]), label=label, applies=_is_seeded)
 
 
 def ends_of(values: Values) -> Ends:

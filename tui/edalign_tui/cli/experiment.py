@@ -25,6 +25,7 @@ from edalign_tui.jobs.kinds.experiment.design import (
     studied_kinds,
 )
 from edalign_tui.jobs.kinds.experiment.plans import READY_MADE, ExperimentPlan, read_plan
+from edalign_tui.jobs.kinds.experiment.seeded import SEEDED_OPTIONS
 from edalign_tui.jobs.resuming import extend_experiment
 from edalign_tui.reports.tables import TABLE_FORMATS
 
@@ -111,6 +112,9 @@ def _verb(plan: ExperimentPlan, about: str) -> Command:
         for name, role in kind.roles.items()
     }
     own = {name: _unset(option) for name, option in options_of(kind).items()}
+    for name in kind.options.keys() & SEEDED_OPTIONS.keys():
+        help = f"{own[name].help} With inputs, it is the --{name} of the command itself."
+        own[name] = replace(own[name], help=help)
     return Command(run, {**arguments, **_FLAGS, **own, **kind.input_options, **_OUTPUT})
 
 

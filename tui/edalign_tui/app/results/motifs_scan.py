@@ -62,14 +62,13 @@ class ScanScreen(ResultScreen):
             TableColumn("P", lambda site: f"{site.p_value:.1e}", right=True),
             TableColumn("Letters", lambda site: site.letters, optional=2),
         ]
-        if scan.has_alleles:
+        if any(site.makes or site.breaks for site in scan.sites):
             columns.append(TableColumn("Alleles", self._alleles, flexible=True, least=30))
         empty = _EMPTY if scan.threshold is not None else f"{scan.why_none()}."
         return motif_views(scan.motif, ResultTable(columns, scan.sites, empty=empty, title="Sites"))
 
     def _alleles(self, site: Site) -> str:
-        named = self._result.name_alleles(site).items()
-        return "; ".join(f"{verb}: {', '.join(names)}" for verb, names in named if names)
+        return "; ".join(map(": ".join, self._result.describe_effects(site)))
 
 
 def _best_p_value(scan: MotifScan) -> str | None:

@@ -1,6 +1,7 @@
 """Finding a motif, with one method or with all of them side by side."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any, TextIO
 
 from edalign.alignment.estimate import Estimate, count_letters
@@ -8,6 +9,8 @@ from edalign.errors import OptionError
 from edalign.motifs.options import EXACT_METHODS, METHODS, FindOptions
 from edalign.motifs.result import FoundMotif
 from edalign.motifs.writers import FIND_FORMATS
+from edalign.sequences.alphabets import reverse_complement
+from edalign.sequences.record import Record
 from edalign_storage.metrics import Metrics
 from edalign_tui.jobs.job import Input, Job, flag_of
 from edalign_tui.jobs.kind import ALL, Context, Kind, Role, Row, method_or_all
@@ -17,6 +20,8 @@ from edalign_tui.reports.tables import Column, Table, write_table
 
 ROLE = "sequences"
 
+_PLANTED = "planted word "
+"""With this description, seeded sequences tell an experiment whether a method was right."""
 _SECONDS_PER_LETTER, _LONGEST_EXACT = 2.5e-11, 120
 _SECONDS_PER_ATTEMPT_LETTER, _LONGEST_SAMPLING = 2e-8, 3
 
@@ -60,8 +65,8 @@ class FindKind(Kind):
                 "group_density, query_length or shorter length"
             )
         changes = round(seeded["divergence"] * width)
-        records = planted_word(seeded["copies"] or 20, length, width, changes, seeded["seed"])[1]
-        return {ROLE: Input(records)}
+        word, records = planted_word(seeded["copies"] or 20, length, width, changes, seeded["seed"])
+        return {ROLE: Input([replace(one, description=_PLANTED + word) for one in records])}
 
     def estimate(self, job: Job) -> Estimate:
         """An exact method is taken to prune nothing."""
@@ -83,7 +88,7 @@ class FindKind(Kind):
             for name in options.idle() if len(methods) == 1 else ():
                 context.notify(f"{flag_of(name)} has no effect on the method {options.method}")
             try:
-                rows.append(Row(find_in(records, options, context.monitor)))
+                rows.append(_row(find_in(records, options, context.monitor), records[0]))
             except OptionError as refusal:
                 if len(methods) == 1:
                     raise
@@ -105,12 +110,21 @@ class FindKind(Kind):
         return logo_charts(best_of(results).motif)
 
     def measures(self, data: dict[str, Any]) -> dict[str, Any]:
-        return {"distance": data["distance"]}
+        return {name: data[name] for name in ("distance", "planted") if name in data}
 
     def headline(self, data: dict[str, Any], count: int) -> str:
         if count > 1:
             return f"{count} methods"
         return f"{data['consensus']}, distance {data['distance']:,}"
+
+
+def _row(found: FoundMotif, first: Record) -> Row:
+    data = found.to_dict()
+    if first.description.startswith(_PLANTED):
+        word = first.description.removeprefix(_PLANTED)
+        right = {word, reverse_complement(word)} if found.strand != "forward" else {word}
+        data["planted"] = int(found.consensus in right)
+    return Row(found, data=data)
 
 
 def _methods(parameters: Mapping[str, Any]) -> list[str]:

@@ -79,10 +79,10 @@ def studied_kinds() -> list[str]:
     return [name for name in KINDS if name != EXPERIMENT and load_kind(name).roles]
 
 
-def options_of(kind: Kind) -> dict[str, Option]:
-    """Return what can be set or varied."""
+def options_of(kind: Kind, seeded: bool = True) -> dict[str, Option]:
+    """Return what can be set or varied. With seeded sequences, `seed` is always theirs."""
     own = {name: option for name, option in kind.options.items() if name not in _NOT_OFFERED}
-    return own | {name: option for name, option in SEEDED_OPTIONS.items() if name not in own}
+    return own | SEEDED_OPTIONS if seeded else own
 
 
 def parse_vary(texts: Iterable[str]) -> Varied:
@@ -153,13 +153,7 @@ class Design:
 
     def on_inputs(self) -> "Design":
         """Return it without what it says of seeded sequences."""
-        own = self.kind.options
-        return replace(
-            self,
-            vary={name: values for name, values in self.vary.items() if name in own},
-            options={name: value for name, value in self.options.items() if name in own},
-            seeded=False,
-        )
+        return replace(self, vary=self._own(self.vary), options=self._own(self.options), seeded=False)
 
     def without_files(self) -> "Design":
         """Return it without the options, such as `mates`, whose files are now among its inputs."""
@@ -198,7 +192,7 @@ class Design:
 
     def parameters_at(self, point: Point) -> Parameters:
         """Return the parameters of the job of one point."""
-        values, options = self.options | point, self.kind.options
+        values, options = self._own(self.options | point), self.kind.options
         return self.kind.parameters(
             {name: values.get(name, options[name].default) for name in options}
         )
@@ -209,9 +203,9 @@ class Design:
         parameters = self.parameters_at(point)
         if self.seeded:
             values = self.options | point
-            settings = {name: values[name] for name in values if name not in self.kind.options}
+            settings = {name: values[name] for name in values if name in SEEDED_OPTIONS}
             seeded, kind = SeededOptions(**settings), self.kind
-            own = kind.seeded_inputs(asdict(seeded) | parameters) or seeded_inputs(kind, seeded)
+            own = kind.seeded_inputs(parameters | asdict(seeded)) or seeded_inputs(kind, seeded)
         return Job(self.command, own, parameters)
 
     def is_about_inputs(self, name: str) -> bool:
@@ -221,14 +215,19 @@ class Design:
             return False
         return option.group == INPUT or name in InputOptions.table()
 
+    def _own(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        """Return the entries that are for the command, and not for the seeded sequences."""
+        taken = SEEDED_OPTIONS if self.seeded else {}
+        return {name: value for name, value in values.items() if name not in taken}
+
     def _option(self, name: str) -> Option:
         kind = self.kind
         if name in kind.input_options and name not in kind.options:
             raise OptionError(f"{name} says how the inputs are read, which is done only once")
-        option = options_of(kind)[check_choice(f"option of {self.command}", name, options_of(kind))]
+        check_choice(f"option of {self.command}", name, options_of(kind))
         if not self.seeded and name not in kind.options:
             raise OptionError(f"{name} describes seeded sequences; leave out it or the inputs")
-        return option
+        return options_of(kind, self.seeded)[name]
 
     def _check_points(self) -> None:
         """Some points may be impossible, but not all those of one value. Each option must count."""
@@ -247,7 +246,7 @@ class Design:
                     raise OptionError(
                         f"{name}={format_setting(point[name])} cannot be run: {fault}"
                     )
-            if option := self.kind.options.get(name):
+            if option := self._own(self.kind.options).get(name):
                 _check_effect(name, option, good)
 
 
