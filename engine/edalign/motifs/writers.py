@@ -49,7 +49,9 @@ def _scan_bed(scans: Iterable[MotifScan], _: Sequence[Record]) -> Iterator[str]:
     for scan in scans:
         for site in scan.sites:
             record = scan.texts[site.record]
-            notes = (f";{verb}={spell_alleles(record, some)}" for verb, some in site.effects if some)
+            notes = (
+                f";{verb}={spell_alleles(record, some)}" for verb, some in site.effects if some
+            )
             name, score = scan.motif.name + "".join(notes), round(-10 * log10(site.p_value))
             yield _bed_line(*scan.reference(site), name, score, site.strand)
 

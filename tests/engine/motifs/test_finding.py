@@ -60,7 +60,9 @@ def test_the_exact_methods_find_all_the_words_that_brute_force_does(seed, monkey
         edalign.find_motif(sequences, width=width, strand=strand, method=method)
         for method in ("branch-and-bound", "exhaustive")
     )
-    assert (bounded.distance, bounded.medians) == (every.distance, every.medians) == (least, medians)
+    assert (
+        (bounded.distance, bounded.medians) == (every.distance, every.medians) == (least, medians)
+    )
     assert bounded.stats.nodes <= every.stats.nodes == sum(4**n for n in range(1, width + 1))
 
 

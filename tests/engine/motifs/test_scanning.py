@@ -120,7 +120,9 @@ def test_counts_scores_and_sites_are_biopythons(seed):
 
 def test_the_background_of_the_text_is_counted_on_the_strands_that_are_scanned():
     def background(strand):
-        return edalign.scan_motif(E_BOX, "AAAAAC", p_value=1, background="text", strand=strand).background
+        return edalign.scan_motif(
+            E_BOX, "AAAAAC", p_value=1, background="text", strand=strand
+        ).background
 
     assert background("forward") == pytest.approx((0.6, 0.2, 0.1, 0.1))
     assert background("both") == pytest.approx((0.35, 0.15, 0.15, 0.35))

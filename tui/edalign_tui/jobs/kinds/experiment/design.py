@@ -153,7 +153,9 @@ class Design:
 
     def on_inputs(self) -> "Design":
         """Return it without what it says of seeded sequences."""
-        return replace(self, vary=self._own(self.vary), options=self._own(self.options), seeded=False)
+        return replace(
+            self, vary=self._own(self.vary), options=self._own(self.options), seeded=False
+        )
 
     def without_files(self) -> "Design":
         """Return it without the options, such as `mates`, whose files are now among its inputs."""
