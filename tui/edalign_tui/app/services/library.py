@@ -21,6 +21,7 @@ from edalign_tui.jobs.arguments import expand
 from edalign_tui.jobs.inputs import open_input
 from edalign_tui.jobs.job import Input
 from edalign_tui.jobs.kinds import LONGEST_LITERAL
+from edalign_tui.jobs.kinds.motifs_scan import names_matrices, open_motifs
 
 
 def count_groups(record: Record) -> int:
@@ -139,7 +140,10 @@ def load_file(library: Library, argument: str, options: InputOptions) -> Library
         raise OptionError("the app reads its keys from standard input; name a file instead")
     is_whole = options == options.plain()
     options = replace(options, vcf=options.vcf and _expanded(options.vcf), patterns=is_whole)
-    opened = open_input(_expanded(argument), options, "sequence", library.warn, skip_bad=True)
+    if names_matrices(path := _expanded(argument)) and options == options.plain():
+        opened = open_motifs(path, options, library.warn)
+    else:
+        opened = open_input(path, options, "sequence", library.warn, skip_bad=True)
     records = opened.all()
     reading = "as one" * options.msa or "as a graph" * options.graph
     extras = options.region, options.vcf and Path(options.vcf).name, reading
