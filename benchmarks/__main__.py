@@ -19,6 +19,7 @@ TASKS = {
     "trees": "The tree methods",
     "coverage": "Covering one sequence with another",
     "search": "Searching a genome",
+    "motifs": "Motifs",
     "multiple": "Multiple alignment",
     "estimates": "The forecasts of the app",
     "slow-link": "The app over a slow link",

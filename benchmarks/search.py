@@ -1,7 +1,8 @@
-"""Approximate search in a bacterial genome, against edlib and Sassy."""
+"""Approximate search in a bacterial genome, against edlib and Sassy, and by mismatches."""
 
 import random
 from collections.abc import Iterator
+from typing import Any
 
 import edalign
 from benchmarks.harness import Data, Measurement, agree, race, speedup
@@ -90,4 +91,28 @@ def many_patterns(_: Data) -> Iterator[Measurement]:
         yield _race_guides(text, length, max_edits)
 
 
-BENCHMARKS = (search, many_patterns)
+def _race_limits(text: str, patterns: list[str], limit: int, work: str) -> Measurement:
+    def best_of_each(**options: Any) -> list[int]:
+        searches = edalign.SearchIndex(text).search_many(patterns, strand="both", **options)
+        return [min(hit.edits for hit in found.hits) for found in searches]
+
+    mismatches, edits = race(
+        {
+            "by mismatches": lambda: best_of_each(max_mismatches=limit),
+            "by edits": lambda: best_of_each(max_edits=limit),
+        }
+    )
+    agree(list(map(min, mismatches.result, edits.result)), edits.result)
+    return speedup(f"{work} within {limit}, on both strands", mismatches, edits)
+
+
+def mismatches_and_edits(_: Data) -> Iterator[Measurement]:
+    text = genome("E.Coli", "MG1655-K12")
+    for length, limit in (20, 1), (20, 4), (100, 10):
+        yield _race_limits(text, _guides(text, length, limit)[:1], limit, f"{length} letters")
+    for length, limit in (20, 2), (23, 3):
+        work = f"{GUIDES} patterns of {length}"
+        yield _race_limits(text, _guides(text, length, limit), limit, work)
+
+
+BENCHMARKS = (search, many_patterns, mismatches_and_edits)

@@ -132,9 +132,9 @@ __all__ = [
     "hints",
     "read",
     "read_alignment",
-    "score_matrix",
     "read_motifs",
     "scan_motif",
+    "score_matrix",
     "search",
     "suffix_table",
 ]

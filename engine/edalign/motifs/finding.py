@@ -25,7 +25,8 @@ def find_in(records: Sequence[Record], options: FindOptions, monitor: Monitor) -
     method, strands = options.method, strands_to_try(options.strand, "dna")
     with Stopwatch(monitor) as watch:
         windows = lay_out(records, options.width, strands)
-        search, restarts, medians = ProfileSearch(windows, monitor), None, []
+        search, restarts = ProfileSearch(windows, monitor), None
+        medians: list[str] = []
         peak_bytes = windows.codes.nbytes + windows.is_window.nbytes + search.bytes
         if method in EXACT_METHODS:
             bound = _first_bound(search, len(records), options)

@@ -198,10 +198,10 @@ def _sites(text: str, notices: Notices, notify: Notify | None) -> list[Record]:
     if words and all(map(str.isalpha, words)):
         cores = [found[1] for word in words if (found := _FLANKED.fullmatch(word))]
         has_line_each = len(lines) in (len(words), 2 * len(words))
-        if has_line_each and len(cores) == len(words) and len(set(map(len, cores))) == 1:
-            if cores != words:
-                notices.add("took the capitals for the sites, and left out the lower-case flanks")
-                lines = words = cores
+        are_alike = len(cores) == len(words) and len(set(map(len, cores))) == 1
+        if has_line_each and are_alike and cores != words:
+            notices.add("took the capitals for the sites, and left out the lower-case flanks")
+            lines = words = cores
         if len(lines) == len(words):
             return [Record(f"site {number}", word.upper()) for number, word in enumerate(words, 1)]
     stream = io.BytesIO(text.encode(errors="replace"))

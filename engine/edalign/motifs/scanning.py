@@ -85,7 +85,8 @@ class Scanner:
         return tuple((total / np.sum(total)).tolist())
 
     def scan(self, motif: Motif, monitor: Monitor) -> MotifScan:
-        options, sites = self._options, []
+        options = self._options
+        sites: list[Site] = []
         with Stopwatch(monitor) as watch:
             weights = log_odds(motif, self.background, options.pseudocount)
             distribution = ScoreDistribution(weights, self.background)

@@ -158,7 +158,7 @@ def test_prosite_gives_its_patterns_and_counts_its_profiles():
     notices = []
     assert read(PROSITE, notices) == [("PS00001", "N-{P}-[ST]-{P}"), ("PS00016", "RGD")]
     assert "left out 1 profile" in notices[0]
-    with pytest.raises(InputError, match="line 6.*truncated"):
+    with pytest.raises(InputError, match=r"line 6.*truncated"):
         read(PROSITE[: PROSITE.index("PA   [ST]")])
     with pytest.raises(InputError, match="give it as the pattern of a search"):
         list(edalign.read(io.BytesIO(PROSITE.encode())))

@@ -82,9 +82,9 @@ class FindKind(Kind):
         from edalign.motifs.finding import find_in
 
         records, methods = job.inputs[ROLE].all(), _methods(job.parameters)
-        settings = FindOptions.pick(job.parameters)
         rows = []
-        for options in (FindOptions(**settings | {"method": method}) for method in methods):
+        for method in methods:
+            options = FindOptions(**FindOptions.pick({**job.parameters, "method": method}))
             for name in options.idle() if len(methods) == 1 else ():
                 context.notify(f"{flag_of(name)} has no effect on the method {options.method}")
             try:
