@@ -62,7 +62,14 @@ def json_keys_of(command):
 def samples():
     found = edalign.search("RAT", "SERRATURA")
     alignment = edalign.align("ACGT", "AC{G,}T")
+    motif = edalign.find_motif(["GATTACA", "CATTAC"], width=4)
+    scan = edalign.scan_motif(motif.motif, "GATTACA", p_value=0.01)
     return {
+        "FoundMotif": motif,
+        "FoundMotif.sites[0]": motif.sites[0],
+        "Motif": motif.motif,
+        "MotifScan": scan,
+        "MotifScan.sites[0]": scan.sites[0],
         "Alignment": alignment,
         "Alignments": edalign.align_many("ACGT", ["ACT", "AGT"]),
         "Mappings": edalign.MapIndex("GATTACA").map("TTAC"),

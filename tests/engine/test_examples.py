@@ -17,7 +17,7 @@ def test_every_example_has_its_sequences_and_they_never_change():
         for records in example.inputs().values()
         for record in records
     )
-    assert sha256(" ".join(sequences).encode()).hexdigest()[:16] == "08492fe5550618a0"
+    assert sha256(" ".join(sequences).encode()).hexdigest()[:16] == "85e39f85259e2791"
 
 
 def test_the_worked_examples_give_the_answers_of_their_papers():
@@ -41,3 +41,14 @@ def test_the_seeded_examples_have_what_they_promise():
     assert {segment.strand for segment in covering.segments} == {"+", "-"}
     assert max(end - start for start, end in covering.gaps) > 1900
     assert len(edalign.search(*inputs("primer"), max_edits=4, strand="both").hits) == 8
+    hits = edalign.search(*inputs("guide"), max_mismatches=3, pam="NGG", strand="both").hits
+    assert [(hit.edits, bool(hit.makes), hit.strand) for hit in hits] == [
+        (0, False, "+"),
+        (1, False, "-"),
+        (2, True, "+"),
+    ]
+    assert hits[0].breaks
+    scoring = edalign.Scoring.preset("blastn")
+    clone = edalign.align(*inputs("plasmid"), mode="global", circular=True, scoring=scoring)
+    kinds = [one.kind for one in edalign.differences(clone)]
+    assert kinds == ["substitution", "deletion", "insertion"]

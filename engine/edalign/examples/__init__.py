@@ -93,6 +93,20 @@ EXAMPLES = (
         (("max_edits", "4"), ("strand", "both")),
     ),
     Example(
+        "guide",
+        "A guide and its off-targets",
+        "A CRISPR guide in seeded DNA with variants. One allele makes a site, and one breaks one.",
+        "search",
+        (("max_mismatches", "3"), ("pam", "NGG"), ("strand", "both")),
+    ),
+    Example(
+        "plasmid",
+        "A clone against its plasmid",
+        "A seeded circle, and a clone that starts elsewhere. Press d for its three differences.",
+        "align",
+        (("circular", "yes"), ("mode", "global"), ("preset", "blastn")),
+    ),
+    Example(
         "motif",
         "A planted motif",
         "A word of 10 letters, with one changed, in each of 12 seeded sequences. See its logo.",

@@ -143,6 +143,27 @@ def _primer_sites() -> ExampleInputs:
     return _named_records(primer=primer, plasmid=text + _random_dna(random, 300))
 
 
+def _guide_sites() -> ExampleInputs:
+    random = Random(8)
+    guide = _random_dna(random, 20)
+    near = guide[:5] + _other_base(random, guide[5]) + guide[6:]
+    sites: list[list[str | list[str]]] = [
+        [guide, "T", ["G", "A"], "G"],
+        [reverse_complement(near + "AGG")],
+        [_other_base(random, near[0]) + near[1:], "CG", ["T", "G"]],
+    ]
+    segments = [part for site in sites for part in (_random_dna(random, 400), *site)]
+    return _named_records(guide=guide, locus=EDString.from_segments([*segments, "ACGT"]))
+
+
+def _clone_and_plasmid() -> ExampleInputs:
+    random = Random(9)
+    plasmid = _random_dna(random, 3000)
+    changed = _other_base(random, plasmid[400])
+    clone = plasmid[:400] + changed + plasmid[401:1500] + plasmid[1506:2600] + "T" + plasmid[2600:]
+    return _named_records(clone=clone[1000:] + clone[:1000], plasmid=plasmid)
+
+
 def _reads_and_pangenome() -> ExampleInputs:
     random = Random(7)
     pangenome = _with_variants(random, _random_dna(random, 2000), 50)
@@ -181,6 +202,8 @@ MAKERS: dict[str, Callable[[], ExampleInputs]] = {
         bpmatch_s="ABBABCACBBACB", bpmatch_t="BAABCAAABBCBACBBACBAABCBCBCACBABCAC"
     ),
     "primer": _primer_sites,
+    "guide": _guide_sites,
+    "plasmid": _clone_and_plasmid,
     "motif": lambda: {"promoters": planted_word(12, 200, 10, 1, seed=1)[1]},
     "reads": _reads_and_pangenome,
     "rows": _gene_family,

@@ -207,7 +207,16 @@ def test_a_command_out_of_memory_advises_only_its_own_options(command, advice, m
 @pytest.mark.parametrize("task", TASKS)
 def test_the_help_leads_from_a_task_to_a_command_that_parses(task):
     assert f"{task} {TASKS[task]}" in " ".join(edalign("--help").out.split())
+    assert max(map(len, edalign("--help").out.splitlines()[-len(TASKS) :])) <= 80
     command, words = build(*COMMANDS), TASKS[task].split()
     while hasattr(command, "commands"):
         command = command.commands[words.pop(0)]
     command.make_context("edalign", words)
+
+
+def test_an_ending_that_does_not_choose_the_format_is_warned_of(tmp_path):
+    out = tmp_path / "calls.vcf"
+    assert "give --format vcf" in edalign("align", "ACGT", "ACT", "-o", out).err
+    assert out.read_text().startswith("Query:")
+    assert edalign("align", "ACGT", "ACT", "-o", out, "-f", "vcf").err == ""
+    assert edalign("align", "ACGT", "ACT", "-o", tmp_path / "report.txt").err == ""

@@ -64,9 +64,12 @@ def kind_command(name: str) -> Command:
             words = [values[joined], *values[last]]
             values |= {joined: words[:-1], last: words[-1]}
         parameters = kind.parameters(values)
-        format = format or kind.format_for(values["output"])
+        by_ending = kind.format_for(values["output"])
+        format = format or by_ending
         kind.check_format(format, parameters)
         job = Job(name, kind.open_inputs(values, console.warn), parameters)
+        if format == "text" != by_ending and not kind.reads_suffix:
+            console.warn(f"{values['output']} is written as text; give --format {by_ending}")
         run_job(job, format, resume, plot=plot, **{key: values[key] for key in RUN_OPTIONS})
 
     run.__doc__ = kind.__doc__

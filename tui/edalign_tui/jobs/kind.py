@@ -301,7 +301,7 @@ class Kind(ABC):
 
     def format_for(self, output: str | None) -> str:
         """Return the first format that has the ending of `output`, or else the very first."""
-        endings = PurePath(output or "").suffixes if self.reads_suffix else []
+        endings = PurePath(output or "").suffixes
         fitting = (name for name, one in self.formats.items() if f".{one.suffix}" in endings[-2:])
         return next(fitting, next(iter(self.formats)))
 

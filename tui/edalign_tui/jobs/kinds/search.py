@@ -87,7 +87,7 @@ def search_item(haystack: Haystack, item: Item, monitor: Monitor) -> Answer:
 
 
 class SearchKind(Kind):
-    """List the occurrences of patterns in a text, exact or with edits.
+    """List the occurrences of patterns in a text, exact or with mismatches or edits.
 
     The text may have many records and may be an elastic-degenerate string, such as 'AC{G,TT,}A'.
     Each hit comes with its alignment, and with the alleles that make or break it. A pattern may
