@@ -56,8 +56,9 @@ def parse_pattern_list(stream: InputStream, notices: Notices) -> RawRecords:
     """Each line has a pattern, and may have a name. A line that ends in a dash goes on."""
     rows, stem = _rows(stream.read_all()), default_name(stream.name)
     column = _pattern_column(rows)
-    if any(map(_HEADING.fullmatch, rows[0][1])) and not any(map(is_notation, rows[0][1])):
-        del rows[0]
+    if (above := _rows_to_heading(rows)) > 1:
+        notices.add(f"left out {plural(above - 1, 'line')} above the heading", rows[0][0])
+    del rows[:above]
     for count, (line, cells) in enumerate(rows, 1):
         place = column if len(cells) > 1 else 0
         if place >= len(cells) or not _could_be_pattern(cells[place]):
@@ -67,6 +68,18 @@ def parse_pattern_list(stream: InputStream, notices: Notices) -> RawRecords:
         names = [cell for index, cell in enumerate(cells) if index != place]
         name = "_".join(names[0].split()) if names else f"{stem}_{count}"
         yield RawRecord(name if names or len(rows) > 1 else stem, cells[place], line)
+
+
+def _rows_to_heading(rows: list[_Row]) -> int:
+    """Count the rows of a heading and of any title above it, none of which has a pattern."""
+    for count, (_, cells) in enumerate(rows, 1):
+        if any(is_notation(cell) or is_dna(cell) for cell in cells):
+            break
+        if any(map(_HEADING.fullmatch, cells)):
+            return count
+        if any(map(_could_be_pattern, cells)):
+            break
+    return 0
 
 
 def _rows(text: str) -> list[_Row]:
@@ -95,7 +108,7 @@ def _cells(rows: list[_Row], column: int) -> list[str]:
 
 
 def _could_be_pattern(cell: str) -> bool:
-    return is_notation(cell) or is_dna(cell) or (cell.isalpha() and not cell.istitle())
+    return is_notation(cell) or is_dna(cell) or (cell.isalpha() and cell.isupper())
 
 
 def _pattern_column(rows: list[_Row]) -> int:

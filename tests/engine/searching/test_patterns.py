@@ -150,6 +150,10 @@ def test_bare_lines_are_a_pattern_each():
     assert [pattern for _, pattern in read("GG[AT]CC\nGAATTC\n")] == ["GG[AT]CC", "GAATTC"]
 
 
+def test_a_name_that_looks_like_a_heading_stays_a_name():
+    assert read("site GAATTC\nother GG[AT]CC\n") == [("site", "GAATTC"), ("other", "GG[AT]CC")]
+
+
 def test_a_name_that_looks_like_a_pattern_stays_a_name():
     assert read("F(2)\tACGTACGTACGTAA\n") == [("F(2)", "ACGTACGTACGTAA")]
 
@@ -210,3 +214,11 @@ def test_with_gaps_fuzzpro_gives_some_of_the_stretches_from_the_same_starts(patt
     mine, theirs = ours(pattern, text, 0), emboss("fuzzpro", pattern, text, 0, tmp_path)
     assert mine >= theirs != set()
     assert {start for start, *_ in mine} == {start for start, *_ in theirs}
+
+
+def test_a_title_above_a_list_of_patterns_is_never_read_as_one():
+    rows, notices = "AvaII,GG[AT]CC\nEcoRI,GAATTC\n", []
+    assert read(f"Enzyme report\n\nname,pattern\n{rows}", notices) == read(rows)
+    assert ["above the heading" in notice for notice in notices] == [True]
+    with pytest.raises(InputError, match="line 1"):
+        read(f"Enzyme report\n{rows}")
