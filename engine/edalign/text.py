@@ -66,10 +66,10 @@ def format_seconds(seconds: float) -> str:
 
 def tsv_line(values: Iterable[object]) -> str:
     """Return one row with its line end. None is an empty cell."""
-    return "\t".join(map(_tsv_cell, values)) + "\n"
+    return "\t".join(map(tsv_cell, values)) + "\n"
 
 
-def _tsv_cell(value: object) -> str:
+def tsv_cell(value: object) -> str:
     if value is None:
         return ""
     text = str(escape_formula(value))

@@ -17,7 +17,7 @@ from edalign.parallel import Meter, run_in_order
 from edalign.progress import CancelFlag, Monitor, ProgressCallback
 from edalign.sequences.alphabets import odd_letters, strands_to_try
 from edalign.sequences.block import Numbered, RecordBlock
-from edalign.sequences.coerce import Sequences, as_records, is_one_sequence
+from edalign.sequences.coerce import Sequences, as_records, is_one_sequence, listed_sequences
 from edalign.sequences.notices import warn
 from edalign.sequences.run_alphabet import RunAlphabet
 from edalign.sequences.texts import joined_text
@@ -76,7 +76,7 @@ def as_block(
     value: Any, name: str, alphabet: str | None, strands: str | None = None
 ) -> RecordBlock:
     """Return what `as_records` does, as a block. Strings of letters alone take no Python each."""
-    if not is_one_sequence(value) and set(map(type, value := list(value))) == {str}:
+    if not is_one_sequence(value) and set(map(type, value := listed_sequences(value))) == {str}:
         for letters in value, map(str.upper, value):
             block = RecordBlock(Numbered(name, range(1, len(value) + 1)), list(letters))
             encoded = encode_block(block, False, strands)

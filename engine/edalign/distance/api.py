@@ -139,6 +139,7 @@ def _taxa(value: Any, genomes: bool, options: DistanceOptions) -> Taxa:
     if not genomes:
         if isinstance(value, Mapping):
             warn("the keys of this mapping are compared; to compare its values, give genomes=True")
+            value = list(value)
         return each_alone(as_records(value, "sequence", alphabet))
     if not isinstance(value, Mapping):
         raise OptionError(

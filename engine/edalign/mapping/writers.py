@@ -22,7 +22,7 @@ from edalign.output import OutputFormat
 from edalign.sequences.block import RecordBlock
 from edalign.sequences.record import Record
 from edalign.sequences.texts import Texts, joined_text, take_rows
-from edalign.text import escape_controls, escape_formula, tsv_line
+from edalign.text import escape_controls, tsv_cell, tsv_line
 
 Blocks = Iterable[Mappings]
 
@@ -241,7 +241,7 @@ def _tsv(blocks: Blocks, contigs: Sequence[Record]) -> Iterator[str]:
     for found in blocks:
         fields = read_fields(found) | {"mapped": found.mapped.astype(int).tolist()}
         for name in "read", "reference", "variants":
-            fields[name] = [escape_formula(text) for text in fields[name]]
+            fields[name] = list(map(tsv_cell, fields[name]))
         cells = [["" if cell is None else cell for cell in one] for one in fields.values()]
         yield fill_text("\t".join(["%s"] * len(cells)) + "\n", cells)
 

@@ -1,7 +1,7 @@
 """Whatever a caller passes as a sequence, turned into a record."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from os import PathLike
 from string import ascii_uppercase
@@ -136,8 +136,14 @@ def as_records(value: Sequences, default_name: str, alphabet: str | None = None)
     """Return the records of `value`. In a collection, those without a name are numbered from 1."""
     if is_one_sequence(value):
         return [as_record(cast(SequenceLike, value), default_name, alphabet)]
-    items = enumerate(cast(Iterable[SequenceLike], value), 1)
+    items = enumerate(listed_sequences(value), 1)
     return [as_record(item, f"{default_name}{number}", alphabet) for number, item in items]
+
+
+def listed_sequences(collection: Sequences) -> list[SequenceLike]:
+    if isinstance(collection, Mapping):
+        warn("the keys of this mapping are taken as the sequences; give its values, or Records")
+    return list(cast(Iterable[SequenceLike], collection))
 
 
 def is_one_sequence(value: Sequences) -> bool:

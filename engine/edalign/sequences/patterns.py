@@ -1,13 +1,18 @@
 """Patterns with classes of letters and bounded gaps, in PROSITE's notation or as `[AT]N{2,4}G`."""
 
 import re
-from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple, cast
 
 from edalign.errors import InputError
-from edalign.sequences.coerce import SequenceLike, Sequences, as_record, is_one_sequence
+from edalign.sequences.coerce import (
+    SequenceLike,
+    Sequences,
+    as_record,
+    is_one_sequence,
+    listed_sequences,
+)
 from edalign.sequences.notation import unmarked
 from edalign.sequences.notices import Notify, quoted
 from edalign.sequences.record import Record
@@ -113,7 +118,7 @@ def as_patterns(values: Sequences, name: str, alphabet: str | None = None) -> li
     """In a collection, those without a name are numbered from 1."""
     if is_one_sequence(values):
         return [as_pattern(cast(SequenceLike, values), name, alphabet)]
-    items = enumerate(cast(Iterable[SequenceLike], values), 1)
+    items = enumerate(listed_sequences(values), 1)
     return [as_pattern(item, f"{name}{number}", alphabet) for number, item in items]
 
 

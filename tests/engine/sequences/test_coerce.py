@@ -4,6 +4,7 @@ import pytest
 from Bio.Seq import MutableSeq, Seq
 from Bio.SeqRecord import SeqRecord
 
+import edalign
 from edalign import EDString, InputError, InputWarning, Record
 from edalign.sequences.coerce import as_record
 
@@ -60,3 +61,18 @@ def test_gaps_give_a_warning():
 def test_other_values_are_refused(value, cause):
     with pytest.raises(InputError, match=cause):
         as_record(value, "q")
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda given: edalign.align_many(given, "ACGT"),
+        lambda given: edalign.search("AC", given),
+        lambda given: edalign.SearchIndex("ACGT").search_many(given),
+        lambda given: edalign.find_motif(given, width=2),
+    ],
+)
+def test_the_keys_of_a_mapping_are_not_taken_in_silence(call):
+    with pytest.warns(InputWarning, match="keys of this mapping") as caught:
+        call({"cat": "ACGT", "tag": "ACT"})
+    assert len(caught) == 1

@@ -259,3 +259,9 @@ def test_the_library_gives_the_columns_of_the_command():
         assert list(map(str, found.columns()[name])) == [
             row[table[0].index(name)] for row in table[1:]
         ]
+
+
+def test_a_name_cannot_open_a_quotation_in_tsv():
+    Path("quoted.fa").write_text(f'>"x\n{GENOME[:60]}\n')
+    row = edalign("map", "quoted.fa", "quoted.fa", "-f", "tsv").out.splitlines()[1].split("\t")
+    assert [cell for cell in row if "x" in cell] == ["'\"x"] * 2
