@@ -13,6 +13,7 @@ from edalign.sequences.patterns import Pattern
 from edalign.sequences.record import Record, Variant
 from edalign.text import escape_controls, plural
 from edalign.variants.liftover import around_origin
+from edalign.variants.naming import allele_to_dict, describe_alleles, variants_of
 
 EDIT_COSTS = Scoring.preset("edit")
 
@@ -134,9 +135,7 @@ class Search:
         """Return the variants that a hit and its PAM take, or those of a `makes` or `breaks`."""
         if choices is None and not hit.pam:
             return self.span(hit).variants
-        variants = self.texts[hit.record].place.variants
-        taken = hit.choices if choices is None else choices
-        return tuple(v for group, one in taken for v in variants[group][one]) if variants else ()
+        return variants_of(self.texts[hit.record], hit.choices if choices is None else choices)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the result as `--format json` shows it."""
@@ -153,18 +152,12 @@ class Search:
         record, data = self.texts[hit.record], hit.to_dict()
         if record.origin:
             data["reference"] = self.span(hit).reference._asdict()
-            data |= self._named_variants(hit)
+            if record.place.variants is not None:
+                data["variants"] = [variant.to_dict() for variant in self.variants(hit)]
         if not record.is_solid:
             for key, alleles in ("makes", hit.makes), ("breaks", hit.breaks):
-                data[key] = [
-                    {"choices": _lists(one), **self._named_variants(hit, one)} for one in alleles
-                ]
+                data[key] = [allele_to_dict(record, choices) for choices in alleles]
         return data
-
-    def _named_variants(self, hit: Hit, choices: Choices | None = None) -> dict[str, Any]:
-        if self.texts[hit.record].place.variants is None:
-            return {}
-        return {"variants": [variant.to_dict() for variant in self.variants(hit, choices)]}
 
     @classmethod
     def from_dict(cls, data: dict[str, Any], pattern: Record, texts: Sequence[Record]) -> "Search":
@@ -219,16 +212,6 @@ def describe_limit(search: Search) -> str:
     return f"{limit}, {search.pam_side}' PAM {search.pam}" if search.pam else limit
 
 
-def describe_alleles(search: Search, hit: Hit, alleles: Sequence[Choices]) -> str:
-    """Name alternatives, of which any one is meant, by their variants if they have any."""
-
-    def name(choices: Choices) -> str:
-        taken = (f"alternative {one + 1} of group {group + 1}" for group, one in choices)
-        return " with ".join(map(str, search.variants(hit, choices) or taken))
-
-    return escape_controls(" or ".join(map(name, alleles)))
-
-
 def shown_place(search: Search, hit: Hit) -> tuple[str, int, int]:
     """Return a hit's first and last letter, from 1. Across an origin, the last is the lower."""
     record = search.texts[hit.record]
@@ -263,8 +246,8 @@ def search_lines(search: Search) -> Iterator[str]:
         if hit and search.circular and search.span(hit).crosses_origin:
             yield "    crosses  the origin"
         if hit and (hit.makes or hit.breaks):
-            label = "makes" if hit.makes else "breaks"
-            yield f"    {label:8} {describe_alleles(search, hit, hit.makes or hit.breaks)}"
+            alleles = describe_alleles(search.texts[hit.record], hit.makes or hit.breaks)
+            yield f"    {'makes' if hit.makes else 'breaks':8} {alleles}"
 
 
 def _cells(search: Search, hit: Hit) -> tuple[str, ...]:
@@ -280,10 +263,8 @@ def _details(search: Search, hit: Hit) -> Iterator[str]:
     for start in range(0, len(marks), _WIDTH):
         for label, row in (("pattern", pattern), ("", marks), ("text", text)):
             yield f"    {label:8} {row[start : start + _WIDTH]}".rstrip()
-    if hit.makes == (hit.choices,):
-        return  # The next line names them.
     if variants := search.variants(hit):
         yield escape_controls(f"    variants {', '.join(map(str, variants))}")
-    elif hit.choices:
+    elif hit.choices and hit.makes != (hit.choices,):  # Or else the next line names them.
         taken = (f"alternative {one + 1} of group {group + 1}" for group, one in hit.choices)
         yield f"    takes    {', '.join(taken)}"

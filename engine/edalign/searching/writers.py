@@ -7,11 +7,11 @@ from edalign.alignment.writers.projection import project
 from edalign.alignment.writers.sam import SECONDARY, Placement, ReadNames, sam_header, sam_line
 from edalign.output import JSON_LINES, OutputFormat
 from edalign.searching.result import Hit, Search, search_lines
-from edalign.sequences.edstring import Choices
 from edalign.sequences.patterns import Pattern
 from edalign.sequences.record import Record
 from edalign.text import escape_controls, tsv_line
 from edalign.variants.liftover import around_origin
+from edalign.variants.naming import spell_alleles
 
 _HIT_COLUMNS = (
     "pattern", "text", "start", "end", "strand", "edits", "cigar", "letters", "choices",
@@ -38,14 +38,8 @@ def _tsv(searches: Iterable[Search], _: Sequence[Record]) -> Iterator[str]:
             found = hit.name, hit.start, hit.end, hit.strand, hit.edits, hit.cigar, span.letters
             place = span.spell_choices(), *span.reference
             variants = ",".join(map(str, search.variants(hit) if hit.choices else ()))
-            effects = _alleles(search, hit, hit.makes), _alleles(search, hit, hit.breaks)
+            effects = (spell_alleles(span.record, some) for some in (hit.makes, hit.breaks))
             yield tsv_line((search.pattern.name, *found, *place, variants, hit.pam, *effects))
-
-
-def _alleles(search: Search, hit: Hit, alleles: Sequence[Choices]) -> str:
-    """Commas part those of which any one is enough, and `+` joins those that go together."""
-    names = (search.variants(hit, one) or [f"{g}:{taken}" for g, taken in one] for one in alleles)
-    return ",".join("+".join(map(str, together)) for together in names)
 
 
 def _bed(searches: Iterable[Search], _: Sequence[Record]) -> Iterator[str]:

@@ -46,7 +46,9 @@ def test_every_form_gives_the_same_counts(text):
 def test_real_files_are_read_as_biopython_reads_them(data, name, format):
     with (data / "lab" / name).open() as file:
         theirs = biopython.parse(file, format)
-    assert [motif.counts for motif in edalign.read_motifs(data / "lab" / name)] == [
+    ours = edalign.read_motifs(data / "lab" / name)
+    # Biopython rounds the counts of a matrix that does not say how many sites it has.
+    assert [tuple(tuple(map(round, column)) for column in motif.counts) for motif in ours] == [
         tuple(zip(*(motif.counts[base] for base in "ACGT"), strict=True)) for motif in theirs
     ]
 

@@ -46,7 +46,7 @@ def windows(scan, letters):
         for start in range(len(letters) - width + 1)
         for word in [letters[start : start + width]]
         for strand, read in (("+", word), ("-", reverse_complement(word)))
-        if units(scan.motif, read) >= round(1000 * scan.threshold)
+        if scan.threshold is not None and units(scan.motif, read) >= round(1000 * scan.threshold)
     }
 
 

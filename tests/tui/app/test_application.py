@@ -47,7 +47,7 @@ async def test_the_palette_runs_the_commands_of_the_screen_behind_it():
         await user.sees("Open a file", gone=True)
         await user.sees("Type or paste sequences")
         await user.press("enter")
-        await user.sees("or FASTA records")
+        await user.sees("Letters, FASTA")
 
 
 @asynchronous

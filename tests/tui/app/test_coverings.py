@@ -32,4 +32,6 @@ async def test_a_segment_across_the_origin_is_one_row_and_is_marked_at_both_ends
         screen = await user.sees("1 segment", "281 180 200 + 1", "▲")
         assert [len(line.split()) for line in screen.splitlines() if "▲" in line] == [2]
         await user.press("enter")
-        await user.sees("target 281", SOURCE[:40], f"{SOURCE[190:200]} 180")
+        await user.sees("target 281", SOURCE[:40])
+        await user.press("end")
+        await user.sees(f"query 200 {SOURCE[199]} target 180 {SOURCE[199]}")

@@ -64,7 +64,7 @@ async def test_typed_text_is_checked_as_it_is_written():
     async with using() as user:
         await open_sequences(user)
         await user.press("t")
-        await user.sees("FASTA records")
+        await user.sees("Letters, FASTA")
         await user.paste("ACGT\r\nAC{G,{T")
         lines = (await user.sees("line 2, column 6: groups cannot be nested")).split("\n")
         caret = next(y for y, line in enumerate(lines) if line.strip("│ ") == "^")

@@ -9,7 +9,7 @@ async def test_the_hits_of_a_guide_show_their_pam_and_their_alleles(site_files):
         await user.press("down", "down")
         await user.sees("81 100 + 0 AGG 20= makes: r0:103:T>G")
         await user.press("up", "up", "enter")
-        await user.sees("query 1 G target 113 G match")
+        await user.sees("query 1 G target 113 G (r0:113) match")
 
 
 @asynchronous

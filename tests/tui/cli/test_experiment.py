@@ -100,9 +100,10 @@ def test_times_are_medians_with_their_range_and_exponents_are_least_squares():
 
 @pytest.mark.parametrize("kind", studied_kinds())
 def test_every_kind_of_run_can_be_studied(kind):
-    assert "--vary" in edalign("experiment", kind, "--help").out
-    only = "--methods pruned,linear" * (kind == "compare")
-    rows = table(f"{kind} --vary length=60,120 --query-length 40 {only}")
+    assert "--vary" in edalign("experiment", *kind.split(), "--help").out
+    only = {"compare": "--methods pruned,linear", "suffixes": "--common"}.get(kind, "")
+    piece = "--query-length 40" * (kind != "motifs find")  # It plants a word in whole sequences.
+    rows = table(f"{kind} --vary length=60,120 {piece} {only}")
     assert set(pick(rows, "length", "status")) == {(60, "done"), (120, "done")}
     assert all(row["seconds"] > 0 for row in rows)
     write_fasta(Path("one.fa"), [dna(60)])

@@ -48,3 +48,8 @@ async def test_the_app_shows_the_sorted_suffixes():
 async def test_the_app_shows_where_the_common_substrings_lie():
     async with viewing("suffixes", "three.fa", "--common") as user:
         await user.sees("2 substrings of 4 letters", "r2 7 10 TTAC")
+
+
+def test_an_experiment_sorts_the_suffixes_of_one_seeded_text():
+    rows = edalign("experiment", "suffixes", "--vary", "length=10,20", "-f", "json").lines
+    assert [(row["length"], row["status"]) for row in rows] == [(10, "done"), (20, "done")]

@@ -12,13 +12,13 @@ from textual.widget import Widget
 from edalign.searching.result import (
     Hit,
     Search,
-    describe_alleles,
     describe_limit,
     describe_pattern,
     shown_place,
 )
 from edalign.sequences.patterns import Pattern
 from edalign.text import plural
+from edalign.variants.naming import describe_alleles
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.blocks import AlignmentColumns, draw_excerpt
 from edalign_tui.app.drawing.plot import draw_track, track_cells
@@ -54,7 +54,7 @@ def _hit_columns(search: Search) -> list[TableColumn[Hit]]:
 
 
 def _effect(search: Search, hit: Hit) -> str:
-    alleles = describe_alleles(search, hit, hit.makes or hit.breaks)
+    alleles = describe_alleles(search.texts[hit.record], hit.makes or hit.breaks)
     return alleles and f"{'makes' if hit.makes else 'breaks'}: {alleles}"
 
 

@@ -1,8 +1,10 @@
 """Sorting the suffixes of one text to show them, or of many to find what they share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from time import perf_counter
 from typing import Any
 
+from edalign.alignment.estimate import Estimate, count_letters
 from edalign.errors import OptionError
 from edalign.options import Option
 from edalign.searching.suffixes import (
@@ -13,8 +15,10 @@ from edalign.searching.suffixes import (
     suffix_table,
 )
 from edalign.text import plural
-from edalign_tui.jobs.job import Job
+from edalign_tui.jobs.job import Input, Job
 from edalign_tui.jobs.kind import Context, Kind, Role, Row
+
+_SECONDS_PER_LETTER, _BYTES_PER_LETTER = 3e-7, 25
 
 
 class SuffixesKind(Kind):
@@ -31,16 +35,33 @@ class SuffixesKind(Kind):
     }
     formats = FORMATS
 
+    def seeded_inputs(self, seeded: Mapping[str, Any]) -> dict[str, Input]:
+        from edalign.examples.sequences import original_and_copies
+
+        if seeded["common"]:
+            return {}
+        shape = {name: seeded[name] for name in ("length", "seed", "group_density")}
+        return {"text": Input([original_and_copies(**shape, divergence=0, piece=0, count=0)[0]])}
+
+    def estimate(self, job: Job) -> Estimate:
+        letters = count_letters(job.inputs["text"].records)
+        return Estimate(_SECONDS_PER_LETTER * letters, _BYTES_PER_LETTER * letters)
+
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
-        text = job.inputs["text"]
+        records, started = job.inputs["text"].all(), perf_counter()
+        result: SuffixTable | CommonSubstrings
         if job.parameters["common"]:
-            return [Row(common_to_records(text.all(), context.monitor, context.notify))]
-        if text.count != 1:
+            result = common_to_records(records, context.monitor, context.notify)
+        elif len(records) == 1:
+            result = suffix_table(records[0])
+        else:
             raise OptionError(
                 "a table shows the suffixes of one record; choose one, as in FILE:NAME, or give "
                 "--common for the longest substring of all"
             )
-        return [Row(suffix_table(text.records[0]))]
+        return [
+            Row(result, data=result.to_dict() | {"stats": {"seconds": perf_counter() - started}})
+        ]
 
     def rebuild(
         self, data: dict[str, Any], sources: tuple[int, ...], job: Job
