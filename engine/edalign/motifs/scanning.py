@@ -2,6 +2,9 @@
 
 One pass keeps, for each prefix of the motif, its best score that ends at the current letter. After
 a group that is the best over its alternatives, so an ED-string costs no more than its letters do.
+
+Inside a long piece, a window lies in each byte of a vector. Its loss from the best score is summed
+in coarse steps, rounded down, and only the windows that may still pass are scored exactly.
 """
 
 from collections.abc import Iterator, Sequence
@@ -9,6 +12,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from edalign.errors import InputError, OptionError
@@ -18,6 +22,7 @@ from edalign.motifs.options import ScanOptions, Shares, parse_background
 from edalign.motifs.result import MotifScan, MotifStats, Site
 from edalign.motifs.scores import IMPOSSIBLE, UNITS_PER_BIT, ScoreDistribution, log_odds
 from edalign.native.jit import inline, kernel
+from edalign.native.simd import add_saturating, lanes, lanes_above, load, splat, where_equal
 from edalign.native.stopwatch import Stopwatch
 from edalign.progress import Monitor
 from edalign.searching.encoding import EncodedText, Indices, Letters
@@ -30,6 +35,10 @@ MOST_SITES = 2_000_000
 _LETTERS_PER_CALL = 1 << 18
 _SAMPLE_LETTERS = 10_000
 _SITES_PER_CHECK = 1000
+_LOST = 127
+"""In coarse steps, the loss of a window that cannot pass. A signed byte holds no more."""
+_UNREACHED = 1 << 30
+_BASE_BYTES = tuple(b"ACGTU")
 
 Scores = NDArray[np.int32]
 
@@ -58,6 +67,23 @@ class _Prefixes(NamedTuple):
     here: Scores
     before_segment: Scores
     after_segment: Scores
+
+
+class _Matrix(NamedTuple):
+    """A motif on one strand. Both tables have a row for each byte and a column for each of its."""
+
+    scores: Scores
+    threshold: int
+    losses: NDArray[np.uint8]
+    most_loss: int
+
+    @classmethod
+    def of(cls, scores: Scores, threshold: int) -> "_Matrix":
+        best = scores.max(axis=0)
+        room = int(best.sum()) - threshold
+        step = room // (_LOST - 1) + 1
+        losses = np.minimum((best - scores) // step, _LOST).astype(np.uint8)
+        return cls(scores, threshold, losses, room // step)
 
 
 class Scanner:
@@ -152,11 +178,11 @@ class Scanner:
         total, strands = len(self._pieces.letters), self._strands
         prefixes = _Prefixes(*np.full((3, table.shape[1]), IMPOSSIBLE, np.int32))
         room = np.empty((min(total, _LETTERS_PER_CALL), 2), np.int64)
-        found, piece, sites = [room[:0]], 0, 0
+        found, piece, sites, matrix = [room[:0]], 0, 0, _Matrix.of(table, threshold)
         for start in range(0, total, _LETTERS_PER_CALL):
             monitor.report("scanning", strands.index(strand) * total + start, len(strands) * total)
             stop = min(start + _LETTERS_PER_CALL, total)
-            piece, count = _scan(self._pieces, table, threshold, prefixes, piece, start, stop, room)
+            piece, count = _scan(self._pieces, matrix, prefixes, piece, start, stop, room)
             found.append(room[:count].copy())
             if (sites := sites + count) > MOST_SITES:
                 raise OptionError(
@@ -177,8 +203,7 @@ def _by_letter(weights: Scores) -> Scores:
 @kernel
 def _scan(
     pieces: _Pieces,
-    table: Scores,
-    threshold: int,
+    matrix: _Matrix,
     prefixes: _Prefixes,
     piece: int,
     start: int,
@@ -186,22 +211,71 @@ def _scan(
     found: Indices,
 ) -> tuple[int, int]:
     """Go on from letter `start`, in `piece`. Return the piece reached, and the number of ends."""
-    here, count = prefixes.here, 0
+    letters, scores, here, count = pieces.letters, matrix.scores, prefixes.here, 0
+    reach = len(here) - 1
     while start < stop:
         while pieces.bounds[piece + 1] == start:
             piece += 1
             _enter(prefixes, pieces.opens_segment[piece], pieces.opens_record[piece])
         end = min(pieces.bounds[piece + 1], stop)
-        for position in range(start, end):
-            scores, shorter = table[pieces.letters[position]], 0
-            for column in range(len(here)):
-                longer = shorter + scores[column]
-                shorter, here[column] = here[column], longer
-            if longer >= threshold:
-                found[count, 0], found[count, 1] = position, longer
-                count += 1
+        first = max(start, pieces.bounds[piece] + reach)
+        if first + reach + lanes(letters) <= end:
+            last = end - (end - first) % lanes(letters)
+            count = _extend(letters[:first], start, scores, matrix.threshold, here, found, count)
+            count = _sum_losses(letters, first, last, matrix, found, count)
+            _extend(letters[:last], last - reach, scores, _UNREACHED, here, found, count)
+            start = last
+        count = _extend(letters[:end], start, scores, matrix.threshold, here, found, count)
         start = end
     return piece, count
+
+
+@inline
+def _extend(
+    letters: Letters,
+    start: int,
+    table: Scores,
+    least: int,
+    here: Scores,
+    found: Indices,
+    count: int,
+) -> int:
+    """Take the prefixes through the letters from `start` on, and note the ends that score enough."""
+    for position in range(start, len(letters)):
+        scores, shorter, longer = table[letters[position]], 0, 0
+        for column in range(len(here)):
+            longer = shorter + scores[column]
+            shorter, here[column] = here[column], longer
+        if longer >= least:
+            found[count, 0], found[count, 1] = position, longer
+            count += 1
+    return count
+
+
+@inline
+def _sum_losses(
+    letters: Letters, first: int, last: int, matrix: _Matrix, found: Indices, count: int
+) -> int:
+    """Note the ends from `first` to before `last`, whose windows all lie in one piece."""
+    width, over = matrix.scores.shape[1], splat(letters, matrix.most_loss + 1)
+    for start in range(first - width + 1, last - width + 1, lanes(letters)):
+        total = splat(letters, 0)
+        for column in range(width):
+            some, loss = load(letters, start + column), splat(letters, _LOST)
+            for base in _BASE_BYTES:
+                own = splat(letters, matrix.losses[base, column])
+                loss = where_equal(some, splat(letters, base), own, loss)
+            total = add_saturating(total, loss)
+        passing = lanes_above(over, total)
+        while passing:
+            at, score = start + trailing_zeros(passing), 0
+            passing &= passing - 1
+            for column in range(width):
+                score += matrix.scores[letters[at + column], column]
+            if score >= matrix.threshold:
+                found[count, 0], found[count, 1] = at + width - 1, score
+                count += 1
+    return count
 
 
 @inline

@@ -46,7 +46,9 @@ def windows(scan, letters):
         for start in range(len(letters) - width + 1)
         for word in [letters[start : start + width]]
         for strand, read in (("+", word), ("-", reverse_complement(word)))
-        if scan.threshold is not None and units(scan.motif, read) >= round(1000 * scan.threshold)
+        if scan.threshold is not None
+        and (score := units(scan.motif, read)) is not None
+        and score >= round(1000 * scan.threshold)
     }
 
 
@@ -237,3 +239,19 @@ def test_a_scan_can_be_cancelled():
     (cancel := threading.Event()).set()
     with pytest.raises(edalign.Cancelled):
         edalign.scan_motif(E_BOX, "CACGTG", p_value=0.1, cancel=cancel)
+
+
+@pytest.mark.vectors
+@pytest.mark.filterwarnings("ignore:.*can have no site")
+@pytest.mark.parametrize("seed", range(40))
+def test_long_pieces_have_the_sites_that_scoring_every_window_gives(seed, monkeypatch):
+    monkeypatch.setattr(scanning, "_LETTERS_PER_CALL", 150 + 7 * seed)
+    chance = random.Random(seed)
+    motif = random_motif(chance, chance.choice((1, 3, 8, 20, 100)))
+    pieces = [dna(chance, chance.randint(0, 300)) + motif.consensus for _ in range(4)]
+    pieces[1] += "N" + dna(chance, 99)
+    pieces[2] = reverse_complement(pieces[2])
+    text = EDString.from_segments([pieces[0] + pieces[1], [pieces[2], "A"], pieces[3]])
+    scan = edalign.scan_motif(motif, text, p_value=chance.choice((1e-3, 0.05, 0.5, 1)))
+    plain = [(site.start, site.strand) for site in scan.sites if not site.choices]
+    assert plain == sorted(windows(scan, "".join(pieces)))

@@ -34,8 +34,10 @@ if TYPE_CHECKING:
     from edalign.searching.encoding import EncodedText
     from edalign.searching.searcher import Searcher
 
-_WORD_LETTERS = 64
-_WORD_STEPS_PER_SECOND = 2e8
+_SECONDS_PER_LETTER_COMPARED, _SECONDS_PER_LETTER_SCANNED = 5e-9, 4e-10
+_SECONDS_PER_SEARCH = 1.5e-4
+_SEEDED_LETTERS_PER_EDIT, _PASSES_TO_INDEX = 6, 16
+"""Patterns with so many letters for each edit use an index, which costs so many scans."""
 
 Item = tuple[int, Record]
 Answer = list[Search | OptionError]
@@ -112,8 +114,15 @@ class SearchKind(Kind):
 
     def estimate(self, job: Job) -> Estimate:
         patterns, letters = job.inputs["pattern"].records, count_letters(job.inputs["text"].records)
-        words = len(patterns) + count_letters(patterns) // _WORD_LETTERS
-        return Estimate(words * letters / _WORD_STEPS_PER_SECOND, 2 * letters)
+        options = job.parameters
+        searches = len(patterns) * (2 if options["strand"] == "both" else 1)
+        if options["method"] != "auto":
+            return Estimate(_SECONDS_PER_LETTER_COMPARED * searches * letters, 2 * letters)
+        passes, limit = searches, options["max_edits"] or options["max_mismatches"] or 0
+        if limit * _SEEDED_LETTERS_PER_EDIT * len(patterns) < count_letters(patterns):
+            passes = min(passes, _PASSES_TO_INDEX)
+        seconds = _SECONDS_PER_LETTER_SCANNED * passes * letters + _SECONDS_PER_SEARCH * searches
+        return Estimate(seconds, (2 if passes == searches else 8) * letters)
 
     def can_resume(self, parameters: dict[str, Any]) -> bool:
         return parameters["method"] != ALL

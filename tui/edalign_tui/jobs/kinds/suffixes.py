@@ -18,7 +18,7 @@ from edalign.text import plural
 from edalign_tui.jobs.job import Input, Job
 from edalign_tui.jobs.kind import Context, Kind, Role, Row
 
-_SECONDS_PER_LETTER, _BYTES_PER_LETTER = 3e-7, 25
+_SECONDS_PER_LETTER, _BYTES_PER_LETTER = 4e-7, 46
 
 
 class SuffixesKind(Kind):
