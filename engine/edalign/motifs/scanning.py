@@ -240,7 +240,7 @@ def _extend(
     found: Indices,
     count: int,
 ) -> int:
-    """Take the prefixes through the letters from `start` on, and note the ends that score enough."""
+    """Take the prefixes through the letters from `start` on, and note the ends of sites."""
     for position in range(start, len(letters)):
         scores, shorter, longer = table[letters[position]], 0, 0
         for column in range(len(here)):

@@ -130,6 +130,7 @@ def test_the_background_of_the_text_is_counted_on_the_strands_that_are_scanned()
     assert background("both") == pytest.approx((0.35, 0.15, 0.15, 0.35))
 
 
+@pytest.mark.filterwarnings("ignore:.*can have no site")
 @pytest.mark.parametrize("seed", range(60))
 def test_an_ed_string_has_the_sites_of_its_spellings_with_what_makes_and_breaks_them(seed):
     chance = random.Random(seed)

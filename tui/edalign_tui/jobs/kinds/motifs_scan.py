@@ -29,7 +29,7 @@ from edalign_tui.reports.charts import Chart, logo_charts
 if TYPE_CHECKING:
     from edalign.motifs.scanning import Scanner
 
-_SECONDS_PER_CELL = 6e-10
+_SECONDS_PER_CELL = 6e-11
 _HEAD_BYTES = 1 << 14
 
 
