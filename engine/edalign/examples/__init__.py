@@ -53,8 +53,8 @@ EXAMPLES = (
     Example(
         "figure-3.6",
         "Thesis, Figure 3.6: sub-problems",
-        "Only branch points are kept; the rectangles between them are aligned again. Three cells "
-        "tie for the end: the thesis takes the first, and edalign the last.",
+        "Only branch points are kept; the rest is aligned again. Three cells tie for the end: "
+        "the thesis takes the first, and edalign the last.",
         "align",
         (("method", "branching"),),
     ),
@@ -95,14 +95,14 @@ EXAMPLES = (
     Example(
         "guide",
         "A guide and its off-targets",
-        "A CRISPR guide in seeded DNA with variants. One allele makes a site, and one breaks one.",
+        "A CRISPR guide in seeded DNA, where one allele makes a site and another breaks one.",
         "search",
         (("max_mismatches", "3"), ("pam", "NGG"), ("strand", "both")),
     ),
     Example(
         "plasmid",
         "A clone against its plasmid",
-        "A seeded circle, and a clone that starts elsewhere. Press d for its three differences.",
+        "A seeded circle, and a clone that starts elsewhere. Press d for the differences.",
         "align",
         (("circular", "yes"), ("mode", "global"), ("preset", "blastn")),
     ),

@@ -105,4 +105,6 @@ async def test_the_app_scans_with_the_motif_that_it_found():
     async with viewing(*FIND) as user:
         await user.sees("distance 2", "gAA")
         await user.press("a")
-        await user.sees("motifs scan", "CAA")
+        await user.sees("motifs scan CAA.jaspar five.fa")
+        await user.press("ctrl+r")
+        await user.sees("0 sites", "CAA can have no site")

@@ -70,9 +70,10 @@ class FoundScreen(ResultScreen):
     def action_scan(self) -> None:
         async def fill() -> None:
             motif, texts = self._found.motif, self._source.outcome.job.inputs["sequences"]
+            file = f"{motif.name}.jaspar"  # A command needs the matrix, and not only its letters.
             entries = await self.app.backend.library(
                 lambda library: [
-                    library.add(motif.name, "", [motif_record(motif)]),
+                    library.add(motif.name, file, [motif_record(motif)]),
                     library.add(self._source.outcome.run.inputs, texts.argument, texts.all()),
                 ]
             )
