@@ -134,6 +134,8 @@ def biopython(scoring, free_ends=(), mode="global"):
         aligner.substitution_matrix = substitution_matrices.load(scoring.matrix)
     aligner.open_gap_score, aligner.extend_gap_score = scoring.gap_open, scoring.gap_extend
     names = "left_insertion", "right_insertion", "left_deletion", "right_deletion"
+    if not hasattr(PairwiseAligner, "left_insertion_score"):  # Biopython 1.85 has other names.
+        names = "target_left_gap", "target_right_gap", "query_left_gap", "query_right_gap"
     for end, name in zip(ENDS, names, strict=True):
         if end in free_ends:
             setattr(aligner, f"{name}_score", 0)
