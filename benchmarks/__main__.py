@@ -2,6 +2,7 @@
 
 import argparse
 import os
+from compileall import compile_dir
 from importlib import import_module
 from pathlib import Path
 
@@ -55,6 +56,8 @@ def main() -> None:
     # argparse's own `choices` would refuse an empty list before Python 3.12.
     if unknown := [task for task in arguments.tasks if task not in TASKS]:
         parser.error(f"unknown task {unknown[0]!r}; choose from {', '.join(TASKS)}")
+    for package in "edalign", "edalign_storage", "edalign_tui":  # As pip does when it installs.
+        compile_dir(import_module(package).__path__[0], quiet=1)
     for task in arguments.tasks or TASKS:
         print_table(task, Data(arguments.data))
 

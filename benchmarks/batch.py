@@ -7,14 +7,10 @@ import shutil
 import subprocess
 import sys
 from collections.abc import Iterator
-from compileall import compile_dir
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import edalign
-import edalign_storage
-import edalign_tui
 from benchmarks.harness import Data, Measurement, agree, race, speedup
 from benchmarks.inputs import random_dna, with_errors
 from benchmarks.processes import peak_bytes
@@ -89,8 +85,6 @@ def whole_command(_: Data) -> Iterator[Measurement]:
     import pywfa  # noqa: F401
 
     with TemporaryDirectory() as scratch:
-        for package in edalign, edalign_storage, edalign_tui:  # As pip does when it installs.
-            compile_dir(package.__path__[0], quiet=1)
         inputs = write_pairs(Path(scratch), _PAIRS)
         main(["align", "A", "A", "--db", f"{scratch}/before.db", "-o", f"{scratch}/first"])
         one, two, peer = race(

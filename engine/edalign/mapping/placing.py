@@ -142,7 +142,7 @@ class Placer:
             bases=seeds.read_bases(self.weights),
             per_two_kmers=seeds.losses_per_two_kmers(losses, index.k),
             clipping=losses.letter if losses.local else -1,
-            kmers=np.empty((2, 2, longest), np.int64),
+            kmers=np.empty((seeds.TURNS, 2, longest), np.int64),
             ranks=np.empty(longest, np.int64),
             hits=np.empty(room, np.int64),
             seen=np.empty(longest, np.int64),

@@ -47,6 +47,7 @@ Stretches = NDArray[Any]
 
 EVERYWHERE = 1 << 40
 NO_BASE = -1
+TURNS = 4
 
 _SHORTEST_SEED = 3
 _OFFSET_BITS = 28
@@ -122,7 +123,7 @@ class Seeder(NamedTuple):
     clipping: int
     """The least loss of a clipped letter, or -1 if no letter can be clipped."""
     kmers: Integers
-    """For two queries in turn, by seed: its k-mer, later its first entry; and its offset."""
+    """For TURNS queries in turn, by seed: its k-mer, later its first entry; and its offset."""
     ranks: Integers
     hits: Integers
     seen: Integers
@@ -136,14 +137,16 @@ def find_stretches(seeder: Seeder, queries: NDArray[Any], first: int, stop: int)
 
     A query that seeds cannot help has one stretch, which is EVERYWHERE.
     """
-    count, coming = 0, (0, 0, 0)
-    for number in range(first - 1, stop):
-        # Seeds are cut one query ahead, so that their entries have come by the time of their use.
-        k, seeds, broken = coming
-        coming = _choose_seeds(seeder, queries[min(number + 1, stop - 1)], (number + 1) & 1)
+    count, soon, later = 0, (0, 0, 0), (0, 0, 0)
+    for number in range(first - 2, stop):
+        # Seeds are cut two queries ahead and looked up one ahead, so that no fetch is waited for.
+        (k, seeds, broken), soon = soon, later
+        later = _choose_seeds(seeder, queries[min(number + 2, stop - 1)], (number + 2) % TURNS)
+        for kmer in seeder.kmers[(number + 1) % TURNS, 0, : soon[1]]:
+            prefetch(seeder.table.places, np.uint64(seeder.table.starts[kmer]))
         if number < first:
             continue
-        query, kmers = queries[number], seeder.kmers[number & 1]
+        query, kmers = queries[number], seeder.kmers[number % TURNS]
         hits, used = _look_up(seeder, kmers, k, seeds, broken) if seeds > broken else (-1, 0)
         if count and count + max(hits, 1) > len(seeder.stretches):
             return number, count
@@ -181,14 +184,16 @@ def _most_broken(seeder: Seeder, loss: int, k: int) -> int:
 def _cut_seeds(seeder: Seeder, query: Any, k: int, kmers: Integers) -> int:
     """Cut as many k-mers of plain bases as fit, and start to fetch their entries."""
     codes, shift = seeder.codes[query.start :], 2 * (seeder.table.k - k)
-    seeds = kmer = letters = 0
-    for offset in range(query.length):
-        base = seeder.bases[codes[np.uint64(offset)]]
-        kmer, letters = (0, 0) if base == NO_BASE else (kmer << 2 | base, letters + 1)
-        if letters == k:
-            kmers[0, seeds], kmers[1, seeds] = kmer << shift, offset + 1 - k
+    seeds = offset = 0
+    while offset + k <= query.length:
+        kmer = 0
+        for letter in range(offset, offset + k):
+            kmer = kmer << 2 | seeder.bases[codes[np.uint64(letter)]]  # NO_BASE makes it negative.
+        if kmer >= 0:
+            kmers[0, seeds], kmers[1, seeds] = kmer << shift, offset
             prefetch(seeder.table.starts, np.uint64(kmer << shift))
-            seeds, kmer, letters = seeds + 1, 0, 0
+            seeds += 1
+        offset += k if kmer >= 0 else 1
     return seeds
 
 
@@ -200,7 +205,6 @@ def _look_up(seeder: Seeder, kmers: Integers, k: int, seeds: int, broken: int) -
     for seed in range(seeds):
         first = np.int64(index.starts[kmers[0, seed]])
         stop = np.int64(index.starts[kmers[0, seed] + (1 << 2 * (index.k - k))])
-        prefetch(index.places, np.uint64(first))
         kmers[0, seed], ranks[seed] = first, (stop - first) << _OFFSET_BITS | seed
         most = max(most, int64(stop - first))
     if most > _RARE or most * seeds > len(seeder.hits):  # Or else all are used, in any order.
