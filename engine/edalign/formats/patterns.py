@@ -56,7 +56,7 @@ def parse_pattern_list(stream: InputStream, notices: Notices) -> RawRecords:
     """Each line has a pattern, and may have a name. A line that ends in a dash goes on."""
     rows, stem = _rows(stream.read_all()), default_name(stream.name)
     column = _pattern_column(rows)
-    if (above := _rows_to_heading(rows)) > 1:
+    if (above := _rows_to_heading(rows, column)) > 1:
         notices.add(f"left out {plural(above - 1, 'line')} above the heading", rows[0][0])
     del rows[:above]
     for count, (line, cells) in enumerate(rows, 1):
@@ -70,10 +70,11 @@ def parse_pattern_list(stream: InputStream, notices: Notices) -> RawRecords:
         yield RawRecord(name if names or len(rows) > 1 else stem, cells[place], line)
 
 
-def _rows_to_heading(rows: list[_Row]) -> int:
+def _rows_to_heading(rows: list[_Row], column: int) -> int:
     """Count the rows of a heading and of any title above it, none of which has a pattern."""
     for count, (_, cells) in enumerate(rows, 1):
-        if any(is_notation(cell) or is_dna(cell) for cell in cells):
+        # The title of another column, such as GC, may read as DNA.
+        if any(map(is_notation, cells)) or any(map(is_dna, cells[column : column + 1])):
             break
         if any(map(_HEADING.fullmatch, cells)):
             return count

@@ -150,6 +150,12 @@ def test_bare_lines_are_a_pattern_each():
     assert [pattern for _, pattern in read("GG[AT]CC\nGAATTC\n")] == ["GG[AT]CC", "GAATTC"]
 
 
+@pytest.mark.parametrize("heading", ["NAME,SEQUENCE,GC", "name,sequence,tag"])
+def test_a_heading_may_have_a_title_that_reads_as_dna(heading):
+    found = read(f"{heading}\nAvaII,GG[AT]CC,80\nEcoRI,GAATTC,33\n")
+    assert found == [("AvaII", "GG[AT]CC"), ("EcoRI", "GAATTC")]
+
+
 def test_a_name_that_looks_like_a_heading_stays_a_name():
     assert read("site GAATTC\nother GG[AT]CC\n") == [("site", "GAATTC"), ("other", "GG[AT]CC")]
 
