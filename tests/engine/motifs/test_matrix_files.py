@@ -47,10 +47,15 @@ def test_real_files_are_read_as_biopython_reads_them(data, name, format):
     with (data / "lab" / name).open() as file:
         theirs = biopython.parse(file, format)
     ours = edalign.read_motifs(data / "lab" / name)
-    # Biopython rounds the counts of a matrix that does not say how many sites it has.
-    assert [tuple(tuple(map(round, column)) for column in motif.counts) for motif in ours] == [
-        tuple(zip(*(motif.counts[base] for base in "ACGT"), strict=True)) for motif in theirs
-    ]
+    for motif, other in zip(ours, theirs, strict=True):
+        counts = tuple(zip(*(other.counts[base] for base in "ACGT"), strict=True))
+        if "no_nsites" in motif.name:  # Biopython rounds its counts. It repeats the one before it.
+            assert tuple(tuple(map(round, column)) for column in motif.counts) == counts
+            assert sum(motif.frequencies, ()) == pytest.approx(
+                sum(ours[1].frequencies, ()), abs=2e-6
+            )
+        else:
+            assert motif.counts == counts
 
 
 def test_one_motif_of_a_file_is_chosen_by_its_id_or_its_name(tmp_path):
