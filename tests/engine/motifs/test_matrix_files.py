@@ -51,9 +51,8 @@ def test_real_files_are_read_as_biopython_reads_them(data, name, format):
         counts = tuple(zip(*(other.counts[base] for base in "ACGT"), strict=True))
         if "no_nsites" in motif.name:  # Biopython rounds its counts. It repeats the one before it.
             assert tuple(tuple(map(round, column)) for column in motif.counts) == counts
-            assert sum(motif.frequencies, ()) == pytest.approx(
-                sum(ours[1].frequencies, ()), abs=2e-6
-            )
+            shares, twins = (sum(one.frequencies, ()) for one in (motif, ours[1]))
+            assert shares == pytest.approx(twins, abs=2e-6)
         else:
             assert motif.counts == counts
 
