@@ -7,12 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 from edalign.alignment.options import AlignOptions
 from edalign.alignment.result import Alignment, Stats
-from edalign.alignment.unknown_runs import run_under
+from edalign.alignment.unknown_runs import warn_of_run
 from edalign.errors import MemoryBudgetError, OptionError
 from edalign.options import Option
 from edalign.progress import CancelFlag, Monitor, ProgressCallback
 from edalign.sequences.coerce import SequenceLike, as_record
-from edalign.sequences.notices import warn
 from edalign.sequences.record import Record
 from edalign.text import format_size
 
@@ -56,8 +55,7 @@ def align_all_optimal(
         as_record(target, "target", checked.alphabet),
     )
     found = tied_records(*records, count, checked.for_pair(*records), Monitor(progress, cancel))
-    if checked.ambiguous == "match" and (run := next(filter(None, map(run_under, found)), None)):
-        warn(run.warning("an alignment rests"))
+    warn_of_run(found, checked.ambiguous)
     return found
 
 

@@ -7,13 +7,12 @@ from typing import Any
 from edalign.alignment.circle import Circle
 from edalign.alignment.options import AlignOptions
 from edalign.alignment.result import Alignment
-from edalign.alignment.unknown_runs import run_under
+from edalign.alignment.unknown_runs import warn_of_run
 from edalign.alignment.windows import Cut, Cutter, Window
 from edalign.errors import OptionError
 from edalign.options import Option
 from edalign.progress import CancelFlag, Monitor, ProgressCallback
 from edalign.sequences.coerce import SequenceLike, as_record
-from edalign.sequences.notices import warn
 from edalign.sequences.record import Record
 
 TOP = Option(
@@ -53,8 +52,7 @@ def align_top(
         as_record(target, "target", checked.alphabet),
     )
     found = top_records(*records, count, checked.for_pair(*records), Monitor(progress, cancel))
-    if checked.ambiguous == "match" and (run := next(filter(None, map(run_under, found)), None)):
-        warn(run.warning("an alignment rests"))
+    warn_of_run(found, checked.ambiguous)
     return found
 
 

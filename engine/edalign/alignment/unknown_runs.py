@@ -1,9 +1,11 @@
 """Results that rest on a run of N, such as the gap between two contigs of a scaffold."""
 
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from edalign.alignment.result import Alignment, Span
+from edalign.sequences.notices import warn
 from edalign.sequences.record import Record
 from edalign.variants.liftover import Locus, around_origin
 
@@ -51,6 +53,12 @@ def run_under(alignment: Alignment) -> UnknownRun | None:
         return found
     found = run_in_span(alignment.query, ambiguous, alignment.matches)
     return found and found._replace(in_query=True)
+
+
+def warn_of_run(alignments: Iterable[Alignment], ambiguous: str) -> None:
+    """Warn once if any of a pair's alignments rests on a run that was allowed to match."""
+    if ambiguous == "match" and (run := next(filter(None, map(run_under, alignments)), None)):
+        warn(run.warning("an alignment rests"))
 
 
 def run_in_span(span: Span, ambiguous: int, matches: int) -> UnknownRun | None:

@@ -57,6 +57,15 @@ def _haplotype(random: Random, pangenome: EDString) -> str:
     return "".join(part[_random_below(random, len(part))] for part in pangenome.segments())
 
 
+def seeded_original(length: int, seed: int, group_density: float) -> Record:
+    """Return random DNA, which may have ED groups."""
+    letters = _random_dna(Random(f"letters {seed}"), length)
+    if not group_density:
+        return Record("original", letters)
+    spacing = round(min(1 / group_density, length))
+    return Record("original", _with_variants(Random(f"groups {seed}"), letters, spacing))
+
+
 def original_and_copies(
     length: int, *, seed: int, divergence: float, group_density: float, piece: int, count: int
 ) -> tuple[Record, list[Record]]:
@@ -64,11 +73,8 @@ def original_and_copies(
 
     Each part has a stream of its own, so that a change to one setting leaves the rest as it was.
     """
-    letters = _random_dna(Random(f"letters {seed}"), length)
-    original: str | EDString = letters
-    if group_density:
-        spacing = round(min(1 / group_density, length))
-        original = _with_variants(Random(f"groups {seed}"), letters, spacing)
+    original = seeded_original(length, seed, group_density)
+    letters = original.reference
     random, copies = Random(f"edits {seed}"), []
     for number in range(1, count + 1):
         start = _random_below(random, length - piece + 1)
@@ -76,7 +82,7 @@ def original_and_copies(
         copies.append(
             Record(f"copy{number}", _mutate(random, copy, divergence) if divergence else copy)
         )
-    return Record("original", original), copies
+    return original, copies
 
 
 def planted_word(

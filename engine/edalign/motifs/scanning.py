@@ -70,7 +70,7 @@ class _Prefixes(NamedTuple):
 
 
 class _Matrix(NamedTuple):
-    """A motif on one strand. Both tables have a row for each byte and a column for each of its."""
+    """A motif on one strand. Both tables are by byte of the text and column of the motif."""
 
     scores: Scores
     threshold: int

@@ -95,13 +95,12 @@ class ScanKind(Kind):
         return super().open_role(role, values, options, notify)
 
     def seeded_inputs(self, seeded: Mapping[str, Any]) -> dict[str, Input]:
-        from edalign.examples.sequences import original_and_copies, planted_word
+        from edalign.examples.sequences import planted_word, seeded_original
 
         width = seeded["query_length"] or 12
         changes = round(seeded["divergence"] * width)
         sites = planted_word(seeded["copies"] or 20, width, width, changes, seeded["seed"])[1]
-        shape = {name: seeded[name] for name in ("length", "seed", "group_density")}
-        text, _ = original_and_copies(**shape, divergence=0, piece=0, count=0)
+        text = seeded_original(seeded["length"], seeded["seed"], seeded["group_density"])
         return {"matrix": Input(sites), "text": Input([text])}
 
     def estimate(self, job: Job) -> Estimate:

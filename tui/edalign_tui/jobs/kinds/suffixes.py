@@ -36,12 +36,12 @@ class SuffixesKind(Kind):
     formats = FORMATS
 
     def seeded_inputs(self, seeded: Mapping[str, Any]) -> dict[str, Input]:
-        from edalign.examples.sequences import original_and_copies
+        from edalign.examples.sequences import seeded_original
 
         if seeded["common"]:
             return {}
-        shape = {name: seeded[name] for name in ("length", "seed", "group_density")}
-        return {"text": Input([original_and_copies(**shape, divergence=0, piece=0, count=0)[0]])}
+        text = seeded_original(seeded["length"], seeded["seed"], seeded["group_density"])
+        return {"text": Input([text])}
 
     def estimate(self, job: Job) -> Estimate:
         letters = count_letters(job.inputs["text"].records)
