@@ -62,6 +62,8 @@ def warn_of_run(alignments: Iterable[Alignment], ambiguous: str) -> None:
 
 
 def run_in_span(span: Span, ambiguous: int, matches: int) -> UnknownRun | None:
+    if ambiguous < _matches_needed(matches):
+        return None  # This comes first, since placing a span on its reference takes time.
     start, end = span.start, span.end
     if span.choices:
         _, start, end = span.reference
@@ -75,7 +77,7 @@ def run_between(
     record: Record, start: int, end: int, ambiguous: int, matches: int
 ) -> UnknownRun | None:
     """Return the run that has the most of `start:end`, if the runs there bear the result."""
-    needed = max(LEAST_MATCHES, LEAST_SHARE * matches)
+    needed = _matches_needed(matches)
     if ambiguous < needed:
         return None
     margin = _SHORTEST_RUN - 1
@@ -84,6 +86,10 @@ def run_between(
     if sum(size for size, _ in overlaps) < needed:
         return None
     return UnknownRun(record, max(overlaps)[1])
+
+
+def _matches_needed(matches: int) -> float:
+    return max(LEAST_MATCHES, LEAST_SHARE * matches)
 
 
 def first_run(record: Record) -> UnknownRun | None:
