@@ -16,9 +16,9 @@ import edalign
 from benchmarks.harness import Data, Measurement, Timing, agree, race, speedup
 from benchmarks.inputs import GENES_16S, packaged, with_errors
 from benchmarks.processes import require_program
-from edalign.distance.trees import build_tree
-from edalign.distance.writers import write_distances
 from edalign.progress import Monitor
+from edalign.tasks.distances.trees import build_tree
+from edalign.tasks.distances.writers import write_distances
 
 _V4 = re.compile("GTG[CT]CAGC[AC]GCCGCGGTAA(.{250})")
 """The 250 letters after the primer 515F."""

@@ -18,7 +18,7 @@ import edalign
 from benchmarks.harness import Data, Measurement, Timing, race, slowdown, speedup
 from benchmarks.inputs import genome
 from benchmarks.processes import peak_bytes, require_program
-from edalign.sequences.alphabets import reverse_complement
+from edalign.core.records.alphabets import reverse_complement
 from edalign.text import percent
 
 _LENGTH, _READS, _ERRORS = 150, 500_000, 0.005

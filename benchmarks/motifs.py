@@ -7,8 +7,8 @@ import edalign
 from benchmarks.harness import Data, Measurement, agree, race, speedup
 from benchmarks.inputs import genome
 from edalign.examples.sequences import planted_word
-from edalign.motifs.options import BRANCH_AND_BOUND, GIBBS, GREEDY, METHODS, RANDOMISED
-from edalign.motifs.scores import UNITS_PER_BIT, log_odds
+from edalign.tasks.motifs.options import BRANCH_AND_BOUND, GIBBS, GREEDY, METHODS, RANDOMISED
+from edalign.tasks.motifs.scores import UNITS_PER_BIT, log_odds
 
 TRIALS = 20
 

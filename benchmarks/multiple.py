@@ -17,7 +17,7 @@ import edalign
 from benchmarks.harness import Data, Measurement, Timing, agree, speedup, traced_peak
 from benchmarks.inputs import GENES_16S, packaged
 from benchmarks.processes import require_program
-from tests.engine.multiple.oracles import family, lattice_score
+from tests.engine.tasks.msa.oracles import family, lattice_score
 
 Rows = Mapping[str, str]
 

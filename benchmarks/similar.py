@@ -16,8 +16,8 @@ from benchmarks.peers import (
     wfa_runners,
 )
 from benchmarks.processes import peak_bytes
-from edalign.alignment.methods import tiled
-from edalign.alignment.methods.tiled.lower_bound import LowerBound
+from edalign.dp import tiled
+from edalign.dp.tiled.lower_bound import LowerBound
 
 _ALIGN_FILES = """
 import sys, edalign

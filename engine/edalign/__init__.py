@@ -10,84 +10,84 @@ from typing import TYPE_CHECKING, Any
 from edalign.version import __version__
 
 if TYPE_CHECKING:
-    from edalign.alignment.alignments import Alignments
-    from edalign.alignment.api import align
-    from edalign.alignment.differences.api import Differences, differences
-    from edalign.alignment.hints import hints
-    from edalign.alignment.many import align_many
-    from edalign.alignment.result import Alignment
-    from edalign.alignment.score_matrix import score_matrix
-    from edalign.alignment.scoring import Scoring
-    from edalign.alignment.ties import align_all_optimal
-    from edalign.alignment.top import align_top
-    from edalign.coverage.api import CoverageIndex, cover, cover_total
-    from edalign.coverage.result import Coverage
-    from edalign.coverage.total import TotalCoverage
-    from edalign.distance.api import distances
-    from edalign.distance.result import Distances
+    from edalign.core.alignment import Alignment
+    from edalign.core.hits import Alignments
+    from edalign.core.records.edstring import EDString
+    from edalign.core.records.notices import InputWarning
+    from edalign.core.records.record import Record
+    from edalign.core.scoring import Scoring
     from edalign.errors import Cancelled, EdalignError, InputError, MemoryBudgetError, OptionError
-    from edalign.formats.api import read
-    from edalign.mapping.api import MapIndex
-    from edalign.mapping.result import Mappings
-    from edalign.motifs.api import find_motif, read_motifs, scan_motif
-    from edalign.motifs.motif import Motif
-    from edalign.motifs.result import FoundMotif, MotifScan
-    from edalign.multiple.api import align_multiple, read_alignment
-    from edalign.multiple.result import MultipleAlignment
+    from edalign.io.read.api import read
     from edalign.progress import Progress
-    from edalign.searching.api import SearchIndex, search
-    from edalign.searching.result import Hit, Search
-    from edalign.searching.suffixes import common_substrings, suffix_table
-    from edalign.sequences.edstring import EDString
-    from edalign.sequences.notices import InputWarning
-    from edalign.sequences.record import Record
+    from edalign.tasks.align.api import align
+    from edalign.tasks.align.differences.api import Differences, differences
+    from edalign.tasks.align.hints import hints
+    from edalign.tasks.align.many import align_many
+    from edalign.tasks.align.score_matrix import score_matrix
+    from edalign.tasks.align.ties import align_all_optimal
+    from edalign.tasks.align.top import align_top
+    from edalign.tasks.cover.api import CoverageIndex, cover, cover_total
+    from edalign.tasks.cover.result import Coverage
+    from edalign.tasks.cover.total import TotalCoverage
+    from edalign.tasks.distances.api import distances
+    from edalign.tasks.distances.result import Distances
+    from edalign.tasks.map.api import MapIndex
+    from edalign.tasks.map.result import Mappings
+    from edalign.tasks.motifs.api import find_motif, read_motifs, scan_motif
+    from edalign.tasks.motifs.motif import Motif
+    from edalign.tasks.motifs.result import FoundMotif, MotifScan
+    from edalign.tasks.msa.api import align_multiple, read_alignment
+    from edalign.tasks.msa.result import MultipleAlignment
+    from edalign.tasks.search.api import SearchIndex, search
+    from edalign.tasks.search.result import Hit, Search
+    from edalign.tasks.search.suffixes import common_substrings, suffix_table
 
 _HOMES = {
-    "Alignment": "alignment.result",
-    "Alignments": "alignment.alignments",
+    "Alignment": "core.alignment",
+    "Alignments": "core.hits",
     "Cancelled": "errors",
-    "Coverage": "coverage.result",
-    "CoverageIndex": "coverage.api",
-    "Differences": "alignment.differences.api",
-    "Distances": "distance.result",
-    "EDString": "sequences.edstring",
+    "Coverage": "tasks.cover.result",
+    "CoverageIndex": "tasks.cover.api",
+    "Differences": "tasks.align.differences.api",
+    "Distances": "tasks.distances.result",
+    "EDString": "core.records.edstring",
     "EdalignError": "errors",
-    "FoundMotif": "motifs.result",
-    "Hit": "searching.result",
+    "FoundMotif": "tasks.motifs.result",
+    "Hit": "tasks.search.result",
     "InputError": "errors",
-    "InputWarning": "sequences.notices",
-    "MapIndex": "mapping.api",
-    "Mappings": "mapping.result",
+    "InputWarning": "core.records.notices",
+    "MapIndex": "tasks.map.api",
+    "Mappings": "tasks.map.result",
     "MemoryBudgetError": "errors",
-    "Motif": "motifs.motif",
-    "MotifScan": "motifs.result",
-    "MultipleAlignment": "multiple.result",
+    "Motif": "tasks.motifs.motif",
+    "MotifScan": "tasks.motifs.result",
+    "MultipleAlignment": "tasks.msa.result",
     "OptionError": "errors",
     "Progress": "progress",
-    "Record": "sequences.record",
-    "Scoring": "alignment.scoring",
-    "Search": "searching.result",
-    "SearchIndex": "searching.api",
-    "TotalCoverage": "coverage.total",
-    "align": "alignment.api",
-    "align_all_optimal": "alignment.ties",
-    "align_many": "alignment.many",
-    "align_multiple": "multiple.api",
-    "align_top": "alignment.top",
-    "common_substrings": "searching.suffixes",
-    "cover": "coverage.api",
-    "cover_total": "coverage.api",
-    "differences": "alignment.differences.api",
-    "distances": "distance.api",
-    "find_motif": "motifs.api",
-    "hints": "alignment.hints",
-    "read": "formats.api",
-    "read_alignment": "multiple.api",
-    "score_matrix": "alignment.score_matrix",
-    "read_motifs": "motifs.api",
-    "scan_motif": "motifs.api",
-    "search": "searching.api",
-    "suffix_table": "searching.suffixes",
+    "Record": "core.records.record",
+    "Scoring": "core.scoring",
+    "Search": "tasks.search.result",
+    "SearchIndex": "tasks.search.api",
+    "TotalCoverage": "tasks.cover.total",
+    "align": "tasks.align.api",
+    "align_all_optimal": "tasks.align.ties",
+    "align_many": "tasks.align.many",
+    "align_multiple": "tasks.msa.api",
+    "align_top": "tasks.align.top",
+    "common_substrings": "tasks.search.suffixes",
+    "cover": "tasks.cover.api",
+    "cover_total": "tasks.cover.api",
+    "differences": "tasks.align.differences.api",
+    "distances": "tasks.distances.api",
+    "find_motif": "tasks.motifs.api",
+    "hints": "tasks.align.hints",
+    "read": "io.read.api",
+    "read_alignment": "tasks.msa.api",
+    "score_matrix": "tasks.align.score_matrix",
+    "read_motifs": "tasks.motifs.api",
+    "scan_motif": "tasks.motifs.api",
+    "search": "tasks.search.api",
+    "suffix_table": "tasks.search.suffixes",
 }
 
 __all__ = [

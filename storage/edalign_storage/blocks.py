@@ -9,8 +9,8 @@ from sqlalchemy import bindparam
 from sqlalchemy.dialects.sqlite import insert
 from sqlmodel import Session, col, delete, select
 
-from edalign.sequences.block import RecordBlock
-from edalign.sequences.record import Record
+from edalign.core.records.record import Record
+from edalign.core.sequences import Sequences
 from edalign_storage.database import Database
 from edalign_storage.errors import NotStoredError
 from edalign_storage.packing import Block, unpack_block
@@ -65,21 +65,21 @@ class StoredRecords(Sequence[Record]):
         for number in range(len(self._digests)):
             yield from self._block(number)
 
-    def _slice(self, wanted: range) -> RecordBlock:
+    def _slice(self, wanted: range) -> Sequences:
         parts, start = [], wanted.start
         while start < wanted.stop:
             number = bisect_right(self._firsts, start) - 1
             first = self._firsts[number]
             parts.append(self._block(number)[start - first : wanted.stop - first])
             start = self._firsts[number + 1]
-        return RecordBlock.join(parts)
+        return Sequences.join(parts)
 
     def _block(self, number: int) -> Sequence[Record]:
         if (records := self._cache.get(number)) is None:
             if len(self._cache) >= _CACHED_BLOCKS or self._cached_letters > _CACHED_LETTERS:
                 self._cache, self._cached_letters = {}, 0
             records = self._cache[number] = self._read(self._digests[number])
-            self._cached_letters += sum(map(len, RecordBlock.of(records).letters))
+            self._cached_letters += sum(map(len, Sequences.of(records).letters))
         return records
 
     def _read(self, digest: str) -> Sequence[Record]:

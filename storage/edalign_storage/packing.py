@@ -1,4 +1,4 @@
-"""Records as compressed blocks that are named by the hash of their content, and rows as pages.
+"""Records as compressed blocks that are named by the hash of their content.
 
 What any release packed, every later one must unpack. This module imports no SQL library.
 """
@@ -12,16 +12,14 @@ from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from edalign.core.records.edstring import EDString
+from edalign.core.records.features import Feature, Part
+from edalign.core.records.patterns import Pattern
+from edalign.core.records.record import Origin, Record, Variant
+from edalign.core.sequences import Records, Sequences
+from edalign.core.texts import Bytes, Texts
 from edalign.errors import InputError
-from edalign.sequences.block import RecordBlock, Records
-from edalign.sequences.edstring import EDString
-from edalign.sequences.features import Feature, Part
-from edalign.sequences.patterns import Pattern
-from edalign.sequences.record import Origin, Record, Variant
-from edalign.sequences.texts import Bytes, Texts
-from edalign_storage.runs import StoredColumns, StoredRow
 
 _VERSION = 1
 _MAX_RECORDS_PER_BLOCK = 256
@@ -45,7 +43,7 @@ def split_records(parts: Iterable[Records]) -> Iterator[Sequence[Record]]:
     group: list[Record] = []
     letters = 0
     for part in parts:
-        if isinstance(part, RecordBlock):
+        if isinstance(part, Sequences):
             yield from [group] if group else []
             group, letters = [], 0
             yield from split_records(part.records) if part.records else _split_columns(part)
@@ -59,7 +57,7 @@ def split_records(parts: Iterable[Records]) -> Iterator[Sequence[Record]]:
         yield group
 
 
-def _split_columns(records: RecordBlock) -> Iterator[RecordBlock]:
+def _split_columns(records: Sequences) -> Iterator[Sequences]:
     size = int(
         min(_MAX_RECORDS_IN_COLUMNS, _MAX_LETTERS_IN_COLUMNS / (records.mean_length + 1) + 1)
     )
@@ -68,7 +66,7 @@ def _split_columns(records: RecordBlock) -> Iterator[RecordBlock]:
 
 def pack_block(records: Sequence[Record]) -> Block:
     """A block is a compressed line for each record or, after a mark, the columns of all."""
-    if isinstance(records, RecordBlock) and not records.records:
+    if isinstance(records, Sequences) and not records.records:
         data = _pack_columns(records)
         return Block(sha256(data).hexdigest(), len(records), data)
     content = b"\n".join(map(pack_record, records))
@@ -88,7 +86,7 @@ def unpack_block(data: bytes, digest: str) -> Sequence[Record] | None:
     return [unpack_record(line) for line in content.split(b"\n")]
 
 
-def _pack_columns(records: RecordBlock) -> bytes:
+def _pack_columns(records: Sequences) -> bytes:
     """Each column has a line for each record. Bases take two bits, which is also the quickest."""
     blank = Texts.of([""])[np.zeros(len(records), np.int64)]
     qualities: Any = records.qualities or blank
@@ -101,12 +99,12 @@ def _pack_columns(records: RecordBlock) -> bytes:
     return b"".join([_COLUMNS_MARK, sizes, b"\n", *parts])
 
 
-def _unpack_columns(data: bytes) -> RecordBlock:
+def _unpack_columns(data: bytes) -> Sequences:
     sizes, _, body = data.removeprefix(_COLUMNS_MARK).partition(b"\n")
     parts = [body[a:b] for a, b in pairwise(accumulate(json.loads(sizes), initial=0))]
     texts = [*map(zlib.decompress, parts[:3]), _unpack_letters(*parts[3:])]
     names, descriptions, qualities, letters = (text.decode().split("\n")[:-1] for text in texts)
-    return RecordBlock(names, letters, descriptions, [one or None for one in qualities])
+    return Sequences(names, letters, descriptions, [one or None for one in qualities])
 
 
 def _pack_letters(lines: Bytes) -> list[bytes]:
@@ -139,42 +137,6 @@ def _unpack_letters(others: bytes, steps: bytes, bits: bytes) -> bytes:
     places = np.frombuffer(zlib.decompress(steps), "<i8").cumsum()
     lines[places] = np.frombuffer(zlib.decompress(others), np.uint8)
     return lines[: places[-1] + 1].tobytes()  # The last is a line end.
-
-
-def pack_page(rows: list[StoredRow] | StoredColumns) -> bytes:
-    """A page is a JSON list of rows, or a JSON object and then the bytes of its arrays."""
-    if isinstance(rows, list):
-        return zlib.compress(json.dumps(rows, separators=(",", ":")).encode(), 1)
-    lists = {name: _shortened(one) for name, one in rows.columns.items() if isinstance(one, list)}
-    arrays = {name: _narrowed(one) for name, one in rows.columns.items() if name not in lists}
-    types = {name: array.dtype.str for name, array in arrays.items()}
-    shapes = {name: array.shape for name, array in arrays.items() if array.ndim > 1}
-    page = {"shared": rows.shared, "lists": lists, "arrays": types, "shapes": shapes}
-    header = json.dumps(page, separators=(",", ":"))
-    return compress(b"".join([header.encode(), b"\n", *map(np.ndarray.tobytes, arrays.values())]))
-
-
-def unpack_page(data: bytes, count: int) -> list[StoredRow | StoredColumns]:
-    text, _, numbers = zlib.decompress(data).partition(b"\n")
-    if isinstance(page := json.loads(text), list):
-        return [StoredRow(data, tuple(sources), error) for data, sources, error in page]
-    columns, offset = {name: one * (count // len(one)) for name, one in page["lists"].items()}, 0
-    for name, dtype in page["arrays"].items():
-        array = np.ndarray(page.get("shapes", {}).get(name, count), dtype, numbers, offset)
-        columns[name] = array.astype(float if array.dtype.kind == "f" else np.int64)
-        offset += array.nbytes
-    return [StoredColumns(page["shared"], columns)]
-
-
-def _shortened(values: list[Any]) -> list[Any]:
-    """A list whose values are all the same is kept as one of them."""
-    return values[:1] if values.count(values[0]) == len(values) else values
-
-
-def _narrowed(array: NDArray[Any]) -> NDArray[Any]:
-    if array.dtype.kind == "f":
-        return array
-    return array.astype(np.min_scalar_type(min(int(array.min()), -1 - int(array.max()))))
 
 
 def pack_text(text: str) -> str:

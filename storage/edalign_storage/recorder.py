@@ -11,7 +11,8 @@ from edalign_storage.blocks import save_blocks
 from edalign_storage.database import BUSY_SECONDS, Database
 from edalign_storage.errors import StoreBusyError, StoreError
 from edalign_storage.owners import HEARTBEAT_SECONDS, is_alive, this_process
-from edalign_storage.packing import Block, pack_page
+from edalign_storage.packing import Block
+from edalign_storage.pages import pack_page
 from edalign_storage.runs import RUNNING, Run, Stored, StoredColumns, StoredRow
 from edalign_storage.tables import InputTable, PageTable, RunTable, to_columns
 

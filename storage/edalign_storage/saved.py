@@ -5,8 +5,8 @@ from dataclasses import dataclass, fields
 
 from sqlmodel import col, select
 
-from edalign.sequences.alphabets import detect_alphabet
-from edalign.sequences.record import Record
+from edalign.core.records.alphabets import detect_alphabet
+from edalign.core.records.record import Record
 from edalign_storage.blocks import StoredRecords, delete_unused_blocks, save_blocks
 from edalign_storage.errors import NotStoredError
 from edalign_storage.packing import pack_block, split_records

@@ -12,7 +12,7 @@ from edalign_storage.blocks import StoredRecords, delete_unused_blocks
 from edalign_storage.database import Database
 from edalign_storage.errors import NotStoredError
 from edalign_storage.owners import is_alive
-from edalign_storage.packing import unpack_page
+from edalign_storage.pages import unpack_page
 from edalign_storage.recorder import Recorder
 from edalign_storage.runs import (
     ACTIVE,

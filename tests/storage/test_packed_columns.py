@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from edalign.sequences.block import RecordBlock
+from edalign.core.sequences import Sequences
 from edalign_storage.packing import pack_block, unpack_block
 
 
@@ -15,7 +15,7 @@ def test_columns_are_unpacked_whole_and_damage_is_seen(letters, length, has_qual
     rng = random.Random(length)
     reads = ["".join(rng.choices(letters, k=length)) for _ in range(9)]
     qualities = ["I" * length or None] * 9 if has_qualities else None
-    records = RecordBlock([f"r{k}" for k in range(9)], reads, ["é"] + [""] * 8, qualities)
+    records = Sequences([f"r{k}" for k in range(9)], reads, ["é"] + [""] * 8, qualities)
     digest, size, data = pack_block(records)
     assert size == 9
     assert list(unpack_block(data, digest)) == list(records)

@@ -3,7 +3,7 @@ import pickle
 import pytest
 
 from edalign import EDString, InputError, Record
-from edalign.sequences.record import Origin, Variant
+from edalign.core.records.record import Origin, Variant
 from edalign_storage.packing import pack_record, unpack_record
 
 VARIANTS = (((), (Variant("c", 11, "C", "CT", "rs1"),)),)

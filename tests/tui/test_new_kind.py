@@ -10,8 +10,8 @@ import edalign_tui
 from tests.tui.commands import spawn
 
 KIND = '''
-from edalign.options import Option
-from edalign.output import JSON_LINES, OutputFormat
+from edalign.core.options import Option
+from edalign.io.output import JSON_LINES, OutputFormat
 from edalign_tui.jobs.kind import Kind, Role, Row
 
 

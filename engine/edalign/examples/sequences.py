@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from random import Random
 
-from edalign.sequences.alphabets import reverse_complement
-from edalign.sequences.edstring import EDString
-from edalign.sequences.record import Record
+from edalign.core.records.alphabets import reverse_complement
+from edalign.core.records.edstring import EDString
+from edalign.core.records.record import Record
 
 ExampleInputs = dict[str, list[Record]]
 """Named lists of records, in the order in which a command takes them."""

@@ -3,8 +3,8 @@ import random
 import pytest
 
 import edalign
-from edalign.alignment.options import AlignOptions
-from edalign.sequences.alphabets import reverse_complement
+from edalign.core.records.alphabets import reverse_complement
+from edalign.dp.options import AlignOptions
 from edalign_tui.app.drawing.blocks import AlignmentBlocks, AlignmentColumns
 from edalign_tui.app.services.launching import subproblem_job
 from edalign_tui.app.widgets.matrix_views import rectangle

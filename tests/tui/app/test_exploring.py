@@ -6,11 +6,11 @@ from pathlib import Path
 import pytest
 
 from edalign import Record
-from edalign.alignment.options import AlignOptions
-from edalign.sequences.alphabets import reverse_complement
-from edalign.sequences.coerce import as_record
-from edalign.studies.tree_growth import grow_tree
-from edalign.studies.tree_outline import TreeOutliner
+from edalign.core.records.alphabets import reverse_complement
+from edalign.core.records.coerce import as_record
+from edalign.dp.options import AlignOptions
+from edalign.tasks.studies.tree_growth import grow_tree
+from edalign.tasks.studies.tree_outline import TreeOutliner
 from edalign_tui.app.drawing.plot import PlotAxis
 from edalign_tui.app.services.launching import reproduction_job
 from tests.tui.app.driving import asynchronous, using, viewing

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from edalign.sequences.alphabets import reverse_complement
+from edalign.core.records.alphabets import reverse_complement
 from edalign_tui.jobs.kinds import KINDS, module_name
 from tests.tui import commands
 from tests.tui.app.driving import asynchronous, store_run, using, viewing

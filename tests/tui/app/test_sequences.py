@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 import edalign
-from tests.engine.formats.samples import GFA
+from tests.engine.io.read.samples import GFA
 from tests.tui import commands
 from tests.tui.app.driving import asynchronous, using
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from edalign import Record, align_many
-from edalign.alignment import api
+from edalign.dp import pair as api
 from edalign_storage import tables
 from edalign_storage.runs import StoredColumns
 from edalign_storage.store import Store
@@ -40,8 +40,8 @@ def small_blocks(monkeypatch):
     """Files of a few dozen records then stream, in several blocks."""
     monkeypatch.setattr(align_batch, "_MOST_PAIRS", 16)
     monkeypatch.setattr("edalign_tui.jobs.inputs._FILE_HEAD", 1)
-    monkeypatch.setattr("edalign.formats.streams.CHUNK", 300)
-    monkeypatch.setattr("edalign.formats.regular._LEAST_RECORDS", 2)
+    monkeypatch.setattr("edalign.io.read.streams.CHUNK", 300)
+    monkeypatch.setattr("edalign.io.read.regular._LEAST_RECORDS", 2)
 
 
 def files(folder, queries, targets):

@@ -9,7 +9,7 @@ import pysam
 import pytest
 
 from edalign import align, read
-from edalign.sequences.alphabets import reverse_complement
+from edalign.core.records.alphabets import reverse_complement
 from edalign_tui.reports.charts import alignment_charts
 from tests.tui.commands import dna, edalign, essence, write_fasta
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 
-from edalign.alignment import api
-from edalign.alignment.methods import METHODS
+from edalign.dp import pair as api
+from edalign.dp.methods import METHODS
 from tests.tui.commands import dna, edalign, write_fasta
 
 PAIR = "CCTACA", "ACCTTCCTAAACAGTCA"

@@ -5,7 +5,7 @@ import pytest
 
 import edalign
 from edalign_tui.cli import main
-from tests.engine.formats.samples import CLUSTAL, vcf_text
+from tests.engine.io.read.samples import CLUSTAL, vcf_text
 
 
 @pytest.fixture(autouse=True)

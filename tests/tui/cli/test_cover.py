@@ -2,7 +2,7 @@ import shlex
 
 import pytest
 
-from edalign.sequences.alphabets import reverse_complement
+from edalign.core.records.alphabets import reverse_complement
 from edalign_storage.store import Store
 from tests.tui.commands import dna, edalign, essence, write_fasta
 

@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 from edalign import read
-from edalign.sequences.alphabets import reverse_complement
-from tests.engine.formats.samples import genbank_text
+from edalign.core.records.alphabets import reverse_complement
+from tests.engine.io.read.samples import genbank_text
 from tests.tui.commands import dna, edalign
 
 SANGER = "--mode", "local", "--strand", "both", "--preset", "blastn"

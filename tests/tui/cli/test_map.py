@@ -9,11 +9,11 @@ import pysam
 import pytest
 
 from edalign import MapIndex, read
-from edalign.mapping import reference as reference_module
-from edalign.sequences.alphabets import reverse_complement
+from edalign.core.records.alphabets import reverse_complement
+from edalign.tasks.map import reference as reference_module
 from edalign_storage.store import Store
 from edalign_tui.jobs import map_batch
-from tests.engine.alignment.oracles import random_dna
+from tests.engine.oracles import random_dna
 from tests.tui.commands import edalign
 
 GENOME = random_dna(random.Random(5), 6000)

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from edalign.sequences.alphabets import reverse_complement
+from edalign.core.records.alphabets import reverse_complement
 from tests.tui.commands import dna, edalign, essence, write_fasta
 
 GENE = dna(90)

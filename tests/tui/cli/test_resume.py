@@ -14,7 +14,7 @@ def batch(request, tmp_path, monkeypatch):
     monkeypatch.setattr(align_batch, "_MOST_PAIRS", 20)
     if request.param == "streamed":
         monkeypatch.setattr("edalign_tui.jobs.inputs._FILE_HEAD", 1)
-        monkeypatch.setattr("edalign.formats.streams.CHUNK", 2000)
+        monkeypatch.setattr("edalign.io.read.streams.CHUNK", 2000)
     targets = write_fasta(tmp_path / "targets.fa", [dna(40, -1), dna(40, -2)], "t")
     return "align", write_fasta(tmp_path / "reads.fa", READS), targets, "--format", "json"
 

@@ -6,9 +6,9 @@ import subprocess
 
 import pytest
 
-from edalign.searching.options import METHODS
-from tests.engine.alignment.oracles import mutate
-from tests.engine.searching.brute import reverse_complement
+from edalign.tasks.search.options import METHODS
+from tests.engine.oracles import mutate
+from tests.engine.tasks.search.brute import reverse_complement
 from tests.tui.commands import dna, edalign, essence, write_fasta
 
 VCF = """##fileformat=VCFv4.2

@@ -9,11 +9,11 @@ import pytest
 
 import edalign
 from edalign import InputError, OptionError
-from edalign.formats.options import InputOptions
-from edalign.sequences.record import Origin
+from edalign.core.records.record import Origin
+from edalign.io.read.options import InputOptions
 from edalign_tui.jobs.arguments import resolve
-from tests.engine.formats.damage import ROUNDS, damaged, is_read
-from tests.engine.formats.samples import FASTA, random_dna
+from tests.engine.io.read.damage import ROUNDS, damaged, is_read
+from tests.engine.io.read.samples import FASTA, random_dna
 
 CONTIGS = {"chr1": random_dna(Random(1), 1500), "HLA-A*01:02": "ACGTACGT", "x:2-3": "GGGTT"}
 

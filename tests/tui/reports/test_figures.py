@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 import pytest
 
 import edalign as library
-from edalign.sequences.alphabets import reverse_complement
+from edalign.core.records.alphabets import reverse_complement
 from edalign_tui.app.drawing.charts import draw_chart
 from edalign_tui.reports.charts import (
     Axis,

@@ -8,11 +8,11 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from edalign.alignment.options import END_NAMES, MODES, Ends
-from edalign.alignment.scoring import NO_CONVENTION, PRESET, PRESETS, SCORE_NAMES
+from edalign.core.options import Option
+from edalign.core.records.alphabets import ALPHABETS
+from edalign.core.scoring import NO_CONVENTION, PRESET, PRESETS, SCORE_NAMES
+from edalign.dp.options import END_NAMES, MODES, Ends
 from edalign.errors import OptionError
-from edalign.options import Option
-from edalign.sequences.alphabets import ALPHABETS
 from edalign_tui.jobs.job import LABEL
 from edalign_tui.jobs.kind import Kind, Parameters
 from edalign_tui.jobs.kinds import KINDS, load_kind

@@ -3,12 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
+from edalign.core.options import OUTPUT, THREADS, Option
+from edalign.core.records.notation import NOTATIONS
 from edalign.errors import OptionError
-from edalign.formats.options import InputOptions
-from edalign.options import OUTPUT, THREADS, Option
-from edalign.output import open_output
-from edalign.sequences.notation import NOTATIONS
-from edalign.sequences.writers import SEQUENCE_FORMATS, Layout
+from edalign.io.output import open_output
+from edalign.io.read.options import InputOptions
+from edalign.io.write.records import SEQUENCE_FORMATS, Layout
 from edalign_tui.cli import console
 from edalign_tui.cli.parser import OUTPUT_FILE, Command, format_option, sequence_argument
 from edalign_tui.cli.running import RUN_OPTIONS

@@ -126,8 +126,8 @@ def _check_output(output: str, inputs: list[str], db: str | None) -> None:
     """Refuse an output file that is also an input or the history."""
     if output == "-" or (replaced := _identify(output)) is None:
         return
-    from edalign.formats.options import InputOptions
-    from edalign.formats.selection import split_selection
+    from edalign.io.read.options import InputOptions
+    from edalign.io.read.selection import split_selection
     from edalign_storage.database import default_path
     from edalign_tui.jobs.arguments import expand
 

@@ -9,9 +9,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
+from edalign.core.options import OUTPUT, RESOURCES, THREADS, Option
 from edalign.errors import InputError, OptionError
-from edalign.options import OUTPUT, RESOURCES, THREADS, Option
-from edalign.output import check_output_file, open_output
+from edalign.io.output import check_output_file, open_output
 from edalign.progress import Monitor, Progress
 from edalign.text import format_size, plural
 from edalign_storage.errors import StoreError

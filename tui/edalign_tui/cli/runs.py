@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
+from edalign.core.options import MAX_MEMORY, THREADS, Option
 from edalign.errors import OptionError, check_choice
-from edalign.options import MAX_MEMORY, THREADS, Option
-from edalign.output import open_output
+from edalign.io.output import open_output
 from edalign.text import plural
 from edalign_storage.errors import StoreError
 from edalign_storage.runs import DONE, QUEUED, STATUSES

@@ -11,26 +11,26 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from edalign.alignment.alignments import Alignments, AlignmentTable
-from edalign.alignment.api import align_records
-from edalign.alignment.hints import MOST_SAMPLED, Hints
-from edalign.alignment.many import (
+from edalign.core.alignment import Alignment, describe_count
+from edalign.core.hits import Alignments, Hits
+from edalign.core.records.alphabets import strands_to_try
+from edalign.core.records.record import Record
+from edalign.core.sequences import RecordQueue, Sequences
+from edalign.dp.options import AlignOptions, PairingOptions
+from edalign.dp.pair import align_records
+from edalign.errors import EdalignError
+from edalign.pipeline.threads import Meter
+from edalign.progress import Monitor
+from edalign.tasks.align.hints import MOST_SAMPLED, Hints
+from edalign.tasks.align.many import (
     Batch,
     find_faults,
     pairs_per_block,
     rows_near_unknowns,
     unequal_counts,
 )
-from edalign.alignment.options import AlignOptions, PairingOptions
-from edalign.alignment.result import Alignment, describe_count
-from edalign.alignment.ties import tied_records
-from edalign.alignment.top import top_records
-from edalign.errors import EdalignError
-from edalign.parallel import Meter
-from edalign.progress import Monitor
-from edalign.sequences.alphabets import strands_to_try
-from edalign.sequences.block import RecordBlock, RecordQueue
-from edalign.sequences.record import Record
+from edalign.tasks.align.ties import tied_records
+from edalign.tasks.align.top import top_records
 from edalign.text import HINT
 from edalign_tui.jobs.align_options import to_options
 from edalign_tui.jobs.align_rows import Indices, table_rows
@@ -47,7 +47,7 @@ _HINTED_QUERIES = 20
 class Side(NamedTuple):
     """Consecutive records of one input from `first` on, with the errors of those that are bad."""
 
-    records: RecordBlock
+    records: Sequences
     first: int
     faults: dict[int, Any]
 
@@ -79,7 +79,7 @@ class Assignment(NamedTuple):
         return queries, targets
 
 
-def align_share(assignment: Assignment, share: Share, monitor: Monitor) -> AlignmentTable:
+def align_share(assignment: Assignment, share: Share, monitor: Monitor) -> Hits:
     """Return a table, so that no sequence travels back from a worker."""
     queries, targets = assignment.sides(share)
     batch = Batch(
@@ -165,7 +165,7 @@ class AlignRun:
         held = None
         if not self._is_zip:
             given = self._query if self._holds_query else self._target
-            held = self._side(RecordBlock.of(given.records), 0, is_query=self._holds_query)
+            held = self._side(Sequences.of(given.records), 0, is_query=self._holds_query)
             if len(held.records) == 1 and held.faults:
                 raise held.faults[0]
             if not self._holds_query:
@@ -174,7 +174,7 @@ class AlignRun:
         options = replace(self._options, threads=threads)
         return Assignment(held, options, self._choice, self._top, self._all_optimal)
 
-    def _side(self, records: RecordBlock, first: int, is_query: bool) -> Side:
+    def _side(self, records: Sequences, first: int, is_query: bool) -> Side:
         if len(records) == 1:
             error = self._alphabet.fault(records[0])
             return Side(records, first, {0: error} if error else {})
@@ -233,7 +233,7 @@ class AlignRun:
         assert assignment.held
         query, options = assignment.held.records, self._options
         scoring = assignment._replace(options=replace(assignment.options, score_only=True))
-        kept: list[AlignmentTable] = []
+        kept: list[Hits] = []
         records: dict[int, Record] = {}
         for share, table in self._context.blocks(align_share, shares, meter, scoring):
             _, targets = assignment.sides(share)
@@ -241,11 +241,11 @@ class AlignRun:
             for place in table.columns["target_index"].tolist():
                 records[targets.first + place] = targets.records[place]
             table.columns["target_index"] += targets.first
-            kept = [AlignmentTable.join([*kept, table]).take_best(None, self._choice.most_targets)]
+            kept = [Hits.join([*kept, table]).take_best(None, self._choice.most_targets)]
             records = {index: records[index] for index in kept[0].columns["target_index"].tolist()}
         table, sources = kept[0], kept[0].columns["target_index"].copy()
         table.columns["target_index"][:] = np.arange(table.size)
-        best = RecordBlock.of(records.values())
+        best = Sequences.of(records.values())
         if not (options.score_only or table.errors()):
             table = Batch(query, best, options, self._choice).trace(table, self._context.monitor)
         yield from self._rows_of(Alignments(query, best, table), np.zeros_like(sources), sources)
@@ -280,7 +280,7 @@ class AlignRun:
 
     def _share_size(self) -> int:
         heads = (given.records[:_MOST_PAIRS] for given in (self._query, self._target))
-        query, target = (RecordBlock.of(head).mean_length for head in heads)
+        query, target = (Sequences.of(head).mean_length for head in heads)
         per_query = 1 if self._holds_query else self._targets_per_query
         size = min(pairs_per_block(query, target, per_query, self._options.method), _MOST_PAIRS)
         workers = _SHARES_FOR_A_CLUSTER if self._context.scheduler else self._context.threads

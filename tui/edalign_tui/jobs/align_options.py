@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, replace
 from typing import Any
 
-from edalign.alignment.options import AlignOptions
-from edalign.alignment.scoring import (
+from edalign.core.scoring import (
     PRESET,
     PRESETS,
     SCORE_NAMES,
@@ -14,6 +13,7 @@ from edalign.alignment.scoring import (
     compose_scoring,
     matrix_text,
 )
+from edalign.dp.options import AlignOptions
 
 ALIGN_OPTIONS = {name: AlignOptions.table()[name] for name in ("mode", "free_ends")}
 ALIGN_OPTIONS |= SCORING_OPTIONS | AlignOptions.table()

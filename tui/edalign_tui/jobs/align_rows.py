@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.alignment.alignments import Alignments, AlignmentTable
-from edalign.sequences.block import RecordBlock
-from edalign.sequences.record import Record
+from edalign.core.hits import Alignments, Hits
+from edalign.core.records.record import Record
+from edalign.core.sequences import Sequences
 from edalign_storage.runs import StoredColumns
 from edalign_tui.jobs.job import Job
 from edalign_tui.jobs.kind import Row, RowBlock
@@ -46,17 +46,17 @@ def stored_rows(stored: StoredColumns, job: Job) -> RowBlock:
         *map(fetch_records, (job.inputs["query"].records, job.inputs["target"].records), sources),
         strict=True,
     )
-    table = AlignmentTable(stored.shared, stored.columns | dict(zip(_SIDES, places, strict=True)))
+    table = Hits(stored.shared, stored.columns | dict(zip(_SIDES, places, strict=True)))
     return _row_block(Alignments(queries, targets, table), sources)
 
 
-def fetch_records(records: Sequence[Record], indices: Indices) -> tuple[RecordBlock, Indices]:
+def fetch_records(records: Sequence[Record], indices: Indices) -> tuple[Sequences, Indices]:
     """Return a block that has these records, and their places in it."""
     first, stop = int(indices.min()), int(indices.max()) + 1
     if stop - first <= 2 * len(indices):
-        return RecordBlock.of(records[first:stop]), indices - first
+        return Sequences.of(records[first:stop]), indices - first
     used, places = np.unique(indices, return_inverse=True)
-    return RecordBlock.of(records[index] for index in used.tolist()), places
+    return Sequences.of(records[index] for index in used.tolist()), places
 
 
 def _row_block(found: Alignments, sources: Sequence[Indices]) -> RowBlock:

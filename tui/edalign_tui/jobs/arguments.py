@@ -10,17 +10,17 @@ from glob import glob
 from itertools import pairwise, takewhile
 from pathlib import PurePath
 
+from edalign.core.records.coerce import as_record
+from edalign.core.records.notation import format_sequence
+from edalign.core.records.notices import Notify, quoted
+from edalign.core.records.patterns import as_pattern, is_notation
+from edalign.core.records.record import Record
+from edalign.core.sequences import Records, each_record
 from edalign.errors import InputError
-from edalign.formats.options import InputOptions
-from edalign.formats.reader import OnError, read_parts
-from edalign.formats.selection import split_selection
-from edalign.formats.streams import suggest_file
-from edalign.sequences.block import Records, each_record
-from edalign.sequences.coerce import as_record
-from edalign.sequences.notation import format_sequence
-from edalign.sequences.notices import Notify, quoted
-from edalign.sequences.patterns import as_pattern, is_notation
-from edalign.sequences.record import Record
+from edalign.io.read.options import InputOptions
+from edalign.io.read.reader import OnError, read_parts
+from edalign.io.read.selection import split_selection
+from edalign.io.read.streams import suggest_file
 from edalign.text import escape_controls
 
 EXPLICIT = "seq:"

@@ -10,10 +10,10 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
+from edalign.core.records.notices import Notify
+from edalign.core.sequences import Records, Sequences
 from edalign.errors import Cancelled, InputError, describe_error
 from edalign.progress import Monitor, Progress
-from edalign.sequences.block import RecordBlock, Records
-from edalign.sequences.notices import Notify
 from edalign.text import format_size
 from edalign.version import __version__
 from edalign_storage.metrics import Metrics, add_up
@@ -184,7 +184,7 @@ class Execution:
                 if not limited or self._has_room():
                     recorder.add_block(role, position, pack_block(group))
                 position += len(group)
-                yield from [group] if isinstance(group, RecordBlock) else group
+                yield from [group] if isinstance(group, Sequences) else group
 
         def keep_rest(records: Iterable[Records]) -> Iterator[Records]:
             yield from keep(records, limited=True)

@@ -8,13 +8,13 @@ from hashlib import file_digest
 from pathlib import Path
 from typing import Any
 
+from edalign.core.records.notices import Notify
+from edalign.core.records.record import Record
+from edalign.core.sequences import Records, Sequences
 from edalign.errors import InputError, OptionError
-from edalign.formats.options import InputOptions
-from edalign.formats.reader import read_rows
-from edalign.formats.selection import split_selection
-from edalign.sequences.block import RecordBlock, Records
-from edalign.sequences.notices import Notify
-from edalign.sequences.record import Record
+from edalign.io.read.options import InputOptions
+from edalign.io.read.reader import read_rows
+from edalign.io.read.selection import split_selection
 from edalign_tui.jobs.arguments import expand, resolve_parts
 from edalign_tui.jobs.job import Input, NoticeLog, spell_flags
 
@@ -47,7 +47,7 @@ def open_input(
         blocks.append(opened.block())
         joined.notices += opened.notices
         joined.skipped += opened.skipped
-    records = RecordBlock.join(blocks)
+    records = Sequences.join(blocks)
     joined.records = records.records or records
     return joined
 
@@ -130,10 +130,10 @@ def _head(
     parts: list[Sequence[Record]] = []
     rest = None
     for part in stream:
-        parts.append(records := part if isinstance(part, RecordBlock) else [part])
+        parts.append(records := part if isinstance(part, Sequences) else [part])
         size -= len(records) * (len(records[0]) + _RECORD_OVERHEAD)
         if size < 0 and len(parts) + len(records) > 2:
             rest = stream
             break
-    joined = RecordBlock.join(parts)
+    joined = Sequences.join(parts)
     return joined.records or joined, rest

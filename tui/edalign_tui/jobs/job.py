@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from edalign.core.options import OUTPUT, Option
+from edalign.core.records.notices import Notify
+from edalign.core.records.record import Record
+from edalign.core.sequences import RecordQueue, Records, Sequences, each_record
 from edalign.errors import InputError
-from edalign.options import OUTPUT, Option
-from edalign.sequences.block import RecordBlock, RecordQueue, Records, each_record
-from edalign.sequences.notices import Notify
-from edalign.sequences.record import Record
 from edalign.text import escape_controls
 
 LABEL = Option(str, "", "A name for the run in the history.", group=OUTPUT)
@@ -51,7 +51,7 @@ class Input:
         """Yield every record, many at a time where they are held so. This too works once."""
         for start in range(0, len(self.records), _RECORDS_AT_ONCE):
             some = self.records[start : start + _RECORDS_AT_ONCE]
-            yield from [some] if isinstance(some, RecordBlock) else some
+            yield from [some] if isinstance(some, Sequences) else some
         yield from self.rest or ()
 
     def all(self) -> list[Record]:
@@ -60,9 +60,9 @@ class Input:
             self.records, self.rest = list(self), None
         return self.records
 
-    def block(self) -> RecordBlock:
+    def block(self) -> Sequences:
         """Do as `all` does, with no object for each record."""
-        if self.rest is not None or not isinstance(self.records, RecordBlock):
+        if self.rest is not None or not isinstance(self.records, Sequences):
             self.records, self.rest = RecordQueue(self.parts()).take(sys.maxsize), None
         return self.records
 

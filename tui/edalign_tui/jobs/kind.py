@@ -14,16 +14,16 @@ from pathlib import PurePath
 from types import MappingProxyType
 from typing import Any, NamedTuple, TextIO, TypeVar
 
-from edalign.alignment.estimate import Estimate
+from edalign.core.options import RESOURCES, THREADS, Option
+from edalign.core.records.notices import Notify
+from edalign.core.records.record import Record
+from edalign.core.records.run_alphabet import RunAlphabet
 from edalign.errors import EdalignError
-from edalign.formats.options import InputOptions
-from edalign.options import RESOURCES, THREADS, Option
-from edalign.output import OutputFormat
-from edalign.parallel import Meter
+from edalign.io.output import OutputFormat
+from edalign.io.read.options import InputOptions
+from edalign.pipeline.threads import Meter
 from edalign.progress import Monitor
-from edalign.sequences.notices import Notify
-from edalign.sequences.record import Record
-from edalign.sequences.run_alphabet import RunAlphabet
+from edalign.tasks.align.estimate import Estimate
 from edalign.text import plural
 from edalign_storage.metrics import Metrics
 from edalign_storage.runs import Run, Stored, StoredColumns, StoredRow

@@ -4,9 +4,9 @@ from hashlib import sha256
 from pathlib import Path
 
 import edalign
+from edalign.core.records.record import Record
 from edalign.errors import EdalignError, InputError, OptionError
-from edalign.output import open_output
-from edalign.sequences.record import Record
+from edalign.io.output import open_output
 
 ORIGIN = (
     "https://raw.githubusercontent.com/vncnz/thesis_rust/72e9fe9a8d43c1d2d79c787192c7fab8124de1a4"

@@ -6,10 +6,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from edalign.alignment.alignments import AlignmentTable
+from edalign.core.hits import Hits
+from edalign.core.records.notices import quoted
+from edalign.core.records.run_alphabet import RunAlphabet
+from edalign.core.sequences import RecordQueue, Sequences
 from edalign.errors import InputError
-from edalign.mapping.alleles import AlleleCounter
-from edalign.mapping.api import (
+from edalign.pipeline.threads import Meter
+from edalign.progress import Monitor
+from edalign.tasks.map.alleles import AlleleCounter
+from edalign.tasks.map.api import (
     LETTERS_PER_BLOCK,
     READS_PER_BLOCK,
     checked_mapper,
@@ -18,17 +23,12 @@ from edalign.mapping.api import (
     read_faults,
     warn_if_slow,
 )
-from edalign.mapping.hints import OriginWatch
-from edalign.mapping.mapper import Mapper
-from edalign.mapping.options import MapOptions
-from edalign.mapping.result import Mappings
-from edalign.mapping.summary import Summariser
-from edalign.mapping.writers import allele_lines, mate_stem
-from edalign.parallel import Meter
-from edalign.progress import Monitor
-from edalign.sequences.block import RecordBlock, RecordQueue
-from edalign.sequences.notices import quoted
-from edalign.sequences.run_alphabet import RunAlphabet
+from edalign.tasks.map.hints import OriginWatch
+from edalign.tasks.map.mapper import Mapper
+from edalign.tasks.map.options import MapOptions
+from edalign.tasks.map.result import Mappings
+from edalign.tasks.map.summary import Summariser
+from edalign.tasks.map.writers import allele_lines, mate_stem
 from edalign.text import HINT
 from edalign_tui.jobs.job import Job, Remark
 from edalign_tui.jobs.kind import Context, Row
@@ -38,7 +38,7 @@ from edalign_tui.jobs.map_rows import ReadRows
 class ReadShare(NamedTuple):
     """The reads that one worker takes at a time, from row `first` on. Bad ones are left empty."""
 
-    reads: RecordBlock
+    reads: Sequences
     first: int
     faults: dict[int, Any]
 
@@ -47,9 +47,7 @@ class ReadShare(NamedTuple):
         return len(self.reads)
 
 
-def map_share(
-    shared: tuple[Mapper, MapOptions, bool], share: ReadShare, monitor: Monitor
-) -> AlignmentTable:
+def map_share(shared: tuple[Mapper, MapOptions, bool], share: ReadShare, monitor: Monitor) -> Hits:
     mapper, options, paired = shared
     return mapper.map(share.reads, options, paired, monitor)
 
@@ -121,7 +119,7 @@ def _shares(
             )
         if faults:
             letters = ["" if row in faults else one for row, one in enumerate(reads.letters)]
-            reads = RecordBlock(reads.names, letters, reads.descriptions, reads.qualities)
+            reads = Sequences(reads.names, letters, reads.descriptions, reads.qualities)
         yield ReadShare(reads, first, faults)
 
 

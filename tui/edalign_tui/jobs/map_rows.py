@@ -7,10 +7,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from edalign.alignment.alignments import AlignmentTable
-from edalign.mapping.result import Mappings
-from edalign.mapping.writers import read_dicts
-from edalign.sequences.block import RecordBlock
+from edalign.core.hits import Hits
+from edalign.core.sequences import Sequences
+from edalign.tasks.map.result import Mappings
+from edalign.tasks.map.writers import read_dicts
 from edalign_storage.runs import StoredColumns
 from edalign_tui.jobs.align_rows import Indices, fetch_records
 from edalign_tui.jobs.job import Job
@@ -41,8 +41,8 @@ def stored_reads(stored: StoredColumns, job: Job) -> ReadRows:
         (reads, places), (mates, _) = (
             fetch_records(job.inputs[role].records, numbers // 2) for role in ("reads", "mates")
         )
-        reads, places = RecordBlock.join([reads, mates]), places + numbers % 2 * len(reads)
+        reads, places = Sequences.join([reads, mates]), places + numbers % 2 * len(reads)
     else:
         reads, places = fetch_records(job.inputs["reads"].records, numbers)
-    table = AlignmentTable(stored.shared, stored.columns | {"query_index": np.asarray(places)})
+    table = Hits(stored.shared, stored.columns | {"query_index": np.asarray(places)})
     return ReadRows(Mappings(reads, job.inputs["reference"].block(), table), numbers)

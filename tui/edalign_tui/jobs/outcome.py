@@ -8,9 +8,9 @@ from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
+from edalign.core.records.notices import Notify
 from edalign.errors import OptionError, check_choice
-from edalign.output import OutputFormat, open_output
-from edalign.sequences.notices import Notify
+from edalign.io.output import OutputFormat, open_output
 from edalign.text import escape_controls
 from edalign_storage.packing import unpack_text
 from edalign_storage.runs import DONE, Run, Stored, slice_rows

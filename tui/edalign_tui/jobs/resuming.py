@@ -3,9 +3,9 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from edalign.core.records.notices import Notify
+from edalign.core.sequences import RecordQueue
 from edalign.errors import InputError, OptionError
-from edalign.sequences.block import RecordQueue
-from edalign.sequences.notices import Notify
 from edalign_storage.runs import ACTIVE, DONE, Run
 from edalign_tui.jobs.inputs import reopen_input
 from edalign_tui.jobs.job import Input, Job

@@ -14,7 +14,7 @@ from dataclasses import asdict, replace
 from typing import Any, Self
 
 from edalign.errors import Cancelled, describe_error
-from edalign.output import open_output
+from edalign.io.output import open_output
 from edalign.progress import Monitor, Pace, Progress
 from edalign_storage.errors import StoreBusyError, StoreError
 from edalign_storage.owners import HEARTBEAT_SECONDS, this_process

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Sequence
 from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
-from edalign.distance.result import Distances, preorder, read_clades
-from edalign.motifs.motif import MOST_BITS, Motif, Stack
+from edalign.tasks.distances.result import Distances, preorder, read_clades
+from edalign.tasks.motifs.motif import MOST_BITS, Motif, Stack
 
 if TYPE_CHECKING:
-    from edalign.alignment.result import Alignment
-    from edalign.coverage.result import Coverage
+    from edalign.core.alignment import Alignment
+    from edalign.tasks.cover.result import Coverage
 
 ChartPoint = tuple[float, float]
 
@@ -62,7 +62,7 @@ def node_charts(curves: Iterable[tuple[str, Sequence[Sequence[float]]]]) -> list
 
 def alignment_charts(result: "Alignment") -> list[Chart]:
     """Return the dot plot of the aligned letters, and the nodes if the method counts them."""
-    from edalign.alignment.writers.origin import straight_parts
+    from edalign.io.write.origin import straight_parts
 
     nodes = node_charts([(result.method, result.stats.node_curve)])
     if not result.cigar:

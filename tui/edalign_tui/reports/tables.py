@@ -12,7 +12,7 @@ from typing import Any, TextIO
 from rich.cells import cell_len
 
 from edalign.errors import check_choice
-from edalign.output import OutputFormat
+from edalign.io.output import OutputFormat
 from edalign.text import escape_controls, escape_formula
 
 _MARKDOWN = re.compile(r"([\\`*_|<>\[\]&~$])")

@@ -12,7 +12,7 @@ from textual.binding import Binding, BindingType
 from textual.widgets import Input
 
 from edalign.errors import OptionError
-from edalign.output import OutputFormat, open_binary_output, open_output
+from edalign.io.output import OutputFormat, open_binary_output, open_output
 from edalign_tui.app.services.backend import in_thread
 from edalign_tui.app.widgets.fields import FieldRow
 from edalign_tui.app.widgets.prompts import Dialog

@@ -15,10 +15,10 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.widgets import Input, TextArea
 
+from edalign.core.records.record import Record
 from edalign.errors import InputError, OptionError
-from edalign.formats.options import InputOptions
-from edalign.formats.reader import read_text
-from edalign.sequences.record import Record
+from edalign.io.read.options import InputOptions
+from edalign.io.read.reader import read_text
 from edalign.text import escape_controls, format_size
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.preview import draw_input_error, summarise

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from rich.text import Text
 
-from edalign.alignment.result import Alignment, Span, similar_residues
-from edalign.sequences.alphabets import reverse_complement
-from edalign.sequences.edstring import EDString
-from edalign.sequences.record import Variant
+from edalign.core.alignment import Alignment, Span, similar_residues
+from edalign.core.records.alphabets import reverse_complement
+from edalign.core.records.edstring import EDString
+from edalign.core.records.record import Variant
 from edalign_tui.app.drawing import styles
 
 FLANK = 12

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from rich.text import Text
 
-from edalign.mapping.result import Mappings
-from edalign.sequences.alphabets import reverse_complement
-from edalign.sequences.record import Variant
+from edalign.core.records.alphabets import reverse_complement
+from edalign.core.records.record import Variant
+from edalign.tasks.map.result import Mappings
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.plot import Canvas
 

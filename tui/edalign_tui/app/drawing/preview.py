@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 
 from rich.text import Text
 
+from edalign.core.records.alphabets import detect_alphabet
+from edalign.core.records.edstring import EDString
+from edalign.core.records.record import Record
 from edalign.errors import InputError
-from edalign.sequences.alphabets import detect_alphabet
-from edalign.sequences.edstring import EDString
-from edalign.sequences.record import Record
 from edalign.text import escape_controls, plural
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.blocks import EMPTY

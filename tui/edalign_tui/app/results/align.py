@@ -9,14 +9,14 @@ from textual import on
 from textual.binding import Binding, BindingType
 from textual.widget import Widget
 
-from edalign.alignment.methods import METHODS
-from edalign.alignment.options import AlignOptions
-from edalign.alignment.pairwise import shorten
-from edalign.alignment.result import Alignment, Span, describe_count, describe_coverage
-from edalign.alignment.score_matrix import has_matrix
-from edalign.alignment.writers import ALIGNMENT_FORMATS, write_alignments
-from edalign.sequences.record import Variant
-from edalign.studies.tree_growth import MOST_DRAWN_CELLS, MOST_DRAWN_ROWS
+from edalign.core.alignment import Alignment, Span, describe_count, describe_coverage
+from edalign.core.pairwise import shorten
+from edalign.core.records.record import Variant
+from edalign.dp.methods import METHODS
+from edalign.dp.options import AlignOptions
+from edalign.tasks.align.score_matrix import has_matrix
+from edalign.tasks.align.writers import ALIGNMENT_FORMATS, write_alignments
+from edalign.tasks.studies.tree_growth import MOST_DRAWN_CELLS, MOST_DRAWN_ROWS
 from edalign.text import percent
 from edalign_tui.app.dialogs.export import Export, format_exports
 from edalign_tui.app.drawing.blocks import AlignmentColumns

@@ -6,8 +6,8 @@ from textual import on
 from textual.containers import Vertical
 from textual.widget import Widget
 
-from edalign.alignment.result import describe_coverage
-from edalign.studies.comparison import Comparison
+from edalign.core.alignment import describe_coverage
+from edalign.tasks.studies.comparison import Comparison
 from edalign.text import escape_controls, plural
 from edalign_storage.runs import Run
 from edalign_tui.app.dialogs.export import Export, figure_exports, table_exports

@@ -15,9 +15,9 @@ from textual.containers import Horizontal, Vertical
 from textual.screen import Screen
 from textual.widget import Widget
 
-from edalign.alignment.result import Alignment, Span, Stats
-from edalign.coverage.result import Coverage, Segment, SweepPoint, strand_shares
-from edalign.coverage.total import TotalCoverage
+from edalign.core.alignment import Alignment, Span, Stats
+from edalign.tasks.cover.result import Coverage, Segment, SweepPoint, strand_shares
+from edalign.tasks.cover.total import TotalCoverage
 from edalign.text import percent, plural
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.plot import (

@@ -5,16 +5,16 @@ from collections.abc import Callable, Iterable
 from rich.text import Text
 from textual.containers import Vertical
 
-from edalign.alignment.differences.api import Differences, differences
-from edalign.alignment.differences.sites import Difference
-from edalign.alignment.differences.writers import (
+from edalign.core.alignment import Alignment
+from edalign.errors import EdalignError
+from edalign.tasks.align.differences.api import Differences, differences
+from edalign.tasks.align.differences.sites import Difference
+from edalign.tasks.align.differences.writers import (
     describe_calls,
     describe_effects,
     describe_kind,
     surest_first,
 )
-from edalign.alignment.result import Alignment
-from edalign.errors import EdalignError
 from edalign_tui.app.base import BaseApp
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.results.result_table import ResultTable

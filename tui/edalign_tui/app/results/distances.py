@@ -11,8 +11,8 @@ from textual.containers import Horizontal
 from textual.message import Message
 from textual.widget import Widget
 
-from edalign.distance.findings import Branch, Cluster
-from edalign.distance.result import Distances, draw_tree, leaf_order
+from edalign.tasks.distances.findings import Branch, Cluster
+from edalign.tasks.distances.result import Distances, draw_tree, leaf_order
 from edalign.text import escape_controls, plural
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.plot import short_number

@@ -11,11 +11,11 @@ from textual.binding import Binding, BindingType
 from textual.containers import Vertical
 from textual.widget import Widget
 
-from edalign.alignment.alignments import AlignmentTable
+from edalign.core.hits import Hits
 from edalign.errors import OptionError
-from edalign.mapping.alleles import AlleleCount, AlleleCounter
-from edalign.mapping.result import Mappings
-from edalign.mapping.summary import MapSummary
+from edalign.tasks.map.alleles import AlleleCount, AlleleCounter
+from edalign.tasks.map.result import Mappings
+from edalign.tasks.map.summary import MapSummary
 from edalign.text import escape_controls, percent
 from edalign_storage.runs import StoredColumns
 from edalign_tui.app.base import BaseApp
@@ -68,7 +68,7 @@ class StoredPlaces:
         counter, offset = AlleleCounter(self.contigs), 0
         for page in outcome.stored():
             if isinstance(page, StoredColumns):
-                counter.add(AlignmentTable(*page))
+                counter.add(Hits(*page))
                 places = [
                     page.columns[name] for name in ("target_index", "position", "reference_end")
                 ]
@@ -89,7 +89,7 @@ class StoredPlaces:
             near = (contigs == contig) & is_over
             if len(rows := np.flatnonzero(near)[: _MOST_PILED - len(reads)]):
                 (page,) = self._outcome.stored(offset, len(contigs))
-                chosen = AlignmentTable(*page).take(rows)
+                chosen = Hits(*page).take(rows)
                 reads += piled_reads(stored_reads(StoredColumns(*chosen), self._outcome.job).result)
         return reads
 

@@ -6,8 +6,8 @@ from typing import Any
 from textual.containers import Vertical, VerticalScroll
 from textual.widget import Widget
 
-from edalign.motifs.motif import BASES, Motif
-from edalign.motifs.result import MotifScan, Site
+from edalign.tasks.motifs.motif import BASES, Motif
+from edalign.tasks.motifs.result import MotifScan, Site
 from edalign.text import align_columns, format_seconds, plural
 from edalign_tui.app.drawing.logo import draw_logo
 from edalign_tui.app.drawing.runs import Details

@@ -5,7 +5,7 @@ from typing import ClassVar
 from textual.binding import Binding, BindingType
 from textual.widget import Widget
 
-from edalign.multiple.result import METHODS, MultipleAlignment
+from edalign.tasks.msa.result import METHODS, MultipleAlignment
 from edalign.text import plural
 from edalign_tui.app.drawing.runs import Details
 from edalign_tui.app.results.base import ResultScreen, ResultSource, cost_details, draw_heading

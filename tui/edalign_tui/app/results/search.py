@@ -9,16 +9,16 @@ from textual import on
 from textual.containers import Vertical
 from textual.widget import Widget
 
-from edalign.searching.result import (
+from edalign.core.records.naming import describe_alleles
+from edalign.core.records.patterns import Pattern
+from edalign.tasks.search.result import (
     Hit,
     Search,
     describe_limit,
     describe_pattern,
     shown_place,
 )
-from edalign.sequences.patterns import Pattern
 from edalign.text import plural
-from edalign.variants.naming import describe_alleles
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.blocks import AlignmentColumns, draw_excerpt
 from edalign_tui.app.drawing.plot import draw_track, track_cells

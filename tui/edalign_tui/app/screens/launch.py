@@ -13,8 +13,8 @@ from textual.containers import Horizontal, Vertical, VerticalScroll
 from textual.widget import Widget
 from textual.widgets import Button, Input
 
-from edalign.alignment.options import Ends
-from edalign.alignment.scoring import PRESET
+from edalign.core.scoring import PRESET
+from edalign.dp.options import Ends
 from edalign.errors import EdalignError
 from edalign.text import escape_controls, format_seconds, format_size, plural
 from edalign_tui.app.base import BaseApp, BaseScreen

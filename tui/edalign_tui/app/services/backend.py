@@ -7,7 +7,7 @@ from pathlib import Path
 from threading import Lock, Thread
 from typing import TYPE_CHECKING, NamedTuple, ParamSpec, TypeVar
 
-from edalign.sequences.notices import Notify
+from edalign.core.records.notices import Notify
 
 if TYPE_CHECKING:
     from edalign_storage.runs import Run

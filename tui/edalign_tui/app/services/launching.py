@@ -7,18 +7,18 @@ from pathlib import Path
 from string import digits
 from typing import NamedTuple
 
-from edalign.alignment.estimate import Estimate
-from edalign.alignment.options import AlignOptions
-from edalign.alignment.result import Alignment, Span, Subproblem
-from edalign.distance.options import BY_COLUMNS
-from edalign.distance.result import GIVEN, Distances
+from edalign.core.alignment import Alignment, Span, Subproblem
+from edalign.core.options import parse_size
+from edalign.core.records.alphabets import detect_alphabet
+from edalign.core.records.notices import Notify
+from edalign.core.records.patterns import Pattern
+from edalign.core.records.record import Record
+from edalign.dp.options import AlignOptions
 from edalign.errors import EdalignError, OptionError
 from edalign.examples import Example
-from edalign.options import parse_size
-from edalign.sequences.alphabets import detect_alphabet
-from edalign.sequences.notices import Notify
-from edalign.sequences.patterns import Pattern
-from edalign.sequences.record import Record
+from edalign.tasks.align.estimate import Estimate
+from edalign.tasks.distances.options import BY_COLUMNS
+from edalign.tasks.distances.result import GIVEN, Distances
 from edalign.text import format_size, plural
 from edalign_tui.app.forms import FORMS, YES, Form, Values, form_of
 from edalign_tui.app.services.library import Library, LibraryEntry

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from threading import RLock
 
+from edalign.core.records.alphabets import detect_alphabet
+from edalign.core.records.notices import Notices, Notify
+from edalign.core.records.record import Record
 from edalign.errors import OptionError
 from edalign.examples import Example
-from edalign.formats.options import InputOptions, parse_range
-from edalign.formats.selection import cut_region
-from edalign.sequences.alphabets import detect_alphabet
-from edalign.sequences.notices import Notices, Notify
-from edalign.sequences.record import Record
+from edalign.io.read.options import InputOptions, parse_range
+from edalign.io.read.selection import cut_region
 from edalign_storage.errors import StoreError
 from edalign_storage.saved import SavedSequences
 from edalign_storage.store import Store

@@ -16,15 +16,15 @@ from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
 from textual.message import Message
 
-from edalign.alignment.methods import METHODS
-from edalign.alignment.options import AlignOptions
-from edalign.alignment.result import Alignment, Subproblem
-from edalign.alignment.writers.origin import straight_parts
+from edalign.core.alignment import Alignment, Subproblem
+from edalign.core.liftover import around_origin
+from edalign.core.records.alphabets import reverse_complement
+from edalign.core.records.record import Record
+from edalign.dp.methods import METHODS
+from edalign.dp.options import AlignOptions
 from edalign.errors import describe_error
-from edalign.sequences.alphabets import reverse_complement
-from edalign.sequences.record import Record
-from edalign.studies.tree_growth import DRAWN_METHODS, TreeGrowth, TreeSnapshot, grow_tree
-from edalign.variants.liftover import around_origin
+from edalign.io.write.origin import straight_parts
+from edalign.tasks.studies.tree_growth import DRAWN_METHODS, TreeGrowth, TreeSnapshot, grow_tree
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.blocks import AlignmentColumns, draw_excerpt
 from edalign_tui.app.drawing.plot import Canvas, Plot, PlotAxis

@@ -13,10 +13,10 @@ from textual.geometry import Region
 from textual.strip import Strip
 from textual.widget import Widget
 
+from edalign.core.records.notices import quoted
 from edalign.errors import OptionError
-from edalign.multiple.result import MultipleAlignment
-from edalign.multiple.rows import letter_span
-from edalign.sequences.notices import quoted
+from edalign.tasks.msa.result import MultipleAlignment
+from edalign.tasks.msa.rows import letter_span
 from edalign.text import escape_controls
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.widgets.drawing_view import followed, to_strip

@@ -7,10 +7,10 @@ from rich.text import Text
 from textual import work
 from textual.binding import Binding, BindingType
 
-from edalign.alignment.options import AlignOptions
-from edalign.alignment.result import Alignment, describe_count
-from edalign.alignment.score_matrix import ScoreMatrix, matrix_of
+from edalign.core.alignment import Alignment, describe_count
+from edalign.dp.options import AlignOptions
 from edalign.errors import describe_error
+from edalign.tasks.align.score_matrix import ScoreMatrix, matrix_of
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.services.backend import in_thread
 from edalign_tui.app.widgets.drawing_view import DrawingView

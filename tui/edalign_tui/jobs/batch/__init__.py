@@ -6,7 +6,7 @@ from itertools import chain, islice
 from typing import Any
 
 from edalign.errors import EdalignError
-from edalign.parallel import Meter, run_in_order
+from edalign.pipeline.threads import Meter, run_in_order
 from edalign_tui.jobs.batch.chunks import Task
 
 BATCH = "batch"

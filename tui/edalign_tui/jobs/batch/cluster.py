@@ -14,7 +14,7 @@ from itertools import islice
 from typing import Any
 
 from edalign.errors import EdalignError, OptionError, WorkerKilledError
-from edalign.parallel import Meter
+from edalign.pipeline.threads import Meter
 from edalign.progress import Monitor
 from edalign.version import __version__
 from edalign_tui.jobs.batch.chunks import Chunk, Task

@@ -3,19 +3,24 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, TextIO
 
-from edalign.alignment.differences.api import check_vcf_alphabet
-from edalign.alignment.estimate import Estimate, count_letters, estimate_pairs
-from edalign.alignment.options import PairingOptions
-from edalign.alignment.result import Alignment
-from edalign.alignment.score_matrix import MATRIX_FORMAT, check_matrix, matrices_of, require_matrix
-from edalign.alignment.significance import statistics_of
-from edalign.alignment.ties import ALL_OPTIMAL, check_all_optimal, matrix_bytes
-from edalign.alignment.top import TOP, check_top
-from edalign.alignment.writers import ALIGNMENT_FORMATS, check_format
-from edalign.alignment.writers.columns import each_alignment
-from edalign.alignment.writers.json_lines import json_text
+from edalign.core.alignment import Alignment
+from edalign.core.records.record import Record
+from edalign.dp.options import PairingOptions
 from edalign.errors import OptionError
-from edalign.sequences.record import Record
+from edalign.io.write.columns import each_alignment
+from edalign.io.write.json_lines import json_text
+from edalign.io.write.significance import statistics_of
+from edalign.tasks.align.differences.api import check_vcf_alphabet
+from edalign.tasks.align.estimate import Estimate, count_letters, estimate_pairs
+from edalign.tasks.align.score_matrix import (
+    MATRIX_FORMAT,
+    check_matrix,
+    matrices_of,
+    require_matrix,
+)
+from edalign.tasks.align.ties import ALL_OPTIMAL, check_all_optimal, matrix_bytes
+from edalign.tasks.align.top import TOP, check_top
+from edalign.tasks.align.writers import ALIGNMENT_FORMATS, check_format
 from edalign.text import plural
 from edalign_storage.runs import Run, Stored, StoredColumns, StoredRow
 from edalign_tui.jobs.align_options import (

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any, TextIO
 
-from edalign.alignment.estimate import Estimate, estimate_pairs
-from edalign.alignment.hints import Hints
-from edalign.alignment.methods import METHODS
-from edalign.alignment.result import describe_coverage
+from edalign.core.alignment import describe_coverage
+from edalign.core.options import Option
+from edalign.dp.methods import METHODS
 from edalign.errors import check_choice
-from edalign.options import Option
-from edalign.studies.comparison import Comparison
+from edalign.tasks.align.estimate import Estimate, estimate_pairs
+from edalign.tasks.align.hints import Hints
+from edalign.tasks.studies.comparison import Comparison
 from edalign.text import plural
 from edalign_storage.metrics import Metrics
 from edalign_tui.jobs.align_options import (
@@ -72,7 +72,7 @@ class CompareKind(Kind):
         return Estimate(sum(one.seconds for one in fitting), max(one.peak_bytes for one in fitting))
 
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
-        from edalign.studies.comparison import compare_methods
+        from edalign.tasks.studies.comparison import compare_methods
 
         query, target = (job.inputs[role].one(role) for role in ("query", "target"))
         options, methods = to_options(job.parameters), job.parameters["methods"]

@@ -5,23 +5,23 @@ from dataclasses import replace
 from itertools import starmap
 from typing import TYPE_CHECKING, Any, TextIO
 
-from edalign.alignment.estimate import Estimate, count_letters
-from edalign.coverage.options import METHODS, CoverOptions, parse_sweep
-from edalign.coverage.result import Coverage
-from edalign.coverage.source import CoverSource, check_coverable, covering_alphabet, doubt_dna
-from edalign.coverage.total import TotalCoverage
-from edalign.coverage.writers import FORMATS, write_coverages
+from edalign.core.options import Option
+from edalign.core.records.record import Record
 from edalign.errors import EdalignError
-from edalign.options import Option
 from edalign.progress import Monitor
-from edalign.sequences.record import Record
+from edalign.tasks.align.estimate import Estimate, count_letters
+from edalign.tasks.cover.options import METHODS, CoverOptions, parse_sweep
+from edalign.tasks.cover.result import Coverage
+from edalign.tasks.cover.source import CoverSource, check_coverable, covering_alphabet, doubt_dna
+from edalign.tasks.cover.total import TotalCoverage
+from edalign.tasks.cover.writers import FORMATS, write_coverages
 from edalign.text import HINT, escape_controls, percent, plural
 from edalign_tui.jobs.job import Aside, Job
 from edalign_tui.jobs.kind import BATCH_OPTIONS, Context, Kind, Parameters, Role, Row, screened
 from edalign_tui.reports.charts import Chart, coverage_charts
 
 if TYPE_CHECKING:
-    from edalign.coverage.covering import IndexedSource
+    from edalign.tasks.cover.covering import IndexedSource
 
 Item = tuple[int, Record]
 Answer = tuple[Item, Coverage | EdalignError]
@@ -130,7 +130,7 @@ class CoverKind(Kind):
         return estimate_covering(source, target, options.method, 1 + len(list(options.sweep)))
 
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
-        from edalign.coverage.covering import IndexedSource
+        from edalign.tasks.cover.covering import IndexedSource
 
         options, target = to_options(job.parameters), job.inputs["target"]
         is_total, is_lone = job.parameters.get("total"), target.count == 1

@@ -6,21 +6,21 @@ from dataclasses import replace
 from itertools import islice
 from typing import TYPE_CHECKING, Any, TextIO
 
-from edalign.alignment.estimate import Estimate, count_letters, estimate_pairs
-from edalign.alignment.scoring import PRESET, Scoring
-from edalign.distance.given import read_matrix
-from edalign.distance.options import BY_IDENTITY, MOST_TAXA, DistanceOptions
-from edalign.distance.result import Distances, json_parts
-from edalign.distance.triangle import to_square, to_triangle
-from edalign.distance.writers import FORMATS, check_format, write_distances
+from edalign.core.options import INPUT, Option
+from edalign.core.records.notices import Notify
+from edalign.core.records.record import Record
+from edalign.core.scoring import PRESET, Scoring
 from edalign.errors import OptionError
-from edalign.formats.options import InputOptions
-from edalign.formats.raw_record import default_name
-from edalign.options import INPUT, Option
-from edalign.parallel import Meter
+from edalign.io.read.options import InputOptions
+from edalign.io.read.raw_record import default_name
+from edalign.pipeline.threads import Meter
 from edalign.progress import Monitor
-from edalign.sequences.notices import Notify
-from edalign.sequences.record import Record
+from edalign.tasks.align.estimate import Estimate, count_letters, estimate_pairs
+from edalign.tasks.distances.given import read_matrix
+from edalign.tasks.distances.options import BY_IDENTITY, MOST_TAXA, DistanceOptions
+from edalign.tasks.distances.result import Distances, json_parts
+from edalign.tasks.distances.triangle import to_square, to_triangle
+from edalign.tasks.distances.writers import FORMATS, check_format, write_distances
 from edalign.text import plural
 from edalign_storage.metrics import Metrics
 from edalign_storage.runs import Run, StoredColumns
@@ -32,7 +32,7 @@ from edalign_tui.jobs.kinds.cover import estimate_covering
 from edalign_tui.reports.charts import Chart, tree_charts
 
 if TYPE_CHECKING:
-    from edalign.distance.measures import Measure, Measurement, PairRange
+    from edalign.tasks.distances.measures import Measure, Measurement, PairRange
 
 ROLE, MATRIX = "sequences", "matrix"
 
@@ -174,7 +174,7 @@ class DistancesKind(Kind):
         return Estimate(seconds / 2 / speed_up, peak_bytes)
 
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
-        from edalign.distance.all_pairs import AllPairs, from_given
+        from edalign.tasks.distances.all_pairs import AllPairs, from_given
 
         if given := job.inputs.get(MATRIX):
             return [

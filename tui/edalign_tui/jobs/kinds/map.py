@@ -5,14 +5,14 @@ from dataclasses import replace
 from itertools import chain, islice
 from typing import Any, TextIO
 
-from edalign.alignment.estimate import Estimate, count_letters
-from edalign.alignment.scoring import PRESET, SCORING_OPTIONS, compose_scoring
-from edalign.formats.options import InputOptions
-from edalign.mapping.options import READS_PRESET, MapOptions
-from edalign.mapping.result import Mappings
-from edalign.mapping.writers import FORMATS, parse_read_group, write_mappings
-from edalign.options import INPUT, OUTPUT, Option, parse_size
-from edalign.sequences.notices import Notify
+from edalign.core.options import INPUT, OUTPUT, Option, parse_size
+from edalign.core.records.notices import Notify
+from edalign.core.scoring import PRESET, SCORING_OPTIONS, compose_scoring
+from edalign.io.read.options import InputOptions
+from edalign.tasks.align.estimate import Estimate, count_letters
+from edalign.tasks.map.options import READS_PRESET, MapOptions
+from edalign.tasks.map.result import Mappings
+from edalign.tasks.map.writers import FORMATS, parse_read_group, write_mappings
 from edalign_storage.runs import StoredColumns
 from edalign_tui.jobs.align_options import (
     PRESET_CHANGES,

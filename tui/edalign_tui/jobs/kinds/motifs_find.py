@@ -4,13 +4,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any, TextIO
 
-from edalign.alignment.estimate import Estimate, count_letters
+from edalign.core.records.alphabets import reverse_complement
+from edalign.core.records.record import Record
 from edalign.errors import OptionError
-from edalign.motifs.options import EXACT_METHODS, METHODS, FindOptions
-from edalign.motifs.result import FoundMotif
-from edalign.motifs.writers import FIND_FORMATS
-from edalign.sequences.alphabets import reverse_complement
-from edalign.sequences.record import Record
+from edalign.tasks.align.estimate import Estimate, count_letters
+from edalign.tasks.motifs.options import EXACT_METHODS, METHODS, FindOptions
+from edalign.tasks.motifs.result import FoundMotif
+from edalign.tasks.motifs.writers import FIND_FORMATS
 from edalign_storage.metrics import Metrics
 from edalign_tui.jobs.job import Input, Job, flag_of
 from edalign_tui.jobs.kind import ALL, Context, Kind, Role, Row, method_or_all
@@ -79,7 +79,7 @@ class FindKind(Kind):
         return Estimate(seconds, (width + 16) * letters)
 
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
-        from edalign.motifs.finding import find_in
+        from edalign.tasks.motifs.finding import find_in
 
         records, methods = job.inputs[ROLE].all(), _methods(job.parameters)
         rows = []

@@ -6,19 +6,19 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from edalign.alignment.estimate import Estimate, count_letters
+from edalign.core.records.notices import Notify
+from edalign.core.records.record import Record
 from edalign.errors import EdalignError
-from edalign.formats.options import InputOptions
-from edalign.formats.selection import split_selection
-from edalign.formats.streams import is_file, peek_file
-from edalign.motifs.motif import Motif
-from edalign.motifs.options import ScanOptions
-from edalign.motifs.reading import holds_matrices, motif_record, motifs_of, read_motif_file
-from edalign.motifs.result import MotifScan
-from edalign.motifs.writers import SCAN_FORMATS
+from edalign.io.read.options import InputOptions
+from edalign.io.read.selection import split_selection
+from edalign.io.read.streams import is_file, peek_file
 from edalign.progress import Monitor
-from edalign.sequences.notices import Notify
-from edalign.sequences.record import Record
+from edalign.tasks.align.estimate import Estimate, count_letters
+from edalign.tasks.motifs.motif import Motif
+from edalign.tasks.motifs.options import ScanOptions
+from edalign.tasks.motifs.reading import holds_matrices, motif_record, motifs_of, read_motif_file
+from edalign.tasks.motifs.result import MotifScan
+from edalign.tasks.motifs.writers import SCAN_FORMATS
 from edalign.text import plural
 from edalign_storage.metrics import Metrics
 from edalign_tui.jobs.inputs import open_input
@@ -27,7 +27,7 @@ from edalign_tui.jobs.kind import BATCH_OPTIONS, Context, Kind, Role, Row
 from edalign_tui.reports.charts import Chart, logo_charts
 
 if TYPE_CHECKING:
-    from edalign.motifs.scanning import Scanner
+    from edalign.tasks.motifs.scanning import Scanner
 
 _SECONDS_PER_CELL = 6e-11
 _HEAD_BYTES = 1 << 14
@@ -42,7 +42,7 @@ class ScannedText:
 
     @cached_property
     def scanner(self) -> "Scanner":
-        from edalign.motifs.scanning import Scanner
+        from edalign.tasks.motifs.scanning import Scanner
 
         return Scanner(self.records, self.options)
 
@@ -110,7 +110,7 @@ class ScanKind(Kind):
         return Estimate(_SECONDS_PER_CELL * columns * letters * strands, letters)
 
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
-        from edalign.motifs.scanning import require_dna
+        from edalign.tasks.motifs.scanning import require_dna
 
         motifs, texts = motifs_of(job.inputs["matrix"].all(), "motif"), job.inputs["text"].all()
         text = ScannedText(texts, ScanOptions(**ScanOptions.pick(job.parameters)))

@@ -4,15 +4,15 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from edalign.alignment.estimate import Estimate
-from edalign.alignment.scoring import PRESET, compose_scoring, matrix_text
+from edalign.core.options import INPUT, Option
+from edalign.core.records.notices import Notify
+from edalign.core.scoring import PRESET, compose_scoring, matrix_text
 from edalign.errors import OptionError
-from edalign.formats.options import InputOptions
-from edalign.multiple.options import DEFAULTS, MultipleOptions
-from edalign.multiple.result import MultipleAlignment
-from edalign.multiple.writers import FORMATS
-from edalign.options import INPUT, Option
-from edalign.sequences.notices import Notify
+from edalign.io.read.options import InputOptions
+from edalign.tasks.align.estimate import Estimate
+from edalign.tasks.msa.options import DEFAULTS, MultipleOptions
+from edalign.tasks.msa.result import MultipleAlignment
+from edalign.tasks.msa.writers import FORMATS
 from edalign.text import plural
 from edalign_tui.jobs.align_options import PRESET_CHANGES
 from edalign_tui.jobs.inputs import file_of_rows, open_input, open_rows
@@ -98,7 +98,7 @@ class MsaKind(Kind):
         return Estimate(_SECONDS_PER_LETTER * sum(lengths), peak_bytes)
 
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
-        from edalign.multiple.api import align_family
+        from edalign.tasks.msa.api import align_family
 
         parameters, old, new = self.defaults | job.parameters, [], job.inputs[ROLE].all()
         if ADDED in job.inputs or parameters["aligned"]:

@@ -5,14 +5,14 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TextIO
 
-from edalign.alignment.estimate import Estimate, count_letters
+from edalign.core.records.record import Record
 from edalign.errors import EdalignError, OptionError
 from edalign.progress import Monitor
-from edalign.searching.hints import SearchHints
-from edalign.searching.options import METHODS, SearchOptions
-from edalign.searching.result import Search
-from edalign.searching.writers import FORMATS
-from edalign.sequences.record import Record
+from edalign.tasks.align.estimate import Estimate, count_letters
+from edalign.tasks.search.hints import SearchHints
+from edalign.tasks.search.options import METHODS, SearchOptions
+from edalign.tasks.search.result import Search
+from edalign.tasks.search.writers import FORMATS
 from edalign.text import plural
 from edalign_storage.metrics import Metrics, add_up
 from edalign_tui.jobs.job import Job
@@ -31,8 +31,8 @@ from edalign_tui.reports.comparison import compare_metrics
 from edalign_tui.reports.tables import write_table
 
 if TYPE_CHECKING:
-    from edalign.searching.encoding import EncodedText
-    from edalign.searching.searcher import Searcher
+    from edalign.tasks.search.encoding import EncodedText
+    from edalign.tasks.search.searcher import Searcher
 
 _SECONDS_PER_LETTER_COMPARED, _SECONDS_PER_LETTER_SCANNED = 5e-9, 4e-10
 _SECONDS_PER_SEARCH = 1.5e-4
@@ -57,12 +57,12 @@ class Haystack:
 
     @cached_property
     def text(self) -> "EncodedText":
-        from edalign.searching.encoding import EncodedText
+        from edalign.tasks.search.encoding import EncodedText
 
         return EncodedText(self.texts)
 
     def searchers(self) -> list["Searcher"]:
-        from edalign.searching.searcher import Searcher
+        from edalign.tasks.search.searcher import Searcher
 
         if not self._searchers:
             searchers = [Searcher(self.text, one, self.patterns) for one in self.options]

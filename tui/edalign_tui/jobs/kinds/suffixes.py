@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping
 from time import perf_counter
 from typing import Any
 
-from edalign.alignment.estimate import Estimate, count_letters
+from edalign.core.options import Option
 from edalign.errors import OptionError
-from edalign.options import Option
-from edalign.searching.suffixes import (
+from edalign.tasks.align.estimate import Estimate, count_letters
+from edalign.tasks.search.suffixes import (
     FORMATS,
     CommonSubstrings,
     SuffixTable,

@@ -12,9 +12,9 @@ from itertools import product
 from math import isfinite, prod
 from typing import Any
 
+from edalign.core.options import INPUT, Option
 from edalign.errors import EdalignError, OptionError, check_choice
-from edalign.formats.options import InputOptions
-from edalign.options import INPUT, Option
+from edalign.io.read.options import InputOptions
 from edalign_tui.jobs.job import Input, Job, flag_of
 from edalign_tui.jobs.kind import Kind, Parameters
 from edalign_tui.jobs.kinds import KINDS, load_kind

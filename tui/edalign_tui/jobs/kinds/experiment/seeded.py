@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from functools import lru_cache
 
+from edalign.core.options import Option, Options
+from edalign.core.records.record import Record
 from edalign.errors import OptionError
-from edalign.options import Option, Options
-from edalign.sequences.record import Record
 from edalign_tui.jobs.job import Input
 from edalign_tui.jobs.kind import Kind
 

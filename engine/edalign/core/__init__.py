@@ -1,0 +1,1 @@
+"""The few types that everything shares: sequences, graphs, paths, hits and scores."""

@@ -1,0 +1,468 @@
+"""What an alignment returns, and the text that `print` shows of it."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field
+from decimal import Decimal
+from functools import cached_property, lru_cache
+from typing import Any
+
+from edalign.core.liftover import Liftover, Locus, around_origin
+from edalign.core.pairwise import GappedRow, format_blocks, shorten
+from edalign.core.records.alphabets import reverse_complement
+from edalign.core.records.edstring import Choices
+from edalign.core.records.record import Record, Variant
+from edalign.core.scoring import Scoring
+from edalign.core.weights import positive_pairs
+from edalign.text import escape_controls, percent, plural
+
+_OPERATION = re.compile(r"(\d+)([=XID])")
+_LONGEST_ALTERNATIVE = 24
+_LONGEST_CIGAR = 66
+_LARGEST_JSON_INTEGER, _LARGEST_SPELT_COUNT = 2**53, 10**30
+_PLAIN_LETTERS = {"dna": "ACGT", "protein": "ACDEFGHIKLMNOPQRSTUVWY*"}
+
+cached_scoring = lru_cache(maxsize=64)(Scoring)
+
+
+def parse_cigar(cigar: str) -> tuple[tuple[int, str], ...]:
+    return tuple((int(size), kind) for size, kind in _OPERATION.findall(cigar))
+
+
+def similar_residues(scoring: Scoring | None) -> frozenset[tuple[str, str]]:
+    if scoring is None or scoring.matrix is None:
+        scoring = cached_scoring(matrix="BLOSUM62")
+    return positive_pairs(scoring)
+
+
+@dataclass(frozen=True)
+class Span:
+    """The aligned part of one sequence: `start:end` of the spelling that `choices` gives.
+
+    It is always on the forward strand. `length` is that of the whole spelling. On a circle,
+    `end` passes `length` if the span crosses the origin.
+    """
+
+    record: Record = field(repr=False)
+    start: int
+    end: int
+    length: int
+    choices: Choices = ()
+
+    @property
+    def name(self) -> str:
+        return self.record.name
+
+    @cached_property
+    def spelling(self) -> str:
+        return self.record.spell(self.choices)
+
+    @property
+    def letters(self) -> str:
+        return "".join(self.record.spell_part(*part, self.choices) for part in self.parts)
+
+    @property
+    def crosses_origin(self) -> bool:
+        return self.end > self.length
+
+    @property
+    def parts(self) -> list[tuple[int, int]]:
+        """The start and the end or, across the origin, those of the part on each side."""
+        return around_origin(self.start, self.end, self.length)
+
+    def spell_range(self, dash: str = "-", style: str = "") -> str:
+        """Return the positions, from 1, of the first letter and the last."""
+        return f"{self.start + 1:{style}}{dash}{self.parts[-1][1]:{style}}"
+
+    @cached_property
+    def liftover(self) -> Liftover:
+        return Liftover(self.record, self.choices)
+
+    @property
+    def reference(self) -> Locus:
+        """The span on the contig that the record came from, or else on its first spelling."""
+        return self.liftover.locus(self.start, self.end)
+
+    @property
+    def variants(self) -> tuple[Variant, ...]:
+        """The VCF alleles that the aligned part takes."""
+        return self.liftover.variants(self.start, self.end)
+
+    def spell_choices(self) -> str:
+        return ",".join(f"{group}:{taken}" for group, taken in self.choices)
+
+    def to_dict(self) -> dict[str, Any]:
+        data: dict[str, Any] = {
+            "name": self.name,
+            "start": self.start,
+            "end": self.end,
+            "length": self.length,
+            "choices": [list(choice) for choice in self.choices],
+        }
+        if origin := self.record.origin:
+            data["reference"] = self.reference._asdict()
+            if origin.variants is not None:
+                data["variants"] = [variant.to_dict() for variant in self.variants]
+        return data
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any], record: Record) -> "Span":
+        choices = tuple((group, alternative) for group, alternative in data["choices"])
+        return cls(
+            record, start=data["start"], end=data["end"], length=data["length"], choices=choices
+        )
+
+
+@dataclass(frozen=True)
+class Subproblem:
+    """A rectangle between two waypoints of the path. A trivial one needs no alignment."""
+
+    query_start: int
+    query_end: int
+    target_start: int
+    target_end: int
+    cells: int
+    trivial: bool
+
+
+@dataclass(frozen=True)
+class Stats:
+    """The work behind an alignment. Only the thesis's methods count nodes."""
+
+    cells: int
+    cells_computed: int
+    cells_recomputed: int = 0
+    nodes: int | None = None
+    peak_nodes: int | None = None
+    peak_bytes: int = 0
+    seconds: float = 0.0
+    compile_seconds: float = 0.0
+    node_curve: tuple[tuple[int, int], ...] = ()
+    """Samples of row and live nodes."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**vars(self), "node_curve": [list(sample) for sample in self.node_curve]}
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> "Stats":
+        return cls(**{**data, "node_curve": tuple(map(tuple, data["node_curve"]))})
+
+
+@dataclass(frozen=True)
+class Alignment:
+    """An optimal alignment. Coordinates are 0-based and half-open.
+
+    The CIGAR uses `=XID` as SAM does and leaves overhangs out. On strand `-` it describes the
+    reverse complement of the query's span. A score-only alignment has no CIGAR, and its spans
+    are empty.
+    """
+
+    score: int | float
+    method: str
+    mode: str
+    alphabet: str
+    strand: str
+    query: Span
+    target: Span
+    cigar: str | None
+    stats: Stats = field(compare=False)
+    ambiguous_matches: int = 0
+    """How many `=` columns match only because their IUPAC sets meet."""
+    subproblems: tuple[Subproblem, ...] = ()
+    scoring: Scoring | None = field(default=None, compare=False)
+    """The scores that were used. None if the result was rebuilt from data that lacks them."""
+    optimal_count: int | None = field(default=None, compare=False, repr=False)
+    """How many alignments of the pair have this score, if they were counted."""
+
+    @cached_property
+    def operations(self) -> tuple[tuple[int, str], ...]:
+        """The CIGAR as pairs of length and operation."""
+        return parse_cigar(self.cigar or "")
+
+    @cached_property
+    def _totals(self) -> Counter[str]:
+        totals: Counter[str] = Counter()
+        for size, kind in self.operations:
+            totals[kind] += size
+        return totals
+
+    @property
+    def columns(self) -> int:
+        return self._totals.total()
+
+    @property
+    def matches(self) -> int:
+        return self._totals["="]
+
+    @property
+    def mismatches(self) -> int:
+        return self._totals["X"]
+
+    @property
+    def insertions(self) -> int:
+        """Query letters that face a gap."""
+        return self._totals["I"]
+
+    @property
+    def deletions(self) -> int:
+        """Target letters that face a gap."""
+        return self._totals["D"]
+
+    @property
+    def gap_opens(self) -> int:
+        return sum(kind in "ID" for _, kind in self.operations)
+
+    @property
+    def edits(self) -> int:
+        return self.columns - self.matches
+
+    @property
+    def identity(self) -> float:
+        """Matches as a share of all columns."""
+        return self.matches / self.columns if self.columns else 0.0
+
+    @cached_property
+    def positives(self) -> int | None:
+        """For proteins, the matches and those mismatches that the matrix scores above 0.
+
+        If the scoring has no matrix, BLOSUM62 says which residues are similar.
+        """
+        if self.alphabet != "protein":
+            return None
+        similar, count = similar_residues(self.scoring), self.matches
+        query, target = self.query.letters, self.target.letters
+        across = down = 0
+        for size, kind in self.operations:
+            if kind == "X":
+                pairs = zip(query[across : across + size], target[down : down + size], strict=True)
+                count += sum(map(similar.__contains__, pairs))
+            across += 0 if kind == "D" else size
+            down += 0 if kind == "I" else size
+        return count
+
+    @property
+    def similarity(self) -> float | None:
+        """For proteins, `positives` as a share of all columns."""
+        return None if self.positives is None else self.positives / max(self.columns, 1)
+
+    @property
+    def query_coverage(self) -> float:
+        """The share of the query that is aligned, and does not overhang."""
+        return (self.query.end - self.query.start) / max(self.query.length, 1)
+
+    @property
+    def target_coverage(self) -> float:
+        return (self.target.end - self.target.start) / max(self.target.length, 1)
+
+    @property
+    def empty_overlap(self) -> bool:
+        """Whether the best choice was to align nothing."""
+        return self.cigar == ""
+
+    def rows(self) -> tuple[str, str]:
+        """Return the aligned query and target, with `-` in the gaps."""
+        query = self.query.letters if self.strand == "+" else reverse_complement(self.query.letters)
+        return self._with_gaps(query, "D"), self._with_gaps(self.target.letters, "I")
+
+    def _with_gaps(self, letters: str, gap: str) -> str:
+        pieces, used = [], 0
+        for size, kind in self.operations:
+            pieces.append("-" * size if kind == gap else letters[used : used + size])
+            used += 0 if kind == gap else size
+        return "".join(pieces)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the result as `--format json` shows it."""
+        counts = (
+            "columns", "matches", "mismatches", "insertions", "deletions", "gap_opens", "edits",
+            "identity", "ambiguous_matches", "empty_overlap", "positives", "similarity",
+            "query_coverage", "target_coverage",
+        )  # fmt: skip
+        return {
+            "kind": "alignment",
+            "score": self.score,
+            "scoring": self.scoring and self.scoring.to_dict(),
+            "method": self.method,
+            "mode": self.mode,
+            "alphabet": self.alphabet,
+            "strand": self.strand,
+            "query": self.query.to_dict(),
+            "target": self.target.to_dict(),
+            "cigar": self.cigar,
+            **{name: None if self.cigar is None else getattr(self, name) for name in counts},
+            **({"optimal_count": _json_count(self.optimal_count)} if self.optimal_count else {}),
+            "subproblems": [asdict(subproblem) for subproblem in self.subproblems],
+            "stats": self.stats.to_dict(),
+        }
+
+    @classmethod
+    def from_dict(
+        cls, data: dict[str, Any], query: Record, target: Record, scoring: Scoring | None = None
+    ) -> "Alignment":
+        """Rebuild a result from `to_dict` and the two records that were aligned.
+
+        `scoring` is for the data of release 1.0.0, which does not state it.
+        """
+        if data.get("scoring"):
+            scoring = cached_scoring(**data["scoring"])
+        return cls(
+            **{name: data[name] for name in ("score", "method", "mode", "alphabet", "strand")},
+            query=Span.from_dict(data["query"], query),
+            target=Span.from_dict(data["target"], target),
+            cigar=data["cigar"],
+            stats=Stats.from_dict(data["stats"]),
+            ambiguous_matches=data["ambiguous_matches"] or 0,
+            subproblems=tuple(Subproblem(**subproblem) for subproblem in data["subproblems"]),
+            scoring=scoring,
+            optimal_count=int(Decimal(data["optimal_count"])) if "optimal_count" in data else None,
+        )
+
+    def __str__(self) -> str:
+        return format_pairwise(self)
+
+
+def _json_count(count: int) -> int | str:
+    """Most readers of JSON would round a large number. `str` refuses one of over 4,300 digits."""
+    return count if count <= _LARGEST_JSON_INTEGER else str(Decimal(count))
+
+
+def describe_count(count: int) -> str:
+    """Return a number of alignments, rounded if it would not fit in a line."""
+    if count < _LARGEST_SPELT_COUNT:
+        return plural(count, "alignment")
+    return f"about {Decimal(count):.3e} alignments"
+
+
+def format_pairwise(alignment: Alignment, width: int = 60) -> str:
+    """Return a summary and then the rows, in blocks of `width` columns, with no final line end."""
+    parts = ["\n".join(_summary(alignment)), *_blocks(alignment, max(width, 1))]
+    for role, span in (("query", alignment.query), ("target", alignment.target)):
+        if span.variants:
+            parts.append("\n".join(_variants(role, span)))
+        elif span.choices:
+            parts.append("\n".join(_alternatives(role, span)))
+    return "\n\n".join(parts)
+
+
+def match_line(alignment: Alignment) -> str:
+    """Return `|` for a match, `:` for one of IUPAC sets, `.` for a mismatch, a blank for a gap."""
+    marks = "".join({"=": "|", "X": "."}.get(kind, " ") * n for n, kind in alignment.operations)
+    if not alignment.ambiguous_matches:
+        return marks
+    query, target = alignment.rows()
+    if alignment.alphabet == "dna":
+        query, target = query.replace("U", "T"), target.replace("U", "T")
+    plain = _PLAIN_LETTERS[alignment.alphabet]
+    return "".join(
+        ":" if mark == "|" and (upper != lower or upper not in plain) else mark
+        for mark, upper, lower in zip(marks, query, target, strict=True)
+    )
+
+
+def _summary(alignment: Alignment) -> Iterator[str]:
+    aligned = bool(alignment.cigar)
+    strand = ", reverse strand" if alignment.strand == "-" else ""
+    yield f"Query:     {_describe(alignment.query, aligned)}{strand}"
+    yield f"Target:    {_describe(alignment.target, aligned)}"
+    yield f"Score:     {alignment.score}"
+    if alignment.optimal_count:
+        yield f"Optimal:   {describe_count(alignment.optimal_count)}"
+    if alignment.scoring:
+        yield f"Scoring:   {alignment.scoring.describe(alignment.alphabet)}"
+    yield f"Mode:      {alignment.mode} ({alignment.alphabet}, method {alignment.method})"
+    yield from _work(alignment)
+    if alignment.empty_overlap:
+        yield "The empty overlap wins: no alignment of any letters scores better."
+        if alignment.query.length and alignment.target.length:
+            yield "To align both from end to end, choose the mode global."
+    if not aligned:
+        return
+    yield f"Aligned:   {describe_coverage(alignment)}"
+    ambiguous = alignment.ambiguous_matches
+    through_sets = f", {ambiguous:,} through ambiguity codes" if ambiguous else ""
+    yield (
+        f"Identity:  {alignment.matches:,}/{alignment.columns:,} "
+        f"({percent(alignment.identity)}){through_sets}"
+    )
+    if (similarity := alignment.similarity) is not None:
+        yield f"Similar:   {alignment.positives:,}/{alignment.columns:,} ({percent(similarity)})"
+    yield (
+        f"Edits:     {alignment.mismatches:,} mismatched, {alignment.insertions:,} inserted, "
+        f"{alignment.deletions:,} deleted ({plural(alignment.gap_opens, 'gap')})"
+    )
+    if len(alignment.cigar or "") <= _LONGEST_CIGAR:
+        yield f"CIGAR:     {alignment.cigar}"
+
+
+def describe_coverage(alignment: Alignment) -> str:
+    query, target = (
+        "under 0.1%" if 0 < share < 0.001 else percent(share)
+        for share in (alignment.query_coverage, alignment.target_coverage)
+    )
+    return f"{query} of the query, {target} of the target"
+
+
+def _work(alignment: Alignment) -> Iterator[str]:
+    stats, parts = alignment.stats, alignment.subproblems
+    if stats.nodes is not None:
+        yield f"Nodes:     {stats.nodes:,} at the end, {stats.peak_nodes:,} at the peak"
+    if parts:
+        trivial, largest = sum(part.trivial for part in parts), max(part.cells for part in parts)
+        yield (
+            f"Split:     {plural(len(parts), 'sub-problem')}, {trivial:,} trivial; "
+            f"the largest has {plural(largest, 'cell')}"
+        )
+
+
+def _describe(span: Span, aligned: bool) -> str:
+    name = escape_controls(span.name)
+    if not aligned or span.start == span.end:
+        return f"{name}, {plural(span.length, 'letter')}"
+    text = f"{name}, {span.spell_range()} of {span.length}"
+    if span.crosses_origin:  # Only a whole contig is a circle, so this is all there is to say.
+        return f"{text}, across the origin"
+    return (
+        f"{text} (reference {escape_controls(str(span.reference))})" if span.record.origin else text
+    )
+
+
+def _blocks(alignment: Alignment, width: int) -> Iterator[str]:
+    if not alignment.cigar:
+        return
+    query, target = alignment.query, alignment.target
+    upper, lower = alignment.rows()
+    reverse = alignment.strand == "-"
+    yield from format_blocks(
+        upper=GappedRow(query.name, upper, start=query.start, end=query.end, reverse=reverse),
+        marks=match_line(alignment),
+        lower=GappedRow(target.name, lower, start=target.start, end=target.end, turn=target.length),
+        width=width,
+    )
+
+
+def _variants(role: str, span: Span) -> Iterator[str]:
+    yield f"Variants taken in the {role}:"
+    for variant in span.variants:
+        change = f"{_letters(variant.ref)}>{_letters(variant.alt)}"
+        line = f"  {variant.contig}:{variant.start + 1}  {change}  {variant.id or ''}"
+        yield escape_controls(line.rstrip())
+
+
+def _alternatives(role: str, span: Span) -> Iterator[str]:
+    sequence = span.record.sequence
+    if isinstance(sequence, str):
+        return
+    yield f"Alternatives taken in the {role} (elsewhere the first):"
+    shift, replacements = 0, span.record.replacements(span.choices)
+    for (group, number), (start, first, taken) in zip(span.choices, replacements, strict=True):
+        count = len(sequence.alternatives(sequence.group_segments[group]))
+        yield (
+            f"  group {group + 1} at {start + shift + 1}: alternative {number + 1} of "
+            f"{count}, {_letters(taken)} for {_letters(first)}"
+        )
+        shift += len(taken) - len(first)
+
+
+def _letters(letters: str) -> str:
+    return shorten(letters, _LONGEST_ALTERNATIVE) or "nothing"

@@ -1,0 +1,241 @@
+"""Many records held as columns, so that no step needs Python for each of them."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from itertools import chain
+from math import inf
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edalign.core.records.record import Record
+from edalign.core.texts import Places, Texts, take_rows
+
+_SAMPLE = 256
+_MADE_AT_ONCE = 1024
+_SKIPPED_AT_ONCE = 4096
+
+
+class Sequences(Sequence[Record]):
+    """The names, letters, descriptions and qualities of some records, each as a list or `Texts`.
+
+    A `Record` is made only for one that is asked for. A block that was made from records keeps
+    them, since only they can hold an ED-string or an origin.
+    """
+
+    def __init__(
+        self,
+        names: Sequence[str],
+        letters: Sequence[str],
+        descriptions: Sequence[str] | None = None,
+        qualities: Sequence[str | None] | None = None,
+        records: list[Record] | None = None,
+    ) -> None:
+        self.names, self.letters, self.records = names, letters, records
+        self.descriptions, self.qualities = descriptions, qualities
+
+    @classmethod
+    def of(cls, records: Iterable[Record]) -> "Sequences":
+        if isinstance(records, Sequences):
+            return records
+        records = list(records)
+        return cls(
+            names=[record.name for record in records],
+            letters=[record.letters for record in records],
+            descriptions=[record.description for record in records],
+            qualities=[record.quality for record in records],
+            records=records,
+        )
+
+    @classmethod
+    def join(cls, parts: Sequence[Sequence[Record]]) -> "Sequences":
+        """The records that the parts were made from are dropped where the columns say it all."""
+        if len(parts) == 1:
+            return cls.of(parts[0])
+        if parts and all(map(_is_in_buffers, parts)):
+            alike = zip(*[cls.of(part)._columns()[:4] for part in parts], strict=True)
+            return cls(*[_chained(column, parts) for column in alike])
+        whole = cls.of(chain(*(part for part in parts if not _has_no_records(part))))
+        if not (any(map(_has_no_records, parts)) and whole.is_plain):
+            return cls.of(chain(*parts))
+        columns: tuple[list[Any], ...] = [], [], [], []
+        for part in parts:
+            for column, more in zip(columns, cls.of(part)._filled(), strict=True):
+                column += more
+        return cls(*columns)
+
+    def take(self, rows: Places) -> "Sequences":
+        taken: list[Any] = [column and take_rows(column, rows) for column in self._columns()]
+        return Sequences(*taken)
+
+    def has_records_of(self, other: "Sequences") -> bool:
+        if self.records or other.records:
+            return list(self) == list(other)
+        return self._filled() == other._filled()
+
+    def _filled(self) -> tuple[list[Any], ...]:
+        descriptions = self.descriptions or [""] * len(self)
+        return (
+            list(self.names),
+            list(self.letters),
+            list(descriptions),
+            [*(self.qualities or [None] * len(self))],
+        )
+
+    def _columns(self) -> tuple[Any, ...]:
+        return self.names, self.letters, self.descriptions, self.qualities, self.records
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return (Sequences.of, (self.records,)) if self.records else (Sequences, self._columns())
+
+    def __len__(self) -> int:
+        return len(self.letters)
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            if index.indices(len(self)) == (0, len(self), 1):
+                return self
+            return Sequences(*[column and column[index] for column in self._columns()])
+        if self.records:
+            return self.records[index]
+        return Record(
+            self.names[index],
+            self.letters[index],
+            description=self.descriptions[index] if self.descriptions else "",
+            quality=self.qualities[index] if self.qualities else None,
+        )
+
+    def __iter__(self) -> Iterator[Record]:
+        if self.records:
+            return iter(self.records)
+        return (
+            Record(name, letters, description=description, quality=quality)
+            for start in range(0, len(self), _MADE_AT_ONCE)
+            for name, letters, description, quality in zip(
+                *self[start : start + _MADE_AT_ONCE]._filled(), strict=True
+            )
+        )
+
+    @cached_property
+    def lengths(self) -> NDArray[np.int64]:
+        """The letters of each record, those of all alternatives included."""
+        if isinstance(self.letters, Texts):
+            return self.letters.sizes
+        return np.fromiter(map(len, self.letters), np.int64, len(self))
+
+    @cached_property
+    def reference_lengths(self) -> NDArray[np.int64]:
+        """The letters of each record's first spelling."""
+        lengths = self.lengths.astype(np.int64)
+        for index in np.flatnonzero(self.elastic).tolist():
+            lengths[index] = len(self[index].reference)
+        return lengths
+
+    @cached_property
+    def mean_length(self) -> float:
+        """An estimate from a sample."""
+        return _mean_length(self.letters)
+
+    @cached_property
+    def mean_size(self) -> float:
+        """The same, with the descriptions."""
+        return self.mean_length + _mean_length(self.descriptions or [])
+
+    @cached_property
+    def elastic(self) -> NDArray[np.bool_]:
+        """Whether each record is an ED-string."""
+        if not self.records:
+            return np.zeros(len(self), bool)
+        return np.array([not record.is_solid for record in self.records])
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether the columns are all that there is to each record."""
+        return all(
+            type(one) is Record
+            and one.is_solid
+            and not (one.origin or one.topology or one.features)
+            for one in self.records or ()
+        )
+
+
+def _mean_length(texts: Sequence[str]) -> float:
+    sample = texts[:: len(texts) // _SAMPLE + 1]
+    total = int(sample.sizes.sum()) if isinstance(sample, Texts) else sum(map(len, sample))
+    return total / max(len(sample), 1)
+
+
+def _has_no_records(part: Sequence[Record]) -> bool:
+    return isinstance(part, Sequences) and not part.records
+
+
+def _is_in_buffers(part: Sequence[Record]) -> bool:
+    return isinstance(part, Sequences) and isinstance(part.letters, Texts)
+
+
+def _chained(columns: Sequence[Any], parts: Sequence[Sequence[Record]]) -> Any:
+    """Join one column of all the parts, in some of which it may be missing."""
+    if not any(columns):
+        return None
+    pairs = zip(columns, parts, strict=True)
+    return Texts.chain([Texts.of(column or [""] * len(part)) for column, part in pairs])
+
+
+Records = Record | Sequences
+"""A part of a stream: a reader yields whole blocks where the file is regular enough."""
+
+
+def each_record(parts: Iterable[Records]) -> Iterator[Record]:
+    for part in parts:
+        yield from part if isinstance(part, Sequences) else [part]
+
+
+class RecordQueue(Iterator[Records]):
+    """A stream of records, from which blocks of any size can be taken."""
+
+    def __init__(self, parts: Iterable[Records]) -> None:
+        self._parts = iter(parts)
+        self._returned: list[Records] = []
+        self.taken = 0
+
+    def __next__(self) -> Records:
+        return self._returned.pop() if self._returned else next(self._parts)
+
+    def take(self, count: int, letters: float = inf) -> Sequences:
+        """Return the next `count` records, or fewer at the end or once they have `letters`.
+
+        Those of the descriptions count too.
+        """
+        parts: list[Sequence[Record]] = []
+        while count > 0 and letters > 0 and (part := next(self, None)) is not None:
+            if isinstance(part, Sequences):
+                fitting = int(min(count, letters / max(part.mean_size, 1) + 1))
+                self._returned += [part[fitting:]] if len(part) > fitting else []
+                parts.append(taken := part[:fitting])
+                count, letters = count - len(taken), letters - len(taken) * part.mean_size
+            else:
+                parts.append([part])
+                count, letters = count - 1, letters - len(part) - len(part.description)
+        block = Sequences.join(parts)
+        self.taken += len(block)
+        return block
+
+    def skip(self, count: int) -> None:
+        while count > 0 and (block := self.take(min(count, _SKIPPED_AT_ONCE))):
+            count -= len(block)
+
+
+class Numbered(Sequence[str]):
+    """The names of sequences that have none: a word and a number."""
+
+    def __init__(self, word: str, numbers: range) -> None:
+        self._word, self._numbers = word, numbers
+
+    def __len__(self) -> int:
+        return len(self._numbers)
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return Numbered(self._word, self._numbers[index])
+        return f"{self._word}{self._numbers[index]}"

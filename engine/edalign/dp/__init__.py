@@ -1,0 +1,1 @@
+"""Dynamic programming: every fill of a matrix, and every traceback."""

@@ -1,0 +1,1 @@
+"""Alignment to a circular target, by way of straight windows of it."""

@@ -1,0 +1,164 @@
+"""A circular target, and the straight windows of it to which the methods can align.
+
+All windows are cut from the *double*, which is the target twice in a row. A span that crosses the
+origin starts in the first copy and ends in the second, so its `end` passes the target's length.
+"""
+
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from edalign.core.alignment import Alignment, Span
+from edalign.core.records.edstring import EDString
+from edalign.core.records.record import Record
+from edalign.core.scoring import Scoring, load_matrix, matrix_text
+from edalign.dp.cuts import Cut, Cutter, Window
+from edalign.errors import InputError
+
+
+class Prices(NamedTuple):
+    """A gap of k letters costs `opening + k * extend`, and no pair scores more than `best`."""
+
+    best: Fraction
+    opening: Fraction
+    extend: Fraction
+
+    @classmethod
+    def of(cls, scoring: Scoring, alphabet: str) -> "Prices":
+        first, extend, *pairs = (
+            Fraction(str(score))
+            for score in (scoring.gap_open, scoring.gap_extend, scoring.match, scoring.mismatch)
+        )
+        if (matrix := scoring.matrix_for(alphabet)) is not None:
+            pairs = list(load_matrix(matrix_text(matrix)).values())
+        return cls(max(Fraction(0), *pairs), opening=extend - first, extend=-extend)
+
+    def reach(self, letters: int) -> float:
+        """Return the most target letters under a query that does as well as being all inserted."""
+        return letters * (2 + self.best / self.extend) // 1 + 1 if self.extend else np.inf
+
+
+class Circle:
+    def __init__(self, record: Record) -> None:
+        if record.place.length != len(record.reference):
+            raise InputError(
+                "a region is not a circle; give the whole record, or leave out --circular",
+                record.name,
+            )
+        self.record, self._single = record, Cutter(record)
+        sequence = self._single.sequence
+        self._segments, self._groups = len(sequence.firsts) - 1, sequence.group_count
+        shortest = np.minimum.reduceat(np.diff(sequence.bounds), sequence.firsts[:-1])
+        self._shortest_offsets = np.concatenate(([0], np.cumsum(shortest)))
+        self.shortest = int(self._shortest_offsets[-1])
+        """The letters of the shortest spelling."""
+        self.safe_span = self.shortest - int(shortest[sequence.group_segments].max(initial=0))
+        """No span of so many letters can meet itself, not even in a group."""
+
+    @cached_property
+    def double(self) -> Cutter:
+        """The two copies keep their own segments, even where two solid ones meet."""
+        letters, bounds, firsts = (
+            getattr(self._single.sequence, name) for name in ("letters", "bounds", "firsts")
+        )
+        bounds, firsts = (np.append(one, one[1:] + one[-1]) for one in (bounds, firsts))
+        return Cutter(Record(self.record.name, EDString(letters * 2, bounds, firsts)))
+
+    def a_turn_after(self, cut: Cut) -> Cut:
+        return cut._replace(segment=cut.segment + self._segments)
+
+    def cut_before(self, letter: int) -> Cut:
+        """`letter` counts those of all alternatives, so each rotation has a letter of its own."""
+        sequence = self._single.sequence
+        piece = int(np.searchsorted(sequence.bounds, letter, "right")) - 1
+        segment = int(np.searchsorted(sequence.firsts, piece, "right")) - 1
+        offset = letter - int(sequence.bounds[piece])
+        return Cut(segment, piece - int(sequence.firsts[segment]) if offset else 0, offset)
+
+    def letter_at(self, cut: Cut) -> int:
+        if cut.segment == self._segments:
+            return len(self.record)
+        return self._single.piece(cut.segment, cut.alternative).start + cut.offset
+
+    def is_group(self, segment: int) -> bool:
+        firsts = self._single.sequence.firsts
+        return bool(firsts[segment + 1] - firsts[segment] > 1)
+
+    def between(self, first: Cut, last: Cut) -> Window:
+        """Return the window from `first`, across the origin, to `last`."""
+        return Window(self.double, first, self.a_turn_after(last))
+
+    def unrolled(self, reach: float, local: bool) -> Window:
+        """Return a window with all spans of up to `reach` letters, as the double would rank them.
+
+        Of equal alignments a local one ends first, and any other last. So the whole copy lies on
+        that side, and only the extra letters on the other.
+        """
+        start, end = self._single.start, self._single.end
+        if reach >= self.shortest:
+            return self.between(start, end)
+        place = int(reach) if local else self.shortest - int(reach)
+        segment = int(np.searchsorted(self._shortest_offsets, place, "right")) - 1
+        cut = Cut(segment, 0, place - int(self._shortest_offsets[segment]))
+        if self.is_group(segment):
+            cut = Cut(segment + local)
+        return self.between(start, cut) if local else self.between(cut, end)
+
+    def rotations_around(self, span: Span) -> list[int]:
+        """Return the rotations that start and end where a span of the double does."""
+        if span.start == span.end:
+            return [0]
+        cuts = (
+            one._replace(segment=one.segment % self._segments) for one in self.double.around(span)
+        )
+        return [self.letter_at(cut) % len(self.record) for cut in cuts]
+
+    def rest(self, span: Span) -> tuple[Cut, Cut]:
+        """Return the cuts of the double around all that a span of the circle leaves."""
+        before, after = self._single.around(replace(span, end=span.parts[-1][1]))
+        return after, before if span.crosses_origin else self.a_turn_after(before)
+
+    def meets_itself(self, span: Span) -> bool:
+        """Whether a span of the double goes round more than once, or takes a group in two ways."""
+        if span.end - span.start <= self.safe_span:
+            return False
+        first, last = self.double.around(span)
+        first = self.a_turn_after(first)
+        if first.segment != last.segment:
+            return last.segment > first.segment
+        return first.alternative != last.alternative or last.offset > first.offset
+
+    def roll_up(self, span: Span) -> Span:
+        """Restate a span of the double that does not meet itself on the circle."""
+        groups, reference = self._groups, len(self.record.reference)
+        early = {choice for choice in span.choices if choice[0] < groups}
+        late = {(group - groups, taken) for group, taken in span.choices if group >= groups}
+        start, first_length = span.start, reference + self._surplus(early)
+        start += -first_length if start >= first_length else self._surplus(late - early)
+        return Span(
+            self.record,
+            start=start,
+            end=start + span.end - span.start,
+            length=reference + self._surplus(early | late),
+            choices=tuple(sorted(early | late)),
+        )
+
+    def _surplus(self, choices: set[tuple[int, int]]) -> int:
+        segments = self._single.sequence.group_segments
+        return sum(self._single.surplus(segments[group], taken) for group, taken in choices)
+
+    def restate(self, alignment: Alignment, span: Span) -> Alignment:
+        """Put an alignment on the circle, given its target's span on the double."""
+        target = self.roll_up(span)
+
+        def moved(place: int) -> int:
+            return min(max(place - alignment.target.start + target.start, target.start), target.end)
+
+        subproblems = tuple(
+            replace(part, target_start=moved(part.target_start), target_end=moved(part.target_end))
+            for part in alignment.subproblems
+        )
+        return replace(alignment, target=target, subproblems=subproblems)

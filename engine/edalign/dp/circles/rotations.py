@@ -1,0 +1,186 @@
+"""The search for the best rotation of a circular target, by branch and bound.
+
+A rotation is named by the letter that it starts with. The rotations of a range all lie within one
+*outer* window, and all hold one *core*. What they do not share is the range's *flank*. An alignment
+to either window bounds the scores of them all, and a range that cannot beat the best score so far
+is dropped. Any other is halved. Similar sequences have one sharp peak, and need only a few ranges.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from heapq import heappop, heappush
+from itertools import pairwise
+from math import floor
+
+import numpy as np
+
+from edalign.core.records.edstring import EDString
+from edalign.dp.circles.circle import Circle, Prices
+from edalign.dp.cuts import Cut, Window
+from edalign.dp.encoding import encode
+from edalign.dp.options import MODES, AlignOptions, Ends
+from edalign.dp.problem import NEVER, EncodedSequence, Problem
+from edalign.dp.tiled import solve
+from edalign.progress import Monitor
+
+_FEWEST_BOUNDED = 4
+"""A smaller range takes less time to align, rotation by rotation, than to bound."""
+_PEAK_MARGIN = 8
+
+
+def loosened(ends: Ends) -> Ends:
+    """Return ends that allow, in a longer target, all that `ends` allow in a rotation."""
+    return MODES["local" if ends.query_start or ends.query_end else "infix"].ends
+
+
+class RotationSearch:
+    """Finds the rotation to which `query` aligns best with `options`, whose alphabet is set.
+
+    All scores are exact, so the outcome depends on neither the budget nor the threads.
+    """
+
+    def __init__(
+        self, query: str | EDString, circle: Circle, options: AlignOptions, monitor: Monitor
+    ) -> None:
+        self._query, self._circle, self._monitor = query, circle, monitor
+        self._options = replace(options, score_only=True)
+        self._prices = Prices.of(options.scoring, str(options.alphabet))
+        self._best: Fraction | None = None
+        self._wins_ties = False
+        self._rotation: int | None = None
+        self.cells_computed = self.peak_bytes = 0
+
+    def run(
+        self,
+        guesses: Sequence[int],
+        ceiling: Fraction | None,
+        rival: Fraction | None,
+        wins_ties: bool = False,
+    ) -> tuple[int, Fraction] | None:
+        """Return the best rotation and its score, unless that loses to `rival`.
+
+        `ceiling` is the score against the double with `loosened` ends, if that is known.
+        """
+        self._best, self._wins_ties = rival, wins_ties
+        count = len(self._circle.record)
+        if ceiling is None and (ceiling := self._bound(range(count))) is None:
+            return None
+        for rotation in dict.fromkeys(guesses):
+            if self._can_win(ceiling):
+                self._try(rotation)
+        waiting = sorted((-ceiling, len(one), one.start) for one in self._ranges(guesses, ceiling))
+        while waiting and self._can_win(-waiting[0][0]):
+            left = sum(size for _, size, _ in waiting)
+            self._monitor.report("rotations", count - left, count)
+            _, size, first = heappop(waiting)
+            if size < _FEWEST_BOUNDED:
+                for rotation in range(first, first + size):
+                    self._try(rotation)
+            elif (bound := self._bound(range(first, first + size))) is not None:
+                heappush(waiting, (-bound, size // 2, first))
+                heappush(waiting, (-bound, size - size // 2, first + size // 2))
+        if self._rotation:
+            self._wins_ties = True  # The target stays as it is, if no rotation is better.
+            self._try(0)
+        return (
+            None if self._rotation is None or self._best is None else (self._rotation, self._best)
+        )
+
+    def _ranges(self, guesses: Sequence[int], ceiling: Fraction) -> Iterator[range]:
+        """Set the peak around each guess apart, so that the rest can be dropped in large pieces."""
+        count, (best, _, extend) = len(self._circle.record), self._prices
+        slack = 0 if self._best is None else ceiling - self._best
+        width = _PEAK_MARGIN + 2 * slack // (best + extend or 1)
+        edges = {(guess + step) % count for guess in guesses for step in (-width, 0, 1, width)}
+        for first, stop in pairwise(sorted({0, count} | edges)):
+            if stop - first > 1 or first not in guesses:
+                yield range(first, stop)
+
+    def _can_win(self, score: Fraction) -> bool:
+        return self._best is None or score > self._best or (score == self._best and self._wins_ties)
+
+    def _try(self, rotation: int) -> None:
+        cut = self._circle.cut_before(rotation)
+        score = self._score(self._encode(self._circle.between(cut, cut), self._options.ends))
+        if score is not None:
+            self._best, self._rotation, self._wins_ties = score, rotation, False
+
+    def _bound(self, rotations: range) -> Fraction | None:
+        """Return the most that any of the rotations can score, or None if none can win."""
+        bounds = []
+        for bound in self._bounds(rotations):
+            if bound is None:
+                return None
+            bounds.append(bound)
+        return min(bounds)
+
+    def _bounds(self, rotations: range) -> Iterator[Fraction | None]:
+        circle, ends, (best, opening, extend) = self._circle, self._options.ends, self._prices
+        first, last = self._flank(rotations)
+        outer, flank = circle.between(first, last), circle.letter_at(last) - circle.letter_at(first)
+        yield self._score(self._encode(outer, loosened(ends)))
+
+        # That is loose if the query is too short for a whole turn. Deleting the flank is not.
+        if not (ends.target_start or ends.target_end):
+            problem = self._encode(outer, ends)
+            yield (bound := self._score(problem, flank * extend + 2 * opening))
+            if bound is not None and not self._can_win(bound - 2 * opening):
+                openings = opening * (ends.query_start + ends.query_end)
+                yield self._score(_padded(problem, flank), flank * extend + openings)
+
+        # Both are loose if the query is longer, and would gain from the flank's second copy.
+        is_free = ends.query_start and ends.query_end
+        gain = flank * best + (0 if is_free else flank * extend + 2 * opening)
+        yield self._score(self._encode(circle.between(last, first), ends), gain)
+
+    def _flank(self, rotations: range) -> tuple[Cut, Cut]:
+        """Return the cuts around the rotations, which take in any group that is entered or left."""
+        first, last = map(self._circle.cut_before, (rotations[0], rotations[-1]))
+        if first.offset and last == first._replace(offset=first.offset + len(rotations) - 1):
+            return first, last  # They are within one alternative.
+        return (
+            Cut(first.segment) if self._circle.is_group(first.segment) else first,
+            Cut(last.segment + 1) if self._circle.is_group(last.segment) else last,
+        )
+
+    def _encode(self, window: Window, ends: Ends) -> Problem:
+        options = self._options.with_ends(ends)
+        target, alphabet = window.record.sequence, str(options.alphabet)
+        return encode(self._query, target, options.scoring, alphabet, options).problem
+
+    def _score(self, problem: Problem, bonus: Fraction = Fraction(0)) -> Fraction | None:
+        """Return the score plus `bonus`, if that can win. What cannot is hardly computed."""
+        unit = problem.weights.unit
+        least = NEVER if self._best is None else floor((self._best - bonus) / unit)
+        solution = solve(problem, self._options, Monitor(cancel=self._monitor.cancel), least)
+        self.cells_computed += solution.stats.cells_computed
+        self.peak_bytes = max(self.peak_bytes, solution.stats.peak_bytes)
+        score = solution.score * unit + bonus
+        return score if solution.score >= least and self._can_win(score) else None
+
+
+def _padded(problem: Problem, letters: int) -> Problem:
+    """Let each fixed end of the query pass up to `letters` of the target, with no gap to open.
+
+    A pad is a letter that scores as a gap's extension does. Groups of 1, 2, 4... pads or none
+    can spell any number of them.
+    """
+    query, weights = problem.query, problem.weights
+    sizes = np.diff([*((1 << power) - 1 for power in range(letters.bit_length())), letters])
+    pads = (
+        np.full(letters, len(weights.pairs), np.uint8),
+        np.column_stack((sizes, np.zeros_like(sizes))).ravel(),
+        np.full(len(sizes), 2),
+    )
+    own = query.codes, np.diff(query.bounds), np.diff(query.firsts)
+    parts = [pads] * (not query.free_start) + [own] + [pads] * (not query.free_end)
+    codes, lengths, alternatives = map(np.concatenate, zip(*parts, strict=True))
+    bounds, firsts = (np.append(0, np.cumsum(counts)) for counts in (lengths, alternatives))
+    return problem._replace(
+        query=EncodedSequence(codes, bounds, firsts, query.free_start, query.free_end),
+        weights=weights._replace(
+            pairs=np.pad(weights.pairs, ((0, 1), (0, 0)), constant_values=-weights.extend),
+            kinds=np.pad(weights.kinds, ((0, 1), (0, 0))),
+        ),
+    )

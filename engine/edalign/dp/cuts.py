@@ -1,0 +1,128 @@
+"""Cutting a window out of a record to align to, and lifting its coordinates back to the record."""
+
+from bisect import bisect_right
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from edalign.core.alignment import Span
+from edalign.core.records.edstring import EDString
+from edalign.core.records.record import Record
+
+
+class Cut(NamedTuple):
+    """A boundary `offset` letters into an alternative. At 0 it is before the whole segment."""
+
+    segment: int
+    alternative: int = 0
+    offset: int = 0
+
+
+class Cutter:
+    """Finds cuts in a record. A solid record is treated as an ED-string of one segment."""
+
+    def __init__(self, record: Record) -> None:
+        sequence = record.sequence
+        if isinstance(sequence, str):
+            sequence = EDString(sequence, np.array([0, len(sequence)]), np.array([0, 1]))
+        self.record, self.sequence = record, sequence
+        self.start, self.end = Cut(0), Cut(len(sequence.firsts) - 1)
+
+    @cached_property
+    def offsets(self) -> list[int]:
+        """Where each segment starts in the first spelling."""
+        return self.sequence.offsets().tolist()
+
+    def around(self, span: Span) -> tuple[Cut, Cut]:
+        """Return the cuts before the first and after the last letter of a span that has some."""
+        offsets = self.sequence.offsets(span.choices)
+        taken = self.sequence.taken(span.choices) - self.sequence.firsts[:-1]
+        first, last = (np.searchsorted(offsets, (span.start, span.end - 1), "right") - 1).tolist()
+        return (
+            Cut(first, int(taken[first]), span.start - int(offsets[first])),
+            Cut(last, int(taken[last]), span.end - int(offsets[last])),
+        )
+
+    def locate(self, letter: int) -> tuple[int, int | None]:
+        """Return the segment of a letter of the first spelling and, if solid, its offset there."""
+        segment = bisect_right(self.offsets, letter) - 1
+        is_solid = self.sequence.firsts[segment + 1] - self.sequence.firsts[segment] == 1
+        return segment, letter - self.offsets[segment] if is_solid else None
+
+    def piece(self, segment: int, alternative: int) -> range:
+        """Return the places of an alternative's letters."""
+        piece = self.sequence.firsts[segment] + alternative
+        return range(*self.sequence.bounds[piece : piece + 2])
+
+    def groups_before(self, segment: int) -> int:
+        return int(np.searchsorted(self.sequence.group_segments, segment))
+
+    def surplus(self, segment: int, alternative: int) -> int:
+        """Return how many more letters an alternative has than the first of its group."""
+        return len(self.piece(segment, alternative)) - len(self.piece(segment, 0))
+
+
+class Window:
+    """What lies between two cuts. Of a group that is cut, only that alternative is kept.
+
+    So it is a solid head, some whole segments and a solid tail, any of which may be missing.
+    """
+
+    def __init__(self, cutter: Cutter, first: Cut, last: Cut) -> None:
+        self._cutter, self.first, self.last = cutter, first, last
+        head = tail = range(0)
+        if first.offset:
+            head = cutter.piece(first.segment, first.alternative)[first.offset :]
+        if last.offset:
+            tail = cutter.piece(last.segment, last.alternative)[: last.offset]
+        if first.offset and first.segment == last.segment:
+            head, tail = head[: last.offset - first.offset], range(0)
+        self._head, self._tail = head, tail
+        self._whole = range(min(first.segment + (first.offset > 0), last.segment), last.segment)
+        self.record = Record(cutter.record.name, self._sequence())
+
+    @property
+    def offset(self) -> int:
+        """Where it starts in the first spelling, unless it starts within another alternative."""
+        return self._cutter.offsets[self.first.segment] + self.first.offset
+
+    def _sequence(self) -> str | EDString:
+        sequence, head, tail = self._cutter.sequence, self._head, self._tail
+        firsts = sequence.firsts[self._whole.start : self._whole.stop + 1]
+        bounds = sequence.bounds[firsts[0] : firsts[-1] + 1]
+        parts = head, range(bounds[0], bounds[-1]), tail
+        letters = "".join(sequence.letters[part.start : part.stop] for part in parts)
+        if len(bounds) == len(firsts):
+            return letters
+        bounds, firsts = bounds - bounds[0] + len(head), firsts - firsts[0]
+        # Head and tail join a solid neighbour, but beside a group they are segments of their own.
+        if head and firsts[1] > 1:
+            bounds, firsts = np.insert(bounds, 0, 0), np.insert(firsts + 1, 0, 0)
+        if tail and firsts[-1] - firsts[-2] > 1:
+            bounds, firsts = np.append(bounds, 0), np.append(firsts, firsts[-1] + 1)
+        bounds[0], bounds[-1] = 0, len(letters)
+        return EDString(letters, bounds, firsts)
+
+    def lift(self, span: Span) -> Span:
+        """Restate a span of the window, which has some letters, on the whole record."""
+        cutter, first, last = self._cutter, self.first, self.last
+        groups = cutter.sequence.group_segments[cutter.groups_before(self._whole.start) :]
+        taken = [(int(groups[group]), alternative) for group, alternative in span.choices]
+        start = self.offset + span.start
+        if span.start < len(self._head):
+            taken.insert(0, (first.segment, first.alternative))
+        elif first.offset:
+            start -= cutter.surplus(first.segment, first.alternative)
+        if span.end > span.length - len(self._tail):
+            taken.append((last.segment, last.alternative))
+        taken = [(segment, alternative) for segment, alternative in taken if alternative]
+        return replace(
+            span,
+            record=cutter.record,
+            start=start,
+            end=start + span.end - span.start,
+            length=cutter.offsets[-1] + sum(cutter.surplus(*choice) for choice in taken),
+            choices=tuple((cutter.groups_before(segment), one) for segment, one in taken),
+        )

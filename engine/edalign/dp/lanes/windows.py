@@ -1,0 +1,400 @@
+"""Aligning a solid query to a window of a target's graph, one pair after another.
+
+This is the recurrence of `methods/matrix.py` with a row at a time in vectors, and the same
+traceback. The caller promises that the best path lies in the window. The window's first and last
+rows have free query ends only if they are those of the whole target.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edalign.dp.cigar import Codes, write_number
+from edalign.dp.lanes.encoding import NO_ALTERNATIVE, TargetGraph
+from edalign.dp.lanes.gotoh import gap_length
+from edalign.dp.lanes.pairs import (
+    LINES,
+    NEWLINE,
+    SIZE,
+    Integers,
+    Pair,
+    PairBlock,
+    Work,
+    record_path,
+)
+from edalign.dp.moves import prepend_moves
+from edalign.dp.problem import DELETE, DIAGONAL, INSERT, NEVER
+from edalign.native.jit import helper, inline, int64, kernel
+from edalign.native.simd import (
+    aligned_empty,
+    lane_count,
+    lane_numbers,
+    lanes,
+    last_lane,
+    load,
+    running_max,
+    shift_in,
+    splat,
+    store,
+    vmax,
+)
+
+WINDOW = np.dtype(
+    [
+        (name, np.int64)
+        for name in (
+            "pair",
+            "first",  # Its segments are `first:stop`.
+            "stop",
+            "start",  # Its codes are `start:end`, which cuts only solid segments.
+            "end",
+            "opens",  # Whether it has the start of the target, and the end.
+            "closes",
+        )
+    ]
+)
+Windows = NDArray[Any]
+Window = Any
+
+_ROW = np.dtype(
+    [
+        (name, np.int64)
+        for name in (
+            "source",
+            "other",  # For a join, the last row of the alternative that it takes in.
+            "place",  # Of its letter among the codes, or _NO_LETTER.
+            "segment",
+            "alternative",
+        )
+    ]
+)
+_NO_LETTER = -1
+_IMPOSSIBLE = -16_000
+_LARGEST_SCORE = 15_000
+_COLON, _COMMA = b":,"
+BYTES_PER_CHOICE = 24
+
+
+class _WindowMatrix(NamedTuple):
+    rows: NDArray[Any]
+    best: NDArray[np.int16]
+    deleting: NDArray[np.int16]
+    """By row and column, the scores before a diagonal move and before a deletion."""
+    profile: NDArray[np.int16]
+    has_profile: NDArray[np.bool_]
+    """By target code, its scores against the query, made when they are first needed."""
+    moves: Codes
+    spelling: Codes
+    choices: Integers
+    """The path, the target's codes along it, and its groups and alternatives; all from the end."""
+
+
+def whole_windows(graph: TargetGraph, chosen: Integers, first: Integers, stop: Integers) -> Windows:
+    """Return the windows that hold all of their targets, whose segments are `first:stop`."""
+    windows = np.ones(len(chosen), WINDOW)
+    windows["pair"], windows["first"], windows["stop"] = chosen, first, stop
+    windows["start"], windows["end"] = (graph.bounds[graph.firsts[end]] for end in (first, stop))
+    return windows
+
+
+@helper
+def reach_back(graph: TargetGraph, window: Window, segment: int, place: int, letters: int) -> None:
+    """Move the start up as far as leaves that many letters before `place`, on every spelling."""
+    while segment >= window.first:
+        first, stop = graph.firsts[segment], graph.firsts[segment + 1]
+        start = graph.bounds[first]
+        if stop - first == 1 and place - letters > start:
+            start, letters = place - letters, 0
+        elif place == graph.bounds[stop] or stop - first == 1:
+            letters -= min(place - start, _shortest_piece(graph, segment))
+        if letters <= 0:
+            window.opens &= segment == window.first and start == window.start
+            window.first, window.start = segment, start
+            return
+        segment, place = segment - 1, start
+
+
+@helper
+def _shortest_piece(graph: TargetGraph, segment: int) -> int:
+    shortest = -NEVER
+    for piece in range(graph.firsts[segment], graph.firsts[segment + 1]):
+        shortest = min(shortest, graph.bounds[piece + 1] - graph.bounds[piece])
+    return shortest
+
+
+def solve_windows(
+    block: PairBlock, graph: TargetGraph, windows: Windows, work: Work, most_cells: int
+) -> PairBlock:
+    """Solve the pairs whose windows fit. Return the block, with room for their choices."""
+    width = lane_count(np.int16)
+    letters = block.pairs["query_length"][windows["pair"]]
+    rows = windows["end"] - windows["start"] + 1
+    rows += graph.firsts[windows["stop"]] - graph.firsts[windows["first"]]
+    columns = (letters // width + 2) * width
+    fits = block.largest * (columns + (0 if block.ends.target_start else rows)) < _LARGEST_SCORE
+    needed = 4 * rows * columns + 80 * rows + 2 * block.scores.shape[1] * columns
+    fits &= (rows * columns <= most_cells) & (needed <= work.budget // 2)
+    if not fits.any():
+        return block
+    windows, rows, columns = windows[fits], rows[fits], columns[fits]
+    state = _WindowMatrix(
+        rows=np.empty(rows.max(), _ROW),
+        best=aligned_empty((rows * columns).max() + width, np.int16),
+        deleting=aligned_empty((rows * columns).max() + width, np.int16),
+        profile=aligned_empty(block.scores.shape[1] * columns.max(), np.int16),
+        has_profile=np.empty(block.scores.shape[1], bool),
+        moves=np.empty((rows + columns).max(), np.uint8),
+        spelling=np.empty(rows.max(), np.uint8),
+        choices=np.empty((rows.max(), 2), np.int64),
+    )
+    work.holds(state.rows, state.best, state.deleting, state.profile, state.choices)
+    if block.traced:
+        folds = [np.searchsorted(graph.fold_places, windows[end]) for end in ("start", "end")]
+        groups = (folds[1] - folds[0] + windows["stop"] - windows["first"]).sum()
+        text = np.empty(len(block.text) + BYTES_PER_CHOICE * groups + len(windows), np.uint8)
+        text[: block.written[SIZE]] = block.text[: block.written[SIZE]]
+        block = block._replace(text=text)
+    for call in work.calls(rows * columns // 4):
+        _solve_each(block, graph, state, windows[call])
+    return block
+
+
+@kernel
+def _solve_each(
+    block: PairBlock, graph: TargetGraph, state: _WindowMatrix, windows: Windows
+) -> None:
+    for window in windows:
+        pair = block.pairs[window.pair]
+        # Each row has one vector before it, whose last lane is the cell left of column 0.
+        stride = (pair.query_length // lanes(state.best) + 2) * lanes(state.best)
+        count = _lay_out_rows(graph, state.rows, window)
+        _fill(block, state, window, count=count, stride=stride)
+        score, i, j = _best_end(block, state, window, count=count, stride=stride)
+        pair.score, pair.ceiling, pair.solved = score, score, True
+        pair.cells_computed += count * (pair.query_length + 1)
+        if block.traced:
+            _trace_back(block, graph, state, window, i=i, j=j, stride=stride)
+
+
+@inline
+def _lay_out_rows(graph: TargetGraph, rows: NDArray[Any], window: Window) -> int:
+    """Give each letter a row, and each alternative but the first a join. Row 0 is the origin."""
+    rows[0].place, rows[0].segment, rows[0].alternative = _NO_LETTER, window.first, 0
+    count, joined = 1, 0
+    for segment in range(window.first, window.stop):
+        entry, first = joined, graph.firsts[segment]
+        for piece in range(first, graph.firsts[segment + 1]):
+            last = entry
+            start = max(graph.bounds[piece], window.start)
+            end = min(graph.bounds[piece + 1], window.end)
+            for place in range(start, end + (piece > first)):
+                row = rows[count]
+                row.source, row.other, row.place = last, last, place
+                row.segment, row.alternative = segment, piece - first
+                if place == end:
+                    row.source, row.place = joined, _NO_LETTER
+                last, count = count, count + 1
+            joined = last
+    return count
+
+
+@inline
+def _fill(block: PairBlock, state: _WindowMatrix, window: Window, count: int, stride: int) -> None:
+    best, deleting, ends = state.best, state.deleting, block.ends
+    pair, width = block.pairs[window.pair], lanes(state.best)
+    for code in range(len(state.has_profile)):
+        state.has_profile[code] = False
+    impossible = splat(best, _IMPOSSIBLE)
+    store(best, 0, impossible)
+    free = ends.local or (ends.query_start and window.opens)
+    for j in range(stride - width):
+        gap = 0 if free or j == 0 else block.opening + j * block.extend
+        best[width + j] = deleting[width + j] = -gap
+    opening, extend = splat(best, block.opening), splat(best, block.extend)
+    ramp, floor = lane_numbers(best, block.extend), splat(best, 0) if ends.local else impossible
+    first_floor = shift_in(floor, splat(best, 0)) if ends.target_start else floor
+    for i in range(1, count):
+        row, here = state.rows[i], i * stride
+        above = row.source * stride
+        store(best, here, impossible)
+        if row.place == _NO_LETTER:
+            for at in range(width, stride, width):
+                other = row.other * stride + at
+                store(best, here + at, vmax(load(best, above + at), load(best, other)))
+                store(deleting, here + at, vmax(load(deleting, above + at), load(deleting, other)))
+            continue
+        profile = _profile_of(block, state, pair, block.target[row.place], stride)
+        # An insertion that opens at column k reaches j with its score at k less (j - k) * extend,
+        # so the best of them is a running maximum once each column has j * extend added.
+        least, running, slope = first_floor, impossible, ramp
+        for at in range(width, stride, width):
+            delete = load(deleting, above + at) - extend
+            score = load(best, above + at - 1) + load(state.profile, profile + at)
+            score = vmax(vmax(score, delete - opening), least)
+            reach = vmax(running_max(score + slope), running)
+            score = vmax(score, reach - slope - opening)
+            store(best, here + at, score)
+            store(deleting, here + at, vmax(score, delete))
+            least, running = floor, splat(best, last_lane(reach))
+            slope = slope + splat(best, width * block.extend)
+
+
+@inline
+def _profile_of(block: PairBlock, state: _WindowMatrix, pair: Pair, code: int, stride: int) -> int:
+    start, first = code * stride, code * stride + lanes(state.best)
+    if not state.has_profile[code]:
+        state.has_profile[code] = True
+        for at in range(start, start + stride, lanes(state.best)):
+            store(state.profile, at, splat(state.profile, _IMPOSSIBLE))
+        for j in range(pair.query_length):
+            state.profile[first + j + 1] = block.scores[block.query[pair.query + j], code]
+    return start
+
+
+@inline
+def _best_end(
+    block: PairBlock, state: _WindowMatrix, window: Window, count: int, stride: int
+) -> tuple[int, int, int]:
+    """Return the score, row and column of the end that the rule of `Problem` chooses."""
+    cells, ends = state.best[lanes(state.best) :], block.ends
+    letters = block.pairs[window.pair].query_length
+    score, end_row, end_column = int64(cells[(count - 1) * stride + letters]), count - 1, letters
+    if ends.target_end:
+        score, end_row = int64(cells[letters]), 0
+    for i in range(1, count if ends.target_end else 0):
+        row, end = state.rows[i], state.rows[end_row]
+        if row.place == _NO_LETTER:
+            continue
+        if ends.local:
+            highest = load(cells, i * stride)
+            for at in range(lanes(cells), letters + 1, lanes(cells)):
+                highest = vmax(highest, load(cells, i * stride + at))
+            found, wins_tie = last_lane(running_max(highest)), False
+        else:
+            found = int64(cells[i * stride + letters])
+            wins_tie = (
+                end.segment < row.segment or end.alternative == row.alternative or not end_row
+            )
+        if found > score or (found == score and wins_tie):
+            score, end_row = found, i
+    if ends.local:
+        end_column = 0
+        while cells[end_row * stride + end_column] != score:
+            end_column += 1
+    elif ends.query_end and window.closes:
+        for j in range(letters):
+            if cells[(count - 1) * stride + j] > score:
+                score, end_row, end_column = int64(cells[(count - 1) * stride + j]), count - 1, j
+    return score, end_row, end_column
+
+
+@inline
+def _trace_back(
+    block: PairBlock,
+    graph: TargetGraph,
+    state: _WindowMatrix,
+    window: Window,
+    i: int,
+    j: int,
+    stride: int,
+) -> None:
+    pair, ends, width = block.pairs[window.pair], block.ends, lanes(state.best)
+    best, deleting, query = state.best[width:], state.deleting[width:], block.query[pair.query :]
+    start, spelt, chosen, following = len(state.moves), len(state.spelling), 0, DIAGONAL
+    entered = state.rows[i].place != _NO_LETTER
+    row = state.rows[i]
+    while True:
+        if entered and row.alternative:
+            first = graph.firsts[row.segment]
+            taken = first + row.alternative
+            pair.growth += graph.bounds[taken + 1] - graph.bounds[taken]
+            pair.growth -= graph.bounds[first + 1] - graph.bounds[first]
+            state.choices[chosen, 0], state.choices[chosen, 1] = (
+                graph.groups[row.segment],
+                row.alternative,
+            )
+            chosen, pair.detours = chosen + 1, pair.detours + 1
+        row, entered = state.rows[i], False
+        scores = deleting if following == DELETE else best
+        score, above = scores[i * stride + j], row.source * stride + j
+        free_query = i == 0 and (j == 0 or (ends.query_start and window.opens))
+        if free_query or (j == 0 and ends.target_start) or (ends.local and score == 0):
+            break
+        if i and row.place == _NO_LETTER:
+            entered = scores[row.other * stride + j] > scores[above]
+            i = row.other if entered else row.source
+            continue
+        move = count = 0
+        code = block.target[row.place] if i else 0
+        for move in block.order:
+            before = score + (0 if move == following else block.opening)
+            if move == INSERT:
+                count = gap_length(block, best, here=i * stride + j, step=1, room=j, score=before)
+            elif move == DELETE:
+                count = int(i > 0 and deleting[above] - block.extend == before)
+            elif i > 0 and j > 0:
+                count = int(best[above - 1] + block.scores[query[j - 1], code] == score)
+            if count:
+                break
+        start = prepend_moves(state.moves, start, move, count)
+        if move != INSERT:
+            if move == DIAGONAL and len(graph.fold_places) and code >= 4:
+                code, chosen = _unfold(block, graph, state, row.place, query[j - 1], chosen)
+            spelt -= 1
+            state.spelling[spelt], i = code, row.source
+        j -= 0 if move == DELETE else count
+        following = move
+    pair.query_start, pair.target_start = j, _offset_after(graph, window, row, is_origin=i == 0)
+    record_path(block, pair, state.moves[start:], state.spelling[spelt:])
+    size = block.written[SIZE]
+    for k in range(chosen - 1, -1, -1):
+        size = write_number(block.text, size, state.choices[k, 0], _COLON)
+        size = write_number(block.text, size, state.choices[k, 1], _COMMA)
+    size += chosen == 0
+    block.text[size - 1], block.written[SIZE] = NEWLINE, size
+    block.written[LINES] += 1
+
+
+@inline
+def _unfold(
+    block: PairBlock, graph: TargetGraph, state: _WindowMatrix, place: int, facing: int, chosen: int
+) -> tuple[int, int]:
+    """Give a fold its first base that scores best. Return its code and the number of choices."""
+    fold = first_at_least(graph.fold_places, place)
+    if fold == len(graph.fold_places) or graph.fold_places[fold] != place:
+        return int64(block.target[place]), chosen
+    code = best_base(block.scores[facing], graph, fold)
+    taken = graph.fold_alternatives[fold, code]
+    state.choices[chosen, 0], state.choices[chosen, 1] = graph.fold_groups[fold], taken
+    return code, chosen + (taken > 0)
+
+
+@inline
+def best_base(scores: Integers, graph: TargetGraph, fold: int) -> int:
+    """Return the first base of a fold among those that have the best of these scores."""
+    alternatives, best = graph.fold_alternatives[fold], -1
+    for base in range(4):
+        if alternatives[base] != NO_ALTERNATIVE and (
+            best < 0 or (scores[base], alternatives[best]) > (scores[best], alternatives[base])
+        ):
+            best = base
+    return best
+
+
+@helper
+def first_at_least(values: Integers, least: int) -> int:
+    low, high = 0, len(values)
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if values[middle] < least else (low, middle)
+    return low
+
+
+@inline
+def _offset_after(graph: TargetGraph, window: Window, row: Any, is_origin: bool) -> int:
+    """Return how many letters the spelling has up to a row, if it takes nothing else before it."""
+    if row.place == _NO_LETTER and not is_origin:
+        return graph.offsets[row.segment + 1]
+    piece = graph.bounds[graph.firsts[row.segment] + row.alternative]
+    return graph.offsets[row.segment] + (window.start if is_origin else row.place + 1) - piece

@@ -1,0 +1,94 @@
+"""The alignment of two sequences, from their records to the result, by any method."""
+
+from dataclasses import replace
+
+from edalign.core.alignment import Alignment, Span, Stats
+from edalign.core.records.alphabets import strands_to_try
+from edalign.core.records.record import Record
+from edalign.core.scoring import BY_ALPHABET, matrix_text
+from edalign.dp.circles.circular import align_circular
+from edalign.dp.decoding import decode, to_forward_strand
+from edalign.dp.encoding import Encoding, encode, reverse_complement_sequence
+from edalign.dp.methods import check_shapes, load_method, solve_all
+from edalign.dp.options import AlignOptions
+from edalign.dp.problem import Solution
+from edalign.native.stopwatch import Stopwatch
+from edalign.progress import Monitor
+
+
+def align_records(
+    query: Record, target: Record, options: AlignOptions, monitor: Monitor
+) -> Alignment:
+    """An alphabet in `options` is taken on trust: see `AlignOptions.choose_alphabet`."""
+    load_method(options.method)  # Importing it is not part of the time.
+    if options.circular:
+        options = options.with_alphabet(_alphabet_of(query, target, options))
+        return align_circular(query, target, options, monitor, align_records)
+    with Stopwatch(monitor) as watch:
+        alphabet, encodings = encode_records(query, target, options)
+        problems = [encoding.problem for encoding in encodings.values()]
+        solutions = solve_all(problems, options, monitor)
+        scores = [p.weights.to_score(s.score) for p, s in zip(problems, solutions, strict=True)]
+        winner = scores.index(max(scores))
+        strand, solution = list(encodings)[winner], solutions.pop(winner)
+        spans, cigar, ambiguous = _describe(encodings[strand], solution, query, target)
+        subproblems = solution.subproblems
+        if strand == "-" and cigar is not None:
+            spans, subproblems = to_forward_strand(spans, subproblems)
+    stats = _total(solution.stats, [other.stats for other in solutions], watch)
+    return Alignment(
+        score=scores[winner],
+        method=options.method,
+        mode=options.ends.mode,
+        alphabet=alphabet,
+        strand=strand,
+        query=spans[0],
+        target=spans[1],
+        cigar=cigar,
+        stats=stats,
+        ambiguous_matches=ambiguous,
+        subproblems=subproblems,
+        scoring=encodings[strand].scoring,
+    )
+
+
+def encode_records(
+    query: Record, target: Record, options: AlignOptions
+) -> tuple[str, dict[str, Encoding]]:
+    """Return the alphabet, and the problem of each strand that is asked for."""
+    check_shapes(options.method, query.is_solid, target.is_solid)
+    scoring, alphabet = options.scoring, _alphabet_of(query, target, options)
+    if scoring.matrix not in (None, BY_ALPHABET):
+        scoring = replace(scoring, matrix=matrix_text(str(scoring.matrix)))
+    encodings = {}
+    for strand in strands_to_try(options.strand, alphabet):
+        sequence = query.sequence if strand == "+" else reverse_complement_sequence(query.sequence)
+        encodings[strand] = encode(sequence, target.sequence, scoring, alphabet, options)
+    return alphabet, encodings
+
+
+def _alphabet_of(query: Record, target: Record, options: AlignOptions) -> str:
+    if options.alphabet is None or options.alphabet == "auto":
+        return options.choose_alphabet([query], [target], notify=lambda _: None).name
+    return options.alphabet
+
+
+def _describe(
+    encoding: Encoding, solution: Solution, query: Record, target: Record
+) -> tuple[tuple[Span, Span], str | None, int]:
+    if solution.path is None:
+        first, second = (Span(record, 0, 0, len(record.reference)) for record in (query, target))
+        return (first, second), None, 0
+    decoded = decode(encoding, solution.path, query, target)
+    return (decoded.query, decoded.target), decoded.cigar, decoded.ambiguous_matches
+
+
+def _total(stats: Stats, others: list[Stats], watch: Stopwatch) -> Stats:
+    """Return the winning strand's figures, with the work and the time of all strands."""
+    totals = vars(stats).copy()
+    totals.update(seconds=watch.seconds, compile_seconds=watch.compile_seconds)
+    for other in others:
+        for name in ("cells", "cells_computed", "cells_recomputed"):
+            totals[name] += getattr(other, name)
+        totals["peak_bytes"] = max(totals["peak_bytes"], other.peak_bytes)
+    return Stats(**totals)

@@ -1,0 +1,115 @@
+"""What a method is given and what it returns. Methods see only integers and arrays."""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edalign.core.alignment import Stats, Subproblem
+from edalign.core.weights import Weights
+from edalign.errors import MemoryBudgetError
+from edalign.text import format_size
+
+INSERT, DIAGONAL, DELETE = range(3)
+"""The moves: a query letter alone, a letter of each, a target letter alone."""
+
+MoveOrder = tuple[int, int, int]
+
+MOVE_ORDERS = {
+    "thesis": (INSERT, DIAGONAL, DELETE),
+    "left": (DIAGONAL, INSERT, DELETE),
+    "right": (INSERT, DELETE, DIAGONAL),
+}
+
+NEVER = -(1 << 61)
+"""Minus infinity: the score of a cell that no path reaches."""
+
+
+class EncodedSequence(NamedTuple):
+    """One sequence as codes, laid out as an `EDString` is; a solid one is one segment.
+
+    A DNA group of single bases is not a group here but one code, which scores as its best base.
+    """
+
+    codes: NDArray[np.uint8]
+    bounds: NDArray[np.int64]
+    firsts: NDArray[np.int64]
+    free_start: bool
+    free_end: bool
+
+    @property
+    def is_solid(self) -> bool:
+        return len(self.bounds) == len(self.firsts)
+
+
+class Problem(NamedTuple):
+    """Two encoded sequences and their scores.
+
+    Of the optimal paths, every method returns the one found by this rule. It ends at the best cell
+    where the query is used up (the later target letter on a tie, and in a group the first
+    alternative), unless a cell where the target is used up is strictly better (the earliest query
+    letter). A local path ends at the earliest best target letter, and then query letter. The
+    traceback stops as soon as it may; enters a group by the first alternative that is still
+    optimal, the target's before the query's; and takes the first move in `order` that is.
+    """
+
+    query: EncodedSequence
+    target: EncodedSequence
+    weights: Weights
+    local: bool
+    order: MoveOrder
+
+    @property
+    def cells(self) -> int:
+        return (len(self.query.codes) + 1) * (len(self.target.codes) + 1)
+
+
+class MethodOptions(Protocol):
+    """Those options of an alignment that say how to solve a problem, and are not part of it."""
+
+    @property
+    def method(self) -> str: ...
+    @property
+    def budget(self) -> int: ...
+    @property
+    def threads(self) -> int: ...
+    @property
+    def score_only(self) -> bool: ...
+    @property
+    def word_bits(self) -> int: ...
+    @property
+    def max_subproblem(self) -> int | None: ...
+
+
+class AllelePath(NamedTuple):
+    """The alternatives that a path takes in one sequence, from `offset` letters into `segment`."""
+
+    taken: NDArray[np.int64]
+    """The alternative taken in each segment, from 0; it is 0 where the path does not go."""
+    segment: int
+    offset: int
+
+
+class AlignmentPath(NamedTuple):
+    moves: NDArray[np.uint8]
+    """One move for each column of the alignment, from first to last."""
+    query: AllelePath
+    target: AllelePath
+
+
+class Solution(NamedTuple):
+    """A method's answer. It has no path if only the score was asked for."""
+
+    score: int
+    path: AlignmentPath | None
+    stats: Stats
+    subproblems: tuple[Subproblem, ...] = ()
+
+
+def require_memory(method: str, needed: int, budget: int) -> None:
+    if needed > budget:
+        remedy = "raise --max-memory" if method == "auto" else "use auto, or raise --max-memory"
+        raise MemoryBudgetError(
+            f"the {method} method needs about {format_size(needed)} for this pair, and the "
+            f"budget is {format_size(budget)}; {remedy}"
+        )

@@ -1,0 +1,1 @@
+"""Indexes of sequences, and the chains of their matches."""

@@ -1,0 +1,127 @@
+"""What an output format is, and output files that are written whole or not at all."""
+
+import io
+import json
+import os
+import secrets
+import stat
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import IO, Any, Literal, NamedTuple, TextIO
+
+from edalign.core.records.record import Record
+from edalign.errors import EdalignError, OptionError
+
+_PACKERS: dict[str, Literal["gz", "bz2", "xz", "zst"]] = {
+    ".gz": "gz",
+    ".bz2": "bz2",
+    ".xz": "xz",
+    ".zst": "zst",
+}
+
+
+class OutputFormat(NamedTuple):
+    """One row of a job's table of formats, which the command line and the app both read."""
+
+    render: Callable[[Iterable[Any], Sequence[Record]], Iterable[str]]
+    """Yields the text of some results as they come, given the targets that they lie on."""
+    suffix: str
+    joinable: bool = False
+    """Whether the texts of several runs may follow each other in one file."""
+    lists_targets: bool = False
+    """Whether its header names every target, so that all of them must be read first."""
+
+
+def _json_lines(results: Iterable[Any], _: Sequence[Record]) -> Iterator[str]:
+    return (json.dumps(result.to_dict()) + "\n" for result in results)
+
+
+JSON_LINES = OutputFormat(_json_lines, suffix="json", joinable=True)
+
+
+class OutputError(EdalignError):
+    """A file could be opened but not written, as on a full disk."""
+
+
+@contextmanager
+def open_output(path: str | os.PathLike[str] | None) -> Iterator[TextIO]:
+    """Give a text stream that replaces `path` only if the block ends well.
+
+    None and `-` are standard output. The name's ending may ask for compression.
+    """
+    if path is None or path == "-":
+        yield sys.stdout
+        sys.stdout.flush()
+        return
+    with open_binary_output(path) as file, ExitStack() as stack:
+        if packer := _PACKERS.get(Path(path).suffix):
+            from xopen import xopen
+
+            file = stack.enter_context(xopen(file, "wb", format=packer, threads=0))
+        stream = io.TextIOWrapper(file, "utf-8", "backslashreplace", newline="")
+        try:
+            yield stream
+            stream.flush()
+        finally:
+            with suppress(OSError, ValueError):
+                stream.detach()
+
+
+@contextmanager
+def open_binary_output(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
+    """Give a binary file that replaces `path` only if the block ends well."""
+    path = Path(path)
+    try:
+        with _replacing(path) as file:
+            yield file
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise OutputError(f"{_cannot_write(path, error)}; it is left as it was") from error
+
+
+def check_output_file(name: str) -> None:
+    """Refuse a path that another process could not write later. Nothing is changed."""
+    path = Path(name)
+    if name == "-" or _is_descriptor(path) or (os.path.lexists(path) and not path.is_file()):
+        raise OptionError(f"{name} is not a regular file; choose another output file")
+    with suppress(InterruptedError), _replacing(path):
+        raise InterruptedError
+
+
+@contextmanager
+def _replacing(path: Path) -> Iterator[IO[bytes]]:
+    with ExitStack() as stack:
+        try:
+            mode = path.stat().st_mode if path.exists() else None
+            # A pipe or a device cannot be replaced, nor can the file behind /dev/stdout.
+            direct = (mode is not None and not stat.S_ISREG(mode)) or _is_descriptor(path)
+            final = path if direct else path.resolve()
+            if mode is not None and not direct:
+                final.open("ab").close()  # A read-only file must not be replaced either.
+            draft = final.parent / f".{final.name[:50]}.{secrets.token_hex(4)}.part"
+            file = stack.enter_context(path.open("ab") if direct else draft.open("xb"))
+        except (OSError, ValueError) as error:
+            raise OptionError(f"{_cannot_write(path, error)}; choose another output file") from None
+        if direct:
+            yield file
+            return
+        stack.callback(draft.unlink, missing_ok=True)
+        if mode is not None:
+            draft.chmod(stat.S_IMODE(mode))
+        yield file
+        file.flush()
+        os.fsync(file.fileno())
+        draft.replace(final)
+
+
+def _is_descriptor(path: Path) -> bool:
+    return str(path).startswith(("/dev/std", "/dev/fd/", "/proc/self/fd/"))
+
+
+def _cannot_write(path: Path, error: Exception) -> str:
+    if isinstance(error, FileNotFoundError):
+        return f"cannot write {path}: there is no folder {path.parent}"
+    return f"cannot write {path}: {str(getattr(error, 'strerror', None) or error).lower()}"

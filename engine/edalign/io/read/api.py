@@ -1,0 +1,66 @@
+"""Reading files from Python."""
+
+import os
+from collections.abc import Iterable, Iterator
+
+from edalign.core.records.notices import Notify
+from edalign.core.records.record import Record
+from edalign.errors import OptionError
+from edalign.io.read.options import InputOptions
+from edalign.io.read.reader import OnError, read_records
+from edalign.io.read.selection import split_selection
+from edalign.io.read.streams import InputSource
+
+
+def read(
+    source: InputSource,
+    *,
+    region: str | None = InputOptions.region,
+    vcf: str | os.PathLike[str] | None = InputOptions.vcf,
+    samples: str | Iterable[str] | None = InputOptions.samples,
+    min_af: float | None = InputOptions.min_af,
+    msa: bool = InputOptions.msa,
+    graph: bool = InputOptions.graph,
+    max_input: int | str = InputOptions.max_input,
+    alphabet: str | None = InputOptions.alphabet,
+    patterns: bool = InputOptions.patterns,
+    notify: Notify | None = None,
+    on_error: OnError | None = None,
+) -> Iterator[Record]:
+    """Yield the records of a file, whose format and compression are found from its content.
+
+    Args:
+        source: A path, `-` for standard input, or a file open in binary mode.
+        region: `NAME` or `NAME:START-END` (from 1, inclusive), to read only that. It may also
+            follow the path, as in `ref.fa:chr1:100-200`.
+        vcf: A VCF or BCF file whose variants turn `source`, its reference, into ED-strings.
+        samples: Keep only the alleles of these samples: names, or a file with one on each line.
+        min_af: Keep only the alleles that are at least this frequent.
+        msa: Read a multiple alignment as one ED-string.
+        graph: Read a GFA graph as an ED-string for each component, and not as its paths.
+            `region` then names the path that is the reference, or a part of it.
+        max_input: The most that a file may hold once unpacked, in bytes or as `4G`.
+        alphabet: With `protein` or `text`, a lone `E` in a group is never the empty alternative.
+        patterns: Read patterns for `search`, which may have classes and gaps.
+        notify: Called with each notice. By default they are issued as `InputWarning`.
+        on_error: Called with the error of a bad record, which is then skipped. By default the
+            error is raised, as a fault of the whole file always is.
+    """
+    if not isinstance(source, str | os.PathLike) and not hasattr(source, "read"):
+        raise OptionError(f"expected a path or a binary file, not {type(source).__name__}")
+    if samples is not None and not isinstance(samples, str):
+        samples = ",".join(samples)
+    options = InputOptions(
+        vcf=None if vcf is None else os.fspath(vcf),
+        region=region,
+        samples=samples,
+        min_af=min_af,
+        msa=msa,
+        graph=graph,
+        max_input=max_input,
+        alphabet=alphabet,
+        role="pattern" if patterns else "",
+    )
+    if isinstance(source, str):
+        source, options = split_selection(source, options) or (source, options)
+    return read_records(source, options, notify, on_error)

@@ -1,0 +1,1 @@
+"""Writing results and records: one module for each format."""

@@ -1,0 +1,1 @@
+"""The one way through a batch: read, work, format and pack each block, and keep the order."""

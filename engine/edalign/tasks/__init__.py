@@ -1,0 +1,1 @@
+"""The jobs. Each has its options, its function and its result."""

@@ -1,0 +1,127 @@
+"""The covering of a target, from the caller's values to the result."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from edalign.core.records.coerce import SequenceLike, SequencesLike, as_records
+from edalign.core.records.record import Record
+from edalign.errors import InputError
+from edalign.progress import CancelFlag, Monitor, ProgressCallback
+from edalign.tasks.cover.covering import IndexedSource
+from edalign.tasks.cover.options import CoverOptions
+from edalign.tasks.cover.result import Coverage
+from edalign.tasks.cover.source import CoverSource, check_coverable, covering_alphabet
+from edalign.tasks.cover.total import TotalCoverage
+
+
+def cover(
+    source: SequencesLike,
+    target: SequenceLike,
+    *,
+    min_length: int | None = CoverOptions.min_length,
+    sweep: Iterable[int] = CoverOptions.sweep,
+    method: str = CoverOptions.method,
+    alphabet: str | None = CoverOptions.alphabet,
+    strand: str = CoverOptions.strand,
+    circular: bool = CoverOptions.circular,
+    progress: ProgressCallback | None = None,
+    cancel: CancelFlag | None = None,
+) -> Coverage:
+    """Cover the most letters of `target` with the fewest substrings of `source`.
+
+    Args:
+        source: A solid sequence, or any number of them. No segment spans two.
+        target: One solid sequence. For many, use `cover_total` or a `CoverageIndex`.
+        min_length: The shortest segment; by default ceil(2 * log_d(n)), for a source of n letters
+            over an alphabet of d.
+        sweep: More minimum lengths, such as `range(8, 33)`, for the result's `sweep`.
+        method: `auto`, or `bpgraph`, which counts nodes, arcs and iterations. Both give the same
+            target intervals.
+        alphabet: `dna`, `protein` or `text`; by default it is detected.
+        strand: With `forward`, segments of the reverse complement do not count. For `protein`
+            they never do.
+        circular: Whether the target is a circle, so that a segment may cross its origin. The source
+            never is.
+        progress: Called with a `Progress` now and then.
+        cancel: A `threading.Event`; once it is set, the call raises `Cancelled`.
+    """
+    options = CoverOptions(min_length, method, strand, alphabet, sweep, circular)
+    records, record = as_records(source, "source", alphabet), _one_target(target, alphabet)
+    return _indexed(records, [record], options).cover(record, options, Monitor(progress, cancel))
+
+
+def cover_total(
+    source: SequencesLike,
+    targets: SequencesLike,
+    *,
+    min_length: int | None = CoverOptions.min_length,
+    sweep: Iterable[int] = CoverOptions.sweep,
+    method: str = CoverOptions.method,
+    alphabet: str | None = CoverOptions.alphabet,
+    strand: str = CoverOptions.strand,
+    circular: bool = CoverOptions.circular,
+    progress: ProgressCallback | None = None,
+    cancel: CancelFlag | None = None,
+) -> TotalCoverage:
+    """Cover each of `targets`, such as the contigs of a draft genome, and add the coverings up.
+
+    The other arguments are those of `cover`.
+    """
+    options = CoverOptions(min_length, method, strand, alphabet, sweep, circular)
+    records = as_records(source, "source", alphabet)
+    contigs = as_records(targets, "target", alphabet)
+    if not contigs:
+        raise InputError("there is no record; give at least one sequence", "target")
+    check_coverable(contigs, "target")
+    coverer, monitor = _indexed(records, contigs, options), Monitor(progress, cancel)
+    return TotalCoverage.of(coverer.cover(contig, options, monitor) for contig in contigs)
+
+
+def _indexed(source: list[Record], targets: list[Record], options: CoverOptions) -> IndexedSource:
+    alphabet = covering_alphabet(options.alphabet, [*source, *targets])
+    return IndexedSource(CoverSource.of(source, alphabet.name), options.method, options.strand)
+
+
+class CoverageIndex:
+    """A source that is indexed once, and then covers any number of targets at any lengths.
+
+    The arguments are those of `cover`, but the alphabet is detected from the source alone. The
+    first covering builds the index. Threads may share one.
+    """
+
+    def __init__(
+        self,
+        source: SequencesLike,
+        *,
+        method: str = CoverOptions.method,
+        alphabet: str | None = CoverOptions.alphabet,
+        strand: str = CoverOptions.strand,
+    ) -> None:
+        self._options = CoverOptions(method=method, strand=strand, alphabet=alphabet)
+        records = as_records(source, "source", alphabet)
+        self._alphabet = covering_alphabet(alphabet, records)
+        self._coverer = IndexedSource(CoverSource.of(records, self._alphabet.name), method, strand)
+
+    def cover(
+        self,
+        target: SequenceLike,
+        *,
+        min_length: int | None = CoverOptions.min_length,
+        sweep: Iterable[int] = CoverOptions.sweep,
+        circular: bool = CoverOptions.circular,
+        progress: ProgressCallback | None = None,
+        cancel: CancelFlag | None = None,
+    ) -> Coverage:
+        """Return what `edalign.cover` does."""
+        options = replace(self._options, min_length=min_length, sweep=sweep, circular=circular)
+        record = _one_target(target, self._alphabet.name)
+        self._alphabet.require([record])
+        return self._coverer.cover(record, options, Monitor(progress, cancel))
+
+
+def _one_target(target: SequenceLike, alphabet: str | None) -> Record:
+    records = as_records(target, "target", alphabet)
+    if len(records) != 1:
+        cause = f"a covering is of one record, not {len(records)}"
+        raise InputError(f"{cause}; use cover_total, or cover each with a CoverageIndex", "target")
+    return records[0]

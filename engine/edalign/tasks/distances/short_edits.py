@@ -1,0 +1,81 @@
+"""The edit distances of short sequences, by Myers's bit vectors with no band.
+
+For these, choosing a band costs more than it saves. Since every sequence meets every other, the
+matches of neighbouring sequences are laid side by side once, one in each lane, and a letter of the
+other sequence then finds all of them with one load.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from edalign.core.sequences import Sequences
+from edalign.core.weights import make_weights
+from edalign.dp.cigar import Codes
+from edalign.dp.lanes.myers import WORD, Words, advance_word, row_rise
+from edalign.dp.lanes.pairs import Integers
+from edalign.dp.options import AlignOptions
+from edalign.native.jit import inline, kernel
+from edalign.native.simd import aligned_empty, lane_count, lanes, load, splat, store
+
+LONGEST = 6 * WORD
+
+
+class ShortSequences(NamedTuple):
+    """This suits the vectors of the machine that made it."""
+
+    codes: Codes
+    """A padded row for each sequence."""
+    lengths: Integers
+    matches: Words
+    """By group of sequences, code, word and lane, the letters that match that code."""
+
+    @classmethod
+    def of(cls, records: Sequences, options: AlignOptions) -> "ShortSequences":
+        width, size = lane_count(np.int64), (int(records.lengths.max()) // WORD + 1) * WORD
+        rows = [*records.letters, *[""] * (-len(records) % width)]
+        text = "".join(row.ljust(size, "A") for row in rows).encode()
+        symbols = bytes(np.flatnonzero(np.bincount(np.frombuffer(text, np.uint8))).tolist())
+        coded = bytearray(text.translate(bytes.maketrans(symbols, bytes(range(len(symbols))))))
+        codes, alphabet = np.frombuffer(coded, np.uint8).reshape(-1, size), str(options.alphabet)
+        scores = make_weights(options.scoring, alphabet, options.ambiguous, symbols, symbols).pairs
+        matches = aligned_empty(len(rows) * len(symbols) * size // WORD, np.int64)
+        matches = matches.reshape(-1, len(symbols), size // WORD, width)
+        for code, is_free in enumerate(scores == 0):
+            words = np.packbits(is_free[codes], axis=1, bitorder="little").view(np.int64)
+            matches[:, code] = words.reshape(-1, width, size // WORD).swapaxes(1, 2)
+        return cls(codes, records.lengths, matches)
+
+    def distances(self, pairs: Integers) -> Integers:
+        found = np.empty(pairs.shape[1], np.int64)
+        plus, minus = (aligned_empty(self.matches[0, 0].size, np.int64) for _ in range(2))
+        _measure(self, pairs, plus, minus, found)
+        return found
+
+
+@kernel
+def _measure(
+    sequences: ShortSequences, pairs: Integers, plus: Words, minus: Words, found: Integers
+) -> None:
+    width = lanes(plus)
+    for k in range(len(found)):
+        first, second = pairs[0, k], pairs[1, k]
+        if k == 0 or first != pairs[0, k - 1] or second // width != pairs[1, k - 1] // width:
+            _last_row(sequences, first, second // width, plus, minus)
+        rise = row_rise(plus, minus, second % width, sequences.lengths[second])
+        found[k] = sequences.lengths[first] + rise
+
+
+@inline
+def _last_row(sequences: ShortSequences, first: int, group: int, plus: Words, minus: Words) -> None:
+    """Leave in `plus` and `minus` where the last row rises and falls, for each lane."""
+    matches, size = sequences.matches[group], len(plus)
+    for at in range(size):
+        plus[at], minus[at] = -1, 0
+    for code in sequences.codes[first, : sequences.lengths[first]]:
+        before = splat(plus, -1), splat(plus, 0)
+        for at in range(0, size, lanes(plus)):
+            cells, matching = (load(plus, at), load(minus, at)), load(matches, code * size + at)
+            cells, before, _ = advance_word(cells, before, matching, splat(plus, -1))
+            store(plus, at, cells[0])
+            store(minus, at, cells[1])

@@ -1,0 +1,121 @@
+"""The reference as the mapper sees it: one graph, with an axis along which seeds are placed.
+
+The axis is the shortest spelling of all contigs, one after another. A letter of an alternative lies
+as far into its group as it does into the alternative, but no further than the shortest one reaches.
+So two letters of any spelling are never further apart on the axis than they are in the spelling,
+and a stretch of the axis around a seed holds every alignment through it.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edalign.core.records.record import Record
+from edalign.core.sequences import Sequences
+from edalign.dp.cuts import Cut, Cutter, Window
+from edalign.dp.lanes.encoding import encode_block
+from edalign.dp.lanes.pairs import Integers
+from edalign.dp.lanes.windows import WINDOW, Windows
+from edalign.errors import InputError
+from edalign.tasks.map.options import LARGEST_REFERENCE
+
+_BASES = 4
+_CHUNK = 1 << 24
+
+
+class Reference:
+    def __init__(self, records: Sequence[Record]) -> None:
+        self.records = Sequences.of(records)
+        if not self.records:
+            raise InputError("the reference has no record")
+        check_size(int(self.records.lengths.sum()) + len(self.records))
+        encoded = encode_block(self.records, is_dna=True)
+        self.symbols, self.codes = encoded.symbols, encoded.codes
+        self.graph, self.first_segments = encoded.graph
+        """The last segment of each contig is the separator after it."""
+        bounds = np.append(self.graph.bounds, self.graph.bounds[-1] + 1)
+        self.graph = self.graph._replace(
+            bounds=bounds, firsts=np.append(self.graph.firsts, len(bounds) - 1)
+        )
+        shortest = np.minimum.reduceat(np.diff(bounds), self.graph.firsts[:-1])
+        self.axis = np.concatenate(([0], np.cumsum(shortest)))
+        """Where each segment starts."""
+        self.contig_starts = self.axis[self.first_segments]
+        self.lengths = self.graph.offsets[self.first_segments[1:] - 1]
+        """The letters of each contig's first spelling."""
+        self._cutters: dict[int, Cutter] = {}
+
+    def contigs_at(self, places: Integers) -> Integers:
+        found = np.searchsorted(self.contig_starts, places, side="right") - 1
+        return np.clip(found, 0, len(self.records) - 1)
+
+    def windows(self, contigs: Integers, low: Integers, high: Integers) -> Windows:
+        """Return the windows that hold every letter of these contigs from `low` to `high`."""
+        firsts, bounds, axis = self.graph.firsts, self.graph.bounds, self.axis
+        own_first, own_stop = self.first_segments[contigs], self.first_segments[contigs + 1] - 1
+        windows, high = np.zeros(len(contigs), WINDOW), np.maximum(low, high)
+        first = windows["first"] = np.clip(np.searchsorted(axis, low) - 1, own_first, own_stop - 1)
+        stop = windows["stop"] = np.clip(np.searchsorted(axis, high, "right"), first + 1, own_stop)
+        for name, segment, place, whole in ("start", first, low, 0), ("end", stop - 1, high, 1):
+            start, end = bounds[firsts[segment]], bounds[firsts[segment + 1]]
+            inside = np.clip(start + place - axis[segment], start, end)
+            windows[name] = np.where(self._is_group(segment), end if whole else start, inside)
+        return windows
+
+    def is_solid(self, windows: Windows) -> NDArray[np.bool_]:
+        return (windows["stop"] - windows["first"] == 1) & ~self._is_group(windows["first"])
+
+    def _is_group(self, segments: Integers) -> NDArray[np.bool_]:
+        return self.graph.firsts[segments + 1] - self.graph.firsts[segments] > 1
+
+    def has_bases_only(self, windows: Windows) -> NDArray[np.bool_]:
+        before = np.searchsorted(self._other_codes, windows["start"], side="right")
+        return (before % 2 == 0) & (before == np.searchsorted(self._other_codes, windows["end"]))
+
+    @cached_property
+    def _other_codes(self) -> Integers:
+        """Where each run of codes that are not bases starts, and where it ends."""
+        turns, before = [], False
+        for start in range(0, len(self.codes), _CHUNK):
+            others = self.codes[start : start + _CHUNK] >= _BASES
+            turns.append(start + np.flatnonzero(np.diff(others, prepend=before)))
+            before = bool(others[-1])
+        return np.concatenate(turns)
+
+    def offsets_of(self, windows: Windows) -> tuple[Integers, Integers]:
+        """Return where the windows start and end in the first spellings of their contigs."""
+        graph, first, last = self.graph, windows["first"], windows["stop"] - 1
+        start = graph.offsets[first] + windows["start"] - graph.bounds[graph.firsts[first]]
+        end = graph.offsets[last + 1] + windows["end"] - graph.bounds[graph.firsts[last + 1]]
+        return start, end
+
+    def axis_at(self, contigs: Integers, offsets: Integers) -> Integers:
+        """Return the places on the axis of these places in the contigs' first spellings."""
+        starts = np.concatenate(([0], np.cumsum(self.lengths + 1)))
+        joined = self.graph.offsets + np.repeat(starts[:-1], np.diff(self.first_segments))
+        segments = np.searchsorted(joined, places := starts[contigs] + offsets, side="right") - 1
+        return np.minimum(self.axis[segments] + places - joined[segments], self.axis[segments + 1])
+
+    def cut(self, contig: int, start: int, end: int) -> Window:
+        """Return a part of a contig with all that lies between two places of its reference."""
+        if contig not in self._cutters:
+            self._cutters[contig] = Cutter(self.records[contig])
+        cutter = self._cutters[contig]
+        first, last = cutter.start, cutter.end
+        if start > 0:
+            segment, offset = cutter.locate(start - 1)
+            first = Cut(segment, 0, offset or 0)
+        if end < self.lengths[contig]:
+            segment, offset = cutter.locate(end)
+            last = Cut(segment + 1) if offset is None else Cut(segment, 0, offset + 1)
+        return Window(cutter, first, last)
+
+
+def check_size(letters: int) -> None:
+    if letters > LARGEST_REFERENCE:
+        raise InputError(
+            f"the reference has {letters:,} letters, and the most that can be indexed is "
+            f"{LARGEST_REFERENCE:,}; map to a part of it"
+        )

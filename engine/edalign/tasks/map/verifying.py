@@ -1,0 +1,171 @@
+"""Aligning reads to their candidate windows, with the kernels of blocks wherever those fit."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edalign.core.hits import Hits
+from edalign.core.records.alphabets import strands_to_try
+from edalign.core.sequences import Sequences
+from edalign.core.weights import Weights
+from edalign.dp.lanes.bands import Bands
+from edalign.dp.lanes.encoding import encode_block
+from edalign.dp.lanes.gotoh import fits_lanes, solve_in_lanes, trusted_scores
+from edalign.dp.lanes.pairs import Integers, PairBlock, Work, new_block, new_pairs
+from edalign.dp.lanes.tables import copy_pairs, empty_table
+from edalign.dp.lanes.windows import Windows, solve_windows
+from edalign.dp.options import AlignOptions
+from edalign.dp.pair import align_records
+from edalign.dp.problem import MOVE_ORDERS
+from edalign.progress import Monitor
+from edalign.tasks.map.reference import Reference
+
+LISTS: dict[str, Any] = {"cigar": None, "choices": "", "details": None}
+"""These columns are arrays too while places are sorted out. The values are those of no place."""
+
+_MOST_WINDOW_CELLS = 1 << 22
+_LONGEST_IN_LANES = 1000
+_EXTRA_COLUMNS = "units", "rank", "low", "high", "repeats", "detours"
+
+
+class Candidates(NamedTuple):
+    """Stretches of the axis, each within one contig, and the query that may lie in each."""
+
+    queries: Integers
+    contigs: Integers
+    low: Integers
+    high: Integers
+    repeats: NDArray[np.bool_]
+
+
+class Verifier:
+    """Its tables have some more columns than an `Hits`.
+
+    `units` is the score as a whole number, and `rank` orders the windows of a contig by the tie
+    rule. `low`, `high` and `repeats` are the candidate's. `detours` counts the groups, other than
+    folds, in which the path leaves the first alternative; only such a path has its choices yet.
+    """
+
+    def __init__(
+        self, reference: Reference, reads: Sequences, weights: Weights, options: AlignOptions
+    ) -> None:
+        self._reference, self._reads, self._weights = reference, reads, weights
+        self._options, self._strands = options, strands_to_try(options.strand, "dna")
+        self._encoded = encode_block(reads, False, self._strands)
+        self._places = np.hstack(list(self._encoded.places))
+        others, (starts, lengths) = self._encoded.with_codes_from(4), self._places
+        self._has_bases_only = np.equal(*np.searchsorted(others, [starts, starts + lengths]))
+        match, mismatch = weights.pairs[0, :2].tolist()
+        is_plain = (weights.pairs[:4, :4] == np.where(np.eye(4), match, mismatch)).all()
+        self._has_bases_only &= is_plain and match > mismatch
+
+    def no_places(self) -> Hits:
+        return self._table(np.empty((2, 0), np.int64))
+
+    def _table(self, pairs: Integers) -> Hits:
+        table = empty_table(pairs, self._options)
+        table.columns.update({name: np.zeros(table.size, np.int64) for name in _EXTRA_COLUMNS})
+        table.columns.update(
+            {name: np.full(table.size, one, object) for name, one in LISTS.items()}
+        )
+        return table
+
+    def verify(
+        self, candidates: Candidates, floors: Integers, monitor: Monitor, exact_bands: bool = True
+    ) -> tuple[Hits, Integers]:
+        """Return the places that reach their reads' floors, and a score that each window reaches.
+
+        With `exact_bands`, such a place keeps to the diagonals between its window's corners.
+        """
+        reference, options = self._reference, self._options
+        reads = candidates.queries % len(self._reads)
+        windows = reference.windows(candidates.contigs, candidates.low, candidates.high)
+        windows["pair"], floors = np.arange(len(windows)), floors[reads]
+        targets = np.array([windows["start"], windows["end"] - windows["start"]])
+        block = new_block(
+            new_pairs(self._places[:, candidates.queries], targets),
+            codes=(self._encoded.codes, reference.codes),
+            weights=self._weights,
+            ends=options.ends,
+            order=MOVE_ORDERS[options.ties],
+            traced=True,
+        )
+        pairs, work = block.pairs, Work(options.budget, monitor)
+        pairs["proof"] = floors
+        cut_off = candidates.high - candidates.low - pairs["target_length"]
+        self._in_lanes(block, windows, candidates.queries, cut_off if exact_bands else None, work)
+        in_lanes = pairs["solved"] > 0
+        if len(left := windows[~in_lanes & (pairs["ceiling"] >= floors)]):
+            block = solve_windows(block, reference.graph, left, work, _MOST_WINDOW_CELLS)
+        offsets = reference.offsets_of(windows)
+        for name in "target_start", "target_end":
+            pairs[name] += offsets[0] * in_lanes
+
+        unsettled = (pairs["solved"] == 0) & (pairs["ceiling"] >= floors)
+        kept = np.flatnonzero(unsettled | (pairs["solved"] > 0) & (pairs["score"] >= floors))
+        table = self._table(np.array([reads[kept], candidates.contigs[kept]]))
+        columns, lines = table.columns, block.lines()
+        columns["reverse"][:] = candidates.queries[kept] // len(self._reads) + (
+            self._strands == "-"
+        )
+        copy_pairs(pairs[kept], lines, self._weights, table)
+        columns["cigar"] = np.fromiter(columns["cigar"], object, table.size)
+        columns["target_length"][:] = (
+            reference.lengths[columns["target_index"]] + pairs["growth"][kept]
+        )
+        columns["rank"][:] = windows["start"][kept] * (1 if options.ends.local else -1)
+        for name in "low", "high", "repeats":
+            columns[name][:] = getattr(candidates, name)[kept]
+        columns["units"][:], columns["detours"][:] = pairs["score"][kept], pairs["detours"][kept]
+        columns["cells_computed"][:], columns["peak_bytes"][:] = (
+            pairs["cells_computed"][kept],
+            work.peak_bytes,
+        )
+        for row in np.flatnonzero(columns["detours"]).tolist():
+            columns["choices"][row] = lines[pairs["line"][kept[row]] + 1]
+        for row in np.flatnonzero(unsettled[kept]).tolist():
+            start, end = (int(ends[kept[row]]) for ends in offsets)
+            pairs["score"][kept[row]] = self._align_alone(table, row, start, end, monitor)
+        reaching = columns["units"] >= floors[kept]
+        return table if reaching.all() else table.take(np.flatnonzero(reaching)), pairs["score"]
+
+    def _in_lanes(
+        self,
+        block: PairBlock,
+        windows: Windows,
+        queries: Integers,
+        cut_off: Integers | None,
+        work: Work,
+    ) -> None:
+        """`cut_off` is how much of each stretch lay beyond its contig, by which its band grows."""
+        pairs, reference = block.pairs, self._reference
+        solid = reference.is_solid(windows) & fits_lanes(block)
+        plain = self._has_bases_only[queries] & reference.has_bases_only(windows)
+        perfect = block.best * pairs["query_length"]
+        lowest, highest = trusted_scores(block, perfect, np.int8)
+        suits_bytes = (pairs["proof"] >= lowest) & (perfect <= highest)
+        for dtype, suited in (np.int8, solid & suits_bytes), (np.int16, solid):
+            for is_plain in True, False:
+                waiting = (pairs["solved"] == 0) & (pairs["ceiling"] >= pairs["proof"])
+                if len(chosen := np.flatnonzero(suited & waiting & (plain == is_plain))):
+                    bands = Bands(block, chosen)
+                    margins = bands.margins_for(pairs["proof"][chosen])
+                    if cut_off is not None:
+                        margins = np.minimum(margins, cut_off[chosen])
+                    always = bool(pairs["query_length"][chosen].max() <= _LONGEST_IN_LANES)
+                    always &= bool(pairs["target_length"][chosen].max() <= 20 * _LONGEST_IN_LANES)
+                    solve_in_lanes(bands, margins, dtype, is_plain, work, always=always)
+
+    def _align_alone(self, table: Hits, row: int, start: int, end: int, monitor: Monitor) -> int:
+        """Fill a row by `auto`, for a window that is too large for the others. Return its units."""
+        columns = table.columns
+        read, contig = int(columns["query_index"][row]), int(columns["target_index"][row])
+        window = self._reference.cut(contig, start, end)
+        options = replace(self._options, strand="reverse" if columns["reverse"][row] else "forward")
+        found = align_records(self._reads[read], window.record, options, monitor)
+        table.put(row, replace(found, target=window.lift(found.target)))
+        columns["details"][row], columns["detours"][row] = None, len(columns["choices"][row])
+        columns["units"][row] = round(found.score / self._weights.unit)
+        return int(columns["units"][row])

@@ -1,0 +1,193 @@
+"""Multiple alignment, from the caller's values to the result."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from os import PathLike
+
+from edalign.core.alignment import Alignment
+from edalign.core.options import parse_size
+from edalign.core.records.coerce import SequenceLike, as_records
+from edalign.core.records.notices import Notify, quoted, warn
+from edalign.core.records.record import Record
+from edalign.core.scoring import Scoring
+from edalign.dp.options import AlignOptions
+from edalign.dp.pair import align_records
+from edalign.errors import InputError, OptionError
+from edalign.io.read.options import InputOptions
+from edalign.io.read.reader import read_rows
+from edalign.io.read.streams import InputSource
+from edalign.native.stopwatch import Stopwatch
+from edalign.progress import CancelFlag, Monitor, ProgressCallback
+from edalign.tasks.msa.options import MultipleOptions
+from edalign.tasks.msa.progressive import Aligner
+from edalign.tasks.msa.result import MultipleAlignment, MultipleStats
+from edalign.tasks.msa.scores import Scheme
+from edalign.tasks.msa.strands import find_reversed, turned
+from edalign.text import plural
+
+_MOST_NAMED = 5
+
+
+def align_multiple(
+    sequences: Iterable[SequenceLike],
+    *,
+    add_to: MultipleAlignment | None = None,
+    scoring: Scoring | None = MultipleOptions.scoring,
+    mode: str | None = MultipleOptions.mode,
+    strand: str | None = MultipleOptions.strand,
+    refine: int | None = MultipleOptions.refine,
+    alphabet: str | None = MultipleOptions.alphabet,
+    max_memory: int | str = MultipleOptions.max_memory,
+    threads: int = MultipleOptions.threads,
+    progress: ProgressCallback | None = None,
+    cancel: CancelFlag | None = None,
+) -> MultipleAlignment:
+    """Return a multiple alignment of `sequences`. For more than two, it need not be optimal.
+
+    Args:
+        sequences: Two or more solid sequences; with `add_to`, one is enough.
+        add_to: An alignment to put them into. Its rows come first, and stay aligned as they are.
+        scoring: By default 5/-3 with gaps of -26/-2 for DNA, and `blastp` for proteins.
+        mode: `semiglobal`, the default for DNA, if gaps at a row's ends are free; else `global`.
+        strand: With `both`, the default for DNA, a record on the other strand is turned.
+        refine: The most rounds of refinement; by default none for proteins, and else one.
+        alphabet: `dna`, `protein` or `text`; by default it is detected from all sequences.
+        max_memory: The budget for the working memory, in bytes or as `256M`.
+        threads: How many cores to use. The rows do not depend on it.
+        progress: Called with a `Progress` now and then.
+        cancel: A `threading.Event`; once it is set, the call raises `Cancelled`.
+    """
+    options = MultipleOptions(scoring, mode, strand, refine, alphabet, max_memory, threads)
+    if not isinstance(add_to, MultipleAlignment | None):
+        raise OptionError("add_to must be a MultipleAlignment, as edalign.read_alignment gives")
+    if isinstance(sequences, Mapping):
+        raise OptionError(
+            "the keys of a mapping would be aligned; give its values, or a Record for each item"
+        )
+    records = as_records(sequences, "sequence", alphabet)
+    old = list(map(Record, add_to.names, add_to.rows, add_to.descriptions)) if add_to else []
+    options = options.settled([*old, *records], warn)
+    result = align_family(old, records, options, Monitor(progress, cancel), warn)
+    return replace(result, reversed=add_to.reversed + result.reversed) if add_to else result
+
+
+def read_alignment(
+    source: InputSource,
+    *,
+    scoring: Scoring | None = MultipleOptions.scoring,
+    mode: str | None = MultipleOptions.mode,
+    alphabet: str | None = MultipleOptions.alphabet,
+) -> MultipleAlignment:
+    """Return the multiple alignment in a file of any format, with the score of its rows.
+
+    Args:
+        source: A path, `-` for standard input, or a file open in binary mode.
+        scoring, mode, alphabet: As for `align_multiple`.
+    """
+    if not isinstance(source, str | PathLike) and not hasattr(source, "read"):
+        raise OptionError(f"expected a path or a binary file, not {type(source).__name__}")
+    options = MultipleOptions(scoring, mode, alphabet=alphabet)
+    rows = read_rows(source, InputOptions(alphabet=alphabet))
+    return align_family(rows, [], options.settled(rows, warn), Monitor(), warn)
+
+
+def align_family(
+    old: Sequence[Record],
+    new: Sequence[Record],
+    options: MultipleOptions,
+    monitor: Monitor,
+    notify: Notify,
+) -> MultipleAlignment:
+    """Align `new` to each other and to the aligned rows `old`. `options` are settled."""
+    _check_family(old, new)
+    scoring, mode, alphabet = options.scoring or Scoring(), str(options.mode), str(options.alphabet)
+    with Stopwatch(monitor) as watch:
+        rows, sequences = [one.letters for one in old], [one.letters for one in new]
+        reverse = []
+        if new and options.strand == "both":
+            reverse = find_reversed(sequences, rows, monitor)
+        for index in reverse:
+            sequences[index] = turned(sequences[index])
+        scheme = Scheme([*rows, *sequences], scoring, alphabet, mode)
+        aligner = Aligner(scheme, parse_size(options.max_memory), options.threads, monitor)
+        codes, rounds = list(map(scheme.encode, sequences)), options.refine or 0
+        if not new:
+            method, grid = "given", scheme.encode_rows(rows)
+        elif old:
+            method, grid = "added", aligner.add(scheme.encode_rows(rows), codes, rounds)
+        elif len(new) > 2:
+            method, grid = "progressive", aligner.align(codes, rounds)
+        else:
+            pair = _align_two(sequences, scoring, options, monitor)
+            aligner.cells, aligner.peak_bytes = pair.stats.cells_computed, pair.stats.peak_bytes
+            method, grid = "exact", scheme.encode_rows(_whole_rows(pair))
+        score, order = scheme.sum_of_pairs(grid), list(range(len(grid)))
+        if len(grid) > 2:
+            tree = aligner.tree_of(grid)
+            order = tree.leaves_under(tree.root)
+    if reverse:
+        notify(_turned_notice([new[index] for index in reverse]))
+    return MultipleAlignment(
+        names=tuple(one.name for one in (*old, *new)),
+        rows=tuple(map(scheme.decode, grid)),
+        score=score,
+        method=method,
+        mode=mode,
+        alphabet=alphabet,
+        scoring=scoring,
+        descriptions=tuple(one.description for one in (*old, *new)),
+        reversed=tuple(len(old) + index for index in reverse),
+        tree_order=tuple(order),
+        stats=MultipleStats(
+            aligner.cells, aligner.peak_bytes, watch.seconds, watch.compile_seconds
+        ),
+    )
+
+
+def _check_family(old: Sequence[Record], new: Sequence[Record]) -> None:
+    for record in new:
+        if not record.is_solid:
+            cause = "it is an ED-string, and the rows of a multiple alignment must be solid"
+            raise InputError(cause, record.name)
+        if not record.letters:
+            raise InputError("it has no letters to align; leave it out", record.name)
+    if old and not any(row.letters.strip("-") for row in old):
+        raise InputError("the rows of the alignment hold no letters")
+    if not old and len(new) < 2:
+        raise InputError(f"a multiple alignment needs two or more sequences, not {len(new)}")
+
+
+def _align_two(
+    sequences: Sequence[str], scoring: Scoring, options: MultipleOptions, monitor: Monitor
+) -> Alignment:
+    exact = AlignOptions(
+        scoring,
+        mode=options.mode,
+        alphabet=options.alphabet,
+        max_memory=options.max_memory,
+        threads=options.threads,
+    )
+    query, target = map(Record, ("query", "target"), sequences)
+    return align_records(query, target, exact, monitor)
+
+
+def _whole_rows(pair: Alignment) -> list[str]:
+    """Return the two rows of a pairwise alignment, with the overhangs."""
+    query, target = pair.query, pair.target
+    heads = query.spelling[: query.start], target.spelling[: target.start]
+    tails = query.spelling[query.end :], target.spelling[target.end :]
+    pieces = _staggered(*heads), pair.rows(), _staggered(*tails)
+    return list(map("".join, zip(*pieces, strict=True)))
+
+
+def _staggered(upper: str, lower: str) -> tuple[str, str]:
+    return upper + "-" * len(lower), "-" * len(upper) + lower
+
+
+def _turned_notice(records: Sequence[Record]) -> str:
+    names = ", ".join(quoted(record.name) for record in records[:_MOST_NAMED])
+    more = f" and {len(records) - _MOST_NAMED:,} more" if len(records) > _MOST_NAMED else ""
+    return (
+        f"turned {plural(len(records), 'record')} that lay on the other strand: {names}{more}; "
+        "--strand forward turns none"
+    )

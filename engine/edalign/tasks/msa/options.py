@@ -1,0 +1,82 @@
+"""The options of a multiple alignment, and what each alphabet starts from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from edalign.core.options import ALPHABET, MAX_MEMORY, STRAND, THREADS, Option, Options
+from edalign.core.records.notices import Notify
+from edalign.core.records.record import Record
+from edalign.core.records.run_alphabet import choose_alphabet
+from edalign.core.scoring import PRESETS, Scoring, matrix_text
+from edalign.errors import OptionError
+
+
+class Defaults(NamedTuple):
+    scoring: Scoring
+    mode: str
+    refine: int
+    strand: str
+
+
+# Refinement raises the score of proteins too, but takes them further from their structures.
+DEFAULTS = {
+    "dna": Defaults(Scoring(5, -3, -26, -2), "semiglobal", refine=1, strand="both"),
+    "protein": Defaults(PRESETS["blastp"], "global", refine=0, strand="forward"),
+    "text": Defaults(Scoring(), "global", refine=1, strand="forward"),
+}
+
+
+@dataclass(frozen=True)
+class MultipleOptions(Options):
+    """The keyword arguments of `edalign.align_multiple`."""
+
+    scoring: Scoring | None = None
+    mode: str | None = Option(
+        str,
+        None,
+        "Whether the gaps before and after a row are free.",
+        choices={"semiglobal": "they are free", "global": "they count as any other gap"},
+        unset="semiglobal for DNA, and else global",
+    ).as_field()
+    strand: str | None = STRAND.as_field(
+        default=None,
+        help="With both, a record that lies on the other strand is turned.",
+        choices=("forward", "both"),
+        unset="both for DNA",
+    )
+    refine: int | None = Option(
+        int,
+        None,
+        "The most rounds of refinement, which keeps only changes that raise the score.",
+        unset="0 for proteins, and else 1",
+        least=0,
+        metavar="ROUNDS",
+    ).as_field()
+    alphabet: str | None = ALPHABET.as_field()
+    max_memory: int | str = MAX_MEMORY.as_field(
+        help="The budget for the working memory, such as 16M or 2G."
+    )
+    threads: int = THREADS.as_field()
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.scoring, Scoring | None):
+            raise OptionError("scoring must be a Scoring, such as Scoring.preset('blastn')")
+        super().__post_init__()
+
+    def settled(self, records: Sequence[Record], notify: Notify | None) -> "MultipleOptions":
+        """Return these options with the alphabet of `records`, and its defaults for the rest."""
+        bare = [Record(one.name, one.letters.replace("-", "")) for one in records]
+        for_proteins = self.scoring is not None and self.scoring.is_for_proteins
+        alphabet = choose_alphabet(self.alphabet, bare, for_proteins=for_proteins, notify=notify)
+        alphabet.require(bare)
+        alphabet.doubt(bare)
+        if self.strand == "both" and alphabet.name != "dna":
+            raise OptionError(
+                f"only DNA has a reverse strand, and these sequences are {alphabet.name}"
+            )
+        defaults = DEFAULTS[alphabet.name]._asdict()
+        changes = {name: value for name, value in defaults.items() if getattr(self, name) is None}
+        if self.scoring is not None and self.scoring.matrix is not None:
+            changes["scoring"] = replace(self.scoring, matrix=matrix_text(self.scoring.matrix))
+        return replace(self, alphabet=alphabet.name, **changes)

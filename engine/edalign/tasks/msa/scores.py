@@ -1,0 +1,102 @@
+"""Rows as a grid of codes, and their sum-of-pairs score."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edalign.core.scoring import Score, Scoring
+from edalign.core.weights import make_weights
+from edalign.errors import OptionError
+
+Codes = NDArray[np.uint8]
+Grid = NDArray[np.uint8]
+"""A row of codes for each sequence."""
+
+GAP = 0
+_CELLS_AT_ONCE = 1 << 18
+
+
+class Scheme:
+    """The codes of the letters at hand, from 1, and their scores as whole numbers."""
+
+    def __init__(self, texts: Iterable[str], scoring: Scoring, alphabet: str, mode: str) -> None:
+        letters = b""
+        for text in texts:
+            letters += bytes(set(text.encode().translate(None, b"-" + letters)))
+        self.symbols = b"-" + bytes(sorted(letters))
+        self.alphabet, self.has_free_ends = alphabet, mode == "semiglobal"
+        self.weights = make_weights(scoring, alphabet, "match", self.symbols[1:], self.symbols[1:])
+        if not np.array_equal(self.weights.pairs, self.weights.pairs.T):
+            raise OptionError(
+                "no row of a multiple alignment is the query, so its matrix must be symmetric"
+            )
+        codes = bytes(range(len(self.symbols)))
+        self._to_codes = bytes.maketrans(self.symbols, codes)
+        self._to_letters = bytes.maketrans(codes, self.symbols)
+
+    def encode(self, text: str) -> Codes:
+        return np.frombuffer(bytearray(text.encode().translate(self._to_codes)), np.uint8)
+
+    def encode_rows(self, rows: Sequence[str]) -> Grid:
+        return np.stack([self.encode(row) for row in rows])
+
+    def decode(self, codes: Codes) -> str:
+        return codes.tobytes().translate(self._to_letters).decode()
+
+    def sum_of_pairs(self, grid: Grid) -> Score:
+        """Return the sum of the scores of the pairwise alignments that each two rows make."""
+        counts = count_codes(grid, len(self.symbols))[1:]
+        # Python's integers take over before anything is multiplied by a score.
+        pairs = np.einsum("ac,bc->ab", counts, counts) - np.diag(counts.sum(axis=1))
+        letters = int((pairs.astype(object) * self.weights.pairs.astype(object)).sum()) // 2
+        gaps, gap_letters = count_gaps(grid, counts.sum(axis=0), self.has_free_ends)
+        costs = gaps * self.weights.opening + gap_letters * self.weights.extend
+        return self.weights.to_score(letters - costs)
+
+
+def _slices(grid: Grid) -> Iterator[Grid]:
+    """Yield a few rows at a time, so that wider copies of them stay small."""
+    step = _CELLS_AT_ONCE // max(grid.shape[1], 1) + 1
+    return (grid[start : start + step] for start in range(0, len(grid), step))
+
+
+def count_codes(grid: Grid, size: int) -> NDArray[np.int64]:
+    """Return how often each of `size` codes stands in each column."""
+    counts = np.zeros((size, grid.shape[1]), np.int64)
+    for some in _slices(grid):
+        for code in range(size):
+            counts[code] += (some == code).sum(axis=0, dtype=np.int32)
+    return counts
+
+
+def count_gaps(grid: Grid, letters: NDArray[np.int64], has_free_ends: bool) -> tuple[int, int]:
+    """Return the number of gaps in all pairs of rows, and their total length.
+
+    `letters` counts those of each column. A run of gaps in one row is a gap against every row that
+    has a letter there, which is every row but those with a run that contains it. So no pair of
+    rows is ever visited.
+    """
+    width = grid.shape[1]
+    keys, repeats = np.unique(np.concatenate(list(_runs(grid))), return_counts=True)
+    starts, ends = np.divmod(keys, width + 1)
+    distinct_ends, end_ranks = np.unique(ends, return_inverse=True)
+    begun = np.zeros(len(distinct_ends), np.int64)
+    containing = np.zeros(len(keys), np.int64)
+    bounds = np.flatnonzero(np.diff(starts, prepend=-1, append=-1)).tolist()
+    for same_start in map(slice, bounds, bounds[1:]):
+        begun[end_ranks[same_start]] += repeats[same_start]
+        containing[same_start] = begun[::-1].cumsum()[::-1][end_ranks[same_start]]
+    if has_free_ends:
+        repeats[(starts == 0) | (ends == width)] = 0
+    before = np.concatenate(([0], letters.cumsum()))
+    return int(repeats @ (len(grid) - containing)), int(repeats @ (before[ends] - before[starts]))
+
+
+def _runs(grid: Grid) -> Iterator[NDArray[Any]]:
+    """Yield each run of gaps as start * (width + 1) + end."""
+    span = grid.shape[1] + 1
+    for some in _slices(grid):
+        edges = np.flatnonzero(np.diff(some == GAP, axis=1, prepend=False, append=False)) % span
+        yield edges[::2] * span + edges[1::2]

@@ -1,0 +1,57 @@
+"""Finding the records that lie on the other strand, by the k-mers that they share."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from edalign.core.records.alphabets import reverse_complement
+from edalign.progress import Monitor
+from edalign.tasks.msa.bands import kmer_hashes
+
+_KMER_LENGTH = 12
+_LEAST_BITS, _MOST_BITS = 18, 24
+_FULLEST = 1 / 8
+_LEAST_RATIO, _LEAST_DEVIATIONS = 1.5, 3
+
+_TO_CODES = bytes(("ACGT".find(chr(byte).replace("U", "T")) + 1) for byte in range(256))
+
+
+def turned(letters: str) -> str:
+    """Return the other strand. That of RNA is RNA."""
+    other = reverse_complement(letters)
+    return other.replace("T", "U") if "U" in letters and "T" not in letters else other
+
+
+def find_reversed(sequences: Sequence[str], fixed: Sequence[str], monitor: Monitor) -> list[int]:
+    """Return the indices of the sequences to turn, so that all lie as the `fixed` ones do.
+
+    Without any of those, the fewer are turned; and on a tie, the first keeps its strand.
+    """
+    longest = max(map(len, [*sequences, *fixed]))
+    seen = np.zeros(1 << min(max((64 * longest).bit_length(), _LEAST_BITS), _MOST_BITS), bool)
+    room = _FULLEST * len(seen)
+
+    def slots(letters: str) -> np.ndarray:
+        codes = np.frombuffer(bytearray(letters.encode().translate(_TO_CODES)), np.uint8)
+        return kmer_hashes(codes[codes > 0], _KMER_LENGTH) & (len(seen) - 1)
+
+    def remember(own: np.ndarray) -> None:
+        nonlocal room
+        if room > 0:
+            room -= len(own) - np.count_nonzero(seen[own])
+            seen[own] = True
+
+    for letters in fixed:
+        remember(slots(letters))
+    is_reversed = np.zeros(len(sequences), bool)
+    longest_first = sorted(range(len(sequences)), key=lambda index: -len(sequences[index]))
+    for done, index in enumerate(longest_first):
+        monitor.report("strands", done, len(sequences))
+        strands = slots(sequences[index]), slots(reverse_complement(sequences[index]))
+        forward, reverse = (int(np.count_nonzero(seen[own])) for own in strands)
+        noise = _LEAST_DEVIATIONS * (forward + reverse) ** 0.5
+        is_reversed[index] = reverse > max(_LEAST_RATIO * forward, forward + noise)
+        remember(strands[int(is_reversed[index])])
+    if not fixed and 2 * is_reversed.sum() + is_reversed[0] > len(sequences):
+        is_reversed = ~is_reversed
+    return np.flatnonzero(is_reversed).tolist()

@@ -1,0 +1,270 @@
+"""What a search returns, and how it reads as text."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from edalign.core.alignment import Alignment, Span, Stats, match_line
+from edalign.core.liftover import around_origin
+from edalign.core.pairwise import shorten
+from edalign.core.records.edstring import Choices
+from edalign.core.records.naming import allele_to_dict, describe_alleles, variants_of
+from edalign.core.records.patterns import Pattern
+from edalign.core.records.record import Record, Variant
+from edalign.core.scoring import Scoring
+from edalign.core.unknown_runs import LEAST_MATCHES, UnknownRun, run_between, run_in_span
+from edalign.text import escape_controls, plural
+
+EDIT_COSTS = Scoring.preset("edit")
+
+_PLAIN = ("max_edits", "all_ends", "strand", "method", "alphabet")
+_LATER = ("max_mismatches", "pam", "pam_side", "circular")
+"""The results of release 1.0.0 lack these."""
+_HIT_KEYS = ("name", "record", "start", "end", "edits", "strand", "cigar", "ambiguous_matches")
+
+_WIDTH = 60
+_LONGEST_LETTERS = 36
+_TITLES = ("Text", "Start", "End", "Strand", "Edits")
+_STRANDS = {"forward": "forward strand", "reverse": "reverse strand", "both": "both strands"}
+
+
+@dataclass(frozen=True, slots=True)
+class Hit:
+    """One occurrence: `start:end` of the spelling that `choices` gives, on the forward strand.
+
+    On strand `-` the CIGAR describes the reverse complement of the pattern.
+    """
+
+    name: str
+    record: int
+    """Which of the text's records it is in, from 0."""
+    start: int
+    end: int
+    edits: int
+    strand: str
+    cigar: str
+    ambiguous_matches: int = 0
+    choices: Choices = ()
+    pam: str = ""
+    """The letters of its PAM, on the pattern's strand. They lie outside `start:end`."""
+    pattern: str = ""
+    """If the pattern has classes or gaps, a letter for each of its positions that the hit uses."""
+    makes: tuple[Choices, ...] = ()
+    """If the reference has no hit here, each of these gives it one."""
+    breaks: tuple[Choices, ...] = ()
+    """If the reference has a hit here, each of these takes it away."""
+
+    def to_dict(self) -> dict[str, Any]:
+        data = {**{key: getattr(self, key) for key in _HIT_KEYS}, "choices": _lists(self.choices)}
+        if self.pam or self.pattern:
+            data |= {key: value for key in ("pam", "pattern") if (value := getattr(self, key))}
+        return data
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> "Hit":
+        return cls(
+            **{key: data[key] for key in _HIT_KEYS},
+            choices=_choices(data),
+            pam=data.get("pam", ""),
+            pattern=data.get("pattern", ""),
+            makes=tuple(map(_choices, data.get("makes", ()))),
+            breaks=tuple(map(_choices, data.get("breaks", ()))),
+        )
+
+
+def _lists(choices: Choices) -> list[list[int]]:
+    return [list(choice) for choice in choices]
+
+
+def _choices(data: dict[str, Any]) -> Choices:
+    return tuple((group, alternative) for group, alternative in data["choices"])
+
+
+@dataclass(frozen=True)
+class SearchStats:
+    """Only the exact methods count comparisons. `seconds` includes any index built for it."""
+
+    comparisons: int | None = None
+    peak_bytes: int = 0
+    seconds: float = 0.0
+    compile_seconds: float = 0.0
+
+
+@dataclass(frozen=True)
+class Search:
+    """The hits of one pattern in all records of a text, in the order of their ends."""
+
+    pattern: Record
+    texts: Sequence[Record] = field(repr=False, hash=False)
+    hits: tuple[Hit, ...]
+    max_edits: int
+    all_ends: bool
+    strand: str
+    method: str
+    alphabet: str
+    stats: SearchStats = field(compare=False)
+    max_mismatches: int | None = None
+    pam: str | None = None
+    pam_side: int = 3
+    circular: bool = False
+
+    def span(self, hit: Hit) -> Span:
+        """Return a hit's part of the text, with its letters, reference locus and variants."""
+        record = self.texts[hit.record]
+        return Span(record, hit.start, hit.end, spelt_length(record, hit.choices), hit.choices)
+
+    def alignment(self, hit: Hit) -> Alignment:
+        """Return a hit as an alignment of the whole pattern, in which each edit scores -1."""
+        pattern = Record(self.pattern.name, hit.pattern) if hit.pattern else self.pattern
+        whole = Span(pattern, 0, len(pattern), len(pattern))
+        return Alignment(
+            score=-hit.edits,
+            method=self.method,
+            mode="infix",
+            alphabet=self.alphabet,
+            strand=hit.strand,
+            query=whole,
+            target=self.span(hit),
+            cigar=hit.cigar,
+            stats=Stats(0, 0),
+            ambiguous_matches=0 if self.alphabet == "text" else hit.ambiguous_matches,
+            scoring=EDIT_COSTS,
+        )
+
+    def variants(self, hit: Hit, choices: Choices | None = None) -> tuple[Variant, ...]:
+        """Return the variants that a hit and its PAM take, or those of a `makes` or `breaks`."""
+        if choices is None and not hit.pam:
+            return self.span(hit).variants
+        return variants_of(self.texts[hit.record], hit.choices if choices is None else choices)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the result as `--format json` shows it."""
+        notation = {"notation": self.pattern.sequence} if isinstance(self.pattern, Pattern) else {}
+        return {
+            "kind": "search",
+            "pattern": {"name": self.pattern.name, "length": len(self.pattern), **notation},
+            **{name: getattr(self, name) for name in (*_PLAIN, *_LATER)},
+            "hits": [self._describe(hit) for hit in self.hits],
+            "stats": asdict(self.stats),
+        }
+
+    def _describe(self, hit: Hit) -> dict[str, Any]:
+        record, data = self.texts[hit.record], hit.to_dict()
+        if record.origin:
+            data["reference"] = self.span(hit).reference._asdict()
+            if record.place.variants is not None:
+                data["variants"] = [variant.to_dict() for variant in self.variants(hit)]
+        if not record.is_solid:
+            for key, alleles in ("makes", hit.makes), ("breaks", hit.breaks):
+                data[key] = [allele_to_dict(record, choices) for choices in alleles]
+        return data
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any], pattern: Record, texts: Sequence[Record]) -> "Search":
+        """Rebuild a result from `to_dict`, the pattern and the records of the text."""
+        return cls(
+            pattern,
+            texts,
+            tuple(map(Hit.from_dict, data["hits"])),
+            **{name: data[name] for name in _PLAIN},
+            stats=SearchStats(**data["stats"]),
+            **{name: data[name] for name in _LATER if name in data},
+        )
+
+    def __str__(self) -> str:
+        return "\n".join(search_lines(self))
+
+
+def runs_under_hits(search: Search) -> Iterator[UnknownRun]:
+    """Yield the run of N in the text for each hit that rests on one."""
+    length = len(search.pattern)
+    for hit in search.hits if search.alphabet == "dna" else ():
+        if (ambiguous := hit.ambiguous_matches) < LEAST_MATCHES:
+            continue
+        if hit.choices or search.circular:
+            run = run_in_span(search.span(hit), ambiguous, length)
+        else:
+            run = run_between(search.texts[hit.record], hit.start, hit.end, ambiguous, length)
+        if run:
+            yield run
+
+
+def spelt_length(record: Record, choices: Choices) -> int:
+    length, sequence = len(record.reference), record.sequence
+    if not isinstance(sequence, str):
+        for group, taken in choices:
+            alternatives = sequence.alternatives(sequence.group_segments[group])
+            length += len(alternatives[taken]) - len(alternatives[0])
+    return length
+
+
+def describe_pattern(pattern: Record) -> str:
+    if not isinstance(pattern, Pattern):
+        return plural(len(pattern), "letter")
+    least = f"{pattern.shortest:,} to " if pattern.shortest < len(pattern) else ""
+    return f"{pattern.sequence}, {least}{plural(len(pattern), 'letter')}"
+
+
+def describe_limit(search: Search) -> str:
+    limit = f"within {plural(search.max_edits, 'edit')}" if search.max_edits else "exact"
+    if count := search.max_mismatches:
+        limit = f"within {count:,} {'mismatch' if count == 1 else 'mismatches'}"
+    return f"{limit}, {search.pam_side}' PAM {search.pam}" if search.pam else limit
+
+
+def shown_place(search: Search, hit: Hit) -> tuple[str, int, int]:
+    """Return a hit's first and last letter, from 1. Across an origin, the last is the lower."""
+    record = search.texts[hit.record]
+    if record.origin:
+        (name, start, end), length = search.span(hit).reference, record.place.length
+    else:
+        name, start, end = hit.name, hit.start, hit.end
+        length = spelt_length(record, hit.choices) if search.circular else end
+    return name, start + 1, around_origin(start, end, length)[-1][1]
+
+
+def search_lines(search: Search) -> Iterator[str]:
+    """Yield the text for people: a line for each hit, and its alignment unless it is exact."""
+    strand = f", {_STRANDS[search.strand]}" if search.alphabet == "dna" else ""
+    where = strand + ", circular" * search.circular + ", every end" * search.all_ends
+    yield f"Pattern:   {escape_controls(search.pattern.name)}, {describe_pattern(search.pattern)}"
+    yield f"Search:    {describe_limit(search)}{where} ({search.alphabet}, method {search.method})"
+    yield f"Hits:      {len(search.hits):,}"
+    if search.stats.comparisons is not None:
+        yield f"Work:      {plural(search.stats.comparisons, 'comparison')}"
+    if not search.hits:
+        return
+    last = "Letters" if isinstance(search.pattern, Pattern) else "CIGAR"
+    titles = (*_TITLES, *["PAM"] * bool(search.pam), last)
+    rows = [titles, *(_cells(search, hit) for hit in search.hits)]
+    name, *widths, _ = (max(map(len, column)) for column in zip(*rows, strict=True))
+    yield ""
+    for hit, (first, *numbers, cigar) in zip((None, *search.hits), rows, strict=True):
+        yield "  ".join((first.ljust(name), *map(str.rjust, numbers, widths), cigar))
+        if hit and (hit.edits or hit.choices or (hit.ambiguous_matches and not hit.pattern)):
+            yield from _details(search, hit)
+        if hit and search.circular and search.span(hit).crosses_origin:
+            yield "    crosses  the origin"
+        if hit and (hit.makes or hit.breaks):
+            alleles = describe_alleles(search.texts[hit.record], hit.makes or hit.breaks)
+            yield f"    {'makes' if hit.makes else 'breaks':8} {alleles}"
+
+
+def _cells(search: Search, hit: Hit) -> tuple[str, ...]:
+    name, first, last = shown_place(search, hit)
+    found = shorten(search.span(hit).letters, _LONGEST_LETTERS) if hit.pattern else hit.cigar
+    numbers = str(first), str(last), hit.strand, str(hit.edits)
+    return escape_controls(name), *numbers, *[hit.pam] * bool(hit.pam), found
+
+
+def _details(search: Search, hit: Hit) -> Iterator[str]:
+    alignment = search.alignment(hit)
+    (pattern, text), marks = alignment.rows(), match_line(alignment)
+    for start in range(0, len(marks), _WIDTH):
+        for label, row in (("pattern", pattern), ("", marks), ("text", text)):
+            yield f"    {label:8} {row[start : start + _WIDTH]}".rstrip()
+    if variants := search.variants(hit):
+        yield escape_controls(f"    variants {', '.join(map(str, variants))}")
+    elif hit.choices and hit.makes != (hit.choices,):  # Or else the next line names them.
+        taken = (f"alternative {one + 1} of group {group + 1}" for group, one in hit.choices)
+        yield f"    takes    {', '.join(taken)}"

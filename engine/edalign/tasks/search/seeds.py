@@ -1,0 +1,270 @@
+"""A k-mer index of the text, which tells the scan where a pattern's hits can end.
+
+Cut a pattern into pieces, and allow each some edits, so that the allowances and the number of
+pieces add up to more than the limit. By the pigeonhole principle, every hit then aligns some piece
+within its allowance. The k-mers that start such an alignment are enumerated and looked up, and
+only the text around their places is scanned. A PAM belongs to no piece.
+"""
+
+from functools import lru_cache
+from math import comb, log
+from threading import Lock
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edalign.native.jit import inline, kernel
+from edalign.progress import Monitor
+from edalign.tasks.search.encoding import BLOCK, EncodedPattern, EncodedText, Indices, Letters
+from edalign.tasks.search.myers import Intervals
+
+_LEAST_LETTERS, _MOST_LETTERS = 1 << 18, 1 << 28
+_MOST_KEYS = 1 << 24
+_LETTERS_PER_KEY = 2
+_MOST_ALLOWANCE = 2
+_LETTERS_PER_SLICE = 1 << 22
+_ODD = _NO_PLACE = -1
+_BUILDING = Lock()
+"""Threads build one table between them. With a lock of its own, an index could not be pickled."""
+
+# Costs, as the number of letters that the scan covers in the same time.
+_COST_PER_SEARCH = 150_000
+_COST_PER_LETTER_INDEXED = 16
+_COST_PER_PREFIX = 40
+_COST_PER_BLOCK_VERIFIED = 256
+_COST_PER_PLACE_COMPARED = 256
+
+
+class _SeedTable(NamedTuple):
+    """A k-mer's key is the number whose digits are its letters, so a prefix is a range of keys."""
+
+    k: int
+    letters: Letters
+    """The letter of each digit."""
+    digits: NDArray[np.int8]
+    """The digit of each letter, or _ODD."""
+    heads: NDArray[np.int32]
+    """For each key, its last place in the text."""
+    links: NDArray[np.int32]
+    """For each place, the one before it with the same key."""
+
+
+class _Plan(NamedTuple):
+    cost: float
+    pieces: Indices
+    """A row for each piece: its first letter, its length and its allowance."""
+
+
+class SeedFilter:
+    """Builds its table once the scans that it would save should cost as much as building it.
+
+    `searches` is how many are expected. At least as many more are assumed as have been made.
+    """
+
+    def __init__(self, text: EncodedText, alphabet: str, searches: int) -> None:
+        self._text, self._expected, self._made, self._missed = text, searches, 0, 0.0
+        # In DNA an ambiguity code may match anything, so its surroundings are always scanned.
+        self._letters = bytes(one for one in text.symbols if alphabet != "dna" or one in b"ACGTU")
+        keys = min(len(text.letters) // _LETTERS_PER_KEY, _MOST_KEYS)
+        self._k = max(int(log(max(keys, 1), max(len(self._letters), 2))), 1)
+        self._table: _SeedTable | None = None
+        self._odd_runs = Intervals(np.empty(0, np.int64), np.empty(0, np.int64))
+
+    @property
+    def bytes(self) -> int:
+        table = self._table
+        arrays = (table.heads, table.links, *self._odd_runs) if table else ()
+        return sum(array.nbytes for array in arrays)
+
+    def possible_ends(self, pattern: EncodedPattern, monitor: Monitor) -> Intervals | None:
+        """Return where hits may end, or None if it is cheaper to scan the whole text."""
+        size, length, edits = len(self._text.letters), len(pattern.core), pattern.max_edits
+        if not _LEAST_LETTERS <= size <= _MOST_LETTERS or len(self._letters) < 2 or edits >= length:
+            return None
+        indels, slack = pattern.indels, edits * pattern.indels
+        plan = _plan(length, edits, size, base=len(self._letters), k=self._k, indels=indels)
+        if plan.cost >= size or not (table := self._table_if_due(size - plan.cost, monitor)):
+            return None
+        # A degenerate or repetitive pattern costs more than planned, and may be given up.
+        ends = np.empty(int(size / _cost_per_place(length, edits, indels)), np.int64)
+        masks = np.empty(len(table.letters), np.int64)
+        states = np.empty((table.k + 1, _MOST_ALLOWANCE + 1), np.int64)
+        most_prefixes = int(size / _COST_PER_PREFIX)
+        codes = pattern.codes[pattern.core.start :]
+        count = _look_up(
+            table, codes, pattern.kinds, plan.pieces, indels, masks, states, most_prefixes, ends
+        )
+        if count < 0:
+            return None
+        ends[:count].sort()
+        starts, stops = ends[:count] - slack, ends[:count] + (slack + 1)
+        if len(self._odd_runs.starts):
+            starts = np.sort(np.append(starts, self._odd_runs.starts))
+            stops = np.sort(np.append(stops, self._odd_runs.stops + pattern.max_span))
+        return union(starts, stops)
+
+    def _table_if_due(self, saving: float, monitor: Monitor) -> _SeedTable | None:
+        if self._table is not None:
+            return self._table
+        with _BUILDING:
+            if self._table is None:
+                self._made, self._missed = self._made + 1, self._missed + saving
+                to_come = max(self._expected - self._made, self._made)
+                cost = _COST_PER_LETTER_INDEXED * len(self._text.letters)
+                if self._missed / self._made * to_come >= cost:
+                    self._build(monitor)
+            return self._table
+
+    def _build(self, monitor: Monitor) -> None:
+        text, letters = self._text.letters, np.array(list(self._letters), np.uint8)
+        digits = np.full(256, _ODD, np.int8)
+        digits[letters] = np.arange(len(letters))
+        heads = np.full(len(letters) ** self._k, _NO_PLACE, np.int32)
+        table = _SeedTable(self._k, letters, digits, heads, links=np.empty(len(text), np.int32))
+        for start in range(0, len(text), _LETTERS_PER_SLICE):
+            monitor.report("indexing", start, len(text))
+            _insert(table, text, start, min(start + _LETTERS_PER_SLICE, len(text)))
+        if self._letters != self._text.symbols:
+            self._odd_runs = _runs_of(digits == _ODD, text)
+        self._table = table
+
+
+def union(starts: Indices, stops: Indices) -> Intervals:
+    """Join the intervals that overlap. Their starts and their stops are each sorted."""
+    apart = np.ones(len(starts) + 1, np.bool_)
+    np.greater(starts[1:], stops[:-1], out=apart[1:-1])
+    return Intervals(starts[apart[:-1]], stops[apart[1:]])
+
+
+def _runs_of(chosen: NDArray[np.bool_], text: Letters) -> Intervals:
+    edges = np.flatnonzero(np.diff(chosen[text], prepend=False, append=False))
+    return Intervals(edges[::2], edges[1::2])
+
+
+def _cost_per_place(length: int, edits: int, indels: bool) -> int:
+    if not indels:
+        return _COST_PER_PLACE_COMPARED
+    return _COST_PER_BLOCK_VERIFIED * ((length + 3 * edits) // BLOCK + 1)
+
+
+@lru_cache(maxsize=256)
+def _plan(length: int, edits: int, size: int, base: int, k: int, indels: bool) -> _Plan:
+    """Return the cheapest way to cut a pattern, if it and a text of `size` letters are random."""
+    allowances = range(_MOST_ALLOWANCE + 1)
+    plans = (_plan_with(most, length, edits, size, base, k, indels) for most in allowances)
+    return min(plans, key=lambda plan: plan.cost)
+
+
+def _plan_with(
+    most: int, length: int, edits: int, size: int, base: int, k: int, indels: bool
+) -> _Plan:
+    """Cut a pattern into the fewest even pieces of which none is allowed more than `most` edits."""
+    count, cost, pieces = edits // (most + 1) + 1, float(_COST_PER_SEARCH), []
+    for piece in range(count):
+        start, stop = (length * n // count for n in (piece, piece + 1))
+        allowance = (edits + 1) * (piece + 1) // count - (edits + 1) * piece // count - 1
+        letters = min(stop - start, k + allowance * indels)
+        kmers = comb(letters, allowance) * (2 * base if indels else base - 1) ** allowance
+        places = kmers * size / base ** min(letters, k) if letters > allowance else np.inf
+        cost += kmers * base * k / 2 * _COST_PER_PREFIX
+        cost += places * _cost_per_place(length, edits, indels)
+        pieces.append((start, letters, allowance))
+    return _Plan(cost, np.array(pieces, np.int64))
+
+
+@kernel
+def _insert(table: _SeedTable, text: Letters, start: int, stop: int) -> None:
+    """Enter the places that start with a digit.
+
+    Odd letters within a k-mer, and those past the end of the text, are read as the digit 0.
+    """
+    base = len(table.letters)
+    key, top = 0, len(table.heads) // base
+    for place in range(start, start + table.k - 1):
+        key = key * base + _digit_at(table, text, place)
+    for place in range(start, stop):
+        key = key * base + _digit_at(table, text, place + table.k - 1)
+        digit = table.digits[text[np.uint64(place)]]
+        if digit != _ODD:
+            table.links[np.uint64(place)] = table.heads[np.uint64(key)]
+            table.heads[np.uint64(key)] = place
+            key -= digit * top
+
+
+@inline
+def _digit_at(table: _SeedTable, text: Letters, place: int) -> int:
+    return max(table.digits[text[np.uint64(place)]], 0) if place < len(text) else 0
+
+
+@kernel
+def _look_up(
+    table: _SeedTable,
+    codes: NDArray[np.uint8],
+    kinds: NDArray[np.uint8],
+    pieces: Indices,
+    indels: bool,
+    masks: Indices,
+    states: Indices,
+    most_prefixes: int,
+    ends: Indices,
+) -> int:
+    """Write where the pattern would end, with no gaps, from each place of each piece.
+
+    Return their number, or -1 if `ends` is too short or there are too many prefixes to try.
+    """
+    base, count, done = len(table.letters), 0, 0
+    for piece in range(len(pieces)):
+        start, length, allowance = pieces[piece, 0], pieces[piece, 1], pieces[piece, 2]
+        for digit in range(base):
+            masks[digit] = 0
+            for at in range(length):
+                masks[digit] |= (kinds[codes[start + at], table.letters[digit]] != 0) << at + 1
+        for edits in range(allowance + 1):
+            states[0, edits] = (2 << edits * indels) - 1
+        # Prefixes are tried in order. This one is the `depth` digits of `parent`, and `digit`.
+        parent = depth = digit = 0
+        while depth or digit < base:
+            if digit == base:
+                parent, digit, depth = parent // base, parent % base + 1, depth - 1
+                continue
+            most_prefixes -= 1
+            if most_prefixes < 0:
+                return -1
+            aligned = _step(states, depth, masks[digit], allowance, indels)
+            if aligned and not aligned >> length and depth + 1 < table.k:
+                parent, digit, depth = parent * base + digit, 0, depth + 1
+                continue
+            if aligned:
+                keys, prefix = base ** (table.k - depth - 1), parent * base + digit
+                most_prefixes -= keys
+                if count + keys > len(ends):
+                    return -1
+                for key in range(prefix * keys, (prefix + 1) * keys):
+                    ends[count] = table.heads[key]
+                    count += ends[count] != _NO_PLACE
+            digit += 1
+        # Following all the lists in step lets their cache misses overlap.
+        while done < count:
+            if count == len(ends):
+                return -1
+            ends[count] = table.links[ends[done]]
+            count += ends[count] != _NO_PLACE
+            ends[done] += len(codes) - start - 1
+            done += 1
+    return count
+
+
+@inline
+def _step(states: Indices, depth: int, matches: int, allowance: int, indels: bool) -> int:
+    """Read one more letter in Wu and Manber's automaton, and return the last of its new states.
+
+    Bit n of `states[depth, edits]` is set if the first n letters of the piece align to the first
+    `depth` of the k-mer within so many edits. No alignment starts with a letter of the text alone.
+    """
+    edited = state = 0
+    for edits in range(allowance + 1):
+        before = states[depth, edits]
+        states[depth + 1, edits] = state = before << 1 & matches | edited
+        edited = before << 1 | (before & ~1 | state << 1 if indels else 0)
+    return state

@@ -1,0 +1,261 @@
+"""What the sorted suffixes show: the arrays of one text, and the substrings common to many."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edalign.core.pairwise import shorten
+from edalign.core.records.coerce import SequenceLike, SequencesLike, as_record, as_records
+from edalign.core.records.notices import Notify, warn
+from edalign.core.records.record import Record
+from edalign.errors import InputError
+from edalign.io.output import JSON_LINES, OutputFormat
+from edalign.progress import CancelFlag, Monitor, ProgressCallback
+from edalign.text import align_columns, plural, tsv_line
+
+END = "$"
+MOST_LETTERS = 100_000
+
+_SHOWN_LETTERS, _SHOWN_STARTS, _WIDTH = 50, 5, 60
+_BETWEEN_RECORDS = "\0"
+
+
+class Suffix(NamedTuple):
+    rank: int
+    start: int
+    lcp: int
+    """How many letters it shares with the suffix before it, if there is one."""
+    bwt: str
+    letters: str
+    """A long suffix is cut short."""
+
+
+@dataclass(frozen=True)
+class SuffixTable:
+    """The sorted suffixes of `text`, which ends with `$`, the smallest letter."""
+
+    name: str
+    text: str
+    suffix_array: tuple[int, ...]
+    lcp: tuple[int, ...]
+    """The length of the longest common prefix of each suffix and the next."""
+
+    @property
+    def bwt(self) -> str:
+        """The Burrows-Wheeler transform: the letter before each suffix."""
+        return "".join(self.text[start - 1] for start in self.suffix_array)
+
+    def rows(self) -> Iterator[Suffix]:
+        for rank, (start, lcp) in enumerate(zip(self.suffix_array, (0, *self.lcp), strict=True)):
+            letters = shorten(self.text[start : start + _SHOWN_LETTERS + 1], _SHOWN_LETTERS)
+            yield Suffix(rank, start, lcp, self.text[start - 1], letters)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the result as `--format json` shows it."""
+        arrays = {"suffix_array": list(self.suffix_array), "lcp": list(self.lcp), "bwt": self.bwt}
+        return {"kind": "suffixes", "name": self.name, "text": self.text, **arrays}
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> "SuffixTable":
+        return cls(data["name"], data["text"], tuple(data["suffix_array"]), tuple(data["lcp"]))
+
+    def __str__(self) -> str:
+        table = align_columns(("Rank", "Start", "LCP", "BWT", "Suffix"), list(self.rows()))
+        return "\n".join([*_wrapped("Text:", self.text), *_wrapped("BWT:", self.bwt), "", *table])
+
+
+class Occurrence(NamedTuple):
+    substring: str
+    name: str
+    start: int
+    end: int
+
+
+@dataclass(frozen=True)
+class CommonSubstrings:
+    """The longest strings that every record holds. There are none if no letter is in all."""
+
+    names: tuple[str, ...]
+    starts: dict[str, list[list[int]]]
+    """For each substring, in alphabetical order: for each record, every start in it."""
+
+    @property
+    def substrings(self) -> list[str]:
+        return list(self.starts)
+
+    @property
+    def length(self) -> int:
+        return len(next(iter(self.starts), ""))
+
+    def rows(self) -> Iterator[Occurrence]:
+        for letters, by_record in self.starts.items():
+            for name, starts in zip(self.names, by_record, strict=True):
+                yield from (Occurrence(letters, name, one, one + len(letters)) for one in starts)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the result as `--format json` shows it."""
+        found = [{"letters": letters, "starts": starts} for letters, starts in self.starts.items()]
+        names = list(self.names)
+        return {"kind": "common", "length": self.length, "names": names, "substrings": found}
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> "CommonSubstrings":
+        starts = {one["letters"]: one["starts"] for one in data["substrings"]}
+        return cls(tuple(data["names"]), starts)
+
+    def describe(self) -> str:
+        if not self.starts:
+            return f"No letter is in all {len(self.names):,} records"
+        found = f"{plural(len(self.starts), 'substring')} of {plural(self.length, 'letter')}"
+        return f"{found} in all {len(self.names):,} records"
+
+    def __str__(self) -> str:
+        lines = [f"Longest:   {self.describe()}"]
+        for letters, by_record in self.starts.items():
+            rows = [
+                (name, first + 1, first + len(letters), _further_starts(others))
+                for name, (first, *others) in zip(self.names, by_record, strict=True)
+            ]
+            also = "Also starts at" if any(row[-1] for row in rows) else ""
+            table = align_columns(("Record", "Start", "End", also), rows)
+            lines += ["", *_wrapped("Substring:", letters), *table]
+        return "\n".join(lines)
+
+
+def _wrapped(label: str, letters: str) -> Iterator[str]:
+    for start in range(0, len(letters), _WIDTH):
+        yield f"{'' if start else label:10} {letters[start : start + _WIDTH]}"
+
+
+def _further_starts(starts: list[int]) -> str:
+    shown = " ".join(f"{start + 1:,}" for start in starts[:_SHOWN_STARTS])
+    more = len(starts) - _SHOWN_STARTS
+    return f"{shown} and {more:,} more" if more > 0 else shown
+
+
+def suffix_table(text: SequenceLike) -> SuffixTable:
+    """Return the suffix array, the LCP array and the Burrows-Wheeler transform of a short text.
+
+    A `$` is added to its end, unless it has one there.
+    """
+    from edalign.tasks.search.indexes import sort_with_lcp
+
+    record = as_record(text, "text")
+    letters = _solid_letters(record).removesuffix(END)
+    if END in letters:
+        raise InputError(f"{END} marks the end of the text, and may stand only there", record.name)
+    if len(letters) > MOST_LETTERS:
+        raise InputError(
+            f"a table of suffixes is for up to {MOST_LETTERS:,} letters, not {len(letters):,}; "
+            "choose a region",
+            record.name,
+        )
+    # A text may have letters that sort before the dollar sign.
+    suffixes, lcp = sort_with_lcp((letters + _BETWEEN_RECORDS).encode(), Monitor())
+    return SuffixTable(
+        record.name, letters + END, tuple(suffixes.tolist()), tuple(lcp[1:].tolist())
+    )
+
+
+def common_substrings(
+    sequences: SequencesLike,
+    *,
+    progress: ProgressCallback | None = None,
+    cancel: CancelFlag | None = None,
+) -> CommonSubstrings:
+    """Return the longest substrings that all of two or more solid `sequences` hold, and where.
+
+    A letter matches only itself, and only the forward strand is read.
+    """
+    return common_to_records(as_records(sequences, "sequence"), Monitor(progress, cancel), warn)
+
+
+def common_to_records(
+    records: Sequence[Record], monitor: Monitor, notify: Notify
+) -> CommonSubstrings:
+    """Find the deepest nodes of the records' suffix tree that have leaves of them all."""
+    if len(records) < 2:
+        raise InputError("a common substring needs two or more records, such as those of one file")
+    texts = list(map(_solid_letters, records))
+    tree = _JointSuffixes(texts, monitor)
+    length, too_long = 0, min(map(len, texts)) + 1
+    while length + 1 < too_long:
+        monitor.report("comparing suffixes", 0, 0)
+        middle = (length + too_long) // 2
+        length, too_long = (middle, too_long) if len(tree.shared(middle)) else (length, middle)
+    starts = {}
+    for first, stop in tree.shared(length).tolist() if length else ():
+        by_record = tree.starts(first, stop)
+        starts[texts[0][by_record[0][0] : by_record[0][0] + length]] = by_record
+    if doubt := _doubt(texts, starts):
+        notify(doubt)
+    return CommonSubstrings(tuple(record.name for record in records), starts)
+
+
+def _solid_letters(record: Record) -> str:
+    if not record.is_solid:
+        raise InputError("an ED-string has no one list of suffixes; give solid text", record.name)
+    return record.letters
+
+
+def _doubt(texts: list[str], substrings: Iterable[str]) -> str | None:
+    if any("NNNN" in letters for letters in substrings):
+        return "the common substring holds a run of N, which was compared like any other letter"
+    rna = any("U" in text and not text.strip("ACGUN") for text in texts)
+    if rna and any("T" in text for text in texts):
+        return "some records have U and others T, which were compared as different letters"
+    return None
+
+
+class _JointSuffixes:
+    """The suffixes of several texts, sorted together. No common prefix passes the end of a text."""
+
+    def __init__(self, texts: list[str], monitor: Monitor) -> None:
+        from edalign.tasks.search.indexes import sort_with_lcp
+
+        joined = (_BETWEEN_RECORDS.join(texts) + _BETWEEN_RECORDS).encode()
+        self._suffixes, lcp = sort_with_lcp(joined, monitor)
+        self._bounds = np.cumsum([0, *(len(text) + 1 for text in texts)], dtype=lcp.dtype)
+        owners = np.repeat(np.arange(len(texts), dtype=lcp.dtype), np.diff(self._bounds))
+        owners = owners[self._suffixes]
+        self._lcp = np.minimum(lcp, self._bounds[owners + 1] - 1 - self._suffixes)
+        # For each rank, the last one before it that has a suffix of the same text, or -1.
+        by_owner = np.argsort(owners, kind="stable")
+        self._previous = np.empty_like(lcp)
+        self._previous[by_owner[1:]] = by_owner[:-1]
+        self._previous[by_owner[self._bounds[:-1]]] = -1
+
+    def shared(self, length: int) -> NDArray[np.int64]:
+        """Return the range of ranks that start with each string of `length` that all texts hold."""
+        firsts = np.flatnonzero(self._lcp < length)
+        sizes = np.diff(firsts, append=len(self._lcp))
+        is_first_of_its_text = self._previous < np.repeat(firsts, sizes)
+        has_all = np.add.reduceat(is_first_of_its_text, firsts) == len(self._bounds) - 1
+        return np.column_stack((firsts[has_all], firsts[has_all] + sizes[has_all]))
+
+    def starts(self, first: int, stop: int) -> list[list[int]]:
+        """Return where the suffixes of these ranks start, text by text."""
+        places = np.sort(self._suffixes[first:stop])
+        cuts = pairwise(places.searchsorted(self._bounds))
+        return [(places[a:b] - at).tolist() for (a, b), at in zip(cuts, self._bounds, strict=False)]
+
+
+def _text(results: Iterable[SuffixTable | CommonSubstrings], _: Sequence[Record]) -> Iterator[str]:
+    return (f"{result}\n" for result in results)
+
+
+def _tsv(results: Iterable[SuffixTable | CommonSubstrings], _: Sequence[Record]) -> Iterator[str]:
+    for result in results:
+        yield tsv_line((Suffix if isinstance(result, SuffixTable) else Occurrence)._fields)
+        yield from map(tsv_line, result.rows())
+
+
+FORMATS: dict[str, OutputFormat] = {
+    "text": OutputFormat(_text, suffix="txt", joinable=True),
+    "json": JSON_LINES,
+    "tsv": OutputFormat(_tsv, suffix="tsv"),
+}

@@ -1,0 +1,53 @@
+"""Strings in buffers behave as lists of strings do."""
+
+import pickle
+import random
+
+import numpy as np
+import pytest
+
+from edalign.core.texts import DistinctNames, Texts, joined_text
+from edalign.io.write.columns import fill_lines
+
+
+def random_strings(rng, letters, count):
+    sizes = rng.choices([0, 1, 2, 3, 7, 8, 20, 150], k=count)
+    return ["".join(rng.choices(letters, k=size)) for size in sizes]
+
+
+@pytest.mark.parametrize("letters", ["ACGN", "aN\n\té\udc80𝄞"])
+@pytest.mark.parametrize("seed", range(20))
+def test_any_rows_of_texts_are_those_of_the_list(seed, letters):
+    rng = random.Random(seed)
+    strings = random_strings(rng, letters, 30)
+    rows = np.array(rng.choices(range(30), k=seed), np.int64)
+    texts, chosen = Texts.of(strings)[rows], [strings[row] for row in rows]
+    assert list(texts) == [texts[k] for k in range(seed)] == chosen
+    assert list(pickle.loads(pickle.dumps(texts))) == chosen
+    assert joined_text(texts) == "".join(chosen)
+    assert list(Texts.chain([texts, Texts.of(strings)[3:9]])) == chosen + strings[3:9]
+    assert list(texts.or_else("*")) == [one or "*" for one in chosen]
+    assert set(texts.rows_with("N")) == {k for k, one in enumerate(chosen) if "N" in one}
+    assert list(Texts.side_by_side([texts, ", ", texts])) == [f"{one}, {one}" for one in chosen]
+    if letters.isascii():
+        assert list(texts.mirrored()) == [one[::-1] for one in chosen]
+
+
+@pytest.mark.parametrize(
+    "numbers",
+    [[0], [-3, -2] * 20, [0, -1, 9, 10, -10, 99, 100, 2**63 - 1, -(2**63)], [0.5, -2.0, 1e-9], []],
+)
+def test_numbers_are_spelt_as_python_spells_them(numbers):
+    lines = fill_lines("%s%%\t%s", [np.array(numbers), np.array(numbers)])
+    assert list(lines) == [f"{number}%\t{number}" for number in numbers]
+
+
+@pytest.mark.parametrize("repeated", range(0, 300, 7))
+def test_a_name_that_comes_again_is_never_admitted(repeated):
+    names, distinct = [f"read{number}" for number in range(300)], DistinctNames(300)
+    assert all(distinct.admit(Texts.of(names[start : start + 100])) for start in (0, 100, 200))
+    assert distinct.admit(Texts.of(["one more"]))
+    assert not distinct.admit(Texts.of(["new", "new"]))
+    assert not distinct.admit(Texts.of(["a name that is much longer", names[repeated]]))
+    assert list(distinct.release()) == names
+    assert not distinct.admit(Texts.of(["new"]))
