@@ -1,16 +1,19 @@
 """How an option is declared, and the options that several jobs share.
 
-An option is declared once. The library's check, the command's flag, the field of the app's form
-and the parameter that the history stores all come from that declaration.
+An option is declared once. The library's keyword argument with its check and help, the command's
+flag, the field of the app's form and the parameter that the history stores all come from that
+declaration.
 """
 
+import inspect
 import re
+import textwrap
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import Field, dataclass, field, fields, replace
 from decimal import Decimal
-from functools import cache
+from functools import cache, wraps
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, ParamSpec, TypeVar
 
 from edalign.core.records.alphabets import ALPHABETS
 from edalign.errors import OptionError, check_choice
@@ -19,6 +22,11 @@ from edalign.text import SIZE_UNITS
 INPUT, SCORES, RESOURCES, OUTPUT = "Input", "Scores", "Speed and memory", "Output and history"
 
 _SIZE = re.compile(r"\s*(\d+(?:\.\d*)?|\.\d+)\s*(?:([KMGT])I?)?B?\s*", re.IGNORECASE)
+_DOCUMENTED = re.compile(r"^ {4}(\w+(?:, \w+)*):", re.MULTILINE)
+_ENTRY = textwrap.TextWrapper(92, " " * 4, " " * 8, break_on_hyphens=False)
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -90,6 +98,15 @@ class Option:
         conditions = self.only_with.items()
         return all(name not in values or values[name] in wanted for name, wanted in conditions)
 
+    def describe(self) -> str:
+        """Return the help, with the choices and what no value stands for."""
+        remarks = self.choices if isinstance(self.choices, Mapping) else {}
+        choices = ", ".join(
+            f"`{one}` ({remarks[one]})" if remarks.get(one) else f"`{one}`" for one in self.choices
+        )
+        listed = f" One of {choices}." if choices else ""
+        return self.help + listed + (f" By default: {self.unset}." if self.unset else "")
+
     def _fits(self, number: Any) -> bool:
         return (self.least is None or number >= self.least) and (
             self.most is None or number <= self.most
@@ -122,6 +139,69 @@ class Options:
     def pick(cls, values: Mapping[str, Any]) -> dict[str, Any]:
         """Return those of `values` that belong to these options."""
         return {name: values[name] for name in cls.table() if name in values}
+
+
+def takes_options(
+    declared: type[Options],
+    *,
+    only: Collection[str] = (),
+    but: Collection[str] = (),
+    starred: bool = False,
+) -> Callable[[Callable[Arguments, Result]], Callable[Arguments, Result]]:
+    """Make the fields of `declared` the keyword arguments of a function that ends in `**options`.
+
+    The function gets those that the caller gave, unchecked. Any other keyword is a `TypeError`.
+    The docstring gains a line under `Args:`, which must come last, for each option that it does
+    not explain itself.
+
+    Args:
+        only, but: The fields to take, or to leave, if not all are wanted.
+        starred: Let the signature show `**options`, and not each of them.
+    """
+    wanted = [one for one in fields(declared) if not only or one.name in only]
+    wanted = [one for one in wanted if one.name not in but]
+
+    def decorate(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+        signature = _signature_with(inspect.signature(function), wanted)
+        known = frozenset(signature.parameters)
+
+        @wraps(function)
+        def checked(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
+            if not known.issuperset(keywords):
+                name = next(name for name in keywords if name not in known)
+                raise TypeError(
+                    f"{function.__qualname__}() got an unexpected keyword argument {name!r}"
+                )
+            return function(*arguments, **keywords)
+
+        checked.__doc__ = _docstring_with(inspect.getdoc(function) or "", wanted)
+        if not starred:
+            vars(checked)["__signature__"] = signature
+        return checked
+
+    return decorate
+
+
+def _signature_with(signature: inspect.Signature, options: list[Field[Any]]) -> inspect.Signature:
+    """Put the options in the place of `**options`. One that the function names stays as it is."""
+    *named, _ = signature.parameters.values()
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    added = [
+        inspect.Parameter(one.name, keyword, default=one.default, annotation=one.type)
+        for one in options
+        if one.name not in signature.parameters
+    ]
+    in_order = sorted([*named, *added], key=lambda one: one.name in ("progress", "cancel"))
+    return signature.replace(parameters=in_order)
+
+
+def _docstring_with(docstring: str, options: list[Field[Any]]) -> str:
+    explained = {name for names in _DOCUMENTED.findall(docstring) for name in names.split(", ")}
+    lines = [docstring] if "\nArgs:\n" in docstring else [docstring, "", "Args:"]
+    for one in options:
+        if one.metadata and one.name not in explained:
+            lines += _ENTRY.wrap(f"{one.name}: {one.metadata['option'].describe()}")
+    return "\n".join(lines)
 
 
 def parse_size(size: int | str) -> int:

@@ -39,7 +39,8 @@ from edalign.dp.gotoh import (
     step_bits,
     steps_shape,
 )
-from edalign.dp.problem import DELETE, DIAGONAL, INSERT, MethodOptions, Problem, Solution
+from edalign.dp.options import AlignOptions
+from edalign.dp.problem import DELETE, DIAGONAL, INSERT, Problem, Solution
 from edalign.native.jit import helper, inline, int64, kernel
 from edalign.native.simd import (
     Vector,
@@ -108,7 +109,7 @@ class BoxTraceback(NamedTuple):
         return self.moves[self.counts[_UNWRITTEN] :]
 
 
-def solve(problem: Problem, options: MethodOptions, monitor: Monitor) -> Solution:
+def solve(problem: Problem, options: AlignOptions, monitor: Monitor) -> Solution:
     problem, swapped = orient(problem)
     budget = MemoryBudget("linear", options.budget)
     grid = make_grid(problem, budget)

@@ -42,6 +42,7 @@ from edalign.dp.nodes import (
     query_end_key,
     target_end_key,
 )
+from edalign.dp.options import AlignOptions
 from edalign.dp.problem import (
     DELETE,
     DIAGONAL,
@@ -50,7 +51,6 @@ from edalign.dp.problem import (
     AlignmentPath,
     AllelePath,
     EncodedSequence,
-    MethodOptions,
     Problem,
     Solution,
     require_memory,
@@ -85,7 +85,7 @@ class _FullMatrix(NamedTuple):
     """The _SCORE, _KEY, _ROW and _COLUMN of the best end so far. The largest key wins a tie."""
 
 
-def solve(problem: Problem, options: MethodOptions, monitor: Monitor) -> Solution:
+def solve(problem: Problem, options: AlignOptions, monitor: Monitor) -> Solution:
     query, target, weights = problem.query, problem.target, problem.weights
     width, height = most_graph_nodes(query, 1), most_graph_nodes(target, 1)
     score_bytes = (ROW_BUFFERS + 1) * width * _BYTES_PER_COLUMN_OF_SCORES

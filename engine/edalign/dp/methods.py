@@ -3,16 +3,9 @@
 Each method is imported on first use, and compiles only its own kernels.
 """
 
-from collections.abc import Callable
-from functools import cache
-from importlib import import_module
 from typing import NamedTuple
 
-from edalign.dp.problem import MethodOptions, Problem, Solution
 from edalign.errors import OptionError
-from edalign.progress import Monitor
-
-Solver = Callable[[Problem, MethodOptions, Monitor], Solution]
 
 
 class Method(NamedTuple):
@@ -69,17 +62,3 @@ def check_shapes(method: str, solid_query: bool, solid_target: bool) -> None:
             f"the {method} method cuts the target at its middle row, which a path through an "
             "ED-string may never cross; use auto or branching"
         )
-
-
-def solve_all(problems: list[Problem], options: MethodOptions, monitor: Monitor) -> list[Solution]:
-    """Solve one problem, or two of which only the better solution will be used."""
-    if len(problems) == 2 and options.method == "auto":
-        from edalign.dp.tiled import solve_rivals
-
-        return solve_rivals(problems, options, monitor)
-    return [load_method(options.method)(problem, options, monitor) for problem in problems]
-
-
-@cache
-def load_method(name: str) -> Solver:
-    return import_module(f"{__package__}.{METHODS[name].module}").solve

@@ -1,6 +1,9 @@
 """The alignment of two sequences, from their records to the result, by any method."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
+from importlib import import_module
 
 from edalign.core.alignment import Alignment, Span, Stats
 from edalign.core.records.alphabets import strands_to_try
@@ -9,9 +12,9 @@ from edalign.core.scoring import BY_ALPHABET, matrix_text
 from edalign.dp.circles.circular import align_circular
 from edalign.dp.decoding import decode, to_forward_strand
 from edalign.dp.encoding import Encoding, encode, reverse_complement_sequence
-from edalign.dp.methods import check_shapes, load_method, solve_all
+from edalign.dp.methods import METHODS, check_shapes
 from edalign.dp.options import AlignOptions
-from edalign.dp.problem import Solution
+from edalign.dp.problem import Problem, Solution
 from edalign.native.stopwatch import Stopwatch
 from edalign.progress import Monitor
 
@@ -20,14 +23,14 @@ def align_records(
     query: Record, target: Record, options: AlignOptions, monitor: Monitor
 ) -> Alignment:
     """An alphabet in `options` is taken on trust: see `AlignOptions.choose_alphabet`."""
-    load_method(options.method)  # Importing it is not part of the time.
+    _load_method(options.method)  # Importing it is not part of the time.
     if options.circular:
         options = options.with_alphabet(_alphabet_of(query, target, options))
         return align_circular(query, target, options, monitor, align_records)
     with Stopwatch(monitor) as watch:
         alphabet, encodings = encode_records(query, target, options)
         problems = [encoding.problem for encoding in encodings.values()]
-        solutions = solve_all(problems, options, monitor)
+        solutions = _solve_all(problems, options, monitor)
         scores = [p.weights.to_score(s.score) for p, s in zip(problems, solutions, strict=True)]
         winner = scores.index(max(scores))
         strand, solution = list(encodings)[winner], solutions.pop(winner)
@@ -65,6 +68,20 @@ def encode_records(
         sequence = query.sequence if strand == "+" else reverse_complement_sequence(query.sequence)
         encodings[strand] = encode(sequence, target.sequence, scoring, alphabet, options)
     return alphabet, encodings
+
+
+def _solve_all(problems: list[Problem], options: AlignOptions, monitor: Monitor) -> list[Solution]:
+    """Solve one problem, or two of which only the better solution will be used."""
+    if len(problems) == 2 and options.method == "auto":
+        from edalign.dp.tiled import solve_rivals
+
+        return solve_rivals(problems, options, monitor)
+    return [_load_method(options.method)(problem, options, monitor) for problem in problems]
+
+
+@cache
+def _load_method(name: str) -> Callable[[Problem, AlignOptions, Monitor], Solution]:
+    return import_module(f"{__package__}.{METHODS[name].module}").solve
 
 
 def _alphabet_of(query: Record, target: Record, options: AlignOptions) -> str:

@@ -1,6 +1,6 @@
 """What a method is given and what it returns. Methods see only integers and arrays."""
 
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -62,23 +62,6 @@ class Problem(NamedTuple):
     @property
     def cells(self) -> int:
         return (len(self.query.codes) + 1) * (len(self.target.codes) + 1)
-
-
-class MethodOptions(Protocol):
-    """Those options of an alignment that say how to solve a problem, and are not part of it."""
-
-    @property
-    def method(self) -> str: ...
-    @property
-    def budget(self) -> int: ...
-    @property
-    def threads(self) -> int: ...
-    @property
-    def score_only(self) -> bool: ...
-    @property
-    def word_bits(self) -> int: ...
-    @property
-    def max_subproblem(self) -> int | None: ...
 
 
 class AllelePath(NamedTuple):

@@ -7,7 +7,8 @@ path back. Nearly identical sequences go to WFA instead. docs/tiled-method.md gi
 from math import ceil
 
 from edalign.core.alignment import Stats
-from edalign.dp.problem import NEVER, MethodOptions, Problem, Solution
+from edalign.dp.options import AlignOptions
+from edalign.dp.problem import NEVER, Problem, Solution
 from edalign.dp.tiled.lower_bound import (
     LowerBound,
     count_anchors,
@@ -24,7 +25,7 @@ from edalign.progress import Monitor
 
 
 def solve(
-    problem: Problem, options: MethodOptions, monitor: Monitor, floor: int = NEVER
+    problem: Problem, options: AlignOptions, monitor: Monitor, floor: int = NEVER
 ) -> Solution:
     """If no path scores `floor`, the solution may have no path and any score below that."""
     budget, score_only = options.budget, options.score_only
@@ -52,7 +53,7 @@ def solve(
 
 
 def solve_rivals(
-    problems: list[Problem], options: MethodOptions, monitor: Monitor
+    problems: list[Problem], options: AlignOptions, monitor: Monitor
 ) -> list[Solution]:
     """Solve two problems of which only the better matters, such as the strands of a query.
 

@@ -9,7 +9,8 @@ those ancestors they keep as nodes. docs/tree-methods.md draws an example.
 from edalign.core.alignment import Stats, Subproblem
 from edalign.dp.gotoh import MemoryBudget, make_path, orient
 from edalign.dp.hirschberg import trace_boxes
-from edalign.dp.problem import MethodOptions, Problem, Solution
+from edalign.dp.options import AlignOptions
+from edalign.dp.problem import Problem, Solution
 from edalign.dp.tree.survivor import SurvivorTree
 from edalign.dp.tree.traceback import (
     boxes_between,
@@ -24,7 +25,7 @@ from edalign.progress import Monitor
 _MOST_SAMPLES = 200
 
 
-def solve(problem: Problem, options: MethodOptions, monitor: Monitor) -> Solution:
+def solve(problem: Problem, options: AlignOptions, monitor: Monitor) -> Solution:
     problem, swapped = orient(problem)
     budget = MemoryBudget(options.method, options.budget)
     tree = SurvivorTree(problem, options, budget, swapped=swapped)

@@ -21,7 +21,8 @@ from edalign.dp.gotoh import (
     steps_shape,
 )
 from edalign.dp.nodes import GRAPH_NODE, NO_GRAPH_NODE, build_graph, most_graph_nodes
-from edalign.dp.problem import MethodOptions, Problem
+from edalign.dp.options import AlignOptions
+from edalign.dp.problem import Problem
 from edalign.dp.tree.pool import (
     FREE,
     LIMB_BITS,
@@ -53,7 +54,7 @@ _BUDGET_PARTS = 8
 """A band takes at most one part in so many of the budget."""
 
 
-def rule_of(options: MethodOptions) -> KeepRule:
+def rule_of(options: AlignOptions) -> KeepRule:
     """Return the rule of a method, which is all that tells the four methods apart."""
     return {
         "pruned": KeepRule(longest_bend=0, spacing=1),
@@ -81,7 +82,7 @@ class SurvivorTree:
     def __init__(
         self,
         problem: Problem,
-        options: MethodOptions,
+        options: AlignOptions,
         budget: MemoryBudget,
         swapped: bool = False,
         height: int | None = None,

@@ -6,7 +6,8 @@ from functools import cached_property
 from typing import Any
 
 from edalign.core.alignment import Alignment, describe_count
-from edalign.core.records.coerce import SequenceLike, as_record
+from edalign.core.options import takes_options
+from edalign.core.records.coerce import SequenceLike
 from edalign.core.records.record import Record
 from edalign.core.scoring import Score, Scoring
 from edalign.dp.options import AlignOptions
@@ -14,6 +15,7 @@ from edalign.dp.problem import DELETE, DIAGONAL, INSERT
 from edalign.errors import OptionError
 from edalign.io.output import OutputFormat
 from edalign.progress import Monitor
+from edalign.tasks.align.arguments import checked_pair
 from edalign.tasks.align.ties import require_solid, require_straight
 from edalign.text import escape_controls
 
@@ -88,17 +90,15 @@ class ScoreMatrix:
         return "\n".join(map(str.rstrip, [*lines, "", *self.legend()]))
 
 
+@takes_options(AlignOptions, starred=True)
 def score_matrix(query: SequenceLike, target: SequenceLike, **options: Any) -> ScoreMatrix:
     """Return the matrix of two short solid sequences, on the strand that `align` would choose.
 
-    The `options` are any arguments of `align` but `circular`, `progress` and `cancel`.
+    Args:
+        query, target, scoring: As for `align`.
+        circular: It must stay false.
     """
-    checked = AlignOptions(**options)
-    records = (
-        as_record(query, "query", checked.alphabet),
-        as_record(target, "target", checked.alphabet),
-    )
-    return max(_matrices(*records, checked.for_pair(*records)), key=lambda matrix: matrix.score)
+    return max(_matrices(*checked_pair(query, target, options)), key=lambda matrix: matrix.score)
 
 
 def matrix_of(alignment: Alignment, options: AlignOptions) -> ScoreMatrix:

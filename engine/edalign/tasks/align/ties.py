@@ -6,13 +6,14 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from edalign.core.alignment import Alignment, Stats
-from edalign.core.options import Option
-from edalign.core.records.coerce import SequenceLike, as_record
+from edalign.core.options import Option, takes_options
+from edalign.core.records.coerce import SequenceLike
 from edalign.core.records.record import Record
 from edalign.core.unknown_runs import warn_of_run
 from edalign.dp.options import AlignOptions
 from edalign.errors import MemoryBudgetError, OptionError
 from edalign.progress import CancelFlag, Monitor, ProgressCallback
+from edalign.tasks.align.arguments import checked_pair
 from edalign.text import format_size
 
 if TYPE_CHECKING:
@@ -31,6 +32,7 @@ ALL_OPTIMAL = Option(
 _BYTES_PER_COLUMN = 3 * 8
 
 
+@takes_options(AlignOptions, starred=True)
 def align_all_optimal(
     query: SequenceLike,
     target: SequenceLike,
@@ -47,14 +49,11 @@ def align_all_optimal(
     Args:
         query, target, progress, cancel: As for `align`, but both sequences must be solid.
         count: The most to return.
-        options: Any other arguments of `align`, but not `score_only` or `circular`.
+        scoring: As for `align`.
+        score_only, circular: They must stay false.
     """
-    checked = AlignOptions(**options)
-    records = (
-        as_record(query, "query", checked.alphabet),
-        as_record(target, "target", checked.alphabet),
-    )
-    found = tied_records(*records, count, checked.for_pair(*records), Monitor(progress, cancel))
+    query, target, checked = checked_pair(query, target, options)
+    found = tied_records(query, target, count, checked, Monitor(progress, cancel))
     warn_of_run(found, checked.ambiguous)
     return found
 

@@ -5,8 +5,8 @@ from heapq import heappop, heappush
 from typing import Any
 
 from edalign.core.alignment import Alignment
-from edalign.core.options import Option
-from edalign.core.records.coerce import SequenceLike, as_record
+from edalign.core.options import Option, takes_options
+from edalign.core.records.coerce import SequenceLike
 from edalign.core.records.record import Record
 from edalign.core.unknown_runs import warn_of_run
 from edalign.dp.circles.circle import Circle
@@ -14,6 +14,7 @@ from edalign.dp.cuts import Cut, Cutter, Window
 from edalign.dp.options import AlignOptions
 from edalign.errors import OptionError
 from edalign.progress import CancelFlag, Monitor, ProgressCallback
+from edalign.tasks.align.arguments import checked_pair
 
 TOP = Option(
     int,
@@ -25,6 +26,7 @@ TOP = Option(
 )
 
 
+@takes_options(AlignOptions, starred=True)
 def align_top(
     query: SequenceLike,
     target: SequenceLike,
@@ -41,17 +43,13 @@ def align_top(
     an ED-string they all fit on one spelling.
 
     Args:
-        query, target, progress, cancel: As for `align`.
+        query, target, scoring, progress, cancel: As for `align`.
         count: The most to return. There are fewer when nothing more aligns.
         mode: `infix` or `local`.
-        options: Any other arguments of `align`, but not `score_only`.
+        score_only: It must stay false.
     """
-    checked = AlignOptions(mode=mode, **options)
-    records = (
-        as_record(query, "query", checked.alphabet),
-        as_record(target, "target", checked.alphabet),
-    )
-    found = top_records(*records, count, checked.for_pair(*records), Monitor(progress, cancel))
+    query, target, checked = checked_pair(query, target, {"mode": mode, **options})
+    found = top_records(query, target, count, checked, Monitor(progress, cancel))
     warn_of_run(found, checked.ambiguous)
     return found
 

@@ -1,13 +1,15 @@
 """Read mapping, from the caller's values to the results."""
 
+from typing import Any
+
 import numpy as np
 
 from edalign.core.hits import Hits
+from edalign.core.options import takes_options
 from edalign.core.records.alphabets import strands_to_try
 from edalign.core.records.coerce import SequencesLike, as_records
 from edalign.core.records.notices import Notify, warn
 from edalign.core.records.run_alphabet import RunAlphabet
-from edalign.core.scoring import Scoring
 from edalign.core.sequences import Sequences
 from edalign.errors import InputError
 from edalign.pipeline.threads import Meter, run_in_order
@@ -34,47 +36,24 @@ class MapIndex:
         records = Sequences.of(as_records(reference, "reference", "dna"))
         self._mapper = checked_mapper(records, dna_alphabet())
 
+    @takes_options(MapOptions)
     def map(
         self,
         reads: SequencesLike,
         *,
         mates: SequencesLike | None = None,
-        scoring: Scoring = MapOptions.scoring,
-        mode: str = MapOptions.mode,
-        min_score_fraction: float = MapOptions.min_score_fraction,
-        max_insert: int = MapOptions.max_insert,
-        circular: bool = MapOptions.circular,
-        strand: str = MapOptions.strand,
-        ties: str = MapOptions.ties,
-        ambiguous: str = MapOptions.ambiguous,
-        max_memory: int | str = MapOptions.max_memory,
-        threads: int = MapOptions.threads,
         progress: ProgressCallback | None = None,
         cancel: CancelFlag | None = None,
+        **keywords: Any,
     ) -> Mappings:
         """Return for each read what `align` gives it, or None if that is below the floor.
 
         Args:
             reads: One sequence of DNA or many.
             mates: The second read of each pair, in the same order.
-            mode: `infix`, or `local` to clip the ends of reads.
-            min_score_fraction: The floor, as a share of each read's perfect score.
-            max_insert: The most letters that a proper pair may span.
-            circular: Every contig is a circle, as the target of `align` can be.
-            scoring, strand, ties, ambiguous, max_memory, threads, progress, cancel: As for `align`.
+            scoring, progress, cancel: As for `align`.
         """
-        options = MapOptions(
-            scoring=scoring,
-            mode=mode,
-            min_score_fraction=min_score_fraction,
-            max_insert=max_insert,
-            circular=circular,
-            strand=strand,
-            ties=ties,
-            ambiguous=ambiguous,
-            max_memory=max_memory,
-            threads=threads,
-        )
+        options = MapOptions(**keywords)
         block, monitor = as_block(reads, "read", "dna"), Monitor(progress, cancel)
         if mates is not None:
             block = interleave(block, as_block(mates, "read", "dna"))
@@ -89,7 +68,7 @@ class MapIndex:
                 min(
                     READS_PER_BLOCK,
                     LETTERS_PER_BLOCK / (block.mean_length + 1),
-                    len(block) / threads,
+                    len(block) / options.threads,
                 )
             )
             // 2
@@ -101,7 +80,7 @@ class MapIndex:
         def work(first: int, inner: Monitor) -> Hits:
             return mapper.map(block[first : first + size], options, mates is not None, inner)
 
-        for first, table in run_in_order(work, range(0, len(block), size), threads, meter):
+        for first, table in run_in_order(work, range(0, len(block), size), options.threads, meter):
             table.columns["query_index"] += first
             tables.append(table)
             meter.advance(table.size)
