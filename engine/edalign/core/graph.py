@@ -1,24 +1,70 @@
-"""A sequence graph as GFA describes it: segments, links between their ends, and named paths."""
+"""A sequence graph: segments of letters, links between their ends, and named walks.
 
-from collections.abc import Iterator, Sequence
+A solid sequence is one segment. An ED-string is a chain: a solid segment, and after it for each
+group its alternatives and another solid segment. A solid segment may be empty, so a chain has one
+source and one sink, and two adjacent groups need no link for each pair of their alternatives.
+
+Aligning needs a graph that is sorted: each link leads from a forward step to that of a later
+segment, as those of a chain do. Where walks tie, that through the earlier segment wins.
+"""
+
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
+from functools import cached_property, lru_cache
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
-from edalign.core.records.alphabets import odd_letters, reverse_complement
-from edalign.core.records.notices import quoted
-from edalign.errors import InputError
+import numpy as np
+from numpy.typing import NDArray
+
+from edalign.core.records.alphabets import BASE_SETS
+from edalign.core.records.edstring import EDString
+from edalign.core.weights import SET_SYMBOL
+
+Integers = NDArray[np.int64]
 
 Step = int
 """A segment on one strand: twice its number, plus 1 if it is reversed. `step ^ 1` turns it."""
 Link = tuple[Step, Step]
 
+SOLID, UNGROUPED = -1, -2
+"""In place of a group: a segment that every walk passes, and one of which nothing is known."""
+NO_PLACE = NO_LINK = -1
+NO_ALTERNATIVE = 1 << 30
 
-class GraphSegment(NamedTuple):
-    name: str
-    letters: str | None
-    """None if the file leaves them out."""
-    line: int
+_BASES = np.frombuffer(b"ACGT", np.uint8)
+_BASE_BITS = np.array([BASE_SETS[chr(k)] if chr(k) in "ACGT" else 0 for k in range(256)], np.uint8)
+_NONE = np.empty(0, np.int64)
+_NO_FOLD_ALTERNATIVES = np.empty((0, len(_BASES)), np.int64)
+
+
+class Layout(NamedTuple):
+    """Where a graph's segments lie in its letters, and how they are linked. Kernels take this.
+
+    A fold is a group of single bases that has become one letter of a solid segment.
+    """
+
+    bounds: Integers
+    """Segment s has the letters `bounds[s]:bounds[s + 1]`."""
+    link_bounds: Integers
+    links: Integers
+    """Step s leads to the steps `links[link_bounds[s]:link_bounds[s + 1]]`, in rising order.
+
+    Each link is here as it reads on either strand, so those of `s ^ 1` tell what leads to s.
+    """
+    offsets: Integers
+    """Where each segment starts on the reference of its record, or NO_PLACE.
+
+    All alternatives of a group start at one place, and the first is the reference's.
+    """
+    groups: Integers
+    """The number of each segment's group in its record, or SOLID or UNGROUPED."""
+    alternatives: Integers
+    """Which of its group's alternatives each segment is, or 0."""
+    fold_places: Integers = _NONE
+    fold_groups: Integers = _NONE
+    fold_alternatives: Integers = _NO_FOLD_ALTERNATIVES
+    """By fold and base, the first alternative that is that base, or NO_ALTERNATIVE."""
 
 
 class Overlap(NamedTuple):
@@ -28,71 +74,235 @@ class Overlap(NamedTuple):
     after: int = 0
 
 
-class GraphPath(NamedTuple):
+class Haplotype(NamedTuple):
     name: str
-    steps: Sequence[Step]
-    line: int
-    overlaps: Sequence[Overlap | None] = ()
-    """Those that the path gives for itself, in place of its links'."""
-    length: int | None = None
-    """How many letters the file says that it has."""
-    start: int = 0
-    """Where it starts in the path that it was cut from."""
+    steps: Integers
 
 
-@dataclass
-class SequenceGraph:
-    source: str
-    segments: list[GraphSegment] = field(default_factory=list)
-    links: dict[Link, Overlap] = field(default_factory=dict)
-    """Each link is here twice, once as it reads on each strand."""
-    paths: list[GraphPath | InputError] = field(default_factory=list)
-    """In the order of the file, with an error in place of each that cannot be read."""
-    reference_samples: list[str] = field(default_factory=list)
+@dataclass(eq=False)
+class Graph:
+    """Any segments and links, cycles and inversions included. It is never changed."""
 
-    def add_link(self, before: Step, after: Step, overlap: Overlap) -> None:
-        self.links[before, after] = overlap
-        self.links[after ^ 1, before ^ 1] = Overlap(overlap.after, overlap.before)
+    letters: str
+    """A fold is SET_SYMBOL plus the bits of its bases."""
+    layout: Layout
+    overlaps: Integers | None = None
+    """If any link has an `Overlap`, a row for each of `layout.links`."""
+    haplotypes: Sequence[Haplotype] = ()
+    names: Sequence[str] = field(default=(), repr=False)
+    """Those of the segments, if they have any."""
+
+    @classmethod
+    def of(cls, sequence: str | EDString, fold: bool = False) -> "Graph":
+        """Most variants are groups of single bases, and folded they cost no more than a letter."""
+        if isinstance(sequence, str):
+            return cls(sequence, _solid_layout(len(sequence)))
+        known = _CHAINS.setdefault(sequence, {})
+        if fold not in known:
+            known[fold] = _chain(sequence, fold)
+        return known[fold]
+
+    @classmethod
+    def from_links(
+        cls,
+        segments: Sequence[str],
+        links: Mapping[Link, Overlap],
+        haplotypes: Sequence[Haplotype] = (),
+        names: Sequence[str] = (),
+    ) -> "Graph":
+        """A link may be given as it reads on either strand. If it is given twice, the last wins."""
+        count = len(segments)
+        steps = np.array(list(links), np.int64).reshape(-1, 2)
+        link_bounds, targets, chosen = _link_table(steps[:, 0], steps[:, 1], count)
+        layout = Layout(
+            bounds=running_total(np.fromiter(map(len, segments), np.int64, count)),
+            link_bounds=link_bounds,
+            links=targets,
+            offsets=np.full(count, NO_PLACE),
+            groups=np.full(count, UNGROUPED),
+            alternatives=np.zeros(count, np.int64),
+        )
+        overlaps = None
+        if any(map(any, links.values())):
+            given = np.array(list(links.values()), np.int64)
+            overlaps = np.hstack((given, given[:, ::-1])).reshape(-1, 2)[chosen]
+        return cls("".join(segments), layout, overlaps, haplotypes, names)
 
     @property
-    def has_overlaps(self) -> bool:
-        return any(map(any, self.links.values()))
+    def segment_count(self) -> int:
+        return len(self.layout.groups)
 
-    def following(self) -> list[list[Step]]:
-        """Return for each step those that its links lead to, in the order of the file."""
-        following: list[list[Step]] = [[] for _ in range(2 * len(self.segments))]
-        for before, after in sorted(self.links):
-            following[before].append(after)
-        return following
+    def segment(self, number: int) -> str:
+        bounds = self.layout.bounds
+        return self.letters[bounds.item(number) : bounds.item(number + 1)]
 
-    def checked_paths(self) -> list[GraphPath]:
-        """Return the paths, if each could be read and follows the links."""
-        paths = []
-        for path in self.paths:
-            if isinstance(path, InputError):
-                raise path
-            if link := next(self.missing_links(path), None):
-                before, after = map(self.label, link)
-                cause = f"{quoted(path.name)} goes from {before} to {after}, and no link does"
-                remedy = "add the L line, or leave out --graph"
-                raise InputError(f"{cause}; {remedy}", self.source, path.line)
-            paths.append(path)
-        return paths
+    def following(self, step: Step) -> list[Step]:
+        bounds = self.layout.link_bounds
+        return self.layout.links[bounds.item(step) : bounds.item(step + 1)].tolist()
 
-    def missing_links(self, path: GraphPath) -> Iterator[Link]:
-        return (link for link in pairwise(path.steps) if link not in self.links)
+    def preceding(self, step: Step) -> list[Step]:
+        return [other ^ 1 for other in self.following(step ^ 1)]
 
-    def letters(self, step: Step) -> str:
-        letters = self.segments[step >> 1].letters
-        if letters is None:
-            raise self.fault(step, "has no sequence, only '*'; export the graph with its sequences")
-        if step & 1 and odd_letters(letters.encode(), "dna"):
-            raise self.fault(step, "is not DNA, so it cannot be reversed; check its orientation")
-        return reverse_complement(letters) if step & 1 else letters
+    def find_links(self, before: Integers, after: Integers) -> Integers:
+        """Return the place in `layout.links` of the link between each two steps, or NO_LINK."""
+        keys = before * 2 * self.segment_count + after
+        places = self._link_keys.searchsorted(keys)
+        return np.where(self._link_keys[places] == keys, places, NO_LINK)
 
-    def label(self, step: Step) -> str:
-        return f"segment {quoted(self.segments[step >> 1].name)}"
+    @cached_property
+    def _link_keys(self) -> Integers:
+        """A rising number for each link, and then one that is higher than any."""
+        steps = 2 * self.segment_count
+        before = np.repeat(np.arange(steps), np.diff(self.layout.link_bounds))
+        return np.append(before * steps + self.layout.links, steps * steps)
 
-    def fault(self, step: Step, cause: str) -> InputError:
-        """Return the error of which `cause` completes "segment 'x' ..."."""
-        return InputError(f"{self.label(step)} {cause}", self.source, self.segments[step >> 1].line)
+
+_CHAINS: WeakKeyDictionary[EDString, dict[bool, Graph]] = WeakKeyDictionary()
+"""A cache, since many reads are often aligned to one ED-string."""
+
+
+def running_total(sizes: Integers) -> Integers:
+    """Return where each of some ranges starts if they are laid end to end, and then their end."""
+    totals = np.zeros(len(sizes) + 1, np.int64)
+    sizes.cumsum(out=totals[1:])
+    return totals
+
+
+def join_layouts(
+    lengths: Integers, graphs: Mapping[int, Graph], separated: bool
+) -> tuple[Layout, Integers]:
+    """Lay records end to end. Return also the first segment of each, and then their number.
+
+    `lengths` has the letters of each record, and `graphs` those records that are not solid, in
+    order. If they are `separated`, each ends with a segment of one letter that has no links, and
+    whose offset is the length of the record's reference.
+    """
+    parts, done = [], 0
+    counts = np.full(len(lengths), 1 + separated)
+    for record, graph in graphs.items():
+        if record > done:
+            parts.append(_unlinked(lengths[done:record], separated))
+        parts.append(graph.layout)
+        if separated:
+            bounds, offsets = graph.layout.bounds, graph.layout.offsets
+            end = offsets[-1:] + bounds[-1] - bounds[-2]
+            parts.append(_solid_layout(1)._replace(offsets=end))
+        counts[record], done = graph.segment_count + separated, record + 1
+    parts.append(_unlinked(lengths[done:], separated))
+
+    letters = links = steps = 0
+    for number, part in enumerate(parts):
+        skipped = int(number > 0)
+        parts[number] = part._replace(
+            bounds=part.bounds[skipped:] + letters,
+            link_bounds=part.link_bounds[skipped:] + links,
+            links=part.links + steps,
+            fold_places=part.fold_places + letters,
+        )
+        letters, links = letters + part.bounds.item(-1), links + len(part.links)
+        steps += 2 * len(part.groups)
+    return Layout._make(map(np.concatenate, zip(*parts, strict=True))), running_total(counts)
+
+
+@lru_cache(maxsize=1024)
+def _solid_layout(length: int) -> Layout:
+    return _ONE_SEGMENT._replace(bounds=np.array([0, length], np.int64))
+
+
+def _unlinked(lengths: Integers, separated: bool) -> Layout:
+    offsets = np.zeros_like(lengths)
+    if separated:
+        offsets = np.column_stack((offsets, lengths)).ravel()
+        lengths = np.column_stack((lengths, np.ones_like(lengths))).ravel()
+    count = len(lengths)
+    return Layout(
+        bounds=running_total(lengths),
+        link_bounds=np.zeros(2 * count + 1, np.int64),
+        links=_NONE,
+        offsets=offsets.astype(np.int64),
+        groups=np.full(count, SOLID),
+        alternatives=np.zeros(count, np.int64),
+    )
+
+
+_ONE_SEGMENT = _unlinked(np.zeros(1, np.int64), separated=False)
+
+
+def _link_table(before: Integers, after: Integers, segments: int) -> tuple[Integers, ...]:
+    """Return a layout's `link_bounds` and `links`, and which of the given links each of those is.
+
+    That is twice its number, plus 1 if it is read on the other strand.
+    """
+    steps = 2 * segments
+    keys = np.empty(2 * len(before), np.int64)
+    keys[::2], keys[1::2] = before * steps + after, (after ^ 1) * steps + (before ^ 1)
+    order = keys.argsort(kind="stable")
+    keys = keys[order]
+    is_last = np.ones(len(keys), bool)
+    is_last[:-1] = keys[1:] != keys[:-1]
+    tails, heads = np.divmod(keys[is_last], max(steps, 1))
+    return running_total(np.bincount(tails, minlength=steps)), heads, order[is_last]
+
+
+def _chain(sequence: EDString, fold: bool) -> Graph:
+    letters, bounds, firsts = sequence.letters, sequence.bounds, sequence.firsts
+    parts, on_reference = sequence.group_segments, sequence.offsets()
+    numbers, folds = np.arange(len(parts)), {}
+    if fold and (folded := _fold(sequence)):
+        letters, bounds, is_fold, fold_alternatives = folded
+        folds = {
+            "fold_places": bounds[firsts[parts[is_fold]]],
+            "fold_groups": numbers[is_fold],
+            "fold_alternatives": fold_alternatives,
+        }
+        parts, numbers = parts[~is_fold], numbers[~is_fold]
+
+    # What lies between two groups that are left becomes one solid segment.
+    sizes = firsts[parts + 1] - firsts[parts]
+    solids = running_total(sizes + 1)
+    owners = np.arange(len(parts)).repeat(sizes)
+    members = np.arange(len(owners)) + owners + 1
+    entries, count = solids[owners], solids.item(-1) + 1
+    offsets, alternatives = np.zeros(count, np.int64), np.zeros(count, np.int64)
+    groups, starts = np.full(count, SOLID), np.zeros(count + 1, np.int64)
+    groups[members], alternatives[members] = numbers[owners], members - entries - 1
+    starts[members] = bounds[firsts[parts][owners] + alternatives[members]]
+    starts[solids[1:]], starts[-1] = bounds[firsts[parts + 1]], len(letters)
+    offsets[members], offsets[solids[1:]] = on_reference[parts][owners], on_reference[parts + 1]
+    link_bounds, links, _ = _link_table(
+        before=2 * np.concatenate((entries, members)),
+        after=2 * np.concatenate((members, solids[owners + 1])),
+        segments=count,
+    )
+    return Graph(
+        letters, Layout(starts, link_bounds, links, offsets, groups, alternatives, **folds)
+    )
+
+
+def _fold(sequence: EDString) -> tuple[str, Integers, NDArray[np.bool_], Integers] | None:
+    """Make one symbol of each group of single bases, if there is any.
+
+    Return the new letters and bounds, which groups those are, and their `fold_alternatives`.
+    """
+    bounds, firsts, parts = sequence.bounds, sequence.firsts, sequence.group_segments
+    if not len(parts):
+        return None
+    text = np.frombuffer(bytearray(sequence.letters, "ascii"), np.uint8)
+    single = np.flatnonzero(bounds[1:] - bounds[:-1] == 1)
+    bits = np.zeros(len(bounds) - 1, np.uint8)
+    bits[single] = _BASE_BITS[text[bounds[single]]]
+    is_fold = np.minimum.reduceat(bits, firsts[:-1])[parts] > 0
+    if not len(parts := parts[is_fold]):
+        return None
+    sizes = firsts[parts + 1] - firsts[parts]
+    owners = np.arange(len(parts)).repeat(sizes)
+    taken = np.arange(len(owners)) - running_total(sizes)[owners]
+    pieces = firsts[parts][owners] + taken
+    alternatives = np.full((len(parts), len(_BASES)), NO_ALTERNATIVE)
+    np.minimum.at(alternatives, (owners, _BASES.searchsorted(text[bounds[pieces]])), taken)
+
+    text[bounds[firsts[parts]]] = SET_SYMBOL + np.bitwise_or.reduceat(bits, firsts[:-1])[parts]
+    dropped = pieces[taken > 0]
+    letters = str(np.delete(text, bounds[dropped]).data, "latin-1")
+    shifts = running_total(np.bincount(dropped, minlength=len(bits)))
+    return letters, bounds - shifts, is_fold, alternatives

@@ -4,13 +4,17 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import chain
 from math import inf
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.graph import Graph, Layout, join_layouts
 from edalign.core.records.record import Record
 from edalign.core.texts import Places, Texts, take_rows
+
+if TYPE_CHECKING:
+    from edalign.core.encoding import Encoded
 
 _SAMPLE = 256
 _MADE_AT_ONCE = 1024
@@ -34,6 +38,7 @@ class Sequences(Sequence[Record]):
     ) -> None:
         self.names, self.letters, self.records = names, letters, records
         self.descriptions, self.qualities = descriptions, qualities
+        self._encoded: dict[tuple[str, int, bool], Encoded] = {}
 
     @classmethod
     def of(cls, records: Iterable[Record]) -> "Sequences":
@@ -158,6 +163,40 @@ class Sequences(Sequence[Record]):
             and not (one.origin or one.topology or one.features)
             for one in self.records or ()
         )
+
+    def as_queries(self, strands: str) -> "Encoded":
+        """Return the codes of `+`, `-` or `+-`. A block that is used again is encoded once."""
+        from edalign.core.encoding import QUERY_SENTINEL
+
+        return self._by_symbols(strands, QUERY_SENTINEL, fold=False)
+
+    def as_targets(self, fold: bool = False) -> "Encoded":
+        """Return the codes of the forward strand, with groups of single bases folded or not."""
+        from edalign.core.encoding import TARGET_SENTINEL
+
+        return self._by_symbols("+", TARGET_SENTINEL, fold and bool(self.elastic.any()))
+
+    def _by_symbols(self, strands: str, sentinel: int, fold: bool) -> "Encoded":
+        from edalign.core.encoding import Encoded
+
+        if (key := (strands, sentinel, fold)) not in self._encoded:
+            self._encoded[key] = Encoded(self.letters, strands, sentinel, self._graphs(fold))
+        return self._encoded[key]
+
+    def coded_by(self, table: bytes, strands: str = "+") -> "Encoded":
+        """Return the codes that a table gives the 256 bytes. That of a line end is the sentinel."""
+        from edalign.core.encoding import Encoded
+
+        return Encoded(self.letters, strands, table, self._graphs(fold=False))
+
+    @cached_property
+    def layout(self) -> tuple[Layout, Places]:
+        """One graph over all letters, with nothing between records; and their first segments."""
+        return join_layouts(self.lengths, self._graphs(fold=False), separated=False)
+
+    def _graphs(self, fold: bool) -> dict[int, Graph]:
+        rows = np.flatnonzero(self.elastic).tolist() if self.records else []
+        return {row: Graph.of(self[row].sequence, fold) for row in rows}
 
 
 def _mean_length(texts: Sequence[str]) -> float:

@@ -6,7 +6,6 @@ from functools import partial
 from itertools import chain, islice
 from typing import NamedTuple, cast
 
-from edalign.core.graph import SequenceGraph
 from edalign.core.records.notices import Notices
 from edalign.errors import InputError
 from edalign.io.read.bare import parse_bare
@@ -34,6 +33,7 @@ from edalign.io.read.phylip import PHYLIP_HEADER, parse_phylip
 from edalign.io.read.raw_record import RawRecord, RawRecords
 from edalign.io.read.regular import RawBlock, Regular, read_regular, regular_fasta, regular_fastq
 from edalign.io.read.streams import InputSource, InputStream, open_input_stream
+from edalign.io.variants.gfa_graph import SequenceGraph
 
 Parser = Callable[[InputStream, Notices], RawRecords]
 

@@ -11,11 +11,11 @@ from collections.abc import Iterable, Iterator
 from functools import cache, lru_cache
 from itertools import pairwise
 
-from edalign.core.graph import GraphPath, GraphSegment, Overlap, SequenceGraph, Step
 from edalign.core.records.notices import Notices, quoted
 from edalign.errors import InputError
 from edalign.io.read.raw_record import RawRecord, RawRecords
 from edalign.io.read.streams import InputStream
+from edalign.io.variants.gfa_graph import GraphPath, GraphSegment, Overlap, SequenceGraph, Step
 from edalign.text import format_size, plural
 
 _TAG = r"[A-Za-z][A-Za-z0-9]:[AifZJHB]:"

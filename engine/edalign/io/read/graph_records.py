@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from edalign.core.graph import SequenceGraph
 from edalign.core.records.notices import Notices, listed, quoted
 from edalign.core.records.record import Origin, Record
 from edalign.errors import InputError
@@ -13,6 +12,7 @@ from edalign.io.read.raw_record import default_name
 from edalign.io.read.selection import region_bounds
 from edalign.io.read.streams import InputSource
 from edalign.io.variants.bubbles import Components
+from edalign.io.variants.gfa_graph import SequenceGraph
 from edalign.io.variants.subgraph import path_offsets, subgraph
 
 

@@ -12,7 +12,6 @@ from collections.abc import Iterator, Sequence
 from heapq import heappop, heappush
 from typing import NamedTuple
 
-from edalign.core.graph import GraphPath, SequenceGraph, Step
 from edalign.core.records.edstring import EDString
 from edalign.core.records.notation import simplest
 from edalign.core.records.notices import Notices, quoted
@@ -20,6 +19,7 @@ from edalign.core.records.record import Record
 from edalign.errors import InputError
 from edalign.io.variants.apply import MAX_GROUP_LETTERS
 from edalign.io.variants.clusters import MAX_COMBINATIONS
+from edalign.io.variants.gfa_graph import GraphPath, SequenceGraph, Step
 from edalign.io.variants.subgraph import path_offsets
 from edalign.text import format_size, plural
 

@@ -4,9 +4,9 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from itertools import accumulate
 
-from edalign.core.graph import GraphPath, SequenceGraph, Step
 from edalign.core.records.notices import quoted
 from edalign.errors import InputError
+from edalign.io.variants.gfa_graph import GraphPath, SequenceGraph, Step
 
 
 def path_offsets(graph: SequenceGraph, path: GraphPath) -> list[int]:
