@@ -1,6 +1,6 @@
 """Numbers, names and small tables as text that terminals and spreadsheets show safely."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 SIZE_UNITS = ["", "K", "M", "G", "T"]
 
@@ -22,6 +22,15 @@ def align_columns(header: Sequence[str], rows: Sequence[Sequence[object]]) -> li
         width = max(map(len, cells))
         columns.append([pad(cell, width) for cell in cells])
     return ["  ".join(line).rstrip() for line in zip(*columns, strict=True)]
+
+
+def labelled(figures: Iterable[tuple[str, object]], width: int = 11) -> Iterator[str]:
+    """Yield a line for each figure, whose value starts after `width` characters.
+
+    A figure without a label continues the one before it.
+    """
+    for label, value in figures:
+        yield f"{label and label + ':':<{width}}{value}"
 
 
 def _cell(value: object) -> str:

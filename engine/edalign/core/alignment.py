@@ -1,13 +1,12 @@
 """What an alignment returns, and the text that `print` shows of it."""
 
 import re
-from collections import Counter
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property, lru_cache
-from typing import Any
 
+from edalign.core.fields import Data, JsonFields, Key
 from edalign.core.liftover import Liftover, Locus, around_origin
 from edalign.core.pairwise import GappedRow, format_blocks, shorten
 from edalign.core.records.alphabets import reverse_complement
@@ -15,19 +14,34 @@ from edalign.core.records.edstring import Choices
 from edalign.core.records.record import Record, Variant
 from edalign.core.scoring import Scoring
 from edalign.core.weights import positive_pairs
-from edalign.text import escape_controls, percent, plural
+from edalign.text import escape_controls, labelled, percent, plural
 
 _OPERATION = re.compile(r"(\d+)([=XID])")
 _LONGEST_ALTERNATIVE = 24
 _LONGEST_CIGAR = 66
 _LARGEST_JSON_INTEGER, _LARGEST_SPELT_COUNT = 2**53, 10**30
 _PLAIN_LETTERS = {"dna": "ACGT", "protein": "ACDEFGHIKLMNOPQRSTUVWY*"}
+_COUNTS = (
+    "columns", "matches", "mismatches", "insertions", "deletions", "gap_opens", "edits",
+    "identity", "ambiguous_matches", "empty_overlap", "positives", "similarity",
+    "query_coverage", "target_coverage",
+)  # fmt: skip
 
 cached_scoring = lru_cache(maxsize=64)(Scoring)
 
+ALLELE_KEYS = tuple(
+    Key(
+        verb,
+        written=False,
+        read=lambda alleles: tuple(tuple(map(tuple, one["choices"])) for one in alleles),
+    )
+    for verb in ("makes", "breaks")
+)
+"""A site reads these keys, but only its whole result has the records to write them from."""
+
 
 def parse_cigar(cigar: str) -> tuple[tuple[int, str], ...]:
-    return tuple((int(size), kind) for size, kind in _OPERATION.findall(cigar))
+    return tuple([(int(size), kind) for size, kind in _OPERATION.findall(cigar)])
 
 
 def similar_residues(scoring: Scoring | None) -> frozenset[tuple[str, str]]:
@@ -37,7 +51,7 @@ def similar_residues(scoring: Scoring | None) -> frozenset[tuple[str, str]]:
 
 
 @dataclass(frozen=True)
-class Span:
+class Span(JsonFields):
     """The aligned part of one sequence: `start:end` of the spelling that `choices` gives.
 
     It is always on the forward strand. `length` is that of the whole spelling. On a circle,
@@ -49,6 +63,12 @@ class Span:
     end: int
     length: int
     choices: Choices = ()
+
+    KEYS = (
+        "name", "start", "end", "length", "choices",
+        Key("reference", only_with="record.origin"),
+        Key("variants", only_with="_from_vcf"),
+    )  # fmt: skip
 
     @property
     def name(self) -> str:
@@ -89,29 +109,12 @@ class Span:
         """The VCF alleles that the aligned part takes."""
         return self.liftover.variants(self.start, self.end)
 
+    @property
+    def _from_vcf(self) -> bool:
+        return self.record.origin is not None and self.record.origin.variants is not None
+
     def spell_choices(self) -> str:
         return ",".join(f"{group}:{taken}" for group, taken in self.choices)
-
-    def to_dict(self) -> dict[str, Any]:
-        data: dict[str, Any] = {
-            "name": self.name,
-            "start": self.start,
-            "end": self.end,
-            "length": self.length,
-            "choices": [list(choice) for choice in self.choices],
-        }
-        if origin := self.record.origin:
-            data["reference"] = self.reference._asdict()
-            if origin.variants is not None:
-                data["variants"] = [variant.to_dict() for variant in self.variants]
-        return data
-
-    @classmethod
-    def from_dict(cls, data: dict[str, Any], record: Record) -> "Span":
-        choices = tuple((group, alternative) for group, alternative in data["choices"])
-        return cls(
-            record, start=data["start"], end=data["end"], length=data["length"], choices=choices
-        )
 
 
 @dataclass(frozen=True)
@@ -127,7 +130,7 @@ class Subproblem:
 
 
 @dataclass(frozen=True)
-class Stats:
+class Stats(JsonFields):
     """The work behind an alignment. Only the thesis's methods count nodes."""
 
     cells: int
@@ -141,16 +144,9 @@ class Stats:
     node_curve: tuple[tuple[int, int], ...] = ()
     """Samples of row and live nodes."""
 
-    def to_dict(self) -> dict[str, Any]:
-        return {**vars(self), "node_curve": [list(sample) for sample in self.node_curve]}
-
-    @classmethod
-    def from_dict(cls, data: dict[str, Any]) -> "Stats":
-        return cls(**{**data, "node_curve": tuple(map(tuple, data["node_curve"]))})
-
 
 @dataclass(frozen=True)
-class Alignment:
+class Alignment(JsonFields):
     """An optimal alignment. Coordinates are 0-based and half-open.
 
     The CIGAR uses `=XID` as SAM does and leaves overhangs out. On strand `-` it describes the
@@ -175,21 +171,36 @@ class Alignment:
     optimal_count: int | None = field(default=None, compare=False, repr=False)
     """How many alignments of the pair have this score, if they were counted."""
 
+    KIND = "alignment"
+    KEYS = (
+        "score",
+        Key("scoring", read=lambda scores: cached_scoring(**scores)),
+        "method", "mode", "alphabet", "strand", "query", "target", "cigar",
+        *(Key(name, null_without="cigar") for name in _COUNTS),
+        Key(
+            "optimal_count",
+            lambda alignment: _json_count(alignment.optimal_count),
+            only_with="optimal_count",
+            read=lambda count: int(Decimal(count)),
+        ),
+        "subproblems", "stats",
+    )  # fmt: skip
+
     @cached_property
     def operations(self) -> tuple[tuple[int, str], ...]:
         """The CIGAR as pairs of length and operation."""
         return parse_cigar(self.cigar or "")
 
     @cached_property
-    def _totals(self) -> Counter[str]:
-        totals: Counter[str] = Counter()
+    def _totals(self) -> dict[str, int]:
+        totals = {"=": 0, "X": 0, "I": 0, "D": 0}
         for size, kind in self.operations:
             totals[kind] += size
         return totals
 
     @property
     def columns(self) -> int:
-        return self._totals.total()
+        return sum(self._totals.values())
 
     @property
     def matches(self) -> int:
@@ -211,7 +222,7 @@ class Alignment:
 
     @property
     def gap_opens(self) -> int:
-        return sum(kind in "ID" for _, kind in self.operations)
+        return self.cigar.count("I") + self.cigar.count("D") if self.cigar else 0
 
     @property
     def edits(self) -> int:
@@ -222,14 +233,16 @@ class Alignment:
         """Matches as a share of all columns."""
         return self.matches / self.columns if self.columns else 0.0
 
-    @cached_property
+    @property
     def positives(self) -> int | None:
         """For proteins, the matches and those mismatches that the matrix scores above 0.
 
         If the scoring has no matrix, BLOSUM62 says which residues are similar.
         """
-        if self.alphabet != "protein":
-            return None
+        return self._positives if self.alphabet == "protein" else None
+
+    @cached_property
+    def _positives(self) -> int:
         similar, count = similar_residues(self.scoring), self.matches
         query, target = self.query.letters, self.target.letters
         across = down = 0
@@ -272,50 +285,20 @@ class Alignment:
             used += 0 if kind == gap else size
         return "".join(pieces)
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the result as `--format json` shows it."""
-        counts = (
-            "columns", "matches", "mismatches", "insertions", "deletions", "gap_opens", "edits",
-            "identity", "ambiguous_matches", "empty_overlap", "positives", "similarity",
-            "query_coverage", "target_coverage",
-        )  # fmt: skip
-        return {
-            "kind": "alignment",
-            "score": self.score,
-            "scoring": self.scoring and self.scoring.to_dict(),
-            "method": self.method,
-            "mode": self.mode,
-            "alphabet": self.alphabet,
-            "strand": self.strand,
-            "query": self.query.to_dict(),
-            "target": self.target.to_dict(),
-            "cigar": self.cigar,
-            **{name: None if self.cigar is None else getattr(self, name) for name in counts},
-            **({"optimal_count": _json_count(self.optimal_count)} if self.optimal_count else {}),
-            "subproblems": [asdict(subproblem) for subproblem in self.subproblems],
-            "stats": self.stats.to_dict(),
-        }
-
     @classmethod
     def from_dict(
-        cls, data: dict[str, Any], query: Record, target: Record, scoring: Scoring | None = None
+        cls, data: Data, query: Record, target: Record, scoring: Scoring | None = None
     ) -> "Alignment":
         """Rebuild a result from `to_dict` and the two records that were aligned.
 
         `scoring` is for the data of release 1.0.0, which does not state it.
         """
-        if data.get("scoring"):
-            scoring = cached_scoring(**data["scoring"])
-        return cls(
-            **{name: data[name] for name in ("score", "method", "mode", "alphabet", "strand")},
+        return super().from_dict(
+            data,
             query=Span.from_dict(data["query"], query),
             target=Span.from_dict(data["target"], target),
-            cigar=data["cigar"],
-            stats=Stats.from_dict(data["stats"]),
             ambiguous_matches=data["ambiguous_matches"] or 0,
-            subproblems=tuple(Subproblem(**subproblem) for subproblem in data["subproblems"]),
-            scoring=scoring,
-            optimal_count=int(Decimal(data["optimal_count"])) if "optimal_count" in data else None,
+            **({} if data.get("scoring") else {"scoring": scoring}),
         )
 
     def __str__(self) -> str:
@@ -361,38 +344,48 @@ def match_line(alignment: Alignment) -> str:
 
 
 def _summary(alignment: Alignment) -> Iterator[str]:
-    aligned = bool(alignment.cigar)
-    strand = ", reverse strand" if alignment.strand == "-" else ""
-    yield f"Query:     {_describe(alignment.query, aligned)}{strand}"
-    yield f"Target:    {_describe(alignment.target, aligned)}"
-    yield f"Score:     {alignment.score}"
-    if alignment.optimal_count:
-        yield f"Optimal:   {describe_count(alignment.optimal_count)}"
-    if alignment.scoring:
-        yield f"Scoring:   {alignment.scoring.describe(alignment.alphabet)}"
-    yield f"Mode:      {alignment.mode} ({alignment.alphabet}, method {alignment.method})"
-    yield from _work(alignment)
+    yield from labelled(_settings(alignment))
     if alignment.empty_overlap:
         yield "The empty overlap wins: no alignment of any letters scores better."
         if alignment.query.length and alignment.target.length:
             yield "To align both from end to end, choose the mode global."
-    if not aligned:
-        return
-    yield f"Aligned:   {describe_coverage(alignment)}"
-    ambiguous = alignment.ambiguous_matches
-    through_sets = f", {ambiguous:,} through ambiguity codes" if ambiguous else ""
-    yield (
-        f"Identity:  {alignment.matches:,}/{alignment.columns:,} "
-        f"({percent(alignment.identity)}){through_sets}"
-    )
+    if alignment.cigar:
+        yield from labelled(_counts(alignment))
+
+
+def _settings(alignment: Alignment) -> Iterator[tuple[str, object]]:
+    aligned, stats = bool(alignment.cigar), alignment.stats
+    strand = ", reverse strand" if alignment.strand == "-" else ""
+    yield "Query", _describe(alignment.query, aligned) + strand
+    yield "Target", _describe(alignment.target, aligned)
+    yield "Score", alignment.score
+    if alignment.optimal_count:
+        yield "Optimal", describe_count(alignment.optimal_count)
+    if alignment.scoring:
+        yield "Scoring", alignment.scoring.describe(alignment.alphabet)
+    yield "Mode", f"{alignment.mode} ({alignment.alphabet}, method {alignment.method})"
+    if stats.nodes is not None:
+        yield "Nodes", f"{stats.nodes:,} at the end, {stats.peak_nodes:,} at the peak"
+    if parts := alignment.subproblems:
+        trivial, largest = sum(part.trivial for part in parts), max(part.cells for part in parts)
+        sizes = f"{trivial:,} trivial; the largest has {plural(largest, 'cell')}"
+        yield "Split", f"{plural(len(parts), 'sub-problem')}, {sizes}"
+
+
+def _counts(alignment: Alignment) -> Iterator[tuple[str, object]]:
+    yield "Aligned", describe_coverage(alignment)
+    ambiguous, columns = alignment.ambiguous_matches, alignment.columns
+    codes = f", {ambiguous:,} through ambiguity codes" if ambiguous else ""
+    yield "Identity", f"{alignment.matches:,}/{columns:,} ({percent(alignment.identity)}){codes}"
     if (similarity := alignment.similarity) is not None:
-        yield f"Similar:   {alignment.positives:,}/{alignment.columns:,} ({percent(similarity)})"
-    yield (
-        f"Edits:     {alignment.mismatches:,} mismatched, {alignment.insertions:,} inserted, "
+        yield "Similar", f"{alignment.positives:,}/{columns:,} ({percent(similarity)})"
+    edits = (
+        f"{alignment.mismatches:,} mismatched, {alignment.insertions:,} inserted, "
         f"{alignment.deletions:,} deleted ({plural(alignment.gap_opens, 'gap')})"
     )
+    yield "Edits", edits
     if len(alignment.cigar or "") <= _LONGEST_CIGAR:
-        yield f"CIGAR:     {alignment.cigar}"
+        yield "CIGAR", alignment.cigar
 
 
 def describe_coverage(alignment: Alignment) -> str:
@@ -401,18 +394,6 @@ def describe_coverage(alignment: Alignment) -> str:
         for share in (alignment.query_coverage, alignment.target_coverage)
     )
     return f"{query} of the query, {target} of the target"
-
-
-def _work(alignment: Alignment) -> Iterator[str]:
-    stats, parts = alignment.stats, alignment.subproblems
-    if stats.nodes is not None:
-        yield f"Nodes:     {stats.nodes:,} at the end, {stats.peak_nodes:,} at the peak"
-    if parts:
-        trivial, largest = sum(part.trivial for part in parts), max(part.cells for part in parts)
-        yield (
-            f"Split:     {plural(len(parts), 'sub-problem')}, {trivial:,} trivial; "
-            f"the largest has {plural(largest, 'cell')}"
-        )
 
 
 def _describe(span: Span, aligned: bool) -> str:

@@ -7,8 +7,8 @@ from fractions import Fraction
 from functools import cache
 from numbers import Real
 from pathlib import Path
-from typing import Any
 
+from edalign.core.fields import JsonFields
 from edalign.core.options import SCORES, Option
 from edalign.errors import InputError, OptionError, check_choice
 
@@ -19,7 +19,7 @@ NO_CONVENTION = "none"
 
 
 @dataclass(frozen=True)
-class Scoring:
+class Scoring(JsonFields):
     """Scores add up. A gap of k letters scores `gap_open + (k - 1) * gap_extend`.
 
     `matrix` is a name such as `BLOSUM62`, the path of a file in NCBI format, or the text of such
@@ -86,9 +86,6 @@ class Scoring:
         if self.convention:
             parts.append(f"codes as in {self.convention.upper()}")
         return ", ".join(parts)
-
-    def to_dict(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in SCORE_NAMES}
 
     def __repr__(self) -> str:
         names = SCORE_NAMES if self.convention else SCORE_NAMES[:-1]

@@ -2,11 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass, field, fields, replace
+from dataclasses import dataclass, field
 from math import log
 from statistics import linear_regression, median
 from typing import Any, TextIO
 
+from edalign.core.fields import JsonFields
 from edalign.errors import check_choice
 from edalign.text import format_seconds, format_size, percent
 from edalign_storage.metrics import Metrics
@@ -42,7 +43,7 @@ _CURVES = {
 
 
 @dataclass
-class Trial:
+class Trial(JsonFields):
     """One run of one combination. A command that compares methods has metrics for each."""
 
     point: dict[str, Any]
@@ -52,14 +53,6 @@ class Trial:
     metrics: list[Metrics] = field(default_factory=list)
     measures: dict[str, Any] = field(default_factory=dict)
     """The numbers and the curves that only this kind of run has."""
-
-    def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
-
-    @classmethod
-    def from_dict(cls, data: dict[str, Any]) -> "Trial":
-        values = {one.name: data[one.name] for one in fields(cls)}
-        return replace(cls(**values), metrics=[Metrics(**one) for one in data["metrics"]])
 
 
 def growth_exponent(points: Iterable[tuple[float, float | None]]) -> float | None:

@@ -6,14 +6,15 @@ Nothing here recurses, since a tree can be very deep.
 import json
 import re
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from functools import cached_property
 from io import StringIO
 from typing import Any
 
 import numpy as np
 
-from edalign.tasks.distances.findings import Branch, Cluster, Parsimony, TreeFit, cluster_lines
+from edalign.core.fields import Data, JsonFields
+from edalign.tasks.distances.findings import Cluster, Parsimony, TreeFit, cluster_lines
 from edalign.tasks.distances.triangle import Matrix
 from edalign.text import escape_controls
 
@@ -33,7 +34,6 @@ _MEASURES = {
     "k2p": "changes a site, by Kimura",
     GIVEN: "distances as given",
 }
-_PLAIN = ("measure", "tree", "newick", "alphabet", "min_length")
 _MOST_ROWS_BESIDE_TREE = 500
 _TREES = {
     "nj": "Neighbour-joining tree (drawn from its midpoint)",
@@ -53,7 +53,7 @@ class DistanceStats:
 
 
 @dataclass(frozen=True)
-class Distances:
+class Distances(JsonFields):
     """A symmetric matrix in the order of `names`, and the tree that `tree` built from it."""
 
     names: tuple[str, ...]
@@ -72,6 +72,12 @@ class Distances:
     bootstrap: int = field(default=0, repr=False)
     """How many replicates the support values in `newick` rest on."""
     clusters: tuple[Cluster, ...] | None = field(default=None, repr=False)
+
+    KIND = "distances"
+    KEYS = (
+        "names", "measure", "tree", "newick", "alphabet", "min_length", "stats", "fit", "parsimony",
+        "bootstrap", "clusters",
+    )  # fmt: skip
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "array", np.asarray(self.array).view())
@@ -96,43 +102,16 @@ class Distances:
     def rows(self) -> Iterator[list[float]]:
         return (row.tolist() for row in self.array)
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> Data:
         """Return all of `to_dict` but the matrix."""
-        plain = {name: getattr(self, name) for name in _PLAIN}
-        return {
-            "kind": "distances",
-            "names": list(self.names),
-            **plain,
-            "stats": asdict(self.stats),
-            "fit": self.fit and asdict(self.fit),
-            "parsimony": self.parsimony
-            and asdict(self.parsimony)
-            | {"branches": [dict(vars(one)) for one in self.parsimony.branches]},
-            "bootstrap": self.bootstrap,
-            "clusters": self.clusters
-            and [{"medoid": one.medoid, "members": list(one.members)} for one in self.clusters],
-        }
+        return super().to_dict()
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the result as `--format json` shows it."""
+    def to_dict(self) -> Data:
         return {**self.summary(), "matrix": list(self.rows())}
 
     @classmethod
-    def from_dict(cls, data: dict[str, Any]) -> "Distances":
-        """Runs of release 1.0.0 lack the keys after `stats`."""
-        fit, parsimony, clusters = map(data.get, ("fit", "parsimony", "clusters"))
-        branches = tuple(Branch(**one) for one in parsimony["branches"]) if parsimony else ()
-        return cls(
-            **{name: data[name] for name in _PLAIN},
-            names=tuple(data["names"]),
-            array=data["matrix"],
-            stats=DistanceStats(**data["stats"]),
-            fit=fit and TreeFit(**fit),
-            parsimony=parsimony and Parsimony(**parsimony | {"branches": branches}),
-            bootstrap=data.get("bootstrap", 0),
-            clusters=clusters
-            and tuple(Cluster(one["medoid"], tuple(one["members"])) for one in clusters),
-        )
+    def from_dict(cls, data: Data) -> "Distances":
+        return super().from_dict(data, array=data["matrix"])
 
     def __str__(self) -> str:
         """Return the matrix with its columns numbered, and the tree drawn."""

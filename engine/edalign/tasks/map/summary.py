@@ -1,21 +1,21 @@
 """What a whole run of mapping comes to: its counts, and the depth along the reference."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
+from edalign.core.fields import JsonFields
 from edalign.core.sequences import Sequences
 from edalign.tasks.map.result import Mappings
-from edalign.text import percent, plural
+from edalign.text import labelled, percent, plural
 
 _MOST_BINS = 1024
 _MANY_UNMAPPED = 0.1
 
 
 @dataclass
-class MapSummary:
+class MapSummary(JsonFields):
     reference_letters: int
     bin_letters: int
     covered: list[int]
@@ -27,9 +27,6 @@ class MapSummary:
     mates: int = 0
     proper: int = 0
     mode: str = "infix"
-
-    def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
 
     @property
     def depth(self) -> float:
@@ -71,7 +68,7 @@ class MapSummary:
         )
 
     def __str__(self) -> str:
-        return "\n".join(f"{label + ':':<18}{value}" for label, value in self.figures())
+        return "\n".join(labelled(self.figures(), 18))
 
 
 class Summariser:

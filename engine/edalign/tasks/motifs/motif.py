@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 from math import isfinite, log2
-from typing import Any
 
+from edalign.core.fields import JsonFields
 from edalign.core.records.alphabets import IUPAC
 from edalign.core.records.coerce import SequencesLike, as_records
 from edalign.core.records.notices import quoted
@@ -23,7 +23,7 @@ Stack = Sequence[tuple[str, float]]
 
 
 @dataclass(frozen=True)
-class Motif:
+class Motif(JsonFields):
     """For each column, `counts` says how many sites have A, C, G and T there."""
 
     name: str
@@ -100,9 +100,6 @@ class Motif:
             ]
             for column, bits in zip(self.frequencies, self.information, strict=True)
         ]
-
-    def to_dict(self) -> dict[str, Any]:
-        return {"name": self.name, "counts": [list(column) for column in self.counts]}
 
 
 def logo_rows(stacks: Sequence[Stack], height: int) -> list[str]:

@@ -1,10 +1,11 @@
 """What scanning for a motif and finding one return, and how they read as text."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
+from edalign.core.alignment import ALLELE_KEYS
+from edalign.core.fields import Data, JsonFields, Key
 from edalign.core.liftover import Liftover, Locus
 from edalign.core.records.alphabets import IUPAC
 from edalign.core.records.edstring import Choices
@@ -12,12 +13,9 @@ from edalign.core.records.naming import allele_to_dict, describe_alleles
 from edalign.core.records.record import Record
 from edalign.tasks.motifs.motif import BASES, MOST_BITS, Motif, logo_rows
 from edalign.tasks.motifs.options import EXACT_METHODS, Shares
-from edalign.text import align_columns, escape_controls, plural
+from edalign.text import align_columns, escape_controls, labelled, plural
 
 _STRANDS = {"forward": "the forward strand", "reverse": "the reverse one", "both": "both strands"}
-_SCAN_SETTINGS = ("p_value", "threshold", "least_p_value", "pseudocount", "strand")
-_SITE_KEYS = ("name", "record", "start", "end", "strand", "letters", "score", "p_value")
-_FIND_SETTINGS = ("consensus", "method", "strand", "seed", "restarts")
 _LOGO_HEIGHT = 8
 _MEDIANS_SHOWN = 8
 
@@ -33,7 +31,7 @@ class MotifStats:
 
 
 @dataclass(frozen=True, slots=True)
-class Site:
+class Site(JsonFields):
     """`start:end` of the spelling that `choices` gives, on the forward strand.
 
     `letters` are read along the site's own strand, and the score is in bits.
@@ -51,6 +49,11 @@ class Site:
     breaks: tuple[Choices, ...] = ()
     """With any one of these alleles, the site is lost."""
 
+    KEYS = (
+        "name", "record", "start", "end", "strand", "letters", "score", "p_value", "choices",
+        *ALLELE_KEYS,
+    )  # fmt: skip
+
     @property
     def makes(self) -> tuple[Choices, ...]:
         """A site takes only alternatives that it needs, so together they make it."""
@@ -62,7 +65,7 @@ class Site:
 
 
 @dataclass(frozen=True)
-class MotifScan:
+class MotifScan(JsonFields):
     """The sites of one motif in all records of a text, in the order of their starts."""
 
     motif: Motif
@@ -76,6 +79,15 @@ class MotifScan:
     pseudocount: float
     strand: str
     stats: MotifStats = field(compare=False)
+
+    KIND = "motifs scan"
+    KEYS = (
+        "motif",
+        Key("consensus", lambda scan: scan.motif.consensus),
+        "p_value", "threshold", "least_p_value", "pseudocount", "strand", "background",
+        Key("sites", lambda scan: list(map(scan._describe, scan.sites))),
+        "stats",
+    )  # fmt: skip
 
     def reference(self, site: Site) -> Locus:
         """Return where a site lies on the contig that its record came from."""
@@ -92,21 +104,8 @@ class MotifScan:
             f"a p-value of {self.least_p_value:.3g}; raise --p-value above that"
         )
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the result as `--format json` shows it."""
-        return {
-            "kind": "motifs scan",
-            "motif": self.motif.to_dict(),
-            "consensus": self.motif.consensus,
-            **{name: getattr(self, name) for name in _SCAN_SETTINGS},
-            "background": list(self.background),
-            "sites": list(map(self._describe, self.sites)),
-            "stats": asdict(self.stats),
-        }
-
-    def _describe(self, site: Site) -> dict[str, Any]:
-        data, record = {key: getattr(site, key) for key in _SITE_KEYS}, self.texts[site.record]
-        data["choices"] = list(map(list, site.choices))
+    def _describe(self, site: Site) -> Data:
+        data, record = site.to_dict(), self.texts[site.record]
         if record.origin:
             data["reference"] = self.reference(site)._asdict()
         if not record.is_solid:
@@ -115,23 +114,8 @@ class MotifScan:
         return data
 
     @classmethod
-    def from_dict(cls, data: dict[str, Any], texts: Sequence[Record]) -> "MotifScan":
-        sites = (
-            Site(
-                **{key: site[key] for key in _SITE_KEYS},
-                choices=tuple(map(tuple, site["choices"])),
-                breaks=tuple(tuple(map(tuple, one["choices"])) for one in site.get("breaks", ())),
-            )
-            for site in data["sites"]
-        )
-        return cls(
-            Motif(**data["motif"]),
-            texts,
-            tuple(sites),
-            background=tuple(data["background"]),
-            stats=MotifStats(**data["stats"]),
-            **{name: data[name] for name in _SCAN_SETTINGS},
-        )
+    def from_dict(cls, data: Data, texts: Sequence[Record]) -> "MotifScan":
+        return super().from_dict(data, texts=texts)
 
     def describe_threshold(self) -> str:
         least = "no window" if self.threshold is None else f"{self.threshold:.3f} bits or more"
@@ -142,10 +126,13 @@ class MotifScan:
         return ", ".join(f"{base} {share:.3g}" for base, share in pairs)
 
     def lines(self) -> Iterator[str]:
-        yield f"Motif:       {escape_controls(self.motif.name)}, {self.motif.consensus}"
-        yield f"Threshold:   {self.describe_threshold()}"
-        yield f"Background:  {self.describe_background()}"
-        yield f"Sites:       {len(self.sites):,} on {_STRANDS[self.strand]}"
+        figures = {
+            "Motif": f"{escape_controls(self.motif.name)}, {self.motif.consensus}",
+            "Threshold": self.describe_threshold(),
+            "Background": self.describe_background(),
+            "Sites": f"{len(self.sites):,} on {_STRANDS[self.strand]}",
+        }
+        yield from labelled(figures.items(), 13)
         if not self.sites:
             return
         titles = "Text", "Start", "End", "Strand", "Score", "P-value", "Letters"
@@ -178,7 +165,7 @@ class FoundSite:
 
 
 @dataclass(frozen=True)
-class FoundMotif:
+class FoundMotif(JsonFields):
     """A word, and in each sequence the first of the windows that are nearest to it."""
 
     consensus: str
@@ -190,6 +177,16 @@ class FoundMotif:
     seed: int
     restarts: int | None
     stats: MotifStats = field(compare=False)
+
+    KIND = "motifs find"
+    KEYS = (
+        "consensus", "method", "strand", "seed", "restarts", "exact", "score", "distance",
+        Key("width", lambda found: len(found.consensus)),
+        "medians",
+        Key("counts", lambda found: found.motif.counts),
+        Key("information", lambda found: found.motif.information),
+        "sites", "stats",
+    )  # fmt: skip
 
     @property
     def exact(self) -> bool:
@@ -213,31 +210,6 @@ class FoundMotif:
         )
         return Motif.from_sites(words, self.consensus)
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the result as `--format json` shows it."""
-        return {
-            "kind": "motifs find",
-            **{
-                name: getattr(self, name)
-                for name in (*_FIND_SETTINGS, "exact", "score", "distance")
-            },
-            "width": len(self.consensus),
-            "medians": list(self.medians),
-            "counts": self.motif.to_dict()["counts"],
-            "information": list(self.motif.information),
-            "sites": list(map(asdict, self.sites)),
-            "stats": asdict(self.stats),
-        }
-
-    @classmethod
-    def from_dict(cls, data: dict[str, Any]) -> "FoundMotif":
-        return cls(
-            sites=tuple(FoundSite(**site) for site in data["sites"]),
-            medians=tuple(data["medians"]),
-            stats=MotifStats(**data["stats"]),
-            **{name: data[name] for name in _FIND_SETTINGS},
-        )
-
     def describe_score(self) -> str:
         letters = self.score + self.distance
         return f"{self.score:,} of {letters:,} letters agree; distance {self.distance:,}"
@@ -252,11 +224,13 @@ class FoundMotif:
         return ", ".join(others[:_MEDIANS_SHOWN]) + " and more" * (len(others) > _MEDIANS_SHOWN)
 
     def lines(self) -> Iterator[str]:
-        yield f"Consensus:  {self.consensus}"
-        if ties := self.describe_ties():
-            yield f"As good:    {ties}"
-        yield f"Score:      {self.describe_score()}"
-        yield f"Method:     {self.describe_method()}"
+        figures = {
+            "Consensus": self.consensus,
+            "As good": self.describe_ties(),
+            "Score": self.describe_score(),
+            "Method": self.describe_method(),
+        }
+        yield from labelled(((label, text) for label, text in figures.items() if text), 12)
         yield ""
         for number, row in enumerate(logo_rows(self.motif.stacks(), _LOGO_HEIGHT)):
             yield f"{'' if number else f'{MOST_BITS} bits':>6} | {' '.join(row)}".rstrip()

@@ -1,10 +1,10 @@
 """What a search returns, and how it reads as text."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass, field
-from typing import Any
+from dataclasses import dataclass, field
 
-from edalign.core.alignment import Alignment, Span, Stats, match_line
+from edalign.core.alignment import ALLELE_KEYS, Alignment, Span, Stats, match_line
+from edalign.core.fields import Data, JsonFields, Key, optional
 from edalign.core.liftover import around_origin
 from edalign.core.pairwise import shorten
 from edalign.core.records.edstring import Choices
@@ -13,14 +13,10 @@ from edalign.core.records.patterns import Pattern
 from edalign.core.records.record import Record, Variant
 from edalign.core.scoring import Scoring
 from edalign.core.unknown_runs import LEAST_MATCHES, UnknownRun, run_between, run_in_span
-from edalign.text import escape_controls, plural
+from edalign.text import escape_controls, labelled, plural
 
 EDIT_COSTS = Scoring.preset("edit")
 
-_PLAIN = ("max_edits", "all_ends", "strand", "method", "alphabet")
-_LATER = ("max_mismatches", "pam", "pam_side", "circular")
-"""The results of release 1.0.0 lack these."""
-_HIT_KEYS = ("name", "record", "start", "end", "edits", "strand", "cigar", "ambiguous_matches")
 
 _WIDTH = 60
 _LONGEST_LETTERS = 36
@@ -29,7 +25,7 @@ _STRANDS = {"forward": "forward strand", "reverse": "reverse strand", "both": "b
 
 
 @dataclass(frozen=True, slots=True)
-class Hit:
+class Hit(JsonFields):
     """One occurrence: `start:end` of the spelling that `choices` gives, on the forward strand.
 
     On strand `-` the CIGAR describes the reverse complement of the pattern.
@@ -54,30 +50,10 @@ class Hit:
     breaks: tuple[Choices, ...] = ()
     """If the reference has a hit here, each of these takes it away."""
 
-    def to_dict(self) -> dict[str, Any]:
-        data = {**{key: getattr(self, key) for key in _HIT_KEYS}, "choices": _lists(self.choices)}
-        if self.pam or self.pattern:
-            data |= {key: value for key in ("pam", "pattern") if (value := getattr(self, key))}
-        return data
-
-    @classmethod
-    def from_dict(cls, data: dict[str, Any]) -> "Hit":
-        return cls(
-            **{key: data[key] for key in _HIT_KEYS},
-            choices=_choices(data),
-            pam=data.get("pam", ""),
-            pattern=data.get("pattern", ""),
-            makes=tuple(map(_choices, data.get("makes", ()))),
-            breaks=tuple(map(_choices, data.get("breaks", ()))),
-        )
-
-
-def _lists(choices: Choices) -> list[list[int]]:
-    return [list(choice) for choice in choices]
-
-
-def _choices(data: dict[str, Any]) -> Choices:
-    return tuple((group, alternative) for group, alternative in data["choices"])
+    KEYS = (
+        "name", "record", "start", "end", "edits", "strand", "cigar", "ambiguous_matches",
+        "choices", optional("pam"), optional("pattern"), *ALLELE_KEYS,
+    )  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -91,7 +67,7 @@ class SearchStats:
 
 
 @dataclass(frozen=True)
-class Search:
+class Search(JsonFields):
     """The hits of one pattern in all records of a text, in the order of their ends."""
 
     pattern: Record
@@ -107,6 +83,15 @@ class Search:
     pam: str | None = None
     pam_side: int = 3
     circular: bool = False
+
+    KIND = "search"
+    KEYS = (
+        Key("pattern", lambda search: _pattern_data(search.pattern)),
+        "max_edits", "all_ends", "strand", "method", "alphabet", "max_mismatches", "pam",
+        "pam_side", "circular",
+        Key("hits", lambda search: list(map(search._describe, search.hits))),
+        "stats",
+    )  # fmt: skip
 
     def span(self, hit: Hit) -> Span:
         """Return a hit's part of the text, with its letters, reference locus and variants."""
@@ -137,18 +122,7 @@ class Search:
             return self.span(hit).variants
         return variants_of(self.texts[hit.record], hit.choices if choices is None else choices)
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the result as `--format json` shows it."""
-        notation = {"notation": self.pattern.sequence} if isinstance(self.pattern, Pattern) else {}
-        return {
-            "kind": "search",
-            "pattern": {"name": self.pattern.name, "length": len(self.pattern), **notation},
-            **{name: getattr(self, name) for name in (*_PLAIN, *_LATER)},
-            "hits": [self._describe(hit) for hit in self.hits],
-            "stats": asdict(self.stats),
-        }
-
-    def _describe(self, hit: Hit) -> dict[str, Any]:
+    def _describe(self, hit: Hit) -> Data:
         record, data = self.texts[hit.record], hit.to_dict()
         if record.origin:
             data["reference"] = self.span(hit).reference._asdict()
@@ -159,20 +133,13 @@ class Search:
                 data[key] = [allele_to_dict(record, choices) for choices in alleles]
         return data
 
-    @classmethod
-    def from_dict(cls, data: dict[str, Any], pattern: Record, texts: Sequence[Record]) -> "Search":
-        """Rebuild a result from `to_dict`, the pattern and the records of the text."""
-        return cls(
-            pattern,
-            texts,
-            tuple(map(Hit.from_dict, data["hits"])),
-            **{name: data[name] for name in _PLAIN},
-            stats=SearchStats(**data["stats"]),
-            **{name: data[name] for name in _LATER if name in data},
-        )
-
     def __str__(self) -> str:
         return "\n".join(search_lines(self))
+
+
+def _pattern_data(pattern: Record) -> Data:
+    notation = {"notation": pattern.sequence} if isinstance(pattern, Pattern) else {}
+    return {"name": pattern.name, "length": len(pattern), **notation}
 
 
 def runs_under_hits(search: Search) -> Iterator[UnknownRun]:
@@ -227,11 +194,14 @@ def search_lines(search: Search) -> Iterator[str]:
     """Yield the text for people: a line for each hit, and its alignment unless it is exact."""
     strand = f", {_STRANDS[search.strand]}" if search.alphabet == "dna" else ""
     where = strand + ", circular" * search.circular + ", every end" * search.all_ends
-    yield f"Pattern:   {escape_controls(search.pattern.name)}, {describe_pattern(search.pattern)}"
-    yield f"Search:    {describe_limit(search)}{where} ({search.alphabet}, method {search.method})"
-    yield f"Hits:      {len(search.hits):,}"
+    figures = {
+        "Pattern": f"{escape_controls(search.pattern.name)}, {describe_pattern(search.pattern)}",
+        "Search": f"{describe_limit(search)}{where} ({search.alphabet}, method {search.method})",
+        "Hits": f"{len(search.hits):,}",
+    }
     if search.stats.comparisons is not None:
-        yield f"Work:      {plural(search.stats.comparisons, 'comparison')}"
+        figures["Work"] = plural(search.stats.comparisons, "comparison")
+    yield from labelled(figures.items())
     if not search.hits:
         return
     last = "Letters" if isinstance(search.pattern, Pattern) else "CIGAR"

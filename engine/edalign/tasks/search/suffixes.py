@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.fields import Data, JsonFields, Key
 from edalign.core.pairwise import shorten
 from edalign.core.records.coerce import SequenceLike, SequencesLike, as_record, as_records
 from edalign.core.records.notices import Notify, warn
@@ -15,7 +16,7 @@ from edalign.core.records.record import Record
 from edalign.errors import InputError
 from edalign.io.output import JSON_LINES, OutputFormat
 from edalign.progress import CancelFlag, Monitor, ProgressCallback
-from edalign.text import align_columns, plural, tsv_line
+from edalign.text import align_columns, labelled, plural, tsv_line
 
 END = "$"
 MOST_LETTERS = 100_000
@@ -35,7 +36,7 @@ class Suffix(NamedTuple):
 
 
 @dataclass(frozen=True)
-class SuffixTable:
+class SuffixTable(JsonFields):
     """The sorted suffixes of `text`, which ends with `$`, the smallest letter."""
 
     name: str
@@ -43,6 +44,9 @@ class SuffixTable:
     suffix_array: tuple[int, ...]
     lcp: tuple[int, ...]
     """The length of the longest common prefix of each suffix and the next."""
+
+    KIND = "suffixes"
+    KEYS = ("name", "text", "suffix_array", "lcp", "bwt")
 
     @property
     def bwt(self) -> str:
@@ -54,18 +58,9 @@ class SuffixTable:
             letters = shorten(self.text[start : start + _SHOWN_LETTERS + 1], _SHOWN_LETTERS)
             yield Suffix(rank, start, lcp, self.text[start - 1], letters)
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the result as `--format json` shows it."""
-        arrays = {"suffix_array": list(self.suffix_array), "lcp": list(self.lcp), "bwt": self.bwt}
-        return {"kind": "suffixes", "name": self.name, "text": self.text, **arrays}
-
-    @classmethod
-    def from_dict(cls, data: dict[str, Any]) -> "SuffixTable":
-        return cls(data["name"], data["text"], tuple(data["suffix_array"]), tuple(data["lcp"]))
-
     def __str__(self) -> str:
         table = align_columns(("Rank", "Start", "LCP", "BWT", "Suffix"), list(self.rows()))
-        return "\n".join([*_wrapped("Text:", self.text), *_wrapped("BWT:", self.bwt), "", *table])
+        return "\n".join([*_wrapped("Text", self.text), *_wrapped("BWT", self.bwt), "", *table])
 
 
 class Occurrence(NamedTuple):
@@ -76,12 +71,15 @@ class Occurrence(NamedTuple):
 
 
 @dataclass(frozen=True)
-class CommonSubstrings:
+class CommonSubstrings(JsonFields):
     """The longest strings that every record holds. There are none if no letter is in all."""
 
     names: tuple[str, ...]
     starts: dict[str, list[list[int]]]
     """For each substring, in alphabetical order: for each record, every start in it."""
+
+    KIND = "common"
+    KEYS = ("length", "names", Key("substrings", lambda common: common._with_starts()))
 
     @property
     def substrings(self) -> list[str]:
@@ -96,14 +94,11 @@ class CommonSubstrings:
             for name, starts in zip(self.names, by_record, strict=True):
                 yield from (Occurrence(letters, name, one, one + len(letters)) for one in starts)
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the result as `--format json` shows it."""
-        found = [{"letters": letters, "starts": starts} for letters, starts in self.starts.items()]
-        names = list(self.names)
-        return {"kind": "common", "length": self.length, "names": names, "substrings": found}
+    def _with_starts(self) -> list[Data]:
+        return [{"letters": letters, "starts": starts} for letters, starts in self.starts.items()]
 
     @classmethod
-    def from_dict(cls, data: dict[str, Any]) -> "CommonSubstrings":
+    def from_dict(cls, data: Data) -> "CommonSubstrings":
         starts = {one["letters"]: one["starts"] for one in data["substrings"]}
         return cls(tuple(data["names"]), starts)
 
@@ -114,7 +109,7 @@ class CommonSubstrings:
         return f"{found} in all {len(self.names):,} records"
 
     def __str__(self) -> str:
-        lines = [f"Longest:   {self.describe()}"]
+        lines = [*labelled([("Longest", self.describe())])]
         for letters, by_record in self.starts.items():
             rows = [
                 (name, first + 1, first + len(letters), _further_starts(others))
@@ -122,13 +117,13 @@ class CommonSubstrings:
             ]
             also = "Also starts at" if any(row[-1] for row in rows) else ""
             table = align_columns(("Record", "Start", "End", also), rows)
-            lines += ["", *_wrapped("Substring:", letters), *table]
+            lines += ["", *_wrapped("Substring", letters), *table]
         return "\n".join(lines)
 
 
 def _wrapped(label: str, letters: str) -> Iterator[str]:
-    for start in range(0, len(letters), _WIDTH):
-        yield f"{'' if start else label:10} {letters[start : start + _WIDTH]}"
+    starts = range(0, len(letters), _WIDTH)
+    return labelled(("" if start else label, letters[start : start + _WIDTH]) for start in starts)
 
 
 def _further_starts(starts: list[int]) -> str:

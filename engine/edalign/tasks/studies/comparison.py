@@ -5,9 +5,9 @@ The history and the app import `Comparison`, so whatever loads numba is imported
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any
 
 from edalign.core.alignment import Alignment
+from edalign.core.fields import Data, JsonFields, Key
 from edalign.core.records.record import Record
 from edalign.core.scoring import Scoring
 from edalign.dp.methods import METHODS
@@ -19,24 +19,23 @@ _BRIEF_SECONDS = 0.5
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Comparison(JsonFields):
     """One pair under every method. The alignments have been checked to be the same."""
 
     alignments: tuple[Alignment, ...]
     refusals: tuple[tuple[str, str], ...] = ()
     """Each method that could not take the pair, and its reason."""
 
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "kind": "comparison",
-            "score": self.alignments[0].score,
-            "alignments": [alignment.to_dict() for alignment in self.alignments],
-            "refusals": dict(self.refusals),
-        }
+    KIND = "comparison"
+    KEYS = (
+        Key("score", lambda comparison: comparison.alignments[0].score),
+        "alignments",
+        Key("refusals", lambda comparison: dict(comparison.refusals)),
+    )
 
     @classmethod
     def from_dict(
-        cls, data: dict[str, Any], query: Record, target: Record, scoring: Scoring | None = None
+        cls, data: Data, query: Record, target: Record, scoring: Scoring | None = None
     ) -> "Comparison":
         alignments = tuple(
             Alignment.from_dict(one, query, target, scoring) for one in data["alignments"]

@@ -3,11 +3,11 @@
 The history and the app import `Reproduction`, so whatever loads numba is imported where it is used.
 """
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from random import Random
-from typing import Any
 
 from edalign.core.alignment import Alignment
+from edalign.core.fields import JsonFields
 from edalign.core.records.record import Record
 from edalign.dp.options import WORD_BITS, AlignOptions
 from edalign.examples.sequences import MAKERS
@@ -87,7 +87,7 @@ class ReproducedRow:
 
 
 @dataclass(frozen=True)
-class Reproduction:
+class Reproduction(JsonFields):
     """Table 5.1 of the thesis, measured on its own sequences or on a stand-in."""
 
     data: str
@@ -105,17 +105,7 @@ class Reproduction:
     """The column and row of each node on the path of `branching`."""
     notes: tuple[str, ...]
 
-    def to_dict(self) -> dict[str, Any]:
-        sections = {name: [asdict(row) for row in getattr(self, name)] for name in SECTIONS}
-        lists = {"waypoints": [list(point) for point in self.waypoints], "notes": list(self.notes)}
-        return {"kind": "reproduction", **vars(self), **sections, **lists}
-
-    @classmethod
-    def from_dict(cls, data: dict[str, Any]) -> "Reproduction":
-        values: dict[str, Any] = {name: data[name] for name in ("data", "score", "columns")}
-        values |= {name: tuple(ReproducedRow(**row) for row in data[name]) for name in SECTIONS}
-        waypoints = tuple(map(tuple, data["waypoints"]))
-        return cls(**values, waypoints=waypoints, notes=tuple(data["notes"]))
+    KIND = "reproduction"
 
 
 def reproduce(let_60: _RecordPair | None, monitor: Monitor) -> Reproduction:
