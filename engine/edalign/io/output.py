@@ -6,7 +6,7 @@ import os
 import secrets
 import stat
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any, Literal, NamedTuple, TextIO
@@ -22,6 +22,36 @@ _PACKERS: dict[str, Literal["gz", "bz2", "xz", "zst"]] = {
 }
 
 
+class BlockWriter:
+    """Writes the results of a batch as bytes, with nearly all of the work done in the workers.
+
+    `draft` may run anywhere and in any order, so it changes nothing. The rest run in order.
+    """
+
+    def __init__(self, targets: Sequence[Record], settings: Mapping[str, Any]) -> None:
+        """`settings` has the run's `run_id` and its parameters, such as `read_group`."""
+
+    def header(self) -> bytes:
+        return b""
+
+    def draft(self, found: Any) -> Any:
+        """Format a block as if it stood alone."""
+        return b""
+
+    def finish(self, found: Any, draft: Any) -> bytes:
+        """Return the block's bytes, which are its draft unless the blocks before change them."""
+        return draft
+
+    def footer(self) -> bytes:
+        return b""
+
+    def write(self, blocks: Iterable[Any]) -> Iterator[bytes]:
+        """Take all the steps on one thread."""
+        yield self.header()
+        yield from (self.finish(found, self.draft(found)) for found in blocks)
+        yield self.footer()
+
+
 class OutputFormat(NamedTuple):
     """One row of a job's table of formats, which the command line and the app both read."""
 
@@ -32,6 +62,8 @@ class OutputFormat(NamedTuple):
     """Whether the texts of several runs may follow each other in one file."""
     lists_targets: bool = False
     """Whether its header names every target, so that all of them must be read first."""
+    writer: Callable[[Sequence[Record], Mapping[str, Any]], BlockWriter] | None = None
+    """Set if the workers of a batch can format their own blocks."""
 
 
 def _json_lines(results: Iterable[Any], _: Sequence[Record]) -> Iterator[str]:
