@@ -6,7 +6,7 @@ from edalign.core.alignment import Alignment
 from edalign.core.options import takes_options
 from edalign.core.records.coerce import SequenceLike
 from edalign.core.records.notices import warn
-from edalign.core.unknown_runs import run_under
+from edalign.core.symptoms import run_under
 from edalign.dp.options import AlignOptions
 from edalign.dp.pair import align_records
 from edalign.progress import CancelFlag, Monitor, ProgressCallback

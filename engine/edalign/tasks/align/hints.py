@@ -1,18 +1,23 @@
-"""One-line hints about results that are right but mislead, summed up once for a run."""
+"""Which hints hold for the alignments of a run. Each check has a bounded cost."""
 
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+import random
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from statistics import mean, stdev
 
+from edalign.core import symptoms
 from edalign.core.alignment import Alignment
+from edalign.core.hints import OFTEN, Collector, Hint
 from edalign.core.hits import Alignments
 from edalign.core.records.alphabets import reverse_complement
 from edalign.core.records.record import Record
 from edalign.core.scoring import PRESETS, Scoring
-from edalign.core.unknown_runs import UnknownRun, first_run, run_under
-from edalign.dp.options import MODES, AlignOptions
+from edalign.core.sequences import Sequences
+from edalign.core.symptoms import UnknownRun, first_run, run_under
+from edalign.dp.methods import METHODS
+from edalign.dp.options import MODES, AlignOptions, PairingOptions
 from edalign.io.write.projection import oriented_query
-from edalign.tasks.align import symptoms
+from edalign.progress import Monitor
 from edalign.text import HINT, percent, plural
 
 MOST_SAMPLED = 200
@@ -22,15 +27,15 @@ _MOST_QUERIES = 20
 _MOST_SCANNED_LETTERS = 200_000_000
 _MOST_SHUFFLED_CELLS = 60_000_000
 _MOST_OPERATIONS = 50_000
-_LEAST_SHARE_OF_BATCH = 1 / 3
 _LEAST_SHARE_OF_GAPS = 0.25
 _LONGEST_CIGAR = 24
-_MOST_NAMED = 3
-_NO_MATRIX = (
-    "these are proteins, and without a matrix similar residues score no better than others; give "
-    "--preset blastp or needle"
-)
-_STRAND, _ORIGIN, _SPLIT, _OVERHANG = range(4)
+_SHORTEST_JUDGED = 20
+"""A shorter sequence is taken in at a glance, and gets no hint."""
+_SHUFFLES, _DEVIATIONS = 8, 3
+_PIECE = 500
+_MOST_CELLS, _MOST_SECONDS = 20_000_000, 0.01
+
+_Facts = dict[str, object]
 
 
 class Hints:
@@ -43,14 +48,11 @@ class Hints:
         self._options, self._in_blocks = options, in_blocks
         self._given = self._sampled = self._scanned = self._operations = self._on_runs = 0
         self._first_run: tuple[UnknownRun, str] | None = None
-        self._lacks_matrix = False
         self._last_pair: tuple[Record, Record] | None = None
         self._last_target: Record | None = None
         self._best: dict[str, Alignment] = {}
         self._explained: set[str] = set()
-        self._checked: Counter[int] = Counter()
-        self._found: Counter[int] = Counter()
-        self._examples: dict[int, tuple[str, str]] = {}
+        self._hints = Collector()
 
     def add(self, alignment: Alignment, sampled: bool = True) -> None:
         """Take an alignment of the sample or, if not `sampled`, one that may rest on a run of N.
@@ -62,7 +64,7 @@ class Hints:
             self._on_runs += 1
             self._first_run = self._first_run or (run, alignment.query.name)
         query, target = alignment.query, alignment.target
-        if not sampled or min(query.length, target.length) < symptoms.SHORTEST_JUDGED:
+        if not sampled or min(query.length, target.length) < _SHORTEST_JUDGED:
             return
         best = self._best.get(query.name)
         if alignment.score > best.score if best else len(self._best) < _MOST_QUERIES:
@@ -75,8 +77,7 @@ class Hints:
 
     def summaries(self, total: int | None = None) -> list[str]:
         """Return the lines for a run of `total` alignments, by default as many as were added."""
-        total = self._given if total is None else total
-        lines = [HINT + hint for hint in self._hints(total)]
+        hints, total = self._hints, self._given if total is None else total
         if self._first_run:
             run, name = self._first_run
             subject = f"the alignment of {name} rests"
@@ -84,8 +85,14 @@ class Hints:
                 subject = f"the score of {name} may rest"
             elif self._on_runs > 1:
                 subject = f"{self._on_runs:,} of {total:,} alignments, first that of {name}, rest"
-            lines.insert(0, run.warning(subject))
-        return lines
+            hints.note(Hint.RUN_OF_N, **run.facts(subject))
+        if total == 1 and hints.found[Hint.OTHER_STRAND]:
+            (alone,) = self._best.values()
+            if self._is_like_chance(alone):
+                hints.facts[Hint.OTHER_STRAND]["chance"] = f"{_chance(alone)}, and "
+        elif self._note_unrelated(total) and total == 1:
+            return hints.lines(but=hints.checked)
+        return hints.lines(total)
 
     def _run_of(self, alignment: Alignment, sampled: bool) -> UnknownRun | None:
         """A score alone does not say where it lies, so any run in the target may be under it."""
@@ -99,38 +106,39 @@ class Hints:
         return first_run(target) if self._given <= MOST_SAMPLED else None
 
     def _examine(self, alignment: Alignment) -> None:
-        options, scoring = self._options, self._options.scoring
+        options, scoring, checked = self._options, self._options.scoring, self._hints.checked
         if not options.circular and (circle := alignment.target.record).circular:
-            self._checked[_ORIGIN] += 1
+            checked[Hint.ORIGIN] += 1
             if _is_cut_by_origin(alignment):
                 self._explained.add(alignment.query.name)
-                self._note(_ORIGIN, alignment, circle_hint(circle.name, "the query crosses"))
+                facts: _Facts = {"circle": circle.name, "subject": "the query crosses"}
+                self._tally(Hint.ORIGIN, alignment, facts)
                 return
         if alignment.alphabet == "protein" and scoring == Scoring():
-            self._lacks_matrix |= alignment.identity < 1 or not symptoms.is_convincing(alignment)
+            if alignment.identity < 1 or not symptoms.is_convincing(alignment):
+                self._hints.note(Hint.NO_MATRIX)
             return
         is_dna = alignment.alphabet == "dna"
         if is_dna and options.strand != "both" and self._scanned < _MOST_SCANNED_LETTERS:
-            self._checked[_STRAND] += 1
+            checked[Hint.OTHER_STRAND] += 1
             if not symptoms.is_convincing(alignment) and self._is_reversed(alignment):
                 self._explained.add(alignment.query.name)
-                example = "" if self._found[_STRAND] else self._other_strand(alignment)
-                self._note(_STRAND, alignment, example)
+                first = self._hints.facts.get(Hint.OTHER_STRAND) or self._other_strand(alignment)
+                self._tally(Hint.OTHER_STRAND, alignment, first)
                 return
         is_linear = scoring.gap_open == scoring.gap_extend
         counts_edits = scoring in (PRESETS["edit"], PRESETS["lcs"])
         if is_linear and not counts_edits and self._operations < _MOST_OPERATIONS:
-            self._checked[_SPLIT] += 1
+            checked[Hint.SPLIT_INDEL] += 1
             self._operations += len(alignment.operations)
-            self._note(_SPLIT, alignment, _split_indel(alignment))
+            self._tally(Hint.SPLIT_INDEL, alignment, _split_indel(alignment))
         if scoring.convention == "emboss" and options.ends == MODES["semiglobal"].ends:
-            self._checked[_OVERHANG] += 1
-            self._note(_OVERHANG, alignment, _overhang(alignment))
+            checked[Hint.OVERHANG] += 1
+            self._tally(Hint.OVERHANG, alignment, _overhang(alignment))
 
-    def _note(self, topic: int, alignment: Alignment, hint: str | None) -> None:
-        if hint is not None:
-            self._found[topic] += 1
-            self._examples.setdefault(topic, (alignment.query.name, hint))
+    def _tally(self, hint: Hint, alignment: Alignment, facts: _Facts | None) -> None:
+        if facts:
+            self._hints.tally(hint, alignment.query.name, **facts)
 
     def _is_reversed(self, alignment: Alignment) -> bool:
         query = oriented_query(alignment)
@@ -138,18 +146,18 @@ class Hints:
         self._scanned += evidence.scanned
         return evidence.favours_other
 
-    def _other_strand(self, alignment: Alignment) -> str | None:
+    def _other_strand(self, alignment: Alignment) -> _Facts | None:
         """Words only suggest it, so a pair that is quick to align is aligned again."""
         figures = ""
-        if symptoms.is_quick(alignment):
+        if _is_quick(alignment):
             query = reverse_complement(oriented_query(alignment))
             target, options = alignment.target.spelling, self._like(alignment)
-            [other] = symptoms.realign([query], target, options, self._in_blocks)
+            [other] = _realign([query], target, options, self._in_blocks)
             if other.score <= alignment.score:
                 return None
             identity = f", {percent(other.identity)} identity" if other.cigar else ""
             figures = f" (score {other.score}{identity})"
-        return f"the other strand fits far better{figures}; give --strand both"
+        return {"chance": "", "figures": figures}
 
     def _like(self, alignment: Alignment) -> AlignOptions:
         """Return the run's options for a pair as it is oriented, whose kernels are at hand."""
@@ -163,33 +171,13 @@ class Hints:
         )
 
     def _is_like_chance(self, alignment: Alignment) -> bool:
-        if not alignment.cigar or alignment.alphabet == "text" or self._lacks_matrix:
+        if not alignment.cigar or alignment.alphabet == "text" or self._hints.found[Hint.NO_MATRIX]:
             return False
         if symptoms.is_convincing(alignment) or symptoms.has_long_match(alignment):
             return False
-        return symptoms.is_like_chance(alignment, self._like(alignment), self._in_blocks)
+        return _shuffles_score_as_well(alignment, self._like(alignment), self._in_blocks)
 
-    def _hints(self, total: int) -> Iterator[str]:
-        if self._lacks_matrix:
-            yield _NO_MATRIX
-        topics = dict(self._examples)
-        if total == 1 and _STRAND in topics:
-            (alone,) = self._best.values()
-            chance = f"{_chance(alone)}, and " if self._is_like_chance(alone) else ""
-            yield chance + topics.pop(_STRAND)[1]
-        elif unrelated := self._unrelated(total):
-            yield unrelated
-            if total == 1:
-                return
-        for topic, (name, hint) in sorted(topics.items()):
-            found, checked = self._found[topic], self._checked[topic]
-            if total == 1:
-                yield hint
-            elif topic in (_STRAND, _ORIGIN) or found >= _LEAST_SHARE_OF_BATCH * checked:
-                among = plural(checked, "alignment") + (" checked" if checked < total else "")
-                yield f"in {found:,} of {among}, as in that of {name}, {hint}"
-
-    def _unrelated(self, total: int) -> str | None:
+    def _note_unrelated(self, total: int) -> bool:
         """Most targets of a database are unrelated, so only each query's best is judged."""
         unrelated, checked, cells = [], 0, 0
         for name, best in self._best.items():
@@ -199,24 +187,21 @@ class Hints:
             if name not in self._explained and not symptoms.is_convincing(best):
                 cells += best.query.length * best.target.length
                 unrelated += [best] if self._is_like_chance(best) else []
-        if not unrelated or len(unrelated) < _LEAST_SHARE_OF_BATCH * checked:
-            return None
-        remedy = "they may be unrelated"
-        if not self._options.ends.local:
-            preset = "blastn" if unrelated[0].alphabet == "dna" else "blastp"
-            remedy = f"if they share only a part, --mode local --preset {preset} finds it"
-        hint = f"{_chance(unrelated[0])}; {remedy}"
-        if total == 1:
-            return hint
-        queries = "1 query" if checked == 1 else f"{checked} queries"
-        return (
-            f"for {len(unrelated)} of {queries} checked, as for {unrelated[0].query.name}, {hint}"
+        if not unrelated or len(unrelated) < OFTEN * checked:
+            return False
+        first, queries = unrelated[0], "1 query" if checked == 1 else f"{checked} queries"
+        whose = f"for {len(unrelated)} of {queries} checked, as for {first.query.name}, "
+        self._hints.note(
+            Hint.UNRELATED if self._options.ends.local else Hint.SHARED_PART,
+            whose="" if total == 1 else whose,
+            chance=_chance(first),
+            preset=_blast_preset(first),
         )
+        return True
 
 
-def circle_hint(name: str, subject: str) -> str:
-    """`subject` ends with its verb, as in "the query crosses"."""
-    return f"the file says that {name} is circular, and {subject} its origin; give --circular"
+def _blast_preset(alignment: Alignment) -> str:
+    return "blastn" if alignment.alphabet == "dna" else "blastp"
 
 
 def _is_cut_by_origin(alignment: Alignment) -> bool:
@@ -236,7 +221,7 @@ def _chance(alignment: Alignment) -> str:
     )
 
 
-def _split_indel(alignment: Alignment) -> str | None:
+def _split_indel(alignment: Alignment) -> _Facts | None:
     """Among the many gaps of a noisy read a few are always split, which is not worth a hint."""
     if alignment.alphabet == "text" or alignment.gap_opens < 2:
         return None
@@ -247,42 +232,76 @@ def _split_indel(alignment: Alignment) -> str | None:
     pieces = "".join(f"{size}{kind}" for size, kind in longest.operations)
     if len(pieces) > _LONGEST_CIGAR:
         pieces = plural(longest.gaps, "gap")
-    preset = "blastn" if alignment.alphabet == "dna" else "blastp"
-    return (
-        f"linear gap scores split one {'deletion' if longest.kind == 'D' else 'insertion'} "
-        f"({pieces}); with --preset {preset}, a single {longest.length}{longest.kind} scores better"
-    )
+    return {
+        "indel": "deletion" if longest.kind == "D" else "insertion",
+        "pieces": pieces,
+        "preset": _blast_preset(alignment),
+        "gap": f"{longest.length}{longest.kind}",
+    }
 
 
-def _overhang(alignment: Alignment) -> str | None:
+def _overhang(alignment: Alignment) -> _Facts | None:
     query, target = alignment.query, alignment.target
     if not alignment.cigar or max(alignment.query_coverage, alignment.target_coverage) >= 0.9:
         return None
     overhangs = sum(span.length - (span.end - span.start) for span in (query, target))
-    return (
-        f"{percent(alignment.identity)} identity is over {query.end - query.start:,} of the "
-        f"query's {query.length:,} letters; EMBOSS needle counts the overhangs, and says "
-        f"{percent(alignment.matches / (alignment.columns + overhangs))}; --mode global aligns "
-        "every letter"
-    )
+    return {
+        "identity": percent(alignment.identity),
+        "aligned": query.end - query.start,
+        "length": query.length,
+        "with_overhangs": percent(alignment.matches / (alignment.columns + overhangs)),
+    }
 
 
-def family_hints(records: Sequence[Record], alphabet: str, options: AlignOptions) -> Iterator[str]:
-    """Yield the hints for aligning each of `records` to every other."""
-    if alphabet == "protein" and options.scoring == Scoring():
-        yield HINT + _NO_MATRIX
-    if (
-        alphabet == "dna"
-        and options.strand == "forward"
-        and (odd := symptoms.reversed_records(records))
-    ):
-        names = ", ".join(record.name for record in odd[:_MOST_NAMED])
-        more = f" and {len(odd) - _MOST_NAMED:,} more" if len(odd) > _MOST_NAMED else ""
-        verbs = ("lies", "looks") if len(odd) == 1 else ("lie", "look")
-        yield (
-            f"{HINT}{names}{more} {verbs[0]} on the other strand, and so {verbs[1]} like an "
-            "outgroup; give --strand both"
-        )
+def _is_quick(alignment: Alignment) -> bool:
+    """Whether the pair can be aligned a few more times without the user noticing."""
+    return alignment.query.length * alignment.target.length <= _quick_cells(alignment)
+
+
+def _quick_cells(alignment: Alignment) -> int:
+    return min(int(METHODS[alignment.method].cells_per_second * _MOST_SECONDS), _MOST_CELLS)
+
+
+def _realign(
+    queries: list[str], target: str, options: AlignOptions, as_block: bool
+) -> Sequence[Alignment]:
+    """Align in the way that the run itself did, since the other way would have to be compiled."""
+    from edalign.dp.pair import align_records
+    from edalign.tasks.align.many import Batch
+
+    across = Sequences.of(Record("query", query) for query in queries)
+    down = Sequences.of([Record("target", target)])
+    if not as_block:
+        return [align_records(query, down[0], options, Monitor()) for query in across]
+    table = Batch(across, down, options, PairingOptions()).align(Monitor(), strict=True)
+    return Alignments(across, down, table)
+
+
+def _shuffles_score_as_well(alignment: Alignment, options: AlignOptions, as_block: bool) -> bool:
+    """Whether shuffles of the query score about as well, which is the test of FASTA's PRSS.
+
+    Of a long pair, a piece from the middle of the alignment is tested against its surroundings.
+    """
+    query, target = oriented_query(alignment), alignment.target.spelling
+    # A circle that starts where the alignment does serves as a straight target.
+    turned = alignment.target.start * options.circular
+    target = target[turned:] + target[:turned]
+    options = replace(options, score_only=True, circular=False)
+    if not _is_quick(alignment):
+        query = _middle(alignment.rows()[0].replace("-", ""), _PIECE)
+        reach = _quick_cells(alignment) // _PIECE // 2
+        centre = (alignment.target.start + alignment.target.end) // 2 - turned
+        target = target[max(centre - reach, 0) : centre + reach]
+        options = replace(options, mode="local" if options.ends.local else "infix", free_ends=None)
+    generator = random.Random(0)
+    shuffles = ("".join(generator.sample(query, len(query))) for _ in range(_SHUFFLES))
+    own, *scores = (one.score for one in _realign([query, *shuffles], target, options, as_block))
+    return own <= mean(scores) + _DEVIATIONS * stdev(scores)
+
+
+def _middle(letters: str, size: int) -> str:
+    start = max(len(letters) - size, 0) // 2
+    return letters[start : start + size]
 
 
 def hints(alignments: Alignment | Iterable[Alignment]) -> list[str]:

@@ -12,8 +12,8 @@ from edalign.core.records.coerce import SequencesLike, as_records, is_one_sequen
 from edalign.core.records.notices import warn
 from edalign.core.records.run_alphabet import RunAlphabet
 from edalign.core.sequences import Numbered, Sequences
+from edalign.core.symptoms import LEAST_MATCHES, LEAST_SHARE, run_under
 from edalign.core.texts import joined_text
-from edalign.core.unknown_runs import LEAST_MATCHES, LEAST_SHARE, run_under
 from edalign.dp.lanes.encoding import encode_block
 from edalign.dp.lanes.pairs import Integers
 from edalign.dp.lanes.tables import align_pairs, empty_table

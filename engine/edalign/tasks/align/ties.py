@@ -9,7 +9,7 @@ from edalign.core.alignment import Alignment, Stats
 from edalign.core.options import Option, takes_options
 from edalign.core.records.coerce import SequenceLike
 from edalign.core.records.record import Record
-from edalign.core.unknown_runs import warn_of_run
+from edalign.core.symptoms import warn_of_run
 from edalign.dp.options import AlignOptions
 from edalign.errors import MemoryBudgetError, OptionError
 from edalign.progress import CancelFlag, Monitor, ProgressCallback

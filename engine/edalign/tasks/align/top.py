@@ -8,7 +8,7 @@ from edalign.core.alignment import Alignment
 from edalign.core.options import Option, takes_options
 from edalign.core.records.coerce import SequenceLike
 from edalign.core.records.record import Record
-from edalign.core.unknown_runs import warn_of_run
+from edalign.core.symptoms import warn_of_run
 from edalign.dp.circles.circle import Circle
 from edalign.dp.cuts import Cut, Cutter, Window
 from edalign.dp.options import AlignOptions

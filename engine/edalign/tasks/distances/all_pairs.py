@@ -5,8 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from edalign.core.hints import Collector, Hint
 from edalign.core.records.notices import Notify
 from edalign.core.records.record import Record
+from edalign.core.scoring import Scoring
+from edalign.core.symptoms import reversed_records
 from edalign.errors import InputError, OptionError
 from edalign.native.stopwatch import Stopwatch
 from edalign.pipeline.threads import Meter, run_in_order
@@ -32,6 +35,8 @@ from edalign.text import escape_controls
 
 Taxa = Sequence[tuple[str, Contigs]]
 """The name and the records of each row of a matrix: one sequence, or the contigs of a genome."""
+
+_MOST_NAMED = 3
 
 
 def each_alone(records: Iterable[Record]) -> Taxa:
@@ -66,9 +71,17 @@ class AllPairs:
         """Return what may mislead in these distances."""
         if not isinstance(self.measure, AlignmentMeasure):
             return []
-        named = zip(self._records, self.measure.names, strict=True)
-        records = [one if one.name == name else replace(one, name=name) for one, name in named]
-        return self._options.hints(records, self._alphabet)
+        hints, options = Collector(), self._options.align_options
+        if self._alphabet == "protein" and options.scoring == Scoring():
+            hints.note(Hint.NO_MATRIX)
+        if self._alphabet == "dna" and options.strand == "forward":
+            named = zip(self._records, self.measure.names, strict=True)
+            records = [one if one.name == name else replace(one, name=name) for one, name in named]
+            if odd := reversed_records(records):
+                names = ", ".join(record.name for record in odd[:_MOST_NAMED])
+                more = f" and {len(odd) - _MOST_NAMED:,} more" if len(odd) > _MOST_NAMED else ""
+                hints.note(Hint.OUTGROUP, names=names + more, s="s" * (len(odd) == 1))
+        return hints.lines()
 
     def finish(
         self, measurements: Iterable[tuple[PairRange, Measurement]], monitor: Monitor

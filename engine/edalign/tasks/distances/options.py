@@ -12,7 +12,6 @@ from edalign.core.records.run_alphabet import choose_alphabet
 from edalign.core.scoring import PRESETS, Scoring
 from edalign.dp.options import MODE, AlignOptions
 from edalign.errors import OptionError
-from edalign.tasks.align.hints import family_hints
 from edalign.tasks.cover.options import MIN_LENGTH, SOURCE_STRAND, CoverOptions
 
 MEASURES = {
@@ -199,10 +198,6 @@ class DistanceOptions(Options):
         if self.ambiguous != "mismatch":
             alphabet.doubt(records)
         return alphabet.name
-
-    def hints(self, records: Sequence[Record], alphabet: str) -> list[str]:
-        """Return what may mislead in the alignments of `records`."""
-        return list(family_hints(records, alphabet, self.align_options))
 
     @cached_property
     def align_options(self) -> AlignOptions:

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from edalign.core.hints import Hint
 from edalign.core.records.alphabets import reverse_complement
 from edalign.core.sequences import Sequences
+from edalign.core.symptoms import crosses_origin
 from edalign.core.texts import take_rows
-from edalign.tasks.align.hints import circle_hint
-from edalign.tasks.align.symptoms import crosses_origin
 from edalign.tasks.map.result import Mappings
 
 _MOST_CIRCLES = 8
@@ -40,5 +40,5 @@ class OriginWatch:
                 near = [read for read in reads if word in read]
                 near += [reverse_complement(read) for read in reads if mirrored in read]
                 if any(crosses_origin(read, letters) for read in near):
-                    self.hint = circle_hint(circle.name, "reads cross")
+                    self.hint = Hint.ORIGIN.say(circle=circle.name, subject="reads cross")
                     return

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from edalign.core.fields import JsonFields
+from edalign.core.hints import Hint
 from edalign.core.sequences import Sequences
 from edalign.tasks.map.result import Mappings
 from edalign.text import labelled, percent, plural
@@ -62,10 +63,7 @@ class MapSummary(JsonFields):
         if self.reads - self.mapped <= _MANY_UNMAPPED * self.reads:
             return None
         clip = "if they have adapters, give --mode local; " if self.mode == "infix" else ""
-        return (
-            f"{percent(1 - self.mapped / self.reads)} of the reads have no alignment that reaches "
-            f"the floor; {clip}if they are noisy or of another strain, lower --min-score-fraction"
-        )
+        return Hint.UNMAPPED.say(share=percent(1 - self.mapped / self.reads), clip=clip)
 
     def __str__(self) -> str:
         return "\n".join(labelled(self.figures(), 18))

@@ -6,15 +6,15 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from edalign.core.hints import Collector, Hint
 from edalign.core.records.patterns import Pattern
 from edalign.core.records.record import Record
-from edalign.core.unknown_runs import UnknownRun
+from edalign.core.symptoms import UnknownRun
 from edalign.errors import OptionError
 from edalign.progress import Monitor
-from edalign.tasks.align.hints import circle_hint
 from edalign.tasks.search.options import SearchOptions
 from edalign.tasks.search.result import Search, runs_under_hits
-from edalign.text import HINT, plural
+from edalign.text import plural
 
 if TYPE_CHECKING:
     from edalign.tasks.search.searcher import Searcher
@@ -39,39 +39,34 @@ class SearchHints:
         self._hits = self._on_runs = self._retried = self._tried_at_origins = 0
         self._circles = [] if options.circular else [text for text in texts if text.circular]
         self._first_run: UnknownRun | None = None
-        self._hints: dict[str, str] = {}
-        """By the option that each names."""
+        self._hints = Collector()
         if options.pam and options.strand == "forward":
-            self._hints["strand"] = (
-                "only the forward strand was searched, but a guide cuts either; give --strand both"
-            )
+            self._hints.note(Hint.GUIDE_STRAND)
 
     def add(self, search: Search) -> None:
         self._hits += len(search.hits)
         for run in runs_under_hits(search) if self._options.ambiguous == "match" else ():
             self._on_runs += 1
             self._first_run = self._first_run or run
-        if not (search.hits or "strand" in self._hints) and self._retried < _MOST_RETRIED:
+        found = self._hints.found
+        names_strand = found[Hint.GUIDE_STRAND] or found[Hint.HITS_ON_OTHER_STRAND]
+        if not (search.hits or names_strand) and self._retried < _MOST_RETRIED:
             self._try_other_strand(search)
-        if self._circles and "circular" not in self._hints:
+        if self._circles and not found[Hint.ORIGIN]:
             self._try_origins(search.pattern)
         if search.alphabet == "protein" and self._options.ambiguous != "query":
             self._check_unknowns(search.pattern)
 
     def summaries(self) -> list[str]:
-        lines = [HINT + hint for hint in self._hints.values()]
         if self._first_run:
             subject = f"{self._on_runs:,} of {plural(self._hits, 'hit')}"
             verb = "rests" if self._on_runs == 1 else "rest"
-            lines.insert(0, self._first_run.warning(f"{subject} {verb}"))
-        return lines
+            self._hints.note(Hint.RUN_OF_N, **self._first_run.facts(f"{subject} {verb}"))
+        return self._hints.lines()
 
     def _check_unknowns(self, pattern: Record) -> None:
         if "X" in pattern.letters and not isinstance(pattern, Pattern):
-            self._hints.setdefault(
-                "ambiguous",
-                f"the X of {pattern.name} matches only X; for any residue, give --ambiguous query",
-            )
+            self._hints.note(Hint.UNKNOWN_RESIDUE, pattern=pattern.name)
 
     @cached_property
     def _circle_searcher(self) -> "Searcher":
@@ -88,7 +83,8 @@ class SearchHints:
             return
         quiet = Monitor(cancel=self._monitor.cancel)
         if circle := self._circle_searcher.crossed_origin(pattern, self._options, quiet):
-            self._hints["circular"] = circle_hint(circle.name, f"a hit of {pattern.name} crosses")
+            subject = f"a hit of {pattern.name} crosses"
+            self._hints.note(Hint.ORIGIN, circle=circle.name, subject=subject)
 
     def _try_other_strand(self, search: Search) -> None:
         shortest = _SHORTEST_RETRIED + _LETTERS_PER_EDIT * self._options.limit
@@ -100,8 +96,7 @@ class SearchHints:
             found = self._searcher.search(
                 search.pattern, options, Monitor(cancel=self._monitor.cancel)
             )
-            if found.hits:
-                self._hints["strand"] = (
-                    f"{search.pattern.name} has no hit on the forward strand, but "
-                    f"{len(found.hits):,} on the other strand; give --strand both"
+            if count := len(found.hits):
+                self._hints.note(
+                    Hint.HITS_ON_OTHER_STRAND, pattern=search.pattern.name, count=count
                 )

@@ -12,7 +12,7 @@ from edalign.core.records.naming import allele_to_dict, describe_alleles, varian
 from edalign.core.records.patterns import Pattern
 from edalign.core.records.record import Record, Variant
 from edalign.core.scoring import Scoring
-from edalign.core.unknown_runs import LEAST_MATCHES, UnknownRun, run_between, run_in_span
+from edalign.core.symptoms import LEAST_MATCHES, UnknownRun, run_between, run_in_span
 from edalign.text import escape_controls, labelled, plural
 
 EDIT_COSTS = Scoring.preset("edit")

@@ -2,32 +2,32 @@
 
 import math
 import random
-from collections.abc import Container, Iterator, Sequence
-from dataclasses import replace
+import re
+from collections.abc import Container, Iterable, Iterator, Sequence
 from functools import lru_cache
-from statistics import mean, stdev
 from typing import NamedTuple
 
-from edalign.core.alignment import Alignment
-from edalign.core.hits import Alignments
+from edalign.core.alignment import Alignment, Span
+from edalign.core.hints import Hint
+from edalign.core.liftover import Locus, around_origin
 from edalign.core.records.alphabets import reverse_complement
+from edalign.core.records.notices import warn
 from edalign.core.records.record import Record
-from edalign.core.sequences import Sequences
-from edalign.dp.methods import METHODS
-from edalign.dp.options import AlignOptions, PairingOptions
-from edalign.io.write.projection import oriented_query
-from edalign.progress import Monitor
 
-SHORTEST_JUDGED = 20
-"""A shorter sequence is taken in at a glance, and gets no hint."""
+LEAST_MATCHES = 3
+LEAST_SHARE = 0.05
+"""A result rests on a run that gives it `LEAST_MATCHES`, and this share of all its matches.
 
+So one with fewer `ambiguous_matches` than either need not be looked at.
+"""
+
+_SHORTEST_RUN = 5
+_UNKNOWNS = "NX?"
+_RUN = re.compile(f"[{_UNKNOWNS}]{{{_SHORTEST_RUN},}}")
 _MOST_WORDS, _ENOUGH_WORDS = 64, 3
 _MOST_SCANNED_LETTERS = 200_000_000
 _MOST_LISTED_WORDS = 100_000
-_SHUFFLES, _DEVIATIONS = 8, 3
-_PIECE = 500
 _SEAM, _SEAM_STEP, _LEAST_PAST_ORIGIN = 300, 2, 4
-_MOST_CELLS, _MOST_SECONDS = 20_000_000, 0.01
 _LONGEST_BRIDGE, _SHORTEST_INDEL = 10, 3
 
 
@@ -138,57 +138,6 @@ def crosses_origin(query: str, circle: str) -> bool:
     return False
 
 
-def is_quick(alignment: Alignment) -> bool:
-    """Whether the pair can be aligned a few more times without the user noticing."""
-    return alignment.query.length * alignment.target.length <= _quick_cells(alignment)
-
-
-def _quick_cells(alignment: Alignment) -> int:
-    return min(int(METHODS[alignment.method].cells_per_second * _MOST_SECONDS), _MOST_CELLS)
-
-
-def realign(
-    queries: list[str], target: str, options: AlignOptions, as_block: bool
-) -> Sequence[Alignment]:
-    """Align in the way that the run itself did, since the other way would have to be compiled."""
-    from edalign.dp.pair import align_records
-    from edalign.tasks.align.many import Batch
-
-    across = Sequences.of(Record("query", query) for query in queries)
-    down = Sequences.of([Record("target", target)])
-    if not as_block:
-        return [align_records(query, down[0], options, Monitor()) for query in across]
-    table = Batch(across, down, options, PairingOptions()).align(Monitor(), strict=True)
-    return Alignments(across, down, table)
-
-
-def is_like_chance(alignment: Alignment, options: AlignOptions, as_block: bool) -> bool:
-    """Whether shuffles of the query score about as well, which is the test of FASTA's PRSS.
-
-    Of a long pair, a piece from the middle of the alignment is tested against its surroundings.
-    """
-    query, target = oriented_query(alignment), alignment.target.spelling
-    # A circle that starts where the alignment does serves as a straight target.
-    turned = alignment.target.start * options.circular
-    target = target[turned:] + target[:turned]
-    options = replace(options, score_only=True, circular=False)
-    if not is_quick(alignment):
-        query = _middle(alignment.rows()[0].replace("-", ""), _PIECE)
-        reach = _quick_cells(alignment) // _PIECE // 2
-        centre = (alignment.target.start + alignment.target.end) // 2 - turned
-        target = target[max(centre - reach, 0) : centre + reach]
-        options = replace(options, mode="local" if options.ends.local else "infix", free_ends=None)
-    generator = random.Random(0)
-    shuffles = ("".join(generator.sample(query, len(query))) for _ in range(_SHUFFLES))
-    own, *scores = (one.score for one in realign([query, *shuffles], target, options, as_block))
-    return own <= mean(scores) + _DEVIATIONS * stdev(scores)
-
-
-def _middle(letters: str, size: int) -> str:
-    start = max(len(letters) - size, 0) // 2
-    return letters[start : start + size]
-
-
 class SplitIndel(NamedTuple):
     operations: tuple[tuple[int, str], ...]
     """Gaps of one kind with a few matches between them."""
@@ -231,3 +180,79 @@ def _shared_start(short: str, long: str) -> int:
 def _is_bridged(following: Sequence[tuple[int, str]], gap: str) -> bool:
     kinds = "".join(kind for _, kind in following)
     return kinds == "=" + gap and following[0][0] <= _LONGEST_BRIDGE
+
+
+class UnknownRun(NamedTuple):
+    """A run of N, such as a scaffold's gap, that includes `position` of the first spelling."""
+
+    record: Record
+    position: int
+    in_query: bool = False
+
+    @property
+    def locus(self) -> Locus:
+        letters, place = self.record.reference, self.record.place
+        start = len(letters[: self.position].rstrip(_UNKNOWNS))
+        end = len(letters) - len(letters[self.position :].lstrip(_UNKNOWNS))
+        return Locus(place.contig, place.start + start, place.start + end)
+
+    def facts(self, subject: str) -> dict[str, object]:
+        """Return those of `Hint.RUN_OF_N`. `subject` ends with its verb, as in "a hit rests"."""
+        remedy = "mismatch" if self.in_query else "query"
+        return {"subject": subject, "locus": self.locus, "remedy": remedy}
+
+    def warning(self, subject: str) -> str:
+        return Hint.RUN_OF_N.say(**self.facts(subject))
+
+
+def run_under(alignment: Alignment) -> UnknownRun | None:
+    """Return the run of N that an alignment rests on, if there is one."""
+    ambiguous = alignment.ambiguous_matches
+    if ambiguous < LEAST_MATCHES or alignment.alphabet != "dna":
+        return None
+    if found := run_in_span(alignment.target, ambiguous, alignment.matches):
+        return found
+    found = run_in_span(alignment.query, ambiguous, alignment.matches)
+    return found and found._replace(in_query=True)
+
+
+def warn_of_run(alignments: Iterable[Alignment], ambiguous: str) -> None:
+    """Warn once if any of a pair's alignments rests on a run that was allowed to match."""
+    if ambiguous == "match" and (run := next(filter(None, map(run_under, alignments)), None)):
+        warn(run.warning("an alignment rests"))
+
+
+def run_in_span(span: Span, ambiguous: int, matches: int) -> UnknownRun | None:
+    if ambiguous < _matches_needed(matches):
+        return None  # This comes first, since placing a span on its reference takes time.
+    start, end = span.start, span.end
+    if span.choices:
+        _, start, end = span.reference
+        start, end = start - span.record.place.start, end - span.record.place.start
+    parts = around_origin(start, end, len(span.record.reference))
+    runs = (run_between(span.record, *part, ambiguous, matches) for part in parts)
+    return next(filter(None, runs), None)
+
+
+def run_between(
+    record: Record, start: int, end: int, ambiguous: int, matches: int
+) -> UnknownRun | None:
+    """Return the run that has the most of `start:end`, if the runs there bear the result."""
+    needed = _matches_needed(matches)
+    if ambiguous < needed:
+        return None
+    margin = _SHORTEST_RUN - 1
+    runs = _RUN.finditer(record.reference, max(start - margin, 0), end + margin)
+    overlaps = [(min(run.end(), end) - max(run.start(), start), run.start()) for run in runs]
+    if sum(size for size, _ in overlaps) < needed:
+        return None
+    return UnknownRun(record, max(overlaps)[1])
+
+
+def _matches_needed(matches: int) -> float:
+    return max(LEAST_MATCHES, LEAST_SHARE * matches)
+
+
+def first_run(record: Record) -> UnknownRun | None:
+    position = record.reference.find("N" * _SHORTEST_RUN)
+    return None if position < 0 else UnknownRun(record, position)
