@@ -12,7 +12,9 @@ from tests.tui.commands import spawn
 KIND = '''
 from edalign.core.options import Option
 from edalign.io.output import JSON_LINES, OutputFormat
-from edalign_tui.jobs.kind import Kind, Role, Row
+from edalign_tui.jobs.kind import Kind
+from edalign_tui.jobs.roles import Role
+from edalign_tui.jobs.rows import Row
 
 
 class CountKind(Kind):
@@ -29,8 +31,8 @@ class CountKind(Kind):
         count = job.inputs["text"].one("text").letters.count(job.parameters["letter"])
         return [Row(count, (0,), {"count": count})]
 
-    def rebuild(self, data, sources, job):
-        return data["count"]
+    def rebuild(self, stored, job):
+        return Row.restored(stored, stored.data["count"])
 
 
 KIND = CountKind()

@@ -13,17 +13,10 @@ from edalign.core.records.alphabets import ALPHABETS
 from edalign.core.scoring import NO_CONVENTION, PRESET, PRESETS, SCORE_NAMES
 from edalign.dp.options import END_NAMES, MODES, Ends
 from edalign.errors import OptionError
-from edalign_tui.jobs.job import LABEL
-from edalign_tui.jobs.kind import Kind, Parameters
-from edalign_tui.jobs.kinds import KINDS, load_kind
-from edalign_tui.jobs.kinds.experiment.design import (
-    EXPERIMENT,
-    SETTINGS,
-    VARY,
-    Design,
-    options_of,
-    parse_vary,
-)
+from edalign_tui.jobs.job import LABEL, Parameters
+from edalign_tui.jobs.kind import Kind, has_scoring
+from edalign_tui.jobs.kinds import EXPERIMENT, KINDS, load_kind
+from edalign_tui.jobs.kinds.experiment.design import SETTINGS, VARY, Design, options_of, parse_vary
 from edalign_tui.jobs.kinds.experiment.seeded import SEEDED_OPTIONS
 from edalign_tui.reports.tables import format_setting
 
@@ -58,7 +51,7 @@ class Form:
         self.kind, self.roles, self._declared = name, tuple(kind.roles), kind
         self.repeats = any(role.repeats for role in kind.roles.values())
         self.about = _uncapitalised((kind.__doc__ or "").splitlines()[0].removesuffix("."))
-        self._has_ends, self._has_scores = "free_ends" in kind.options, "convention" in kind.options
+        self._has_ends, self._has_scores = "free_ends" in kind.options, has_scoring(kind)
         own = self._make_fields({**kind.options, "label": LABEL})
         self.fields = (*own, *_experiment_fields(kind))
 

@@ -14,9 +14,9 @@ from edalign_tui.cli import console
 from edalign_tui.cli.parser import Argument, Command, command, format_option, sequence_argument
 from edalign_tui.cli.plotting import PLOT
 from edalign_tui.cli.running import RESUME, RUN_OPTIONS, open_store, run_job
-from edalign_tui.jobs.job import Job
+from edalign_tui.jobs.job import Job, holds
+from edalign_tui.jobs.kinds import EXPERIMENT
 from edalign_tui.jobs.kinds.experiment.design import (
-    EXPERIMENT,
     SETTINGS,
     VARY,
     Design,
@@ -27,6 +27,7 @@ from edalign_tui.jobs.kinds.experiment.design import (
 from edalign_tui.jobs.kinds.experiment.plans import READY_MADE, ExperimentPlan, read_plan
 from edalign_tui.jobs.kinds.experiment.seeded import SEEDED_OPTIONS
 from edalign_tui.jobs.resuming import extend_experiment
+from edalign_tui.jobs.roles import reading_options
 from edalign_tui.reports.tables import TABLE_FORMATS
 
 _VARY = replace(VARY, type=list[str], verify=parse_vary)
@@ -40,7 +41,7 @@ def _start(plan: ExperimentPlan, values: Mapping[str, Any]) -> None:
     arguments = [values[role] for role in kind.roles if values.get(role)] or _by_role(plan)
     if arguments and len(arguments) != len(kind.roles):
         raise OptionError(f"give the {' and the '.join(kind.roles)}, or none for seeded sequences")
-    reading = {name: option.default for name, option in kind.input_options.items()}
+    reading = {name: option.default for name, option in reading_options(kind.roles).items()}
     given = {
         name: values[name] for name in reading if values.get(name, reading[name]) != reading[name]
     }
@@ -54,7 +55,8 @@ def _start(plan: ExperimentPlan, values: Mapping[str, Any]) -> None:
             {name: one.default for name, one in kind.options.items()} | design.options | point
             for point, _ in design.trials()
         )
-        strictest = min(points, key=kind.skips_bad_records)
+        lenient = [role.skips_bad_records for role in kind.roles.values()]
+        strictest = min(points, key=lambda point: sum(holds(one, point) for one in lenient))
         named = dict(zip(kind.roles, arguments, strict=True))
         inputs = kind.open_inputs(strictest | reading | given | named, console.warn)
         design = design.without_files()
@@ -115,7 +117,7 @@ def _verb(plan: ExperimentPlan, about: str) -> Command:
     for name in kind.options.keys() & SEEDED_OPTIONS.keys():
         help = f"{own[name].help} With inputs, it is the --{name} of the command itself."
         own[name] = replace(own[name], help=help)
-    return Command(run, {**arguments, **_FLAGS, **own, **kind.input_options, **_OUTPUT})
+    return Command(run, {**arguments, **_FLAGS, **own, **reading_options(kind.roles), **_OUTPUT})
 
 
 @command(

@@ -11,9 +11,9 @@ from edalign.errors import OptionError
 from edalign.io.output import open_binary_output
 from edalign_tui.cli import console
 from edalign_tui.jobs.job import Job
-from edalign_tui.jobs.kind import Row
-from edalign_tui.jobs.kinds import load_kind
-from edalign_tui.jobs.kinds.experiment.design import EXPERIMENT
+from edalign_tui.jobs.kind import has_charts
+from edalign_tui.jobs.kinds import EXPERIMENT, load_kind
+from edalign_tui.jobs.rows import Row
 from edalign_tui.reports.charts import Chart
 from edalign_tui.reports.figures import check_charts, figure_format, write_figure
 
@@ -44,8 +44,7 @@ def check_plot(plot: str | None, format: str, output: str | None) -> None:
 
 def choose_plot(kind: str, plot: str | None, format: str, output: str | None) -> str | None:
     """Return where to draw a run. An experiment is drawn unasked beneath a table in text."""
-    declared = load_kind(kind)
-    if plot and not declared.has_charts:
+    if plot and not has_charts(load_kind(kind)):
         raise OptionError(f"a run of {kind} has no figure; leave out --plot")
     check_plot(plot, format, output)
     is_read = format == "text" and output in (None, "-") and _has_braille()

@@ -21,11 +21,13 @@ from edalign_tui.cli.parser import DB, OUTPUT_FILE, Command, format_option, sequ
 from edalign_tui.cli.plotting import PLOT, Plotter
 from edalign_tui.cli.progress_bar import ProgressBar
 from edalign_tui.jobs.execution import Execution
-from edalign_tui.jobs.job import LABEL, Job
-from edalign_tui.jobs.kind import Kind, Row
+from edalign_tui.jobs.job import LABEL, Job, history_limit
+from edalign_tui.jobs.kind import Kind, can_resume, format_for, has_charts
 from edalign_tui.jobs.kinds import load_kind
 from edalign_tui.jobs.outcome import write_rows
 from edalign_tui.jobs.resuming import find_stopped
+from edalign_tui.jobs.roles import reading_options
+from edalign_tui.jobs.rows import Row
 
 if TYPE_CHECKING:
     from edalign_storage.store import Store
@@ -64,7 +66,7 @@ def kind_command(name: str) -> Command:
             words = [values[joined], *values[last]]
             values |= {joined: words[:-1], last: words[-1]}
         parameters = kind.parameters(values)
-        by_ending = kind.format_for(values["output"])
+        by_ending = format_for(kind.formats, values["output"])
         format = format or by_ending
         kind.check_format(format, parameters)
         job = Job(name, kind.open_inputs(values, console.warn), parameters)
@@ -82,16 +84,16 @@ def kind_command(name: str) -> Command:
         first, last = arguments[joined], list(arguments)[-1]
         arguments[joined] = first._replace(metavar=f"{first.metavar}...")
         arguments[last] = arguments[last]._replace(type=list[str])
-    options = {**kind.options, **kind.input_options, "format": _format_option(kind)}
-    options |= {"plot": PLOT} if kind.has_charts else {}
-    options |= RUN_OPTIONS | ({"resume": RESUME} if kind.can_resume(kind.defaults) else {})
+    options = {**kind.options, **reading_options(kind.roles), "format": _format_option(kind)}
+    options |= {"plot": PLOT} if has_charts(kind) else {}
+    options |= RUN_OPTIONS | ({"resume": RESUME} if kind.resumable else {})
     ignored = {} if "threads" in options else {"threads": THREADS}
     return Command(run, {**arguments, **options}, ignored)
 
 
 def _format_option(kind: Kind) -> Option:
     option = format_option(kind.formats)
-    unset = f"by the ending of --output, or else {kind.format_for(None)}"
+    unset = f"by the ending of --output, or else {format_for(kind.formats, None)}"
     return replace(option, default=None, unset=unset) if kind.reads_suffix else option
 
 
@@ -125,7 +127,7 @@ def run_job(
             "leave out --plot; once it has ended, `edalign runs show --plot` draws it"
         )
     plotter = Plotter(job, plot, format, output)
-    for warning in load_kind(job.kind).format_warnings(format, job.parameters):
+    if warning := load_kind(job.kind).check_format(format, job.parameters):
         console.warn(warning)
     store = None if no_save else open_store(db)
     stopped = resume if isinstance(resume, Run) else None
@@ -166,11 +168,11 @@ def _detach(job: Job, store: "Store", stopped: Run | None, output: str | None, f
     if output is not None:
         check_output_file(output)
         output = str(Path(output).absolute())
-    elif (limit := kind.history_limit(kind.defaults | job.parameters)) is not None and any(
+    elif (limit := history_limit(kind.defaults | job.parameters)) is not None and any(
         given.count is None for given in job.inputs.values()
     ):
         console.warn(f"without --output, results beyond {format_size(limit)} are only summed up")
-    elif format != kind.format_for(None):
+    elif format != format_for(kind.formats, None):
         console.warn(f"without --output no {format} is written; `edalign runs show` gives it later")
     with _interruptible():
         run = enqueue(job, store, console.warn, stopped, output, format)
@@ -233,7 +235,7 @@ def _remedy(execution: Execution) -> str | None:
         return None
     if run.status == DONE:
         return f"the results are in the history: `edalign runs show {run.id}`"
-    if run.row_count > run.failed_rows and execution.kind.can_resume(run.parameters):
+    if run.row_count > run.failed_rows and can_resume(execution.kind, run.parameters):
         return f"`edalign runs rerun {run.id} --resume` goes on after result {run.row_count:,}"
     return None
 

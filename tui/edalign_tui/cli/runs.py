@@ -18,8 +18,8 @@ from edalign_tui.cli.following import cancel, wait, watch
 from edalign_tui.cli.parser import DB, OUTPUT_FILE, Argument, command, format_option
 from edalign_tui.cli.plotting import PLOT, check_plot, choose_plot, show_charts
 from edalign_tui.cli.running import RUN_OPTIONS, open_store, run_job
+from edalign_tui.jobs.context import SCHEDULER
 from edalign_tui.jobs.job import flag_of
-from edalign_tui.jobs.kind import SCHEDULER
 from edalign_tui.jobs.kinds import KINDS, load_kind
 from edalign_tui.jobs.kinds.experiment.design import SETTINGS
 from edalign_tui.jobs.outcome import Outcome, export_runs, stored_job

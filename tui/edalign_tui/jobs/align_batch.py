@@ -35,8 +35,9 @@ from edalign.text import HINT
 from edalign_tui.jobs.align_options import to_options
 from edalign_tui.jobs.align_rows import Indices, table_rows
 from edalign_tui.jobs.batch import BATCH
+from edalign_tui.jobs.context import Context
 from edalign_tui.jobs.job import Job
-from edalign_tui.jobs.kind import Context, Row
+from edalign_tui.jobs.rows import Row
 
 _MOST_PAIRS = 8192
 _MOST_LETTERS = 1 << 21

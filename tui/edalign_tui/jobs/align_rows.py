@@ -1,6 +1,6 @@
 """A table of alignments as rows of a run, and the way back from the history."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,14 +9,20 @@ from numpy.typing import NDArray
 from edalign.core.hits import Alignments, Hits
 from edalign.core.records.record import Record
 from edalign.core.sequences import Sequences
-from edalign_storage.runs import StoredColumns
+from edalign.io.write.json_lines import json_text
+from edalign_storage.runs import Run, StoredColumns
 from edalign_tui.jobs.job import Job
-from edalign_tui.jobs.kind import Row, RowBlock
+from edalign_tui.jobs.rows import Row, RowBlock
 
 Indices = NDArray[np.int64]
 
 _SIDES = "query_index", "target_index"
 _LEAST_IN_COLUMNS = 8
+
+
+class _AlignmentRows(RowBlock):
+    def json_lines(self, run: Run) -> Iterable[str]:
+        return json_text([self.result], run.id)
 
 
 def table_rows(found: Alignments, queries: Indices, targets: Indices) -> Iterator[Row]:
@@ -71,4 +77,4 @@ def _row_block(found: Alignments, sources: Sequence[Indices]) -> RowBlock:
     for name in "nodes", "peak_nodes":
         stats[name] = max((one[name] for one in details if one[name] is not None), default=None)
     stored = StoredColumns(shared, columns | dict(zip(_SIDES, sources, strict=True)))
-    return RowBlock(found, stored, {"method": shared["method"], "stats": stats}, sources)
+    return _AlignmentRows(found, stored, {"method": shared["method"], "stats": stats}, sources)

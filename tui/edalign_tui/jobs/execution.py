@@ -20,11 +20,13 @@ from edalign_storage.metrics import Metrics, add_up
 from edalign_storage.packing import pack_block, pack_text, split_records
 from edalign_storage.runs import CANCELLED, DONE, FAILED, QUEUED, RUNNING, Run
 from edalign_tui.jobs.arguments import file_name
+from edalign_tui.jobs.context import Context
 from edalign_tui.jobs.inputs import file_checksums
-from edalign_tui.jobs.job import Input, Job, NoticeLog
-from edalign_tui.jobs.kind import Context, Kind, Row
+from edalign_tui.jobs.job import Input, Job, NoticeLog, history_limit
+from edalign_tui.jobs.kind import Kind, can_resume, revive
 from edalign_tui.jobs.kinds import command_line, load_kind
 from edalign_tui.jobs.outcome import stored_job
+from edalign_tui.jobs.rows import Row
 
 if TYPE_CHECKING:
     from edalign_storage.recorder import Recorder
@@ -67,7 +69,7 @@ class Execution:
             summary=self.run.summary,
             keep_output=self._keep_output,
         )
-        self._limit = self.kind.history_limit(self.job.parameters)
+        self._limit = history_limit(self.job.parameters)
         self._finished = False
         self.rows = self._rows()
 
@@ -112,7 +114,7 @@ class Execution:
             self._finish(DONE)
             yield from rows
             return
-        row_an_item = self.kind.can_resume(self.job.parameters)
+        row_an_item = can_resume(self.kind, self.job.parameters)
         for row in rows:
             self._keep_row(row)
             if row_an_item and self._tally.rows == self._context.rows_expected:
@@ -139,7 +141,7 @@ class Execution:
         if (store := self._store) and self.run.id and self._context.rows_done:
             job = stored_job(store, self.run)
             for stored in store.rows(self.run.id, limit=self._context.rows_done):
-                yield self.kind.revive(stored, job)
+                yield revive(self.kind, stored, job)
 
     def _keep_row(self, row: Row) -> None:
         self._tally.add(row)
@@ -251,14 +253,14 @@ class Tally:
         if row.error is not None:
             run.failed_rows += 1
             return
-        add_up(self._by_method, self._kind.metrics(row.data), row.size)
+        run.headline, metrics, _ = self._kind.digest(row.data, self.rows - run.failed_rows)
+        add_up(self._by_method, metrics, row.size)
         run.figures = list(self._by_method.values())
         times = [one.seconds for one in run.figures if one.seconds is not None]
         peaks = [one.peak_bytes for one in run.figures if one.peak_bytes is not None]
         run.seconds = sum(times) if times else None
         run.peak_bytes = max(peaks, default=run.peak_bytes)
         run.nodes = run.figures[0].nodes if len(run.figures) == 1 else None
-        run.headline = self._kind.headline(row.data, self.rows - run.failed_rows)
 
 
 def _name(given: Input) -> str:

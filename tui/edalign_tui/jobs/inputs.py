@@ -99,13 +99,6 @@ def open_rows(path: str, options: InputOptions, notify: Notify) -> Input:
     return rows
 
 
-def file_of_rows(loaded: Input) -> str:
-    """Loaded sequences have lost their gaps, so an alignment is read from its file again."""
-    if not Path(loaded.path).is_file():
-        raise OptionError("a multiple alignment is read from its file; open a whole file")
-    return loaded.path
-
-
 def reopen_input(source: dict[str, Any], notify: Notify) -> Input:
     options = InputOptions(**source["options"])
     if "checksums" in source and source["checksums"] != file_checksums(source):

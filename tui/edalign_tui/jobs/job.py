@@ -2,18 +2,32 @@
 
 import shlex
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from edalign.core.options import OUTPUT, Option
+from edalign.core.options import OUTPUT, Option, parse_size
 from edalign.core.records.notices import Notify
 from edalign.core.records.record import Record
 from edalign.core.sequences import RecordQueue, Records, Sequences, each_record
 from edalign.errors import InputError
 from edalign.text import escape_controls
 
+Values = Mapping[str, Any]
+"""What a user gave to a command's arguments and flags."""
+Parameters = dict[str, Any]
+"""The checked values of its options, as the history stores them."""
+
 LABEL = Option(str, "", "A name for the run in the history.", group=OUTPUT)
+MAX_HISTORY = Option(
+    str,
+    "256M",
+    "Past this size the history keeps only the summary, the paths and their checksums.",
+    verify=parse_size,
+    changes_results=False,
+    metavar="SIZE",
+    group=OUTPUT,
+)
 
 _RECORDS_AT_ONCE = 4096
 
@@ -86,8 +100,27 @@ class Job:
 
     kind: str
     inputs: dict[str, Input]
-    parameters: dict[str, Any] = field(default_factory=dict)
+    parameters: Parameters = field(default_factory=dict)
     label: str = ""
+
+
+def history_limit(parameters: Parameters) -> int | None:
+    """Return the bytes past which a run keeps no more records and rows, if its kind has a limit."""
+    return parse_size(parameters["max_history"]) if "max_history" in parameters else None
+
+
+class Unless:
+    """A declaration that is true unless one of these options is given, or has this value."""
+
+    def __init__(self, *given: str, **equal: Any) -> None:
+        self.given, self.equal = given, equal
+
+
+def holds(declared: bool | Unless, values: Values) -> bool:
+    if isinstance(declared, bool):
+        return declared
+    is_equal = (values.get(name) == value for name, value in declared.equal.items())
+    return not (any(map(values.get, declared.given)) or any(is_equal))
 
 
 class Remark(str):

@@ -30,9 +30,10 @@ from edalign.tasks.map.result import Mappings
 from edalign.tasks.map.summary import Summariser
 from edalign.tasks.map.writers import allele_lines, mate_stem
 from edalign.text import HINT
+from edalign_tui.jobs.context import Context
 from edalign_tui.jobs.job import Job, Remark
-from edalign_tui.jobs.kind import Context, Row
 from edalign_tui.jobs.map_rows import ReadRows
+from edalign_tui.jobs.rows import Row
 
 
 class ReadShare(NamedTuple):

@@ -14,7 +14,7 @@ from edalign.tasks.map.writers import read_dicts
 from edalign_storage.runs import StoredColumns
 from edalign_tui.jobs.align_rows import Indices, fetch_records
 from edalign_tui.jobs.job import Job
-from edalign_tui.jobs.kind import Row, RowBlock
+from edalign_tui.jobs.rows import Row, RowBlock
 
 
 class ReadRows(RowBlock):

@@ -15,8 +15,10 @@ from edalign.text import escape_controls
 from edalign_storage.packing import unpack_text
 from edalign_storage.runs import DONE, Run, Stored, slice_rows
 from edalign_tui.jobs.job import Input, Job
-from edalign_tui.jobs.kind import Row
-from edalign_tui.jobs.kinds import load_kind
+from edalign_tui.jobs.kind import revive
+from edalign_tui.jobs.kinds import EXPERIMENT, load_kind
+from edalign_tui.jobs.kinds.experiment import findings_of
+from edalign_tui.jobs.rows import Row
 from edalign_tui.jobs.run_list import RunList
 from edalign_tui.reports.charts import Chart
 from edalign_tui.reports.tables import TABLE_FORMATS, spell_settings, write_table
@@ -55,7 +57,7 @@ class Outcome:
 
     def _blocks(self, offset: int, limit: int | None) -> Iterator[Row]:
         kind = load_kind(self.run.kind)
-        return (kind.revive(row, self.job) for row in self.stored(offset, limit))
+        return (revive(kind, row, self.job) for row in self.stored(offset, limit))
 
     def stored(self, offset: int = 0, limit: int | None = None) -> Iterator[Stored]:
         saved = self.run.row_count - sum(row.size for row in self.unsaved)
@@ -87,7 +89,7 @@ class Outcome:
         self.check_whole()
         good = (row for row in self._blocks(0, None) if row.error is None)
         pieces = []  # A text may hold many lines, or only a part of one.
-        for text in load_kind(self.run.kind).whole_json(good, self.job, self.run):
+        for text in _json_text(good, self.job, self.run):
             for piece in StringIO(text):
                 pieces.append(piece)
                 if piece.endswith("\n"):
@@ -129,11 +131,18 @@ def write_rows(rows: Iterable[Row], format: str, out: TextIO, job: Job, run: Run
     kind = load_kind(job.kind)
     good = (row for row in rows if row.error is None)
     if check_choice("format", format, kind.formats) == "json":
-        out.writelines(kind.whole_json(good, job, run))
+        out.writelines(_json_text(good, job, run))
     else:
         kind.write((row.result for row in good), format, out, job)
     for _ in good:  # A writer may stop at the one result that it expects.
         pass
+
+
+def _json_text(rows: Iterable[Row], job: Job, run: Run) -> Iterator[str]:
+    if job.kind == EXPERIMENT:  # Its lines are those of its table, where repeats are joined.
+        table = findings_of((row.result for row in rows), job).table()
+        rows = (Row(None, data=line) for line in table.rows)
+    return (text for row in rows for text in row.json_lines(run))
 
 
 def export_runs(

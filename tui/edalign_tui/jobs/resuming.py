@@ -8,10 +8,10 @@ from edalign.core.sequences import RecordQueue
 from edalign.errors import InputError, OptionError
 from edalign_storage.runs import ACTIVE, DONE, Run
 from edalign_tui.jobs.inputs import reopen_input
-from edalign_tui.jobs.job import Input, Job
-from edalign_tui.jobs.kind import Kind, Parameters
-from edalign_tui.jobs.kinds import command_line, load_kind
-from edalign_tui.jobs.kinds.experiment.design import EXPERIMENT, Design, Varied
+from edalign_tui.jobs.job import Input, Job, Parameters
+from edalign_tui.jobs.kind import Kind, can_resume
+from edalign_tui.jobs.kinds import EXPERIMENT, command_line, load_kind
+from edalign_tui.jobs.kinds.experiment.design import Design, Varied
 from edalign_tui.jobs.outcome import stored_job
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ _COMPARED_AT_ONCE = 4096
 def find_stopped(store: "Store", job: Job) -> tuple[Job, Run | None]:
     """Return the latest stopped run of this very job, if any, and the job that continues it."""
     kind = load_kind(job.kind)
-    if not kind.can_resume(kind.defaults | job.parameters):
+    if not can_resume(kind, job.parameters):
         raise OptionError(f"a run of {job.kind} with these options cannot be resumed")
     for summary in store.runs(kind=job.kind):
         if not summary.id or summary.status in (DONE, *ACTIVE):
@@ -67,8 +67,7 @@ def whole_job(job: Job, notify: Notify) -> Job:
 def check_resumable(run: Run) -> None:
     if run.status in (DONE, *ACTIVE):
         raise OptionError(f"run {run.id} is {run.status}; only a stopped run can be resumed")
-    kind = load_kind(run.kind)
-    if not kind.can_resume(kind.defaults | run.parameters):
+    if not can_resume(load_kind(run.kind), run.parameters):
         raise OptionError(f"run {run.id} is not one that can be resumed; rerun it from the start")
 
 

@@ -10,7 +10,8 @@ from edalign.core.options import parse_size
 from edalign.errors import OptionError, check_choice
 from edalign_storage.runs import Run
 from edalign_tui.jobs.filters import Condition, filter_words, parse_condition
-from edalign_tui.jobs.kinds import KINDS, load_kind
+from edalign_tui.jobs.kinds import EXPERIMENT, KINDS, load_kind
+from edalign_tui.jobs.kinds.experiment.design import studied_kinds
 from edalign_tui.reports.charts import Chart, node_charts
 from edalign_tui.reports.comparison import compare_runs
 from edalign_tui.reports.listing import SUMMARY_KEYS, list_runs, summary_row
@@ -107,7 +108,7 @@ class RunList:
         name = word.replace("-", "_")
         if name in ("id", *SUMMARY_KEYS) or any(name in item.facts for item in self.items):
             return name
-        options = (option for kind in KINDS for option in load_kind(kind).options)
+        options = (option for kind in studied_kinds() for option in load_kind(kind).options)
         return check_choice(what, name, dict.fromkeys([*SUMMARY_KEYS, *options]))
 
     def _test(self, word: str) -> Callable[[ListedRun], bool]:
@@ -160,8 +161,9 @@ def _settings(run: Run) -> dict[str, Any]:
     """Return a run's options as plain values. One that is newer than the run has its default."""
     values = run.parameters
     if run.kind in KINDS:
-        kind = load_kind(run.kind)
-        values = kind.settings(kind.defaults | values)
+        values = load_kind(run.kind).defaults | values
+    if run.kind == EXPERIMENT:  # What it varies is in its headline, and too wide for a column.
+        values = values["options"]
     settings = {name: _plain(value) for name, value in values.items()}
     if file := settings.pop("matrix_file", None):
         settings["matrix"] = file

@@ -22,6 +22,8 @@ from edalign_storage.queue import QueueEntry, StoredQueue
 from edalign_storage.runs import CANCELLED, DONE, FAILED, QUEUED, RUNNING, Run
 from edalign_storage.store import Store
 from edalign_tui.jobs.execution import Execution
+from edalign_tui.jobs.job import history_limit
+from edalign_tui.jobs.kind import can_resume
 from edalign_tui.jobs.kinds import load_kind
 from edalign_tui.jobs.outcome import Outcome, stored_job, write_rows
 from edalign_tui.jobs.queue import Request
@@ -89,21 +91,21 @@ def _quiet(notice: str) -> None:
     """The run itself keeps its notices."""
 
 
-def _may_drop_rows(kind: str, request: Request) -> bool:
+def _may_drop_rows(request: Request) -> bool:
     """The output of such a run is written as it goes, and not from the history afterwards."""
-    return load_kind(kind).history_limit(request.parameters) is not None
+    return history_limit(request.parameters) is not None
 
 
 def _execute(run: Run, request: Request, store: Store, monitor: Monitor) -> bool:
     """Do a run, or the rest of it after an earlier attempt, and say whether all was saved."""
-    if run.row_count and not load_kind(run.kind).can_resume(request.parameters):
+    if run.row_count and not can_resume(load_kind(run.kind), request.parameters):
         StoredQueue(store).clear_rows(run.id or 0)
         run = replace(run, row_count=0)
     job = replace(whole_job(stored_job(store, run), _quiet), parameters=request.parameters)
     execution = Execution(job, store, monitor, _quiet, run)
     execution.run.notices += run.notices  # Among them are those from reading the inputs.
     with execution:
-        if request.output and _may_drop_rows(run.kind, request):
+        if request.output and _may_drop_rows(request):
             with open_output(request.output) as out:
                 write_rows(execution.rows, request.format, out, execution.job, execution.run)
         deque(execution.rows, maxlen=0)
@@ -122,7 +124,7 @@ def _serve(entry: QueueEntry, store: Store) -> tuple[str, str]:
             is_due = entry.run.status == RUNNING
             if is_due and not _execute(entry.run, request, store, watcher.monitor):
                 return QUEUED, ""
-            is_written = is_due and _may_drop_rows(entry.run.kind, request)
+            is_written = is_due and _may_drop_rows(request)
             if (
                 request.output
                 and not is_written

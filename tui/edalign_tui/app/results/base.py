@@ -22,6 +22,7 @@ from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.runs import Details, format_details
 from edalign_tui.app.widgets.drawing_view import DrawingView, TabBar
 from edalign_tui.app.widgets.text import TextLabel
+from edalign_tui.jobs.kind import has_charts
 from edalign_tui.jobs.kinds import load_kind
 from edalign_tui.jobs.outcome import Outcome
 
@@ -171,7 +172,7 @@ class ResultScreen(BaseScreen):
         )
 
     def figure_exports(self) -> list[Export]:
-        if (source := self.source) is None or not load_kind(source.outcome.run.kind).has_charts:
+        if (source := self.source) is None or not has_charts(load_kind(source.outcome.run.kind)):
             return []
         return figure_exports(lambda: source.outcome.charts(source.offset))
 

@@ -23,9 +23,9 @@ from edalign_tui.app.services.backend import in_thread
 from edalign_tui.app.widgets.metrics_table import MetricsTable
 from edalign_tui.app.widgets.table import ItemTable, TableColumn
 from edalign_tui.app.widgets.text import TextLabel
-from edalign_tui.jobs.kind import Row
 from edalign_tui.jobs.kinds import load_kind, module_name
 from edalign_tui.jobs.outcome import Outcome, write_rows
+from edalign_tui.jobs.rows import Row
 from edalign_tui.reports.comparison import compare_metrics
 
 _ROWS_PER_PAGE = 100

@@ -25,12 +25,12 @@ from edalign_tui.app.services.library import Library, LibraryEntry
 from edalign_tui.app.services.preferences import LET_60_FOLDER, recall, remember
 from edalign_tui.jobs.align_options import to_parameters
 from edalign_tui.jobs.arguments import file_name
-from edalign_tui.jobs.job import Input, Job
-from edalign_tui.jobs.kind import numbered_role
-from edalign_tui.jobs.kinds import command_line, distances, load_kind
-from edalign_tui.jobs.kinds.experiment.design import EXPERIMENT
+from edalign_tui.jobs.job import Input, Job, Parameters
+from edalign_tui.jobs.kind import Kind
+from edalign_tui.jobs.kinds import EXPERIMENT, command_line, distances, load_kind
 from edalign_tui.jobs.kinds.experiment.plans import READY_MADE
 from edalign_tui.jobs.resuming import whole_job
+from edalign_tui.jobs.roles import InputFlag, numbered_role, open_flagged
 
 
 class Plan(NamedTuple):
@@ -69,10 +69,8 @@ def make_plan(
             remarks = ["For the shell command, first export the sequences: 2, then e."]
         for index, more in enumerate(added, 1):
             inputs[numbered_role(role, index)] = library.as_input(more)
-    inputs |= kind.further_inputs(parameters, lambda notice: None)
-    job = Job(
-        form.kind, kind.complete_inputs(inputs, parameters), parameters, values["label"].strip()
-    )
+    inputs = _with_files(kind, inputs, parameters)
+    job = Job(form.kind, inputs, parameters, values["label"].strip())
     if design:
         job = replace(job, kind=EXPERIMENT, parameters=design.to_parameters())
         remarks.insert(0, f"An experiment of {plural(len(design.trials()), 'run')}.")
@@ -85,6 +83,23 @@ def make_plan(
         if parameters.get("method") == "auto" and estimate.seconds > 1:
             remarks.insert(0, "Similar sequences take much less.")
     return Plan(job, command_line(job), estimate, warnings, remarks)
+
+
+def _with_files(kind: Kind, loaded: dict[str, Input], parameters: Parameters) -> dict[str, Input]:
+    """Add the inputs that flags name. An alignment is read again, since loading drops its gaps."""
+    files: dict[str, str | list[str]] = {}
+    for name, role in kind.roles.items():
+        if name in loaded and role.is_aligned(parameters):
+            paths = [given.path for given in loaded.values()]
+            if not all(Path(path).is_file() for path in paths):
+                raise OptionError("a multiple alignment is read from its file; open a whole file")
+            files[name] = paths if role.repeats else paths[0]
+    for name, option in kind.options.items():
+        if isinstance(option, InputFlag) and parameters[name] == "-":
+            raise OptionError("the app reads its keys from standard input; name a file instead")
+    if files:
+        return kind.open_inputs(parameters | files, lambda notice: None)
+    return loaded | open_flagged(kind.options, parameters, lambda notice: None)
 
 
 def example_job(library: Library, example: Example) -> Job:

@@ -141,7 +141,7 @@ def load_file(library: Library, argument: str, options: InputOptions) -> Library
     is_whole = options == options.plain()
     options = replace(options, vcf=options.vcf and _expanded(options.vcf), patterns=is_whole)
     if names_matrices(path := _expanded(argument)) and options == options.plain():
-        opened = open_motifs(path, options, library.warn)
+        opened = open_motifs(path, options, "motif", library.warn)
     else:
         opened = open_input(path, options, "sequence", library.warn, skip_bad=True)
     records = opened.all()

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 KINDS = tuple(module.name.replace("_", " ") for module in pkgutil.iter_modules(__path__))
 GROUPS = {"motifs": "Find a motif that sequences of DNA share, or scan a text for its sites."}
 """The help for the first word of each command of two."""
+EXPERIMENT = "experiment"
+"""The one kind whose parameters are not its own options, but a design for runs of another."""
 
 LONGEST_LITERAL = 200
 
@@ -37,7 +39,8 @@ def command_line(job: Job) -> str:
     flags = kind.flags(kind.defaults | job.parameters) | {"label": job.label or None}
     arguments = (_argument(role, given) for role, given in job.inputs.items())
     words = [shlex.quote(word) for word in spell_flags(flags)]  # Here, `map` is a kind.
-    return " ".join(["edalign", job.kind, *kind.subcommand(job.parameters), *arguments, *words])
+    studied = [job.parameters["command"]] if job.kind == EXPERIMENT else []
+    return " ".join(["edalign", job.kind, *studied, *arguments, *words])
 
 
 def _argument(role: str, given: Input) -> str:

@@ -1,6 +1,6 @@
 """Aligning every query to every target."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TextIO
 
 from edalign.core.alignment import Alignment
@@ -8,7 +8,6 @@ from edalign.core.records.record import Record
 from edalign.dp.options import PairingOptions
 from edalign.errors import OptionError
 from edalign.io.write.columns import each_alignment
-from edalign.io.write.json_lines import json_text
 from edalign.io.write.significance import statistics_of
 from edalign.tasks.align.differences.api import check_vcf_alphabet
 from edalign.tasks.align.estimate import Estimate, count_letters, estimate_pairs
@@ -22,18 +21,20 @@ from edalign.tasks.align.ties import ALL_OPTIMAL, check_all_optimal, matrix_byte
 from edalign.tasks.align.top import TOP, check_top
 from edalign.tasks.align.writers import ALIGNMENT_FORMATS, check_format
 from edalign.text import plural
-from edalign_storage.runs import Run, Stored, StoredColumns, StoredRow
+from edalign_storage.runs import Stored, StoredColumns
 from edalign_tui.jobs.align_options import (
     ALIGN_OPTIONS,
     from_flags,
-    short_flags,
     to_options,
     to_parameters,
     to_scoring,
 )
 from edalign_tui.jobs.align_rows import stored_rows
-from edalign_tui.jobs.job import Job
-from edalign_tui.jobs.kind import SCHEDULER, Context, Kind, Parameters, Role, Row, RowBlock
+from edalign_tui.jobs.context import SCHEDULER, Context
+from edalign_tui.jobs.job import Job, Parameters, Unless, Values
+from edalign_tui.jobs.kind import Digest, Kind, write_results
+from edalign_tui.jobs.roles import Role
+from edalign_tui.jobs.rows import Row
 from edalign_tui.reports.charts import Chart, alignment_charts
 
 _OWN_OPTIONS = {
@@ -42,6 +43,8 @@ _OWN_OPTIONS = {
     "all_optimal": ALL_OPTIMAL,
     "scheduler": SCHEDULER,
 }
+_UNLESS_ZIP = Unless(pairing="zip")
+"""If one side of a zip lost a bad record, every later pair would be wrong."""
 _COUNTED_CELLS_PER_SECOND = 2e8
 
 
@@ -54,15 +57,15 @@ class AlignKind(Kind):
 
     roles = {
         "query": Role(
-            "What to align: one argument or several.", skips_bad_records=True, joins=True
+            "What to align: one argument or several.", skips_bad_records=_UNLESS_ZIP, joins=True
         ),
-        "target": Role("What to align it to.", takes_variants=True, skips_bad_records=True),
+        "target": Role("What to align it to.", takes_variants=True, skips_bad_records=_UNLESS_ZIP),
     }
     options = ALIGN_OPTIONS | _OWN_OPTIONS
     formats = ALIGNMENT_FORMATS | {"matrix": MATRIX_FORMAT}
-    has_charts = True
+    resumable = Unless("top", "all_optimal")
 
-    def parameters(self, values: Mapping[str, Any]) -> Parameters:
+    def parameters(self, values: Values) -> Parameters:
         checked = super().parameters(values)
         options, top = from_flags(checked), checked["top"]
         choice = PairingOptions(**PairingOptions.pick(checked))
@@ -78,10 +81,6 @@ class AlignKind(Kind):
                 raise OptionError(f"--all-optimal lists ties, and {other} ranks by score; give one")
             check_all_optimal(count, options)
         return to_parameters(options) | {name: checked[name] for name in _OWN_OPTIONS}
-
-    def skips_bad_records(self, values: Mapping[str, Any]) -> bool:
-        """If one side of a zip lost a bad record, every later pair would be wrong."""
-        return values["pairing"] != "zip"
 
     def check_format(self, format: str, parameters: Parameters) -> None:
         if format == "matrix":
@@ -107,15 +106,10 @@ class AlignKind(Kind):
             if query.count == target.count == 1:  # A long pair is refused before it is aligned.
                 require_matrix(query.records[0], target.records[0])
             results = matrices_of(each_alignment(results), to_options(job.parameters))
-        super().write(results, format, out, job)
-
-    def targets_for(self, format: str, job: Job) -> Sequence[Record]:
-        return searched_targets(job) if format == "blast6" else super().targets_for(format, job)
-
-    def json_lines(self, row: Row, run: Run) -> Iterable[str]:
-        if isinstance(row, RowBlock):
-            return json_text([row.result], run.id)
-        return super().json_lines(row, run)
+        if format == "blast6":
+            write_results(results, self.formats[format], out, searched_targets(job))
+        else:
+            super().write(results, format, out, job)
 
     def estimate(self, job: Job) -> Estimate:
         query, target = job.inputs.values()
@@ -130,37 +124,28 @@ class AlignKind(Kind):
         is_zip = job.parameters["pairing"] == "zip"
         return Estimate(seconds / max(len(target.records), 1) if is_zip else seconds, peak_bytes)
 
-    def can_resume(self, parameters: dict[str, Any]) -> bool:
-        return parameters["top"] is None and parameters.get("all_optimal") is None
-
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
         from edalign_tui.jobs.align_batch import AlignRun
 
         return AlignRun(job, context).rows()
 
-    def rebuild(self, data: dict[str, Any], sources: tuple[int, ...], job: Job) -> Alignment:
-        query, target = job.inputs["query"].records, job.inputs["target"].records
-        scoring = None if "scoring" in data else to_scoring(job.parameters)
-        return Alignment.from_dict(data, query[sources[0]], target[sources[1]], scoring)
-
-    def revive_columns(self, stored: StoredColumns, job: Job) -> RowBlock:
-        return stored_rows(stored, job)
-
-    def revive(self, row: Stored, job: Job) -> Row:
-        """A row of release 1.0.0 gains the keys that were added since."""
-        revived = super().revive(row, job)
-        if isinstance(row, StoredRow) and row.error is None and "scoring" not in row.data:
-            revived.data = revived.result.to_dict() | row.data
-        return revived
+    def rebuild(self, stored: Stored, job: Job) -> Row:
+        if isinstance(stored, StoredColumns):
+            return stored_rows(stored, job)
+        data, sources = stored.data, stored.sources
+        pair = job.inputs["query"].records[sources[0]], job.inputs["target"].records[sources[1]]
+        if "scoring" in data:
+            return Row.restored(stored, Alignment.from_dict(data, *pair))
+        # A row of release 1.0.0 gains the keys that were added since.
+        alignment = Alignment.from_dict(data, *pair, to_scoring(job.parameters))
+        return Row(alignment, sources, alignment.to_dict() | data)
 
     def charts(self, results: list[Alignment], job: Job) -> list[Chart]:
         return alignment_charts(results[0])
 
-    def headline(self, data: dict[str, Any], count: int) -> str:
-        return super().headline(data, count) if count == 1 else plural(count, "alignment")
-
-    def flags(self, parameters: dict[str, Any]) -> dict[str, Any]:
-        return short_flags(super().flags(parameters))
+    def digest(self, data: dict[str, Any], count: int) -> Digest:
+        digest = super().digest(data, count)
+        return digest if count == 1 else digest._replace(headline=plural(count, "alignment"))
 
 
 def lists_ties(parameters: Parameters) -> bool:

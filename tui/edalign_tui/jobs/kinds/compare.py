@@ -13,16 +13,19 @@ from edalign.tasks.align.hints import Hints
 from edalign.tasks.studies.comparison import Comparison
 from edalign.text import plural
 from edalign_storage.metrics import Metrics
+from edalign_storage.runs import StoredRow
 from edalign_tui.jobs.align_options import (
     ALIGN_OPTIONS,
     from_flags,
-    short_flags,
     to_options,
     to_parameters,
     to_scoring,
 )
-from edalign_tui.jobs.job import Job
-from edalign_tui.jobs.kind import Context, Kind, Parameters, Role, Row
+from edalign_tui.jobs.context import Context
+from edalign_tui.jobs.job import Job, Parameters, Values
+from edalign_tui.jobs.kind import Digest, Kind
+from edalign_tui.jobs.roles import Role
+from edalign_tui.jobs.rows import Row
 from edalign_tui.reports.charts import Chart, node_charts
 from edalign_tui.reports.comparison import compare_metrics
 from edalign_tui.reports.tables import TABLE_FORMATS, write_table
@@ -32,6 +35,10 @@ _NOT_OFFERED = ("method", "score_only")
 
 def _offered(table: Mapping[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in table.items() if name not in _NOT_OFFERED}
+
+
+def _metrics(data: dict[str, Any]) -> list[Metrics]:
+    return [Metrics.of(alignment) for alignment in data["alignments"]]
 
 
 class CompareKind(Kind):
@@ -56,9 +63,8 @@ class CompareKind(Kind):
         )
     }
     formats = TABLE_FORMATS
-    has_charts = True
 
-    def parameters(self, values: Mapping[str, Any]) -> Parameters:
+    def parameters(self, values: Values) -> Parameters:
         checked = super().parameters(values)
         names = METHODS if checked["methods"] is None else checked["methods"].split(",")
         methods = [check_choice("method", name.strip(), METHODS) for name in names]
@@ -84,15 +90,16 @@ class CompareKind(Kind):
         hints.add(comparison.alignments[0])
         context.sum_up(hints.summaries())
         data = comparison.to_dict()
-        return [Row(comparison, (0, 0), data | {"rows": compare_metrics(self.metrics(data)).rows})]
+        return [Row(comparison, (0, 0), data | {"rows": compare_metrics(_metrics(data)).rows})]
 
-    def rebuild(self, data: dict[str, Any], sources: tuple[int, ...], job: Job) -> Comparison:
+    def rebuild(self, stored: StoredRow, job: Job) -> Row:
         query, target = (job.inputs[role].records[0] for role in ("query", "target"))
-        return Comparison.from_dict(data, query, target, to_scoring(job.parameters))
+        scoring = to_scoring(job.parameters)
+        return Row.restored(stored, Comparison.from_dict(stored.data, query, target, scoring))
 
     def write(self, results: Iterator[Comparison], format: str, out: TextIO, job: Job) -> None:
         for comparison in results:
-            write_table(compare_metrics(self.metrics(comparison.to_dict())), format, out)
+            write_table(compare_metrics(_metrics(comparison.to_dict())), format, out)
             if format != "text":
                 continue
             first, count = comparison.alignments[0], len(comparison.alignments)
@@ -101,17 +108,12 @@ class CompareKind(Kind):
             if count > 1:
                 out.write(f"\nThe {count} methods give the same alignment, column for column.\n")
 
-    def metrics(self, data: dict[str, Any]) -> list[Metrics]:
-        return [Metrics.of(alignment) for alignment in data["alignments"]]
-
     def charts(self, results: list[Comparison], job: Job) -> list[Chart]:
         return node_charts((one.method, one.stats.node_curve) for one in results[0].alignments)
 
-    def headline(self, data: dict[str, Any], count: int) -> str:
-        return f"score {data['score']} by {plural(len(data['alignments']), 'method')}"
-
-    def flags(self, parameters: dict[str, Any]) -> dict[str, Any]:
-        return short_flags(super().flags(_offered(parameters)))
+    def digest(self, data: dict[str, Any], count: int) -> Digest:
+        methods = plural(len(data["alignments"]), "method")
+        return Digest(f"score {data['score']} by {methods}", _metrics(data))
 
 
 KIND = CompareKind()

@@ -1,9 +1,9 @@
 """Covering every target record with one source."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import starmap
-from typing import TYPE_CHECKING, Any, TextIO
+from typing import TYPE_CHECKING, Any
 
 from edalign.core.options import Option
 from edalign.core.records.record import Record
@@ -14,10 +14,15 @@ from edalign.tasks.cover.options import METHODS, CoverOptions, parse_sweep
 from edalign.tasks.cover.result import Coverage
 from edalign.tasks.cover.source import CoverSource, check_coverable, covering_alphabet, doubt_dna
 from edalign.tasks.cover.total import TotalCoverage
-from edalign.tasks.cover.writers import FORMATS, write_coverages
+from edalign.tasks.cover.writers import FORMATS
 from edalign.text import HINT, escape_controls, percent, plural
-from edalign_tui.jobs.job import Aside, Job
-from edalign_tui.jobs.kind import BATCH_OPTIONS, Context, Kind, Parameters, Role, Row, screened
+from edalign_storage.metrics import Metrics
+from edalign_storage.runs import StoredRow
+from edalign_tui.jobs.context import BATCH_OPTIONS, Context, screened
+from edalign_tui.jobs.job import Aside, Job, Parameters, Unless, Values
+from edalign_tui.jobs.kind import Digest, Kind
+from edalign_tui.jobs.roles import Role
+from edalign_tui.jobs.rows import Row
 from edalign_tui.reports.charts import Chart, coverage_charts
 
 if TYPE_CHECKING:
@@ -79,6 +84,7 @@ class _CircleHint:
             ])  # fmt: skip
 
 
+_GRAPH_COUNTS = "lateral_arcs", "peak_cursors", "cursor_curve", "arc_curve"
 _TABLE = CoverOptions.table()
 
 
@@ -91,7 +97,10 @@ class CoverKind(Kind):
 
     roles = {
         "source": Role("Where the segments come from."),
-        "target": Role("What to cover: each record, or all with --total.", skips_bad_records=True),
+        # A total that left a record out would be wrong.
+        "target": Role(
+            "What to cover: each record, or all with --total.", skips_bad_records=Unless("total")
+        ),
     }
     options = {
         "min_length": _TABLE["min_length"],
@@ -110,19 +119,11 @@ class CoverKind(Kind):
         **BATCH_OPTIONS,
     }
     formats = FORMATS
-    has_charts = True
-    resumable = True
+    resumable = Unless("total")
 
-    def parameters(self, values: Mapping[str, Any]) -> Parameters:
+    def parameters(self, values: Values) -> Parameters:
         checked = super().parameters(values)
         return checked | {"method": to_options(checked).method}
-
-    def skips_bad_records(self, values: Mapping[str, Any]) -> bool:
-        """A total that left a record out would be wrong."""
-        return not values["total"]
-
-    def can_resume(self, parameters: Parameters) -> bool:
-        return not parameters["total"]
 
     def estimate(self, job: Job) -> Estimate:
         source, target = (count_letters(given.records) for given in job.inputs.values())
@@ -155,34 +156,30 @@ class CoverKind(Kind):
         answers = _CircleHint(coverer, options, context).watch(answers)
         return [_total_row(answers, context)] if is_total else starmap(_row, answers)
 
-    def rebuild(self, data: dict[str, Any], sources: tuple[int, ...], job: Job) -> Result:
-        result = TotalCoverage if "targets" in data else Coverage
-        return result.from_dict(data, job.inputs["source"].records)
+    def rebuild(self, stored: StoredRow, job: Job) -> Row:
+        result = TotalCoverage if "targets" in stored.data else Coverage
+        return Row.restored(stored, result.from_dict(stored.data, job.inputs["source"].records))
 
-    def format_warnings(self, format: str, parameters: Parameters) -> list[str]:
+    def check_format(self, format: str, parameters: Parameters) -> str | None:
         if parameters["sweep"] is None or format not in ("bed", "paf"):
-            return []
-        return [
+            return None
+        return (
             f"{format} has no place for --sweep, and holds the segments at --min-length only; "
             "the formats text, tsv and json show the sweep"
-        ]
-
-    def write(self, results: Iterator[Result], format: str, out: TextIO, job: Job) -> None:
-        write_coverages(format, out, results)
+        )
 
     def charts(self, results: list[Result], job: Job) -> list[Chart]:
         first = results[0]
         return coverage_charts(first.end_to_end() if isinstance(first, TotalCoverage) else first)
 
-    def measures(self, data: dict[str, Any]) -> dict[str, Any]:
-        graph = ("lateral_arcs", "peak_cursors", "cursor_curve", "arc_curve")
-        counts = {name: data["stats"][name] for name in graph} | (data["stats"]["iterations"] or {})
-        return {"coverage": data["coverage"]} | counts
-
-    def headline(self, data: dict[str, Any], count: int) -> str:
-        if count > 1:
-            return plural(count, "covering")
-        return f"{percent(data['coverage'])} in {plural(len(data['segments']), 'segment')}"
+    def digest(self, data: dict[str, Any], count: int) -> Digest:
+        lone = f"{percent(data['coverage'])} in {plural(len(data['segments']), 'segment')}"
+        stats = data["stats"]
+        counts = {name: stats.get(name) for name in _GRAPH_COUNTS} | (stats["iterations"] or {})
+        measures = {"coverage": data["coverage"]} | counts
+        return Digest(
+            plural(count, "covering") if count > 1 else lone, [Metrics.of(data)], measures
+        )
 
     def flags(self, parameters: dict[str, Any]) -> dict[str, Any]:
         implied = to_options(parameters | {"method": None}).method

@@ -1,12 +1,11 @@
 """Measuring every record against every other."""
 
 import shlex
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import islice
-from typing import TYPE_CHECKING, Any, TextIO
+from typing import TYPE_CHECKING, Any
 
-from edalign.core.options import INPUT, Option
 from edalign.core.records.notices import Notify
 from edalign.core.records.record import Record
 from edalign.core.scoring import PRESET, Scoring
@@ -20,15 +19,18 @@ from edalign.tasks.distances.given import read_matrix
 from edalign.tasks.distances.options import BY_IDENTITY, MOST_TAXA, DistanceOptions
 from edalign.tasks.distances.result import Distances, json_parts
 from edalign.tasks.distances.triangle import to_square, to_triangle
-from edalign.tasks.distances.writers import FORMATS, check_format, write_distances
+from edalign.tasks.distances.writers import FORMATS, check_format
 from edalign.text import plural
 from edalign_storage.metrics import Metrics
-from edalign_storage.runs import Run, StoredColumns
+from edalign_storage.runs import Run, Stored, StoredColumns, StoredRow
 from edalign_tui.jobs.batch import BATCH
-from edalign_tui.jobs.inputs import file_of_rows, open_input, open_rows
-from edalign_tui.jobs.job import Input, Job
-from edalign_tui.jobs.kind import SCHEDULER, Context, Kind, Parameters, Role, Row, numbered_role
+from edalign_tui.jobs.context import SCHEDULER, Context
+from edalign_tui.jobs.inputs import open_input, open_rows
+from edalign_tui.jobs.job import Input, Job, Parameters, Values
+from edalign_tui.jobs.kind import Digest, Kind
 from edalign_tui.jobs.kinds.cover import estimate_covering
+from edalign_tui.jobs.roles import InputFlag, Role, numbered_role, open_flagged
+from edalign_tui.jobs.rows import Row
 from edalign_tui.reports.charts import Chart, tree_charts
 
 if TYPE_CHECKING:
@@ -70,6 +72,10 @@ def measure_block(measure: "Measure", block: "PairRange", monitor: Monitor) -> "
     return measure.compute(block, monitor)
 
 
+def _open_matrix(path: str, options: InputOptions, role: str, notify: Notify) -> Input:
+    return Input(read_matrix(path, options.limit), shlex.quote(path))
+
+
 class _MatrixRow(Row):
     """Its data lack the matrix, which is stored as the bytes of its triangle."""
 
@@ -78,6 +84,9 @@ class _MatrixRow(Row):
 
     def stored(self) -> StoredColumns:
         return StoredColumns(self.data, {"triangle": to_triangle(self.result.array)[None]})
+
+    def json_lines(self, run: Run) -> Iterable[str]:
+        return json_parts(self.result, {"kind": run.kind, "run_id": run.id})
 
 
 class DistancesKind(Kind):
@@ -91,58 +100,39 @@ class DistancesKind(Kind):
             "A file of two or more records; or several, each a genome with all its contigs.",
             metavar="FILE",
             repeats=True,
+            aligned_with=("msa",),
         )
     }
     options = {
         **DistanceOptions.table(),
         "preset": replace(PRESET, help="The scores for identity.", only_with=BY_IDENTITY, group=""),
-        "from_matrix": Option(
+        "from_matrix": InputFlag(
             str,
             None,
             "Take the distances from this PHYLIP or TSV file, and give no sequences.",
-            reads_file=True,
-            metavar="FILE",
-            group=INPUT,
+            role=MATRIX,
+            opener=_open_matrix,
         ),
         "scheduler": SCHEDULER,
     }
     formats = FORMATS
-    has_charts = True
 
-    def parameters(self, values: Mapping[str, Any]) -> Parameters:
+    def parameters(self, values: Values) -> Parameters:
         checked = super().parameters(values)
         options = to_options(checked)  # Some values are good alone, and do not go together.
         if checked["from_matrix"]:
             options.check_for_given_matrix()
         return checked
 
-    def flags(self, parameters: Parameters) -> dict[str, Any]:
-        """A matrix is an input, and spells its own flag."""
-        return super().flags(parameters) | {"from_matrix": None}
-
     def check_format(self, format: str, parameters: Parameters) -> None:
         check_format(format, parameters["tree"], parameters["clusters"] is not None)
 
-    def further_inputs(self, values: Mapping[str, Any], notify: Notify) -> dict[str, Input]:
-        if not (path := values["from_matrix"]):
-            return {}
-        rows = read_matrix(path, InputOptions(**InputOptions.pick(values)).limit)
-        return {MATRIX: Input(rows, shlex.join(["--from-matrix", path]))}
-
-    def complete_inputs(self, inputs: dict[str, Input], parameters: Parameters) -> dict[str, Input]:
-        if parameters["from_matrix"]:
-            return {MATRIX: inputs[MATRIX]}
-        if not parameters["msa"]:
-            return inputs
-        files = list(map(file_of_rows, inputs.values()))
-        return self.open_inputs(parameters | {ROLE: files}, lambda notice: None)
-
-    def open_inputs(self, values: Mapping[str, Any], notify: Notify) -> dict[str, Input]:
+    def open_inputs(self, values: Values, notify: Notify) -> dict[str, Input]:
         arguments, options = values[ROLE] or [], InputOptions(**InputOptions.pick(values)).plain()
         if values["from_matrix"]:
             if arguments:
                 raise OptionError("--from-matrix takes the place of sequences; give no other FILE")
-            return self.further_inputs(values, notify)
+            return open_flagged(self.options, values, notify)
         if not arguments:
             raise OptionError("give a FILE of two or more records, or a file for each genome")
         if values["msa"]:
@@ -189,32 +179,21 @@ class DistancesKind(Kind):
         context.sum_up(family.hints())
         return [_MatrixRow(distances)]
 
-    def revive_columns(self, stored: StoredColumns, job: Job) -> Row:
+    def rebuild(self, stored: Stored, job: Job) -> Row:
+        if isinstance(stored, StoredRow):
+            return _MatrixRow(Distances.from_dict(stored.data))
         matrix = to_square(stored.columns["triangle"][0], len(stored.shared["names"]))
         return _MatrixRow(Distances.from_dict(stored.shared | {"matrix": matrix}))
 
-    def rebuild(self, data: dict[str, Any], sources: tuple[int, ...], job: Job) -> Distances:
-        return Distances.from_dict(data)
-
-    def write(self, results: Iterator[Distances], format: str, out: TextIO, job: Job) -> None:
-        for distances in results:
-            write_distances(format, out, distances)
-
-    def json_lines(self, row: Row, run: Run) -> Iterable[str]:
-        return json_parts(row.result, {"kind": run.kind, "run_id": run.id})
-
-    def metrics(self, data: dict[str, Any]) -> list[Metrics]:
+    def digest(self, data: dict[str, Any], count: int) -> Digest:
         metrics = replace(Metrics.of(data), method=data["measure"])
         if found := data.get("parsimony"):
             metrics.method, metrics.score = "parsimony", found["score"]
             metrics.trees = found["trees_visited"]
-        return [metrics]
+        return Digest(f"{plural(len(data['names']), 'sequence')} by {data['measure']}", [metrics])
 
     def charts(self, results: list[Distances], job: Job) -> list[Chart]:
         return tree_charts(results[0])
-
-    def headline(self, data: dict[str, Any], count: int) -> str:
-        return f"{plural(len(data['names']), 'sequence')} by {data['measure']}"
 
 
 KIND = DistancesKind()

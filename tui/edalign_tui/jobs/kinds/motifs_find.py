@@ -12,8 +12,12 @@ from edalign.tasks.motifs.options import EXACT_METHODS, METHODS, FindOptions
 from edalign.tasks.motifs.result import FoundMotif
 from edalign.tasks.motifs.writers import FIND_FORMATS
 from edalign_storage.metrics import Metrics
-from edalign_tui.jobs.job import Input, Job, flag_of
-from edalign_tui.jobs.kind import ALL, Context, Kind, Role, Row, method_or_all
+from edalign_storage.runs import StoredRow
+from edalign_tui.jobs.context import Context
+from edalign_tui.jobs.job import Job, Values, flag_of
+from edalign_tui.jobs.kind import ALL, Digest, Kind, method_or_all
+from edalign_tui.jobs.roles import Role
+from edalign_tui.jobs.rows import Row
 from edalign_tui.reports.charts import Chart, logo_charts
 from edalign_tui.reports.comparison import compare_metrics
 from edalign_tui.reports.tables import Column, Table, write_table
@@ -43,6 +47,20 @@ def compare_found(results: Iterable[FoundMotif]) -> Table:
     return Table([method, *own, *others], rows)
 
 
+def _planted(values: Values) -> list[Record]:
+    from edalign.examples.sequences import planted_word
+
+    width, length = values["width"], values["length"]
+    if values["group_density"] or values["query_length"] or length < width:
+        raise OptionError(
+            "a word is planted in solid sequences at least as long as it; give no "
+            "group_density, query_length or shorter length"
+        )
+    changes = round(values["divergence"] * width)
+    word, records = planted_word(values["copies"] or 20, length, width, changes, values["seed"])
+    return [replace(one, description=_PLANTED + word) for one in records]
+
+
 class FindKind(Kind):
     """Find the word of DNA that many sequences share best, with its sites and its logo.
 
@@ -50,23 +68,10 @@ class FindKind(Kind):
     --format jaspar or meme, the result is a matrix for `edalign motifs scan`.
     """
 
-    roles = {ROLE: Role("Two or more records of DNA.", metavar="FILE")}
+    roles = {ROLE: Role("Two or more records of DNA.", metavar="FILE", seeded=_planted)}
     options = {**FindOptions.table(), "method": method_or_all(FindOptions.table()["method"])}
     formats = FIND_FORMATS
-    reads_suffix = has_charts = has_one_result = True
-
-    def seeded_inputs(self, seeded: Mapping[str, Any]) -> dict[str, Input]:
-        from edalign.examples.sequences import planted_word
-
-        width, length = seeded["width"], seeded["length"]
-        if seeded["group_density"] or seeded["query_length"] or length < width:
-            raise OptionError(
-                "a word is planted in solid sequences at least as long as it; give no "
-                "group_density, query_length or shorter length"
-            )
-        changes = round(seeded["divergence"] * width)
-        word, records = planted_word(seeded["copies"] or 20, length, width, changes, seeded["seed"])
-        return {ROLE: Input([replace(one, description=_PLANTED + word) for one in records])}
+    reads_suffix = has_one_result = True
 
     def estimate(self, job: Job) -> Estimate:
         """An exact method is taken to prune nothing."""
@@ -97,8 +102,8 @@ class FindKind(Kind):
             raise RuntimeError("the exact methods differ")
         return rows
 
-    def rebuild(self, data: dict[str, Any], sources: tuple[int, ...], job: Job) -> FoundMotif:
-        return FoundMotif.from_dict(data)
+    def rebuild(self, stored: StoredRow, job: Job) -> Row:
+        return Row.restored(stored, FoundMotif.from_dict(stored.data))
 
     def write(self, results: Iterator[FoundMotif], format: str, out: TextIO, job: Job) -> None:
         if job.parameters.get("method") == ALL and format in ("text", "tsv"):
@@ -109,13 +114,10 @@ class FindKind(Kind):
     def charts(self, results: list[FoundMotif], job: Job) -> list[Chart]:
         return logo_charts(best_of(results).motif)
 
-    def measures(self, data: dict[str, Any]) -> dict[str, Any]:
-        return {name: data[name] for name in ("distance", "planted") if name in data}
-
-    def headline(self, data: dict[str, Any], count: int) -> str:
-        if count > 1:
-            return f"{count} methods"
-        return f"{data['consensus']}, distance {data['distance']:,}"
+    def digest(self, data: dict[str, Any], count: int) -> Digest:
+        lone = f"{data['consensus']}, distance {data['distance']:,}"
+        measures: Values = {name: data[name] for name in ("distance", "planted") if name in data}
+        return Digest(f"{count} methods" if count > 1 else lone, [Metrics.of(data)], measures)
 
 
 def _row(found: FoundMotif, first: Record) -> Row:

@@ -1,7 +1,7 @@
 """Scanning a text for every motif of a file."""
 
 import shlex
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -21,9 +21,13 @@ from edalign.tasks.motifs.result import MotifScan
 from edalign.tasks.motifs.writers import SCAN_FORMATS
 from edalign.text import plural
 from edalign_storage.metrics import Metrics
+from edalign_storage.runs import StoredRow
+from edalign_tui.jobs.context import BATCH_OPTIONS, Context
 from edalign_tui.jobs.inputs import open_input
-from edalign_tui.jobs.job import Input, Job, NoticeLog
-from edalign_tui.jobs.kind import BATCH_OPTIONS, Context, Kind, Role, Row
+from edalign_tui.jobs.job import Input, Job, NoticeLog, Values
+from edalign_tui.jobs.kind import Digest, Kind
+from edalign_tui.jobs.roles import Role, seeded_text
+from edalign_tui.jobs.rows import Row
 from edalign_tui.reports.charts import Chart, logo_charts
 
 if TYPE_CHECKING:
@@ -63,7 +67,7 @@ def names_matrices(argument: str) -> bool:
     return file[0].endswith(".sites") or holds_matrices(head.replace("\r", "\n"))
 
 
-def open_motifs(argument: str, options: InputOptions, notify: Notify) -> Input:
+def open_motifs(argument: str, options: InputOptions, role: str, notify: Notify) -> Input:
     """Read a file of motifs, or take letters for the only site of one."""
     if not (file := split_selection(argument, options)):
         return open_input(argument, options, "motif", notify)
@@ -73,6 +77,14 @@ def open_motifs(argument: str, options: InputOptions, notify: Notify) -> Input:
     return opened
 
 
+def _seeded_sites(values: Values) -> list[Record]:
+    from edalign.examples.sequences import planted_word
+
+    width = values["query_length"] or 12
+    changes = round(values["divergence"] * width)
+    return planted_word(values["copies"] or 20, width, width, changes, values["seed"])[1]
+
+
 class ScanKind(Kind):
     """List the sites of a motif's matrix in a text, by exact p-value.
 
@@ -80,28 +92,16 @@ class ScanKind(Kind):
     """
 
     roles = {
-        "matrix": Role("JASPAR or MEME matrices, or a list of sites."),
-        "text": Role("The DNA to look in.", takes_variants=True, skips_bad_records=True),
+        "matrix": Role(
+            "JASPAR or MEME matrices, or a list of sites.", opener=open_motifs, seeded=_seeded_sites
+        ),
+        "text": Role(
+            "The DNA to look in.", takes_variants=True, skips_bad_records=True, seeded=seeded_text
+        ),
     }
     options = {**ScanOptions.table(), **BATCH_OPTIONS}
     formats = SCAN_FORMATS
-    reads_suffix = resumable = has_charts = True
-
-    def open_role(
-        self, role: str, values: Mapping[str, Any], options: InputOptions, notify: Notify
-    ) -> Input:
-        if role == "matrix":
-            return open_motifs(values[role], options.plain(), notify)
-        return super().open_role(role, values, options, notify)
-
-    def seeded_inputs(self, seeded: Mapping[str, Any]) -> dict[str, Input]:
-        from edalign.examples.sequences import planted_word, seeded_original
-
-        width = seeded["query_length"] or 12
-        changes = round(seeded["divergence"] * width)
-        sites = planted_word(seeded["copies"] or 20, width, width, changes, seeded["seed"])[1]
-        text = seeded_original(seeded["length"], seeded["seed"], seeded["group_density"])
-        return {"matrix": Input(sites), "text": Input([text])}
+    reads_suffix = resumable = True
 
     def estimate(self, job: Job) -> Estimate:
         matrix, letters = job.inputs["matrix"].records, count_letters(job.inputs["text"].records)
@@ -123,17 +123,16 @@ class ScanKind(Kind):
                 context.notify(scan.why_none())
             yield Row(replace(scan, texts=texts))
 
-    def rebuild(self, data: dict[str, Any], sources: tuple[int, ...], job: Job) -> MotifScan:
-        return MotifScan.from_dict(data, job.inputs["text"].all())
+    def rebuild(self, stored: StoredRow, job: Job) -> Row:
+        return Row.restored(stored, MotifScan.from_dict(stored.data, job.inputs["text"].all()))
 
     def charts(self, results: list[MotifScan], job: Job) -> list[Chart]:
         return logo_charts(results[0].motif)
 
-    def metrics(self, data: dict[str, Any]) -> list[Metrics]:
-        return [replace(Metrics.of(data), hits=len(data["sites"]))]
-
-    def headline(self, data: dict[str, Any], count: int) -> str:
-        return plural(len(data["sites"]), "site") if count == 1 else plural(count, "motif")
+    def digest(self, data: dict[str, Any], count: int) -> Digest:
+        sites = len(data["sites"])
+        headline = plural(sites, "site") if count == 1 else plural(count, "motif")
+        return Digest(headline, [replace(Metrics.of(data), hits=sites)])
 
 
 KIND = ScanKind()

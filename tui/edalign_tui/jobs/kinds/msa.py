@@ -1,6 +1,6 @@
 """Aligning many sequences together."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -8,16 +8,19 @@ from edalign.core.options import INPUT, Option
 from edalign.core.records.notices import Notify
 from edalign.core.scoring import PRESET, compose_scoring, matrix_text
 from edalign.errors import OptionError
-from edalign.io.read.options import InputOptions
 from edalign.tasks.align.estimate import Estimate
 from edalign.tasks.msa.options import DEFAULTS, MultipleOptions
 from edalign.tasks.msa.result import MultipleAlignment
 from edalign.tasks.msa.writers import FORMATS
 from edalign.text import plural
+from edalign_storage.metrics import Metrics
+from edalign_storage.runs import StoredRow
 from edalign_tui.jobs.align_options import PRESET_CHANGES
-from edalign_tui.jobs.inputs import file_of_rows, open_input, open_rows
-from edalign_tui.jobs.job import Aside, Input, Job
-from edalign_tui.jobs.kind import Context, Kind, Parameters, Role, Row
+from edalign_tui.jobs.context import Context
+from edalign_tui.jobs.job import Aside, Input, Job, Parameters, Values
+from edalign_tui.jobs.kind import Digest, Kind
+from edalign_tui.jobs.roles import InputFlag, Role
+from edalign_tui.jobs.rows import Row
 
 ROLE, ADDED = "sequences", "added"
 
@@ -34,16 +37,19 @@ class MsaKind(Kind):
     """
 
     roles = {
-        ROLE: Role("Two or more records; with --add or --aligned, an alignment.", metavar="FILE")
+        ROLE: Role(
+            "Two or more records; with --add or --aligned, an alignment.",
+            metavar="FILE",
+            aligned_with=("add", "aligned"),
+        )
     }
     options = {
-        "add": Option(
+        "add": InputFlag(
             str,
             None,
             "Put the sequences of this file into the alignment FILE, whose rows stay aligned.",
-            reads_file=True,
             metavar="NEW",
-            group=INPUT,
+            role=ADDED,
         ),
         "aligned": Option(
             bool, False, "Keep the columns of FILE, to score, view or convert it.", group=INPUT
@@ -56,7 +62,7 @@ class MsaKind(Kind):
     formats = FORMATS
     reads_suffix = True
 
-    def parameters(self, values: Mapping[str, Any]) -> Parameters:
+    def parameters(self, values: Values) -> Parameters:
         """A matrix file is kept as its text, so that a rerun needs no file."""
         checked = super().parameters(values)
         if checked["aligned"] and not checked["add"] and (checked["refine"] or checked["strand"]):
@@ -67,29 +73,11 @@ class MsaKind(Kind):
             )
         return checked | {"matrix_text": checked["matrix"] and matrix_text(checked["matrix"])}
 
-    def flags(self, parameters: Parameters) -> dict[str, Any]:
-        """The input that is added spells its own flag."""
-        return super().flags(parameters) | {"add": None, "matrix_text": None}
-
-    def open_inputs(self, values: Mapping[str, Any], notify: Notify) -> dict[str, Input]:
-        if not (values["add"] or values["aligned"]):
-            return super().open_inputs(values, notify)
-        options = InputOptions(**InputOptions.pick(values))
-        rows = open_rows(values[ROLE], options, notify)
-        if not values["add"]:
-            return {ROLE: rows}
-        added = open_input(values["add"], options, ADDED, notify)
-        added.argument = f"--add {added.argument}"
-        added.all()
-        return {ROLE: rows, ADDED: added}
-
-    def complete_inputs(self, inputs: dict[str, Input], parameters: Parameters) -> dict[str, Input]:
-        if not (parameters["add"] or parameters["aligned"]):
-            return inputs
-        path = file_of_rows(inputs[ROLE])
-        if parameters["add"] == "-":
-            raise OptionError("the app reads its keys from standard input; name a file instead")
-        return self.open_inputs(parameters | {ROLE: path}, lambda notice: None)
+    def open_inputs(self, values: Values, notify: Notify) -> dict[str, Input]:
+        inputs = super().open_inputs({**values, "add": values["add"] or None}, notify)
+        if ADDED in inputs:
+            inputs[ADDED].all()
+        return inputs
 
     def estimate(self, job: Job) -> Estimate:
         """For related sequences, whose alignment is about twice as wide as the longest."""
@@ -115,13 +103,12 @@ class MsaKind(Kind):
         context.notify(Aside(alignment.describe()))
         return [Row(alignment)]
 
-    def rebuild(
-        self, data: dict[str, Any], sources: tuple[int, ...], job: Job
-    ) -> MultipleAlignment:
-        return MultipleAlignment.from_dict(data)
+    def rebuild(self, stored: StoredRow, job: Job) -> Row:
+        return Row.restored(stored, MultipleAlignment.from_dict(stored.data))
 
-    def headline(self, data: dict[str, Any], count: int) -> str:
-        return f"{plural(len(data['rows']), 'row')}, score {data['score']}"
+    def digest(self, data: dict[str, Any], count: int) -> Digest:
+        headline = f"{plural(len(data['rows']), 'row')}, score {data['score']}"
+        return Digest(headline, [Metrics.of(data)])
 
 
 KIND = MsaKind()

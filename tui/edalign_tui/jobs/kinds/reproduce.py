@@ -5,7 +5,7 @@ the job looks in the cache.
 """
 
 import shlex
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -15,9 +15,12 @@ from edalign.core.records.record import Record
 from edalign.errors import InputError, OptionError
 from edalign.tasks.studies.reproduction import STAND_IN, Reproduction
 from edalign_storage.metrics import Metrics
+from edalign_storage.runs import StoredRow
 from edalign_tui.jobs import let_60
-from edalign_tui.jobs.job import Input, Job, Remark
-from edalign_tui.jobs.kind import Context, Kind, Row
+from edalign_tui.jobs.context import Context
+from edalign_tui.jobs.job import Input, Job, Parameters, Remark, Values
+from edalign_tui.jobs.kind import Digest, Kind
+from edalign_tui.jobs.rows import Row
 from edalign_tui.reports.reproduction import write_reproduction
 from edalign_tui.reports.tables import TABLE_FORMATS
 
@@ -31,7 +34,7 @@ class ReproduceKind(Kind):
     same size, and says so. The thesis's methods use one thread, so --threads has no effect.
     """
 
-    input_options = {
+    options = {
         "data": Option(
             str,
             None,
@@ -56,7 +59,11 @@ class ReproduceKind(Kind):
     }
     formats = TABLE_FORMATS
 
-    def open_inputs(self, values: Mapping[str, Any], notify: Notify) -> dict[str, Input]:
+    def parameters(self, values: Values) -> Parameters:
+        """Its options only say where the input is, and the history keeps the records instead."""
+        return {}
+
+    def open_inputs(self, values: Values, notify: Notify) -> dict[str, Input]:
         data = None if values.get("data") is None else Path(values["data"])
         if values.get("mirror") and not values.get("download"):
             raise OptionError("--mirror says where --download fetches from; give both")
@@ -74,24 +81,23 @@ class ReproduceKind(Kind):
         records = job.inputs["data"].all() if job.inputs else _from_cache(context)
         return [Row(reproduce((records[0], records[1]) if records else None, context.monitor))]
 
-    def rebuild(self, data: dict[str, Any], sources: tuple[int, ...], job: Job) -> Reproduction:
-        return Reproduction.from_dict(data)
+    def rebuild(self, stored: StoredRow, job: Job) -> Row:
+        return Row.restored(stored, Reproduction.from_dict(stored.data))
 
     def write(self, results: Iterator[Reproduction], format: str, out: TextIO, job: Job) -> None:
         for reproduction in results:
             write_reproduction(reproduction, format, out)
 
-    def metrics(self, data: dict[str, Any]) -> list[Metrics]:
-        whole = {"score": data["score"], "cells": data["rows"][0]["nodes"]}
-        return [
+    def digest(self, data: dict[str, Any], count: int) -> Digest:
+        rows = data["rows"]
+        whole = {"score": data["score"], "cells": rows[0]["nodes"]}
+        metrics = [
             Metrics(row["method"], **whole, **{name: row[name] for name in _METRICS})
-            for row in data["rows"]
+            for row in rows
         ]
-
-    def headline(self, data: dict[str, Any], count: int) -> str:
         if data["data"] == STAND_IN:
-            return "stand-in data"
-        return f"{sum(row['matches'] for row in data['rows'])} of {len(data['rows'])} as published"
+            return Digest("stand-in data", metrics)
+        return Digest(f"{sum(row['matches'] for row in rows)} of {len(rows)} as published", metrics)
 
 
 def _from_cache(context: Context) -> list[Record]:

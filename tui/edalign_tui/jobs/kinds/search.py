@@ -1,6 +1,6 @@
 """Searching a text for every pattern, with one method or with all of them side by side."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TextIO
@@ -15,18 +15,12 @@ from edalign.tasks.search.result import Search
 from edalign.tasks.search.writers import FORMATS
 from edalign.text import plural
 from edalign_storage.metrics import Metrics, add_up
-from edalign_tui.jobs.job import Job
-from edalign_tui.jobs.kind import (
-    ALL,
-    BATCH_OPTIONS,
-    Context,
-    Kind,
-    Parameters,
-    Role,
-    Row,
-    method_or_all,
-    screened,
-)
+from edalign_storage.runs import StoredRow
+from edalign_tui.jobs.context import BATCH_OPTIONS, Context, screened
+from edalign_tui.jobs.job import Job, Parameters, Unless, Values
+from edalign_tui.jobs.kind import ALL, Digest, Kind, method_or_all
+from edalign_tui.jobs.roles import Role
+from edalign_tui.jobs.rows import Row
 from edalign_tui.reports.comparison import compare_metrics
 from edalign_tui.reports.tables import write_table
 
@@ -106,8 +100,9 @@ class SearchKind(Kind):
         **BATCH_OPTIONS,
     }
     formats = FORMATS
+    resumable = Unless(method=ALL)
 
-    def parameters(self, values: Mapping[str, Any]) -> Parameters:
+    def parameters(self, values: Values) -> Parameters:
         checked = super().parameters(values)
         _options(checked, texts=())  # Some values are good alone, and do not go together.
         return checked
@@ -123,9 +118,6 @@ class SearchKind(Kind):
             passes = min(passes, _PASSES_TO_INDEX)
         seconds = _SECONDS_PER_LETTER_SCANNED * passes * letters + _SECONDS_PER_SEARCH * searches
         return Estimate(seconds, (2 if passes == searches else 8) * letters)
-
-    def can_resume(self, parameters: dict[str, Any]) -> bool:
-        return parameters["method"] != ALL
 
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
         patterns, texts = job.inputs["pattern"], tuple(job.inputs["text"].all())
@@ -150,9 +142,11 @@ class SearchKind(Kind):
                 yield row
         context.sum_up(hints.summaries())
 
-    def rebuild(self, data: dict[str, Any], sources: tuple[int, ...], job: Job) -> Search:
-        pattern = job.inputs["pattern"].records[sources[0]]
-        return Search.from_dict(data, pattern, job.inputs["text"].all())
+    def rebuild(self, stored: StoredRow, job: Job) -> Row:
+        pattern = job.inputs["pattern"].records[stored.sources[0]]
+        return Row.restored(
+            stored, Search.from_dict(stored.data, pattern, job.inputs["text"].all())
+        )
 
     def write(self, results: Iterator[Search], format: str, out: TextIO, job: Job) -> None:
         if job.parameters.get("method") == ALL:
@@ -162,8 +156,9 @@ class SearchKind(Kind):
             results = (search for search in results if search.method == "auto")
         super().write(results, format, out, job)
 
-    def headline(self, data: dict[str, Any], count: int) -> str:
-        return plural(len(data["hits"]), "hit") if count == 1 else f"{count:,} searches"
+    def digest(self, data: dict[str, Any], count: int) -> Digest:
+        headline = plural(len(data["hits"]), "hit") if count == 1 else f"{count:,} searches"
+        return Digest(headline, [Metrics.of(data)])
 
 
 def _options(parameters: dict[str, Any], texts: Sequence[Record]) -> list[SearchOptions]:

@@ -1,10 +1,11 @@
 """Sorting the suffixes of one text to show them, or of many to find what they share."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from time import perf_counter
 from typing import Any
 
 from edalign.core.options import Option
+from edalign.core.records.record import Record
 from edalign.errors import OptionError
 from edalign.tasks.align.estimate import Estimate, count_letters
 from edalign.tasks.search.suffixes import (
@@ -15,10 +16,19 @@ from edalign.tasks.search.suffixes import (
     suffix_table,
 )
 from edalign.text import plural
-from edalign_tui.jobs.job import Input, Job
-from edalign_tui.jobs.kind import Context, Kind, Role, Row
+from edalign_storage.metrics import Metrics
+from edalign_storage.runs import StoredRow
+from edalign_tui.jobs.context import Context
+from edalign_tui.jobs.job import Job, Values
+from edalign_tui.jobs.kind import Digest, Kind
+from edalign_tui.jobs.roles import Role, seeded_text
+from edalign_tui.jobs.rows import Row
 
 _SECONDS_PER_LETTER, _BYTES_PER_LETTER = 4e-7, 46
+
+
+def _seeded_text(values: Values) -> list[Record]:
+    return [] if values["common"] else seeded_text(values)
 
 
 class SuffixesKind(Kind):
@@ -27,21 +37,17 @@ class SuffixesKind(Kind):
     The table of a short text has its suffix array, its LCP array and its Burrows-Wheeler transform.
     """
 
-    roles = {"text": Role("One short record; with --common, two or more of any length.")}
+    roles = {
+        "text": Role(
+            "One short record; with --common, two or more of any length.", seeded=_seeded_text
+        )
+    }
     options = {
         "common": Option(
             bool, False, "Find the longest substring that all the records hold, and where it lies."
         )
     }
     formats = FORMATS
-
-    def seeded_inputs(self, seeded: Mapping[str, Any]) -> dict[str, Input]:
-        from edalign.examples.sequences import seeded_original
-
-        if seeded["common"]:
-            return {}
-        text = seeded_original(seeded["length"], seeded["seed"], seeded["group_density"])
-        return {"text": Input([text])}
 
     def estimate(self, job: Job) -> Estimate:
         letters = count_letters(job.inputs["text"].records)
@@ -63,15 +69,16 @@ class SuffixesKind(Kind):
             Row(result, data=result.to_dict() | {"stats": {"seconds": perf_counter() - started}})
         ]
 
-    def rebuild(
-        self, data: dict[str, Any], sources: tuple[int, ...], job: Job
-    ) -> SuffixTable | CommonSubstrings:
-        return (CommonSubstrings if job.parameters["common"] else SuffixTable).from_dict(data)
+    def rebuild(self, stored: StoredRow, job: Job) -> Row:
+        result = CommonSubstrings if job.parameters["common"] else SuffixTable
+        return Row.restored(stored, result.from_dict(stored.data))
 
-    def headline(self, data: dict[str, Any], count: int) -> str:
+    def digest(self, data: dict[str, Any], count: int) -> Digest:
         if "substrings" in data:
-            return f"{plural(data['length'], 'letter')} in common"
-        return f"{plural(len(data['text']) - 1, 'letter')} sorted"
+            headline = f"{plural(data['length'], 'letter')} in common"
+        else:
+            headline = f"{plural(len(data['text']) - 1, 'letter')} sorted"
+        return Digest(headline, [Metrics.of(data)])
 
 
 KIND = SuffixesKind()

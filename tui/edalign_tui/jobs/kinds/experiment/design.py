@@ -15,16 +15,16 @@ from typing import Any
 from edalign.core.options import INPUT, Option
 from edalign.errors import EdalignError, OptionError, check_choice
 from edalign.io.read.options import InputOptions
-from edalign_tui.jobs.job import Input, Job, flag_of
-from edalign_tui.jobs.kind import Kind, Parameters
-from edalign_tui.jobs.kinds import KINDS, load_kind
+from edalign_tui.jobs.job import Input, Job, Parameters, Values, flag_of
+from edalign_tui.jobs.kind import Kind
+from edalign_tui.jobs.kinds import EXPERIMENT, KINDS, load_kind
 from edalign_tui.jobs.kinds.experiment.seeded import SEEDED_OPTIONS, SeededOptions, seeded_inputs
+from edalign_tui.jobs.roles import reading_options
 from edalign_tui.reports.tables import format_setting
 
 Point = dict[str, Any]
 Varied = dict[str, list[Any]]
 
-EXPERIMENT = "experiment"
 MOST_TRIALS = 100_000
 
 _GROUP = "Experiment"
@@ -206,8 +206,7 @@ class Design:
         if self.seeded:
             values = self.options | point
             settings = {name: values[name] for name in values if name in SEEDED_OPTIONS}
-            seeded, kind = SeededOptions(**settings), self.kind
-            own = kind.seeded_inputs(parameters | asdict(seeded)) or seeded_inputs(kind, seeded)
+            own = seeded_inputs(self.kind, SeededOptions(**settings), parameters)
         return Job(self.command, own, parameters)
 
     def is_about_inputs(self, name: str) -> bool:
@@ -217,14 +216,14 @@ class Design:
             return False
         return option.group == INPUT or name in InputOptions.table()
 
-    def _own(self, values: Mapping[str, Any]) -> dict[str, Any]:
+    def _own(self, values: Values) -> dict[str, Any]:
         """Return the entries that are for the command, and not for the seeded sequences."""
         taken = SEEDED_OPTIONS if self.seeded else {}
         return {name: value for name, value in values.items() if name not in taken}
 
     def _option(self, name: str) -> Option:
         kind = self.kind
-        if name in kind.input_options and name not in kind.options:
+        if name in reading_options(kind.roles) and name not in kind.options:
             raise OptionError(f"{name} says how the inputs are read, which is done only once")
         check_choice(f"option of {self.command}", name, options_of(kind))
         if not self.seeded and name not in kind.options:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from edalign.errors import InputError, OptionError, check_choice
 from edalign_tui.jobs.kinds import load_kind
 from edalign_tui.jobs.kinds.experiment.design import SETTINGS, Design, studied_kinds
+from edalign_tui.jobs.roles import reading_options
 
 _LARGEST_FILE = 1 << 20
 _KEYS: dict[str, type] = {
@@ -103,7 +104,7 @@ def _to_plan(data: dict[str, Any], folder: Path) -> ExperimentPlan:
     if "command" not in data:
         raise OptionError('say what to run, as in: command = "align"')
     kind = load_kind(check_choice("command", data["command"], studied_kinds()))
-    declared = {**kind.input_options, **kind.options}
+    declared = {**reading_options(kind.roles), **kind.options}
 
     def located(name: str, value: Any) -> Any:
         is_file = name in declared and declared[name].reads_file and isinstance(value, str)
@@ -111,7 +112,7 @@ def _to_plan(data: dict[str, Any], folder: Path) -> ExperimentPlan:
 
     options = _with_underscores(data.get("options", {}))
     options = {name: located(name, value) for name, value in options.items()}
-    reading = {name: options.pop(name) for name in kind.input_options if name in options}
+    reading = {name: options.pop(name) for name in reading_options(kind.roles) if name in options}
     vary = {
         name: [located(name, one) for one in (values if isinstance(values, list) else [values])]
         for name, values in _with_underscores(data.get("vary", {})).items()

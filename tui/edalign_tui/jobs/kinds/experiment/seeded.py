@@ -1,12 +1,12 @@
 """The sequences of an experiment that has no inputs."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import lru_cache
 
 from edalign.core.options import Option, Options
 from edalign.core.records.record import Record
 from edalign.errors import OptionError
-from edalign_tui.jobs.job import Input
+from edalign_tui.jobs.job import Input, Parameters
 from edalign_tui.jobs.kind import Kind
 
 SIZES = ("length", "query_length", "copies")
@@ -59,8 +59,12 @@ class SeededOptions(Options):
 SEEDED_OPTIONS = SeededOptions.table()
 
 
-def seeded_inputs(kind: Kind, options: SeededOptions) -> dict[str, Input]:
+def seeded_inputs(kind: Kind, options: SeededOptions, parameters: Parameters) -> dict[str, Input]:
     """The original takes the place of a reference, and its copies that of any other input."""
+    values = parameters | asdict(options)
+    own = {name: role.seeded(values) if role.seeded else [] for name, role in kind.roles.items()}
+    if all(own.values()):
+        return {name: Input(records) for name, records in own.items()}
     if len(kind.roles) == 1:
         if options.group_density:
             raise OptionError("only the original has ED groups, and this command gets its copies")

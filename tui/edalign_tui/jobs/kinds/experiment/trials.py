@@ -11,9 +11,10 @@ from edalign.progress import COMPILING, Monitor, Progress
 from edalign.text import HINT, plural
 from edalign_storage.metrics import Metrics, add_up
 from edalign_storage.runs import FAILED
+from edalign_tui.jobs.context import Context
 from edalign_tui.jobs.job import Input, Job
-from edalign_tui.jobs.kind import Context
-from edalign_tui.jobs.kinds.experiment.design import EXPERIMENT, Design, Point
+from edalign_tui.jobs.kinds import EXPERIMENT
+from edalign_tui.jobs.kinds.experiment.design import Design, Point
 from edalign_tui.reports.experiment import Trial
 
 OVER_TIME, OVER_MEMORY = "over time", "over memory"
@@ -103,12 +104,13 @@ class TrialRunner:
             if row.error is not None:
                 errors.append(row.error)
                 continue
-            trial.measures = kind.measures(row.data) if count == 1 else {}
-            add_up(totals, kind.metrics(row.data), row.size)
+            digest = kind.digest(row.data, count)
+            trial.measures = dict(digest.measures) if count == 1 else {}
+            add_up(totals, digest.metrics, row.size)
         if errors:
             error = f"{len(errors):,} of {plural(count, 'result')} failed: {errors[0]}"
             return Trial(point, status=FAILED, error=error)
-        trial.measures |= kind.measures(context.summary) if context.summary else {}
+        trial.measures |= kind.digest(context.summary, count).measures if context.summary else {}
         trial.metrics = list(totals.values()) or [Metrics(job.parameters.get("method") or "", 0)]
         return trial
 
