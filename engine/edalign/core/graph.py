@@ -132,6 +132,15 @@ class Graph:
     def segment_count(self) -> int:
         return len(self.layout.groups)
 
+    @cached_property
+    def is_chain(self) -> bool:
+        return bool(self.layout.groups.min(initial=SOLID) != UNGROUPED)
+
+    @cached_property
+    def empty_solids(self) -> int:
+        bounds = self.layout.bounds
+        return int(np.count_nonzero((bounds[1:] == bounds[:-1]) & (self.layout.groups == SOLID)))
+
     def segment(self, number: int) -> str:
         bounds = self.layout.bounds
         return self.letters[bounds.item(number) : bounds.item(number + 1)]

@@ -2,15 +2,16 @@
 
 from edalign.core.graph import SOLID, Integers, Layout
 from edalign.native.jit import helper, inline
+from edalign.native.views import view
 
 
-@inline
+@view
 def steps_after(graph: Layout, segment: int) -> Integers:
     """Return the steps that a segment leads to, earliest first. `step >> 1` is a step's segment."""
     return graph.links[graph.link_bounds[2 * segment] : graph.link_bounds[2 * segment + 1]]
 
 
-@inline
+@view
 def steps_before(graph: Layout, segment: int) -> Integers:
     """Return the steps that lead to a segment, earliest first and each turned."""
     return graph.links[graph.link_bounds[2 * segment + 1] : graph.link_bounds[2 * segment + 2]]

@@ -23,9 +23,10 @@ from edalign.dp.problem import (
     DIAGONAL,
     INSERT,
     NEVER,
+    ONE_SEGMENT,
     AlignmentPath,
-    AllelePath,
     Problem,
+    Walk,
 )
 from edalign.native.jit import inline, kernel
 from edalign.progress import Monitor
@@ -39,7 +40,6 @@ _END = 128
 
 _SCORE, _PLACE = range(2)
 _CELLS_PER_CALL = 1 << 23
-_SOLID = np.zeros(1, np.int64)
 
 
 class Entry(NamedTuple):
@@ -120,8 +120,8 @@ class Arrows:
                 if not entry.moves:
                     yield AlignmentPath(
                         np.frombuffer(backwards[::-1], np.uint8),
-                        query=AllelePath(_SOLID, segment=0, offset=entry.column),
-                        target=AllelePath(_SOLID, segment=0, offset=entry.row),
+                        query=Walk(ONE_SEGMENT, start=entry.column),
+                        target=Walk(ONE_SEGMENT, start=entry.row),
                     )
 
     def ends(self) -> Iterator[Entry]:

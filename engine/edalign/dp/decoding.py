@@ -7,14 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.core.alignment import Span, Subproblem
-from edalign.core.records.edstring import Choices, EDString
+from edalign.core.graph import NO_ALTERNATIVE, running_total
 from edalign.core.records.record import Record
 from edalign.dp.cigar import make_cigar
-from edalign.dp.encoding import Encoding, Side
-from edalign.dp.problem import DELETE, DIAGONAL, INSERT, AlignmentPath, AllelePath
-
-_BASES = np.frombuffer(b"ACGT", np.uint8)
-"""In DNA these are the first four codes."""
+from edalign.dp.encoding import Encoding
+from edalign.dp.problem import DELETE, DIAGONAL, INSERT, NEVER, AlignmentPath, Side, Walk
 
 
 class Decoded(NamedTuple):
@@ -25,11 +22,8 @@ class Decoded(NamedTuple):
 
 
 def decode(encoding: Encoding, path: AlignmentPath, query: Record, target: Record) -> Decoded:
-    weights = encoding.problem.weights
-    across, down = (
-        _SpeltCodes(encoding.query, path.query),
-        _SpeltCodes(encoding.target, path.target),
-    )
+    problem, weights = encoding.problem, encoding.problem.weights
+    across, down = _SpeltCodes(problem.query, path.query), _SpeltCodes(problem.target, path.target)
     down.unfold(path.moves, gap=INSERT, other=across, pairs=weights.pairs)
     across.unfold(path.moves, gap=DELETE, other=down, pairs=weights.pairs.T)
     cigar, query_used, target_used, ambiguous = make_cigar(
@@ -56,18 +50,21 @@ def to_forward_strand(
 class _SpeltCodes:
     """The codes of the spelling that a path takes through one side."""
 
-    def __init__(self, side: Side, alleles: AllelePath) -> None:
-        self.side = side
-        self.codes, bounds, firsts = side.encoded.codes, side.encoded.bounds, side.encoded.firsts
-        self.start = alleles.offset
-        if isinstance(side.sequence, EDString):
-            self.taken = np.zeros(len(side.sequence.firsts) - 1, np.int64)
-            self.taken[side.first_segments] = alleles.taken
-            pieces, lengths = firsts[:-1] + alleles.taken, np.diff(bounds)
-            spelt = np.zeros(len(lengths), bool)
-            spelt[pieces] = True
-            self.codes = self.codes[np.repeat(spelt, lengths)]
-            self.start += int(lengths[pieces[: alleles.segment]].sum())
+    def __init__(self, side: Side, walk: Walk) -> None:
+        self.layout = layout = side.graph.layout
+        self.codes, self.start, self.choices = side.codes, walk.start, list[tuple[int, int]]()
+        if side.is_solid and not len(layout.fold_places):
+            return
+        lengths, spelt = np.diff(layout.bounds), np.zeros(len(layout.groups), bool)
+        spelt[walk.segments] = True
+        self.codes = self.codes[spelt.repeat(lengths)]
+        self._choose(layout.groups[walk.segments], layout.alternatives[walk.segments])
+        homes = layout.bounds.searchsorted(layout.fold_places, "right") - 1
+        self.fold_places = layout.fold_places - running_total(lengths * ~spelt)[homes]
+
+    def _choose(self, groups: NDArray[np.int64], taken: NDArray[np.int64]) -> None:
+        others = taken.nonzero()
+        self.choices += zip(groups[others].tolist(), taken[others].tolist(), strict=True)
 
     def unfold(
         self, moves: NDArray[np.uint8], gap: int, other: "_SpeltCodes", pairs: NDArray[np.int64]
@@ -77,31 +74,22 @@ class _SpeltCodes:
         `gap` is the move that uses no letter of this side, and `pairs` has a row for each code of
         the other.
         """
-        sequence, folded = self.side.sequence, self.side.folded
-        if isinstance(sequence, str) or not len(folded):
+        if not len(self.layout.fold_places):
             return
-        pieces = sequence.firsts[:-1] + self.taken
-        starts = sequence.bounds[pieces]
-        ends = np.cumsum(sequence.bounds[pieces + 1] - starts)
         diagonal = moves == DIAGONAL
         paired = self.start + np.flatnonzero(diagonal[moves != gap])
         facing = other.start + np.flatnonzero(diagonal[moves != INSERT + DELETE - gap])
-        _, groups, columns = np.intersect1d(
-            ends[folded] - 1, paired, assume_unique=True, return_indices=True
+        _, folds, columns = np.intersect1d(
+            self.fold_places, paired, assume_unique=True, return_indices=True
         )
-        if len(segments := folded[groups]):
-            # One row of bases for each group, the last repeated to fill the row.
-            sizes = sequence.firsts[segments + 1] - sequence.firsts[segments]
-            places = starts[segments, None] + np.minimum(np.arange(sizes.max()), sizes[:, None] - 1)
-            letters = np.frombuffer(sequence.letters.encode(), np.uint8)[places]
-            bases = np.searchsorted(_BASES, letters)
-            self.taken[segments] = pairs[other.codes[facing[columns], None], bases].argmax(axis=1)
-            self.codes[paired[columns]] = bases[np.arange(len(segments)), self.taken[segments]]
+        alternatives = self.layout.fold_alternatives[folds]
+        # The four bases are the first four codes.
+        scores = pairs[other.codes[facing[columns]], : alternatives.shape[1]]
+        scores[alternatives == NO_ALTERNATIVE] = NEVER
+        alternatives[scores < scores.max(axis=1, keepdims=True)] = NO_ALTERNATIVE
+        self.codes[paired[columns]] = alternatives.argmin(axis=1)
+        self._choose(self.layout.fold_groups[folds], alternatives.min(axis=1))
 
     def span(self, record: Record, used: int) -> Span:
-        choices: Choices = ()
-        if isinstance(self.side.sequence, EDString):
-            taken = self.taken[self.side.sequence.group_segments]
-            groups = np.flatnonzero(taken)
-            choices = tuple(zip(groups.tolist(), taken[groups].tolist(), strict=True))
+        choices = tuple(sorted(self.choices))
         return Span(record, self.start, self.start + used, len(self.codes), choices)

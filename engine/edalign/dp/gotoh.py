@@ -17,9 +17,10 @@ from edalign.dp.problem import (
     DIAGONAL,
     INSERT,
     NEVER,
+    ONE_SEGMENT,
     AlignmentPath,
-    AllelePath,
     Problem,
+    Walk,
     require_memory,
 )
 from edalign.errors import OptionError
@@ -378,12 +379,12 @@ def make_path(
     swapped: bool,
     moves: NDArray[np.uint8],
     start: tuple[int, int],
-    taken: NDArray[np.int64],
+    segments: NDArray[np.int64] = ONE_SEGMENT,
 ) -> AlignmentPath:
     """Drop a free overhang from the moves, and undo a swap.
 
     `problem` is as it lies on the grid, `start` is the column and row where the moves begin, and
-    `taken` has the alternative taken in each segment down the rows.
+    `segments` is the walk down the rows.
     """
     offsets = list(start)
     for side, (move, sequence) in enumerate([(INSERT, problem.query), (DELETE, problem.target)]):
@@ -392,8 +393,7 @@ def make_path(
             offsets[side] += overhang
             moves = moves[overhang:]
             break
-    across = AllelePath(np.zeros(len(problem.query.firsts) - 1, np.int64), 0, offsets[0])
-    down = AllelePath(taken, 0, offsets[1])
+    across, down = Walk(ONE_SEGMENT, offsets[0]), Walk(segments, offsets[1])
     if swapped:
         return AlignmentPath(INSERT + DELETE - moves, query=down, target=across)
     return AlignmentPath(moves, query=across, target=down)

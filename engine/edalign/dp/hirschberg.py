@@ -132,8 +132,7 @@ def solve(problem: Problem, options: AlignOptions, monitor: Monitor) -> Solution
         moves, recomputed = traceback.written_moves, traceback.cells
         values += len(traceback.pointers) * (end.column + 1) + traceback.moves.size
         start = end.column - int((moves != DELETE).sum()), end.row - int((moves != INSERT).sum())
-        taken = np.zeros(len(problem.target.firsts) - 1, np.int64)
-        path = make_path(problem, swapped, moves, start, taken)
+        path = make_path(problem, swapped, moves, start)
 
     stats = Stats(
         cells=problem.cells,

@@ -18,9 +18,9 @@ only in the cell where it closes. With `opened(move)` being 0 if `move` is the f
 The first cell scores 0, and so does a border whose start is free. For each of its three scores, a
 cell remembers the step that led there, and the traceback follows those steps.
 
-An ED-string is a graph with a node for each letter (see `graph.py`), so "i - 1" and "j - 1" stand
-for a node's source. Where two alternatives join, a row or column with no letter takes the better
-of their scores.
+A graph, such as an ED-string, has a node for each letter (see `nodes.py`), so "i - 1" and "j - 1"
+stand for a node's source. Where two ways join, a row or column with no letter takes the better of
+their scores.
 """
 
 from typing import NamedTuple
@@ -29,18 +29,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.core.alignment import Stats
+from edalign.core.graph import Graph
 from edalign.dp.nodes import (
     GRAPH_NODE,
     NO_GRAPH_NODE,
-    ROW_BUFFERS,
     GraphNodes,
     Place,
-    allele_path_from,
     build_graph,
     local_end_key,
     most_graph_nodes,
+    none_passed,
     query_end_key,
+    row_buffer_count,
     target_end_key,
+    walk_from,
 )
 from edalign.dp.options import AlignOptions
 from edalign.dp.problem import (
@@ -49,10 +51,9 @@ from edalign.dp.problem import (
     INSERT,
     NEVER,
     AlignmentPath,
-    AllelePath,
-    EncodedSequence,
     Problem,
     Solution,
+    Walk,
     require_memory,
 )
 from edalign.native.jit import inline, kernel
@@ -67,9 +68,15 @@ _BYTES_PER_COLUMN_OF_SCORES = 3 * 8
 _CELLS_PER_CALL = 1 << 22
 
 
+class _Letters(NamedTuple):
+    codes: NDArray[np.uint8]
+    free_start: bool
+    free_end: bool
+
+
 class _FullMatrix(NamedTuple):
-    query: EncodedSequence
-    target: EncodedSequence
+    query: _Letters
+    target: _Letters
     columns: GraphNodes
     rows: GraphNodes
     pairs: NDArray[np.int64]
@@ -87,16 +94,17 @@ class _FullMatrix(NamedTuple):
 
 def solve(problem: Problem, options: AlignOptions, monitor: Monitor) -> Solution:
     query, target, weights = problem.query, problem.target, problem.weights
-    width, height = most_graph_nodes(query, 1), most_graph_nodes(target, 1)
-    score_bytes = (ROW_BUFFERS + 1) * width * _BYTES_PER_COLUMN_OF_SCORES
+    width, height = most_graph_nodes(query.graph, 1), most_graph_nodes(target.graph, 1)
+    buffers = row_buffer_count(target.graph) + 1
+    score_bytes = buffers * width * _BYTES_PER_COLUMN_OF_SCORES
     graph_and_path_bytes = (width + height) * (GRAPH_NODE.itemsize + 2)
     peak_bytes = width * height + score_bytes + graph_and_path_bytes
     require_memory("matrix", peak_bytes, options.budget)
 
-    columns, rows = build_graph(query, 1), build_graph(target, 1)
+    columns, rows = build_graph(query.graph, 1), build_graph(target.graph, 1)
     matrix = _FullMatrix(
-        query=query,
-        target=target,
+        query=_Letters(query.codes, query.free_start, query.free_end),
+        target=_Letters(target.codes, target.free_start, target.free_end),
         columns=columns,
         rows=rows,
         pairs=weights.pairs,
@@ -104,7 +112,7 @@ def solve(problem: Problem, options: AlignOptions, monitor: Monitor) -> Solution
         extend=weights.extend,
         local=problem.local,
         order=problem.order,
-        scores=np.empty((ROW_BUFFERS + 1, len(columns), 3), np.int64),
+        scores=np.empty((buffers, len(columns), 3), np.int64),
         steps=np.empty((len(rows), len(columns)), np.uint8),
         end=np.full(4, NEVER),
     )
@@ -115,30 +123,30 @@ def solve(problem: Problem, options: AlignOptions, monitor: Monitor) -> Solution
 
     cells = problem.cells
     stats = Stats(cells, cells_computed=cells, nodes=cells, peak_nodes=cells, peak_bytes=peak_bytes)
-    path = None if options.score_only else _traceback(matrix)
+    path = None if options.score_only else _traceback(problem, matrix)
     return Solution(int(matrix.end[_SCORE]), path, stats)
 
 
 @kernel
 def _fill(matrix: _FullMatrix, first: int, stop: int) -> None:
-    scores = matrix.scores
+    scores, now = matrix.scores, len(matrix.scores) - 1
     for i in range(first, stop):
         for j in range(len(matrix.columns)):
             steps = 0
             for following in (INSERT, DIAGONAL, DELETE):
-                scores[ROW_BUFFERS, j, following], step = _best_step(matrix, i, j, following)
+                scores[now, j, following], step = _best_step(matrix, i, j, following)
                 steps |= step << 2 * following
             matrix.steps[i, j] = steps
-            _consider_end(matrix, i, j, scores[ROW_BUFFERS, j, DIAGONAL])
+            _consider_end(matrix, i, j, scores[now, j, DIAGONAL])
         for j in range(len(matrix.columns)):
             for following in (INSERT, DIAGONAL, DELETE):
-                scores[matrix.rows[i].row_buffer, j, following] = scores[ROW_BUFFERS, j, following]
+                scores[matrix.rows[i].row_buffer, j, following] = scores[now, j, following]
 
 
 @inline
 def _best_step(matrix: _FullMatrix, i: int, j: int, following: int) -> tuple[int, int]:
     """Apply the recurrence to one cell, and return its score and the step that gave it."""
-    rows, scores = matrix.rows, matrix.scores
+    rows, scores, now = matrix.rows, matrix.scores, len(matrix.scores) - 1
     row, column = rows[i], matrix.columns[j]
     if (i == 0 and (j == 0 or matrix.query.free_start)) or (j == 0 and matrix.target.free_start):
         return 0, STOP
@@ -146,12 +154,12 @@ def _best_step(matrix: _FullMatrix, i: int, j: int, following: int) -> tuple[int
     if row.other != NO_GRAPH_NODE:
         return _join(scores[above, j, following], scores[rows[row.other].row_buffer, j, following])
     if column.other != NO_GRAPH_NODE:
-        source = scores[ROW_BUFFERS, column.source, following]
-        return _join(source, scores[ROW_BUFFERS, column.other, following])
+        source = scores[now, column.source, following]
+        return _join(source, scores[now, column.other, following])
 
     insert = diagonal = delete = NEVER
     if j > 0:
-        insert = scores[ROW_BUFFERS, column.source, INSERT] - matrix.extend
+        insert = scores[now, column.source, INSERT] - matrix.extend
         insert -= 0 if following == INSERT else matrix.opening
     if i > 0:
         delete = scores[above, j, DELETE] - matrix.extend
@@ -197,9 +205,9 @@ def _keep_if_better(matrix: _FullMatrix, score: int, key: int, i: int, j: int) -
         end[_SCORE], end[_KEY], end[_ROW], end[_COLUMN] = score, key, i, j
 
 
-def _traceback(matrix: _FullMatrix) -> AlignmentPath:
-    across = _GraphPosition(matrix.query, matrix.columns, matrix.end[_COLUMN])
-    down = _GraphPosition(matrix.target, matrix.rows, matrix.end[_ROW])
+def _traceback(problem: Problem, matrix: _FullMatrix) -> AlignmentPath:
+    across = _GraphPosition(problem.query.graph, matrix.columns, matrix.end[_COLUMN])
+    down = _GraphPosition(problem.target.graph, matrix.rows, matrix.end[_ROW])
     moves, following = bytearray(), DIAGONAL
     while (step := int(matrix.steps[down.index, across.index]) >> 2 * following & 3) != STOP:
         if down.at_join or across.at_join:
@@ -211,28 +219,26 @@ def _traceback(matrix: _FullMatrix) -> AlignmentPath:
         if step != DELETE:
             across.step_back(FIRST_SOURCE)
     forwards = np.frombuffer(moves[::-1], np.uint8)
-    return AlignmentPath(forwards, query=across.allele_path(), target=down.allele_path())
+    return AlignmentPath(forwards, query=across.walk(), target=down.walk())
 
 
 class _GraphPosition:
-    """A position in one sequence's graph, which notes the alternatives that it passes through."""
+    """A position among one side's nodes, which notes the segments that it passes."""
 
-    def __init__(self, sequence: EncodedSequence, graph: GraphNodes, index: int) -> None:
-        self.sequence, self.graph = sequence, graph
-        self.taken = np.zeros(len(sequence.firsts) - 1, np.int64)
+    def __init__(self, graph: Graph, nodes: GraphNodes, index: int) -> None:
+        self.graph, self.nodes, self.passed = graph, nodes, none_passed(graph)
         self._move_to(index)
 
     def _move_to(self, index: int) -> None:
-        self.index, self.node = index, self.graph[index]
+        self.index, self.node = index, self.nodes[index]
         self.at_join = self.node["other"] != NO_GRAPH_NODE
-        if self.node["length"]:
-            self.taken[self.node["segment"]] = self.node["alternative"]
+        self.passed[self.node["segment"]] = True
 
     def step_back(self, source: int) -> None:
         if source == OTHER_SOURCE:
-            self.taken[self.node["segment"]] = self.node["alternative"]
+            self.passed[self.node["via"]] = True
         self._move_to(self.node["other" if source == OTHER_SOURCE else "source"])
 
-    def allele_path(self) -> AllelePath:
+    def walk(self) -> Walk:
         start = Place(self.index, int(self.node["length"]))
-        return allele_path_from(self.sequence, self.graph, start, self.taken)
+        return walk_from(self.graph, self.nodes, start, self.passed)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.core.alignment import Stats, Subproblem
+from edalign.core.graph import Graph, Integers
 from edalign.core.weights import Weights
 from edalign.errors import MemoryBudgetError
 from edalign.text import format_size
@@ -24,22 +25,23 @@ MOVE_ORDERS = {
 NEVER = -(1 << 61)
 """Minus infinity: the score of a cell that no path reaches."""
 
+ONE_SEGMENT = np.zeros(1, np.int64)
+"""The only walk of a solid sequence."""
 
-class EncodedSequence(NamedTuple):
-    """One sequence as codes, laid out as an `EDString` is; a solid one is one segment.
 
-    A DNA group of single bases is not a group here but one code, which scores as its best base.
-    """
+class Side(NamedTuple):
+    """The query or the target: a sorted graph, and the codes of its letters."""
 
+    graph: Graph
+    symbols: bytes
+    """The symbol of each code. That of a fold scores as its best base."""
     codes: NDArray[np.uint8]
-    bounds: NDArray[np.int64]
-    firsts: NDArray[np.int64]
     free_start: bool
     free_end: bool
 
     @property
     def is_solid(self) -> bool:
-        return len(self.bounds) == len(self.firsts)
+        return self.graph.segment_count == 1
 
 
 class Problem(NamedTuple):
@@ -53,8 +55,8 @@ class Problem(NamedTuple):
     optimal, the target's before the query's; and takes the first move in `order` that is.
     """
 
-    query: EncodedSequence
-    target: EncodedSequence
+    query: Side
+    target: Side
     weights: Weights
     local: bool
     order: MoveOrder
@@ -64,20 +66,18 @@ class Problem(NamedTuple):
         return (len(self.query.codes) + 1) * (len(self.target.codes) + 1)
 
 
-class AllelePath(NamedTuple):
-    """The alternatives that a path takes in one sequence, from `offset` letters into `segment`."""
+class Walk(NamedTuple):
+    """The segments of one side from a source to a sink, and where on them a path starts."""
 
-    taken: NDArray[np.int64]
-    """The alternative taken in each segment, from 0; it is 0 where the path does not go."""
-    segment: int
-    offset: int
+    segments: Integers
+    start: int
 
 
 class AlignmentPath(NamedTuple):
     moves: NDArray[np.uint8]
     """One move for each column of the alignment, from first to last."""
-    query: AllelePath
-    target: AllelePath
+    query: Walk
+    target: Walk
 
 
 class Solution(NamedTuple):

@@ -18,17 +18,19 @@ from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 from numpy.typing import NDArray
 
 from edalign.core.alignment import Stats
+from edalign.core.encoding import QUERY_SENTINEL, TARGET_SENTINEL
 from edalign.dp.moves import prepend_moves
 from edalign.dp.problem import (
     DELETE,
     DIAGONAL,
     INSERT,
     NEVER,
+    ONE_SEGMENT,
     AlignmentPath,
-    AllelePath,
     MoveOrder,
     Problem,
     Solution,
+    Walk,
 )
 from edalign.native.intrinsics import WORD_CODES, word_at
 from edalign.native.jit import helper, inline, int64, kernel
@@ -43,8 +45,6 @@ _CELLS_PER_LETTER = 64
 _LARGEST_EDIT_COST = 64
 
 UNREACHED = -(1 << 30)
-SENTINELS = 126, 127
-"""The codes that follow a query and a target, and match nothing."""
 
 
 class WfaCosts(NamedTuple):
@@ -94,7 +94,7 @@ def solve_by_wfa(
     waves = lay_out(costs, most_cells)
     query, target = (
         np.concatenate((sequence.codes, np.full(len(waves.centres) + WORD_CODES, end, np.uint8)))
-        for sequence, end in zip((problem.query, problem.target), SENTINELS, strict=True)
+        for sequence, end in ((problem.query, QUERY_SENTINEL), (problem.target, TARGET_SENTINEL))
     )
     corner = len(problem.target.codes), len(problem.query.codes)
     waves = waves._replace(query=query, target=target, corner=corner)
@@ -120,7 +120,7 @@ def solve_by_wfa(
     path = None
     if not score_only:
         moves = np.empty(letters, np.uint8)
-        whole = AllelePath(np.zeros(1, np.int64), segment=0, offset=0)
+        whole = Walk(ONE_SEGMENT, start=0)
         path = AlignmentPath(moves[_trace_back(waves, cost, problem.order, moves) :], whole, whole)
     return Solution((problem.weights.pairs.item(0) * letters - cost * unit) // 2, path, stats)
 

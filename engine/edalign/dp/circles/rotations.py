@@ -15,12 +15,13 @@ from math import floor
 
 import numpy as np
 
+from edalign.core.graph import Graph
 from edalign.core.records.edstring import EDString
 from edalign.dp.circles.circle import Circle, Prices
 from edalign.dp.cuts import Cut, Window
 from edalign.dp.encoding import encode
 from edalign.dp.options import MODES, AlignOptions, Ends
-from edalign.dp.problem import NEVER, EncodedSequence, Problem
+from edalign.dp.problem import NEVER, Problem
 from edalign.dp.tiled import solve
 from edalign.progress import Monitor
 
@@ -127,7 +128,7 @@ class RotationSearch:
             yield (bound := self._score(problem, flank * extend + 2 * opening))
             if bound is not None and not self._can_win(bound - 2 * opening):
                 openings = opening * (ends.query_start + ends.query_end)
-                yield self._score(_padded(problem, flank), flank * extend + openings)
+                yield self._score(self._padded(problem, flank), flank * extend + openings)
 
         # Both are loose if the query is longer, and would gain from the flank's second copy.
         is_free = ends.query_start and ends.query_end
@@ -159,28 +160,26 @@ class RotationSearch:
         score = solution.score * unit + bonus
         return score if solution.score >= least and self._can_win(score) else None
 
+    def _padded(self, problem: Problem, letters: int) -> Problem:
+        """Let each fixed end of the query pass up to `letters` of the target, with no gap to open.
 
-def _padded(problem: Problem, letters: int) -> Problem:
-    """Let each fixed end of the query pass up to `letters` of the target, with no gap to open.
-
-    A pad is a letter that scores as a gap's extension does. Groups of 1, 2, 4... pads or none
-    can spell any number of them.
-    """
-    query, weights = problem.query, problem.weights
-    sizes = np.diff([*((1 << power) - 1 for power in range(letters.bit_length())), letters])
-    pads = (
-        np.full(letters, len(weights.pairs), np.uint8),
-        np.column_stack((sizes, np.zeros_like(sizes))).ravel(),
-        np.full(len(sizes), 2),
-    )
-    own = query.codes, np.diff(query.bounds), np.diff(query.firsts)
-    parts = [pads] * (not query.free_start) + [own] + [pads] * (not query.free_end)
-    codes, lengths, alternatives = map(np.concatenate, zip(*parts, strict=True))
-    bounds, firsts = (np.append(0, np.cumsum(counts)) for counts in (lengths, alternatives))
-    return problem._replace(
-        query=EncodedSequence(codes, bounds, firsts, query.free_start, query.free_end),
-        weights=weights._replace(
-            pairs=np.pad(weights.pairs, ((0, 1), (0, 0)), constant_values=-weights.extend),
-            kinds=np.pad(weights.kinds, ((0, 1), (0, 0))),
-        ),
-    )
+        A pad is a letter that scores as a gap's extension does. Groups of 1, 2, 4... pads or none
+        can spell any number of them.
+        """
+        query, weights = problem.query, problem.weights
+        sizes = np.diff([*((1 << power) - 1 for power in range(letters.bit_length())), letters])
+        pads = [("-" * size, "") for size in sizes.tolist()]
+        own = [(self._query,)] if isinstance(self._query, str) else self._query.segments()
+        before, after = not query.free_start, not query.free_end
+        padded = EDString.from_segments([*pads * before, *own, *pads * after])
+        pad = len(weights.pairs)
+        return problem._replace(
+            query=query._replace(
+                graph=Graph.of(padded, fold=self._options.alphabet == "dna"),
+                codes=np.pad(query.codes, (letters * before, letters * after), constant_values=pad),
+            ),
+            weights=weights._replace(
+                pairs=np.pad(weights.pairs, ((0, 1), (0, 0)), constant_values=-weights.extend),
+                kinds=np.pad(weights.kinds, ((0, 1), (0, 0))),
+            ),
+        )

@@ -10,8 +10,8 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.encoding import Encoded
 from edalign.dp.lanes.bands import Bands
-from edalign.dp.lanes.encoding import EncodedBlock
 from edalign.dp.lanes.gotoh import fits_lanes, solve_in_lanes, trusted_scores
 from edalign.dp.lanes.myers import has_edit_costs, solve_by_myers
 from edalign.dp.lanes.pairs import UNBOUNDED, Integers, PairBlock, Work
@@ -40,9 +40,7 @@ class BlockSolver:
     A pair is left unsolved once its rival is known to be better.
     """
 
-    def __init__(
-        self, block: PairBlock, queries: EncodedBlock, targets: EncodedBlock, work: Work
-    ) -> None:
+    def __init__(self, block: PairBlock, queries: Encoded, targets: Encoded, work: Work) -> None:
         self.block, self._queries, self._targets, self._work = block, queries, targets, work
 
     def solve(self, wanted: Flags, targets: Integers, elastic: Flags) -> None:
@@ -158,7 +156,7 @@ class BlockSolver:
 
     def _solve_on_graph(self, among: Flags, targets: Integers) -> None:
         block, pairs, chosen = self.block, self.block.pairs, np.flatnonzero(among)
-        graph, firsts = self._targets.graph
+        graph, firsts = self._targets.layout, self._targets.first_segments
         own = targets[chosen]
         windows = whole_windows(graph, chosen, first=firsts[own], stop=firsts[own + 1] - 1)
         if block.ends.target_start and fits_lanes(block):

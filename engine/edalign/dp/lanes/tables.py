@@ -14,7 +14,6 @@ from edalign.core.weights import Weights, make_weights
 from edalign.dp.circles.circle import Prices
 from edalign.dp.circles.circular import allows_arcs, arc_ends, turn_may_win
 from edalign.dp.circles.unrolled import Unrolled
-from edalign.dp.lanes.encoding import encode_block
 from edalign.dp.lanes.pairs import Integers, PairBlock, Pairs, Work, new_block, new_pairs
 from edalign.dp.lanes.solver import BlockSolver, Flags
 from edalign.dp.options import AlignOptions
@@ -90,8 +89,8 @@ def _in_blocks(
     try:
         strands = strands_to_try(options.strand, alphabet)
         across, down = (
-            encode_block(queries, False, strands),
-            encode_block(targets, alphabet == "dna"),
+            queries.as_queries(strands),
+            targets.as_targets(fold=alphabet == "dna"),
         )
         weights = make_weights(scoring, alphabet, options.ambiguous, across.symbols, down.symbols)
     except EdalignError:

@@ -1,6 +1,6 @@
 """Aligning a solid query to a window of a target's graph, one pair after another.
 
-This is the recurrence of `methods/matrix.py` with a row at a time in vectors, and the same
+This is the recurrence of `matrix.py` with a row at a time in vectors, and the same
 traceback. The caller promises that the best path lies in the window. The window's first and last
 rows have free query ends only if they are those of the whole target.
 """
@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.graph import NO_ALTERNATIVE, SOLID, Layout
+from edalign.core.links import first_at_least, letters_in, reference_end, steps_after
 from edalign.dp.cigar import Codes, write_number
-from edalign.dp.lanes.encoding import NO_ALTERNATIVE, TargetGraph
 from edalign.dp.lanes.gotoh import gap_length
 from edalign.dp.lanes.pairs import (
     LINES,
@@ -24,7 +25,7 @@ from edalign.dp.lanes.pairs import (
     record_path,
 )
 from edalign.dp.moves import prepend_moves
-from edalign.dp.problem import DELETE, DIAGONAL, INSERT, NEVER
+from edalign.dp.problem import DELETE, DIAGONAL, INSERT
 from edalign.native.jit import helper, inline, int64, kernel
 from edalign.native.simd import (
     aligned_empty,
@@ -45,9 +46,9 @@ WINDOW = np.dtype(
         (name, np.int64)
         for name in (
             "pair",
-            "first",  # Its segments are `first:stop`.
+            "first",  # Its segments are `first:stop`, of which the first and the last are solid.
             "stop",
-            "start",  # Its codes are `start:end`, which cuts only solid segments.
+            "start",  # Its codes are `start:end`, which cuts only those two.
             "end",
             "opens",  # Whether it has the start of the target, and the end.
             "closes",
@@ -62,14 +63,13 @@ _ROW = np.dtype(
         (name, np.int64)
         for name in (
             "source",
-            "other",  # For a join, the last row of the alternative that it takes in.
+            "other",  # For a join, the last row of the segment that it takes in.
             "place",  # Of its letter among the codes, or _NO_LETTER.
-            "segment",
-            "alternative",
+            "segment",  # That of its letter, or the one that it takes in.
         )
     ]
 )
-_NO_LETTER = -1
+_NO_LETTER = _NO_ROW = -1
 _IMPOSSIBLE = -16_000
 _LARGEST_SCORE = 15_000
 _COLON, _COMMA = b":,"
@@ -78,6 +78,8 @@ BYTES_PER_CHOICE = 24
 
 class _WindowMatrix(NamedTuple):
     rows: NDArray[Any]
+    entries: Integers
+    """By segment of the window, the row that joins the ways into it."""
     best: NDArray[np.int16]
     deleting: NDArray[np.int16]
     """By row and column, the scores before a diagonal move and before a deletion."""
@@ -90,47 +92,59 @@ class _WindowMatrix(NamedTuple):
     """The path, the target's codes along it, and its groups and alternatives; all from the end."""
 
 
-def whole_windows(graph: TargetGraph, chosen: Integers, first: Integers, stop: Integers) -> Windows:
+def whole_windows(graph: Layout, chosen: Integers, first: Integers, stop: Integers) -> Windows:
     """Return the windows that hold all of their targets, whose segments are `first:stop`."""
     windows = np.ones(len(chosen), WINDOW)
     windows["pair"], windows["first"], windows["stop"] = chosen, first, stop
-    windows["start"], windows["end"] = (graph.bounds[graph.firsts[end]] for end in (first, stop))
+    windows["start"], windows["end"] = graph.bounds[first], graph.bounds[stop]
     return windows
 
 
 @helper
-def reach_back(graph: TargetGraph, window: Window, segment: int, place: int, letters: int) -> None:
-    """Move the start up as far as leaves that many letters before `place`, on every spelling."""
-    while segment >= window.first:
-        first, stop = graph.firsts[segment], graph.firsts[segment + 1]
-        start = graph.bounds[first]
-        if stop - first == 1 and place - letters > start:
-            start, letters = place - letters, 0
-        elif place == graph.bounds[stop] or stop - first == 1:
-            letters -= min(place - start, _shortest_piece(graph, segment))
-        if letters <= 0:
-            window.opens &= segment == window.first and start == window.start
-            window.first, window.start = segment, start
+def narrow(graph: Layout, window: Window, segment: int, place: int, letters: int) -> None:
+    """Keep of a window what a path can use that ends at `place`, in `segment`, after `letters`.
+
+    A group at the end is kept whole and counts for nothing, since the path may end at its start.
+    """
+    last = segment
+    while graph.groups[last] != SOLID:
+        last += 1
+    end = max(place, graph.bounds[last])
+    window.closes = last == window.stop - 1 and end == window.end
+    window.stop, window.end = last + 1, end
+    while graph.groups[segment] != SOLID:
+        segment, place = segment - 1, graph.bounds[segment]
+    while place - letters < graph.bounds[segment]:
+        if segment == window.first:
             return
-        segment, place = segment - 1, start
+        letters -= place - graph.bounds[segment]
+        later, segment = segment, segment - 1
+        while graph.groups[segment] != SOLID:
+            segment -= 1
+        # Any way from one solid segment to the next has the letters of its first step.
+        fewest = letters
+        for step in steps_after(graph, segment):
+            fewest = min(fewest, letters_in(graph, step >> 1) if step >> 1 < later else 0)
+        place, letters = graph.bounds[segment + 1], letters - fewest
+    window.opens &= segment == window.first and place - letters == window.start
+    window.first, window.start = segment, place - letters
 
 
-@helper
-def _shortest_piece(graph: TargetGraph, segment: int) -> int:
-    shortest = -NEVER
-    for piece in range(graph.firsts[segment], graph.firsts[segment + 1]):
-        shortest = min(shortest, graph.bounds[piece + 1] - graph.bounds[piece])
-    return shortest
+def _inner_links(graph: Layout, windows: Windows) -> Integers:
+    """Count the links in each window. All but one of those into a segment make a join."""
+    first, last, bounds = 2 * windows["first"], 2 * windows["stop"] - 2, graph.link_bounds
+    leaving = bounds[first + 2] - bounds[first + 1] + bounds[last + 1] - bounds[last]
+    return (bounds[last + 2] - bounds[first] - leaving) // 2
 
 
 def solve_windows(
-    block: PairBlock, graph: TargetGraph, windows: Windows, work: Work, most_cells: int
+    block: PairBlock, graph: Layout, windows: Windows, work: Work, most_cells: int
 ) -> PairBlock:
     """Solve the pairs whose windows fit. Return the block, with room for their choices."""
     width = lane_count(np.int16)
     letters = block.pairs["query_length"][windows["pair"]]
-    rows = windows["end"] - windows["start"] + 1
-    rows += graph.firsts[windows["stop"]] - graph.firsts[windows["first"]]
+    segments = windows["stop"] - windows["first"]
+    rows = windows["end"] - windows["start"] + 2 + _inner_links(graph, windows) - (segments - 1)
     columns = (letters // width + 2) * width
     fits = block.largest * (columns + (0 if block.ends.target_start else rows)) < _LARGEST_SCORE
     needed = 4 * rows * columns + 80 * rows + 2 * block.scores.shape[1] * columns
@@ -140,6 +154,7 @@ def solve_windows(
     windows, rows, columns = windows[fits], rows[fits], columns[fits]
     state = _WindowMatrix(
         rows=np.empty(rows.max(), _ROW),
+        entries=np.empty(segments[fits].max(), np.int64),
         best=aligned_empty((rows * columns).max() + width, np.int16),
         deleting=aligned_empty((rows * columns).max() + width, np.int16),
         profile=aligned_empty(block.scores.shape[1] * columns.max(), np.int16),
@@ -161,16 +176,14 @@ def solve_windows(
 
 
 @kernel
-def _solve_each(
-    block: PairBlock, graph: TargetGraph, state: _WindowMatrix, windows: Windows
-) -> None:
+def _solve_each(block: PairBlock, graph: Layout, state: _WindowMatrix, windows: Windows) -> None:
     for window in windows:
         pair = block.pairs[window.pair]
         # Each row has one vector before it, whose last lane is the cell left of column 0.
         stride = (pair.query_length // lanes(state.best) + 2) * lanes(state.best)
-        count = _lay_out_rows(graph, state.rows, window)
+        count = _lay_out_rows(graph, state, window)
         _fill(block, state, window, count=count, stride=stride)
-        score, i, j = _best_end(block, state, window, count=count, stride=stride)
+        score, i, j = _best_end(block, graph, state, window, count=count, stride=stride)
         pair.score, pair.ceiling, pair.solved = score, score, True
         pair.cells_computed += count * (pair.query_length + 1)
         if block.traced:
@@ -178,24 +191,31 @@ def _solve_each(
 
 
 @inline
-def _lay_out_rows(graph: TargetGraph, rows: NDArray[Any], window: Window) -> int:
-    """Give each letter a row, and each alternative but the first a join. Row 0 is the origin."""
-    rows[0].place, rows[0].segment, rows[0].alternative = _NO_LETTER, window.first, 0
-    count, joined = 1, 0
+def _lay_out_rows(graph: Layout, state: _WindowMatrix, window: Window) -> int:
+    """Give each letter a row, and each way into a segment but the first a join, as `nodes.py` does.
+
+    Row 0 is the origin.
+    """
+    rows, entries = state.rows, state.entries
+    rows[0].place, rows[0].segment = _NO_LETTER, window.first
+    entries[0], count = 0, 1
+    entries[1 : window.stop - window.first] = _NO_ROW
     for segment in range(window.first, window.stop):
-        entry, first = joined, graph.firsts[segment]
-        for piece in range(first, graph.firsts[segment + 1]):
-            last = entry
-            start = max(graph.bounds[piece], window.start)
-            end = min(graph.bounds[piece + 1], window.end)
-            for place in range(start, end + (piece > first)):
+        last = entries[segment - window.first]
+        start = max(graph.bounds[segment], window.start)
+        for place in range(start, min(graph.bounds[segment + 1], window.end)):
+            row = rows[count]
+            row.source, row.other, row.place, row.segment = last, last, place, segment
+            last, count = count, count + 1
+        if segment == window.stop - 1:
+            break
+        for step in steps_after(graph, segment):
+            following = (step >> 1) - window.first
+            joined, entries[following] = entries[following], last
+            if joined != _NO_ROW:
                 row = rows[count]
-                row.source, row.other, row.place = last, last, place
-                row.segment, row.alternative = segment, piece - first
-                if place == end:
-                    row.source, row.place = joined, _NO_LETTER
-                last, count = count, count + 1
-            joined = last
+                row.source, row.other, row.place, row.segment = joined, last, _NO_LETTER, segment
+                entries[following], count = count, count + 1
     return count
 
 
@@ -254,7 +274,7 @@ def _profile_of(block: PairBlock, state: _WindowMatrix, pair: Pair, code: int, s
 
 @inline
 def _best_end(
-    block: PairBlock, state: _WindowMatrix, window: Window, count: int, stride: int
+    block: PairBlock, graph: Layout, state: _WindowMatrix, window: Window, count: int, stride: int
 ) -> tuple[int, int, int]:
     """Return the score, row and column of the end that the rule of `Problem` chooses."""
     cells, ends = state.best[lanes(state.best) :], block.ends
@@ -273,9 +293,8 @@ def _best_end(
             found, wins_tie = last_lane(running_max(highest)), False
         else:
             found = int64(cells[i * stride + letters])
-            wins_tie = (
-                end.segment < row.segment or end.alternative == row.alternative or not end_row
-            )
+            group = graph.groups[row.segment]
+            wins_tie = group < 0 or end.segment == row.segment or graph.groups[end.segment] != group
         if found > score or (found == score and wins_tie):
             score, end_row = found, i
     if ends.local:
@@ -292,7 +311,7 @@ def _best_end(
 @inline
 def _trace_back(
     block: PairBlock,
-    graph: TargetGraph,
+    graph: Layout,
     state: _WindowMatrix,
     window: Window,
     i: int,
@@ -305,15 +324,11 @@ def _trace_back(
     entered = state.rows[i].place != _NO_LETTER
     row = state.rows[i]
     while True:
-        if entered and row.alternative:
-            first = graph.firsts[row.segment]
-            taken = first + row.alternative
-            pair.growth += graph.bounds[taken + 1] - graph.bounds[taken]
-            pair.growth -= graph.bounds[first + 1] - graph.bounds[first]
-            state.choices[chosen, 0], state.choices[chosen, 1] = (
-                graph.groups[row.segment],
-                row.alternative,
-            )
+        taken = graph.alternatives[row.segment]
+        if entered and taken:
+            replaced = reference_end(graph, row.segment) - graph.offsets[row.segment]
+            pair.growth += letters_in(graph, row.segment) - replaced
+            state.choices[chosen, 0], state.choices[chosen, 1] = graph.groups[row.segment], taken
             chosen, pair.detours = chosen + 1, pair.detours + 1
         row, entered = state.rows[i], False
         scores = deleting if following == DELETE else best
@@ -358,7 +373,7 @@ def _trace_back(
 
 @inline
 def _unfold(
-    block: PairBlock, graph: TargetGraph, state: _WindowMatrix, place: int, facing: int, chosen: int
+    block: PairBlock, graph: Layout, state: _WindowMatrix, place: int, facing: int, chosen: int
 ) -> tuple[int, int]:
     """Give a fold its first base that scores best. Return its code and the number of choices."""
     fold = first_at_least(graph.fold_places, place)
@@ -371,7 +386,7 @@ def _unfold(
 
 
 @inline
-def best_base(scores: Integers, graph: TargetGraph, fold: int) -> int:
+def best_base(scores: Integers, graph: Layout, fold: int) -> int:
     """Return the first base of a fold among those that have the best of these scores."""
     alternatives, best = graph.fold_alternatives[fold], -1
     for base in range(4):
@@ -382,19 +397,10 @@ def best_base(scores: Integers, graph: TargetGraph, fold: int) -> int:
     return best
 
 
-@helper
-def first_at_least(values: Integers, least: int) -> int:
-    low, high = 0, len(values)
-    while low < high:
-        middle = (low + high) >> 1
-        low, high = (middle + 1, high) if values[middle] < least else (low, middle)
-    return low
-
-
 @inline
-def _offset_after(graph: TargetGraph, window: Window, row: Any, is_origin: bool) -> int:
+def _offset_after(graph: Layout, window: Window, row: Any, is_origin: bool) -> int:
     """Return how many letters the spelling has up to a row, if it takes nothing else before it."""
     if row.place == _NO_LETTER and not is_origin:
-        return graph.offsets[row.segment + 1]
-    piece = graph.bounds[graph.firsts[row.segment] + row.alternative]
-    return graph.offsets[row.segment] + (window.start if is_origin else row.place + 1) - piece
+        return reference_end(graph, row.segment)
+    used = (window.start if is_origin else row.place + 1) - graph.bounds[row.segment]
+    return graph.offsets[row.segment] + used

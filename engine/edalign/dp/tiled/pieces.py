@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.core.weights import Weights
-from edalign.dp.problem import EncodedSequence
+from edalign.dp.problem import Side
 from edalign.dp.tiled.lower_bound import LowerBound
 from edalign.dp.tiled.plan import Orientation
 from edalign.dp.tiled.tiles import TiledMatrix
@@ -191,9 +191,7 @@ def _loss_per_piece(weights: Weights, mismatch: int, k: int) -> int:
     return min(mismatch, inserted, weights.opening // 2 + unpaired, k * unpaired)
 
 
-def _diagonals(
-    sequence: EncodedSequence, other: EncodedSequence, weights: Weights, score: int
-) -> tuple[int, int]:
+def _diagonals(sequence: Side, other: Side, weights: Weights, score: int) -> tuple[int, int]:
     """Return the lowest and the highest diagonal through which a path could reach `score`."""
     length, other_length = len(sequence.codes), len(other.codes)
 

@@ -6,8 +6,8 @@ from functools import cached_property, lru_cache
 from math import isqrt
 from typing import NamedTuple
 
-from edalign.dp.nodes import GRAPH_NODE, ROW_BUFFERS, graph_node_limit
-from edalign.dp.problem import EncodedSequence, Problem, require_memory
+from edalign.dp.nodes import GRAPH_NODE, graph_node_limit, piece_count, row_buffer_count
+from edalign.dp.problem import Problem, Side, require_memory
 from edalign.native.simd import VECTOR_BYTES
 
 ROW_EFFORT = 512
@@ -30,9 +30,11 @@ class ProblemSize(NamedTuple):
 
     rows: int
     row_pieces: int
-    """A piece is a solid segment, or one alternative of a group."""
+    """See `piece_count` and `row_buffer_count`."""
+    row_buffers: int
     columns: int
     column_pieces: int
+    column_buffers: int
     row_symbols: int
     best: int
     opening: int
@@ -43,8 +45,8 @@ class Orientation(NamedTuple):
     """A problem laid out as a matrix. It is transposed if the query runs down the rows."""
 
     problem: Problem
-    rows: EncodedSequence
-    columns: EncodedSequence
+    rows: Side
+    columns: Side
     transposed: bool
 
     @property
@@ -52,9 +54,11 @@ class Orientation(NamedTuple):
         weights = self.problem.weights
         return ProblemSize(
             rows=len(self.rows.codes),
-            row_pieces=len(self.rows.bounds) - 1,
+            row_pieces=piece_count(self.rows.graph),
+            row_buffers=1 if self.rows.is_solid else row_buffer_count(self.rows.graph),
             columns=len(self.columns.codes),
-            column_pieces=len(self.columns.bounds) - 1,
+            column_pieces=piece_count(self.columns.graph),
+            column_buffers=row_buffer_count(self.columns.graph),
             row_symbols=weights.pairs.shape[0 if self.transposed else 1],
             best=weights.best,
             opening=weights.opening,
@@ -92,10 +96,6 @@ class TilePlan:
         return VECTOR_BYTES // self.itemsize
 
     @cached_property
-    def row_buffers(self) -> int:
-        return 1 if self.size.row_pieces <= 1 else ROW_BUFFERS
-
-    @cached_property
     def ceiling(self) -> int:
         return _ceiling(self.size, self.width, self.height)
 
@@ -117,7 +117,7 @@ class TilePlan:
     def workspace_cells(self) -> int:
         slots = self.cache_slots * self.slot_cells + self.profile_slots * self.profile_cells
         scratch = self.slot_cells + (self.height + 1) * self.width
-        return 2 * ROW_BUFFERS * self.left_size + slots + scratch
+        return 2 * self.size.column_buffers * self.left_size + slots + scratch
 
     @cached_property
     def tile_rows(self) -> int:
@@ -131,7 +131,7 @@ class TilePlan:
     def bytes(self) -> int:
         """All that is allocated, checkpoints aside."""
         padded = self.size.columns + (self.size.column_pieces + 1) * self.lanes
-        cells = 2 * self.row_buffers * padded + self.threads * self.workspace_cells
+        cells = 2 * self.size.row_buffers * padded + self.threads * self.workspace_cells
         node = GRAPH_NODE.itemsize
         tables = self.tile_rows * (node + 24) + self.tile_columns * (node + 64)
         per_thread = _BYTES_PER_THREAD + 24 * self.cache_slots + 8 * self.profile_slots

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.dp.nodes import NO_GRAPH_NODE, ROW_BUFFERS
+from edalign.dp.nodes import NO_GRAPH_NODE
 from edalign.dp.problem import NEVER
 from edalign.dp.tiled.borders import (
     Border,
@@ -141,7 +141,7 @@ def _sweep_tile_row(
     if node.other != NO_GRAPH_NODE:
         first = min(first, grid.spans[node.other, 0])
     if node.length:
-        for row_buffer in range(ROW_BUFFERS):
+        for row_buffer in range(len(workspace.left_headers)):
             workspace.left_headers[row_buffer].last = NEVER
         leftmost = 1
         if len(goal.band):
@@ -203,7 +203,8 @@ def _start_at_origin(
 ) -> bool:
     """Give a tile row column 0 as its left border, and return True, if that is promising."""
     cells, rules, node = grid.cells, grid.rules, grid.row_nodes[tile_row]
-    left = write_origin_column(cells, rules, node, at=workspace.left_borders, size=grid.left_size)
+    at = workspace.left_borders + 2 * grid.column_nodes[0].row_buffer * grid.left_size
+    left = write_origin_column(cells, rules, node, at=at, size=grid.left_size)
     rows, columns = _letters_left(grid, goal, _TileIndex(tile_row, 0))
     threshold = _threshold(workspace, goal)
     if not is_promising(cells, rules, left, 0, rows=rows, columns=columns, threshold=threshold):

@@ -16,8 +16,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.dp.nodes import ROW_BUFFERS, GraphNodes, build_graph
-from edalign.dp.problem import NEVER, EncodedSequence
+from edalign.core.graph import Graph
+from edalign.dp.nodes import GraphNodes, build_graph
+from edalign.dp.problem import NEVER, Side
 from edalign.dp.tiled.plan import Orientation, TilePlan
 from edalign.native.jit import inline
 from edalign.native.simd import aligned_empty
@@ -145,7 +146,7 @@ class TiledMatrix:
         weights = problem.weights
         down, across = _axis(rows, plan.height, 1), _axis(columns, plan.width, plan.lanes)
         self.rows_end, self.columns_end = down.end, across.end
-        frontier = 2 * plan.row_buffers * across.offsets.item(-1)
+        frontier = 2 * plan.size.row_buffers * across.offsets.item(-1)
         total = frontier + plan.threads * plan.workspace_cells
         self.grid = TileGrid(
             cells=aligned_empty(total, _SCORE_TYPES[plan.itemsize]),
@@ -155,7 +156,7 @@ class TiledMatrix:
             column_codes=columns.codes,
             pairs=weights.pairs if transposed else weights.pairs.T.copy(),
             offsets=across.offsets,
-            headers=np.zeros((ROW_BUFFERS, len(across.nodes)), _HEADER),
+            headers=np.zeros((plan.size.row_buffers, len(across.nodes)), _HEADER),
             spans=np.empty((len(down.nodes), 2), np.int64),
             progress=np.empty(len(down.nodes) + 1, np.int64),
             row_floors=_NO_FLOORS,
@@ -178,7 +179,7 @@ class TiledMatrix:
 
     def _workspace(self, start: int) -> ThreadWorkspace:
         plan = self.plan
-        border_cache = start + 2 * ROW_BUFFERS * plan.left_size
+        border_cache = start + 2 * plan.size.column_buffers * plan.left_size
         profiles = border_cache + plan.cache_slots * plan.slot_cells
         scratch = profiles + plan.profile_slots * plan.profile_cells
         end = np.empty(1, _END_CELL)
@@ -189,7 +190,7 @@ class TiledMatrix:
             profiles=profiles,
             scratch=scratch,
             scratch_rows=scratch + plan.slot_cells,
-            left_headers=np.zeros(ROW_BUFFERS, _HEADER),
+            left_headers=np.zeros(plan.size.column_buffers, _HEADER),
             cached_tiles=np.empty(plan.cache_slots, _CACHED_TILE),
             profiled=np.zeros(plan.profile_slots, np.int64),
             counts=np.zeros(1, _COUNTS),
@@ -218,26 +219,23 @@ class _TileAxis(NamedTuple):
     end: AxisGoal
 
 
-def _axis(sequence: EncodedSequence, size: int, granule: int) -> _TileAxis:
+def _axis(sequence: Side, size: int, granule: int) -> _TileAxis:
     """Short solid sequences of one length, such as reads, share an axis. Nothing writes to it."""
     if sequence.is_solid and len(sequence.codes) <= _LONGEST_SHARED_AXIS:
         return _solid_axis(len(sequence.codes), size, granule, sequence.free_end)
-    return _make_axis(sequence, size, granule)
+    return _make_axis(sequence.graph, size, granule, sequence.free_end)
 
 
 @lru_cache(maxsize=256)
 def _solid_axis(length: int, size: int, granule: int, free_end: bool) -> _TileAxis:
-    bounds, firsts = np.array([0, length], np.int64), np.array([0, 1], np.int64)
-    codes = np.empty(length, np.uint8)
-    sequence = EncodedSequence(codes, bounds, firsts, free_start=False, free_end=free_end)
-    return _make_axis(sequence, size, granule)
+    return _make_axis(Graph.of(" " * length), size, granule, free_end)
 
 
-def _make_axis(sequence: EncodedSequence, size: int, granule: int) -> _TileAxis:
-    nodes = build_graph(sequence, size, granule)
+def _make_axis(graph: Graph, size: int, granule: int, free_end: bool) -> _TileAxis:
+    nodes = build_graph(graph, size, granule)
     offsets = np.zeros(len(nodes) + 1, np.int64)
     np.cumsum(nodes["length"] + (granule - 1) & -granule, out=offsets[1:])
-    end = goal_at(nodes, len(nodes) - 1, used=nodes["length"].item(-1), free=sequence.free_end)
+    end = goal_at(nodes, len(nodes) - 1, used=nodes["length"].item(-1), free=free_end)
     return _TileAxis(nodes, offsets, end)
 
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.dp.nodes import NO_GRAPH_NODE, GraphNodes, Place, allele_path_from
+from edalign.dp.nodes import NO_GRAPH_NODE, GraphNodes, Passed, Place, none_passed, walk_from
 from edalign.dp.problem import DELETE, DIAGONAL, INSERT, AlignmentPath
 from edalign.dp.tiled.borders import origin_score
 from edalign.dp.tiled.recurrence import Tile, TileOutputs, cached_tile, fill_tile
@@ -109,10 +109,10 @@ class Checkpoints:
         return views
 
     def _open_sources(self, tile_row: int) -> list[int]:
-        """Return the earlier tile rows that `tile_row`, or the rest of its group, continues."""
+        """Return the earlier tile rows that are still continued. A solid one closes them all."""
         nodes, stop = self._grid.row_nodes, tile_row + 1
-        if not nodes[tile_row]["solid"]:
-            stop = int(np.searchsorted(nodes["segment"], nodes[tile_row]["segment"], "right"))
+        while stop < len(nodes) and not nodes["solid"][tile_row:stop].any():
+            stop += stop - tile_row
         sources = np.union1d(nodes["source"][tile_row:stop], nodes["other"][tile_row:stop])
         return sources[(sources >= 0) & (sources < tile_row)].tolist()
 
@@ -128,8 +128,8 @@ class _PartialPath(NamedTuple):
     """On the rows' sequence, then on the columns'."""
     state: NDArray[Any]
     moves: NDArray[np.uint8]
-    rows_taken: NDArray[np.int64]
-    columns_taken: NDArray[np.int64]
+    rows_passed: Passed
+    columns_passed: Passed
     order: tuple[int, ...]
 
 
@@ -140,8 +140,8 @@ def trace_back(matrix: TiledMatrix, checkpoints: Checkpoints, end: EndCell) -> A
         places=np.array([(end.tile_row, end.row), (end.tile_column, end.column)], _PLACE),
         state=np.array([(end.score, DIAGONAL, len(moves))], _STATE),
         moves=moves,
-        rows_taken=np.zeros(len(rows.firsts) - 1, np.int64),
-        columns_taken=np.zeros(len(columns.firsts) - 1, np.int64),
+        rows_passed=none_passed(rows.graph),
+        columns_passed=none_passed(columns.graph),
         order=tuple(INSERT + DELETE - move if transposed else move for move in problem.order),
     )
 
@@ -166,8 +166,8 @@ def trace_back(matrix: TiledMatrix, checkpoints: Checkpoints, end: EndCell) -> A
 
     down, across = map(Place._make, path.places.tolist())
     moves = moves[path.state["moves_left"].item() :]
-    on_rows = allele_path_from(rows, grid.row_nodes, down, path.rows_taken)
-    on_columns = allele_path_from(columns, grid.column_nodes, across, path.columns_taken)
+    on_rows = walk_from(rows.graph, grid.row_nodes, down, path.rows_passed)
+    on_columns = walk_from(columns.graph, grid.column_nodes, across, path.columns_passed)
     if transposed:
         np.subtract(INSERT + DELETE, moves, out=moves)
         return AlignmentPath(moves, query=on_rows, target=on_columns)
@@ -183,18 +183,18 @@ def _trace_cached_tiles(grid: TileGrid, workspace: ThreadWorkspace, path: _Parti
     # Invariant: the moves recorded so far end an optimal path, whose part up to the cell at `down`
     # and `across` scores `state.score`.
     while True:
-        _settle(grid.row_nodes, down, path.rows_taken)
-        _settle(grid.column_nodes, across, path.columns_taken)
+        _settle(grid.row_nodes, down, path.rows_passed)
+        _settle(grid.column_nodes, across, path.columns_passed)
         top, left = down.node == 0, across.node == 0
         if (top and (left or rules.columns_start_free)) or (left and rules.rows_start_free):
             return True
         if rules.local and state.score == 0:
             return True
         if left:
-            _along_origin(rules, path, grid.row_nodes, down, path.rows_taken, move=_DOWN)
+            _along_origin(rules, path, grid.row_nodes, down, path.rows_passed, move=_DOWN)
             continue
         if top:
-            _along_origin(rules, path, grid.column_nodes, across, path.columns_taken, move=_ACROSS)
+            _along_origin(rules, path, grid.column_nodes, across, path.columns_passed, move=_ACROSS)
             continue
 
         while newest >= oldest and _is_after(cached[newest % len(cached)], down.node, across.node):
@@ -206,12 +206,12 @@ def _trace_cached_tiles(grid: TileGrid, workspace: ThreadWorkspace, path: _Parti
             raise AssertionError("a tile on the optimal path was skipped")
         if grid.row_nodes[down.node].other != NO_GRAPH_NODE:
             score = _cached_top_score(grid, workspace, slot, path)
-            _leave_join(grid.row_nodes, down, path.rows_taken, by_source=score == state.score)
+            _leave_join(grid.row_nodes, down, path.rows_passed, by_source=score == state.score)
         elif grid.column_nodes[across.node].other != NO_GRAPH_NODE:
             at = cached_borders_at(grid, workspace, slot)[1] + down.used
             score = _on_border(grid, at, grid.left_size, gap_follows=state.following == _ACROSS)
             by_source = score + cached[slot].base - down.used * rules.extend == state.score
-            _leave_join(grid.column_nodes, across, path.columns_taken, by_source)
+            _leave_join(grid.column_nodes, across, path.columns_passed, by_source)
         else:
             _cross_tile(grid, workspace, cached_tile(grid, workspace, slot, rows=down.used), path)
 
@@ -225,20 +225,20 @@ def _is_after(entry: Any, row: int, column: int) -> bool:
 
 
 @inline
-def _settle(nodes: GraphNodes, place: Any, taken: NDArray[np.int64]) -> None:
-    """Note the alternative of a node with letters; its very start is the end of its source."""
+def _settle(nodes: GraphNodes, place: Any, passed: Passed) -> None:
+    """Note the segment of a place. The very start of a node with letters is its source's end."""
     node = nodes[place.node]
-    if node.length:
-        taken[node.segment] = node.alternative
-        if place.used == 0:
-            place.node, place.used = node.source, nodes[node.source].length
+    passed[node.segment] = True
+    if node.length and place.used == 0:
+        place.node, place.used = node.source, nodes[node.source].length
+        passed[nodes[place.node].segment] = True
 
 
 @inline
-def _leave_join(nodes: GraphNodes, place: Any, taken: NDArray[np.int64], by_source: bool) -> None:
+def _leave_join(nodes: GraphNodes, place: Any, passed: Passed, by_source: bool) -> None:
     join = nodes[place.node]
     if not by_source:
-        taken[join.segment] = join.alternative
+        passed[join.via] = True
     place.node = join.source if by_source else join.other
     place.used = nodes[place.node].length
 
@@ -249,7 +249,7 @@ def _along_origin(
     path: _PartialPath,
     nodes: GraphNodes,
     place: Any,
-    taken: NDArray[np.int64],
+    passed: Passed,
     move: int,
 ) -> None:
     """Step back along one sequence while the other is at its origin."""
@@ -262,7 +262,7 @@ def _along_origin(
     by_source = origin_score(rules, source, free=False) >= origin_score(rules, other, free=False)
     if path.state[0].following == move:
         by_source = source * rules.extend <= other * rules.extend
-    _leave_join(nodes, place, taken, by_source)
+    _leave_join(nodes, place, passed, by_source)
 
 
 @inline

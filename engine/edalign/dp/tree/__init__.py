@@ -36,7 +36,7 @@ def solve(problem: Problem, options: AlignOptions, monitor: Monitor) -> Solution
     subproblems: tuple[Subproblem, ...] = ()
     if not options.score_only:
         nodes = nodes_to(tree.pool, leaf, budget)
-        spelling = spelling_of(problem.target, nodes, end.in_last_row)
+        spelling = spelling_of(problem.target.graph, nodes, end.in_last_row)
         if options.method == "branching":
             points = waypoints_of(problem, nodes, spelling, tree.pool.rule.spacing)
             subproblems = subproblems_between(points, swapped)
@@ -46,7 +46,7 @@ def solve(problem: Problem, options: AlignOptions, monitor: Monitor) -> Solution
         else:
             moves = moves_to(tree.pool, leaf, budget)
         start = int(nodes[0]["column"]), spelling.start
-        path = make_path(problem, swapped, moves, start, spelling.taken)
+        path = make_path(problem, swapped, moves, start, spelling.segments)
 
     stats = Stats(
         cells=problem.cells,

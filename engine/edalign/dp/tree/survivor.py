@@ -122,7 +122,7 @@ class SurvivorTree:
 
     def grow(self) -> Iterator[int]:
         """Add all the rows, and yield the last one of each band."""
-        target, height = self.problem.target, len(self.band.steps)
+        target, height = self.problem.target.graph, len(self.band.steps)
         self.budget.reserve(most_graph_nodes(target, MOST_STEPS) * (GRAPH_NODE.itemsize + 8))
         graph = build_graph(target, MOST_STEPS)
         successors = np.bincount(graph["source"][1:], minlength=len(graph))

@@ -7,9 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.core.alignment import Subproblem
+from edalign.core.graph import Graph
 from edalign.dp.gotoh import GotohGrid, MemoryBudget
 from edalign.dp.hirschberg import BOX, Boxes
-from edalign.dp.problem import DIAGONAL, EncodedSequence, Problem
+from edalign.dp.nodes import none_passed, whole_walk
+from edalign.dp.problem import DIAGONAL, ONE_SEGMENT, Problem
 from edalign.dp.tree.pool import NO_NODE, POOL_NODE, NodePool, is_straight, read_move
 from edalign.native.jit import kernel
 
@@ -19,8 +21,8 @@ Waypoint = tuple[int, int]
 
 
 class PathSpelling(NamedTuple):
-    taken: NDArray[np.int64]
-    """The alternative taken in each segment of the target."""
+    segments: NDArray[np.int64]
+    """The walk through the target."""
     start: int
     """The letters of the spelling before the path's root."""
     length: int
@@ -64,12 +66,14 @@ def _unpack(pool: NodePool, index: int, moves: NDArray[np.uint8]) -> None:
         index = node.parent
 
 
-def spelling_of(target: EncodedSequence, nodes: PathNodes, in_last_row: bool) -> PathSpelling:
-    """Read the alternatives off the rows that a path uses.
+def spelling_of(target: Graph, nodes: PathNodes, in_last_row: bool) -> PathSpelling:
+    """Read the walk through a chain off the rows that a path uses.
 
     Where it crosses a group without a row, it took the first empty alternative.
     """
-    bounds, firsts, root = target.bounds, target.firsts, int(nodes[0]["row"])
+    bounds, groups, root = target.layout.bounds, target.layout.groups, int(nodes[0]["row"])
+    if target.segment_count == 1:
+        return PathSpelling(ONE_SEGMENT, root, len(target.letters))
     lengths = np.diff(bounds)
     skips = np.flatnonzero(nodes["top"][1:] != nodes["row"][:-1])
     # The path uses the letters `top:row` of each stretch between skips, and starts in the first.
@@ -80,16 +84,17 @@ def spelling_of(target: EncodedSequence, nodes: PathNodes, in_last_row: bool) ->
     np.add.at(edges, np.searchsorted(bounds, tops, "right") - 1, 1)
     np.add.at(edges, np.searchsorted(bounds, rows, "left"), -1)
     used = np.flatnonzero((np.cumsum(edges)[:-1] > 0) & (lengths > 0))
-    segments = np.searchsorted(firsts, used, "right") - 1
 
-    pieces = firsts[:-1].copy()
-    first = segments[0] if root else 0
-    stop = len(pieces) if in_last_row else segments.max(initial=0)
-    empty = np.append(np.flatnonzero(lengths == 0), NO_NODE)
-    pieces[first:stop] = empty[np.searchsorted(empty[:-1], pieces[first:stop])]
-    pieces[segments] = used
-    start = lengths[pieces[:first]].sum() + root - bounds[used[0]] if root else 0
-    return PathSpelling(pieces - firsts[:-1], int(start), int(lengths[pieces].sum()))
+    first, stop = used[0] if root else 0, len(lengths) if in_last_row else used.max(initial=0)
+    empty = first + np.flatnonzero(lengths[first:stop] == 0)
+    has_rows = np.zeros(groups.max() + 2, bool)  # The last is for the solid segments.
+    has_rows[groups[used]] = True
+    empty = empty[~has_rows[groups[empty]]]
+    passed = none_passed(target)
+    passed[used] = passed[empty[np.unique(groups[empty], return_index=True)[1]]] = True
+    segments = whole_walk(target, passed)
+    start = lengths[segments[segments < first]].sum() + root - bounds[first] if root else 0
+    return PathSpelling(segments, int(start), int(lengths[segments].sum()))
 
 
 def boxes_between(grid: GotohGrid, nodes: PathNodes, budget: MemoryBudget) -> Boxes:

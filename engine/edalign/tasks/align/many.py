@@ -14,7 +14,6 @@ from edalign.core.records.run_alphabet import RunAlphabet
 from edalign.core.sequences import Numbered, Sequences
 from edalign.core.symptoms import LEAST_MATCHES, LEAST_SHARE, run_under
 from edalign.core.texts import joined_text
-from edalign.dp.lanes.encoding import encode_block
 from edalign.dp.lanes.pairs import Integers
 from edalign.dp.lanes.tables import align_pairs, empty_table
 from edalign.dp.options import AlignOptions, PairingOptions
@@ -77,7 +76,7 @@ def as_block(value: Any, name: str, alphabet: str | None, strands: str | None = 
     if not is_one_sequence(value) and set(map(type, value := listed_sequences(value))) == {str}:
         for letters in value, map(str.upper, value):
             block = Sequences(Numbered(name, range(1, len(value) + 1)), list(letters))
-            encoded = encode_block(block, False, strands)
+            encoded = block.as_queries(strands) if strands else block.as_targets()
             if encoded.has_line_ends or not encoded.symbols.isalpha():
                 break
             if encoded.symbols.isupper():
@@ -90,7 +89,7 @@ def _alphabet_of(
 ) -> str:
     if not (queries and targets):
         return "dna"
-    symbols = encode_block(queries, False, strands).symbols + encode_block(targets, False).symbols
+    symbols = queries.as_queries(strands).symbols + targets.as_targets().symbols
     may_be_dna = options.alphabet in (None, "auto", "dna") and not options.scoring.is_for_proteins
     if may_be_dna and not symbols.strip(b"ACGTN"):
         return "dna"
@@ -106,7 +105,8 @@ def find_faults(
     records: Sequences, alphabet: RunAlphabet, strands: str | None = None
 ) -> dict[int, InputError]:
     """Return the errors of the records that are not of the alphabet. `strands` is for queries."""
-    if not odd_letters(encode_block(records, False, strands).symbols, alphabet.name):
+    encoded = records.as_queries(strands) if strands else records.as_targets()
+    if not odd_letters(encoded.symbols, alphabet.name):
         return {}
     starts = [0, *np.cumsum(records.lengths).tolist()]
     return alphabet.screen(joined_text(records.letters).encode(), starts, records.names.__getitem__)

@@ -148,7 +148,7 @@ def _matrices(query: Record, target: Record, options: AlignOptions) -> Iterator[
         to_score = encoding.problem.weights.to_score
         yield ScoreMatrix(
             names=(query.name, target.name),
-            query=str(encoding.query.sequence),
+            query=encoding.problem.query.graph.letters,
             target=target.letters,
             strand=strand,
             mode=options.ends.mode,

@@ -15,10 +15,10 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
+from edalign.core.graph import SOLID, Layout
+from edalign.core.links import first_at_least, steps_after
 from edalign.dp.cigar import Codes
-from edalign.dp.lanes.encoding import TargetGraph
 from edalign.dp.lanes.pairs import Integers
-from edalign.dp.lanes.windows import first_at_least
 from edalign.native.intrinsics import prefetch
 from edalign.native.jit import inline, int64, kernel
 from edalign.progress import Monitor
@@ -34,7 +34,7 @@ _ENTRIES_PER_LETTER, _FREE_ENTRIES = 4, 1 << 24
 _CODES_PER_CALL = 1 << 16
 _AHEAD = 24
 _ANY_BASE = 15
-_PIECE, _PLACE, _SEGMENT, _LETTERS, _KMER = range(5)
+_PLACE, _SEGMENT, _LETTERS, _KMER = range(4)
 
 
 class SeedIndex(NamedTuple):
@@ -53,14 +53,14 @@ class SeedIndex(NamedTuple):
 
 class _Speller(NamedTuple):
     codes: Codes
-    graph: TargetGraph
+    graph: Layout
     axis: Integers
     base_sets: Codes
     """For each code, a bit for each base that it matches perfectly."""
     k: int
     most: int
     stack: Integers
-    """The spellings that are under way: _PIECE, _PLACE, _SEGMENT, _LETTERS and _KMER."""
+    """The spellings that are under way: _PLACE, _SEGMENT, _LETTERS and _KMER."""
     kmers: Integers
     places: Integers
     """The entries that one call has found. A wild place has the k-mer -1."""
@@ -71,7 +71,7 @@ def build_index(reference: Reference, base_sets: Codes, monitor: Monitor) -> See
     letters = int(reference.graph.bounds[-1])
     k = min(max(ceil(log(letters, 4)), _SHORTEST_K), _LONGEST_K)
     room = min(_ENTRIES_PER_LETTER * letters + _FREE_ENTRIES, LARGEST_REFERENCE)
-    widest = int(np.diff(reference.graph.firsts).max())
+    widest = int(np.diff(reference.graph.link_bounds).max()) + 1
     for most in _MOST_SPELLINGS:
         speller = _Speller(
             codes=reference.codes,
@@ -80,7 +80,7 @@ def build_index(reference: Reference, base_sets: Codes, monitor: Monitor) -> See
             base_sets=base_sets,
             k=k,
             most=most,
-            stack=np.empty((4 * k + most + widest, 5), np.int64),
+            stack=np.empty((4 * k + most + widest, 4), np.int64),
             kmers=np.empty(_CODES_PER_CALL + most + _AHEAD, np.int64),
             places=np.empty(_CODES_PER_CALL + most, np.int64),
         )
@@ -124,16 +124,18 @@ def _spell(speller: _Speller, index: SeedIndex, stop: int) -> tuple[int, int, in
 
     Return where to go on from, the entries, and how many of those are wild.
     """
-    bounds, firsts, k = speller.graph.bounds, speller.graph.firsts, speller.k
+    bounds, k = speller.graph.bounds, speller.k
     count = wild = 0
     while stop > 0 and count < _CODES_PER_CALL:
-        piece = first_at_least(bounds, stop) - 1
-        segment = first_at_least(firsts, piece + 1) - 1
-        shift, last = speller.axis[segment] - bounds[piece], speller.axis[segment + 1]
+        segment = first_at_least(bounds, stop) - 1
+        after = segment + 1
+        if speller.graph.groups[segment] != SOLID:
+            after = steps_after(speller.graph, segment)[0] >> 1
+        shift, last = speller.axis[segment] - bounds[segment], speller.axis[after]
         # `kmer` is the only spelling of the `plain` letters from the place on.
         kmer = plain = 0
         was_wild = False
-        while stop > bounds[piece] and count < _CODES_PER_CALL:
+        while stop > bounds[segment] and count < _CODES_PER_CALL:
             stop -= 1
             bases = speller.base_sets[speller.codes[np.uint64(stop)]]
             if bases == 0:
@@ -145,7 +147,7 @@ def _spell(speller: _Speller, index: SeedIndex, stop: int) -> tuple[int, int, in
             if plain < k:
                 # A letter of any base more and any letter fewer cannot make fewer spellings.
                 stays_wild = was_wild and bases == _ANY_BASE
-                found = 0 if stays_wild else _spell_from(speller, piece, stop, segment, count)
+                found = 0 if stays_wild else _spell_from(speller, stop, segment, count)
             was_wild = found == 0
             if was_wild:
                 speller.kmers[count], found, wild = -1, 1, wild + 1
@@ -157,26 +159,25 @@ def _spell(speller: _Speller, index: SeedIndex, stop: int) -> tuple[int, int, in
 
 
 @inline
-def _spell_from(speller: _Speller, piece: int, place: int, segment: int, count: int) -> int:
+def _spell_from(speller: _Speller, place: int, segment: int, count: int) -> int:
     """Add the k-mers from one place to the first `count`. Return how many, or 0 if too many."""
     stack, graph, found = speller.stack, speller.graph, 0
-    depth = _push(stack, 0, piece, place, segment, letters=0, kmer=0)
+    depth = _push(stack, 0, place, segment, letters=0, kmer=0)
     while depth:
         depth -= 1
-        piece, place, segment = stack[depth, _PIECE], stack[depth, _PLACE], stack[depth, _SEGMENT]
+        place, segment = stack[depth, _PLACE], stack[depth, _SEGMENT]
         letters, kmer = stack[depth, _LETTERS], stack[depth, _KMER]
-        if letters < speller.k and place == graph.bounds[piece + 1]:
-            if found + depth + graph.firsts[segment + 2] - graph.firsts[segment + 1] > speller.most:
+        at_end, steps = place == graph.bounds[segment + 1], steps_after(graph, segment)
+        if letters < speller.k and at_end and len(steps):
+            if found + depth + len(steps) > speller.most:
                 return 0
-            for piece in range(graph.firsts[segment + 1], graph.firsts[segment + 2]):
-                depth = _push(stack, depth, piece, graph.bounds[piece], segment + 1, letters, kmer)
+            for step in steps:
+                depth = _push(stack, depth, graph.bounds[step >> 1], step >> 1, letters, kmer)
             continue
-        bases = speller.base_sets[speller.codes[place]] if letters < speller.k else 0
+        bases = speller.base_sets[speller.codes[place]] if letters < speller.k and not at_end else 0
         for base in range(4):
             if bases >> base & 1:
-                depth = _push(
-                    stack, depth, piece, place + 1, segment, letters + 1, kmer << 2 | base
-                )
+                depth = _push(stack, depth, place + 1, segment, letters + 1, kmer << 2 | base)
         if bases == 0:
             speller.kmers[count + found], found = kmer << 2 * (speller.k - letters), found + 1
         if found + depth > speller.most:
@@ -185,10 +186,8 @@ def _spell_from(speller: _Speller, piece: int, place: int, segment: int, count: 
 
 
 @inline
-def _push(
-    stack: Integers, depth: int, piece: int, place: int, segment: int, letters: int, kmer: int
-) -> int:
-    stack[depth, _PIECE], stack[depth, _PLACE], stack[depth, _SEGMENT] = piece, place, segment
+def _push(stack: Integers, depth: int, place: int, segment: int, letters: int, kmer: int) -> int:
+    stack[depth, _PLACE], stack[depth, _SEGMENT] = place, segment
     stack[depth, _LETTERS], stack[depth, _KMER] = letters, kmer
     return depth + 1
 

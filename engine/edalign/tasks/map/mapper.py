@@ -12,7 +12,6 @@ from edalign.core.records.record import Record
 from edalign.core.sequences import Sequences
 from edalign.dp.circles.circle import Prices
 from edalign.dp.circles.unrolled import Unrolled
-from edalign.dp.lanes.encoding import encode_block
 from edalign.dp.lanes.pairs import Integers
 from edalign.native.stopwatch import Stopwatch
 from edalign.progress import Monitor
@@ -82,7 +81,7 @@ class Mapper:
             if paired:
                 _prefer_proper_pairs(placed, rows, options.max_insert, turns)
             table = _row_for_each_read(placed, rows, reads)
-            encoded = encode_block(reads, False, strands_to_try(options.strand, "dna"))
+            encoded = reads.as_queries(strands_to_try(options.strand, "dna"))
             found = Alignments(reads, self.reference.records, table)
             weights = weights_for(options, encoded.symbols, self.reference)
             add_projection(found, self.reference, encoded, weights)

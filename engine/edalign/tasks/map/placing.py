@@ -17,7 +17,6 @@ from edalign.core.records.alphabets import strands_to_try
 from edalign.core.scoring import matrix_text
 from edalign.core.sequences import Sequences
 from edalign.core.weights import Weights, make_weights
-from edalign.dp.lanes.encoding import encode_block
 from edalign.dp.lanes.pairs import Integers
 from edalign.dp.problem import NEVER
 from edalign.progress import Monitor
@@ -61,7 +60,7 @@ class Placer:
     ) -> None:
         self._reference, self._index, self._count = reference, index, len(reads)
         self._strands = strands_to_try(options.strand, "dna")
-        self._encoded = encode_block(reads, False, self._strands)
+        self._encoded = reads.as_queries(self._strands)
         self.weights = weights_for(options, self._encoded.symbols, reference)
         self._losses = seeds.losses_of(self.weights, options.mode == "local")
         self._verifier = Verifier(reference, reads, self.weights, options.align_options)

@@ -12,12 +12,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.core.alignment import Alignment
+from edalign.core.encoding import Encoded
+from edalign.core.graph import Layout
 from edalign.core.hits import Alignments, parse_choices
+from edalign.core.links import first_at_least, steps_after
 from edalign.core.weights import MATCH, MISMATCH, Weights
 from edalign.dp.cigar import DELETION, INSERTION, Codes, write_cigar, write_number
-from edalign.dp.lanes.encoding import EncodedBlock, TargetGraph
 from edalign.dp.lanes.pairs import NEWLINE, Integers
-from edalign.dp.lanes.windows import BYTES_PER_CHOICE, best_base, first_at_least
+from edalign.dp.lanes.windows import BYTES_PER_CHOICE, best_base
 from edalign.dp.problem import DELETE, DIAGONAL, INSERT
 from edalign.io.write.projection import project
 from edalign.native.jit import inline, int64, kernel
@@ -49,7 +51,7 @@ _LINES = "cigar", "reference_cigar", "choices", "misses"
 
 
 class _Projector(NamedTuple):
-    graph: TargetGraph
+    graph: Layout
     query: Codes
     target: Codes
     scores: Integers
@@ -69,7 +71,7 @@ class _Projector(NamedTuple):
 
 
 def add_projection(
-    found: Alignments, reference: Reference, reads: EncodedBlock, weights: Weights
+    found: Alignments, reference: Reference, reads: Encoded, weights: Weights
 ) -> None:
     """Add the columns that describe each mapped read on the first spelling of its record.
 
@@ -127,7 +129,7 @@ def _follow(
     rows: Integers,
     paths: NDArray[Any],
     reference: Reference,
-    reads: EncodedBlock,
+    reads: Encoded,
     weights: Weights,
 ) -> None:
     longest, numbers = int(columns["columns"][rows].max()) + 8, rows.tolist()
@@ -216,21 +218,24 @@ def _spell(projector: _Projector, path: Any, moves: Codes, query: Codes) -> int:
     segment = (
         path.segment + first_at_least(graph.offsets[path.segment : path.stop], path.start + 1) - 1
     )
-    place = graph.bounds[graph.firsts[segment]] + path.start - graph.offsets[segment]
-    end, fold = graph.bounds[graph.firsts[segment] + 1], first_at_least(graph.fold_places, place)
+    segment -= graph.alternatives[segment]
+    place = graph.bounds[segment] + path.start - graph.offsets[segment]
+    end, fold = graph.bounds[segment + 1], first_at_least(graph.fold_places, place)
     next_fold = graph.fold_places[fold] if fold < len(graph.fold_places) else -1
     used = spelt = folds = 0
     for move in moves:
         if move != INSERT:
             while place == end:
-                segment += 1
-                if segment == path.stop - 1:  # The separator: a circle starts again.
+                steps = steps_after(graph, segment)
+                if len(steps):
+                    segment = steps[0] >> 1
+                else:  # A circle starts again.
                     segment = path.segment
-                    fold = first_at_least(graph.fold_places, graph.bounds[graph.firsts[segment]])
+                    fold = first_at_least(graph.fold_places, graph.bounds[segment])
                     next_fold = graph.fold_places[fold] if fold < len(graph.fold_places) else -1
                 place, end = (
-                    graph.bounds[graph.firsts[segment]],
-                    graph.bounds[graph.firsts[segment] + 1],
+                    graph.bounds[segment],
+                    graph.bounds[segment + 1],
                 )
             code = own = int64(projector.target[np.uint64(place)])
             if place == next_fold:

@@ -12,10 +12,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.graph import SOLID, Layout, running_total
 from edalign.core.records.record import Record
 from edalign.core.sequences import Sequences
 from edalign.dp.cuts import Cut, Cutter, Window
-from edalign.dp.lanes.encoding import encode_block
 from edalign.dp.lanes.pairs import Integers
 from edalign.dp.lanes.windows import WINDOW, Windows
 from edalign.errors import InputError
@@ -31,17 +31,14 @@ class Reference:
         if not self.records:
             raise InputError("the reference has no record")
         check_size(int(self.records.lengths.sum()) + len(self.records))
-        encoded = encode_block(self.records, is_dna=True)
+        encoded = self.records.as_targets(fold=True)
         self.symbols, self.codes = encoded.symbols, encoded.codes
-        self.graph, self.first_segments = encoded.graph
-        """The last segment of each contig is the separator after it."""
-        bounds = np.append(self.graph.bounds, self.graph.bounds[-1] + 1)
-        self.graph = self.graph._replace(
-            bounds=bounds, firsts=np.append(self.graph.firsts, len(bounds) - 1)
-        )
-        shortest = np.minimum.reduceat(np.diff(bounds), self.graph.firsts[:-1])
-        self.axis = np.concatenate(([0], np.cumsum(shortest)))
-        """Where each segment starts."""
+        self.graph, self.first_segments = encoded.layout, encoded.first_segments
+        """The last segment of each contig is the sentinel after it."""
+        self._solids = solids = np.flatnonzero(self.graph.groups == SOLID)
+        self.axis = _axis(self.graph, solids)
+        """Where each segment starts, and then the end. A group's alternatives start together."""
+        self._solid_starts, self._solid_ends = self.axis[solids], self.axis[solids + 1]
         self.contig_starts = self.axis[self.first_segments]
         self.lengths = self.graph.offsets[self.first_segments[1:] - 1]
         """The letters of each contig's first spelling."""
@@ -53,22 +50,21 @@ class Reference:
 
     def windows(self, contigs: Integers, low: Integers, high: Integers) -> Windows:
         """Return the windows that hold every letter of these contigs from `low` to `high`."""
-        firsts, bounds, axis = self.graph.firsts, self.graph.bounds, self.axis
-        own_first, own_stop = self.first_segments[contigs], self.first_segments[contigs + 1] - 1
-        windows, high = np.zeros(len(contigs), WINDOW), np.maximum(low, high)
-        first = windows["first"] = np.clip(np.searchsorted(axis, low) - 1, own_first, own_stop - 1)
-        stop = windows["stop"] = np.clip(np.searchsorted(axis, high, "right"), first + 1, own_stop)
-        for name, segment, place, whole in ("start", first, low, 0), ("end", stop - 1, high, 1):
-            start, end = bounds[firsts[segment]], bounds[firsts[segment + 1]]
-            inside = np.clip(start + place - axis[segment], start, end)
-            windows[name] = np.where(self._is_group(segment), end if whole else start, inside)
+        bounds, solids, high = self.graph.bounds, self._solids, np.maximum(low, high)
+        own_first, own_last = self.first_segments[contigs], self.first_segments[contigs + 1] - 2
+        before = solids.take(self._solid_starts.searchsorted(low) - 1, mode="clip")
+        after = solids.take(self._solid_ends.searchsorted(high, "right"), mode="clip")
+        first = np.clip(before, own_first, own_last)
+        last = np.clip(after, first, own_last)
+        windows = np.zeros(len(contigs), WINDOW)
+        windows["first"], windows["stop"] = first, last + 1
+        for name, segment, place in ("start", first, low), ("end", last, high):
+            start, end = bounds[segment], bounds[segment + 1]
+            windows[name] = np.clip(start + place - self.axis[segment], start, end)
         return windows
 
     def is_solid(self, windows: Windows) -> NDArray[np.bool_]:
-        return (windows["stop"] - windows["first"] == 1) & ~self._is_group(windows["first"])
-
-    def _is_group(self, segments: Integers) -> NDArray[np.bool_]:
-        return self.graph.firsts[segments + 1] - self.graph.firsts[segments] > 1
+        return windows["stop"] - windows["first"] == 1
 
     def has_bases_only(self, windows: Windows) -> NDArray[np.bool_]:
         before = np.searchsorted(self._other_codes, windows["start"], side="right")
@@ -87,8 +83,8 @@ class Reference:
     def offsets_of(self, windows: Windows) -> tuple[Integers, Integers]:
         """Return where the windows start and end in the first spellings of their contigs."""
         graph, first, last = self.graph, windows["first"], windows["stop"] - 1
-        start = graph.offsets[first] + windows["start"] - graph.bounds[graph.firsts[first]]
-        end = graph.offsets[last + 1] + windows["end"] - graph.bounds[graph.firsts[last + 1]]
+        start = graph.offsets[first] + windows["start"] - graph.bounds[first]
+        end = graph.offsets[last] + windows["end"] - graph.bounds[last]
         return start, end
 
     def axis_at(self, contigs: Integers, offsets: Integers) -> Integers:
@@ -111,6 +107,15 @@ class Reference:
             segment, offset = cutter.locate(end)
             last = Cut(segment + 1) if offset is None else Cut(segment, 0, offset + 1)
         return Window(cutter, first, last)
+
+
+def _axis(graph: Layout, solids: Integers) -> Integers:
+    """The last alternative of each group moves the axis on, by the letters of the shortest."""
+    lengths, is_solid = np.diff(graph.bounds), graph.groups == SOLID
+    shortest = np.minimum.reduceat(np.where(is_solid, graph.bounds[-1], lengths), solids)
+    steps, has_group = lengths * is_solid, np.flatnonzero(np.diff(solids) > 1)
+    steps[solids[has_group + 1] - 1] = shortest[has_group]
+    return running_total(steps)
 
 
 def check_size(letters: int) -> None:

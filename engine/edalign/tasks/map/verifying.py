@@ -11,7 +11,6 @@ from edalign.core.records.alphabets import strands_to_try
 from edalign.core.sequences import Sequences
 from edalign.core.weights import Weights
 from edalign.dp.lanes.bands import Bands
-from edalign.dp.lanes.encoding import encode_block
 from edalign.dp.lanes.gotoh import fits_lanes, solve_in_lanes, trusted_scores
 from edalign.dp.lanes.pairs import Integers, PairBlock, Work, new_block, new_pairs
 from edalign.dp.lanes.tables import copy_pairs, empty_table
@@ -53,7 +52,7 @@ class Verifier:
     ) -> None:
         self._reference, self._reads, self._weights = reference, reads, weights
         self._options, self._strands = options, strands_to_try(options.strand, "dna")
-        self._encoded = encode_block(reads, False, self._strands)
+        self._encoded = reads.as_queries(self._strands)
         self._places = np.hstack(list(self._encoded.places))
         others, (starts, lengths) = self._encoded.with_codes_from(4), self._places
         self._has_bases_only = np.equal(*np.searchsorted(others, [starts, starts + lengths]))

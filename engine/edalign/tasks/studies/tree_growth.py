@@ -7,12 +7,16 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
+from edalign.core.graph import SOLID
 from edalign.core.records.alphabets import IUPAC
 from edalign.core.records.record import Record
 from edalign.core.weights import letters_of
-from edalign.dp.encoding import Encoding, Side
+from edalign.dp.encoding import Encoding
 from edalign.dp.methods import METHODS
 from edalign.dp.options import AlignOptions
+from edalign.dp.problem import Side
 from edalign.errors import OptionError, check_choice
 
 if TYPE_CHECKING:
@@ -114,9 +118,9 @@ def _grow_strand(encoding: Encoding, options: AlignOptions) -> tuple[float, Tree
     del states[-2]
     growth = TreeGrowth(
         method=options.method,
-        query=_letters(encoding.query),
-        target=_letters(encoding.target),
-        alternatives=_alternatives(encoding.target),
+        query=_letters(encoding.problem.query),
+        target=_letters(encoding.problem.target),
+        alternatives=_alternatives(encoding.problem.target),
         snapshots=tuple(map(_snapshot, states)),
     )
     return encoding.problem.weights.to_score(end.score), growth
@@ -145,12 +149,13 @@ def _snapshot(state: _TreeState) -> TreeSnapshot:
 
 
 def _letters(side: Side) -> str:
-    sets = (letters_of(side.symbols[code]) for code in side.encoded.codes)
+    sets = map(letters_of, map(ord, side.graph.letters))
     return "".join(_CODE_OF_BASES.get(letters, letters) for letters in sets)
 
 
 def _alternatives(side: Side) -> tuple[int | None, ...]:
-    from edalign.dp.nodes import build_graph
-
-    letters = (node for node in build_graph(side.encoded, 1) if node["length"])
-    return tuple(None if node["solid"] else int(node["alternative"]) for node in letters)
+    layout = side.graph.layout
+    segments = np.arange(side.graph.segment_count).repeat(np.diff(layout.bounds))
+    return tuple(
+        None if layout.groups[one] == SOLID else int(layout.alternatives[one]) for one in segments
+    )

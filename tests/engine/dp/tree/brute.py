@@ -26,7 +26,7 @@ class FullTree:
 
     def __init__(self, problem):
         self.problem, self.parents = problem, {}
-        graph = build_graph(problem.target, 1)
+        graph = build_graph(problem.target.graph, 1)
         rows, ends, above_corner = [self._row(0, None)], [], []
         self._offer(ends, rows[0], 0, 0)
         for node in graph[1:]:
