@@ -13,13 +13,13 @@ from edalign.core.graph import SOLID
 from edalign.core.records.alphabets import IUPAC
 from edalign.core.records.record import Record
 from edalign.core.weights import letters_of
-from edalign.dp.encoding import Encoding
 from edalign.dp.methods import METHODS
 from edalign.dp.options import AlignOptions
 from edalign.dp.problem import Side
 from edalign.errors import OptionError, check_choice
 
 if TYPE_CHECKING:
+    from edalign.dp.encoding import Encoding
     from edalign.dp.tree.survivor import SurvivorTree
 
 DRAWN_METHODS = tuple(name for name in METHODS if METHODS[name].module in ("matrix", "tree"))
@@ -100,7 +100,7 @@ def grow_tree(query: Record, target: Record, options: AlignOptions) -> TreeGrowt
     return max(strands, key=lambda strand: strand[0])[1]
 
 
-def _grow_strand(encoding: Encoding, options: AlignOptions) -> tuple[float, TreeGrowth]:
+def _grow_strand(encoding: "Encoding", options: AlignOptions) -> tuple[float, TreeGrowth]:
     from edalign.dp.gotoh import MemoryBudget
     from edalign.dp.tree.survivor import SurvivorTree
 
