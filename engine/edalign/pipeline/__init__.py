@@ -1,1 +1,1 @@
-"""The one way through a batch: read, work, format and pack each block, and keep the order."""
+"""Batches: cut into blocks, worked on threads or a cluster, and handed on in order."""

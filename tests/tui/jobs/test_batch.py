@@ -48,7 +48,7 @@ def test_an_endless_stream_is_read_only_a_little_ahead(threads):
 
 def test_the_error_of_an_only_item_is_raised():
     with pytest.raises(InputError, match="unlucky"):
-        list(context(2).batch(scale, [13], shared=1))
+        list(context(2).batch(scale, [13], 1, shared=1))
 
 
 def test_a_resumed_batch_skips_the_items_of_its_rows():

@@ -14,8 +14,8 @@ from pathlib import Path
 
 import pytest
 
+from edalign.pipeline import cluster
 from edalign_storage.store import Store
-from edalign_tui.jobs.batch import cluster
 from tests.tui.commands import dna, edalign, essence, started, wait_until, write_fasta
 
 distributed = pytest.importorskip("distributed")

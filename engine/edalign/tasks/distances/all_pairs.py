@@ -12,7 +12,8 @@ from edalign.core.scoring import Scoring
 from edalign.core.symptoms import reversed_records
 from edalign.errors import InputError, OptionError
 from edalign.native.stopwatch import Stopwatch
-from edalign.pipeline.threads import Meter, run_in_order
+from edalign.pipeline.meter import Meter
+from edalign.pipeline.run import Pipeline
 from edalign.progress import Monitor
 from edalign.tasks.distances.assessment import find_clusters, fit_of, support_of
 from edalign.tasks.distances.columns import STATES, ColumnMeasure, Letters, letters_of
@@ -115,8 +116,7 @@ class AllPairs:
 
         def replicates() -> Iterator[Tree]:
             numbers = range(options.bootstrap)
-            for _, other in run_in_order(self._replicate, numbers, options.threads, meter):
-                meter.advance(1)
+            for _, other in Pipeline(options.threads).run(self._replicate, numbers, meter):
                 yield other
 
         return support_of(tree, replicates(), options.tree == "upgma") if options.bootstrap else {}

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterable, Iterator, Mapping
+from operator import attrgetter
 from os import PathLike
 from typing import Any
 
@@ -12,7 +13,8 @@ from edalign.core.scoring import Scoring
 from edalign.errors import OptionError
 from edalign.io.read.options import InputOptions
 from edalign.io.read.reader import read_rows
-from edalign.pipeline.threads import Meter, run_in_order
+from edalign.pipeline.meter import Meter
+from edalign.pipeline.run import Pipeline
 from edalign.progress import CancelFlag, Monitor, ProgressCallback
 from edalign.tasks.distances.all_pairs import AllPairs, Taxa, each_alone, from_given
 from edalign.tasks.distances.given import read_matrix
@@ -153,7 +155,5 @@ def _measure_all(
 ) -> Iterator[tuple[PairRange, Measurement]]:
     meter = Meter(monitor, "pairs", measure.count)
     meter.report()
-    workers = min(threads, measure.count)
-    for block, found in run_in_order(measure.compute, measure.blocks(threads), workers, meter):
-        yield block, found
-        meter.advance(block.size)
+    blocks = measure.blocks(threads)
+    return Pipeline(threads).run(measure.compute, blocks, meter, attrgetter("size"))

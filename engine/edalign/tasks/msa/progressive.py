@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.errors import MemoryBudgetError
-from edalign.pipeline.threads import Meter, run_in_order
+from edalign.pipeline.meter import Meter
+from edalign.pipeline.run import Pipeline
 from edalign.progress import Monitor
 from edalign.tasks.msa.bands import find_band
 from edalign.tasks.msa.gotoh import Pairing, pair_columns
@@ -103,8 +104,8 @@ class Aligner:
         if threads > 1:
             tops = tree.subtrees(max(tree.leaves // (2 * threads), 2))
             tops = sorted(tops, key=lambda top: -tree.sizes[top])[: threads * _SUBTREES_PER_THREAD]
-            for _ in run_in_order(join_under, tops, threads, meter):
-                meter.report()
+            # Each join counts itself.
+            list(Pipeline(threads).run(join_under, tops, meter, size=lambda top: 0))
         join_under(tree.root, self._monitor, threads=1)
         grid = np.zeros((bounds[-1], take(tree.root).width), np.uint8)
         pending = [(tree.root, np.arange(grid.shape[1]))]

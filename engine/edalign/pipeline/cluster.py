@@ -1,4 +1,4 @@
-"""Workers on a Dask cluster. They only compute; the client alone writes the history."""
+"""Workers on a Dask cluster. They need no files: the client alone reads and writes."""
 
 import logging
 import math
@@ -7,17 +7,16 @@ import pickle
 import time
 import warnings
 from collections import deque
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import CancelledError
 from contextlib import closing, contextmanager, suppress
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from edalign.errors import EdalignError, OptionError, WorkerKilledError
-from edalign.pipeline.threads import Meter
+from edalign.pipeline.meter import Meter
 from edalign.progress import Monitor
 from edalign.version import __version__
-from edalign_tui.jobs.batch.chunks import Chunk, Task
 
 _CONNECT_SECONDS = 10
 _COUNT_SECONDS = 1.0
@@ -30,35 +29,47 @@ _CHUNKS_PER_WORKER = 3
 
 WAITING = "waiting for workers"
 
+Work = Callable[[Any, Monitor], Any]
+
+
+class Chunk(NamedTuple):
+    """The values of the blocks that were sent together, up to the first error."""
+
+    values: list[Any]
+    error: EdalignError | None
+    seconds: float
+
 
 def run_on_cluster(
-    task: Task, items: Iterator[Any], address: str, meter: Meter
+    work: Work, blocks: Iterator[Any], address: str, meter: Meter, size: Callable[[Any], int]
 ) -> Generator[tuple[Any, Any], None, None]:
     """Keep a few chunks a worker in flight, each sized to take about a tenth of a second."""
     flying: deque[tuple[list[Any], Any]] = deque()
-    size = 1
-    with closing(ClusterPool(task, address)) as pool:
+    count = 1
+    with closing(ClusterPool(work, address)) as pool:
         while True:
             while len(flying) < _CHUNKS_PER_WORKER * max(pool.size(), 1):
-                if not (part := list(islice(items, size))):
+                if not (sent := list(islice(blocks, count))):
                     break
-                flying.append((part, pool.submit(part)))
+                flying.append((sent, pool.submit(sent)))
             if not flying:
                 return
-            part, handle = flying[0]
+            sent, handle = flying[0]
             if (chunk := pool.wait(handle, _POLL_SECONDS)) is None:
                 meter.report(None if pool.size() else WAITING)
                 continue
             flying.popleft()
-            fitting = int(len(part) * _CHUNK_SECONDS / max(chunk.seconds, 1e-6))
-            size = max(1, min(fitting, 4 * size, _LARGEST_CHUNK // task.size(part[-1])))
-            yield from zip(part, chunk.values, strict=True)
+            fitting = int(len(sent) * _CHUNK_SECONDS / max(chunk.seconds, 1e-6))
+            count = max(1, min(fitting, 4 * count, _LARGEST_CHUNK // size(sent[-1])))
+            yield from zip(sent, chunk.values, strict=False)
+            if chunk.error:
+                raise chunk.error
 
 
 class ClusterPool:
     """Dask runs again whatever a lost worker held, so a batch outlives its workers."""
 
-    def __init__(self, task: Task, address: str) -> None:
+    def __init__(self, work: Work, address: str) -> None:
         try:
             import distributed
         except ImportError:
@@ -86,19 +97,19 @@ class ClusterPool:
             ) from None
         self._compare_versions()
         # As a task, and not as scattered data, this too is made again when its worker is lost.
-        self._task = self._submit(_unpack, pickle.dumps(task), __version__)
+        self._work = self._submit(_unpack, pickle.dumps(work), __version__)
 
     def size(self) -> int:
         if time.monotonic() - self._counted >= _COUNT_SECONDS:
             with self._explained():
                 before, self._threads = self._threads, sum(self._client.nthreads().values())
-            if self._threads > before and not self._task.done():
+            if self._threads > before and not self._work.done():
                 self._compare_versions()
             self._counted = time.monotonic()
         return self._threads
 
-    def submit(self, items: list[Any]) -> Any:
-        return self._submit(_run, self._task, pickle.dumps(items))
+    def submit(self, blocks: list[Any]) -> Any:
+        return self._submit(_run, self._work, pickle.dumps(blocks))
 
     def wait(self, handle: Any, seconds: float) -> Chunk | None:
         """Only the wait for its end is limited, since a fetch that is cut short can be lost."""
@@ -106,7 +117,7 @@ class ClusterPool:
             try:
                 handle.exception(seconds)
             except TimeoutError:
-                if time.monotonic() > self._trial_end and not self._task.done():
+                if time.monotonic() > self._trial_end and not self._work.done():
                     raise self._mismatch_error(self._mismatch) from None
                 return None
             return pickle.loads(handle.result())
@@ -172,11 +183,17 @@ def _find_mismatch(versions: dict[str, Any]) -> str:
     return ""
 
 
-def _unpack(task: bytes, version: str) -> Task:
+def _unpack(work: bytes, version: str) -> Work:
     if version != __version__:
         raise EdalignError(f"a worker has edalign {__version__}; install {version} there too")
-    return pickle.loads(task)
+    return pickle.loads(work)
 
 
-def _run(task: Task, items: bytes) -> bytes:
-    return pickle.dumps(task.run(pickle.loads(items), Monitor()))
+def _run(work: Work, blocks: bytes) -> bytes:
+    values, failure, start = [], None, time.perf_counter()
+    try:
+        for block in pickle.loads(blocks):
+            values.append(work(block, Monitor()))
+    except EdalignError as error:
+        failure = error
+    return pickle.dumps(Chunk(values, failure, time.perf_counter() - start))
