@@ -11,6 +11,8 @@ import edalign
 from edalign.core.options import Option, Options, takes_options
 from edalign.dp.options import AlignOptions
 from edalign.tasks.map.options import MapOptions
+from edalign.tasks.motifs.options import FindOptions, ScanOptions
+from edalign.tasks.search.options import SearchOptions
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,9 @@ def test_the_help_gives_the_choices_and_what_no_value_means():
     ("function", "declared"),
     [
         (edalign.align, AlignOptions),
+        (edalign.search, SearchOptions),
+        (edalign.scan_motif, ScanOptions),
+        (edalign.find_motif, FindOptions),
         (edalign.align_top, AlignOptions),
         (edalign.align_all_optimal, AlignOptions),
         (edalign.score_matrix, AlignOptions),

@@ -7,6 +7,7 @@ from typing import TextIO
 
 from edalign.core.records.record import Origin, Record
 from edalign.io.output import JSON_LINES, OutputFormat
+from edalign.io.write.plain import BedRow, bed_format, text_format
 from edalign.io.write.sam import UNKNOWN_QUALITY
 from edalign.tasks.cover.result import Coverage, SweepPoint
 from edalign.tasks.cover.total import TOTAL, TotalCoverage
@@ -20,16 +21,10 @@ _SWEEP_COLUMNS = (
     "target", "min_length", "covered", "coverage", "segments", "case1", "case2", "inner",
 )  # fmt: skip
 _TOTAL_COLUMNS = ("target", "target_length", "min_length", "covered", "coverage", "segments")
-_BEST_BED_SCORE = 1000
 
 Results = Iterable[Coverage | TotalCoverage]
 _ContigInterval = tuple[str, int, int, int]
 """A contig, its length, and a start and an end on it, in the order of PAF's columns."""
-
-
-def _text(coverages: Results, _: Sequence[Record]) -> Iterator[str]:
-    for number, coverage in enumerate(coverages):
-        yield f"\n{coverage}\n" if number else f"{coverage}\n"
 
 
 def _tsv(coverages: Results, _: Sequence[Record]) -> Iterator[str]:
@@ -72,13 +67,12 @@ def _sweep_lines(name: str, sweep: Sequence[SweepPoint]) -> Iterator[str]:
         yield tsv_line((name, point.min_length, *counts, *iterations))
 
 
-def _bed(coverages: Results, _: Sequence[Record]) -> Iterator[str]:
+def _bed_rows(coverage: Coverage | TotalCoverage) -> Iterator[BedRow]:
     """A line is named after its interval in the source, as samtools writes a region."""
-    for (contig, _length, start, end), strand, source in _on_contigs(coverages):
+    for (contig, _length, start, end), strand, source in _on_contigs([coverage]):
         source_contig, _length, source_start, source_end = source
         name = f"{source_contig}:{source_start + 1}-{source_end}"
-        score = min(end - start, _BEST_BED_SCORE)
-        yield f"{contig}\t{start}\t{end}\t{name}\t{score}\t{strand}\n"
+        yield contig, start, end, name, end - start, strand
 
 
 def _paf(coverages: Results, _: Sequence[Record]) -> Iterator[str]:
@@ -110,10 +104,10 @@ def _interval(origin: Origin, start: int, end: int) -> _ContigInterval:
 
 
 FORMATS: dict[str, OutputFormat] = {
-    "text": OutputFormat(_text, suffix="txt", joinable=True),
+    "text": text_format(lambda coverage: [str(coverage)]),
     "json": JSON_LINES,
     "tsv": OutputFormat(_tsv, suffix="tsv"),
-    "bed": OutputFormat(_bed, suffix="bed", joinable=True),
+    "bed": bed_format(_bed_rows),
     "paf": OutputFormat(_paf, suffix="paf", joinable=True),
 }
 

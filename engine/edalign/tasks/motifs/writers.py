@@ -7,69 +7,41 @@ from math import log10
 from edalign.core.records.naming import spell_alleles
 from edalign.core.records.record import Record
 from edalign.io.output import JSON_LINES, OutputFormat
+from edalign.io.write.plain import BedRow, bed_format, text_format, tsv_format
 from edalign.tasks.motifs.motif import BASES
 from edalign.tasks.motifs.result import FoundMotif, MotifScan
-from edalign.text import escape_controls, tsv_line
 
 _SCAN_COLUMNS = (
     "motif", "text", "start", "end", "strand", "score", "p_value", "letters", "choices",
     "reference", "reference_start", "reference_end", "makes", "breaks",
 )  # fmt: skip
 _FOUND_COLUMNS = ("consensus", "sequence", "start", "end", "strand", "letters", "mismatches")
-_HIGHEST_BED_SCORE = 1000
 
 
-def _text(results: Iterable[MotifScan | FoundMotif], _: Sequence[Record]) -> Iterator[str]:
-    for number, result in enumerate(results):
-        if number:
-            yield "\n"
-        yield from (line + "\n" for line in result.lines())
+def _scan_rows(scan: MotifScan) -> Iterator[tuple[object, ...]]:
+    for site in scan.sites:
+        found = site.name, site.start, site.end, site.strand, site.score, f"{site.p_value:.6g}"
+        choices = ",".join(f"{group}:{taken}" for group, taken in site.choices)
+        alleles = (spell_alleles(scan.texts[site.record], some) for _, some in site.effects)
+        yield scan.motif.name, *found, site.letters, choices, *scan.reference(site), *alleles
 
 
-def _bed_line(contig: str, start: int, end: int, name: str, score: int, strand: str) -> str:
-    contig, name = escape_controls(contig), escape_controls(name).replace(" ", "_")
-    return f"{contig}\t{start}\t{end}\t{name}\t{min(score, _HIGHEST_BED_SCORE)}\t{strand}\n"
-
-
-def _scan_tsv(scans: Iterable[MotifScan], _: Sequence[Record]) -> Iterator[str]:
-    for number, scan in enumerate(scans):
-        if not number:
-            yield tsv_line(_SCAN_COLUMNS)
-        for site in scan.sites:
-            found = site.name, site.start, site.end, site.strand, site.score, f"{site.p_value:.6g}"
-            choices = ",".join(f"{group}:{taken}" for group, taken in site.choices)
-            alleles = (spell_alleles(scan.texts[site.record], some) for _, some in site.effects)
-            yield tsv_line(
-                (scan.motif.name, *found, site.letters, choices, *scan.reference(site), *alleles)
-            )
-
-
-def _scan_bed(scans: Iterable[MotifScan], _: Sequence[Record]) -> Iterator[str]:
+def _scan_bed_rows(scan: MotifScan) -> Iterator[BedRow]:
     """The score is the p-value on the Phred scale, and the name ends with any alleles."""
-    for scan in scans:
-        for site in scan.sites:
-            record = scan.texts[site.record]
-            notes = (
-                f";{verb}={spell_alleles(record, some)}" for verb, some in site.effects if some
-            )
-            name, score = scan.motif.name + "".join(notes), round(-10 * log10(site.p_value))
-            yield _bed_line(*scan.reference(site), name, score, site.strand)
+    for site in scan.sites:
+        record = scan.texts[site.record]
+        notes = (f";{verb}={spell_alleles(record, some)}" for verb, some in site.effects if some)
+        name, score = scan.motif.name + "".join(notes), round(-10 * log10(site.p_value))
+        yield *scan.reference(site), name.replace(" ", "_"), score, site.strand
 
 
-def _found_tsv(results: Iterable[FoundMotif], _: Sequence[Record]) -> Iterator[str]:
-    for number, found in enumerate(results):
-        if not number:
-            yield tsv_line(_FOUND_COLUMNS)
-        for site in found.sites:
-            yield tsv_line((found.consensus, site.name, *astuple(site)[2:]))
+def _found_rows(found: FoundMotif) -> Iterator[tuple[object, ...]]:
+    return ((found.consensus, site.name, *astuple(site)[2:]) for site in found.sites)
 
 
-def _found_bed(results: Iterable[FoundMotif], _: Sequence[Record]) -> Iterator[str]:
-    for found in results:
-        for one in found.sites:
-            yield _bed_line(
-                one.name, one.start, one.end, found.consensus, one.mismatches, one.strand
-            )
+def _found_bed_rows(found: FoundMotif) -> Iterator[BedRow]:
+    for site in found.sites:
+        yield site.name, site.start, site.end, found.consensus, site.mismatches, site.strand
 
 
 def _jaspar(results: Iterable[FoundMotif], _: Sequence[Record]) -> Iterator[str]:
@@ -94,18 +66,17 @@ def _meme(results: Iterable[FoundMotif], _: Sequence[Record]) -> Iterator[str]:
             yield " ".join(f"{share:.6f}" for share in column) + "\n"
 
 
-_TEXT = OutputFormat(_text, suffix="txt", joinable=True)
 SCAN_FORMATS = {
-    "text": _TEXT,
+    "text": text_format(MotifScan.lines),
     "json": JSON_LINES,
-    "tsv": OutputFormat(_scan_tsv, suffix="tsv"),
-    "bed": OutputFormat(_scan_bed, suffix="bed", joinable=True),
+    "tsv": tsv_format(_SCAN_COLUMNS, _scan_rows),
+    "bed": bed_format(_scan_bed_rows),
 }
 FIND_FORMATS = {
-    "text": _TEXT,
+    "text": text_format(FoundMotif.lines),
     "json": JSON_LINES,
-    "tsv": OutputFormat(_found_tsv, suffix="tsv"),
-    "bed": OutputFormat(_found_bed, suffix="bed", joinable=True),
+    "tsv": tsv_format(_FOUND_COLUMNS, _found_rows),
+    "bed": bed_format(_found_bed_rows),
     "jaspar": OutputFormat(_jaspar, suffix="jaspar", joinable=True),
     "meme": OutputFormat(_meme, suffix="meme"),
 }
