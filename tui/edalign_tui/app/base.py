@@ -13,8 +13,7 @@ from textual.containers import Vertical
 from textual.screen import Screen
 from textual.widgets import Footer
 
-from edalign.errors import describe_error
-from edalign.text import escape_controls
+from edalign.interface import describe_error, escape_controls
 from edalign_tui.app.drawing.terminal import TerminalCopy
 from edalign_tui.app.runner import Navigator, QueueChanged, Runner
 from edalign_tui.app.services.backend import Backend

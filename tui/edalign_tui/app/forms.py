@@ -8,11 +8,18 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from edalign.core.options import Option
-from edalign.core.records.alphabets import ALPHABETS
-from edalign.core.scoring import NO_CONVENTION, PRESET, PRESETS, SCORE_NAMES
-from edalign.dp.options import END_NAMES, MODES, Ends
-from edalign.errors import OptionError
+from edalign import OptionError
+from edalign.interface import (
+    ALPHABETS,
+    END_NAMES,
+    MODES,
+    NO_CONVENTION,
+    PRESET,
+    PRESETS,
+    SCORE_NAMES,
+    Ends,
+    Option,
+)
 from edalign_tui.jobs.job import LABEL, Parameters
 from edalign_tui.jobs.kind import Kind, has_scoring
 from edalign_tui.jobs.kinds import EXPERIMENT, KINDS, load_kind

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 from textual.message import Message
 from textual.screen import Screen
 
-from edalign.errors import EdalignError
-from edalign.text import HINT
+from edalign import EdalignError
+from edalign.interface import HINT
 from edalign_tui.app.services.backend import Backend, in_thread
 from edalign_tui.app.widgets.keyboard import OrderedKeysApp
 

@@ -4,7 +4,7 @@ import os
 import sys
 from contextlib import suppress
 
-from edalign.text import HINT, escape_controls
+from edalign.interface import HINT, escape_controls
 from edalign_tui.jobs.job import Remark
 
 _CLEAR_LINE = "\r\x1b[K"

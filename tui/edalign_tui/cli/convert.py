@@ -3,12 +3,17 @@
 from dataclasses import replace
 from typing import Any
 
-from edalign.core.options import OUTPUT, THREADS, Option
-from edalign.core.records.notation import NOTATIONS
-from edalign.errors import OptionError
-from edalign.io.output import open_output
-from edalign.io.read.options import InputOptions
-from edalign.io.write.records import SEQUENCE_FORMATS, Layout
+from edalign import OptionError
+from edalign.interface import (
+    NOTATIONS,
+    OUTPUT,
+    SEQUENCE_FORMATS,
+    THREADS,
+    InputOptions,
+    Layout,
+    Option,
+    open_output,
+)
 from edalign_tui.cli import console
 from edalign_tui.cli.parser import OUTPUT_FILE, Command, format_option, sequence_argument
 from edalign_tui.cli.running import RUN_OPTIONS

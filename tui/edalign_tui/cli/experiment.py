@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from edalign.core.options import Option
-from edalign.errors import InputError, OptionError
+from edalign import InputError, OptionError
+from edalign.interface import Option
 from edalign_storage.runs import DONE
 from edalign_tui.cli import console
 from edalign_tui.cli.parser import Argument, Command, command, format_option, sequence_argument

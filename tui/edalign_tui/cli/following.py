@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from edalign.core.options import Option
-from edalign.errors import EdalignError, OptionError
-from edalign.text import escape_controls, plural
+from edalign import EdalignError, OptionError
+from edalign.interface import Option, escape_controls, plural
 from edalign_storage.errors import StoreBusyError
 from edalign_storage.runs import CANCELLED, DONE, RUNNING, Run
 from edalign_tui.cli import console

@@ -14,16 +14,8 @@ from typing import Annotated, Any
 
 import typer
 
-from edalign.errors import (
-    Cancelled,
-    InputError,
-    MemoryBudgetError,
-    OptionError,
-    WorkerKilledError,
-    describe_error,
-)
-from edalign.text import escape_controls
-from edalign.version import __version__
+from edalign import Cancelled, InputError, MemoryBudgetError, OptionError, __version__
+from edalign.interface import WorkerKilledError, describe_error, escape_controls
 from edalign_tui.cli import console
 from edalign_tui.cli.parser import DB, Command, PlainHelpGroup, add_command, typer_option
 from edalign_tui.jobs.kinds import GROUPS, KINDS
@@ -126,8 +118,7 @@ def _check_output(output: str, inputs: list[str], db: str | None) -> None:
     """Refuse an output file that is also an input or the history."""
     if output == "-" or (replaced := _identify(output)) is None:
         return
-    from edalign.io.read.options import InputOptions
-    from edalign.io.read.selection import split_selection
+    from edalign.interface import InputOptions, split_selection
     from edalign_storage.database import default_path
     from edalign_tui.jobs.arguments import expand
 

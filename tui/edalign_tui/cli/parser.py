@@ -8,8 +8,8 @@ from typing import Annotated, Any, NamedTuple
 import typer
 from typer.core import TyperCommand, TyperGroup
 
-from edalign.core.options import OUTPUT, Option
-from edalign.errors import OptionError
+from edalign import OptionError
+from edalign.interface import OUTPUT, Option
 from edalign_tui.cli.tasks import TASKS
 from edalign_tui.jobs.job import flag_of
 

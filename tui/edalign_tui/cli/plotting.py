@@ -6,9 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from edalign.core.options import OUTPUT, Option
-from edalign.errors import OptionError
-from edalign.io.output import open_binary_output
+from edalign import OptionError
+from edalign.interface import OUTPUT, Option, open_binary_output
 from edalign_tui.cli import console
 from edalign_tui.jobs.job import Job
 from edalign_tui.jobs.kind import has_charts

@@ -3,8 +3,8 @@
 import math
 import time
 
-from edalign.progress import COMPILING, Pace, Progress
-from edalign.text import format_seconds
+from edalign import Progress
+from edalign.interface import COMPILING, Pace, format_seconds
 from edalign_tui.cli import console
 
 _DELAY_SECONDS = 0.5

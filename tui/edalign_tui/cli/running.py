@@ -9,11 +9,18 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
-from edalign.core.options import OUTPUT, RESOURCES, THREADS, Option
-from edalign.errors import InputError, OptionError
-from edalign.io.output import check_output_file, open_output
-from edalign.progress import Monitor, Progress
-from edalign.text import format_size, plural
+from edalign import InputError, OptionError, Progress
+from edalign.interface import (
+    OUTPUT,
+    RESOURCES,
+    THREADS,
+    Monitor,
+    Option,
+    check_output_file,
+    format_size,
+    open_output,
+    plural,
+)
 from edalign_storage.errors import StoreError
 from edalign_storage.runs import DONE, Run
 from edalign_tui.cli import console

@@ -7,10 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
-from edalign.core.options import MAX_MEMORY, THREADS, Option
-from edalign.errors import OptionError, check_choice
-from edalign.io.output import open_output
-from edalign.text import plural
+from edalign import OptionError
+from edalign.interface import MAX_MEMORY, THREADS, Option, check_choice, open_output, plural
 from edalign_storage.errors import StoreError
 from edalign_storage.runs import DONE, QUEUED, STATUSES
 from edalign_tui.cli import console

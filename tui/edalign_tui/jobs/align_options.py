@@ -4,16 +4,16 @@ from collections.abc import Mapping
 from dataclasses import asdict, replace
 from typing import Any
 
-from edalign.core.scoring import (
+from edalign import Scoring
+from edalign.interface import (
     PRESET,
     PRESETS,
     SCORE_NAMES,
     SCORING_OPTIONS,
-    Scoring,
+    AlignOptions,
     compose_scoring,
     matrix_text,
 )
-from edalign.dp.options import AlignOptions
 
 ALIGN_OPTIONS = {name: AlignOptions.table()[name] for name in ("mode", "free_ends")}
 ALIGN_OPTIONS |= SCORING_OPTIONS | AlignOptions.table()

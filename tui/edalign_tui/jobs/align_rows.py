@@ -6,10 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.hits import Alignments, Hits
-from edalign.core.records.record import Record
-from edalign.core.sequences import Sequences
-from edalign.io.write.json_lines import json_text
+from edalign import Alignments, Record
+from edalign.interface import Hits, Sequences, json_text
 from edalign_storage.runs import Run, StoredColumns
 from edalign_tui.jobs.job import Job
 from edalign_tui.jobs.rows import Row, RowBlock

@@ -10,18 +10,23 @@ from glob import glob
 from itertools import pairwise, takewhile
 from pathlib import PurePath
 
-from edalign.core.records.coerce import as_record
-from edalign.core.records.notation import format_sequence
-from edalign.core.records.notices import Notify, quoted
-from edalign.core.records.patterns import as_pattern, is_notation
-from edalign.core.records.record import Record
-from edalign.core.sequences import Records, each_record
-from edalign.errors import InputError
-from edalign.io.read.options import InputOptions
-from edalign.io.read.reader import OnError, read_parts
-from edalign.io.read.selection import split_selection
-from edalign.io.read.streams import suggest_file
-from edalign.text import escape_controls
+from edalign import InputError, Record
+from edalign.interface import (
+    InputOptions,
+    Notify,
+    OnError,
+    Records,
+    as_pattern,
+    as_record,
+    each_record,
+    escape_controls,
+    format_sequence,
+    is_notation,
+    quoted,
+    read_parts,
+    split_selection,
+    suggest_file,
+)
 
 EXPLICIT = "seq:"
 

@@ -6,12 +6,8 @@ from itertools import islice
 from operator import attrgetter
 from typing import Any, TypeVar
 
-from edalign.core.options import RESOURCES, THREADS, Option
-from edalign.core.records.notices import Notify
-from edalign.core.records.run_alphabet import RunAlphabet
-from edalign.errors import EdalignError
-from edalign.pipeline.threads import Meter
-from edalign.progress import Monitor
+from edalign import EdalignError
+from edalign.interface import RESOURCES, THREADS, Meter, Monitor, Notify, Option, RunAlphabet
 from edalign_tui.jobs.batch import BATCH, run_batch
 from edalign_tui.jobs.batch.chunks import Task, Work
 from edalign_tui.jobs.job import Summary

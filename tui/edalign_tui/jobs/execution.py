@@ -10,12 +10,8 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-from edalign.core.records.notices import Notify
-from edalign.core.sequences import Records, Sequences
-from edalign.errors import Cancelled, InputError, describe_error
-from edalign.progress import Monitor, Progress
-from edalign.text import format_size
-from edalign.version import __version__
+from edalign import Cancelled, InputError, Progress, __version__
+from edalign.interface import Monitor, Notify, Records, Sequences, describe_error, format_size
 from edalign_storage.metrics import Metrics, add_up
 from edalign_storage.packing import pack_block, pack_text, split_records
 from edalign_storage.runs import CANCELLED, DONE, FAILED, QUEUED, RUNNING, Run

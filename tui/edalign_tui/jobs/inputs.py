@@ -8,13 +8,8 @@ from hashlib import file_digest
 from pathlib import Path
 from typing import Any
 
-from edalign.core.records.notices import Notify
-from edalign.core.records.record import Record
-from edalign.core.sequences import Records, Sequences
-from edalign.errors import InputError, OptionError
-from edalign.io.read.options import InputOptions
-from edalign.io.read.reader import read_rows
-from edalign.io.read.selection import split_selection
+from edalign import InputError, OptionError, Record
+from edalign.interface import InputOptions, Notify, Records, Sequences, read_rows, split_selection
 from edalign_tui.jobs.arguments import expand, resolve_parts
 from edalign_tui.jobs.job import Input, NoticeLog, spell_flags
 

@@ -6,12 +6,18 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from edalign.core.options import OUTPUT, Option, parse_size
-from edalign.core.records.notices import Notify
-from edalign.core.records.record import Record
-from edalign.core.sequences import RecordQueue, Records, Sequences, each_record
-from edalign.errors import InputError
-from edalign.text import escape_controls
+from edalign import InputError, Record
+from edalign.interface import (
+    OUTPUT,
+    Notify,
+    Option,
+    RecordQueue,
+    Records,
+    Sequences,
+    each_record,
+    escape_controls,
+    parse_size,
+)
 
 Values = Mapping[str, Any]
 """What a user gave to a command's arguments and flags."""

@@ -12,12 +12,8 @@ from pathlib import PurePath
 from types import MappingProxyType
 from typing import Any, NamedTuple, TextIO
 
-from edalign.core.options import Option
-from edalign.core.records.notices import Notify
-from edalign.core.records.record import Record
-from edalign.io.output import OutputFormat
-from edalign.tasks.align.estimate import Estimate
-from edalign.text import plural
+from edalign import Record
+from edalign.interface import Estimate, Notify, Option, OutputFormat, plural
 from edalign_storage.metrics import Metrics
 from edalign_storage.runs import Stored, StoredRow
 from edalign_tui.jobs.align_options import short_flags

@@ -4,9 +4,8 @@ from hashlib import sha256
 from pathlib import Path
 
 import edalign
-from edalign.core.records.record import Record
-from edalign.errors import EdalignError, InputError, OptionError
-from edalign.io.output import open_output
+from edalign import EdalignError, InputError, OptionError, Record
+from edalign.interface import open_output
 
 ORIGIN = (
     "https://raw.githubusercontent.com/vncnz/thesis_rust/72e9fe9a8d43c1d2d79c787192c7fab8124de1a4"
@@ -20,7 +19,7 @@ _PATIENCE_SECONDS = 20
 
 
 def cached_folder() -> Path:
-    from edalign.native.cache import cache_folder
+    from edalign.interface import cache_folder
 
     return cache_folder().with_name("let-60")
 

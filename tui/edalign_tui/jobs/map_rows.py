@@ -7,10 +7,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from edalign.core.hits import Hits
-from edalign.core.sequences import Sequences
-from edalign.tasks.map.result import Mappings
-from edalign.tasks.map.writers import read_dicts
+from edalign import Mappings
+from edalign.interface import Hits, Sequences, read_dicts
 from edalign_storage.runs import StoredColumns
 from edalign_tui.jobs.align_rows import Indices, fetch_records
 from edalign_tui.jobs.job import Job

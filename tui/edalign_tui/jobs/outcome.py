@@ -8,10 +8,8 @@ from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
-from edalign.core.records.notices import Notify
-from edalign.errors import OptionError, check_choice
-from edalign.io.output import OutputFormat, open_output
-from edalign.text import escape_controls
+from edalign import OptionError
+from edalign.interface import Notify, OutputFormat, check_choice, escape_controls, open_output
 from edalign_storage.packing import unpack_text
 from edalign_storage.runs import DONE, Run, Stored, slice_rows
 from edalign_tui.jobs.job import Input, Job

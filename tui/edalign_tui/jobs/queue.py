@@ -9,8 +9,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
-from edalign.core.records.notices import Notify
-from edalign.progress import Monitor, Progress
+from edalign import Progress
+from edalign.interface import Monitor, Notify
 from edalign_storage.errors import NotStoredError, StoreError
 from edalign_storage.queue import QueueEntry, StoredQueue
 from edalign_storage.runs import CANCELLED, QUEUED, RUNNING, Run

@@ -3,9 +3,8 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from edalign.core.records.notices import Notify
-from edalign.core.sequences import RecordQueue
-from edalign.errors import InputError, OptionError
+from edalign import InputError, OptionError
+from edalign.interface import Notify, RecordQueue
 from edalign_storage.runs import ACTIVE, DONE, Run
 from edalign_tui.jobs.inputs import reopen_input
 from edalign_tui.jobs.job import Input, Job, Parameters

@@ -4,10 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from edalign.core.options import INPUT, Option
-from edalign.core.records.notices import Notify
-from edalign.core.records.record import Record
-from edalign.io.read.options import InputOptions
+from edalign import Record
+from edalign.interface import INPUT, InputOptions, Notify, Option
 from edalign_tui.jobs.inputs import open_input, open_rows
 from edalign_tui.jobs.job import Input, Unless, Values, flag_of, holds
 
@@ -72,7 +70,7 @@ def numbered_role(role: str, index: int) -> str:
 
 def seeded_text(values: Values) -> list[Record]:
     """Return the random original alone, for a role's `seeded`."""
-    from edalign.examples.sequences import seeded_original
+    from edalign.interface import seeded_original
 
     return [seeded_original(values["length"], values["seed"], values["group_density"])]
 

@@ -6,8 +6,8 @@ from functools import cached_property
 from hashlib import sha256
 from typing import Any, NamedTuple
 
-from edalign.core.options import parse_size
-from edalign.errors import OptionError, check_choice
+from edalign import OptionError
+from edalign.interface import check_choice, parse_size
 from edalign_storage.runs import Run
 from edalign_tui.jobs.filters import Condition, filter_words, parse_condition
 from edalign_tui.jobs.kinds import EXPERIMENT, KINDS, load_kind

@@ -13,9 +13,8 @@ from contextlib import suppress
 from dataclasses import asdict, replace
 from typing import Any, Self
 
-from edalign.errors import Cancelled, describe_error
-from edalign.io.output import open_output
-from edalign.progress import Monitor, Pace, Progress
+from edalign import Cancelled, Progress
+from edalign.interface import Monitor, Pace, describe_error, open_output
 from edalign_storage.errors import StoreBusyError, StoreError
 from edalign_storage.owners import HEARTBEAT_SECONDS, this_process
 from edalign_storage.queue import QueueEntry, StoredQueue

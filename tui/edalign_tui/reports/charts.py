@@ -4,12 +4,11 @@ from collections.abc import Iterable, Sequence
 from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
-from edalign.tasks.distances.result import Distances, preorder, read_clades
-from edalign.tasks.motifs.motif import MOST_BITS, Motif, Stack
+from edalign import Distances, Motif
+from edalign.interface import MOST_BITS, Stack, preorder, read_clades
 
 if TYPE_CHECKING:
-    from edalign.core.alignment import Alignment
-    from edalign.tasks.cover.result import Coverage
+    from edalign import Alignment, Coverage
 
 ChartPoint = tuple[float, float]
 
@@ -62,7 +61,7 @@ def node_charts(curves: Iterable[tuple[str, Sequence[Sequence[float]]]]) -> list
 
 def alignment_charts(result: "Alignment") -> list[Chart]:
     """Return the dot plot of the aligned letters, and the nodes if the method counts them."""
-    from edalign.io.write.origin import straight_parts
+    from edalign.interface import straight_parts
 
     nodes = node_charts([(result.method, result.stats.node_curve)])
     if not result.cigar:

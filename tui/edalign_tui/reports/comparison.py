@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from edalign.errors import OptionError
-from edalign.text import format_seconds, format_size
+from edalign import OptionError
+from edalign.interface import format_seconds, format_size
 from edalign_storage.metrics import Metrics
 from edalign_storage.runs import DONE, Run
 from edalign_tui.reports.tables import Column, Table, format_count

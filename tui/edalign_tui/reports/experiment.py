@@ -7,9 +7,7 @@ from math import log
 from statistics import linear_regression, median
 from typing import Any, TextIO
 
-from edalign.core.fields import JsonFields
-from edalign.errors import check_choice
-from edalign.text import format_seconds, format_size, percent
+from edalign.interface import JsonFields, check_choice, format_seconds, format_size, percent
 from edalign_storage.metrics import Metrics
 from edalign_storage.runs import DONE
 from edalign_tui.reports.charts import Axis, Chart, Line, axis_for

@@ -8,8 +8,8 @@ from pathlib import Path
 from string import ascii_lowercase
 from typing import IO, Any
 
-from edalign.errors import OptionError
-from edalign.text import escape_controls
+from edalign import OptionError
+from edalign.interface import escape_controls
 from edalign_tui.reports.charts import Axis, Chart, Line
 
 FIGURE_FORMATS = ("svg", "pdf", "png")

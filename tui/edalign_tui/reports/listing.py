@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 from typing import Any, TextIO
 
-from edalign.text import escape_controls, format_seconds, format_size, label_notice
+from edalign.interface import escape_controls, format_seconds, format_size, label_notice
 from edalign_storage.runs import Run
 from edalign_tui.reports.tables import Column, Table, format_count
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import asdict, fields
 from typing import TextIO
 
-from edalign.tasks.studies.reproduction import SECTIONS, STAND_IN, ReproducedRow, Reproduction
+from edalign.interface import SECTIONS, STAND_IN, ReproducedRow, Reproduction
 from edalign_tui.reports.tables import Column, Table, format_count, write_table
 
 _WIDTH = 80

@@ -11,9 +11,7 @@ from typing import Any, TextIO
 
 from rich.cells import cell_len
 
-from edalign.errors import check_choice
-from edalign.io.output import OutputFormat
-from edalign.text import escape_controls, escape_formula
+from edalign.interface import OutputFormat, check_choice, escape_controls, escape_formula
 
 _MARKDOWN = re.compile(r"([\\`*_|<>\[\]&~$])")
 _LATEX = str.maketrans(

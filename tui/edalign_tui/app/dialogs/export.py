@@ -11,8 +11,8 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.widgets import Input
 
-from edalign.errors import OptionError
-from edalign.io.output import OutputFormat, open_binary_output, open_output
+from edalign import OptionError
+from edalign.interface import OutputFormat, open_binary_output, open_output
 from edalign_tui.app.services.backend import in_thread
 from edalign_tui.app.widgets.fields import FieldRow
 from edalign_tui.app.widgets.prompts import Dialog

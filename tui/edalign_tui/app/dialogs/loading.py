@@ -15,11 +15,8 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.widgets import Input, TextArea
 
-from edalign.core.records.record import Record
-from edalign.errors import InputError, OptionError
-from edalign.io.read.options import InputOptions
-from edalign.io.read.reader import read_text
-from edalign.text import escape_controls, format_size
+from edalign import InputError, OptionError, Record
+from edalign.interface import InputOptions, escape_controls, format_size, read_text
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.preview import draw_input_error, summarise
 from edalign_tui.app.services.backend import Backend, in_thread

@@ -7,10 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from rich.text import Text
 
-from edalign.core.alignment import Alignment, Span, similar_residues
-from edalign.core.records.alphabets import reverse_complement
-from edalign.core.records.edstring import EDString
-from edalign.core.records.record import Variant
+from edalign import Alignment, EDString
+from edalign.interface import Span, Variant, reverse_complement, similar_residues
 from edalign_tui.app.drawing import styles
 
 FLANK = 12

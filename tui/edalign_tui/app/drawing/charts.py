@@ -6,7 +6,7 @@ from math import log10
 
 from rich.text import Text
 
-from edalign.text import escape_controls
+from edalign.interface import escape_controls
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.logo import draw_logo
 from edalign_tui.app.drawing.plot import (

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from rich.text import Text
 
-from edalign.tasks.motifs.motif import MOST_BITS, Stack, logo_rows
+from edalign.interface import MOST_BITS, Stack, logo_rows
 from edalign_tui.app.drawing import styles
 
 _MARGIN = 7

@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 from rich.text import Text
 
-from edalign.core.records.alphabets import reverse_complement
-from edalign.core.records.record import Variant
-from edalign.tasks.map.result import Mappings
+from edalign import Mappings
+from edalign.interface import Variant, reverse_complement
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.plot import Canvas
 

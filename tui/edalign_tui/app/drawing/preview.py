@@ -4,11 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from rich.text import Text
 
-from edalign.core.records.alphabets import detect_alphabet
-from edalign.core.records.edstring import EDString
-from edalign.core.records.record import Record
-from edalign.errors import InputError
-from edalign.text import escape_controls, plural
+from edalign import EDString, InputError, Record
+from edalign.interface import detect_alphabet, escape_controls, plural
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.blocks import EMPTY
 from edalign_tui.app.services.library import count_groups

@@ -4,8 +4,7 @@ from collections.abc import Iterable
 
 from rich.text import Text
 
-from edalign.progress import COMPILING
-from edalign.text import escape_controls, format_seconds
+from edalign.interface import COMPILING, escape_controls, format_seconds
 from edalign_storage.runs import DONE, FAILED, QUEUED, RUNNING
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.plot import bar

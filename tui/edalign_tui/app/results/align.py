@@ -9,15 +9,22 @@ from textual import on
 from textual.binding import Binding, BindingType
 from textual.widget import Widget
 
-from edalign.core.alignment import Alignment, Span, describe_count, describe_coverage
-from edalign.core.pairwise import shorten
-from edalign.core.records.record import Variant
-from edalign.dp.methods import METHODS
-from edalign.dp.options import AlignOptions
-from edalign.tasks.align.score_matrix import has_matrix
-from edalign.tasks.align.writers import ALIGNMENT_FORMATS, write_alignments
-from edalign.tasks.studies.tree_growth import MOST_DRAWN_CELLS, MOST_DRAWN_ROWS
-from edalign.text import percent
+from edalign import Alignment
+from edalign.interface import (
+    ALIGN_METHODS,
+    ALIGNMENT_FORMATS,
+    MOST_DRAWN_CELLS,
+    MOST_DRAWN_ROWS,
+    AlignOptions,
+    Span,
+    Variant,
+    describe_count,
+    describe_coverage,
+    has_matrix,
+    percent,
+    shorten,
+    write_alignments,
+)
 from edalign_tui.app.dialogs.export import Export, format_exports
 from edalign_tui.app.drawing.blocks import AlignmentColumns
 from edalign_tui.app.drawing.plot import Series, draw_curves
@@ -222,7 +229,7 @@ class AlignmentScreen(ResultScreen):
 
         async def make(index: int) -> Job:
             assert self._options is not None
-            options = replace(self._options, method=list(METHODS)[index], score_only=False)
+            options = replace(self._options, method=list(ALIGN_METHODS)[index], score_only=False)
             if part is not None:
                 return subproblem_job(result, part, options)
             records = result.query.record, result.target.record
@@ -232,7 +239,7 @@ class AlignmentScreen(ResultScreen):
 
         title = "Align this sub-problem with" if part else "Align again with"
         self.app.ask(
-            PickDialog(title, [(name, method.about) for name, method in METHODS.items()]),
+            PickDialog(title, [(name, method.about) for name, method in ALIGN_METHODS.items()]),
             lambda index: self.app.runner.submit(make(index)),
         )
 

@@ -14,7 +14,7 @@ from textual.screen import Screen
 from textual.widget import Widget
 from textual.widgets import Static
 
-from edalign.text import HINT, escape_controls, format_seconds, format_size, label_notice
+from edalign.interface import HINT, escape_controls, format_seconds, format_size, label_notice
 from edalign_storage.runs import DONE, Run
 from edalign_tui.app.base import EXPORT, BaseScreen
 from edalign_tui.app.dialogs.export import Export, figure_exports, format_exports, text_export

@@ -12,7 +12,7 @@ from textual import on
 from textual.screen import Screen
 from textual.widget import Widget
 
-from edalign.text import escape_controls, plural
+from edalign.interface import escape_controls, plural
 from edalign_storage.runs import DONE
 from edalign_tui.app.dialogs.export import Export
 from edalign_tui.app.drawing import styles

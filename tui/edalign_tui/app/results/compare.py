@@ -6,9 +6,7 @@ from textual import on
 from textual.containers import Vertical
 from textual.widget import Widget
 
-from edalign.core.alignment import describe_coverage
-from edalign.tasks.studies.comparison import Comparison
-from edalign.text import escape_controls, plural
+from edalign.interface import Comparison, describe_coverage, escape_controls, plural
 from edalign_storage.runs import Run
 from edalign_tui.app.dialogs.export import Export, figure_exports, table_exports
 from edalign_tui.app.drawing.plot import Series, draw_curves

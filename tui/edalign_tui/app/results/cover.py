@@ -15,10 +15,8 @@ from textual.containers import Horizontal, Vertical
 from textual.screen import Screen
 from textual.widget import Widget
 
-from edalign.core.alignment import Alignment, Span, Stats
-from edalign.tasks.cover.result import Coverage, Segment, SweepPoint, strand_shares
-from edalign.tasks.cover.total import TotalCoverage
-from edalign.text import percent, plural
+from edalign import Alignment, Coverage, TotalCoverage
+from edalign.interface import Segment, Span, Stats, SweepPoint, percent, plural, strand_shares
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.plot import (
     DOTS_ACROSS,

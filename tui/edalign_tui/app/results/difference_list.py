@@ -5,11 +5,9 @@ from collections.abc import Callable, Iterable
 from rich.text import Text
 from textual.containers import Vertical
 
-from edalign.core.alignment import Alignment
-from edalign.errors import EdalignError
-from edalign.tasks.align.differences.api import Differences, differences
-from edalign.tasks.align.differences.sites import Difference
-from edalign.tasks.align.differences.writers import (
+from edalign import Alignment, Differences, EdalignError, differences
+from edalign.interface import (
+    Difference,
     describe_calls,
     describe_effects,
     describe_kind,

@@ -11,9 +11,8 @@ from textual.containers import Horizontal
 from textual.message import Message
 from textual.widget import Widget
 
-from edalign.tasks.distances.findings import Branch, Cluster
-from edalign.tasks.distances.result import Distances, draw_tree, leaf_order
-from edalign.text import escape_controls, plural
+from edalign import Distances
+from edalign.interface import Branch, Cluster, draw_tree, escape_controls, leaf_order, plural
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.plot import short_number
 from edalign_tui.app.drawing.runs import Details

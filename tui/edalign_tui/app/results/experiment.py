@@ -7,7 +7,7 @@ from textual import on
 from textual.binding import Binding, BindingType
 from textual.widget import Widget
 
-from edalign.errors import OptionError
+from edalign import OptionError
 from edalign_storage.runs import DONE
 from edalign_tui.app.drawing.charts import draw_chart
 from edalign_tui.app.drawing.runs import Details

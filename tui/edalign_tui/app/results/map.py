@@ -11,12 +11,8 @@ from textual.binding import Binding, BindingType
 from textual.containers import Vertical
 from textual.widget import Widget
 
-from edalign.core.hits import Hits
-from edalign.errors import OptionError
-from edalign.tasks.map.alleles import AlleleCount, AlleleCounter
-from edalign.tasks.map.result import Mappings
-from edalign.tasks.map.summary import MapSummary
-from edalign.text import escape_controls, percent
+from edalign import Mappings, OptionError
+from edalign.interface import AlleleCount, AlleleCounter, Hits, MapSummary, escape_controls, percent
 from edalign_storage.runs import StoredColumns
 from edalign_tui.app.base import BaseApp
 from edalign_tui.app.drawing import styles

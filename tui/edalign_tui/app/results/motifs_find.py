@@ -6,8 +6,8 @@ from textual import on
 from textual.binding import Binding, BindingType
 from textual.widget import Widget
 
-from edalign.tasks.motifs.reading import motif_record
-from edalign.tasks.motifs.result import FoundMotif, FoundSite
+from edalign import FoundMotif
+from edalign.interface import FoundSite, motif_record
 from edalign_tui.app.drawing.runs import Details
 from edalign_tui.app.results.base import ResultScreen, ResultSource, cost_details, draw_heading
 from edalign_tui.app.results.motifs_scan import motif_views

@@ -6,9 +6,8 @@ from typing import Any
 from textual.containers import Vertical, VerticalScroll
 from textual.widget import Widget
 
-from edalign.tasks.motifs.motif import BASES, Motif
-from edalign.tasks.motifs.result import MotifScan, Site
-from edalign.text import align_columns, format_seconds, plural
+from edalign import Motif, MotifScan
+from edalign.interface import BASES, Site, align_columns, format_seconds, plural
 from edalign_tui.app.drawing.logo import draw_logo
 from edalign_tui.app.drawing.runs import Details
 from edalign_tui.app.results.base import ResultScreen, ResultSource, draw_heading

@@ -7,7 +7,7 @@ from textual.binding import Binding, BindingType
 from textual.containers import VerticalScroll
 from textual.widget import Widget
 
-from edalign.tasks.studies.reproduction import STAND_IN, Reproduction
+from edalign.interface import STAND_IN, Reproduction
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.results.base import ResultScreen, ResultSource, draw_heading
 from edalign_tui.app.services.preferences import LET_60_FOLDER, recall

@@ -10,7 +10,7 @@ from rich.text import Text
 from textual import on
 from textual.binding import Binding, BindingType
 
-from edalign.errors import OptionError
+from edalign import OptionError
 from edalign_tui.app.base import BaseApp
 from edalign_tui.app.services.backend import in_thread
 from edalign_tui.app.widgets.prompts import PickDialog, PromptDialog

@@ -9,16 +9,15 @@ from textual import on
 from textual.containers import Vertical
 from textual.widget import Widget
 
-from edalign.core.records.naming import describe_alleles
-from edalign.core.records.patterns import Pattern
-from edalign.tasks.search.result import (
-    Hit,
-    Search,
+from edalign import Hit, Search
+from edalign.interface import (
+    Pattern,
+    describe_alleles,
     describe_limit,
     describe_pattern,
+    plural,
     shown_place,
 )
-from edalign.text import plural
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.blocks import AlignmentColumns, draw_excerpt
 from edalign_tui.app.drawing.plot import draw_track, track_cells

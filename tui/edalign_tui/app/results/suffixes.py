@@ -3,8 +3,7 @@
 from rich.text import Text
 from textual.widget import Widget
 
-from edalign.core.pairwise import shorten
-from edalign.tasks.search.suffixes import CommonSubstrings, Occurrence, Suffix, SuffixTable
+from edalign.interface import CommonSubstrings, Occurrence, Suffix, SuffixTable, shorten
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.runs import Details
 from edalign_tui.app.results.base import ResultScreen, ResultSource, draw_heading

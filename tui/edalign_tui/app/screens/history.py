@@ -12,8 +12,8 @@ from textual.binding import Binding, BindingType
 from textual.screen import Screen
 from textual.widgets import Input
 
-from edalign.errors import EdalignError
-from edalign.text import format_seconds, format_size, plural
+from edalign import EdalignError
+from edalign.interface import format_seconds, format_size, plural
 from edalign_storage.runs import DONE
 from edalign_storage.store import Store
 from edalign_tui.app.base import EXPORT, BaseScreen

@@ -13,10 +13,8 @@ from textual.containers import Horizontal, Vertical, VerticalScroll
 from textual.widget import Widget
 from textual.widgets import Button, Input
 
-from edalign.core.scoring import PRESET
-from edalign.dp.options import Ends
-from edalign.errors import EdalignError
-from edalign.text import escape_controls, format_seconds, format_size, plural
+from edalign import EdalignError
+from edalign.interface import PRESET, Ends, escape_controls, format_seconds, format_size, plural
 from edalign_tui.app.base import BaseApp, BaseScreen
 from edalign_tui.app.dialogs.loading import OpenDialog, TypeDialog
 from edalign_tui.app.drawing import styles

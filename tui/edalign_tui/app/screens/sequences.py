@@ -8,9 +8,8 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
 
-from edalign.core.records.record import Record
-from edalign.examples import EXAMPLES
-from edalign.io.write.records import SEQUENCE_FORMATS, write_sequences
+from edalign import Record
+from edalign.interface import EXAMPLES, SEQUENCE_FORMATS, write_sequences
 from edalign_tui.app.base import EXPORT, BaseScreen
 from edalign_tui.app.dialogs.export import Export
 from edalign_tui.app.dialogs.loading import OpenDialog, TypeDialog

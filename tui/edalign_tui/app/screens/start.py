@@ -8,8 +8,8 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical
 
-from edalign.examples import EXAMPLES, Example
-from edalign.version import __version__
+from edalign import __version__
+from edalign.interface import EXAMPLES, Example
 from edalign_tui.app.base import BaseScreen
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.services.backend import in_thread

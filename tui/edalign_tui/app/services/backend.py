@@ -7,7 +7,7 @@ from pathlib import Path
 from threading import Lock, Thread
 from typing import TYPE_CHECKING, NamedTuple, ParamSpec, TypeVar
 
-from edalign.core.records.notices import Notify
+from edalign.interface import Notify
 
 if TYPE_CHECKING:
     from edalign_storage.runs import Run

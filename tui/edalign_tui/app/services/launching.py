@@ -7,19 +7,22 @@ from pathlib import Path
 from string import digits
 from typing import NamedTuple
 
-from edalign.core.alignment import Alignment, Span, Subproblem
-from edalign.core.options import parse_size
-from edalign.core.records.alphabets import detect_alphabet
-from edalign.core.records.notices import Notify
-from edalign.core.records.patterns import Pattern
-from edalign.core.records.record import Record
-from edalign.dp.options import AlignOptions
-from edalign.errors import EdalignError, OptionError
-from edalign.examples import Example
-from edalign.tasks.align.estimate import Estimate
-from edalign.tasks.distances.options import BY_COLUMNS
-from edalign.tasks.distances.result import GIVEN, Distances
-from edalign.text import format_size, plural
+from edalign import Alignment, Distances, EdalignError, OptionError, Record
+from edalign.interface import (
+    BY_COLUMNS,
+    GIVEN,
+    AlignOptions,
+    Estimate,
+    Example,
+    Notify,
+    Pattern,
+    Span,
+    Subproblem,
+    detect_alphabet,
+    format_size,
+    parse_size,
+    plural,
+)
 from edalign_tui.app.forms import FORMS, YES, Form, Values, form_of
 from edalign_tui.app.services.library import Library, LibraryEntry
 from edalign_tui.app.services.preferences import LET_60_FOLDER, recall, remember

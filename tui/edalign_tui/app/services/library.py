@@ -7,13 +7,16 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from threading import RLock
 
-from edalign.core.records.alphabets import detect_alphabet
-from edalign.core.records.notices import Notices, Notify
-from edalign.core.records.record import Record
-from edalign.errors import OptionError
-from edalign.examples import Example
-from edalign.io.read.options import InputOptions, parse_range
-from edalign.io.read.selection import cut_region
+from edalign import OptionError, Record
+from edalign.interface import (
+    Example,
+    InputOptions,
+    Notices,
+    Notify,
+    cut_region,
+    detect_alphabet,
+    parse_range,
+)
 from edalign_storage.errors import StoreError
 from edalign_storage.saved import SavedSequences
 from edalign_storage.store import Store

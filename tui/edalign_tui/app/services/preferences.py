@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 
 from platformdirs import user_config_path
 
-from edalign.errors import EdalignError
-from edalign.io.output import open_output
+from edalign import EdalignError
+from edalign.interface import open_output
 
 LET_60_FOLDER = "let-60 folder"
 

@@ -17,8 +17,8 @@ from textual.message import Message
 from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
-from edalign.errors import OptionError
-from edalign.text import escape_controls, plural
+from edalign import OptionError
+from edalign.interface import escape_controls, plural
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.blocks import (
     EMPTY,

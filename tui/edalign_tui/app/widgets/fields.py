@@ -16,7 +16,7 @@ from textual.message import Message
 from textual.widget import Widget
 from textual.widgets import Input
 
-from edalign.text import escape_controls
+from edalign.interface import escape_controls
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.forms import Field, Form, Values
 from edalign_tui.app.widgets.prompts import PickDialog

@@ -16,15 +16,20 @@ from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
 from textual.message import Message
 
-from edalign.core.alignment import Alignment, Subproblem
-from edalign.core.liftover import around_origin
-from edalign.core.records.alphabets import reverse_complement
-from edalign.core.records.record import Record
-from edalign.dp.methods import METHODS
-from edalign.dp.options import AlignOptions
-from edalign.errors import describe_error
-from edalign.io.write.origin import straight_parts
-from edalign.tasks.studies.tree_growth import DRAWN_METHODS, TreeGrowth, TreeSnapshot, grow_tree
+from edalign import Alignment, Record
+from edalign.interface import (
+    ALIGN_METHODS,
+    DRAWN_METHODS,
+    AlignOptions,
+    Subproblem,
+    TreeGrowth,
+    TreeSnapshot,
+    around_origin,
+    describe_error,
+    grow_tree,
+    reverse_complement,
+    straight_parts,
+)
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.blocks import AlignmentColumns, draw_excerpt
 from edalign_tui.app.drawing.plot import Canvas, Plot, PlotAxis
@@ -355,7 +360,7 @@ class TreeStepper(Horizontal, can_focus=True):
             ("Peak  ", max(len(earlier.nodes) for earlier in growth.snapshots[: step + 1])),
             ("Scores", " ".join(map(str, snapshot.scores))),
         ])  # fmt: skip
-        keeps = Text(f"Keeps {METHODS[self._method].about}.\n", styles.MUTED)
+        keeps = Text(f"Keeps {ALIGN_METHODS[self._method].about}.\n", styles.MUTED)
         self._caption.set_text(Text("\n").join([keeps, details, Text(), *_LEGEND]))
 
     def on_mouse_scroll_down(self) -> None:

@@ -13,11 +13,8 @@ from textual.geometry import Region
 from textual.strip import Strip
 from textual.widget import Widget
 
-from edalign.core.records.notices import quoted
-from edalign.errors import OptionError
-from edalign.tasks.msa.result import MultipleAlignment
-from edalign.tasks.msa.rows import letter_span
-from edalign.text import escape_controls
+from edalign import MultipleAlignment, OptionError
+from edalign.interface import escape_controls, letter_span, quoted
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.widgets.drawing_view import followed, to_strip
 from edalign_tui.app.widgets.prompts import PromptDialog

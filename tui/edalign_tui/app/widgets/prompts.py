@@ -13,8 +13,8 @@ from textual.screen import ModalScreen
 from textual.widgets import Button, Input
 from textual.widgets.button import ButtonVariant
 
-from edalign.errors import EdalignError, describe_error
-from edalign.text import escape_controls
+from edalign import EdalignError
+from edalign.interface import describe_error, escape_controls
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.widgets.keyboard import OrderedKeysApp
 from edalign_tui.app.widgets.table import ItemTable, TableColumn

@@ -7,10 +7,8 @@ from rich.text import Text
 from textual import work
 from textual.binding import Binding, BindingType
 
-from edalign.core.alignment import Alignment, describe_count
-from edalign.dp.options import AlignOptions
-from edalign.errors import describe_error
-from edalign.tasks.align.score_matrix import ScoreMatrix, matrix_of
+from edalign import Alignment
+from edalign.interface import AlignOptions, ScoreMatrix, describe_count, describe_error, matrix_of
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.services.backend import in_thread
 from edalign_tui.app.widgets.drawing_view import DrawingView

@@ -15,7 +15,7 @@ from textual.message import Message
 from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
-from edalign.text import escape_controls
+from edalign.interface import escape_controls
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.plot import bar
 from edalign_tui.app.widgets.drawing_view import to_strip

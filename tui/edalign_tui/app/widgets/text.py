@@ -9,7 +9,7 @@ from textual.binding import Binding, BindingType
 from textual.suggester import Suggester
 from textual.widgets import Input, Static
 
-from edalign.text import escape_controls
+from edalign.interface import escape_controls
 from edalign_tui.app.services.backend import in_thread
 
 

@@ -11,10 +11,8 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical
 
-from edalign.core.records.record import Record
-from edalign.dp.options import AlignOptions
-from edalign.errors import describe_error
-from edalign.text import plural
+from edalign import Record
+from edalign.interface import AlignOptions, describe_error, plural
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.plot import DOTS_ACROSS, DOTS_DOWN, Plot, PlotAxis
 from edalign_tui.app.services.backend import in_thread
@@ -22,7 +20,7 @@ from edalign_tui.app.widgets.drawing_view import DrawingView
 from edalign_tui.app.widgets.text import TextLabel
 
 if TYPE_CHECKING:
-    from edalign.tasks.studies.tree_outline import TreeOutline, TreeOutliner
+    from edalign.interface import TreeOutline, TreeOutliner
 
 MOST_WATCHED_CELLS = 10**9
 
@@ -103,7 +101,7 @@ class TreeWatcher(Vertical, can_focus=True):
             self._grow()
 
     def _make_outliner(self) -> "TreeOutliner":
-        from edalign.tasks.studies.tree_outline import TreeOutliner
+        from edalign.interface import TreeOutliner
 
         return TreeOutliner(self._pair[0], self._pair[1], self._options)
 

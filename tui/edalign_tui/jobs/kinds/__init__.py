@@ -8,7 +8,7 @@ import shlex
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from edalign.errors import EdalignError
+from edalign import EdalignError
 from edalign_tui.jobs.job import Input, Job, spell_flags
 
 if TYPE_CHECKING:

@@ -3,24 +3,28 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TextIO
 
-from edalign.core.alignment import Alignment
-from edalign.core.records.record import Record
-from edalign.dp.options import PairingOptions
-from edalign.errors import OptionError
-from edalign.io.write.columns import each_alignment
-from edalign.io.write.significance import statistics_of
-from edalign.tasks.align.differences.api import check_vcf_alphabet
-from edalign.tasks.align.estimate import Estimate, count_letters, estimate_pairs
-from edalign.tasks.align.score_matrix import (
+from edalign import Alignment, OptionError, Record
+from edalign.interface import (
+    ALIGNMENT_FORMATS,
+    ALL_OPTIMAL,
     MATRIX_FORMAT,
+    TOP,
+    Estimate,
+    PairingOptions,
+    check_alignment_format,
+    check_all_optimal,
     check_matrix,
+    check_top,
+    check_vcf_alphabet,
+    count_letters,
+    each_alignment,
+    estimate_pairs,
     matrices_of,
+    matrix_bytes,
+    plural,
     require_matrix,
+    statistics_of,
 )
-from edalign.tasks.align.ties import ALL_OPTIMAL, check_all_optimal, matrix_bytes
-from edalign.tasks.align.top import TOP, check_top
-from edalign.tasks.align.writers import ALIGNMENT_FORMATS, check_format
-from edalign.text import plural
 from edalign_storage.runs import Stored, StoredColumns
 from edalign_tui.jobs.align_options import (
     ALIGN_OPTIONS,
@@ -86,7 +90,7 @@ class AlignKind(Kind):
         if format == "matrix":
             check_matrix(to_options(parameters))
         else:
-            check_format(format, parameters["score_only"])
+            check_alignment_format(format, parameters["score_only"])
         if format in ("vcf", "differences") and lists_ties(parameters):
             raise OptionError(
                 f"the format {format} takes one alignment of a pair, and would count those of "

@@ -4,14 +4,17 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any, TextIO
 
-from edalign.core.alignment import describe_coverage
-from edalign.core.options import Option
-from edalign.dp.methods import METHODS
-from edalign.errors import check_choice
-from edalign.tasks.align.estimate import Estimate, estimate_pairs
-from edalign.tasks.align.hints import Hints
-from edalign.tasks.studies.comparison import Comparison
-from edalign.text import plural
+from edalign.interface import (
+    ALIGN_METHODS,
+    Comparison,
+    Estimate,
+    Hints,
+    Option,
+    check_choice,
+    describe_coverage,
+    estimate_pairs,
+    plural,
+)
 from edalign_storage.metrics import Metrics
 from edalign_storage.runs import StoredRow
 from edalign_tui.jobs.align_options import (
@@ -56,9 +59,9 @@ class CompareKind(Kind):
         "methods": Option(
             str,
             None,
-            f"Only these, joined by commas: any of {', '.join(METHODS)}.",
+            f"Only these, joined by commas: any of {', '.join(ALIGN_METHODS)}.",
             unset="all",
-            suggestions=METHODS,
+            suggestions=ALIGN_METHODS,
             metavar="NAMES",
         )
     }
@@ -66,8 +69,8 @@ class CompareKind(Kind):
 
     def parameters(self, values: Values) -> Parameters:
         checked = super().parameters(values)
-        names = METHODS if checked["methods"] is None else checked["methods"].split(",")
-        methods = [check_choice("method", name.strip(), METHODS) for name in names]
+        names = ALIGN_METHODS if checked["methods"] is None else checked["methods"].split(",")
+        methods = [check_choice("method", name.strip(), ALIGN_METHODS) for name in names]
         return _offered(to_parameters(from_flags(checked))) | {"methods": methods}
 
     def estimate(self, job: Job) -> Estimate:
@@ -78,7 +81,7 @@ class CompareKind(Kind):
         return Estimate(sum(one.seconds for one in fitting), max(one.peak_bytes for one in fitting))
 
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
-        from edalign.tasks.studies.comparison import compare_methods
+        from edalign.interface import compare_methods
 
         query, target = (job.inputs[role].one(role) for role in ("query", "target"))
         options, methods = to_options(job.parameters), job.parameters["methods"]

@@ -5,17 +5,25 @@ from dataclasses import replace
 from itertools import starmap
 from typing import TYPE_CHECKING, Any
 
-from edalign.core.options import Option
-from edalign.core.records.record import Record
-from edalign.errors import EdalignError
-from edalign.progress import Monitor
-from edalign.tasks.align.estimate import Estimate, count_letters
-from edalign.tasks.cover.options import METHODS, CoverOptions, parse_sweep
-from edalign.tasks.cover.result import Coverage
-from edalign.tasks.cover.source import CoverSource, check_coverable, covering_alphabet, doubt_dna
-from edalign.tasks.cover.total import TotalCoverage
-from edalign.tasks.cover.writers import FORMATS
-from edalign.text import HINT, escape_controls, percent, plural
+from edalign import Coverage, EdalignError, Record, TotalCoverage
+from edalign.interface import (
+    COVER_FORMATS,
+    COVER_METHODS,
+    HINT,
+    CoverOptions,
+    CoverSource,
+    Estimate,
+    Monitor,
+    Option,
+    check_coverable,
+    count_letters,
+    covering_alphabet,
+    doubt_dna,
+    escape_controls,
+    parse_sweep,
+    percent,
+    plural,
+)
 from edalign_storage.metrics import Metrics
 from edalign_storage.runs import StoredRow
 from edalign_tui.jobs.context import BATCH_OPTIONS, Context, screened
@@ -26,7 +34,7 @@ from edalign_tui.jobs.rows import Row
 from edalign_tui.reports.charts import Chart, coverage_charts
 
 if TYPE_CHECKING:
-    from edalign.tasks.cover.covering import IndexedSource
+    from edalign.interface import IndexedSource
 
 Item = tuple[int, Record]
 Answer = tuple[Item, Coverage | EdalignError]
@@ -43,7 +51,7 @@ def to_options(parameters: dict[str, Any]) -> CoverOptions:
 
 def estimate_covering(source: int, target: int, method: str, lengths: int = 1) -> Estimate:
     """Forecast the covering of `target` letters with `source` letters, at several lengths."""
-    rates = METHODS[method]
+    rates = COVER_METHODS[method]
     seconds = (source + lengths * target) / rates.letters_per_second
     return Estimate(seconds, rates.bytes_per_letter * source + target)
 
@@ -118,7 +126,7 @@ class CoverKind(Kind):
         "method": replace(_TABLE["method"], default=None, unset="auto, or bpgraph with a sweep"),
         **BATCH_OPTIONS,
     }
-    formats = FORMATS
+    formats = COVER_FORMATS
     resumable = Unless("total")
 
     def parameters(self, values: Values) -> Parameters:
@@ -131,7 +139,7 @@ class CoverKind(Kind):
         return estimate_covering(source, target, options.method, 1 + len(list(options.sweep)))
 
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
-        from edalign.tasks.cover.covering import IndexedSource
+        from edalign.interface import IndexedSource
 
         options, target = to_options(job.parameters), job.inputs["target"]
         is_total, is_lone = job.parameters.get("total"), target.count == 1

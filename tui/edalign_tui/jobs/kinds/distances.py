@@ -6,21 +6,28 @@ from dataclasses import replace
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
-from edalign.core.records.notices import Notify
-from edalign.core.records.record import Record
-from edalign.core.scoring import PRESET, Scoring
-from edalign.errors import OptionError
-from edalign.io.read.options import InputOptions
-from edalign.io.read.raw_record import default_name
-from edalign.pipeline.threads import Meter
-from edalign.progress import Monitor
-from edalign.tasks.align.estimate import Estimate, count_letters, estimate_pairs
-from edalign.tasks.distances.given import read_matrix
-from edalign.tasks.distances.options import BY_IDENTITY, MOST_TAXA, DistanceOptions
-from edalign.tasks.distances.result import Distances, json_parts
-from edalign.tasks.distances.triangle import to_square, to_triangle
-from edalign.tasks.distances.writers import FORMATS, check_format
-from edalign.text import plural
+from edalign import Distances, OptionError, Record, Scoring
+from edalign.interface import (
+    BY_IDENTITY,
+    DISTANCE_FORMATS,
+    MOST_TAXA,
+    PRESET,
+    DistanceOptions,
+    Estimate,
+    InputOptions,
+    Meter,
+    Monitor,
+    Notify,
+    check_distance_format,
+    count_letters,
+    default_name,
+    estimate_pairs,
+    json_parts,
+    plural,
+    read_matrix,
+    to_square,
+    to_triangle,
+)
 from edalign_storage.metrics import Metrics
 from edalign_storage.runs import Run, Stored, StoredColumns, StoredRow
 from edalign_tui.jobs.batch import BATCH
@@ -34,7 +41,7 @@ from edalign_tui.jobs.rows import Row
 from edalign_tui.reports.charts import Chart, tree_charts
 
 if TYPE_CHECKING:
-    from edalign.tasks.distances.measures import Measure, Measurement, PairRange
+    from edalign.interface import Measure, Measurement, PairRange
 
 ROLE, MATRIX = "sequences", "matrix"
 
@@ -115,7 +122,7 @@ class DistancesKind(Kind):
         ),
         "scheduler": SCHEDULER,
     }
-    formats = FORMATS
+    formats = DISTANCE_FORMATS
 
     def parameters(self, values: Values) -> Parameters:
         checked = super().parameters(values)
@@ -125,7 +132,7 @@ class DistancesKind(Kind):
         return checked
 
     def check_format(self, format: str, parameters: Parameters) -> None:
-        check_format(format, parameters["tree"], parameters["clusters"] is not None)
+        check_distance_format(format, parameters["tree"], parameters["clusters"] is not None)
 
     def open_inputs(self, values: Values, notify: Notify) -> dict[str, Input]:
         arguments, options = values[ROLE] or [], InputOptions(**InputOptions.pick(values)).plain()
@@ -164,7 +171,7 @@ class DistancesKind(Kind):
         return Estimate(seconds / 2 / speed_up, peak_bytes)
 
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
-        from edalign.tasks.distances.all_pairs import AllPairs, from_given
+        from edalign.interface import AllPairs, from_given
 
         if given := job.inputs.get(MATRIX):
             return [

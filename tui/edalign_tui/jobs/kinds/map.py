@@ -5,12 +5,21 @@ from dataclasses import replace
 from itertools import chain, islice
 from typing import Any, TextIO
 
-from edalign.core.options import OUTPUT, Option
-from edalign.core.scoring import PRESET, SCORING_OPTIONS, compose_scoring
-from edalign.tasks.align.estimate import Estimate, count_letters
-from edalign.tasks.map.options import READS_PRESET, MapOptions
-from edalign.tasks.map.result import Mappings
-from edalign.tasks.map.writers import FORMATS, parse_read_group, write_mappings
+from edalign import Mappings
+from edalign.interface import (
+    MAP_FORMATS,
+    OUTPUT,
+    PRESET,
+    READS_PRESET,
+    SCORING_OPTIONS,
+    Estimate,
+    MapOptions,
+    Option,
+    compose_scoring,
+    count_letters,
+    parse_read_group,
+    write_mappings,
+)
 from edalign_storage.metrics import Metrics
 from edalign_storage.runs import StoredColumns
 from edalign_tui.jobs.align_options import (
@@ -70,7 +79,7 @@ class MapKind(Kind):
         "convention": SCORING_OPTIONS["convention"],
         **_OWN_OPTIONS,
     }
-    formats = FORMATS
+    formats = MAP_FORMATS
     resumable = True
     reads_suffix = True
 

@@ -4,13 +4,16 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any, TextIO
 
-from edalign.core.records.alphabets import reverse_complement
-from edalign.core.records.record import Record
-from edalign.errors import OptionError
-from edalign.tasks.align.estimate import Estimate, count_letters
-from edalign.tasks.motifs.options import EXACT_METHODS, METHODS, FindOptions
-from edalign.tasks.motifs.result import FoundMotif
-from edalign.tasks.motifs.writers import FIND_FORMATS
+from edalign import FoundMotif, OptionError, Record
+from edalign.interface import (
+    EXACT_METHODS,
+    FIND_FORMATS,
+    FIND_METHODS,
+    Estimate,
+    FindOptions,
+    count_letters,
+    reverse_complement,
+)
 from edalign_storage.metrics import Metrics
 from edalign_storage.runs import StoredRow
 from edalign_tui.jobs.context import Context
@@ -48,7 +51,7 @@ def compare_found(results: Iterable[FoundMotif]) -> Table:
 
 
 def _planted(values: Values) -> list[Record]:
-    from edalign.examples.sequences import planted_word
+    from edalign.interface import planted_word
 
     width, length = values["width"], values["length"]
     if values["group_density"] or values["query_length"] or length < width:
@@ -84,7 +87,7 @@ class FindKind(Kind):
         return Estimate(seconds, (width + 16) * letters)
 
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
-        from edalign.tasks.motifs.finding import find_in
+        from edalign.interface import find_in
 
         records, methods = job.inputs[ROLE].all(), _methods(job.parameters)
         rows = []
@@ -130,7 +133,7 @@ def _row(found: FoundMotif, first: Record) -> Row:
 
 
 def _methods(parameters: Mapping[str, Any]) -> list[str]:
-    return list(METHODS) if parameters["method"] == ALL else [parameters["method"]]
+    return list(FIND_METHODS) if parameters["method"] == ALL else [parameters["method"]]
 
 
 KIND = FindKind()

@@ -6,20 +6,24 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from edalign.core.records.notices import Notify
-from edalign.core.records.record import Record
-from edalign.errors import EdalignError
-from edalign.io.read.options import InputOptions
-from edalign.io.read.selection import split_selection
-from edalign.io.read.streams import is_file, peek_file
-from edalign.progress import Monitor
-from edalign.tasks.align.estimate import Estimate, count_letters
-from edalign.tasks.motifs.motif import Motif
-from edalign.tasks.motifs.options import ScanOptions
-from edalign.tasks.motifs.reading import holds_matrices, motif_record, motifs_of, read_motif_file
-from edalign.tasks.motifs.result import MotifScan
-from edalign.tasks.motifs.writers import SCAN_FORMATS
-from edalign.text import plural
+from edalign import EdalignError, Motif, MotifScan, Record
+from edalign.interface import (
+    SCAN_FORMATS,
+    Estimate,
+    InputOptions,
+    Monitor,
+    Notify,
+    ScanOptions,
+    count_letters,
+    holds_matrices,
+    is_file,
+    motif_record,
+    motifs_of,
+    peek_file,
+    plural,
+    read_motif_file,
+    split_selection,
+)
 from edalign_storage.metrics import Metrics
 from edalign_storage.runs import StoredRow
 from edalign_tui.jobs.context import BATCH_OPTIONS, Context
@@ -31,7 +35,7 @@ from edalign_tui.jobs.rows import Row
 from edalign_tui.reports.charts import Chart, logo_charts
 
 if TYPE_CHECKING:
-    from edalign.tasks.motifs.scanning import Scanner
+    from edalign.interface import Scanner
 
 _SECONDS_PER_CELL = 6e-11
 _HEAD_BYTES = 1 << 14
@@ -46,7 +50,7 @@ class ScannedText:
 
     @cached_property
     def scanner(self) -> "Scanner":
-        from edalign.tasks.motifs.scanning import Scanner
+        from edalign.interface import Scanner
 
         return Scanner(self.records, self.options)
 
@@ -78,7 +82,7 @@ def open_motifs(argument: str, options: InputOptions, role: str, notify: Notify)
 
 
 def _seeded_sites(values: Values) -> list[Record]:
-    from edalign.examples.sequences import planted_word
+    from edalign.interface import planted_word
 
     width = values["query_length"] or 12
     changes = round(values["divergence"] * width)
@@ -110,7 +114,7 @@ class ScanKind(Kind):
         return Estimate(_SECONDS_PER_CELL * columns * letters * strands, letters)
 
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
-        from edalign.tasks.motifs.scanning import require_dna
+        from edalign.interface import require_dna
 
         motifs, texts = motifs_of(job.inputs["matrix"].all(), "motif"), job.inputs["text"].all()
         text = ScannedText(texts, ScanOptions(**ScanOptions.pick(job.parameters)))

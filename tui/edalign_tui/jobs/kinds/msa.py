@@ -4,15 +4,20 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from edalign.core.options import INPUT, Option
-from edalign.core.records.notices import Notify
-from edalign.core.scoring import PRESET, compose_scoring, matrix_text
-from edalign.errors import OptionError
-from edalign.tasks.align.estimate import Estimate
-from edalign.tasks.msa.options import DEFAULTS, MultipleOptions
-from edalign.tasks.msa.result import MultipleAlignment
-from edalign.tasks.msa.writers import FORMATS
-from edalign.text import plural
+from edalign import MultipleAlignment, OptionError
+from edalign.interface import (
+    INPUT,
+    MSA_DEFAULTS,
+    MSA_FORMATS,
+    PRESET,
+    Estimate,
+    MultipleOptions,
+    Notify,
+    Option,
+    compose_scoring,
+    matrix_text,
+    plural,
+)
 from edalign_storage.metrics import Metrics
 from edalign_storage.runs import StoredRow
 from edalign_tui.jobs.align_options import PRESET_CHANGES
@@ -26,7 +31,7 @@ ROLE, ADDED = "sequences", "added"
 
 _SECONDS_PER_LETTER, _BYTES_PER_CELL, _BYTES_PER_COLUMN = 5e-6, 4, 250
 
-_PRESET = replace(PRESET, unset=f"{DEFAULTS['dna'].scoring} for DNA; blastp for proteins")
+_PRESET = replace(PRESET, unset=f"{MSA_DEFAULTS['dna'].scoring} for DNA; blastp for proteins")
 
 
 class MsaKind(Kind):
@@ -59,7 +64,7 @@ class MsaKind(Kind):
         **PRESET_CHANGES,
         **MultipleOptions.table(),
     }
-    formats = FORMATS
+    formats = MSA_FORMATS
     reads_suffix = True
 
     def parameters(self, values: Values) -> Parameters:
@@ -86,7 +91,7 @@ class MsaKind(Kind):
         return Estimate(_SECONDS_PER_LETTER * sum(lengths), peak_bytes)
 
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
-        from edalign.tasks.msa.api import align_family
+        from edalign.interface import align_family
 
         parameters, old, new = self.defaults | job.parameters, [], job.inputs[ROLE].all()
         if ADDED in job.inputs or parameters["aligned"]:
@@ -97,7 +102,7 @@ class MsaKind(Kind):
         asked = compose_scoring(parameters["preset"], matrix=scores["matrix"])
         options = MultipleOptions(asked, **MultipleOptions.pick(parameters))
         options = options.settled([*old, *new], context.notify)
-        base = parameters["preset"] or DEFAULTS[str(options.alphabet)].scoring
+        base = parameters["preset"] or MSA_DEFAULTS[str(options.alphabet)].scoring
         options = replace(options, scoring=compose_scoring(base, **scores), threads=context.threads)
         alignment = align_family(old, new, options, context.monitor, context.notify)
         context.notify(Aside(alignment.describe()))

@@ -9,11 +9,8 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, TextIO
 
-from edalign.core.options import INPUT, Option
-from edalign.core.records.notices import Notify
-from edalign.core.records.record import Record
-from edalign.errors import InputError, OptionError
-from edalign.tasks.studies.reproduction import STAND_IN, Reproduction
+from edalign import InputError, OptionError, Record
+from edalign.interface import INPUT, STAND_IN, Notify, Option, Reproduction
 from edalign_storage.metrics import Metrics
 from edalign_storage.runs import StoredRow
 from edalign_tui.jobs import let_60
@@ -76,7 +73,7 @@ class ReproduceKind(Kind):
         return {"data": Input(let_60.load(data), shlex.join(["--data", str(data)]))}
 
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
-        from edalign.tasks.studies.reproduction import reproduce
+        from edalign.interface import reproduce
 
         records = job.inputs["data"].all() if job.inputs else _from_cache(context)
         return [Row(reproduce((records[0], records[1]) if records else None, context.monitor))]

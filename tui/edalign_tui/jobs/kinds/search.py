@@ -5,15 +5,17 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TextIO
 
-from edalign.core.records.record import Record
-from edalign.errors import EdalignError, OptionError
-from edalign.progress import Monitor
-from edalign.tasks.align.estimate import Estimate, count_letters
-from edalign.tasks.search.hints import SearchHints
-from edalign.tasks.search.options import METHODS, SearchOptions
-from edalign.tasks.search.result import Search
-from edalign.tasks.search.writers import FORMATS
-from edalign.text import plural
+from edalign import EdalignError, OptionError, Record, Search
+from edalign.interface import (
+    SEARCH_FORMATS,
+    SEARCH_METHODS,
+    Estimate,
+    Monitor,
+    SearchHints,
+    SearchOptions,
+    count_letters,
+    plural,
+)
 from edalign_storage.metrics import Metrics, add_up
 from edalign_storage.runs import StoredRow
 from edalign_tui.jobs.context import BATCH_OPTIONS, Context, screened
@@ -25,8 +27,7 @@ from edalign_tui.reports.comparison import compare_metrics
 from edalign_tui.reports.tables import write_table
 
 if TYPE_CHECKING:
-    from edalign.tasks.search.encoding import EncodedText
-    from edalign.tasks.search.searcher import Searcher
+    from edalign.interface import EncodedText, Searcher
 
 _SECONDS_PER_LETTER_COMPARED, _SECONDS_PER_LETTER_SCANNED = 5e-9, 4e-10
 _SECONDS_PER_SEARCH = 1.5e-4
@@ -51,12 +52,12 @@ class Haystack:
 
     @cached_property
     def text(self) -> "EncodedText":
-        from edalign.tasks.search.encoding import EncodedText
+        from edalign.interface import EncodedText
 
         return EncodedText(self.texts)
 
     def searchers(self) -> list["Searcher"]:
-        from edalign.tasks.search.searcher import Searcher
+        from edalign.interface import Searcher
 
         if not self._searchers:
             searchers = [Searcher(self.text, one, self.patterns) for one in self.options]
@@ -99,7 +100,7 @@ class SearchKind(Kind):
         "method": method_or_all(SearchOptions.table()["method"]),
         **BATCH_OPTIONS,
     }
-    formats = FORMATS
+    formats = SEARCH_FORMATS
     resumable = Unless(method=ALL)
 
     def parameters(self, values: Values) -> Parameters:
@@ -169,7 +170,7 @@ def _options(parameters: dict[str, Any], texts: Sequence[Record]) -> list[Search
     if not is_exact or not all(text.is_solid for text in texts):
         raise OptionError("the methods can be compared only on exact search in solid text")
     del chosen["method"]
-    return [SearchOptions(method=method, **chosen) for method in METHODS]
+    return [SearchOptions(method=method, **chosen) for method in SEARCH_METHODS]
 
 
 def _rows(

@@ -4,18 +4,17 @@ from collections.abc import Iterable
 from time import perf_counter
 from typing import Any
 
-from edalign.core.options import Option
-from edalign.core.records.record import Record
-from edalign.errors import OptionError
-from edalign.tasks.align.estimate import Estimate, count_letters
-from edalign.tasks.search.suffixes import (
-    FORMATS,
+from edalign import OptionError, Record, suffix_table
+from edalign.interface import (
+    SUFFIX_FORMATS,
     CommonSubstrings,
+    Estimate,
+    Option,
     SuffixTable,
     common_to_records,
-    suffix_table,
+    count_letters,
+    plural,
 )
-from edalign.text import plural
 from edalign_storage.metrics import Metrics
 from edalign_storage.runs import StoredRow
 from edalign_tui.jobs.context import Context
@@ -47,7 +46,7 @@ class SuffixesKind(Kind):
             bool, False, "Find the longest substring that all the records hold, and where it lies."
         )
     }
-    formats = FORMATS
+    formats = SUFFIX_FORMATS
 
     def estimate(self, job: Job) -> Estimate:
         letters = count_letters(job.inputs["text"].records)

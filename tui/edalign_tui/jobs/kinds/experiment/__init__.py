@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any, TextIO
 
-from edalign.text import plural
+from edalign.interface import plural
 from edalign_storage.runs import StoredRow
 from edalign_tui.jobs.context import Context
 from edalign_tui.jobs.job import Job, Parameters, Values

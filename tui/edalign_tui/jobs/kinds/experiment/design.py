@@ -12,9 +12,8 @@ from itertools import product
 from math import isfinite, prod
 from typing import Any
 
-from edalign.core.options import INPUT, Option
-from edalign.errors import EdalignError, OptionError, check_choice
-from edalign.io.read.options import InputOptions
+from edalign import EdalignError, OptionError
+from edalign.interface import INPUT, InputOptions, Option, check_choice
 from edalign_tui.jobs.job import Input, Job, Parameters, Values, flag_of
 from edalign_tui.jobs.kind import Kind
 from edalign_tui.jobs.kinds import EXPERIMENT, KINDS, load_kind

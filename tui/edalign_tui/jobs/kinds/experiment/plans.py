@@ -5,7 +5,8 @@ import tomllib
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from edalign.errors import InputError, OptionError, check_choice
+from edalign import InputError, OptionError
+from edalign.interface import check_choice
 from edalign_tui.jobs.kinds import load_kind
 from edalign_tui.jobs.kinds.experiment.design import SETTINGS, Design, studied_kinds
 from edalign_tui.jobs.roles import reading_options

@@ -3,9 +3,8 @@
 from dataclasses import asdict, dataclass
 from functools import lru_cache
 
-from edalign.core.options import Option, Options
-from edalign.core.records.record import Record
-from edalign.errors import OptionError
+from edalign import OptionError, Record
+from edalign.interface import Option, Options
 from edalign_tui.jobs.job import Input, Parameters
 from edalign_tui.jobs.kind import Kind
 
@@ -79,7 +78,7 @@ def seeded_inputs(kind: Kind, options: SeededOptions, parameters: Parameters) ->
 
 @lru_cache(maxsize=2)
 def _sequences(options: SeededOptions, usual_copies: int) -> tuple[Record, list[Record]]:
-    from edalign.examples.sequences import original_and_copies
+    from edalign.interface import original_and_copies
 
     piece, count = options.query_length or options.length, options.copies or usual_copies
     if piece > options.length:

@@ -5,10 +5,8 @@ from dataclasses import dataclass, field, replace
 from math import inf
 from time import perf_counter
 
-from edalign.errors import Cancelled, MemoryBudgetError, describe_error
-from edalign.native.stopwatch import Stopwatch
-from edalign.progress import COMPILING, Monitor, Progress
-from edalign.text import HINT, plural
+from edalign import Cancelled, MemoryBudgetError, Progress
+from edalign.interface import COMPILING, HINT, Monitor, Stopwatch, describe_error, plural
 from edalign_storage.metrics import Metrics, add_up
 from edalign_storage.runs import FAILED
 from edalign_tui.jobs.context import Context

@@ -1,0 +1,232 @@
+"""All that the command line and the app take from the engine, besides the public API.
+
+It is not public, and may change in any release. Each name is imported on first use, so a front end
+pays only for those that it asks for; one that loads numba is asked for inside a function.
+"""
+
+# ruff: noqa: F401, I001
+
+from typing import TYPE_CHECKING
+
+from edalign.lazy import LazyNames
+
+if TYPE_CHECKING:
+    # Errors, progress, and the wording that the engine's own messages share.
+    from edalign.errors import WorkerKilledError, check_choice, describe_error
+    from edalign.progress import COMPILING, Monitor, Pace
+    from edalign.text import (
+        HINT,
+        align_columns,
+        escape_controls,
+        escape_formula,
+        format_seconds,
+        format_size,
+        label_notice,
+        percent,
+        plural,
+    )
+
+    # The declarations from which flags, forms and stored parameters are made.
+    from edalign.core.options import (
+        INPUT,
+        MAX_MEMORY,
+        OUTPUT,
+        RESOURCES,
+        THREADS,
+        Option,
+        Options,
+        parse_size,
+    )
+    from edalign.core.scoring import (
+        NO_CONVENTION,
+        PRESET,
+        PRESETS,
+        SCORE_NAMES,
+        SCORING_OPTIONS,
+        compose_scoring,
+        matrix_text,
+    )
+    from edalign.dp.methods import METHODS as ALIGN_METHODS
+    from edalign.dp.options import END_NAMES, MODES, AlignOptions, Ends, PairingOptions
+
+    # Sequences and alignments, to hold, store and draw.
+    from edalign.core.alignment import (
+        Span,
+        Stats,
+        Subproblem,
+        describe_count,
+        describe_coverage,
+        similar_residues,
+    )
+    from edalign.core.fields import JsonFields
+    from edalign.core.hits import Hits
+    from edalign.core.liftover import around_origin
+    from edalign.core.pairwise import shorten
+    from edalign.core.records.alphabets import ALPHABETS, detect_alphabet, reverse_complement
+    from edalign.core.records.coerce import as_record
+    from edalign.core.records.naming import describe_alleles
+    from edalign.core.records.notation import NOTATIONS, format_sequence
+    from edalign.core.records.notices import Notices, Notify, quoted
+    from edalign.core.records.patterns import Pattern, as_pattern, is_notation
+    from edalign.core.records.record import Variant
+    from edalign.core.records.run_alphabet import RunAlphabet
+    from edalign.core.sequences import RecordQueue, Records, Sequences, each_record
+
+    # Reading a command's arguments.
+    from edalign.io.read.options import InputOptions, parse_range
+    from edalign.io.read.raw_record import default_name
+    from edalign.io.read.reader import OnError, read_parts, read_rows, read_text
+    from edalign.io.read.selection import cut_region, split_selection
+    from edalign.io.read.streams import is_file, peek_file, suggest_file
+
+    # Writing files.
+    from edalign.io.output import OutputFormat, check_output_file, open_binary_output, open_output
+    from edalign.io.write.columns import each_alignment
+    from edalign.io.write.json_lines import json_text
+    from edalign.io.write.origin import straight_parts
+    from edalign.io.write.records import SEQUENCE_FORMATS, Layout, write_sequences
+    from edalign.io.write.significance import statistics_of
+
+    # Running a batch, and timing it.
+    from edalign.native.cache import cache_folder
+    from edalign.native.stopwatch import Stopwatch
+    from edalign.pipeline.threads import Meter
+
+    # For each task: its options, formats and forecast, how to run it on records with a monitor,
+    # and the parts of its results that the app shows. First, align.
+    from edalign.tasks.align.differences.api import check_vcf_alphabet
+    from edalign.tasks.align.differences.sites import Difference
+    from edalign.tasks.align.differences.writers import (
+        describe_calls,
+        describe_effects,
+        describe_kind,
+        surest_first,
+    )
+    from edalign.tasks.align.estimate import Estimate, count_letters, estimate_pairs
+    from edalign.tasks.align.hints import Hints
+    from edalign.tasks.align.score_matrix import (
+        MATRIX_FORMAT,
+        ScoreMatrix,
+        check_matrix,
+        has_matrix,
+        matrices_of,
+        matrix_of,
+        require_matrix,
+    )
+    from edalign.tasks.align.ties import ALL_OPTIMAL, check_all_optimal, matrix_bytes
+    from edalign.tasks.align.top import TOP, check_top
+    from edalign.tasks.align.writers import (
+        ALIGNMENT_FORMATS,
+        check_format as check_alignment_format,
+        write_alignments,
+    )
+
+    # Mapping reads.
+    from edalign.tasks.map.alleles import AlleleCount, AlleleCounter
+    from edalign.tasks.map.options import READS_PRESET, MapOptions
+    from edalign.tasks.map.summary import MapSummary
+    from edalign.tasks.map.writers import (
+        FORMATS as MAP_FORMATS,
+        parse_read_group,
+        read_dicts,
+        write_mappings,
+    )
+
+    # Searching, and suffixes.
+    from edalign.tasks.search.encoding import EncodedText
+    from edalign.tasks.search.hints import SearchHints
+    from edalign.tasks.search.options import METHODS as SEARCH_METHODS, SearchOptions
+    from edalign.tasks.search.result import describe_limit, describe_pattern, shown_place
+    from edalign.tasks.search.searcher import Searcher
+    from edalign.tasks.search.suffixes import (
+        FORMATS as SUFFIX_FORMATS,
+        CommonSubstrings,
+        Occurrence,
+        Suffix,
+        SuffixTable,
+        common_to_records,
+    )
+    from edalign.tasks.search.writers import FORMATS as SEARCH_FORMATS
+
+    # Covering.
+    from edalign.tasks.cover.covering import IndexedSource
+    from edalign.tasks.cover.options import METHODS as COVER_METHODS, CoverOptions, parse_sweep
+    from edalign.tasks.cover.result import Segment, SweepPoint, strand_shares
+    from edalign.tasks.cover.source import (
+        CoverSource,
+        check_coverable,
+        covering_alphabet,
+        doubt_dna,
+    )
+    from edalign.tasks.cover.writers import FORMATS as COVER_FORMATS
+
+    # Distances and trees.
+    from edalign.tasks.distances.all_pairs import AllPairs, from_given
+    from edalign.tasks.distances.findings import Branch, Cluster
+    from edalign.tasks.distances.given import read_matrix
+    from edalign.tasks.distances.measures import Measure, Measurement, PairRange
+    from edalign.tasks.distances.options import BY_COLUMNS, BY_IDENTITY, MOST_TAXA, DistanceOptions
+    from edalign.tasks.distances.result import (
+        GIVEN,
+        draw_tree,
+        json_parts,
+        leaf_order,
+        preorder,
+        read_clades,
+    )
+    from edalign.tasks.distances.triangle import to_square, to_triangle
+    from edalign.tasks.distances.writers import (
+        FORMATS as DISTANCE_FORMATS,
+        check_format as check_distance_format,
+    )
+
+    # Multiple alignment.
+    from edalign.tasks.msa.api import align_family
+    from edalign.tasks.msa.options import DEFAULTS as MSA_DEFAULTS, MultipleOptions
+    from edalign.tasks.msa.result import METHODS as MSA_METHODS
+    from edalign.tasks.msa.rows import letter_span
+    from edalign.tasks.msa.writers import FORMATS as MSA_FORMATS
+
+    # Motifs.
+    from edalign.tasks.motifs.finding import find_in
+    from edalign.tasks.motifs.motif import BASES, MOST_BITS, Stack, logo_rows
+    from edalign.tasks.motifs.options import (
+        EXACT_METHODS,
+        METHODS as FIND_METHODS,
+        FindOptions,
+        ScanOptions,
+    )
+    from edalign.tasks.motifs.reading import (
+        holds_matrices,
+        motif_record,
+        motifs_of,
+        read_motif_file,
+    )
+    from edalign.tasks.motifs.result import FoundSite, Site
+    from edalign.tasks.motifs.scanning import Scanner, require_dna
+    from edalign.tasks.motifs.writers import FIND_FORMATS, SCAN_FORMATS
+
+    # The studies: methods compared, the thesis's table, and a tree's growth.
+    from edalign.tasks.studies.comparison import Comparison, compare_methods
+    from edalign.tasks.studies.reproduction import (
+        SECTIONS,
+        STAND_IN,
+        ReproducedRow,
+        Reproduction,
+        reproduce,
+    )
+    from edalign.tasks.studies.tree_growth import (
+        DRAWN_METHODS,
+        MOST_DRAWN_CELLS,
+        MOST_DRAWN_ROWS,
+        TreeGrowth,
+        TreeSnapshot,
+        grow_tree,
+    )
+    from edalign.tasks.studies.tree_outline import TreeOutline, TreeOutliner
+
+    # The app's examples, and the seeded sequences of experiments.
+    from edalign.examples import EXAMPLES, Example
+    from edalign.examples.sequences import original_and_copies, planted_word, seeded_original
+else:
+    __getattr__ = LazyNames(globals())
