@@ -8,12 +8,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.encoding import Codes
 from edalign.dp.nodes import GraphNodes
 from edalign.dp.problem import NEVER
 from edalign.dp.tiled.plan import Orientation, make_plan
 from edalign.dp.tiled.sweep import find_end
 from edalign.dp.tiled.tiles import BAND_ROW, TiledMatrix
-from edalign.native.jit import inline, kernel
+from edalign.index import chains
+from edalign.index.chains import LENGTH, QUERY, TARGET, Anchors, ChainRules, best_chain
+from edalign.index.kmers import KmerIndex, Spellings, hashed_index, may_hold, rolled, slot_of
+from edalign.native.jit import inline, int64, kernel
 from edalign.progress import Monitor
 
 _LEAST_LETTERS = 2048
@@ -24,13 +28,11 @@ _BYTES_PER_SAMPLE = 256
 _BAND_MARGIN = 48
 _MOST_HITS = 4
 """A k-mer that occurs more often than this is a repeat, and says nothing."""
+_MOST_LISTED = 8
+"""A slot of the index that lists more samples than this holds a repeat too."""
 _LOOK_BACK = 12
 _GAIN_PER_ANCHOR = 256
 """What one more anchor is worth to a chain, in letters of drift from the diagonal."""
-
-_SAMPLE = np.dtype([("kmer", np.int64), ("hits", np.int64)])
-_HIT = np.dtype([(name, np.int64) for name in ("sampled", "scanned", "score", "previous")])
-"""Where a k-mer ends in each sequence, and the score and previous hit of the best chain to it."""
 
 
 class LowerBound(NamedTuple):
@@ -41,19 +43,6 @@ class LowerBound(NamedTuple):
     peak_bytes: int = 0
     probes: NDArray[np.int64] = np.empty((0, 3), np.int64)
     """For two solid sequences, cells along the band: a row, a column and a score reached there."""
-
-
-class _KmerSearch(NamedTuple):
-    """A k-mer is taken from `sampled` every `spacing` letters, and looked for in `scanned`."""
-
-    sampled: NDArray[np.uint8]
-    scanned: NDArray[np.uint8]
-    spacing: int
-    k: int
-    table: NDArray[np.int32]
-    """For each hash, the number of the sample that has it, from 1. Its size is a power of two."""
-    samples: NDArray[Any]
-    hits: NDArray[Any]
 
 
 def find_lower_bound(orientation: Orientation, budget: int, monitor: Monitor) -> LowerBound:
@@ -98,89 +87,54 @@ def _find_anchors(orientation: Orientation, budget: int) -> tuple[NDArray[np.int
     k = 15 if orientation.size.row_symbols < 20 else 7
     spacing = max(32, len(sampled) // min(_MOST_SAMPLES, budget // (4 * _BYTES_PER_SAMPLE) + 1))
     count = (len(sampled) - k) // spacing + 1
-    table = np.zeros(4 << count.bit_length(), np.int32)
-    samples, hits = np.zeros(count + 1, _SAMPLE), np.empty(count * _MOST_HITS, _HIT)
-    chain = np.empty((count, 2), np.int64)
-    used = sum(array.nbytes for array in (table, samples, hits, chain, rows, columns))
-    search = _KmerSearch(
-        sampled=sampled,
-        scanned=scanned,
-        spacing=spacing,
-        k=k,
-        table=table,
-        samples=samples,
-        hits=hits,
-    )
-    chain = chain[: _chain_hits(search, chain)][::-1]
+    text = Spellings.of_sequence(sampled)
+    index = hashed_index(text, Monitor(), k=k, slot_bits=count.bit_length() + 1, step=spacing)
+    hits, anchors = np.zeros(count, np.int64), np.empty((count * _MOST_HITS, 3), np.int64)
+    used = sum(held.nbytes for held in (index, hits, anchors, rows, columns))
+    anchors = anchors[: _find_hits(index, sampled, scanned, hits, anchors)]
+    used += len(anchors) * chains.BYTES_PER_ANCHOR
+    rules = ChainRules(k / _GAIN_PER_ANCHOR, logarithmic=0.0, look_back=_LOOK_BACK, rejoins=True)
+    chain = best_chain(anchors, rules)
     if len(chain) < 4 + count // 200:
         return None, used
-    return (chain if sampled is rows else chain[:, ::-1]), used
+    return chain[:, (TARGET, QUERY) if sampled is rows else (QUERY, TARGET)] + k, used
 
 
 @kernel
-def _chain_hits(search: _KmerSearch, chain: NDArray[np.int64]) -> int:
-    """Write the places of the best chain, last anchor first, and return its length."""
-    hits, count = search.hits, _find_hits(search)
-    best = 0
-    for number in range(count):
-        hit = hits[number]
-        hit.score, hit.previous = _GAIN_PER_ANCHOR, -1
-        # A hit may follow one of the last few, or the end of the best chain so far.
-        for back in range(min(number, _LOOK_BACK), -1, -1):
-            earlier = number - back if back else best
-            down, across = hit.sampled - hits[earlier].sampled, hit.scanned - hits[earlier].scanned
-            score = hits[earlier].score + _GAIN_PER_ANCHOR - abs(down - across)
-            if down > 0 and across > 0 and score > hit.score:
-                hit.score, hit.previous = score, earlier
-        if hit.score > hits[best].score:
-            best = number
-    length = 0
-    while count and best >= 0:
-        chain[length, 0], chain[length, 1] = hits[best].sampled, hits[best].scanned
-        length, best = length + 1, hits[best].previous
-    return length
-
-
-@inline
-def _find_hits(search: _KmerSearch) -> int:
-    """Write the hits of the samples that are not repeats, and return how many there are."""
-    samples, hits = search.samples, search.hits
-    for sample in range(1, len(samples)):
-        kmer, start = 0, (sample - 1) * search.spacing
-        for place in range(start, start + search.k):
-            kmer = _roll(kmer, search.sampled[place], search.k)
-        samples[sample].kmer = kmer
-        search.table[_hash(kmer, len(search.table))] = sample
-
-    count = kmer = 0
-    for place, code in enumerate(search.scanned):
-        kmer = _roll(kmer, code, search.k)
-        sample = search.table[_hash(kmer, len(search.table))]
-        if samples[sample].kmer == kmer and sample:
-            samples[sample].hits += 1
-            if samples[sample].hits <= _MOST_HITS:
-                # Until the repeats are known, a hit holds its sample's number for its place.
-                hits[count].sampled, hits[count].scanned = sample, place + 1
-                count += 1
+def _find_hits(
+    index: KmerIndex, sampled: Codes, scanned: Codes, hits: NDArray[np.int64], anchors: Anchors
+) -> int:
+    """Write an anchor for each hit of a sample that is no repeat, and return how many there are."""
+    count = key = 0
+    for last, code in enumerate(scanned):
+        key, start = rolled(key, code, index.shift), last + 1 - index.k
+        if start < 0 or not may_hold(index, key):
+            continue
+        slot = int64(slot_of(index, key))
+        places = index.places[index.starts[slot] : index.starts[slot + 1]]
+        for place in places if len(places) <= _MOST_LISTED else places[:0]:
+            if _are_equal(sampled[place:], scanned[start:], index.k):
+                hits[place // index.step] += 1
+                if hits[place // index.step] <= _MOST_HITS:
+                    anchors[count, QUERY], anchors[count, TARGET] = start, place
+                    count += 1
 
     kept = 0
-    for hit in hits[:count]:
-        if samples[hit.sampled].hits <= _MOST_HITS:
-            hits[kept].sampled = (hit.sampled - 1) * search.spacing + search.k
-            hits[kept].scanned = hit.scanned
+    for anchor in range(count):
+        start, place = anchors[anchor, QUERY], anchors[anchor, TARGET]
+        if hits[place // index.step] <= _MOST_HITS:
+            anchors[kept, QUERY], anchors[kept, TARGET] = start, place
+            anchors[kept, LENGTH] = index.k
             kept += 1
     return kept
 
 
 @inline
-def _roll(kmer: int, code: int, k: int) -> int:
-    """Bring a letter in at the top, as four bits; the oldest falls out at the bottom."""
-    return kmer >> 4 | (code & 15) << 4 * k - 4
-
-
-@inline
-def _hash(kmer: int, size: int) -> int:
-    return kmer * 0x5851F42D4C957F2D >> 40 & size - 1
+def _are_equal(first: Codes, second: Codes, length: int) -> bool:
+    at = 0
+    while at < length and first[at] == second[at]:
+        at += 1
+    return at == length
 
 
 def _band_along(matrix: TiledMatrix, chain: NDArray[np.int64]) -> NDArray[Any]:

@@ -8,10 +8,11 @@ complemented is to read its reverse complement forwards. So each strand needs bo
 from functools import partial
 from typing import NamedTuple
 
+from edalign.core.encoding import Codes
+from edalign.index.bpgraph import NEW_CURSOR, BpGraph, follow
+from edalign.index.words import PADDING, letter_count
 from edalign.native.jit import helper, kernel
 from edalign.progress import Monitor
-from edalign.tasks.cover.bpgraph import NEW_CURSOR, BpGraph, follow
-from edalign.tasks.cover.encoding import PADDING, Codes, letter_count
 from edalign.tasks.cover.matches import (
     COUNT,
     POSITION,

@@ -10,27 +10,21 @@ from functools import cached_property, partial
 from threading import Lock
 from typing import Any, NamedTuple
 
+from edalign.core.encoding import Codes
 from edalign.core.records.record import Record
+from edalign.index.bpgraph import BpGraph, build_graph, graph_counts
+from edalign.index.words import letter_count
 from edalign.native.stopwatch import Stopwatch
 from edalign.progress import Monitor
-from edalign.tasks.cover.bpgraph import BpGraph, build_graph, graph_matches, graph_stats
 from edalign.tasks.cover.bpmatch import BpMatchProblem, bpmatch
 from edalign.tasks.cover.circles import best_start, fold_matches, one_turn, rotated
-from edalign.tasks.cover.encoding import (
-    SOURCE_SENTINEL,
-    TARGET_SENTINEL,
-    Codes,
-    encode,
-    letter_count,
-    reverse_complement,
-    round_circle,
-)
-from edalign.tasks.cover.kmers import KmerIndex, build_kmer_index, kmer_matches
+from edalign.tasks.cover.extension import Seeds, build_seeds, kmer_matches
 from edalign.tasks.cover.matches import (
     END,
     START,
     MatchTable,
     choose_segments,
+    graph_matches,
     merge_strands,
     no_matches,
 )
@@ -44,6 +38,7 @@ from edalign.tasks.cover.result import (
     count_covered,
 )
 from edalign.tasks.cover.source import CoverSource, check_circle, check_coverable
+from edalign.tasks.cover.strands import SOURCE_SENTINEL, TARGET_SENTINEL, strand_codes
 
 _Covering = Callable[[int, Monitor], tuple[MatchTable, Iterations | None]]
 """This gives the segments of one target at a minimum length."""
@@ -61,19 +56,21 @@ class MatchIndex:
     or the source repetitive, the BpGraph takes over. Both give the same table of matches.
     """
 
-    def __init__(self, source: CoverSource) -> None:
+    def __init__(self, source: CoverSource, strands: str) -> None:
+        """Only BpMatch reads the source on both `strands`."""
         self._source = source
-        self._text = encode([r.letters for r in source.records], source.alphabet, SOURCE_SENTINEL)
+        letters = source.records.letters
+        self._texts = strand_codes(letters, source.alphabet, SOURCE_SENTINEL, strands)
         self._shortest_for_kmers = source.ceil_log(source.length)
         self._hit_budgets = [source.length // 2 + 4096] * 2  # One for each strand.
-        self._kmers: KmerIndex | None = None
+        self._kmers: Seeds | None = None
         self._graphs: dict[bool, BpGraph] = {}
         self._building = Lock()
 
     @property
     def nbytes(self) -> int:
-        texts = self._text.nbytes * (1 + (True in self._graphs))
-        return texts + sum(part.nbytes for part in (self._kmers, *self._graphs.values()) if part)
+        parts = *self._texts, self._kmers, *self._graphs.values()
+        return sum(part.nbytes for part in parts if part is not None)
 
     def graphs(self, monitor: Monitor) -> tuple[BpGraph, BpGraph]:
         """Return the BpGraphs of the source and of its reverse complement."""
@@ -82,9 +79,7 @@ class MatchIndex:
     def _graph(self, monitor: Monitor, *, reverse: bool = False) -> BpGraph:
         with self._building:
             if reverse not in self._graphs:
-                alphabet = self._source.alphabet
-                text = reverse_complement(self._text, alphabet) if reverse else self._text
-                self._graphs[reverse] = build_graph(text, monitor)
+                self._graphs[reverse] = build_graph(self._texts[reverse], monitor)
             return self._graphs[reverse]
 
     def matches(self, strands: list[Codes], min_length: int, monitor: Monitor) -> Matches:
@@ -118,13 +113,13 @@ class MatchIndex:
                 return rows
         return graph_matches(self._graph(monitor), target, min_length, monitor)
 
-    def _kmers_for(self, min_length: int, monitor: Monitor) -> KmerIndex:
+    def _kmers_for(self, min_length: int, monitor: Monitor) -> Seeds:
         """A table serves every length from its own upwards, so only the densest so far is kept."""
         with self._building:
             if self._kmers is None or self._kmers.min_length > min_length:
                 self._kmers = None
                 rare_k = self._source.ceil_log(32 * self._source.length)
-                self._kmers = build_kmer_index(self._text, min_length, rare_k, monitor)
+                self._kmers = build_seeds(self._texts[0], min_length, rare_k, monitor)
             return self._kmers
 
 
@@ -145,7 +140,7 @@ class IndexedSource:
             strands, shortest = self._encode(target), min([length, *options.sweep])
             if options.circular and len(target):
                 check_circle(target)
-                covering, matches = self._prepare_circle(strands[0], shortest, monitor)
+                covering, matches = self._prepare_circle(target.letters, shortest, monitor)
             else:
                 covering, matches = self._prepare(strands, shortest, monitor)
             segments, iterations = covering(length, monitor)
@@ -188,20 +183,21 @@ class IndexedSource:
 
     @cached_property
     def _match_index(self) -> MatchIndex:
-        return MatchIndex(self.source)
+        return MatchIndex(self.source, "+-" if self._method == "bpgraph" else "+")
 
     @cached_property
     def _graph_stats(self) -> CoverageStats:
         if self._method == "bpgraph":
-            return graph_stats(self._match_index.graphs(Monitor())[0])
+            counts = graph_counts(self._match_index.graphs(Monitor())[0])
+            return CoverageStats(**counts._asdict())
         return CoverageStats()
 
     def _encode(self, target: Record) -> list[Codes]:
         check_coverable([target], "target")
-        return self._strands(encode([target.letters], self.source.alphabet, TARGET_SENTINEL))
+        return self._strands(target.letters)
 
-    def _strands(self, codes: Codes) -> list[Codes]:
-        return [codes, reverse_complement(codes, self.source.alphabet)]
+    def _strands(self, letters: str) -> list[Codes]:
+        return strand_codes([letters], self.source.alphabet, TARGET_SENTINEL, "+-")
 
     def _prepare(
         self, strands: list[Codes], shortest: int, monitor: Monitor
@@ -216,11 +212,11 @@ class IndexedSource:
         return partial(bpmatch, problem), Matches(no_matches())
 
     def _prepare_circle(
-        self, codes: Codes, shortest: int, monitor: Monitor
+        self, letters: str, shortest: int, monitor: Monitor
     ) -> tuple[_Covering, Matches]:
         """Do as `_prepare` does for a circle. The longest match is always among those returned."""
-        size, index = letter_count(codes), self._match_index
-        twice = self._strands(round_circle(codes, 0, 2 * size))[: self._strand_count]
+        size, index = len(letters), self._match_index
+        twice = self._strands(2 * letters)[: self._strand_count]
         found = index.matches(twice, shortest := min(shortest, size), monitor)
         if not len(found.rows):
             found = index.longest(twice, shortest, monitor)
@@ -233,7 +229,7 @@ class IndexedSource:
                 segments, iterations = choose_segments(rotated(usable, -start, size), length), None
             else:
                 # The last segment may need to overlap the first. None is longer than the circle.
-                line = round_circle(codes, start, size + (length - 1) * (length <= size))
+                line = (3 * letters)[start : start + size + (length - 1) * (length <= size)]
                 on_line, _ = self._prepare(self._strands(line), length, monitor)
                 segments, iterations = on_line(length, monitor)
             return rotated(one_turn(segments, length, size), start, size), iterations

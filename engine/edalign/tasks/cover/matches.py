@@ -11,6 +11,9 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.encoding import Codes
+from edalign.index.bpgraph import BpGraph, follow, next_oldest
+from edalign.index.words import PADDING, letter_count
 from edalign.native.jit import inline, kernel
 from edalign.progress import Monitor
 
@@ -23,6 +26,8 @@ DIRECT = 0
 ScanState = NDArray[np.int64]
 """A kernel keeps these two fields between slices, followed by any of its own."""
 POSITION, COUNT = range(2)
+_STATE, _LENGTH = 2, 3
+"""`_scan_target` keeps its cursor in these."""
 
 SLICE = 1 << 18
 """How many look-ups a kernel makes before it returns: some hundredths of a second at worst."""
@@ -67,6 +72,43 @@ def write_match(
     if row < len(rows):
         rows[row, START], rows[row, END] = start, end
         rows[row, SOURCE_START], rows[row, REVERSE] = source_start, reverse
+
+
+def graph_matches(graph: BpGraph, target: Codes, min_length: int, monitor: Monitor) -> MatchTable:
+    """Return the maximal matches of at least `min_length`, each at its first source position.
+
+    One pass over the target takes a few steps for each letter, whatever the repeats and the length.
+    """
+    return run_in_slices(
+        partial(_scan_target, graph, target, min_length),
+        new_state(0, 0),
+        letter_count(target),
+        monitor,
+    )
+
+
+@kernel
+def _scan_target(
+    graph: BpGraph, target: Codes, min_length: int, saved: ScanState, rows: MatchTable
+) -> bool:
+    start, count, state, length = saved[POSITION], saved[COUNT], saved[_STATE], saved[_LENGTH]
+    size = target.size - PADDING
+    stop = start + SLICE
+    while start < stop and start + min_length <= size and count < len(rows):
+        # The cursor has read what is left of the last match. If it gets no further, this match
+        # lies inside that one.
+        inherited = length
+        state, length = follow(graph, (state, length), target, start, size - start)
+        if length > inherited and length >= min_length:
+            write_match(rows, count, start, start + length, state, DIRECT)
+            count += 1
+        if start + length == size:
+            start = size
+        elif length:
+            state, length = next_oldest(graph, state, length)
+        start += 1
+    saved[POSITION], saved[COUNT], saved[_STATE], saved[_LENGTH] = start, count, state, length
+    return start + min_length > size
 
 
 def merge_strands(direct: MatchTable, reverse: MatchTable, size: int) -> MatchTable:

@@ -8,9 +8,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.graph import running_total
 from edalign.core.records.notices import Notify
 from edalign.core.records.record import Origin, Record
 from edalign.core.records.run_alphabet import RunAlphabet, choose_alphabet
+from edalign.core.sequences import Sequences
 from edalign.errors import InputError
 from edalign.tasks.cover.result import SEGMENT_ROW
 from edalign.text import plural
@@ -24,7 +26,7 @@ _MOST_AMBIGUOUS_SHARE = 0.05
 
 @dataclass(frozen=True)
 class CoverSource:
-    records: tuple[Record, ...]
+    records: Sequences
     alphabet: str
 
     @classmethod
@@ -32,11 +34,11 @@ class CoverSource:
         if not records:
             raise InputError("there is no record; give at least one sequence", "source")
         check_coverable(records, "source")
-        return cls(tuple(records), alphabet)
+        return cls(Sequences.of(records), alphabet)
 
     @cached_property
     def contents(self) -> tuple[tuple[str, int], ...]:
-        return tuple((record.name, len(record)) for record in self.records)
+        return tuple(zip(self.records.names, self.records.lengths.tolist(), strict=True))
 
     @cached_property
     def origins(self) -> tuple[Origin | None, ...]:
@@ -44,12 +46,12 @@ class CoverSource:
 
     @cached_property
     def length(self) -> int:
-        return sum(map(len, self.records))
+        return int(self.records.lengths.sum())
 
     @cached_property
     def alphabet_size(self) -> int:
         """For `text`, the distinct letters of the source, and at least two."""
-        letters = (set(record.letters) for record in self.records)
+        letters = map(set, self.records.letters)
         return _SIZES.get(self.alphabet) or max(len(set().union(*letters)), 2)
 
     def ceil_log(self, count: int) -> int:
@@ -73,7 +75,7 @@ class CoverSource:
 
     @cached_property
     def _offsets(self) -> NDArray[np.int64]:
-        return np.cumsum([0, *(len(record) + 1 for record in self.records[:-1])])
+        return running_total(self.records.lengths[:-1] + 1)
 
     def to_table(self, rows: NDArray[np.int32]) -> NDArray[np.void]:
         """Turn a `MatchTable`, whose positions are in the joined records, into `SEGMENT_ROW`s."""

@@ -13,10 +13,11 @@ from edalign.core.sequences import Sequences
 from edalign.dp.circles.circle import Prices
 from edalign.dp.circles.unrolled import Unrolled
 from edalign.dp.lanes.pairs import Integers
+from edalign.index.kmers import KmerIndex
 from edalign.native.stopwatch import Stopwatch
 from edalign.progress import Monitor
 from edalign.tasks.map.circles import place_on_circles
-from edalign.tasks.map.index import SeedIndex, build_index
+from edalign.tasks.map.index import build_index
 from edalign.tasks.map.options import MapOptions
 from edalign.tasks.map.placing import Placed, Placer, is_first_of_read, weights_for
 from edalign.tasks.map.projection import add_projection
@@ -36,14 +37,14 @@ class Mapper:
 
     def __init__(self, records: Sequence[Record]) -> None:
         self.reference = Reference(records)
-        self._index: tuple[bytes, SeedIndex] | None = None
+        self._index: tuple[bytes, KmerIndex] | None = None
         self._unrolled: tuple[Unrolled, Mapper] | None = None
         self._building = Lock()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Mapper, (self.reference.records,)
 
-    def index(self, options: MapOptions, monitor: Monitor) -> SeedIndex:
+    def index(self, options: MapOptions, monitor: Monitor) -> KmerIndex:
         """The index depends on the scores only through which letters match which bases."""
         sets = base_sets(weights_for(options, b"ACGT", self.reference))
         with self._building:

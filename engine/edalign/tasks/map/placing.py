@@ -19,9 +19,9 @@ from edalign.core.sequences import Sequences
 from edalign.core.weights import Weights, make_weights
 from edalign.dp.lanes.pairs import Integers
 from edalign.dp.problem import NEVER
+from edalign.index.kmers import KmerIndex
 from edalign.progress import Monitor
 from edalign.tasks.map import seeds
-from edalign.tasks.map.index import SeedIndex
 from edalign.tasks.map.options import MapOptions
 from edalign.tasks.map.reference import Reference
 from edalign.tasks.map.seeds import QUERY, STRETCH, Seeder, Stretches, find_stretches
@@ -56,7 +56,7 @@ class Placer:
     """Places one block of reads. A query is a read on one strand; the forward ones come first."""
 
     def __init__(
-        self, reference: Reference, index: SeedIndex, reads: Sequences, options: MapOptions
+        self, reference: Reference, index: KmerIndex, reads: Sequences, options: MapOptions
     ) -> None:
         self._reference, self._index, self._count = reference, index, len(reads)
         self._strands = strands_to_try(options.strand, "dna")

@@ -15,9 +15,9 @@ from numpy.typing import NDArray
 from edalign.core.weights import Weights
 from edalign.dp.cigar import Codes
 from edalign.dp.lanes.pairs import Integers
+from edalign.index.kmers import KmerIndex
 from edalign.native.intrinsics import prefetch
 from edalign.native.jit import helper, inline, int64, kernel
-from edalign.tasks.map.index import SeedIndex
 
 QUERY = np.dtype(
     [
@@ -116,7 +116,7 @@ def losses_per_two_kmers(losses: Losses, longest: int) -> Integers:
 
 
 class Seeder(NamedTuple):
-    table: SeedIndex
+    table: KmerIndex
     codes: Codes
     bases: Integers
     per_two_kmers: Integers

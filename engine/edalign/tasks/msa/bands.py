@@ -6,19 +6,19 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.graph import Integers
+from edalign.index.chains import LENGTH, QUERY, TARGET, Anchors, ChainRules, best_chain
+from edalign.index.kmers import KmerIndex, Spellings, hashed_index, kmer_hashes
 from edalign.native.jit import kernel
+from edalign.progress import Monitor
 from edalign.tasks.msa.profiles import PADDING, ScoredProfile
-from edalign.tasks.msa.scores import GAP, Codes
-
-Integers = NDArray[np.int64]
+from edalign.tasks.msa.scores import CODE_BITS, GAP, Codes
 
 _MOST_UNBANDED_CELLS = 1 << 20
 _MARGIN = 32
 _SPARE_LETTERS = 4
 """An anchor is this much longer than the longest substring that two random sequences share."""
-_MOST_SKIPPED = 200
-_EMPTY, _REPEATED = -1, -2
-_SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)
+_CHAIN_RULES = ChainRules(linear=0.0, logarithmic=2.0, look_back=200, rejoins=False)
 
 
 class Band(NamedTuple):
@@ -47,15 +47,15 @@ def _anchors(
 ) -> tuple[Integers, Integers]:
     """Return the cells of the best chain of exact matches between the two consensuses."""
     (rows, first), (columns, second) = _consensus(down), _consensus(across)
-    size, variety = (12, 4) if alphabet == "dna" else (5, 12)
-    kmers, others = kmer_hashes(first, size), kmer_hashes(second, size)
+    k, variety = (12, 4) if alphabet == "dna" else (5, 12)
+    kmers, others = kmer_hashes(first, k, CODE_BITS), kmer_hashes(second, k, CODE_BITS)
+    text, slot_bits = Spellings.of_sequence(second), (4 * len(others)).bit_length()
+    index = hashed_index(text, Monitor(), k=k, slot_bits=slot_bits, shift=CODE_BITS)
     shortest = int(log(len(first) * len(second) + 1, variety)) + _SPARE_LETTERS
-    table = np.full(1 << (4 * len(others)).bit_length(), _EMPTY, np.int32)
-    matches = np.empty((len(kmers), 3), np.int64)
-    matches = matches[: _match_kmers(kmers, others, size, table, matches)]
-    matches = matches[matches[:, 2] >= shortest]
+    anchors = np.empty((len(kmers), 3), np.int64)
+    anchors = anchors[: _match_kmers(index, kmers, others, shortest, anchors)]
     partners = np.full(len(first), -1)
-    _chain(matches, np.empty(len(matches)), np.empty(len(matches), np.int64), partners)
+    _pair_letters(best_chain(anchors, _CHAIN_RULES), partners)
     return rows[partners >= 0], columns[partners[partners >= 0]]
 
 
@@ -78,69 +78,33 @@ def _commonest(shares: NDArray[np.float32], codes: Codes) -> None:
         codes[column] = best if filled > shares[GAP, column] else GAP
 
 
-def kmer_hashes(codes: Codes, size: int) -> Integers:
-    """Return a hash of 31 bits for each k-mer of `size` codes, which is 12 at most."""
-    kmers = np.empty(max(len(codes) - size + 1, 0), np.int64)
-    _hash_kmers(codes, size, kmers)
-    return kmers
-
-
-@kernel
-def _hash_kmers(codes: Codes, size: int, kmers: Integers) -> None:
-    kmer = 0
-    for end in range(len(codes)):
-        kmer = (kmer << 5 ^ codes[end]) & ((1 << 5 * size) - 1)
-        if end >= size - 1:
-            kmers[end - size + 1] = np.uint64(kmer) * _SCRAMBLE >> np.uint64(33)
-
-
 @kernel
 def _match_kmers(
-    kmers: Integers, others: Integers, size: int, table: NDArray[np.int32], matches: Integers
+    index: KmerIndex, kmers: Integers, others: Integers, shortest: int, anchors: Anchors
 ) -> int:
-    """List the start in each, and the length, of the matches that begin with a unique k-mer."""
-    mask = len(table) - 1
-    for place in range(len(others)):
-        slot = others[place] & mask
-        table[slot] = place if table[slot] == _EMPTY else _REPEATED
+    """Write the matches that begin with a k-mer that is alone in its slot, and count them."""
     count = start = 0
     while start < len(kmers):
-        place, length = table[kmers[start] & mask], 0
-        room = min(len(kmers) - start, len(others) - place) if place >= 0 else 0
-        while length < room and kmers[start + length] == others[place + length]:
-            length += 1
-        if length:
-            matches[count, 0], matches[count, 1], matches[count, 2] = (
-                start,
-                place,
-                length + size - 1,
-            )
-            count += 1
+        slot, length = kmers[start] & len(index.filters) - 1, 0
+        if index.starts[slot + 1] - index.starts[slot] == 1:
+            place = index.places[index.starts[slot]]
+            room = min(len(kmers) - start, len(others) - place)
+            while length < room and kmers[start + length] == others[place + length]:
+                length += 1
+            if length and length + index.k - 1 >= shortest:
+                anchors[count, QUERY], anchors[count, TARGET] = start, place
+                anchors[count, LENGTH] = length + index.k - 1
+                count += 1
         start += max(length, 1)
     return count
 
 
 @kernel
-def _chain(
-    matches: Integers, totals: NDArray[np.float64], links: Integers, partners: Integers
-) -> None:
-    """Give each letter in the best chain its partner. A change of diagonal costs its logarithm."""
-    best = -1
-    for one in range(len(matches)):
-        row, column, length = matches[one, 0], matches[one, 1], matches[one, 2]
-        totals[one], links[one] = length, -1
-        for other in range(one - 1, max(one - _MOST_SKIPPED, 0) - 1, -1):
-            down, across = row - matches[other, 0], column - matches[other, 1]
-            gain = length - max(matches[other, 2] - min(down, across), 0)
-            if across > 0 and totals[other] + gain > totals[one]:
-                total = totals[other] + gain - 2 * np.log2(1.0 + abs(down - across))
-                if total > totals[one]:
-                    totals[one], links[one] = total, other
-        if best < 0 or totals[one] > totals[best]:
-            best = one
+def _pair_letters(chain: Anchors, partners: Integers) -> None:
+    """Give each letter in the chain its partner. Where two anchors overlap, the later counts."""
     next_row = next_column = 1 << 62
-    while best >= 0:
-        row, column = matches[best, 0], matches[best, 1]
-        for step in range(min(matches[best, 2], next_row - row, next_column - column)):
+    for anchor in range(len(chain) - 1, -1, -1):
+        row, column = chain[anchor, QUERY], chain[anchor, TARGET]
+        for step in range(min(chain[anchor, LENGTH], next_row - row, next_column - column)):
             partners[row + step] = column + step
-        next_row, next_column, best = row, column, links[best]
+        next_row, next_column = row, column

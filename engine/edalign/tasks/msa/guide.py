@@ -5,12 +5,13 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.graph import Integers
+from edalign.index.kmers import kmer_hashes
 from edalign.native.intrinsics import count_ones
 from edalign.native.jit import kernel
 from edalign.progress import Monitor
-from edalign.tasks.msa.bands import Integers, kmer_hashes
 from edalign.tasks.msa.profiles import Floats
-from edalign.tasks.msa.scores import GAP, Codes, Grid, Scheme
+from edalign.tasks.msa.scores import CODE_BITS, GAP, Codes, Grid, Scheme
 
 Distance = Callable[[int, Integers], Floats]
 """Returns the distances from one sequence to some others."""
@@ -132,7 +133,7 @@ def _kmer_distance(sequences: Sequence[Codes], size: int) -> Distance:
     sets, filled = np.empty((len(sequences), bits // 64), np.int64), np.empty(len(sequences))
     for index, codes in enumerate(sequences):
         seen = np.zeros(bits, bool)
-        seen[kmer_hashes(codes, size) & (bits - 1)] = True
+        seen[kmer_hashes(codes, size, CODE_BITS) & (bits - 1)] = True
         sets[index], filled[index] = np.packbits(seen).view(np.int64), np.count_nonzero(seen)
 
     def distance(one: int, others: Integers) -> Floats:

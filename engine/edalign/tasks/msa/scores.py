@@ -15,6 +15,8 @@ Grid = NDArray[np.uint8]
 """A row of codes for each sequence."""
 
 GAP = 0
+CODE_BITS = 5
+"""What a code takes in the key of a k-mer. Bands and guide trees depend on the hashes."""
 _CELLS_AT_ONCE = 1 << 18
 
 

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from edalign.core.records.alphabets import reverse_complement
+from edalign.index.kmers import kmer_hashes
 from edalign.progress import Monitor
-from edalign.tasks.msa.bands import kmer_hashes
+from edalign.tasks.msa.scores import CODE_BITS
 
 _KMER_LENGTH = 12
 _LEAST_BITS, _MOST_BITS = 18, 24
@@ -33,7 +34,7 @@ def find_reversed(sequences: Sequence[str], fixed: Sequence[str], monitor: Monit
 
     def slots(letters: str) -> np.ndarray:
         codes = np.frombuffer(bytearray(letters.encode().translate(_TO_CODES)), np.uint8)
-        return kmer_hashes(codes[codes > 0], _KMER_LENGTH) & (len(seen) - 1)
+        return kmer_hashes(codes[codes > 0], _KMER_LENGTH, CODE_BITS) & (len(seen) - 1)
 
     def remember(own: np.ndarray) -> None:
         nonlocal room

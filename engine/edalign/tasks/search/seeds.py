@@ -14,7 +14,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.native.jit import inline, kernel
+from edalign.index.kmers import NO_DIGIT, KmerIndex, Spellings, direct_index
+from edalign.native.intrinsics import prefetch
+from edalign.native.jit import inline, int64, kernel
 from edalign.progress import Monitor
 from edalign.tasks.search.encoding import BLOCK, EncodedPattern, EncodedText, Indices, Letters
 from edalign.tasks.search.myers import Intervals
@@ -23,8 +25,6 @@ _LEAST_LETTERS, _MOST_LETTERS = 1 << 18, 1 << 28
 _MOST_KEYS = 1 << 24
 _LETTERS_PER_KEY = 2
 _MOST_ALLOWANCE = 2
-_LETTERS_PER_SLICE = 1 << 22
-_ODD = _NO_PLACE = -1
 _BUILDING = Lock()
 """Threads build one table between them. With a lock of its own, an index could not be pickled."""
 
@@ -37,17 +37,9 @@ _COST_PER_PLACE_COMPARED = 256
 
 
 class _SeedTable(NamedTuple):
-    """A k-mer's key is the number whose digits are its letters, so a prefix is a range of keys."""
-
-    k: int
+    kmers: KmerIndex
     letters: Letters
     """The letter of each digit."""
-    digits: NDArray[np.int8]
-    """The digit of each letter, or _ODD."""
-    heads: NDArray[np.int32]
-    """For each key, its last place in the text."""
-    links: NDArray[np.int32]
-    """For each place, the one before it with the same key."""
 
 
 class _Plan(NamedTuple):
@@ -74,7 +66,7 @@ class SeedFilter:
     @property
     def bytes(self) -> int:
         table = self._table
-        arrays = (table.heads, table.links, *self._odd_runs) if table else ()
+        arrays = (table.kmers, *self._odd_runs) if table else ()
         return sum(array.nbytes for array in arrays)
 
     def possible_ends(self, pattern: EncodedPattern, monitor: Monitor) -> Intervals | None:
@@ -89,7 +81,7 @@ class SeedFilter:
         # A degenerate or repetitive pattern costs more than planned, and may be given up.
         ends = np.empty(int(size / _cost_per_place(length, edits, indels)), np.int64)
         masks = np.empty(len(table.letters), np.int64)
-        states = np.empty((table.k + 1, _MOST_ALLOWANCE + 1), np.int64)
+        states = np.empty((self._k + 1, _MOST_ALLOWANCE + 1), np.int64)
         most_prefixes = int(size / _COST_PER_PREFIX)
         codes = pattern.codes[pattern.core.start :]
         count = _look_up(
@@ -118,16 +110,13 @@ class SeedFilter:
 
     def _build(self, monitor: Monitor) -> None:
         text, letters = self._text.letters, np.array(list(self._letters), np.uint8)
-        digits = np.full(256, _ODD, np.int8)
+        digits = np.full(256, NO_DIGIT)
         digits[letters] = np.arange(len(letters))
-        heads = np.full(len(letters) ** self._k, _NO_PLACE, np.int32)
-        table = _SeedTable(self._k, letters, digits, heads, links=np.empty(len(text), np.int32))
-        for start in range(0, len(text), _LETTERS_PER_SLICE):
-            monitor.report("indexing", start, len(text))
-            _insert(table, text, start, min(start + _LETTERS_PER_SLICE, len(text)))
+        spellings = Spellings.of_sequence(text)
+        index = direct_index(spellings, digits, monitor, k=self._k, base=len(letters))
         if self._letters != self._text.symbols:
-            self._odd_runs = _runs_of(digits == _ODD, text)
-        self._table = table
+            self._odd_runs = _runs_of(digits == NO_DIGIT, text)
+        self._table = _SeedTable(index, letters)
 
 
 def union(starts: Indices, stops: Indices) -> Intervals:
@@ -174,30 +163,6 @@ def _plan_with(
 
 
 @kernel
-def _insert(table: _SeedTable, text: Letters, start: int, stop: int) -> None:
-    """Enter the places that start with a digit.
-
-    Odd letters within a k-mer, and those past the end of the text, are read as the digit 0.
-    """
-    base = len(table.letters)
-    key, top = 0, len(table.heads) // base
-    for place in range(start, start + table.k - 1):
-        key = key * base + _digit_at(table, text, place)
-    for place in range(start, stop):
-        key = key * base + _digit_at(table, text, place + table.k - 1)
-        digit = table.digits[text[np.uint64(place)]]
-        if digit != _ODD:
-            table.links[np.uint64(place)] = table.heads[np.uint64(key)]
-            table.heads[np.uint64(key)] = place
-            key -= digit * top
-
-
-@inline
-def _digit_at(table: _SeedTable, text: Letters, place: int) -> int:
-    return max(table.digits[text[np.uint64(place)]], 0) if place < len(text) else 0
-
-
-@kernel
 def _look_up(
     table: _SeedTable,
     codes: NDArray[np.uint8],
@@ -213,7 +178,7 @@ def _look_up(
 
     Return their number, or -1 if `ends` is too short or there are too many prefixes to try.
     """
-    base, count, done = len(table.letters), 0, 0
+    index, base, count, done = table.kmers, len(table.letters), 0, 0
     for piece in range(len(pieces)):
         start, length, allowance = pieces[piece, 0], pieces[piece, 1], pieces[piece, 2]
         for digit in range(base):
@@ -232,25 +197,21 @@ def _look_up(
             if most_prefixes < 0:
                 return -1
             aligned = _step(states, depth, masks[digit], allowance, indels)
-            if aligned and not aligned >> length and depth + 1 < table.k:
+            if aligned and not aligned >> length and depth + 1 < index.k:
                 parent, digit, depth = parent * base + digit, 0, depth + 1
                 continue
             if aligned:
-                keys, prefix = base ** (table.k - depth - 1), parent * base + digit
-                most_prefixes -= keys
-                if count + keys > len(ends):
+                keys, prefix = base ** (index.k - depth - 1), parent * base + digit
+                first, stop = index.starts[prefix * keys], index.starts[(prefix + 1) * keys]
+                if count + int64(stop - first) > len(ends):
                     return -1
-                for key in range(prefix * keys, (prefix + 1) * keys):
-                    ends[count] = table.heads[key]
-                    count += ends[count] != _NO_PLACE
+                prefetch(index.places, np.uint64(first))
+                for entry in range(first, stop):
+                    ends[count], count = entry, count + 1
             digit += 1
-        # Following all the lists in step lets their cache misses overlap.
+        # The places are read only now, so that their cache misses overlap.
         while done < count:
-            if count == len(ends):
-                return -1
-            ends[count] = table.links[ends[done]]
-            count += ends[count] != _NO_PLACE
-            ends[done] += len(codes) - start - 1
+            ends[done] = index.places[ends[done]] + len(codes) - start - 1
             done += 1
     return count
 

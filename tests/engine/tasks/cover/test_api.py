@@ -108,7 +108,7 @@ def test_an_index_refuses_a_target_of_another_alphabet():
 
 @pytest.mark.parametrize(
     ("method", "builder", "builds"),
-    [("auto", "build_kmer_index", 1), ("bpgraph", "build_graph", 2)],
+    [("auto", "build_seeds", 1), ("bpgraph", "build_graph", 2)],
 )
 def test_an_index_is_built_once_for_many_targets_lengths_and_threads(
     method, builder, builds, monkeypatch

@@ -3,20 +3,15 @@ from itertools import product
 from random import Random
 
 import edalign
+from edalign.index.bpgraph import DEPTH, PARENT, build_graph
 from edalign.progress import Monitor
-from edalign.tasks.cover.bpgraph import DEPTH, PARENT, build_graph
 from edalign.tasks.cover.bpmatch import BpMatchProblem, bpmatch
-from edalign.tasks.cover.encoding import (
-    SOURCE_SENTINEL,
-    TARGET_SENTINEL,
-    encode,
-    reverse_complement,
-)
+from edalign.tasks.cover.strands import SOURCE_SENTINEL, TARGET_SENTINEL, strand_codes
 from tests.engine.tasks.cover.oracles import PublishedGraph, random_case, random_letters
 
 
 def graph_of(text):
-    return build_graph(encode([text], "text", SOURCE_SENTINEL), Monitor())
+    return build_graph(*strand_codes([text], "text", SOURCE_SENTINEL, "+"), Monitor())
 
 
 def stats_of(text):
@@ -39,8 +34,8 @@ def test_the_graph_accepts_exactly_the_substrings():
         text = random_letters(Random(seed), "AB" if seed % 2 else "ABC", 2 * seed + 1)
         graphs = graph_of(text), graph_of(text[::-1])
         for word in [*words, *(text[start:] for start in range(len(text))), text + "A"]:
-            codes = encode([word], "text", TARGET_SENTINEL)
-            problem = BpMatchProblem(graphs, codes, reverse_complement(codes, "text"), strands=1)
+            codes = strand_codes([word], "text", TARGET_SENTINEL, "+-")
+            problem = BpMatchProblem(graphs, *codes, strands=1)
             assert len(bpmatch(problem, len(word), Monitor())[0]) == (word in text)
 
 

@@ -4,9 +4,10 @@ from random import Random
 import pytest
 
 import edalign
+from edalign.index.bpgraph import build_graph
 from edalign.progress import Monitor
-from edalign.tasks.cover import bpgraph, kmers, matches
-from edalign.tasks.cover.encoding import SOURCE_SENTINEL, TARGET_SENTINEL, encode
+from edalign.tasks.cover import extension, matches
+from edalign.tasks.cover.strands import SOURCE_SENTINEL, TARGET_SENTINEL, strand_codes
 from tests.engine.tasks.cover import oracles
 
 METHODS = ["auto", "bpgraph"]
@@ -97,18 +98,16 @@ def test_iterations_are_those_of_the_published_covering():
 def test_kmers_and_the_graph_find_the_same_matches_at_the_same_positions():
     for seed in range(300):
         sources, target, alphabet = oracles.random_case(seed, scale=10)
-        text, codes = (
-            encode(sources, alphabet, SOURCE_SENTINEL),
-            encode([target], alphabet, TARGET_SENTINEL),
-        )
+        (text,) = strand_codes(sources, alphabet, SOURCE_SENTINEL, "+")
+        (codes,) = strand_codes([target], alphabet, TARGET_SENTINEL, "+")
         random = Random(seed)
         shortest = random.randint(1, 40)
         length = shortest + random.choice([0, 0, 5])
-        table = kmers.build_kmer_index(text, shortest, random.randint(1, 16), Monitor())
-        found, budget = kmers.kmer_matches(table, codes, length, 10**9, Monitor())
-        whole = bpgraph.build_graph(text, Monitor())
+        table = extension.build_seeds(text, shortest, random.randint(1, 16), Monitor())
+        found, budget = extension.kmer_matches(table, codes, length, 10**9, Monitor())
+        whole = build_graph(text, Monitor())
         assert budget > 0
-        assert found.tolist() == bpgraph.graph_matches(whole, codes, length, Monitor()).tolist()
+        assert found.tolist() == matches.graph_matches(whole, codes, length, Monitor()).tolist()
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -8,8 +8,9 @@ import pytest
 
 from edalign import MapIndex, Record, Scoring, align
 from edalign.core.records.alphabets import reverse_complement
+from edalign.index import kmers
 from edalign.io.write.projection import project
-from edalign.tasks.map import index, verifying
+from edalign.tasks.map import verifying
 from tests.engine.oracles import mutate, random_dna, random_spelling
 
 pytestmark = [pytest.mark.vectors, pytest.mark.filterwarnings("ignore::edalign.InputWarning")]
@@ -110,7 +111,7 @@ def check(contigs, reads, fraction=0.8, **chosen):
 def test_reads_get_what_align_gives_them_or_nothing(seed, monkeypatch):
     rng = random.Random(seed)
     if seed % 4 == 1:
-        monkeypatch.setattr(index, "_MOST_SPELLINGS", (3,))
+        monkeypatch.setattr(kmers, "_MOST_SPELLINGS", (3,))
     if seed % 8 == 3:
         monkeypatch.setattr(verifying, "_MOST_WINDOW_CELLS", 0)
     contigs = random_contigs(rng, variants=seed % 2)

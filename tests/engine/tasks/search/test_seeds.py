@@ -9,6 +9,7 @@ import pytest
 
 import edalign
 from edalign.core.records.record import Record
+from edalign.index import kmers
 from edalign.progress import Monitor
 from edalign.tasks.search import seeds
 from edalign.tasks.search.encoding import EncodedText
@@ -47,7 +48,7 @@ def always(monkeypatch):
     monkeypatch.setattr(seeds, "_COST_PER_PREFIX", 0.01)
     monkeypatch.setattr(seeds, "_COST_PER_LETTER_INDEXED", 0)
     monkeypatch.setattr(seeds, "_LEAST_LETTERS", 1)
-    monkeypatch.setattr(seeds, "_LETTERS_PER_SLICE", 97)
+    monkeypatch.setattr(kmers, "_WORK_PER_CALL", 97)
     monkeypatch.setattr(seeds, "_LETTERS_PER_KEY", 0.05)
 
 

@@ -1,6 +1,6 @@
-"""Maximal matches by seed and extend, from a hash table of sampled k-mers of the source.
+"""Maximal matches by seed and extend, from an index of sampled k-mers of the source.
 
-A k-mer is a substring of k letters, and the table holds the one at every `step`-th position. A
+A k-mer is a substring of k letters, and the index holds the one at every `step`-th position. A
 match of `k + step - 1` letters holds a whole sampled k-mer, so sampling loses nothing. The k-mers
 of the target are looked up, and each hit is extended in both directions.
 """
@@ -9,20 +9,22 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from edalign.native.intrinsics import prefetch, word_at
-from edalign.native.jit import helper, inline, kernel
-from edalign.progress import Monitor
-from edalign.tasks.cover.encoding import (
-    PADDING,
-    Codes,
-    common_prefix_length,
-    common_suffix_length,
-    hash_words,
-    letter_count,
+from edalign.core.encoding import Codes
+from edalign.index.kmers import (
+    NO_DIGIT,
+    KmerIndex,
+    Places,
+    Spellings,
+    hashed_index,
+    may_hold,
+    rolled,
     slot_of,
 )
+from edalign.index.words import PADDING, common_prefix_length, common_suffix_length, letter_count
+from edalign.native.intrinsics import prefetch
+from edalign.native.jit import helper, inline, int64, kernel
+from edalign.progress import Monitor
 from edalign.tasks.cover.matches import (
     COUNT,
     DIRECT,
@@ -37,13 +39,10 @@ from edalign.tasks.cover.matches import (
     run_in_slices,
     write_match,
 )
-
-NO_KMER = -1
+from edalign.tasks.cover.strands import SOURCE_SENTINEL
 
 _LONGEST_KMER, _LONGEST_STEP = 16, 256
-_PREFETCH_KMERS = 16
-_SENTINEL_BITS = np.uint64(0x8080808080808080)
-_ONE, _BIT = np.uint64(1), np.uint64(31)
+_DIGITS = np.where(np.arange(256) == SOURCE_SENTINEL, NO_DIGIT, np.arange(256))
 
 _BUDGET = 2
 _PREFETCH_LETTERS = 36
@@ -53,89 +52,31 @@ _LETTERS_PER_HIT = 32
 """Comparing this many letters costs as much as a hit."""
 
 
-class KmerIndex(NamedTuple):
+class Seeds(NamedTuple):
     text: Codes
-    k: int
-    step: int
-    masks: tuple[np.uint64, np.uint64]
-    """These select the k bytes of a k-mer from two machine words."""
-    filters: NDArray[np.uint32]
-    """Each slot has a Bloom filter with four bits for each k-mer. Most look-ups end here."""
-    heads: NDArray[np.int32]
-    """For each slot, its first k-mer."""
-    links: NDArray[np.int32]
-    """For each k-mer, the next of its slot."""
+    kmers: KmerIndex
 
     @property
     def min_length(self) -> int:
         """The shortest match that is sure to be found."""
-        return self.k + self.step - 1
+        return self.kmers.k + self.kmers.step - 1
 
     @property
     def nbytes(self) -> int:
-        return self.filters.nbytes + self.heads.nbytes + self.links.nbytes
+        return self.kmers.nbytes
 
 
-def build_kmer_index(text: Codes, min_length: int, rare_k: int, monitor: Monitor) -> KmerIndex:
-    """Return the sparsest table for `min_length`. A k-mer of `rare_k` seldom hits by chance."""
+def build_seeds(text: Codes, min_length: int, rare_k: int, monitor: Monitor) -> Seeds:
+    """Return the sparsest index for `min_length`. A k-mer of `rare_k` seldom hits by chance."""
     k = min(min_length, _LONGEST_KMER, max(rare_k, min_length * 2 // 3))
-    step = min(min_length - k + 1, _LONGEST_STEP)
-    count = letter_count(text) // step + 1
-    high, low = divmod((1 << 8 * k) - 1, 1 << 64)
-    index = KmerIndex(
-        text=text,
-        k=k,
-        step=step,
-        masks=(np.uint64(low), np.uint64(high)),
-        filters=np.zeros(count, np.uint32),
-        heads=np.full(count, NO_KMER, np.int32),
-        links=np.empty(count, np.int32),
-    )
-    # The last k-mer goes in first, so each slot lists its k-mers from left to right.
-    for stop in range(count, 0, -SLICE):
-        monitor.report("indexing", count - stop, count)
-        _insert(index, max(stop - SLICE, 0), stop)
-    return index
-
-
-@kernel
-def _insert(index: KmerIndex, first: int, stop: int) -> None:
-    for kmer in range(stop - 1, first - 1, -1):
-        _prefetch_slot(index, index.text, max(kmer - _PREFETCH_KMERS, 0) * index.step)
-        low, high = _kmer_words(index, index.text, kmer * index.step)
-        if not (low | high) & _SENTINEL_BITS:
-            slot, bits = _slot_and_bits(index, index.text, kmer * index.step)
-            index.filters[slot] |= bits
-            index.links[kmer] = index.heads[slot]
-            index.heads[slot] = kmer
-
-
-@inline
-def _kmer_words(index: KmerIndex, codes: Codes, at: int) -> tuple[np.uint64, np.uint64]:
-    return word_at(codes, at) & index.masks[0], word_at(codes, at + 8) & index.masks[1]
-
-
-@inline
-def _slot_and_bits(index: KmerIndex, codes: Codes, at: int) -> tuple[np.uint64, np.uint64]:
-    """Return the slot and the filter bits of the k-mer that starts at `codes[at]`."""
-    low, high = _kmer_words(index, codes, at)
-    digest = hash_words(low, high)
-    bits = np.uint64(0)
-    for shift in range(0, 20, 5):
-        bits |= _ONE << (digest >> np.uint64(shift) & _BIT)
-    return slot_of(digest, index.heads.size), bits
-
-
-@inline
-def _prefetch_slot(index: KmerIndex, codes: Codes, at: int) -> None:
-    """Start to fetch the slot of the k-mer at `codes[at]`. A genome's table outgrows the caches."""
-    slot = _slot_and_bits(index, codes, at)[0]
-    prefetch(index.filters, slot)
-    prefetch(index.heads, slot)
+    step, size = min(min_length - k + 1, _LONGEST_STEP), letter_count(text)
+    spellings, slot_bits = Spellings.of_sequence(text[:size]), (size // step * 2 // 3).bit_length()
+    index = hashed_index(spellings, monitor, k=k, slot_bits=slot_bits, step=step, digits=_DIGITS)
+    return Seeds(text, index)
 
 
 def kmer_matches(
-    index: KmerIndex, target: Codes, min_length: int, budget: int, monitor: Monitor
+    seeds: Seeds, target: Codes, min_length: int, budget: int, monitor: Monitor
 ) -> tuple[MatchTable, int]:
     """Return what `graph_matches` does, and the budget that is left.
 
@@ -143,26 +84,26 @@ def kmer_matches(
     comes back negative, the scan was given up and the matches are incomplete.
     """
     state = new_state(budget)
-    scan = partial(_scan, index, target, min_length)
+    scan = partial(_scan, seeds, target, min_length)
     rows = run_in_slices(scan, state, letter_count(target), monitor)
     return rows, int(state[_BUDGET])
 
 
 @kernel
-def _scan(
-    index: KmerIndex, target: Codes, min_length: int, saved: ScanState, rows: MatchTable
-) -> bool:
-    size = target.size - PADDING
+def _scan(seeds: Seeds, target: Codes, min_length: int, saved: ScanState, rows: MatchTable) -> bool:
+    index, size = seeds.kmers, target.size - PADDING
     kmers_end = size - index.k + 1
     window = saved[POSITION]
     stop, floor = min(window + SLICE, kmers_end), max(saved[_BUDGET] - SLICE, 0)
+    key = _key_before_last(index, target, window)
     while window < stop and saved[_BUDGET] >= floor:
         # These look-ups find every match that holds the `min_length` letters from `window` on.
         for position in range(window, min(window + index.step, kmers_end)):
-            slot, bits = _slot_and_bits(index, target, position)
-            if index.filters[slot] & bits == bits:
-                kmer = index.heads[slot]
-                _extend_hits(index, target, position, kmer, min_length, saved, rows)
+            key = rolled(key, target[np.uint64(position + index.k - 1)], index.shift)
+            if may_hold(index, key):
+                slot = int64(slot_of(index, key))
+                hits = index.places[index.starts[slot] : index.starts[slot + 1]]
+                _extend_hits(seeds.text, hits, target, position, min_length, saved, rows)
         if saved[COUNT] == len(rows) or saved[_BUDGET] < 0:
             break
         saved[_BUDGET] += _HITS_PER_LETTER * index.step
@@ -173,31 +114,48 @@ def _scan(
         if needed + min_length > size:
             window = size
         elif needed > window + index.step:
-            window = needed
+            window, key = needed, _key_before_last(index, target, needed)
             # The next match is likely to start just after this one, so its look-ups can overlap.
-            for position in range(window, min(window + _PREFETCH_LETTERS, size)):
-                _prefetch_slot(index, target, position)
+            _prefetch_slots(index, key, target[window + index.k - 1 : size][:_PREFETCH_LETTERS])
         else:
             window += index.step
     saved[POSITION] = window
     return window >= kmers_end or saved[_BUDGET] < 0
 
 
+@inline
+def _key_before_last(index: KmerIndex, target: Codes, position: int) -> int:
+    """Return the key of the k-mer at `position`, with its last letter still to come."""
+    key = 0
+    for code in target[position : position + index.k - 1]:
+        key = rolled(key, code, index.shift)
+    return key
+
+
+@inline
+def _prefetch_slots(index: KmerIndex, key: int, codes: Codes) -> None:
+    """Start to fetch the slots of the next k-mers. A genome's index outgrows the caches."""
+    for code in codes:
+        key = rolled(key, code, index.shift)
+        prefetch(index.filters, slot_of(index, key))
+        prefetch(index.starts, slot_of(index, key))
+
+
 @helper
 def _extend_hits(
-    index: KmerIndex,
+    text: Codes,
+    hits: Places,
     target: Codes,
     position: int,
-    kmer: int,
     min_length: int,
     saved: ScanState,
     rows: MatchTable,
 ) -> None:
-    """Extend a hit both ways at each k-mer of a slot, and keep the matches that are long enough."""
-    text = index.text
-    while kmer != NO_KMER and saved[_BUDGET] >= 0 and saved[COUNT] < len(rows):
-        hit = kmer * index.step
-        kmer = index.links[kmer]
+    """Extend a hit both ways at each place of a slot, and keep the matches that are long enough."""
+    for place in hits:
+        if saved[_BUDGET] < 0 or saved[COUNT] == len(rows):
+            return
+        hit = int64(place)
         saved[_BUDGET] -= 1
         if saved[COUNT] and _is_redundant(rows, saved[COUNT] - 1, target, position, text, hit):
             continue

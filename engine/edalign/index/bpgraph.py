@@ -7,35 +7,15 @@ the lateral arc which that cursor left when it failed. So q is the arc's id, and
 whoever takes it; an entry node owns no arc, and its number is the state of those who enter there.
 """
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.native.jit import inline, kernel
+from edalign.core.encoding import Codes
+from edalign.index.words import common_prefix_length, letter_count
+from edalign.native.jit import inline, int64, kernel
 from edalign.progress import Monitor
-from edalign.tasks.cover.encoding import (
-    PADDING,
-    Codes,
-    common_prefix_length,
-    hash_words,
-    letter_count,
-    signed,
-    slot_of,
-)
-from edalign.tasks.cover.matches import (
-    COUNT,
-    DIRECT,
-    POSITION,
-    SLICE,
-    MatchTable,
-    ScanState,
-    new_state,
-    run_in_slices,
-    write_match,
-)
-from edalign.tasks.cover.result import CoverageStats
 
 PARENT, DEPTH = range(2)
 NONE = -1
@@ -43,8 +23,8 @@ NONE = -1
 GraphCursor = tuple[int, int]
 NEW_CURSOR = 0, 0
 
-_STATE, _LENGTH = 2, 3
-"""`_scan_target` keeps its cursor in these fields of its `ScanState`."""
+_STEPS_PER_CALL = 1 << 18
+_GOLDEN, _HALF = np.uint64(0x9E3779B97F4A7C15), np.uint64(32)
 _CURVE_SAMPLES = 200
 
 
@@ -64,6 +44,18 @@ class BpGraph(NamedTuple):
     @property
     def nbytes(self) -> int:
         return self.entries.nbytes + self.ends.nbytes + self.arcs.nbytes + self.forks.nbytes
+
+
+class GraphCounts(NamedTuple):
+    """The counts and curves that the thesis plots."""
+
+    nodes: int = 0
+    direct_arcs: int = 0
+    lateral_arcs: int = 0
+    cursors_left: int = 0
+    peak_cursors: int = 0
+    cursor_curve: tuple[tuple[int, int], ...] = ()
+    arc_curve: tuple[tuple[int, float], ...] = ()
 
 
 def build_graph(text: Codes, monitor: Monitor) -> BpGraph:
@@ -91,7 +83,7 @@ def _grow(graph: BpGraph, position: int, state: int, length: int) -> tuple[int, 
     the others have read suffixes of what it has, so if it advances they all do.
     """
     size = len(graph.ends)
-    for _ in range(SLICE):
+    for _ in range(_STEPS_PER_CALL):
         letter = graph.text[position]
         if length == 0:
             if position == size:
@@ -137,11 +129,11 @@ def next_oldest(graph: BpGraph, state: int, length: int) -> GraphCursor:
 @inline
 def _find_arc(graph: BpGraph, state: int, length: int, letter: int) -> tuple[int, int, int]:
     """Return the cursor's lateral arc with `letter`, its slot or a free one, and its tag."""
-    digest = hash_words(np.uint64(state), np.uint64(length << 8 | letter))
-    slot = signed(slot_of(digest, graph.arcs.size))
-    tag = signed(np.uint32(digest)) & ~graph.id_mask
+    digest = _mixed(_mixed(np.uint64(state)) ^ np.uint64(length << 8 | letter))
+    slot = int64((digest >> _HALF) * np.uint64(graph.arcs.size) >> _HALF)
+    tag = int64(np.uint32(digest)) & ~graph.id_mask
     while graph.arcs[slot]:
-        arc = signed(graph.arcs[slot]) ^ tag
+        arc = int64(graph.arcs[slot]) ^ tag
         if (
             arc <= graph.id_mask
             and graph.ends[arc, PARENT] == state
@@ -154,6 +146,12 @@ def _find_arc(graph: BpGraph, state: int, length: int, letter: int) -> tuple[int
 
 
 @inline
+def _mixed(word: np.uint64) -> np.uint64:
+    product = word * _GOLDEN
+    return product ^ product >> _HALF
+
+
+@inline
 def follow(
     graph: BpGraph, cursor: GraphCursor, codes: Codes, start: int, limit: int
 ) -> GraphCursor:
@@ -163,7 +161,7 @@ def follow(
     """
     state, length = cursor
     if length == 0:
-        state = signed(graph.entries[codes[start]])
+        state = int64(graph.entries[codes[start]])
         if state == NONE:
             return state, 0
         length = 1
@@ -183,54 +181,16 @@ def follow(
     return state, length
 
 
-def graph_matches(graph: BpGraph, target: Codes, min_length: int, monitor: Monitor) -> MatchTable:
-    """Return the maximal matches of at least `min_length`, each at its first source position.
-
-    One pass over the target takes a few steps for each letter, whatever the repeats and the length.
-    """
-    return run_in_slices(
-        partial(_scan_target, graph, target, min_length),
-        new_state(0, 0),
-        letter_count(target),
-        monitor,
-    )
-
-
-@kernel
-def _scan_target(
-    graph: BpGraph, target: Codes, min_length: int, saved: ScanState, rows: MatchTable
-) -> bool:
-    start, count, state, length = saved[POSITION], saved[COUNT], saved[_STATE], saved[_LENGTH]
-    size = target.size - PADDING
-    stop = start + SLICE
-    while start < stop and start + min_length <= size and count < len(rows):
-        # The cursor has read what is left of the last match. If it gets no further, this match
-        # lies inside that one.
-        inherited = length
-        state, length = follow(graph, (state, length), target, start, size - start)
-        if length > inherited and length >= min_length:
-            write_match(rows, count, start, start + length, state, DIRECT)
-            count += 1
-        if start + length == size:
-            start = size
-        elif length:
-            state, length = next_oldest(graph, state, length)
-        start += 1
-    saved[POSITION], saved[COUNT], saved[_STATE], saved[_LENGTH] = start, count, state, length
-    return start + min_length > size
-
-
-def graph_stats(graph: BpGraph) -> CoverageStats:
-    """Return the counts and curves that the thesis plots."""
+def graph_counts(graph: BpGraph) -> GraphCounts:
     nodes = len(graph.ends)
     if nodes == 0:
-        return CoverageStats(nodes=0, direct_arcs=0, lateral_arcs=0, cursors_left=0, peak_cursors=0)
+        return GraphCounts()
     stride = -(-nodes // _CURVE_SAMPLES)
     firsts = np.arange(0, nodes, stride)
     lasts = np.minimum(firsts + stride, nodes)
     cursors, arcs = np.zeros((2, len(firsts)), np.int64)
     peak = _count_cursors_and_arcs(graph.ends, stride, cursors, arcs)
-    return CoverageStats(
+    return GraphCounts(
         nodes=nodes,
         direct_arcs=nodes - 1,
         lateral_arcs=int(arcs.sum()),
