@@ -10,6 +10,7 @@ import pytest
 import edalign
 from edalign.core.options import Option, Options, takes_options
 from edalign.dp.options import AlignOptions
+from edalign.tasks.distances.options import DistanceOptions
 from edalign.tasks.map.options import MapOptions
 from edalign.tasks.motifs.options import FindOptions, ScanOptions
 from edalign.tasks.search.options import SearchOptions
@@ -60,6 +61,7 @@ def test_the_help_gives_the_choices_and_what_no_value_means():
     ("function", "declared"),
     [
         (edalign.align, AlignOptions),
+        (edalign.distances, DistanceOptions),
         (edalign.search, SearchOptions),
         (edalign.scan_motif, ScanOptions),
         (edalign.find_motif, FindOptions),

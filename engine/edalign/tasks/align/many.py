@@ -14,6 +14,7 @@ from edalign.core.records.run_alphabet import RunAlphabet
 from edalign.core.sequences import Numbered, Sequences
 from edalign.core.symptoms import LEAST_MATCHES, LEAST_SHARE, run_under
 from edalign.core.texts import joined_text
+from edalign.dp.block_size import pairs_per_block
 from edalign.dp.lanes.pairs import Integers
 from edalign.dp.lanes.tables import align_pairs, empty_table
 from edalign.dp.options import AlignOptions, PairingOptions
@@ -22,13 +23,6 @@ from edalign.pipeline.threads import Meter, run_in_order
 from edalign.progress import CancelFlag, Monitor, ProgressCallback
 
 Faults = Mapping[int, EdalignError]
-
-_MOST_PAIRS = 1 << 14
-_MOST_LETTERS = 1 << 23
-_MOST_CELLS = 1 << 34
-_LANES, _LONGEST_QUERY_IN_LANES = 64, 2000
-_SLOW_PAIRS, _SLOW_CELLS = 256, 1 << 26
-"""The limits of a block for the methods that go pair by pair."""
 
 
 def align_many(
@@ -126,16 +120,6 @@ def unequal_counts(queries: str, targets: str) -> OptionError:
         f"the pairing zip needs as many queries as targets, and there are {queries} queries and "
         f"{targets} targets"
     )
-
-
-def pairs_per_block(query_letters: float, target_letters: float, targets: int, method: str) -> int:
-    """Return how many pairs of these mean lengths fill the lanes, yet are done in a moment."""
-    cells = (query_letters + 1) * (target_letters + 1)
-    if method != "auto":
-        return int(max(min(_SLOW_CELLS / cells, _SLOW_PAIRS), 1))
-    letters = query_letters + min(target_letters, 8 * query_letters) + 1
-    least = _LANES * min(targets, _LANES) if query_letters < _LONGEST_QUERY_IN_LANES else 1
-    return int(max(min(_MOST_LETTERS / letters, _MOST_CELLS / cells, _MOST_PAIRS), least))
 
 
 @dataclass(frozen=True)

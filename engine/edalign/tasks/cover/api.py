@@ -1,6 +1,6 @@
 """The covering of a target, from the caller's values to the result."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from edalign.core.records.coerce import SequenceLike, SequencesLike, as_records
@@ -10,7 +10,12 @@ from edalign.progress import CancelFlag, Monitor, ProgressCallback
 from edalign.tasks.cover.covering import IndexedSource
 from edalign.tasks.cover.options import CoverOptions
 from edalign.tasks.cover.result import Coverage
-from edalign.tasks.cover.source import CoverSource, check_coverable, covering_alphabet
+from edalign.tasks.cover.source import (
+    CoverSource,
+    check_coverable,
+    covering_alphabet,
+    refuse_elastic,
+)
 from edalign.tasks.cover.total import TotalCoverage
 
 
@@ -125,3 +130,26 @@ def _one_target(target: SequenceLike, alphabet: str | None) -> Record:
         cause = f"a covering is of one record, not {len(records)}"
         raise InputError(f"{cause}; use cover_total, or cover each with a CoverageIndex", "target")
     return records[0]
+
+
+def common_min_length(genomes: Sequence[Sequence[Record]], options: CoverOptions) -> int:
+    """Return the one length with which checked genomes cover each other: that of the longest."""
+    refuse_elastic((contig for contigs in genomes for contig in contigs), "sequences")
+    longest = max(genomes, key=lambda contigs: sum(map(len, contigs)))
+    source = CoverSource.of(longest, str(options.alphabet))
+    return options.min_length or source.default_length
+
+
+def count_coverings(
+    source: Sequence[Record],
+    genomes: Iterable[Sequence[Record]],
+    options: CoverOptions,
+    monitor: Monitor,
+) -> Iterator[tuple[int, int]]:
+    """Yield the covered letters of each checked genome, and the most bytes that counting took."""
+    prepared = CoverSource.of(source, str(options.alphabet))
+    coverer = IndexedSource(prepared, options.method, options.strand)
+    length = options.min_length or prepared.default_length
+    for contigs in genomes:
+        covered, held = zip(*(coverer.count(one, length, monitor) for one in contigs), strict=True)
+        yield sum(covered), max(held)

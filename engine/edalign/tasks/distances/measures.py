@@ -14,15 +14,14 @@ from numpy.typing import NDArray
 
 from edalign.core.records.record import Record
 from edalign.core.sequences import Sequences
+from edalign.dp.block_size import pairs_per_block
+from edalign.dp.lanes import short_edits
 from edalign.dp.lanes.pairs import Integers
 from edalign.dp.lanes.tables import align_pairs
 from edalign.errors import InputError
 from edalign.native.stopwatch import Stopwatch
 from edalign.progress import Monitor
-from edalign.tasks.align.many import pairs_per_block
-from edalign.tasks.cover.covering import IndexedSource
-from edalign.tasks.cover.source import CoverSource, refuse_elastic
-from edalign.tasks.distances import short_edits
+from edalign.tasks.cover.api import common_min_length, count_coverings
 from edalign.tasks.distances.options import DistanceOptions
 from edalign.tasks.distances.triangle import Matrix
 from edalign.text import escape_controls
@@ -150,15 +149,10 @@ class CoverageMeasure(Measure):
         self, names: Sequence[str], taxa: Sequence[Contigs], options: DistanceOptions
     ) -> None:
         super().__init__(names)
-        refuse_elastic((contig for contigs in taxa for contig in contigs), "sequences")
-        self._taxa, self._options = taxa, options.cover_options
+        self.min_length = common_min_length(taxa, options.cover_options)
+        self._taxa, self._options = taxa, replace(options.cover_options, min_length=self.min_length)
         self._lengths: NDArray[np.int64] = np.array([sum(map(len, one)) for one in taxa])
         self.count, self.block_size = 2 * self.count, len(taxa) - 1
-        longest = self._source(int(self._lengths.argmax()))
-        self.min_length = self._shortest = self._options.min_length or longest.default_length
-
-    def _source(self, index: int) -> CoverSource:
-        return CoverSource.of(self._taxa[index], str(self._options.alphabet))
 
     def blocks(self, threads: int) -> Iterator[PairRange]:
         return super().blocks(1)
@@ -168,13 +162,9 @@ class CoverageMeasure(Measure):
         return np.array([sources, others + (others >= sources)])
 
     def _values(self, pairs: Integers, monitor: Monitor) -> tuple[Matrix, int]:
-        source = IndexedSource(self._source(pairs[0, 0]), "auto", self._options.strand)
-        uncovered, peak_bytes = self._lengths[pairs[1]], 0
-        for row, target in enumerate(pairs[1].tolist()):
-            for contig in self._taxa[target]:
-                covered, held = source.count(contig, self._shortest, monitor)
-                uncovered[row], peak_bytes = uncovered[row] - covered, max(peak_bytes, held)
-        return uncovered, peak_bytes
+        source, targets = self._taxa[pairs[0, 0]], (self._taxa[one] for one in pairs[1].tolist())
+        covered, held = zip(*count_coverings(source, targets, self._options, monitor), strict=True)
+        return self._lengths[pairs[1]] - np.array(covered), max(held)
 
     def finish(self, sums: Matrix) -> Matrix:
         for row, length in zip(sums, self._lengths, strict=True):

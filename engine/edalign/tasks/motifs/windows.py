@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.records.alphabets import reverse_complement
+from edalign.core.graph import running_total
 from edalign.core.records.record import Record
+from edalign.core.sequences import Sequences
 from edalign.errors import InputError
 from edalign.tasks.motifs.motif import BASES
 from edalign.text import plural
@@ -40,7 +41,6 @@ class Windows(NamedTuple):
 def lay_out(records: Sequence[Record], width: int, strands: str) -> Windows:
     if len(records) < 2:
         raise InputError("a motif is sought in two or more sequences, and there are fewer")
-    texts, flags, bounds = [], [], [0]
     for record in records:
         if not record.is_solid:
             raise InputError(
@@ -49,14 +49,15 @@ def lay_out(records: Sequence[Record], width: int, strands: str) -> Windows:
         if len(record) < width:
             cause = f"it has {plural(len(record), 'letter')}, too few for a site of {width}"
             raise InputError(f"{cause}; leave it out, or lower --width", record.name)
-        spellings = {"+": record.letters, "-": reverse_complement(record.letters)}
-        size = -(-len(record) * len(strands) // _STRIDE) * _STRIDE
-        texts.append("".join(map(spellings.__getitem__, strands)).ljust(size))
-        starts = b"\1" * (len(record) - width + 1) + bytes(width - 1)
-        flags.append((starts * len(strands)).ljust(size, b"\0"))
-        bounds.append(bounds[-1] + size)
-    codes = np.frombuffer(("".join(texts) + " " * width).encode().translate(_CODES), np.int8)
-    return Windows(codes, np.frombuffer(b"".join(flags), np.bool_), np.array(bounds), width)
+    sequences = Sequences.of(records)
+    encoded = sequences.coded_by(_CODES, strands)
+    bounds = running_total(-(-sequences.lengths * len(strands) // _STRIDE) * _STRIDE)
+    codes, is_window = np.full(bounds[-1] + width, NO_BASE, np.int8), np.zeros(bounds[-1], np.bool_)
+    for turn, (starts, lengths) in enumerate(encoded.places):
+        for start, length, place in zip(starts, lengths, bounds[:-1] + turn * lengths, strict=True):
+            codes[place : place + length] = encoded.codes[start : start + length]
+            is_window[place : place + length - width + 1] = True
+    return Windows(codes, is_window, bounds, width)
 
 
 def spell(word: NDArray[np.integer]) -> str:
