@@ -7,14 +7,15 @@ not kept when it is taken as well.
 """
 
 from collections.abc import Iterator
-from functools import cached_property
 from itertools import accumulate
 
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.graph import SOLID
+from edalign.core.groups import Groups
 from edalign.core.liftover import shared_ends
-from edalign.core.records.edstring import Choices, EDString
+from edalign.core.records.edstring import Choices
 from edalign.core.records.record import Record
 from edalign.errors import InputError
 
@@ -39,13 +40,7 @@ class StrandScores:
 
 class ElasticRecord:
     def __init__(self, record: Record) -> None:
-        assert isinstance(record.sequence, EDString)
-        self._record, self._text = record, record.sequence
-        self._variants = record.origin and record.origin.variants
-
-    @cached_property
-    def _offsets(self) -> NDArray[np.int64]:
-        return self._text.offsets()
+        self._record, self._groups = record, Groups(record)
 
     def sites_ending_at(
         self, last: int, scores: StrandScores
@@ -57,7 +52,7 @@ class ElasticRecord:
             if not any(
                 self._is_kept(start, choices, group, fewer, scores)
                 for group, taken in choices
-                for fewer in self._within(group, taken)
+                for fewer in self._groups.within(group, taken)
             ):
                 free = (group for group, taken in crossed if not taken)
                 breaking = (
@@ -71,64 +66,60 @@ class ElasticRecord:
 
         They grow leftwards from their last letter, for as long as they can still pass.
         """
-        text = self._text
-        piece = int(np.searchsorted(text.bounds, last, side="right")) - 1
-        segment = int(np.searchsorted(text.firsts, piece, side="right")) - 1
-        waiting: list[tuple[int, int, int, int, int, Choices]] = [
-            (segment, piece, last + 1, scores.width, 0, ())
+        graph = self._groups.graph
+        letters, layout = graph.letters, graph.layout
+        segment = int(layout.bounds.searchsorted(last, "right")) - 1
+        waiting: list[tuple[int, int, int, int, Choices]] = [
+            (segment, last + 1, scores.width, 0, ())
         ]
         for _ in range(MOST_STEPS):
             if not waiting:
                 return
-            segment, piece, end, missing, score, crossed = waiting.pop()
-            first = max(int(text.bounds[piece]), end - missing)
+            segment, end, missing, score, crossed = waiting.pop()
+            first = max(start := layout.bounds.item(segment), end - missing)
             missing -= end - first
-            score += scores.score(text.letters[first:end], missing)
+            score += scores.score(letters[first:end], missing)
             if score + scores.best_before[missing] < scores.threshold:
                 continue
-            if text.firsts[segment + 1] - text.firsts[segment] > 1:
-                group = int(np.searchsorted(text.group_segments, segment))
-                crossed = ((group, piece - int(text.firsts[segment])), *crossed)
-            if not missing:
-                yield int(self._offsets[segment] + first - text.bounds[piece]), score, crossed
-            elif segment:
-                waiting += [
-                    (segment - 1, piece, int(text.bounds[piece + 1]), missing, score, crossed)
-                    for piece in range(text.firsts[segment - 1], text.firsts[segment])
-                ]
+            if (group := layout.groups.item(segment)) != SOLID:
+                crossed = ((group, layout.alternatives.item(segment)), *crossed)
+            if missing:
+                waiting += [(*way, missing, score, crossed) for way in self._ways_into(segment)]
+            else:
+                yield layout.offsets.item(segment) + first - start, score, crossed
         place = self._record.place
         raise InputError(
-            f"near {place.contig}:{place.start + self._offsets[segment] + 1:,} the groups are so "
+            f"near {place.contig}:{place.start + layout.offsets[segment] + 1:,} the groups are so "
             "dense that a site has too many spellings; lower --p-value, or keep fewer variants",
             self._record.name,
         )
 
-    def _within(self, group: int, taken: int) -> list[int]:
-        """Return the alternatives that have only some of this one's variants, or none."""
-        if not self._variants:
-            return [0]
-        own = set(self._variants[group][taken])
-        return [other for other, some in enumerate(self._variants[group]) if set(some) < own]
+    def _ways_into(self, segment: int) -> Iterator[tuple[int, int]]:
+        """Yield each segment before this one, and its end. An empty solid one is passed over."""
+        graph = self._groups.graph
+        for step in graph.preceding(2 * segment):
+            start, end = graph.layout.bounds[step >> 1 : (step >> 1) + 2].tolist()
+            if start == end and graph.layout.groups[step >> 1] == SOLID:
+                yield from self._ways_into(step >> 1)
+            else:
+                yield step >> 1, end
 
     def _breaking(self, start: int, choices: Choices, group: int, scores: StrandScores) -> Choices:
         """An alternative that joins several variants counts only if fewer of them would not do."""
-        others = range(1, len(self._alternatives(group)))
+        others = range(1, self._groups.count(group))
         lost = {one for one in others if not self._is_kept(start, choices, group, one, scores)}
         return tuple(
-            (group, one) for one in sorted(lost) if lost.isdisjoint(self._within(group, one))
+            (group, one) for one in sorted(lost) if lost.isdisjoint(self._groups.within(group, one))
         )
-
-    def _alternatives(self, group: int) -> tuple[str, ...]:
-        return self._text.alternatives(self._text.group_segments[group])
 
     def _is_kept(
         self, start: int, choices: Choices, group: int, other: int, scores: StrandScores
     ) -> bool:
         """Whether the site at `start` of a spelling is kept if `group` takes `other` instead."""
-        alternatives = self._alternatives(group)
-        old, new = alternatives[dict(choices).get(group, 0)], alternatives[other]
+        old = self._groups.spell(group, dict(choices).get(group, 0))
+        new = self._groups.spell(group, other)
         earlier = self._record.replacements(tuple(one for one in choices if one[0] < group))
-        place = self._offsets[self._text.group_segments[group]] + sum(
+        place = self._groups.starts.item(group) + sum(
             len(taken) - len(first) for _, first, taken in earlier
         )
         lead, trail = shared_ends(old, new)

@@ -9,8 +9,9 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from edalign.core.groups import Groups
 from edalign.core.liftover import Liftover
-from edalign.core.records.edstring import Choices, EDString
+from edalign.core.records.edstring import Choices
 from edalign.core.records.record import Record
 from edalign.progress import Monitor
 from edalign.tasks.search.result import Hit, spelt_length
@@ -36,7 +37,7 @@ _Trial = tuple[_Site, Choices]
 class AlleleEffects:
     def __init__(self, records: Sequence[Record]) -> None:
         self._records = records
-        self._groups: dict[int, _Groups] = {}
+        self._groups: dict[int, Groups] = {}
 
     def note(
         self, hits: list[Hit], find: Find, max_span: int, circular: bool, monitor: Monitor
@@ -74,12 +75,17 @@ class AlleleEffects:
     def _alleles(self, site: _Site, reach: int, circular: bool) -> list[Choices]:
         record = self._records[site.record]
         if site.record not in self._groups:
-            self._groups[site.record] = _Groups(record)
+            self._groups[site.record] = Groups(record)
         groups, length = self._groups[site.record], len(record.reference)
         shifts = (-length, 0, length) if circular else (0,)
         start, end = site.start - reach, site.end + reach
         numbers = {group for by in shifts for group in groups.touching(start + by, end + by)}
-        return [allele for group in sorted(numbers) for allele in groups.alleles(group)]
+        return [
+            ((group, alternative),)
+            for group in sorted(numbers)
+            for alternative in range(1, groups.count(group))
+            if groups.is_one_variant(group, alternative)
+        ]
 
     def _with_a_hit(
         self, trials: list[_Trial], find: Find, margin: int, circular: bool
@@ -105,27 +111,6 @@ class AlleleEffects:
                     apart = [distance % max(len(record.reference), 1) for distance in apart]
                 if hit.strand == site.strand and 0 in apart:
                     yield site, choices
-
-
-class _Groups:
-    """Where the groups of a record lie on its reference, and what each offers."""
-
-    def __init__(self, record: Record) -> None:
-        assert isinstance(record.sequence, EDString)
-        self._sequence, self._variants = record.sequence, record.place.variants
-        offsets, segments = self._sequence.offsets(), self._sequence.group_segments
-        self._starts, self._ends = offsets[segments], offsets[segments + 1]
-
-    def touching(self, start: int, end: int) -> range:
-        return range(self._ends.searchsorted(start), self._starts.searchsorted(end, "right"))
-
-    def alleles(self, group: int) -> Iterator[Choices]:
-        """Yield each later alternative, but not those that join several variants of a VCF."""
-        segment = self._sequence.group_segments[group]
-        first, stop = self._sequence.firsts[segment : segment + 2].tolist()
-        for alternative in range(1, stop - first):
-            if self._variants is None or len(self._variants[group][alternative]) == 1:
-                yield ((group, alternative),)
 
 
 def _on_reference(record: Record, choices: Choices, start: int, end: int) -> tuple[int, int]:
