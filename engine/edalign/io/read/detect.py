@@ -31,7 +31,7 @@ from edalign.io.read.patterns import (
 )
 from edalign.io.read.phylip import PHYLIP_HEADER, parse_phylip
 from edalign.io.read.raw_record import RawRecord, RawRecords
-from edalign.io.read.regular import RawBlock, Regular, read_regular, regular_fasta, regular_fastq
+from edalign.io.read.regular import Stretch, read_regular
 from edalign.io.read.streams import InputSource, InputStream, open_input_stream
 from edalign.io.variants.gfa_graph import SequenceGraph
 
@@ -180,24 +180,22 @@ INPUT_FORMATS = [
 ]
 
 
-_REGULAR: dict[Parser, Regular] = {parse_fasta: regular_fasta, parse_fastq: regular_fastq}
+_REGULAR = parse_fasta, parse_fastq
 
 
 def read_raw_records(source: InputSource, options: InputOptions, notices: Notices) -> RawRecords:
     """Yield what the parser of the input's format finds. An input with no sequence is refused."""
-    return cast(RawRecords, read_raw_parts(source, options, notices, in_blocks=False))
+    return cast(RawRecords, read_raw_parts(source, options, notices, in_stretches=False))
 
 
 def read_raw_parts(
-    source: InputSource, options: InputOptions, notices: Notices, in_blocks: bool
-) -> Iterator[RawRecord | InputError | RawBlock]:
-    """Do as `read_raw_records` does, but with `in_blocks` yield regular records many at a time."""
+    source: InputSource, options: InputOptions, notices: Notices, in_stretches: bool
+) -> Iterator[RawRecord | InputError | Stretch]:
+    """Do as `read_raw_records` does, or yield regular records `in_stretches`."""
     with open_input_stream(source, options.limit) as stream:
         parse = binary_parser(stream) or _text_parser(stream, options)
-        if in_blocks and parse in _REGULAR:
-            for block in read_regular(stream, _REGULAR[parse]):
-                yield block
-                stream.release()
+        if in_stretches and parse in _REGULAR:
+            yield from read_regular(stream, is_fastq=parse is parse_fastq)
         raw_records = parse(stream, notices)
         first = next(raw_records, None)
         if first is None:

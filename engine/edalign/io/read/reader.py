@@ -2,7 +2,6 @@
 
 import io
 import re
-from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
@@ -10,15 +9,15 @@ from edalign.core.records.notices import Notices, Notify, quoted
 from edalign.core.records.patterns import is_notation, parse_pattern
 from edalign.core.records.record import Origin, Record
 from edalign.core.sequences import Records, each_record
-from edalign.core.texts import DistinctNames
 from edalign.errors import InputError
 from edalign.io.read.aligned import aligned_records, aligned_rows
 from edalign.io.read.detect import read_raw_parts, read_raw_records
 from edalign.io.read.fasta import open_indexed
 from edalign.io.read.graph_records import graph_records
+from edalign.io.read.names import SeenNames
 from edalign.io.read.options import InputOptions, parse_range
 from edalign.io.read.raw_record import RawRecord, default_name, to_record
-from edalign.io.read.regular import RawBlock
+from edalign.io.read.regular import Stretch
 from edalign.io.read.selection import select
 from edalign.io.read.streams import InputSource, is_file, source_name
 from edalign.io.read.vcf import read_calls
@@ -30,9 +29,6 @@ OnError = Callable[[InputError], object]
 
 _BEDTOOLS_HEADER = re.compile(r"(?:.*::)?(.+?)(?:\([+.]?\))?")
 """`bedtools getfasta` may put a feature's name before the region, and its strand after."""
-
-_MAX_NAMES = 250_000
-"""Names past this many are not remembered, so that any number of reads can stream through."""
 
 
 def read_records(
@@ -48,7 +44,7 @@ def read_records(
 def read_parts(
     source: InputSource, options: InputOptions, notify: Notify | None, on_error: OnError | None
 ) -> Iterator[Records]:
-    """Do as `read_records` does, but yield whole blocks where the input is regular."""
+    """Do as `read_records` does, but yield many at a time where the input is regular."""
     notices = Notices(source_name(source), notify)
     try:
         if options.msa:
@@ -88,27 +84,10 @@ def read_text(text: str, name: str, notify: Notify | None = None) -> list[Record
 def _all_records(
     source: InputSource, options: InputOptions, notices: Notices, on_error: OnError | None = None
 ) -> Iterator[Records]:
-    names, distinct = set[str](), DistinctNames(_MAX_NAMES)
-
-    def note_name(name: str, line: int) -> None:
-        if name in names:
-            message = f"duplicate name {quoted(name)}; both records are kept"
-            notices.add(message, line, "duplicate names")
-        elif len(names) < _MAX_NAMES:
-            names.add(name)
-
-    for raw in read_raw_parts(source, options, notices, in_blocks=options.vcf is None):
-        if isinstance(raw, RawBlock) and distinct.admit(raw.records.names):
-            yield raw.records
-            continue
-        names.update(distinct.release())
-        if isinstance(raw, RawBlock):
-            own = list(raw.records.names)
-            fresh = set(own) if len(names) < _MAX_NAMES else set()
-            if names.isdisjoint(own) and len(fresh) in (0, len(own)):
-                names |= fresh
-            else:
-                deque(map(note_name, own, raw.header_lines), maxlen=0)
+    names = SeenNames(notices)
+    for raw in read_raw_parts(source, options, notices, in_stretches=options.vcf is None):
+        if isinstance(raw, Stretch):
+            names.add_stretch(raw)
             yield raw.records
             continue
         try:
@@ -120,7 +99,7 @@ def _all_records(
                 raise
             on_error(error)
             continue
-        note_name(raw.name, raw.line - 1)
+        names.add(raw.name, raw.line - 1)
         yield record
 
 

@@ -2,144 +2,129 @@
 
 These read only what the full parsers would read in the same way and without a notice. At the first
 stretch that is anything else, they put it back, and the full parser reads the rest of the input.
+
+A stretch is parsed by splitting its text, which needs no numba, or else by the kernel of `scan.py`,
+which is ten times as fast and lets other threads run.
 """
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+import sys
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, count
 from typing import NamedTuple
 
 import numpy as np
 
 from edalign.core.sequences import Sequences
-from edalign.core.texts import NEWLINE, Places, Texts, to_bytes, to_text
-from edalign.io.read.streams import InputStream
+from edalign.io.read.streams import InputStream, tidy_lines
 
 _LEAST_RECORDS = 32
+_BYTES_BEFORE_KERNEL = 4 << 20
 _HEADER = re.compile(r"\n[@>](\S+)[^\S\n]*(.*)")
 
 
-class RawBlock(NamedTuple):
+class Stretch(NamedTuple):
+    """Consecutive regular records."""
+
     records: Sequences
     header_lines: Iterable[int]
+    """They count from `first_line`."""
     line_count: int
+    first_line: int = 1
 
 
-Named = tuple[Sequence[str], Sequence[str] | None]
-"""The names of some records, and their descriptions if any has one."""
-
-Regular = Callable[[str, int], tuple[RawBlock | None, str]]
-"""From whole lines and the number of the first, it makes a block and the text that is left."""
+Parsed = tuple[Stretch, bytes]
+"""A stretch, and the bytes after it, which begin the next."""
 
 
-def read_regular(stream: InputStream, parse: Regular) -> Iterator[RawBlock]:
-    held = ""
-    while text := held + stream.next_lines():
-        block, held = parse(text, stream.lines_read + 1)
-        if block is None:
-            stream.put_back(text)
-            return
-        stream.lines_read += block.line_count
-        stream.records_read += len(block.records)
-        yield block
+def read_regular(stream: InputStream, is_fastq: bool) -> Iterator[Stretch]:
+    held, chunk, size = b"", stream.first_bytes, 0
+    while chunk:
+        # A small input must not wait for a kernel, nor a command that has none for numba.
+        is_large = size >= _BYTES_BEFORE_KERNEL and "numba" in sys.modules
+        parsed = _scan(held, chunk, is_fastq) if is_large else None
+        if not (parsed := parsed or _split(held + chunk, is_fastq)):
+            break
+        stretch, held = parsed
+        yield stretch._replace(first_line=stream.lines_read + 1)
+        stream.lines_read += stretch.line_count
+        stream.records_read += len(stretch.records)
+        stream.release()
+        size, chunk = size + len(chunk), next(stream.byte_chunks, b"")
+    if size:
+        stream.go_on_with(held + chunk)
 
 
-def regular_fastq(text: str, line: int) -> tuple[RawBlock | None, str]:
-    data = to_bytes(text)
-    blanks = np.flatnonzero(data.view(np.int8) <= ord(" "))  # All but ASCII is negative.
-    is_line_end = data[blanks] == NEWLINE
-    ends = np.append(blanks[is_line_end], len(data))
-    ends = ends[: (len(ends) - 1) // 4 * 4 + 1]
-    lines = Texts(data, ends[:-1] + 1, np.diff(ends) - 1)
-    headers, letters, pluses, qualities = (lines[k::4] for k in range(4))
-    others = blanks[~is_line_end & (blanks < ends[-1])]
-    their_lines = np.searchsorted(ends, others) - 1
+def _scan(held: bytes, chunk: bytes, is_fastq: bool) -> Parsed | None:
+    from edalign.io.read.scan import scan_records
+
+    records, lines, rest = scan_records(held, chunk, is_fastq)
+    if len(records) < _LEAST_RECORDS:
+        return None
+    return Stretch(records, lines[:-1], int(lines[-1])), rest
+
+
+def _split(data: bytes, is_fastq: bool) -> Parsed | None:
+    if b"\0" in data:
+        return None
+    end = data.rfind(b"\n") + 1
+    stretch, rest = (_split_fastq if is_fastq else _split_fasta)(tidy_lines(data[:end]))
+    return (stretch, rest.encode() + data[end:]) if stretch else None
+
+
+def _split_fastq(text: str) -> tuple[Stretch | None, str]:
+    lines = text.split("\n")
+    used = (len(lines) - 1) // 4 * 4
+    headers, letters, pluses, qualities = (lines[first:used:4] for first in range(4))
     regular = (
-        len(headers) >= _LEAST_RECORDS
-        and lines.sizes.all()
-        and (data[headers.starts] == ord("@")).all()
-        and (data[pluses.starts] == ord("+")).all()
-        and (letters.sizes == qualities.sizes).all()
-        and not (their_lines % 2).any()
-        and "\x7f" not in text
+        _all_start(headers, "@")
+        and _all_start(pluses, "+")
+        and list(map(len, letters)) == list(map(len, qualities))
+        and _all_between(qualities, "!", "~")
     )
-    if not regular:
-        return None, text
-    in_headers = their_lines % 4 == 0
-    named = _cut_headers(headers, others[in_headers], their_lines[in_headers] // 4)
-    capitals = _capitals(letters.compacted())
-    if named is None or capitals is None:
-        return None, text
-    records = Sequences(named[0], capitals, named[1], qualities.compacted())
-    return RawBlock(records, count(line, 4), len(lines)), to_text(data[ends[-1] :])
+    records = _records(headers, letters, qualities) if regular else None
+    return Stretch(records, count(0, 4), used) if records else None, "\n".join(lines[used:])
 
 
-def _cut_headers(headers: Texts, blanks: Places, rows: Places) -> Named | None:
-    """`blanks` are the places of all but visible ASCII in the headers, and `rows` their headers."""
-    data, starts, stops = headers.data, headers.starts + 1, headers.starts + headers.sizes
-    simple = (
-        not data[blanks].tobytes().strip(b" \t")
-        and (np.diff(blanks) > 1).all()
-        and (blanks + 1 < stops[rows]).all()
-    )
-    if not simple:
-        return _split_headers(list(headers))
-    cuts, firsts = stops.copy(), np.flatnonzero(np.diff(rows, prepend=-1))
-    cuts[rows[firsts]] = blanks[firsts]
-    names = Texts(data, starts, cuts - starts).compacted()
-    after = np.minimum(cuts + 1, stops)
-    descriptions = Texts(data, after, stops - after) if len(blanks) else None
-    return (names, descriptions) if names.sizes.all() else None
-
-
-def _capitals(letters: Texts) -> Texts | None:
-    """Return the letters in upper case, or None if there is anything else among them."""
-    if _are_capitals(letters):
-        return letters
-    letters = letters.translated(bytes(range(256)).upper())
-    return letters if _are_capitals(letters) else None
-
-
-def _are_capitals(letters: Texts) -> bool:
-    """Only the line end after each may come before A."""
-    data = letters.data
-    return data.max() <= ord("Z") and np.count_nonzero(data < ord("A")) == len(letters)
-
-
-def regular_fasta(text: str, line: int) -> tuple[RawBlock | None, str]:
+def _split_fasta(text: str) -> tuple[Stretch | None, str]:
     """The last record is left, since more of it may follow."""
-    before, *entries = text.split("\n>")
-    if before or len(entries) <= _LEAST_RECORDS:
+    before, *entries = f"\n{text}".split("\n>")
+    if before or len(entries) < 2:
         return None, text
     rest = entries.pop()
     headers, _, bodies = zip(*[entry.partition("\n") for entry in entries], strict=True)
     letters = ">".join(bodies).replace("\n", "").split(">")
     records = _records([f">{header}" for header in headers], letters)
-    *lines, end = accumulate((entry.count("\n") + 1 for entry in entries), initial=line)
-    return RawBlock(records, lines, end - line) if records else None, f"\n>{rest}"
+    *lines, end = accumulate((entry.count("\n") + 1 for entry in entries), initial=0)
+    return Stretch(records, lines, end) if records else None, f">{rest}"
 
 
-def _records(headers: list[str], letters: list[str]) -> Sequences | None:
+def _records(
+    headers: list[str], letters: list[str], qualities: list[str] | None = None
+) -> Sequences | None:
     if len(headers) < _LEAST_RECORDS or len(letters) != len(headers) or "" in letters:
         return None
     if not _all_between(letters, "A", "Z"):
         if not "".join(letters).encode().isalpha():
             return None
         letters = list(map(str.upper, letters))
-    named = _split_headers(headers)
-    return named and Sequences(named[0], letters, named[1])
-
-
-def _split_headers(headers: list[str]) -> Named | None:
-    joined = "\n".join(["", *headers])
-    if " " not in joined and _all_between(headers, "!", "~"):
-        names, descriptions = joined.split(joined[:2])[1:], None
-    else:
-        found = _HEADER.findall(joined)
-        names, descriptions = [one[0] for one in found], [one[1].rstrip() for one in found]
+    names, descriptions = _split_headers(headers)
     if len(names) != len(headers) or "" in names:
         return None
-    return names, descriptions
+    return Sequences(names, letters, descriptions, qualities)
+
+
+def _split_headers(headers: list[str]) -> tuple[Sequence[str], Sequence[str] | None]:
+    """Return the names, and the descriptions if there are any."""
+    joined = "\n".join(["", *headers])
+    if " " not in joined and _all_between(headers, "!", "~"):
+        return joined.split(joined[:2])[1:], None
+    found = _HEADER.findall(joined)
+    return [one[0] for one in found], [one[1].rstrip() for one in found]
+
+
+def _all_start(lines: list[str], mark: str) -> bool:
+    return "\n".join(["", *lines]).count(f"\n{mark}") == len(lines)
 
 
 def _all_between(lines: list[str], lowest: str, highest: str) -> bool:

@@ -210,6 +210,8 @@ class _PushbackStream(io.RawIOBase):
         return True
 
     def readinto(self, buffer: Any) -> int:
+        if not self._head and isinstance(self._rest, io.BufferedReader):
+            return self._rest.readinto(buffer)
         data = self._head[: len(buffer)] or self._rest.read(len(buffer))
         self._head = self._head[len(data) :]
         buffer[: len(data)] = data
@@ -224,9 +226,9 @@ class InputStream:
         self.first_bytes = source.read()
         self.byte_chunks = chain([self.first_bytes], iter(source.read, b""))
         self._text_chunks = self._decode()
-        self._runs_of_lines = self._whole_lines()
+        self._runs_of_lines = self._whole_lines(self._text())
         self.lines_read = self.records_read = 0
-        """What was taken with `next_lines`, before a parser goes on with the rest."""
+        """What was taken as bytes, before a parser goes on with the rest."""
         self.lacks_line_end = False
         """True from when the last line is read, if the text stops with no line end."""
 
@@ -252,20 +254,22 @@ class InputStream:
         lines = chain.from_iterable(run.split("\n")[1:] for run in self._runs_of_lines)
         return enumerate(lines, self.lines_read + 1)
 
-    def next_lines(self) -> str:
-        """Return the next run of whole lines, each with a line end before it; at the end, none."""
-        return next(self._runs_of_lines, "")
-
-    def put_back(self, lines: str) -> None:
-        self._runs_of_lines = chain([lines], self._runs_of_lines)
+    def go_on_with(self, data: bytes) -> None:
+        """Read the lines from these bytes on, after earlier ones were taken from `byte_chunks`."""
+        self.byte_chunks = chain([data], self.byte_chunks)
+        self._runs_of_lines = self._whole_lines(self._decode())
 
     def read_all(self) -> str:
-        return "".join(chain([self.head], self._text_chunks))
+        return "".join(self._text())
 
-    def _whole_lines(self) -> Iterator[str]:
+    def _text(self) -> Iterator[str]:
+        yield self.head
+        yield from self._text_chunks
+
+    def _whole_lines(self, chunks: Iterator[str]) -> Iterator[str]:
         """Yield runs of whole lines. Each line, even the first, has a line end before it."""
         held = ["\n"]
-        for chunk in chain([self.head], self._text_chunks):
+        for chunk in chunks:
             cut = chunk.rfind("\n")
             if cut >= 0:
                 held.append(chunk[:cut])
@@ -279,7 +283,7 @@ class InputStream:
         encoding = _detect_encoding(self.first_bytes[:_ENCODING_SAMPLE], self.name)
         errors = "edalign-latin" if encoding == "utf-8" else "strict"
         decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(errors), True)
-        line = 1
+        line = self.lines_read + 1
         while True:
             chunk = next(self.byte_chunks, b"")
             try:
@@ -292,10 +296,7 @@ class InputStream:
             if "\0" in text:
                 cause = "it has NUL bytes, so it is binary or damaged; copy it again"
                 raise InputError(cause, self.name, line + text.count("\n", 0, text.index("\0")))
-            # Joined files have a BOM each, DOS ends with Ctrl-Z, and web pages have hard spaces.
-            if "\x1a" in text or not text.isascii():
-                text = text.replace("\ufeff", "").replace("\x1a", "").replace("\xa0", " ")
-            yield text
+            yield _without_marks(text)
             if not chunk:
                 return
             line += _count_lines(text)
@@ -305,6 +306,19 @@ class InputStream:
 def open_input_stream(source: InputSource, limit: int) -> Iterator[InputStream]:
     with ExitStack() as stack:
         yield InputStream(ByteStream(source, limit, stack), source_name(source), limit)
+
+
+def tidy_lines(data: bytes) -> str:
+    """Return whole lines of UTF-8 as an `InputStream` gives them."""
+    text = data.decode(errors="edalign-latin")
+    return _without_marks(io.IncrementalNewlineDecoder(None, True).decode(text, True))
+
+
+def _without_marks(text: str) -> str:
+    """Joined files have a BOM each, DOS ends with Ctrl-Z, and web pages have hard spaces."""
+    if "\x1a" in text or not text.isascii():
+        return text.replace("\ufeff", "").replace("\x1a", "").replace("\xa0", " ")
+    return text
 
 
 def _count_lines(text: str) -> int:

@@ -1,20 +1,24 @@
 """The reader of regular files gives what the full parsers give, wherever a fault may lie."""
 
 import io
+import subprocess
+import sys
 from random import Random
 
 import pytest
 
 from edalign import InputError
 from edalign.core.sequences import Sequences, each_record
-from edalign.io.read import detect, regular, streams
+from edalign.io.read import detect, regular, scan, streams
 from edalign.io.read.options import InputOptions
 from edalign.io.read.reader import read_parts
 
 ODD_LINES = (
     "", " ", ">", "@", "+", "> x", "@ x", ">r1", "@r1", ">a>b", "@a@b", ";note", "#note", "acgt",
     "AC GT", "AC{G,T}", "AC{G", "AC-GT", "AC*", "12 ACGT", "ACéT", ">é ü", ">a\tb  c ", "+r1",
-    '">r"', " >x", ">x\x0by", ">x\x1cy z", ">x y\u2028z", "@x\x85y", "!!~~",
+    '">r"', " >x", ">x\x0by", ">x\x1cy z", ">x y\u2028z", "@x\x85y", "!!~~", "\r", "A\rC",
+    "\x7f", "\x1a",
+    "\ufeff", "x\xa0y", "[", "`", "\t",
 )  # fmt: skip
 
 
@@ -56,8 +60,12 @@ def read(content, alphabet):
     return records, list(map(str, messages)), any(isinstance(one, Sequences) for one in parts)
 
 
+@pytest.mark.parametrize(
+    "before_kernel", [1 << 30, 400, pytest.param(0, marks=pytest.mark.vectors)], ids=str
+)
 @pytest.mark.parametrize("is_fastq", [False, True], ids=["fasta", "fastq"])
-def test_records_and_notices_are_those_of_the_full_parser(is_fastq, monkeypatch):
+def test_records_and_notices_are_those_of_the_full_parser(is_fastq, before_kernel, monkeypatch):
+    monkeypatch.setattr(regular, "_BYTES_BEFORE_KERNEL", before_kernel)
     monkeypatch.setattr(regular, "_LEAST_RECORDS", 2)
     in_blocks = 0
     for seed in range(700):
@@ -71,3 +79,36 @@ def test_records_and_notices_are_those_of_the_full_parser(is_fastq, monkeypatch)
             patch.setattr(detect, "_REGULAR", {})
             assert quick == list(read(content, alphabet)[:2]), seed
     assert in_blocks > 350
+
+
+@pytest.mark.vectors
+@pytest.mark.parametrize("end", ["\n", "\r\n"])
+@pytest.mark.parametrize("is_fastq", [False, True], ids=["fasta", "fastq"])
+def test_the_kernel_takes_regular_records_wherever_their_bytes_are_cut(is_fastq, end):
+    rng, lines = Random(1), []
+    for number in range(4):
+        letters = "".join(rng.choices("ACGTacgtn", k=rng.choice([1, 63, 64, 65, 130])))
+        header = f"r{number}" + " some  words " * (number % 2)
+        lines += [f"@{header}", letters, "+", "@" * len(letters)] if is_fastq else []
+        lines += [] if is_fastq else [f">{header}", letters[:64], letters[64:]]
+    content = (end.join(lines) + end).encode()
+    expected, per_record = read(content, None)[0], len(lines) // 4
+    for cut in range(content.index(b"r1"), len(content) + 1):
+        records, numbers, rest = scan.scan_records(content[:3], content[3:cut], is_fastq)
+        assert records and list(records) == [one for one, *_ in expected[: len(records)]]
+        assert numbers.tolist() == [per_record * k for k in range(len(records) + 1)]
+        assert (end.join(lines[: numbers[-1]]) + end).encode() + rest == content[:cut]
+    assert len(records) == 3 + is_fastq
+
+
+def test_a_byte_of_zero_is_placed_on_its_line_after_regular_records(monkeypatch):
+    monkeypatch.setattr(streams, "CHUNK", 1000)
+    content = b"".join(b"@r%d\nACGT\n+\nIIII\n" % number for number in range(500)) + b"@\0\n"
+    assert "line 2001: it has NUL bytes" in read(content, None)[1][-1]
+
+
+def test_reading_a_large_file_does_not_load_numba(tmp_path):
+    path = tmp_path / "reads.fa"
+    path.write_text("".join(f">r{number}\n{'ACGT' * 250}\n" for number in range(7000)))
+    script = "import sys, edalign; list(edalign.read(sys.argv[1])); exit('numba' in sys.modules)"
+    subprocess.run([sys.executable, "-c", script, path], check=True)

@@ -1,0 +1,208 @@
+"""The kernels that read a large input: from bytes to columns, and the check of its names."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+from numpy.typing import NDArray
+
+from edalign.core.sequences import Sequences
+from edalign.core.texts import NEWLINE, Bytes, Places, Texts
+from edalign.native.jit import helper, inline, int64, kernel
+from edalign.native.simd import VECTOR_BYTES, lanes, lanes_above, load, splat, store
+
+_NAMES, _LETTERS, _DESCRIPTIONS, _QUALITIES = range(4)
+_RETURN, _TAB, _SPACE, _PLUS, _AT, _GREATER = b"\r\t +@>"
+_FIRST_VISIBLE, _LAST_VISIBLE, _A, _Z = b"!~AZ"
+_ANY_CASE, _UPPER_CASE = 0xFF, 0xDF
+_SHORTEST_RECORD = len(">a\nA\n")
+_PADDING = bytes(2 * VECTOR_BYTES)
+
+_HASH_FACTOR = np.uint64(0x9E3779B97F4A7C15)
+_SLOT_BITS = 20
+
+
+class _Columns(NamedTuple):
+    """Four columns of strings, each with a line end after it, as they are filled."""
+
+    data: Bytes
+    filled: Places
+    """For each column, the place in `data` of its next byte."""
+    ends: Places
+    """By record and column, the place of its line end."""
+    lines: Places
+    """The number of lines before each record."""
+
+
+def scan_records(held: bytes, chunk: bytes, is_fastq: bool) -> tuple[Sequences, Places, bytes]:
+    """Return the whole records, the lines before each and before the rest, and that rest.
+
+    There are no records if any is irregular, or has more than ASCII.
+    """
+    text, size = b"".join([held, chunk, _PADDING]), len(held) + len(chunk)
+    firsts, most = np.arange(4) * len(text), size // _SHORTEST_RECORD + 2
+    columns = _Columns(
+        data=np.empty(4 * len(text), np.uint8),
+        filled=firsts.copy(),
+        ends=np.empty((most, 4), np.int64),
+        lines=np.empty(most, np.int64),
+    )
+    count, used = _scan(np.frombuffer(text, np.uint8), size, is_fastq, columns)
+    if not count:
+        return Sequences([], []), columns.lines[:0], b""
+
+    def column(number: int) -> Texts:
+        first, ends = firsts[number], columns.ends[:count, number] - firsts[number]
+        starts = np.concatenate(([0], ends[:-1] + 1))
+        data = columns.data[first : first + ends[-1] + 1].copy()
+        return Texts(data, starts, ends - starts, are_lines=True)
+
+    is_described = columns.ends[count - 1, _DESCRIPTIONS] - firsts[_DESCRIPTIONS] >= count
+    records = Sequences(
+        names=column(_NAMES),
+        letters=column(_LETTERS),
+        descriptions=column(_DESCRIPTIONS) if is_described else None,
+        qualities=column(_QUALITIES) if is_fastq else None,
+    )
+    return records, columns.lines[: count + 1].copy(), text[used:size]
+
+
+@kernel
+def _scan(text: Bytes, size: int, is_fastq: bool, columns: _Columns) -> tuple[int, int]:
+    """Return how many records there are, and their bytes. Zeros follow the text."""
+    count = start = columns.lines[0] = 0
+    while True:
+        place, is_whole = _scan_header(text, start, _AT if is_fastq else _GREATER, columns)
+        lines = 0
+        if is_whole and is_fastq:
+            place, lines = _scan_read(text, place, columns)
+        elif is_whole:
+            place, lines = _scan_lines(text, place, columns)
+        if not lines:
+            # A record that only ran into the end of the text is no fault.
+            return (count if place >= size else 0), start
+        for column in range(4):
+            end = columns.ends[count, column] = columns.filled[column]
+            columns.data[end], columns.filled[column] = NEWLINE, end + 1
+        columns.lines[count + 1] = columns.lines[count] + 1 + lines
+        count, start = count + 1, place
+
+
+@inline
+def _scan_header(text: Bytes, start: int, mark: int, columns: _Columns) -> tuple[int, bool]:
+    if text[start] != mark:
+        return start, False
+    place = _copy(text, start + 1, columns, _NAMES, _FIRST_VISIBLE, _LAST_VISIBLE, _ANY_CASE)
+    if place == start + 1:
+        return place, False
+    while text[place] == _SPACE or text[place] == _TAB:
+        place += 1
+    end = last = _copy(text, place, columns, _DESCRIPTIONS, _SPACE, _LAST_VISIBLE, _ANY_CASE)
+    while last > place and text[last - 1] == _SPACE:
+        last -= 1
+    columns.filled[_DESCRIPTIONS] -= end - last
+    return _end_line(text, end)
+
+
+@inline
+def _scan_read(text: Bytes, start: int, columns: _Columns) -> tuple[int, int]:
+    """Return where the three lines of FASTQ stop, and their number, or else 0."""
+    end = _copy(text, start, columns, _LETTERS, _A, _Z, _UPPER_CASE)
+    length = end - start
+    place, is_whole = _end_line(text, end)
+    if not (length and is_whole and text[place] == _PLUS):
+        return (place if length else start), 0
+    while _SPACE <= text[place] <= _LAST_VISIBLE:
+        place += 1
+    start, is_whole = _end_line(text, place)
+    if not is_whole:
+        return start, 0
+    end = _copy(text, start, columns, _QUALITIES, _FIRST_VISIBLE, _LAST_VISIBLE, _ANY_CASE)
+    place, is_whole = _end_line(text, end)
+    if is_whole and end - start != length:
+        return start, 0
+    return place, 3 * is_whole
+
+
+@inline
+def _scan_lines(text: Bytes, start: int, columns: _Columns) -> tuple[int, int]:
+    """Return where the lines under a FASTA header stop, and their number, or else 0."""
+    place, lines, before = start, 0, columns.filled[_LETTERS]
+    while text[place] != _GREATER:
+        end = _copy(text, place, columns, _LETTERS, _A, _Z, _UPPER_CASE)
+        place, is_whole = _end_line(text, end)
+        if not is_whole:
+            return place, 0
+        lines += 1
+    return place, lines * (columns.filled[_LETTERS] > before)
+
+
+@inline
+def _end_line(text: Bytes, place: int) -> tuple[int, bool]:
+    """Step over the line end, and say whether there is one."""
+    place += text[place] == _RETURN
+    return place + (text[place] == NEWLINE), text[place] == NEWLINE
+
+
+@inline
+def _copy(
+    text: Bytes, start: int, columns: _Columns, column: int, lowest: int, highest: int, bits: int
+) -> int:
+    """Add these bits of each byte to a column while they are in a range. Return where it stops."""
+    shift, end = columns.filled[column] - start, start
+    for place in range(start, len(text), lanes(text)):
+        letters = load(text, place) & splat(text, bits)
+        store(columns.data, place + shift, letters)
+        below = lanes_above(splat(text, lowest), letters)
+        stops = below | lanes_above(letters, splat(text, highest))
+        if stops:
+            end = place + int64(trailing_zeros(stops))
+            break
+    columns.filled[column] = end + shift
+    return end
+
+
+class HashedNames:
+    """Tells by their hashes that no name has come twice, without the GIL that a set would hold."""
+
+    MOST = 1 << _SLOT_BITS - 1
+
+    def __init__(self) -> None:
+        self._slots = np.zeros(1 << _SLOT_BITS, np.uint64)
+
+    def are_new(self, names: Texts, keep: bool) -> bool:
+        """Whether they surely differ from those that were kept, which must be under `MOST`."""
+        hashes = np.empty(len(names), np.uint64)
+        return _are_new(names.data, names.starts, names.sizes, hashes, self._slots, keep)
+
+
+@kernel
+def _are_new(
+    data: Bytes,
+    starts: Places,
+    sizes: Places,
+    hashes: NDArray[np.uint64],
+    slots: NDArray[np.uint64],
+    keep: bool,
+) -> bool:
+    """All are hashed first, so that the processor can wait for many slots at once."""
+    for row in range(len(starts)):
+        hashes[row] = _hash(data[starts[row] : starts[row] + sizes[row]])
+    for hashed in hashes:
+        slot = int64(hashed >> np.uint64(64 - _SLOT_BITS))
+        while slots[slot]:
+            if slots[slot] == hashed:
+                return False
+            slot = (slot + 1) % (1 << _SLOT_BITS)
+        if keep:
+            slots[slot] = hashed
+    return True
+
+
+@helper
+def _hash(name: Bytes) -> np.uint64:
+    """It is never 0, which marks an empty slot."""
+    hashed = np.uint64(1)
+    for letter in name:
+        hashed = (hashed ^ np.uint64(letter)) * _HASH_FACTOR
+    return (hashed ^ hashed >> np.uint64(32)) * _HASH_FACTOR | np.uint64(1)
