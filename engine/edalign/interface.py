@@ -133,7 +133,7 @@ if TYPE_CHECKING:
     )
 
     # Searching, and suffixes.
-    from edalign.tasks.search.encoding import EncodedText
+    from edalign.tasks.search.text import SearchText
     from edalign.tasks.search.hints import SearchHints
     from edalign.tasks.search.options import METHODS as SEARCH_METHODS, SearchOptions
     from edalign.tasks.search.result import describe_limit, describe_pattern, shown_place

@@ -45,11 +45,43 @@ class Cutter:
             Cut(last, int(taken[last]), span.end - int(offsets[last])),
         )
 
+    @cached_property
+    def shortest_offsets(self) -> list[int]:
+        """Where each segment starts in the shortest spelling."""
+        shortest = np.minimum.reduceat(np.diff(self.sequence.bounds), self.sequence.firsts[:-1])
+        return [0, *shortest.cumsum().tolist()]
+
+    def is_group(self, segment: int) -> bool:
+        return self.sequence.firsts.item(segment + 1) - self.sequence.firsts.item(segment) > 1
+
+    def after(self, letter: int) -> Cut:
+        """Return the cut after a letter, counting those of all alternatives."""
+        bounds, firsts = self.sequence.bounds, self.sequence.firsts
+        piece = int(bounds.searchsorted(letter, "right")) - 1
+        segment = int(firsts.searchsorted(piece, "right")) - 1
+        return Cut(segment, piece - firsts.item(segment), letter + 1 - bounds.item(piece))
+
+    def reach_back(self, last: Cut, letters: int) -> Cut:
+        """Return a cut from which every spelling has so many letters to `last`, or the start."""
+        if last.offset > letters:
+            return last._replace(offset=last.offset - letters)
+        shortest = self.shortest_offsets
+        goal = max(shortest[last.segment] + last.offset - letters, 0)
+        segment = bisect_right(shortest, goal, hi=last.segment + 1) - 1 if goal else 0
+        return Cut(segment, offset=0 if self.is_group(segment) else goal - shortest[segment])
+
+    def reach_on(self, letters: int) -> Cut:
+        """Return a cut before which every spelling has so many letters, or else the end."""
+        segment = bisect_right(self.shortest_offsets, letters) - 1
+        if segment == self.end.segment:
+            return self.end
+        offset = letters - self.shortest_offsets[segment]
+        return Cut(segment + 1) if self.is_group(segment) else Cut(segment, offset=offset)
+
     def locate(self, letter: int) -> tuple[int, int | None]:
         """Return the segment of a letter of the first spelling and, if solid, its offset there."""
         segment = bisect_right(self.offsets, letter) - 1
-        is_solid = self.sequence.firsts[segment + 1] - self.sequence.firsts[segment] == 1
-        return segment, letter - self.offsets[segment] if is_solid else None
+        return segment, None if self.is_group(segment) else letter - self.offsets[segment]
 
     def piece(self, segment: int, alternative: int) -> range:
         """Return the places of an alternative's letters."""

@@ -51,9 +51,8 @@ class Circle:
         self.record, self._single = record, Cutter(record)
         sequence = self._single.sequence
         self._segments, self._groups = len(sequence.firsts) - 1, sequence.group_count
-        shortest = np.minimum.reduceat(np.diff(sequence.bounds), sequence.firsts[:-1])
-        self._shortest_offsets = np.concatenate(([0], np.cumsum(shortest)))
-        self.shortest = int(self._shortest_offsets[-1])
+        shortest = np.diff(self._single.shortest_offsets)
+        self.shortest = self._single.shortest_offsets[-1]
         """The letters of the shortest spelling."""
         self.safe_span = self.shortest - int(shortest[sequence.group_segments].max(initial=0))
         """No span of so many letters can meet itself, not even in a group."""
@@ -72,11 +71,8 @@ class Circle:
 
     def cut_before(self, letter: int) -> Cut:
         """`letter` counts those of all alternatives, so each rotation has a letter of its own."""
-        sequence = self._single.sequence
-        piece = int(np.searchsorted(sequence.bounds, letter, "right")) - 1
-        segment = int(np.searchsorted(sequence.firsts, piece, "right")) - 1
-        offset = letter - int(sequence.bounds[piece])
-        return Cut(segment, piece - int(sequence.firsts[segment]) if offset else 0, offset)
+        segment, alternative, after = self._single.after(letter)
+        return Cut(segment, alternative if after > 1 else 0, after - 1)
 
     def letter_at(self, cut: Cut) -> int:
         if cut.segment == self._segments:
@@ -84,8 +80,7 @@ class Circle:
         return self._single.piece(cut.segment, cut.alternative).start + cut.offset
 
     def is_group(self, segment: int) -> bool:
-        firsts = self._single.sequence.firsts
-        return bool(firsts[segment + 1] - firsts[segment] > 1)
+        return self._single.is_group(segment)
 
     def between(self, first: Cut, last: Cut) -> Window:
         """Return the window from `first`, across the origin, to `last`."""
@@ -100,12 +95,9 @@ class Circle:
         start, end = self._single.start, self._single.end
         if reach >= self.shortest:
             return self.between(start, end)
-        place = int(reach) if local else self.shortest - int(reach)
-        segment = int(np.searchsorted(self._shortest_offsets, place, "right")) - 1
-        cut = Cut(segment, 0, place - int(self._shortest_offsets[segment]))
-        if self.is_group(segment):
-            cut = Cut(segment + local)
-        return self.between(start, cut) if local else self.between(cut, end)
+        if local:
+            return self.between(start, self._single.reach_on(int(reach)))
+        return self.between(self._single.reach_back(end, int(reach)), end)
 
     def rotations_around(self, span: Span) -> list[int]:
         """Return the rotations that start and end where a span of the double does."""

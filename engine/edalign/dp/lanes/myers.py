@@ -13,13 +13,14 @@ and gathering from those takes longer than all the rest.
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from edalign.core.corpus import WORD
 from edalign.dp.cigar import Codes
 from edalign.dp.lanes.bands import Bands, Group, Groups, beats_single_pairs, row_widths
 from edalign.dp.lanes.pairs import Integers, Pair, PairBlock, Work, moves_for, record_path
+from edalign.dp.myers import Signs, Words, advance_word, carries_of, row_rise
 from edalign.dp.problem import DELETE, DIAGONAL, INSERT
-from edalign.native.intrinsics import WORD_CODES, count_ones, word_at
+from edalign.native.intrinsics import WORD_CODES, word_at
 from edalign.native.jit import inline, kernel
 from edalign.native.simd import (
     Vector,
@@ -35,11 +36,6 @@ from edalign.native.simd import (
     vmin,
 )
 
-Words = NDArray[np.int64]
-_Signs = tuple[Vector, Vector]
-"""Where a difference is +1, and where it is -1."""
-
-WORD = 64
 _BITS = 5
 _NO_CODE = 2**_BITS - 1
 
@@ -195,7 +191,7 @@ def _fill_rows(
     store(state.ahead, 0, shift_bits_right(ahead, 16))
     upper_codes = vmin(ahead & splat(plus, 255), last_code)
     lower_codes = vmin(shift_bits_right(ahead, 8) & splat(plus, 255), last_code)
-    upper = lower = splat(plus, -1), splat(plus, 0)
+    upper = lower = splat(plus, 1), splat(plus, 0)
     first, last = max(i + group.lowest - 1, 0), min(i + both + group.highest, group.columns) - 1
     for word in range(first // WORD, last // WORD + 1):
         cells, at = (load(plus, word * width), load(minus, word * width)), i * stride + word
@@ -223,45 +219,15 @@ def _matches(state: _BitVectors, codes: Vector, word: int) -> Vector:
 
 @inline
 def _advance(
-    block: PairBlock, state: _BitVectors, cells: _Signs, before: _Signs, matches: Vector, at: int
-) -> tuple[_Signs, _Signs]:
+    block: PairBlock, state: _BitVectors, cells: Signs, carries: Signs, matches: Vector, at: int
+) -> tuple[Signs, Signs]:
     ones, width = splat(state.plus, -1), lanes(state.plus)
-    cells, downwards, same = advance_word(cells, before, matches, ones)
+    cells, downwards, same = advance_word(cells, carries, matches, ones)
     if block.traced:
         store(state.optimal, 2 * at * width, cells[0])
         other = downwards[0] if block.order[2] == DIAGONAL else matches | (same ^ ones)
         store(state.optimal, (2 * at + 1) * width, other)
-    return cells, downwards
-
-
-@inline
-def advance_word(
-    cells: _Signs, before: _Signs, matches: Vector, ones: Vector
-) -> tuple[_Signs, _Signs, Vector]:
-    """Return a word's differences along the next row and down to it, and the equal diagonals.
-
-    `before` has the differences down for the word to the left, whose last bits are the carries.
-    """
-    more, less = cells
-    carry_up = shift_bits_right(before[0], WORD - 1)
-    carry_down = shift_bits_right(before[1], WORD - 1)
-    seeds = matches | carry_down
-    same = (((seeds & more) + more) ^ more) | seeds | less
-    up, down = less | ((same | more) ^ ones), more & same
-    shifted_up = shift_bits_left(up, 1) | carry_up
-    shifted_down = shift_bits_left(down, 1) | carry_down
-    return (shifted_down | ((same | shifted_up) ^ ones), shifted_up & same), (up, down), same
-
-
-@inline
-def row_rise(plus: Words, minus: Words, lane: int, length: int) -> int:
-    """Return how much more a lane's row costs after `length` letters than in column 0."""
-    rise = 0
-    for word in range(length // WORD + 1):
-        letters, at = length - word * WORD, word * lanes(plus) + lane
-        mask = -1 if letters >= WORD else (1 << letters) - 1
-        rise += count_ones(plus[at] & mask) - count_ones(minus[at] & mask)
-    return rise
+    return cells, carries_of(downwards)
 
 
 @inline

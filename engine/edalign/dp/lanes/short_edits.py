@@ -11,11 +11,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from edalign.core.corpus import WORD
 from edalign.core.sequences import Sequences
 from edalign.core.weights import make_weights
 from edalign.dp.cigar import Codes
-from edalign.dp.lanes.myers import WORD, Words, advance_word, row_rise
 from edalign.dp.lanes.pairs import Integers
+from edalign.dp.myers import Words, advance_word, carries_of, row_rise
 from edalign.dp.options import AlignOptions
 from edalign.native.jit import inline, kernel
 from edalign.native.simd import aligned_empty, lane_count, lanes, load, splat, store
@@ -77,9 +78,10 @@ def _last_row(sequences: ShortSequences, first: int, group: int, plus: Words, mi
         plus[at], minus[at] = -1, 0
     start = sequences.starts[first]
     for code in sequences.codes[start : start + sequences.lengths[first]]:
-        before = splat(plus, -1), splat(plus, 0)
+        carries = splat(plus, 1), splat(plus, 0)
         for at in range(0, size, lanes(plus)):
             cells, matching = (load(plus, at), load(minus, at)), load(matches, code * size + at)
-            cells, before, _ = advance_word(cells, before, matching, splat(plus, -1))
+            cells, downwards, _ = advance_word(cells, carries, matching, splat(plus, -1))
+            carries = carries_of(downwards)
             store(plus, at, cells[0])
             store(minus, at, cells[1])

@@ -1,10 +1,10 @@
 """Scanning a text for the windows that score at least a threshold.
 
-One pass keeps, for each prefix of the motif, its best score that ends at the current letter. After
-a group that is the best over its alternatives, so an ED-string costs no more than its letters do.
+One pass keeps, for each prefix of the motif, its best score that ends at the current letter. A
+segment starts from the best of those before it, so a graph costs no more than its letters do.
 
-Inside a long piece, a window lies in each byte of a vector. Its loss from the best score is summed
-in coarse steps, rounded down, and only the windows that may still pass are scored exactly.
+Inside a long segment, a window lies in each byte of a vector. Its loss from the best score is
+summed in coarse steps, rounded down, and only the windows that may still pass are scored exactly.
 """
 
 from collections.abc import Iterator, Sequence
@@ -15,6 +15,9 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
+from edalign.core.corpus import Corpus, Letters, range_containing
+from edalign.core.graph import Integers, Layout
+from edalign.core.links import steps_before
 from edalign.core.records.alphabets import detect_alphabet, fits, reverse_complement, strands_to_try
 from edalign.core.records.edstring import Choices
 from edalign.core.records.record import Record
@@ -28,7 +31,6 @@ from edalign.tasks.motifs.motif import BASES, Motif
 from edalign.tasks.motifs.options import ScanOptions, Shares, parse_background
 from edalign.tasks.motifs.result import MotifScan, MotifStats, Site
 from edalign.tasks.motifs.scores import IMPOSSIBLE, UNITS_PER_BIT, ScoreDistribution, log_odds
-from edalign.tasks.search.encoding import EncodedText, Indices, Letters
 
 MOST_SITES = 2_000_000
 
@@ -50,23 +52,6 @@ def require_dna(records: Sequence[Record]) -> None:
         pairs = zip(records, samples, strict=True)
         misfits = (record for record, sample in pairs if not fits(sample.encode(), "dna"))
         raise InputError("this is not DNA, and motifs are of DNA", next(misfits, records[0]).name)
-
-
-class _Pieces(NamedTuple):
-    """The solid pieces and the alternatives of all records, in order."""
-
-    letters: Letters
-    bounds: Indices
-    opens_segment: NDArray[np.bool_]
-    opens_record: NDArray[np.bool_]
-
-
-class _Prefixes(NamedTuple):
-    """Item j is the best score of the motif's first j + 1 columns that ends at some place."""
-
-    here: Scores
-    before_segment: Scores
-    after_segment: Scores
 
 
 class _Matrix(NamedTuple):
@@ -91,12 +76,8 @@ class Scanner:
 
     def __init__(self, records: Sequence[Record], options: ScanOptions) -> None:
         require_dna(records)
-        self._text, self._options = EncodedText(records), options
+        self._text, self._options = Corpus(records), options
         self._strands = strands_to_try(options.strand, "dna")
-        layout = self._text.layout
-        opens_segment, opens_record = np.zeros((2, len(layout.bounds)), np.bool_)
-        opens_segment[layout.firsts] = opens_record[layout.firsts[layout.first_segments]] = True
-        self._pieces = _Pieces(self._text.letters, layout.bounds, opens_segment, opens_record)
         self._elastic = {number: ElasticRecord(records[number]) for number in self._text.elastic}
 
     @cached_property
@@ -144,7 +125,7 @@ class Scanner:
     ) -> Iterator[Site]:
         text, width = self._text, table.shape[1]
         ends = self._ends(table, threshold, strand, monitor)
-        numbers = np.searchsorted(text.starts, ends[:, 0], side="right") - 1
+        numbers = range_containing(text.starts, ends[:, 0])
         ends[:, 0] -= text.starts[numbers]
         scores = StrandScores(table, threshold) if self._elastic else None
         for done, (number, (last, best)) in enumerate(
@@ -173,16 +154,19 @@ class Scanner:
                     breaks=tuple((allele,) for allele in breaking),
                 )
 
-    def _ends(self, table: Scores, threshold: int, strand: str, monitor: Monitor) -> Indices:
+    def _ends(self, table: Scores, threshold: int, strand: str, monitor: Monitor) -> Integers:
         """Return the position and the best score of each letter at which a site ends."""
-        total, strands = len(self._pieces.letters), self._strands
-        prefixes = _Prefixes(*np.full((3, table.shape[1]), IMPOSSIBLE, np.int32))
+        text, strands = self._text, self._strands
+        total = len(text.letters)
+        prefixes = np.full((text.live_segments, table.shape[1]), IMPOSSIBLE, np.int32)
         room = np.empty((min(total, _LETTERS_PER_CALL), 2), np.int64)
-        found, piece, sites, matrix = [room[:0]], 0, 0, _Matrix.of(table, threshold)
+        found, segment, sites, matrix = [room[:0]], 0, 0, _Matrix.of(table, threshold)
         for start in range(0, total, _LETTERS_PER_CALL):
             monitor.report("scanning", strands.index(strand) * total + start, len(strands) * total)
             stop = min(start + _LETTERS_PER_CALL, total)
-            piece, count = _scan(self._pieces, matrix, prefixes, piece, start, stop, room)
+            segment, count = _scan(
+                text.letters, text.graph, matrix, prefixes, segment, start, stop, room
+            )
             found.append(room[:count].copy())
             if (sites := sites + count) > MOST_SITES:
                 raise OptionError(
@@ -202,23 +186,27 @@ def _by_letter(weights: Scores) -> Scores:
 
 @kernel
 def _scan(
-    pieces: _Pieces,
+    letters: Letters,
+    graph: Layout,
     matrix: _Matrix,
-    prefixes: _Prefixes,
-    piece: int,
+    prefixes: Scores,
+    segment: int,
     start: int,
     stop: int,
-    found: Indices,
+    found: Integers,
 ) -> tuple[int, int]:
-    """Go on from letter `start`, in `piece`. Return the piece reached, and the number of ends."""
-    letters, scores, here, count = pieces.letters, matrix.scores, prefixes.here, 0
-    reach = len(here) - 1
+    """Go on from letter `start`, in `segment`. Return the segment reached, and the number of ends.
+
+    `prefixes` is a ring, with a row for each live segment. Its item j is the best score of the
+    motif's first j + 1 columns that ends at the segment's latest letter.
+    """
+    scores, count, reach = matrix.scores, 0, prefixes.shape[1] - 1
     while start < stop:
-        while pieces.bounds[piece + 1] == start:
-            piece += 1
-            _enter(prefixes, pieces.opens_segment[piece], pieces.opens_record[piece])
-        end = min(pieces.bounds[piece + 1], stop)
-        first = max(start, pieces.bounds[piece] + reach)
+        while graph.bounds[segment + 1] == start:
+            segment += 1
+            _enter(graph, segment, prefixes)
+        here, end = prefixes[segment % len(prefixes)], min(graph.bounds[segment + 1], stop)
+        first = max(start, graph.bounds[segment] + reach)
         if first + reach + lanes(letters) <= end:
             last = end - (end - first) % lanes(letters)
             count = _extend(letters[:first], start, scores, matrix.threshold, here, found, count)
@@ -227,7 +215,7 @@ def _scan(
             start = last
         count = _extend(letters[:end], start, scores, matrix.threshold, here, found, count)
         start = end
-    return piece, count
+    return segment, count
 
 
 @inline
@@ -237,7 +225,7 @@ def _extend(
     table: Scores,
     least: int,
     here: Scores,
-    found: Indices,
+    found: Integers,
     count: int,
 ) -> int:
     """Take the prefixes through the letters from `start` on, and note the ends of sites."""
@@ -254,9 +242,9 @@ def _extend(
 
 @inline
 def _sum_losses(
-    letters: Letters, first: int, last: int, matrix: _Matrix, found: Indices, count: int
+    letters: Letters, first: int, last: int, matrix: _Matrix, found: Integers, count: int
 ) -> int:
-    """Note the ends from `first` to before `last`, whose windows all lie in one piece."""
+    """Note the ends from `first` to before `last`, whose windows all lie in one segment."""
     width, over = matrix.scores.shape[1], splat(letters, matrix.most_loss + 1)
     for start in range(first - width + 1, last - width + 1, lanes(letters)):
         total = splat(letters, 0)
@@ -279,12 +267,11 @@ def _sum_losses(
 
 
 @inline
-def _enter(prefixes: _Prefixes, opens_segment: bool, opens_record: bool) -> None:
-    """End one piece and begin the next."""
-    here, before, after = prefixes
+def _enter(graph: Layout, segment: int, prefixes: Scores) -> None:
+    here = prefixes[segment % len(prefixes)]
     for column in range(len(here)):
-        after[column] = max(after[column], here[column])
-        if opens_segment:
-            before[column] = IMPOSSIBLE if opens_record else after[column]
-            after[column] = IMPOSSIBLE
-        here[column] = before[column]
+        here[column] = IMPOSSIBLE
+    for step in steps_before(graph, segment):
+        before = prefixes[(step >> 1) % len(prefixes)]
+        for column in range(len(here)):
+            here[column] = max(here[column], before[column])

@@ -9,10 +9,10 @@ from edalign.core.records.notices import warn
 from edalign.core.records.patterns import as_pattern, as_patterns
 from edalign.core.records.record import Record
 from edalign.progress import CancelFlag, Monitor, ProgressCallback
-from edalign.tasks.search.encoding import EncodedText
 from edalign.tasks.search.options import SearchOptions
 from edalign.tasks.search.result import Search, runs_under_hits
 from edalign.tasks.search.searcher import Searcher
+from edalign.tasks.search.text import SearchText
 
 _OF_INDEX = ("method", "alphabet", "ambiguous")
 
@@ -86,11 +86,11 @@ class SearchIndex:
         return [self.search(record, **options) for record in records]
 
 
-def _corpus_of(text: SequencesLike, alphabet: str | None) -> EncodedText:
+def _corpus_of(text: SequencesLike, alphabet: str | None) -> SearchText:
     """Tidying a genome's letters takes longer than searching them, so see first if they need it."""
     record = Record("text", text) if isinstance(text, str) else text
     if isinstance(record, Record) and isinstance(record.sequence, str) and record.letters.isascii():
-        corpus = EncodedText((record,))
+        corpus = SearchText((record,))
         if corpus.symbols.isalpha() and corpus.symbols.isupper():
             return corpus
-    return EncodedText(tuple(as_records(text, "text", alphabet)))
+    return SearchText(tuple(as_records(text, "text", alphabet)))

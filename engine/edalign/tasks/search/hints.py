@@ -70,10 +70,10 @@ class SearchHints:
 
     @cached_property
     def _circle_searcher(self) -> "Searcher":
-        from edalign.tasks.search.encoding import EncodedText
+        from edalign.core.corpus import Corpus
         from edalign.tasks.search.searcher import Searcher
 
-        return Searcher(EncodedText(self._circles), self._options)
+        return Searcher(Corpus(self._circles), self._options)
 
     def _try_origins(self, pattern: Record) -> None:
         if isinstance(pattern, Pattern) and pattern.is_anchored:

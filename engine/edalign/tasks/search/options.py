@@ -10,7 +10,7 @@ from edalign.errors import OptionError
 
 class ExactMethod(NamedTuple):
     matcher: str
-    """Its class, as `module:name` within this package."""
+    """Its class, as `module:name` within the package `exact`."""
     matches_sets: bool = False
     """Most infer that letters are equal from their being equal to a third, which sets are not."""
     takes_all_patterns: bool = False
@@ -18,12 +18,12 @@ class ExactMethod(NamedTuple):
 
 
 EXACT_METHODS = {
-    "naive": ExactMethod("exact:Naive", matches_sets=True),
-    "z": ExactMethod("exact:ZAlgorithm"),
-    "kmp": ExactMethod("exact:KnuthMorrisPratt"),
-    "boyer-moore": ExactMethod("exact:BoyerMoore"),
-    "karp-rabin": ExactMethod("exact:KarpRabin"),
-    "shift-and": ExactMethod("exact:ShiftAnd", matches_sets=True),
+    "naive": ExactMethod("scans:Naive", matches_sets=True),
+    "z": ExactMethod("scans:ZAlgorithm"),
+    "kmp": ExactMethod("scans:KnuthMorrisPratt"),
+    "boyer-moore": ExactMethod("scans:BoyerMoore"),
+    "karp-rabin": ExactMethod("scans:KarpRabin"),
+    "shift-and": ExactMethod("scans:ShiftAnd", matches_sets=True),
     "aho-corasick": ExactMethod("aho_corasick:AhoCorasick", takes_all_patterns=True),
     "suffix-tree": ExactMethod("indexes:SuffixTree"),
     "suffix-array": ExactMethod("indexes:SuffixArray"),

@@ -6,12 +6,13 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.corpus import Corpus
 from edalign.core.records.alphabets import BASE_SETS, reverse_complement, strands_to_try
 from edalign.core.records.patterns import Layout, Pattern, Position
 from edalign.core.records.record import Record
 from edalign.core.weights import AMBIGUOUS_MATCH, make_weights
+from edalign.dp.search.pattern import EncodedPattern
 from edalign.errors import InputError, OptionError
-from edalign.tasks.search.encoding import EncodedPattern, EncodedText
 from edalign.tasks.search.options import SearchOptions
 from edalign.tasks.search.result import EDIT_COSTS
 
@@ -21,7 +22,7 @@ _MOST_CODES = 256
 
 
 def encode_pattern(
-    record: Record, text: EncodedText, options: SearchOptions
+    record: Record, text: Corpus, options: SearchOptions
 ) -> Iterator[EncodedPattern]:
     """Yield the pattern for each strand that is asked for, in the alphabet of `options`."""
     letters, alphabet = _checked(record), str(options.alphabet)
@@ -47,9 +48,7 @@ def _checked(record: Record) -> str:
     return record.sequence
 
 
-def _of_letters(
-    pattern: str, strand: str, text: EncodedText, options: SearchOptions
-) -> EncodedPattern:
+def _of_letters(pattern: str, strand: str, text: Corpus, options: SearchOptions) -> EncodedPattern:
     letters = pattern if strand == "+" else reverse_complement(pattern)
     symbols, alphabet = bytes(sorted(set(letters.encode()))), str(options.alphabet)
     numbering = bytes.maketrans(symbols, bytes(range(len(symbols))))
@@ -66,7 +65,7 @@ def _of_letters(
 
 
 def _with_classes(
-    layout: Layout, strand: str, text: EncodedText, options: SearchOptions
+    layout: Layout, strand: str, text: Corpus, options: SearchOptions
 ) -> EncodedPattern:
     positions, anchors = layout.positions, (layout.at_start, layout.at_end)
     if any(anchors) and (options.pam or options.circular):
@@ -94,7 +93,7 @@ def _with_classes(
     )
 
 
-def _with_pam(pattern: EncodedPattern, text: EncodedText, options: SearchOptions) -> EncodedPattern:
+def _with_pam(pattern: EncodedPattern, text: Corpus, options: SearchOptions) -> EncodedPattern:
     """The PAM has codes of its own. Its IUPAC codes are sets, whatever those of the pattern are."""
     pam = str(options.pam).upper()
     pam = pam if pattern.strand == "+" else reverse_complement(pam)

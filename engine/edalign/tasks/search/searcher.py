@@ -5,63 +5,47 @@ A method finds the last letters of the occurrences, and `hits` turns those into 
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache, partial
-from itertools import chain
+from functools import partial
 from operator import attrgetter
-from pkgutil import resolve_name
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from edalign.core.alignment import Span
-from edalign.core.records.alphabets import UNKNOWN, odd_letters, reverse_complement, strands_to_try
+from edalign.core.corpus import Corpus
+from edalign.core.graph import Integers
+from edalign.core.records.alphabets import reverse_complement
 from edalign.core.records.record import Record
-from edalign.core.weights import AMBIGUOUS_MATCH
-from edalign.errors import OptionError
+from edalign.dp.search.band import HitBand
+from edalign.dp.search.pattern import EncodedPattern
+from edalign.dp.search.tracing import Tracer
 from edalign.native.stopwatch import Stopwatch
 from edalign.progress import Monitor
-from edalign.tasks.search.circles import Junctions
-from edalign.tasks.search.columns import ColumnScan, StripScan
-from edalign.tasks.search.effects import AlleleEffects
-from edalign.tasks.search.encoding import (
-    EncodedPattern,
-    EncodedText,
-    HitEnds,
-    Indices,
-    check_count,
-    join_batches,
-    range_containing,
-)
-from edalign.tasks.search.hits import MOST_HITS, HitAligner, HitBand, local_minima
-from edalign.tasks.search.mismatches import MOST_MISMATCHES, MismatchScan
-from edalign.tasks.search.myers import Intervals, MyersScan, solid_strips
-from edalign.tasks.search.options import EXACT_METHODS, SearchOptions
+from edalign.tasks.search.auto import AutoSearch
+from edalign.tasks.search.exact.method import ExactSearch
+from edalign.tasks.search.hits.aligner import MOST_HITS, HitAligner
+from edalign.tasks.search.hits.circles import Junctions
+from edalign.tasks.search.hits.effects import AlleleEffects
+from edalign.tasks.search.hits.ends import HitEnds, check_count, local_minima
+from edalign.tasks.search.options import SearchOptions
 from edalign.tasks.search.patterns import encode_pattern
 from edalign.tasks.search.result import Hit, Search, SearchStats, spelt_length
-from edalign.tasks.search.seeds import SeedFilter, union
-from edalign.tasks.search.tracing import Tracer
-
-if TYPE_CHECKING:
-    from edalign.tasks.search.exact import ExactMatcher
-
-_SolidScan = MyersScan | MismatchScan | StripScan
-_WITH_SETS = [name for name, method in EXACT_METHODS.items() if method.matches_sets]
 
 
 class _Origins(NamedTuple):
     junctions: Junctions
-    method: "AutoSearch | ExactSearch"
+    method: AutoSearch | ExactSearch
     aligner: HitAligner
 
 
 class Searcher:
     """All searches must have the method and the rule for ambiguous letters of `options`.
 
-    Each must name its alphabet, which `EncodedText.choose_alphabet` gives. The number of
+    Each must name its alphabet, which `SearchText.choose_alphabet` gives. The number of
     `patterns`, if it is known, lets `auto` decide at once whether to index the text.
     """
 
-    def __init__(self, text: EncodedText, options: SearchOptions, patterns: int = 0) -> None:
+    def __init__(self, text: Corpus, options: SearchOptions, patterns: int = 0) -> None:
         self._text, self._options = text, options
         self._method = _method_for(text, options, patterns)
         self._aligner = HitAligner(text, options.ambiguous)
@@ -115,7 +99,7 @@ class Searcher:
     ) -> tuple[list[Hit], list[EncodedPattern], SearchStats]:
         """Return the hits, which include their PAM, in the order of their ends."""
         patterns = list(encode_pattern(record, self._text, options))
-        positions: list[Indices] = []
+        positions: list[Integers] = []
         hits: list[Hit] = []
         counts, held, peak = [], self._text.letters.nbytes, 0
         for pattern in patterns:
@@ -152,7 +136,7 @@ class Searcher:
         ends: HitEnds,
         options: SearchOptions,
         monitor: Monitor,
-    ) -> tuple[HitEnds, list[tuple[Indices, list[Hit]]]]:
+    ) -> tuple[HitEnds, list[tuple[Integers, list[Hit]]]]:
         """The ends just after an origin are taken from its junction, and not from `ends`."""
         pattern, span = band.pattern, band.pattern.max_span
         junctions, method, aligner = self._origins_for(span)
@@ -194,9 +178,7 @@ class Searcher:
         return replace(hit, start=start - lap, end=end - lap, pam=pam)
 
 
-def _method_for(
-    text: EncodedText, options: SearchOptions, patterns: int
-) -> "AutoSearch | ExactSearch":
+def _method_for(text: Corpus, options: SearchOptions, patterns: int) -> AutoSearch | ExactSearch:
     if options.method != "auto":
         return ExactSearch(options.method, text)
     return AutoSearch(text, patterns * (2 if options.strand == "both" else 1))
@@ -206,7 +188,7 @@ def _find_all(
     pattern: Record, options: SearchOptions, monitor: Monitor, texts: list[Record], circular: bool
 ) -> list[Hit]:
     options = replace(options, all_ends=True, circular=circular)
-    return Searcher(EncodedText(texts), options)._find(pattern, options, monitor)[0]
+    return Searcher(Corpus(texts), options)._find(pattern, options, monitor)[0]
 
 
 def _best_of_each_place(hits: list[Hit]) -> list[Hit]:
@@ -216,108 +198,3 @@ def _best_of_each_place(hits: list[Hit]) -> list[Hit]:
         place = hit.record, hit.strand, hit.start, hit.end, hit.choices
         best[place] = min(best.get(place, hit), hit, key=attrgetter("edits"))
     return list(best.values())
-
-
-class AutoSearch:
-    """Searches solid text with Myers's bit vectors, and the surroundings of groups by columns.
-
-    A hit that ends well inside a long piece of an ED-string lies wholly in that piece. So such
-    pieces are scanned like solid records, and only their first letters are left to the columns.
-    With many patterns, an index narrows the scan to the places where a hit is possible.
-    """
-
-    def __init__(self, text: EncodedText, searches: int) -> None:
-        self._text, self._searches = text, searches
-        self._indexes: dict[str, SeedFilter] = {}
-
-    def find(self, pattern: EncodedPattern, monitor: Monitor) -> HitEnds:
-        text, alphabet = self._text, pattern.alphabet
-        index = self._indexes.get(alphabet) or self._indexes.setdefault(
-            alphabet, SeedFilter(text, alphabet, self._searches)
-        )
-        ends = None if pattern.optional else index.possible_ends(pattern, monitor)
-        scans: list[_SolidScan | ColumnScan] = [self._solid_scan(pattern, ends, monitor)]
-        if text.elastic:
-            scans.append(ColumnScan(text, pattern))
-        found = join_batches(chain.from_iterable(scan.run(monitor) for scan in scans))
-        positions, edits = found[np.argsort(found[:, 0], kind="stable")].T.copy()
-        held = index.bytes + sum(scan.bytes for scan in scans)
-        return HitEnds(positions, edits, held + 2 * found.nbytes)
-
-    def _solid_scan(
-        self, pattern: EncodedPattern, ends: Intervals | None, monitor: Monitor
-    ) -> _SolidScan:
-        """Return the quickest scan that is exact for this pattern."""
-        text, strips = self._text, solid_strips(self._text, pattern.max_span, ends)
-        if not (pattern.optional or pattern.indels) and pattern.max_edits <= MOST_MISMATCHES:
-            return MismatchScan(text, pattern, strips)
-        if not pattern.optional:
-            myers = MyersScan(text, pattern, strips)
-            if pattern.indels and not any(pattern.pam):
-                return myers
-            # Every hit is one under the plain edit distance too.
-            places = np.sort(join_batches(myers.run(monitor))[:, 0])
-            strips = solid_strips(text, pattern.max_span, union(places, places + 1))
-        return StripScan(text, pattern, strips)
-
-
-class ExactSearch:
-    """Runs an exact method on the records as one text, and drops the hits that span two."""
-
-    def __init__(self, name: str, text: EncodedText) -> None:
-        if text.elastic:
-            raise OptionError(f"method {name} needs solid text; use auto for an ED-string")
-        self._name, self._text = name, text
-        self._matcher_class = resolve_name(f"{__package__}.{EXACT_METHODS[name].matcher}")
-        self._matchers: dict[bytes, ExactMatcher] = {}
-
-    def find(self, pattern: EncodedPattern, monitor: Monitor) -> HitEnds:
-        if pattern.optional or (pattern.has_notation and self._name not in _WITH_SETS):
-            what = "gaps of varying length" if pattern.optional else "classes or anchors"
-            raise OptionError(f"method {self._name} cannot find a pattern with {what}; use auto")
-        if self._name not in _WITH_SETS and (pattern.kinds == AMBIGUOUS_MATCH).any():
-            raise OptionError(
-                f"method {self._name} cannot match ambiguity codes as sets; use auto, "
-                f"{' or '.join(_WITH_SETS)}, or set ambiguous to mismatch"
-            )
-        starts, length = self._text.starts, len(pattern.codes)
-        if length > starts[-1]:
-            none = np.empty(0, np.int64)
-            return HitEnds(positions=none, edits=none, peak_bytes=0, comparisons=0)
-        letters = _respelt(pattern.letters, pattern.alphabet)
-        found = self._matcher(pattern.alphabet).find(pattern._replace(letters=letters), monitor)
-        inside = found.starts + length <= starts[range_containing(starts, found.starts) + 1]
-        positions = np.sort(found.starts[inside]) + length - 1
-        peak_bytes = found.peak_bytes + 2 * positions.nbytes
-        return HitEnds(positions, np.zeros_like(positions), peak_bytes, found.comparisons)
-
-    def expect(self, patterns: Sequence[Record], alphabet: str, strand: str) -> None:
-        solid = [one.letters for one in patterns if one.is_solid and one.letters]
-        expected = [
-            _respelt(letters if sign == "+" else reverse_complement(letters), alphabet)
-            for sign in strands_to_try(strand, alphabet)
-            for letters in solid
-        ]
-        self._matcher(alphabet).expect(expected)
-
-    def _matcher(self, alphabet: str) -> "ExactMatcher":
-        """A method that compares letters, not sets, gets the text in its usual spelling."""
-        table = _usual_spelling("text" if self._name in _WITH_SETS else alphabet)
-        if (symbols := self._text.symbols.translate(table)) not in self._matchers:
-            letters = self._text.letters
-            if symbols != self._text.symbols:
-                letters = np.frombuffer(letters.tobytes().translate(table), np.uint8)
-            self._matchers[symbols] = self._matcher_class(letters)
-        return self._matchers[symbols]
-
-
-def _respelt(letters: str, alphabet: str) -> str:
-    return letters.encode().translate(_usual_spelling(alphabet)).decode()
-
-
-@cache
-def _usual_spelling(alphabet: str) -> bytes:
-    """Return the table that turns odd letters into the unknown one and, in DNA, U into T."""
-    odd = odd_letters(bytes(range(256)), alphabet)
-    table = bytes.maketrans(odd, UNKNOWN.get(alphabet, "").encode() * len(odd))
-    return table.replace(b"U", b"T") if alphabet == "dna" else table

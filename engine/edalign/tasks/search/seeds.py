@@ -14,12 +14,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.corpus import WORD, Corpus, Letters
+from edalign.core.graph import Integers
+from edalign.dp.search.pattern import EncodedPattern
+from edalign.dp.search.strips import Intervals
 from edalign.index.kmers import NO_DIGIT, KmerIndex, Spellings, direct_index
 from edalign.native.intrinsics import prefetch
 from edalign.native.jit import inline, int64, kernel
 from edalign.progress import Monitor
-from edalign.tasks.search.encoding import BLOCK, EncodedPattern, EncodedText, Indices, Letters
-from edalign.tasks.search.myers import Intervals
 
 _LEAST_LETTERS, _MOST_LETTERS = 1 << 18, 1 << 28
 _MOST_KEYS = 1 << 24
@@ -32,7 +34,7 @@ _BUILDING = Lock()
 _COST_PER_SEARCH = 150_000
 _COST_PER_LETTER_INDEXED = 16
 _COST_PER_PREFIX = 40
-_COST_PER_BLOCK_VERIFIED = 256
+_COST_PER_WORD_VERIFIED = 256
 _COST_PER_PLACE_COMPARED = 256
 
 
@@ -44,7 +46,7 @@ class _SeedTable(NamedTuple):
 
 class _Plan(NamedTuple):
     cost: float
-    pieces: Indices
+    pieces: Integers
     """A row for each piece: its first letter, its length and its allowance."""
 
 
@@ -54,7 +56,7 @@ class SeedFilter:
     `searches` is how many are expected. At least as many more are assumed as have been made.
     """
 
-    def __init__(self, text: EncodedText, alphabet: str, searches: int) -> None:
+    def __init__(self, text: Corpus, alphabet: str, searches: int) -> None:
         self._text, self._expected, self._made, self._missed = text, searches, 0, 0.0
         # In DNA an ambiguity code may match anything, so its surroundings are always scanned.
         self._letters = bytes(one for one in text.symbols if alphabet != "dna" or one in b"ACGTU")
@@ -119,7 +121,7 @@ class SeedFilter:
         self._table = _SeedTable(index, letters)
 
 
-def union(starts: Indices, stops: Indices) -> Intervals:
+def union(starts: Integers, stops: Integers) -> Intervals:
     """Join the intervals that overlap. Their starts and their stops are each sorted."""
     apart = np.ones(len(starts) + 1, np.bool_)
     np.greater(starts[1:], stops[:-1], out=apart[1:-1])
@@ -134,7 +136,7 @@ def _runs_of(chosen: NDArray[np.bool_], text: Letters) -> Intervals:
 def _cost_per_place(length: int, edits: int, indels: bool) -> int:
     if not indels:
         return _COST_PER_PLACE_COMPARED
-    return _COST_PER_BLOCK_VERIFIED * ((length + 3 * edits) // BLOCK + 1)
+    return _COST_PER_WORD_VERIFIED * ((length + 3 * edits) // WORD + 1)
 
 
 @lru_cache(maxsize=256)
@@ -167,12 +169,12 @@ def _look_up(
     table: _SeedTable,
     codes: NDArray[np.uint8],
     kinds: NDArray[np.uint8],
-    pieces: Indices,
+    pieces: Integers,
     indels: bool,
-    masks: Indices,
-    states: Indices,
+    masks: Integers,
+    states: Integers,
     most_prefixes: int,
-    ends: Indices,
+    ends: Integers,
 ) -> int:
     """Write where the pattern would end, with no gaps, from each place of each piece.
 
@@ -217,7 +219,7 @@ def _look_up(
 
 
 @inline
-def _step(states: Indices, depth: int, matches: int, allowance: int, indels: bool) -> int:
+def _step(states: Integers, depth: int, matches: int, allowance: int, indels: bool) -> int:
     """Read one more letter in Wu and Manber's automaton, and return the last of its new states.
 
     Bit n of `states[depth, edits]` is set if the first n letters of the piece align to the first

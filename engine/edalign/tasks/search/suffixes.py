@@ -137,7 +137,7 @@ def suffix_table(text: SequenceLike) -> SuffixTable:
 
     A `$` is added to its end, unless it has one there.
     """
-    from edalign.tasks.search.indexes import sort_with_lcp
+    from edalign.tasks.search.exact.indexes import sort_with_lcp
 
     record = as_record(text, "text")
     letters = _solid_letters(record).removesuffix(END)
@@ -210,7 +210,7 @@ class _JointSuffixes:
     """The suffixes of several texts, sorted together. No common prefix passes the end of a text."""
 
     def __init__(self, texts: list[str], monitor: Monitor) -> None:
-        from edalign.tasks.search.indexes import sort_with_lcp
+        from edalign.tasks.search.exact.indexes import sort_with_lcp
 
         joined = (_BETWEEN_RECORDS.join(texts) + _BETWEEN_RECORDS).encode()
         self._suffixes, lcp = sort_with_lcp(joined, monitor)

@@ -8,8 +8,9 @@ from Bio.Seq import Seq
 
 import edalign
 from edalign import InputError, OptionError, Record
-from edalign.tasks.search import encoding, searcher
-from edalign.tasks.search.encoding import as_letters
+from edalign.core.corpus import as_letters
+from edalign.tasks.search import searcher
+from edalign.tasks.search.hits import ends
 from edalign.tasks.search.options import METHODS
 
 
@@ -102,7 +103,7 @@ def test_mistakes_are_refused_with_their_cause(pattern, text, options, error, me
         edalign.search(pattern, text, **options)
 
 
-@pytest.mark.parametrize(("module", "limit"), [(encoding, "MOST_ENDS"), (searcher, "MOST_HITS")])
+@pytest.mark.parametrize(("module", "limit"), [(ends, "MOST_ENDS"), (searcher, "MOST_HITS")])
 def test_a_flood_of_hits_is_refused(module, limit, monkeypatch):
     monkeypatch.setattr(module, limit, 100)
     with pytest.raises(OptionError, match=r"more than 100 places.*runs of N"):

@@ -3,8 +3,7 @@ import random
 import pytest
 
 import edalign
-from edalign.tasks.search import columns, myers
-from edalign.tasks.search import hits as hits_module
+from edalign.dp.search import band, myers, sellers, strips
 from tests.engine.oracles import mutate, random_dna, random_eds, random_spelling
 from tests.engine.tasks.search.brute import (
     check_cigar,
@@ -36,11 +35,11 @@ def with_copies(rng, pattern, copies, spacing, letters="ACGT"):
 @pytest.fixture(params=["large", "tiny"])
 def slices(request, monkeypatch):
     if request.param == "tiny":
-        monkeypatch.setattr(myers, "STRIP_LETTERS", 1)
+        monkeypatch.setattr(strips, "STRIP_LETTERS", 1)
         monkeypatch.setattr(myers, "ROWS_PER_SLICE", 1)
-        monkeypatch.setattr(myers, "ENDS_PER_SLICE", myers.LANES * myers.BLOCK)
-        monkeypatch.setattr(columns, "CELLS_PER_SLICE", 1)
-        monkeypatch.setattr(columns, "ENDS_PER_SLICE", 1)
+        monkeypatch.setattr(myers, "ENDS_PER_SLICE", myers.LANES * myers.WORD)
+        monkeypatch.setattr(sellers, "CELLS_PER_SLICE", 1)
+        monkeypatch.setattr(sellers, "ENDS_PER_SLICE", 1)
 
 
 def test_rat_in_serratura_gives_the_last_row_of_the_notes():
@@ -143,7 +142,7 @@ def test_the_band_and_the_aligner_give_the_same_alignments(monkeypatch):
     pattern = random_dna(rng, 20, "AC")
     text = with_copies(rng, pattern, 6, 20, "AC")
     banded = edalign.search(pattern, text, max_edits=20, all_ends=True)
-    monkeypatch.setattr(hits_module, "MOST_BAND_CELLS", 1)
+    monkeypatch.setattr(band, "MOST_BAND_CELLS", 1)
     assert edalign.search(pattern, text, max_edits=20, all_ends=True) == banded
 
 

@@ -5,7 +5,7 @@ from itertools import product
 import pytest
 
 import edalign
-from edalign.tasks.search import exact, indexes
+from edalign.tasks.search.exact import indexes, scans
 from edalign.tasks.search.options import EXACT_METHODS, METHODS
 from tests.engine.oracles import random_dna
 
@@ -25,7 +25,7 @@ def comparisons(pattern, text, method):
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("letters", ["A", "AC", "ACGT", "EFILPQ"])
 def test_every_method_finds_every_occurrence(method, letters, monkeypatch):
-    monkeypatch.setattr(exact, "SLICE", 7)
+    monkeypatch.setattr(scans, "SLICE", 7)
     monkeypatch.setattr(indexes, "_ROWS_PER_SLICE", 50)
     rng = random.Random(letters)
     for size in (1, 2, 31, 63, 64, 127, 128, 400):
@@ -87,7 +87,7 @@ def test_the_fm_index_takes_two_ranks_a_letter():
 def test_good_suffix_shifts_are_the_least_that_could_match():
     for size in range(1, 8):
         for pattern in map("".join, product("AC", repeat=size)):
-            for matched, shift in enumerate(exact._good_suffix_shifts(pattern)):
+            for matched, shift in enumerate(scans._good_suffix_shifts(pattern)):
                 miss = size - 1 - matched
                 assert shift == next(
                     move
@@ -103,7 +103,7 @@ def test_karp_rabin_checks_a_window_with_the_same_fingerprint():
     rng, seen = random.Random(2), {}
     while True:
         word = random_dna(rng, 24)
-        twin = seen.setdefault(int.from_bytes(word.encode(), "big") % exact.PRIME, word)
+        twin = seen.setdefault(int.from_bytes(word.encode(), "big") % scans.PRIME, word)
         if twin != word:
             break
     assert starts(word, twin + word, "karp-rabin") == [24]

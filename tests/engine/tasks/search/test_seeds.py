@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 
 import edalign
+from edalign.core.corpus import Corpus
 from edalign.core.records.record import Record
 from edalign.index import kmers
 from edalign.progress import Monitor
 from edalign.tasks.search import seeds
-from edalign.tasks.search.encoding import EncodedText
 from edalign.tasks.search.options import SearchOptions
 from edalign.tasks.search.searcher import Searcher
 from tests.engine.oracles import mutate, random_dna, random_eds
@@ -127,7 +127,7 @@ def test_a_known_number_of_patterns_decides_at_once_and_frequent_pieces_are_scan
     genome, narrowed, pattern, max_edits, expected
 ):
     options = SearchOptions(max_edits=max_edits, alphabet="dna")
-    searcher = Searcher(EncodedText([Record("text", genome)]), options, patterns=500)
+    searcher = Searcher(Corpus([Record("text", genome)]), options, patterns=500)
     found = searcher.search(Record("pattern", pattern), options, Monitor())
     assert narrowed == [expected]
     assert found.hits == edalign.search(pattern, genome, max_edits=max_edits).hits

@@ -7,7 +7,7 @@ import re
 import pytest
 
 import edalign
-from edalign.tasks.search import columns, mismatches, myers
+from edalign.dp.search import hamming, sellers, strips
 from tests.engine.oracles import random_dna, segments_of
 from tests.engine.tasks.search.sites import (
     COMPLEMENTS,
@@ -28,11 +28,11 @@ ROUNDS = 120
 
 @pytest.fixture
 def small_slices(monkeypatch):
-    monkeypatch.setattr(myers, "STRIP_LETTERS", 150)
-    monkeypatch.setattr(mismatches, "CHUNK", 70)
-    monkeypatch.setattr(mismatches, "PLACES_PER_SLICE", 1)
-    monkeypatch.setattr(columns, "CELLS_PER_SLICE", 1)
-    monkeypatch.setattr(columns, "ENDS_PER_SLICE", 1)
+    monkeypatch.setattr(strips, "STRIP_LETTERS", 150)
+    monkeypatch.setattr(hamming, "CHUNK", 70)
+    monkeypatch.setattr(hamming, "PLACES_PER_SLICE", 1)
+    monkeypatch.setattr(sellers, "CELLS_PER_SLICE", 1)
+    monkeypatch.setattr(sellers, "ENDS_PER_SLICE", 1)
 
 
 def random_text(rng, groups):

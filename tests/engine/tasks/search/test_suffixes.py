@@ -5,7 +5,7 @@ from os.path import commonprefix
 import pytest
 
 import edalign
-from edalign.tasks.search import exact
+from edalign.tasks.search.exact import scans
 from edalign.tasks.search.suffixes import MOST_LETTERS
 from tests.engine.oracles import random_dna
 
@@ -78,7 +78,7 @@ def test_letters_that_mean_more_than_themselves_get_a_warning():
 
 @pytest.mark.parametrize("letters", ["A", "AC", "ACGU"])
 def test_one_pass_finds_patterns_that_hold_each_other(letters, monkeypatch):
-    monkeypatch.setattr(exact, "SLICE", 7)
+    monkeypatch.setattr(scans, "SLICE", 7)
     rng = random.Random(letters)
     for _ in range(10):
         texts = [random_dna(rng, rng.randrange(1, 60), letters) for _ in range(2)]

@@ -27,7 +27,7 @@ from edalign_tui.reports.comparison import compare_metrics
 from edalign_tui.reports.tables import write_table
 
 if TYPE_CHECKING:
-    from edalign.interface import EncodedText, Searcher
+    from edalign.interface import Searcher, SearchText
 
 _SECONDS_PER_LETTER_COMPARED, _SECONDS_PER_LETTER_SCANNED = 5e-9, 4e-10
 _SECONDS_PER_SEARCH = 1.5e-4
@@ -51,10 +51,10 @@ class Haystack:
     _searchers: list["Searcher"] = field(default_factory=list)
 
     @cached_property
-    def text(self) -> "EncodedText":
-        from edalign.interface import EncodedText
+    def text(self) -> "SearchText":
+        from edalign.interface import SearchText
 
-        return EncodedText(self.texts)
+        return SearchText(self.texts)
 
     def searchers(self) -> list["Searcher"]:
         from edalign.interface import Searcher

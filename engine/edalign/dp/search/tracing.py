@@ -10,7 +10,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from edalign.core.records.edstring import Choices, EDString
-from edalign.tasks.search.encoding import EncodedPattern
+from edalign.dp.search.pattern import EncodedPattern
 
 _MISMATCH, _MATCH, _AMBIGUOUS, _INSERT, _DELETE = _MARKS = "01234"
 """In this order, the least of equally good paths has its gaps furthest to the left."""
@@ -70,16 +70,16 @@ class Tracer:
         ):
             return self._side_by_side(window, limit)
         segments = [(window,)] if isinstance(window, str) else list(window.segments())
-        group = sum(len(pieces) > 1 for pieces in segments)
+        group = sum(len(alternatives) > 1 for alternatives in segments)
         states: _States = {}
         done: _States = {}
         self._add(states, len(self._kinds), _Path(), limit)
-        for pieces in reversed(segments):
-            group -= len(pieces) > 1
+        for alternatives in reversed(segments):
+            group -= len(alternatives) > 1
             before, states = states, {}
-            for alternative, piece in enumerate(pieces):
+            for alternative, spelling in enumerate(alternatives):
                 own = _taking(before, group, alternative)
-                for letter in piece.encode()[::-1]:
+                for letter in spelling.encode()[::-1]:
                     if not (own := self._read(own, letter, limit)):
                         break
                     if not pattern.anchors[0]:

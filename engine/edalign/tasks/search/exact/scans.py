@@ -12,9 +12,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.corpus import (
+    Letters,
+    as_letters,
+)
+from edalign.core.graph import Integers
+from edalign.dp.search.pattern import EncodedPattern
 from edalign.native.jit import inline, kernel
 from edalign.progress import Monitor
-from edalign.tasks.search.encoding import EncodedPattern, Indices, Letters, as_letters, join_batches
+from edalign.tasks.search.hits.ends import join_batches
 
 ScanStep = tuple[int, int, int]
 """Where a kernel goes on next time, how many starts it has found, and its comparisons."""
@@ -29,7 +35,7 @@ _WORD_BITS = 64
 
 
 class ExactMatches(NamedTuple):
-    starts: Indices
+    starts: Integers
     comparisons: int
     peak_bytes: int
 
@@ -56,7 +62,7 @@ class ExactMatcher(ABC):
         """
         starts, comparisons = np.empty(SLICE, np.int64), 0
 
-        def slices() -> Iterator[Indices]:
+        def slices() -> Iterator[Integers]:
             nonlocal comparisons
             position = 0
             while position < stop:
@@ -83,7 +89,7 @@ class Naive(ExactMatcher):
 
 @kernel
 def _scan_naive(
-    text: Letters, start: int, starts: Indices, codes: NDArray[np.uint8], kinds: NDArray[np.uint8]
+    text: Letters, start: int, starts: Integers, codes: NDArray[np.uint8], kinds: NDArray[np.uint8]
 ) -> ScanStep:
     count = comparisons = 0
     while start + len(codes) <= len(text) and comparisons < len(starts):
@@ -112,7 +118,7 @@ class ZAlgorithm(ExactMatcher):
         return self._scan(_scan_z, stop, monitor, pattern=pattern, values=values, box=box)
 
 
-def _z_values(letters: Letters) -> Indices:
+def _z_values(letters: Letters) -> Integers:
     """Return, for each position, how many letters from there on repeat the first ones."""
     values = np.empty(len(letters), np.int64)
     _fill_z_values(letters, values, np.zeros(2, np.int64))
@@ -120,7 +126,7 @@ def _z_values(letters: Letters) -> Indices:
 
 
 @kernel
-def _fill_z_values(letters: Letters, values: Indices, box: Indices) -> None:
+def _fill_z_values(letters: Letters, values: Integers, box: Integers) -> None:
     values[0] = len(letters)
     for start in range(1, len(letters)):
         values[start], _ = _z_value_at(letters, start, letters, values, box)
@@ -128,7 +134,7 @@ def _fill_z_values(letters: Letters, values: Indices, box: Indices) -> None:
 
 @kernel
 def _scan_z(
-    text: Letters, start: int, starts: Indices, pattern: Letters, values: Indices, box: Indices
+    text: Letters, start: int, starts: Integers, pattern: Letters, values: Integers, box: Integers
 ) -> ScanStep:
     count = comparisons = 0
     while start + len(pattern) <= len(text) and comparisons < len(starts):
@@ -143,7 +149,7 @@ def _scan_z(
 
 @inline
 def _z_value_at(
-    text: Letters, start: int, pattern: Letters, values: Indices, box: Indices
+    text: Letters, start: int, pattern: Letters, values: Integers, box: Integers
 ) -> tuple[int, int]:
     """Return the Z value at `start`, and the comparisons that it took."""
     known = max(box[1] - start, 0)
@@ -169,7 +175,7 @@ class KnuthMorrisPratt(ExactMatcher):
 
 
 @kernel
-def _fill_borders(pattern: Letters, borders: Indices) -> None:
+def _fill_borders(pattern: Letters, borders: Integers) -> None:
     """`borders[k]` is the length of the longest proper prefix of k letters that also ends them."""
     for length in range(1, len(pattern)):
         borders[length + 1], _ = _extend_match(pattern, borders, borders[length], pattern[length])
@@ -179,10 +185,10 @@ def _fill_borders(pattern: Letters, borders: Indices) -> None:
 def _scan_kmp(
     text: Letters,
     position: int,
-    starts: Indices,
+    starts: Integers,
     pattern: Letters,
-    borders: Indices,
-    state: Indices,
+    borders: Integers,
+    state: Integers,
 ) -> ScanStep:
     """`state` keeps how many letters of the pattern have matched."""
     count, comparisons, matched = 0, 0, state[0]
@@ -198,7 +204,9 @@ def _scan_kmp(
 
 
 @inline
-def _extend_match(pattern: Letters, borders: Indices, matched: int, letter: int) -> tuple[int, int]:
+def _extend_match(
+    pattern: Letters, borders: Integers, matched: int, letter: int
+) -> tuple[int, int]:
     """Return how many letters match after one more, and the comparisons that it took."""
     comparisons = 1
     while pattern[matched] != letter:
@@ -231,7 +239,7 @@ class BoyerMoore(ExactMatcher):
         )
 
 
-def _good_suffix_shifts(pattern: str) -> Indices:
+def _good_suffix_shifts(pattern: str) -> Integers:
     """Return the shift for each number of letters that have matched, from none to all."""
     size = len(pattern)
     # After a shift by s, the pattern agrees with itself on its last `agreeing[s - 1]` letters.
@@ -249,11 +257,11 @@ def _good_suffix_shifts(pattern: str) -> Indices:
 def _scan_boyer_moore(
     text: Letters,
     start: int,
-    starts: Indices,
+    starts: Integers,
     pattern: Letters,
-    last_positions: Indices,
-    suffix_shifts: Indices,
-    state: Indices,
+    last_positions: Integers,
+    suffix_shifts: Integers,
+    state: Integers,
 ) -> ScanStep:
     """`state` keeps how many of the pattern's first letters are known to match."""
     count, comparisons, known, size = 0, 0, state[0], len(pattern)
@@ -298,7 +306,12 @@ def _fingerprint(letters: Letters) -> int:
 
 @kernel
 def _scan_karp_rabin(
-    text: Letters, start: int, starts: Indices, pattern: Letters, leading: Indices, prints: Indices
+    text: Letters,
+    start: int,
+    starts: Integers,
+    pattern: Letters,
+    leading: Integers,
+    prints: Integers,
 ) -> ScanStep:
     """`prints` has the pattern's fingerprint, and the next window's without its last letter."""
     count, comparisons, window, size = 0, 0, prints[1], len(pattern)
@@ -335,7 +348,12 @@ class ShiftAnd(ExactMatcher):
 
 @kernel
 def _scan_shift_and(
-    text: Letters, position: int, starts: Indices, masks: Indices, prefixes: Indices, sizes: Indices
+    text: Letters,
+    position: int,
+    starts: Integers,
+    masks: Integers,
+    prefixes: Integers,
+    sizes: Integers,
 ) -> ScanStep:
     """`sizes` has the pattern's length, and the number of words of `prefixes` that are not 0."""
     count, steps, size, used = 0, 0, sizes[0], sizes[1]

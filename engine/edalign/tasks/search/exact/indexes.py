@@ -12,18 +12,17 @@ import numpy as np
 from numpy.typing import NDArray
 from pydivsufsort import divsufsort, kasai
 
-from edalign.native.jit import inline, kernel
-from edalign.progress import Monitor
-from edalign.tasks.search.encoding import (
-    MOST_ENDS,
-    EncodedPattern,
-    Indices,
+from edalign.core.corpus import (
     Letters,
     as_letters,
-    check_count,
     distinct_letters,
 )
-from edalign.tasks.search.exact import ExactMatcher, ExactMatches, bytes_of
+from edalign.core.graph import Integers
+from edalign.dp.search.pattern import EncodedPattern
+from edalign.native.jit import inline, kernel
+from edalign.progress import Monitor
+from edalign.tasks.search.exact.scans import ExactMatcher, ExactMatches, bytes_of
+from edalign.tasks.search.hits.ends import MOST_ENDS, check_count
 
 _SECONDS_PER_REPORT = 0.05
 _ROWS_PER_COUNT = 64
@@ -35,7 +34,7 @@ _HITS_PER_SLICE = 1 << 12
 class SuffixArray(ExactMatcher):
     """The sorted suffixes that start with the pattern are adjacent, so bisection finds them."""
 
-    _suffixes: Indices | None = None
+    _suffixes: Integers | None = None
 
     def find(self, encoded: EncodedPattern, monitor: Monitor) -> ExactMatches:
         if self._suffixes is None:
@@ -47,19 +46,19 @@ class SuffixArray(ExactMatcher):
         return ExactMatches(suffixes[first:stop].astype(np.int64), before + after, suffixes.nbytes)
 
 
-def _sort_suffixes(text: Letters, monitor: Monitor) -> Indices:
+def _sort_suffixes(text: Letters, monitor: Monitor) -> Integers:
     return _wait_for(lambda: divsufsort(text.tobytes()), monitor)
 
 
-def sort_with_lcp(text: bytes, monitor: Monitor) -> tuple[Indices, Indices]:
+def sort_with_lcp(text: bytes, monitor: Monitor) -> tuple[Integers, Integers]:
     """Return the suffix array, and the letters that each suffix shares with the one before it."""
     suffixes = _wait_for(lambda: divsufsort(text), monitor)
     return suffixes, np.roll(_wait_for(lambda: kasai(text, suffixes), monitor), 1)
 
 
-def _wait_for(compute: Callable[[], Indices], monitor: Monitor) -> Indices:
+def _wait_for(compute: Callable[[], Integers], monitor: Monitor) -> Integers:
     """libdivsufsort cannot be interrupted, so it gets a thread that a cancelled call abandons."""
-    done: Future[Indices] = Future()
+    done: Future[Integers] = Future()
 
     def work() -> None:
         try:
@@ -75,7 +74,7 @@ def _wait_for(compute: Callable[[], Indices], monitor: Monitor) -> Indices:
 
 @kernel
 def _bisect(
-    text: Letters, suffixes: Indices, pattern: Letters, low: int, past_equal: bool
+    text: Letters, suffixes: Integers, pattern: Letters, low: int, past_equal: bool
 ) -> tuple[int, int]:
     """Return the rank of the first suffix after those that are smaller, and the comparisons.
 
@@ -100,10 +99,10 @@ def _bisect(
 class _SplitTree(NamedTuple):
     """Split k parts the sorted suffixes before rank k from the rest, after `lcp[k]` letters."""
 
-    suffixes: Indices
-    lcp: Indices
-    left: Indices
-    right: Indices
+    suffixes: Integers
+    lcp: Integers
+    left: Integers
+    right: Integers
     """The first split of each part, if it has several suffixes. `right[0]` is the root's."""
 
 
@@ -129,7 +128,7 @@ class SuffixTree(ExactMatcher):
 
 
 @kernel
-def _split_at_minima(tree: _SplitTree, path: Indices) -> None:
+def _split_at_minima(tree: _SplitTree, path: Integers) -> None:
     """`path[: top + 1]` leads from 0, which is above the root, down to the latest split."""
     top = 0
     for split in range(1, len(tree.lcp)):
@@ -169,10 +168,10 @@ class _FMTables(NamedTuple):
     code_of: NDArray[np.uint8]
     transform: NDArray[np.uint8]
     """The code of the letter before each suffix."""
-    counts: Indices
+    counts: Integers
     """For each block of rows and each code: the smaller codes in all, and its own before it."""
-    sampled_rows: Indices
-    sampled_positions: Indices
+    sampled_rows: Integers
+    sampled_positions: Integers
 
 
 class FMIndex(ExactMatcher):
@@ -199,7 +198,7 @@ class FMIndex(ExactMatcher):
         return ExactMatches(starts, ranks, self._peak_bytes)
 
 
-def _build_fm_tables(text: Letters, suffixes: Indices, monitor: Monitor) -> _FMTables:
+def _build_fm_tables(text: Letters, suffixes: Integers, monitor: Monitor) -> _FMTables:
     symbols = list(distinct_letters(text))
     code_of, size = np.zeros(256, np.uint8), len(text) + 1
     code_of[symbols] = range(1, len(symbols) + 1)
@@ -241,7 +240,7 @@ def _backward_search(index: _FMTables, pattern: Letters) -> tuple[int, int, int]
 
 
 @kernel
-def _locate(index: _FMTables, rows: Indices) -> int:
+def _locate(index: _FMTables, rows: Integers) -> int:
     """Turn rows into positions, by stepping back through the text to a sample. Count the steps."""
     ranks = 0
     for hit in range(len(rows)):
@@ -263,7 +262,7 @@ def _lf_mapping(index: _FMTables, code: int, row: int) -> int:
 
 
 @inline
-def _sample_of(sampled_rows: Indices, row: int) -> int:
+def _sample_of(sampled_rows: Integers, row: int) -> int:
     """Return -1 for a row that is not sampled."""
     low, high = 0, len(sampled_rows) - 1
     while low < high:

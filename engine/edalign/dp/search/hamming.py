@@ -5,7 +5,6 @@ cost of a place is then a sum of shifted rows. Only as many positions are summed
 within the limit, and those places are compared letter by letter.
 """
 
-from collections.abc import Iterator
 from math import sqrt
 from typing import Any, NamedTuple
 
@@ -13,6 +12,10 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
+from edalign.core.corpus import Corpus, Letters
+from edalign.core.graph import Integers
+from edalign.dp.search.pattern import EncodedPattern
+from edalign.dp.search.strips import FIRST_END, START, STOP, StripScan
 from edalign.native.intrinsics import prefetch
 from edalign.native.jit import inline, kernel
 from edalign.native.simd import (
@@ -27,8 +30,6 @@ from edalign.native.simd import (
     vmin,
     where_equal,
 )
-from edalign.progress import Monitor
-from edalign.tasks.search.encoding import EncodedPattern, EncodedText, Indices, Letters
 
 MOST_MISMATCHES = 126
 """A sum must fit a signed byte."""
@@ -44,7 +45,6 @@ _PADDING = 2 * _VECTORS * 64
 _DEVIATIONS = 3.2
 """How far above the limit the sum at a random place should lie."""
 _STRIPS_AHEAD = 8
-_PROGRESS = np.dtype([(name, np.int64) for name in ("strip", "done")])
 
 
 class _MismatchState(NamedTuple):
@@ -52,25 +52,24 @@ class _MismatchState(NamedTuple):
     costs: NDArray[np.uint8]
     """For a code and a byte of the text: 0, 1 or, in the PAM, more than the limit."""
     limit: int
-    pairs: Indices
+    pairs: Integers
     """Each code that is summed, with each letter of the text that it matches and its full cost."""
     rows: NDArray[np.uint8]
     row_size: int
-    terms: Indices
+    terms: Integers
     """For each position that is summed, where its costs for a chunk start in `rows`."""
     reach: int
     """One more than the last of those positions."""
 
 
-class MismatchScan:
+class MismatchScan(StripScan):
     """Finds the hits in `strips`, for a pattern of one length."""
 
-    def __init__(self, text: EncodedText, pattern: EncodedPattern, strips: Indices) -> None:
-        self._letters, self._strips = text.letters, strips
+    def __init__(self, text: Corpus, pattern: EncodedPattern, strips: Integers) -> None:
         costs = (pattern.kinds == 0).view(np.uint8)
         if any(pattern.pam):
             costs[pattern.codes[pattern.core.start : pattern.core.stop].max() + 1 :] *= 127
-        is_scattered = (strips[:, 2] - strips[:, 1]).max(initial=0) < _FEWEST_SUMMED
+        is_scattered = (strips[:, STOP] - strips[:, FIRST_END]).max(initial=0) < _FEWEST_SUMMED
         summed = [] if is_scattered else _telling_positions(text, pattern)
         codes, reach = pattern.codes[summed].tolist(), max(summed, default=0) + 1
         row_size = (CHUNK + reach + _PADDING) // 64 * 64
@@ -90,23 +89,15 @@ class MismatchScan:
             terms=np.array(terms, np.int64),
             reach=reach,
         )
-        self._found = np.empty((2 * CHUNK, 2), np.int64)
-        self.bytes = sum(array.nbytes for array in (strips, costs, state.rows, self._found))
+        super().__init__(text, strips, 2 * CHUNK, held=(costs, state.rows))
 
-    def run(self, monitor: Monitor) -> Iterator[Indices]:
-        """Yield rows of position and mismatches."""
-        saved, strips, found = np.zeros(1, _PROGRESS), self._strips, self._found
-        while True:
-            count = _advance(
-                self._letters, strips, self._state, saved, found, CHUNK, PLACES_PER_SLICE
-            )
-            yield found[:count]
-            if (strip := saved["strip"][0]) == len(strips):
-                return
-            monitor.report("searching", int(strips[strip, 0]), len(self._letters))
+    def _go_on(self, saved: NDArray[Any]) -> int:
+        return _advance(
+            self.letters, self.strips, self._state, saved, self.found, CHUNK, PLACES_PER_SLICE
+        )
 
 
-def _telling_positions(text: EncodedText, pattern: EncodedPattern) -> list[int]:
+def _telling_positions(text: Corpus, pattern: EncodedPattern) -> list[int]:
     """Return the positions that most often differ, until a random place is over the limit."""
     usual = list(b"ACGT" if pattern.alphabet == "dna" else text.symbols)
     if pattern.alphabet == "dna" and b"T" not in text.symbols:
@@ -129,10 +120,10 @@ def _telling_positions(text: EncodedText, pattern: EncodedPattern) -> list[int]:
 @kernel
 def _advance(
     text: Letters,
-    strips: Indices,
+    strips: Integers,
     state: _MismatchState,
     saved: NDArray[Any],
-    found: Indices,
+    found: Integers,
     chunk: int,
     budget: int,
 ) -> int:
@@ -140,9 +131,9 @@ def _advance(
     at, count, length = saved[0], 0, len(state.codes)
     while at.strip < len(strips) and budget > 0 and count + chunk <= len(found):
         if at.strip + _STRIPS_AHEAD < len(strips):
-            prefetch(text, np.uint64(strips[at.strip + _STRIPS_AHEAD, 0]))
-        first = max(strips[at.strip, 0], strips[at.strip, 1] - length + 1) + at.done
-        left = strips[at.strip, 2] - length + 1 - first
+            prefetch(text, np.uint64(strips[at.strip + _STRIPS_AHEAD, START]))
+        first = max(strips[at.strip, START], strips[at.strip, FIRST_END] - length + 1) + at.offset
+        left = strips[at.strip, STOP] - length + 1 - first
         places = min(left, chunk)
         if places >= _FEWEST_SUMMED and first + places + state.reach + _PADDING <= len(text):
             _fill_rows(text, first, places + state.reach, state)
@@ -151,7 +142,7 @@ def _advance(
             for start in range(first, first + places):
                 count = _compare(text, start, state, found, count)
         budget -= max(places, 1) * (1 + length // 64)
-        at.strip, at.done = (at.strip, at.done + chunk) if left > chunk else (at.strip + 1, 0)
+        at.strip, at.offset = (at.strip, at.offset + chunk) if left > chunk else (at.strip + 1, 0)
     return count
 
 
@@ -172,7 +163,7 @@ def _fill_rows(text: Letters, first: int, size: int, state: _MismatchState) -> N
 
 @inline
 def _sum_rows(
-    text: Letters, first: int, places: int, state: _MismatchState, found: Indices, count: int
+    text: Letters, first: int, places: int, state: _MismatchState, found: Integers, count: int
 ) -> int:
     rows, width = state.rows, lanes(state.rows)
     over = splat(rows, state.limit + 1)
@@ -202,7 +193,7 @@ def _least(one: Vector, two: Vector, three: Vector, four: Vector) -> Vector:
 
 
 @inline
-def _compare(text: Letters, start: int, state: _MismatchState, found: Indices, count: int) -> int:
+def _compare(text: Letters, start: int, state: _MismatchState, found: Integers, count: int) -> int:
     codes, mismatches = state.codes, 0
     for position in range(len(codes)):
         mismatches += state.costs[codes[position], text[np.uint64(start + position)]]

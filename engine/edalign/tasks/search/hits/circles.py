@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from edalign.core.corpus import Corpus, range_containing
+from edalign.core.graph import Integers
 from edalign.core.records.edstring import EDString
 from edalign.core.records.notation import simplest
 from edalign.core.records.record import Record
-from edalign.dp.cuts import Window
+from edalign.dp.cuts import Cutter, Window
 from edalign.errors import OptionError
-from edalign.tasks.search.encoding import EncodedText, HitEnds, Indices, range_containing
-from edalign.tasks.search.hits import HitWindows
+from edalign.tasks.search.hits.ends import HitEnds
 from edalign.tasks.search.result import Hit, spelt_length
 
 
@@ -21,11 +22,11 @@ class Junctions:
     are the first of its record's, in the same order, so their positions differ by a constant.
     """
 
-    def __init__(self, circles: EncodedText, margin: int) -> None:
+    def __init__(self, circles: Corpus, margin: int) -> None:
         self._circles = circles
         halves = [_tail_and_head(record, margin) for record in circles.records]
         self._tails = [tail for tail, _ in halves]
-        self.text = EncodedText([_joined(*pair) for pair in halves])
+        self.text = Corpus([_joined(*pair) for pair in halves])
         self.laps = np.diff(circles.starts)
         """How far apart the two copies of a letter are, if both halves have it."""
         self._origins = self.text.starts[:-1] + np.array(list(map(len, self._tails)), np.int64)
@@ -36,7 +37,7 @@ class Junctions:
         ends = ends.take(ends.positions >= self._origins[numbers])
         return ends.take(self._circles.margins(self.on_circles(ends.positions))[0] < max_span)
 
-    def on_circles(self, positions: Indices) -> Indices:
+    def on_circles(self, positions: Integers) -> Integers:
         numbers = range_containing(self.text.starts, positions)
         return positions - self._origins[numbers] + self._circles.starts[numbers]
 
@@ -64,9 +65,9 @@ def _tail_and_head(record: Record, margin: int) -> tuple[Record, Record]:
         raise OptionError(f"{record.name} is only a part of {record.place.contig}, so not a circle")
     if isinstance(letters := record.sequence, str):
         return Record(record.name, letters[-margin:]), Record(record.name, letters[:margin])
-    windows = HitWindows(record)
-    last = windows.cut_after(margin)
-    return windows.window(windows.end, margin).record, Window(windows, windows.start, last).record
+    cutter = Cutter(record)
+    tail = Window(cutter, cutter.reach_back(cutter.end, margin), cutter.end)
+    return tail.record, Window(cutter, cutter.start, cutter.reach_on(margin)).record
 
 
 def _joined(tail: Record, head: Record) -> Record:

@@ -16,18 +16,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.native.jit import kernel
-from edalign.progress import Monitor
-from edalign.tasks.search import exact
-from edalign.tasks.search.encoding import (
-    MOST_ENDS,
-    EncodedPattern,
-    Indices,
+from edalign.core.corpus import (
     Letters,
     as_letters,
-    check_count,
 )
-from edalign.tasks.search.exact import ExactMatcher, ExactMatches, bytes_of
+from edalign.core.graph import Integers
+from edalign.dp.search.pattern import EncodedPattern
+from edalign.native.jit import kernel
+from edalign.progress import Monitor
+from edalign.tasks.search.exact import scans
+from edalign.tasks.search.exact.scans import ExactMatcher, ExactMatches, bytes_of
+from edalign.tasks.search.hits.ends import MOST_ENDS, check_count
 
 _AFTER_EVERY_LETTER = "\x7f"
 
@@ -68,7 +67,7 @@ class _Pass:
         self._size = len(text)
         self._backwards = sorted(pattern[::-1] for pattern in patterns)
         automaton = _build_automaton([backwards[::-1] for backwards in self._backwards])
-        buffer, found, state = np.empty(exact.SLICE, np.int64), [], 0
+        buffer, found, state = np.empty(scans.SLICE, np.int64), [], 0
         for first in range(0, len(text), len(buffer)):
             monitor.report("searching", first, len(text))
             state, count = _run_automaton(automaton, text, first, state, buffer)
@@ -102,7 +101,7 @@ def _build_automaton(patterns: list[str]) -> _Automaton:
 
 
 @kernel
-def _fill_trie(automaton: _Automaton, codes: NDArray[np.uint8], bounds: Indices) -> None:
+def _fill_trie(automaton: _Automaton, codes: NDArray[np.uint8], bounds: Integers) -> None:
     transitions, states = automaton.transitions, 1
     for number in range(len(bounds) - 1):
         state = 0
@@ -139,7 +138,7 @@ def _link_failures(
 
 @kernel
 def _run_automaton(
-    automaton: _Automaton, text: Letters, first: int, state: int, keys: Indices
+    automaton: _Automaton, text: Letters, first: int, state: int, keys: Integers
 ) -> tuple[int, int]:
     """Read as many letters as `keys` has room. Return the last state, and how many are filled."""
     count = 0

@@ -1,0 +1,1 @@
+"""The fills that look for one pattern, within a limit of edits, along a whole corpus."""

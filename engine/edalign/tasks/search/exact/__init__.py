@@ -1,0 +1,1 @@
+"""The classic methods of exact search, which count their comparisons."""

@@ -1,0 +1,1 @@
+"""From the last letters of occurrences to hits, with their alignments and their alleles."""
