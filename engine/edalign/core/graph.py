@@ -8,9 +8,11 @@ Aligning needs a graph that is sorted: each link leads from a forward step to th
 segment, as those of a chain do. Where walks tie, that through the earlier segment wins.
 """
 
-from collections.abc import Mapping, Sequence
+from bisect import bisect_left
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
+from itertools import chain
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -29,7 +31,7 @@ Link = tuple[Step, Step]
 
 SOLID, UNGROUPED = -1, -2
 """In place of a group: a segment that every walk passes, and one of which nothing is known."""
-NO_PLACE = NO_LINK = -1
+NO_PLACE = -1
 NO_ALTERNATIVE = 1 << 30
 
 _BASES = np.frombuffer(b"ACGT", np.uint8)
@@ -74,6 +76,9 @@ class Overlap(NamedTuple):
     after: int = 0
 
 
+_NO_OVERLAP = Overlap()
+
+
 class Haplotype(NamedTuple):
     name: str
     steps: Integers
@@ -96,7 +101,7 @@ class Graph:
     def of(cls, sequence: str | EDString, fold: bool = False) -> "Graph":
         """Most variants are groups of single bases, and folded they cost no more than a letter."""
         if isinstance(sequence, str):
-            return cls(sequence, _solid_layout(len(sequence)))
+            return cls(sequence, solid_layout(len(sequence)))
         known = _CHAINS.setdefault(sequence, {})
         if fold not in known:
             known[fold] = _chain(sequence, fold)
@@ -112,7 +117,7 @@ class Graph:
     ) -> "Graph":
         """A link may be given as it reads on either strand. If it is given twice, the last wins."""
         count = len(segments)
-        steps = np.array(list(links), np.int64).reshape(-1, 2)
+        steps = _as_pairs(links)
         link_bounds, targets, chosen = _link_table(steps[:, 0], steps[:, 1], count)
         layout = Layout(
             bounds=running_total(np.fromiter(map(len, segments), np.int64, count)),
@@ -122,11 +127,11 @@ class Graph:
             groups=np.full(count, UNGROUPED),
             alternatives=np.zeros(count, np.int64),
         )
-        overlaps = None
-        if any(map(any, links.values())):
-            given = np.array(list(links.values()), np.int64)
-            overlaps = np.hstack((given, given[:, ::-1])).reshape(-1, 2)[chosen]
-        return cls("".join(segments), layout, overlaps, haplotypes, names)
+        given = _as_pairs(links.values())
+        overlaps = np.hstack((given, given[:, ::-1])).reshape(-1, 2)[chosen]
+        return cls(
+            "".join(segments), layout, overlaps if overlaps.any() else None, haplotypes, names
+        )
 
     @property
     def segment_count(self) -> int:
@@ -152,18 +157,14 @@ class Graph:
     def preceding(self, step: Step) -> list[Step]:
         return [other ^ 1 for other in self.following(step ^ 1)]
 
-    def find_links(self, before: Integers, after: Integers) -> Integers:
-        """Return the place in `layout.links` of the link between each two steps, or NO_LINK."""
-        keys = before * 2 * self.segment_count + after
-        places = self._link_keys.searchsorted(keys)
-        return np.where(self._link_keys[places] == keys, places, NO_LINK)
-
-    @cached_property
-    def _link_keys(self) -> Integers:
-        """A rising number for each link, and then one that is higher than any."""
-        steps = 2 * self.segment_count
-        before = np.repeat(np.arange(steps), np.diff(self.layout.link_bounds))
-        return np.append(before * steps + self.layout.links, steps * steps)
+    def overlap(self, before: Step, after: Step) -> Overlap | None:
+        """Return that of the link between two steps, or None if there is no such link."""
+        links, bounds = self.layout.links, self.layout.link_bounds
+        stop = bounds.item(before + 1)
+        link = bisect_left(links.data, after, bounds.item(before), stop)
+        if link == stop or links.item(link) != after:
+            return None
+        return _NO_OVERLAP if self.overlaps is None else Overlap(*self.overlaps[link].tolist())
 
 
 _CHAINS: WeakKeyDictionary[EDString, dict[bool, Graph]] = WeakKeyDictionary()
@@ -195,7 +196,7 @@ def join_layouts(
         if separated:
             bounds, offsets = graph.layout.bounds, graph.layout.offsets
             end = offsets[-1:] + bounds[-1] - bounds[-2]
-            parts.append(_solid_layout(1)._replace(offsets=end))
+            parts.append(solid_layout(1)._replace(offsets=end))
         counts[record], done = graph.segment_count + separated, record + 1
     parts.append(_unlinked(lengths[done:], separated))
 
@@ -214,7 +215,7 @@ def join_layouts(
 
 
 @lru_cache(maxsize=1024)
-def _solid_layout(length: int) -> Layout:
+def solid_layout(length: int) -> Layout:
     return _ONE_SEGMENT._replace(bounds=np.array([0, length], np.int64))
 
 
@@ -235,6 +236,10 @@ def _unlinked(lengths: Integers, separated: bool) -> Layout:
 
 
 _ONE_SEGMENT = _unlinked(np.zeros(1, np.int64), separated=False)
+
+
+def _as_pairs(pairs: Iterable[tuple[int, int]]) -> Integers:
+    return np.fromiter(chain.from_iterable(pairs), np.int64).reshape(-1, 2)
 
 
 def _link_table(before: Integers, after: Integers, segments: int) -> tuple[Integers, ...]:

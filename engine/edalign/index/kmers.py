@@ -22,7 +22,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from edalign.core.encoding import Codes
-from edalign.core.graph import Integers, Layout, _solid_layout
+from edalign.core.graph import Integers, Layout, solid_layout
 from edalign.native.intrinsics import count_ones, prefetch
 from edalign.native.jit import inline, int64, kernel
 from edalign.progress import Monitor
@@ -78,7 +78,7 @@ class Spellings(NamedTuple):
     @classmethod
     def of_sequence(cls, codes: Codes) -> "Spellings":
         """One segment, in which a letter's place is its index."""
-        graph = _solid_layout(len(codes))
+        graph = solid_layout(len(codes))
         return cls(codes, graph, first_places=graph.bounds[:1], highest_places=graph.bounds[1:])
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from edalign.core import encoding
-from edalign.core.graph import NO_ALTERNATIVE, NO_LINK, SOLID, Graph, Overlap
+from edalign.core.graph import NO_ALTERNATIVE, SOLID, Graph, Overlap
 from edalign.core.records.alphabets import reverse_complement
 from edalign.core.records.edstring import EDString
 from edalign.core.records.record import Record
@@ -89,8 +89,7 @@ def test_a_graph_holds_cycles_and_inversions_on_both_strands():
         for step in steps:
             assert graph.following(step) == [other for other in steps if (step, other) in links]
             assert set(graph.preceding(step)) == {one for one in steps if (one, step) in links}
-            found = graph.find_links(np.full(len(steps), step), np.array(steps))
-            overlaps = [None if one == NO_LINK else tuple(graph.overlaps[one]) for one in found]
+            overlaps = [graph.overlap(step, other) for other in steps]
             assert overlaps == [links.get((step, other)) for other in steps]
 
 

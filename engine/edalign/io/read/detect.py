@@ -33,7 +33,7 @@ from edalign.io.read.phylip import PHYLIP_HEADER, parse_phylip
 from edalign.io.read.raw_record import RawRecord, RawRecords
 from edalign.io.read.regular import Stretch, read_regular
 from edalign.io.read.streams import InputSource, InputStream, open_input_stream
-from edalign.io.variants.gfa_graph import SequenceGraph
+from edalign.io.variants.gfa_graph import GfaGraph
 
 Parser = Callable[[InputStream, Notices], RawRecords]
 
@@ -218,7 +218,7 @@ def read_raw_parts(
                 stream.release()
 
 
-def read_raw_graph(source: InputSource, options: InputOptions, notices: Notices) -> SequenceGraph:
+def read_raw_graph(source: InputSource, options: InputOptions, notices: Notices) -> GfaGraph:
     with open_input_stream(source, options.limit) as stream:
         if (binary_parser(stream) or _text_parser(stream, options)) is not parse_gfa:
             cause = "this is not a graph in GFA; give the graph as the target, or leave out --graph"

@@ -11,11 +11,12 @@ from collections.abc import Iterable, Iterator
 from functools import cache, lru_cache
 from itertools import pairwise
 
+from edalign.core.graph import Graph, Link, Overlap, Step
 from edalign.core.records.notices import Notices, quoted
 from edalign.errors import InputError
 from edalign.io.read.raw_record import RawRecord, RawRecords
 from edalign.io.read.streams import InputStream
-from edalign.io.variants.gfa_graph import GraphPath, GraphSegment, Overlap, SequenceGraph, Step
+from edalign.io.variants.gfa_graph import GfaGraph, GraphPath
 from edalign.text import format_size, plural
 
 _TAG = r"[A-Za-z][A-Za-z0-9]:[AifZJHB]:"
@@ -44,14 +45,14 @@ class _LineError(Exception):
 
 def parse_gfa(stream: InputStream, notices: Notices) -> RawRecords:
     """Yield the paths and walks or, if there are none, the segments."""
-    graph = read_graph(stream, notices)
-    paths = graph.paths or [
-        GraphPath(segment.name, [2 * number], segment.line)
-        for number, segment in enumerate(graph.segments)
+    gfa = read_graph(stream, notices)
+    paths = gfa.paths or [
+        GraphPath(name, [2 * number], gfa.lines[number])
+        for number, name in enumerate(gfa.graph.names)
     ]
-    if graph.links and not graph.paths:
+    if len(gfa.graph.layout.links) and not gfa.paths:
         notices.add("it has no paths, so each segment is a record, and the links are not used")
-    speller, room, used = _Speller(graph, notices), stream.limit, set[Step]()
+    speller, room, used = _Speller(gfa, notices), stream.limit, set[Step]()
     for path in paths:
         try:
             if isinstance(path, InputError):
@@ -64,23 +65,23 @@ def parse_gfa(stream: InputStream, notices: Notices) -> RawRecords:
         if (room := room - sum(map(len, pieces))) < 0:
             cause = f"its paths spell more than {format_size(stream.limit)}; raise --max-input"
             raise InputError(cause, stream.name, path.line)
-        closes = graph.links.get((path.steps[-1], path.steps[0])) == Overlap()
+        closes = gfa.graph.overlap(path.steps[-1], path.steps[0]) == Overlap()
         yield RawRecord(path.name, "".join(pieces), path.line, topology="circular" * closes)
-    if unused := len(graph.segments) - len({step >> 1 for step in used}):
+    if unused := gfa.graph.segment_count - len({step >> 1 for step in used}):
         notices.add(f"the paths leave out {plural(unused, 'segment')}; --graph reads them all")
 
 
 class _Speller:
-    def __init__(self, graph: SequenceGraph, notices: Notices) -> None:
-        self._graph, self._notices = graph, notices
-        self._letters = cache(graph.letters)
-        self._has_overlaps = graph.has_overlaps
+    def __init__(self, gfa: GfaGraph, notices: Notices) -> None:
+        self._gfa, self._notices = gfa, notices
+        self._letters = cache(gfa.letters)
+        self._has_overlaps = gfa.has_overlaps
 
     def pieces(self, path: GraphPath) -> list[str]:
         """Return the letters that each step adds to a path."""
         pieces = list(map(self._letters, path.steps))
-        if link := next(self._graph.missing_links(path), None):
-            before, after = map(self._graph.label, link)
+        if link := next(self._gfa.missing_links(path), None):
+            before, after = map(self._gfa.label, link)
             message = f"goes from {before} to {after}, and no link does; the file may be truncated"
             self._note(path, message, "paths that lack links")
         if self._has_overlaps or path.overlaps:
@@ -88,19 +89,19 @@ class _Speller:
         if path.length not in (None, size := sum(map(len, pieces))):
             cause = f"{quoted(path.name)} spells {plural(size, 'letter')}, not {path.length:,}"
             remedy = "check its start and end, and that the file is whole"
-            raise InputError(f"{cause}; {remedy}", self._graph.source, path.line)
+            raise InputError(f"{cause}; {remedy}", self._gfa.source, path.line)
         return pieces
 
     def _without_overlaps(self, path: GraphPath) -> Iterator[str]:
         for index, link in enumerate(pairwise(path.steps)):
-            overlap = (path.overlaps and path.overlaps[index]) or self._graph.links.get(link)
+            overlap = (path.overlaps and path.overlaps[index]) or self._gfa.overlap(*link)
             before, after = map(self._letters, link)
             if overlap is None or overlap.before > len(before) or overlap.after > len(after):
-                between = " and ".join(map(self._graph.label, link))
+                between = " and ".join(map(self._gfa.label, link))
                 cause = f"{quoted(path.name)} has no overlap that fits {between}; check its link"
-                raise InputError(cause, self._graph.source, path.line)
+                raise InputError(cause, self._gfa.source, path.line)
             if before[len(before) - overlap.before :] != after[: overlap.after]:
-                between = " and ".join(map(self._graph.label, link))
+                between = " and ".join(map(self._gfa.label, link))
                 message = f"joins {between}, which differ where they overlap; the first is kept"
                 self._note(path, message, "overlaps that differ")
             yield after[overlap.after :]
@@ -109,22 +110,27 @@ class _Speller:
         self._notices.add(f"{quoted(path.name)} {message}", path.line, kind)
 
 
-def read_graph(stream: InputStream, notices: Notices) -> SequenceGraph:
+def read_graph(stream: InputStream, notices: Notices) -> GfaGraph:
     return _GraphReader(stream, notices).read()
 
 
 class _GraphReader:
     def __init__(self, stream: InputStream, notices: Notices) -> None:
         self._stream, self._notices = stream, notices
-        self._graph = SequenceGraph(stream.name)
         self._numbers: dict[str, int] = {}
+        self._letters: list[str] = []
+        self._lines = array("q")
+        self._unspelt: set[int] = set()
+        self._links: dict[Link, Overlap] = {}
+        self._reference_samples: list[str] = []
         self._stable: dict[str, list[tuple[int, Step]]] = defaultdict(list)
         """The segments of each reference sequence of an rGFA, with their offsets in it."""
         self._later: deque[tuple[int, list[str]]] = deque()
         self._noted: set[str] = set()
 
-    def read(self) -> SequenceGraph:
-        graph, line = self._graph, 0
+    def read(self) -> GfaGraph:
+        source, line = self._stream.name, 0
+        paths: list[GraphPath | InputError] = []
         try:
             for line, text in self._stream.lines():
                 if (text := text.strip()) and not text.startswith("#"):
@@ -134,13 +140,14 @@ class _GraphReader:
                 if fields[0] == "L":
                     self._add_link(line, fields)
                 else:
-                    graph.paths.append(self._path_or_error(line, fields))
+                    paths.append(self._path_or_error(line, fields))
         except _LineError as error:
-            raise InputError(str(error), graph.source, line) from None
-        if not graph.segments:
-            raise InputError("this graph has no segments; the file may be truncated", graph.source)
-        graph.paths = graph.paths or list(self._stable_paths())
-        return graph
+            raise InputError(str(error), source, line) from None
+        if not self._letters:
+            raise InputError("this graph has no segments; the file may be truncated", source)
+        graph = Graph.from_links(self._letters, self._links, names=list(self._numbers))
+        gfa = GfaGraph(source, graph, self._lines, self._unspelt, self._reference_samples)
+        return gfa.with_paths(paths or list(self._stable_paths(gfa)))
 
     def _take(self, line: int, fields: list[str]) -> None:
         kind, *rest = fields = [field.strip() for field in fields]
@@ -154,7 +161,7 @@ class _GraphReader:
                 "with tabs, and check that the file is whole"
             )
         if kind == "H":
-            self._graph.reference_samples += _tags(rest).get("RS", "").split()
+            self._reference_samples += _tags(rest).get("RS", "").split()
         elif kind == "S":
             self._add_segment(line, rest[0], rest[1], _tags(rest[2:]))
         elif kind in _FIELD_COUNTS:
@@ -166,18 +173,21 @@ class _GraphReader:
         if text.isdigit():
             raise _LineError(_GFA_2)
         if name in self._numbers:
-            first = self._graph.segments[self._numbers[name]].line
+            first = self._lines[self._numbers[name]]
             raise _LineError(f"segment {quoted(name)} is on line {first} too; rename one of them")
-        letters: str | None = text.upper()
+        letters, number = text.upper(), len(self._letters)
         if text == "*":
-            letters = "" if tags.get("LN") == "0" else None
+            letters = ""
+            if tags.get("LN") != "0":
+                self._unspelt.add(number)
         elif not (text.isascii() and text.isalpha()):
             raise _LineError(f"segment {quoted(name)} must be letters or *, not {quoted(text, 20)}")
         elif tags.get("LN", size := str(len(text))) != size:
             message = f"segment {quoted(name)} has {size} letters, and not what its tag LN says"
             self._notices.add(message, line, "segments of another length")
-        self._numbers[name] = number = len(self._graph.segments)
-        self._graph.segments.append(GraphSegment(name, letters, line))
+        self._numbers[name] = number
+        self._letters.append(letters)
+        self._lines.append(line)
         if tags.get("SR") == "0" and "SN" in tags:
             self._stable[tags["SN"]].append((_number(tags.get("SO", ""), "the tag SO"), 2 * number))
 
@@ -186,17 +196,17 @@ class _GraphReader:
         if (overlap := _overlap(fields[5] if len(fields) > 5 else "*")) is None:
             self._note_once("a link whose overlap is not given is taken to have none", line)
             overlap = Overlap()
-        for step, size in zip((before, after), overlap, strict=True):
-            letters = self._graph.segments[step >> 1].letters
-            if letters is not None and size > len(letters):
-                raise _LineError(f"this overlap is longer than {self._graph.label(step)}")
-        self._graph.add_link(before, after, overlap)
+        for step, name, size in zip((before, after), fields[1:4:2], overlap, strict=True):
+            if size > len(self._letters[step >> 1]) and step >> 1 not in self._unspelt:
+                raise _LineError(f"this overlap is longer than segment {quoted(name)}")
+        self._links.pop((before, after), None)  # Of two lines for one link, the last wins.
+        self._links[before, after] = overlap
 
     def _path_or_error(self, line: int, fields: list[str]) -> GraphPath | InputError:
         try:
             return self._path(line, fields) if fields[0] == "P" else self._walk(line, fields)
         except _LineError as error:
-            return InputError(str(error), self._graph.source, line)
+            return InputError(str(error), self._stream.name, line)
 
     def _path(self, line: int, fields: list[str]) -> GraphPath:
         name, text = "_".join(fields[1].split()), fields[2].removesuffix(",")
@@ -228,7 +238,7 @@ class _GraphReader:
         steps = array("q", [self._step(word[1:], word[:1], "><") for word in words])
         return GraphPath(name, steps, line, length=length)
 
-    def _stable_paths(self) -> Iterator[GraphPath]:
+    def _stable_paths(self, gfa: GfaGraph) -> Iterator[GraphPath]:
         """Yield each unbroken run of a reference sequence. One that starts later is a region."""
         for name, placed in self._stable.items():
             runs: list[tuple[int, list[Step]]] = []
@@ -238,9 +248,9 @@ class _GraphReader:
                     runs.append((offset, []))
                     ends.append(offset)
                 runs[-1][1].append(step)
-                ends[-1] += len(self._graph.letters(step))
+                ends[-1] += len(gfa.letters(step))
             for (start, steps), end in zip(runs, ends[1:], strict=True):
-                line = self._graph.segments[steps[0] >> 1].line
+                line = self._lines[steps[0] >> 1]
                 yield GraphPath(f"{name}:{start + 1}-{end}" if start else name, steps, line)
 
     def _step(self, name: str, sign: str, signs: str = "+-") -> Step:

@@ -12,7 +12,7 @@ from edalign.io.read.raw_record import default_name
 from edalign.io.read.selection import region_bounds
 from edalign.io.read.streams import InputSource
 from edalign.io.variants.bubbles import Components
-from edalign.io.variants.gfa_graph import SequenceGraph
+from edalign.io.variants.gfa_graph import GfaGraph
 from edalign.io.variants.subgraph import path_offsets, subgraph
 
 
@@ -27,7 +27,7 @@ def graph_records(
         yield _selected(graph, options.region, notices, options.limit)
 
 
-def _selected(graph: SequenceGraph, wanted: str, notices: Notices, limit: int) -> Record:
+def _selected(graph: GfaGraph, wanted: str, notices: Notices, limit: int) -> Record:
     """A name that itself looks like a region is taken as a name."""
     paths = {path.name: path for path in reversed(graph.checked_paths())}
     if wanted in paths:

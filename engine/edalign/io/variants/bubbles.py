@@ -12,6 +12,7 @@ from collections.abc import Iterator, Sequence
 from heapq import heappop, heappush
 from typing import NamedTuple
 
+from edalign.core.graph import Step
 from edalign.core.records.edstring import EDString
 from edalign.core.records.notation import simplest
 from edalign.core.records.notices import Notices, quoted
@@ -19,7 +20,7 @@ from edalign.core.records.record import Record
 from edalign.errors import InputError
 from edalign.io.variants.apply import MAX_GROUP_LETTERS
 from edalign.io.variants.clusters import MAX_COMBINATIONS
-from edalign.io.variants.gfa_graph import GraphPath, SequenceGraph, Step
+from edalign.io.variants.gfa_graph import GfaGraph, GraphPath
 from edalign.io.variants.subgraph import path_offsets
 from edalign.text import format_size, plural
 
@@ -43,17 +44,18 @@ class _NoChainError(Exception):
 class Components:
     """The connected parts of a graph. Each is named after its reference, the first path in it."""
 
-    def __init__(self, graph: SequenceGraph, notices: Notices, limit: int) -> None:
+    def __init__(self, gfa: GfaGraph, notices: Notices, limit: int) -> None:
         """`limit` is for the letters of all components together."""
-        self._graph, self._notices, self._following = graph, notices, graph.following()
+        self._gfa, self._notices = gfa, notices
+        self._following = list(map(gfa.graph.following, range(2 * gfa.graph.segment_count)))
         self._limit = self._room = limit
 
     def records(self, file_name: str) -> Iterator[Record | InputError]:
         """Yield each one's record, or why it has none. One with no path is named after the file."""
-        paths = sorted(self._graph.checked_paths(), key=self._is_sample)
+        paths = sorted(self._gfa.checked_paths(), key=self._is_sample)
         seen: set[int] = set()
         starts: list[tuple[Step, GraphPath | None]] = [(p.steps[0], p) for p in paths]
-        starts += [(2 * number, None) for number in range(len(self._graph.segments))]
+        starts += [(2 * number, None) for number in range(self._gfa.graph.segment_count)]
         unnamed = 0
         for start, reference in starts:
             if start >> 1 in seen:
@@ -64,7 +66,7 @@ class Components:
                 unnamed += 1
                 if 2 * sum(step & 1 for step in steps) > len(steps):
                     steps = {step ^ 1 for step in steps}
-            alone = len(steps) == len(self._graph.segments)
+            alone = len(steps) == self._gfa.graph.segment_count
             name = file_name if alone else f"{file_name}_{unnamed}"
             try:
                 yield self._record(reference.name if reference else name, steps, reference)
@@ -76,7 +78,7 @@ class Components:
         return self._record(path.name, self._connected(path.steps[0]), path)
 
     def _is_sample(self, path: GraphPath) -> bool:
-        return path.name.partition("#")[0] not in self._graph.reference_samples
+        return path.name.partition("#")[0] not in self._gfa.reference_samples
 
     def _preceding(self, step: Step) -> list[Step]:
         return [other ^ 1 for other in self._following[step ^ 1]]
@@ -138,14 +140,17 @@ class Components:
 
     def _own_letters(self, step: Step) -> str:
         """Return the letters of a step that do not repeat the end of the one before it."""
-        overlaps = {self._graph.links[other, step].after for other in self._preceding(step)}
+        if not self._gfa.has_overlaps:
+            return self._gfa.letters(step)
+        links = (self._gfa.overlap(other, step) for other in self._preceding(step))
+        overlaps = {overlap.after for overlap in links if overlap}
         if len(overlaps) > 1:
-            raise self._graph.fault(
+            raise self._gfa.fault(
                 step,
                 f"overlaps one neighbour by {min(overlaps):,} and another by {max(overlaps):,}; "
                 "remove the overlaps with a tool such as GetBlunted, or leave out --graph",
             )
-        return self._graph.letters(step)[max(overlaps, default=0) :]
+        return self._gfa.letters(step)[max(overlaps, default=0) :]
 
     def _first_walk(self, reference: GraphPath | None, first: Step) -> set[Step]:
         """Return the steps of the reference, and any more that it takes to reach both ends."""
@@ -158,7 +163,7 @@ class Components:
         if reference and len(walk) > len(steps):
             self._notices.add(
                 f"{quoted(reference.name)} does not span its graph, so positions are on a longer "
-                f"walk, from {self._graph.label(start)}; name another path as the region",
+                f"walk, from {self._gfa.label(start)}; name another path as the region",
                 reference.line,
                 "references that do not span their graphs",
             )
@@ -190,19 +195,19 @@ class Components:
         self._room -= size
         if self._room < 0:
             cause = f"its bubbles spell more than {format_size(self._limit)}; raise --max-input"
-            raise InputError(cause, self._graph.source)
+            raise InputError(cause, self._gfa.source)
 
     def _explained(self, error: _NoChainError, reference: GraphPath | None) -> InputError:
         """Say where on the reference the fault lies, so that a region can avoid it."""
         place, remedy = "", f"leave out --graph to read its {'paths' if reference else 'segments'}"
-        if reference and not self._graph.has_overlaps:
-            offsets, faulty = path_offsets(self._graph, reference), {s >> 1 for s in error.steps}
+        if reference and not self._gfa.has_overlaps:
+            offsets, faulty = path_offsets(self._gfa, reference), {s >> 1 for s in error.steps}
             if on := [index for index, step in enumerate(reference.steps) if step >> 1 in faulty]:
                 start, end = offsets[on[0]], offsets[on[-1] + 1]
                 place = f" at {start + 1}-{end} of {quoted(reference.name)}"
             remedy = f"choose a part with --region PATH:START-END, or {remedy}"
         cause = f"{error.cause}, so the graph is no chain of bubbles{place}; {remedy}"
-        return self._graph.fault(error.steps[0], cause)
+        return self._gfa.fault(error.steps[0], cause)
 
 
 def _bubbles(order: list[Step], following: dict[Step, list[Step]]) -> Iterator[Bubble]:

@@ -1,31 +1,17 @@
-"""A sequence graph as GFA describes it: segments, links between their ends, and named paths."""
+"""A graph with what only its GFA file can tell: the lines of its parts, and what is wrong there."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence, Set
+from dataclasses import dataclass, replace
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+
+from edalign.core.graph import Graph, Haplotype, Link, Overlap, Step
 from edalign.core.records.alphabets import odd_letters, reverse_complement
 from edalign.core.records.notices import quoted
 from edalign.errors import InputError
-
-Step = int
-"""A segment on one strand: twice its number, plus 1 if it is reversed. `step ^ 1` turns it."""
-Link = tuple[Step, Step]
-
-
-class GraphSegment(NamedTuple):
-    name: str
-    letters: str | None
-    """None if the file leaves them out."""
-    line: int
-
-
-class Overlap(NamedTuple):
-    """How many letters the two segments of a link have in it. Indels make the two differ."""
-
-    before: int = 0
-    after: int = 0
 
 
 class GraphPath(NamedTuple):
@@ -41,29 +27,29 @@ class GraphPath(NamedTuple):
 
 
 @dataclass
-class SequenceGraph:
+class GfaGraph:
     source: str
-    segments: list[GraphSegment] = field(default_factory=list)
-    links: dict[Link, Overlap] = field(default_factory=dict)
-    """Each link is here twice, once as it reads on each strand."""
-    paths: list[GraphPath | InputError] = field(default_factory=list)
+    graph: Graph
+    lines: Sequence[int]
+    """That of each segment."""
+    unspelt: Set[int]
+    """The segments whose letters the file leaves out."""
+    reference_samples: Sequence[str] = ()
+    paths: Sequence[GraphPath | InputError] = ()
     """In the order of the file, with an error in place of each that cannot be read."""
-    reference_samples: list[str] = field(default_factory=list)
 
-    def add_link(self, before: Step, after: Step, overlap: Overlap) -> None:
-        self.links[before, after] = overlap
-        self.links[after ^ 1, before ^ 1] = Overlap(overlap.after, overlap.before)
+    def __post_init__(self) -> None:
+        self.overlap = cache(self.graph.overlap)  # Many paths follow the same links.
+
+    def with_paths(self, paths: Sequence[GraphPath | InputError]) -> "GfaGraph":
+        """Those that could be read become the graph's haplotypes."""
+        read = (path for path in paths if isinstance(path, GraphPath))
+        haplotypes = [Haplotype(path.name, np.asarray(path.steps, np.int64)) for path in read]
+        return replace(self, graph=replace(self.graph, haplotypes=haplotypes), paths=paths)
 
     @property
     def has_overlaps(self) -> bool:
-        return any(map(any, self.links.values()))
-
-    def following(self) -> list[list[Step]]:
-        """Return for each step those that its links lead to, in the order of the file."""
-        following: list[list[Step]] = [[] for _ in range(2 * len(self.segments))]
-        for before, after in sorted(self.links):
-            following[before].append(after)
-        return following
+        return self.graph.overlaps is not None
 
     def checked_paths(self) -> list[GraphPath]:
         """Return the paths, if each could be read and follows the links."""
@@ -80,19 +66,19 @@ class SequenceGraph:
         return paths
 
     def missing_links(self, path: GraphPath) -> Iterator[Link]:
-        return (link for link in pairwise(path.steps) if link not in self.links)
+        return (link for link in pairwise(path.steps) if self.overlap(*link) is None)
 
     def letters(self, step: Step) -> str:
-        letters = self.segments[step >> 1].letters
-        if letters is None:
+        if step >> 1 in self.unspelt:
             raise self.fault(step, "has no sequence, only '*'; export the graph with its sequences")
+        letters = self.graph.segment(step >> 1)
         if step & 1 and odd_letters(letters.encode(), "dna"):
             raise self.fault(step, "is not DNA, so it cannot be reversed; check its orientation")
         return reverse_complement(letters) if step & 1 else letters
 
     def label(self, step: Step) -> str:
-        return f"segment {quoted(self.segments[step >> 1].name)}"
+        return f"segment {quoted(self.graph.names[step >> 1])}"
 
     def fault(self, step: Step, cause: str) -> InputError:
         """Return the error of which `cause` completes "segment 'x' ..."."""
-        return InputError(f"{self.label(step)} {cause}", self.source, self.segments[step >> 1].line)
+        return InputError(f"{self.label(step)} {cause}", self.source, self.lines[step >> 1])
