@@ -1,6 +1,6 @@
 """Sequences end to end as their own bytes, for the scans that read each letter once.
 
-Those do not go through the encoder: coding a genome takes longer than searching it.
+Those do not go through the encoder, whose copy of a genome would add a fifth to a search of it.
 """
 
 import ctypes

@@ -5,6 +5,7 @@ pattern that is more than its letters goes to a `Tracer` instead.
 """
 
 from collections.abc import Iterator
+from functools import cache
 from operator import attrgetter
 
 import numpy as np
@@ -189,13 +190,7 @@ class HitAligner:
         from edalign.dp.pair import align_records
 
         window = self._window(number, last, len(pattern.codes) + edits, floor)
-        options = AlignOptions(
-            EDIT_COSTS,
-            free_ends="target-start",
-            ties="left",
-            alphabet=pattern.alphabet,
-            ambiguous=self._ambiguous,
-        )
+        options = _hit_options(pattern.alphabet, self._ambiguous)
         query, quiet = Record("pattern", pattern.letters), Monitor(cancel=monitor.cancel)
         alignment = align_records(query, window.record, options, quiet)
         span = window.lift(alignment.target)
@@ -210,6 +205,13 @@ class HitAligner:
             ambiguous_matches=alignment.ambiguous_matches,
             choices=span.choices,
         )
+
+
+@cache
+def _hit_options(alphabet: str, ambiguous: str) -> AlignOptions:
+    return AlignOptions(
+        EDIT_COSTS, free_ends="target-start", ties="left", alphabet=alphabet, ambiguous=ambiguous
+    )
 
 
 def _empty_after(cutter: Cutter, last: Cut) -> Choices:
