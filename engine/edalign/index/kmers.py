@@ -15,6 +15,7 @@ K-mers are sampled at the first letter of each segment and then at every `step`-
 A place from which too many k-mers can be spelt is wild. It is in no slot, and is listed apart.
 """
 
+from itertools import combinations, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -37,6 +38,11 @@ _MOST_SPELLINGS = 4096, 64, 4, 1
 """A place is wild beyond the first of these under which the index keeps to its room."""
 _KEY_BITS = 48
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+_FILTER_BITS = np.array(
+    [sum(1 << bit for bit in bits) for bits in islice(combinations(range(32), 4), 0, 35 << 10, 35)],
+    np.uint32,
+)
+"""1,024 ways to set four bits. Looking one up is quicker than choosing the four."""
 _ENTRIES_AT_ONCE = 256
 """So many slots are fetched while their k-mers are spelt, and are then written together."""
 _WORK_PER_CALL = 1 << 18
@@ -185,12 +191,9 @@ def _hash(scrambled: np.uint64) -> np.uint64:
 
 @inline
 def _filter_bits(index: KmerIndex, key: int) -> int:
-    """Choose four bits, by the part of the scrambled key that lies just below the hash."""
-    spare = int64(_scrambled(key, index.k, index.shift))
-    bits = 0
-    for shift in range(13, 33, 5):
-        bits |= 1 << (spare >> shift & 31)
-    return bits
+    """Choose by the part of the scrambled key that lies just below the hash."""
+    spare = _scrambled(key, index.k, index.shift) >> np.uint64(23)
+    return _FILTER_BITS[spare & np.uint64(len(_FILTER_BITS) - 1)]
 
 
 def _build(
@@ -310,15 +313,17 @@ def _hold_plain_run(
     codes, digits, k, step = speller.text.codes, speller.digits, index.k, index.step
     found, most = 1, min((stop - k - at) // step + 1, _ENTRIES_AT_ONCE - waiting)
     _hold(speller, index, waiting, key)
+    fresh = min(step, k)
     while index.shift and found < most:
-        end, following, signs = at + found * step + k, key, 0
-        for letter in range(end - min(step, k), end):
-            digit = digits[codes[np.uint64(letter)]]
-            following, signs = rolled(following, digit, index.shift), signs | digit
+        first, added, signs = at + found * step + k - fresh, 0, 0
+        for letter in range(fresh):
+            digit = digits[codes[np.uint64(first + letter)]]
+            added, signs = rolled(added, digit, index.shift), signs | digit
         if signs < 0:
             break
-        _hold(speller, index, waiting + found, following)
-        found, key = found + 1, following
+        key = rolled(key, added, fresh * index.shift)
+        _hold(speller, index, waiting + found, key)
+        found += 1
     top = speller.powers[k]
     while not index.shift and step == 1 and found < most:
         digit = digits[codes[np.uint64(at + found + k - 1)]]
