@@ -1,1 +1,1 @@
-"""Indexes of sequences, and the chains of their matches."""
+"""Indexes of k-mers and of suffixes, the BpGraph, and the chaining of what they find."""

@@ -25,7 +25,7 @@ from numpy.typing import NDArray
 from edalign.core.encoding import Codes
 from edalign.core.graph import Integers, Layout, solid_layout
 from edalign.native.intrinsics import count_ones, prefetch
-from edalign.native.jit import inline, int64, kernel
+from edalign.native.jit import inline, kernel
 from edalign.progress import Monitor
 
 Places = NDArray[np.uint32]

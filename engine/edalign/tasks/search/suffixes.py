@@ -2,11 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import NamedTuple
-
-import numpy as np
-from numpy.typing import NDArray
 
 from edalign.core.fields import Data, JsonFields, Key
 from edalign.core.pairwise import shorten
@@ -22,7 +18,6 @@ END = "$"
 MOST_LETTERS = 100_000
 
 _SHOWN_LETTERS, _SHOWN_STARTS, _WIDTH = 50, 5, 60
-_BETWEEN_RECORDS = "\0"
 
 
 class Suffix(NamedTuple):
@@ -137,7 +132,7 @@ def suffix_table(text: SequenceLike) -> SuffixTable:
 
     A `$` is added to its end, unless it has one there.
     """
-    from edalign.tasks.search.exact.indexes import sort_with_lcp
+    from edalign.index.suffix_array import TERMINATOR, sort_with_lcp
 
     record = as_record(text, "text")
     letters = _solid_letters(record).removesuffix(END)
@@ -150,7 +145,7 @@ def suffix_table(text: SequenceLike) -> SuffixTable:
             record.name,
         )
     # A text may have letters that sort before the dollar sign.
-    suffixes, lcp = sort_with_lcp((letters + _BETWEEN_RECORDS).encode(), Monitor())
+    suffixes, lcp = sort_with_lcp((letters + TERMINATOR).encode(), Monitor())
     return SuffixTable(
         record.name, letters + END, tuple(suffixes.tolist()), tuple(lcp[1:].tolist())
     )
@@ -173,10 +168,12 @@ def common_to_records(
     records: Sequence[Record], monitor: Monitor, notify: Notify
 ) -> CommonSubstrings:
     """Find the deepest nodes of the records' suffix tree that have leaves of them all."""
+    from edalign.index.suffix_array import JointSuffixes
+
     if len(records) < 2:
         raise InputError("a common substring needs two or more records, such as those of one file")
     texts = list(map(_solid_letters, records))
-    tree = _JointSuffixes(texts, monitor)
+    tree = JointSuffixes(texts, monitor)
     length, too_long = 0, min(map(len, texts)) + 1
     while length + 1 < too_long:
         monitor.report("comparing suffixes", 0, 0)
@@ -204,39 +201,6 @@ def _doubt(texts: list[str], substrings: Iterable[str]) -> str | None:
     if rna and any("T" in text for text in texts):
         return "some records have U and others T, which were compared as different letters"
     return None
-
-
-class _JointSuffixes:
-    """The suffixes of several texts, sorted together. No common prefix passes the end of a text."""
-
-    def __init__(self, texts: list[str], monitor: Monitor) -> None:
-        from edalign.tasks.search.exact.indexes import sort_with_lcp
-
-        joined = (_BETWEEN_RECORDS.join(texts) + _BETWEEN_RECORDS).encode()
-        self._suffixes, lcp = sort_with_lcp(joined, monitor)
-        self._bounds = np.cumsum([0, *(len(text) + 1 for text in texts)], dtype=lcp.dtype)
-        owners = np.repeat(np.arange(len(texts), dtype=lcp.dtype), np.diff(self._bounds))
-        owners = owners[self._suffixes]
-        self._lcp = np.minimum(lcp, self._bounds[owners + 1] - 1 - self._suffixes)
-        # For each rank, the last one before it that has a suffix of the same text, or -1.
-        by_owner = np.argsort(owners, kind="stable")
-        self._previous = np.empty_like(lcp)
-        self._previous[by_owner[1:]] = by_owner[:-1]
-        self._previous[by_owner[self._bounds[:-1]]] = -1
-
-    def shared(self, length: int) -> NDArray[np.int64]:
-        """Return the range of ranks that start with each string of `length` that all texts hold."""
-        firsts = np.flatnonzero(self._lcp < length)
-        sizes = np.diff(firsts, append=len(self._lcp))
-        is_first_of_its_text = self._previous < np.repeat(firsts, sizes)
-        has_all = np.add.reduceat(is_first_of_its_text, firsts) == len(self._bounds) - 1
-        return np.column_stack((firsts[has_all], firsts[has_all] + sizes[has_all]))
-
-    def starts(self, first: int, stop: int) -> list[list[int]]:
-        """Return where the suffixes of these ranks start, text by text."""
-        places = np.sort(self._suffixes[first:stop])
-        cuts = pairwise(places.searchsorted(self._bounds))
-        return [(places[a:b] - at).tolist() for (a, b), at in zip(cuts, self._bounds, strict=False)]
 
 
 def _text(results: Iterable[SuffixTable | CommonSubstrings], _: Sequence[Record]) -> Iterator[str]:

@@ -5,7 +5,8 @@ from itertools import product
 import pytest
 
 import edalign
-from edalign.tasks.search.exact import indexes, scans
+from edalign.index import fm_index
+from edalign.tasks.search.exact import scans
 from edalign.tasks.search.options import EXACT_METHODS, METHODS
 from tests.engine.oracles import random_dna
 
@@ -26,7 +27,7 @@ def comparisons(pattern, text, method):
 @pytest.mark.parametrize("letters", ["A", "AC", "ACGT", "EFILPQ"])
 def test_every_method_finds_every_occurrence(method, letters, monkeypatch):
     monkeypatch.setattr(scans, "SLICE", 7)
-    monkeypatch.setattr(indexes, "_ROWS_PER_SLICE", 50)
+    monkeypatch.setattr(fm_index, "_ROWS_PER_SLICE", 50)
     rng = random.Random(letters)
     for size in (1, 2, 31, 63, 64, 127, 128, 400):
         unit = random_dna(rng, rng.choice([3, 7, size]), letters)
