@@ -58,6 +58,7 @@ if TYPE_CHECKING:
         describe_coverage,
         similar_residues,
     )
+    from edalign.core.estimate import Estimate, count_letters
     from edalign.core.fields import JsonFields
     from edalign.core.hits import Hits
     from edalign.core.liftover import around_origin
@@ -69,7 +70,6 @@ if TYPE_CHECKING:
     from edalign.core.records.notices import Notices, Notify, quoted
     from edalign.core.records.patterns import Pattern, as_pattern, is_notation
     from edalign.core.records.record import Variant
-    from edalign.core.records.run_alphabet import RunAlphabet
     from edalign.core.sequences import RecordQueue, Records, Sequences, each_record
 
     # Reading a command's arguments.
@@ -77,7 +77,7 @@ if TYPE_CHECKING:
     from edalign.io.read.raw_record import default_name
     from edalign.io.read.reader import OnError, read_parts, read_rows, read_text
     from edalign.io.read.selection import cut_region, split_selection
-    from edalign.io.read.streams import is_file, peek_file, suggest_file
+    from edalign.io.read.streams import suggest_file
 
     # Writing files.
     from edalign.io.output import OutputFormat, check_output_file, open_binary_output, open_output
@@ -88,8 +88,10 @@ if TYPE_CHECKING:
     from edalign.io.write.significance import statistics_of
 
     # Running a batch, and timing it.
+    from edalign.dp.estimate import estimate_pairs
     from edalign.native.cache import cache_folder
     from edalign.native.stopwatch import Stopwatch
+    from edalign.pipeline.run import Pipeline
     from edalign.pipeline.threads import Meter
 
     # For each task: its options, formats and forecast, how to run it on records with a monitor,
@@ -102,7 +104,6 @@ if TYPE_CHECKING:
         describe_kind,
         surest_first,
     )
-    from edalign.tasks.align.estimate import Estimate, count_letters, estimate_pairs
     from edalign.tasks.align.hints import Hints
     from edalign.tasks.align.score_matrix import (
         MATRIX_FORMAT,
@@ -133,11 +134,9 @@ if TYPE_CHECKING:
     )
 
     # Searching, and suffixes.
-    from edalign.tasks.search.text import SearchText
-    from edalign.tasks.search.hints import SearchHints
-    from edalign.tasks.search.options import METHODS as SEARCH_METHODS, SearchOptions
+    from edalign.tasks.search.options import SearchOptions, each_search_method
     from edalign.tasks.search.result import describe_limit, describe_pattern, shown_place
-    from edalign.tasks.search.searcher import Searcher
+    from edalign.tasks.search.run import SearchRun
     from edalign.tasks.search.suffixes import (
         FORMATS as SUFFIX_FORMATS,
         CommonSubstrings,
@@ -149,22 +148,15 @@ if TYPE_CHECKING:
     from edalign.tasks.search.writers import FORMATS as SEARCH_FORMATS
 
     # Covering.
-    from edalign.tasks.cover.covering import IndexedSource
-    from edalign.tasks.cover.options import METHODS as COVER_METHODS, CoverOptions, parse_sweep
+    from edalign.tasks.cover.options import CoverOptions, parse_sweep
     from edalign.tasks.cover.result import Segment, SweepPoint, strand_shares
-    from edalign.tasks.cover.source import (
-        CoverSource,
-        check_coverable,
-        covering_alphabet,
-        doubt_dna,
-    )
+    from edalign.tasks.cover.run import CoverRun
     from edalign.tasks.cover.writers import FORMATS as COVER_FORMATS
 
     # Distances and trees.
     from edalign.tasks.distances.all_pairs import AllPairs, from_given
     from edalign.tasks.distances.findings import Branch, Cluster
     from edalign.tasks.distances.given import read_matrix
-    from edalign.tasks.distances.measures import Measure, Measurement, PairRange
     from edalign.tasks.distances.options import BY_COLUMNS, BY_IDENTITY, MOST_TAXA, DistanceOptions
     from edalign.tasks.distances.result import (
         GIVEN,
@@ -188,26 +180,20 @@ if TYPE_CHECKING:
     from edalign.tasks.msa.writers import FORMATS as MSA_FORMATS
 
     # Motifs.
-    from edalign.tasks.motifs.finding import find_in
     from edalign.tasks.motifs.motif import BASES, MOST_BITS, Stack, logo_rows
-    from edalign.tasks.motifs.options import (
-        EXACT_METHODS,
-        METHODS as FIND_METHODS,
-        FindOptions,
-        ScanOptions,
-    )
+    from edalign.tasks.motifs.options import FindOptions, ScanOptions
     from edalign.tasks.motifs.reading import (
-        holds_matrices,
         motif_record,
         motifs_of,
+        names_matrices,
         read_motif_file,
     )
     from edalign.tasks.motifs.result import FoundSite, Site
-    from edalign.tasks.motifs.scanning import Scanner, require_dna
+    from edalign.tasks.motifs.run import ScanRun, find_by_each
     from edalign.tasks.motifs.writers import FIND_FORMATS, SCAN_FORMATS
 
     # The studies: methods compared, the thesis's table, and a tree's growth.
-    from edalign.tasks.studies.comparison import Comparison, compare_methods
+    from edalign.tasks.studies.comparison import Comparison, compare_methods, estimate_comparison
     from edalign.tasks.studies.reproduction import (
         SECTIONS,
         STAND_IN,

@@ -30,6 +30,10 @@ class Hint(Enum):
     )
     OTHER_STRAND = "{chance}the other strand fits far better{figures}; give --strand both"
     ORIGIN = "the file says that {circle} is circular, and {subject} its origin; give --circular"
+    COVERED_AS_CIRCLE = (
+        "{circle} is circular, and as a circle it has {covered:,} letters covered by {segments}; "
+        "give --circular"
+    )
     SPLIT_INDEL = (
         "linear gap scores split one {indel} ({pieces}); with --preset {preset}, a single {gap} "
         "scores better",

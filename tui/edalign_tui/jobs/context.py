@@ -7,7 +7,7 @@ from operator import attrgetter
 from typing import Any, TypeVar
 
 from edalign import EdalignError
-from edalign.interface import RESOURCES, THREADS, Meter, Monitor, Notify, Option, RunAlphabet
+from edalign.interface import RESOURCES, THREADS, Meter, Monitor, Notify, Option
 from edalign_tui.jobs.batch import BATCH, run_batch
 from edalign_tui.jobs.batch.chunks import Task, Work
 from edalign_tui.jobs.job import Summary
@@ -83,18 +83,3 @@ class Context:
             if isinstance(value, EdalignError):
                 raise value
             yield item, value
-
-
-def screened(
-    answers: Iterable[tuple[Any, Any]], alphabet: RunAlphabet
-) -> Iterator[tuple[Any, Any]]:
-    """Put an error in place of the answer for each record that is not of the run's alphabet.
-
-    An item begins with the index of a record and that record.
-    """
-    last, error = None, None
-    for item, answer in answers:
-        if item[0] != last:
-            last, error = item[0], alphabet.fault(item[1])
-        yield item, error or answer
-    alphabet.close()

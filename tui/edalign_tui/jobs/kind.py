@@ -12,7 +12,7 @@ from pathlib import PurePath
 from types import MappingProxyType
 from typing import Any, NamedTuple, TextIO
 
-from edalign import Record
+from edalign import EdalignError, Record
 from edalign.interface import Estimate, Notify, Option, OutputFormat, plural
 from edalign_storage.metrics import Metrics
 from edalign_storage.runs import Stored, StoredRow
@@ -143,6 +143,13 @@ def write_results(
 ) -> None:
     first = list(islice(results, 1))  # A run that fails at once writes no header.
     out.writelines(format.render(chain(first, results), targets))
+
+
+def item_row(index: int, name: str, answer: Any) -> Row:
+    """Return the row of a batch's item, of which `answer` is the result or the error."""
+    if isinstance(answer, EdalignError):
+        return Row.failed(f"skipped {name}: {getattr(answer, 'cause', answer)}", (index,))
+    return Row(answer, (index,))
 
 
 def method_or_all(method: Option) -> Option:

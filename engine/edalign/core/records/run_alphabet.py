@@ -2,8 +2,9 @@
 
 import re
 from bisect import bisect_right
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
+from typing import TypeVar
 
 from edalign.core.records.alphabets import (
     ALPHABETS,
@@ -19,6 +20,8 @@ from edalign.core.records.notices import Notify, warn
 from edalign.core.records.record import Record
 from edalign.errors import InputError, check_choice
 from edalign.text import plural
+
+Answer = TypeVar("Answer")
 
 _MOST_VOTERS = 1000
 _VOTER_SHARE = 0.75
@@ -75,6 +78,14 @@ class RunAlphabet:
         for record in records:
             if error := self.fault(record):
                 raise error
+        self.close()
+
+    def screened(
+        self, answers: Iterable[tuple[tuple[int, Record], Answer]]
+    ) -> Iterator[tuple[tuple[int, Record], Answer | InputError]]:
+        """Put an error in place of the answer for each numbered record that does not fit."""
+        for item, answer in answers:
+            yield item, self.fault(item[1]) or answer
         self.close()
 
     def doubt(self, targets: Sequence[Record]) -> None:

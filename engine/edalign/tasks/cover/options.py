@@ -1,12 +1,14 @@
 """The options of a covering, checked once and shared by every target that uses them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
+from edalign.core.estimate import Estimate, count_letters
 from edalign.core.options import ALPHABET, CIRCULAR, Option, Options
+from edalign.core.records.record import Record
 from edalign.errors import OptionError
 
 MOST_SWEEP_LENGTHS = 10_000
@@ -19,6 +21,11 @@ class CoverMethod(NamedTuple):
     letters_per_second: float
     """For a forecast, as is `bytes_per_letter`, which counts the letters of the source."""
     bytes_per_letter: int
+
+    def estimate(self, source: int, target: int, times: int) -> Estimate:
+        """Forecast covering `target` letters with `source` letters, so many times."""
+        seconds = (source + times * target) / self.letters_per_second
+        return Estimate(seconds, self.bytes_per_letter * source + target)
 
 
 METHODS = {
@@ -69,6 +76,10 @@ class CoverOptions(Options):
             raise OptionError(f"a sweep has at most {MOST_SWEEP_LENGTHS:,} lengths; give it a step")
         lengths = {MIN_LENGTH.check("a minimum length of a sweep", one or 0) for one in given}
         object.__setattr__(self, "sweep", tuple(sorted(lengths)))
+
+    def estimate(self, source: Sequence[Record], targets: Sequence[Record]) -> Estimate:
+        lengths = 1 + len(list(self.sweep))
+        return METHODS[self.method].estimate(count_letters(source), count_letters(targets), lengths)
 
 
 def parse_sweep(text: str) -> range:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from operator import attrgetter
 
 import numpy as np
 
@@ -38,6 +39,8 @@ Taxa = Sequence[tuple[str, Contigs]]
 """The name and the records of each row of a matrix: one sequence, or the contigs of a genome."""
 
 _MOST_NAMED = 3
+_CLUSTER_SHARES = 64
+"""For a cluster, whose size may change, the pairs are cut into at least this many blocks."""
 
 
 def each_alone(records: Iterable[Record]) -> Taxa:
@@ -45,9 +48,7 @@ def each_alone(records: Iterable[Record]) -> Taxa:
 
 
 class AllPairs:
-    """The caller runs `measure.compute` on each of `measure.blocks`, here or on a cluster, and
-    gives the measurements to `finish`.
-    """
+    """The taxa, checked and named, with the measure between them."""
 
     def __init__(self, taxa: Taxa, options: DistanceOptions, notify: Notify | None = None) -> None:
         check_count(len(taxa))
@@ -84,9 +85,12 @@ class AllPairs:
                 hints.note(Hint.OUTGROUP, names=names + more, s="s" * (len(odd) == 1))
         return hints.lines()
 
-    def finish(
-        self, measurements: Iterable[tuple[PairRange, Measurement]], monitor: Monitor
-    ) -> Distances:
+    def run(self, pipeline: Pipeline, monitor: Monitor, stage: str) -> Distances:
+        """Measure every pair, as progress of `stage`, and then build the tree."""
+        meter = Meter(monitor, stage, self.measure.count)
+        meter.report()
+        blocks = self.measure.blocks(_CLUSTER_SHARES if pipeline.scheduler else pipeline.threads)
+        measurements = pipeline.run(self.measure.compute, blocks, meter, attrgetter("size"))
         names, options, least = tuple(self.measure.names), self._options, self.measure.min_length
         matrix, stats = _gather(self.measure, measurements)
         found = Distances(

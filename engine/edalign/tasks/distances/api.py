@@ -1,8 +1,7 @@
 """All against all, from the caller's values to the result."""
 
 import io
-from collections.abc import Iterable, Iterator, Mapping
-from operator import attrgetter
+from collections.abc import Iterable, Mapping
 from os import PathLike
 from typing import Any
 
@@ -13,12 +12,10 @@ from edalign.core.records.record import Record
 from edalign.errors import OptionError
 from edalign.io.read.options import InputOptions
 from edalign.io.read.reader import read_rows
-from edalign.pipeline.meter import Meter
 from edalign.pipeline.run import Pipeline
 from edalign.progress import CancelFlag, Monitor, ProgressCallback
 from edalign.tasks.distances.all_pairs import AllPairs, Taxa, each_alone, from_given
 from edalign.tasks.distances.given import read_matrix
-from edalign.tasks.distances.measures import Measure, Measurement, PairRange
 from edalign.tasks.distances.options import DistanceOptions
 from edalign.tasks.distances.result import Distances
 from edalign.text import HINT
@@ -55,7 +52,7 @@ def distances(
             raise OptionError("with from_matrix, give the path of a PHYLIP or TSV matrix")
         return from_given(read_matrix(sequences, InputOptions().limit), checked, monitor)
     family = AllPairs(_taxa(sequences, genomes, checked), checked)
-    found = family.finish(_measure_all(family.measure, checked.threads, monitor), monitor)
+    found = family.run(Pipeline(checked.threads), monitor, "pairs")
     if found.alphabet == "dna":  # A record on the other strand is a fault of the input.
         for hint in family.hints():
             warn(hint.removeprefix(HINT))
@@ -97,12 +94,3 @@ def _taxa(value: Any, genomes: bool, options: DistanceOptions) -> Taxa:
             f"genomes are a mapping from each name to its contigs, not {type(value).__name__}"
         )
     return [(str(name), as_records(own, str(name), alphabet)) for name, own in value.items()]
-
-
-def _measure_all(
-    measure: Measure, threads: int, monitor: Monitor
-) -> Iterator[tuple[PairRange, Measurement]]:
-    meter = Meter(monitor, "pairs", measure.count)
-    meter.report()
-    blocks = measure.blocks(threads)
-    return Pipeline(threads).run(measure.compute, blocks, meter, attrgetter("size"))

@@ -5,14 +5,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from edalign.core.estimate import Estimate, count_letters
 from edalign.core.options import ALPHABET, AMBIGUOUS, MAX_MEMORY, THREADS, Option, Options
 from edalign.core.records.notices import Notify
 from edalign.core.records.record import Record
 from edalign.core.records.run_alphabet import choose_alphabet
 from edalign.core.scoring import PRESETS, Scoring
+from edalign.dp.estimate import estimate_pairs
 from edalign.dp.options import MODE, AlignOptions
 from edalign.errors import OptionError
+from edalign.tasks.cover.options import METHODS as COVER_METHODS
 from edalign.tasks.cover.options import MIN_LENGTH, SOURCE_STRAND, CoverOptions
+
+_SECONDS_PER_COVERING = 3e-5
+_EDIT_SPEED_UP = 15
+"""An edit distance needs no traceback, and is found with bit vectors."""
 
 MEASURES = {
     "edit": "the edit distance",
@@ -216,3 +223,15 @@ class DistanceOptions(Options):
     @cached_property
     def cover_options(self) -> CoverOptions:
         return CoverOptions(self.min_length, alphabet=self.alphabet, strand=self.strand or "both")
+
+    def estimate(self, taxa: Sequence[Sequence[Record]]) -> Estimate:
+        """Forecast the measures of all pairs of these genomes, if they are not aligned yet."""
+        records = [record for contigs in taxa for record in contigs]
+        if self.measure == "coverage":
+            longest = max(map(count_letters, taxa))
+            covering = COVER_METHODS["auto"].estimate(longest, count_letters(records), len(taxa))
+            overhead = _SECONDS_PER_COVERING * len(taxa) * len(records)
+            return covering._replace(seconds=covering.seconds + overhead)
+        seconds, peak_bytes = estimate_pairs(records, records, self.align_options)
+        speed_up = _EDIT_SPEED_UP if self.measure == "edit" else 1
+        return Estimate(seconds / 2 / speed_up, peak_bytes)

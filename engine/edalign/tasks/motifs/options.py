@@ -1,9 +1,12 @@
 """The options of scanning for a motif, and of finding one."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import isfinite
 
+from edalign.core.estimate import Estimate, count_letters
 from edalign.core.options import STRAND, Option, Options
+from edalign.core.records.record import Record
 from edalign.errors import OptionError
 
 UNIFORM, FROM_TEXT = "uniform", "text"
@@ -23,6 +26,9 @@ SEEDED_METHODS = BRANCH_AND_BOUND, RANDOMISED, GIBBS
 WIDEST_SOUGHT = 50
 
 _LEAST_SHARE, _ROUNDING = 0.001, 0.02
+_SECONDS_PER_SCANNED_CELL = 6e-11
+_SECONDS_PER_WORD_LETTER, _LONGEST_EXACT = 2.5e-11, 120
+_SECONDS_PER_ATTEMPT_LETTER, _LONGEST_SAMPLING = 2e-8, 3
 
 
 def parse_background(background: str) -> Shares | None:
@@ -76,6 +82,11 @@ class ScanOptions(Options):
     ).as_field()
     strand: str = STRAND.as_field(default="both", help="Which strands to scan.")
 
+    def estimate(self, columns: int, texts: Sequence[Record]) -> Estimate:
+        """`columns` are those of all the motifs."""
+        letters, strands = count_letters(texts), 2 if self.strand == "both" else 1
+        return Estimate(_SECONDS_PER_SCANNED_CELL * columns * letters * strands, letters)
+
 
 @dataclass(frozen=True)
 class FindOptions(Options):
@@ -121,3 +132,12 @@ class FindOptions(Options):
             for name, methods in users.items()
             if self.method not in methods and getattr(self, name) != getattr(FindOptions, name)
         ]
+
+    def estimate(self, records: Sequence[Record]) -> Estimate:
+        """An exact method is taken to prune nothing."""
+        letters = count_letters(records) * (2 if self.strand == "both" else 1)
+        if self.method in EXACT_METHODS:
+            seconds = min(_SECONDS_PER_WORD_LETTER * letters * 4**self.width, _LONGEST_EXACT)
+        else:
+            seconds = min(_SECONDS_PER_ATTEMPT_LETTER * letters**2, _LONGEST_SAMPLING)
+        return Estimate(seconds, (self.width + 16) * letters)

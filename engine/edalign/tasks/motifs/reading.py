@@ -16,7 +16,8 @@ from edalign.errors import InputError
 from edalign.io.read.options import InputOptions
 from edalign.io.read.raw_record import default_name
 from edalign.io.read.reader import read_records
-from edalign.io.read.streams import InputSource, NumberedLine, open_input_stream
+from edalign.io.read.selection import split_selection
+from edalign.io.read.streams import InputSource, NumberedLine, is_file, open_input_stream, peek_file
 from edalign.tasks.motifs.motif import BASES, Motif
 from edalign.text import plural
 
@@ -32,6 +33,7 @@ _TRANSFAC = re.compile(r"^P[O0][ \t]++A[ \t]", re.MULTILINE)
 _MEME_SETTING = re.compile(rf"(\w+)=\s*({_NUMBER})")
 _FLANKED = re.compile(r"[a-z]*+([A-Z]++)[a-z]*+")
 _COUNTS = "counts="
+_HEAD_BYTES = 1 << 14
 
 
 class _Row(NamedTuple):
@@ -54,7 +56,15 @@ def motifs_of(records: Sequence[Record], name: str) -> list[Motif]:
     return [Motif.from_sites(records, name)]
 
 
-def holds_matrices(text: str) -> bool:
+def names_matrices(argument: str) -> bool:
+    """Whether a file can only be meant as motifs. JASPAR's lists of sites end in `.sites`."""
+    if not (file := split_selection(argument, InputOptions())) or not is_file(file[0]):
+        return False
+    head = peek_file(file[0], _HEAD_BYTES).replace(b"\0", b"").decode(errors="ignore")
+    return file[0].endswith(".sites") or _holds_matrices(head.replace("\r", "\n"))
+
+
+def _holds_matrices(text: str) -> bool:
     """Whether a text, of which this may be only the beginning, is a file of matrices."""
     if _MEME.search(text):
         return True
@@ -73,7 +83,7 @@ def read_motif_file(
     try:
         if _MEME.search(text):
             motifs = list(_meme_motifs(text, notices))
-        elif holds_matrices(text):
+        elif _holds_matrices(text):
             motifs = list(_jaspar_motifs(text, notices))
         else:
             motifs = motifs_of(_sites(text, notices, notify), default_name(notices.source))

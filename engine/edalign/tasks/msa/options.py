@@ -4,12 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from edalign.core.estimate import Estimate, count_letters
 from edalign.core.options import ALPHABET, MAX_MEMORY, STRAND, THREADS, Option, Options
 from edalign.core.records.notices import Notify
 from edalign.core.records.record import Record
 from edalign.core.records.run_alphabet import choose_alphabet
 from edalign.core.scoring import PRESETS, Scoring, matrix_text
 from edalign.errors import OptionError
+
+_SECONDS_PER_LETTER, _BYTES_PER_CELL, _BYTES_PER_COLUMN = 5e-6, 4, 250
 
 
 class Defaults(NamedTuple):
@@ -80,3 +83,10 @@ class MultipleOptions(Options):
         if self.scoring is not None and self.scoring.matrix is not None:
             changes["scoring"] = replace(self.scoring, matrix=matrix_text(self.scoring.matrix))
         return replace(self, alphabet=alphabet.name, **changes)
+
+    @staticmethod
+    def estimate(records: Sequence[Record]) -> Estimate:
+        """For related sequences, whose alignment is about twice as wide as the longest."""
+        columns = 2 * max(map(len, records))
+        peak_bytes = (_BYTES_PER_CELL * len(records) + _BYTES_PER_COLUMN) * columns
+        return Estimate(_SECONDS_PER_LETTER * count_letters(records), peak_bytes)

@@ -1,10 +1,13 @@
 """The options of a search, checked once and shared by every pattern."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from edalign.core.estimate import Estimate, count_letters
 from edalign.core.options import ALPHABET, AMBIGUOUS, CIRCULAR, STRAND, Option, Options
 from edalign.core.records.alphabets import IUPAC
+from edalign.core.records.record import Record
 from edalign.errors import OptionError
 
 
@@ -30,6 +33,12 @@ EXACT_METHODS = {
     "fm-index": ExactMethod("indexes:FMIndex"),
 }
 METHODS = {"auto": "the fastest", **dict.fromkeys(EXACT_METHODS, "")}
+NOT_COMPARABLE = "the methods can be compared only on exact search in solid text"
+
+_SECONDS_PER_LETTER_COMPARED, _SECONDS_PER_LETTER_SCANNED = 5e-9, 4e-10
+_SECONDS_PER_SEARCH = 1.5e-4
+_SEEDED_LETTERS_PER_EDIT, _PASSES_TO_INDEX = 6, 16
+"""Patterns with so many letters for each edit use an index, which costs so many scans."""
 
 
 def _check_pam(pam: object) -> None:
@@ -93,3 +102,20 @@ class SearchOptions(Options):
     @property
     def takes_all_patterns(self) -> bool:
         return self.method != "auto" and EXACT_METHODS[self.method].takes_all_patterns
+
+    def estimate(self, patterns: Sequence[Record], texts: Sequence[Record]) -> Estimate:
+        letters = count_letters(texts)
+        passes = searches = len(patterns) * (2 if self.strand == "both" else 1)
+        if self.method != "auto":
+            return Estimate(_SECONDS_PER_LETTER_COMPARED * searches * letters, 2 * letters)
+        if self.limit * _SEEDED_LETTERS_PER_EDIT * len(patterns) < count_letters(patterns):
+            passes = min(passes, _PASSES_TO_INDEX)
+        seconds = _SECONDS_PER_LETTER_SCANNED * passes * letters + _SECONDS_PER_SEARCH * searches
+        return Estimate(seconds, (2 if passes == searches else 8) * letters)
+
+
+def each_search_method(values: Mapping[str, Any]) -> list[SearchOptions]:
+    """Return these options with each method in turn, `auto` first, to compare them."""
+    if values["max_edits"] or values["max_mismatches"] or values["pam"]:
+        raise OptionError(NOT_COMPARABLE)
+    return [SearchOptions(**{**values, "method": method}) for method in METHODS]

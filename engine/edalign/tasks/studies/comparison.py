@@ -3,13 +3,15 @@
 The history and the app import `Comparison`, so whatever loads numba is imported where it is used.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from edalign.core.alignment import Alignment
+from edalign.core.estimate import Estimate
 from edalign.core.fields import Data, JsonFields, Key
 from edalign.core.records.record import Record
 from edalign.core.scoring import Scoring
+from edalign.dp.estimate import estimate_pairs
 from edalign.dp.methods import METHODS
 from edalign.dp.options import AlignOptions
 from edalign.errors import EdalignError, MemoryBudgetError, OptionError
@@ -62,6 +64,15 @@ def compare_methods(
         raise next(iter(refusals.values()), OptionError("name at least one method to compare"))
     check_agreement(alignments)
     return Comparison(tuple(alignments), tuple((name, str(why)) for name, why in refusals.items()))
+
+
+def estimate_comparison(
+    query: Sequence[Record], target: Sequence[Record], options: AlignOptions, methods: Iterable[str]
+) -> Estimate:
+    """A method that does not fit the budget refuses at once, and so counts for nothing."""
+    each = [estimate_pairs(query, target, replace(options, method=name)) for name in methods]
+    fitting = [one for one in each if one.peak_bytes <= options.budget] or each
+    return Estimate(sum(one.seconds for one in fitting), max(one.peak_bytes for one in fitting))
 
 
 def measure(query: Record, target: Record, options: AlignOptions, monitor: Monitor) -> Alignment:

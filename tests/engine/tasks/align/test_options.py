@@ -12,8 +12,8 @@ import edalign
 from edalign import Alignment, InputError, MemoryBudgetError, OptionError, Scoring, align
 from edalign.core.records.alphabets import reverse_complement
 from edalign.core.scoring import compose_scoring
+from edalign.dp.estimate import estimate
 from edalign.dp.options import AlignOptions
-from edalign.tasks.align.estimate import estimate
 from tests.engine import oracles
 
 AFFINE = Scoring(2, -4, -6, -2)

@@ -15,6 +15,7 @@ from edalign.interface import (
     Notify,
     cut_region,
     detect_alphabet,
+    names_matrices,
     parse_range,
 )
 from edalign_storage.errors import StoreError
@@ -24,7 +25,7 @@ from edalign_tui.jobs.arguments import expand
 from edalign_tui.jobs.inputs import open_input
 from edalign_tui.jobs.job import Input
 from edalign_tui.jobs.kinds import LONGEST_LITERAL
-from edalign_tui.jobs.kinds.motifs_scan import names_matrices, open_motifs
+from edalign_tui.jobs.kinds.motifs_scan import open_motifs
 
 
 def count_groups(record: Record) -> int:

@@ -1,7 +1,6 @@
 """Running every method on one pair."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
 from typing import Any, TextIO
 
 from edalign.interface import (
@@ -12,7 +11,7 @@ from edalign.interface import (
     Option,
     check_choice,
     describe_coverage,
-    estimate_pairs,
+    estimate_comparison,
     plural,
 )
 from edalign_storage.metrics import Metrics
@@ -76,9 +75,7 @@ class CompareKind(Kind):
     def estimate(self, job: Job) -> Estimate:
         query, target = (given.records for given in job.inputs.values())
         options, methods = to_options(job.parameters), job.parameters["methods"]
-        each = [estimate_pairs(query, target, replace(options, method=name)) for name in methods]
-        fitting = [one for one in each if one.peak_bytes <= options.budget] or each
-        return Estimate(sum(one.seconds for one in fitting), max(one.peak_bytes for one in fitting))
+        return estimate_comparison(query, target, options, methods)
 
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
         from edalign.interface import compare_methods

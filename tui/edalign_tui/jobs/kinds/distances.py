@@ -4,7 +4,7 @@ import shlex
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import islice
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from edalign import Distances, OptionError, Record, Scoring
 from edalign.interface import (
@@ -15,13 +15,10 @@ from edalign.interface import (
     DistanceOptions,
     Estimate,
     InputOptions,
-    Meter,
-    Monitor,
     Notify,
+    Pipeline,
     check_distance_format,
-    count_letters,
     default_name,
-    estimate_pairs,
     json_parts,
     plural,
     read_matrix,
@@ -35,21 +32,11 @@ from edalign_tui.jobs.context import SCHEDULER, Context
 from edalign_tui.jobs.inputs import open_input, open_rows
 from edalign_tui.jobs.job import Input, Job, Parameters, Values
 from edalign_tui.jobs.kind import Digest, Kind
-from edalign_tui.jobs.kinds.cover import estimate_covering
 from edalign_tui.jobs.roles import InputFlag, Role, numbered_role, open_flagged
 from edalign_tui.jobs.rows import Row
 from edalign_tui.reports.charts import Chart, tree_charts
 
-if TYPE_CHECKING:
-    from edalign.interface import Measure, Measurement, PairRange
-
 ROLE, MATRIX = "sequences", "matrix"
-
-_CLUSTER_SHARES = 64
-"""For a cluster, whose size may change, the pairs are cut into at least this many blocks."""
-_SECONDS_PER_COVERING = 3e-5
-_EDIT_SPEED_UP = 15
-"""An edit distance needs no traceback, and is found with bit vectors."""
 
 
 def to_options(parameters: dict[str, Any]) -> DistanceOptions:
@@ -73,10 +60,6 @@ def _genome_name(given: Input) -> str:
     if not file or ":" in file or (first.name.startswith(ROLE) and "." not in file):
         return first.name
     return "stdin" if path == "-" else default_name(file)
-
-
-def measure_block(measure: "Measure", block: "PairRange", monitor: Monitor) -> "Measurement":
-    return measure.compute(block, monitor)
 
 
 def _open_matrix(path: str, options: InputOptions, role: str, notify: Notify) -> Input:
@@ -159,16 +142,7 @@ class DistancesKind(Kind):
     def estimate(self, job: Job) -> Estimate | None:
         if MATRIX in job.inputs or job.parameters.get("msa"):
             return None
-        taxa, options = [contigs for _, contigs in taxa_of(job)], to_options(job.parameters)
-        records = [record for contigs in taxa for record in contigs]
-        if options.measure == "coverage":
-            longest = max(map(count_letters, taxa))
-            covering = estimate_covering(longest, count_letters(records), "auto", len(taxa))
-            overhead = _SECONDS_PER_COVERING * len(taxa) * len(records)
-            return covering._replace(seconds=covering.seconds + overhead)
-        seconds, peak_bytes = estimate_pairs(records, records, options.align_options)
-        speed_up = _EDIT_SPEED_UP if options.measure == "edit" else 1
-        return Estimate(seconds / 2 / speed_up, peak_bytes)
+        return to_options(job.parameters).estimate([contigs for _, contigs in taxa_of(job)])
 
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
         from edalign.interface import AllPairs, from_given
@@ -178,11 +152,7 @@ class DistancesKind(Kind):
                 _MatrixRow(from_given(given.all(), to_options(job.parameters), context.monitor))
             ]
         family = AllPairs(taxa_of(job), to_options(job.parameters), context.notify)
-        measure = family.measure
-        meter = Meter(context.monitor, BATCH, measure.count)
-        blocks = measure.blocks(_CLUSTER_SHARES if context.scheduler else context.threads)
-        answers = context.blocks(measure_block, blocks, meter, measure)
-        distances = family.finish(answers, context.monitor)
+        distances = family.run(Pipeline(context.threads, context.scheduler), context.monitor, BATCH)
         context.sum_up(family.hints())
         return [_MatrixRow(distances)]
 

@@ -1,23 +1,20 @@
 """Finding a motif, with one method or with all of them side by side."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any, TextIO
 
 from edalign import FoundMotif, OptionError, Record
 from edalign.interface import (
-    EXACT_METHODS,
     FIND_FORMATS,
-    FIND_METHODS,
     Estimate,
     FindOptions,
-    count_letters,
     reverse_complement,
 )
 from edalign_storage.metrics import Metrics
 from edalign_storage.runs import StoredRow
 from edalign_tui.jobs.context import Context
-from edalign_tui.jobs.job import Job, Values, flag_of
+from edalign_tui.jobs.job import Job, Parameters, Values, flag_of
 from edalign_tui.jobs.kind import ALL, Digest, Kind, method_or_all
 from edalign_tui.jobs.roles import Role
 from edalign_tui.jobs.rows import Row
@@ -27,10 +24,9 @@ from edalign_tui.reports.tables import Column, Table, write_table
 
 ROLE = "sequences"
 
+_METHOD = FindOptions.table()["method"]
 _PLANTED = "planted word "
 """With this description, seeded sequences tell an experiment whether a method was right."""
-_SECONDS_PER_LETTER, _LONGEST_EXACT = 2.5e-11, 120
-_SECONDS_PER_ATTEMPT_LETTER, _LONGEST_SAMPLING = 2e-8, 3
 
 
 def best_of(results: Iterable[FoundMotif]) -> FoundMotif:
@@ -72,38 +68,22 @@ class FindKind(Kind):
     """
 
     roles = {ROLE: Role("Two or more records of DNA.", metavar="FILE", seeded=_planted)}
-    options = {**FindOptions.table(), "method": method_or_all(FindOptions.table()["method"])}
+    options = {**FindOptions.table(), "method": method_or_all(_METHOD)}
     formats = FIND_FORMATS
     reads_suffix = has_one_result = True
 
     def estimate(self, job: Job) -> Estimate:
-        """An exact method is taken to prune nothing."""
-        letters, width = count_letters(job.inputs[ROLE].records), job.parameters["width"]
-        letters *= 2 if job.parameters["strand"] == "both" else 1
-        exact = min(_SECONDS_PER_LETTER * letters * 4**width, _LONGEST_EXACT)
-        sampling = min(_SECONDS_PER_ATTEMPT_LETTER * letters**2, _LONGEST_SAMPLING)
-        methods = _methods(job.parameters)
-        seconds = sum(exact if method in EXACT_METHODS else sampling for method in methods)
-        return Estimate(seconds, (width + 16) * letters)
+        each = [one.estimate(job.inputs[ROLE].records) for one in _options(job.parameters)]
+        return Estimate(sum(one.seconds for one in each), each[0].peak_bytes)
 
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
-        from edalign.interface import find_in
+        from edalign.interface import find_by_each
 
-        records, methods = job.inputs[ROLE].all(), _methods(job.parameters)
-        rows = []
-        for method in methods:
-            options = FindOptions(**FindOptions.pick({**job.parameters, "method": method}))
-            for name in options.idle() if len(methods) == 1 else ():
-                context.notify(f"{flag_of(name)} has no effect on the method {options.method}")
-            try:
-                rows.append(_row(find_in(records, options, context.monitor), records[0]))
-            except OptionError as refusal:
-                if len(methods) == 1:
-                    raise
-                context.notify(f"left out {options.method}: {refusal}")
-        if len({row.result.medians for row in rows if row.result.exact}) > 1:
-            raise RuntimeError("the exact methods differ")
-        return rows
+        records, options = job.inputs[ROLE].all(), _options(job.parameters)
+        for name in options[0].idle() if len(options) == 1 else ():
+            context.notify(f"{flag_of(name)} has no effect on the method {options[0].method}")
+        results = find_by_each(records, options, context.monitor, context.notify)
+        return [_row(found, records[0]) for found in results]
 
     def rebuild(self, stored: StoredRow, job: Job) -> Row:
         return Row.restored(stored, FoundMotif.from_dict(stored.data))
@@ -132,8 +112,10 @@ def _row(found: FoundMotif, first: Record) -> Row:
     return Row(found, data=data)
 
 
-def _methods(parameters: Mapping[str, Any]) -> list[str]:
-    return list(FIND_METHODS) if parameters["method"] == ALL else [parameters["method"]]
+def _options(parameters: Parameters) -> list[FindOptions]:
+    chosen = FindOptions.pick(parameters)
+    methods = _METHOD.choices if chosen["method"] == ALL else [chosen["method"]]
+    return [FindOptions(**chosen | {"method": method}) for method in methods]
 
 
 KIND = FindKind()

@@ -29,8 +29,6 @@ from edalign_tui.jobs.rows import Row
 
 ROLE, ADDED = "sequences", "added"
 
-_SECONDS_PER_LETTER, _BYTES_PER_CELL, _BYTES_PER_COLUMN = 5e-6, 4, 250
-
 _PRESET = replace(PRESET, unset=f"{MSA_DEFAULTS['dna'].scoring} for DNA; blastp for proteins")
 
 
@@ -85,10 +83,9 @@ class MsaKind(Kind):
         return inputs
 
     def estimate(self, job: Job) -> Estimate:
-        """For related sequences, whose alignment is about twice as wide as the longest."""
-        lengths = [len(record) for given in job.inputs.values() for record in given.records]
-        peak_bytes = (_BYTES_PER_CELL * len(lengths) + _BYTES_PER_COLUMN) * 2 * max(lengths)
-        return Estimate(_SECONDS_PER_LETTER * sum(lengths), peak_bytes)
+        return MultipleOptions.estimate(
+            [one for given in job.inputs.values() for one in given.records]
+        )
 
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
         from edalign.interface import align_family

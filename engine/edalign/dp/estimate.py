@@ -1,19 +1,11 @@
-"""A rough forecast of an alignment's time and memory, from lengths alone and without numba."""
+"""The forecast of alignments, for unrelated sequences. `auto` is much faster on similar ones."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
+from edalign.core.estimate import Estimate, count_letters
 from edalign.core.records.record import Record
 from edalign.dp.methods import METHODS
 from edalign.dp.options import AlignOptions
-
-
-class Estimate(NamedTuple):
-    """For unrelated sequences. `auto` is much faster on similar ones."""
-
-    seconds: float
-    peak_bytes: int
-
 
 _AFFINE_SLOWDOWN = 1.4
 _SECONDS_PER_PAIR, _SECONDS_PER_PAIR_IN_BLOCKS = 2e-4, 5e-6
@@ -42,7 +34,3 @@ def estimate_pairs(
     in_blocks = options.method == "auto" and query.is_solid
     overhead = _SECONDS_PER_PAIR_IN_BLOCKS if in_blocks else _SECONDS_PER_PAIR
     return Estimate(seconds * times + overhead * len(queries) * len(targets), peak_bytes)
-
-
-def count_letters(records: Sequence[Record]) -> int:
-    return sum(map(len, records))
