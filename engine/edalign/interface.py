@@ -13,7 +13,7 @@ from edalign.lazy import LazyNames
 if TYPE_CHECKING:
     # Errors, progress, and the wording that the engine's own messages share.
     from edalign.errors import WorkerKilledError, check_choice, describe_error
-    from edalign.progress import COMPILING, Monitor, Pace
+    from edalign.progress import COMPILING, Monitor
     from edalign.text import (
         HINT,
         align_columns,
@@ -21,7 +21,6 @@ if TYPE_CHECKING:
         escape_formula,
         format_seconds,
         format_size,
-        label_notice,
         percent,
         plural,
     )

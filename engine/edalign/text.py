@@ -43,11 +43,6 @@ def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def label_notice(notice: str) -> tuple[str, str]:
-    """Return the heading and the text of a run's notice."""
-    return "Hint" if notice.startswith(HINT) else "Warning", notice.removeprefix(HINT)
-
-
 def escape_controls(text: str) -> str:
     """Return a user's text with control characters spelt out, so that no terminal obeys them."""
     if text.isprintable():

@@ -6,6 +6,7 @@ from functools import cached_property
 from math import isfinite
 from typing import NamedTuple
 
+from edalign.core.alignment import Alignment
 from edalign.core.options import (
     ALPHABET,
     AMBIGUOUS,
@@ -178,6 +179,11 @@ class AlignOptions(Options):
         if name not in self._by_alphabet:
             self._by_alphabet[name] = replace(self, alphabet=name)
         return self._by_alphabet[name]
+
+    def as_for(self, alignment: Alignment) -> "AlignOptions":
+        """Return these options with the strand and the alphabet that an alignment came to have."""
+        strand = "reverse" if alignment.strand == "-" else "forward"
+        return replace(self, strand=strand, alphabet=alignment.alphabet)
 
     def with_ends(self, ends: Ends) -> "AlignOptions":
         if ends not in self._by_ends:

@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from edalign_tui.app.drawing.blocks import AlignmentBlocks
+from edalign_tui.app.drawing.wrapping import WrappedAlignment
 from tests.tui import commands
 from tests.tui.app.driving import asynchronous, viewing
 from tests.tui.app.test_sequences import VCF
@@ -113,8 +113,10 @@ async def test_an_empty_overlap_is_explained():
 
 @asynchronous
 async def test_only_the_lines_in_sight_of_a_long_alignment_are_drawn(monkeypatch):
-    drawn, line = set(), AlignmentBlocks.line
-    monkeypatch.setattr(AlignmentBlocks, "line", lambda self, *at: drawn.add(at) or line(self, *at))
+    drawn, line = set(), WrappedAlignment.line
+    monkeypatch.setattr(
+        WrappedAlignment, "line", lambda self, *at: drawn.add(at) or line(self, *at)
+    )
     genome = commands.write_fasta(Path("genome.fa"), [letters := commands.dna(30_000)])
     async with viewing("align", genome, genome) as user:
         await user.press("pagedown", "end")

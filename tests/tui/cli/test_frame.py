@@ -3,11 +3,11 @@ import sys
 import pytest
 
 from edalign import Progress, __version__
-from edalign import progress as pace
 from edalign_tui.cli import main
 from edalign_tui.cli.frame import COMMANDS, build
 from edalign_tui.cli.progress_bar import ProgressBar, status_line
 from edalign_tui.cli.tasks import TASKS
+from edalign_tui.jobs import pace
 from edalign_tui.jobs.kinds import KINDS
 from tests.tui.commands import edalign, spawn
 

@@ -4,8 +4,9 @@ import math
 import time
 
 from edalign import Progress
-from edalign.interface import COMPILING, Pace, format_seconds
+from edalign.interface import COMPILING, format_seconds
 from edalign_tui.cli import console
+from edalign_tui.jobs.pace import Pace
 
 _DELAY_SECONDS = 0.5
 _REDRAW_SECONDS = 0.1

@@ -14,7 +14,7 @@ from dataclasses import asdict, replace
 from typing import Any, Self
 
 from edalign import Cancelled, Progress
-from edalign.interface import Monitor, Pace, describe_error, open_output
+from edalign.interface import Monitor, describe_error, open_output
 from edalign_storage.errors import StoreBusyError, StoreError
 from edalign_storage.owners import HEARTBEAT_SECONDS, this_process
 from edalign_storage.queue import QueueEntry, StoredQueue
@@ -25,6 +25,7 @@ from edalign_tui.jobs.job import history_limit
 from edalign_tui.jobs.kind import can_resume
 from edalign_tui.jobs.kinds import load_kind
 from edalign_tui.jobs.outcome import Outcome, stored_job, write_rows
+from edalign_tui.jobs.pace import Pace
 from edalign_tui.jobs.queue import Request
 from edalign_tui.jobs.resuming import whole_job
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 from typing import Any, TextIO
 
-from edalign.interface import escape_controls, format_seconds, format_size, label_notice
+from edalign.interface import HINT, escape_controls, format_seconds, format_size
 from edalign_storage.runs import Run
 from edalign_tui.reports.tables import Column, Table, format_count
 
@@ -75,3 +75,8 @@ def summary_row(run: Run) -> dict[str, Any]:
         found = {getattr(metrics, key) for metrics in run.figures}
         values[key] = found.pop() if len(found) == 1 else None
     return {column.key: values[column.key] for column in _SUMMARY_COLUMNS}
+
+
+def label_notice(notice: str) -> tuple[str, str]:
+    """Return the heading and the text of a run's notice."""
+    return "Hint" if notice.startswith(HINT) else "Warning", notice.removeprefix(HINT)

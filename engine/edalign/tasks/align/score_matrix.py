@@ -1,7 +1,7 @@
 """The score matrix of a small pair with its arrows, as a textbook draws it."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -103,9 +103,8 @@ def score_matrix(query: SequenceLike, target: SequenceLike, **options: Any) -> S
 
 def matrix_of(alignment: Alignment, options: AlignOptions) -> ScoreMatrix:
     """Return the matrix through which an alignment runs, given the options that made it."""
-    strand = "reverse" if alignment.strand == "-" else "forward"
-    options = replace(options, strand=strand, alphabet=alignment.alphabet)
-    return next(_matrices(alignment.query.record, alignment.target.record, options))
+    query, target = alignment.query.record, alignment.target.record
+    return next(_matrices(query, target, options.as_for(alignment)))
 
 
 def matrices_of(alignments: Iterable[Alignment], options: AlignOptions) -> Iterator[ScoreMatrix]:

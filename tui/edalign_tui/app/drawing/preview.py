@@ -7,7 +7,7 @@ from rich.text import Text
 from edalign import EDString, InputError, Record
 from edalign.interface import detect_alphabet, escape_controls, plural
 from edalign_tui.app.drawing import styles
-from edalign_tui.app.drawing.blocks import EMPTY
+from edalign_tui.app.drawing.columns import EMPTY
 from edalign_tui.app.services.library import count_groups
 
 _CONTEXT = 30

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from typing import Any, ClassVar, TextIO
 
 from textual import on
@@ -26,8 +25,8 @@ from edalign.interface import (
     write_alignments,
 )
 from edalign_tui.app.dialogs.export import Export, format_exports
-from edalign_tui.app.drawing.blocks import AlignmentColumns
-from edalign_tui.app.drawing.plot import Series, draw_curves
+from edalign_tui.app.drawing.columns import AlignmentColumns
+from edalign_tui.app.drawing.plot import Series
 from edalign_tui.app.drawing.runs import Details
 from edalign_tui.app.results.base import ResultScreen, ResultSource, cost_details, draw_heading
 from edalign_tui.app.results.batch import BatchScreen
@@ -36,7 +35,7 @@ from edalign_tui.app.results.result_table import ResultTable
 from edalign_tui.app.services.backend import in_thread
 from edalign_tui.app.services.launching import alphabet_to_name, pair_job, subproblem_job
 from edalign_tui.app.widgets.alignment_viewer import AlignmentPanel
-from edalign_tui.app.widgets.drawing_view import DrawingView
+from edalign_tui.app.widgets.curves import nodes_view
 from edalign_tui.app.widgets.matrix_views import PathBrowser, TreeStepper
 from edalign_tui.app.widgets.prompts import PickDialog
 from edalign_tui.app.widgets.score_matrix_view import ScoreMatrixView
@@ -173,14 +172,11 @@ class AlignmentScreen(ResultScreen):
         query, target = result.query.record, result.target.record
         cells = (len(query) + 1) * (len(target) + 1)
         if options and not options.circular and query.is_solid and cells <= MOST_WATCHED_CELLS:
-            strand = "reverse" if result.strand == "-" else "forward"
-            options = replace(options, method=result.method, strand=strand, score_only=False)
-            options = options.with_alphabet(result.alphabet)
+            options = replace(options.as_for(result), method=result.method, score_only=False)
             is_small = cells <= MOST_DRAWN_CELLS and len(target) <= MOST_DRAWN_ROWS
             views["Tree"] = (TreeStepper if is_small else TreeWatcher)(query, target, options)
         if curve := result.stats.node_curve:
-            draw = partial(draw_curves, [Series(result.method, curve)], ("row", "live nodes"))
-            views["Nodes"] = DrawingView(draw, title="Nodes by row")
+            views["Nodes"] = nodes_view([Series(result.method, curve)])
         if options and not options.circular and has_matrix(query, target):
             views["Matrix"] = ScoreMatrixView(result, options)
         if columns:

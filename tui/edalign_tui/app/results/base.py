@@ -14,7 +14,7 @@ from textual.screen import Screen
 from textual.widget import Widget
 from textual.widgets import Static
 
-from edalign.interface import HINT, escape_controls, format_seconds, format_size, label_notice
+from edalign.interface import HINT, escape_controls, format_seconds, format_size
 from edalign_storage.runs import DONE, Run
 from edalign_tui.app.base import EXPORT, BaseScreen
 from edalign_tui.app.dialogs.export import Export, figure_exports, format_exports, text_export
@@ -25,6 +25,7 @@ from edalign_tui.app.widgets.text import TextLabel
 from edalign_tui.jobs.kind import has_charts
 from edalign_tui.jobs.kinds import load_kind
 from edalign_tui.jobs.outcome import Outcome
+from edalign_tui.reports.listing import label_notice
 
 DETAILS = "Details"
 

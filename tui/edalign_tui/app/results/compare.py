@@ -1,7 +1,5 @@
 """These screens put methods or runs side by side, in a table and as curves of nodes by row."""
 
-from functools import partial
-
 from textual import on
 from textual.containers import Vertical
 from textual.widget import Widget
@@ -9,11 +7,11 @@ from textual.widget import Widget
 from edalign.interface import Comparison, describe_coverage, escape_controls, plural
 from edalign_storage.runs import Run
 from edalign_tui.app.dialogs.export import Export, figure_exports, table_exports
-from edalign_tui.app.drawing.plot import Series, draw_curves
+from edalign_tui.app.drawing.plot import Series
 from edalign_tui.app.drawing.runs import Details
 from edalign_tui.app.results.align import alignment_screen
 from edalign_tui.app.results.base import ResultScreen, ResultSource, draw_heading
-from edalign_tui.app.widgets.drawing_view import DrawingView
+from edalign_tui.app.widgets.curves import nodes_view
 from edalign_tui.app.widgets.metrics_table import MetricsTable
 from edalign_tui.app.widgets.table import ItemTable
 from edalign_tui.jobs.run_list import RunList
@@ -28,12 +26,11 @@ def comparison_views(table: Table, curves: list[Series], hint: str = "") -> dict
     metrics.border_subtitle = hint
     if not (curves := [curve for curve in curves if curve.points][:_MOST_CURVES]):
         return {"Table": metrics}
-    draw = partial(draw_curves, curves, ("row", "live nodes"), logarithmic=len(curves) > 1)
     metrics.styles.height = len(table.rows) + 3
     metrics.styles.max_height = "100%"
-    beneath = DrawingView(draw, title="Nodes by row")
+    beneath = nodes_view(curves)
     beneath.set_class(len(table.rows) > _MOST_CURVES, "when-tall")
-    return {"Table": Vertical(metrics, beneath), "Curves": DrawingView(draw, title="Nodes by row")}
+    return {"Table": Vertical(metrics, beneath), "Curves": nodes_view(curves)}
 
 
 class MethodsScreen(ResultScreen):

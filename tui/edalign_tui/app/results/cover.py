@@ -25,7 +25,6 @@ from edalign_tui.app.drawing.plot import (
     Plot,
     PlotAxis,
     Series,
-    draw_curves,
     draw_track,
     track_cells,
 )
@@ -34,6 +33,7 @@ from edalign_tui.app.results.align import alignment_screen
 from edalign_tui.app.results.base import ResultScreen, ResultSource, cost_details, draw_heading
 from edalign_tui.app.results.result_table import ResultTable
 from edalign_tui.app.services.backend import in_thread
+from edalign_tui.app.widgets.curves import curves_view
 from edalign_tui.app.widgets.drawing_view import DrawingView
 from edalign_tui.app.widgets.table import ItemTable, TableColumn
 
@@ -262,18 +262,14 @@ def _coverage_details(whole: TotalCoverage) -> Details:
     ]
 
 
-def _plot(title: str, x: str, y: str, *series: Series, logarithmic: bool = False) -> DrawingView:
-    return DrawingView(partial(draw_curves, series, (x, y), logarithmic=logarithmic), title=title)
-
-
 def _sweep(points: Sequence[SweepPoint]) -> Widget:
     covered = Series("covered", [(one.min_length, 100 * one.coverage) for one in points])
     counts = [Series("segments", [(one.min_length, one.segments) for one in points])]
     for key, name in _ITERATIONS.items() if points[0].iterations else ():
         counts.append(Series(name, [(p.min_length, getattr(p.iterations, key)) for p in points]))
     return Horizontal(
-        _plot("Coverage", "min length", "%", covered),
-        _plot("Segments and iterations", "min length", "count", *counts, logarithmic=True),
+        curves_view("Coverage", "min length", "%", covered),
+        curves_view("Segments and iterations", "min length", "count", *counts, logarithmic=True),
     )
 
 
@@ -372,8 +368,10 @@ class CoverageScreen(ResultScreen):
             views["Sweep"] = _sweep(result.sweep)
         if stats.cursor_curve and stats.arc_curve:
             views["Graph"] = Vertical(
-                _plot("Cursors", "letters read", "alive", Series("cursors", stats.cursor_curve)),
-                _plot("Lateral arcs", "node", "mean", Series("arcs a node", stats.arc_curve)),
+                curves_view(
+                    "Cursors", "letters read", "alive", Series("cursors", stats.cursor_curve)
+                ),
+                curves_view("Lateral arcs", "node", "mean", Series("arcs a node", stats.arc_curve)),
             )
         return views
 

@@ -19,9 +19,10 @@ from edalign.interface import (
     shown_place,
 )
 from edalign_tui.app.drawing import styles
-from edalign_tui.app.drawing.blocks import AlignmentColumns, draw_excerpt
+from edalign_tui.app.drawing.columns import AlignmentColumns
 from edalign_tui.app.drawing.plot import draw_track, track_cells
 from edalign_tui.app.drawing.runs import Details
+from edalign_tui.app.drawing.wrapping import draw_excerpt
 from edalign_tui.app.results.align import alignment_screen
 from edalign_tui.app.results.base import ResultScreen, ResultSource, cost_details, draw_heading
 from edalign_tui.app.results.result_table import ResultTable

@@ -8,7 +8,6 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.screen import Screen
 
-from edalign.interface import label_notice
 from edalign_storage.runs import DONE
 from edalign_tui.app.base import EXPORT, BaseScreen
 from edalign_tui.app.dialogs.export import Export, text_export
@@ -21,6 +20,7 @@ from edalign_tui.app.services.backend import Backend
 from edalign_tui.app.widgets.table import ItemTable, TableColumn
 from edalign_tui.app.widgets.text import TextLabel
 from edalign_tui.jobs.queue import Ticket
+from edalign_tui.reports.listing import label_notice
 
 _EMPTY = "The queue is empty. Press 3 to set up a run, or 5 for the runs that have ended."
 

@@ -191,9 +191,8 @@ def subproblem_job(result: Alignment, part: Subproblem, options: AlignOptions) -
         "query": piece(result.query, part.query_start, part.query_end),
         "target": piece(result.target, part.target_start, part.target_end),
     }
-    strand = "reverse" if result.strand == "-" else "forward"
     alphabet = alphabet_to_name(result.alphabet, [one.records[0] for one in inputs.values()])
-    corners = replace(options, mode="global", free_ends=None, strand=strand, alphabet=alphabet)
+    corners = replace(options.as_for(result), mode="global", free_ends=None, alphabet=alphabet)
     return Job("align", inputs, to_parameters(replace(corners, circular=False)), "sub-problem")
 
 

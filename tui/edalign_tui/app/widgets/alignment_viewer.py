@@ -1,4 +1,4 @@
-"""The alignment viewer has a strip of identity, the wrapped blocks, and a line on the cursor."""
+"""The alignment viewer has a strip of identity, the wrapped wrapped, and a line on the cursor."""
 
 import re
 from bisect import bisect_left, bisect_right
@@ -20,16 +20,15 @@ from textual.strip import Strip
 from edalign import OptionError
 from edalign.interface import escape_controls, plural
 from edalign_tui.app.drawing import styles
-from edalign_tui.app.drawing.blocks import (
+from edalign_tui.app.drawing.columns import (
     EMPTY,
-    KIND_STYLES,
     OVERHANG,
     SIMILAR,
     AlignedRow,
-    AlignmentBlocks,
     AlignmentColumns,
     PlacedGroup,
 )
+from edalign_tui.app.drawing.wrapping import KIND_STYLES, WrappedAlignment
 from edalign_tui.app.services.preferences import recall, remember
 from edalign_tui.app.widgets.drawing_view import DrawingView, to_strip
 from edalign_tui.app.widgets.prompts import PromptDialog
@@ -143,38 +142,38 @@ class AlignmentView(ScrollView, can_focus=True, inherit_bindings=False):
         self.anchor_column: int | None = None
         """While this is set, the columns from it to the cursor are marked."""
         self.by_residue = recall("residue colours", False)
-        self._blocks = AlignmentBlocks(columns, 80)
+        self._wrapped = WrappedAlignment(columns, 80)
 
     @property
     def in_sight(self) -> range:
-        blocks, top = self._blocks, self.scroll_offset.y
-        first, last = top // blocks.height, (top + self.size.height - 1) // blocks.height
-        return range(first * blocks.width, min((last + 1) * blocks.width, len(self.columns)))
+        wrapped, top = self._wrapped, self.scroll_offset.y
+        first, last = top // wrapped.height, (top + self.size.height - 1) // wrapped.height
+        return range(first * wrapped.width, min((last + 1) * wrapped.width, len(self.columns)))
 
     def go_to(self, column: int, marked: range = range(0)) -> None:
         """Put the cursor on a column, and highlight the columns in `marked`."""
         self.cursor, self.marked = min(max(column, 0), len(self.columns) - 1), marked
         if (anchor := self.anchor_column) is not None:
             self.marked = range(min(anchor, self.cursor), max(anchor, self.cursor) + 1)
-        blocks, top = self._blocks, self.scroll_offset.y
-        start = self.cursor // blocks.width * blocks.height
-        end = start + blocks.height - 1
+        wrapped, top = self._wrapped, self.scroll_offset.y
+        start = self.cursor // wrapped.width * wrapped.height
+        end = start + wrapped.height - 1
         if start < top or end > top + self.size.height:
-            is_next = top <= start <= top + self.size.height + blocks.height
+            is_next = top <= start <= top + self.size.height + wrapped.height
             above = self._page - 1 if is_next else 0
-            self.scroll_to(y=start - above * blocks.height, animate=False, immediate=True)
+            self.scroll_to(y=start - above * wrapped.height, animate=False, immediate=True)
         self.refresh()
         self.post_message(self.Moved())
 
     @property
     def _page(self) -> int:
-        return max((self.size.height + 1) // self._blocks.height, 1)
+        return max((self.size.height + 1) // self._wrapped.height, 1)
 
-    def action_move(self, columns: int, blocks: int) -> None:
-        self.go_to(self.cursor + columns + blocks * self._blocks.width, self.marked)
+    def action_move(self, columns: int, paragraphs: int) -> None:
+        self.go_to(self.cursor + columns + paragraphs * self._wrapped.width, self.marked)
 
     def action_page(self, pages: int) -> None:
-        lines = pages * self._page * self._blocks.height
+        lines = pages * self._page * self._wrapped.height
         self.scroll_to(y=self.scroll_offset.y + lines, animate=False, immediate=True)
         self.action_move(0, pages * self._page)
 
@@ -185,8 +184,8 @@ class AlignmentView(ScrollView, can_focus=True, inherit_bindings=False):
         self.go_to(self.columns.end - 1)
 
     def on_resize(self) -> None:
-        self._blocks = AlignmentBlocks(self.columns, self.size.width - 1, self.by_residue)
-        self.virtual_size = Size(0, self._blocks.count * self._blocks.height - 1)
+        self._wrapped = WrappedAlignment(self.columns, self.size.width - 1, self.by_residue)
+        self.virtual_size = Size(0, self._wrapped.count * self._wrapped.height - 1)
         self.call_after_refresh(lambda: self.go_to(self.cursor, self.marked))
 
     def watch_scroll_y(self, old_value: float, new_value: float) -> None:
@@ -195,26 +194,26 @@ class AlignmentView(ScrollView, can_focus=True, inherit_bindings=False):
 
     def on_click(self, event: events.Click) -> None:
         if place := event.get_content_offset(self):
-            blocks = self._blocks
-            block = (place.y + self.scroll_offset.y) // blocks.height
-            across = min(max(place.x - blocks.gutter, 0), blocks.width - 1)
-            self.go_to(block * blocks.width + across)
+            wrapped = self._wrapped
+            paragraph = (place.y + self.scroll_offset.y) // wrapped.height
+            across = min(max(place.x - wrapped.gutter, 0), wrapped.width - 1)
+            self.go_to(paragraph * wrapped.width + across)
 
     def render_line(self, y: int) -> Strip:
-        blocks = self._blocks
-        block, index = divmod(y + self.scroll_offset.y, blocks.height)
-        line = blocks.line(block, index) if block < blocks.count else Text()
-        if index in blocks.letter_lines:
-            first = block * blocks.width
+        wrapped = self._wrapped
+        paragraph, index = divmod(y + self.scroll_offset.y, wrapped.height)
+        line = wrapped.line(paragraph, index) if paragraph < wrapped.count else Text()
+        if index in wrapped.letter_lines:
+            first = paragraph * wrapped.width
             marks = (
                 (self.marked, f"{styles.ACCENT} bold"),
                 (range(self.cursor, self.cursor + 1), ""),
             )
             for columns, style in marks:
-                start, end = max(columns.start - first, 0), min(columns.stop - first, blocks.width)
+                start, end = max(columns.start - first, 0), min(columns.stop - first, wrapped.width)
                 # A marked stretch shows on the match line, which leaves the cursor distinct.
-                if start < end and (not style or index == blocks.letter_lines[1]):
-                    shift = blocks.gutter
+                if start < end and (not style or index == wrapped.letter_lines[1]):
+                    shift = wrapped.gutter
                     line.stylize(f"{style} {styles.CURSOR} not dim", start + shift, end + shift)
         return to_strip(self, line, self.size.width)
 

@@ -31,9 +31,10 @@ from edalign.interface import (
     straight_parts,
 )
 from edalign_tui.app.drawing import styles
-from edalign_tui.app.drawing.blocks import AlignmentColumns, draw_excerpt
+from edalign_tui.app.drawing.columns import AlignmentColumns
 from edalign_tui.app.drawing.plot import Canvas, Plot, PlotAxis
 from edalign_tui.app.drawing.runs import draw_details
+from edalign_tui.app.drawing.wrapping import draw_excerpt
 from edalign_tui.app.services.backend import in_thread
 from edalign_tui.app.widgets.drawing_view import DrawingView
 from edalign_tui.app.widgets.table import ItemTable, TableColumn

@@ -5,7 +5,8 @@ import pytest
 import edalign
 from edalign.core.records.alphabets import reverse_complement
 from edalign.dp.options import AlignOptions
-from edalign_tui.app.drawing.blocks import AlignmentBlocks, AlignmentColumns
+from edalign_tui.app.drawing.columns import AlignmentColumns
+from edalign_tui.app.drawing.wrapping import WrappedAlignment
 from edalign_tui.app.services.launching import subproblem_job
 from edalign_tui.app.widgets.matrix_views import rectangle
 
@@ -45,21 +46,21 @@ def test_every_letter_and_group_stands_where_the_spelling_has_it(seed):
 
 
 @pytest.mark.parametrize("width", [1, 14, 33, 80])
-def test_the_blocks_spell_the_alignment_at_any_width(width):
+def test_the_paragraphs_spell_the_alignment_at_any_width(width):
     for result in alignments(width):
-        blocks = AlignmentBlocks(columns := AlignmentColumns(result), width)
+        wrapped = WrappedAlignment(columns := AlignmentColumns(result), width)
         lines = [
-            [blocks.line(b, n).plain for n in range(blocks.height)] for b in range(blocks.count)
+            [wrapped.line(b, n).plain for n in range(wrapped.height)] for b in range(wrapped.count)
         ]
-        for aligned, index in zip(result.rows(), blocks.letter_lines[::2], strict=True):
-            text = "".join(block[index][blocks.gutter :] for block in lines)
+        for aligned, index in zip(result.rows(), wrapped.letter_lines[::2], strict=True):
+            text = "".join(paragraph[index][wrapped.gutter :] for paragraph in lines)
             assert text[columns.start : columns.end] == aligned
 
 
 def test_a_ruler_marks_every_tenth_letter_across_gaps():
     result = edalign.align("ACGTACGTAC" * 2, "ACGTAGGGGCGTAC" + "ACGTACGTAC", mode="global")
-    blocks = AlignmentBlocks(AlignmentColumns(result), 80)
-    ruler, query = (blocks.line(0, n).plain[blocks.gutter :] for n in range(2))
+    wrapped = WrappedAlignment(AlignmentColumns(result), 80)
+    ruler, query = (wrapped.line(0, n).plain[wrapped.gutter :] for n in range(2))
     ticks = [n for n, mark in enumerate(ruler) if mark == "╷"]
     assert [len(query[: n + 1].replace("-", "")) for n in ticks] == [10, 20]
 
