@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from edalign.tasks.align.differences.api import differences as differences
     from edalign.tasks.align.hints import hints as hints
     from edalign.tasks.align.many import align_many as align_many
+    from edalign.tasks.align.many import align_stream as align_stream
     from edalign.tasks.align.score_matrix import score_matrix as score_matrix
     from edalign.tasks.align.ties import align_all_optimal as align_all_optimal
     from edalign.tasks.align.top import align_top as align_top

@@ -90,8 +90,16 @@ if TYPE_CHECKING:
     from edalign.dp.estimate import estimate_pairs
     from edalign.native.cache import cache_folder
     from edalign.native.stopwatch import Stopwatch
+    from edalign.pipeline.source import Source
+    from edalign.tasks.align.batch import AlignBatch
+    from edalign.tasks.map.batch import MapBatch, MapTotals, checked_mapper, dna_alphabet
+    from edalign.pipeline.run import Failure, Part
     from edalign.pipeline.run import Pipeline
-    from edalign.pipeline.threads import Meter
+    from edalign.pipeline.source import Source
+    from edalign.tasks.align.batch import AlignBatch
+    from edalign.tasks.map.batch import MapBatch, MapTotals, checked_mapper, dna_alphabet
+    from edalign.pipeline.run import Failure, Part
+    from edalign.pipeline.meter import Meter
 
     # For each task: its options, formats and forecast, how to run it on records with a monitor,
     # and the parts of its results that the app shows. First, align.

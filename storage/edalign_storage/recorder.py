@@ -51,13 +51,13 @@ class Recorder:
             if self._waiting_bytes > _SAVE_BYTES:
                 self.tick()
 
-    def add_row(self, row: Stored) -> None:
-        """Columns make a page of their own."""
+    def add_row(self, row: Stored, page: bytes | None = None) -> None:
+        """Columns make a page of their own, which the caller may have packed already."""
         if self.broken:
             return
         if isinstance(row, StoredColumns):
             self._close_page()
-            self._add_page(pack_page(row), row.size)
+            self._add_page(page or pack_page(row), row.size)
         else:
             self._rows.append(row)
             if len(self._rows) == _ROWS_PER_PAGE:

@@ -120,15 +120,10 @@ class Pipeline:
     ) -> Iterator[tuple[Any, list[Part | Failure]]]:
         """Yield each block with its parts, drafted and packed. Its length is its size."""
         for block, parts in self.run(partial(self._whole_way, task), blocks, meter, len):
-            yield (
-                block,
-                [
-                    part._replace(found=task.found(block, part.found))
-                    if isinstance(part, Part)
-                    else part
-                    for part in parts
-                ],
-            )
+            for number, part in enumerate(parts):
+                if isinstance(part, Part):
+                    parts[number] = part._replace(found=task.found(block, part.found))
+            yield block, parts
 
     def _whole_way(self, task: Task, block: Any, monitor: Monitor) -> list[Part | Failure]:
         parts = list(task.work(block, monitor))
@@ -140,6 +135,15 @@ class Pipeline:
                     packed=self.pack(found, part.sources) if self.pack else None,
                 )
         return parts
+
+
+def without_failures(parts: Iterable[Part | Failure]) -> Iterator[Part]:
+    """Yield the parts up to the first failure, whose error is raised."""
+    for part in parts:
+        if isinstance(part, Failure):
+            part.error.add_note(f"in {part.subject}")
+            raise part.error
+        yield part
 
 
 def _value_or_error(

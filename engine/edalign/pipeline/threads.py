@@ -8,7 +8,7 @@ from threading import Event
 from typing import Any
 
 from edalign.errors import EdalignError
-from edalign.pipeline.meter import Meter as Meter
+from edalign.pipeline.meter import Meter
 from edalign.progress import COMPILING, Monitor
 
 _POLL_SECONDS = 0.1
@@ -42,9 +42,3 @@ def run_on_threads(
     finally:
         stop.set()
         pool.shutdown(cancel_futures=True)
-
-
-def run_in_order(work: Any, items: Any, threads: int, meter: Meter) -> Iterator[tuple[Any, Any]]:
-    if threads == 1:
-        return ((item, work(item, meter.inner)) for item in items)
-    return run_on_threads(work, iter(items), threads, meter)

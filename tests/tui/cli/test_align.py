@@ -112,7 +112,7 @@ def test_a_streamed_side_gives_what_a_held_one_does(queries, targets, format, mo
     for pair in (queries, targets), (QUERIES[0], targets):
         held = edalign("align", *pair, "-f", format)
         with monkeypatch.context() as patch:
-            patch.setattr("edalign_tui.jobs.inputs._FILE_HEAD", 1)
+            patch.setattr("edalign.pipeline.source._HEAD", 1)
             streamed = edalign("align", *pair, "-f", format)
         stored = edalign("runs", "show", Store().runs()[0].id, "-f", format)
         assert stored.out == streamed.out
@@ -123,7 +123,7 @@ def test_a_streamed_side_gives_what_a_held_one_does(queries, targets, format, mo
 
 
 def test_a_long_batch_is_not_held_in_memory(tmp_path, monkeypatch):
-    monkeypatch.setattr("edalign_tui.jobs.inputs._FILE_HEAD", 1)
+    monkeypatch.setattr("edalign.pipeline.source._HEAD", 1)
     reads = tmp_path / "reads.fa"
     reads.write_text("".join(f">r{i} {'x' * 60_000}\nACGT\n" for i in range(1200)))
     edalign("align", write_fasta(tmp_path / "warm.fa", ["ACGT"] * 40), "ACGT")

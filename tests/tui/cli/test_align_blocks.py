@@ -10,11 +10,11 @@ import pytest
 
 from edalign import Record, align_many
 from edalign.dp import pair as api
+from edalign.tasks.align import batch as align_batch
 from edalign_storage import tables
 from edalign_storage.runs import StoredColumns
 from edalign_storage.store import Store
 from edalign_tui.cli import running
-from edalign_tui.jobs import align_batch
 from tests.tui.commands import dna, edalign, essence, write_fasta
 from tests.tui.jobs.test_cluster import dask  # noqa: F401
 
@@ -39,7 +39,7 @@ BATCHES = {
 def small_blocks(monkeypatch):
     """Files of a few dozen records then stream, in several blocks."""
     monkeypatch.setattr(align_batch, "_MOST_PAIRS", 16)
-    monkeypatch.setattr("edalign_tui.jobs.inputs._FILE_HEAD", 1)
+    monkeypatch.setattr("edalign.pipeline.source._HEAD", 1)
     monkeypatch.setattr("edalign.io.read.streams.CHUNK", 300)
     monkeypatch.setattr("edalign.io.read.regular._LEAST_RECORDS", 2)
 
@@ -107,7 +107,7 @@ def test_a_zip_of_unequal_files_is_refused(counts, tmp_path):
     assert "as many queries as targets" in err
 
 
-def test_long_targets_shorten_the_shares_of_a_zip(tmp_path, monkeypatch):
+def test_long_targets_shorten_the_blocks_of_a_zip(tmp_path, monkeypatch):
     monkeypatch.setattr(align_batch, "_MOST_LETTERS", 100)
     pair = files(tmp_path, QUERIES, [target * 3 for target in TARGETS])
     lines = edalign("align", *pair, "--pairing", "zip", "-f", "json").lines

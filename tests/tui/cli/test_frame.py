@@ -119,7 +119,7 @@ def test_the_history_may_be_named_before_the_command(tmp_path):
 
 
 def test_a_bug_is_one_line_and_a_failed_run(monkeypatch):
-    monkeypatch.setattr("edalign_tui.jobs.align_batch.align_records", lambda *_: 1 / 0)
+    monkeypatch.setattr("edalign.tasks.align.batch.align_records", lambda *_: 1 / 0)
     status, _, err = edalign("align", "A", "A")
     assert (status, err.count("\n")) == (1, 1)
     assert "ZeroDivisionError" in edalign("runs", "show", 1, "-f", "json").lines[0]["error"]

@@ -10,9 +10,9 @@ import pytest
 
 from edalign import MapIndex, read
 from edalign.core.records.alphabets import reverse_complement
+from edalign.tasks.map import batch as map_batch
 from edalign.tasks.map import reference as reference_module
 from edalign_storage.store import Store
-from edalign_tui.jobs import map_batch
 from tests.engine.oracles import random_dna
 from tests.tui.commands import edalign
 
@@ -197,19 +197,19 @@ def test_a_region_gives_places_on_the_whole_contig():
     assert set(inside) <= set(part)
 
 
-def stop_after(shares, monkeypatch):
-    real, calls = map_batch.map_share, iter(range(shares))
+def stop_after(blocks, monkeypatch):
+    real, calls = map_batch.MapTask.work, iter(range(blocks))
 
     def interrupted(*arguments):
         if next(calls, None) is None:
             raise KeyboardInterrupt
         return real(*arguments)
 
-    monkeypatch.setattr(map_batch, "map_share", interrupted)
+    monkeypatch.setattr(map_batch.MapTask, "work", interrupted)
 
 
 def test_a_stopped_run_resumes_to_the_same_output_and_summary(monkeypatch):
-    monkeypatch.setattr(map_batch, "READS_PER_BLOCK", 200)
+    monkeypatch.setattr(map_batch, "_MOST_READS", 200)
     words = "map", "1.fq", "ref.fa", "--mates", "2.fq", "--vcf", "v.vcf"
     whole = edalign(*words, "--no-save")
     with monkeypatch.context() as patch:

@@ -2,8 +2,8 @@ from contextlib import contextmanager
 
 import pytest
 
+from edalign.tasks.align import batch as align_batch
 from edalign_storage.store import Store
-from edalign_tui.jobs import align_batch
 from tests.tui.commands import dna, edalign, essence, write_fasta
 
 READS = [dna(20, seed) for seed in range(600)]
@@ -13,7 +13,7 @@ READS = [dna(20, seed) for seed in range(600)]
 def batch(request, tmp_path, monkeypatch):
     monkeypatch.setattr(align_batch, "_MOST_PAIRS", 20)
     if request.param == "streamed":
-        monkeypatch.setattr("edalign_tui.jobs.inputs._FILE_HEAD", 1)
+        monkeypatch.setattr("edalign.pipeline.source._HEAD", 1)
         monkeypatch.setattr("edalign.io.read.streams.CHUNK", 2000)
     targets = write_fasta(tmp_path / "targets.fa", [dna(40, -1), dna(40, -2)], "t")
     return "align", write_fasta(tmp_path / "reads.fa", READS), targets, "--format", "json"
@@ -22,16 +22,16 @@ def batch(request, tmp_path, monkeypatch):
 @contextmanager
 def counted(interrupt_at=None):
     """List the pairs that are computed, and press Ctrl-C during one of them."""
-    pairs, align = [], align_batch.align_share
+    pairs, align = [], align_batch.AlignTask.align
 
-    def counting(assignment, share, monitor):
-        pairs.extend(share.numbers)
+    def counting(task, block, monitor):
+        pairs.extend(block.numbers)
         if interrupt_at is not None and len(pairs) > interrupt_at:
             raise KeyboardInterrupt
-        return align(assignment, share, monitor)
+        return align(task, block, monitor)
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(align_batch, "align_share", counting)
+        patch.setattr(align_batch.AlignTask, "align", counting)
         yield pairs
 
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign import Alignments, Record
-from edalign.interface import Hits, Sequences, json_text
+from edalign import Alignment, Alignments, Record
+from edalign.interface import Failure, Hits, Part, Sequences, json_text
 from edalign_storage.runs import Run, StoredColumns
 from edalign_tui.jobs.job import Job
 from edalign_tui.jobs.rows import Row, RowBlock
@@ -23,25 +23,27 @@ class _AlignmentRows(RowBlock):
         return json_text([self.result], run.id)
 
 
-def table_rows(found: Alignments, queries: Indices, targets: Indices) -> Iterator[Row]:
-    """Yield blocks of rows, and a row of its own for each failure and for each of only a few.
+def rows_of(part: Part | Failure) -> Iterator[Row]:
+    if isinstance(part, Failure):
+        yield Row.skipped(part)
+    elif isinstance(part.found, Alignment):
+        yield Row(part.found, part.sources)
+    elif columns_of(part.found, part.sources):
+        yield _row_block(part.found, part.sources).with_work_of(part)
+    else:
+        yield from _row_block(part.found, part.sources).each()
 
-    `queries` and `targets` give the place in the job's inputs of each row's records.
-    """
-    table, start = found.table, 0
-    errors = table.errors()
-    is_detailed = table.size < _LEAST_IN_COLUMNS or len(table.detailed_rows()) == table.size
-    for stop in [*(range(table.size) if is_detailed else errors), table.size]:
-        if start < stop:
-            yield _row_block(found[start:stop], (queries[start:stop], targets[start:stop]))
-        if stop < table.size:
-            sources = int(queries[stop]), int(targets[stop])
-            if stop in errors:
-                own = (int(table.columns[side][stop]) for side in _SIDES)
-                yield Row.failed(f"skipped {found.name_pair(*own)}: {errors[stop]}", sources)
-            else:
-                yield Row(found[stop], sources)
-        start = stop + 1
+
+def columns_of(found: Alignments, sources: Sequence[Indices]) -> StoredColumns | None:
+    """Return what the history keeps, unless the rows are so few or detailed that each is alone."""
+    if len(found) < _LEAST_IN_COLUMNS or len(found.table.detailed_rows()) == len(found):
+        return None
+    return _columns(found, sources)
+
+
+def _columns(found: Alignments, sources: Sequence[Indices]) -> StoredColumns:
+    shared, columns = found.table
+    return StoredColumns(shared, columns | dict(zip(_SIDES, sources, strict=True)))
 
 
 def stored_rows(stored: StoredColumns, job: Job) -> RowBlock:
@@ -55,7 +57,7 @@ def stored_rows(stored: StoredColumns, job: Job) -> RowBlock:
 
 
 def fetch_records(records: Sequence[Record], indices: Indices) -> tuple[Sequences, Indices]:
-    """Return a block that has these records, and their places in it."""
+    """Return columns that have these records, and their places there."""
     first, stop = int(indices.min()), int(indices.max()) + 1
     if stop - first <= 2 * len(indices):
         return Sequences.of(records[first:stop]), indices - first
@@ -74,5 +76,5 @@ def _row_block(found: Alignments, sources: Sequence[Indices]) -> RowBlock:
     }
     for name in "nodes", "peak_nodes":
         stats[name] = max((one[name] for one in details if one[name] is not None), default=None)
-    stored = StoredColumns(shared, columns | dict(zip(_SIDES, sources, strict=True)))
-    return _AlignmentRows(found, stored, {"method": shared["method"], "stats": stats}, sources)
+    data = {"method": shared["method"], "stats": stats}
+    return _AlignmentRows(found, _columns(found, sources), data, sources)

@@ -2,18 +2,18 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import islice
-from operator import attrgetter
+from functools import partial
 from typing import Any, TypeVar
 
-from edalign import EdalignError
-from edalign.interface import RESOURCES, THREADS, Meter, Monitor, Notify, Option
-from edalign_tui.jobs.batch import BATCH, run_batch
-from edalign_tui.jobs.batch.chunks import Task, Work
+from edalign.interface import RESOURCES, THREADS, Monitor, Notify, Option, Pipeline, RunAlphabet
+from edalign_storage.pages import pack_page
+from edalign_storage.runs import StoredColumns
 from edalign_tui.jobs.job import Summary
 from edalign_tui.jobs.rows import Row
 
 Item = TypeVar("Item")
+ToColumns = Callable[[Any, Any], StoredColumns | None]
+"""From some results and their sources, it makes what the history keeps, if that is columns."""
 
 SCHEDULER = Option(
     str,
@@ -24,6 +24,19 @@ SCHEDULER = Option(
     group=RESOURCES,
 )
 BATCH_OPTIONS = {"threads": THREADS, "scheduler": SCHEDULER}
+
+
+@dataclass
+class Stages:
+    """What the workers of a batch do for the output and for the history."""
+
+    draft: Callable[[Any], Any] | None = None
+    keeps_rows: bool = False
+    """It turns false in the middle of a run that outgrows its room."""
+
+    def pack(self, to_columns: ToColumns, found: Any, sources: Any) -> bytes | None:
+        columns = to_columns(found, sources) if self.keeps_rows else None
+        return pack_page(columns) if columns else None
 
 
 @dataclass
@@ -47,39 +60,21 @@ class Context:
     """What the history keeps of the run as a whole."""
     keep_output: Callable[[str, Iterable[str]], None] = lambda format, lines: None
     """Takes a format's text, which the history keeps if it has had no room for all the rows."""
+    stages: Stages = field(default_factory=Stages)
 
     def sum_up(self, lines: Iterable[str]) -> None:
         """Give the hints and warnings that are about the run as a whole."""
         for line in lines:
             self.notify(Summary(line))
 
+    def pipeline(self, to_columns: ToColumns | None = None) -> Pipeline:
+        """Return the cores or the cluster of this run, to hand to a task."""
+        pack = partial(self.stages.pack, to_columns) if to_columns else None
+        return Pipeline(self.threads, self.scheduler, self.stages.draft, pack)
+
     def batch(
-        self,
-        work: Work,
-        items: Iterable[Item],
-        total: int | None = None,
-        shared: Any = None,
+        self, work: Callable[[Item, Monitor], Any], items: Iterable[Item], total: int | None = None
     ) -> Iterator[tuple[Item, Any]]:
-        """Yield each item with `work(shared, item, monitor)`, in order and in bounded memory.
-
-        `work` is a module-level function, since it may run on another machine; `shared` is sent
-        there once. An item that fails has its `EdalignError` as its
-        value, unless it is the only one. A resumed run skips an item for each row it has.
-        """
+        """Do as `Pipeline.each` does, for a kind that has one row for each item."""
         self.rows_expected = total
-        waiting = islice(items, self.rows_done, None)
-        meter = Meter(self.monitor, BATCH, total, self.rows_done)
-        return run_batch(Task(work, shared), waiting, meter, self.threads, self.scheduler)
-
-    def blocks(
-        self, work: Work, items: Iterable[Item], meter: Meter, shared: Any = None
-    ) -> Iterator[tuple[Item, Any]]:
-        """Do as `batch` does for items that are blocks of work, each with its `size`.
-
-        The caller leaves out what a resumed run has done. An error ends the run.
-        """
-        task = Task(work, shared, size=attrgetter("size"))
-        for item, value in run_batch(task, iter(items), meter, self.threads, self.scheduler):
-            if isinstance(value, EdalignError):
-                raise value
-            yield item, value
+        return self.pipeline().each(work, items, self.monitor, total, self.rows_done)

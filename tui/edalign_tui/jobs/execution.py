@@ -16,7 +16,7 @@ from edalign_storage.metrics import Metrics, add_up
 from edalign_storage.packing import pack_block, pack_text, split_records
 from edalign_storage.runs import CANCELLED, DONE, FAILED, QUEUED, RUNNING, Run
 from edalign_tui.jobs.arguments import file_name
-from edalign_tui.jobs.context import Context
+from edalign_tui.jobs.context import Context, Stages
 from edalign_tui.jobs.inputs import file_checksums
 from edalign_tui.jobs.job import Input, Job, NoticeLog, history_limit
 from edalign_tui.jobs.kind import Kind, can_resume, revive
@@ -64,6 +64,7 @@ class Execution:
             earlier_rows=self._earlier_rows,
             summary=self.run.summary,
             keep_output=self._keep_output,
+            stages=Stages(keeps_rows=store is not None),
         )
         self._limit = history_limit(self.job.parameters)
         self._finished = False
@@ -144,13 +145,13 @@ class Execution:
         if row.error is not None:
             self._context.notify(row.error)
         if self._recorder and self._has_room():
-            self._recorder.add_row(row.stored())
+            self._recorder.add_row(row.stored(), row.page)
 
     def _has_room(self) -> bool:
         """Once a run has outgrown its limit, its files' checksums stand in for their records."""
         run, added = self.run, self._recorder.added_bytes if self._recorder else 0
         if run.outputs is None and self._limit is not None and added > self._limit:
-            run.outputs = {}
+            run.outputs, self._context.stages.keeps_rows = {}, False
             for origin in run.origins.values():
                 if origin["source"]:
                     origin["source"] |= {"checksums": file_checksums(origin["source"])}

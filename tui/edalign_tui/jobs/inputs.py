@@ -2,21 +2,18 @@
 
 import os
 import shlex
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict
 from hashlib import file_digest
 from pathlib import Path
 from typing import Any
 
-from edalign import InputError, OptionError, Record
-from edalign.interface import InputOptions, Notify, Records, Sequences, read_rows, split_selection
+from edalign import InputError, OptionError
+from edalign.interface import InputOptions, Notify, Sequences, read_rows, split_selection
 from edalign_tui.jobs.arguments import expand, resolve_parts
 from edalign_tui.jobs.job import Input, NoticeLog, spell_flags
 
-# An input this small is read at once, so its run knows its size and is stored whole from the start.
-_FILE_HEAD = 4 << 20
 _PIPE_HEAD = 64 << 10
-_RECORD_OVERHEAD = 100
 
 
 def open_input(
@@ -36,13 +33,13 @@ def open_input(
         return _open_one(arguments[0], options, name, notify, skip_bad)
     if options != options.plain():
         raise OptionError(f"a region, a VCF or --msa describes one file, not {len(arguments):,}")
-    joined, blocks = Input([], shlex.join(words)), []
+    joined, parts = Input([], shlex.join(words)), []
     for argument in arguments:
         opened = _open_one(argument, options, name, notify, skip_bad)
-        blocks.append(opened.block())
+        parts.append(opened.sequences())
         joined.notices += opened.notices
         joined.skipped += opened.skipped
-    records = Sequences.join(blocks)
+    records = Sequences.join(parts)
     joined.records = records.records or records
     return joined
 
@@ -66,7 +63,7 @@ def _open_one(
 
     stream = resolve_parts(argument, options, name, log.add, skip if skip_bad else None)
     try:
-        opened.records, opened.rest = _head(stream, _PIPE_HEAD if argument == "-" else _FILE_HEAD)
+        opened.start(stream, _PIPE_HEAD if argument == "-" else None)
     except InputError as error:
         raise (early[0] if early else error) from None
     if early and not opened.records:
@@ -110,18 +107,3 @@ def file_checksums(source: dict[str, Any]) -> dict[str, str]:
             with Path(path).open("rb") as file:
                 checksums[str(path)] = file_digest(file, "sha256").hexdigest()
     return checksums
-
-
-def _head(
-    stream: Iterator[Records], size: int
-) -> tuple[Sequence[Record], Iterator[Records] | None]:
-    parts: list[Sequence[Record]] = []
-    rest = None
-    for part in stream:
-        parts.append(records := part if isinstance(part, Sequences) else [part])
-        size -= len(records) * (len(records[0]) + _RECORD_OVERHEAD)
-        if size < 0 and len(parts) + len(records) > 2:
-            rest = stream
-            break
-    joined = Sequences.join(parts)
-    return joined.records or joined, rest

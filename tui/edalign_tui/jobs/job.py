@@ -1,8 +1,7 @@
 """A run, described before it starts."""
 
 import shlex
-import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,10 +10,7 @@ from edalign.interface import (
     OUTPUT,
     Notify,
     Option,
-    RecordQueue,
-    Records,
-    Sequences,
-    each_record,
+    Source,
     escape_controls,
     parse_size,
 )
@@ -35,56 +31,23 @@ MAX_HISTORY = Option(
     group=OUTPUT,
 )
 
-_RECORDS_AT_ONCE = 4096
-
 
 @dataclass
-class Input:
-    """The records of one argument. A long file is read while the job runs, from `rest`."""
+class Input(Source):
+    """The records of one argument, and where they came from."""
 
-    records: Sequence[Record]
     argument: str = ""
     """As it is typed in a shell, with its quotes and any options that belong to it."""
-    rest: Iterator[Records] | None = None
     source: dict[str, Any] | None = None
     """How to read the file again, for a run that stopped before its end."""
     partial: bool = False
     """Whether these are the stored records of such a run, and so only the first of the input."""
     notices: list[str] = field(default_factory=list)
-    skipped: int = 0
-    """How many bad records were left out so far."""
-
-    @property
-    def count(self) -> int | None:
-        return len(self.records) if self.rest is None else None
 
     @property
     def path(self) -> str:
         """The first word of the argument: a file with any selection, or else letters or nothing."""
         return "".join(shlex.split(self.argument)[:1])
-
-    def __iter__(self) -> Iterator[Record]:
-        """Yield every record. Those of `rest` are not kept, so this works once."""
-        return each_record(self.parts())
-
-    def parts(self) -> Iterator[Records]:
-        """Yield every record, many at a time where they are held so. This too works once."""
-        for start in range(0, len(self.records), _RECORDS_AT_ONCE):
-            some = self.records[start : start + _RECORDS_AT_ONCE]
-            yield from [some] if isinstance(some, Sequences) else some
-        yield from self.rest or ()
-
-    def all(self) -> list[Record]:
-        """Read to the end, and keep every record."""
-        if self.rest is not None or not isinstance(self.records, list):
-            self.records, self.rest = list(self), None
-        return self.records
-
-    def block(self) -> Sequences:
-        """Do as `all` does, with no object for each record."""
-        if self.rest is not None or not isinstance(self.records, Sequences):
-            self.records, self.rest = RecordQueue(self.parts()).take(sys.maxsize), None
-        return self.records
 
     def one(self, role: str) -> Record:
         """Return the only record, or refuse an input that has more."""

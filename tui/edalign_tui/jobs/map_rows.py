@@ -3,7 +3,7 @@
 Rows are numbered as the reads are. With mates, row 2n is read n and row 2n + 1 is its mate.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -17,20 +17,23 @@ from edalign_tui.jobs.rows import Row, RowBlock
 
 class ReadRows(RowBlock):
     def __init__(self, found: Mappings, numbers: Indices, headline: str = "") -> None:
-        shared, columns = found.table
+        columns = found.table.columns
         stats = {
             "peak_bytes": int(columns["peak_bytes"].max()),
             "seconds": int(columns["nanoseconds"].sum()) / 1e9,
         }
         data = {"method": "map", "stats": stats, "headline": headline}
-        stored = StoredColumns(shared, columns | {"query_index": numbers})
-        super().__init__(found, stored, data, [numbers])
+        super().__init__(found, columns_of(found, [numbers]), data, [numbers])
         self._numbers = numbers
 
     def each(self) -> Iterator[Row]:
         """Each row's result is the `Mappings` of just that read."""
         for row, data in enumerate(read_dicts(self.result)):
             yield Row(self.result[row : row + 1], (int(self._numbers[row]),), data)
+
+
+def columns_of(found: Mappings, sources: Sequence[Indices]) -> StoredColumns:
+    return StoredColumns(found.table.shared, found.table.columns | {"query_index": sources[0]})
 
 
 def stored_reads(stored: StoredColumns, job: Job) -> ReadRows:
@@ -43,4 +46,4 @@ def stored_reads(stored: StoredColumns, job: Job) -> ReadRows:
     else:
         reads, places = fetch_records(job.inputs["reads"].records, numbers)
     table = Hits(stored.shared, stored.columns | {"query_index": np.asarray(places)})
-    return ReadRows(Mappings(reads, job.inputs["reference"].block(), table), numbers)
+    return ReadRows(Mappings(reads, job.inputs["reference"].sequences(), table), numbers)

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from edalign import InputError, OptionError
-from edalign.interface import Notify, RecordQueue
+from edalign.interface import Notify
 from edalign_storage.runs import ACTIVE, DONE, Run
 from edalign_tui.jobs.inputs import reopen_input
 from edalign_tui.jobs.job import Input, Job, Parameters
@@ -95,10 +95,10 @@ def _starts_alike(stored: Input, fresh: Input) -> bool:
 
 def _continued(role: str, stored: Input, fresh: Input) -> Input:
     """Return `fresh` as the stored records and then the others, once they are seen to agree."""
-    old, new = RecordQueue(stored.parts()), RecordQueue(replace(fresh).parts())
+    old, new = stored.queue(), replace(fresh).queue()
     same = True
-    while same and (block := old.take(_COMPARED_AT_ONCE)):
-        same = block.has_records_of(new.take(len(block)))
+    while same and (some := old.take(_COMPARED_AT_ONCE)):
+        same = some.has_records_of(new.take(len(some)))
     if not same or (not stored.partial and new.take(1)):
         raise InputError(f"the {role} has changed since the run stopped; start a new run")
     fresh.records, fresh.rest = stored.records, new if stored.partial else None

@@ -3,8 +3,9 @@
 import json
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
+from edalign.interface import Failure, Part
 from edalign_storage.runs import Run, Stored, StoredColumns, StoredRow
 
 
@@ -12,6 +13,10 @@ class Row:
     """One result of a run. `sources` are the indices of its records in the job's inputs."""
 
     size = 1
+    draft: Any = None
+    """The result as a worker has formatted it, if one has."""
+    page: bytes | None = None
+    """The same for the history."""
 
     def __init__(
         self,
@@ -32,6 +37,10 @@ class Row:
     def failed(cls, message: str, sources: tuple[int, ...] = ()) -> "Row":
         """Return the row of a batch's item that has no result."""
         return cls(None, sources, {}, message)
+
+    @classmethod
+    def skipped(cls, failure: Failure) -> "Row":
+        return cls.failed(f"skipped {failure.subject}: {failure.error}", failure.sources)
 
     @classmethod
     def restored(cls, stored: StoredRow, result: Any) -> "Row":
@@ -63,6 +72,10 @@ class RowBlock(Row):
         """`sources` has, for each of the job's inputs, the index of each result's record."""
         super().__init__(result, tuple(int(indices[-1]) for indices in sources), data)
         self.size, self._stored, self._all_sources = len(result), stored, sources
+
+    def with_work_of(self, part: Part) -> Self:
+        self.draft, self.page = part.draft, part.packed
+        return self
 
     def stored(self) -> Stored:
         return self._stored

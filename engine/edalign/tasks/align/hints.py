@@ -267,13 +267,13 @@ def _realign(
 ) -> Sequence[Alignment]:
     """Align in the way that the run itself did, since the other way would have to be compiled."""
     from edalign.dp.pair import align_records
-    from edalign.tasks.align.many import Batch
+    from edalign.tasks.align.pairing import Pairing
 
     across = Sequences.of(Record("query", query) for query in queries)
     down = Sequences.of([Record("target", target)])
     if not as_block:
         return [align_records(query, down[0], options, Monitor()) for query in across]
-    table = Batch(across, down, options, PairingOptions()).align(Monitor(), strict=True)
+    table = Pairing(across, down, options, PairingOptions()).align(Monitor(), strict=True)
     return Alignments(across, down, table)
 
 

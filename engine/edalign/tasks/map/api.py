@@ -1,29 +1,20 @@
 """Read mapping, from the caller's values to the results."""
 
-from typing import Any
-
-import numpy as np
+from collections.abc import Iterator
+from os import PathLike
+from typing import IO, Any
 
 from edalign.core.hits import Hits
 from edalign.core.options import takes_options
-from edalign.core.records.alphabets import strands_to_try
 from edalign.core.records.coerce import SequencesLike, as_records
-from edalign.core.records.notices import Notify, warn
-from edalign.core.records.run_alphabet import RunAlphabet
+from edalign.core.records.notices import warn
 from edalign.core.sequences import Sequences
-from edalign.errors import InputError
-from edalign.pipeline.threads import Meter, run_in_order
+from edalign.pipeline.run import Failure, Pipeline, without_failures
+from edalign.pipeline.source import Source, as_sequences, as_source
 from edalign.progress import CancelFlag, Monitor, ProgressCallback
-from edalign.tasks.align.many import as_block, find_faults
-from edalign.tasks.map.mapper import Mapper
+from edalign.tasks.map.batch import MapBatch, checked_mapper, dna_alphabet, interleave
 from edalign.tasks.map.options import MapOptions
 from edalign.tasks.map.result import Mappings
-from edalign.text import format_seconds
-
-READS_PER_BLOCK, LETTERS_PER_BLOCK = 8192, 1 << 21
-
-_SECONDS_WORTH_A_WARNING = 60
-_SLOW_READ_SECONDS = 1e-3
 
 
 class MapIndex:
@@ -53,93 +44,47 @@ class MapIndex:
             mates: The second read of each pair, in the same order.
             scoring, progress, cancel: As for `align`.
         """
-        options = MapOptions(**keywords)
-        block, monitor = as_block(reads, "read", "dna"), Monitor(progress, cancel)
-        if mates is not None:
-            block = interleave(block, as_block(mates, "read", "dna"))
-        mapper, alphabet = self._mapper, dna_alphabet()
-        for error in read_faults(block, alphabet, options).values():
-            raise error
-        alphabet.close()
-        if block:
-            warn_if_slow(mapper, block, len(block), options, monitor, warn)
-        size = (
-            int(
-                min(
-                    READS_PER_BLOCK,
-                    LETTERS_PER_BLOCK / (block.mean_length + 1),
-                    len(block) / options.threads,
-                )
-            )
-            // 2
-            * 2
-            + 2
-        )
-        meter, tables = Meter(monitor, "mapping", len(block)), []
-
-        def work(first: int, inner: Monitor) -> Hits:
-            return mapper.map(block[first : first + size], options, mates is not None, inner)
-
-        for first, table in run_in_order(work, range(0, len(block), size), options.threads, meter):
-            table.columns["query_index"] += first
-            tables.append(table)
-            meter.advance(table.size)
+        options, monitor = MapOptions(**keywords), Monitor(progress, cancel)
+        sides = [as_sequences(one, "read", "dna") for one in _sides(reads, mates)]
+        records, tables = interleave(sides), []
+        batch = MapBatch(self._mapper, options, dna_alphabet(), warn, checks_mates=False)
+        for part in batch.parts(list(map(Source, sides)), Pipeline(options.threads), monitor):
+            if isinstance(part, Failure):
+                raise part.error
+            shared, columns = part.found.table
+            tables.append(Hits(shared, columns | {"query_index": part.sources[0]}))
         if not tables:
-            tables = [
-                mapper.map(as_block(["", ""], "read", "dna"), options, False, monitor).take(
-                    slice(0)
-                )
-            ]
-        return Mappings(block, mapper.reference.records, Hits.join(tables))
+            blank = as_sequences(["", ""], "read", "dna")
+            tables = [self._mapper.map(blank, options, False, monitor).take(slice(0))]
+        return Mappings(records, self._mapper.reference.records, Hits.join(tables))
 
+    @takes_options(MapOptions, starred=True)
+    def map_stream(
+        self,
+        reads: SequencesLike | PathLike[str] | IO[bytes],
+        *,
+        mates: SequencesLike | PathLike[str] | IO[bytes] | None = None,
+        scheduler: str | None = None,
+        progress: ProgressCallback | None = None,
+        cancel: CancelFlag | None = None,
+        **options: Any,
+    ) -> Iterator[Mappings]:
+        """Yield what `map` returns, a block at a time, for reads that need not fit in memory.
 
-def dna_alphabet(notify: Notify | None = None) -> RunAlphabet:
-    alphabet = RunAlphabet("dna", detected=True, notify=notify)
-    alphabet.refusal = "only DNA can be mapped"
-    return alphabet
-
-
-def checked_mapper(contigs: Sequences, alphabet: RunAlphabet) -> Mapper:
-    mapper = Mapper(contigs)
-    if mapper.reference.symbols.translate(None, bytes(range(128, 256))).strip(b"ACGTN"):
-        alphabet.require(contigs)
-    return mapper
-
-
-def read_faults(
-    reads: Sequences, alphabet: RunAlphabet, options: MapOptions
-) -> dict[int, InputError]:
-    """Return the errors of the reads that cannot be mapped."""
-    if not reads:
-        return {}
-    faults = find_faults(reads, alphabet, strands_to_try(options.strand, "dna"))
-    for index in np.flatnonzero(reads.elastic).tolist():
-        faults[index] = InputError("a read cannot have groups; use align", reads.names[index])
-    return dict(sorted(faults.items()))
-
-
-def interleave(reads: Sequences, mates: Sequences) -> Sequences:
-    if len(reads) != len(mates):
-        fewer = "reads than mates" if len(reads) < len(mates) else "mates than reads"
-        raise InputError(f"there are fewer {fewer}; both must list the same pairs, in one order")
-    order = np.arange(2 * len(reads)).reshape(2, -1).T.ravel()
-    return Sequences.join([reads, mates]).take(order)
-
-
-def warn_if_slow(
-    mapper: Mapper,
-    reads: Sequences,
-    count: int | None,
-    options: MapOptions,
-    monitor: Monitor,
-    notify: Notify,
-) -> None:
-    """Give an estimate before a run in which seeds prove little. `count` is that of all reads."""
-    seconds = mapper.seconds_per_read(reads, options, monitor)
-    total = seconds * (count or len(reads)) / options.threads
-    if seconds > _SLOW_READ_SECONDS and (count is None or total > _SECONDS_WORTH_A_WARNING):
-        whole = f", and up to {format_seconds(total)} in all" if count else ""
-        notify(
-            f"at this floor seeds rule out little, so a read with no good place takes about "
-            f"{format_seconds(seconds)}{whole}; a higher --min-score-fraction is faster"
+        Args:
+            reads, mates: As for `map`, or else a `Path` or a file open in binary mode. The names
+                of two mates must agree.
+            scheduler: The address or the file of a Dask scheduler, whose workers then do the work.
+            scoring, progress, cancel: As for `align`.
+        """
+        checked = MapOptions(**options)
+        sources = [as_source(one, "read", "dna") for one in _sides(reads, mates)]
+        batch = MapBatch(self._mapper, checked, dna_alphabet(), warn)
+        parts = batch.parts(
+            sources, Pipeline(checked.threads, scheduler), Monitor(progress, cancel)
         )
+        return (part.found for part in without_failures(parts))
+
+
+def _sides(reads: Any, mates: Any) -> list[Any]:
+    return [reads] if mates is None else [reads, mates]

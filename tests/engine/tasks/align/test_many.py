@@ -11,7 +11,6 @@ import edalign
 from edalign import Cancelled, InputError, MemoryBudgetError, OptionError, Record, Scoring
 from edalign.core.records.alphabets import reverse_complement
 from edalign.core.records.record import Origin
-from edalign.tasks.align import many
 from edalign.tasks.align.writers import ALIGNMENT_FORMATS, write_alignments
 
 BLASTN = {"scoring": Scoring.preset("blastn"), "mode": "local", "strand": "both"}
@@ -49,7 +48,7 @@ def essence(alignments):
     ids=str,
 )
 def test_the_kept_rows_are_those_of_a_loop(choice, pairing, pairs_per_block, monkeypatch):
-    monkeypatch.setattr(many, "pairs_per_block", lambda *_: pairs_per_block)
+    monkeypatch.setattr("edalign.tasks.align.pairing.pairs_per_block", lambda *_: pairs_per_block)
     expected, most = [], 1 if "best" in choice else choice.get("max_targets")
     for query, own in zip(QUERIES, TARGETS, strict=True):
         targets = TARGETS if pairing == "all" else [own]
@@ -99,7 +98,7 @@ def test_bad_arguments_and_pairs_are_named(options, error, words):
 
 @pytest.mark.parametrize("threads", [1, 2])
 def test_progress_counts_the_pairs_and_cancelling_stops_them(threads, monkeypatch):
-    monkeypatch.setattr(many, "pairs_per_block", lambda *_: 9)
+    monkeypatch.setattr("edalign.tasks.align.pairing.pairs_per_block", lambda *_: 9)
     steps, cancel = [], threading.Event()
     edalign.align_many(QUERIES, TARGETS, progress=steps.append, threads=threads)
     done = [step.done for step in steps]

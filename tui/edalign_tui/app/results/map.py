@@ -59,7 +59,7 @@ class StoredPlaces:
     def __init__(self, outcome: Outcome) -> None:
         self._outcome = outcome
         has_reference = not outcome.job.inputs["reference"].partial or outcome.run.row_count
-        self.contigs = outcome.job.inputs["reference"].block()[: None if has_reference else 0]
+        self.contigs = outcome.job.inputs["reference"].sequences()[: None if has_reference else 0]
         self._pages: list[tuple[int, Any]] = []
         counter, offset = AlleleCounter(self.contigs), 0
         for page in outcome.stored():

@@ -1,6 +1,7 @@
 """Aligning every query to every target."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 from typing import Any, TextIO
 
 from edalign import Alignment, OptionError, Record
@@ -33,7 +34,7 @@ from edalign_tui.jobs.align_options import (
     to_parameters,
     to_scoring,
 )
-from edalign_tui.jobs.align_rows import stored_rows
+from edalign_tui.jobs.align_rows import columns_of, rows_of, stored_rows
 from edalign_tui.jobs.context import SCHEDULER, Context
 from edalign_tui.jobs.job import Job, Parameters, Unless, Values
 from edalign_tui.jobs.kind import Digest, Kind, write_results
@@ -129,9 +130,22 @@ class AlignKind(Kind):
         return Estimate(seconds / max(len(target.records), 1) if is_zip else seconds, peak_bytes)
 
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
-        from edalign_tui.jobs.align_batch import AlignRun
+        from edalign.interface import AlignBatch
 
-        return AlignRun(job, context).rows()
+        parameters = job.parameters
+        batch = AlignBatch(
+            job.inputs["query"],
+            job.inputs["target"],
+            to_options(parameters),
+            PairingOptions(**PairingOptions.pick(parameters)),
+            context.notify,
+            context.sum_up,
+            top=parameters["top"],
+            all_optimal=parameters["all_optimal"],
+        )
+        context.rows_expected = batch.most_rows
+        parts = batch.parts(context.pipeline(columns_of), context.monitor, context.last_sources)
+        return chain.from_iterable(map(rows_of, parts))
 
     def rebuild(self, stored: Stored, job: Job) -> Row:
         if isinstance(stored, StoredColumns):
@@ -164,7 +178,7 @@ def searched_targets(job: Job) -> Sequence[Record]:
         raise OptionError(
             "blast6 counts all the targets, and this run stopped before it had read them; resume it"
         )
-    return job.inputs["target"].block()
+    return job.inputs["target"].sequences()
 
 
 KIND = AlignKind()

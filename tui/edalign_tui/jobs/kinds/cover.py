@@ -90,7 +90,7 @@ class CoverKind(Kind):
         run = CoverRun(source.all(), together, to_options(job.parameters), context.notify)
         if context.threads > 1 and not (is_lone or context.scheduler):
             run.build(context.monitor)
-        answers = context.batch(call, enumerate(target), target.count, run.work)
+        answers = context.batch(run.work, enumerate(target), target.count)
         results = run.results(answers, context.monitor, context.sum_up)
         if is_total:
             return [_total_row((answer for _, answer in results), context)]

@@ -27,7 +27,7 @@ from edalign.interface import (
 )
 from edalign_storage.metrics import Metrics
 from edalign_storage.runs import Run, Stored, StoredColumns, StoredRow
-from edalign_tui.jobs.batch import BATCH
+from edalign.pipeline.meter import BATCH
 from edalign_tui.jobs.context import SCHEDULER, Context
 from edalign_tui.jobs.inputs import open_input, open_rows
 from edalign_tui.jobs.job import Input, Job, Parameters, Values
@@ -152,7 +152,7 @@ class DistancesKind(Kind):
                 _MatrixRow(from_given(given.all(), to_options(job.parameters), context.monitor))
             ]
         family = AllPairs(taxa_of(job), to_options(job.parameters), context.notify)
-        distances = family.run(Pipeline(context.threads, context.scheduler), context.monitor, BATCH)
+        distances = family.run(context.pipeline(), context.monitor, BATCH)
         context.sum_up(family.hints())
         return [_MatrixRow(distances)]
 

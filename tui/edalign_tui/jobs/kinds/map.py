@@ -13,6 +13,7 @@ from edalign.interface import (
     READS_PRESET,
     SCORING_OPTIONS,
     Estimate,
+    Failure,
     MapOptions,
     Option,
     compose_scoring,
@@ -28,9 +29,9 @@ from edalign_tui.jobs.align_options import (
     to_scoring,
 )
 from edalign_tui.jobs.context import SCHEDULER, Context
-from edalign_tui.jobs.job import MAX_HISTORY, Job, Parameters, Unless, Values
+from edalign_tui.jobs.job import MAX_HISTORY, Job, Parameters, Remark, Unless, Values
 from edalign_tui.jobs.kind import Digest, Kind
-from edalign_tui.jobs.map_rows import stored_reads
+from edalign_tui.jobs.map_rows import ReadRows, columns_of, stored_reads
 from edalign_tui.jobs.roles import InputFlag, Role
 from edalign_tui.jobs.rows import Row, RowBlock
 
@@ -96,15 +97,35 @@ class MapKind(Kind):
         return Estimate(seconds, reference * _BYTES_PER_REFERENCE_LETTER)
 
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
-        from edalign_tui.jobs.map_batch import map_rows
+        from edalign.interface import MapBatch, MapTotals, checked_mapper, dna_alphabet
 
-        return map_rows(job, to_options(job.parameters), context)
+        options, contigs = to_options(job.parameters), job.inputs["reference"].sequences()
+        alphabet, totals = dna_alphabet(context.notify), MapTotals(contigs, options)
+        batch = MapBatch(checked_mapper(contigs, alphabet), options, alphabet, context.notify)
+        for row in context.earlier_rows():
+            if row.error is None:
+                totals.add(row.result)
+        sources = [job.inputs[role] for role in ("reads", "mates") if role in job.inputs]
+        done = context.last_sources[0] + 1 if context.last_sources else 0
+        summary = totals.summary
+        for part in batch.parts(sources, context.pipeline(columns_of), context.monitor, done):
+            if isinstance(part, Failure):
+                yield Row.skipped(part)
+                continue
+            totals.add(part.found)
+            yield ReadRows(part.found, part.sources[0], summary.headline()).with_work_of(part)
+        context.summary.update(summary.to_dict())
+        for format, lines in totals.outputs():
+            context.keep_output(format, lines)
+        below = f"; {summary.reads - summary.mapped:,} fell below the floor"
+        context.notify(Remark(summary.headline() + below))
+        context.sum_up(totals.hints())
 
     def rebuild(self, stored: StoredColumns, job: Job) -> RowBlock:
         return stored_reads(stored, job)
 
     def write(self, results: Iterator[Mappings], format: str, out: TextIO, job: Job) -> None:
-        contigs = job.inputs["reference"].block()
+        contigs = job.inputs["reference"].sequences()
         first = list(islice(results, 1))  # A run that fails at once writes no header.
         write_mappings(format, out, chain(first, results), contigs, job.parameters["read_group"])
 

@@ -76,7 +76,7 @@ class ScanKind(Kind):
 
         motifs, texts = motifs_of(job.inputs["matrix"].all(), "motif"), job.inputs["text"].all()
         run = ScanRun(texts, ScanOptions(**ScanOptions.pick(job.parameters)))
-        answers = context.batch(call, motifs, len(motifs), run.work)
+        answers = context.batch(run.work, motifs, len(motifs))
         for motif, scan in run.results(answers, context.notify):
             is_error = isinstance(scan, EdalignError)
             yield Row.failed(f"skipped {motif.name}: {scan}") if is_error else Row(scan)

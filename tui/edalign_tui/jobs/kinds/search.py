@@ -61,7 +61,7 @@ class SearchKind(Kind):
         if any(one.takes_all_patterns for one in options):
             patterns.all()
         run = SearchRun(texts, options, patterns.records, patterns.count, context.notify)
-        answers = context.batch(call, enumerate(patterns), patterns.count, run.work)
+        answers = context.batch(run.work, enumerate(patterns), patterns.count)
         for (index, pattern), found in run.results(answers, context.monitor, context.sum_up):
             yield item_row(index, pattern.name, found)
 

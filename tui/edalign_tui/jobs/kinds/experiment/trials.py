@@ -54,7 +54,7 @@ class TrialRunner:
     def __iter__(self) -> Iterator[Trial]:
         """Yield the trials that are still to do. A point that went wrong is not tried again."""
         for given in self._inputs.values():
-            given.block()
+            given.sequences()
         trials, context = self._design.trials(), self._context
         context.rows_expected = len(trials)
         stopped: dict[str, Trial] = {}

@@ -1,12 +1,13 @@
 import threading
 import time
+from functools import partial
 from itertools import count, islice
 
 import pytest
 
 from edalign import Cancelled, InputError
+from edalign.pipeline.run import Pipeline
 from edalign.progress import Monitor
-from edalign_tui.jobs.kind import Context
 
 
 def scale(factor, item, monitor):
@@ -16,20 +17,18 @@ def scale(factor, item, monitor):
     return factor * item, threading.get_ident()
 
 
-def spin(_, item, monitor):
+def spin(item, monitor):
     while True:
         monitor.report("spinning", 0, 0)
         time.sleep(0.01)
 
 
-def context(threads, monitor=None, **fields):
-    return Context(monitor or Monitor(), pytest.fail, threads, **fields)
-
-
 @pytest.mark.parametrize("threads", [1, 3])
 def test_values_come_in_order_and_an_error_ends_only_its_item(threads):
     reports = []
-    pairs = dict(context(threads, Monitor(reports.append)).batch(scale, range(500), 500, shared=2))
+    pairs = dict(
+        Pipeline(threads).each(partial(scale, 2), range(500), Monitor(reports.append), 500)
+    )
     assert list(pairs) == list(range(500))
     assert str(pairs.pop(13)) == "numbers, line 13: unlucky"
     assert all(value == 2 * item for item, (value, _) in pairs.items())
@@ -40,7 +39,7 @@ def test_values_come_in_order_and_an_error_ends_only_its_item(threads):
 @pytest.mark.parametrize("threads", [1, 2])
 def test_an_endless_stream_is_read_only_a_little_ahead(threads):
     items = count()
-    pairs = context(threads).batch(scale, items, shared=1)
+    pairs = Pipeline(threads).each(partial(scale, 1), items, Monitor())
     assert [item for item, _ in islice(pairs, 1000)] == list(range(1000))
     pairs.close()
     assert next(items) < 5000
@@ -48,11 +47,11 @@ def test_an_endless_stream_is_read_only_a_little_ahead(threads):
 
 def test_the_error_of_an_only_item_is_raised():
     with pytest.raises(InputError, match="unlucky"):
-        list(context(2).batch(scale, [13], 1, shared=1))
+        list(Pipeline(2).each(partial(scale, 1), [13], Monitor()))
 
 
 def test_a_resumed_batch_skips_the_items_of_its_rows():
-    pairs = context(1, rows_done=2).batch(scale, range(5), 5, shared=1)
+    pairs = Pipeline().each(partial(scale, 1), range(5), Monitor(), 5, done=2)
     assert [item for item, _ in pairs] == [2, 3, 4]
 
 
@@ -61,4 +60,4 @@ def test_cancelling_stops_workers_in_the_middle_of_an_item():
     reports = count()
     monitor = Monitor(lambda _: next(reports) > 12 and cancel.set(), cancel)
     with pytest.raises(Cancelled):
-        list(context(2, monitor).batch(spin, range(9)))
+        list(Pipeline(2).each(spin, range(9), monitor))
