@@ -69,7 +69,7 @@ if TYPE_CHECKING:
     from edalign.core.records.notices import Notices, Notify, quoted
     from edalign.core.records.patterns import Pattern, as_pattern, is_notation
     from edalign.core.records.record import Variant
-    from edalign.core.sequences import RecordQueue, Records, Sequences, each_record
+    from edalign.core.sequences import Records, Sequences, each_record
 
     # Reading a command's arguments.
     from edalign.io.read.options import InputOptions, parse_range
@@ -90,19 +90,13 @@ if TYPE_CHECKING:
     from edalign.dp.estimate import estimate_pairs
     from edalign.native.cache import cache_folder
     from edalign.native.stopwatch import Stopwatch
+    from edalign.pipeline.meter import BATCH
+    from edalign.pipeline.run import Failure, Part, Pipeline
     from edalign.pipeline.source import Source
-    from edalign.tasks.align.batch import AlignBatch
-    from edalign.tasks.map.batch import MapBatch, MapTotals, checked_mapper, dna_alphabet
-    from edalign.pipeline.run import Failure, Part
-    from edalign.pipeline.run import Pipeline
-    from edalign.pipeline.source import Source
-    from edalign.tasks.align.batch import AlignBatch
-    from edalign.tasks.map.batch import MapBatch, MapTotals, checked_mapper, dna_alphabet
-    from edalign.pipeline.run import Failure, Part
-    from edalign.pipeline.meter import Meter
 
     # For each task: its options, formats and forecast, how to run it on records with a monitor,
     # and the parts of its results that the app shows. First, align.
+    from edalign.tasks.align.batch import AlignBatch
     from edalign.tasks.align.differences.api import check_vcf_alphabet
     from edalign.tasks.align.differences.sites import Difference
     from edalign.tasks.align.differences.writers import (
@@ -131,6 +125,7 @@ if TYPE_CHECKING:
 
     # Mapping reads.
     from edalign.tasks.map.alleles import AlleleCount, AlleleCounter
+    from edalign.tasks.map.batch import MapBatch, MapTotals, checked_mapper, dna_alphabet
     from edalign.tasks.map.options import READS_PRESET, MapOptions
     from edalign.tasks.map.summary import MapSummary
     from edalign.tasks.map.writers import (

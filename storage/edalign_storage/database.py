@@ -18,10 +18,8 @@ from sqlalchemy import Connection, NullPool, create_engine
 from sqlalchemy.exc import DBAPIError
 from sqlmodel import Session
 
-from edalign_storage.errors import StoreBusyError, StoreError
+from edalign_storage.errors import BUSY_SECONDS, StoreBusyError, StoreError
 from edalign_storage.tables import REVISION
-
-BUSY_SECONDS = 5.0
 
 _LARGEST_CHECKED = 4 << 20
 _APPLICATION_ID = int.from_bytes(b"EDAL")

@@ -2,6 +2,9 @@
 
 from edalign.errors import EdalignError, OptionError
 
+BUSY_SECONDS = 5.0
+"""How long a lock is waited for, unless the caller says otherwise."""
+
 
 class StoreError(EdalignError):
     """The history cannot be read or written. The file is left as it was."""

@@ -1,4 +1,4 @@
-"""Records as compressed blocks that are named by the hash of their content.
+"""Records as compressed bundles that are named by the hash of their content.
 
 What any release packed, every later one must unpack. This module imports no SQL library.
 """
@@ -22,8 +22,8 @@ from edalign.core.texts import Bytes, Texts
 from edalign.errors import InputError
 
 _VERSION = 1
-_MAX_RECORDS_PER_BLOCK = 256
-_MAX_LETTERS_PER_BLOCK = 1 << 16
+_MAX_RECORDS_PER_BUNDLE = 256
+_MAX_LETTERS_PER_BUNDLE = 1 << 16
 _MAX_RECORDS_IN_COLUMNS = 4096
 _MAX_LETTERS_IN_COLUMNS = 1 << 20
 _COLUMNS_MARK = b"columns\n"
@@ -32,14 +32,14 @@ _BASES = b"ACTG"
 _BASES_PER_OTHER = 16
 
 
-class Block(NamedTuple):
+class Bundle(NamedTuple):
     digest: str
     size: int
     data: bytes
 
 
 def split_records(parts: Iterable[Records]) -> Iterator[Sequence[Record]]:
-    """Group records for blocks. A long one stays alone, so that all runs can share it."""
+    """Group records for bundles. A long one stays alone, so that all runs can share it."""
     group: list[Record] = []
     letters = 0
     for part in parts:
@@ -49,7 +49,7 @@ def split_records(parts: Iterable[Records]) -> Iterator[Sequence[Record]]:
             yield from split_records(part.records) if part.records else _split_columns(part)
             continue
         letters += len(part)
-        if group and (letters > _MAX_LETTERS_PER_BLOCK or len(group) == _MAX_RECORDS_PER_BLOCK):
+        if group and (letters > _MAX_LETTERS_PER_BUNDLE or len(group) == _MAX_RECORDS_PER_BUNDLE):
             yield group
             group, letters = [], len(part)
         group.append(part)
@@ -64,20 +64,20 @@ def _split_columns(records: Sequences) -> Iterator[Sequences]:
     return (records[start : start + size] for start in range(0, len(records), size))
 
 
-def pack_block(records: Sequence[Record]) -> Block:
-    """A block is a compressed line for each record or, after a mark, the columns of all."""
+def pack_bundle(records: Sequence[Record]) -> Bundle:
+    """A bundle is a compressed line for each record or, after a mark, the columns of all."""
     if isinstance(records, Sequences) and not records.records:
         data = _pack_columns(records)
-        return Block(sha256(data).hexdigest(), len(records), data)
+        return Bundle(sha256(data).hexdigest(), len(records), data)
     content = b"\n".join(map(pack_record, records))
     # Searching for repeats would make a genome slower to pack, and no smaller.
     strategy = zlib.Z_RLE if len(records) == 1 else zlib.Z_DEFAULT_STRATEGY
     packer = zlib.compressobj(level=1, strategy=strategy)
     data = packer.compress(content) + packer.flush()
-    return Block(sha256(content).hexdigest(), len(records), data)
+    return Bundle(sha256(content).hexdigest(), len(records), data)
 
 
-def unpack_block(data: bytes, digest: str) -> Sequence[Record] | None:
+def unpack_bundle(data: bytes, digest: str) -> Sequence[Record] | None:
     """Return None if the data is not what the digest says."""
     if data.startswith(_COLUMNS_MARK):
         return _unpack_columns(data) if sha256(data).hexdigest() == digest else None

@@ -1,55 +1,85 @@
-"""Writing a run as it goes. Trouble with the history never stops the run."""
+"""Writing a run as it goes. Trouble with the history never stops the run.
+
+SQLModel takes as long to import as a hundred thousand reads take to align, so only a save does it.
+"""
 
 import time
-from collections.abc import Callable
-from typing import Any
+from collections import deque
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from copy import deepcopy
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
-from sqlalchemy.dialects.sqlite import insert
-from sqlmodel import Session, col, update
-
-from edalign_storage.blocks import save_blocks
-from edalign_storage.database import BUSY_SECONDS, Database
-from edalign_storage.errors import StoreBusyError, StoreError
-from edalign_storage.owners import HEARTBEAT_SECONDS, is_alive, this_process
-from edalign_storage.packing import Block
+from edalign.core.records.record import Record
+from edalign.errors import EdalignError
+from edalign_storage.errors import BUSY_SECONDS, StoreBusyError, StoreError
+from edalign_storage.owners import HEARTBEAT_SECONDS
+from edalign_storage.packing import Bundle, pack_bundle
 from edalign_storage.pages import pack_page
 from edalign_storage.runs import RUNNING, Run, Stored, StoredColumns, StoredRow
-from edalign_storage.tables import InputTable, PageTable, RunTable, to_columns
+
+if TYPE_CHECKING:
+    from edalign_storage.database import Database
+
+Value = TypeVar("Value")
 
 _ROWS_PER_PAGE = 256
 _SAVE_SECONDS = 1.0
 _BRIEF_WAIT = 0.05
 _SAVE_BYTES = 8 << 20
 _MAX_WAITING_BYTES = 64 << 20
+_BUNDLES_PER_THREAD = 8
+
+
+class _Save(NamedTuple):
+    """All that one transaction writes, which nothing changes while another thread writes it."""
+
+    run: Run
+    bundles: list[tuple[str, int, Future[Bundle]]]
+    pages: list[dict[str, Any]]
 
 
 class Recorder:
-    """Saves `run`, which the caller keeps up to date, with its blocks and rows.
+    """Saves `run`, which the caller keeps up to date, with its records and rows.
 
     Each save is one transaction, so the history always holds a true beginning of the run. While
     another process has the lock, rows wait in memory. After any other trouble the recorder warns
     once and does nothing more. A run that already has an id is continued.
+
+    With `threads` of its own, it packs records and does the saves of `tick` while the caller goes
+    on. Only one thread may call it, and that one gets the warning.
     """
 
-    def __init__(self, database: Database, run: Run, warn: Callable[[str], object]) -> None:
-        self._database, self.run, self._warn = database, run, warn
+    def __init__(
+        self, path: Path | str | None, run: Run, warn: Callable[[str], object], threads: int = 0
+    ) -> None:
+        self._path, self.run, self._warn = path, run, warn
         self.broken = False
         self.saved_rows = run.row_count
-        self._blocks: list[tuple[str, int, Block]] = []
+        self._bundles: list[tuple[str, int, Future[Bundle]]] = []
         self._pages: list[dict[str, Any]] = []
         self._rows: list[StoredRow] = []
         self._paged_rows = run.row_count
-        self._waiting_bytes = self.added_bytes = 0
+        self._saved_bytes = self.added_bytes = 0
         self._last_try = time.monotonic()
+        self._threads = threads
+        self._pool = ThreadPoolExecutor(threads + 1) if threads else None
+        self._uncounted: deque[Future[Bundle]] = deque()
+        self._under_way: tuple[_Save, Future[int]] | None = None
 
-    def add_block(self, role: str, first: int, block: Block) -> None:
-        """Keep the records of an input from index `first` on, before any row that uses them."""
-        if not self.broken:
-            self._blocks.append((role, first, block))
-            self._waiting_bytes += len(block.data)
-            self.added_bytes += len(block.data)
-            if self._waiting_bytes > _SAVE_BYTES:
-                self.tick()
+    def add_records(self, role: str, first: int, records: Sequence[Record]) -> None:
+        """Keep a bundle of an input's records from index `first` on, before any row uses them."""
+        if self.broken:
+            return
+        self._bundles.append((role, first, packing := self._begin(pack_bundle, records)))
+        self._uncounted.append(packing)
+        # A fixed lag keeps `added_bytes` the same from run to run.
+        if len(self._uncounted) > _BUNDLES_PER_THREAD * self._threads:
+            self.added_bytes += len(self._uncounted.popleft().result().data)
+        if self._waiting_bytes > _SAVE_BYTES:
+            self.tick()
 
     def add_row(self, row: Stored, page: bytes | None = None) -> None:
         """Columns make a page of their own, which the caller may have packed already."""
@@ -65,34 +95,86 @@ class Recorder:
 
     def tick(self) -> None:
         """Save if it is time: what is new, every second; a heartbeat, every minute."""
-        pause = _SAVE_SECONDS if self._rows or self._waiting_bytes else HEARTBEAT_SECONDS
-        if time.monotonic() - self._last_try >= pause:
-            self.save(_BRIEF_WAIT)
+        if self._under_way:
+            if not self._under_way[1].done() and self._waiting_bytes < _MAX_WAITING_BYTES:
+                return
+            self._settle()
+        pause = _SAVE_SECONDS if self._rows or self._pages or self._bundles else HEARTBEAT_SECONDS
+        # What threads save early is not left for the end of the run, where nothing overlaps it.
+        is_early = self._pool and (self.run.id is None or self._waiting_bytes > _SAVE_BYTES)
+        if time.monotonic() - self._last_try >= (_BRIEF_WAIT if is_early else pause):
+            self._start_save(_BRIEF_WAIT)
+            if not self._pool:
+                self._settle()
 
     def save(self, wait: float = BUSY_SECONDS) -> None:
-        if self.broken:
-            return
-        self._close_page()
-        self.run.row_count = self._paged_rows
+        """Save all that there is, and wait until it is done."""
+        self._settle()
+        self._start_save(wait)
+        self._settle()
+
+    @property
+    def _waiting_bytes(self) -> int:
+        return self.added_bytes - self._saved_bytes
+
+    def _begin(self, work: Callable[..., Value], *arguments: Any) -> Future[Value]:
+        if self._pool:
+            try:
+                return self._pool.submit(work, *arguments)
+            except RuntimeError as error:
+                raise EdalignError(f"{error}; lower --threads") from None
+        done: Future[Value] = Future()
         try:
-            with self._database.transaction(write=True, wait=wait) as session:
-                run_id = self._write(session)
-            self.run.id, self.saved_rows = run_id, self._paged_rows
-            self._drop_waiting()
+            done.set_result(work(*arguments))
         except StoreError as error:
-            may_wait = self.run.status == RUNNING and self._waiting_bytes < _MAX_WAITING_BYTES
+            done.set_exception(error)
+        return done
+
+    def _start_save(self, wait: float) -> None:
+        if not self.broken:
+            self._close_page()
+            self.run.row_count = self._paged_rows
+            save = _Save(deepcopy(self.run), self._bundles.copy(), self._pages.copy())
+            self._under_way = save, self._begin(self._write, save, wait)
+
+    def _write(self, save: _Save, wait: float) -> int:
+        from edalign_storage.saving import save_run
+
+        bundles = [(role, first, packing.result()) for role, first, packing in save.bundles]
+        with self._database.transaction(write=True, wait=wait) as session:
+            return save_run(session, save.run, bundles, save.pages)
+
+    @cached_property
+    def _database(self) -> "Database":
+        from edalign_storage.database import Database
+
+        return Database(self._path)
+
+    def _settle(self) -> None:
+        """Wait for the save that is under way, and let go of what it has written."""
+        if not self._under_way:
+            return
+        save, saving = self._under_way
+        if (error := saving.exception()) is None:
+            self.run.id, self.saved_rows = saving.result(), save.run.row_count
+            left = self._bundles[len(save.bundles) :], self._pages[len(save.pages) :]
+            # One statement with no call in it, which Ctrl-C cannot cut in two.
+            self._under_way, (self._bundles, self._pages) = None, left
+            self._saved_bytes += sum(len(one.result().data) for _, _, one in save.bundles)
+            self._saved_bytes += sum(len(page["data"]) for page in save.pages)
+        else:
+            self._under_way = None
+            if not isinstance(error, StoreError):
+                raise error
+            may_wait = save.run.status == RUNNING and self._waiting_bytes < _MAX_WAITING_BYTES
             if not (may_wait and isinstance(error, StoreBusyError)):
                 self._give_up(error)
         self._last_try = time.monotonic()
 
     def _give_up(self, error: StoreError) -> None:
-        self.broken = True
-        self._drop_waiting()
+        self.broken, self._bundles, self._pages = True, [], []
         lost = "this run is" if self.run.id is None else f"the rest of run {self.run.id} is"
         self._warn(f"{lost} not saved: {error}")
-
-    def _drop_waiting(self) -> None:
-        self._blocks, self._pages, self._waiting_bytes = [], [], 0
 
     def _close_page(self) -> None:
         if self._rows:
@@ -100,35 +182,6 @@ class Recorder:
 
     def _add_page(self, data: bytes, count: int) -> None:
         page: dict[str, Any] = {"first": self._paged_rows, "count": count, "data": data}
-        # One statement with no call in it, which Ctrl-C cannot cut in two.
+        # This too is one statement with no call in it.
         self._pages, self._rows, self._paged_rows = [*self._pages, page], [], page["first"] + count
-        self._waiting_bytes += len(data)
         self.added_bytes += len(data)
-
-    def _write(self, session: Session) -> int:
-        execute = session.connection().execute
-        columns = to_columns(self.run)
-        if (run_id := self.run.id) is None:
-            run_id = execute(insert(RunTable), columns).lastrowid
-        else:
-            self._check_owner(session.get(RunTable, run_id))
-            del columns["label"], columns["note"]  # The user may have changed them meanwhile.
-            execute(update(RunTable).where(col(RunTable.id) == run_id), columns)
-        save_blocks(session, (block for _, _, block in self._blocks))
-        inputs = [
-            {"role": role, "first": first, "digest": block.digest}
-            for role, first, block in self._blocks
-        ]
-        for table, values in (InputTable, inputs), (PageTable, self._pages):
-            if values:
-                execute(insert(table).values(run_id=run_id).on_conflict_do_nothing(), values)
-        return run_id
-
-    def _check_owner(self, stored: RunTable | None) -> None:
-        if stored is None:
-            raise StoreError("it was deleted from the history while it ran")
-        taken = stored.owner not in ("", this_process()) and is_alive(
-            stored.owner, stored.heartbeat
-        )
-        if taken or stored.row_count > self._paged_rows:
-            raise StoreError("another process has resumed it")

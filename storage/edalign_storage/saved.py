@@ -7,9 +7,9 @@ from sqlmodel import col, select
 
 from edalign.core.records.alphabets import detect_alphabet
 from edalign.core.records.record import Record
-from edalign_storage.blocks import StoredRecords, delete_unused_blocks, save_blocks
+from edalign_storage.bundles import StoredRecords, delete_unused_bundles, save_bundles
 from edalign_storage.errors import NotStoredError
-from edalign_storage.packing import pack_block, split_records
+from edalign_storage.packing import pack_bundle, split_records
 from edalign_storage.store import Store
 from edalign_storage.tables import BlockTable, SavedSequenceTable, storable
 
@@ -33,7 +33,7 @@ class SavedSequences:
 
     def add(self, name: str, origin: str, records: Sequence[Record]) -> int:
         """Keep `records` and return their id; the same id, if they are here under that name."""
-        blocks = [pack_block(group) for group in split_records(records)]
+        bundles = [pack_bundle(group) for group in split_records(records)]
         stored = SavedSequenceTable(
             name=storable(name),
             origin=storable(origin),
@@ -41,7 +41,7 @@ class SavedSequences:
             letters=sum(map(len, records)),
             groups=sum(getattr(record.sequence, "group_count", 0) for record in records),
             alphabet=detect_alphabet(*(record.letters for record in records)),
-            digests=[block.digest for block in blocks],
+            digests=[bundle.digest for bundle in bundles],
         )
         with self._database.transaction(write=True) as session:
             for known in session.exec(
@@ -49,7 +49,7 @@ class SavedSequences:
             ).all():
                 if known.digests == stored.digests:
                     known.origin, stored = stored.origin, known
-            save_blocks(session, blocks)
+            save_bundles(session, bundles)
             session.add(stored)
             session.flush()
             return stored.id or 0
@@ -72,11 +72,11 @@ class SavedSequences:
             if (stored := session.get(SavedSequenceTable, item_id)) is None:
                 raise NotStoredError("these sequences are no longer in the history")
             size = select(BlockTable.count)
-            blocks = [
+            bundles = [
                 (digest, session.exec(size.where(BlockTable.digest == digest)).first() or 0)
                 for digest in stored.digests
             ]
-        return list(StoredRecords(self._database, blocks))
+        return list(StoredRecords(self._database, bundles))
 
     def remove(self, item_id: int) -> None:
         """Forget a saved item. Runs keep the records that they used."""
@@ -84,4 +84,4 @@ class SavedSequences:
             if stored := session.get(SavedSequenceTable, item_id):
                 session.delete(stored)
                 session.flush()
-                delete_unused_blocks(session)
+                delete_unused_bundles(session)

@@ -8,7 +8,7 @@ from sqlalchemy import bindparam, case
 from sqlmodel import Session, col, select
 
 from edalign.errors import OptionError, check_choice
-from edalign_storage.blocks import StoredRecords, delete_unused_blocks
+from edalign_storage.bundles import StoredRecords, delete_unused_bundles
 from edalign_storage.database import Database
 from edalign_storage.errors import NotStoredError
 from edalign_storage.owners import is_alive
@@ -100,15 +100,15 @@ class Store:
         query = select(BlockTable.digest, BlockTable.count).join(InputTable)
         query = query.where(InputTable.run_id == run_id, InputTable.role == role)
         with self.database.transaction() as session:
-            blocks = session.exec(query.order_by(col(InputTable.first))).all()
-        return StoredRecords(self.database, [(digest, count) for digest, count in blocks])
+            bundles = session.exec(query.order_by(col(InputTable.first))).all()
+        return StoredRecords(self.database, [(digest, count) for digest, count in bundles])
 
     def rows(self, run_id: int, offset: int = 0, limit: int | None = None) -> Iterator[Stored]:
         """Yield a run's rows in order, alone or as columns. No lock is held between them."""
         return slice_rows(self._rows_from(run_id, offset), 0, limit)
 
     def recorder(self, run: Run, warn: Callable[[str], object]) -> Recorder:
-        return Recorder(self.database, run, warn)
+        return Recorder(self.path, run, warn)
 
     def annotate(self, run_id: int, label: str | None = None, note: str | None = None) -> None:
         """Change the label, the note or both. An empty text removes one."""
@@ -136,7 +136,7 @@ class Store:
                     raise OptionError(f"run {stored.id} is still running; stop it first")
                 session.delete(stored)
             session.flush()
-            delete_unused_blocks(session)
+            delete_unused_bundles(session)
 
     def _rows_from(self, run_id: int, position: int) -> Iterator[Stored]:
         while True:

@@ -1,6 +1,6 @@
 from datetime import UTC, datetime
 
-from edalign_storage.packing import pack_block, split_records
+from edalign_storage.packing import split_records
 from edalign_storage.runs import DONE, Run, StoredRow
 
 
@@ -18,7 +18,7 @@ def save(store, records=(), rows=0, **fields):
     recorder = store.recorder(run, warnings.append)
     first = 0
     for group in split_records(records):
-        recorder.add_block("query", first, pack_block(group))
+        recorder.add_records("query", first, group)
         first += len(group)
     for number in range(rows):
         recorder.add_row(row(number))

@@ -1,11 +1,11 @@
-"""Blocks of columns come back as they were, whatever their letters."""
+"""Bundles of columns come back as they were, whatever their letters."""
 
 import random
 
 import pytest
 
 from edalign.core.sequences import Sequences
-from edalign_storage.packing import pack_block, unpack_block
+from edalign_storage.packing import pack_bundle, unpack_bundle
 
 
 @pytest.mark.parametrize("letters", ["ACGT", "ACGT" * 20 + "NRU", "ACDEFGHIKLMNPQRSTVWY"])
@@ -16,7 +16,7 @@ def test_columns_are_unpacked_whole_and_damage_is_seen(letters, length, has_qual
     reads = ["".join(rng.choices(letters, k=length)) for _ in range(9)]
     qualities = ["I" * length or None] * 9 if has_qualities else None
     records = Sequences([f"r{k}" for k in range(9)], reads, ["é"] + [""] * 8, qualities)
-    digest, size, data = pack_block(records)
+    digest, size, data = pack_bundle(records)
     assert size == 9
-    assert list(unpack_block(data, digest)) == list(records)
-    assert unpack_block(data[:-1], digest) is None
+    assert list(unpack_bundle(data, digest)) == list(records)
+    assert unpack_bundle(data[:-1], digest) is None

@@ -163,11 +163,11 @@ def test_a_run_that_met_a_locked_history_is_tried_again(monkeypatch):
     detach("align", *PAIR)
     write, attempts = Recorder._write, []
 
-    def locked_once(recorder, session):
+    def locked_once(recorder, *arguments):
         if recorder.run.status == "done" and not attempts:
             attempts.append(recorder)
             raise StoreBusyError("locked")
-        return write(recorder, session)
+        return write(recorder, *arguments)
 
     monkeypatch.setattr(Recorder, "_write", locked_once)
     StoredQueue(Store()).appoint(os.getpid)

@@ -27,7 +27,7 @@ from edalign_tui.cli import console
 from edalign_tui.cli.parser import DB, OUTPUT_FILE, Command, format_option, sequence_argument
 from edalign_tui.cli.plotting import PLOT, Plotter
 from edalign_tui.cli.progress_bar import ProgressBar
-from edalign_tui.jobs.execution import Execution
+from edalign_tui.jobs.execution import Execution, UnopenedStore
 from edalign_tui.jobs.job import LABEL, Job, history_limit
 from edalign_tui.jobs.kind import Kind, can_resume, format_for, has_charts
 from edalign_tui.jobs.kinds import load_kind
@@ -136,7 +136,7 @@ def run_job(
     plotter = Plotter(job, plot, format, output)
     if warning := load_kind(job.kind).check_format(format, job.parameters):
         console.warn(warning)
-    store = None if no_save else open_store(db)
+    store = open_store(db) if resume or detach else None
     stopped = resume if isinstance(resume, Run) else None
     if resume is True and store:
         try:
@@ -151,7 +151,9 @@ def run_job(
     try:
         with _interruptible() as cancel, open_output(output) as out:
             monitor = Monitor(_Reporter(out, quiet), cancel)
-            execution = Execution(job, store, monitor, console.warn, stopped)
+            history = None if no_save else store or UnopenedStore(db)
+            needs_id = format == "json"  # Each of its lines has the run's number.
+            execution = Execution(job, history, monitor, console.warn, stopped, needs_id)
             with execution:
                 rows = plotter.watch(_clear_of_bar(execution.rows, out))
                 write_rows(rows, format, out, execution.job, execution.run)

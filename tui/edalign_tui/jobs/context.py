@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, TypeVar
 
-from edalign.interface import RESOURCES, THREADS, Monitor, Notify, Option, Pipeline, RunAlphabet
+from edalign.interface import RESOURCES, THREADS, Monitor, Notify, Option, Pipeline
 from edalign_storage.pages import pack_page
 from edalign_storage.runs import StoredColumns
 from edalign_tui.jobs.job import Summary

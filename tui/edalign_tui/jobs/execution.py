@@ -7,13 +7,15 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
 from functools import cache
+from math import ceil
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 from edalign import Cancelled, InputError, Progress, __version__
 from edalign.interface import Monitor, Notify, Records, Sequences, describe_error, format_size
 from edalign_storage.metrics import Metrics, add_up
-from edalign_storage.packing import pack_block, pack_text, split_records
+from edalign_storage.packing import pack_text, split_records
+from edalign_storage.recorder import Recorder
 from edalign_storage.runs import CANCELLED, DONE, FAILED, QUEUED, RUNNING, Run
 from edalign_tui.jobs.arguments import file_name
 from edalign_tui.jobs.context import Context, Stages
@@ -25,40 +27,53 @@ from edalign_tui.jobs.outcome import stored_job
 from edalign_tui.jobs.rows import Row
 
 if TYPE_CHECKING:
-    from edalign_storage.recorder import Recorder
     from edalign_storage.store import Store
 
 _LONGEST_NAME = 40
+_WORKERS_PER_PACKER = 4
 _FIRST_WAIT = 2.0
 """Seconds to wait for a locked history before starting. The run is saved later if it can be."""
+
+
+class UnopenedStore(NamedTuple):
+    """All that a new run needs of a `Store`, which is slow to import."""
+
+    path: str | None
 
 
 class Execution:
     """One run of a job. Take its `rows` inside a `with` block, which records how it ended.
 
     With no store, nothing is saved. With `resumed`, a stopped run of the same job goes on.
+    Unless it `needs_id` from the start, a long run on several threads opens the history meanwhile.
     """
 
     def __init__(
         self,
         job: Job,
-        store: "Store | None",
+        store: "Store | UnopenedStore | None",
         monitor: Monitor,
         notify: Notify,
         resumed: Run | None = None,
+        needs_id: bool = True,
     ) -> None:
         self.kind = load_kind(job.kind)
         self.job = replace(job, parameters=self.kind.defaults | job.parameters)
         self.run = new_run(self.job)
         if resumed is not None:
             self.run = replace(resumed, status=RUNNING, error="", notices=[])
-        self._recorder = store.recorder(self.run, notify) if store else None
-        self._store, self._monitor = store, monitor
+        threads = self.job.parameters.get("threads") or 1
+        is_long = any(given.count is None for given in job.inputs.values())
+        helpers = ceil(threads / _WORKERS_PER_PACKER) if is_long and threads > 1 else 0
+        self._recorder = Recorder(store.path, self.run, notify, helpers) if store else None
+        self._saves_first = needs_id or not helpers
+        self._store = None if isinstance(store, UnopenedStore) else store
+        self._monitor = monitor
         self._tally = Tally(self.kind, self.run)
         self._context = Context(
             Monitor(self._on_progress, monitor.cancel),
             NoticeLog(self.run.notices, notify).add,
-            self.job.parameters.get("threads") or 1,
+            threads,
             self.job.parameters.get("scheduler"),
             rows_done=self.run.row_count,
             earlier_rows=self._earlier_rows,
@@ -83,7 +98,8 @@ class Execution:
         if self._recorder:
             for role, given in self.job.inputs.items():
                 self._keep_input(self._recorder, role, given)
-            self._recorder.save(_FIRST_WAIT)
+            if self._saves_first:
+                self._recorder.save(_FIRST_WAIT)
         return self
 
     def __exit__(self, _type: object, error: BaseException | None, _traceback: object) -> None:
@@ -165,7 +181,7 @@ class Execution:
         if self.run.outputs is not None:
             self.run.outputs[format] = pack_text("".join(lines))
 
-    def _keep_input(self, recorder: "Recorder", role: str, given: Input) -> None:
+    def _keep_input(self, recorder: Recorder, role: str, given: Input) -> None:
         """Record what has been read, and have the rest recorded as the job reads it."""
         position = len(given.records) if role in self.run.origins else 0
         source = self.run.origins.get(role, {}).get("source") or given.source
@@ -181,7 +197,7 @@ class Execution:
             nonlocal position
             for group in split_records(records):
                 if not limited or self._has_room():
-                    recorder.add_block(role, position, pack_block(group))
+                    recorder.add_records(role, position, group)
                 position += len(group)
                 yield from [group] if isinstance(group, Sequences) else group
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from operator import call
 from typing import Any
 
 from edalign import Coverage, EdalignError, TotalCoverage

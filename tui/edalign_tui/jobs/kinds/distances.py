@@ -8,6 +8,7 @@ from typing import Any
 
 from edalign import Distances, OptionError, Record, Scoring
 from edalign.interface import (
+    BATCH,
     BY_IDENTITY,
     DISTANCE_FORMATS,
     MOST_TAXA,
@@ -16,7 +17,6 @@ from edalign.interface import (
     Estimate,
     InputOptions,
     Notify,
-    Pipeline,
     check_distance_format,
     default_name,
     json_parts,
@@ -27,7 +27,6 @@ from edalign.interface import (
 )
 from edalign_storage.metrics import Metrics
 from edalign_storage.runs import Run, Stored, StoredColumns, StoredRow
-from edalign.pipeline.meter import BATCH
 from edalign_tui.jobs.context import SCHEDULER, Context
 from edalign_tui.jobs.inputs import open_input, open_rows
 from edalign_tui.jobs.job import Input, Job, Parameters, Values

@@ -3,7 +3,6 @@
 import shlex
 from collections.abc import Iterable
 from dataclasses import replace
-from operator import call
 from typing import Any
 
 from edalign import EdalignError, MotifScan, Record

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict
-from operator import call
 from typing import Any, TextIO
 
 from edalign import Search

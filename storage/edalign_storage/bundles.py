@@ -1,4 +1,4 @@
-"""Blocks of records in the database: each is kept once, for as long as something uses it."""
+"""Bundles of records in the database: each is kept once, for as long as something uses it."""
 
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
@@ -13,16 +13,16 @@ from edalign.core.records.record import Record
 from edalign.core.sequences import Sequences
 from edalign_storage.database import Database
 from edalign_storage.errors import NotStoredError
-from edalign_storage.packing import Block, unpack_block
+from edalign_storage.packing import Bundle, unpack_bundle
 from edalign_storage.tables import BlockTable, InputTable, SavedSequenceTable
 
-_CACHED_BLOCKS = 256
+_CACHED_BUNDLES = 256
 _CACHED_LETTERS = 32 << 20
 
 
-def save_blocks(session: Session, blocks: Iterable[Block]) -> None:
-    """A block that is there already is left alone, unless it has been damaged."""
-    if rows := [{"digest": digest, "count": size, "data": data} for digest, size, data in blocks]:
+def save_bundles(session: Session, bundles: Iterable[Bundle]) -> None:
+    """A bundle that is there already is left alone, unless it has been damaged."""
+    if rows := [{"digest": digest, "count": size, "data": data} for digest, size, data in bundles]:
         new_data = (statement := insert(BlockTable)).excluded.data
         upsert = statement.on_conflict_do_update(
             index_elements=["digest"], set_={"data": new_data}, where=new_data != BlockTable.data
@@ -30,7 +30,7 @@ def save_blocks(session: Session, blocks: Iterable[Block]) -> None:
         session.connection().execute(upsert, rows)
 
 
-def delete_unused_blocks(session: Session) -> None:
+def delete_unused_bundles(session: Session) -> None:
     """The lists of saved sequences are read here, since an old SQLite may not know JSON."""
     saved = {one for digests in session.exec(select(SavedSequenceTable.digests)) for one in digests}
     digest = col(BlockTable.digest)
@@ -42,12 +42,12 @@ def delete_unused_blocks(session: Session) -> None:
 
 
 class StoredRecords(Sequence[Record]):
-    """The records of some blocks, each read when it is first needed."""
+    """The records of some bundles, each read when it is first needed."""
 
-    def __init__(self, database: Database, blocks: Sequence[tuple[str, int]]) -> None:
+    def __init__(self, database: Database, bundles: Sequence[tuple[str, int]]) -> None:
         self._database = database
-        self._digests = [digest for digest, _ in blocks]
-        self._firsts = [0, *accumulate(size for _, size in blocks)]
+        self._digests = [digest for digest, _ in bundles]
+        self._firsts = [0, *accumulate(size for _, size in bundles)]
         self._cache: dict[int, Sequence[Record]] = {}
         self._cached_letters = 0
 
@@ -59,24 +59,24 @@ class StoredRecords(Sequence[Record]):
         if isinstance(position, range):
             return self._slice(position) if position.step == 1 else [self[k] for k in position]
         number = bisect_right(self._firsts, position) - 1
-        return self._block(number)[position - self._firsts[number]]
+        return self._bundle(number)[position - self._firsts[number]]
 
     def __iter__(self) -> Iterator[Record]:
         for number in range(len(self._digests)):
-            yield from self._block(number)
+            yield from self._bundle(number)
 
     def _slice(self, wanted: range) -> Sequences:
         parts, start = [], wanted.start
         while start < wanted.stop:
             number = bisect_right(self._firsts, start) - 1
             first = self._firsts[number]
-            parts.append(self._block(number)[start - first : wanted.stop - first])
+            parts.append(self._bundle(number)[start - first : wanted.stop - first])
             start = self._firsts[number + 1]
         return Sequences.join(parts)
 
-    def _block(self, number: int) -> Sequence[Record]:
+    def _bundle(self, number: int) -> Sequence[Record]:
         if (records := self._cache.get(number)) is None:
-            if len(self._cache) >= _CACHED_BLOCKS or self._cached_letters > _CACHED_LETTERS:
+            if len(self._cache) >= _CACHED_BUNDLES or self._cached_letters > _CACHED_LETTERS:
                 self._cache, self._cached_letters = {}, 0
             records = self._cache[number] = self._read(self._digests[number])
             self._cached_letters += sum(map(len, Sequences.of(records).letters))
@@ -87,7 +87,7 @@ class StoredRecords(Sequence[Record]):
             data = session.exec(select(BlockTable.data).where(BlockTable.digest == digest)).first()
             if data is None:
                 raise NotStoredError("these sequences have been deleted from the history")
-            records = unpack_block(data, digest)
+            records = unpack_bundle(data, digest)
         if records is None:
             raise self._database.damaged()
         return records

@@ -1,0 +1,45 @@
+"""One save of a run: its state, and the records and rows that are new since the last."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sqlalchemy.dialects.sqlite import insert
+from sqlmodel import Session, col, update
+
+from edalign_storage.bundles import save_bundles
+from edalign_storage.errors import StoreError
+from edalign_storage.owners import is_alive, this_process
+from edalign_storage.packing import Bundle
+from edalign_storage.runs import Run
+from edalign_storage.tables import InputTable, PageTable, RunTable, to_columns
+
+
+def save_run(
+    session: Session,
+    run: Run,
+    bundles: Sequence[tuple[str, int, Bundle]],
+    pages: Sequence[dict[str, Any]],
+) -> int:
+    """Return the run's id. A bundle comes with its role, and the index of its first record."""
+    execute = session.connection().execute
+    columns = to_columns(run)
+    if (run_id := run.id) is None:
+        run_id = execute(insert(RunTable), columns).lastrowid
+    else:
+        _check_owner(session.get(RunTable, run_id), run)
+        del columns["label"], columns["note"]  # The user may have changed them meanwhile.
+        execute(update(RunTable).where(col(RunTable.id) == run_id), columns)
+    save_bundles(session, (bundle for _, _, bundle in bundles))
+    inputs = [{"role": role, "first": first, "digest": one.digest} for role, first, one in bundles]
+    for table, values in (InputTable, inputs), (PageTable, pages):
+        if values:
+            execute(insert(table).values(run_id=run_id).on_conflict_do_nothing(), values)
+    return run_id
+
+
+def _check_owner(stored: RunTable | None, run: Run) -> None:
+    if stored is None:
+        raise StoreError("it was deleted from the history while it ran")
+    taken = stored.owner not in ("", this_process()) and is_alive(stored.owner, stored.heartbeat)
+    if taken or stored.row_count > run.row_count:
+        raise StoreError("another process has resumed it")
