@@ -15,7 +15,6 @@ K-mers are sampled at the first letter of each segment and then at every `step`-
 A place from which too many k-mers can be spelt is wild. It is in no slot, and is listed apart.
 """
 
-from itertools import combinations, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -38,11 +37,10 @@ _MOST_SPELLINGS = 4096, 64, 4, 1
 """A place is wild beyond the first of these under which the index keeps to its room."""
 _KEY_BITS = 48
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
-_FILTER_BITS = np.array(
-    [sum(1 << bit for bit in bits) for bits in islice(combinations(range(32), 4), 0, 35 << 10, 35)],
-    np.uint32,
-)
-"""1,024 ways to set four bits. Looking one up is quicker than choosing the four."""
+_FILTER_BITS = np.bitwise_or.reduce(
+    [1 << (np.arange(1, 1025) * 0x9E3779B1 >> shift & 31) for shift in (12, 17, 22, 27)]
+).astype(np.uint32)
+"""Scattered ways to set up to four bits. Looking one up is quicker than choosing the four."""
 _ENTRIES_AT_ONCE = 256
 """So many slots are fetched while their k-mers are spelt, and are then written together."""
 _WORK_PER_CALL = 1 << 18

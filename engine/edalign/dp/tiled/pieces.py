@@ -301,6 +301,9 @@ def _find_last(
     """Write, for each k-mer of `codes`, the highest diagonal up to `reach` on which it occurs.
 
     A k-mer with a wild code occurs on all diagonals, and one that is absent occurs far below.
+
+    `table` is no index: it slides along, and keeps one place for each k-mer. A `KmerIndex` would
+    list all places, of which only the outermost matter, and takes three times as long here.
     """
     for key in range(len(table)):
         table[key] = -_FAR
