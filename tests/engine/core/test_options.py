@@ -10,9 +10,11 @@ import pytest
 import edalign
 from edalign.core.options import Option, Options, takes_options
 from edalign.dp.options import AlignOptions
+from edalign.tasks.cover.options import CoverOptions
 from edalign.tasks.distances.options import DistanceOptions
 from edalign.tasks.map.options import MapOptions
 from edalign.tasks.motifs.options import FindOptions, ScanOptions
+from edalign.tasks.msa.options import MultipleOptions
 from edalign.tasks.search.options import SearchOptions
 
 
@@ -65,6 +67,8 @@ def test_the_help_gives_the_choices_and_what_no_value_means():
         (edalign.search, SearchOptions),
         (edalign.scan_motif, ScanOptions),
         (edalign.find_motif, FindOptions),
+        (edalign.cover, CoverOptions),
+        (edalign.align_multiple, MultipleOptions),
         (edalign.align_top, AlignOptions),
         (edalign.align_all_optimal, AlignOptions),
         (edalign.score_matrix, AlignOptions),

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
+from edalign.core.options import takes_options
 from edalign.core.records.coerce import SequenceLike, SequencesLike, as_records
 from edalign.core.records.record import Record
 from edalign.errors import InputError
@@ -18,19 +20,17 @@ from edalign.tasks.cover.source import (
 )
 from edalign.tasks.cover.total import TotalCoverage
 
+_OF_THE_INDEX = "method", "alphabet", "strand"
 
+
+@takes_options(CoverOptions)
 def cover(
     source: SequencesLike,
     target: SequenceLike,
     *,
-    min_length: int | None = CoverOptions.min_length,
-    sweep: Iterable[int] = CoverOptions.sweep,
-    method: str = CoverOptions.method,
-    alphabet: str | None = CoverOptions.alphabet,
-    strand: str = CoverOptions.strand,
-    circular: bool = CoverOptions.circular,
     progress: ProgressCallback | None = None,
     cancel: CancelFlag | None = None,
+    **options: Any,
 ) -> Coverage:
     """Cover the most letters of `target` with the fewest substrings of `source`.
 
@@ -40,9 +40,6 @@ def cover(
         min_length: The shortest segment; by default ceil(2 * log_d(n)), for a source of n letters
             over an alphabet of d.
         sweep: More minimum lengths, such as `range(8, 33)`, for the result's `sweep`.
-        method: `auto`, or `bpgraph`, which counts nodes, arcs and iterations. Both give the same
-            target intervals.
-        alphabet: `dna`, `protein` or `text`; by default it is detected.
         strand: With `forward`, segments of the reverse complement do not count. For `protein`
             they never do.
         circular: Whether the target is a circle, so that a segment may cross its origin. The source
@@ -50,36 +47,33 @@ def cover(
         progress: Called with a `Progress` now and then.
         cancel: A `threading.Event`; once it is set, the call raises `Cancelled`.
     """
-    options = CoverOptions(min_length, method, strand, alphabet, sweep, circular)
-    records, record = as_records(source, "source", alphabet), _one_target(target, alphabet)
-    return _indexed(records, [record], options).cover(record, options, Monitor(progress, cancel))
+    checked = CoverOptions(**options)
+    records = as_records(source, "source", checked.alphabet)
+    record = _one_target(target, checked.alphabet)
+    return _indexed(records, [record], checked).cover(record, checked, Monitor(progress, cancel))
 
 
+@takes_options(CoverOptions)
 def cover_total(
     source: SequencesLike,
     targets: SequencesLike,
     *,
-    min_length: int | None = CoverOptions.min_length,
-    sweep: Iterable[int] = CoverOptions.sweep,
-    method: str = CoverOptions.method,
-    alphabet: str | None = CoverOptions.alphabet,
-    strand: str = CoverOptions.strand,
-    circular: bool = CoverOptions.circular,
     progress: ProgressCallback | None = None,
     cancel: CancelFlag | None = None,
+    **options: Any,
 ) -> TotalCoverage:
     """Cover each of `targets`, such as the contigs of a draft genome, and add the coverings up.
 
     The other arguments are those of `cover`.
     """
-    options = CoverOptions(min_length, method, strand, alphabet, sweep, circular)
-    records = as_records(source, "source", alphabet)
-    contigs = as_records(targets, "target", alphabet)
+    checked = CoverOptions(**options)
+    records = as_records(source, "source", checked.alphabet)
+    contigs = as_records(targets, "target", checked.alphabet)
     if not contigs:
         raise InputError("there is no record; give at least one sequence", "target")
     check_coverable(contigs, "target")
-    coverer, monitor = _indexed(records, contigs, options), Monitor(progress, cancel)
-    return TotalCoverage.of(coverer.cover(contig, options, monitor) for contig in contigs)
+    coverer, monitor = _indexed(records, contigs, checked), Monitor(progress, cancel)
+    return TotalCoverage.of(coverer.cover(contig, checked, monitor) for contig in contigs)
 
 
 def _indexed(source: list[Record], targets: list[Record], options: CoverOptions) -> IndexedSource:
@@ -94,34 +88,32 @@ class CoverageIndex:
     first covering builds the index. Threads may share one.
     """
 
+    @takes_options(CoverOptions, only=_OF_THE_INDEX)
     def __init__(
         self,
         source: SequencesLike,
-        *,
-        method: str = CoverOptions.method,
-        alphabet: str | None = CoverOptions.alphabet,
-        strand: str = CoverOptions.strand,
+        **options: Any,
     ) -> None:
-        self._options = CoverOptions(method=method, strand=strand, alphabet=alphabet)
-        records = as_records(source, "source", alphabet)
-        self._alphabet = covering_alphabet(alphabet, records)
-        self._coverer = IndexedSource(CoverSource.of(records, self._alphabet.name), method, strand)
+        self._options = checked = CoverOptions(**options)
+        records = as_records(source, "source", checked.alphabet)
+        self._alphabet = covering_alphabet(checked.alphabet, records)
+        prepared = CoverSource.of(records, self._alphabet.name)
+        self._coverer = IndexedSource(prepared, checked.method, checked.strand)
 
+    @takes_options(CoverOptions, but=_OF_THE_INDEX)
     def cover(
         self,
         target: SequenceLike,
         *,
-        min_length: int | None = CoverOptions.min_length,
-        sweep: Iterable[int] = CoverOptions.sweep,
-        circular: bool = CoverOptions.circular,
         progress: ProgressCallback | None = None,
         cancel: CancelFlag | None = None,
+        **options: Any,
     ) -> Coverage:
         """Return what `edalign.cover` does."""
-        options = replace(self._options, min_length=min_length, sweep=sweep, circular=circular)
+        checked = replace(self._options, **options)
         record = _one_target(target, self._alphabet.name)
         self._alphabet.require([record])
-        return self._coverer.cover(record, options, Monitor(progress, cancel))
+        return self._coverer.cover(record, checked, Monitor(progress, cancel))
 
 
 def _one_target(target: SequenceLike, alphabet: str | None) -> Record:

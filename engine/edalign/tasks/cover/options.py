@@ -55,16 +55,16 @@ class CoverOptions(Options):
     """The keyword arguments of `edalign.cover`."""
 
     min_length: int | None = MIN_LENGTH.as_field()
+    sweep: Iterable[int] = ()
+    """Once checked, a tuple in ascending order."""
     method: str = Option(
         str,
         "auto",
         "Both methods cover the same letters; bpgraph also counts arcs and iterations.",
         choices={name: method.about for name, method in METHODS.items()},
     ).as_field()
-    strand: str = SOURCE_STRAND.as_field()
     alphabet: str | None = ALPHABET.as_field()
-    sweep: Iterable[int] = ()
-    """Once checked, a tuple in ascending order."""
+    strand: str = SOURCE_STRAND.as_field()
     circular: bool = CIRCULAR.as_field()
 
     def __post_init__(self) -> None:

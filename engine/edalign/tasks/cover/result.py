@@ -4,14 +4,15 @@ Coordinates are 0-based and half-open, but the text counts from 1 and includes b
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, astuple, dataclass, field, replace
+from dataclasses import astuple, dataclass, field, replace
 from functools import cached_property
 from heapq import nlargest
-from typing import Any
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.fields import Data, JsonFields, Key
 from edalign.core.records.record import Origin, Record
 from edalign.text import align_columns, escape_controls, percent, plural
 
@@ -21,9 +22,7 @@ SEGMENT_ROW = np.dtype([(name, "<i4") for name in _COORDINATES] + [("reverse", "
 Curve = tuple[tuple[int, float], ...]
 Shares = NDArray[np.float64]
 
-_CURVES = ("cursor_curve", "arc_curve")
 _ORIGIN = ("contig", "start", "length")
-_SETTINGS = ("min_length", "chance_length", "method", "alphabet", "strand")
 
 _MOST_LINES = 50
 """A longer table is cut to its longest rows."""
@@ -33,7 +32,7 @@ _LEGEND = "> direct   < reverse   : less than half covered   . not covered"
 
 
 @dataclass(frozen=True)
-class Segment:
+class Segment(JsonFields):
     """A part of the target and where it occurs in record `source_record` of the source.
 
     Source coordinates are on the forward strand, also when `strand` is `-`. Across the origin of
@@ -51,9 +50,6 @@ class Segment:
     @property
     def length(self) -> int:
         return self.target_end - self.target_start
-
-    def to_dict(self) -> dict[str, Any]:
-        return dict(vars(self))
 
     @classmethod
     def from_row(cls, row: tuple[int, ...], sources: Sequence[tuple[str, int]]) -> "Segment":
@@ -73,7 +69,7 @@ class Iterations:
 
 
 @dataclass(frozen=True)
-class CoverageStats:
+class CoverageStats(JsonFields):
     """Only `bpgraph` counts nodes, arcs, cursors and iterations.
 
     Nodes, arcs and cursors are those of the source's own graph, not of its reverse complement's.
@@ -94,20 +90,9 @@ class CoverageStats:
     arc_curve: Curve = ()
     """For each run of nodes, its first node and the mean of the lateral arcs that leave one."""
 
-    def to_dict(self) -> dict[str, Any]:
-        curves = {name: [list(sample) for sample in getattr(self, name)] for name in _CURVES}
-        return vars(self) | curves | {"iterations": self.iterations and asdict(self.iterations)}
-
-    @classmethod
-    def from_dict(cls, data: dict[str, Any]) -> "CoverageStats":
-        curves = {name: tuple(map(tuple, data[name])) for name in _CURVES}
-        iterations = data["iterations"] and Iterations(**data["iterations"])
-        values: dict[str, Any] = data | curves | {"iterations": iterations}
-        return cls(**values)
-
 
 @dataclass(frozen=True)
-class SweepPoint:
+class SweepPoint(JsonFields):
     """The covering at one length, with its count of segments. Only `bpgraph` has iterations."""
 
     min_length: int
@@ -116,15 +101,22 @@ class SweepPoint:
     segments: int
     iterations: Iterations | None
 
-    @classmethod
-    def from_dict(cls, data: dict[str, Any]) -> "SweepPoint":
-        iterations = data["iterations"] and Iterations(**data["iterations"])
-        return replace(cls(**data), iterations=iterations)
+
+def _origin_data(coverage: "Coverage") -> Data | None:
+    origin = coverage.target_origin
+    return {name: getattr(origin, name) for name in _ORIGIN} if origin else None
 
 
 @dataclass(frozen=True)
-class Coverage:
+class Coverage(JsonFields):
     """The covering of one target record. Coordinates are 0-based and half-open."""
+
+    KIND = "coverage"
+    KEYS = (
+        "target_name", "target_length", "min_length", "chance_length", "method", "alphabet",
+        "strand", "covered", "coverage", "circular", Key("target_origin", _origin_data),
+        "longest_common", "segments", "gaps", "sweep", "stats",
+    )  # fmt: skip
 
     target_name: str
     target_length: int
@@ -212,49 +204,23 @@ class Coverage:
         """Return the position, from 1, of the letter before `end`, which may pass the origin."""
         return end - self.target_length if end > self.target_length else end
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the result as `--format json` shows it."""
-        origin = self.target_origin
-        return {
-            "kind": "coverage",
-            **{name: getattr(self, name) for name in ("target_name", "target_length")},
-            **{name: getattr(self, name) for name in (*_SETTINGS, "covered", "coverage")},
-            "circular": self.circular,
-            "target_origin": origin and {name: getattr(origin, name) for name in _ORIGIN},
-            "longest_common": self.longest_common and self.longest_common.to_dict(),
-            "segments": [segment.to_dict() for segment in self.segments],
-            "gaps": [list(gap) for gap in self.gaps],
-            "sweep": [asdict(point) for point in self.sweep],
-            "stats": self.stats.to_dict(),
-        }
+    @classmethod
+    def from_dict(cls, data: Data, source: Sequence[Record]) -> Self:
+        """Rebuild a result from `to_dict` and the records of the source."""
+        sources = tuple((record.name, len(record)) for record in source)
+        return cls.of_sources(data, sources, tuple(record.origin for record in source))
 
     @classmethod
-    def from_dict(cls, data: dict[str, Any], source: Sequence[Record]) -> "Coverage":
-        """Rebuild a result from `to_dict` and the records of the source."""
-        return cls(
-            **{name: data[name] for name in _SETTINGS},
-            **cls.target_fields(data),
-            sources=tuple((record.name, len(record)) for record in source),
-            stats=CoverageStats.from_dict(data["stats"]),
-            sweep=tuple(map(SweepPoint.from_dict, data["sweep"])),
-            source_origins=tuple(record.origin for record in source),
-            circular=data.get("circular", False),
-        )
-
-    @staticmethod
-    def target_fields(data: dict[str, Any]) -> dict[str, Any]:
-        """Rebuild the fields that differ among the records of a total."""
+    def of_sources(
+        cls, data: Data, sources: Sequence[tuple[str, int]], origins: Sequence[Origin | None]
+    ) -> Self:
+        """Do as `from_dict` does, with a `sources` and `source_origins` that are at hand."""
         rows = [
             (*(segment[name] for name in _COORDINATES), segment["strand"] == "-")
             for segment in data["segments"]
         ]
-        return {
-            "target_name": data["target_name"],
-            "target_length": data["target_length"],
-            "target_origin": data["target_origin"] and Origin(**data["target_origin"]),
-            "longest_common": data["longest_common"] and Segment(**data["longest_common"]),
-            "packed": np.array(rows, SEGMENT_ROW).tobytes(),
-        }
+        packed = np.array(rows, SEGMENT_ROW).tobytes()
+        return super().from_dict(data, sources=sources, source_origins=origins, packed=packed)
 
     def __str__(self) -> str:
         """Return a summary, a map of the target, and the sweep or else the segments and gaps."""

@@ -1,12 +1,13 @@
 """The coverings of several target records as one result, such as that of a draft genome."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, astuple, dataclass, field, replace
+from dataclasses import astuple, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from edalign.core.fields import as_data
 from edalign.core.records.record import Record
 from edalign.tasks.cover.result import (
     Coverage,
@@ -128,7 +129,7 @@ class TotalCoverage:
                 for segment in data["segments"]
             ],
             "targets": [{name: data[name] for name in _OF_EACH_TARGET} for data in each],
-            "sweep": [asdict(point) for point in self.sweep],
+            "sweep": as_data(self.sweep),
             "stats": self.stats.to_dict(),
         }
 
@@ -139,10 +140,12 @@ class TotalCoverage:
         for segment in data["segments"]:
             segments[segment["target_record"]].append(segment)
         whole = Coverage.from_dict(data | {"segments": [], "longest_common": None}, source)
-        bare = replace(whole, stats=CoverageStats(), sweep=())
+        shared: dict[str, Any] = data | {"stats": {}, "sweep": []}
         targets = (
-            replace(bare, **Coverage.target_fields(target | {"segments": own}))
-            for target, own in zip(data["targets"], segments, strict=True)
+            Coverage.of_sources(
+                shared | one | {"segments": own}, whole.sources, whole.source_origins
+            )
+            for one, own in zip(data["targets"], segments, strict=True)
         )
         return cls(tuple(targets), whole.stats, whole.sweep)
 

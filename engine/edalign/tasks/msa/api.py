@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
+from typing import Any
 
 from edalign.core.alignment import Alignment
-from edalign.core.options import parse_size
+from edalign.core.options import parse_size, takes_options
 from edalign.core.records.coerce import SequenceLike, as_records
 from edalign.core.records.notices import Notify, quoted, warn
 from edalign.core.records.record import Record
@@ -28,19 +29,14 @@ from edalign.text import plural
 _MOST_NAMED = 5
 
 
+@takes_options(MultipleOptions)
 def align_multiple(
     sequences: Iterable[SequenceLike],
     *,
     add_to: MultipleAlignment | None = None,
-    scoring: Scoring | None = MultipleOptions.scoring,
-    mode: str | None = MultipleOptions.mode,
-    strand: str | None = MultipleOptions.strand,
-    refine: int | None = MultipleOptions.refine,
-    alphabet: str | None = MultipleOptions.alphabet,
-    max_memory: int | str = MultipleOptions.max_memory,
-    threads: int = MultipleOptions.threads,
     progress: ProgressCallback | None = None,
     cancel: CancelFlag | None = None,
+    **options: Any,
 ) -> MultipleAlignment:
     """Return a multiple alignment of `sequences`. For more than two, it need not be optimal.
 
@@ -48,47 +44,40 @@ def align_multiple(
         sequences: Two or more solid sequences; with `add_to`, one is enough.
         add_to: An alignment to put them into. Its rows come first, and stay aligned as they are.
         scoring: By default 5/-3 with gaps of -26/-2 for DNA, and `blastp` for proteins.
-        mode: `semiglobal`, the default for DNA, if gaps at a row's ends are free; else `global`.
-        strand: With `both`, the default for DNA, a record on the other strand is turned.
-        refine: The most rounds of refinement; by default none for proteins, and else one.
-        alphabet: `dna`, `protein` or `text`; by default it is detected from all sequences.
-        max_memory: The budget for the working memory, in bytes or as `256M`.
         threads: How many cores to use. The rows do not depend on it.
         progress: Called with a `Progress` now and then.
         cancel: A `threading.Event`; once it is set, the call raises `Cancelled`.
     """
-    options = MultipleOptions(scoring, mode, strand, refine, alphabet, max_memory, threads)
+    checked = MultipleOptions(**options)
     if not isinstance(add_to, MultipleAlignment | None):
         raise OptionError("add_to must be a MultipleAlignment, as edalign.read_alignment gives")
     if isinstance(sequences, Mapping):
         raise OptionError(
             "the keys of a mapping would be aligned; give its values, or a Record for each item"
         )
-    records = as_records(sequences, "sequence", alphabet)
+    records = as_records(sequences, "sequence", checked.alphabet)
     old = list(map(Record, add_to.names, add_to.rows, add_to.descriptions)) if add_to else []
-    options = options.settled([*old, *records], warn)
-    result = align_family(old, records, options, Monitor(progress, cancel), warn)
+    checked = checked.settled([*old, *records], warn)
+    result = align_family(old, records, checked, Monitor(progress, cancel), warn)
     return replace(result, reversed=add_to.reversed + result.reversed) if add_to else result
 
 
+@takes_options(MultipleOptions, only=("scoring", "mode", "alphabet"))
 def read_alignment(
     source: InputSource,
-    *,
-    scoring: Scoring | None = MultipleOptions.scoring,
-    mode: str | None = MultipleOptions.mode,
-    alphabet: str | None = MultipleOptions.alphabet,
+    **options: Any,
 ) -> MultipleAlignment:
     """Return the multiple alignment in a file of any format, with the score of its rows.
 
     Args:
         source: A path, `-` for standard input, or a file open in binary mode.
-        scoring, mode, alphabet: As for `align_multiple`.
+        scoring: As for `align_multiple`.
     """
     if not isinstance(source, str | PathLike) and not hasattr(source, "read"):
         raise OptionError(f"expected a path or a binary file, not {type(source).__name__}")
-    options = MultipleOptions(scoring, mode, alphabet=alphabet)
-    rows = read_rows(source, InputOptions(alphabet=alphabet))
-    return align_family(rows, [], options.settled(rows, warn), Monitor(), warn)
+    checked = MultipleOptions(**options)
+    rows = read_rows(source, InputOptions(alphabet=checked.alphabet))
+    return align_family(rows, [], checked.settled(rows, warn), Monitor(), warn)
 
 
 def align_family(
@@ -110,7 +99,7 @@ def align_family(
             sequences[index] = turned(sequences[index])
         scheme = Scheme([*rows, *sequences], scoring, alphabet, mode)
         aligner = Aligner(scheme, parse_size(options.max_memory), options.threads, monitor)
-        codes, rounds = list(map(scheme.encode, sequences)), options.refine or 0
+        codes, rounds = scheme.encode(sequences), options.refine or 0
         if not new:
             method, grid = "given", scheme.encode_rows(rows)
         elif old:

@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.encoding import Codes
 from edalign.core.graph import Integers
 from edalign.index.chains import LENGTH, QUERY, TARGET, Anchors, ChainRules, best_chain
 from edalign.index.kmers import KmerIndex, Spellings, hashed_index, kmer_hashes
 from edalign.native.jit import kernel
 from edalign.progress import Monitor
 from edalign.tasks.msa.profiles import PADDING, ScoredProfile
-from edalign.tasks.msa.scores import CODE_BITS, GAP, Codes
+from edalign.tasks.msa.scores import CODE_BITS, GAP
 
 _MOST_UNBANDED_CELLS = 1 << 20
 _MARGIN = 32

@@ -5,13 +5,14 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.encoding import Codes
 from edalign.core.graph import Integers
 from edalign.index.kmers import kmer_hashes
 from edalign.native.intrinsics import count_ones
 from edalign.native.jit import kernel
 from edalign.progress import Monitor
 from edalign.tasks.msa.profiles import Floats
-from edalign.tasks.msa.scores import CODE_BITS, GAP, Codes, Grid, Scheme
+from edalign.tasks.msa.scores import CODE_BITS, GAP, Grid, Scheme
 
 Distance = Callable[[int, Integers], Floats]
 """Returns the distances from one sequence to some others."""

@@ -6,6 +6,7 @@ from threading import Lock
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.encoding import Codes
 from edalign.errors import MemoryBudgetError
 from edalign.pipeline.meter import Meter
 from edalign.pipeline.run import Pipeline
@@ -14,7 +15,7 @@ from edalign.tasks.msa.bands import find_band
 from edalign.tasks.msa.gotoh import Pairing, pair_columns
 from edalign.tasks.msa.guide import GuideTree, aligned_distance, build_tree, unaligned_distance
 from edalign.tasks.msa.profiles import Costs, Floats, Profile
-from edalign.tasks.msa.scores import Codes, Grid, Scheme
+from edalign.tasks.msa.scores import Grid, Scheme
 from edalign.text import format_size, plural
 
 _GRID_COPIES = 4
@@ -42,13 +43,13 @@ class Aligner:
         numbers: dict[bytes, int] = {}
         leaves = np.array([numbers.setdefault(one.tobytes(), len(numbers)) for one in sequences])
         distinct = [sequences[index] for index in np.unique(leaves, return_index=True)[1]]
-        blocks = [codes[None] for codes in distinct]
+        parts = [codes[None] for codes in distinct]
         self._reserve(len(sequences), max(map(len, distinct)))
-        tree = build_tree(len(blocks), unaligned_distance(distinct, self._scheme), self._monitor)
-        grid = self._follow(tree, blocks, tree.weights(), "first pass")
-        if len(blocks) > 2:
+        tree = build_tree(len(parts), unaligned_distance(distinct, self._scheme), self._monitor)
+        grid = self._follow(tree, parts, tree.weights(), "first pass")
+        if len(parts) > 2:
             tree = self.tree_of(grid)
-            grid = self._follow(tree, blocks, tree.weights(), "second pass")
+            grid = self._follow(tree, parts, tree.weights(), "second pass")
         self._reserve(len(sequences), grid.shape[1])
         grid = grid[leaves]
         splits = tree.splits()[: _most_splits(grid) if rounds else 0]
@@ -65,27 +66,27 @@ class Aligner:
         chain, top = GuideTree(1 + len(sequences)), 0
         for index in sorted(range(len(sequences)), key=lambda index: -len(sequences[index])):
             top = chain.join(top, index + 1, 0)
-        blocks = [grid.compress(grid.any(axis=0), axis=1), *(codes[None] for codes in sequences)]
-        grid = self._follow(chain, blocks, weights, "adding")
+        parts = [grid.compress(grid.any(axis=0), axis=1), *(codes[None] for codes in sequences)]
+        grid = self._follow(chain, parts, weights, "adding")
         groups = [np.arange(total) == row for row in range(old, total)[: _most_splits(grid)]]
         return self._refine(grid, groups, weights, rounds)
 
     def tree_of(self, grid: Grid) -> GuideTree:
         return build_tree(len(grid), aligned_distance(grid), self._monitor)
 
-    def _follow(self, tree: GuideTree, blocks: Sequence[Grid], weights: Floats, stage: str) -> Grid:
-        """Join the blocks of rows that are the leaves of `tree`. Subtrees get a thread each."""
-        bounds = np.cumsum([0, *map(len, blocks)]).tolist()
+    def _follow(self, tree: GuideTree, parts: Sequence[Grid], weights: Floats, stage: str) -> Grid:
+        """Join the grids that are the leaves of `tree`. Subtrees get a thread each."""
+        bounds = np.cumsum([0, *map(len, parts)]).tolist()
         rows = list(map(slice, bounds, bounds[1:]))
         profiles: dict[int, Profile] = {}
         masks: dict[int, NDArray[np.uint8]] = {}
         """For each node but the root, a bit for each column of its parent that it has too."""
-        threads = self._threads_for(max(block.shape[1] for block in blocks), bounds[-1])
+        threads = self._threads_for(max(part.shape[1] for part in parts), bounds[-1])
         meter = Meter(self._monitor, stage, tree.leaves - 1)
 
         def take(node: int) -> Profile:
             if node < tree.leaves:
-                return Profile.of(blocks[node], weights[rows[node]], self._scheme)
+                return Profile.of(parts[node], weights[rows[node]], self._scheme)
             return profiles.pop(node)
 
         def join_under(top: int, monitor: Monitor, threads: int = threads) -> None:
@@ -112,7 +113,7 @@ class Aligner:
         while pending:
             node, columns = pending.pop()
             if node < tree.leaves:
-                grid[rows[node], columns] = blocks[node]
+                grid[rows[node], columns] = parts[node]
             for child in tree.children.get(node, ()):
                 is_own = np.unpackbits(masks[child], count=len(columns)).view(bool)
                 pending.append((child, columns[is_own]))

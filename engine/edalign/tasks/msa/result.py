@@ -1,12 +1,12 @@
 """What a multiple alignment returns."""
 
-from dataclasses import asdict, dataclass, field
-from typing import Any
+from dataclasses import dataclass, field
 
+from edalign.core.fields import JsonFields
 from edalign.core.scoring import Score, Scoring
 from edalign.errors import check_choice
 from edalign.tasks.msa.rows import AlignedRows
-from edalign.tasks.msa.writers import FORMATS, block_lines
+from edalign.tasks.msa.writers import FORMATS, interleaved_lines
 from edalign.text import escape_controls, plural
 
 METHODS = {
@@ -15,8 +15,6 @@ METHODS = {
     "exact": "optimal",
     "given": "as it was read",
 }
-
-_LISTS = ("names", "rows", "descriptions", "reversed", "tree_order")
 
 
 @dataclass(frozen=True)
@@ -28,13 +26,19 @@ class MultipleStats:
 
 
 @dataclass(frozen=True)
-class MultipleAlignment(AlignedRows):
+class MultipleAlignment(AlignedRows, JsonFields):
     """Aligned rows in the order of the input, and their score.
 
     `score` is the sum of pairs: the score of the pairwise alignment that two rows make under
     `scoring` and `mode`, added up over all pairs. It is exact for these rows, but only when
     `method` is `exact` is it known that no other rows score more.
     """
+
+    KIND = "msa"
+    KEYS = (
+        "score", "method", "mode", "alphabet", "names", "rows", "descriptions", "reversed",
+        "tree_order", "scoring", "stats",
+    )  # fmt: skip
 
     score: Score
     method: str
@@ -58,19 +62,4 @@ class MultipleAlignment(AlignedRows):
         lines = [self.describe(), f"{self.mode}; {self.scoring.describe(self.alphabet)}"]
         turned = (escape_controls(self.names[index]) for index in self.reversed)
         lines += [f"{name} is shown as its reverse complement" for name in turned]
-        return "\n".join([*lines, *map(str.rstrip, block_lines(self))])
-
-    def to_dict(self) -> dict[str, Any]:
-        """Return the result as `--format json` shows it."""
-        plain = {name: getattr(self, name) for name in ("score", "method", "mode", "alphabet")}
-        lists = {name: list(getattr(self, name)) for name in _LISTS}
-        nested = {"scoring": self.scoring.to_dict(), "stats": asdict(self.stats)}
-        return {"kind": "msa", **plain, **lists, **nested}
-
-    @classmethod
-    def from_dict(cls, data: dict[str, Any]) -> "MultipleAlignment":
-        values = {name: data[name] for name in ("score", "method", "mode", "alphabet")}
-        values |= {name: tuple(data[name]) for name in _LISTS}
-        return cls(
-            **values, scoring=Scoring(**data["scoring"]), stats=MultipleStats(**data["stats"])
-        )
+        return "\n".join([*lines, *map(str.rstrip, interleaved_lines(self))])

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.encoding import Codes, Encoded
 from edalign.core.scoring import Score, Scoring
 from edalign.core.weights import make_weights
 from edalign.errors import OptionError
 
-Codes = NDArray[np.uint8]
 Grid = NDArray[np.uint8]
 """A row of codes for each sequence."""
 
@@ -38,11 +38,11 @@ class Scheme:
         self._to_codes = bytes.maketrans(self.symbols, codes)
         self._to_letters = bytes.maketrans(codes, self.symbols)
 
-    def encode(self, text: str) -> Codes:
-        return np.frombuffer(bytearray(text.encode().translate(self._to_codes)), np.uint8)
+    def encode(self, texts: Sequence[str]) -> list[Codes]:
+        return codes_of_each(Encoded(texts, "+", self._to_codes, {}))
 
     def encode_rows(self, rows: Sequence[str]) -> Grid:
-        return np.stack([self.encode(row) for row in rows])
+        return np.stack(self.encode(rows))
 
     def decode(self, codes: Codes) -> str:
         return codes.tobytes().translate(self._to_letters).decode()
@@ -56,6 +56,11 @@ class Scheme:
         gaps, gap_letters = count_gaps(grid, counts.sum(axis=0), self.has_free_ends)
         costs = gaps * self.weights.opening + gap_letters * self.weights.extend
         return self.weights.to_score(letters - costs)
+
+
+def codes_of_each(encoded: Encoded, strand: int = 0) -> list[Codes]:
+    starts, lengths = encoded.places[strand].tolist()
+    return [encoded.codes[at : at + length] for at, length in zip(starts, lengths, strict=True)]
 
 
 def _slices(grid: Grid) -> Iterator[Grid]:

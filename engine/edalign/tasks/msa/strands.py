@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from edalign.core.encoding import Codes, Encoded
 from edalign.core.records.alphabets import reverse_complement
 from edalign.index.kmers import kmer_hashes
 from edalign.progress import Monitor
-from edalign.tasks.msa.scores import CODE_BITS
+from edalign.tasks.msa.scores import CODE_BITS, codes_of_each
 
 _KMER_LENGTH = 12
 _LEAST_BITS, _MOST_BITS = 18, 24
@@ -32,8 +33,10 @@ def find_reversed(sequences: Sequence[str], fixed: Sequence[str], monitor: Monit
     seen = np.zeros(1 << min(max((64 * longest).bit_length(), _LEAST_BITS), _MOST_BITS), bool)
     room = _FULLEST * len(seen)
 
-    def slots(letters: str) -> np.ndarray:
-        codes = np.frombuffer(bytearray(letters.encode().translate(_TO_CODES)), np.uint8)
+    encoded = Encoded(sequences, "+-", _TO_CODES, {})
+    forwards, reverses = codes_of_each(encoded), codes_of_each(encoded, strand=1)
+
+    def slots(codes: Codes) -> np.ndarray:
         return kmer_hashes(codes[codes > 0], _KMER_LENGTH, CODE_BITS) & (len(seen) - 1)
 
     def remember(own: np.ndarray) -> None:
@@ -42,13 +45,13 @@ def find_reversed(sequences: Sequence[str], fixed: Sequence[str], monitor: Monit
             room -= len(own) - np.count_nonzero(seen[own])
             seen[own] = True
 
-    for letters in fixed:
-        remember(slots(letters))
+    for codes in codes_of_each(Encoded(fixed, "+", _TO_CODES, {})) if fixed else ():
+        remember(slots(codes))
     is_reversed = np.zeros(len(sequences), bool)
     longest_first = sorted(range(len(sequences)), key=lambda index: -len(sequences[index]))
     for done, index in enumerate(longest_first):
         monitor.report("strands", done, len(sequences))
-        strands = slots(sequences[index]), slots(reverse_complement(sequences[index]))
+        strands = slots(forwards[index]), slots(reverses[index])
         forward, reverse = (int(np.count_nonzero(seen[own])) for own in strands)
         noise = _LEAST_DEVIATIONS * (forward + reverse) ** 0.5
         is_reversed[index] = reverse > max(_LEAST_RATIO * forward, forward + noise)

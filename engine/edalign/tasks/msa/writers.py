@@ -10,7 +10,7 @@ from edalign.io.write.records import Labels, fasta_lines, gfa_lines
 from edalign.tasks.msa.rows import AlignedRows
 from edalign.text import escape_controls, plural
 
-_BLOCK_WIDTH = 60
+_COLUMNS_PER_LINE = 60
 _PHYLIP_NAME_WIDTH = 10
 _TURNED = "(reverse complement)"
 
@@ -35,11 +35,11 @@ def _fasta(alignment: AlignedRows) -> Iterator[str]:
         yield from fasta_lines(f"{name} {description}", row)
 
 
-def block_lines(alignment: AlignedRows) -> Iterator[str]:
-    """Under each block, a star marks the columns in which all rows have the same letter."""
+def interleaved_lines(alignment: AlignedRows) -> Iterator[str]:
+    """Under each group of lines, a star marks the columns where all rows have one letter."""
     labels = _labels(alignment)
-    for start in range(0, alignment.width, _BLOCK_WIDTH):
-        pieces = [row[start : start + _BLOCK_WIDTH] for row in alignment.rows]
+    for start in range(0, alignment.width, _COLUMNS_PER_LINE):
+        pieces = [row[start : start + _COLUMNS_PER_LINE] for row in alignment.rows]
         columns = map(set, zip(*pieces, strict=True))
         stars = "".join(" *"[len(column) == 1 and "-" not in column] for column in columns)
         yield "\n"
@@ -52,7 +52,7 @@ def _text(alignment: AlignedRows) -> Iterator[str]:
 
 def _clustal(alignment: AlignedRows) -> Iterator[str]:
     yield "CLUSTAL multiple sequence alignment by edalign\n\n"
-    yield from block_lines(alignment)
+    yield from interleaved_lines(alignment)
 
 
 def _stockholm(alignment: AlignedRows) -> Iterator[str]:

@@ -64,8 +64,8 @@ class CoverKind(Kind):
         "total": Option(
             bool, False, "Add up the target's records, such as the contigs of a draft genome."
         ),
-        **_TABLE,
         "method": replace(_TABLE["method"], default=None, unset="auto, or bpgraph with a sweep"),
+        **{name: _TABLE[name] for name in ("strand", "alphabet", "circular")},
         **BATCH_OPTIONS,
     }
     formats = COVER_FORMATS
