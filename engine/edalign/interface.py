@@ -46,7 +46,7 @@ if TYPE_CHECKING:
         matrix_text,
     )
     from edalign.dp.methods import METHODS as ALIGN_METHODS
-    from edalign.dp.options import END_NAMES, MODES, AlignOptions, Ends, PairingOptions
+    from edalign.dp.options import END_NAMES, MODES, AlignOptions, Ends
 
     # Sequences and alignments, to hold, store and draw.
     from edalign.core.alignment import (
@@ -57,7 +57,7 @@ if TYPE_CHECKING:
         describe_coverage,
         similar_residues,
     )
-    from edalign.core.estimate import Estimate, count_letters
+    from edalign.core.estimate import Estimate
     from edalign.core.fields import JsonFields
     from edalign.core.hits import Hits
     from edalign.core.liftover import around_origin
@@ -84,10 +84,8 @@ if TYPE_CHECKING:
     from edalign.io.write.json_lines import json_text
     from edalign.io.write.origin import straight_parts
     from edalign.io.write.records import SEQUENCE_FORMATS, Layout, write_sequences
-    from edalign.io.write.significance import statistics_of
 
     # Running a batch, and timing it.
-    from edalign.dp.estimate import estimate_pairs
     from edalign.native.cache import cache_folder
     from edalign.native.stopwatch import Stopwatch
     from edalign.pipeline.meter import BATCH
@@ -97,7 +95,6 @@ if TYPE_CHECKING:
     # For each task: its options, formats and forecast, how to run it on records with a monitor,
     # and the parts of its results that the app shows. First, align.
     from edalign.tasks.align.batch import AlignBatch
-    from edalign.tasks.align.differences.api import check_vcf_alphabet
     from edalign.tasks.align.differences.sites import Difference
     from edalign.tasks.align.differences.writers import (
         describe_calls,
@@ -106,22 +103,16 @@ if TYPE_CHECKING:
         surest_first,
     )
     from edalign.tasks.align.hints import Hints
+    from edalign.tasks.align.listing import ListingOptions
     from edalign.tasks.align.score_matrix import (
         MATRIX_FORMAT,
         ScoreMatrix,
-        check_matrix,
         has_matrix,
         matrices_of,
         matrix_of,
         require_matrix,
     )
-    from edalign.tasks.align.ties import ALL_OPTIMAL, check_all_optimal, matrix_bytes
-    from edalign.tasks.align.top import TOP, check_top
-    from edalign.tasks.align.writers import (
-        ALIGNMENT_FORMATS,
-        check_format as check_alignment_format,
-        write_alignments,
-    )
+    from edalign.tasks.align.writers import ALIGNMENT_FORMATS, write_alignments
 
     # Mapping reads.
     from edalign.tasks.map.alleles import AlleleCount, AlleleCounter
@@ -146,6 +137,7 @@ if TYPE_CHECKING:
         Suffix,
         SuffixTable,
         common_to_records,
+        estimate_sorting,
     )
     from edalign.tasks.search.writers import FORMATS as SEARCH_FORMATS
 

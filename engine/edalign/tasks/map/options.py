@@ -1,9 +1,12 @@
 """The options of read mapping."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from edalign.core.estimate import Estimate, count_letters
 from edalign.core.options import AMBIGUOUS, CIRCULAR, MAX_MEMORY, STRAND, THREADS, Option, Options
+from edalign.core.records.record import Record
 from edalign.core.scoring import PRESETS, Scoring
 from edalign.dp.options import MODES, AlignOptions
 from edalign.errors import OptionError
@@ -12,6 +15,9 @@ READS_PRESET = "reads"
 
 LARGEST_REFERENCE = 4_000_000_000
 """In letters, those of all alternatives included. The index holds places in 32 bits."""
+
+_SECONDS_PER_READ_LETTER, _SECONDS_PER_REFERENCE_LETTER = 6e-8, 3e-8
+_BYTES_PER_REFERENCE_LETTER = 8
 
 
 @dataclass(frozen=True)
@@ -64,3 +70,10 @@ class MapOptions(Options):
             ambiguous=self.ambiguous,
             max_memory=self.max_memory,
         )
+
+    @staticmethod
+    def estimate(reads: Sequence[Record], contigs: Sequence[Record]) -> Estimate:
+        reference = count_letters(contigs)
+        indexing = reference * _SECONDS_PER_REFERENCE_LETTER
+        seconds = count_letters(reads) * _SECONDS_PER_READ_LETTER + indexing
+        return Estimate(seconds, reference * _BYTES_PER_REFERENCE_LETTER)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from edalign.core.estimate import Estimate, count_letters
 from edalign.core.fields import Data, JsonFields, Key
 from edalign.core.pairwise import shorten
 from edalign.core.records.coerce import SequenceLike, SequencesLike, as_record, as_records
@@ -18,6 +19,8 @@ END = "$"
 MOST_LETTERS = 100_000
 
 _SHOWN_LETTERS, _SHOWN_STARTS, _WIDTH = 50, 5, 60
+
+_SECONDS_PER_LETTER, _BYTES_PER_LETTER = 4e-7, 46
 
 
 class Suffix(NamedTuple):
@@ -125,6 +128,11 @@ def _further_starts(starts: list[int]) -> str:
     shown = " ".join(f"{start + 1:,}" for start in starts[:_SHOWN_STARTS])
     more = len(starts) - _SHOWN_STARTS
     return f"{shown} and {more:,} more" if more > 0 else shown
+
+
+def estimate_sorting(records: Sequence[Record]) -> Estimate:
+    letters = count_letters(records)
+    return Estimate(_SECONDS_PER_LETTER * letters, _BYTES_PER_LETTER * letters)
 
 
 def suffix_table(text: SequenceLike) -> SuffixTable:

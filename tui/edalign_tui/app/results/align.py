@@ -44,7 +44,7 @@ from edalign_tui.app.widgets.text import TextLabel
 from edalign_tui.app.widgets.tree_watcher import MOST_WATCHED_CELLS, TreeWatcher
 from edalign_tui.jobs.align_options import to_options
 from edalign_tui.jobs.job import Job
-from edalign_tui.jobs.kinds.align import lists_ties, searched_targets
+from edalign_tui.jobs.kinds.align import searched_targets, to_listing
 from edalign_tui.jobs.outcome import Outcome
 
 DIFFERENCES = "Differences"
@@ -296,7 +296,7 @@ class AlignmentsScreen(BatchScreen):
 
 def batch_screen(outcome: Outcome) -> BatchScreen:
     parameters = outcome.job.parameters
-    if not outcome.run.row_count or parameters["score_only"] or lists_ties(parameters):
+    if not outcome.run.row_count or parameters["score_only"] or to_listing(parameters).lists_ties:
         return BatchScreen(outcome)
     return AlignmentsScreen(outcome)
 

@@ -1,7 +1,6 @@
 """This screen shows a run of mapping: its summary and depth, a pile-up, and its alleles."""
 
 from collections.abc import Sequence
-from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -24,13 +23,14 @@ from edalign_tui.app.drawing.pile_up import (
     piled_reads,
     stack,
 )
-from edalign_tui.app.drawing.plot import Series, draw_curves
+from edalign_tui.app.drawing.plot import Series
 from edalign_tui.app.drawing.runs import draw_details
 from edalign_tui.app.results.align import alignment_screen
 from edalign_tui.app.results.base import PlainScreen, ResultScreen, ResultSource, draw_heading
 from edalign_tui.app.results.batch import BatchScreen
 from edalign_tui.app.results.result_table import ResultTable
 from edalign_tui.app.services.backend import in_thread
+from edalign_tui.app.widgets.curves import curves_view
 from edalign_tui.app.widgets.drawing_view import DrawingView
 from edalign_tui.app.widgets.prompts import PromptDialog
 from edalign_tui.app.widgets.table import ItemTable, TableColumn
@@ -235,10 +235,10 @@ class MapScreen(ResultScreen):
             draw_details([*summary.figures()]),
             *(Text(one, styles.WARNING) for one in remarks if one),
         ]
-        depth = partial(draw_curves, [Series("depth", summary.depths())], ("position", "reads"))
+        depth = curves_view("Depth", "position", "reads", Series("depth", summary.depths()))
         figures = TextLabel(Text("\n").join(lines), classes="panel")
         figures.styles.height = "auto"
-        views: dict[str, Widget] = {"Summary": Vertical(figures, DrawingView(depth, title="Depth"))}
+        views: dict[str, Widget] = {"Summary": Vertical(figures, depth)}
         if places.contigs:
             views["Pile-up"] = PileUpView(places)
         if places.alleles:

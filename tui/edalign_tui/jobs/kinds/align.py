@@ -7,24 +7,13 @@ from typing import Any, TextIO
 from edalign import Alignment, OptionError, Record
 from edalign.interface import (
     ALIGNMENT_FORMATS,
-    ALL_OPTIMAL,
     MATRIX_FORMAT,
-    TOP,
     Estimate,
-    PairingOptions,
-    check_alignment_format,
-    check_all_optimal,
-    check_matrix,
-    check_top,
-    check_vcf_alphabet,
-    count_letters,
+    ListingOptions,
     each_alignment,
-    estimate_pairs,
     matrices_of,
-    matrix_bytes,
     plural,
     require_matrix,
-    statistics_of,
 )
 from edalign_storage.runs import Stored, StoredColumns
 from edalign_tui.jobs.align_options import (
@@ -42,15 +31,9 @@ from edalign_tui.jobs.roles import Role
 from edalign_tui.jobs.rows import Row
 from edalign_tui.reports.charts import Chart, alignment_charts
 
-_OWN_OPTIONS = {
-    **PairingOptions.table(),
-    "top": TOP,
-    "all_optimal": ALL_OPTIMAL,
-    "scheduler": SCHEDULER,
-}
+_OWN_OPTIONS = {**ListingOptions.table(), "scheduler": SCHEDULER}
 _UNLESS_ZIP = Unless(pairing="zip")
 """If one side of a zip lost a bad record, every later pair would be wrong."""
-_COUNTED_CELLS_PER_SECOND = 2e8
 
 
 class AlignKind(Kind):
@@ -72,37 +55,12 @@ class AlignKind(Kind):
 
     def parameters(self, values: Values) -> Parameters:
         checked = super().parameters(values)
-        options, top = from_flags(checked), checked["top"]
-        choice = PairingOptions(**PairingOptions.pick(checked))
-        if top is not None:
-            if choice.best:
-                raise OptionError("--best keeps one alignment a query, and --top several; give one")
-            if choice.max_targets:
-                raise OptionError("--max-targets ranks targets, and --top places in each; give one")
-            check_top(top, options)
-        if (count := checked["all_optimal"]) is not None:
-            if top is not None or choice.most_targets:
-                other = "--top" if top else "--best" if choice.best else "--max-targets"
-                raise OptionError(f"--all-optimal lists ties, and {other} ranks by score; give one")
-            check_all_optimal(count, options)
+        options = from_flags(checked)
+        to_listing(checked).check(options)
         return to_parameters(options) | {name: checked[name] for name in _OWN_OPTIONS}
 
     def check_format(self, format: str, parameters: Parameters) -> None:
-        if format == "matrix":
-            check_matrix(to_options(parameters))
-        else:
-            check_alignment_format(format, parameters["score_only"])
-        if format in ("vcf", "differences") and lists_ties(parameters):
-            raise OptionError(
-                f"the format {format} takes one alignment of a pair, and would count those of "
-                "--all-optimal as further queries; choose another format, or leave out the flag"
-            )
-        if format == "vcf":
-            check_vcf_alphabet(parameters["alphabet"])
-        if format == "blast6":
-            options = to_options(parameters)
-            alphabet = None if options.alphabet == "auto" else options.alphabet
-            statistics_of(options.scoring, options.ends.mode, alphabet)
+        to_listing(parameters).check_format(format, to_options(parameters))
 
     def write(self, results: Iterator[Any], format: str, out: TextIO, job: Job) -> None:
         self.check_format(format, job.parameters)  # A stored run may be exported in any format.
@@ -117,17 +75,8 @@ class AlignKind(Kind):
             super().write(results, format, out, job)
 
     def estimate(self, job: Job) -> Estimate:
-        query, target = job.inputs.values()
-        seconds, peak_bytes = estimate_pairs(
-            query.records, target.records, to_options(job.parameters)
-        )
-        if job.parameters["all_optimal"]:
-            cells = count_letters(query.records) * count_letters(target.records)
-            seconds += cells / _COUNTED_CELLS_PER_SECOND
-            longest = (max(given.records, key=len) for given in (query, target))
-            peak_bytes = max(peak_bytes, matrix_bytes(*longest))
-        is_zip = job.parameters["pairing"] == "zip"
-        return Estimate(seconds / max(len(target.records), 1) if is_zip else seconds, peak_bytes)
+        queries, targets = (given.records for given in job.inputs.values())
+        return to_listing(job.parameters).estimate(queries, targets, to_options(job.parameters))
 
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
         from edalign.interface import AlignBatch
@@ -137,7 +86,7 @@ class AlignKind(Kind):
             job.inputs["query"],
             job.inputs["target"],
             to_options(parameters),
-            PairingOptions(**PairingOptions.pick(parameters)),
+            to_listing(parameters),
             context.notify,
             context.sum_up,
             top=parameters["top"],
@@ -166,8 +115,8 @@ class AlignKind(Kind):
         return digest if count == 1 else digest._replace(headline=plural(count, "alignment"))
 
 
-def lists_ties(parameters: Parameters) -> bool:
-    return (parameters.get("all_optimal") or 1) > 1
+def to_listing(parameters: Parameters) -> ListingOptions:
+    return ListingOptions(**ListingOptions.pick(parameters))
 
 
 def searched_targets(job: Job) -> Sequence[Record]:

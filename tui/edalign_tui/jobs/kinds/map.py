@@ -17,7 +17,6 @@ from edalign.interface import (
     MapOptions,
     Option,
     compose_scoring,
-    count_letters,
     parse_read_group,
     write_mappings,
 )
@@ -34,9 +33,6 @@ from edalign_tui.jobs.kind import Digest, Kind
 from edalign_tui.jobs.map_rows import ReadRows, columns_of, stored_reads
 from edalign_tui.jobs.roles import InputFlag, Role
 from edalign_tui.jobs.rows import Row, RowBlock
-
-_SECONDS_PER_READ_LETTER, _SECONDS_PER_REFERENCE_LETTER = 6e-8, 3e-8
-_BYTES_PER_REFERENCE_LETTER = 8
 
 _OWN_OPTIONS = {
     "mates": InputFlag(
@@ -92,9 +88,7 @@ class MapKind(Kind):
         return parameters
 
     def estimate(self, job: Job) -> Estimate:
-        reads, reference = (count_letters(job.inputs[role].records) for role in self.roles)
-        seconds = reads * _SECONDS_PER_READ_LETTER + reference * _SECONDS_PER_REFERENCE_LETTER
-        return Estimate(seconds, reference * _BYTES_PER_REFERENCE_LETTER)
+        return MapOptions.estimate(job.inputs["reads"].records, job.inputs["reference"].records)
 
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
         from edalign.interface import MapBatch, MapTotals, checked_mapper, dna_alphabet

@@ -12,7 +12,7 @@ from edalign.interface import (
     Option,
     SuffixTable,
     common_to_records,
-    count_letters,
+    estimate_sorting,
     plural,
 )
 from edalign_storage.metrics import Metrics
@@ -22,8 +22,6 @@ from edalign_tui.jobs.job import Job, Values
 from edalign_tui.jobs.kind import Digest, Kind
 from edalign_tui.jobs.roles import Role, seeded_text
 from edalign_tui.jobs.rows import Row
-
-_SECONDS_PER_LETTER, _BYTES_PER_LETTER = 4e-7, 46
 
 
 def _seeded_text(values: Values) -> list[Record]:
@@ -49,8 +47,7 @@ class SuffixesKind(Kind):
     formats = SUFFIX_FORMATS
 
     def estimate(self, job: Job) -> Estimate:
-        letters = count_letters(job.inputs["text"].records)
-        return Estimate(_SECONDS_PER_LETTER * letters, _BYTES_PER_LETTER * letters)
+        return estimate_sorting(job.inputs["text"].records)
 
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
         records, started = job.inputs["text"].all(), perf_counter()
