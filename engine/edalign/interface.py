@@ -80,8 +80,8 @@ if TYPE_CHECKING:
 
     # Writing files.
     from edalign.io.output import OutputFormat, check_output_file, open_binary_output, open_output
-    from edalign.io.write.columns import each_alignment
-    from edalign.io.write.json_lines import json_text
+    from edalign.core.hits import each_alignment
+    from edalign.tasks.align.writers import json_text
     from edalign.io.write.origin import straight_parts
     from edalign.io.write.records import SEQUENCE_FORMATS, Layout, write_sequences
 
@@ -118,11 +118,11 @@ if TYPE_CHECKING:
     from edalign.tasks.map.alleles import AlleleCount, AlleleCounter
     from edalign.tasks.map.batch import MapBatch, MapTotals, checked_mapper, dna_alphabet
     from edalign.tasks.map.options import READS_PRESET, MapOptions
+    from edalign.tasks.map.result import read_dicts
     from edalign.tasks.map.summary import MapSummary
     from edalign.tasks.map.writers import (
         FORMATS as MAP_FORMATS,
         parse_read_group,
-        read_dicts,
         write_mappings,
     )
 

@@ -1,8 +1,11 @@
 """Numbers, names and small tables as text that terminals and spreadsheets show safely."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 
 SIZE_UNITS = ["", "K", "M", "G", "T"]
+
+_NOT_IN_CONTIG_NAME = re.compile(r"^[*=]|[^0-9A-Za-z!#$%&*+./:;=?@^_|~-]")
 
 HINT = "hint: "
 """A notice that begins so is advice about a right result, and no warning."""
@@ -48,6 +51,11 @@ def escape_controls(text: str) -> str:
     if text.isprintable():
         return text
     return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+
+
+def contig_name(name: str) -> str:
+    """Return a name as SAM and VCF allow it."""
+    return _NOT_IN_CONTIG_NAME.sub("_", name) or "_"
 
 
 def format_size(count: float) -> str:

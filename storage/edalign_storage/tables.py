@@ -16,7 +16,7 @@ from edalign_storage.metrics import Metrics
 from edalign_storage.owners import is_alive, this_process
 from edalign_storage.runs import KILLED, RUNNING, Run, RunSummary
 
-REVISION = "2"
+REVISION = "3"
 """The newest migration. Knowing it here saves importing Alembic to find nothing to do."""
 
 SUMMARY_FIELDS = tuple(field.name for field in fields(RunSummary))

@@ -273,9 +273,13 @@ class Alignment(JsonFields):
         """Whether the best choice was to align nothing."""
         return self.cigar == ""
 
+    def oriented(self, letters: str) -> str:
+        """Return some letters of the query on the strand that was aligned."""
+        return letters if self.strand == "+" else reverse_complement(letters)
+
     def rows(self) -> tuple[str, str]:
         """Return the aligned query and target, with `-` in the gaps."""
-        query = self.query.letters if self.strand == "+" else reverse_complement(self.query.letters)
+        query = self.oriented(self.query.letters)
         return self._with_gaps(query, "D"), self._with_gaps(self.target.letters, "I")
 
     def _with_gaps(self, letters: str, gap: str) -> str:

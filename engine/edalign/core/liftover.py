@@ -1,18 +1,15 @@
-"""Liftover: from positions in a spelling of a record back to its reference, the first spelling."""
+"""Liftover: from positions in a spelling of a record back to its reference, the first spelling.
 
-from bisect import bisect_left
-from collections.abc import Iterator
+`boundary` and `shows` are plain Python for one span, and `projection.py` compiles them for many.
+"""
+
+from collections.abc import Iterator, Sequence
 from itertools import takewhile
 from operator import eq
-from typing import NamedTuple
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import Any, NamedTuple
 
 from edalign.core.records.edstring import Choices
 from edalign.core.records.record import Record, Variant
-
-INSERTED = -1
 
 
 class Locus(NamedTuple):
@@ -75,52 +72,36 @@ class Liftover:
     def locus(self, start: int, end: int) -> Locus:
         """Return the part of the contig that `start:end` of the spelling stands for."""
         place = self.record.place
-        first = self._boundary(start, after_deletions=True)
+        first = boundary(self.edits, start, after_deletions=True)
         turn = end > self._length
-        last = self._boundary(end - turn * self._length, after_deletions=False)
+        last = boundary(self.edits, end - turn * self._length, after_deletions=False)
         last = max(last + turn * len(self.record.reference), first)
         return Locus(place.contig, place.start + first, place.start + last)
 
     def variants(self, start: int, end: int) -> tuple[Variant, ...]:
         """Return the variants that `start:end` of the spelling shows, whole or in part."""
         parts = around_origin(start, end, self._length) if start < end else []
-        touched = (edit for part in parts for edit in self.edits if _touches(edit, *part))
+        touched = (edit for part in parts for edit in self.edits if shows(edit, *part))
         return tuple(dict.fromkeys(edit.variant for edit in touched if edit.variant))
 
-    def positions(self, start: int, end: int) -> NDArray[np.int64]:
-        """Return the offset in the reference of each letter of `start:end`, or `INSERTED`."""
-        if end > self._length:
-            before, after = (
-                self.positions(start, self._length),
-                self.positions(0, end - self._length),
-            )
-            return np.append(before, after + len(self.record.reference) * (after != INSERTED))
-        positions = np.empty(end - start, np.int64)
-        done, shift = start, 0
-        for edit in self.edits:
-            paired = min(edit.end, edit.start + edit.ref_end - edit.ref_start, end)
-            if paired > done:
-                positions[done - start : paired - start] = np.arange(done, paired) + shift
-                done = paired
-            if (stop := min(edit.end, end)) > done:
-                positions[done - start : stop - start] = INSERTED
-                done = stop
-            shift = edit.ref_end - edit.end
-        positions[done - start :] = np.arange(done, end) + shift
-        return positions
 
-    def _boundary(self, offset: int, after_deletions: bool) -> int:
-        """Return the place in the reference of the boundary before letter `offset`."""
-        count = bisect_left(self.edits, offset + after_deletions, key=lambda edit: edit.start)
-        if count == 0:
-            return offset
-        edit = self.edits[count - 1]
-        if offset + after_deletions > edit.end:
-            return edit.ref_end + offset - edit.end
-        return min(edit.ref_start + offset - edit.start, edit.ref_end)
+def boundary(edits: Sequence[Edit] | Any, offset: int, after_deletions: bool) -> int:
+    """Return the place in the reference of the boundary before letter `offset` of the spelling."""
+    low, high = 0, len(edits)
+    while low < high:
+        middle = (low + high) >> 1
+        is_before = edits[middle].start < offset + after_deletions
+        low, high = (middle + 1, high) if is_before else (low, middle)
+    if low == 0:
+        return offset
+    edit = edits[low - 1]
+    if offset + after_deletions > edit.end:
+        return edit.ref_end + offset - edit.end
+    return min(edit.ref_start + offset - edit.start, edit.ref_end)
 
 
-def _touches(edit: Edit, start: int, end: int) -> bool:
+def shows(edit: Edit, start: int, end: int) -> bool:
+    """Whether `start:end` of the spelling shows an edit, whole or in part."""
     # A deletion has no letter of its own, so it counts at the very ends too.
     if edit.start == edit.end:
         return start <= edit.start <= end

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import chain
 from math import inf
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,15 @@ if TYPE_CHECKING:
 _SAMPLE = 256
 _MADE_AT_ONCE = 1024
 _SKIPPED_AT_ONCE = 4096
+
+
+class ContigPlaces(NamedTuple):
+    """For each record its `Origin`, as columns."""
+
+    contigs: Texts
+    starts: Places
+    lengths: Places
+    have_variants: NDArray[np.bool_]
 
 
 class Sequences(Sequence[Record]):
@@ -136,6 +145,31 @@ class Sequences(Sequence[Record]):
         for index in np.flatnonzero(self.elastic).tolist():
             lengths[index] = len(self[index].reference)
         return lengths
+
+    @cached_property
+    def places(self) -> ContigPlaces:
+        if not any(record.origin for record in self.records or ()):
+            nothing = np.zeros(len(self), np.int64)
+            return ContigPlaces(Texts.of(self.names), nothing, self.reference_lengths, nothing > 0)
+        places = [record.place for record in self]
+        return ContigPlaces(
+            contigs=Texts.of([place.contig for place in places]),
+            starts=np.array([place.start for place in places]),
+            lengths=np.array([place.length for place in places]),
+            have_variants=np.array([place.variants is not None for place in places]),
+        )
+
+    def stretches(self, rows: Places, starts: Places, ends: Places) -> list[str]:
+        """Return parts of first spellings. One that passes the end goes on from the start."""
+        used = np.unique(rows).tolist()
+        letters = {row: self[row].reference if self.records else self.letters[row] for row in used}
+        spans = zip(
+            map(letters.__getitem__, rows.tolist()), starts.tolist(), ends.tolist(), strict=True
+        )
+        return [
+            whole[start:end] if end <= len(whole) else whole[start:] + whole[: end - len(whole)]
+            for whole, start, end in spans
+        ]
 
     @cached_property
     def mean_length(self) -> float:

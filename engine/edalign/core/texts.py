@@ -3,7 +3,7 @@
 All of it is numpy, which needs no compiling and lets other threads run meanwhile.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from hashlib import shake_128
 from itertools import chain
 from typing import Any
@@ -17,6 +17,8 @@ Places = NDArray[np.int64]
 NEWLINE = ord("\n")
 
 _LONGEST_HASHED = 256
+_FEW_BYTES = 8
+"""Comparing a text with each of this many is quicker than a look-up for each of its bytes."""
 
 
 class Texts(Sequence[str]):
@@ -104,19 +106,47 @@ class Texts(Sequence[str]):
         """Put `default` in place of each empty string."""
         return self.replaced(np.flatnonzero(self.sizes == 0), Texts.of([default]))
 
-    def mirrored(self) -> "Texts":
-        """Return each string backwards. They must be ASCII."""
-        data, starts = (own := self.compacted()).data, own.starts
-        return Texts(data[::-1].copy(), len(data) - starts - self.sizes, self.sizes)
-
     def translated(self, table: bytes) -> "Texts":
         data = np.frombuffer(self.data.tobytes().translate(table), np.uint8)
         return Texts(data, self.starts, self.sizes)
 
-    def rows_with(self, letter: str) -> Places:
-        """Return the row of each occurrence of an ASCII letter."""
-        own = self.compacted()
-        return np.searchsorted(own.starts, np.flatnonzero(own.data == ord(letter)), "right") - 1
+    def where(self, kept: Any) -> "Texts":
+        """Return the same rows, with those that are not `kept` empty."""
+        return Texts(self.data, self.starts, self.sizes * kept)
+
+    def has_other_than(self, usual: bytes) -> NDArray[np.bool_]:
+        """Say which strings have a byte that is not among the `usual` ones."""
+        own, found = self.compacted(), np.zeros(len(self), bool)
+        if len(usual) > _FEW_BYTES:
+            table = np.ones(256, bool)
+            table[np.frombuffer(usual, np.uint8)] = False
+            is_other = table.take(own.data)
+        else:
+            is_other = own.data != usual[0]
+            for byte in usual[1:]:
+                is_other &= own.data != byte
+        is_other[own.starts + own.sizes] = False
+        if is_other.any():
+            found[np.searchsorted(own.starts, np.flatnonzero(is_other), "right") - 1] = True
+        return found
+
+    def changed(self, rows: NDArray[np.bool_], change: Callable[[str], str]) -> "Texts":
+        """Put some of the strings, which should be few, through a function."""
+        if not len(chosen := np.flatnonzero(rows)):
+            return self
+        return self.replaced(chosen, Texts.of(list(map(change, self[chosen]))))
+
+    def repeats_previous(self) -> NDArray[np.bool_]:
+        """Say which strings equal the one before."""
+        found = np.append(False, self.sizes[1:] == self.sizes[:-1])[: len(self)]
+        for back in range(1, int(self.sizes.max(initial=0)) + 1):  # Names differ near their ends.
+            if not len(rows := np.flatnonzero(found & (self.sizes >= back))):
+                break
+            places = self.sizes[rows] - back
+            found[rows] = (
+                self.data[self.starts[rows] + places] == self.data[self.starts[rows - 1] + places]
+            )
+        return found
 
     def hashes(self) -> NDArray[np.uint64]:
         """Return a number for each string. Two that differ have the same only by a rare chance."""
@@ -200,6 +230,13 @@ def _windows(data: Bytes, width: int) -> NDArray[np.void]:
     return np.ndarray(len(data) - width + 1, f"V{width}", data, strides=(1,))
 
 
+def read_only(data: Bytes) -> Bytes:
+    """A kernel is compiled once for arrays that may be written, and again for the others."""
+    view = data.view()
+    view.flags.writeable = False
+    return view
+
+
 def to_bytes(text: str) -> Bytes:
     return np.frombuffer(text.encode(errors="surrogatepass"), np.uint8)
 
@@ -214,3 +251,13 @@ def joined_text(strings: Sequence[str]) -> str:
 
 def take_rows(column: Sequence[Any], rows: Places) -> Sequence[Any]:
     return column[rows] if isinstance(column, Texts) else [column[row] for row in rows.tolist()]
+
+
+def texts_at(column: Sequence[str], rows: Places) -> Texts:
+    """Return these rows of a column, without copying a string for each time that it is wanted."""
+    if isinstance(column, Texts):
+        is_all = len(rows) == len(column) and (rows == np.arange(len(rows))).all()
+        return column if is_all else column[rows]
+    used, places = np.unique(rows, return_inverse=True)
+    texts = Texts.of(take_rows(column, used))
+    return texts if np.array_equal(used, rows) else texts[places]

@@ -1,4 +1,4 @@
-"""Writing the moves of a path as a CIGAR, for one pair and for the kernels of blocks."""
+"""Writing the moves of a path as the operations of a CIGAR, for one pair and for many."""
 
 from typing import NamedTuple
 
@@ -6,13 +6,15 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
+from edalign.core.graph import Integers
+from edalign.core.lines import write_number
+from edalign.core.paths import DELETION, EQUAL, INSERTION, KIND_BITS, KIND_MASK, KINDS, UNEQUAL
 from edalign.core.weights import AMBIGUOUS_MATCH, MATCH, MISMATCH
 from edalign.dp.problem import DELETE, DIAGONAL, INSERT
 from edalign.native.intrinsics import WORD_CODES, word_at
-from edalign.native.jit import helper, inline, int64, kernel
+from edalign.native.jit import helper, int64, kernel
 
-EQUAL, UNEQUAL, INSERTION, DELETION = b"=XID"
-_ZERO = ord("0")
+_KIND_LETTERS = np.frombuffer(KINDS.encode(), np.uint8)
 _DIAGONALS = np.uint64(0x0101010101010101 * DIAGONAL)
 _NOT_BASES = np.uint64(0xFCFCFCFCFCFCFCFC)
 
@@ -21,7 +23,7 @@ Codes = NDArray[np.uint8]
 
 class CigarCounts(NamedTuple):
     size: int
-    """The characters of the CIGAR."""
+    """The number of operations."""
     query_used: int
     target_used: int
     mismatches: int
@@ -33,24 +35,27 @@ def make_cigar(
     moves: Codes, query: Codes, target: Codes, kinds: Codes
 ) -> tuple[str, int, int, int]:
     """Return the CIGAR, the letters used on each side and the ambiguous matches."""
-    text = np.empty(2 * len(moves), np.uint8)
-    size, query_used, target_used, ambiguous = _write(moves, query, target, kinds, text)
+    operations, text = np.empty(len(moves), np.int64), np.empty(2 * len(moves), np.uint8)
+    size, query_used, target_used, ambiguous = _write(moves, query, target, kinds, operations, text)
     return text[:size].tobytes().decode(), query_used, target_used, ambiguous
 
 
 @kernel
 def _write(
-    moves: Codes, query: Codes, target: Codes, kinds: Codes, text: Codes
+    moves: Codes, query: Codes, target: Codes, kinds: Codes, operations: Integers, text: Codes
 ) -> tuple[int, int, int, int]:
-    counts = write_cigar(moves, query, target, kinds, text)
-    return counts.size, counts.query_used, counts.target_used, counts.ambiguous_matches
+    counts, size = write_operations(moves, query, target, kinds, operations), 0
+    for operation in operations[: counts.size]:
+        size = write_number(text, size, operation >> KIND_BITS) + 1
+        text[size - 1] = _KIND_LETTERS[operation & KIND_MASK]
+    return size, counts.query_used, counts.target_used, counts.ambiguous_matches
 
 
 @helper
-def write_cigar(
-    moves: Codes, query: Codes, target: Codes, kinds: Codes, text: Codes
+def write_operations(
+    moves: Codes, query: Codes, target: Codes, kinds: Codes, operations: Integers
 ) -> CigarCounts:
-    """Write the CIGAR of a path that starts at the first codes of `query` and `target`."""
+    """Write those of a path that starts at the first codes of `query` and `target`."""
     size = column = query_used = target_used = mismatches = gap_opens = ambiguous = 0
     bases_match = min(kinds.shape) >= 4  # If so, the first four codes are compared by the word.
     for code in range(4 * bases_match):
@@ -82,17 +87,5 @@ def write_cigar(
             query_used += (move == INSERT) * (column - first)
             target_used += (move == DELETE) * (column - first)
             gap_opens += 1
-        size = write_number(text, size, column - first, operation)
+        operations[size], size = column - first << KIND_BITS | operation, size + 1
     return CigarCounts(size, query_used, target_used, mismatches, gap_opens, ambiguous)
-
-
-@inline
-def write_number(text: Codes, size: int, number: int, mark: int) -> int:
-    """Append a number and then one character to `text[:size]`, and return the new size."""
-    end, power = size + 1, 10
-    while number >= power:
-        end, power = end + 1, power * 10
-    for place in range(end - 1, size - 1, -1):
-        text[place], number = _ZERO + number % 10, number // 10
-    text[end] = mark
-    return end + 1

@@ -8,10 +8,12 @@ import stat
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from itertools import chain, islice
 from pathlib import Path
 from typing import IO, Any, Literal, NamedTuple, TextIO
 
 from edalign.core.records.record import Record
+from edalign.core.texts import Texts
 from edalign.errors import EdalignError, OptionError
 
 _PACKERS: dict[str, Literal["gz", "bz2", "xz", "zst"]] = {
@@ -28,8 +30,7 @@ class BlockWriter:
     `draft` may run anywhere and in any order, so it changes nothing. The rest run in order.
     """
 
-    def __init__(self, targets: Sequence[Record], settings: Mapping[str, Any]) -> None:
-        """`settings` has the run's `run_id` and its parameters, such as `read_group`."""
+    is_binary = False
 
     def header(self) -> bytes:
         return b""
@@ -47,9 +48,28 @@ class BlockWriter:
 
     def write(self, blocks: Iterable[Any]) -> Iterator[bytes]:
         """Take all the steps on one thread."""
+        from edalign.core.hits import in_columns
+
         yield self.header()
-        yield from (self.finish(found, self.draft(found)) for found in blocks)
+        yield from (self.finish(found, self.draft(found)) for found in in_columns(blocks))
         yield self.footer()
+
+
+class LineWriter(BlockWriter):
+    """The writer of a format in which no block depends on another."""
+
+    def __init__(self, lines: Callable[[Any], Texts], header: str = "") -> None:
+        self._lines, self._header = lines, header
+
+    def header(self) -> bytes:
+        return self._header.encode()
+
+    def draft(self, found: Any) -> bytes:
+        return self._lines(found).joined().tobytes()
+
+
+WriterMaker = Callable[[Sequence[Record], Mapping[str, Any]], BlockWriter]
+"""It takes the targets, and the run's `run_id` and parameters, such as `read_group`."""
 
 
 class OutputFormat(NamedTuple):
@@ -62,8 +82,46 @@ class OutputFormat(NamedTuple):
     """Whether the texts of several runs may follow each other in one file."""
     lists_targets: bool = False
     """Whether its header names every target, so that all of them must be read first."""
-    writer: Callable[[Sequence[Record], Mapping[str, Any]], BlockWriter] | None = None
+    writer: WriterMaker | None = None
     """Set if the workers of a batch can format their own blocks."""
+
+
+def block_format(writer: WriterMaker, suffix: str, **traits: Any) -> OutputFormat:
+    def render(results: Iterable[Any], targets: Sequence[Record]) -> Iterator[str]:
+        return (str(part, "utf-8") for part in writer(targets, {}).write(results) if part)
+
+    return OutputFormat(render, suffix, writer=writer, **traits)
+
+
+def write_results(
+    format: OutputFormat,
+    results: Iterable[Any],
+    out: TextIO,
+    targets: Sequence[Record] = (),
+    settings: Mapping[str, Any] | None = None,
+) -> None:
+    """Write the results as they come. A run that fails at once writes no header."""
+    waiting = iter(results)
+    results = chain(list(islice(waiting, 1)), waiting)
+    if format.writer is None:
+        out.writelines(format.render(results, targets))
+        return
+    writer = format.writer(targets, settings or {})
+    write = byte_sink(out, writer.is_binary)
+    for part in writer.write(results):
+        write(part)
+
+
+def byte_sink(out: TextIO, is_binary: bool) -> Callable[[bytes], object]:
+    """Return the function that puts what a `BlockWriter` gives into a text stream."""
+    if is_binary and (not hasattr(out, "buffer") or out.isatty()):
+        raise OptionError("BAM is binary; write it to a file or a pipe")
+    if not is_binary and (
+        not hasattr(out, "buffer") or out.isatty() or out.encoding.lower() != "utf-8"
+    ):
+        return lambda part: out.write(str(part, "utf-8"))
+    out.flush()
+    return out.buffer.write
 
 
 def _json_lines(results: Iterable[Any], _: Sequence[Record]) -> Iterator[str]:

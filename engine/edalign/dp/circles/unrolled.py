@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.core.alignment import Span
-from edalign.core.hits import parse_choices
+from edalign.core.paths import pack_choices, unpack_choices
 from edalign.core.records.record import Record
 from edalign.core.sequences import Sequences
 from edalign.dp.circles.circle import Circle
@@ -46,10 +46,10 @@ class Unrolled:
         targets, choices = columns["target_index"], columns["choices"]
         places = [columns[f"target_{name}"] for name in ("start", "end", "length")]
         spans = {}
-        for row in np.flatnonzero(np.fromiter(map(bool, choices), bool, len(choices))).tolist():
+        for row in (rows := np.flatnonzero(choices.sizes)).tolist():
             circle, window = self.circles[targets[row]], self._windows[targets[row]]
             start, end, length = (int(column[row]) for column in places)
-            span = Span(window.record, start, end, length, parse_choices(choices[row]))
+            span = Span(window.record, start, end, length, unpack_choices(choices[row]))
             spans[row] = circle.roll_up(window.lift(span))
         lengths, shifts = self.lengths[targets], self._offsets[targets]
         shifts -= lengths * (places[0] + shifts >= lengths)
@@ -58,4 +58,6 @@ class Unrolled:
         places[2][:] = lengths
         for row, span in spans.items():
             places[0][row], places[1][row], places[2][row] = span.start, span.end, span.length
-            choices[row] = span.spell_choices()
+        columns["choices"] = choices.replaced(
+            rows, pack_choices(one.choices for one in spans.values())
+        )

@@ -6,8 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.paths import Paths
+from edalign.core.ragged import Ragged
 from edalign.core.weights import Weights
-from edalign.dp.cigar import Codes, write_cigar
+from edalign.dp.cigar import Codes, write_operations
 from edalign.dp.options import Ends
 from edalign.dp.problem import NEVER, MoveOrder
 from edalign.native.jit import inline
@@ -36,7 +38,9 @@ PAIR = np.dtype(
             "mismatches",
             "gap_opens",
             "ambiguous_matches",
-            "line",  # The line of the text that holds its CIGAR. Any choices are on the next.
+            "path",  # Where its operations start in the block's `paths`. Its choices follow them.
+            "operations",
+            "choices",
             "detours",  # How many of those are not of folds, and how much they add to the target.
             "growth",
         )
@@ -46,8 +50,6 @@ Pairs = NDArray[Any]
 Pair = Any
 
 UNBOUNDED = -NEVER
-NEWLINE = ord("\n")
-SIZE, LINES = range(2)
 
 _NANOSECONDS_PER_CALL = 50_000_000
 
@@ -67,18 +69,20 @@ class PairBlock(NamedTuple):
     ends: Ends
     order: MoveOrder
     traced: bool
-    text: Codes
-    """A line for each CIGAR, in the order in which the pairs are solved."""
+    paths: Integers
+    """The operations and choices of the pairs, in the order in which they are solved."""
     written: Integers
-    """The SIZE and the LINES of the text so far."""
+    """Its one number says how much of `paths` is used."""
 
     @property
     def largest(self) -> int:
         """The most that one column of an alignment can add or take away."""
         return max(int(np.abs(self.scores).max(initial=0)), self.opening + self.extend)
 
-    def lines(self) -> list[str]:
-        return self.text[: self.written[SIZE]].tobytes().decode().split("\n")
+    def paths_of(self, pairs: Pairs) -> Paths:
+        data, starts = self.paths[: self.written[0]].copy(), pairs["path"].copy()
+        operations = Ragged(data, starts, pairs["operations"].copy())
+        return Paths(operations, Ragged(data, starts + operations.sizes, pairs["choices"].copy()))
 
 
 class Work:
@@ -118,8 +122,7 @@ def new_block(
     traced: bool,
 ) -> PairBlock:
     lengths = pairs["query_length"], pairs["target_length"]
-    # A run of a CIGAR has at most two characters a column, and at most twelve in all.
-    room = np.minimum(2 * (lengths[0] + lengths[1]), 24 * np.minimum(*lengths) + 12) + 1
+    room = 2 * np.minimum(*lengths) + 1  # Of two operations in a row, one uses the shorter side.
     return PairBlock(
         pairs=pairs,
         query=codes[0],
@@ -132,8 +135,8 @@ def new_block(
         ends=ends,
         order=order,
         traced=traced,
-        text=np.empty(room.sum() if traced else 0, np.uint8),
-        written=np.zeros(2, np.int64),
+        paths=np.empty(room.sum() if traced else 0, np.int64),
+        written=np.zeros(1, np.int64),
     )
 
 
@@ -147,12 +150,10 @@ def moves_for(block: PairBlock, chosen: Integers) -> Codes:
 def record_path(block: PairBlock, pair: Pair, moves: Codes, target: Codes) -> None:
     """Describe the path from the pair's two starts. `target` has the codes from its start on."""
     written, query = block.written, block.query[pair.query + pair.query_start :]
-    counts = write_cigar(moves, query, target, block.kinds, block.text[written[SIZE] :])
-    block.text[written[SIZE] + counts.size] = NEWLINE
+    counts = write_operations(moves, query, target, block.kinds, block.paths[written[0] :])
     pair.query_end = pair.query_start + counts.query_used
     pair.target_end = pair.target_start + counts.target_used
-    pair.columns, pair.line = len(moves), written[LINES]
+    pair.columns, pair.path, pair.operations = len(moves), written[0], counts.size
     pair.mismatches, pair.gap_opens = counts.mismatches, counts.gap_opens
     pair.ambiguous_matches = counts.ambiguous_matches
-    written[SIZE] += counts.size + 1
-    written[LINES] += 1
+    written[0] += counts.size

@@ -1,12 +1,13 @@
 """From two blocks of records and the pairs that are wanted, to a table of their alignments."""
 
 from dataclasses import replace
-from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from edalign.core.hits import COUNTS, Hits
+from edalign.core.hits import Hits
+from edalign.core.paths import Paths
+from edalign.core.ragged import Ragged
 from edalign.core.records.alphabets import strands_to_try
 from edalign.core.scoring import matrix_text
 from edalign.core.sequences import Sequences
@@ -53,27 +54,25 @@ def align_pairs(
             solve = _on_circles if options.circular else _in_blocks
             left = solve(queries, targets, table, options, monitor)
         table.columns["nanoseconds"][:] = watch.seconds * 1e9 / max(table.size - left.sum(), 1)
+    aligned = {}
     for row in np.flatnonzero(left).tolist():
         monitor.check()
         query, target = pairs[:, row].tolist()
         try:
-            table.put(row, align_records(queries[query], targets[target], options, monitor))
+            aligned[row] = align_records(queries[query], targets[target], options, monitor)
+            table.columns["details"][row] = aligned[row].to_dict()
         except Cancelled:
             raise
         except EdalignError as error:
             table.columns["details"][row] = error
+    table.put(aligned)
     return table
 
 
 def empty_table(pairs: Integers, options: AlignOptions) -> Hits:
-    count = pairs.shape[1]
-    numbers = np.zeros((len(COUNTS) + 1, count), np.int64)
-    columns: dict[str, Any] = dict(zip([*COUNTS, "score"], numbers, strict=True))
-    columns["query_index"][:], columns["target_index"][:] = pairs
-    columns |= {"cigar": [None] * count, "choices": [""] * count, "details": [None] * count}
     shared = {name: getattr(options, name) for name in ("method", "alphabet", "score_only")}
     shared |= {"mode": options.ends.mode, "scoring": options.scoring.to_dict()}
-    return Hits(shared, columns)
+    return Hits.blank(shared, *pairs)
 
 
 def _in_blocks(
@@ -115,7 +114,8 @@ def _in_blocks(
     table.columns["peak_bytes"][:] = work.peak_bytes
     _copy_results(solver.block, weights, strands, table)
     if targets.elastic.any():
-        _copy_choices(solver.block, targets, strands, table, left)
+        growth = solver.block.pairs["growth"][_winners(solver.block, strands)[1]]
+        table.columns["target_length"][:] = targets.reference_lengths[target_indices] + growth
     return left
 
 
@@ -152,7 +152,7 @@ def _on_circles(
         for name in _COPIED:
             columns[name][:] = 0
         columns["target_length"] = unrolled.lengths[columns["target_index"]]
-        columns["cigar"], columns["choices"] = [None] * table.size, [""] * table.size
+        columns |= dict.fromkeys(Paths._fields, Ragged.empty(table.size))
     return left
 
 
@@ -167,35 +167,21 @@ def _copy_results(block: PairBlock, weights: Weights, strands: str, table: Hits)
     columns, (strand, winners) = table.columns, _winners(block, strands)
     pairs = block.pairs if len(strands) == 1 else block.pairs[winners]
     columns["reverse"][:] = strand + (strands == "-")
-    copy_pairs(pairs, block.lines() if block.traced else None, weights, table)
+    copy_pairs(pairs, block, weights, table)
     columns["cells"] *= len(strands)
     columns["cells_computed"][:] = block.pairs["cells_computed"].reshape(len(strands), -1).sum(0)
 
 
-def copy_pairs(pairs: Pairs, lines: list[str] | None, weights: Weights, table: Hits) -> None:
-    """Fill each row from its pair and, if that is traced, the block's lines. Strands are set."""
+def copy_pairs(pairs: Pairs, block: PairBlock, weights: Weights, table: Hits) -> None:
+    """Fill each row from one of the block's pairs. The strands are set already."""
     columns, (numerator, denominator) = table.columns, weights.unit.as_integer_ratio()
     scores = pairs["score"] * pairs["solved"] * numerator
     columns["score"] = scores if denominator == 1 else scores / denominator
     for name in ("query_length", "target_length", *_COPIED):
         columns[name][:] = pairs[name]
     columns["cells"][:] = (pairs["query_length"] + 1) * (pairs["target_length"] + 1)
-    if lines is not None:
-        columns["cigar"] = list(map(lines.__getitem__, pairs["line"].tolist()))
+    if block.traced:
+        columns |= block.paths_of(pairs)._asdict()
         reverse = np.flatnonzero(columns["reverse"])
         for name, mirrored in ("query_start", "query_end"), ("query_end", "query_start"):
             columns[name][reverse] = (pairs["query_length"] - pairs[mirrored])[reverse]
-
-
-def _copy_choices(
-    block: PairBlock, targets: Sequences, strands: str, table: Hits, left: Flags
-) -> None:
-    columns, pairs = table.columns, block.pairs[_winners(block, strands)[1]]
-    rows = np.flatnonzero(targets.elastic[columns["target_index"]] & ~left)
-    used, own = np.unique(columns["target_index"][rows], return_inverse=True)
-    lengths = np.array([len(targets[index].reference) for index in used.tolist()], np.int64)
-    columns["target_length"][rows] = lengths[own] + pairs["growth"][rows]
-    if block.traced:
-        lines = block.lines()
-        for row, line in zip(rows.tolist(), pairs["line"][rows].tolist(), strict=True):
-            columns["choices"][row] = lines[line + 1]

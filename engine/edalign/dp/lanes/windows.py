@@ -12,12 +12,10 @@ from numpy.typing import NDArray
 
 from edalign.core.graph import NO_ALTERNATIVE, SOLID, Layout
 from edalign.core.links import first_at_least, letters_in, reference_end, steps_after
-from edalign.dp.cigar import Codes, write_number
+from edalign.core.paths import GROUP_SHIFT
+from edalign.dp.cigar import Codes
 from edalign.dp.lanes.gotoh import gap_length
 from edalign.dp.lanes.pairs import (
-    LINES,
-    NEWLINE,
-    SIZE,
     Integers,
     Pair,
     PairBlock,
@@ -72,8 +70,6 @@ _ROW = np.dtype(
 _NO_LETTER = _NO_ROW = -1
 _IMPOSSIBLE = -16_000
 _LARGEST_SCORE = 15_000
-_COLON, _COMMA = b":,"
-BYTES_PER_CHOICE = 24
 
 
 class _WindowMatrix(NamedTuple):
@@ -89,7 +85,7 @@ class _WindowMatrix(NamedTuple):
     moves: Codes
     spelling: Codes
     choices: Integers
-    """The path, the target's codes along it, and its groups and alternatives; all from the end."""
+    """The path, the target's codes along it, and its choices; all from the end."""
 
 
 def whole_windows(graph: Layout, chosen: Integers, first: Integers, stop: Integers) -> Windows:
@@ -161,15 +157,15 @@ def solve_windows(
         has_profile=np.empty(block.scores.shape[1], bool),
         moves=np.empty((rows + columns).max(), np.uint8),
         spelling=np.empty(rows.max(), np.uint8),
-        choices=np.empty((rows.max(), 2), np.int64),
+        choices=np.empty(rows.max(), np.int64),
     )
     work.holds(state.rows, state.best, state.deleting, state.profile, state.choices)
     if block.traced:
         folds = [np.searchsorted(graph.fold_places, windows[end]) for end in ("start", "end")]
         groups = (folds[1] - folds[0] + windows["stop"] - windows["first"]).sum()
-        text = np.empty(len(block.text) + BYTES_PER_CHOICE * groups + len(windows), np.uint8)
-        text[: block.written[SIZE]] = block.text[: block.written[SIZE]]
-        block = block._replace(text=text)
+        paths = np.empty(len(block.paths) + groups, np.int64)
+        paths[: block.written[0]] = block.paths[: block.written[0]]
+        block = block._replace(paths=paths)
     for call in work.calls(rows * columns // 4):
         _solve_each(block, graph, state, windows[call])
     return block
@@ -328,7 +324,7 @@ def _trace_back(
         if entered and taken:
             replaced = reference_end(graph, row.segment) - graph.offsets[row.segment]
             pair.growth += letters_in(graph, row.segment) - replaced
-            state.choices[chosen, 0], state.choices[chosen, 1] = graph.groups[row.segment], taken
+            state.choices[chosen] = graph.groups[row.segment] << GROUP_SHIFT | taken
             chosen, pair.detours = chosen + 1, pair.detours + 1
         row, entered = state.rows[i], False
         scores = deleting if following == DELETE else best
@@ -362,13 +358,10 @@ def _trace_back(
         following = move
     pair.query_start, pair.target_start = j, _offset_after(graph, window, row, is_origin=i == 0)
     record_path(block, pair, state.moves[start:], state.spelling[spelt:])
-    size = block.written[SIZE]
-    for k in range(chosen - 1, -1, -1):
-        size = write_number(block.text, size, state.choices[k, 0], _COLON)
-        size = write_number(block.text, size, state.choices[k, 1], _COMMA)
-    size += chosen == 0
-    block.text[size - 1], block.written[SIZE] = NEWLINE, size
-    block.written[LINES] += 1
+    for k in range(chosen):
+        block.paths[block.written[0] + k] = state.choices[chosen - 1 - k]
+    pair.choices = chosen
+    block.written[0] += chosen
 
 
 @inline
@@ -381,7 +374,7 @@ def _unfold(
         return int64(block.target[place]), chosen
     code = best_base(block.scores[facing], graph, fold)
     taken = graph.fold_alternatives[fold, code]
-    state.choices[chosen, 0], state.choices[chosen, 1] = graph.fold_groups[fold], taken
+    state.choices[chosen] = graph.fold_groups[fold] << GROUP_SHIFT | taken
     return code, chosen + (taken > 0)
 
 

@@ -1,88 +1,70 @@
 """The table that BLAST+ writes with `-outfmt 6`."""
 
-from collections.abc import Iterator, Sequence
-from functools import lru_cache, partial
+from functools import lru_cache
 from itertools import repeat
-from typing import Any
 
 import numpy as np
 
 from edalign.core.alignment import Alignment, cached_scoring
 from edalign.core.hits import Alignments
-from edalign.core.records.record import Record
-from edalign.core.scoring import Scoring
-from edalign.core.sequences import Sequences
-from edalign.core.texts import Texts
-from edalign.io.write.columns import (
-    Flags,
-    Results,
-    are_printable,
-    fill_lines,
-    needs_no_projection,
-    text_or_alignments,
-)
+from edalign.core.lines import fill_lines
+from edalign.core.projection import Projection
+from edalign.core.records.alphabets import LETTERS
+from edalign.core.texts import Texts, texts_at
+from edalign.io.write.columns import printable, spelt, tabbed
 from edalign.io.write.origin import straight_parts
 from edalign.io.write.significance import Database, Statistics, bit_score, statistics_of
-from edalign.text import escape_controls
 
-_TEMPLATE = "%s\t" * 10 + "%s\n"
 _E_VALUE_FORMS = ((0.0009, ".2e"), (0.1, ".3f"), (1, ".2f"), (10, ".1f"))
 _LEAST_E_VALUE = 1e-180
+_PLAIN = {"dna": b"ACGTU", "protein": LETTERS["protein"]}
+"""Such a letter matches only itself, unless that is counted as ambiguous."""
 
 
-def blast_text(results: Results, targets: Sequence[Record]) -> Iterator[str]:
-    """`targets` are the database. If there are none, each pair is a search of its own."""
-    database = _measure(Sequences.of(targets)) if targets else None
-    for part in text_or_alignments(results, partial(_lines_of_block, database=database)):
-        if isinstance(part, str):
-            yield part
-        else:
-            yield from (_line(side, database) for side in straight_parts(part))
+def blast_lines(found: Alignments, database: Database | None) -> Texts:
+    """An empty alignment has no line. With no database, each pair is a search of its own."""
+    shared, columns = found.table
+    scoring = cached_scoring(**shared["scoring"] or {})
+    statistics = statistics_of(scoring, shared["mode"], shared["alphabet"])
+    if (columns["target_end"] > columns["target_length"]).any():
+        found = Alignments.of([side for one in found for side in straight_parts(one)])
+    found = found[np.flatnonzero(found.table.paired_letters())]
+    columns, facing = found.table.columns, found.table.paired_letters()
+    identical, doubtful = facing - columns["mismatches"], columns["ambiguous_matches"] > 0
+    doubtful |= found.spelt_queries().has_other_than(_PLAIN[shared["alphabet"]])
+    identical[doubtful] = list(map(_identical_letters, found[doubtful]))
+
+    places, records = found.targets.places, columns["target_index"]
+    start, end = (one + places.starts[records] for one in Projection(found).loci())
+    scores, lengths = columns["score"], (columns["query_length"], columns["target_length"])
+    significance = map(
+        _significance,
+        repeat(statistics),
+        repeat(database),
+        *map(np.ndarray.tolist, (scores, *lengths)),
+    )
+    fields = tabbed(
+        printable(texts_at(found.queries.names, columns["query_index"])),
+        printable(places.contigs[records]),
+        spelt(100 * identical / columns["columns"], "{:.3f}".format),
+        columns["columns"],
+        facing - identical,
+        columns["gap_opens"],
+        columns["query_start"] + 1,
+        columns["query_end"],
+        np.where(columns["reverse"], end, start + 1),
+        np.where(columns["reverse"], start + 1, end),
+        Texts.of(list(significance)),
+    )
+    return fill_lines([*fields, "\n"])
 
 
-def _measure(targets: Sequences) -> Database:
-    return Database(int(targets.reference_lengths.sum()), len(targets))
-
-
-def _line(alignment: Alignment, database: Database | None) -> str:
-    """Return nothing for an empty alignment. As in BLAST, only the same letter is identical."""
-    statistics = statistics_of(alignment.scoring or Scoring(), alignment.mode, alignment.alphabet)
-    if not (facing := alignment.matches + alignment.mismatches):
-        return ""
-    query, target, rows = alignment.query, alignment.target, alignment.rows()
+def _identical_letters(alignment: Alignment) -> int:
+    """As in BLAST, only the same letter is identical."""
+    rows = alignment.rows()
     if alignment.alphabet == "dna":
         rows = rows[0].replace("U", "T"), rows[1].replace("U", "T")
-    identical = sum(map(str.__eq__, *rows))
-    contig, start, end = target.reference
-    first, last = (start + 1, end) if alignment.strand == "+" else (end, start + 1)
-    return _TEMPLATE % (
-        escape_controls(query.name), escape_controls(contig),
-        f"{100 * identical / alignment.columns:.3f}",
-        alignment.columns, facing - identical, alignment.gap_opens,
-        query.start + 1, query.end, first, last,
-        _significance(statistics, database, alignment.score, query.length, target.length),
-    )  # fmt: skip
-
-
-def _lines_of_block(
-    found: Alignments, columns: dict[str, Any], database: Database | None
-) -> tuple[Texts, Flags] | None:
-    if not are_printable(columns["query"], columns["target"]):
-        return None
-    shared, reverse = found.table.shared, found.table.columns["reverse"]
-    scoring = cached_scoring(**shared["scoring"])
-    statistics = statistics_of(scoring, shared["mode"], shared["alphabet"])
-    lengths = (np.maximum(columns[f"{side}_length"], 1).tolist() for side in ("query", "target"))
-    scores, ends = columns["score"].tolist(), (columns["target_start"] + 1, columns["target_end"])
-    identities = 100 * columns["matches"] / np.maximum(columns["columns"], 1)
-    fields = [
-        columns["query"], columns["target"], [f"{share:.3f}" for share in identities.tolist()],
-        columns["columns"], columns["mismatches"], columns["gap_opens"],
-        columns["query_start"] + 1, columns["query_end"],
-        np.where(reverse, *ends[::-1]), np.where(reverse, *ends),
-        list(map(_significance, repeat(statistics), repeat(database), scores, *lengths)),
-    ]  # fmt: skip
-    return fill_lines(_TEMPLATE, fields), needs_no_projection(found, columns)
+    return sum(map(str.__eq__, *rows))
 
 
 @lru_cache(maxsize=1 << 14)

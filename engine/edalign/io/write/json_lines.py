@@ -2,22 +2,15 @@
 
 import json
 import re
-from collections.abc import Iterator
-from functools import partial
-from json.encoder import encode_basestring_ascii
 from typing import Any
 
 import numpy as np
 
+from edalign.core.alignment import Alignment
 from edalign.core.hits import Alignments
+from edalign.core.lines import Field, fill_lines
 from edalign.core.texts import Texts
-from edalign.io.write.columns import (
-    Flags,
-    Results,
-    fill_lines,
-    text_or_alignments,
-    written_scores,
-)
+from edalign.io.write.columns import either, json_strings, score_field, spelt
 
 _SLOT = re.compile(r'"\\u0000(\w+)"')
 _FROM_CIGAR = (
@@ -27,48 +20,53 @@ _FROM_CIGAR = (
 _WORK = "cells", "cells_computed", "peak_bytes", "seconds"
 
 
-def json_text(results: Results, run_id: int | None = None) -> Iterator[str]:
-    for part in text_or_alignments(results, partial(_lines_of_block, run_id=run_id)):
-        yield part if isinstance(part, str) else _line(part.to_dict(), run_id)
+def json_lines(found: Alignments, run_id: int | None) -> Texts:
+    """A plain row, as most of a batch are, is filled into a template with no object for it."""
+    columns, shared = found.table.columns, found.table.shared
+    plain = columns["choices"].sizes == 0
+    plain[found.table.detailed_rows()] = False
+    if not found.targets.is_plain:
+        plain &= [not found.targets[index].origin for index in columns["target_index"].tolist()]
+    counts_positives = shared["alphabet"] == "protein" and not shared["score_only"]
+    if counts_positives or not (plain.any() and found.queries.is_plain):
+        return Texts.of([_line(one.to_dict(), run_id) for one in found])
+    lines, others = (
+        _from_template(found, found[int(plain.argmax())], run_id),
+        np.flatnonzero(~plain),
+    )
+    return lines.replaced(others, Texts.of([_line(one.to_dict(), run_id) for one in found[others]]))
 
 
 def _line(data: dict[str, Any], run_id: int | None) -> str:
     return json.dumps({"kind": "alignment", "run_id": run_id, **data}) + "\n"
 
 
-def _lines_of_block(
-    found: Alignments, columns: dict[str, Any], run_id: int | None
-) -> tuple[Texts, Flags] | None:
-    """One row's line, with a slot for each value that varies, is the template for all."""
-    plain = np.ones(len(found), bool)
-    plain[found.table.detailed_rows()] = False
-    counts_positives = "cigar" in columns and found.table.shared["alphabet"] == "protein"
-    if counts_positives or not (plain.any() and found.queries.is_plain):
-        return None
-    data = found[int(plain.argmax())].to_dict()
-    data |= _slots("score", "strand", *(_FROM_CIGAR if "cigar" in columns else ()))
+def _from_template(found: Alignments, model: Alignment, run_id: int | None) -> Texts:
+    """The model's line, with a slot for each value that varies, is the template for all."""
+    data = model.to_dict()
+    data |= _slots("score", "strand", *(() if model.cigar is None else _FROM_CIGAR))
     data["stats"] |= _slots(*_WORK)
     for side in "query", "target":
         places = {name: f"\0{side}_{name}" for name in ("start", "end", "length")}
         data[side] = {"name": f"\0{side}", **places, "choices": []}
-    pieces = _SLOT.split(_line(data, run_id).replace("%", "%%"))
-    values = _as_json(found.table.columns | columns)
-    return fill_lines("%s".join(pieces[::2]), [values[name] for name in pieces[1::2]]), plain
+    fields: list[Any] = _SLOT.split(_line(data, run_id))
+    fields[1::2] = map(_as_json(found).__getitem__, fields[1::2])
+    return fill_lines(fields)
 
 
 def _slots(*names: str) -> dict[str, str]:
     return {name: f"\0{name}" for name in names}
 
 
-def _as_json(columns: dict[str, Any]) -> dict[str, Any]:
-    """Return the columns with values whose `str` is their JSON."""
-    if "identity" in columns:
-        columns["empty_overlap"] = ["false" if cigar else "true" for cigar in columns["cigar"]]
-        columns["cigar"] = list(map(encode_basestring_ascii, columns["cigar"]))
+def _as_json(found: Alignments) -> dict[str, Field]:
+    columns = found.table.columns | found.fields()
+    shares = {"seconds": columns["nanoseconds"] / 1e9}
+    if "cigar" in columns:
+        columns["empty_overlap"] = either(["false", "true"], columns["cigar"].sizes == 0)
+        columns["cigar"], shares["identity"] = json_strings(columns["cigar"]), columns["identity"]
         for side in "query", "target":
             aligned = columns[f"{side}_end"] - columns[f"{side}_start"]
-            columns[f"{side}_coverage"] = aligned / np.maximum(columns[f"{side}_length"], 1)
-    for name in "query", "target", "strand":
-        columns[name] = list(map(encode_basestring_ascii, columns[name]))
-    columns["seconds"] = columns["nanoseconds"] / 1e9
-    return columns | {"score": written_scores(columns["score"])}
+            shares[f"{side}_coverage"] = aligned / np.maximum(columns[f"{side}_length"], 1)
+    columns |= {name: json_strings(columns[name]) for name in ("query", "target", "strand")}
+    columns |= {name: spelt(values, str) for name, values in shares.items()}
+    return columns | {"score": score_field(columns["score"])}

@@ -1,140 +1,141 @@
-"""SAM and PAF, which both give an alignment on the reference of its target."""
+"""SAM: the header, the fields of each record as columns, and their text. BAM has them too."""
 
-import re
-from collections.abc import Iterable, Iterator, Sequence
-from functools import partial
-from itertools import compress, groupby
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.alignment import Alignment
-from edalign.core.hits import Alignments
+from edalign.core.graph import Integers, running_total
+from edalign.core.hits import FIRST_MATE, SECOND_MATE, Alignments, Hits
+from edalign.core.lines import fill_lines, fill_lists
+from edalign.core.paths import KIND_BITS, SOFT_CLIP, spell_cigars
+from edalign.core.ragged import Ragged, spread
 from edalign.core.records.alphabets import reverse_complement
 from edalign.core.records.notices import quoted
 from edalign.core.records.record import Record
-from edalign.core.sequences import Sequences
-from edalign.core.texts import DistinctNames, Texts
+from edalign.core.texts import NEWLINE, Bytes, Texts, read_only, texts_at, to_bytes
 from edalign.errors import OptionError
-from edalign.io.write.columns import (
-    Flags,
-    Results,
-    are_printable,
-    fill_lines,
-    has_whole_scores,
-    needs_no_projection,
-    on_plain_targets,
-    text_or_alignments,
-)
-from edalign.io.write.on_reference import contig_name
-from edalign.io.write.origin import query_range
-from edalign.io.write.projection import Projection, oriented_query, project
-from edalign.text import escape_controls
+from edalign.io.output import BlockWriter
+from edalign.io.write.columns import contig_names, either, tabbed
+from edalign.io.write.read_names import ReadNames, legal_names
+from edalign.io.write.tags import Tag, alignment_tags, mapping_qualities, tag_fields
+from edalign.native.jit import kernel
+from edalign.text import contig_name
 from edalign.version import __version__
 
-PAIRED, UNMAPPED, MATE_UNMAPPED, REVERSE, MATE_REVERSE = 1, 4, 8, 16, 32
-FIRST_MATE, SECOND_MATE, SECONDARY, SUPPLEMENTARY = 64, 128, 256, 2048
-UNKNOWN_QUALITY = 255
-
-_NOT_IN_READ_NAME = re.compile(r"[^!-?A-~]")
-_IN_READ_NAME = bytes(range(ord("!"), ord("~") + 1)).replace(b"@", b"")
-_LONGEST_READ_NAME = 254
-_INTEGERS = range(-(2**31), 2**31)
-_MATE_NUMBER = re.compile(r"(?:^|\s)([12]):[YN]:[0-9]+:")
-"""Illumina gives two mates one name, and tells them apart by a comment such as `2:N:0:ACGT`."""
+PAIRED, PROPER_PAIR, UNMAPPED, MATE_UNMAPPED, REVERSE, MATE_REVERSE = 1, 2, 4, 8, 16, 32
+IS_FIRST, IS_SECOND, SECONDARY, SUPPLEMENTARY = 64, 128, 256, 2048
+NOWHERE = -1
 
 _ASCII = bytes(range(128)).decode()
-_AS_SAM_BASES = str.maketrans("UXI?EFJLOPQZ*", "TNNNNNNNNNNNN")
-_PAF_COLUMNS = (
-    "query", "query_length", "query_start", "query_end", "strand",
-    "target", "target_length", "target_start", "target_end",
-    "matches", "columns", "edits", "score", "cigar",
-)  # fmt: skip
-
-_MAX_NAMES = 250_000
-"""Names past this many are not remembered, so that any number of reads can stream through."""
+_AS_SAM_BASES = _ASCII.translate(str.maketrans("UXI?EFJLOPQZ*", "TNNNNNNNNNNNN"))
+_BASES_BY_STRAND = to_bytes(
+    _AS_SAM_BASES.ljust(256, "N") + reverse_complement(_AS_SAM_BASES)[::-1].ljust(256, "N")
+).reshape(2, -1)
+_NO_TABLE = _BASES_BY_STRAND[:0]
 
 
-class Placement(NamedTuple):
-    """One line of SAM, or two across an origin. Without a projection the read is unmapped."""
+class Places(NamedTuple):
+    """RNAME and POS, or RNEXT and PNEXT. Positions are on the contigs, and count from 0."""
 
-    alignment: Alignment
-    projection: Projection | None
-
-
-class SamPlace(NamedTuple):
-    """The fields in which the lines of one alignment may differ."""
-
-    flag: int
-    contig: str
-    position: int
-    quality: int
-    cigar: str
-    tags: tuple[str, ...]
-
-    def text(self, name: str, read: Iterable[object]) -> str:
-        """`read` has the fields from RNEXT to QUAL."""
-        return "\t".join(map(str, (name, *self[:-1], *read, *self.tags))) + "\n"
+    records: Integers
+    """The index of each one's target, or NOWHERE."""
+    contigs: Texts
+    positions: Integers
 
 
-class ReadNames:
-    """Gives each read a name of its own, since SAM takes all lines of one name for one read."""
+class SamRecords(NamedTuple):
+    """The fields of some lines, but for their names."""
 
-    def __init__(self) -> None:
-        self._counts: dict[str, int] = {}
-        self._distinct = DistinctNames(_MAX_NAMES)
-        self._latest: str | None = None
-        self.waiting: str | None = None
-        """The name of the last read so far, which is taken only once the next read is seen."""
-
-    def are_free(self, names: list[str]) -> bool:
-        """Whether all of these can stay as they are."""
-        self._count_distinct()
-        if not _are_read_names(Texts.of(names)) or self.waiting in names[1:]:
-            return False
-        return len(set(names)) == len(names) and self._counts.keys().isdisjoint(names)
-
-    def new_names(self, names: Sequence[str]) -> Sequence[str]:
-        if _are_read_names(texts := Texts.of(names)) and self._distinct.admit(texts):
-            return texts
-        if not self.are_free(names := list(names)):
-            return [self.new(Record(name, "")) for name in names]
-        self.take(names)
-        return names
-
-    def _count_distinct(self) -> None:
-        self._counts.update(dict.fromkeys(self._distinct.release(), 1))
-
-    def take(self, names: Iterable[str]) -> None:
-        if len(self._counts) < _MAX_NAMES:
-            self._counts.update(dict.fromkeys(names, 1))
-
-    def new(self, record: Record) -> str:
-        """Return the record's name, or that with `_2`, `_3` and so on if it is taken."""
-        self._count_distinct()
-        name = unique = _NOT_IN_READ_NAME.sub("_", record.name)[:_LONGEST_READ_NAME] or "*"
-        while unique in self._counts:
-            self._counts[name] += 1
-            suffix = f"_{self._counts[name]}"
-            unique = name[: _LONGEST_READ_NAME - len(suffix)] + suffix
-        if len(self._counts) < _MAX_NAMES:
-            self._counts[unique] = 1
-        elif unique == name:
-            # Neighbours are the likeliest to share a name, so the latest is always remembered.
-            if self._latest is not None:
-                del self._counts[self._latest]
-            self._counts[name], self._latest = 1, name
-        return unique
+    flags: Integers
+    places: Places
+    qualities: Integers
+    operations: Ragged
+    next_places: Places
+    next_is_here: NDArray[np.bool_]
+    template_lengths: Integers
+    letters: Texts
+    base_qualities: Texts
+    tags: list[Tag]
 
 
-def _are_read_names(names: Texts) -> bool:
-    fitting = (names.sizes > 0) & (names.sizes <= _LONGEST_READ_NAME)
-    return bool(fitting.all()) and not names.joined().tobytes().translate(None, _IN_READ_NAME)
+class SamDraft(NamedTuple):
+    data: bytes
+    names: Texts
+    """One for each template: a read, or two mates."""
 
 
-def sam_header(targets: Iterable[Record]) -> str:
-    """Return the header, with its last line end. Regions of one contig share its line."""
+class SamWriter(BlockWriter):
+    """Writes projected rows as they stand, so each job arranges its own in `lines`.
+
+    Rows that have mates need the columns `next_target_index`, `next_position`, `next_is_here`
+    and `template_length`. An unmapped row is put where `anchor_index` and its `position` say.
+    """
+
+    def __init__(self, targets: Iterable[Record], read_group: Sequence[str] = ()) -> None:
+        """`read_group` has the fields of its header line, with the ID first."""
+        self.lengths, self._read_group = contig_lengths(targets), read_group
+        self.names = ReadNames()
+
+    def lines(self, found: Any) -> tuple[Alignments, Texts]:
+        """Return a row for each line, and the name of each template."""
+        names = texts_at(found.queries.names, found.table.columns["query_index"])
+        return found, names[np.flatnonzero(opens_template(found.table))]
+
+    def header(self) -> bytes:
+        lines = [
+            "@HD\tVN:1.6\tSO:unsorted\tGO:query",
+            *(f"@SQ\tSN:{name}\tLN:{length}" for name, length in self.lengths.items()),
+            f"@PG\tID:edalign\tPN:edalign\tVN:{__version__}",
+            *["\t".join(["@RG", *self._read_group])] * bool(self._read_group),
+        ]
+        return "\n".join([*lines, ""]).encode()
+
+    def draft(self, found: Any) -> SamDraft:
+        lines, names = self.lines(found)
+        names = legal_names(names)
+        return SamDraft(self.pack(self.encode(lines, names)), names)
+
+    def finish(self, found: Any, draft: SamDraft) -> bytes:
+        if (names := self.names.unique(draft.names)) is draft.names:
+            return draft.data
+        return self.pack(self.encode(self.lines(found)[0], names))
+
+    def encode(self, lines: Alignments, names: Texts) -> Texts:
+        records = sam_records(lines)
+        if self._read_group:
+            everywhere = np.ones(len(lines), bool)
+            group = either([self._read_group[0].removeprefix("ID:")], ~everywhere)
+            records.tags.insert(-1, Tag("RG", "Z", group, everywhere))
+        return self.spell(names[np.cumsum(opens_template(lines.table)) - 1], records)
+
+    def spell(self, names: Texts, records: SamRecords) -> Texts:
+        places, others, here = records.places, records.next_places, records.next_is_here
+        fields = tabbed(
+            names,
+            records.flags,
+            places.contigs,
+            places.positions + 1,
+            records.qualities,
+            spell_cigars(records.operations).or_else("*"),
+            others.contigs.where(~here).or_else("="),
+            others.positions + 1,
+            records.template_lengths,
+        )
+        for texts in records.letters, records.base_qualities:
+            fields += [
+                "\t" if texts.sizes.all() else either(["\t", "\t*"], texts.sizes == 0),
+                texts,
+            ]
+        return fill_lines([*fields, *tag_fields(records.tags), "\n"])
+
+    def pack(self, records: Texts) -> bytes:
+        return records.joined().tobytes()
+
+
+def contig_lengths(targets: Iterable[Record]) -> dict[str, int]:
+    """Return the contigs of the header. Regions of one contig share its line."""
     seen: dict[str, Record] = {}
     lengths: dict[str, int] = {}
     for target in targets:
@@ -145,238 +146,152 @@ def sam_header(targets: Iterable[Record]) -> str:
                 f"two targets are named {quoted(name)}, which SAM cannot tell apart; rename one"
             )
         lengths[name] = max(target.place.length, lengths.get(name, 0))
-    lines = [
-        "@HD\tVN:1.6\tSO:unsorted\tGO:query",
-        *(f"@SQ\tSN:{name}\tLN:{length}" for name, length in lengths.items() if length),
-        f"@PG\tID:edalign\tPN:edalign\tVN:{__version__}",
-    ]
-    return "\n".join(lines) + "\n"
+    return {name: length for name, length in lengths.items() if length}
 
 
-def sam_text(results: Results) -> Iterator[str]:
-    """Yield the text of alignments and of blocks of them."""
-    names = ReadNames()
-
-    def noted() -> Results:
-        for result in results:
-            yield result
-            for last in result[-1:] if isinstance(result, Alignments) else [result]:
-                names.waiting = last.query.name
-
-    parts = text_or_alignments(noted(), partial(_sam_lines_of_block, names=names))
-    for is_text, run in groupby(parts, key=lambda part: isinstance(part, str)):
-        alike: Any = run
-        yield from alike if is_text else sam_lines(alike, names)
+def opens_template(table: Hits) -> NDArray[np.bool_]:
+    """Say which rows are the first of a read, or of two mates."""
+    opens = table.opens_query() & (table.column("mate_number") != SECOND_MATE)
+    opens[:1] = True
+    return opens
 
 
-def _sam_lines_of_block(
-    found: Alignments, columns: dict[str, Any], names: ReadNames
-) -> tuple[Texts, Flags] | None:
-    """The first row and the last are not plain, since their reads may go on in other blocks."""
-    reads, contigs, queries = list(columns["query"]), columns["target"], found.queries
-    suits = (
-        has_whole_scores(columns)
-        and found.table.shared["alphabet"] == "dna"
-        and not _MATE_NUMBER.search("\n".join(queries.descriptions or ()))
-        and all(contig_name(contig) == contig for contig in set(contigs))
-        and names.are_free(reads)
-    )
-    if not suits:
-        return None
-    plain = needs_no_projection(found, columns) & on_plain_targets(found)
-    plain[[0, -1]] = False
-    names.take(compress(reads, plain.tolist()))
-    reverse = found.table.columns["reverse"]
-    letters, qualities = oriented_reads(queries.take(columns["query_index"]), reverse)
-    clips = columns["query_start"], columns["query_length"] - columns["query_end"]
-    before, after = (np.where(reverse, *clips[::step]).tolist() for step in (-1, 1))
-    fields = [
-        reads, reverse * REVERSE, contigs, columns["target_start"] + 1,
-        list(map(soft_clip, before)), columns["cigar"], list(map(soft_clip, after)),
-        letters, qualities, columns["edits"], columns["score"],
-    ]  # fmt: skip
-    template = f"%s\t%s\t%s\t%s\t{UNKNOWN_QUALITY}\t%s%s%s\t*\t0\t0\t%s\t%s\tNM:i:%s\tAS:i:%s\n"
-    return fill_lines(template, fields), plain
+def ranked(found: Alignments) -> Alignments:
+    """Keep the projected rows that are on the reference, and make each query's best primary.
 
-
-def oriented_reads(reads: Sequences, reverse: NDArray[Any]) -> tuple[Texts, Texts]:
-    """Return SEQ and QUAL of DNA reads, of which some are to be turned."""
-    letters, turned = Texts.of(reads.letters).compacted(), np.flatnonzero(reverse)
-    if any(map(letters.data.tobytes().__contains__, _AS_SAM_BASES)):
-        letters = letters.translated(_ASCII.translate(_AS_SAM_BASES).encode().ljust(256))
-    complements = reverse_complement(_ASCII)[::-1].encode().ljust(256)
-    letters = letters.replaced(turned, letters[turned].mirrored().translated(complements))
-    if not isinstance(qualities := reads.qualities, Texts):
-        qualities = Texts.of([one or "" for one in qualities or [None] * len(reads)])
-    qualities = qualities.replaced(turned, qualities[turned].mirrored())
-    return letters.or_else("*"), qualities.or_else("*")
-
-
-def sam_lines(alignments: Iterable[Alignment], names: ReadNames) -> Iterator[str]:
-    """Yield the lines of each read, or of two mates, together.
-
-    The alignments of a query must be adjacent, and a second mate must follow its first.
+    A query that has none keeps its first row, which is then an unmapped read.
     """
-    waiting: list[Placement] = []
-    for record, of_query in groupby(alignments, key=lambda one: one.query.record):
-        read, number = _placements(list(of_query)), _mate_number(record)
-        if waiting:
-            first, waiting = waiting, []
-            name = names.new(earlier := first[0].alignment.query.record)
-            if number == 2 and record.name == earlier.name:
-                yield _lines(name, first, FIRST_MATE, read) + _lines(name, read, SECOND_MATE, first)
-                continue
-            yield _lines(name, first)
-        if number == 1:
-            waiting = read
-        else:
-            yield _lines(names.new(record), read)
-    if waiting:
-        yield _lines(names.new(waiting[0].alignment.query.record), waiting)
+    opens, placed = found.table.opens_query(), found.table.columns["on_reference"] > 0
+    if opens.all():
+        return found
+    queries = np.cumsum(opens) - 1
+    order = np.lexsort((-found.table.columns["score"] * placed, ~placed, queries))
+    ranks = np.empty_like(order)
+    ranks[order] = np.arange(len(order)) - np.flatnonzero(opens)[queries]
+    table = found.table.with_columns({"rank": ranks})
+    return found.with_table(table.take(np.flatnonzero(placed | (ranks == 0))))
 
 
-def _mate_number(record: Record) -> int | None:
-    found = _MATE_NUMBER.search(record.description)
-    return int(found[1]) if found else None
+def template_lengths(columns: dict[str, Any]) -> Integers:
+    """As in samtools, TLEN runs from one 5' end to the other."""
+    here, there = (
+        np.where(
+            columns[f"{one}reverse"], columns[f"{one}reference_end"], columns[f"{one}position"]
+        )
+        for one in ("", "mate_")
+    )
+    return there - here
 
 
-def _placements(alignments: list[Alignment]) -> list[Placement]:
-    """Return those that lie on the reference. An unmapped read needs one line only."""
-    placed = [Placement(one, projection) for one in alignments if (projection := project(one))]
-    return placed or [Placement(alignments[0], None)]
-
-
-def _primary(read: list[Placement]) -> Placement:
-    return max(read, key=lambda placement: placement.alignment.score)
-
-
-def _lines(
-    name: str, read: list[Placement], flag: int = 0, mate: list[Placement] | None = None
-) -> str:
-    primary, other = _primary(read), _primary(mate) if mate else None
-    return "".join(
-        sam_line(name, one, flag if one is primary else flag | SECONDARY, other) for one in read
+def sam_records(lines: Alignments) -> SamRecords:
+    table, columns = lines.table, lines.table.columns
+    placed = columns["on_reference"] > 0
+    reverse, nowhere = columns["reverse"] * placed, np.full(len(lines), NOWHERE)
+    records = np.where(placed, columns["target_index"], columns.get("anchor_index", nowhere))
+    places = _places(lines, records, columns["position"])
+    operations, qualities = _with_clips(table, placed), mapping_qualities(lines)
+    links = _other_parts(table, places, operations, qualities)
+    letters, base_qualities = _oriented_reads(lines, reverse)
+    return SamRecords(
+        flags=_flags(table, placed, reverse),
+        places=places,
+        qualities=qualities,
+        operations=operations,
+        next_places=_places(
+            lines, columns.get("next_target_index", nowhere), table.column("next_position")
+        ),
+        next_is_here=table.column("next_is_here") > 0,
+        template_lengths=table.column("template_length"),
+        letters=letters,
+        base_qualities=base_qualities,
+        tags=[*alignment_tags(lines), Tag("SA", "Z", links, links.sizes > 0)],
     )
 
 
-def paf_line(alignment: Alignment) -> str:
-    """Return the record, or two across an origin, or nothing if no two letters are aligned."""
-    projection = project(alignment)
-    return "".join(_paf_line(alignment, part) for part in projection.parts()) if projection else ""
-
-
-def _paf_line(alignment: Alignment, projection: Projection) -> str:
-    query = alignment.query
-    start, end = query_range(alignment, projection.before, projection.after)
-    fields = {
-        "query": escape_controls(query.name),
-        "query_length": query.length,
-        "query_start": start,
-        "query_end": end,
-        "strand": alignment.strand,
-        "target": escape_controls(projection.contig),
-        "target_length": projection.length,
-        "target_start": projection.start,
-        "target_end": projection.end,
-        "matches": projection.columns - projection.edits,
-        "columns": projection.columns,
-        "mapping_quality": UNKNOWN_QUALITY,
-    }
-    tags = [*_score_tags(alignment, projection), f"cg:Z:{projection.cigar}"]
-    return "\t".join([*map(str, fields.values()), *tags]) + "\n"
-
-
-def paf_lines(found: Alignments, columns: dict[str, Any]) -> tuple[Texts, Flags] | None:
-    if not (has_whole_scores(columns) and are_printable(columns["query"], columns["target"])):
-        return None
-    template = "%s\t" * 11 + f"{UNKNOWN_QUALITY}\tNM:i:%s\tAS:i:%s\tcg:Z:%s\n"
-    lines = fill_lines(template, [columns[name] for name in _PAF_COLUMNS])
-    return lines, needs_no_projection(found, columns)
-
-
-def _score_tags(alignment: Alignment, projection: Projection) -> Iterator[str]:
-    """Yield the tags that SAM and PAF share. `AS` must be whole, so `ZS` has any other score."""
-    yield f"NM:i:{projection.edits}"
-    yield score_tag(alignment.score)
-    if variants := alignment.target.variants:
-        yield variants_tag(",".join(map(str, variants)))
-
-
-def score_tag(score: float) -> str:
-    is_whole = score == int(score) and int(score) in _INTEGERS
-    return f"AS:i:{int(score)}" if is_whole else f"ZS:f:{score}"
-
-
-def variants_tag(names: str) -> str:
-    return "ZV:Z:" + escape_controls(names).encode("ascii", "replace").decode()
-
-
-def sam_line(name: str, placement: Placement, flag: int = 0, mate: Placement | None = None) -> str:
-    """Return one record, or two across an origin, with line ends. `flag` is added to their own."""
-    alignment, projection = placement
-    query = alignment.query
-    flag |= 0 if mate is None else _mate_flag(mate)
-    letters, quality = query.spelling, query.record.quality
-    lines = [SamPlace(flag | UNMAPPED, "*", 0, 0, "*", ())]
-    if projection is not None:
-        before, after = query.start, query.length - query.end
-        if alignment.strand == "-":
-            flag, before, after = flag | REVERSE, after, before
-            letters, quality = oriented_query(alignment), quality and quality[::-1]
-        _, *tags = _score_tags(alignment, projection)
-        lines = sam_places(projection, (before, after), flag, UNKNOWN_QUALITY, tags)
-    if alignment.alphabet != "dna":
-        letters, quality = "", None  # Every reader would turn the other letters into N.
-    own, other = (one and one.parts()[0] for one in (projection, mate and mate.projection))
-    read = *_mate_fields(own, other, flag), letters.translate(_AS_SAM_BASES) or "*", quality or "*"
-    return "".join(line.text(name, read) for line in lines)
-
-
-def sam_places(
-    projection: Projection, clips: tuple[int, int], flag: int, quality: int, tags: Sequence[str]
-) -> list[SamPlace]:
-    """Across an origin, the lesser part is a supplementary line, and each names the other in SA."""
-    contig, parts = contig_name(projection.contig), projection.parts()
-    cigars = [
-        soft_clip(clips[0] + part.before) + part.cigar + soft_clip(clips[1] + part.after)
-        for part in parts
-    ]
-    links = [
-        f"SA:Z:{contig},{part.start + 1},{'-' if flag & REVERSE else '+'},{cigar},{quality},"
-        f"{part.edits};"
-        for part, cigar in zip(parts, cigars, strict=True)
-    ]
-    return [
-        SamPlace(
-            flag | number * SUPPLEMENTARY,
-            contig,
-            position=part.start + 1,
-            quality=quality,
-            cigar=cigars[number],
-            tags=(f"NM:i:{part.edits}", *tags, *links[:number], *links[number + 1 :]),
+def _flags(table: Hits, placed: NDArray[np.bool_], reverse: Integers) -> Integers:
+    flags = REVERSE * reverse + UNMAPPED * ~placed
+    flags += SECONDARY * (table.column("rank") > 0) + SUPPLEMENTARY * (table.column("part") > 0)
+    if (mates := table.column("mate_number")).any():
+        columns = table.columns
+        other = np.where(
+            columns["mate_on_reference"], MATE_REVERSE * columns["mate_reverse"], MATE_UNMAPPED
         )
-        for number, part in enumerate(parts)
-    ]
+        own = PAIRED + PROPER_PAIR * table.column("proper")
+        flags += (mates > 0) * (own + other + np.where(mates == FIRST_MATE, IS_FIRST, IS_SECOND))
+    return flags
 
 
-def _mate_flag(mate: Placement) -> int:
-    if mate.projection is None:
-        return PAIRED | MATE_UNMAPPED
-    return PAIRED | (MATE_REVERSE if mate.alignment.strand == "-" else 0)
+def _places(lines: Alignments, records: Integers, positions: Integers) -> Places:
+    known, targets = records != NOWHERE, lines.targets.places
+    if not known.any():
+        return Places(records, either("*", known), records)
+    used, rows = np.unique(records * known, return_inverse=True)
+    contigs = contig_names(targets.contigs[used])[rows].where(known).or_else("*")
+    return Places(records, contigs, np.where(known, targets.starts[records] + positions, NOWHERE))
 
 
-def _mate_fields(
-    own: Projection | None, mate: Projection | None, flag: int
-) -> tuple[str, int, int]:
-    """Return RNEXT, PNEXT and TLEN. As in samtools, TLEN runs from one 5' end to the other."""
-    if mate is None:
-        return "*", 0, 0
-    if own is None or own.contig != mate.contig:
-        return contig_name(mate.contig), mate.start + 1, 0
-    here = own.end if flag & REVERSE else own.start
-    there = mate.end if flag & MATE_REVERSE else mate.start
-    return "=", mate.start + 1, there - here
+def _with_clips(table: Hits, placed: NDArray[np.bool_]) -> Ragged:
+    columns = table.columns
+    clips = np.array([columns["query_start"], columns["query_length"] - columns["query_end"]])
+    clips = np.where(columns["reverse"], clips[::-1], clips) * placed
+    if not clips.any():
+        return columns["reference_operations"]
+    rows = np.arange(table.size)
+    before, after = (Ragged(one << KIND_BITS | SOFT_CLIP, rows, np.sign(one)) for one in clips)
+    return Ragged.side_by_side(before, columns["reference_operations"], after)
 
 
-def soft_clip(size: int) -> str:
-    return f"{size}S" if size else ""
+def _other_parts(table: Hits, places: Places, operations: Ragged, qualities: Integers) -> Texts:
+    """Return SA, in which each part of a place lists the others."""
+    opens = table.column("part") == 0
+    if opens.all():
+        return either([""], ~opens)
+    firsts, owners = np.flatnonzero(opens), np.cumsum(opens) - 1
+    sizes = np.diff(firsts, append=table.size)[owners]
+    rows = spread(firsts[owners], sizes)
+    rows = rows[rows != np.arange(table.size).repeat(sizes)]
+    fields = [
+        places.contigs[rows], ",", places.positions[rows] + 1, ",",
+        either("+-", table.columns["reverse"][rows]), ",", spell_cigars(operations[rows]), ",",
+        qualities[rows], ",", table.columns["edits"][rows], ";",
+    ]  # fmt: skip
+    return fill_lists(fields, sizes - 1)
+
+
+def _oriented_reads(lines: Alignments, reverse: Integers) -> tuple[Texts, Texts]:
+    """Return SEQ and QUAL, which are empty but for DNA: a reader sees other letters as N."""
+    nothing = either([""], np.zeros_like(reverse))
+    if lines.table.shared["alphabet"] != "dna":
+        return nothing, nothing
+    letters = _oriented(lines.spelt_queries(), reverse, _BASES_BY_STRAND)
+    if not (qualities := lines.queries.qualities):
+        return letters, nothing
+    known = qualities if isinstance(qualities, Texts) else [one or "" for one in qualities]
+    return letters, _oriented(
+        texts_at(known, lines.table.columns["query_index"]), reverse, _NO_TABLE
+    )
+
+
+def _oriented(texts: Texts, reverse: Integers, tables: Bytes) -> Texts:
+    """Turn some of the texts round, and put all through the table of their strand, if any."""
+    starts = running_total(texts.sizes + 1)
+    out = np.empty(starts[-1], np.uint8)
+    _orient(read_only(texts.data), np.array([texts.starts, texts.sizes, reverse]), tables, out)
+    return Texts(out, starts[:-1], texts.sizes, are_lines=True)
+
+
+@kernel
+def _orient(data: Bytes, spans: Integers, tables: Bytes, out: Bytes) -> None:
+    size = 0
+    for row in range(spans.shape[1]):
+        start, count, reverse = spans[0, row], spans[1, row], spans[2, row]
+        source, target = data[start : start + count], out[size : size + count]
+        if reverse:
+            for k in range(count):
+                target[np.uint64(k)] = source[np.uint64(count - 1 - k)]
+        else:
+            for k in range(count):
+                target[np.uint64(k)] = source[np.uint64(k)]
+        for k in range(count if len(tables) else 0):
+            target[np.uint64(k)] = tables[np.uint64(reverse), target[np.uint64(k)]]
+        out[size + count], size = NEWLINE, size + count + 1

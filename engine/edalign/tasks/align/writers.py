@@ -1,42 +1,21 @@
 """The table of output formats for alignments. Each format yields text as the results come."""
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any, TextIO
 
-import numpy as np
-
 from edalign.core.alignment import Alignment
-from edalign.core.hits import Alignments
+from edalign.core.hits import Alignments, Results, each_alignment
 from edalign.core.records.record import Record
-from edalign.core.texts import Texts
+from edalign.core.sequences import Sequences
 from edalign.errors import OptionError, check_choice
-from edalign.io.output import OutputFormat
-from edalign.io.write.blast import blast_text
-from edalign.io.write.columns import (
-    Flags,
-    Results,
-    are_printable,
-    each_alignment,
-    fill_lines,
-    text_or_alignments,
-    written_scores,
-)
-from edalign.io.write.json_lines import json_text
+from edalign.io.output import BlockWriter, LineWriter, OutputFormat, block_format, write_results
 from edalign.io.write.records import fasta_lines
-from edalign.io.write.sam import paf_line, paf_lines, sam_header, sam_text
+from edalign.io.write.significance import Database
 from edalign.tasks.align.differences.api import differences
 from edalign.text import tsv_line
 
 _NEED_CIGAR = ("fasta", "paf", "sam", "blast6", "vcf", "differences")
-_MAY_NEED_ESCAPE = re.compile(r'\n[-=+@ "]')
-_COUNTS = ("columns", "matches", "mismatches", "insertions", "deletions", "gap_opens", "edits")
-_TSV_COLUMNS = (
-    "query", "query_length", "query_start", "query_end", "strand",
-    "target", "target_length", "target_start", "target_end",
-    "score", "identity", *_COUNTS, "cigar", "query_choices", "target_choices",
-    "reference", "reference_start", "reference_end", "variants",
-)  # fmt: skip
 
 
 def _text(results: Results, targets: Sequence[Record]) -> Iterator[str]:
@@ -44,52 +23,51 @@ def _text(results: Results, targets: Sequence[Record]) -> Iterator[str]:
         yield f"\n{alignment}\n" if number else f"{alignment}\n"
 
 
-def _json(results: Results, targets: Sequence[Record]) -> Iterator[str]:
-    return json_text(results)
-
-
-def _tsv(results: Results, targets: Sequence[Record]) -> Iterator[str]:
-    yield tsv_line(_TSV_COLUMNS)
-    for part in text_or_alignments(results, _tsv_lines):
-        yield part if isinstance(part, str) else _tsv_row(part)
-
-
 def _fasta(results: Results, targets: Sequence[Record]) -> Iterator[str]:
-    return map(_aligned_fasta, each_alignment(_with_cigars(results, "fasta")))
+    return map(_aligned_fasta, each_alignment(results))
 
 
-def _paf(results: Results, targets: Sequence[Record]) -> Iterator[str]:
-    for part in text_or_alignments(_with_cigars(results, "paf"), paf_lines):
-        yield part if isinstance(part, str) else paf_line(part)
+def _writer(format: str, targets: Sequence[Record], settings: Mapping[str, Any]) -> BlockWriter:
+    """For blast6, `targets` are the database. With none, each pair is a search of its own."""
+    from edalign.io.write import blast, json_lines, paf, tsv
+    from edalign.tasks.align.sam import AlignSamWriter
+
+    match format:
+        case "json":
+            return _PairWriter(partial(json_lines.json_lines, run_id=settings.get("run_id")))
+        case "tsv":
+            return _PairWriter(tsv.tsv_lines, header=tsv_line(tsv.TSV_COLUMNS))
+        case "paf":
+            return _PairWriter(paf.alignment_paf)
+        case "blast6":
+            lengths = Sequences.of(targets).reference_lengths
+            database = Database(int(lengths.sum()), len(lengths)) if len(lengths) else None
+            return _PairWriter(partial(blast.blast_lines, database=database))
+    return AlignSamWriter(targets)
 
 
-def _sam(results: Results, targets: Sequence[Record]) -> Iterator[str]:
-    """The alignments of one query must be adjacent, since the best of them becomes primary."""
-    yield sam_header(targets)
-    yield from sam_text(_with_cigars(results, "sam"))
-
-
-def _blast6(results: Results, targets: Sequence[Record]) -> Iterator[str]:
-    return blast_text(_with_cigars(results, "blast6"), targets)
+class _PairWriter(LineWriter):
+    def draft(self, found: Alignment | Alignments) -> bytes:
+        return super().draft(found) if (found := Alignments.of(found)) else b""
 
 
 def _vcf(results: Results, targets: Sequence[Record]) -> Iterator[str]:
     """Every query has a column, so nothing can be written before the last result."""
-    yield from differences(each_alignment(_with_cigars(results, "vcf"))).vcf_lines()
+    yield from differences(each_alignment(results)).vcf_lines()
 
 
 def _differences(results: Results, targets: Sequence[Record]) -> Iterator[str]:
-    yield f"{differences(each_alignment(_with_cigars(results, 'differences')))}\n"
+    yield f"{differences(each_alignment(results))}\n"
 
 
 ALIGNMENT_FORMATS: dict[str, OutputFormat] = {
     "text": OutputFormat(_text, suffix="txt", joinable=True),
-    "json": OutputFormat(_json, suffix="json", joinable=True),
-    "tsv": OutputFormat(_tsv, suffix="tsv"),
+    "json": block_format(partial(_writer, "json"), suffix="json", joinable=True),
+    "tsv": block_format(partial(_writer, "tsv"), suffix="tsv"),
     "fasta": OutputFormat(_fasta, suffix="fa", joinable=True),
-    "paf": OutputFormat(_paf, suffix="paf", joinable=True),
-    "sam": OutputFormat(_sam, suffix="sam", lists_targets=True),
-    "blast6": OutputFormat(_blast6, suffix="m8", joinable=True),
+    "paf": block_format(partial(_writer, "paf"), suffix="paf", joinable=True),
+    "sam": block_format(partial(_writer, "sam"), suffix="sam", lists_targets=True),
+    "blast6": block_format(partial(_writer, "blast6"), suffix="m8", joinable=True),
     "vcf": OutputFormat(_vcf, suffix="vcf"),
     "differences": OutputFormat(_differences, suffix="txt"),
 }
@@ -111,10 +89,13 @@ def write_alignments(
     run_id: int | None = None,
 ) -> None:
     """Write the alignments as they come. Only JSON has a place for `run_id`."""
-    if name == "json":
-        stream.writelines(json_text(alignments, run_id))
-    else:
-        stream.writelines(check_format(name).render(alignments, targets))
+    write_results(
+        check_format(name), _with_cigars(alignments, name), stream, targets, {"run_id": run_id}
+    )
+
+
+def json_text(results: Results, run_id: int | None) -> Iterator[str]:
+    return (part.decode() for part in _writer("json", (), {"run_id": run_id}).write(results))
 
 
 def _with_cigars(results: Results, name: str) -> Results:
@@ -135,36 +116,3 @@ def _aligned_fasta(alignment: Alignment) -> str:
         part = span.spell_range() if span.start < span.end else "empty"
         lines += fasta_lines(f"{span.name} {part} strand={strand} score={alignment.score}", row)
     return "".join(lines)
-
-
-def _tsv_row(alignment: Alignment) -> str:
-    query, target = alignment.query, alignment.target
-    values: list[object] = [query.name, query.length, query.start, query.end, alignment.strand]
-    values += [target.name, target.length, target.start, target.end, alignment.score]
-    if alignment.cigar is None:
-        values[2:4] = values[7:9] = None, None
-    else:
-        values += [round(alignment.identity, 6), *(getattr(alignment, name) for name in _COUNTS)]
-        values += [
-            alignment.cigar,
-            query.spell_choices(),
-            target.spell_choices(),
-            *target.reference,
-        ]
-        values.append(",".join(map(str, target.variants)))
-    return tsv_line(values + [None] * (len(_TSV_COLUMNS) - len(values)))
-
-
-def _tsv_lines(found: Alignments, columns: dict[str, Any]) -> tuple[Texts, Flags] | None:
-    names = "\n".join(["", *columns["query"], *columns["target"]])
-    if not are_printable(columns["query"], columns["target"]) or _MAY_NEED_ESCAPE.search(names):
-        return None
-    columns["score"] = written_scores(columns["score"])
-    if "cigar" in columns:
-        shares, places = np.unique(columns["identity"], return_inverse=True)
-        columns["identity"] = np.array([round(share, 6) for share in shares.tolist()])[places]
-        for end in "", "_start", "_end":
-            columns[f"reference{end}"] = columns[f"target{end}"]
-    template = "\t".join("%s" if name in columns else "" for name in _TSV_COLUMNS) + "\n"
-    lines = fill_lines(template, [columns[name] for name in _TSV_COLUMNS if name in columns])
-    return lines, np.ones(len(lines), bool)

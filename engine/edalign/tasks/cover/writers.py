@@ -5,10 +5,15 @@ from dataclasses import astuple
 from itertools import chain
 from typing import TextIO
 
+import numpy as np
+
+from edalign.core.hits import gathered
+from edalign.core.paths import EQUAL, KIND_BITS
+from edalign.core.ragged import Ragged
 from edalign.core.records.record import Origin, Record
+from edalign.core.texts import Texts, joined_text
 from edalign.io.output import JSON_LINES, OutputFormat
 from edalign.io.write.plain import BedRow, bed_format, text_format
-from edalign.io.write.sam import UNKNOWN_QUALITY
 from edalign.tasks.cover.result import Coverage, SweepPoint
 from edalign.tasks.cover.total import TOTAL, TotalCoverage
 from edalign.text import escape_controls, tsv_line
@@ -77,11 +82,28 @@ def _bed_rows(coverage: Coverage | TotalCoverage) -> Iterator[BedRow]:
 
 def _paf(coverages: Results, _: Sequence[Record]) -> Iterator[str]:
     """The target is PAF's query, since its segments are mapped to the source."""
-    for target, strand, source in _on_contigs(coverages):
-        _contig, _length, start, end = target
-        size = end - start
-        row = *target, strand, *source, size, size, UNKNOWN_QUALITY, "NM:i:0", f"cg:Z:{size}="
-        yield "\t".join(map(str, row)) + "\n"
+    from edalign.io.write.paf import Intervals, paf_lines
+    from edalign.io.write.tags import UNKNOWN_QUALITY, Tag
+
+    def intervals(rows: Sequence[_ContigInterval]) -> Intervals:
+        names, *numbers = zip(*rows, strict=True)
+        return Intervals(Texts.of(names), *np.array(numbers))
+
+    for rows in gathered(_on_contigs(coverages), lambda _: 1):
+        targets, strands, sources = zip(*rows, strict=True)
+        queries, ones = intervals(targets), np.ones(len(rows), np.int64)
+        sizes = queries.ends - queries.starts
+        lines = paf_lines(
+            queries,
+            intervals(sources),
+            reverse=np.array(strands) == "-",
+            matches=sizes,
+            columns=sizes,
+            qualities=ones * UNKNOWN_QUALITY,
+            tags=[Tag("NM", "i", ones - 1, ones > 0)],
+            operations=Ragged.end_to_end(sizes << KIND_BITS | EQUAL, ones),
+        )
+        yield joined_text(lines)
 
 
 def _on_contigs(results: Results) -> Iterator[tuple[_ContigInterval, str, _ContigInterval]]:

@@ -8,13 +8,15 @@ A read whose best place is a tie says nothing.
 
 from collections import Counter
 from collections.abc import Iterator
-from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from edalign.core.alleles import variants_by_group
 from edalign.core.hits import Hits
 from edalign.core.liftover import shared_start
+from edalign.core.paths import GROUP_SHIFT, unpack_choices
+from edalign.core.ragged import Ragged, spread
 from edalign.core.records.record import GroupVariants, Record, Variant
 from edalign.core.sequences import Sequences
 
@@ -22,7 +24,8 @@ _REF, _ALT, _OTHER = range(3)
 _CONTIG_BITS = 34
 _ANYWHERE = 1 << 62
 _LONGEST_REPEAT = 300
-_MOST_WAITING = 200_000
+_MOST_WAITING = 1 << 19
+_NEEDED = "score", "target_index", "position", "reference_end", "detours", "choices", "misses"
 
 
 class AlleleCount(NamedTuple):
@@ -39,98 +42,95 @@ class AlleleCount(NamedTuple):
 
 
 class AlleleCounter:
-    """A group that came from no VCF has a variant for each alternative but its first."""
+    """Reads wait as a few columns and are counted in bulk, so adding them costs next to nothing."""
 
     def __init__(self, contigs: Sequences) -> None:
-        self._variants: list[Variant] = []
+        self._contigs = contigs
+        self._waiting: list[Hits] = []
+        self._tally: _Tally | None = None
+
+    def add(self, table: Hits) -> None:
+        if self._contigs.elastic.any():
+            needed = Hits(table.shared, {name: table.columns[name] for name in _NEEDED})
+            self._waiting.append(needed.take(np.flatnonzero(table.columns["quality"] > 0)))
+            if sum(one.size for one in self._waiting) > _MOST_WAITING:
+                self._count_waiting()
+
+    def counts(self) -> Iterator[AlleleCount]:
+        tally = self._count_waiting()
+        return map(AlleleCount, tally.variants, *tally.counts.tolist())
+
+    def _count_waiting(self) -> "_Tally":
+        self._tally = self._tally or _Tally(self._contigs)
+        if self._waiting:
+            self._tally.add(Hits.join(self._waiting).columns)
+        self._waiting = []
+        return self._tally
+
+
+class _Tally:
+    def __init__(self, contigs: Sequences) -> None:
+        self.variants: list[Variant] = []
         self._groups: dict[int, list[tuple[int, GroupVariants]]] = {}
         """By contig and group: the number of its first variant, and those of each alternative."""
         spans: list[tuple[int, int]] = []
         for contig in np.flatnonzero(contigs.elastic).tolist():
             record, shift = contigs[contig], contig << _CONTIG_BITS
             self._groups[contig] = []
-            for group in _variants_by_group(record):
-                self._groups[contig].append((len(self._variants), group))
+            for group in variants_by_group(record):
+                self._groups[contig].append((len(self.variants), group))
                 for variant in _distinct(group):
                     first, last = _telling_letters(record, variant)
-                    self._variants.append(variant)
+                    self.variants.append(variant)
                     spans.append((shift + first, shift + last))
         self._spans, self._lengths = spans, contigs.reference_lengths
         firsts, self._lasts = np.array(spans, np.int64).reshape(-1, 2).T
         self._order = np.argsort(firsts, kind="stable")
         self._sorted_firsts = firsts[self._order]
-        self._counts = np.zeros((3, len(spans)), np.int64)
-        self._waiting: Counter[tuple[Any, ...]] = Counter()
-        """The reads that differ from the reference, by how they do. They are counted in bulk."""
-        self._effects: dict[tuple[int, str], list[tuple[int, int]]] = {}
+        self.counts = np.zeros((3, len(spans)), np.int64)
 
-    def add(self, table: Hits) -> None:
-        if not self._variants:
-            return
-        columns = table.columns
-        shifts, counted = columns["target_index"] << _CONTIG_BITS, columns["quality"] > 0
-        starts, ends = shifts + columns["position"], shifts + columns["reference_end"] * counted
+    def add(self, columns: dict[str, Any]) -> None:
+        contigs = columns["target_index"]
+        shifts = contigs << _CONTIG_BITS
+        starts, ends = shifts + columns["position"], shifts + columns["reference_end"]
         self._count_as_ref(starts, ends)
-        past = ends - self._lengths[columns["target_index"]]
+        past = ends - self._lengths[contigs]
         self._count_as_ref(shifts[past > shifts], past[past > shifts])  # Across an origin.
+
+        # A miss is a choice of the reference here, and it overrules the choice of its fold.
+        events = Ragged.side_by_side(columns["misses"], columns["choices"])
+        rows, choices = events.owners(), events.values()
+        _, firsts = np.unique(rows << GROUP_SHIFT | choices >> GROUP_SHIFT, return_index=True)
+        rows, choices = rows[firsts], choices[firsts]
         # A read covers every fold that it has a choice for, so only a detour needs its place.
-        detours = columns["detours"] > 0
-        places = np.where(detours, starts, 0).tolist(), np.where(detours, ends, _ANYWHERE).tolist()
-        choices, misses = columns["choices"], columns["misses"]
-        reads = zip(columns["target_index"].tolist(), *places, choices, misses, strict=True)
-        self._waiting.update(compress(reads, counted.tolist()))
-        if len(self._waiting) > _MOST_WAITING:
-            self._count_waiting()
+        detours = columns["detours"][rows] > 0
+        places = np.where(detours, starts[rows], 0), np.where(detours, ends[rows], _ANYWHERE)
+        alike = Counter(
+            zip(*map(np.ndarray.tolist, (contigs[rows], choices, *places)), strict=True)
+        )
+        for (contig, choice, start, end), reads in alike.items():
+            for variant, allele in self._effects_of(contig, choice):
+                first, last = self._spans[variant]
+                self.counts[allele, variant] += reads
+                covers = (start <= first and last < end) or last < end - self._lengths[contig]
+                self.counts[_REF, variant] -= reads * covers
 
     def _count_as_ref(self, starts: Any, ends: Any) -> None:
         first, stop = np.searchsorted(self._sorted_firsts, [starts, np.maximum(starts, ends)])
-        rows = np.repeat(np.arange(len(starts)), stop - first)
-        near = self._order[first[rows] + np.arange(len(rows)) - np.searchsorted(rows, rows)]
-        np.add.at(self._counts[_REF], near[self._lasts[near] < ends[rows]], 1)
+        near = self._order[spread(first, stop - first)]
+        covered = near[self._lasts[near] < ends.repeat(stop - first)]
+        self.counts[_REF] += np.bincount(covered, minlength=len(self.variants))
 
-    def _count_waiting(self) -> None:
-        for (contig, start, end, choices, misses), reads in self._waiting.items():
-            # A miss comes after the choices, and overrules that of its fold.
-            items = f"{choices},{misses}".split(",")
-            effects = dict(one for item in items for one in self._effects_of(contig, item))
-            for variant, allele in effects.items():
-                first, last = self._spans[variant]
-                self._counts[allele, variant] += reads
-                covers = (start <= first and last < end) or last < end - self._lengths[contig]
-                self._counts[_REF, variant] -= reads * covers
-        self._waiting.clear()
-
-    def _effects_of(self, contig: int, item: str) -> list[tuple[int, int]]:
-        """Return the variants that `GROUP:ALTERNATIVE` or a missed `GROUP` speaks of, and how."""
-        if item and (contig, item) not in self._effects:
-            number, _, alternative = item.partition(":")
-            first, group = self._groups[contig][int(number)]
-            taken = group[int(alternative)] if alternative else None
-            self._effects[contig, item] = [
-                (index, _ALT if taken and variant in taken else _OTHER)
-                for index, variant in enumerate(_distinct(group), first)
-                if taken is None or any(_overlap(variant, one) for one in taken)
-            ]
-        return self._effects.get((contig, item), [])
-
-    def counts(self) -> Iterator[AlleleCount]:
-        self._count_waiting()
-        return map(AlleleCount, self._variants, *self._counts.tolist())
-
-
-def _variants_by_group(record: Record) -> Iterator[GroupVariants]:
-    if record.origin and record.origin.variants is not None:
-        yield from record.origin.variants
-        return
-    sequence, place = record.sequence, record.place
-    assert not isinstance(sequence, str)
-    for segment, start in zip(
-        sequence.group_segments.tolist(),
-        sequence.offsets()[sequence.group_segments].tolist(),
-        strict=True,
-    ):
-        first, *others = sequence.alternatives(segment)
-        yield ((), *((Variant(place.contig, place.start + start, first, one),) for one in others))
+    def _effects_of(self, contig: int, choice: int) -> list[tuple[int, int]]:
+        """Return the variants that a choice or a miss speaks of, and how."""
+        ((number, alternative),) = unpack_choices([choice])
+        first, group = self._groups[contig][number]
+        taken = group[alternative] if alternative else None
+        return [
+            (index, _ALT if taken and variant in taken else _OTHER)
+            for index, variant in enumerate(_distinct(group), first)
+            if taken is None or any(_overlap(variant, one) for one in taken)
+        ]
 
 
 def _distinct(group: GroupVariants) -> list[Variant]:

@@ -13,6 +13,7 @@ from edalign.dp.pair import align_records
 from edalign.progress import Monitor
 from edalign.tasks.map.options import MapOptions
 from edalign.tasks.map.placing import Placed, Placer, in_tie_order
+from edalign.tasks.map.verifying import put_places
 
 
 def place_on_circles(
@@ -34,11 +35,11 @@ def place_on_circles(
     unrolled.roll_up(columns := table.columns)
 
     circular = replace(options.align_options, circular=True)
+    aligned = {}
     for row in np.flatnonzero(doubtful[kept]).tolist():
         read, circle = columns["query_index"][row], unrolled.circles[columns["target_index"][row]]
-        table.put(row, found := align_records(reads[read], circle.record, circular, monitor))
-        columns["details"][row], columns["detours"][row] = None, len(found.target.choices)
-        columns["units"][row] = round(found.score / placer.weights.unit)
+        aligned[row] = align_records(reads[read], circle.record, circular, monitor)
+    put_places(table, aligned, placer.weights)
     if len(too_long):
         reaching = columns["units"] >= placer.floors[columns["query_index"]]
         table = in_tie_order(table.take(np.flatnonzero(reaching)))

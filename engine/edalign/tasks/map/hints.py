@@ -25,7 +25,7 @@ class OriginWatch:
     def add(self, found: Mappings) -> None:
         if self.hint or not self._circles or self._checked > _MOST_READS:
             return
-        columns = found.table.columns
+        columns = found.primary.columns
         at_end = (
             columns["reference_end"] == found.contigs.reference_lengths[columns["target_index"]]
         )

@@ -1,4 +1,4 @@
-"""From a block of reads to its table: one row for each read, with the place that it gets."""
+"""From a block of reads to its `Hits`: the place that each read gets, or a row that says none."""
 
 from collections.abc import Sequence
 from threading import Lock
@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from edalign.core.hits import Alignments, Hits
+from edalign.core.projection import project
 from edalign.core.records.alphabets import strands_to_try
 from edalign.core.records.record import Record
 from edalign.core.sequences import Sequences
@@ -17,19 +18,18 @@ from edalign.index.kmers import KmerIndex
 from edalign.native.stopwatch import Stopwatch
 from edalign.progress import Monitor
 from edalign.tasks.map.circles import place_on_circles
+from edalign.tasks.map.folds import unfold
 from edalign.tasks.map.index import build_index
+from edalign.tasks.map.mates import prefer_proper_pairs, with_mates
 from edalign.tasks.map.options import MapOptions
-from edalign.tasks.map.placing import Placed, Placer, is_first_of_read, weights_for
-from edalign.tasks.map.projection import add_projection
+from edalign.tasks.map.placing import Placed, Placer, weights_for
 from edalign.tasks.map.reference import Reference
-from edalign.tasks.map.result import Mappings
 from edalign.tasks.map.seeds import base_sets
-from edalign.tasks.map.verifying import LISTS
 
 _CELLS_PER_SECOND = 1.5e10
 _SECONDS_PER_WINDOW = 2e-6
 _SAMPLED_READS = 32
-_WORKING_COLUMNS = "units", "rank", "low", "high", "repeats"
+_WORKING_COLUMNS = "units", "order", "low", "high", "repeats"
 
 
 class Mapper:
@@ -77,17 +77,20 @@ class Mapper:
             else:
                 placed = placer.place(reads.lengths > 0, monitor)
             rows = np.full(len(reads), -1)
-            firsts = np.flatnonzero(is_first_of_read(placed.table))
+            firsts = np.flatnonzero(placed.table.opens_query())
             rows[placed.table.columns["query_index"][firsts]] = firsts
             if paired:
-                _prefer_proper_pairs(placed, rows, options.max_insert, turns)
+                prefer_proper_pairs(placed.table, rows, options.max_insert, turns)
             table = _row_for_each_read(placed, rows, reads)
             encoded = reads.as_queries(strands_to_try(options.strand, "dna"))
-            found = Alignments(reads, self.reference.records, table)
-            weights = weights_for(options, encoded.symbols, self.reference)
-            add_projection(found, self.reference, encoded, weights)
-            if paired:
-                _add_mates(found, options.max_insert, turns)
+            unfold(
+                table,
+                self.reference,
+                encoded,
+                weights_for(options, encoded.symbols, self.reference),
+            )
+            found = project(Alignments(reads, self.reference.records, table))
+            table = with_mates(found, options.max_insert, turns) if paired else found.table
         table.columns["nanoseconds"][:] = watch.seconds * 1e9 / len(reads)
         table.columns["peak_bytes"][:] = table.columns["peak_bytes"].max() + index.nbytes
         return table
@@ -108,69 +111,10 @@ class Mapper:
 
 def _row_for_each_read(placed: Placed, rows: Integers, reads: Sequences) -> Hits:
     """An alignment in which no two letters face each other places nothing."""
-    columns = placed.table.columns
-    spans = sum(columns[f"{side}_end"] - columns[f"{side}_start"] for side in ("query", "target"))
-    rows = np.where(np.append(spans > columns["columns"], False)[rows], rows, -1)
-    chosen = {
-        name: np.append(column, LISTS.get(name, 0))[rows]
-        for name, column in columns.items()
-        if name not in _WORKING_COLUMNS
-    }
-    table = Hits(placed.table.shared, chosen | {one: chosen[one].tolist() for one in LISTS})
-    table.columns["query_index"], table.columns["query_length"] = (
-        np.arange(len(reads)),
-        reads.lengths,
-    )
-    table.columns["mapped"] = (rows >= 0).astype(np.int64)
-    table.columns["quality"] = placed.qualities * (rows >= 0)
-    return table
-
-
-def _insert_sizes(forward: Any, reverse: Any, turns: Integers | None) -> Any:
-    """Return the letters that two mates span if they face each other on one contig, or else 0.
-
-    Each is a tuple of contig, whether it is reversed, start and end. `turns` has the lengths of
-    the contigs, if they are circles.
-    """
-    facing = (forward[0] == reverse[0]) & (forward[1] != reverse[1])
-    size = np.where(forward[1], forward[3] - reverse[2], reverse[3] - forward[2])
-    if turns is not None:
-        size = (size - 1) % np.maximum(turns[forward[0]], 1) + 1
-    return np.maximum(size, 0) * facing
-
-
-def _prefer_proper_pairs(
-    placed: Placed, rows: Integers, max_insert: int, turns: Integers | None
-) -> None:
-    """Among places that tie, give two mates the first that make a proper pair."""
-    columns = placed.table.columns
-    reads, units = columns["query_index"], columns["units"]
-    ties = np.bincount(reads[units == units[rows[reads]]], minlength=len(rows))
-    places = [columns[name] for name in ("target_index", "reverse", "target_start", "target_end")]
-    for pair in np.flatnonzero(ties[::2] * ties[1::2] > 1).tolist():
-        first, second = (rows[mate] + np.arange(ties[mate]) for mate in (2 * pair, 2 * pair + 1))
-        others = [column[second] for column in places]
-        for row in first:
-            sizes = _insert_sizes([column[row] for column in places], others, turns)
-            if len(proper := np.flatnonzero((sizes > 0) & (sizes <= max_insert))):
-                rows[2 * pair : 2 * pair + 2] = row, second[proper[0]]
-                break
-
-
-def _add_mates(found: Alignments, max_insert: int, turns: Integers | None) -> None:
-    """Give each row what SAM says of its mate, so that it can be written without it."""
-    columns = found.table.columns
-    mates = np.arange(len(found)) ^ 1
-    names = "target_index", "reverse", "position", "reference_end"
-    for name in (*names, "on_reference"):
-        columns[f"mate_{name}"] = columns[name][mates]
-    own, other = ([columns[prefix + name] for name in names] for prefix in ("", "mate_"))
-    sizes = _insert_sizes(own, other, turns)
-    if turns is not None:
-        columns["insert_size"], positions = sizes, columns["position"].copy()
-        for row, crossing in Mappings(found.queries, found.targets, found.table).crossings():
-            positions[row] = crossing.parts()[0].start
-        columns["mate_position"] = positions[mates]
-    both = columns["on_reference"] * columns["mate_on_reference"]
-    columns["proper"] = both * ((sizes > 0) & (sizes <= max_insert))
-    columns["mate_number"] = np.arange(len(found)) % 2 + 1
+    rows = np.where(np.append(placed.table.paired_letters(), 0)[rows] > 0, rows, -1)
+    shared, columns = placed.table
+    kept = {name: column for name, column in columns.items() if name not in _WORKING_COLUMNS}
+    table = Hits(shared, kept).take_or_blank(rows)
+    own = {"query_index": np.arange(len(reads)), "query_length": reads.lengths}
+    mapped = (rows >= 0).astype(np.int64)
+    return table.with_columns(own | {"mapped": mapped, "quality": placed.qualities * mapped})

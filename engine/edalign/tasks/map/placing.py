@@ -196,7 +196,7 @@ class Placer:
         short there, would lose more than the margin.
         """
         columns, losses = table.columns, self._losses
-        rows = np.flatnonzero(is_first_of_read(table) & (columns["repeats"] > 0))
+        rows = np.flatnonzero(table.opens_query() & (columns["repeats"] > 0))
         if not len(rows):
             return []
         contigs = columns["target_index"][rows]
@@ -218,22 +218,18 @@ class Placer:
         )
         floors = np.maximum(known - self._margin, self.floors)
         rivals, _ = self._verifier.verify(candidates, floors, monitor, exact_bands=False)
-        rivals.columns["rank"][:] = seeds.EVERYWHERE
+        rivals.columns["order"][:] = seeds.EVERYWHERE
         return [rivals] if rivals.size else []
 
     def qualities(self, table: Hits) -> Integers:
         reads, units = table.columns["query_index"], table.columns["units"]
         qualities = np.full(self._count, BEST_QUALITY)
-        firsts = np.flatnonzero(is_first_of_read(table)[:-1] & (reads[1:] == reads[:-1]))
+        firsts = np.flatnonzero(table.opens_query()[:-1] & (reads[1:] == reads[:-1]))
         lead = units[firsts] - units[firsts + 1]
         qualities[reads[firsts]] = np.minimum(
             -(-lead * BEST_QUALITY // (self._margin + 1)), BEST_QUALITY
         )
         return qualities
-
-
-def is_first_of_read(table: Hits) -> NDArray[np.bool_]:
-    return np.diff(table.columns["query_index"], prepend=-1) != 0
 
 
 def in_tie_order(table: Hits) -> Hits:
@@ -245,7 +241,7 @@ def in_tie_order(table: Hits) -> Hits:
     if not len(several):
         return table.take(order)
     rows = order[several]
-    keys = columns["rank"], columns["reverse"], columns["target_index"], -columns["units"]
+    keys = columns["order"], columns["reverse"], columns["target_index"], -columns["units"]
     order[several] = rows[np.lexsort([key[rows] for key in (*keys, columns["query_index"])])]
     same = np.zeros(len(order), bool)
     places = ("query_index", "target_index", "reverse", "target_start", "target_end")

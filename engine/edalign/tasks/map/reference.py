@@ -42,6 +42,14 @@ class Reference:
         self.contig_starts = self.axis[self.first_segments]
         self.lengths = self.graph.offsets[self.first_segments[1:] - 1]
         """The letters of each contig's first spelling."""
+        self.first_offsets = running_total(self.lengths + 1)
+        """Where each contig starts if the first spellings are laid end to end, a letter apart."""
+        self._offsets = self.graph.offsets + self.first_offsets[:-1].repeat(
+            np.diff(self.first_segments)
+        )
+        folds, bounds = self.graph.fold_places, self.graph.bounds
+        homes = bounds.searchsorted(folds, "right") - 1
+        self.fold_offsets = self._offsets[homes] + folds - bounds[homes]
         self._cutters: dict[int, Cutter] = {}
 
     def contigs_at(self, places: Integers) -> Integers:
@@ -89,9 +97,8 @@ class Reference:
 
     def axis_at(self, contigs: Integers, offsets: Integers) -> Integers:
         """Return the places on the axis of these places in the contigs' first spellings."""
-        starts = np.concatenate(([0], np.cumsum(self.lengths + 1)))
-        joined = self.graph.offsets + np.repeat(starts[:-1], np.diff(self.first_segments))
-        segments = np.searchsorted(joined, places := starts[contigs] + offsets, side="right") - 1
+        joined, places = self._offsets, self.first_offsets[contigs] + offsets
+        segments = np.searchsorted(joined, places, side="right") - 1
         return np.minimum(self.axis[segments] + places - joined[segments], self.axis[segments + 1])
 
     def cut(self, contig: int, start: int, end: int) -> Window:

@@ -78,12 +78,12 @@ class Summariser:
         self.summary = MapSummary(letters, size, [0] * (len(self._edges) - 1))
 
     def add(self, found: Mappings) -> None:
-        summary, columns, mapped = self.summary, found.table.columns, found.mapped
+        summary, columns, mapped = self.summary, found.primary.columns, found.mapped
         summary.mode = found.table.shared["mode"]
         summary.reads += len(found)
         summary.mapped += int(mapped.sum())
         summary.ties += int((mapped & (columns["quality"] == 0)).sum())
-        summary.with_alternatives += len(found) - columns["choices"].count("")
+        summary.with_alternatives += int(np.count_nonzero(columns["choices"].sizes))
         if "proper" in columns:
             summary.mates += len(found)
             summary.proper += int(columns["proper"].sum())

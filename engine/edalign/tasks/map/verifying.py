@@ -1,11 +1,12 @@
 """Aligning reads to their candidate windows, with the kernels of blocks wherever those fit."""
 
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.alignment import Alignment
 from edalign.core.hits import Hits
 from edalign.core.records.alphabets import strands_to_try
 from edalign.core.sequences import Sequences
@@ -21,12 +22,9 @@ from edalign.dp.problem import MOVE_ORDERS
 from edalign.progress import Monitor
 from edalign.tasks.map.reference import Reference
 
-LISTS: dict[str, Any] = {"cigar": None, "choices": "", "details": None}
-"""These columns are arrays too while places are sorted out. The values are those of no place."""
-
 _MOST_WINDOW_CELLS = 1 << 22
 _LONGEST_IN_LANES = 1000
-_EXTRA_COLUMNS = "units", "rank", "low", "high", "repeats", "detours"
+_EXTRA_COLUMNS = "units", "order", "low", "high", "repeats", "detours"
 
 
 class Candidates(NamedTuple):
@@ -40,9 +38,9 @@ class Candidates(NamedTuple):
 
 
 class Verifier:
-    """Its tables have some more columns than an `Hits`.
+    """Its tables have some more columns than any `Hits`.
 
-    `units` is the score as a whole number, and `rank` orders the windows of a contig by the tie
+    `units` is the score as a whole number, and `order` sorts the windows of a contig by the tie
     rule. `low`, `high` and `repeats` are the candidate's. `detours` counts the groups, other than
     folds, in which the path leaves the first alternative; only such a path has its choices yet.
     """
@@ -66,9 +64,6 @@ class Verifier:
     def _table(self, pairs: Integers) -> Hits:
         table = empty_table(pairs, self._options)
         table.columns.update({name: np.zeros(table.size, np.int64) for name in _EXTRA_COLUMNS})
-        table.columns.update(
-            {name: np.full(table.size, one, object) for name, one in LISTS.items()}
-        )
         return table
 
     def verify(
@@ -98,23 +93,23 @@ class Verifier:
         in_lanes = pairs["solved"] > 0
         if len(left := windows[~in_lanes & (pairs["ceiling"] >= floors)]):
             block = solve_windows(block, reference.graph, left, work, _MOST_WINDOW_CELLS)
-        offsets = reference.offsets_of(windows)
+        starts, ends = reference.offsets_of(windows)
         for name in "target_start", "target_end":
-            pairs[name] += offsets[0] * in_lanes
+            pairs[name] += starts * in_lanes
 
         unsettled = (pairs["solved"] == 0) & (pairs["ceiling"] >= floors)
         kept = np.flatnonzero(unsettled | (pairs["solved"] > 0) & (pairs["score"] >= floors))
         table = self._table(np.array([reads[kept], candidates.contigs[kept]]))
-        columns, lines = table.columns, block.lines()
+        columns = table.columns
         columns["reverse"][:] = candidates.queries[kept] // len(self._reads) + (
             self._strands == "-"
         )
-        copy_pairs(pairs[kept], lines, self._weights, table)
-        columns["cigar"] = np.fromiter(columns["cigar"], object, table.size)
+        copy_pairs(pairs[kept], block, self._weights, table)
+        columns["choices"] = columns["choices"].where(pairs["detours"][kept] > 0)
         columns["target_length"][:] = (
             reference.lengths[columns["target_index"]] + pairs["growth"][kept]
         )
-        columns["rank"][:] = windows["start"][kept] * (1 if options.ends.local else -1)
+        columns["order"][:] = windows["start"][kept] * (1 if options.ends.local else -1)
         for name in "low", "high", "repeats":
             columns[name][:] = getattr(candidates, name)[kept]
         columns["units"][:], columns["detours"][:] = pairs["score"][kept], pairs["detours"][kept]
@@ -122,11 +117,14 @@ class Verifier:
             pairs["cells_computed"][kept],
             work.peak_bytes,
         )
-        for row in np.flatnonzero(columns["detours"]).tolist():
-            columns["choices"][row] = lines[pairs["line"][kept[row]] + 1]
-        for row in np.flatnonzero(unsettled[kept]).tolist():
-            start, end = (int(ends[kept[row]]) for ends in offsets)
-            pairs["score"][kept[row]] = self._align_alone(table, row, start, end, monitor)
+        alone = {
+            row: self._align_alone(
+                table, row, int(starts[kept[row]]), int(ends[kept[row]]), monitor
+            )
+            for row in np.flatnonzero(unsettled[kept]).tolist()
+        }
+        put_places(table, alone, self._weights)
+        pairs["score"][kept] = columns["units"]
         reaching = columns["units"] >= floors[kept]
         return table if reaching.all() else table.take(np.flatnonzero(reaching)), pairs["score"]
 
@@ -157,14 +155,21 @@ class Verifier:
                     always &= bool(pairs["target_length"][chosen].max() <= 20 * _LONGEST_IN_LANES)
                     solve_in_lanes(bands, margins, dtype, is_plain, work, always=always)
 
-    def _align_alone(self, table: Hits, row: int, start: int, end: int, monitor: Monitor) -> int:
-        """Fill a row by `auto`, for a window that is too large for the others. Return its units."""
+    def _align_alone(
+        self, table: Hits, row: int, start: int, end: int, monitor: Monitor
+    ) -> Alignment:
+        """Align a row by `auto`, for a window that is too large for the others."""
         columns = table.columns
         read, contig = int(columns["query_index"][row]), int(columns["target_index"][row])
         window = self._reference.cut(contig, start, end)
         options = replace(self._options, strand="reverse" if columns["reverse"][row] else "forward")
         found = align_records(self._reads[read], window.record, options, monitor)
-        table.put(row, replace(found, target=window.lift(found.target)))
-        columns["details"][row], columns["detours"][row] = None, len(columns["choices"][row])
-        columns["units"][row] = round(found.score / self._weights.unit)
-        return int(columns["units"][row])
+        return replace(found, target=window.lift(found.target))
+
+
+def put_places(table: Hits, by_row: dict[int, Alignment], weights: Weights) -> None:
+    """Fill some rows of a verifier's table from alignments."""
+    table.put(by_row)
+    for row, found in by_row.items():
+        table.columns["detours"][row] = len(found.target.choices)
+        table.columns["units"][row] = round(found.score / weights.unit)

@@ -3,14 +3,16 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
+import numpy as np
+
+from edalign.core.alignment import Alignment
+from edalign.core.hits import Alignments, gathered
 from edalign.core.liftover import around_origin
 from edalign.core.records.naming import spell_alleles
 from edalign.core.records.patterns import Pattern
 from edalign.core.records.record import Record
 from edalign.io.output import JSON_LINES, OutputFormat
 from edalign.io.write.plain import BedRow, bed_format, text_format, tsv_format
-from edalign.io.write.projection import project
-from edalign.io.write.sam import SECONDARY, Placement, ReadNames, sam_header, sam_line
 from edalign.tasks.search.result import Hit, Search, search_lines
 
 _HIT_COLUMNS = (
@@ -42,26 +44,29 @@ def _bed_rows(search: Search) -> Iterator[BedRow]:
 
 
 def _sam(searches: Iterable[Search], texts: Sequence[Record]) -> Iterator[str]:
-    header, names = sam_header(texts), ReadNames()
-    for number, search in enumerate(searches):
+    from edalign.core.projection import project
+    from edalign.io.write.origin import split_at_origins
+    from edalign.io.write.sam import SamWriter, ranked
+
+    writer = SamWriter(texts)
+    for number, some in enumerate(gathered(searches, lambda search: len(search.hits) + 1)):
         if not number:
-            yield header
-        yield from _sam_records(search, names.new(search.pattern))
+            yield writer.header().decode()
+        lines = split_at_origins(ranked(project(_as_reads(some))))
+        yield writer.finish(lines, writer.draft(lines)).decode()
 
 
-def _sam_records(search: Search, name: str) -> Iterator[str]:
-    """The best hit is primary. One wholly inside an insertion has no place on the reference."""
-    ranked = sorted(search.hits, key=lambda hit: hit.edits)
-    primary = next((hit for hit in ranked if project(search.alignment(hit))), None)
-    if primary is None:
+def _as_reads(searches: list[Search]) -> Alignments:
+    """Each pattern has first an empty alignment, its only line if no hit is on the reference."""
+    alignments: list[Alignment] = []
+    counts = [len(search.hits) + 1 for search in searches]
+    for search in searches:
         letters = "N" * len(search.pattern) if isinstance(search.pattern, Pattern) else ""
-        yield sam_line(name, Placement(search.alignment(replace(_UNMAPPED, pattern=letters)), None))
-        return
-    for hit in search.hits:
-        if projection := project(alignment := search.alignment(hit)):
-            yield sam_line(
-                name, Placement(alignment, projection), 0 if hit is primary else SECONDARY
-            )
+        alignments += map(search.alignment, (replace(_UNMAPPED, pattern=letters), *search.hits))
+    found = Alignments.of(alignments)
+    return found.with_table(
+        found.table.with_columns({"read": np.arange(len(counts)).repeat(counts)})
+    )
 
 
 FORMATS: dict[str, OutputFormat] = {

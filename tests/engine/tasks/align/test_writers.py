@@ -12,7 +12,7 @@ import edalign
 from edalign import EDString, OptionError, Record, Scoring
 from edalign.core.alignment import format_pairwise
 from edalign.core.records.alphabets import reverse_complement
-from edalign.io.write import sam
+from edalign.io.write import read_names
 from edalign.tasks.align.writers import ALIGNMENT_FORMATS, write_alignments
 from tests.engine.io.read.samples import load, random_calls, random_dna, run_tool, vcf_text
 
@@ -329,7 +329,7 @@ def test_other_reads_of_one_name_are_numbered(monkeypatch):
         "__2",
     ]
     assert names("a 1:N:0:1", "b 1:N:0:1", "a 2:N:0:1", "c 1:N:0:1") == ["a", "b", "a_2", "c"]
-    monkeypatch.setattr(sam, "_MAX_NAMES", 1)
+    monkeypatch.setattr(read_names, "_MAX_NAMES", 1)
     assert names("a", "b", "b", "b", "c", "c", "a") == ["a", "b", "b_2", "b_3", "c", "c_2", "a_2"]
 
 

@@ -9,8 +9,8 @@ import pytest
 from edalign import MapIndex, Record, Scoring, align
 from edalign.core.records.alphabets import reverse_complement
 from edalign.index import kmers
-from edalign.io.write.projection import project
 from edalign.tasks.map import verifying
+from tests.engine.core.slow_projection import project
 from tests.engine.oracles import mutate, random_dna, random_spelling
 
 pytestmark = [pytest.mark.vectors, pytest.mark.filterwarnings("ignore::edalign.InputWarning")]

@@ -35,14 +35,14 @@ class PiledRead(NamedTuple):
 
 
 def piled_reads(found: Mappings) -> Iterator[PiledRead]:
-    columns = found.table.columns
+    columns, cigars = found.primary.columns, found.columns()["cigar"]
     for row, alignment in enumerate(found):
         if alignment is None or not columns["on_reference"][row]:
             continue
         reverse, start = alignment.strand == "-", int(columns["position"][row])
         letters = alignment.query.letters
         marks = _marks(
-            columns["reference_cigar"][row],
+            cigars[row],
             reverse_complement(letters) if reverse else letters,
             reverse,
         )

@@ -7,15 +7,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.core.alignment import Alignment
-from edalign.core.liftover import INSERTED, around_origin
+from edalign.core.hits import Alignments
+from edalign.core.liftover import around_origin
+from edalign.core.paths import unpack_operations
 from edalign.core.records.alphabets import UNKNOWN
 from edalign.core.records.record import Record
-from edalign.io.write.on_reference import oriented_letters, reference_places
 from edalign.tasks.align.differences.normalize import IN_GAP, Edit, Pair
 
 MISSING, UNRATED = -1, 127
 """In place of a Phred quality: no known letter, and a letter whose file has no qualities."""
 GOOD_QUALITY = 20
+INSERTED = -1
 
 _FLANK = 32
 _NOT_OF_QUERY = -1
@@ -152,10 +154,29 @@ class _Window(NamedTuple):
     """The place in the query of each letter of the sample."""
 
 
+def _reference_places(alignment: Alignment) -> Positions:
+    """Return the offset in the reference that each aligned query letter faces, or INSERTED."""
+    start, operations = alignment.target.start, list(alignment.operations)
+    if alignment.target.choices:
+        from edalign.core.projection import project
+
+        lifted = project(Alignments.of(alignment)).table.columns
+        start, operations = (
+            lifted["position"][0],
+            unpack_operations(lifted["reference_operations"][0]),
+        )
+    sizes, kinds = zip(
+        *operations or [(alignment.query.end - alignment.query.start, "I")], strict=True
+    )
+    columns = np.repeat(np.frombuffer("".join(kinds).encode(), np.uint8), sizes)
+    is_inserted = columns == ord("I")
+    return np.where(is_inserted, INSERTED, start + np.cumsum(~is_inserted) - 1)[columns != ord("D")]
+
+
 def _window(alignment: Alignment, flank: int) -> _Window:
     record, place = alignment.target.record, alignment.target.record.place
     _, start, end = alignment.target.reference
-    letters, places = oriented_letters(alignment), reference_places(alignment)
+    letters, places = alignment.oriented(alignment.query.letters), _reference_places(alignment)
     sources = np.arange(alignment.query.start, alignment.query.end)
     sources = sources if alignment.strand == "+" else sources[::-1]
     contig_end = place.start + len(record.reference)

@@ -9,10 +9,9 @@ from edalign.core.liftover import Locus
 from edalign.core.pairwise import shorten
 from edalign.core.records.notices import quoted
 from edalign.errors import OptionError
-from edalign.io.write.on_reference import contig_name
 from edalign.tasks.align.differences.reading import GOOD_QUALITY
 from edalign.tasks.align.differences.sites import Call, Contig, Difference, best_quality
-from edalign.text import align_columns, escape_controls, plural
+from edalign.text import align_columns, contig_name, escape_controls, plural
 from edalign.version import __version__
 
 _DEFINITIONS = (
