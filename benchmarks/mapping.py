@@ -1,5 +1,6 @@
-"""`edalign map` against minimap2, each as a whole process from FASTQ to SAM, on one thread."""
+"""`edalign map` against minimap2 and on two threads, as whole processes from FASTQ to SAM."""
 
+import filecmp
 import random
 import re
 import subprocess
@@ -15,7 +16,7 @@ from time import perf_counter
 import numpy as np
 
 import edalign
-from benchmarks.harness import Data, Measurement, Timing, race, slowdown, speedup
+from benchmarks.harness import Data, Measurement, Timing, agree, race, slowdown, speedup
 from benchmarks.inputs import genome
 from benchmarks.processes import peak_bytes, require_program
 from edalign.core.records.alphabets import reverse_complement
@@ -90,6 +91,24 @@ def _against_minimap2(work: str, reference: str, source: str) -> Iterator[Measur
 def same_strain(_: Data) -> Iterator[Measurement]:
     letters = genome("E.Coli", "MG1655-K12")
     return _against_minimap2("500,000 reads of 150 in E. coli", letters, letters)
+
+
+def two_threads(_: Data) -> Iterator[Measurement]:
+    letters = genome("E.Coli", "MG1655-K12")
+    with _scratch() as folder:
+        fasta = _write_fasta(folder / "reference.fa", letters)
+        reads = _write_reads(folder / "reads.fq", [letters], _READS)
+        _ours(_write_reads(folder / "first.fq", [letters], 1), fasta)
+        before = (history := folder / "history.db").read_bytes()
+
+        def run(threads: int) -> Path:
+            history.write_bytes(before)  # It holds none of these reads.
+            _ours(reads, fasta, "--threads", threads)
+            return (folder / "ours.sam").replace(folder / f"{threads}.sam")
+
+        two, one = race({"2 threads": partial(run, 2), "1 thread": partial(run, 1)})
+        agree(filecmp.cmp(one.result, two.result, shallow=False), True)
+    yield speedup("500,000 reads of 150 in E. coli, on two threads", two, one)
 
 
 def other_strain(_: Data) -> Iterator[Measurement]:
@@ -203,4 +222,4 @@ def large_reference(_: Data) -> Iterator[Measurement]:
     )
 
 
-BENCHMARKS = (same_strain, other_strain, with_variants, accuracy, large_reference)
+BENCHMARKS = (same_strain, two_threads, other_strain, with_variants, accuracy, large_reference)
