@@ -18,7 +18,7 @@ from benchmarks.inputs import GENES_16S, packaged, with_errors
 from benchmarks.processes import require_program
 from edalign.progress import Monitor
 from edalign.tasks.distances.trees import build_tree
-from edalign.tasks.distances.writers import write_distances
+from edalign.tasks.distances.writers import FORMATS
 
 _V4 = re.compile("GTG[CT]CAGC[AC]GCCGCGGTAA(.{250})")
 """The 250 letters after the primer 515F."""
@@ -89,7 +89,7 @@ def large_tree(_: Data) -> Iterator[Measurement]:
     build_tree(found.array[:9, :9], "nj", Monitor())
     with TemporaryDirectory() as folder:
         with (path := Path(folder, "matrix.phy")).open("w") as out:
-            write_distances("phylip", out, found)
+            out.writelines(FORMATS["phylip"].render([found], ()))
         start = perf_counter()
         ours = build_tree(found.array, "nj", Monitor()).newick(found.names)
         middle = perf_counter()

@@ -59,7 +59,7 @@ if TYPE_CHECKING:
     )
     from edalign.core.estimate import Estimate
     from edalign.core.fields import JsonFields
-    from edalign.core.hits import Hits
+    from edalign.core.hits import Hits, each_alignment
     from edalign.core.liftover import around_origin
     from edalign.core.pairwise import shorten
     from edalign.core.records.alphabets import ALPHABETS, detect_alphabet, reverse_complement
@@ -79,9 +79,13 @@ if TYPE_CHECKING:
     from edalign.io.read.streams import suggest_file
 
     # Writing files.
-    from edalign.io.output import OutputFormat, check_output_file, open_binary_output, open_output
-    from edalign.core.hits import each_alignment
-    from edalign.tasks.align.writers import json_text
+    from edalign.io.output import (
+        JSON_LINES,
+        OutputFormat,
+        check_output_file,
+        open_binary_output,
+        open_output,
+    )
     from edalign.io.write.origin import straight_parts
     from edalign.io.write.records import SEQUENCE_FORMATS, Layout, write_sequences
 
@@ -112,7 +116,7 @@ if TYPE_CHECKING:
         matrix_of,
         require_matrix,
     )
-    from edalign.tasks.align.writers import ALIGNMENT_FORMATS, write_alignments
+    from edalign.tasks.align.writers import ALIGNMENT_FORMATS, json_text, write_alignments
 
     # Mapping reads.
     from edalign.tasks.map.alleles import AlleleCount, AlleleCounter
@@ -120,11 +124,7 @@ if TYPE_CHECKING:
     from edalign.tasks.map.options import READS_PRESET, MapOptions
     from edalign.tasks.map.result import read_dicts
     from edalign.tasks.map.summary import MapSummary
-    from edalign.tasks.map.writers import (
-        FORMATS as MAP_FORMATS,
-        parse_read_group,
-        write_mappings,
-    )
+    from edalign.tasks.map.writers import FORMATS as MAP_FORMATS, parse_read_group, write_mappings
 
     # Searching, and suffixes.
     from edalign.tasks.search.options import SearchOptions, each_search_method
@@ -142,7 +142,7 @@ if TYPE_CHECKING:
     from edalign.tasks.search.writers import FORMATS as SEARCH_FORMATS
 
     # Covering.
-    from edalign.tasks.cover.options import CoverOptions, parse_sweep
+    from edalign.tasks.cover.options import CoverOptions
     from edalign.tasks.cover.result import Segment, SweepPoint, strand_shares
     from edalign.tasks.cover.run import CoverRun
     from edalign.tasks.cover.writers import FORMATS as COVER_FORMATS

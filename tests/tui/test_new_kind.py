@@ -10,8 +10,7 @@ import edalign_tui
 from tests.tui.commands import spawn
 
 KIND = '''
-from edalign.core.options import Option
-from edalign.io.output import JSON_LINES, OutputFormat
+from edalign.interface import JSON_LINES, Option, OutputFormat
 from edalign_tui.jobs.kind import Kind
 from edalign_tui.jobs.roles import Role
 from edalign_tui.jobs.rows import Row

@@ -180,7 +180,7 @@ def _root(
 
 @contextmanager
 def _reporting_errors() -> Iterator[None]:
-    """Turn whatever the block raises into a message and an exit status."""
+    """Turn whatever is raised inside into a message and an exit status."""
     try:
         yield
         sys.stdout.flush()

@@ -64,7 +64,7 @@ def resolve(
 def resolve_parts(
     argument: str, options: InputOptions, name: str, notify: Notify | None, on_error: OnError | None
 ) -> Iterator[Records]:
-    """Do as `resolve` does, but yield whole blocks where the input is regular."""
+    """Do as `resolve` does, but yield many records at a time where the input is regular."""
     if not argument.startswith(EXPLICIT) and (file := split_selection(argument, options)):
         path, chosen = file
         return read_parts(path, replace(chosen, role=name), notify, on_error)

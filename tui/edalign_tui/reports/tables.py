@@ -11,7 +11,13 @@ from typing import Any, TextIO
 
 from rich.cells import cell_len
 
-from edalign.interface import OutputFormat, check_choice, escape_controls, escape_formula
+from edalign.interface import (
+    JSON_LINES,
+    OutputFormat,
+    check_choice,
+    escape_controls,
+    escape_formula,
+)
 
 _MARKDOWN = re.compile(r"([\\`*_|<>\[\]&~$])")
 _LATEX = str.maketrans(
@@ -145,8 +151,8 @@ def _write_tsv(table: Table, out: TextIO) -> None:
     _write_csv(table, out, delimiter="\t")
 
 
-def _write_json(table: Table, out: TextIO) -> None:
-    out.writelines(json.dumps(row) + "\n" for row in table.rows)
+def _json_lines(tables: Iterable[Table], _: object) -> Iterator[str]:
+    return (json.dumps(row) + "\n" for table in tables for row in table.rows)
 
 
 def _format(write: Callable[[Table, TextIO], None], suffix: str) -> OutputFormat:
@@ -155,7 +161,7 @@ def _format(write: Callable[[Table, TextIO], None], suffix: str) -> OutputFormat
             write(table, out := StringIO())
             yield out.getvalue()
 
-    return OutputFormat(render, suffix, joinable=suffix in ("txt", "json"))
+    return OutputFormat(render, suffix, joinable=suffix == "txt")
 
 
 TABLE_FORMATS = {
@@ -164,5 +170,5 @@ TABLE_FORMATS = {
     "csv": _format(_write_csv, suffix="csv"),
     "tsv": _format(_write_tsv, suffix="tsv"),
     "latex": _format(_write_latex, suffix="tex"),
-    "json": _format(_write_json, suffix="json"),
+    "json": JSON_LINES._replace(render=_json_lines),
 }

@@ -1,6 +1,5 @@
 """The options of a covering, checked once and shared by every target that uses them."""
 
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -12,8 +11,6 @@ from edalign.core.records.record import Record
 from edalign.errors import OptionError
 
 MOST_SWEEP_LENGTHS = 10_000
-
-_SWEEP = re.compile(r"(\d{1,10}):(\d{1,10})(?::(\d{1,10}))?")
 
 
 class CoverMethod(NamedTuple):
@@ -80,15 +77,3 @@ class CoverOptions(Options):
     def estimate(self, source: Sequence[Record], targets: Sequence[Record]) -> Estimate:
         lengths = 1 + len(list(self.sweep))
         return METHODS[self.method].estimate(count_letters(source), count_letters(targets), lengths)
-
-
-def parse_sweep(text: str) -> range:
-    """Return the lengths that `FIRST:LAST` or `FIRST:LAST:STEP` names, both ends included."""
-    found = _SWEEP.fullmatch(text.strip())
-    first, last, step = map(int, found.groups("1")) if found else (0, 0, 0)
-    if not 1 <= first <= last or step < 1:
-        raise OptionError(
-            f"{text!r} is not a range of lengths; write FIRST:LAST or FIRST:LAST:STEP, "
-            "from 1 upwards, such as 8:32"
-        )
-    return range(first, last + 1, step)

@@ -1,7 +1,6 @@
 """The output formats of a distance matrix and its tree."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import TextIO
 
 import numpy as np
 
@@ -95,7 +94,3 @@ FORMATS: dict[str, OutputFormat] = {
     "clusters": OutputFormat(_clusters, suffix="clusters.tsv"),
     "mutations": OutputFormat(_mutations, suffix="mutations.tsv"),
 }
-
-
-def write_distances(format: str, out: TextIO, distances: Distances) -> None:
-    out.writelines(FORMATS[format].render([distances], ()))

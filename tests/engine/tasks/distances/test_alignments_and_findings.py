@@ -16,7 +16,7 @@ from Bio import Phylo
 import edalign
 from edalign.tasks.distances.options import parse_costs
 from edalign.tasks.distances.parsimony import Sankoff
-from edalign.tasks.distances.writers import write_distances
+from edalign.tasks.distances.writers import FORMATS
 
 COURSE_COSTS = "AT=3,AG=4,AC=9,TG=2,TC=4,GC=4"
 
@@ -182,9 +182,8 @@ def test_additivity_does_not_depend_on_the_tree(tree, tmp_path):
 @pytest.mark.parametrize("format", ["phylip", "tsv"])
 @pytest.mark.parametrize("method", ["nj", "upgma"])
 def test_a_written_matrix_reads_back_and_its_fit_is_that_of_the_paths(format, method, tmp_path):
-    result, out = edalign.distances(alignment(9, 90, 5), msa=True, measure="p"), StringIO()
-    write_distances(format, out, result)
-    again = given(tmp_path, out.getvalue(), tree=method)
+    result = edalign.distances(alignment(9, 90, 5), msa=True, measure="p")
+    again = given(tmp_path, "".join(FORMATS[format].render([result], ())), tree=method)
     assert (again.names, again.array) == (result.names, pytest.approx(result.array, abs=1e-8))
     tree, pairs = tree_of(again), combinations(enumerate(again.names), 2)
     errors = np.array([abs(tree.distance(a, b) - again.array[i, j]) for (i, a), (j, b) in pairs])

@@ -17,7 +17,7 @@ from edalign.tasks.distances.result import (
     read_clades,
 )
 from edalign.tasks.distances.trees import build_tree
-from edalign.tasks.distances.writers import write_distances
+from edalign.tasks.distances.writers import FORMATS
 
 
 def result_of(names, matrix, method):
@@ -104,11 +104,8 @@ def test_branches_are_drawn_to_scale():
     ],
 )
 def test_each_format_is_written_as_its_readers_expect(format, expected):
-    out = StringIO()
-    write_distances(
-        format, out, result_of(["=a b", "a_rather_long_name"], [[0, 3], [3, 0]], "upgma")
-    )
-    assert out.getvalue() == expected
+    result = result_of(["=a b", "a_rather_long_name"], [[0, 3], [3, 0]], "upgma")
+    assert "".join(FORMATS[format].render([result], ())) == expected
 
 
 @pytest.mark.parametrize("method", ["nj", "upgma"])

@@ -1,16 +1,16 @@
 """Covering every target record with one source."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from edalign import Coverage, EdalignError, TotalCoverage
+from edalign import Coverage, EdalignError, OptionError, TotalCoverage
 from edalign.interface import (
     COVER_FORMATS,
     CoverOptions,
     Estimate,
     Option,
-    parse_sweep,
     percent,
     plural,
 )
@@ -25,13 +25,27 @@ from edalign_tui.reports.charts import Chart, coverage_charts
 
 Result = Coverage | TotalCoverage
 
+_SWEEP = re.compile(r"(\d{1,10}):(\d{1,10})(?::(\d{1,10}))?")
+
+
+def _parse_sweep(text: str) -> range:
+    """Return the lengths that `FIRST:LAST` or `FIRST:LAST:STEP` names, both ends included."""
+    found = _SWEEP.fullmatch(text.strip())
+    first, last, step = map(int, found.groups("1")) if found else (0, 0, 0)
+    if not 1 <= first <= last or step < 1:
+        raise OptionError(
+            f"{text!r} is not a range of lengths; write FIRST:LAST or FIRST:LAST:STEP, "
+            "from 1 upwards, such as 8:32"
+        )
+    return range(first, last + 1, step)
+
 
 def to_options(parameters: dict[str, Any]) -> CoverOptions:
     """Without a method, a sweep takes the one that counts iterations."""
     sweep = parameters["sweep"]
     method = parameters["method"] or ("auto" if sweep is None else "bpgraph")
     options: dict[str, Any] = CoverOptions.pick(parameters) | {"method": method}
-    return CoverOptions(**options, sweep=() if sweep is None else parse_sweep(sweep))
+    return CoverOptions(**options, sweep=() if sweep is None else _parse_sweep(sweep))
 
 
 _GRAPH_COUNTS = "lateral_arcs", "peak_cursors", "cursor_curve", "arc_curve"
