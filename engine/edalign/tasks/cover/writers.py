@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import astuple
 from itertools import chain
-from typing import TextIO
 
 import numpy as np
 
@@ -132,7 +131,3 @@ FORMATS: dict[str, OutputFormat] = {
     "bed": bed_format(_bed_rows),
     "paf": OutputFormat(_paf, suffix="paf", joinable=True),
 }
-
-
-def write_coverages(format: str, out: TextIO, coverages: Results) -> None:
-    out.writelines(FORMATS[format].render(coverages, ()))

@@ -1,6 +1,5 @@
 """The total of several targets, against one target in which N parts them."""
 
-import io
 import json
 from random import Random
 
@@ -8,7 +7,7 @@ import pytest
 
 import edalign
 from edalign.core.records.record import Record
-from edalign.tasks.cover.writers import write_coverages
+from edalign.tasks.cover.writers import FORMATS
 from tests.engine.tasks.cover import oracles
 
 
@@ -53,10 +52,9 @@ def test_json_brings_a_total_back(circular):
 
 def test_tsv_has_a_line_for_each_record_and_then_the_total():
     contigs = [Record("a", "GATTACA"), Record("b", "CCC"), Record("c", "TGTAAGGGGG")]
-    write_coverages(
-        "tsv", out := io.StringIO(), [edalign.cover_total("GATTACA", contigs, min_length=5)]
-    )
-    assert [line.split("\t") for line in out.getvalue().splitlines()] == [
+    total = edalign.cover_total("GATTACA", contigs, min_length=5)
+    text = "".join(FORMATS["tsv"].render([total], ()))
+    assert [line.split("\t") for line in text.splitlines()] == [
         ["target", "target_length", "min_length", "covered", "coverage", "segments"],
         ["a", "7", "5", "7", "1.0", "1"],
         ["b", "3", "5", "0", "0.0", "0"],

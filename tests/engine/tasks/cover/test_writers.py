@@ -1,4 +1,3 @@
-from io import StringIO
 from random import Random
 
 import numpy as np
@@ -7,7 +6,7 @@ import pytest
 import edalign
 from edalign.core.records.alphabets import reverse_complement
 from edalign.tasks.cover.result import strand_shares
-from edalign.tasks.cover.writers import write_coverages
+from edalign.tasks.cover.writers import FORMATS
 from tests.engine.tasks.cover.oracles import mutated, random_case, random_letters
 
 SOURCE = [edalign.Record("a", "CCCCCC"), edalign.Record("b", "GATTACAGGT")]
@@ -15,9 +14,8 @@ TARGET = edalign.Record("t", "GATTANNNNCCTGT")
 
 
 def written(format, *coverages):
-    out = StringIO()
-    write_coverages(format, out, coverages)
-    return [line.split("\t") for line in out.getvalue().splitlines()]
+    text = "".join(FORMATS[format].render(coverages, ()))
+    return [line.split("\t") for line in text.splitlines()]
 
 
 @pytest.mark.parametrize(
