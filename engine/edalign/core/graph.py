@@ -1,8 +1,6 @@
 """A sequence graph: segments of letters, links between their ends, and named walks.
 
-A solid sequence is one segment. An ED-string is a chain: a solid segment, and after it for each
-group its alternatives and another solid segment. A solid segment may be empty, so a chain has one
-source and one sink, and two adjacent groups need no link for each pair of their alternatives.
+A solid sequence and an ED-string are cases of it, which `chain.py` makes.
 
 Aligning needs a graph that is sorted: each link leads from a forward step to that of a later
 segment, as those of a chain do. Where walks tie, that through the earlier segment wins.
@@ -14,14 +12,9 @@ from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from itertools import chain
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
-
-from edalign.core.records.alphabets import BASE_SETS
-from edalign.core.records.edstring import EDString
-from edalign.core.weights import SET_SYMBOL
 
 Integers = NDArray[np.int64]
 
@@ -34,10 +27,8 @@ SOLID, UNGROUPED = -1, -2
 NO_PLACE = -1
 NO_ALTERNATIVE = 1 << 30
 
-_BASES = np.frombuffer(b"ACGT", np.uint8)
-_BASE_BITS = np.array([BASE_SETS[chr(k)] if chr(k) in "ACGT" else 0 for k in range(256)], np.uint8)
 _NONE = np.empty(0, np.int64)
-_NO_FOLD_ALTERNATIVES = np.empty((0, len(_BASES)), np.int64)
+_NO_FOLD_ALTERNATIVES = np.empty((0, 4), np.int64)
 
 
 class Layout(NamedTuple):
@@ -98,16 +89,6 @@ class Graph:
     """Those of the segments, if they have any."""
 
     @classmethod
-    def of(cls, sequence: str | EDString, fold: bool = False) -> "Graph":
-        """Most variants are groups of single bases, and folded they cost no more than a letter."""
-        if isinstance(sequence, str):
-            return cls(sequence, solid_layout(len(sequence)))
-        known = _CHAINS.setdefault(sequence, {})
-        if fold not in known:
-            known[fold] = _chain(sequence, fold)
-        return known[fold]
-
-    @classmethod
     def from_links(
         cls,
         segments: Sequence[str],
@@ -165,10 +146,6 @@ class Graph:
         if link == stop or links.item(link) != after:
             return None
         return _NO_OVERLAP if self.overlaps is None else Overlap(*self.overlaps[link].tolist())
-
-
-_CHAINS: WeakKeyDictionary[EDString, dict[bool, Graph]] = WeakKeyDictionary()
-"""A cache, since many reads are often aligned to one ED-string."""
 
 
 def running_total(sizes: Integers) -> Integers:
@@ -256,67 +233,3 @@ def _link_table(before: Integers, after: Integers, segments: int) -> tuple[Integ
     is_last[:-1] = keys[1:] != keys[:-1]
     tails, heads = np.divmod(keys[is_last], max(steps, 1))
     return running_total(np.bincount(tails, minlength=steps)), heads, order[is_last]
-
-
-def _chain(sequence: EDString, fold: bool) -> Graph:
-    letters, bounds, firsts = sequence.letters, sequence.bounds, sequence.firsts
-    parts, on_reference = sequence.group_segments, sequence.offsets()
-    numbers, folds = np.arange(len(parts)), {}
-    if fold and (folded := _fold(sequence)):
-        letters, bounds, is_fold, fold_alternatives = folded
-        folds = {
-            "fold_places": bounds[firsts[parts[is_fold]]],
-            "fold_groups": numbers[is_fold],
-            "fold_alternatives": fold_alternatives,
-        }
-        parts, numbers = parts[~is_fold], numbers[~is_fold]
-
-    # What lies between two groups that are left becomes one solid segment.
-    sizes = firsts[parts + 1] - firsts[parts]
-    solids = running_total(sizes + 1)
-    owners = np.arange(len(parts)).repeat(sizes)
-    members = np.arange(len(owners)) + owners + 1
-    entries, count = solids[owners], solids.item(-1) + 1
-    offsets, alternatives = np.zeros(count, np.int64), np.zeros(count, np.int64)
-    groups, starts = np.full(count, SOLID), np.zeros(count + 1, np.int64)
-    groups[members], alternatives[members] = numbers[owners], members - entries - 1
-    starts[members] = bounds[firsts[parts][owners] + alternatives[members]]
-    starts[solids[1:]], starts[-1] = bounds[firsts[parts + 1]], len(letters)
-    offsets[members], offsets[solids[1:]] = on_reference[parts][owners], on_reference[parts + 1]
-    link_bounds, links, _ = _link_table(
-        before=2 * np.concatenate((entries, members)),
-        after=2 * np.concatenate((members, solids[owners + 1])),
-        segments=count,
-    )
-    return Graph(
-        letters, Layout(starts, link_bounds, links, offsets, groups, alternatives, **folds)
-    )
-
-
-def _fold(sequence: EDString) -> tuple[str, Integers, NDArray[np.bool_], Integers] | None:
-    """Make one symbol of each group of single bases, if there is any.
-
-    Return the new letters and bounds, which groups those are, and their `fold_alternatives`.
-    """
-    bounds, firsts, parts = sequence.bounds, sequence.firsts, sequence.group_segments
-    if not len(parts):
-        return None
-    text = np.frombuffer(bytearray(sequence.letters, "ascii"), np.uint8)
-    single = np.flatnonzero(bounds[1:] - bounds[:-1] == 1)
-    bits = np.zeros(len(bounds) - 1, np.uint8)
-    bits[single] = _BASE_BITS[text[bounds[single]]]
-    is_fold = np.minimum.reduceat(bits, firsts[:-1])[parts] > 0
-    if not len(parts := parts[is_fold]):
-        return None
-    sizes = firsts[parts + 1] - firsts[parts]
-    owners = np.arange(len(parts)).repeat(sizes)
-    taken = np.arange(len(owners)) - running_total(sizes)[owners]
-    pieces = firsts[parts][owners] + taken
-    alternatives = np.full((len(parts), len(_BASES)), NO_ALTERNATIVE)
-    np.minimum.at(alternatives, (owners, _BASES.searchsorted(text[bounds[pieces]])), taken)
-
-    text[bounds[firsts[parts]]] = SET_SYMBOL + np.bitwise_or.reduceat(bits, firsts[:-1])[parts]
-    dropped = pieces[taken > 0]
-    letters = str(np.delete(text, bounds[dropped]).data, "latin-1")
-    shifts = running_total(np.bincount(dropped, minlength=len(bits)))
-    return letters, bounds - shifts, is_fold, alternatives

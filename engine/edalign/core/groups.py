@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from edalign.core.graph import Graph
+from edalign.core.chain import graph_of
 from edalign.core.records.record import Record
 
 
 class Groups:
     def __init__(self, record: Record) -> None:
-        self.graph, self._variants = Graph.of(record.sequence), record.place.variants
+        self.graph, self._variants = graph_of(record.sequence), record.place.variants
         layout = self.graph.layout
         self._segments = np.flatnonzero((layout.groups >= 0) & (layout.alternatives == 0))
         """That of each group's first alternative."""

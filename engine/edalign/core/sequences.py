@@ -229,8 +229,10 @@ class Sequences(Sequence[Record]):
         return join_layouts(self.lengths, self._graphs(fold=False), separated=False)
 
     def _graphs(self, fold: bool) -> dict[int, Graph]:
+        from edalign.core.chain import graph_of
+
         rows = np.flatnonzero(self.elastic).tolist() if self.records else []
-        return {row: Graph.of(self[row].sequence, fold) for row in rows}
+        return {row: graph_of(self[row].sequence, fold) for row in rows}
 
 
 def _mean_length(texts: Sequence[str]) -> float:

@@ -55,12 +55,13 @@ class _SpeltCodes:
         self.codes, self.start, self.choices = side.codes, walk.start, list[tuple[int, int]]()
         if side.is_solid and not len(layout.fold_places):
             return
-        lengths, spelt = np.diff(layout.bounds), np.zeros(len(layout.groups), bool)
+        lengths, spelt = layout.bounds[1:] - layout.bounds[:-1], np.zeros(len(layout.groups), bool)
         spelt[walk.segments] = True
         self.codes = self.codes[spelt.repeat(lengths)]
         self._choose(layout.groups[walk.segments], layout.alternatives[walk.segments])
-        homes = layout.bounds.searchsorted(layout.fold_places, "right") - 1
-        self.fold_places = layout.fold_places - running_total(lengths * ~spelt)[homes]
+        if len(layout.fold_places):
+            homes = layout.bounds.searchsorted(layout.fold_places, "right") - 1
+            self.fold_places = layout.fold_places - running_total(lengths * ~spelt)[homes]
 
     def _choose(self, groups: NDArray[np.int64], taken: NDArray[np.int64]) -> None:
         others = taken.nonzero()

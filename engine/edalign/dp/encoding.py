@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from edalign.core.chain import graph_of
 from edalign.core.encoding import encode_one
 from edalign.core.graph import Graph
 from edalign.core.records.alphabets import reverse_complement
@@ -28,8 +29,8 @@ def encode(
     options: AlignOptions,
 ) -> Encoding:
     ends, is_dna = options.ends, alphabet == "dna"
-    across = side_of(Graph.of(query, fold=is_dna), is_dna, ends.query_start, ends.query_end)
-    down = side_of(Graph.of(target, fold=is_dna), is_dna, ends.target_start, ends.target_end)
+    across = side_of(graph_of(query, fold=is_dna), is_dna, ends.query_start, ends.query_end)
+    down = side_of(graph_of(target, fold=is_dna), is_dna, ends.target_start, ends.target_end)
     weights = make_weights(scoring, alphabet, options.ambiguous, across.symbols, down.symbols)
     check_range(weights.largest * (len(query) + len(target) + _PADDING))
     return Encoding(Problem(across, down, weights, ends.local, MOVE_ORDERS[options.ties]), scoring)

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from edalign.core import encoding
+from edalign.core.chain import graph_of
 from edalign.core.graph import NO_ALTERNATIVE, SOLID, Graph, Overlap
 from edalign.core.records.alphabets import reverse_complement
 from edalign.core.records.edstring import EDString
@@ -63,7 +64,7 @@ def test_the_walks_of_a_chain_are_the_spellings_of_its_ed_string(fold):
     rng = random.Random(1)
     for _ in range(300):
         sequence = random_ed_string(rng)
-        graph = Graph.of(sequence, fold)
+        graph = graph_of(sequence, fold)
         layout = graph.layout
         check_chain(layout, graph.letters, 0, sequence)
         on_reference = np.diff(layout.bounds) * (layout.alternatives == 0)

@@ -6,6 +6,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 
+from edalign.core.chain import graph_of
 from edalign.core.graph import Graph, Overlap
 from edalign.core.weights import make_weights
 from edalign.dp import matrix
@@ -93,10 +94,10 @@ def test_matrix_and_auto_find_the_best_of_all_walks(query_segments, monkeypatch)
         query, target = random_graph(rng, query_segments, longest), random_graph(rng, 8, longest)
         if query_segments == 1:
             text = spell(target, rng.choice(list(walks_of(target))))
-            query = Graph.of(oracles.mutate(rng, text, 0.2))
+            query = graph_of(oracles.mutate(rng, text, 0.2))
         spellings = [{spell(one, walk) for walk in walks_of(one)} for one in (query, target)]
         best = max(
-            matrix.solve(problem_of(Graph.of(a), Graph.of(b), options), options, Monitor()).score
+            matrix.solve(problem_of(graph_of(a), graph_of(b), options), options, Monitor()).score
             for a in spellings[0]
             for b in spellings[1]
         )

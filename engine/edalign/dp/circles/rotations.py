@@ -15,7 +15,7 @@ from math import floor
 
 import numpy as np
 
-from edalign.core.graph import Graph
+from edalign.core.chain import graph_of
 from edalign.core.records.edstring import EDString
 from edalign.dp.circles.circle import Circle, Prices
 from edalign.dp.cuts import Cut, Window
@@ -175,7 +175,7 @@ class RotationSearch:
         pad = len(weights.pairs)
         return problem._replace(
             query=query._replace(
-                graph=Graph.of(padded, fold=self._options.alphabet == "dna"),
+                graph=graph_of(padded, fold=self._options.alphabet == "dna"),
                 codes=np.pad(query.codes, (letters * before, letters * after), constant_values=pad),
             ),
             weights=weights._replace(

@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.chain import graph_of
 from edalign.core.graph import Graph
 from edalign.dp.nodes import GraphNodes, build_graph
 from edalign.dp.problem import NEVER, Side
@@ -228,7 +229,7 @@ def _axis(sequence: Side, size: int, granule: int) -> _TileAxis:
 
 @lru_cache(maxsize=256)
 def _solid_axis(length: int, size: int, granule: int, free_end: bool) -> _TileAxis:
-    return _make_axis(Graph.of(" " * length), size, granule, free_end)
+    return _make_axis(graph_of(" " * length), size, granule, free_end)
 
 
 def _make_axis(graph: Graph, size: int, granule: int, free_end: bool) -> _TileAxis:
