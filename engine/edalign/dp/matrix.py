@@ -5,22 +5,21 @@ Smith and Waterman. The query lies across the columns j and the target down the 
 letters costs `opening + k * extend`.
 
 A cell has three scores, one for each move that may follow it, since a gap pays for its opening
-only in the cell where it closes. With `opened(move)` being 0 if `move` is the following move and
-`opening` otherwise, the recurrence is:
+only in the cell where it closes:
 
-    score[i, j, following] = max(
-        score[i, j - 1, INSERT] - extend - opened(INSERT),
-        score[i - 1, j - 1, DIAGONAL] + pair(query[j], target[i]),
-        score[i - 1, j, DELETE] - extend - opened(DELETE),
-        0 in local mode,
-    )
+    insert   = score[i, j - 1, INSERT] - extend - opening
+    diagonal = score[i - 1, j - 1, DIAGONAL] + pair(query[j], target[i])
+    delete   = score[i - 1, j, DELETE] - extend - opening
 
-The first cell scores 0, and so does a border whose start is free. For each of its three scores, a
-cell remembers the step that led there, and the traceback follows those steps.
+    score[i, j, DIAGONAL] = max(insert, diagonal, delete, 0 in local mode)
+    score[i, j, INSERT]   = max(score[i, j, DIAGONAL], insert + opening)
+    score[i, j, DELETE]   = max(score[i, j, DIAGONAL], delete + opening)
 
-A graph, such as an ED-string, has a node for each letter (see `nodes.py`), so "i - 1" and "j - 1"
-stand for a node's source. Where two ways join, a row or column with no letter takes the better of
-their scores.
+The first cell scores 0, and so does a border whose start is free. A cell remembers every move that
+gives each of its scores. The traceback here follows the first, and `arrows.py` follows them all.
+
+In a graph (see `nodes.py`), "i - 1" and "j - 1" stand for the end of a node's source at the node's
+first letter. Where two ways join, a row or column with no letter takes the better of their scores.
 """
 
 from typing import NamedTuple
@@ -29,10 +28,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.core.alignment import Stats
-from edalign.core.graph import Graph
+from edalign.core.graph import Graph, Integers
 from edalign.dp.nodes import (
     GRAPH_NODE,
     NO_GRAPH_NODE,
+    GraphNode,
     GraphNodes,
     Place,
     build_graph,
@@ -52,6 +52,7 @@ from edalign.dp.problem import (
     NEVER,
     AlignmentPath,
     Problem,
+    Side,
     Solution,
     Walk,
     require_memory,
@@ -59,186 +60,287 @@ from edalign.dp.problem import (
 from edalign.native.jit import inline, kernel
 from edalign.progress import Monitor
 
-STOP = 3
-FIRST_SOURCE, OTHER_SOURCE = 0, 1
-"""A step is a move or STOP; at a join it is the source to take."""
+# A cell is one byte. Bit `move` says that this move gives its best score; with none, paths start
+# there. At a join, bit `following` says that the other way is the better before that move.
+MOVES = 0b111
+# Two bits for each kind of gap, shifted this far, say how the score before that gap comes about.
+_BEFORE_INSERT, _BEFORE_DELETE = 3, 5
+_EXTENDS, _OPENS = 1, 2
+END = 128
+"""Marks each cell where a best path may end."""
 
-_SCORE, _KEY, _ROW, _COLUMN = range(4)
+_SCORE, _KEY, _ROW, _COLUMN, _FIRST_END = range(5)
 _BYTES_PER_COLUMN_OF_SCORES = 3 * 8
 _CELLS_PER_CALL = 1 << 22
 
 
-class _Letters(NamedTuple):
+class _Axis(NamedTuple):
+    nodes: GraphNodes
+    ends: Integers
+    """The last row or column of each node. The origin and each join have one."""
     codes: NDArray[np.uint8]
     free_start: bool
     free_end: bool
 
 
-class _FullMatrix(NamedTuple):
-    query: _Letters
-    target: _Letters
-    columns: GraphNodes
-    rows: GraphNodes
-    pairs: NDArray[np.int64]
+class FullMatrix(NamedTuple):
+    query: _Axis
+    target: _Axis
+    pairs: Integers
     opening: int
     extend: int
     local: bool
-    order: tuple[int, int, int]
-    scores: NDArray[np.int64]
+    cells: NDArray[np.uint8]
+    scores: Integers
     """By row buffer, column and following move. One more buffer holds the row being filled."""
-    steps: NDArray[np.uint8]
-    """By row and column, two bits for each following move."""
-    end: NDArray[np.int64]
-    """The _SCORE, _KEY, _ROW and _COLUMN of the best end so far. The largest key wins a tie."""
+    kept_scores: Integers
+    """The best score of each cell, if they are wanted."""
+    end: Integers
+    """The _SCORE, _KEY, _ROW and _COLUMN of the best end so far, of which the largest key wins a
+    tie; and the place among the cells of the _FIRST_END with that score."""
+
+    @property
+    def best(self) -> int:
+        return self.end.item(_SCORE)
 
 
 def solve(problem: Problem, options: AlignOptions, monitor: Monitor) -> Solution:
-    query, target, weights = problem.query, problem.target, problem.weights
-    width, height = most_graph_nodes(query.graph, 1), most_graph_nodes(target.graph, 1)
-    buffers = row_buffer_count(target.graph) + 1
-    score_bytes = buffers * width * _BYTES_PER_COLUMN_OF_SCORES
+    query, target = problem.query.graph, problem.target.graph
+    width, height = most_graph_nodes(query, 1), most_graph_nodes(target, 1)
+    score_bytes = (row_buffer_count(target) + 1) * width * _BYTES_PER_COLUMN_OF_SCORES
+    # At most each letter has a node.
     graph_and_path_bytes = (width + height) * (GRAPH_NODE.itemsize + 2)
     peak_bytes = width * height + score_bytes + graph_and_path_bytes
     require_memory("matrix", peak_bytes, options.budget)
 
-    columns, rows = build_graph(query.graph, 1), build_graph(target.graph, 1)
-    matrix = _FullMatrix(
-        query=_Letters(query.codes, query.free_start, query.free_end),
-        target=_Letters(target.codes, target.free_start, target.free_end),
-        columns=columns,
-        rows=rows,
+    matrix, cells = fill_matrix(problem, monitor, "scoring"), problem.cells
+    stats = Stats(cells, cells_computed=cells, nodes=cells, peak_nodes=cells, peak_bytes=peak_bytes)
+    return Solution(matrix.best, None if options.score_only else _traceback(problem, matrix), stats)
+
+
+def fill_matrix(
+    problem: Problem, monitor: Monitor, stage: str, keep_scores: bool = False
+) -> FullMatrix:
+    weights, across = problem.weights, _axis(problem.query, len(problem.query.codes) + 1)
+    width = across.ends.item(-1) + 1
+    rows_per_call = max(_CELLS_PER_CALL // width, 1)
+    down = _axis(problem.target, rows_per_call)
+    height = down.ends.item(-1) + 1
+    buffers = 1 if problem.target.is_solid else row_buffer_count(problem.target.graph)
+    matrix = FullMatrix(
+        query=across,
+        target=down,
         pairs=weights.pairs,
         opening=weights.opening,
         extend=weights.extend,
         local=problem.local,
-        order=problem.order,
-        scores=np.empty((buffers, len(columns), 3), np.int64),
-        steps=np.empty((len(rows), len(columns)), np.uint8),
-        end=np.full(4, NEVER),
+        cells=np.empty((height, width), np.uint8),
+        scores=np.empty((buffers + 1, width, 3), np.int64),
+        kept_scores=np.empty((height * keep_scores, width), np.int64),
+        end=np.full(5, NEVER),
     )
-    batch = max(_CELLS_PER_CALL // len(columns), 1)
-    for first in range(0, len(rows), batch):
-        monitor.report("scoring", first, len(rows))
-        _fill(matrix, first, min(first + batch, len(rows)))
+    first = 0
+    while first < len(down.nodes):
+        done = down.ends.item(first - 1) if first else 0
+        monitor.report(stage, done, height)
+        stop = int(down.ends.searchsorted(done + rows_per_call, "right"))
+        _fill(matrix, first, stop)
+        first = stop
+    matrix.cells.ravel()[: matrix.end[_FIRST_END]] &= END - 1
+    return matrix
 
-    cells = problem.cells
-    stats = Stats(cells, cells_computed=cells, nodes=cells, peak_nodes=cells, peak_bytes=peak_bytes)
-    path = None if options.score_only else _traceback(problem, matrix)
-    return Solution(int(matrix.end[_SCORE]), path, stats)
+
+def moves_into(cell: int, following: int) -> int:
+    """Return the bits of the moves that give a cell's score, if that move follows it.
+
+    So a gap that could be read as opened or as extended, as any linear one can, is one path.
+    """
+    if following == DIAGONAL:
+        return cell & MOVES
+    sources = cell >> (_BEFORE_INSERT if following == INSERT else _BEFORE_DELETE)
+    return (cell & MOVES if sources & _OPENS else 0) | (1 << following if sources & _EXTENDS else 0)
+
+
+def _axis(side: Side, size: int) -> _Axis:
+    nodes = build_graph(side.graph, size)
+    ends = np.maximum(nodes["length"], 1).cumsum() - 1
+    return _Axis(nodes, ends, side.codes, side.free_start, side.free_end)
 
 
 @kernel
-def _fill(matrix: _FullMatrix, first: int, stop: int) -> None:
-    scores, now = matrix.scores, len(matrix.scores) - 1
-    for i in range(first, stop):
-        for j in range(len(matrix.columns)):
-            steps = 0
-            for following in (INSERT, DIAGONAL, DELETE):
-                scores[now, j, following], step = _best_step(matrix, i, j, following)
-                steps |= step << 2 * following
-            matrix.steps[i, j] = steps
-            _consider_end(matrix, i, j, scores[now, j, DIAGONAL])
-        for j in range(len(matrix.columns)):
-            for following in (INSERT, DIAGONAL, DELETE):
-                scores[matrix.rows[i].row_buffer, j, following] = scores[now, j, following]
+def _fill(matrix: FullMatrix, first: int, stop: int) -> None:
+    """Fill the rows of these nodes."""
+    nodes, now = matrix.target.nodes, matrix.scores[-1]
+    for number in range(first, stop):
+        node = nodes[number]
+        above = matrix.scores[nodes[node.source].row_buffer]
+        for used in range(min(node.length, 1), node.length + 1):
+            i = matrix.target.ends[number] - node.length + used
+            if node.other == NO_GRAPH_NODE:
+                _fill_row(matrix, i, matrix.target.codes[node.start + used - 1] if i else 0, above)
+            else:
+                other = matrix.scores[nodes[node.other].row_buffer]
+                for j in range(len(now)):
+                    matrix.cells[i, j] = _join(now[j], above[j], other[j])
+            _consider_ends(matrix, i, node, used)
+            above = matrix.scores[node.row_buffer]
+            for j in range(len(now)):
+                for following in range(3):
+                    above[j, following] = now[j, following]
+            for j in range(len(now) if len(matrix.kept_scores) else 0):
+                matrix.kept_scores[i, j] = now[j, DIAGONAL]
 
 
 @inline
-def _best_step(matrix: _FullMatrix, i: int, j: int, following: int) -> tuple[int, int]:
-    """Apply the recurrence to one cell, and return its score and the step that gave it."""
-    rows, scores, now = matrix.rows, matrix.scores, len(matrix.scores) - 1
-    row, column = rows[i], matrix.columns[j]
-    if (i == 0 and (j == 0 or matrix.query.free_start)) or (j == 0 and matrix.target.free_start):
-        return 0, STOP
-    above = rows[row.source].row_buffer
-    if row.other != NO_GRAPH_NODE:
-        return _join(scores[above, j, following], scores[rows[row.other].row_buffer, j, following])
-    if column.other != NO_GRAPH_NODE:
-        source = scores[now, column.source, following]
-        return _join(source, scores[now, column.other, following])
-
-    insert = diagonal = delete = NEVER
-    if j > 0:
-        insert = scores[now, column.source, INSERT] - matrix.extend
-        insert -= 0 if following == INSERT else matrix.opening
-    if i > 0:
-        delete = scores[above, j, DELETE] - matrix.extend
-        delete -= 0 if following == DELETE else matrix.opening
-    if i > 0 and j > 0:
-        pair = matrix.pairs[matrix.query.codes[column.start], matrix.target.codes[row.start]]
-        diagonal = scores[above, column.source, DIAGONAL] + pair
-
-    best, step = (0 if matrix.local else NEVER), STOP
-    for move in matrix.order:
-        score = insert if move == INSERT else delete if move == DELETE else diagonal
-        if score > best:
-            best, step = score, move
-    return best, step
+def _fill_row(matrix: FullMatrix, i: int, code: int, above: Integers) -> None:
+    query, now, cells = matrix.query, matrix.scores[-1], matrix.cells[i]
+    gap = matrix.opening + matrix.extend
+    if i == 0 or matrix.target.free_start:
+        cells[0] = _start(now[0])
+    else:
+        cells[0] = _cell(matrix, now[0], NEVER, NEVER, delete=above[0, DELETE] - gap)
+    for number in range(1, len(query.nodes)):
+        node, last = query.nodes[number], query.ends[number]
+        left = np.uint64(query.ends[node.source])
+        if node.other != NO_GRAPH_NODE:
+            cells[last] = _join(now[last], now[left], now[query.ends[node.other]])
+        for used in range(node.length):
+            j, insert = np.uint64(last - node.length + used + 1), now[left, INSERT] - gap
+            if i > 0:
+                pair = matrix.pairs[query.codes[np.uint64(node.start + used)], code]
+                diagonal, delete = above[left, DIAGONAL] + pair, above[j, DELETE] - gap
+                cells[j] = _cell(matrix, now[j], insert, diagonal, delete)
+            elif query.free_start:
+                cells[j] = _start(now[j])
+            else:
+                cells[j] = _cell(matrix, now[j], insert, NEVER, NEVER)
+            left = j
 
 
 @inline
-def _join(source: int, other: int) -> tuple[int, int]:
-    return (other, OTHER_SOURCE) if other > source else (source, FIRST_SOURCE)
+def _cell(matrix: FullMatrix, scores: Integers, insert: int, diagonal: int, delete: int) -> int:
+    """Apply the recurrence: write a cell's three scores, and return its byte."""
+    best = max(insert, diagonal, delete)
+    cell = (insert == best) << INSERT | (diagonal == best) << DIAGONAL | (delete == best) << DELETE
+    if matrix.local and best <= 0:
+        cell = best = 0
+    scores[INSERT], before_insert = _before_gap(best, insert + matrix.opening)
+    scores[DELETE], before_delete = _before_gap(best, delete + matrix.opening)
+    scores[DIAGONAL] = best
+    return cell | before_insert << _BEFORE_INSERT | before_delete << _BEFORE_DELETE
 
 
 @inline
-def _consider_end(matrix: _FullMatrix, i: int, j: int, score: int) -> None:
-    row, column = matrix.rows[i], matrix.columns[j]
-    last_row, last_column = i == len(matrix.rows) - 1, j == len(matrix.columns) - 1
+def _before_gap(opened: int, extended: int) -> tuple[int, int]:
+    return max(opened, extended), _EXTENDS * (extended >= opened) | _OPENS * (opened >= extended)
+
+
+@inline
+def _start(scores: Integers) -> int:
+    scores[INSERT] = scores[DIAGONAL] = scores[DELETE] = 0
+    return _OPENS << _BEFORE_INSERT | _OPENS << _BEFORE_DELETE
+
+
+@inline
+def _join(scores: Integers, source: Integers, other: Integers) -> int:
+    cell = 0
+    for following in range(3):
+        scores[following] = max(source[following], other[following])
+        cell |= (other[following] > source[following]) << following
+    return cell
+
+
+@inline
+def _consider_ends(matrix: FullMatrix, i: int, row: GraphNode, row_used: int) -> None:
+    query, now = matrix.query, matrix.scores[-1]
+    anywhere = matrix.local or (i == len(matrix.cells) - 1 and query.free_end)
+    for number in range(0 if anywhere else len(query.nodes) - 1, len(query.nodes)):
+        column = query.nodes[number]
+        for used in range(min(column.length, 1) if anywhere else column.length, column.length + 1):
+            j = query.ends[number] - column.length + used
+            if now[np.uint64(j), DIAGONAL] >= matrix.end[_SCORE]:
+                key = _end_key(matrix, i, j, row, row_used, column, used)
+                if key > NEVER:
+                    _keep_end(matrix, now[j, DIAGONAL], key, i, j)
+
+
+@inline
+def _end_key(
+    matrix: FullMatrix, i: int, j: int, row: GraphNode, down: int, column: GraphNode, across: int
+) -> int:
+    """Return NEVER if no path may end in a cell, which is so many letters into its two nodes."""
+    on_target, on_query = row.other == NO_GRAPH_NODE, column.other == NO_GRAPH_NODE
     if matrix.local:
-        if row.other == NO_GRAPH_NODE and column.other == NO_GRAPH_NODE:
-            key = local_end_key(row, row.length, column, column.length)
-            _keep_if_better(matrix, score, key, i, j)
-        return
-    if last_column and matrix.target.free_end and row.other == NO_GRAPH_NODE:
-        _keep_if_better(matrix, score, target_end_key(row, row.length), i, j)
+        return local_end_key(row, down, column, across) if on_target and on_query else NEVER
+    last_row, last_column = i == matrix.cells.shape[0] - 1, j == matrix.cells.shape[1] - 1
+    if last_column and matrix.target.free_end and on_target:
+        return target_end_key(row, down)
     if last_row and last_column and not matrix.target.free_end:
-        _keep_if_better(matrix, score, 0, i, j)
-    if last_row and matrix.query.free_end and column.other == NO_GRAPH_NODE:
-        _keep_if_better(matrix, score, query_end_key(column, column.length), i, j)
+        return 0
+    if last_row and matrix.query.free_end and on_query:
+        return query_end_key(column, across)
+    return NEVER
 
 
 @inline
-def _keep_if_better(matrix: _FullMatrix, score: int, key: int, i: int, j: int) -> None:
+def _keep_end(matrix: FullMatrix, score: int, key: int, i: int, j: int) -> None:
+    """An end is marked if it is the best so far, so only the marks from _FIRST_END on are true."""
     end = matrix.end
-    if score > end[_SCORE] or (score == end[_SCORE] and key > end[_KEY]):
+    matrix.cells[i, j] |= END
+    if score > end[_SCORE]:
+        end[_FIRST_END] = i * matrix.cells.shape[1] + j
+    if score > end[_SCORE] or key > end[_KEY]:
         end[_SCORE], end[_KEY], end[_ROW], end[_COLUMN] = score, key, i, j
 
 
-def _traceback(problem: Problem, matrix: _FullMatrix) -> AlignmentPath:
-    across = _GraphPosition(problem.query.graph, matrix.columns, matrix.end[_COLUMN])
-    down = _GraphPosition(problem.target.graph, matrix.rows, matrix.end[_ROW])
+def _traceback(problem: Problem, matrix: FullMatrix) -> AlignmentPath:
+    across = _Position(problem.query.graph, matrix.query, matrix.end.item(_COLUMN))
+    down = _Position(problem.target.graph, matrix.target, matrix.end.item(_ROW))
     moves, following = bytearray(), DIAGONAL
-    while (step := int(matrix.steps[down.index, across.index]) >> 2 * following & 3) != STOP:
+    while True:
+        cell = matrix.cells.item(down.index, across.index)
         if down.at_join or across.at_join:
-            (down if down.at_join else across).step_back(step)
+            (down if down.at_join else across).step_back(by_other=bool(cell >> following & 1))
             continue
-        moves.append(following := step)
-        if step != INSERT:
-            down.step_back(FIRST_SOURCE)
-        if step != DELETE:
-            across.step_back(FIRST_SOURCE)
+        if not (optimal := moves_into(cell, following)):
+            break
+        following = next(move for move in problem.order if optimal >> move & 1)
+        moves.append(following)
+        if following != INSERT:
+            down.step_back()
+        if following != DELETE:
+            across.step_back()
     forwards = np.frombuffer(moves[::-1], np.uint8)
     return AlignmentPath(forwards, query=across.walk(), target=down.walk())
 
 
-class _GraphPosition:
-    """A position among one side's nodes, which notes the segments that it passes."""
+class _Position:
+    """A row or a column, which notes the segments that it passes on its way back."""
 
-    def __init__(self, graph: Graph, nodes: GraphNodes, index: int) -> None:
-        self.graph, self.nodes, self.passed = graph, nodes, none_passed(graph)
-        self._move_to(index)
+    index: int
+    _used: int
 
-    def _move_to(self, index: int) -> None:
-        self.index, self.node = index, self.nodes[index]
-        self.at_join = self.node["other"] != NO_GRAPH_NODE
-        self.passed[self.node["segment"]] = True
+    def __init__(self, graph: Graph, axis: _Axis, index: int) -> None:
+        self._graph, self._axis, self._passed = graph, axis, none_passed(graph)
+        self._enter(int(axis.ends.searchsorted(index)))
+        self._used -= self.index - index
+        self.index = index
 
-    def step_back(self, source: int) -> None:
-        if source == OTHER_SOURCE:
-            self.passed[self.node["via"]] = True
-        self._move_to(self.node["other" if source == OTHER_SOURCE else "source"])
+    def _enter(self, number: int) -> None:
+        """Go to the end of a node."""
+        self._number, self._node = number, self._axis.nodes[number]
+        self.index, self._used = self._axis.ends.item(number), int(self._node["length"])
+        self.at_join = bool(self._node["other"] != NO_GRAPH_NODE)
+        self._passed[self._node["segment"]] = True
+
+    def step_back(self, by_other: bool = False) -> None:
+        if self._used > 1:
+            self.index, self._used = self.index - 1, self._used - 1
+            return
+        if by_other:
+            self._passed[self._node["via"]] = True
+        self._enter(int(self._node["other" if by_other else "source"]))
 
     def walk(self) -> Walk:
-        start = Place(self.index, int(self.node["length"]))
-        return walk_from(self.graph, self.nodes, start, self.passed)
+        start = Place(self._number, self._used)
+        return walk_from(self._graph, self._axis.nodes, start, self._passed)

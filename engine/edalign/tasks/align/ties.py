@@ -29,7 +29,7 @@ ALL_OPTIMAL = Option(
     most=100_000,
 )
 
-_BYTES_PER_COLUMN = 3 * 8
+_BYTES_PER_COLUMN = 2 * 3 * 8
 
 
 @takes_options(AlignOptions, starred=True)

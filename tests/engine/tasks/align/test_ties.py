@@ -11,7 +11,7 @@ from Bio.Align import PairwiseAligner, substitution_matrices
 
 import edalign
 from edalign import Scoring
-from edalign.dp import arrows
+from edalign.dp import matrix
 from tests.engine.oracles import (
     ALL_MODES,
     ENDS,
@@ -112,7 +112,7 @@ def test_a_local_alignment_may_go_on_from_one_best_cell_to_another():
 
 @pytest.mark.parametrize("ends", ALL_MODES, ids=str)
 def test_the_alignments_are_those_of_trying_every_path(ends, monkeypatch):
-    monkeypatch.setattr(arrows, "_CELLS_PER_CALL", 9)
+    monkeypatch.setattr(matrix, "_CELLS_PER_CALL", 9)
     rng = random.Random(str(ends))
     for scoring in SCORINGS * (6 if "mode" in ends else 2):
         query, target = (random_dna(rng, rng.randint(0, 4), "AACR") for _ in range(2))
