@@ -60,7 +60,8 @@ class Encoded:
             _code_by_table(self.codes, np.frombuffer(coding, np.uint8), ends)
         self.has_line_ends = len(texts) > 0 and ends[-1] + 1 != size
         """Whether a text had one, which leaves `places` wrong."""
-        lengths = np.diff(ends, prepend=-1) - 1
+        lengths = ends.copy()
+        lengths[1:] -= ends[:-1] + 1
         starts = {"+": ends - lengths, "-": 2 * size - 1 - ends}
         self.places = np.array([(starts[strand], lengths) for strand in strands])
         """By strand, the starts and the lengths of the sequences."""

@@ -36,28 +36,22 @@ def find_band(
     """Return a narrow band along the anchors, with the whole rectangle between each two."""
     starts, stops = np.zeros(height + 1, np.int64), np.full(height + 1, width)
     if height * width > _MOST_UNBANDED_CELLS:
-        rows, columns = _anchors(down, across, alphabet)
-        late, early = rows <= height - _MARGIN, rows >= _MARGIN
-        starts[rows[late] + _MARGIN], stops[rows[early] - _MARGIN] = columns[late], columns[early]
+        (rows, first), (columns, second) = _consensus(down), _consensus(across)
+        chain = best_chain(_anchors(first, second, alphabet), _CHAIN_RULES)
+        _narrow(chain, rows, columns, starts, stops)
         starts, stops = np.maximum.accumulate(starts), np.minimum.accumulate(stops[::-1])[::-1]
     return Band(starts & -PADDING, (stops & -PADDING) + PADDING, width)
 
 
-def _anchors(
-    down: ScoredProfile, across: ScoredProfile, alphabet: str
-) -> tuple[Integers, Integers]:
-    """Return the cells of the best chain of exact matches between the two consensuses."""
-    (rows, first), (columns, second) = _consensus(down), _consensus(across)
+def _anchors(first: Codes, second: Codes, alphabet: str) -> Anchors:
+    """Return the exact matches between two consensuses that are too long to be by chance."""
     k, variety = (12, 4) if alphabet == "dna" else (5, 12)
     kmers, others = kmer_hashes(first, k, CODE_BITS), kmer_hashes(second, k, CODE_BITS)
     text, slot_bits = Spellings.of_sequence(second), (4 * len(others)).bit_length()
     index = hashed_index(text, Monitor(), k=k, slot_bits=slot_bits, shift=CODE_BITS)
     shortest = int(log(len(first) * len(second) + 1, variety)) + _SPARE_LETTERS
     anchors = np.empty((len(kmers), 3), np.int64)
-    anchors = anchors[: _match_kmers(index, kmers, others, shortest, anchors)]
-    partners = np.full(len(first), -1)
-    _pair_letters(best_chain(anchors, _CHAIN_RULES), partners)
-    return rows[partners >= 0], columns[partners[partners >= 0]]
+    return anchors[: _match_kmers(index, kmers, others, shortest, anchors)]
 
 
 def _consensus(side: ScoredProfile) -> tuple[Integers, Codes]:
@@ -101,11 +95,21 @@ def _match_kmers(
 
 
 @kernel
-def _pair_letters(chain: Anchors, partners: Integers) -> None:
-    """Give each letter in the chain its partner. Where two anchors overlap, the later counts."""
-    next_row = next_column = 1 << 62
+def _narrow(
+    chain: Anchors, rows: Integers, columns: Integers, starts: Integers, stops: Integers
+) -> None:
+    """Bound the band a margin below and above each pair of letters in the chain.
+
+    `rows` and `columns` say where the letters of each consensus lie. Where two anchors overlap, the
+    later one counts.
+    """
+    next_first = next_second = 1 << 62
     for anchor in range(len(chain) - 1, -1, -1):
-        row, column = chain[anchor, QUERY], chain[anchor, TARGET]
-        for step in range(min(chain[anchor, LENGTH], next_row - row, next_column - column)):
-            partners[row + step] = column + step
-        next_row, next_column = row, column
+        first, second = chain[anchor, QUERY], chain[anchor, TARGET]
+        for step in range(min(chain[anchor, LENGTH], next_first - first, next_second - second)):
+            row, column = rows[first + step], columns[second + step]
+            if row + _MARGIN < len(starts):
+                starts[row + _MARGIN] = column
+            if row >= _MARGIN:
+                stops[row - _MARGIN] = column
+        next_first, next_second = first, second
