@@ -24,7 +24,8 @@ _LEAST_LETTERS = 2048
 _LEAST_CELLS = 1 << 24
 """Smaller problems take less time to do in full than to find a bound for."""
 _MOST_SAMPLES = 1 << 14
-_BYTES_PER_SAMPLE = 256
+_BUDGET_PER_SAMPLE = 1024
+"""In bytes. A sample and its anchors take a third of that at most."""
 _BAND_MARGIN = 48
 _MOST_HITS = 4
 """A k-mer that occurs more often than this is a repeat, and says nothing."""
@@ -85,7 +86,7 @@ def _find_anchors(orientation: Orientation, budget: int) -> tuple[NDArray[np.int
     if len(sampled) < _LEAST_LETTERS or len(sampled) * len(scanned) < _LEAST_CELLS:
         return None, 0
     k = 15 if orientation.size.row_symbols < 20 else 7
-    spacing = max(32, len(sampled) // min(_MOST_SAMPLES, budget // (4 * _BYTES_PER_SAMPLE) + 1))
+    spacing = max(32, len(sampled) // min(_MOST_SAMPLES, budget // _BUDGET_PER_SAMPLE + 1))
     count = (len(sampled) - k) // spacing + 1
     text = Spellings.of_sequence(sampled)
     index = hashed_index(text, Monitor(), k=k, slot_bits=count.bit_length() + 1, step=spacing)
