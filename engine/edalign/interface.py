@@ -81,10 +81,14 @@ if TYPE_CHECKING:
     # Writing files.
     from edalign.io.output import (
         JSON_LINES,
+        BlockWriter,
+        Drafted,
+        OnWriter,
         OutputFormat,
         check_output_file,
         open_binary_output,
         open_output,
+        write_results,
     )
     from edalign.io.write.origin import straight_parts
     from edalign.io.write.records import SEQUENCE_FORMATS, Layout, write_sequences
@@ -116,7 +120,7 @@ if TYPE_CHECKING:
         matrix_of,
         require_matrix,
     )
-    from edalign.tasks.align.writers import ALIGNMENT_FORMATS, json_text, write_alignments
+    from edalign.tasks.align.writers import ALIGNMENT_FORMATS, write_alignments
 
     # Mapping reads.
     from edalign.tasks.map.alleles import AlleleCount, AlleleCounter
@@ -124,7 +128,7 @@ if TYPE_CHECKING:
     from edalign.tasks.map.options import READS_PRESET, MapOptions
     from edalign.tasks.map.result import read_dicts
     from edalign.tasks.map.summary import MapSummary
-    from edalign.tasks.map.writers import FORMATS as MAP_FORMATS, parse_read_group, write_mappings
+    from edalign.tasks.map.writers import FORMATS as MAP_FORMATS, parse_read_group
 
     # Searching, and suffixes.
     from edalign.tasks.search.options import SearchOptions, each_search_method

@@ -1,4 +1,4 @@
-"""The SQLite file: where it is, and transactions that fail with one clear message.
+"""The SQLite file, and transactions on it that fail with one clear message.
 
 It keeps a rollback journal, since WAL does not work on NFS. No connection outlives its
 transaction, so threads and forked processes share nothing. All SQL in this package must run on
@@ -13,12 +13,12 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-import platformdirs
 from sqlalchemy import Connection, NullPool, create_engine
 from sqlalchemy.exc import DBAPIError
 from sqlmodel import Session
 
 from edalign_storage.errors import BUSY_SECONDS, StoreBusyError, StoreError
+from edalign_storage.location import default_path
 from edalign_storage.tables import REVISION
 
 _LARGEST_CHECKED = 4 << 20
@@ -34,15 +34,6 @@ _SQLITE_CAUSES = {
     sqlite3.SQLITE_CORRUPT: _DAMAGED,
     sqlite3.SQLITE_NOTADB: _NOT_A_HISTORY,
 }
-
-
-def default_path() -> Path:
-    if chosen := os.environ.get("EDALIGN_DB"):
-        return Path(chosen)
-    try:
-        return platformdirs.user_data_path("edalign") / "history.db"
-    except RuntimeError:
-        return Path("~/history.db")  # There is no home folder, which the first use reports.
 
 
 class Database:

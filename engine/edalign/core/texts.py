@@ -4,8 +4,6 @@ All of it is numpy, which needs no compiling and lets other threads run meanwhil
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from hashlib import shake_128
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -16,7 +14,6 @@ Places = NDArray[np.int64]
 
 NEWLINE = ord("\n")
 
-_LONGEST_HASHED = 256
 _FEW_BYTES = 8
 """Comparing a text with each of this many is quicker than a look-up for each of its bytes."""
 
@@ -148,13 +145,6 @@ class Texts(Sequence[str]):
             )
         return found
 
-    def hashes(self) -> NDArray[np.uint64]:
-        """Return a number for each string. Two that differ have the same only by a rare chance."""
-        words = np.zeros((len(self), int(self.sizes.max()) // 4 + 1), np.uint32)
-        self._copy_to(words.view(np.uint8).ravel(), np.arange(len(self)) * words.strides[0])
-        factors = np.frombuffer(shake_128().digest(8 * words.shape[1]), np.uint64)
-        return words.astype(np.uint64) @ factors
-
     def __len__(self) -> int:
         return len(self.starts)
 
@@ -174,55 +164,6 @@ class Texts(Sequence[str]):
     def __reduce__(self) -> tuple[Any, ...]:
         own = self.compacted()
         return Texts, (own.data, own.starts, own.sizes, True)
-
-
-class DistinctNames:
-    """Tells by their hashes that no name has come twice, which is many times as quick as a set.
-
-    At the first doubt it gives up for good, and its owner goes on from `release` in an exact way.
-    """
-
-    def __init__(self, most: int) -> None:
-        """Once it has `most` names, it only compares the new ones with those."""
-        self._most, self._is_sure = most, True
-        self._parts: list[Texts] = []
-        self._table = np.zeros(0, np.uint64)
-        self._count = 0
-
-    def admit(self, names: Sequence[str]) -> bool:
-        """Take the names if they surely differ from each other and from all before."""
-        if not (self._is_sure and isinstance(names, Texts) and 0 < len(names) <= self._most):
-            return False
-        if names.sizes.max() > _LONGEST_HASHED:
-            return False
-        hashes, keeps = np.sort(names.hashes()), self._count < self._most
-        if (hashes[1:] == hashes[:-1]).any() or not self._are_new(hashes, keeps):
-            return False
-        if keeps:
-            self._count += len(names)
-            self._parts.append(names.compacted())
-        return True
-
-    def _are_new(self, hashes: NDArray[np.uint64], keeps: bool) -> bool:
-        """Each hash goes from slot to slot of the table, until one is empty."""
-        if not len(self._table):  # Most inputs never need it.
-            self._table = np.zeros(4 * self._most, np.uint64)
-        table = self._table
-        slots = (hashes >> np.uint64(32)).view(np.int64) * len(table) >> 32
-        while len(hashes):
-            if ((held := table[slots]) == hashes).any():
-                return False
-            goes_on = held != 0
-            if keeps:
-                table[slots[~goes_on]] = hashes[~goes_on]
-                goes_on = table[slots] != hashes
-            hashes, slots = hashes[goes_on], (slots[goes_on] + 1) % len(table)
-        return True
-
-    def release(self) -> Iterator[str]:
-        """Hand over the names that were taken, and take no more."""
-        parts, self._parts, self._is_sure = self._parts, [], False
-        return chain.from_iterable(parts)
 
 
 def _windows(data: Bytes, width: int) -> NDArray[np.void]:

@@ -24,6 +24,13 @@ _PACKERS: dict[str, Literal["gz", "bz2", "xz", "zst"]] = {
 }
 
 
+class Drafted(NamedTuple):
+    """Results that a worker has formatted already."""
+
+    found: Any
+    draft: Any
+
+
 class BlockWriter:
     """Writes the results of a batch as bytes, with nearly all of the work done in the workers.
 
@@ -47,12 +54,16 @@ class BlockWriter:
         return b""
 
     def write(self, blocks: Iterable[Any]) -> Iterator[bytes]:
-        """Take all the steps on one thread."""
+        """Take all the steps that no worker has taken."""
         from edalign.core.hits import in_columns
 
         yield self.header()
-        yield from (self.finish(found, self.draft(found)) for found in in_columns(blocks))
+        yield from map(self.complete, in_columns(blocks))
         yield self.footer()
+
+    def complete(self, block: Any) -> bytes:
+        found, draft = block if isinstance(block, Drafted) else (block, self.draft(block))
+        return self.finish(found, draft)
 
 
 class LineWriter(BlockWriter):
@@ -68,6 +79,7 @@ class LineWriter(BlockWriter):
         return self._lines(found).joined().tobytes()
 
 
+OnWriter = Callable[[BlockWriter], object]
 WriterMaker = Callable[[Sequence[Record], Mapping[str, Any]], BlockWriter]
 """It takes the targets, and the run's `run_id` and parameters, such as `read_group`."""
 
@@ -99,14 +111,26 @@ def write_results(
     out: TextIO,
     targets: Sequence[Record] = (),
     settings: Mapping[str, Any] | None = None,
+    on_writer: OnWriter | None = None,
 ) -> None:
-    """Write the results as they come. A run that fails at once writes no header."""
-    waiting = iter(results)
+    """Write the results as they come. A run that fails at once writes no header.
+
+    `on_writer` is given the format's writer before any result is asked for, so that those results
+    can come `Drafted`.
+    """
+    waiting, writer = iter(results), None
+    try:
+        if format.writer:
+            writer = format.writer(targets, settings or {})
+    except EdalignError:
+        next(waiting, None)  # The history keeps a lone result even if this format cannot show it.
+        raise
+    if writer and on_writer:
+        on_writer(writer)
     results = chain(list(islice(waiting, 1)), waiting)
-    if format.writer is None:
+    if writer is None:
         out.writelines(format.render(results, targets))
         return
-    writer = format.writer(targets, settings or {})
     write = byte_sink(out, writer.is_binary)
     for part in writer.write(results):
         write(part)

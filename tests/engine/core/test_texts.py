@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from edalign.core.lines import fill_lines, fill_lists
-from edalign.core.texts import DistinctNames, Texts, joined_text
+from edalign.core.texts import Texts, joined_text
 from edalign.io.write.columns import spelt
 
 
@@ -50,14 +50,3 @@ def test_numbers_are_spelt_as_python_spells_them(numbers):
     field = column if column.dtype.kind == "i" else spelt(column, str)
     lines = fill_lines([field, "%\t", field])
     assert list(lines) == [f"{number}%\t{number}" for number in numbers]
-
-
-@pytest.mark.parametrize("repeated", range(0, 300, 7))
-def test_a_name_that_comes_again_is_never_admitted(repeated):
-    names, distinct = [f"read{number}" for number in range(300)], DistinctNames(300)
-    assert all(distinct.admit(Texts.of(names[start : start + 100])) for start in (0, 100, 200))
-    assert distinct.admit(Texts.of(["one more"]))
-    assert not distinct.admit(Texts.of(["new", "new"]))
-    assert not distinct.admit(Texts.of(["a name that is much longer", names[repeated]]))
-    assert list(distinct.release()) == names
-    assert not distinct.admit(Texts.of(["new"]))

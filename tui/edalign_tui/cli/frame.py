@@ -119,7 +119,7 @@ def _check_output(output: str, inputs: list[str], db: str | None) -> None:
     if output == "-" or (replaced := _identify(output)) is None:
         return
     from edalign.interface import InputOptions, split_selection
-    from edalign_storage.database import default_path
+    from edalign_storage.location import default_path
     from edalign_tui.jobs.arguments import expand
 
     inputs = [argument for word in inputs for argument in expand(word)]

@@ -156,7 +156,7 @@ def run_job(
             execution = Execution(job, history, monitor, console.warn, stopped, needs_id)
             with execution:
                 rows = plotter.watch(_clear_of_bar(execution.rows, out))
-                write_rows(rows, format, out, execution.job, execution.run)
+                write_rows(rows, format, out, execution.job, execution.run, execution.draft_with)
         plotter.draw()
     except BaseException as error:
         if execution and (remedy := _remedy(execution)):

@@ -1,14 +1,14 @@
 """A table of alignments as rows of a run, and the way back from the history."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from edalign import Alignment, Alignments, Record
-from edalign.interface import Failure, Hits, Part, Sequences, json_text
-from edalign_storage.runs import Run, StoredColumns
+from edalign.interface import Failure, Hits, Part, Sequences
+from edalign_storage.runs import StoredColumns
 from edalign_tui.jobs.job import Job
 from edalign_tui.jobs.rows import Row, RowBlock
 
@@ -16,11 +16,6 @@ Indices = NDArray[np.int64]
 
 _SIDES = "query_index", "target_index"
 _LEAST_IN_COLUMNS = 8
-
-
-class _AlignmentRows(RowBlock):
-    def json_lines(self, run: Run) -> Iterable[str]:
-        return json_text([self.result], run.id)
 
 
 def rows_of(part: Part | Failure) -> Iterator[Row]:
@@ -77,4 +72,4 @@ def _row_block(found: Alignments, sources: Sequence[Indices]) -> RowBlock:
     for name in "nodes", "peak_nodes":
         stats[name] = max((one[name] for one in details if one[name] is not None), default=None)
     data = {"method": shared["method"], "stats": stats}
-    return _AlignmentRows(found, _columns(found, sources), data, sources)
+    return RowBlock(found, _columns(found, sources), data, sources)

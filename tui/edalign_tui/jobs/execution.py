@@ -12,7 +12,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 from edalign import Cancelled, InputError, Progress, __version__
-from edalign.interface import Monitor, Notify, Records, Sequences, describe_error, format_size
+from edalign.interface import (
+    BlockWriter,
+    Monitor,
+    Notify,
+    Records,
+    Sequences,
+    describe_error,
+    format_size,
+)
 from edalign_storage.metrics import Metrics, add_up
 from edalign_storage.packing import pack_text, split_records
 from edalign_storage.recorder import Recorder
@@ -108,6 +116,10 @@ class Execution:
         else:
             self._finish(FAILED, describe_error(error))
         self.rows.close()
+
+    def draft_with(self, writer: BlockWriter) -> None:
+        """Have the workers format their results. It counts only before the first row is taken."""
+        self._context.stages.draft = writer.draft
 
     def set_aside(self) -> None:
         """Record the inputs and leave the work to the queue. With a limit, files are read later."""

@@ -7,13 +7,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import chain, islice
 from pathlib import PurePath
 from types import MappingProxyType
 from typing import Any, NamedTuple, TextIO
 
 from edalign import EdalignError, Record
-from edalign.interface import Estimate, Notify, Option, OutputFormat, plural
+from edalign.interface import Estimate, Notify, Option, OutputFormat, plural, write_results
 from edalign_storage.metrics import Metrics
 from edalign_storage.runs import Stored, StoredRow
 from edalign_tui.jobs.align_options import short_flags
@@ -92,10 +91,12 @@ class Kind(ABC):
         return None
 
     def write(self, results: Iterator[Any], format: str, out: TextIO, job: Job) -> None:
-        """Write fresh or rebuilt results, in any format but JSON, which the rows write."""
-        chosen = self.formats[format]
-        targets = list(job.inputs.values())[-1].all() if chosen.lists_targets else ()
-        write_results(results, chosen, out, targets)
+        """Write fresh or rebuilt results, in a format that is not JSON and has no `writer`."""
+        write_results(self.formats[format], results, out, self.targets(format, job))
+
+    def targets(self, format: str, job: Job) -> Sequence[Record]:
+        """Return the records that a format must know of before it writes any result."""
+        return list(job.inputs.values())[-1].all() if self.formats[format].lists_targets else ()
 
     def digest(self, data: dict[str, Any], count: int) -> Digest:
         """Sum up a run of `count` results, of which `data` is the last."""
@@ -136,13 +137,6 @@ def format_for(formats: Mapping[str, OutputFormat], output: str | None) -> str:
     endings = PurePath(output or "").suffixes
     fitting = (name for name, one in formats.items() if f".{one.suffix}" in endings[-2:])
     return next(fitting, next(iter(formats)))
-
-
-def write_results(
-    results: Iterator[Any], format: OutputFormat, out: TextIO, targets: Sequence[Record] = ()
-) -> None:
-    first = list(islice(results, 1))  # A run that fails at once writes no header.
-    out.writelines(format.render(chain(first, results), targets))
 
 
 def item_row(index: int, name: str, answer: Any) -> Row:

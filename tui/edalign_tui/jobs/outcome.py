@@ -9,14 +9,22 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
 from edalign import OptionError
-from edalign.interface import Notify, OutputFormat, check_choice, escape_controls, open_output
+from edalign.interface import (
+    Notify,
+    OnWriter,
+    OutputFormat,
+    check_choice,
+    escape_controls,
+    open_output,
+    write_results,
+)
 from edalign_storage.packing import unpack_text
 from edalign_storage.runs import DONE, Run, Stored, slice_rows
 from edalign_tui.jobs.job import Input, Job
 from edalign_tui.jobs.kind import revive
 from edalign_tui.jobs.kinds import EXPERIMENT, load_kind
 from edalign_tui.jobs.kinds.experiment import findings_of
-from edalign_tui.jobs.rows import Row
+from edalign_tui.jobs.rows import Row, RowBlock
 from edalign_tui.jobs.run_list import RunList
 from edalign_tui.reports.charts import Chart
 from edalign_tui.reports.tables import TABLE_FORMATS, spell_settings, write_table
@@ -124,23 +132,48 @@ def stored_job(store: "Store", run: Run) -> Job:
     return Job(run.kind, inputs, parameters, run.label)
 
 
-def write_rows(rows: Iterable[Row], format: str, out: TextIO, job: Job, run: Run) -> None:
-    """Write the results among `rows` as they come."""
+def write_rows(
+    rows: Iterable[Row],
+    format: str,
+    out: TextIO,
+    job: Job,
+    run: Run,
+    on_writer: OnWriter | None = None,
+) -> None:
+    """Write the results among `rows` as they come. `on_writer` may let workers draft them."""
     kind = load_kind(job.kind)
+    chosen = kind.formats[check_choice("format", format, kind.formats)]
     good = (row for row in rows if row.error is None)
-    if check_choice("format", format, kind.formats) == "json":
-        out.writelines(_json_text(good, job, run))
+    if format == "json":
+        out.writelines(_json_text(good, job, run, on_writer))
+    elif chosen.writer:
+        results, targets = (row.to_write() for row in good), kind.targets(format, job)
+        write_results(chosen, results, out, targets, job.parameters, on_writer)
     else:
         kind.write((row.result for row in good), format, out, job)
     for _ in good:  # A writer may stop at the one result that it expects.
         pass
 
 
-def _json_text(rows: Iterable[Row], job: Job, run: Run) -> Iterator[str]:
+def _json_text(
+    rows: Iterable[Row],
+    job: Job,
+    run: Run,
+    on_writer: OnWriter | None = None,
+) -> Iterator[str]:
+    """A lone row is written from the data that it was stored with, which loads no kernel."""
     if job.kind == EXPERIMENT:  # Its lines are those of its table, where repeats are joined.
         table = findings_of((row.result for row in rows), job).table()
         rows = (Row(None, data=line) for line in table.rows)
-    return (text for row in rows for text in row.json_lines(run))
+    make, writer = load_kind(job.kind).formats["json"].writer, None
+    if make and on_writer:
+        on_writer(writer := make((), {"run_id": run.id}))
+    for row in rows:
+        if make and isinstance(row, RowBlock):
+            writer = writer or make((), {"run_id": run.id})
+            yield writer.complete(row.to_write()).decode()
+        else:
+            yield from row.json_lines(run)
 
 
 def export_runs(

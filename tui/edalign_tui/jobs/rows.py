@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Any, Self
 
-from edalign.interface import Failure, Part
+from edalign.interface import Drafted, Failure, Part
 from edalign_storage.runs import Run, Stored, StoredColumns, StoredRow
 
 
@@ -46,6 +46,9 @@ class Row:
     def restored(cls, stored: StoredRow, result: Any) -> "Row":
         """Return the row that the history kept as `stored`, with its result made again."""
         return cls(result, stored.sources, stored.data)
+
+    def to_write(self) -> Any:
+        return self.result if self.draft is None else Drafted(self.result, self.draft)
 
     def stored(self) -> Stored:
         return StoredRow(self.data, self.sources, self.error)

@@ -107,7 +107,8 @@ def _execute(run: Run, request: Request, store: Store, monitor: Monitor) -> bool
     with execution:
         if request.output and _may_drop_rows(request):
             with open_output(request.output) as out:
-                write_rows(execution.rows, request.format, out, execution.job, execution.run)
+                rows, job, run = execution.rows, execution.job, execution.run
+                write_rows(rows, request.format, out, job, run, execution.draft_with)
         deque(execution.rows, maxlen=0)
     return execution.saved
 

@@ -1,14 +1,13 @@
-"""The kernels that read a large input: from bytes to columns, and the check of its names."""
+"""The kernel that reads a large regular input, from its bytes to columns."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
-from numpy.typing import NDArray
 
 from edalign.core.sequences import Sequences
 from edalign.core.texts import NEWLINE, Bytes, Places, Texts
-from edalign.native.jit import helper, inline, int64, kernel
+from edalign.native.jit import inline, int64, kernel
 from edalign.native.simd import VECTOR_BYTES, lanes, lanes_above, load, splat, store
 
 _NAMES, _LETTERS, _DESCRIPTIONS, _QUALITIES = range(4)
@@ -17,9 +16,6 @@ _FIRST_VISIBLE, _LAST_VISIBLE, _A, _Z = b"!~AZ"
 _ANY_CASE, _UPPER_CASE = 0xFF, 0xDF
 _SHORTEST_RECORD = len(">a\nA\n")
 _PADDING = bytes(2 * VECTOR_BYTES)
-
-_HASH_FACTOR = np.uint64(0x9E3779B97F4A7C15)
-_SLOT_BITS = 20
 
 
 class _Columns(NamedTuple):
@@ -160,49 +156,3 @@ def _copy(
             break
     columns.filled[column] = end + shift
     return end
-
-
-class HashedNames:
-    """Tells by their hashes that no name has come twice, without the GIL that a set would hold."""
-
-    MOST = 1 << _SLOT_BITS - 1
-
-    def __init__(self) -> None:
-        self._slots = np.zeros(1 << _SLOT_BITS, np.uint64)
-
-    def are_new(self, names: Texts, keep: bool) -> bool:
-        """Whether they surely differ from those that were kept, which must be under `MOST`."""
-        hashes = np.empty(len(names), np.uint64)
-        return _are_new(names.data, names.starts, names.sizes, hashes, self._slots, keep)
-
-
-@kernel
-def _are_new(
-    data: Bytes,
-    starts: Places,
-    sizes: Places,
-    hashes: NDArray[np.uint64],
-    slots: NDArray[np.uint64],
-    keep: bool,
-) -> bool:
-    """All are hashed first, so that the processor can wait for many slots at once."""
-    for row in range(len(starts)):
-        hashes[row] = _hash(data[starts[row] : starts[row] + sizes[row]])
-    for hashed in hashes:
-        slot = int64(hashed >> np.uint64(64 - _SLOT_BITS))
-        while slots[slot]:
-            if slots[slot] == hashed:
-                return False
-            slot = (slot + 1) % (1 << _SLOT_BITS)
-        if keep:
-            slots[slot] = hashed
-    return True
-
-
-@helper
-def _hash(name: Bytes) -> np.uint64:
-    """It is never 0, which marks an empty slot."""
-    hashed = np.uint64(1)
-    for letter in name:
-        hashed = (hashed ^ np.uint64(letter)) * _HASH_FACTOR
-    return (hashed ^ hashed >> np.uint64(32)) * _HASH_FACTOR | np.uint64(1)

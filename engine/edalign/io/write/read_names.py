@@ -2,13 +2,12 @@
 
 import re
 
-from edalign.core.texts import DistinctNames, Texts
+from edalign.core.texts import Texts
+from edalign.io.distinct import MAX_NAMES, DistinctNames
 
 _NOT_IN_NAME = re.compile(r"[^!-?A-~]")
 _IN_NAME = bytes(range(ord("!"), ord("~") + 1)).replace(b"@", b"")
 _LONGEST_NAME = 254
-_MAX_NAMES = 250_000
-"""Names past this many are not remembered, so that any number of reads can stream through."""
 
 
 def legal_names(names: Texts) -> Texts:
@@ -21,7 +20,7 @@ class ReadNames:
 
     def __init__(self) -> None:
         self._counts: dict[str, int] = {}
-        self._distinct = DistinctNames(_MAX_NAMES)
+        self._distinct = DistinctNames(MAX_NAMES)
         self._latest: str | None = None
         self._last: str | None = None
         """The last name of the block before."""
@@ -38,7 +37,7 @@ class ReadNames:
             self._new(before)
         if len(set(listed := list(names))) < len(listed) or self._counts.keys() & listed:
             return Texts.of(list(map(self._new, listed)))
-        if len(self._counts) < _MAX_NAMES:
+        if len(self._counts) < MAX_NAMES:
             self._counts.update(dict.fromkeys(listed, 1))
         return names
 
@@ -48,7 +47,7 @@ class ReadNames:
             self._counts[name] += 1
             suffix = f"_{self._counts[name]}"
             unique = name[: _LONGEST_NAME - len(suffix)] + suffix
-        if len(self._counts) < _MAX_NAMES:
+        if len(self._counts) < MAX_NAMES:
             self._counts[unique] = 1
         elif unique == name:
             # Neighbours are the likeliest to share a name, so the latest is always remembered.

@@ -16,7 +16,6 @@ from edalign.core.sequences import Sequences
 from edalign.core.symptoms import UnknownRun, first_run, run_under
 from edalign.dp.methods import METHODS
 from edalign.dp.options import MODES, AlignOptions, PairingOptions
-from edalign.io.write.projection import oriented_query
 from edalign.progress import Monitor
 from edalign.text import HINT, percent, plural
 
@@ -141,7 +140,7 @@ class Hints:
             self._hints.tally(hint, alignment.query.name, **facts)
 
     def _is_reversed(self, alignment: Alignment) -> bool:
-        query = oriented_query(alignment)
+        query = alignment.oriented(alignment.query.spelling)
         evidence = symptoms.compare_strands(query, alignment.target.spelling)
         self._scanned += evidence.scanned
         return evidence.favours_other
@@ -150,7 +149,7 @@ class Hints:
         """Words only suggest it, so a pair that is quick to align is aligned again."""
         figures = ""
         if _is_quick(alignment):
-            query = reverse_complement(oriented_query(alignment))
+            query = reverse_complement(alignment.oriented(alignment.query.spelling))
             target, options = alignment.target.spelling, self._like(alignment)
             [other] = _realign([query], target, options, self._in_blocks)
             if other.score <= alignment.score:
@@ -282,7 +281,7 @@ def _shuffles_score_as_well(alignment: Alignment, options: AlignOptions, as_bloc
 
     Of a long pair, a piece from the middle of the alignment is tested against its surroundings.
     """
-    query, target = oriented_query(alignment), alignment.target.spelling
+    query, target = alignment.oriented(alignment.query.spelling), alignment.target.spelling
     # A circle that starts where the alignment does serves as a straight target.
     turned = alignment.target.start * options.circular
     target = target[turned:] + target[:turned]

@@ -94,10 +94,6 @@ def write_alignments(
     )
 
 
-def json_text(results: Results, run_id: int | None) -> Iterator[str]:
-    return (part.decode() for part in _writer("json", (), {"run_id": run_id}).write(results))
-
-
 def _with_cigars(results: Results, name: str) -> Results:
     for result in results:
         if (

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
-from typing import Any, TextIO
+from typing import Any
 
 from edalign.core.records.record import Record
 from edalign.core.sequences import Sequences
 from edalign.errors import InputError, OptionError
-from edalign.io.output import BlockWriter, LineWriter, OutputFormat, block_format, write_results
+from edalign.io.output import BlockWriter, LineWriter, OutputFormat, block_format
 from edalign.tasks.map.alleles import AlleleCount, AlleleCounter
 from edalign.tasks.map.result import READ_COLUMNS, Mappings
 from edalign.tasks.map.summary import Summariser
@@ -95,9 +95,3 @@ FORMATS = {
     "alleles": OutputFormat(_alleles, suffix="tsv", lists_targets=True),
     "text": OutputFormat(_text, suffix="txt", joinable=True, lists_targets=True),
 }
-
-
-def write_mappings(
-    format: str, out: TextIO, blocks: Blocks, contigs: Sequence[Record], read_group: str | None
-) -> None:
-    write_results(FORMATS[format], blocks, out, contigs, {"read_group": read_group})

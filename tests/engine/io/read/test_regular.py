@@ -66,6 +66,7 @@ def read(content, alphabet):
 @pytest.mark.parametrize("is_fastq", [False, True], ids=["fasta", "fastq"])
 def test_records_and_notices_are_those_of_the_full_parser(is_fastq, before_kernel, monkeypatch):
     monkeypatch.setattr(regular, "_BYTES_BEFORE_KERNEL", before_kernel)
+    monkeypatch.setattr("edalign.io.distinct._FEW", 10)
     monkeypatch.setattr(regular, "_LEAST_RECORDS", 2)
     in_blocks = 0
     for seed in range(700):

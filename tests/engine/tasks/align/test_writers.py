@@ -329,7 +329,7 @@ def test_other_reads_of_one_name_are_numbered(monkeypatch):
         "__2",
     ]
     assert names("a 1:N:0:1", "b 1:N:0:1", "a 2:N:0:1", "c 1:N:0:1") == ["a", "b", "a_2", "c"]
-    monkeypatch.setattr(read_names, "_MAX_NAMES", 1)
+    monkeypatch.setattr(read_names, "MAX_NAMES", 1)
     assert names("a", "b", "b", "b", "c", "c", "a") == ["a", "b", "b_2", "b_3", "c", "c_2", "a_2"]
 
 

@@ -26,7 +26,7 @@ from edalign_tui.jobs.align_options import (
 from edalign_tui.jobs.align_rows import columns_of, rows_of, stored_rows
 from edalign_tui.jobs.context import SCHEDULER, Context
 from edalign_tui.jobs.job import Job, Parameters, Unless, Values
-from edalign_tui.jobs.kind import Digest, Kind, write_results
+from edalign_tui.jobs.kind import Digest, Kind
 from edalign_tui.jobs.roles import Role
 from edalign_tui.jobs.rows import Row
 from edalign_tui.reports.charts import Chart, alignment_charts
@@ -63,16 +63,17 @@ class AlignKind(Kind):
         to_listing(parameters).check_format(format, to_options(parameters))
 
     def write(self, results: Iterator[Any], format: str, out: TextIO, job: Job) -> None:
-        self.check_format(format, job.parameters)  # A stored run may be exported in any format.
         if format == "matrix":
+            self.check_format(format, job.parameters)
             query, target = job.inputs["query"], job.inputs["target"]
             if query.count == target.count == 1:  # A long pair is refused before it is aligned.
                 require_matrix(query.records[0], target.records[0])
             results = matrices_of(each_alignment(results), to_options(job.parameters))
-        if format == "blast6":
-            write_results(results, self.formats[format], out, searched_targets(job))
-        else:
-            super().write(results, format, out, job)
+        super().write(results, format, out, job)
+
+    def targets(self, format: str, job: Job) -> Sequence[Record]:
+        self.check_format(format, job.parameters)  # A stored run may be exported in any format.
+        return searched_targets(job) if format == "blast6" else super().targets(format, job)
 
     def estimate(self, job: Job) -> Estimate:
         queries, targets = (given.records for given in job.inputs.values())

@@ -1,11 +1,10 @@
 """Mapping reads to a reference."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import chain, islice
-from typing import Any, TextIO
+from typing import Any
 
-from edalign import Mappings
+from edalign import Record
 from edalign.interface import (
     MAP_FORMATS,
     OUTPUT,
@@ -18,7 +17,6 @@ from edalign.interface import (
     Option,
     compose_scoring,
     parse_read_group,
-    write_mappings,
 )
 from edalign_storage.metrics import Metrics
 from edalign_storage.runs import StoredColumns
@@ -118,10 +116,8 @@ class MapKind(Kind):
     def rebuild(self, stored: StoredColumns, job: Job) -> RowBlock:
         return stored_reads(stored, job)
 
-    def write(self, results: Iterator[Mappings], format: str, out: TextIO, job: Job) -> None:
-        contigs = job.inputs["reference"].sequences()
-        first = list(islice(results, 1))  # A run that fails at once writes no header.
-        write_mappings(format, out, chain(first, results), contigs, job.parameters["read_group"])
+    def targets(self, format: str, job: Job) -> Sequence[Record]:
+        return job.inputs["reference"].sequences()
 
     def digest(self, data: dict[str, Any], count: int) -> Digest:
         measures: Values = {name: data[name] for name in ("mapped", "ties") if name in data}
