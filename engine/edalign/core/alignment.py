@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 
 from edalign.core.fields import Data, JsonFields, Key
 from edalign.core.liftover import Liftover, Locus, around_origin
-from edalign.core.pairwise import GappedRow, format_blocks, shorten
+from edalign.core.pairwise import GappedRow, format_paragraphs, shorten
 from edalign.core.records.alphabets import reverse_complement
 from edalign.core.records.edstring import Choices
 from edalign.core.records.record import Record, Variant
@@ -322,8 +322,8 @@ def describe_count(count: int) -> str:
 
 
 def format_pairwise(alignment: Alignment, width: int = 60) -> str:
-    """Return a summary and then the rows, in blocks of `width` columns, with no final line end."""
-    parts = ["\n".join(_summary(alignment)), *_blocks(alignment, max(width, 1))]
+    """Return a summary and then the rows, `width` columns at a time, with no final line end."""
+    parts = ["\n".join(_summary(alignment)), *_paragraphs(alignment, max(width, 1))]
     for role, span in (("query", alignment.query), ("target", alignment.target)):
         if span.variants:
             parts.append("\n".join(_variants(role, span)))
@@ -412,13 +412,13 @@ def _describe(span: Span, aligned: bool) -> str:
     )
 
 
-def _blocks(alignment: Alignment, width: int) -> Iterator[str]:
+def _paragraphs(alignment: Alignment, width: int) -> Iterator[str]:
     if not alignment.cigar:
         return
     query, target = alignment.query, alignment.target
     upper, lower = alignment.rows()
     reverse = alignment.strand == "-"
-    yield from format_blocks(
+    yield from format_paragraphs(
         upper=GappedRow(query.name, upper, start=query.start, end=query.end, reverse=reverse),
         marks=match_line(alignment),
         lower=GappedRow(target.name, lower, start=target.start, end=target.end, turn=target.length),

@@ -1,4 +1,4 @@
-"""The layout of two aligned rows as text: blocks with a ruler, positions and a match line."""
+"""The layout of two aligned rows as text: paragraphs with a ruler, positions and a match line."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -22,8 +22,8 @@ class GappedRow(NamedTuple):
     """On a circle, the position after which they start again from 1."""
 
 
-def format_blocks(upper: GappedRow, marks: str, lower: GappedRow, width: int) -> Iterator[str]:
-    """Yield blocks of `width` columns, in which the match line `marks` is between the rows."""
+def format_paragraphs(upper: GappedRow, marks: str, lower: GappedRow, width: int) -> Iterator[str]:
+    """Yield paragraphs of `width` columns, in which the match line `marks` is between the rows."""
     names = [shorten(escape_controls(row.name), _LONGEST_NAME) for row in (upper, lower)]
     name_width, digits = max(map(len, names)), len(str(max(upper.end, lower.end)))
     margin = " " * (name_width + digits + 2)

@@ -1,9 +1,9 @@
 """Approximate search in sorted graphs, with a column of the edit distance matrix for each letter.
 
 A cell holds its row less its distance, which is 0 at the start of a text and turns the recurrence
-into max(diagonal + match, left - 1, above). A segment starts from the maximum of the last
-columns before it. A cell over the limit only leads to such cells, whatever its value. So a column
-is computed no further than its last cell within the limit, and stale cells below may stay.
+into max(diagonal + match, left - 1, above). A segment starts from the maximum of the last columns
+that lead to it. A cell over the limit only leads to others over it, whatever its value. So a
+column is computed no further than its last cell within the limit, and stale cells below may stay.
 This is Sellers's algorithm with Ukkonen's cut-off, and each column is computed in SIMD vectors.
 
 In general a row counts as the cost of leaving out the pattern so far. An optional position costs

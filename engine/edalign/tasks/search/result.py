@@ -68,7 +68,11 @@ class SearchStats:
 
 @dataclass(frozen=True)
 class Search(JsonFields):
-    """The hits of one pattern in all records of a text, in the order of their ends."""
+    """The hits of one pattern in all records of a text, in the order of their ends.
+
+    They are objects and not the columns of `Hits`, since each is traced, and its alleles are tried,
+    one at a time. They become columns only to be written as SAM.
+    """
 
     pattern: Record
     texts: Sequence[Record] = field(repr=False, hash=False)
