@@ -9,7 +9,7 @@ from edalign.core.alignment import Alignment, Span, Stats
 from edalign.core.records.alphabets import strands_to_try
 from edalign.core.records.record import Record
 from edalign.core.scoring import BY_ALPHABET, matrix_text
-from edalign.dp.circles.circular import align_circular
+from edalign.dp.circular import align_circular
 from edalign.dp.decoding import decode, to_forward_strand
 from edalign.dp.encoding import Encoding, encode, reverse_complement_sequence
 from edalign.dp.methods import METHODS, check_shapes

@@ -5,6 +5,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from edalign.core.circles import Prices, Unrolled
 from edalign.core.hits import Hits
 from edalign.core.paths import Paths
 from edalign.core.ragged import Ragged
@@ -12,9 +13,7 @@ from edalign.core.records.alphabets import strands_to_try
 from edalign.core.scoring import matrix_text
 from edalign.core.sequences import Sequences
 from edalign.core.weights import Weights, make_weights
-from edalign.dp.circles.circle import Prices
-from edalign.dp.circles.circular import allows_arcs, arc_ends, turn_may_win
-from edalign.dp.circles.unrolled import Unrolled
+from edalign.dp.circular import allows_arcs, arc_ends, turn_may_win
 from edalign.dp.lanes.pairs import Integers, PairBlock, Pairs, Work, new_block, new_pairs
 from edalign.dp.lanes.solver import BlockSolver, Flags
 from edalign.dp.options import AlignOptions

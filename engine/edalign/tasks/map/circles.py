@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from edalign.core.circles import Unrolled
 from edalign.core.hits import Hits
 from edalign.core.sequences import Sequences
-from edalign.dp.circles.unrolled import Unrolled
 from edalign.dp.lanes.pairs import Integers
 from edalign.dp.pair import align_records
 from edalign.progress import Monitor

@@ -6,13 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from edalign.core.circles import Prices, Unrolled
 from edalign.core.hits import Alignments, Hits
 from edalign.core.projection import project
 from edalign.core.records.alphabets import strands_to_try
 from edalign.core.records.record import Record
 from edalign.core.sequences import Sequences
-from edalign.dp.circles.circle import Prices
-from edalign.dp.circles.unrolled import Unrolled
 from edalign.dp.lanes.pairs import Integers
 from edalign.index.kmers import KmerIndex
 from edalign.native.stopwatch import Stopwatch

@@ -12,10 +12,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.cuts import Cut, Cutter, Window
 from edalign.core.graph import SOLID, Layout, running_total
 from edalign.core.records.record import Record
 from edalign.core.sequences import Sequences
-from edalign.dp.cuts import Cut, Cutter, Window
 from edalign.dp.lanes.pairs import Integers
 from edalign.dp.lanes.windows import WINDOW, Windows
 from edalign.errors import InputError

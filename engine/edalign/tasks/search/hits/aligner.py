@@ -12,11 +12,11 @@ import numpy as np
 
 from edalign.core.alignment import Span
 from edalign.core.corpus import Corpus, range_containing
+from edalign.core.cuts import Cut, Cutter, Window
 from edalign.core.graph import Integers
 from edalign.core.records.alphabets import reverse_complement
 from edalign.core.records.edstring import Choices
 from edalign.core.records.record import Record
-from edalign.dp.cuts import Cut, Cutter, Window
 from edalign.dp.options import AlignOptions
 from edalign.dp.search.band import HitBand
 from edalign.dp.search.pattern import EncodedPattern

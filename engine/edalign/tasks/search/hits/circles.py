@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from edalign.core.corpus import Corpus, range_containing
+from edalign.core.cuts import Cutter, Window
 from edalign.core.graph import Integers
 from edalign.core.records.edstring import EDString
 from edalign.core.records.notation import simplest
 from edalign.core.records.record import Record
-from edalign.dp.cuts import Cutter, Window
 from edalign.errors import OptionError
 from edalign.tasks.search.hits.ends import HitEnds
 from edalign.tasks.search.result import Hit, spelt_length

@@ -21,12 +21,20 @@ class Cut(NamedTuple):
 
 
 class Cutter:
-    """Finds cuts in a record. A solid record is treated as an ED-string of one segment."""
+    """Finds cuts in a record. A solid record is treated as an ED-string of one segment.
 
-    def __init__(self, record: Record) -> None:
+    A circle is cut as its record `twice` in a row. The two copies keep their own segments, even
+    where two solid ones meet, but share their letters: the bounds of `sequence` run on past them.
+    """
+
+    def __init__(self, record: Record, twice: bool = False) -> None:
         sequence = record.sequence
         if isinstance(sequence, str):
             sequence = EDString(sequence, np.array([0, len(sequence)]), np.array([0, 1]))
+        if twice:
+            own = sequence.bounds, sequence.firsts
+            bounds, firsts = (np.append(one, one[1:] + one[-1]) for one in own)
+            sequence = EDString(sequence.letters, bounds, firsts)
         self.record, self.sequence = record, sequence
         self.start, self.end = Cut(0), Cut(len(sequence.firsts) - 1)
 
@@ -88,6 +96,11 @@ class Cutter:
         piece = self.sequence.firsts[segment] + alternative
         return range(*self.sequence.bounds[piece : piece + 2])
 
+    def letters(self, places: range) -> str:
+        text, size = self.sequence.letters, len(self.sequence)
+        again = text[max(places.start - size, 0) : max(places.stop - size, 0)]
+        return text[places.start : places.stop] + again
+
     def groups_before(self, segment: int) -> int:
         return int(np.searchsorted(self.sequence.group_segments, segment))
 
@@ -125,7 +138,7 @@ class Window:
         firsts = sequence.firsts[self._whole.start : self._whole.stop + 1]
         bounds = sequence.bounds[firsts[0] : firsts[-1] + 1]
         parts = head, range(bounds[0], bounds[-1]), tail
-        letters = "".join(sequence.letters[part.start : part.stop] for part in parts)
+        letters = "".join(map(self._cutter.letters, parts))
         if len(bounds) == len(firsts):
             return letters
         bounds, firsts = bounds - bounds[0] + len(head), firsts - firsts[0]

@@ -4,18 +4,21 @@ All windows are cut from the *double*, which is the target twice in a row. A spa
 origin starts in the first copy and ends in the second, so its `end` passes the target's length.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from edalign.core.alignment import Alignment, Span
-from edalign.core.records.edstring import EDString
+from edalign.core.cuts import Cut, Cutter, Window
+from edalign.core.paths import pack_choices, unpack_choices
 from edalign.core.records.record import Record
 from edalign.core.scoring import Scoring, load_matrix, matrix_text
-from edalign.dp.cuts import Cut, Cutter, Window
+from edalign.core.sequences import Sequences
 from edalign.errors import InputError
 
 
@@ -50,7 +53,7 @@ class Circle:
             )
         self.record, self._single = record, Cutter(record)
         sequence = self._single.sequence
-        self._segments, self._groups = len(sequence.firsts) - 1, sequence.group_count
+        self._segments, self._groups = self._single.end.segment, sequence.group_count
         shortest = np.diff(self._single.shortest_offsets)
         self.shortest = self._single.shortest_offsets[-1]
         """The letters of the shortest spelling."""
@@ -59,12 +62,7 @@ class Circle:
 
     @cached_property
     def double(self) -> Cutter:
-        """The two copies keep their own segments, even where two solid ones meet."""
-        letters, bounds, firsts = (
-            getattr(self._single.sequence, name) for name in ("letters", "bounds", "firsts")
-        )
-        bounds, firsts = (np.append(one, one[1:] + one[-1]) for one in (bounds, firsts))
-        return Cutter(Record(self.record.name, EDString(letters * 2, bounds, firsts)))
+        return Cutter(self.record, twice=True)
 
     def a_turn_after(self, cut: Cut) -> Cut:
         return cut._replace(segment=cut.segment + self._segments)
@@ -154,3 +152,56 @@ class Circle:
             for part in alignment.subproblems
         )
         return replace(alignment, target=target, subproblems=subproblems)
+
+
+class Unrolled:
+    """Circles laid out straight, so that whatever takes straight targets can take them.
+
+    Each has enough letters repeated to hold every span of up to `reach` letters.
+    """
+
+    def __init__(self, targets: Sequence[Record], reach: float, local: bool) -> None:
+        # Rounded up, so that the next block of queries is likely to fit too.
+        self.reach = reach if reach == np.inf else 1 << int(reach).bit_length()
+        self.local = local
+        self.circles = [Circle(target) for target in targets]
+        self._windows = [circle.unrolled(self.reach, local) for circle in self.circles]
+        self.records = Sequences.of(window.record for window in self._windows)
+        self._offsets, self.lengths, self.shortest, self._safe_spans = np.array(
+            [
+                (window.offset, len(circle.record.reference), circle.shortest, circle.safe_span)
+                for circle, window in zip(self.circles, self._windows, strict=True)
+            ]
+        ).T
+
+    def suits(self, reach: float, local: bool) -> bool:
+        return reach <= self.reach and local == self.local
+
+    def is_safe(self, reach: float) -> bool:
+        """Whether no span of up to `reach` letters can meet itself."""
+        return bool(reach <= self._safe_spans.min())
+
+    def may_meet_itself(self, columns: dict[str, Any]) -> NDArray[np.bool_]:
+        spans = columns["target_end"] - columns["target_start"]
+        return spans > self._safe_spans[columns["target_index"]]
+
+    def roll_up(self, columns: dict[str, Any]) -> None:
+        """Restate the rows of a table on the circles. One that may meet itself means nothing."""
+        targets, choices = columns["target_index"], columns["choices"]
+        places = [columns[f"target_{name}"] for name in ("start", "end", "length")]
+        spans = {}
+        for row in (rows := np.flatnonzero(choices.sizes)).tolist():
+            circle, window = self.circles[targets[row]], self._windows[targets[row]]
+            start, end, length = (int(column[row]) for column in places)
+            span = Span(window.record, start, end, length, unpack_choices(choices[row]))
+            spans[row] = circle.roll_up(window.lift(span))
+        lengths, shifts = self.lengths[targets], self._offsets[targets]
+        shifts -= lengths * (places[0] + shifts >= lengths)
+        places[0] += shifts
+        places[1] += shifts
+        places[2][:] = lengths
+        for row, span in spans.items():
+            places[0][row], places[1][row], places[2][row] = span.start, span.end, span.length
+        columns["choices"] = choices.replaced(
+            rows, pack_choices(one.choices for one in spans.values())
+        )

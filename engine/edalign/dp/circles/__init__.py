@@ -1,1 +1,0 @@
-"""Alignment to a circular target, by way of straight windows of it."""
