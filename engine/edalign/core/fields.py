@@ -76,7 +76,7 @@ def _converter(kind: Any) -> _Convert:
 
 
 def _as_list(items: Sequence[Any]) -> list[Any]:
-    return [one if type(one) in _PLAIN else as_data(one) for one in items] if items else []
+    return [one if type(one) in _PLAIN else as_data(one) for one in items]
 
 
 def _keys(kind: Any) -> list[Key]:
@@ -92,14 +92,15 @@ def _writer(kind: type) -> Callable[[Any], Data]:
     """
     keys, name = [key for key in _keys(kind) if key.written], getattr(kind, "KIND", None)
     lines = ["def write(result):", f"data = {{'kind': {name!r}}}" if name else "data = {}"]
+    converted = "[] if value is empty else converter(type(value))(value)"
     for number, key in enumerate(keys):
         value = f"keys[{number}].value(result)" if key.value else f"result.{key.name}"
-        value = f"value if type(value := {value}) in plain else converter(type(value))(value)"
+        value = f"value if type(value := {value}) in plain else {converted}"
         if key.null_without:
             value = f"None if result.{key.null_without} is None else {value}"
         condition = f"if result.{key.only_with}: " if key.only_with else ""
         lines.append(f"{condition}data[{key.name!r}] = {value}")
-    scope: dict[str, Any] = {"keys": keys, "plain": _PLAIN, "converter": _converter}
+    scope: dict[str, Any] = {"keys": keys, "plain": _PLAIN, "empty": (), "converter": _converter}
     exec("\n    ".join([*lines, "return data"]), scope)
     return scope["write"]
 
