@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import chain
-from math import inf
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -18,7 +17,6 @@ if TYPE_CHECKING:
 
 _SAMPLE = 256
 _MADE_AT_ONCE = 1024
-_SKIPPED_AT_ONCE = 4096
 
 
 class ContigPlaces(NamedTuple):
@@ -33,7 +31,7 @@ class ContigPlaces(NamedTuple):
 class Sequences(Sequence[Record]):
     """The names, letters, descriptions and qualities of some records, each as a list or `Texts`.
 
-    A `Record` is made only for one that is asked for. A block that was made from records keeps
+    A `Record` is made only for one that is asked for. Those that were made from records keep
     them, since only they can hold an ED-string or an origin.
     """
 
@@ -199,7 +197,7 @@ class Sequences(Sequence[Record]):
         )
 
     def as_queries(self, strands: str) -> "Encoded":
-        """Return the codes of `+`, `-` or `+-`. A block that is used again is encoded once."""
+        """Return the codes of `+`, `-` or `+-`. They are kept, for when they are used again."""
         from edalign.core.encoding import QUERY_SENTINEL
 
         return self._by_symbols(strands, QUERY_SENTINEL, fold=False)
@@ -258,47 +256,12 @@ def _chained(columns: Sequence[Any], parts: Sequence[Sequence[Record]]) -> Any:
 
 
 Records = Record | Sequences
-"""A part of a stream: a reader yields whole blocks where the file is regular enough."""
+"""A part of a stream: a reader yields many at once where the file is regular enough."""
 
 
 def each_record(parts: Iterable[Records]) -> Iterator[Record]:
     for part in parts:
         yield from part if isinstance(part, Sequences) else [part]
-
-
-class RecordQueue(Iterator[Records]):
-    """A stream of records, from which blocks of any size can be taken."""
-
-    def __init__(self, parts: Iterable[Records]) -> None:
-        self._parts = iter(parts)
-        self._returned: list[Records] = []
-        self.taken = 0
-
-    def __next__(self) -> Records:
-        return self._returned.pop() if self._returned else next(self._parts)
-
-    def take(self, count: int, letters: float = inf) -> Sequences:
-        """Return the next `count` records, or fewer at the end or once they have `letters`.
-
-        Those of the descriptions count too.
-        """
-        parts: list[Sequence[Record]] = []
-        while count > 0 and letters > 0 and (part := next(self, None)) is not None:
-            if isinstance(part, Sequences):
-                fitting = int(min(count, letters / max(part.mean_size, 1) + 1))
-                self._returned += [part[fitting:]] if len(part) > fitting else []
-                parts.append(taken := part[:fitting])
-                count, letters = count - len(taken), letters - len(taken) * part.mean_size
-            else:
-                parts.append([part])
-                count, letters = count - 1, letters - len(part) - len(part.description)
-        block = Sequences.join(parts)
-        self.taken += len(block)
-        return block
-
-    def skip(self, count: int) -> None:
-        while count > 0 and (block := self.take(min(count, _SKIPPED_AT_ONCE))):
-            count -= len(block)
 
 
 class Numbered(Sequence[str]):
