@@ -1,8 +1,10 @@
 """Reading files from Python."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from typing import Any
 
+from edalign.core.options import takes_options
 from edalign.core.records.notices import Notify
 from edalign.core.records.record import Record
 from edalign.errors import OptionError
@@ -12,20 +14,14 @@ from edalign.io.read.selection import split_selection
 from edalign.io.read.streams import InputSource
 
 
+@takes_options(InputOptions, but=["role"])
 def read(
     source: InputSource,
     *,
-    region: str | None = InputOptions.region,
-    vcf: str | os.PathLike[str] | None = InputOptions.vcf,
-    samples: str | Iterable[str] | None = InputOptions.samples,
-    min_af: float | None = InputOptions.min_af,
-    msa: bool = InputOptions.msa,
-    graph: bool = InputOptions.graph,
-    max_input: int | str = InputOptions.max_input,
-    alphabet: str | None = InputOptions.alphabet,
-    patterns: bool = InputOptions.patterns,
+    patterns: bool = False,
     notify: Notify | None = None,
     on_error: OnError | None = None,
+    **keywords: Any,
 ) -> Iterator[Record]:
     """Yield the records of a file, whose format and compression are found from its content.
 
@@ -35,7 +31,6 @@ def read(
             follow the path, as in `ref.fa:chr1:100-200`.
         vcf: A VCF or BCF file whose variants turn `source`, its reference, into ED-strings.
         samples: Keep only the alleles of these samples: names, or a file with one on each line.
-        min_af: Keep only the alleles that are at least this frequent.
         msa: Read a multiple alignment as one ED-string.
         graph: Read a GFA graph as an ED-string for each component, and not as its paths.
             `region` then names the path that is the reference, or a part of it.
@@ -48,19 +43,11 @@ def read(
     """
     if not isinstance(source, str | os.PathLike) and not hasattr(source, "read"):
         raise OptionError(f"expected a path or a binary file, not {type(source).__name__}")
-    if samples is not None and not isinstance(samples, str):
-        samples = ",".join(samples)
-    options = InputOptions(
-        vcf=None if vcf is None else os.fspath(vcf),
-        region=region,
-        samples=samples,
-        min_af=min_af,
-        msa=msa,
-        graph=graph,
-        max_input=max_input,
-        alphabet=alphabet,
-        role="pattern" if patterns else "",
-    )
+    if not isinstance(keywords.get("samples"), str | None):
+        keywords["samples"] = ",".join(keywords["samples"])
+    if keywords.get("vcf") is not None:
+        keywords["vcf"] = os.fspath(keywords["vcf"])
+    options = InputOptions(**keywords, role="pattern" if patterns else "")
     if isinstance(source, str):
         source, options = split_selection(source, options) or (source, options)
     return read_records(source, options, notify, on_error)
