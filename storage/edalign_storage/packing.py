@@ -88,12 +88,13 @@ def unpack_bundle(data: bytes, digest: str) -> Sequence[Record] | None:
 
 def _pack_columns(records: Sequences) -> bytes:
     """Each column has a line for each record. Bases take two bits, which is also the quickest."""
-    blank = Texts.of([""])[np.zeros(len(records), np.int64)]
-    qualities: Any = records.qualities or blank
-    if not isinstance(qualities, Texts):
+    qualities: Any = records.qualities
+    if qualities and not isinstance(qualities, Texts):
         qualities = [one or "" for one in qualities]
-    columns = records.names, records.descriptions or blank, qualities
-    parts = [compress(Texts.of(column).lines().data) for column in columns]
+    parts = [
+        compress(Texts.of(column).lines().data if column else b"\n" * len(records))
+        for column in (records.names, records.descriptions, qualities)
+    ]
     parts += _pack_letters(Texts.of(records.letters).lines())
     sizes = json.dumps(list(map(len, parts))).encode()
     return b"".join([_COLUMNS_MARK, sizes, b"\n", *parts])

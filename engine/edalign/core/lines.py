@@ -22,7 +22,9 @@ BLANK = np.iinfo(np.int64).min
 
 _FIELD = np.dtype([(name, np.int64) for name in ("kind", "data", "starts", "sizes")])
 """A kernel takes no list of arrays, so it gets their addresses. A constant has its one size."""
-_CONSTANT, _TEXT, _NUMBER = range(3)
+_SHORT_CONSTANT, _CONSTANT, _TEXT, _NUMBER = range(4)
+_SHORT = 16
+"""A copy of a fixed size needs no call, so a short constant is copied with what follows it."""
 _LONGEST_NUMBER = 20
 _ZERO, _MINUS = b"0-"
 _TEN = np.uint64(10)
@@ -33,12 +35,15 @@ def fill_lines(fields: Sequence[Field]) -> Texts:
     count = next(len(field) for field in fields if not isinstance(field, str))
     table: list[tuple[int, ...]] = []
     held: list[NDArray[Any]] = []
-    room = 0
+    room = _SHORT
     for field in fields:
         if isinstance(field, str):
-            held.append(letters := to_bytes(field))
-            table.append((_CONSTANT, _address(letters), 0, len(letters)))
-            room += len(letters) * count
+            held.append(letters := to_bytes(field + " " * _SHORT))
+            if size := len(letters) - _SHORT:
+                table.append(
+                    (_SHORT_CONSTANT if size <= _SHORT else _CONSTANT, _address(letters), 0, size)
+                )
+            room += size * count
         elif len(field) != count:
             raise ValueError("the columns differ in length")
         elif isinstance(field, Texts):
@@ -72,6 +77,10 @@ def _fill(fields: NDArray[Any], text: Bytes, ends: Integers) -> None:
     size = 0
     for row in range(len(ends) - 1):
         for field in fields:
+            if field.kind == _SHORT_CONSTANT:
+                _copy(text, size, field.data, _SHORT)
+                size += field.sizes
+                continue
             if field.kind == _NUMBER:
                 number = _number_at(field.data, row)
                 size = size if number == BLANK else write_number(text, size, number)
@@ -79,7 +88,10 @@ def _fill(fields: NDArray[Any], text: Bytes, ends: Integers) -> None:
             start, count = 0, field.sizes
             if field.kind == _TEXT:
                 start, count = _number_at(field.starts, row), _number_at(field.sizes, row)
-            _copy(text, size, field.data + start, count)
+            if count == 1:
+                _copy(text, size, field.data + start, 1)
+            else:
+                _copy(text, size, field.data + start, count)
             size += count
         ends[row + 1] = size
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.texts import Bytes, Places, Texts
+from edalign.core.texts import Bytes, Places, Texts, read_only
 from edalign.native.jit import helper, int64, kernel
 
 Hashes = NDArray[np.uint64]
@@ -21,8 +21,7 @@ class NameTable:
         if 2 * (self._count + len(names)) > len(self._slots):
             return False
         self._count += len(names) * keep
-        data, scratch = names.data.view(), np.empty(len(names), np.uint64)
-        data.flags.writeable = False  # One signature serves every buffer.
+        data, scratch = read_only(names.data), np.empty(len(names), np.uint64)
         starts, sizes = np.ascontiguousarray(names.starts), np.ascontiguousarray(names.sizes)
         return _admit(data, starts, sizes, scratch, self._slots, keep)
 

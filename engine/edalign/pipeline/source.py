@@ -12,7 +12,7 @@ import numpy as np
 from edalign.core.records.alphabets import odd_letters
 from edalign.core.records.coerce import as_record, as_records, is_one_sequence, listed_sequences
 from edalign.core.records.record import Record
-from edalign.core.records.run_alphabet import RunAlphabet
+from edalign.core.records.run_alphabet import MOST_VOTERS, RunAlphabet
 from edalign.core.sequences import Numbered, Records, Sequences, each_record
 from edalign.core.texts import joined_text
 from edalign.errors import InputError
@@ -38,14 +38,20 @@ class Source:
     def count(self) -> int | None:
         return len(self.records) if self.rest is None else None
 
-    def start(self, parts: Iterator[Records], size: int | None = None) -> None:
-        """Read the first `size` bytes or so as the records, and leave the others as the rest."""
+    def start(
+        self, parts: Iterator[Records], size: int | None = None, is_long: bool = False
+    ) -> None:
+        """Read the first `size` bytes or so as the records, and leave the others as the rest.
+
+        Of an input that `is_long` in any case, it reads only as many as choose an alphabet.
+        """
         head: list[Sequence[Record]] = []
-        size = size or _HEAD
+        size, count = size or _HEAD, 0
         for part in parts:
             head.append(records := part if isinstance(part, Sequences) else [part])
             size -= len(records) * (len(records[0]) + _RECORD_OVERHEAD)
-            if size < 0 and len(head) + len(records) > 2:
+            count += len(records)
+            if (size < 0 and len(head) + len(records) > 2) or (is_long and count >= MOST_VOTERS):
                 self.rest = parts
                 break
         joined = Sequences.join(head)

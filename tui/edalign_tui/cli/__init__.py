@@ -8,7 +8,8 @@ import sys
 from collections.abc import Sequence
 from functools import cache
 
-_OBJECTS_PER_COLLECTION = 100_000
+_OBJECTS_PER_COLLECTION = 1_000_000
+_SWITCH_SECONDS = 2e-4
 _LARGEST_KEPT = 30 << 20
 
 
@@ -20,6 +21,8 @@ def _tune_process_once() -> None:
     atexit.register(gc.freeze)
     # Looking for garbage as often as usual would take a fifth of the time of the imports.
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    # Workers need the GIL for moments between kernels, and must not wait long behind an import.
+    sys.setswitchinterval(_SWITCH_SECONDS)
     # Once glibc has freed this much at once, it keeps freed memory, so blocks need no new pages.
     bytes(_LARGEST_KEPT)
 

@@ -3,6 +3,7 @@
 import os
 import shlex
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import asdict
 from hashlib import file_digest
 from pathlib import Path
@@ -14,6 +15,7 @@ from edalign_tui.jobs.arguments import expand, resolve_parts
 from edalign_tui.jobs.job import Input, NoticeLog, spell_flags
 
 _PIPE_HEAD = 64 << 10
+_LONG_FILE = 32 << 20
 
 
 def open_input(
@@ -63,7 +65,7 @@ def _open_one(
 
     stream = resolve_parts(argument, options, name, log.add, skip if skip_bad else None)
     try:
-        opened.start(stream, _PIPE_HEAD if argument == "-" else None)
+        opened.start(stream, _PIPE_HEAD if argument == "-" else None, _is_long(argument, options))
     except InputError as error:
         raise (early[0] if early else error) from None
     if early and not opened.records:
@@ -82,6 +84,12 @@ def _open_one(
             "skip_bad": skip_bad,
         }
     return opened
+
+
+def _is_long(argument: str, options: InputOptions) -> bool:
+    with suppress(OSError, ValueError):
+        return options == options.plain() and Path(argument).stat().st_size > _LONG_FILE
+    return False
 
 
 def open_rows(path: str, options: InputOptions, notify: Notify) -> Input:

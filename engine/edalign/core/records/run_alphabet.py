@@ -23,7 +23,7 @@ from edalign.text import plural
 
 Answer = TypeVar("Answer")
 
-_MOST_VOTERS = 1000
+MOST_VOTERS = 1000
 _VOTER_SHARE = 0.75
 _LEAST_VOTING_LETTERS = 30
 """Fewer letters than this may be peptides that only look like DNA."""
@@ -95,7 +95,7 @@ class RunAlphabet:
         """
         if not (self.detected and self.name == "dna"):
             return
-        letters = "".join([record.letters[:_MOST_VOTERS] for record in islice(targets, 10)])
+        letters = "".join([record.letters[:MOST_VOTERS] for record in islice(targets, 10)])
         if not letters.encode().translate(None, b"ACGTU"):
             return
         if len(letters) > _LONGEST_WORD and len(set(letters) & set("ACGTU")) >= 4:
@@ -157,7 +157,7 @@ def choose_alphabet(
         return RunAlphabet(check_choice("alphabet", str(asked), ALPHABETS), False, notify)
     voters = list(records)
     for batch in batches:
-        first = list(islice(batch, _MOST_VOTERS))
+        first = list(islice(batch, MOST_VOTERS))
         if len(first) > 1 and not for_proteins:
             dna = [
                 one for one in first if strand != "forward" and fits(one.letters.encode(), "dna")
@@ -193,7 +193,7 @@ def _majority(records: list[Record]) -> list[Record]:
 def _overruled_dna(records: list[Record], alphabet: str) -> str | None:
     """Return a notice if a record that is surely DNA is not read as such."""
     for sure in records:
-        if len(sure) >= _SURE_LENGTH and plain_share(sure.letters[:_MOST_VOTERS]) >= _SURE_SHARE:
+        if len(sure) >= _SURE_LENGTH and plain_share(sure.letters[:MOST_VOTERS]) >= _SURE_SHARE:
             break
     else:
         return None

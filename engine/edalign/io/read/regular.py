@@ -11,12 +11,15 @@ import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, count
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from edalign.core.sequences import Sequences
 from edalign.io.read.streams import InputStream, tidy_lines
+
+if TYPE_CHECKING:
+    from edalign.io.read.scan import Scanner
 
 _LEAST_RECORDS = 32
 _BYTES_BEFORE_KERNEL = 4 << 20
@@ -38,11 +41,15 @@ Parsed = tuple[Stretch, bytes]
 
 
 def read_regular(stream: InputStream, is_fastq: bool) -> Iterator[Stretch]:
-    held, chunk, size = b"", stream.first_bytes, 0
+    held, chunk, size, scanner = b"", stream.first_bytes, 0, None
     while chunk:
         # A small input must not wait for a kernel, nor a command that has none for numba.
-        is_large = size >= _BYTES_BEFORE_KERNEL and "numba" in sys.modules
-        parsed = _scan(held, chunk, is_fastq) if is_large else None
+        is_large = max(size, stream.file_size * bool(size)) >= _BYTES_BEFORE_KERNEL
+        if is_large and scanner is None and "numba" in sys.modules:
+            from edalign.io.read.scan import Scanner
+
+            scanner = Scanner(is_fastq)
+        parsed = _scan(scanner, held, chunk) if scanner else None
         if not (parsed := parsed or _split(held + chunk, is_fastq)):
             break
         stretch, held = parsed
@@ -55,10 +62,8 @@ def read_regular(stream: InputStream, is_fastq: bool) -> Iterator[Stretch]:
         stream.go_on_with(held + chunk)
 
 
-def _scan(held: bytes, chunk: bytes, is_fastq: bool) -> Parsed | None:
-    from edalign.io.read.scan import scan_records
-
-    records, lines, rest = scan_records(held, chunk, is_fastq)
+def _scan(scanner: "Scanner", held: bytes, chunk: bytes) -> Parsed | None:
+    records, lines, rest = scanner.scan(held, chunk)
     if len(records) < _LEAST_RECORDS:
         return None
     return Stretch(records, lines[:-1], int(lines[-1])), rest

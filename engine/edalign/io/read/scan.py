@@ -15,58 +15,73 @@ _RETURN, _TAB, _SPACE, _PLUS, _AT, _GREATER = b"\r\t +@>"
 _FIRST_VISIBLE, _LAST_VISIBLE, _A, _Z = b"!~AZ"
 _ANY_CASE, _UPPER_CASE = 0xFF, 0xDF
 _SHORTEST_RECORD = len(">a\nA\n")
-_PADDING = bytes(2 * VECTOR_BYTES)
+_PADDING = 2 * VECTOR_BYTES
 
 
 class _Columns(NamedTuple):
     """Four columns of strings, each with a line end after it, as they are filled."""
 
     data: Bytes
+    """Each column has as much room as the text."""
     filled: Places
     """For each column, the place in `data` of its next byte."""
-    ends: Places
-    """By record and column, the place of its line end."""
+    starts: Places
+    """By column and record, where its string starts within the column."""
     lines: Places
     """The number of lines before each record."""
 
 
-def scan_records(held: bytes, chunk: bytes, is_fastq: bool) -> tuple[Sequences, Places, bytes]:
-    """Return the whole records, the lines before each and before the rest, and that rest.
+class Scanner:
+    """Reads the stretches of one input, in buffers that it keeps from one to the next."""
 
-    There are no records if any is irregular, or has more than ASCII.
-    """
-    text, size = b"".join([held, chunk, _PADDING]), len(held) + len(chunk)
-    firsts, most = np.arange(4) * len(text), size // _SHORTEST_RECORD + 2
-    columns = _Columns(
-        data=np.empty(4 * len(text), np.uint8),
-        filled=firsts.copy(),
-        ends=np.empty((most, 4), np.int64),
-        lines=np.empty(most, np.int64),
-    )
-    count, used = _scan(np.frombuffer(text, np.uint8), size, is_fastq, columns)
-    if not count:
-        return Sequences([], []), columns.lines[:0], b""
+    def __init__(self, is_fastq: bool) -> None:
+        self._is_fastq = is_fastq
+        self._make_room(0)
 
-    def column(number: int) -> Texts:
-        first, ends = firsts[number], columns.ends[:count, number] - firsts[number]
-        starts = np.concatenate(([0], ends[:-1] + 1))
-        data = columns.data[first : first + ends[-1] + 1].copy()
-        return Texts(data, starts, ends - starts, are_lines=True)
+    def _make_room(self, size: int) -> None:
+        most = size // _SHORTEST_RECORD + 2
+        self._text = np.empty(size + _PADDING, np.uint8)
+        self._columns = _Columns(
+            data=np.empty(4 * len(self._text), np.uint8),
+            filled=np.empty(4, np.int64),
+            starts=np.empty((4, most), np.int64),
+            lines=np.empty(most, np.int64),
+        )
 
-    is_described = columns.ends[count - 1, _DESCRIPTIONS] - firsts[_DESCRIPTIONS] >= count
-    records = Sequences(
-        names=column(_NAMES),
-        letters=column(_LETTERS),
-        descriptions=column(_DESCRIPTIONS) if is_described else None,
-        qualities=column(_QUALITIES) if is_fastq else None,
-    )
-    return records, columns.lines[: count + 1].copy(), text[used:size]
+    def scan(self, held: bytes, chunk: bytes) -> tuple[Sequences, Places, bytes]:
+        """Return the whole records, the lines before each and before the rest, and that rest.
+
+        There are no records if any is irregular, or has more than ASCII.
+        """
+        if (size := len(held) + len(chunk)) + _PADDING > len(self._text):
+            self._make_room(size + size // 4)
+        text, columns = self._text, self._columns
+        text[: len(held)] = np.frombuffer(held, np.uint8)
+        text[len(held) : size], text[size : size + _PADDING] = np.frombuffer(chunk, np.uint8), 0
+        count, used = _scan(text, size, self._is_fastq, columns)
+        if not count:
+            return Sequences([], []), columns.lines[:0], b""
+        is_described = columns.starts[_DESCRIPTIONS, count] > count
+        records = Sequences(
+            names=self._column(_NAMES, count),
+            letters=self._column(_LETTERS, count),
+            descriptions=self._column(_DESCRIPTIONS, count) if is_described else None,
+            qualities=self._column(_QUALITIES, count) if self._is_fastq else None,
+        )
+        return records, columns.lines[: count + 1].copy(), text[used:size].tobytes()
+
+    def _column(self, column: int, count: int) -> Texts:
+        first, starts = column * len(self._text), self._columns.starts[column, : count + 1]
+        data = self._columns.data[first : first + starts[-1]].copy()
+        return Texts(data, starts[:-1].copy(), starts[1:] - starts[:-1] - 1, are_lines=True)
 
 
 @kernel
 def _scan(text: Bytes, size: int, is_fastq: bool, columns: _Columns) -> tuple[int, int]:
     """Return how many records there are, and their bytes. Zeros follow the text."""
     count = start = columns.lines[0] = 0
+    for column in range(4):
+        columns.filled[column], columns.starts[column, 0] = column * len(text), 0
     while True:
         place, is_whole = _scan_header(text, start, _AT if is_fastq else _GREATER, columns)
         lines = 0
@@ -78,8 +93,9 @@ def _scan(text: Bytes, size: int, is_fastq: bool, columns: _Columns) -> tuple[in
             # A record that only ran into the end of the text is no fault.
             return (count if place >= size else 0), start
         for column in range(4):
-            end = columns.ends[count, column] = columns.filled[column]
+            end = columns.filled[column]
             columns.data[end], columns.filled[column] = NEWLINE, end + 1
+            columns.starts[column, count + 1] = end + 1 - column * len(text)
         columns.lines[count + 1] = columns.lines[count] + 1 + lines
         count, start = count + 1, place
 

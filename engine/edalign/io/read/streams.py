@@ -74,8 +74,10 @@ class ByteStream:
         self._count = self._released = 0
         self._path = Path(self._name) if is_file(source) else None
         self._fits = False
-        if self._path and not self._compressed:
-            self._check(self._path.stat().st_size)
+        self.file_size = self._path.stat().st_size if self._path else 0
+        """As it is on disk, and 0 for a pipe."""
+        if not self._compressed:
+            self._check(self.file_size)
 
     def read(self) -> bytes:
         """Return the next chunk, or nothing at the end."""
@@ -223,7 +225,7 @@ class InputStream:
 
     def __init__(self, source: ByteStream, name: str, limit: int) -> None:
         self.name, self.limit, self.release = name, limit, source.release
-        self.first_bytes = source.read()
+        self.file_size, self.first_bytes = source.file_size, source.read()
         self.byte_chunks = chain([self.first_bytes], iter(source.read, b""))
         self._text_chunks = self._decode()
         self._runs_of_lines = self._whole_lines(self._text())

@@ -94,8 +94,9 @@ def test_the_kernel_takes_regular_records_wherever_their_bytes_are_cut(is_fastq,
         lines += [] if is_fastq else [f">{header}", letters[:64], letters[64:]]
     content = (end.join(lines) + end).encode()
     expected, per_record = read(content, None)[0], len(lines) // 4
-    for cut in range(content.index(b"r1"), len(content) + 1):
-        records, numbers, rest = scan.scan_records(content[:3], content[3:cut], is_fastq)
+    scanner, cuts = scan.Scanner(is_fastq), range(content.index(b"r1"), len(content) + 1)
+    for cut in [*cuts[::-1], *cuts]:
+        records, numbers, rest = scanner.scan(content[:3], content[3:cut])
         assert records and list(records) == [one for one, *_ in expected[: len(records)]]
         assert numbers.tolist() == [per_record * k for k in range(len(records) + 1)]
         assert (end.join(lines[: numbers[-1]]) + end).encode() + rest == content[:cut]
