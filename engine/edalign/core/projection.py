@@ -17,7 +17,7 @@ from edalign.core.lines import fill_lists
 from edalign.core.paths import DELETION, EQUAL, INSERTION, KIND_BITS, KIND_MASK, UNEQUAL
 from edalign.core.ragged import Ragged
 from edalign.core.records.alphabets import reverse_complement
-from edalign.core.texts import Bytes, Texts, joined_text, read_only, to_bytes
+from edalign.core.texts import Bytes, Texts, read_only
 from edalign.native.jit import inline, kernel
 
 _boundary, _shows = inline(liftover.boundary), inline(liftover.shows)
@@ -37,6 +37,7 @@ _PATH = np.dtype(
             "operation_count",
             "query",  # Its first aligned letter, which on the reverse strand is the last.
             "reverse",
+            "stretch",  # The first letter of its part of the reference.
             "is_direct",
             "position",  # The rest is what the kernels find.
             "reference_end",
@@ -71,7 +72,6 @@ class _Letters(NamedTuple):
     queries: Bytes
     as_query: Bytes
     references: Bytes
-    """The stretch of each path, one after another."""
     as_reference: Bytes
 
 
@@ -150,11 +150,12 @@ class Projection:
         stretches = self._found.targets.stretches(
             own["target_index"][rows], paths["position"], paths["reference_end"]
         )
+        paths["stretch"] = stretches.starts
         is_dna = self._found.table.shared["alphabet"] == "dna"
         letters = _Letters(
             queries=read_only(queries.data),
             as_query=_AS_QUERY_BASES if is_dna else np.array([_AS_IS, _AS_IS]),
-            references=to_bytes(joined_text(stretches)),
+            references=read_only(stretches.data),
             as_reference=_AS_REFERENCE_BASES if is_dna else _AS_IS,
         )
         # Each letter of a query makes at most one operation, with a deletion before it.
@@ -201,7 +202,7 @@ def _restate(
     paths: NDArray[Any], edits: NDArray[Any], operations: Integers, letters: _Letters, out: Integers
 ) -> int:
     """Write the operations of each path on the reference, and return how many there are."""
-    size = stretch = 0
+    size = 0
     for path in paths:
         own = edits[path.first_edit : path.first_edit + path.edit_count]
         as_query, step = letters.as_query[path.reverse], 1 - 2 * path.reverse
@@ -224,7 +225,7 @@ def _restate(
                     size = _append(path, out, size, INSERTION, run)
                 else:
                     size = _append(path, out, size, DELETION, place - reached)
-                    first, reached, equal = stretch + place - path.position, place + run, 0
+                    first, reached, equal = path.stretch + place - path.position, place + run, 0
                     for k in range(run):
                         letter = as_query[letters.queries[np.uint64(query + k * step)]]
                         if letter == letters.as_reference[letters.references[np.uint64(first + k)]]:
@@ -236,7 +237,6 @@ def _restate(
                     path.paired += run
                 query, count = query + run * step, count - run
         size = _append(path, out, size, DELETION, path.reference_end - reached)
-        stretch += path.reference_end - path.position
     return size
 
 

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from edalign.core.encoding import Encoded
 
 _SAMPLE = 256
+_MOST_COPIED = 1 << 24
 _MADE_AT_ONCE = 1024
 
 
@@ -157,17 +158,23 @@ class Sequences(Sequence[Record]):
             have_variants=np.array([place.variants is not None for place in places]),
         )
 
-    def stretches(self, rows: Places, starts: Places, ends: Places) -> list[str]:
+    def stretches(self, rows: Places, starts: Places, ends: Places) -> Texts:
         """Return parts of first spellings. One that passes the end goes on from the start."""
-        used = np.unique(rows).tolist()
-        letters = {row: self[row].reference if self.records else self.letters[row] for row in used}
-        spans = zip(
-            map(letters.__getitem__, rows.tolist()), starts.tolist(), ends.tolist(), strict=True
-        )
-        return [
-            whole[start:end] if end <= len(whole) else whole[start:] + whole[: end - len(whole)]
-            for whole, start, end in spans
-        ]
+        whole = self._references
+        if whole is not None and (ends <= whole.sizes[rows]).all():
+            return Texts(whole.data, whole.starts[rows] + starts, ends - starts)
+        parts = []
+        for row, start, end in zip(rows.tolist(), starts.tolist(), ends.tolist(), strict=True):
+            letters = self.records[row].reference if self.records else self.letters[row]
+            parts.append(letters[start:end] + letters[: max(end - len(letters), 0)])
+        return Texts.of(parts)
+
+    @cached_property
+    def _references(self) -> Texts | None:
+        """All first spellings in one buffer, unless that would be a copy of a large genome."""
+        if not isinstance(self.letters, Texts) and self.reference_lengths.sum() > _MOST_COPIED:
+            return None
+        return Texts.of([one.reference for one in self.records] if self.records else self.letters)
 
     @cached_property
     def mean_length(self) -> float:

@@ -3,6 +3,9 @@
 This is the recurrence of `matrix.py` with a row at a time in vectors, and the same
 traceback. The caller promises that the best path lies in the window. The window's first and last
 rows have free query ends only if they are those of the whole target.
+
+If the target's ends are free, a window may have holes: letters that no wanted path uses. A path
+may start afresh after a hole, and none goes on into one.
 """
 
 from typing import Any, NamedTuple
@@ -13,6 +16,7 @@ from numpy.typing import NDArray
 from edalign.core.graph import NO_ALTERNATIVE, SOLID, Layout
 from edalign.core.links import first_at_least, letters_in, reference_end, steps_after
 from edalign.core.paths import GROUP_SHIFT
+from edalign.core.ragged import Ragged
 from edalign.dp.cigar import Codes
 from edalign.dp.lanes.gotoh import gap_length
 from edalign.dp.lanes.pairs import (
@@ -23,7 +27,7 @@ from edalign.dp.lanes.pairs import (
     record_path,
 )
 from edalign.dp.moves import prepend_moves
-from edalign.dp.problem import DELETE, DIAGONAL, INSERT
+from edalign.dp.problem import DELETE, DIAGONAL, INSERT, NEVER
 from edalign.native.jit import helper, inline, int64, kernel
 from edalign.native.simd import (
     aligned_empty,
@@ -37,6 +41,7 @@ from edalign.native.simd import (
     splat,
     store,
     vmax,
+    where_equal,
 )
 
 WINDOW = np.dtype(
@@ -50,6 +55,9 @@ WINDOW = np.dtype(
             "end",
             "opens",  # Whether it has the start of the target, and the end.
             "closes",
+            "least",  # A path that scores less is not wanted, which leaves a band to fill.
+            "first_hole",  # In the array of holes, as start and end by turns.
+            "hole_stop",
         )
     ]
 )
@@ -74,11 +82,14 @@ _LARGEST_SCORE = 15_000
 
 class _WindowMatrix(NamedTuple):
     rows: NDArray[Any]
+    holes: Integers
     entries: Integers
     """By segment of the window, the row that joins the ways into it."""
     best: NDArray[np.int16]
     deleting: NDArray[np.int16]
     """By row and column, the scores before a diagonal move and before a deletion."""
+    query: NDArray[np.int16]
+    """The code in each column, laid out as a row."""
     profile: NDArray[np.int16]
     has_profile: NDArray[np.bool_]
     """By target code, its scores against the query, made when they are first needed."""
@@ -88,9 +99,25 @@ class _WindowMatrix(NamedTuple):
     """The path, the target's codes along it, and its choices; all from the end."""
 
 
+def new_windows(count: int) -> Windows:
+    windows = np.zeros(count, WINDOW)
+    windows["least"] = NEVER
+    return windows
+
+
+def letters_of(windows: Windows, holes: Ragged | None) -> Integers:
+    """Count the letters of each window, but for those in its holes."""
+    letters = windows["end"] - windows["start"]
+    if holes is not None:
+        ends = holes.values()
+        np.subtract.at(letters, holes.owners()[::2], ends[1::2] - ends[::2])
+    return letters
+
+
 def whole_windows(graph: Layout, chosen: Integers, first: Integers, stop: Integers) -> Windows:
     """Return the windows that hold all of their targets, whose segments are `first:stop`."""
-    windows = np.ones(len(chosen), WINDOW)
+    windows = new_windows(len(chosen))
+    windows["opens"] = windows["closes"] = True
     windows["pair"], windows["first"], windows["stop"] = chosen, first, stop
     windows["start"], windows["end"] = graph.bounds[first], graph.bounds[stop]
     return windows
@@ -134,13 +161,24 @@ def _inner_links(graph: Layout, windows: Windows) -> Integers:
 
 
 def solve_windows(
-    block: PairBlock, graph: Layout, windows: Windows, work: Work, most_cells: int
+    block: PairBlock,
+    graph: Layout,
+    windows: Windows,
+    work: Work,
+    most_cells: int,
+    holes: Ragged | None = None,
 ) -> PairBlock:
-    """Solve the pairs whose windows fit. Return the block, with room for their choices."""
+    """Solve the pairs whose windows fit. Return the block, with room for their choices.
+
+    `holes` has a row for each of the block's pairs.
+    """
+    if holes is not None:
+        holes = holes[windows["pair"]]
+        windows["first_hole"], windows["hole_stop"] = holes.starts, holes.starts + holes.sizes
     width = lane_count(np.int16)
     letters = block.pairs["query_length"][windows["pair"]]
     segments = windows["stop"] - windows["first"]
-    rows = windows["end"] - windows["start"] + 2 + _inner_links(graph, windows) - (segments - 1)
+    rows = letters_of(windows, holes) + 2 + _inner_links(graph, windows) - (segments - 1)
     columns = (letters // width + 2) * width
     fits = block.largest * (columns + (0 if block.ends.target_start else rows)) < _LARGEST_SCORE
     needed = 4 * rows * columns + 80 * rows + 2 * block.scores.shape[1] * columns
@@ -150,9 +188,11 @@ def solve_windows(
     windows, rows, columns = windows[fits], rows[fits], columns[fits]
     state = _WindowMatrix(
         rows=np.empty(rows.max(), _ROW),
+        holes=np.empty(0, np.int64) if holes is None else holes.data,
         entries=np.empty(segments[fits].max(), np.int64),
         best=aligned_empty((rows * columns).max() + width, np.int16),
         deleting=aligned_empty((rows * columns).max() + width, np.int16),
+        query=aligned_empty(columns.max(), np.int16),
         profile=aligned_empty(block.scores.shape[1] * columns.max(), np.int16),
         has_profile=np.empty(block.scores.shape[1], bool),
         moves=np.empty((rows + columns).max(), np.uint8),
@@ -180,9 +220,10 @@ def _solve_each(block: PairBlock, graph: Layout, state: _WindowMatrix, windows: 
         count = _lay_out_rows(graph, state, window)
         _fill(block, state, window, count=count, stride=stride)
         score, i, j = _best_end(block, graph, state, window, count=count, stride=stride)
-        pair.score, pair.ceiling, pair.solved = score, score, True
+        pair.score, pair.ceiling = score, max(score, window.least - 1)
+        pair.solved = score >= window.least
         pair.cells_computed += count * (pair.query_length + 1)
-        if block.traced:
+        if block.traced and pair.solved:
             _trace_back(block, graph, state, window, i=i, j=j, stride=stride)
 
 
@@ -194,15 +235,21 @@ def _lay_out_rows(graph: Layout, state: _WindowMatrix, window: Window) -> int:
     """
     rows, entries = state.rows, state.entries
     rows[0].place, rows[0].segment = _NO_LETTER, window.first
-    entries[0], count = 0, 1
+    entries[0], count, hole = 0, 1, window.first_hole
     entries[1 : window.stop - window.first] = _NO_ROW
     for segment in range(window.first, window.stop):
         last = entries[segment - window.first]
-        start = max(graph.bounds[segment], window.start)
-        for place in range(start, min(graph.bounds[segment + 1], window.end)):
-            row = rows[count]
-            row.source, row.other, row.place, row.segment = last, last, place, segment
-            last, count = count, count + 1
+        place = max(graph.bounds[segment], window.start)
+        end = min(graph.bounds[segment + 1], window.end)
+        while place < end:
+            stop = min(state.holes[hole], end) if hole < window.hole_stop else end
+            for letter in range(place, stop):
+                row = rows[count]
+                row.source, row.other, row.place, row.segment = last, last, letter, segment
+                last, count = count, count + 1
+            place = stop
+            if stop < end:
+                place, hole, last = state.holes[hole + 1], hole + 2, 0
         if segment == window.stop - 1:
             break
         for step in steps_after(graph, segment):
@@ -221,6 +268,12 @@ def _fill(block: PairBlock, state: _WindowMatrix, window: Window, count: int, st
     pair, width = block.pairs[window.pair], lanes(state.best)
     for code in range(len(state.has_profile)):
         state.has_profile[code] = False
+    for at in range(0, stride, width):
+        store(state.query, at, splat(best, _NO_LETTER))
+    codes, columns = block.query[pair.query :], state.query[width + 1 :]
+    for j in range(pair.query_length):
+        columns[np.uint64(j)] = codes[np.uint64(j)]
+    slack = _most_unpaired(block, pair, window.least)
     impossible = splat(best, _IMPOSSIBLE)
     store(best, 0, impossible)
     free = ends.local or (ends.query_start and window.opens)
@@ -240,11 +293,19 @@ def _fill(block: PairBlock, state: _WindowMatrix, window: Window, count: int, st
                 store(best, here + at, vmax(load(best, above + at), load(best, other)))
                 store(deleting, here + at, vmax(load(deleting, above + at), load(deleting, other)))
             continue
-        profile = _profile_of(block, state, pair, block.target[row.place], stride)
+        profile = _profile_of(block, state, block.target[row.place], stride)
         # An insertion that opens at column k reaches j with its score at k less (j - k) * extend,
         # so the best of them is a running maximum once each column has j * extend added.
-        least, running, slope = first_floor, impossible, ramp
+        # By row i a path has paired at most i letters, and it has at most the later rows left.
+        low = max(pair.query_length - (count - 1 - i) - slack, 0) // width * width + width
+        high = min((i + slack) // width * width + 2 * width, stride)
         for at in range(width, stride, width):
+            if not low <= at < high:
+                store(best, here + at, impossible)
+                store(deleting, here + at, impossible)
+        least, running = first_floor if low == width else floor, impossible
+        slope = ramp + splat(best, (low - width) * block.extend)
+        for at in range(low, high, width):
             delete = load(deleting, above + at) - extend
             score = load(best, above + at - 1) + load(state.profile, profile + at)
             score = vmax(vmax(score, delete - opening), least)
@@ -257,14 +318,25 @@ def _fill(block: PairBlock, state: _WindowMatrix, window: Window, count: int, st
 
 
 @inline
-def _profile_of(block: PairBlock, state: _WindowMatrix, pair: Pair, code: int, stride: int) -> int:
-    start, first = code * stride, code * stride + lanes(state.best)
+def _most_unpaired(block: PairBlock, pair: Pair, least: int) -> int:
+    """Return how many letters of the query a path may leave unpaired, and still score `least`."""
+    ends = block.ends
+    loss = block.best + (0 if ends.local or ends.query_start or ends.query_end else block.extend)
+    spare = max(block.best * pair.query_length - least, 0)
+    return min(spare // loss, pair.query_length) if loss else pair.query_length
+
+
+@inline
+def _profile_of(block: PairBlock, state: _WindowMatrix, code: int, stride: int) -> int:
+    start, profile = code * stride, state.profile
     if not state.has_profile[code]:
         state.has_profile[code] = True
-        for at in range(start, start + stride, lanes(state.best)):
-            store(state.profile, at, splat(state.profile, _IMPOSSIBLE))
-        for j in range(pair.query_length):
-            state.profile[first + j + 1] = block.scores[block.query[pair.query + j], code]
+        for at in range(0, stride, lanes(profile)):
+            letters, scores = load(state.query, at), splat(profile, _IMPOSSIBLE)
+            for letter in range(len(block.scores)):
+                own = splat(profile, block.scores[letter, code])
+                scores = where_equal(letters, splat(profile, letter), own, scores)
+            store(profile, start + at, scores)
     return start
 
 

@@ -1,14 +1,11 @@
-"""The mapper's k-mer index: of every spelling of the reference, with places on its axis.
+"""The mapper's k-mer index: of every spelling of the reference, with places on its fine axis.
 
 A wild place is in no slot, and so has to stay a candidate for every read.
 """
 
 from math import ceil, log
 
-import numpy as np
-
 from edalign.core.encoding import Codes
-from edalign.core.graph import SOLID
 from edalign.index.kmers import KmerIndex, Spellings, digits_of_sets, direct_index
 from edalign.progress import Monitor
 from edalign.tasks.map.options import LARGEST_REFERENCE
@@ -24,12 +21,6 @@ def build_index(reference: Reference, base_sets: Codes, monitor: Monitor) -> Kme
     k = min(max(ceil(log(letters, 4)), _SHORTEST_K), _LONGEST_K)
     room = min(_ENTRIES_PER_LETTER * letters + _FREE_ENTRIES, LARGEST_REFERENCE)
     digits = digits_of_sets(base_sets)
-    return direct_index(_on_axis(reference), digits, monitor, k=k, base=4, room=room)
-
-
-def _on_axis(reference: Reference) -> Spellings:
-    """No letter of a segment lies beyond the start of the next solid one."""
-    graph, axis = reference.graph, reference.axis
-    solids = np.flatnonzero(np.append(graph.groups == SOLID, True))
-    highest = axis[solids[1:]].repeat(np.diff(solids))
-    return Spellings(reference.codes, graph, first_places=axis[:-1], highest_places=highest)
+    fine = reference.long_groups
+    spellings = Spellings(reference.codes, reference.graph, fine.first_places, fine.highest_places)
+    return direct_index(spellings, digits, monitor, k=k, base=4, room=room)

@@ -13,6 +13,7 @@ from edalign.core.records.alphabets import strands_to_try
 from edalign.core.records.record import Record
 from edalign.core.sequences import Sequences
 from edalign.dp.lanes.pairs import Integers
+from edalign.dp.lanes.windows import letters_of
 from edalign.index.kmers import KmerIndex
 from edalign.native.stopwatch import Stopwatch
 from edalign.progress import Monitor
@@ -24,11 +25,12 @@ from edalign.tasks.map.options import MapOptions
 from edalign.tasks.map.placing import Placed, Placer, weights_for
 from edalign.tasks.map.reference import Reference
 from edalign.tasks.map.seeds import base_sets
+from edalign.tasks.map.verifying import windows_of
 
 _CELLS_PER_SECOND = 1.5e10
 _SECONDS_PER_WINDOW = 2e-6
 _SAMPLED_READS = 32
-_WORKING_COLUMNS = "units", "order", "low", "high", "repeats"
+_WORKING_COLUMNS = "units", "order", "low", "high", "repeats", "needed"
 
 
 class Mapper:
@@ -101,9 +103,9 @@ class Mapper:
         placer = Placer(straight.reference, straight.index(options, monitor), sample, options)
         seconds = 0.0
         for found in placer.candidates(np.flatnonzero(sample.lengths), placer.floors):
-            windows = straight.reference.windows(found.contigs, found.low, found.high)
+            windows, holes, _ = windows_of(found, straight.reference)
             letters = sample.lengths[found.queries % len(sample)]
-            cells = float((windows["end"] - windows["start"]) @ letters.astype(float))
+            cells = float(letters_of(windows, holes) @ letters.astype(float))
             seconds += cells / _CELLS_PER_SECOND + len(windows) * _SECONDS_PER_WINDOW
         return seconds / len(sample)
 

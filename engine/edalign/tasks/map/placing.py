@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.core.hits import Hits
+from edalign.core.ragged import Ragged
 from edalign.core.records.alphabets import strands_to_try
 from edalign.core.scoring import matrix_text
 from edalign.core.sequences import Sequences
@@ -22,6 +23,7 @@ from edalign.dp.problem import NEVER
 from edalign.index.kmers import KmerIndex
 from edalign.progress import Monitor
 from edalign.tasks.map import seeds
+from edalign.tasks.map.long_groups import Intervals
 from edalign.tasks.map.options import MapOptions
 from edalign.tasks.map.reference import Reference
 from edalign.tasks.map.seeds import QUERY, STRETCH, Seeder, Stretches, find_stretches
@@ -128,13 +130,14 @@ class Placer:
         numbers, loss = numbers[loss >= 0], loss[loss >= 0]
         queries = np.empty(len(numbers), QUERY)
         queries["start"], queries["length"] = self._starts[numbers], self._lengths[numbers]
-        queries["loss"], whole = loss, int(self._reference.axis[-1])
+        queries["loss"], whole = loss, self._reference.long_groups.length
         drift = (loss - losses.opening) // losses.extend if losses.extend else whole
         queries["drift"] = np.where(loss < losses.opening, 0, np.minimum(drift, whole))
         longest = int(queries["length"].max(initial=0)) + 1
         room = min(max(whole // _LETTERS_PER_HIT, _LEAST_HITS), _MOST_HITS)
         seeder = Seeder(
             table=index,
+            junctions=self._reference.long_groups.junctions,
             codes=self._encoded.codes,
             bases=seeds.read_bases(self.weights),
             per_two_kmers=seeds.losses_per_two_kmers(losses, index.k),
@@ -143,7 +146,7 @@ class Placer:
             ranks=np.empty(longest, np.int64),
             hits=np.empty(room, np.int64),
             seen=np.empty(longest, np.int64),
-            stretches=np.empty(room, STRETCH),
+            stretches=np.empty(2 * room, STRETCH),
         )
         first, at_once = 0, max(_LEAST_HITS * 4 // max(len(index.wild), 1), 1)
         while first < len(queries):
@@ -165,7 +168,9 @@ class Placer:
 
     def _as_windows(self, stretches: Stretches, numbers: Integers) -> Candidates:
         """Cut the stretches at the ends of contigs, and join those that then overlap."""
-        reference = self._reference
+        reference, long_groups, fine = self._reference, self._reference.long_groups, stretches
+        if long_groups:
+            stretches = self._on_axis(fine)
         first, last = (reference.contigs_at(stretches[end]) for end in ("first_hit", "last_hit"))
         source = np.repeat(np.arange(len(first)), last - first + 1)
         contigs = first[source] + np.arange(len(source)) - np.searchsorted(source, source)
@@ -180,14 +185,45 @@ class Placer:
         def joined(combine: np.ufunc, values: Integers) -> Integers:
             return combine.reduceat(values[order], firsts) if len(firsts) else values
 
-        repeats = joined(np.maximum, stretches["repeats"][source]) > 0
+        # A stretch near a junction is one of the others again, as a rule, and so no repeat.
+        is_own = (stretches["may_jump"] == 0) | (stretches["repeats"] > 0)
+        repeats = joined(np.add, is_own[source] + stretches["repeats"][source]) > 1
+        needed = Ragged.empty(len(firsts))
+        if long_groups:
+            owners = np.empty_like(order)
+            owners[order] = np.cumsum(opens) - 1
+            needed = self._needed(fine[source], stretches[source], owners, len(firsts))
         return Candidates(
             queries=numbers[queries[order[firsts]]],
             contigs=contigs[order[firsts]],
             low=joined(np.minimum, low),
             high=joined(np.maximum, high),
-            repeats=repeats | (np.diff(firsts, append=len(order)) > 1),
+            repeats=repeats,
+            needed=needed,
         )
+
+    def _on_axis(self, fine: Stretches) -> Stretches:
+        """A stretch that may jump keeps its reach, since a jump takes no room on that axis."""
+        stretches = fine.copy()
+        for name in "low", "high", "first_hit", "last_hit":
+            stretches[name] = self._reference.long_groups.on_axis(fine[name])
+        for end, hit in ("low", "first_hit"), ("high", "last_hit"):
+            reached = stretches[hit] + fine[end] - fine[hit]
+            stretches[end] = np.where(fine["may_jump"], reached, stretches[end])
+        return stretches
+
+    def _needed(
+        self, fine: Stretches, stretches: Stretches, owners: Integers, count: int
+    ) -> Ragged:
+        long_groups, jumping = self._reference.long_groups, np.flatnonzero(fine["may_jump"])
+        low, high = stretches["low"][jumping], stretches["high"][jumping]
+        near = long_groups.around_junctions(low, high, (fine["high"] - fine["last_hit"])[jumping])
+        intervals = Intervals(
+            windows=np.append(owners, owners[jumping[near.windows]]),
+            low=np.append(fine["low"], near.low),
+            high=np.append(fine["high"], near.high),
+        )
+        return long_groups.needed(intervals, count)
 
     def _rivals_nearby(self, table: Hits, known: Integers, monitor: Monitor) -> list[Hits]:
         """Seek a second place beside the best, where a window may hold one, as in a tandem repeat.
@@ -215,9 +251,10 @@ class Placer:
             low=np.concatenate((columns["low"][rows], start + max(shift, 1))),
             high=np.concatenate((end - max(shift, 1), columns["high"][rows])),
             repeats=np.zeros(2 * len(rows), bool),
+            needed=columns["needed"][np.tile(rows, 2)],
         )
         floors = np.maximum(known - self._margin, self.floors)
-        rivals, _ = self._verifier.verify(candidates, floors, monitor, exact_bands=False)
+        rivals, _ = self._verifier.verify(candidates, floors, monitor, is_cut=True)
         rivals.columns["order"][:] = seeds.EVERYWHERE
         return [rivals] if rivals.size else []
 

@@ -14,11 +14,14 @@ from numpy.typing import NDArray
 
 from edalign.core.cuts import Cut, Cutter, Window
 from edalign.core.graph import SOLID, Layout, running_total
+from edalign.core.links import first_at_least
 from edalign.core.records.record import Record
 from edalign.core.sequences import Sequences
 from edalign.dp.lanes.pairs import Integers
-from edalign.dp.lanes.windows import WINDOW, Windows
+from edalign.dp.lanes.windows import Windows, new_windows
 from edalign.errors import InputError
+from edalign.native.jit import kernel
+from edalign.tasks.map.long_groups import LongGroups
 from edalign.tasks.map.options import LARGEST_REFERENCE
 
 _BASES = 4
@@ -38,7 +41,8 @@ class Reference:
         self._solids = solids = np.flatnonzero(self.graph.groups == SOLID)
         self.axis = _axis(self.graph, solids)
         """Where each segment starts, and then the end. A group's alternatives start together."""
-        self._solid_starts, self._solid_ends = self.axis[solids], self.axis[solids + 1]
+        self._solid_starts = self.axis[solids]
+        self.long_groups = LongGroups(self.graph, self.axis)
         self.contig_starts = self.axis[self.first_segments]
         self.lengths = self.graph.offsets[self.first_segments[1:] - 1]
         """The letters of each contig's first spelling."""
@@ -58,17 +62,12 @@ class Reference:
 
     def windows(self, contigs: Integers, low: Integers, high: Integers) -> Windows:
         """Return the windows that hold every letter of these contigs from `low` to `high`."""
-        bounds, solids, high = self.graph.bounds, self._solids, np.maximum(low, high)
-        own_first, own_last = self.first_segments[contigs], self.first_segments[contigs + 1] - 2
-        before = solids.take(self._solid_starts.searchsorted(low) - 1, mode="clip")
-        after = solids.take(self._solid_ends.searchsorted(high, "right"), mode="clip")
-        first = np.clip(before, own_first, own_last)
-        last = np.clip(after, first, own_last)
-        windows = np.zeros(len(contigs), WINDOW)
-        windows["first"], windows["stop"] = first, last + 1
-        for name, segment, place in ("start", first, low), ("end", last, high):
-            start, end = bounds[segment], bounds[segment + 1]
-            windows[name] = np.clip(start + place - self.axis[segment], start, end)
+        windows = new_windows(len(contigs))
+        own = self.first_segments[contigs], self.first_segments[contigs + 1] - 2
+        stretches = np.array([low, np.maximum(low, high), *own])
+        _find_windows(
+            self.graph.bounds, self.axis, self._solids, self._solid_starts, stretches, windows
+        )
         return windows
 
     def is_solid(self, windows: Windows) -> NDArray[np.bool_]:
@@ -76,17 +75,17 @@ class Reference:
 
     def has_bases_only(self, windows: Windows) -> NDArray[np.bool_]:
         before = np.searchsorted(self._other_codes, windows["start"], side="right")
-        return (before % 2 == 0) & (before == np.searchsorted(self._other_codes, windows["end"]))
+        return (before % 2 == 0) & (self._other_codes[before] >= windows["end"])
 
     @cached_property
     def _other_codes(self) -> Integers:
-        """Where each run of codes that are not bases starts, and where it ends."""
+        """Where each run of codes that are not bases starts and ends, and then the very end."""
         turns, before = [], False
         for start in range(0, len(self.codes), _CHUNK):
             others = self.codes[start : start + _CHUNK] >= _BASES
             turns.append(start + np.flatnonzero(np.diff(others, prepend=before)))
             before = bool(others[-1])
-        return np.concatenate(turns)
+        return np.concatenate([*turns, [len(self.codes)]])
 
     def offsets_of(self, windows: Windows) -> tuple[Integers, Integers]:
         """Return where the windows start and end in the first spellings of their contigs."""
@@ -114,6 +113,29 @@ class Reference:
             segment, offset = cutter.locate(end)
             last = Cut(segment + 1) if offset is None else Cut(segment, 0, offset + 1)
         return Window(cutter, first, last)
+
+
+@kernel
+def _find_windows(
+    bounds: Integers,
+    axis: Integers,
+    solids: Integers,
+    starts: Integers,
+    stretches: Integers,
+    windows: Windows,
+) -> None:
+    """`stretches` has rows of low, high, and the first and the last segment of the contig."""
+    for number, window in enumerate(windows):
+        low, high = stretches[0, number], stretches[1, number]
+        solid = first_at_least(starts, low)
+        first = min(max(solids[max(solid - 1, 0)], stretches[2, number]), stretches[3, number])
+        solid = max(solid - 1, 0)
+        while solids[solid] < stretches[3, number] and axis[solids[solid] + 1] <= high:
+            solid += 1
+        last = min(max(solids[solid], first), stretches[3, number])
+        window.first, window.stop = first, last + 1
+        window.start = min(max(bounds[first] + low - axis[first], bounds[first]), bounds[first + 1])
+        window.end = min(max(bounds[last] + high - axis[last], bounds[last]), bounds[last + 1])
 
 
 def _axis(graph: Layout, solids: Integers) -> Integers:

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.links import first_at_least
 from edalign.core.weights import Weights
 from edalign.dp.cigar import Codes
 from edalign.dp.lanes.pairs import Integers
@@ -35,11 +36,12 @@ STRETCH = np.dtype(
         (name, np.int64)
         for name in (
             "query",
-            "low",  # On the axis; all that an alignment through its hits can touch.
+            "low",  # On the fine axis; all that an alignment through its hits can touch.
             "high",
             "first_hit",
             "last_hit",
             "repeats",  # Whether it may hold a second place.
+            "may_jump",  # Whether its hits are those near a junction of a long group.
         )
     ]
 )
@@ -117,6 +119,7 @@ def losses_per_two_kmers(losses: Losses, longest: int) -> Integers:
 
 class Seeder(NamedTuple):
     table: KmerIndex
+    junctions: Integers
     codes: Codes
     bases: Integers
     per_two_kmers: Integers
@@ -129,6 +132,7 @@ class Seeder(NamedTuple):
     seen: Integers
     """By offset, the place of its latest hit."""
     stretches: Stretches
+    """Room for twice as many as `hits`."""
 
 
 @kernel
@@ -148,13 +152,15 @@ def find_stretches(seeder: Seeder, queries: NDArray[Any], first: int, stop: int)
             continue
         query, kmers = queries[number], seeder.kmers[number % TURNS]
         hits, used = _look_up(seeder, kmers, k, seeds, broken) if seeds > broken else (-1, 0)
-        if count and count + max(hits, 1) > len(seeder.stretches):
+        if count and count + max(2 * hits, 1) > len(seeder.stretches):
             return number, count
         if hits < 0:
             _begin(seeder.stretches[count], number, -EVERYWHERE, EVERYWHERE)
             seeder.stretches[count].repeats, count = True, count + 1
         else:
             count = _gather(seeder, query, number, hits=hits, needed=used - broken, count=count)
+            if len(seeder.junctions):
+                count = _near_junctions(seeder, query, number, hits, used - broken, count)
     return stop, count
 
 
@@ -255,8 +261,27 @@ def _gather(seeder: Seeder, query: Any, number: int, hits: int, needed: int, cou
 
 
 @inline
+def _near_junctions(
+    seeder: Seeder, query: Any, number: int, hits: int, needed: int, count: int
+) -> int:
+    """An alignment that jumps has all its hits near junctions. If enough are, make stretches."""
+    reach, before, near = query.length + query.drift + 1, count, 0
+    for hit in seeder.hits[:hits]:
+        place = hit >> _OFFSET_BITS
+        junction = first_at_least(seeder.junctions, place - reach)
+        if junction == len(seeder.junctions) or seeder.junctions[junction] > place + reach:
+            continue
+        if count == before or place > seeder.stretches[count - 1].high:
+            _begin(seeder.stretches[count], number, place - reach, place)
+            seeder.stretches[count].first_hit, count = place, count + 1
+        stretch, near = seeder.stretches[count - 1], near + 1
+        stretch.last_hit, stretch.high, stretch.may_jump = place, place + reach, True
+    return count if near >= needed else before
+
+
+@inline
 def _begin(stretch: Any, number: int, low: int, high: int) -> None:
-    stretch.query, stretch.repeats = number, False
+    stretch.query, stretch.repeats, stretch.may_jump = number, False, False
     stretch.low = stretch.first_hit = low
     stretch.high = stretch.last_hit = high
 

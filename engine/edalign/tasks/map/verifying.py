@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.alignment import Alignment
+from edalign.core.alignment import Alignment, Span
 from edalign.core.hits import Hits
+from edalign.core.ragged import Ragged
 from edalign.core.records.alphabets import strands_to_try
+from edalign.core.records.record import Record
 from edalign.core.sequences import Sequences
 from edalign.core.weights import Weights
 from edalign.dp.lanes.bands import Bands
@@ -35,14 +37,30 @@ class Candidates(NamedTuple):
     low: Integers
     high: Integers
     repeats: NDArray[np.bool_]
+    needed: Ragged
+    """The parts of the fine axis that each needs, if the reference has long groups."""
+
+
+def windows_of(
+    candidates: Candidates, reference: Reference, is_cut: bool = False
+) -> tuple[Windows, Ragged | None, NDArray[np.bool_]]:
+    """Return the windows, any holes in them, and which lie inside one long alternative."""
+    windows = reference.windows(candidates.contigs, candidates.low, candidates.high)
+    inside, long_groups = np.zeros(len(windows), bool), reference.long_groups
+    if not long_groups:
+        return windows, None, inside
+    if not is_cut:
+        inside = long_groups.narrow(windows, candidates.needed)
+    return windows, long_groups.holes(windows, candidates.needed), inside
 
 
 class Verifier:
     """Its tables have some more columns than any `Hits`.
 
     `units` is the score as a whole number, and `order` sorts the windows of a contig by the tie
-    rule. `low`, `high` and `repeats` are the candidate's. `detours` counts the groups, other than
-    folds, in which the path leaves the first alternative; only such a path has its choices yet.
+    rule. `low`, `high`, `repeats` and `needed` are the candidate's. `detours` counts the groups,
+    other than folds, in which the path leaves the first alternative; only such a path has its
+    choices yet.
     """
 
     def __init__(
@@ -64,19 +82,20 @@ class Verifier:
     def _table(self, pairs: Integers) -> Hits:
         table = empty_table(pairs, self._options)
         table.columns.update({name: np.zeros(table.size, np.int64) for name in _EXTRA_COLUMNS})
-        return table
+        return table.with_columns({"needed": Ragged.empty(table.size)})
 
     def verify(
-        self, candidates: Candidates, floors: Integers, monitor: Monitor, exact_bands: bool = True
+        self, candidates: Candidates, floors: Integers, monitor: Monitor, is_cut: bool = False
     ) -> tuple[Hits, Integers]:
         """Return the places that reach their reads' floors, and a score that each window reaches.
 
-        With `exact_bands`, such a place keeps to the diagonals between its window's corners.
+        Such a place keeps to the diagonals between its window's corners, unless that `is_cut`.
         """
         reference, options = self._reference, self._options
         reads = candidates.queries % len(self._reads)
-        windows = reference.windows(candidates.contigs, candidates.low, candidates.high)
+        windows, holes, inside = windows_of(candidates, reference, is_cut)
         windows["pair"], floors = np.arange(len(windows)), floors[reads]
+        windows["least"] = floors
         targets = np.array([windows["start"], windows["end"] - windows["start"]])
         block = new_block(
             new_pairs(self._places[:, candidates.queries], targets),
@@ -88,11 +107,11 @@ class Verifier:
         )
         pairs, work = block.pairs, Work(options.budget, monitor)
         pairs["proof"] = floors
-        cut_off = candidates.high - candidates.low - pairs["target_length"]
-        self._in_lanes(block, windows, candidates.queries, cut_off if exact_bands else None, work)
+        cut_off = (candidates.high - candidates.low - pairs["target_length"]) * ~inside
+        self._in_lanes(block, windows, candidates.queries, None if is_cut else cut_off, work)
         in_lanes = pairs["solved"] > 0
         if len(left := windows[~in_lanes & (pairs["ceiling"] >= floors)]):
-            block = solve_windows(block, reference.graph, left, work, _MOST_WINDOW_CELLS)
+            block = solve_windows(block, reference.graph, left, work, _MOST_WINDOW_CELLS, holes)
         starts, ends = reference.offsets_of(windows)
         for name in "target_start", "target_end":
             pairs[name] += starts * in_lanes
@@ -112,6 +131,7 @@ class Verifier:
         columns["order"][:] = windows["start"][kept] * (1 if options.ends.local else -1)
         for name in "low", "high", "repeats":
             columns[name][:] = getattr(candidates, name)[kept]
+        columns["needed"] = candidates.needed[kept]
         columns["units"][:], columns["detours"][:] = pairs["score"][kept], pairs["detours"][kept]
         columns["cells_computed"][:], columns["peak_bytes"][:] = (
             pairs["cells_computed"][kept],
@@ -119,7 +139,7 @@ class Verifier:
         )
         alone = {
             row: self._align_alone(
-                table, row, int(starts[kept[row]]), int(ends[kept[row]]), monitor
+                table, row, range(starts[kept[row]], ends[kept[row]]), inside[kept[row]], monitor
             )
             for row in np.flatnonzero(unsettled[kept]).tolist()
         }
@@ -156,15 +176,21 @@ class Verifier:
                     solve_in_lanes(bands, margins, dtype, is_plain, work, always=always)
 
     def _align_alone(
-        self, table: Hits, row: int, start: int, end: int, monitor: Monitor
+        self, table: Hits, row: int, stretch: range, inside: bool, monitor: Monitor
     ) -> Alignment:
         """Align a row by `auto`, for a window that is too large for the others."""
         columns = table.columns
         read, contig = int(columns["query_index"][row]), int(columns["target_index"][row])
-        window = self._reference.cut(contig, start, end)
         options = replace(self._options, strand="reverse" if columns["reverse"][row] else "forward")
-        found = align_records(self._reads[read], window.record, options, monitor)
-        return replace(found, target=window.lift(found.target))
+        if not inside:
+            window = self._reference.cut(contig, stretch.start, stretch.stop)
+            found = align_records(self._reads[read], window.record, options, monitor)
+            return replace(found, target=window.lift(found.target))
+        whole = self._reference.records[contig]
+        part = Record(whole.name, whole.reference[stretch.start : stretch.stop])
+        found = align_records(self._reads[read], part, options, monitor)
+        start, end = stretch.start + found.target.start, stretch.start + found.target.end
+        return replace(found, target=Span(whole, start, end, len(whole.reference)))
 
 
 def put_places(table: Hits, by_row: dict[int, Alignment], weights: Weights) -> None:

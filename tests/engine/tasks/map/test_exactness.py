@@ -9,7 +9,7 @@ import pytest
 from edalign import MapIndex, Record, Scoring, align
 from edalign.core.records.alphabets import reverse_complement
 from edalign.index import kmers
-from edalign.tasks.map import verifying
+from edalign.tasks.map import long_groups, verifying
 from tests.engine.core.slow_projection import project
 from tests.engine.oracles import mutate, random_dna, random_spelling
 
@@ -125,6 +125,50 @@ def test_reads_get_what_align_gives_them_or_nothing(seed, monkeypatch):
         ties=rng.choice(["left", "left", "right", "thesis"]),
         ambiguous=rng.choice(["query", "query", "match", "mismatch"]),
     )
+
+
+def long_group(rng):
+    """Return a deletion, an insertion, or several long alternatives that are alike."""
+    long = random_dna(rng, rng.choice([30, 200, 700]))
+    others = ["", long[0], random_dna(rng, 40), mutate(rng, long, 0.02), long[:15] + long[-90:]]
+    alternatives = dict.fromkeys([long, *rng.sample(others, rng.choice([1, 1, 3]))])
+    return "{" + ",".join([*alternatives, "T"][:: rng.choice([1, 1, -1])]) + "}"
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_skipping_the_inside_of_long_groups_loses_no_read(seed, monkeypatch):
+    rng = random.Random(seed)
+    monkeypatch.setattr(long_groups, "_LONGEST_KEPT_WHOLE", rng.choice([4, 25]))
+    if seed % 6 == 1:
+        monkeypatch.setattr(kmers, "_MOST_SPELLINGS", (3,))
+    if seed % 6 == 2:
+        monkeypatch.setattr(verifying, "_MOST_WINDOW_CELLS", 0)
+        monkeypatch.setattr(verifying, "fits_lanes", lambda block: False)
+    contigs = [
+        "".join(
+            rng.choice([long_group, long_group, random_group])(rng) + random_dna(rng, flank)
+            for flank in rng.choices([0, 3, 30, 300], k=5)
+        )
+        for _ in range(rng.choice([1, 2]))
+    ]
+    check(
+        contigs,
+        random_reads(rng, contigs, 30),
+        fraction=rng.choice([0.8, 0.8, 0.95, 0.6]),
+        scoring=rng.choice(SCORINGS),
+        mode=rng.choice(["infix", "local"]),
+        ties=rng.choice(["left", "right", "thesis"]),
+    )
+
+
+def test_a_read_beneath_a_long_deletion_is_aligned_to_only_a_part_of_it():
+    rng = random.Random(1)
+    before, deleted, after = (random_dna(rng, size) for size in (500, 50_000, 500))
+    reads = [deleted[20_000:20_100], before[-50:] + after[:50], deleted[-50:] + after[:50]]
+    found = MapIndex(f"{before}{{{deleted},}}{after}").map(reads)
+    assert found.cigars == ["100="] * 3
+    assert found.columns()["cigar"] == ["100=", "50=50000D50=", "100="]
+    assert max(one.stats.cells_computed for one in found) < 100_000
 
 
 @pytest.mark.parametrize("mode", ["infix", "local"])
