@@ -88,6 +88,9 @@ class Graph:
     names: Sequence[str] = field(default=(), repr=False)
     """Those of the segments, if they have any."""
 
+    def __post_init__(self) -> None:
+        self.segment_count = len(self.layout.groups)
+
     @classmethod
     def from_links(
         cls,
@@ -113,10 +116,6 @@ class Graph:
         return cls(
             "".join(segments), layout, overlaps if overlaps.any() else None, haplotypes, names
         )
-
-    @property
-    def segment_count(self) -> int:
-        return len(self.layout.groups)
 
     @cached_property
     def is_chain(self) -> bool:

@@ -97,9 +97,10 @@ def none_passed(graph: Graph) -> Passed:
 
 def walk_from(graph: Graph, nodes: GraphNodes, start: Place, passed: Passed) -> Walk:
     """Return the walk of an alignment that begins at `start`."""
-    first, length, _, _, _, _, _, segment, *_ = nodes.item(start.node)
+    first = nodes["start"].item(start.node)
     if graph.segment_count == 1:
         return Walk(ONE_SEGMENT, first + start.used)
+    length, segment = nodes["length"].item(start.node), nodes["segment"].item(start.node)
     segments, bounds = whole_walk(graph, passed), graph.layout.bounds
     before = segments[: segments.searchsorted(segment)]
     inside = first + start.used - bounds.item(segment) if length else 0
