@@ -198,7 +198,7 @@ def test_a_command_out_of_memory_advises_only_its_own_options(command, advice, m
     def exhaust(*arguments):
         raise MemoryError
 
-    monkeypatch.setattr("edalign_tui.jobs.inputs._head", exhaust)
+    monkeypatch.setattr("edalign.pipeline.source.Source.start", exhaust)
     status, _, err = edalign(*command.split(), "ACGT", "ACGT")
     assert status == 1
     assert err.endswith(f"out of memory; give a shorter {advice}\n")
