@@ -43,7 +43,7 @@ def read_calls(options: InputOptions, regions: Regions | None, notices: Notices)
             samples = "\t".join(names[_SAMPLES:]).split("\t" if "\t" in line else None)
             cells = _cell_count(names)
             allele_filter.use_samples(samples, chosen=_chosen_samples(options, samples))
-        elif contig := _CONTIG.match(line):
+        elif line[:1] == "#" and (contig := _CONTIG.match(line)):
             calls.lengths[contig[1]] = int(contig[2] or 0)
         elif line and line[0] not in "#;":
             fields = _split(line)
@@ -152,15 +152,14 @@ def _add_call(
                 f"ALT {quoted(alt)} is not an allele; an indel needs its anchor base"
             )
     kept = allele_filter.keep(usable, len(alleles), fields, line)
-    call = Call(
-        start=start,
-        ref=ref.upper(),
-        alts=[alleles[n] for n in kept if n not in deletions],
-        id=None if name == "." else name,
-        line=line,
-        skipped=len(alleles) - len(usable),
-        deletions=tuple(deletions[n] for n in kept if n in deletions) if deletions else (),
+    spelt = (
+        [alleles[n] for n in kept if n not in deletions]
+        if len(kept) < len(alleles) or deletions
+        else alleles
     )
+    sizes = tuple(deletions[n] for n in kept if n in deletions) if deletions else ()
+    skipped = len(alleles) - len(usable)
+    call = Call(start, ref.upper(), spelt, None if name == "." else name, line, skipped, sizes)
     if call.ref == "N" or call.alts == ["N"]:
         call = _with_structure(call, info_of(fields))
     calls.by_contig.setdefault(contig, []).append(call)

@@ -6,6 +6,7 @@ Each cluster of overlapping variants becomes one group, whose first alternative 
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from operator import attrgetter
 
 from edalign.core.records.alphabets import IUPAC
 from edalign.core.records.edstring import EDString
@@ -27,6 +28,8 @@ from edalign.text import escape_controls, plural
 MAX_GROUP_LETTERS = 100_000_000
 MAX_DELETION_LETTERS = 10_000_000
 """A `<DEL>` is left out if its group would be larger than this."""
+
+_is_symbolic = attrgetter("symbolic")
 
 
 class VariantApplier:
@@ -120,14 +123,14 @@ class VariantApplier:
 
     def _alleles(self, record: Record, origin: Origin, calls: list[Call]) -> Iterator[Allele]:
         letters = record.letters
-        for number, written in enumerate(sorted(calls, key=lambda call: call.start)):
+        for number, written in enumerate(sorted(calls, key=attrgetter("start"))):
             self._skipped_alleles += written.skipped
             if (call := self._fitted(written, record, origin)) is None:
                 continue
             for alt in call.alts:
                 if alt != call.ref:
                     variant = Variant(origin.contig, call.start, call.ref, alt, call.id)
-                    yield Allele.of(variant, number)
+                    yield Allele(variant, number)
             start = call.start - origin.start
             for size in call.deletions:
                 if start + size >= len(letters) and origin.contig != record.name:
@@ -139,12 +142,14 @@ class VariantApplier:
                 else:
                     ref = letters[start : start + size + 1]
                     variant = Variant(origin.contig, call.start, ref, ref[0], call.id)
-                    yield Allele.of(variant, number, symbolic=True)
+                    yield Allele(variant, number, symbolic=True)
 
     def _fitted(self, call: Call, record: Record, origin: Origin) -> Call | None:
         """Return the call with a REF that suits the record, or None if it is to be skipped."""
         start = call.start - origin.start
         found = record.letters[start : start + len(call.ref)] if start >= 0 else ""
+        if found == call.ref and not call.sv_type:
+            return call
         if call.start < 0 or (call.start == origin.length and (call.ref == "N" or not call.alts)):
             message = f"skipped POS {call.start + 1}, a telomere"
             self._notices.add(message, call.line, "records at telomeres")
@@ -168,11 +173,10 @@ class VariantApplier:
     def _clusters(self, alleles: Iterable[Allele]) -> Iterator[Cluster]:
         """A `<DEL>` gives way, the longest first, where it would make a group too large."""
         for cluster in find_clusters(alleles):
-            sizes = [len(allele.variant.ref) for allele in cluster.alleles if allele.symbolic]
-            if not sizes or _has_room(cluster):
+            if not any(map(_is_symbolic, cluster.alleles)) or _has_room(cluster):
                 yield cluster
                 continue
-            bound = max(sizes) // 2
+            bound = max(len(one.variant.ref) for one in cluster.alleles if one.symbolic) // 2
             kept = [
                 one for one in cluster.alleles if not one.symbolic or len(one.variant.ref) <= bound
             ]

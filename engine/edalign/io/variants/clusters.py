@@ -15,27 +15,25 @@ Combination = tuple[Variant, ...]
 
 
 class Allele(NamedTuple):
-    """A variant and the cells that it claims: 3p + 1 is base p, and 3p and 3p + 2 flank it.
+    """Two alleles are compatible if their cells do not meet and their records differ."""
 
-    Padding, the letters that REF and ALT share at their ends, is left free. An indel claims the
-    cell beside its anchor base, so a SNP there can go with it but a second indel cannot. Two
-    alleles are compatible if their cells do not meet and they come from different records.
-    """
-
-    first_cell: int
-    last_cell: int
-    record: int
     variant: Variant
-    symbolic: bool
+    record: int
+    symbolic: bool = False
 
-    @classmethod
-    def of(cls, variant: Variant, record: int, symbolic: bool = False) -> "Allele":
+    def cells(self) -> tuple[int, int]:
+        """Return the first and the last cell that it claims: 3p + 1 is base p, between two others.
+
+        Padding, the letters that REF and ALT share at their ends, is left free. An indel claims the
+        cell beside its anchor base, so a SNP there can go with it but a second indel cannot.
+        """
+        variant = self.variant
         lead, trail = shared_ends(variant.ref, variant.alt)
         start, end = variant.start + lead, variant.end - trail
         first = 3 * start + 1
         if lead + trail == min(len(variant.ref), len(variant.alt)):
             first -= 2 if lead else 1
-        return cls(first, max(first, 3 * end - 2), record, variant, symbolic)
+        return first, max(first, 3 * end - 2)
 
 
 class Cluster(NamedTuple):
@@ -76,25 +74,25 @@ def find_clusters(alleles: Iterable[Allele]) -> Iterator[Cluster]:
     members: list[Allele] = []
     start = end = 0
     for allele in alleles:
-        if members and allele.variant.start >= end:
-            yield Cluster(start, end, members)
-            members = []
-        if not members:
-            start = allele.variant.start
+        _, first, ref, _, _ = allele.variant
+        if first >= end or not members:
+            if members:
+                yield Cluster(start, end, members)
+            start, members = first, []
         members.append(allele)
-        end = max(end, allele.variant.end)
+        end = max(end, first + len(ref))
     if members:
         yield Cluster(start, end, members)
 
 
 def _compatible_sets(alleles: list[Allele]) -> Iterator[Combination]:
     """Yield the compatible sets of two alleles, then of three, and so on."""
-    ordered = sorted(alleles, key=lambda allele: allele.first_cell)
-    firsts = [allele.first_cell for allele in ordered]
-    chains: list[tuple[Allele, ...]] = [(allele,) for allele in ordered]
+    ordered = sorted(alleles, key=lambda allele: allele.cells()[0])
+    firsts, lasts = zip(*map(Allele.cells, ordered), strict=True)
+    chains: list[tuple[int, ...]] = [(index,) for index in range(len(ordered))]
     # The list grows while it is read, which makes the search breadth-first.
     for chain in chains:
-        for index in range(bisect_right(firsts, chain[-1].last_cell), len(ordered)):
-            if all(ordered[index].record != allele.record for allele in chain):
-                chains.append((*chain, ordered[index]))
-                yield tuple(allele.variant for allele in chains[-1])
+        for index in range(bisect_right(firsts, lasts[chain[-1]]), len(ordered)):
+            if all(ordered[index].record != ordered[earlier].record for earlier in chain):
+                chains.append((*chain, index))
+                yield tuple(ordered[member].variant for member in chains[-1])
