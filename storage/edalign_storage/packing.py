@@ -8,7 +8,7 @@ import zlib
 from base64 import b64decode, b64encode
 from collections.abc import Iterable, Iterator, Sequence
 from hashlib import sha256
-from itertools import accumulate, chain, islice, pairwise
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -178,12 +178,9 @@ def pack_record(record: Record) -> bytes:
         if origin.before:
             data["before"] = origin.before
         if origin.variants is not None:
-            alternatives = list(chain.from_iterable(origin.variants))
-            fields = list(zip(*chain.from_iterable(alternatives), strict=True))[1:]
-            data["alleles"] = [
-                list(map(len, origin.variants)),
-                list(map(len, alternatives)),
-                *fields,
+            data["variants"] = [  # Each without its contig.
+                [variants and [one[1:] for one in variants] for variants in group]
+                for group in origin.variants
             ]
     return json.dumps(data, separators=(",", ":")).encode()
 
@@ -222,15 +219,10 @@ def _origin(data: dict[str, Any]) -> Origin | None:
     if "origin" not in data:
         return None
     contig, start, length = data["origin"]
-    variants = None
-    if "alleles" in data:
-        sizes, counts, *fields = data["alleles"]
-        each = (Variant(contig, *row) for row in zip(*fields, strict=True))
-        alternatives = (tuple(islice(each, count)) for count in counts)
-        variants = tuple(tuple(islice(alternatives, size)) for size in sizes)
-    elif "variants" in data:  # Before format 3 they were nested.
-        variants = tuple(
-            tuple(tuple(Variant(contig, *row) for row in taken) for taken in group)
-            for group in data["variants"]
-        )
+    if "variants" not in data:
+        return Origin(contig, start, length, before=data.get("before", ""))
+    variants = tuple(
+        tuple(tuple(Variant(contig, *fields) for fields in taken) for taken in group)
+        for group in data["variants"]
+    )
     return Origin(contig, start, length, variants, data.get("before", ""))

@@ -1,6 +1,6 @@
-"""Pages hold paths as numbers, and a record its variants as columns. No table changes.
+"""Pages hold the paths of alignments as numbers, and no longer as text. No table changes.
 
-What format 2 holds is read as it is. The new number makes release 1.1.0 ask for an upgrade.
+The pages of format 2 are read as they are. The new number makes release 1.1.0 ask for an upgrade.
 """
 
 revision = "3"
