@@ -10,9 +10,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.graph import NO_ALTERNATIVE, SOLID, Graph, Integers, Layout, solid_layout
+from edalign.core.arrays import Bytes, Integers
+from edalign.core.graph import NO_ALTERNATIVE, SOLID, Graph, Layout, solid_layout
 from edalign.core.records.edstring import EDString
-from edalign.core.texts import Bytes
 from edalign.core.weights import SET_SYMBOL
 from edalign.native.jit import helper, kernel
 

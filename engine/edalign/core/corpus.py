@@ -14,7 +14,8 @@ from numba import types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from edalign.core.graph import Integers, Layout, running_total
+from edalign.core.arrays import Integers, running_total
+from edalign.core.graph import Layout
 from edalign.core.links import letters_in, steps_after, steps_before
 from edalign.core.records.record import Record
 from edalign.core.sequences import Sequences

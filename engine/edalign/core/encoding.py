@@ -9,15 +9,13 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
-from numpy.typing import NDArray
 
-from edalign.core.graph import Graph, Integers, Layout, join_layouts
+from edalign.core.arrays import Codes, Integers
+from edalign.core.graph import Graph, Layout, join_layouts
 from edalign.core.records.alphabets import reverse_complement
 from edalign.core.texts import NEWLINE, Texts
 from edalign.native.jit import kernel
 from edalign.native.simd import VECTOR_BYTES, lanes, lanes_above, load, splat, store, where_equal
-
-Codes = NDArray[np.uint8]
 
 QUERY_SENTINEL, TARGET_SENTINEL = 126, 127
 """They differ from each other and from every symbol's code, so a comparison stops at them."""

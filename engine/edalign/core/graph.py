@@ -14,9 +14,8 @@ from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Integers = NDArray[np.int64]
+from edalign.core.arrays import Integers, running_total
 
 Step = int
 """A segment on one strand: twice its number, plus 1 if it is reversed. `step ^ 1` turns it."""
@@ -145,13 +144,6 @@ class Graph:
         if link == stop or links.item(link) != after:
             return None
         return _NO_OVERLAP if self.overlaps is None else Overlap(*self.overlaps[link].tolist())
-
-
-def running_total(sizes: Integers) -> Integers:
-    """Return where each of some ranges starts if they are laid end to end, and then their end."""
-    totals = np.zeros(len(sizes) + 1, np.int64)
-    sizes.cumsum(out=totals[1:])
-    return totals
 
 
 def join_layouts(

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.core.alignment import Alignment, Span, Stats, cached_scoring
-from edalign.core.graph import Integers
+from edalign.core.arrays import Integers
 from edalign.core.paths import (
     Paths,
     spell_choices,

@@ -9,8 +9,8 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from edalign.core.graph import Integers, running_total
-from edalign.core.texts import Bytes, Texts, to_bytes
+from edalign.core.arrays import Bytes, Integers, integer_fields, running_total
+from edalign.core.texts import Texts, to_bytes
 from edalign.native.intrinsics import address_of
 from edalign.native.jit import inline, int64, kernel
 
@@ -20,7 +20,7 @@ Field = Texts | NDArray[Any] | str
 BLANK = np.iinfo(np.int64).min
 """The number that is written as nothing."""
 
-_FIELD = np.dtype([(name, np.int64) for name in ("kind", "data", "starts", "sizes")])
+_FIELD = integer_fields("kind", "data", "starts", "sizes")
 """A kernel takes no list of arrays, so it gets their addresses. A constant has its one size."""
 _SHORT_CONSTANT, _CONSTANT, _TEXT, _NUMBER = range(4)
 _SHORT = 16

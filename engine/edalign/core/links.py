@@ -1,6 +1,7 @@
 """Following the links of a sorted graph, in kernels."""
 
-from edalign.core.graph import SOLID, Integers, Layout
+from edalign.core.arrays import Integers
+from edalign.core.graph import SOLID, Layout
 from edalign.native.jit import helper, inline
 from edalign.native.views import view
 

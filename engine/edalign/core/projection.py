@@ -11,43 +11,38 @@ from numpy.typing import NDArray
 
 from edalign.core import liftover
 from edalign.core.alleles import alleles_of
-from edalign.core.graph import Integers
+from edalign.core.arrays import Bytes, Integers, integer_fields
 from edalign.core.hits import Alignments
 from edalign.core.lines import fill_lists
 from edalign.core.paths import DELETION, EQUAL, INSERTION, KIND_BITS, KIND_MASK, UNEQUAL
 from edalign.core.ragged import Ragged
 from edalign.core.records.alphabets import reverse_complement
-from edalign.core.texts import Bytes, Texts, read_only
+from edalign.core.texts import Texts, read_only
 from edalign.native.jit import inline, kernel
 
 _boundary, _shows = inline(liftover.boundary), inline(liftover.shows)
 
-_EDIT = np.dtype([(name, np.int64) for name in ("start", "end", "ref_start", "ref_end", "allele")])
-_PATH = np.dtype(
-    [
-        (name, np.int64)
-        for name in (
-            "start",  # On the spelling.
-            "end",
-            "length",
-            "reference_length",
-            "first_edit",
-            "edit_count",
-            "first_operation",
-            "operation_count",
-            "query",  # Its first aligned letter, which on the reverse strand is the last.
-            "reverse",
-            "stretch",  # The first letter of its part of the reference.
-            "is_direct",
-            "position",  # The rest is what the kernels find.
-            "reference_end",
-            "shown",
-            "written",
-            "paired",
-            "edits",
-            "columns",
-        )
-    ]
+_EDIT = integer_fields("start", "end", "ref_start", "ref_end", "allele")
+_PATH = integer_fields(
+    "start",  # On the spelling.
+    "end",
+    "length",
+    "reference_length",
+    "first_edit",
+    "edit_count",
+    "first_operation",
+    "operation_count",
+    "query",  # Its first aligned letter, which on the reverse strand is the last.
+    "reverse",
+    "stretch",  # The first letter of its part of the reference.
+    "is_direct",
+    "position",  # The rest is what the kernels find.
+    "reference_end",
+    "shown",
+    "written",
+    "paired",
+    "edits",
+    "columns",
 )
 _INSERTED = -1
 _ASCII = bytes(range(128)).decode()

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from edalign.core.graph import Integers, running_total
+from edalign.core.arrays import Integers, running_total, spread
 
 
 class Ragged:
@@ -77,9 +77,3 @@ class Ragged:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Ragged.end_to_end, (self.values(), self.sizes)
-
-
-def spread(starts: Integers, sizes: Integers) -> Integers:
-    """Return all the numbers of the ranges that have these starts and sizes."""
-    ends = running_total(sizes)
-    return np.arange(ends[-1]) + (starts - ends[:-1]).repeat(sizes)

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.arrays import Integers
 from edalign.core.graph import Graph, Layout, join_layouts
 from edalign.core.records.record import Record
-from edalign.core.texts import Places, Texts, take_rows
+from edalign.core.texts import Texts, take_rows
 
 if TYPE_CHECKING:
     from edalign.core.encoding import Encoded
@@ -24,8 +25,8 @@ class ContigPlaces(NamedTuple):
     """For each record its `Origin`, as columns."""
 
     contigs: Texts
-    starts: Places
-    lengths: Places
+    starts: Integers
+    lengths: Integers
     have_variants: NDArray[np.bool_]
 
 
@@ -78,7 +79,7 @@ class Sequences(Sequence[Record]):
                 column += more
         return cls(*columns)
 
-    def take(self, rows: Places) -> "Sequences":
+    def take(self, rows: Integers) -> "Sequences":
         taken: list[Any] = [column and take_rows(column, rows) for column in self._columns()]
         return Sequences(*taken)
 
@@ -158,7 +159,7 @@ class Sequences(Sequence[Record]):
             have_variants=np.array([place.variants is not None for place in places]),
         )
 
-    def stretches(self, rows: Places, starts: Places, ends: Places) -> Texts:
+    def stretches(self, rows: Integers, starts: Integers, ends: Integers) -> Texts:
         """Return parts of first spellings. One that passes the end goes on from the start."""
         whole = self._references
         if whole is not None and (ends <= whole.sizes[rows]).all():
@@ -229,7 +230,7 @@ class Sequences(Sequence[Record]):
         return Encoded(self.letters, strands, table, self._graphs(fold=False))
 
     @cached_property
-    def layout(self) -> tuple[Layout, Places]:
+    def layout(self) -> tuple[Layout, Integers]:
         """One graph over all letters, with nothing between records; and their first segments."""
         return join_layouts(self.lengths, self._graphs(fold=False), separated=False)
 

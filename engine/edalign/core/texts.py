@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-Bytes = NDArray[np.uint8]
-Places = NDArray[np.int64]
+from edalign.core.arrays import Bytes, Integers
 
 NEWLINE = ord("\n")
 
@@ -21,7 +20,9 @@ _FEW_BYTES = 8
 class Texts(Sequence[str]):
     """Strings as spans of UTF-8 `data`, which is never changed and may hold more than them."""
 
-    def __init__(self, data: Bytes, starts: Places, sizes: Places, are_lines: bool = False) -> None:
+    def __init__(
+        self, data: Bytes, starts: Integers, sizes: Integers, are_lines: bool = False
+    ) -> None:
         """If they `are_lines`, a line end is all that follows each before the next begins."""
         self.data, self.starts, self.sizes, self._are_lines = data, starts, sizes, are_lines
 
@@ -58,7 +59,7 @@ class Texts(Sequence[str]):
             places = places + width
         return cls(data, starts, sizes)
 
-    def _copy_to(self, out: Bytes, places: Places) -> None:
+    def _copy_to(self, out: Bytes, places: Integers) -> None:
         """Two windows of one width cover any span of up to twice that, one from each end."""
         starts, sizes = self.starts, self.sizes
         if not len(sizes):
@@ -92,7 +93,7 @@ class Texts(Sequence[str]):
         starts = np.cumsum(self.sizes + 1) - self.sizes - 1
         return Texts(self.lines(), starts, self.sizes, are_lines=True)
 
-    def replaced(self, rows: Places, others: "Texts") -> "Texts":
+    def replaced(self, rows: Integers, others: "Texts") -> "Texts":
         if not len(rows):
             return self
         starts, sizes = self.starts.copy(), self.sizes.copy()
@@ -190,11 +191,11 @@ def joined_text(strings: Sequence[str]) -> str:
     return to_text(strings.joined()) if isinstance(strings, Texts) else "".join(strings)
 
 
-def take_rows(column: Sequence[Any], rows: Places) -> Sequence[Any]:
+def take_rows(column: Sequence[Any], rows: Integers) -> Sequence[Any]:
     return column[rows] if isinstance(column, Texts) else [column[row] for row in rows.tolist()]
 
 
-def texts_at(column: Sequence[str], rows: Places) -> Texts:
+def texts_at(column: Sequence[str], rows: Integers) -> Texts:
     """Return these rows of a column, without copying a string for each time that it is wanted."""
     if isinstance(column, Texts):
         is_all = len(rows) == len(column) and (rows == np.arange(len(rows))).all()

@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
-from numpy.typing import NDArray
 
-from edalign.core.graph import Integers
+from edalign.core.arrays import Codes, Integers
 from edalign.core.lines import write_number
 from edalign.core.paths import DELETION, EQUAL, INSERTION, KIND_BITS, KIND_MASK, KINDS, UNEQUAL
 from edalign.core.weights import AMBIGUOUS_MATCH, MATCH, MISMATCH
@@ -17,8 +16,6 @@ from edalign.native.jit import helper, int64, kernel
 _KIND_LETTERS = np.frombuffer(KINDS.encode(), np.uint8)
 _DIAGONALS = np.uint64(0x0101010101010101 * DIAGONAL)
 _NOT_BASES = np.uint64(0xFCFCFCFCFCFCFCFC)
-
-Codes = NDArray[np.uint8]
 
 
 class CigarCounts(NamedTuple):

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.core.alignment import Span, Subproblem
-from edalign.core.graph import NO_ALTERNATIVE, running_total
+from edalign.core.arrays import running_total
+from edalign.core.graph import NO_ALTERNATIVE
 from edalign.core.records.record import Record
 from edalign.dp.cigar import make_cigar
 from edalign.dp.encoding import Encoding

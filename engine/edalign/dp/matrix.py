@@ -28,7 +28,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.core.alignment import Stats
-from edalign.core.graph import Graph, Integers
+from edalign.core.arrays import Integers
+from edalign.core.graph import Graph
 from edalign.dp.nodes import (
     GRAPH_NODE,
     NO_GRAPH_NODE,

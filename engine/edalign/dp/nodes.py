@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.graph import SOLID, Graph, Integers, Layout
+from edalign.core.arrays import Integers, integer_fields
+from edalign.core.graph import SOLID, Graph, Layout
 from edalign.core.links import letters_in, steps_after, steps_before
 from edalign.dp.problem import ONE_SEGMENT, Walk
 from edalign.native.jit import inline, kernel
@@ -21,23 +22,18 @@ CHAIN_ROW_BUFFERS = 3
 
 NO_GRAPH_NODE = -1
 
-GRAPH_NODE = np.dtype(
-    [
-        (name, np.int64)
-        for name in (
-            "start",  # Its first letter in the graph's codes.
-            "length",
-            "source",
-            "other",  # NO_GRAPH_NODE unless it is a join.
-            "row_buffer",  # Where its last row can be kept until no later node needs it.
-            "shortest",  # The fewest and the most letters from the origin to its end.
-            "longest",
-            "segment",  # A join lies before this segment, or after the last one.
-            "via",  # For a join, the segment that `other` ends.
-            "rank",  # Plus the letters used, this orders the places where a target may end.
-            "solid",  # Whether it has letters through which every walk is known to go.
-        )
-    ]
+GRAPH_NODE = integer_fields(
+    "start",  # Its first letter in the graph's codes.
+    "length",
+    "source",
+    "other",  # NO_GRAPH_NODE unless it is a join.
+    "row_buffer",  # Where its last row can be kept until no later node needs it.
+    "shortest",  # The fewest and the most letters from the origin to its end.
+    "longest",
+    "segment",  # A join lies before this segment, or after the last one.
+    "via",  # For a join, the segment that `other` ends.
+    "rank",  # Plus the letters used, this orders the places where a target may end.
+    "solid",  # Whether it has letters through which every walk is known to go.
 )
 GraphNodes = NDArray[Any]
 GraphNode = Any

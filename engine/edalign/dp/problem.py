@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.core.alignment import Stats, Subproblem
-from edalign.core.graph import Graph, Integers
+from edalign.core.arrays import Integers
+from edalign.core.graph import Graph
 from edalign.core.weights import Weights
 from edalign.errors import MemoryBudgetError
 from edalign.text import format_size

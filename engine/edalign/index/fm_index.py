@@ -9,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.encoding import Codes
-from edalign.core.graph import Integers
+from edalign.core.arrays import Codes, Integers
 from edalign.native.jit import inline, kernel
 from edalign.progress import Monitor
 

@@ -9,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from pydivsufsort import divsufsort, kasai
 
-from edalign.core.encoding import Codes
-from edalign.core.graph import Integers
+from edalign.core.arrays import Codes, Integers
 from edalign.native.jit import kernel
 from edalign.progress import Monitor
 

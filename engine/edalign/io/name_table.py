@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.texts import Bytes, Places, Texts, read_only
+from edalign.core.arrays import Bytes, Integers
+from edalign.core.texts import Texts, read_only
 from edalign.native.jit import helper, int64, kernel
 
 Hashes = NDArray[np.uint64]
@@ -28,7 +29,7 @@ class NameTable:
 
 @kernel
 def _admit(
-    data: Bytes, starts: Places, sizes: Places, scratch: Hashes, slots: Hashes, keep: bool
+    data: Bytes, starts: Integers, sizes: Integers, scratch: Hashes, slots: Hashes, keep: bool
 ) -> bool:
     """All are hashed first, so that the processor can wait for many slots at once."""
     for row in range(len(starts)):

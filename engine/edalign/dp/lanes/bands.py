@@ -13,21 +13,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.dp.lanes.pairs import Integers, PairBlock
+from edalign.core.arrays import Integers, integer_fields
+from edalign.dp.lanes.pairs import PairBlock
 from edalign.dp.problem import NEVER
 
-GROUP = np.dtype(
-    [
-        (name, np.int64)
-        for name in (
-            "first",  # Its pairs are `order[first:stop]`.
-            "stop",
-            "columns",  # The longest query and the longest target.
-            "rows",
-            "lowest",  # The diagonals of the band.
-            "highest",
-        )
-    ]
+GROUP = integer_fields(
+    "first",  # Its pairs are `order[first:stop]`.
+    "stop",
+    "columns",  # The longest query and the longest target.
+    "rows",
+    "lowest",  # The diagonals of the band.
+    "highest",
 )
 Groups = NDArray[Any]
 Group = Any

@@ -18,9 +18,9 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import DTypeLike, NDArray
 
-from edalign.dp.cigar import Codes
+from edalign.core.arrays import Codes, Integers
 from edalign.dp.lanes.bands import Bands, Group, Groups, beats_single_pairs, row_widths
-from edalign.dp.lanes.pairs import Integers, Pair, PairBlock, Work, moves_for, record_path
+from edalign.dp.lanes.pairs import Pair, PairBlock, Work, moves_for, record_path
 from edalign.dp.moves import prepend_moves
 from edalign.dp.problem import DELETE, DIAGONAL, INSERT, NEVER
 from edalign.native.jit import helper, inline, kernel, typed_by

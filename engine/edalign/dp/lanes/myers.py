@@ -14,10 +14,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from edalign.core.arrays import Codes, Integers
 from edalign.core.corpus import WORD
-from edalign.dp.cigar import Codes
 from edalign.dp.lanes.bands import Bands, Group, Groups, beats_single_pairs, row_widths
-from edalign.dp.lanes.pairs import Integers, Pair, PairBlock, Work, moves_for, record_path
+from edalign.dp.lanes.pairs import Pair, PairBlock, Work, moves_for, record_path
 from edalign.dp.myers import Signs, Words, advance_word, carries_of, row_rise
 from edalign.dp.problem import DELETE, DIAGONAL, INSERT
 from edalign.native.intrinsics import WORD_CODES, word_at

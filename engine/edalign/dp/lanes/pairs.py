@@ -6,45 +6,39 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.arrays import Codes, Integers, integer_fields
 from edalign.core.paths import Paths
 from edalign.core.ragged import Ragged
 from edalign.core.weights import Weights
-from edalign.dp.cigar import Codes, write_operations
+from edalign.dp.cigar import write_operations
 from edalign.dp.options import Ends
 from edalign.dp.problem import NEVER, MoveOrder
 from edalign.native.jit import inline
 from edalign.progress import Monitor
 
-Integers = NDArray[np.int64]
-
-PAIR = np.dtype(
-    [
-        (name, np.int64)
-        for name in (
-            "query",  # Where its letters start among the codes.
-            "query_length",
-            "target",
-            "target_length",
-            "score",  # That of some path, or NEVER; the optimum once the pair is solved.
-            "ceiling",  # No path scores more.
-            "proof",  # A kernel solves the pair only if it finds at least this score.
-            "solved",
-            "cells_computed",
-            "query_start",  # The rest describes the alignment of a solved pair.
-            "query_end",
-            "target_start",
-            "target_end",
-            "columns",
-            "mismatches",
-            "gap_opens",
-            "ambiguous_matches",
-            "path",  # Where its operations start in the block's `paths`. Its choices follow them.
-            "operations",
-            "choices",
-            "detours",  # How many of those are not of folds, and how much they add to the target.
-            "growth",
-        )
-    ]
+PAIR = integer_fields(
+    "query",  # Where its letters start among the codes.
+    "query_length",
+    "target",
+    "target_length",
+    "score",  # That of some path, or NEVER; the optimum once the pair is solved.
+    "ceiling",  # No path scores more.
+    "proof",  # A kernel solves the pair only if it finds at least this score.
+    "solved",
+    "cells_computed",
+    "query_start",  # The rest describes the alignment of a solved pair.
+    "query_end",
+    "target_start",
+    "target_end",
+    "columns",
+    "mismatches",
+    "gap_opens",
+    "ambiguous_matches",
+    "path",  # Where its operations start in the block's `paths`. Its choices follow them.
+    "operations",
+    "choices",
+    "detours",  # How many of those are not of folds, and how much they add to the target.
+    "growth",
 )
 Pairs = NDArray[Any]
 Pair = Any

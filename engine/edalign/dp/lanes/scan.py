@@ -11,10 +11,11 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import DTypeLike, NDArray
 
+from edalign.core.arrays import Integers
 from edalign.core.graph import Layout
 from edalign.dp.lanes.bands import group_firsts
 from edalign.dp.lanes.gotoh import LaneRow, LaneScores, fill_row, score_tables, transposed
-from edalign.dp.lanes.pairs import Integers, PairBlock, Work
+from edalign.dp.lanes.pairs import PairBlock, Work
 from edalign.dp.lanes.windows import Windows, narrow
 from edalign.dp.nodes import CHAIN_ROW_BUFFERS, NO_GRAPH_NODE, GraphNodes, build_part
 from edalign.dp.problem import NEVER

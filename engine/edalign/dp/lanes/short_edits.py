@@ -11,11 +11,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from edalign.core.arrays import Codes, Integers
 from edalign.core.corpus import WORD
 from edalign.core.sequences import Sequences
 from edalign.core.weights import make_weights
-from edalign.dp.cigar import Codes
-from edalign.dp.lanes.pairs import Integers
 from edalign.dp.myers import Words, advance_word, carries_of, row_rise
 from edalign.dp.options import AlignOptions
 from edalign.native.jit import inline, kernel

@@ -8,20 +8,19 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
+from edalign.core.arrays import Flags, Integers
 from edalign.core.encoding import Encoded
 from edalign.dp.lanes.bands import Bands
 from edalign.dp.lanes.gotoh import fits_lanes, solve_in_lanes, trusted_scores
 from edalign.dp.lanes.myers import has_edit_costs, solve_by_myers
-from edalign.dp.lanes.pairs import UNBOUNDED, Integers, PairBlock, Work
+from edalign.dp.lanes.pairs import UNBOUNDED, PairBlock, Work
 from edalign.dp.lanes.scan import scan_targets
 from edalign.dp.lanes.wavefronts import solve_by_wavefronts
 from edalign.dp.lanes.windows import solve_windows, whole_windows
 from edalign.dp.problem import NEVER
 from edalign.dp.wfa import as_costs
 
-Flags = NDArray[np.bool_]
 BandKernel = Callable[[Bands, Integers], None]
 
 _MOST_WINDOW_CELLS = 1 << 21

@@ -5,6 +5,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from edalign.core.arrays import Flags, Integers
 from edalign.core.circles import Prices, Unrolled
 from edalign.core.hits import Hits
 from edalign.core.paths import Paths
@@ -14,8 +15,8 @@ from edalign.core.scoring import matrix_text
 from edalign.core.sequences import Sequences
 from edalign.core.weights import Weights, make_weights
 from edalign.dp.circular import allows_arcs, arc_ends, turn_may_win
-from edalign.dp.lanes.pairs import Integers, PairBlock, Pairs, Work, new_block, new_pairs
-from edalign.dp.lanes.solver import BlockSolver, Flags
+from edalign.dp.lanes.pairs import PairBlock, Pairs, Work, new_block, new_pairs
+from edalign.dp.lanes.solver import BlockSolver
 from edalign.dp.options import AlignOptions
 from edalign.dp.pair import align_records
 from edalign.dp.problem import MOVE_ORDERS

@@ -6,8 +6,8 @@ pair is given up as soon as it seems to cost more than the limit at which lanes 
 
 import numpy as np
 
-from edalign.dp.cigar import Codes
-from edalign.dp.lanes.pairs import Integers, PairBlock, Work, moves_for, record_path
+from edalign.core.arrays import Codes, Integers
+from edalign.dp.lanes.pairs import PairBlock, Work, moves_for, record_path
 from edalign.dp.wfa import (
     UNREACHED,
     Wavefronts,

@@ -13,19 +13,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.arrays import Codes, Integers, integer_fields
 from edalign.core.graph import NO_ALTERNATIVE, SOLID, Layout
 from edalign.core.links import first_at_least, letters_in, reference_end, steps_after
 from edalign.core.paths import GROUP_SHIFT
 from edalign.core.ragged import Ragged
-from edalign.dp.cigar import Codes
 from edalign.dp.lanes.gotoh import gap_length
-from edalign.dp.lanes.pairs import (
-    Integers,
-    Pair,
-    PairBlock,
-    Work,
-    record_path,
-)
+from edalign.dp.lanes.pairs import Pair, PairBlock, Work, record_path
 from edalign.dp.moves import prepend_moves
 from edalign.dp.problem import DELETE, DIAGONAL, INSERT, NEVER
 from edalign.native.jit import helper, inline, int64, kernel
@@ -44,36 +38,26 @@ from edalign.native.simd import (
     where_equal,
 )
 
-WINDOW = np.dtype(
-    [
-        (name, np.int64)
-        for name in (
-            "pair",
-            "first",  # Its segments are `first:stop`, of which the first and the last are solid.
-            "stop",
-            "start",  # Its codes are `start:end`, which cuts only those two.
-            "end",
-            "opens",  # Whether it has the start of the target, and the end.
-            "closes",
-            "least",  # A path that scores less is not wanted, which leaves a band to fill.
-            "first_hole",  # In the array of holes, as start and end by turns.
-            "hole_stop",
-        )
-    ]
+WINDOW = integer_fields(
+    "pair",
+    "first",  # Its segments are `first:stop`, of which the first and the last are solid.
+    "stop",
+    "start",  # Its codes are `start:end`, which cuts only those two.
+    "end",
+    "opens",  # Whether it has the start of the target, and the end.
+    "closes",
+    "least",  # A path that scores less is not wanted, which leaves a band to fill.
+    "first_hole",  # In the array of holes, as start and end by turns.
+    "hole_stop",
 )
 Windows = NDArray[Any]
 Window = Any
 
-_ROW = np.dtype(
-    [
-        (name, np.int64)
-        for name in (
-            "source",
-            "other",  # For a join, the last row of the segment that it takes in.
-            "place",  # Of its letter among the codes, or _NO_LETTER.
-            "segment",  # That of its letter, or the one that it takes in.
-        )
-    ]
+_ROW = integer_fields(
+    "source",
+    "other",  # For a join, the last row of the segment that it takes in.
+    "place",  # Of its letter among the codes, or _NO_LETTER.
+    "segment",  # That of its letter, or the one that it takes in.
 )
 _NO_LETTER = _NO_ROW = -1
 _IMPOSSIBLE = -16_000

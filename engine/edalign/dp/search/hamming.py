@@ -12,8 +12,8 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
+from edalign.core.arrays import Integers
 from edalign.core.corpus import Corpus, Letters
-from edalign.core.graph import Integers
 from edalign.dp.search.pattern import EncodedPattern
 from edalign.dp.search.strips import FIRST_END, START, STOP, StripScan
 from edalign.native.intrinsics import prefetch

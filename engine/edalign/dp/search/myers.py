@@ -15,8 +15,8 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
+from edalign.core.arrays import Integers
 from edalign.core.corpus import WORD, Corpus, Letters, positions_of
-from edalign.core.graph import Integers
 from edalign.dp.myers import advance_word, carries_of
 from edalign.dp.search.pattern import EncodedPattern
 from edalign.dp.search.strips import FIRST_END, LANES, START, STOP, StripScan

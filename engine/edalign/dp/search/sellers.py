@@ -17,8 +17,9 @@ import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros
 from numpy.typing import NDArray
 
+from edalign.core.arrays import Integers, integer_fields
 from edalign.core.corpus import Corpus, Letters
-from edalign.core.graph import Integers, Layout
+from edalign.core.graph import Layout
 from edalign.core.links import steps_before
 from edalign.dp.search.pattern import EncodedPattern
 from edalign.dp.search.strips import FIRST_END, LONG_SPANS, START, STOP, StripScan
@@ -45,7 +46,7 @@ ENDS_PER_SLICE = 4096
 _HIGHEST_CELL = 1 << 30
 _FIRST = 0
 """The column at the start of a text. The others are a ring, with one for each live segment."""
-_PROGRESS = np.dtype([(name, np.int64) for name in ("segment", "stop", "used")])
+_PROGRESS = integer_fields("segment", "stop", "used")
 
 
 class _ColumnState(NamedTuple):

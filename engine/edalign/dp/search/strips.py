@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.arrays import Integers, integer_fields
 from edalign.core.corpus import Corpus
-from edalign.core.graph import Integers
 from edalign.native.simd import lane_count
 from edalign.progress import Monitor
 
@@ -21,7 +21,7 @@ A hit that ends well inside it lies wholly in it, so strips cover all but its fi
 """
 
 START, FIRST_END, STOP = range(3)
-_PROGRESS = np.dtype([(name, np.int64) for name in ("strip", "offset", "depth", "last_active")])
+_PROGRESS = integer_fields("strip", "offset", "depth", "last_active")
 """Where a kernel goes on. Only Myers's has a `depth` and a `last_active`."""
 
 

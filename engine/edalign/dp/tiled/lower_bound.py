@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.encoding import Codes
+from edalign.core.arrays import Codes
 from edalign.dp.nodes import GraphNodes
 from edalign.dp.problem import NEVER
 from edalign.dp.tiled.plan import Orientation, make_plan

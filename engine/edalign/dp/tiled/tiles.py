@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.arrays import integer_fields
 from edalign.core.chain import graph_of
 from edalign.core.graph import Graph
 from edalign.dp.nodes import GraphNodes, build_graph
@@ -39,16 +40,16 @@ class EndCell(NamedTuple):
     column: int = 0
 
 
-BAND_ROW = np.dtype([(name, np.int64) for name in ("first", "last", "probe", "score")])
+BAND_ROW = integer_fields("first", "last", "probe", "score")
 """The tile columns to try, and a column in which the sweep notes the score of the bottom row."""
 
 _NO_FLOORS = np.empty(0, np.int64)
-_END_CELL = np.dtype([(name, np.int64) for name in EndCell._fields])
+_END_CELL = integer_fields(*EndCell._fields)
 _NO_END, _EMPTY_LOCAL_END = EndCell(score=NEVER, key=NEVER), EndCell(score=0, key=0)
-_HEADER = np.dtype([("base", np.int64), ("last", np.int64)])
+_HEADER = integer_fields("base", "last")
 """What is kept of a `Border` beside its cells."""
-_CACHED_TILE = np.dtype([(name, np.int64) for name in ("tile_row", "tile_column", "base")])
-_COUNTS = np.dtype([(name, np.int64) for name in ("cached", "cells", "effort")])
+_CACHED_TILE = integer_fields("tile_row", "tile_column", "base")
+_COUNTS = integer_fields("cached", "cells", "effort")
 _SCORE_TYPES = {size: np.dtype(f"i{size}") for size in (2, 4, 8)}
 _LONGEST_SHARED_AXIS = 1 << 16
 

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.arrays import integer_fields
 from edalign.dp.nodes import NO_GRAPH_NODE, GraphNodes, Passed, Place, none_passed, walk_from
 from edalign.dp.problem import DELETE, DIAGONAL, INSERT, AlignmentPath
 from edalign.dp.tiled.borders import origin_score
@@ -35,8 +36,8 @@ from edalign.native.simd import lanes
 _ACROSS, _DOWN = INSERT, DELETE
 """The moves as the grid sees them. They change places if it is transposed."""
 
-_PLACE = np.dtype([("node", np.int64), ("used", np.int64)])
-_STATE = np.dtype([("score", np.int64), ("following", np.int64), ("moves_left", np.int64)])
+_PLACE = integer_fields("node", "used")
+_STATE = integer_fields("score", "following", "moves_left")
 """`score` is what the path must have scored so far, given the move that follows."""
 
 _WIDEST_SPACING = 4096

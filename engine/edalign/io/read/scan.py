@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
+from edalign.core.arrays import Bytes, Integers
 from edalign.core.sequences import Sequences
-from edalign.core.texts import NEWLINE, Bytes, Places, Texts
+from edalign.core.texts import NEWLINE, Texts
 from edalign.native.jit import inline, int64, kernel
 from edalign.native.simd import VECTOR_BYTES, lanes, lanes_above, load, splat, store
 
@@ -23,11 +24,11 @@ class _Columns(NamedTuple):
 
     data: Bytes
     """Each column has as much room as the text."""
-    filled: Places
+    filled: Integers
     """For each column, the place in `data` of its next byte."""
-    starts: Places
+    starts: Integers
     """By column and record, where its string starts within the column."""
-    lines: Places
+    lines: Integers
     """The number of lines before each record."""
 
 
@@ -48,7 +49,7 @@ class Scanner:
             lines=np.empty(most, np.int64),
         )
 
-    def scan(self, held: bytes, chunk: bytes) -> tuple[Sequences, Places, bytes]:
+    def scan(self, held: bytes, chunk: bytes) -> tuple[Sequences, Integers, bytes]:
         """Return the whole records, the lines before each and before the rest, and that rest.
 
         There are no records if any is irregular, or has more than ASCII.

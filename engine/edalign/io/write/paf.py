@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edalign.core.graph import Integers
+from edalign.core.arrays import Integers
 from edalign.core.hits import Alignments
 from edalign.core.lines import fill_lines
 from edalign.core.paths import spell_cigars

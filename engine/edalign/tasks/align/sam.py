@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from edalign.core.alignment import Alignment
-from edalign.core.graph import Integers
+from edalign.core.arrays import Integers
 from edalign.core.hits import FIRST_MATE, SECOND_MATE, Alignments
 from edalign.core.projection import project
 from edalign.core.records.record import Record

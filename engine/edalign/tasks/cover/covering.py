@@ -10,7 +10,7 @@ from functools import cached_property, partial
 from threading import Lock
 from typing import Any, NamedTuple
 
-from edalign.core.encoding import Codes
+from edalign.core.arrays import Codes
 from edalign.core.records.record import Record
 from edalign.index.bpgraph import BpGraph, build_graph, graph_counts
 from edalign.index.words import letter_count

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.graph import running_total
+from edalign.core.arrays import running_total
 from edalign.core.records.notices import Notify
 from edalign.core.records.record import Origin, Record
 from edalign.core.records.run_alphabet import RunAlphabet, choose_alphabet

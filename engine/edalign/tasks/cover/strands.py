@@ -6,7 +6,8 @@ records, and the end. The source and the target have different sentinels, so the
 
 from collections.abc import Sequence
 
-from edalign.core.encoding import Codes, Encoded
+from edalign.core.arrays import Codes
+from edalign.core.encoding import Encoded
 from edalign.index.words import PADDING
 
 SOURCE_SENTINEL, TARGET_SENTINEL = 254, 255

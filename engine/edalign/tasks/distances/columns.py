@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.arrays import Integers
 from edalign.core.records.record import Record
 from edalign.errors import InputError
 from edalign.native.intrinsics import count_ones
@@ -18,7 +19,6 @@ from edalign.tasks.distances.options import DistanceOptions
 from edalign.tasks.distances.triangle import Matrix
 from edalign.text import escape_controls
 
-Integers = NDArray[np.int64]
 Letters = NDArray[np.uint8]
 """A row of ASCII for each sequence."""
 

@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.arrays import Integers
 from edalign.native.jit import helper, inline, kernel
 from edalign.progress import Monitor
 from edalign.tasks.distances.triangle import Matrix, row_starts, to_triangle
 
 Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
 
 _FEW = 32
 """Among this many nodes, all sums are made afresh and the first of the best pairs wins.

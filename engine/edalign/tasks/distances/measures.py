@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.arrays import Integers
 from edalign.core.records.record import Record
 from edalign.core.sequences import Sequences
 from edalign.dp.block_size import pairs_per_block
 from edalign.dp.lanes import short_edits
-from edalign.dp.lanes.pairs import Integers
 from edalign.dp.lanes.tables import align_pairs
 from edalign.errors import InputError
 from edalign.native.stopwatch import Stopwatch

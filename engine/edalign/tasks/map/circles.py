@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from edalign.core.arrays import Integers
 from edalign.core.circles import Unrolled
 from edalign.core.hits import Hits
 from edalign.core.sequences import Sequences
-from edalign.dp.lanes.pairs import Integers
 from edalign.dp.pair import align_records
 from edalign.progress import Monitor
 from edalign.tasks.map.options import MapOptions

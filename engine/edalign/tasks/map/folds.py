@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.encoding import Codes, Encoded
-from edalign.core.graph import Integers, Layout
+from edalign.core.arrays import Codes, Integers, integer_fields
+from edalign.core.encoding import Encoded
+from edalign.core.graph import Layout
 from edalign.core.hits import Hits
 from edalign.core.links import first_at_least
 from edalign.core.paths import (
@@ -36,20 +37,15 @@ _NEEDED = (
     "query_index", "query_start", "query_end", "target_index", "target_start", "target_end",
     "target_length", "reverse", "columns", "operations", *_COUNTS,
 )  # fmt: skip
-_PATH = np.dtype(
-    [
-        (name, np.int64)
-        for name in (
-            "query",  # Its first aligned code.
-            "start",  # On the first spellings of all contigs, as are the two ends of its own.
-            "contig_start",
-            "contig_end",
-            "first_operation",
-            "operation_count",
-            "mismatches",
-            "ambiguous_matches",
-        )
-    ]
+_PATH = integer_fields(
+    "query",  # Its first aligned code.
+    "start",  # On the first spellings of all contigs, as are the two ends of its own.
+    "contig_start",
+    "contig_end",
+    "first_operation",
+    "operation_count",
+    "mismatches",
+    "ambiguous_matches",
 )
 
 

@@ -14,8 +14,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.graph import SOLID, Integers, Layout, running_total
-from edalign.core.ragged import Ragged, spread
+from edalign.core.arrays import Integers, running_total, spread
+from edalign.core.graph import SOLID, Layout
+from edalign.core.ragged import Ragged
 from edalign.dp.lanes.windows import Windows
 
 _LONGEST_KEPT_WHOLE = 256

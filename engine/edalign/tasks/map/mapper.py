@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from edalign.core.arrays import Integers
 from edalign.core.circles import Prices, Unrolled
 from edalign.core.hits import Alignments, Hits
 from edalign.core.projection import project
 from edalign.core.records.alphabets import strands_to_try
 from edalign.core.records.record import Record
 from edalign.core.sequences import Sequences
-from edalign.dp.lanes.pairs import Integers
 from edalign.dp.lanes.windows import letters_of
 from edalign.index.kmers import KmerIndex
 from edalign.native.stopwatch import Stopwatch

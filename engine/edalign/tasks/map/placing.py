@@ -12,13 +12,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.arrays import Integers
 from edalign.core.hits import Hits
 from edalign.core.ragged import Ragged
 from edalign.core.records.alphabets import strands_to_try
 from edalign.core.scoring import matrix_text
 from edalign.core.sequences import Sequences
 from edalign.core.weights import Weights, make_weights
-from edalign.dp.lanes.pairs import Integers
 from edalign.dp.problem import NEVER
 from edalign.index.kmers import KmerIndex
 from edalign.progress import Monitor

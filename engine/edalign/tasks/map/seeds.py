@@ -12,38 +12,27 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.arrays import Codes, Integers, integer_fields
 from edalign.core.links import first_at_least
 from edalign.core.weights import Weights
-from edalign.dp.cigar import Codes
-from edalign.dp.lanes.pairs import Integers
 from edalign.index.kmers import KmerIndex
 from edalign.native.intrinsics import prefetch
 from edalign.native.jit import helper, inline, int64, kernel
 
-QUERY = np.dtype(
-    [
-        (name, np.int64)
-        for name in (
-            "start",  # Among the codes of the reads.
-            "length",
-            "loss",
-            "drift",  # The most letters that gaps within that loss can have.
-        )
-    ]
+QUERY = integer_fields(
+    "start",  # Among the codes of the reads.
+    "length",
+    "loss",
+    "drift",  # The most letters that gaps within that loss can have.
 )
-STRETCH = np.dtype(
-    [
-        (name, np.int64)
-        for name in (
-            "query",
-            "low",  # On the fine axis; all that an alignment through its hits can touch.
-            "high",
-            "first_hit",
-            "last_hit",
-            "repeats",  # Whether it may hold a second place.
-            "may_jump",  # Whether its hits are those near a junction of a long group.
-        )
-    ]
+STRETCH = integer_fields(
+    "query",
+    "low",  # On the fine axis; all that an alignment through its hits can touch.
+    "high",
+    "first_hit",
+    "last_hit",
+    "repeats",  # Whether it may hold a second place.
+    "may_jump",  # Whether its hits are those near a junction of a long group.
 )
 Stretches = NDArray[Any]
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.core.alignment import Alignment, Span
+from edalign.core.arrays import Integers
 from edalign.core.hits import Hits
 from edalign.core.ragged import Ragged
 from edalign.core.records.alphabets import strands_to_try
@@ -15,7 +16,7 @@ from edalign.core.sequences import Sequences
 from edalign.core.weights import Weights
 from edalign.dp.lanes.bands import Bands
 from edalign.dp.lanes.gotoh import fits_lanes, solve_in_lanes, trusted_scores
-from edalign.dp.lanes.pairs import Integers, PairBlock, Work, new_block, new_pairs
+from edalign.dp.lanes.pairs import PairBlock, Work, new_block, new_pairs
 from edalign.dp.lanes.tables import copy_pairs, empty_table
 from edalign.dp.lanes.windows import Windows, solve_windows
 from edalign.dp.options import AlignOptions

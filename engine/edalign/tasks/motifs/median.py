@@ -9,12 +9,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.arrays import Integers
 from edalign.errors import OptionError
 from edalign.native.jit import inline, kernel
 from edalign.native.simd import lanes, lanes_above, load, splat, store, vmin, where_equal
 from edalign.progress import Monitor
 from edalign.tasks.motifs.motif import BASES
-from edalign.tasks.motifs.windows import Indices, Windows, spell
+from edalign.tasks.motifs.windows import Windows, spell
 
 MOST_MEDIANS = 100
 
@@ -36,7 +37,7 @@ class _Tree(NamedTuple):
     """Those of each window."""
     distances: NDArray[np.int8]
     """The fewest in each sequence."""
-    sums: Indices
+    sums: Integers
     medians: NDArray[np.int8]
 
     @property

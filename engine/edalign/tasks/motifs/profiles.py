@@ -15,12 +15,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.arrays import Integers
 from edalign.native.jit import helper, inline, kernel
 from edalign.native.simd import lanes, lanes_above, load, splat, store, where_equal
 from edalign.progress import Monitor
 from edalign.tasks.motifs.motif import BASES
 from edalign.tasks.motifs.options import GIBBS, GREEDY, RANDOMISED
-from edalign.tasks.motifs.windows import NO_BASE, Indices, Windows
+from edalign.tasks.motifs.windows import NO_BASE, Windows
 
 Word = NDArray[np.int64]
 Weights = NDArray[np.int16]
@@ -38,7 +39,7 @@ _RESTARTS_PER_LETTER = {RANDOMISED: 2, GIBBS: 0.1}
 
 
 class _Profile(NamedTuple):
-    counts: Indices
+    counts: Integers
     """For each column, those of the bases and of `NO_BASE`."""
     weight_of_count: Weights
     codes: Weights
@@ -54,7 +55,7 @@ class Best(NamedTuple):
 
     score: int
     word: Word
-    starts: Indices
+    starts: Integers
 
 
 class ProfileSearch:
@@ -106,7 +107,7 @@ class ProfileSearch:
         self._monitor.check()
         return Best(int((self._windows.letters_at(starts) == word).sum()), word, starts)
 
-    def _attempts(self, method: str, restarts: int, seed: int) -> Iterator[tuple[int, Indices]]:
+    def _attempts(self, method: str, restarts: int, seed: int) -> Iterator[tuple[int, Integers]]:
         windows, profile, random = self._windows, self._profile, np.random.default_rng(seed)
         total = int(self._firsts[1]) if method == GREEDY else restarts
         firsts, sizes = self._firsts[:-1], np.diff(self._firsts)
@@ -124,7 +125,7 @@ class ProfileSearch:
             self.nodes += nodes
             yield score, starts
 
-    def _gibbs(self, starts: Indices, random: np.random.Generator) -> tuple[int, int]:
+    def _gibbs(self, starts: Integers, random: np.random.Generator) -> tuple[int, int]:
         """Leave in `starts` the best sites that any sweep ended with."""
         current, best = starts.copy(), -1
         for _ in range(_SWEEPS):
@@ -135,7 +136,7 @@ class ProfileSearch:
                 best, starts[:] = score, current
         return best, _SWEEPS * len(starts)
 
-    def _polished(self, starts: Indices) -> Best:
+    def _polished(self, starts: Integers) -> Best:
         """Move to the consensus of the sites, or of the sites shifted, while that scores more."""
         best = self.nearest(self._consensus(starts))
         while True:
@@ -145,14 +146,14 @@ class ProfileSearch:
                 return best
             best = moved
 
-    def _consensus(self, starts: Indices) -> Word:
+    def _consensus(self, starts: Integers) -> Word:
         """The windows may hang over the ends of their sequences, since the word is only a guess."""
         letters = self._windows.letters_at(starts.clip(0, len(self._windows.is_window)))
         return (letters[:, :, None] == np.arange(len(BASES))).sum(axis=0).argmax(axis=1)
 
 
 @kernel
-def _grow(windows: Windows, profile: _Profile, starts: Indices) -> tuple[int, int]:
+def _grow(windows: Windows, profile: _Profile, starts: Integers) -> tuple[int, int]:
     """From the first site, add each later sequence's likeliest window under the profile so far."""
     _recount(windows, profile, starts[:1])
     for sequence in range(1, len(starts)):
@@ -162,7 +163,7 @@ def _grow(windows: Windows, profile: _Profile, starts: Indices) -> tuple[int, in
 
 
 @kernel
-def _climb(windows: Windows, profile: _Profile, starts: Indices) -> tuple[int, int]:
+def _climb(windows: Windows, profile: _Profile, starts: Integers) -> tuple[int, int]:
     """Choose all sites again under their own profile, until the score stops rising."""
     _recount(windows, profile, starts)
     before, score, rounds = -1, _agreeing(profile), 0
@@ -176,7 +177,7 @@ def _climb(windows: Windows, profile: _Profile, starts: Indices) -> tuple[int, i
 
 @kernel
 def _sweep(
-    windows: Windows, profile: _Profile, starts: Indices, odds_of_weight: Odds, draws: Odds
+    windows: Windows, profile: _Profile, starts: Integers, odds_of_weight: Odds, draws: Odds
 ) -> int:
     """Drop each site in turn, and draw another in proportion to its odds under the rest."""
     _recount(windows, profile, starts)
@@ -197,7 +198,7 @@ def _sweep(
 
 
 @kernel
-def _choose_all(windows: Windows, profile: _Profile, starts: Indices) -> None:
+def _choose_all(windows: Windows, profile: _Profile, starts: Integers) -> None:
     for sequence in range(len(starts)):
         starts[sequence] = _likeliest(windows, profile, sequence)
 
@@ -242,7 +243,7 @@ def _count(windows: Windows, profile: _Profile, start: int, change: int) -> None
 
 
 @inline
-def _recount(windows: Windows, profile: _Profile, starts: Indices) -> None:
+def _recount(windows: Windows, profile: _Profile, starts: Integers) -> None:
     profile.counts[:] = 0
     for start in starts:
         _count(windows, profile, start, 1)

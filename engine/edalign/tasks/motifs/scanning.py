@@ -15,8 +15,9 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
+from edalign.core.arrays import Integers
 from edalign.core.corpus import Corpus, Letters, range_containing
-from edalign.core.graph import Integers, Layout
+from edalign.core.graph import Layout
 from edalign.core.links import steps_before
 from edalign.core.records.alphabets import detect_alphabet, fits, reverse_complement, strands_to_try
 from edalign.core.records.edstring import Choices

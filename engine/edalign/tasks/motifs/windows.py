@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.graph import running_total
+from edalign.core.arrays import Integers, running_total
 from edalign.core.records.record import Record
 from edalign.core.sequences import Sequences
 from edalign.errors import InputError
@@ -20,8 +20,6 @@ _STRIDE = 64
 """The lanes of the widest vector. It is the same on every machine, and so are the results."""
 _CODES = bytes("ACGT".find(chr(byte).replace("U", "T")) % (NO_BASE + 1) for byte in range(256))
 
-Indices = NDArray[np.int64]
-
 
 class Windows(NamedTuple):
     """A window is named by the position of its first letter in `codes`."""
@@ -30,11 +28,11 @@ class Windows(NamedTuple):
     """For each sequence its strands, one after the other, and then padding."""
     is_window: NDArray[np.bool_]
     """Whether `width` letters of one strand begin at each position."""
-    bounds: Indices
+    bounds: Integers
     """Sequence s has its windows in `bounds[s]:bounds[s + 1]`, a whole number of vectors."""
     width: int
 
-    def letters_at(self, starts: Indices) -> NDArray[np.int8]:
+    def letters_at(self, starts: Integers) -> NDArray[np.int8]:
         return self.codes[starts[:, None] + np.arange(self.width)]
 
 

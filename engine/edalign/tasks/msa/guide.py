@@ -5,8 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.encoding import Codes
-from edalign.core.graph import Integers
+from edalign.core.arrays import Codes, Integers
 from edalign.index.kmers import kmer_hashes
 from edalign.native.intrinsics import count_ones
 from edalign.native.jit import kernel

@@ -6,7 +6,7 @@ from threading import Lock
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.encoding import Codes
+from edalign.core.arrays import Codes
 from edalign.errors import MemoryBudgetError
 from edalign.pipeline.meter import Meter
 from edalign.pipeline.run import Pipeline

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.encoding import Codes, Encoded
+from edalign.core.arrays import Codes
+from edalign.core.encoding import Encoded
 from edalign.core.scoring import Score, Scoring
 from edalign.core.weights import make_weights
 from edalign.errors import OptionError

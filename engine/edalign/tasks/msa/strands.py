@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from edalign.core.encoding import Codes, Encoded
+from edalign.core.arrays import Codes
+from edalign.core.encoding import Encoded
 from edalign.core.records.alphabets import reverse_complement
 from edalign.index.kmers import kmer_hashes
 from edalign.progress import Monitor

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from edalign.core.alignment import Span
+from edalign.core.arrays import Integers
 from edalign.core.corpus import Corpus
-from edalign.core.graph import Integers
 from edalign.core.records.alphabets import reverse_complement
 from edalign.core.records.record import Record
 from edalign.dp.search.band import HitBand

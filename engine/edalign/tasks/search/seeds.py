@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.arrays import Integers
 from edalign.core.corpus import WORD, Corpus, Letters
-from edalign.core.graph import Integers
 from edalign.dp.search.pattern import EncodedPattern
 from edalign.dp.search.strips import Intervals
 from edalign.index.kmers import NO_DIGIT, KmerIndex, Spellings, direct_index

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.core.alignment import Alignment
+from edalign.core.arrays import Integers
 from edalign.core.hits import Alignments
 from edalign.core.liftover import around_origin
 from edalign.core.paths import unpack_operations
@@ -27,7 +28,6 @@ _AS_BASES = bytes(
     for letter in range(256)
 )
 
-Positions = NDArray[np.int64]
 Qualities = NDArray[np.int8]
 
 
@@ -140,8 +140,8 @@ class _Piece(NamedTuple):
     """Some letters of a sample, with the place of each in the window and in the query."""
 
     letters: str
-    places: Positions
-    sources: Positions
+    places: Integers
+    sources: Integers
 
 
 class _Window(NamedTuple):
@@ -150,11 +150,11 @@ class _Window(NamedTuple):
     start: int
     pair: Pair
     gaps: list[Edit]
-    sources: Positions
+    sources: Integers
     """The place in the query of each letter of the sample."""
 
 
-def _reference_places(alignment: Alignment) -> Positions:
+def _reference_places(alignment: Alignment) -> Integers:
     """Return the offset in the reference that each aligned query letter faces, or INSERTED."""
     start, operations = alignment.target.start, list(alignment.operations)
     if alignment.target.choices:
@@ -220,7 +220,7 @@ def as_bases(letters: str) -> str:
     return letters.encode().translate(_AS_BASES).decode()
 
 
-def _gaps(places: Positions, length: int) -> list[Edit]:
+def _gaps(places: Integers, length: int) -> list[Edit]:
     """Return what lies between those letters of the sample that face one of the reference."""
     paired = np.flatnonzero(places != INSERTED)
     down = np.concatenate([[-1], places[paired], [length]])

@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.arrays import Integers
 from edalign.core.corpus import (
     Letters,
     as_letters,
 )
-from edalign.core.graph import Integers
 from edalign.dp.search.pattern import EncodedPattern
 from edalign.native.jit import inline, kernel
 from edalign.progress import Monitor

@@ -11,9 +11,9 @@ from operator import attrgetter
 import numpy as np
 
 from edalign.core.alignment import Span
+from edalign.core.arrays import Integers
 from edalign.core.corpus import Corpus, range_containing
 from edalign.core.cuts import Cut, Cutter, Window
-from edalign.core.graph import Integers
 from edalign.core.records.alphabets import reverse_complement
 from edalign.core.records.edstring import Choices
 from edalign.core.records.record import Record

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from edalign.core.arrays import Integers
 from edalign.core.corpus import Corpus, range_containing
 from edalign.core.cuts import Cutter, Window
-from edalign.core.graph import Integers
 from edalign.core.records.edstring import EDString
 from edalign.core.records.notation import simplest
 from edalign.core.records.record import Record

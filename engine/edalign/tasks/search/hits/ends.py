@@ -6,13 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.arrays import Flags, Integers
 from edalign.core.corpus import Corpus, range_containing
-from edalign.core.graph import Integers, Layout
+from edalign.core.graph import Layout
 from edalign.core.links import first_at_least, letters_in, steps_before
 from edalign.errors import OptionError
 from edalign.native.jit import inline, kernel
-
-Flags = NDArray[np.bool_]
 
 MOST_ENDS = 50_000_000
 
