@@ -49,14 +49,7 @@ if TYPE_CHECKING:
     from edalign.dp.options import END_NAMES, MODES, AlignOptions, Ends
 
     # Sequences and alignments, to hold, store and draw.
-    from edalign.core.alignment import (
-        Span,
-        Stats,
-        Subproblem,
-        describe_count,
-        describe_coverage,
-        similar_residues,
-    )
+    from edalign.core.alignment import Span, Stats, Subproblem, describe_count, similar_residues
     from edalign.core.estimate import Estimate
     from edalign.core.fields import JsonFields
     from edalign.core.hits import Hits, each_alignment
@@ -104,35 +97,21 @@ if TYPE_CHECKING:
     # and the parts of its results that the app shows. First, align.
     from edalign.tasks.align.batch import AlignBatch
     from edalign.tasks.align.differences.sites import Difference
-    from edalign.tasks.align.differences.writers import (
-        describe_calls,
-        describe_effects,
-        describe_kind,
-        surest_first,
-    )
+    from edalign.tasks.align.differences.writers import describe_calls, surest_first
     from edalign.tasks.align.hints import Hints
     from edalign.tasks.align.listing import ListingOptions
-    from edalign.tasks.align.score_matrix import (
-        MATRIX_FORMAT,
-        ScoreMatrix,
-        has_matrix,
-        matrices_of,
-        matrix_of,
-        require_matrix,
-    )
+    from edalign.tasks.align.score_matrix import MATRIX_FORMAT, ScoreMatrix, require_matrix
     from edalign.tasks.align.writers import ALIGNMENT_FORMATS, write_alignments
 
     # Mapping reads.
     from edalign.tasks.map.alleles import AlleleCount, AlleleCounter
     from edalign.tasks.map.batch import MapBatch, MapTotals, checked_mapper, dna_alphabet
     from edalign.tasks.map.options import READS_PRESET, MapOptions
-    from edalign.tasks.map.result import read_dicts
     from edalign.tasks.map.summary import MapSummary
     from edalign.tasks.map.writers import FORMATS as MAP_FORMATS, parse_read_group
 
     # Searching, and suffixes.
-    from edalign.tasks.search.options import SearchOptions, each_search_method
-    from edalign.tasks.search.result import describe_limit, describe_pattern, shown_place
+    from edalign.tasks.search.options import SearchOptions
     from edalign.tasks.search.run import SearchRun
     from edalign.tasks.search.suffixes import (
         FORMATS as SUFFIX_FORMATS,
@@ -147,7 +126,7 @@ if TYPE_CHECKING:
 
     # Covering.
     from edalign.tasks.cover.options import CoverOptions
-    from edalign.tasks.cover.result import Segment, SweepPoint, strand_shares
+    from edalign.tasks.cover.result import Segment, SweepPoint
     from edalign.tasks.cover.run import CoverRun
     from edalign.tasks.cover.writers import FORMATS as COVER_FORMATS
 
@@ -155,16 +134,7 @@ if TYPE_CHECKING:
     from edalign.tasks.distances.all_pairs import AllPairs, from_given
     from edalign.tasks.distances.findings import Branch, Cluster
     from edalign.tasks.distances.given import read_matrix
-    from edalign.tasks.distances.options import BY_COLUMNS, BY_IDENTITY, MOST_TAXA, DistanceOptions
-    from edalign.tasks.distances.result import (
-        GIVEN,
-        draw_tree,
-        json_parts,
-        leaf_order,
-        preorder,
-        read_clades,
-    )
-    from edalign.tasks.distances.triangle import to_square, to_triangle
+    from edalign.tasks.distances.options import BY_IDENTITY, MOST_TAXA, DistanceOptions
     from edalign.tasks.distances.writers import (
         FORMATS as DISTANCE_FORMATS,
         check_format as check_distance_format,
@@ -191,7 +161,7 @@ if TYPE_CHECKING:
     from edalign.tasks.motifs.writers import FIND_FORMATS, SCAN_FORMATS
 
     # The studies: methods compared, the thesis's table, and a tree's growth.
-    from edalign.tasks.studies.comparison import Comparison, compare_methods, estimate_comparison
+    from edalign.tasks.studies.comparison import Comparison, compare_methods
     from edalign.tasks.studies.reproduction import (
         SECTIONS,
         STAND_IN,

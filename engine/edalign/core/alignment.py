@@ -305,6 +305,13 @@ class Alignment(JsonFields):
             **({} if data.get("scoring") else {"scoring": scoring}),
         )
 
+    def describe_coverage(self) -> str:
+        query, target = (
+            "under 0.1%" if 0 < share < 0.001 else percent(share)
+            for share in (self.query_coverage, self.target_coverage)
+        )
+        return f"{query} of the query, {target} of the target"
+
     def __str__(self) -> str:
         return format_pairwise(self)
 
@@ -377,7 +384,7 @@ def _settings(alignment: Alignment) -> Iterator[tuple[str, object]]:
 
 
 def _counts(alignment: Alignment) -> Iterator[tuple[str, object]]:
-    yield "Aligned", describe_coverage(alignment)
+    yield "Aligned", alignment.describe_coverage()
     ambiguous, columns = alignment.ambiguous_matches, alignment.columns
     codes = f", {ambiguous:,} through ambiguity codes" if ambiguous else ""
     yield "Identity", f"{alignment.matches:,}/{columns:,} ({percent(alignment.identity)}){codes}"
@@ -390,14 +397,6 @@ def _counts(alignment: Alignment) -> Iterator[tuple[str, object]]:
     yield "Edits", edits
     if len(alignment.cigar or "") <= _LONGEST_CIGAR:
         yield "CIGAR", alignment.cigar
-
-
-def describe_coverage(alignment: Alignment) -> str:
-    query, target = (
-        "under 0.1%" if 0 < share < 0.001 else percent(share)
-        for share in (alignment.query_coverage, alignment.target_coverage)
-    )
-    return f"{query} of the query, {target} of the target"
 
 
 def _describe(span: Span, aligned: bool) -> str:

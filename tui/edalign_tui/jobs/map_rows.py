@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from edalign import Mappings
-from edalign.interface import Hits, Sequences, read_dicts
+from edalign.interface import Hits, Sequences
 from edalign_storage.runs import StoredColumns
 from edalign_tui.jobs.align_rows import Indices, fetch_records
 from edalign_tui.jobs.job import Job
@@ -28,7 +28,7 @@ class ReadRows(RowBlock):
 
     def each(self) -> Iterator[Row]:
         """Each row's result is the `Mappings` of just that read."""
-        for row, data in enumerate(read_dicts(self.result)):
+        for row, data in enumerate(self.result.read_dicts()):
             yield Row(self.result[row : row + 1], (int(self._numbers[row]),), data)
 
 

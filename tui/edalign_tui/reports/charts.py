@@ -5,7 +5,7 @@ from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 from edalign import Distances, Motif
-from edalign.interface import MOST_BITS, Stack, preorder, read_clades
+from edalign.interface import MOST_BITS, Stack
 
 if TYPE_CHECKING:
     from edalign import Alignment, Coverage
@@ -117,7 +117,7 @@ def tree_charts(result: Distances) -> list[Chart]:
     """Return the tree with its branches to scale, if one was built."""
     if result.newick is None:
         return []
-    depths = dict(preorder(read_clades(result)))
+    depths = result.clade_depths()
     leaves = [clade for clade in depths if not clade.clades]
     heights = {leaf: -float(number) for number, leaf in enumerate(leaves)}
     ends: list[ChartPoint] = []

@@ -70,6 +70,27 @@ class ScoreMatrix:
     def legend(self) -> list[str]:
         return [_LEGEND, _AFFINE][: 1 + (self.scoring.gap_open != self.scoring.gap_extend)]
 
+    @staticmethod
+    def of(alignment: Alignment, options: AlignOptions) -> "ScoreMatrix":
+        """Return the matrix through which an alignment runs, given the options that made it."""
+        query, target = alignment.query.record, alignment.target.record
+        return next(_matrices(query, target, options.as_for(alignment)))
+
+    @staticmethod
+    def can_show(*records: Record) -> bool:
+        return all(record.is_solid and len(record) <= MOST_LETTERS for record in records)
+
+    @staticmethod
+    def each_of(alignments: Iterable[Alignment], options: AlignOptions) -> Iterator["ScoreMatrix"]:
+        """Yield one matrix for each pair and strand, however many of its alignments are listed."""
+        last_pair, strands = None, set[str]()
+        for alignment in alignments:
+            if (pair := (alignment.query.record, alignment.target.record)) != last_pair:
+                last_pair, strands = pair, set()
+            if alignment.strand not in strands:
+                strands.add(alignment.strand)
+                yield ScoreMatrix.of(alignment, options)
+
     def __str__(self) -> str:
         query, target = map(escape_controls, self.names)
         columns = range(len(self.query) + 1)
@@ -101,34 +122,13 @@ def score_matrix(query: SequenceLike, target: SequenceLike, **options: Any) -> S
     return max(_matrices(*checked_pair(query, target, options)), key=lambda matrix: matrix.score)
 
 
-def matrix_of(alignment: Alignment, options: AlignOptions) -> ScoreMatrix:
-    """Return the matrix through which an alignment runs, given the options that made it."""
-    query, target = alignment.query.record, alignment.target.record
-    return next(_matrices(query, target, options.as_for(alignment)))
-
-
-def matrices_of(alignments: Iterable[Alignment], options: AlignOptions) -> Iterator[ScoreMatrix]:
-    """Yield one matrix for each pair and strand, however many of its alignments are listed."""
-    last_pair, strands = None, set[str]()
-    for alignment in alignments:
-        if (pair := (alignment.query.record, alignment.target.record)) != last_pair:
-            last_pair, strands = pair, set()
-        if alignment.strand not in strands:
-            strands.add(alignment.strand)
-            yield matrix_of(alignment, options)
-
-
-def has_matrix(*records: Record) -> bool:
-    return all(record.is_solid and len(record) <= MOST_LETTERS for record in records)
-
-
 def check_matrix(options: AlignOptions) -> None:
     require_straight(options, _SUBJECT)
 
 
 def require_matrix(query: Record, target: Record) -> None:
     require_solid(query, target, _SUBJECT)
-    if not has_matrix(longer := max(query, target, key=len)):
+    if not ScoreMatrix.can_show(longer := max(query, target, key=len)):
         raise OptionError(
             f"{_SUBJECT} up to {MOST_LETTERS} letters a side, and {longer.name} has "
             f"{len(longer):,}; choose a region"

@@ -222,6 +222,26 @@ class Coverage(JsonFields):
         packed = np.array(rows, SEGMENT_ROW).tobytes()
         return super().from_dict(data, sources=sources, source_origins=origins, packed=packed)
 
+    def strand_shares(
+        self, width: int, start: int = 0, end: int | None = None
+    ) -> tuple[Shares, Shares]:
+        """Cut `start:end` of the target into `width` columns, and return what each strand covers.
+
+        Where two segments overlap the earlier counts, so a column's two shares add up to at most 1.
+        """
+        edges = np.linspace(start, self.target_length if end is None else end, width + 1)
+        table = self.split_at_origin().table
+        ends = table["target_end"]
+        starts = np.maximum(table["target_start"], np.append(0, ends[:-1]))
+        shares = []
+        for chosen in (~table["reverse"], table["reverse"]):
+            # The covered letters before a position grow along each segment, and are level between.
+            corners = np.column_stack((starts[chosen], ends[chosen])).ravel()
+            totals = np.append(0, np.cumsum((ends - starts)[chosen])).repeat(2)[1:-1]
+            before = np.interp(edges, corners, totals) if len(corners) else np.zeros(width + 1)
+            shares.append(np.diff(before) / np.maximum(np.diff(edges), 1e-9))
+        return shares[0], shares[1]
+
     def __str__(self) -> str:
         """Return a summary, a map of the target, and the sweep or else the segments and gaps."""
         parts = [list(summary_lines([self], self.target_name, self.stats, describe_longest(self)))]
@@ -243,31 +263,10 @@ def count_covered(starts: NDArray[np.int32], ends: NDArray[np.int32], size: int)
     return int((np.minimum(ends, following) - starts).sum())
 
 
-def strand_shares(
-    coverage: Coverage, width: int, start: int = 0, end: int | None = None
-) -> tuple[Shares, Shares]:
-    """Cut `start:end` of the target into `width` columns, and return what each strand covers.
-
-    Where two segments overlap the earlier counts, so a column's two shares add up to at most 1.
-    """
-    edges = np.linspace(start, coverage.target_length if end is None else end, width + 1)
-    table = coverage.split_at_origin().table
-    ends = table["target_end"]
-    starts = np.maximum(table["target_start"], np.append(0, ends[:-1]))
-    shares = []
-    for chosen in (~table["reverse"], table["reverse"]):
-        # The covered letters before a position grow along each segment, and are level between.
-        corners = np.column_stack((starts[chosen], ends[chosen])).ravel()
-        totals = np.append(0, np.cumsum((ends - starts)[chosen])).repeat(2)[1:-1]
-        before = np.interp(edges, corners, totals) if len(corners) else np.zeros(width + 1)
-        shares.append(np.diff(before) / np.maximum(np.diff(edges), 1e-9))
-    return shares[0], shares[1]
-
-
 def _target_map(coverage: Coverage) -> list[str]:
     """Return a line of marks, and under it the first and last position and the legend."""
     width = min(_MAP_WIDTH, coverage.target_length)
-    marks = "".join(map(_mark, *strand_shares(coverage, width)))
+    marks = "".join(map(_mark, *coverage.strand_shares(width)))
     return [marks, "1" + f" {coverage.target_length:,}".rjust(width - 1), _LEGEND]
 
 

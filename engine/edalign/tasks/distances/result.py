@@ -15,7 +15,7 @@ import numpy as np
 
 from edalign.core.fields import Data, JsonFields
 from edalign.tasks.distances.findings import Cluster, Parsimony, TreeFit, cluster_lines
-from edalign.tasks.distances.triangle import Matrix
+from edalign.tasks.distances.triangle import Matrix, to_square, to_triangle
 from edalign.text import escape_controls
 
 DistanceRows = tuple[tuple[float, ...], ...]
@@ -102,6 +102,14 @@ class Distances(JsonFields):
     def rows(self) -> Iterator[list[float]]:
         return (row.tolist() for row in self.array)
 
+    def triangle(self) -> Matrix:
+        """Return the cells left of the diagonal, row after row."""
+        return to_triangle(self.array)
+
+    @classmethod
+    def from_triangle(cls, summary: Data, triangle: Matrix) -> "Distances":
+        return cls.from_dict(summary | {"matrix": to_square(triangle, len(summary["names"]))})
+
     def summary(self) -> Data:
         """Return all of `to_dict` but the matrix."""
         return super().to_dict()
@@ -113,17 +121,70 @@ class Distances(JsonFields):
     def from_dict(cls, data: Data) -> "Distances":
         return super().from_dict(data, array=data["matrix"])
 
+    def json_parts(self, first: dict[str, Any]) -> Iterator[str]:
+        """Yield the line of JSON, with these keys `first`, a row of the matrix at a time."""
+        yield json.dumps(first | self.summary()).removesuffix("}") + ', "matrix": ['
+        for index, row in enumerate(self.rows()):
+            yield ", " * bool(index) + json.dumps(row)
+        yield "]}\n"
+
+    def clade_depths(self) -> dict[BiopythonClade, float]:
+        """Return each clade of the tree as it is drawn, parents first, with its depth."""
+        return dict(preorder(read_clades(self)))
+
+    def leaf_order(self) -> list[int]:
+        """Return the indices of the sequences in the order in which `draw_tree` shows them."""
+        if self.newick is None:
+            return list(range(len(self.names)))
+        index = {leaf_label(name): number for number, name in enumerate(self.names)}
+        return [index[clade.name] for clade in self.clade_depths() if not clade.clades]
+
+    def draw_tree(self, width: int = 72) -> list[str]:
+        """Return a line for each leaf and one between each two, then the scale; or no lines.
+
+        Branches get what the names leave of `width`, and at least a third. Forks that are less than
+        a character apart are drawn as one, and a negative branch has no length.
+        """
+        if self.newick is None:
+            return []
+        nodes = list(self.clade_depths().items())
+        leaves = [clade for clade, _ in nodes if not clade.clades]
+        room = max(width - 3 - max(len(leaf.name) for leaf in leaves), width // 3, 1)
+        deepest = max(depth for _, depth in nodes)
+        column = {clade: round(depth * room / deepest) if deepest else 0 for clade, depth in nodes}
+        line = {leaf: 2 * number for number, leaf in enumerate(leaves)}
+        drawn: set[BiopythonClade] = set()
+        canvas = [[" "] * (room + 2) for _ in range(2 * len(leaves) - 1)]
+        for clade, _ in reversed(nodes):
+            if clade.clades:
+                left = column[clade]
+                clade.clades = [
+                    branch
+                    for child in clade.clades
+                    for branch in (
+                        child.clades if child.clades and column[child] == left else [child]
+                    )
+                ]
+                top, bottom = line[clade.clades[0]], line[clade.clades[-1]]
+                line[clade] = (top + bottom) // 2
+                for row in range(top, bottom):
+                    canvas[row][left] = "|"
+                for child in clade.clades:
+                    drawn.add(child)
+                    right = column[child] + (0 if child.clades else 2)
+                    canvas[line[child]][left:right] = "+".ljust(right - left, "-")
+        for clade, _ in nodes if self.bootstrap else ():
+            if clade in drawn and clade.confidence is not None:
+                _write_support(canvas[line[clade]], column[clade], f"{clade.confidence:.0f}")
+        lines = ["".join(row).rstrip() for row in canvas]
+        for leaf in leaves:
+            lines[line[leaf]] += f" {leaf.name}"
+        scale = f"{deepest:,.0f}" if deepest >= 1000 else f"{deepest:.3g}"
+        return [*lines, "", f"|{'-' * (room - 1)}| {scale}"] if deepest else lines
+
     def __str__(self) -> str:
         """Return the matrix with its columns numbered, and the tree drawn."""
         return "\n".join(text_lines(self))
-
-
-def json_parts(distances: Distances, first: dict[str, Any]) -> Iterator[str]:
-    """Yield the line of JSON, with these keys `first`, a row of the matrix at a time."""
-    yield json.dumps(first | distances.summary()).removesuffix("}") + ', "matrix": ['
-    for index, row in enumerate(distances.rows()):
-        yield ", " * bool(index) + json.dumps(row)
-    yield "]}\n"
 
 
 def text_lines(distances: Distances) -> Iterator[str]:
@@ -136,7 +197,7 @@ def text_lines(distances: Distances) -> Iterator[str]:
     else:
         yield from _matrix_lines(distances)
     if distances.newick is not None:
-        yield from ["", _TREES[distances.tree], "", *draw_tree(distances)]
+        yield from ["", _TREES[distances.tree], "", *distances.draw_tree()]
     if distances.bootstrap:
         yield f"Numbers at forks are percentages of {distances.bootstrap:,} bootstrap replicates."
     if distances.fit:
@@ -158,56 +219,6 @@ def _matrix_lines(distances: Distances) -> Iterator[str]:
     cells = "".join(f"  {{:{width}{style}}}" for width in widths)
     for number, (name, row) in enumerate(zip(names, distances.rows(), strict=True), 1):
         yield f"{number:{digits},}  {name:{letters}}{cells.format(*row)}"
-
-
-def leaf_order(distances: Distances) -> list[int]:
-    """Return the indices of the sequences in the order in which `draw_tree` shows them."""
-    if distances.newick is None:
-        return list(range(len(distances.names)))
-    index = {leaf_label(name): number for number, name in enumerate(distances.names)}
-    return [index[clade.name] for clade, _ in preorder(read_clades(distances)) if not clade.clades]
-
-
-def draw_tree(distances: Distances, width: int = 72) -> list[str]:
-    """Return a line for each leaf and one between each two, then the scale; or none, if no tree.
-
-    Branches get what the names leave of `width`, and at least a third. Forks that are less than
-    a character apart are drawn as one, and a negative branch has no length.
-    """
-    if distances.newick is None:
-        return []
-    nodes = list(preorder(read_clades(distances)))
-    leaves = [clade for clade, _ in nodes if not clade.clades]
-    room = max(width - 3 - max(len(leaf.name) for leaf in leaves), width // 3, 1)
-    deepest = max(depth for _, depth in nodes)
-    column = {clade: round(depth * room / deepest) if deepest else 0 for clade, depth in nodes}
-    line = {leaf: 2 * number for number, leaf in enumerate(leaves)}
-    drawn: set[BiopythonClade] = set()
-    canvas = [[" "] * (room + 2) for _ in range(2 * len(leaves) - 1)]
-    for clade, _ in reversed(nodes):
-        if clade.clades:
-            left = column[clade]
-            clade.clades = [
-                branch
-                for child in clade.clades
-                for branch in (child.clades if child.clades and column[child] == left else [child])
-            ]
-            top, bottom = line[clade.clades[0]], line[clade.clades[-1]]
-            line[clade] = (top + bottom) // 2
-            for row in range(top, bottom):
-                canvas[row][left] = "|"
-            for child in clade.clades:
-                drawn.add(child)
-                right = column[child] + (0 if child.clades else 2)
-                canvas[line[child]][left:right] = "+".ljust(right - left, "-")
-    for clade, _ in nodes if distances.bootstrap else ():
-        if clade in drawn and clade.confidence is not None:
-            _write_support(canvas[line[clade]], column[clade], f"{clade.confidence:.0f}")
-    lines = ["".join(row).rstrip() for row in canvas]
-    for leaf in leaves:
-        lines[line[leaf]] += f" {leaf.name}"
-    scale = f"{deepest:,.0f}" if deepest >= 1000 else f"{deepest:.3g}"
-    return [*lines, "", f"|{'-' * (room - 1)}| {scale}"] if deepest else lines
 
 
 def _write_support(row: list[str], fork: int, label: str) -> None:

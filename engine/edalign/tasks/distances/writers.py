@@ -7,7 +7,7 @@ import numpy as np
 from edalign.core.records.record import Record
 from edalign.errors import OptionError
 from edalign.io.output import JSON_LINES, OutputFormat
-from edalign.tasks.distances.result import Distances, json_parts, text_lines
+from edalign.tasks.distances.result import Distances, text_lines
 from edalign.tasks.distances.triangle import Matrix
 from edalign.text import escape_controls, tsv_line
 
@@ -20,7 +20,7 @@ def _text(results: Iterable[Distances], _: Sequence[Record]) -> Iterator[str]:
 
 
 def _json(results: Iterable[Distances], _: Sequence[Record]) -> Iterator[str]:
-    return (part for distances in results for part in json_parts(distances, {}))
+    return (part for distances in results for part in distances.json_parts({}))
 
 
 def _tsv(results: Iterable[Distances], _: Sequence[Record]) -> Iterator[str]:

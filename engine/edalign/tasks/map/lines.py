@@ -12,7 +12,7 @@ from edalign.io.write.columns import blanked, score_field, tabbed, tsv_cells
 from edalign.io.write.origin import split_at_origins
 from edalign.io.write.paf import alignment_paf
 from edalign.io.write.sam import NOWHERE, SamWriter, opens_template, template_lengths
-from edalign.tasks.map.result import OF_ANY_READ, READ_COLUMNS, Mappings, read_dicts
+from edalign.tasks.map.result import OF_ANY_READ, READ_COLUMNS, Mappings
 
 
 class MapSamWriter(SamWriter):
@@ -74,4 +74,4 @@ def tsv_lines(found: Mappings) -> Texts:
 
 def json_lines(found: Mappings, run_id: int | None) -> Texts:
     first = {"kind": "mapping", "run_id": run_id}
-    return Texts.of([json.dumps(first | data) + "\n" for data in read_dicts(found)])
+    return Texts.of([json.dumps(first | data) + "\n" for data in found.read_dicts()])

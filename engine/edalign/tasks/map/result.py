@@ -131,17 +131,20 @@ class Mappings(Sequence[Alignment | None]):
     def __repr__(self) -> str:
         return f"<Mappings: {self.mapped.sum():,} of {len(self):,} reads mapped>"
 
-
-def read_dicts(found: Mappings) -> Iterator[dict[str, Any]]:
-    """Yield the JSON of each read, with None wherever an unmapped one has nothing."""
-    columns = found.columns() | {
-        "mate": found.primary.columns.get("mate_number", [None] * len(found))
-    }
-    fields = {name: one if isinstance(one, list) else one.tolist() for name, one in columns.items()}
-    fields["score"] = [int(score) if score == int(score) else score for score in fields["score"]]
-    for row in np.flatnonzero(~found.mapped).tolist():
-        for name in fields.keys() - OF_ANY_READ:
-            fields[name][row] = None
-    fields["variants"] = [text.split(",") if text else [] for text in fields["variants"]]
-    for values in zip(*map(fields.__getitem__, READ_COLUMNS), strict=True):
-        yield {"kind": "mapping", **dict(zip(READ_COLUMNS, values, strict=True))}
+    def read_dicts(self) -> Iterator[dict[str, Any]]:
+        """Yield the JSON of each read, with None wherever an unmapped one has nothing."""
+        columns = self.columns() | {
+            "mate": self.primary.columns.get("mate_number", [None] * len(self))
+        }
+        fields = {
+            name: one if isinstance(one, list) else one.tolist() for name, one in columns.items()
+        }
+        fields["score"] = [
+            int(score) if score == int(score) else score for score in fields["score"]
+        ]
+        for row in np.flatnonzero(~self.mapped).tolist():
+            for name in fields.keys() - OF_ANY_READ:
+                fields[name][row] = None
+        fields["variants"] = [text.split(",") if text else [] for text in fields["variants"]]
+        for values in zip(*map(fields.__getitem__, READ_COLUMNS), strict=True):
+            yield {"kind": "mapping", **dict(zip(READ_COLUMNS, values, strict=True))}

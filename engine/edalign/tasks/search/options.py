@@ -113,9 +113,9 @@ class SearchOptions(Options):
         seconds = _SECONDS_PER_LETTER_SCANNED * passes * letters + _SECONDS_PER_SEARCH * searches
         return Estimate(seconds, (2 if passes == searches else 8) * letters)
 
-
-def each_search_method(values: Mapping[str, Any]) -> list[SearchOptions]:
-    """Return these options with each method in turn, `auto` first, to compare them."""
-    if values["max_edits"] or values["max_mismatches"] or values["pam"]:
-        raise OptionError(NOT_COMPARABLE)
-    return [SearchOptions(**{**values, "method": method}) for method in METHODS]
+    @staticmethod
+    def with_each_method(values: Mapping[str, Any]) -> list["SearchOptions"]:
+        """Return these options with each method in turn, `auto` first, to compare them."""
+        if values["max_edits"] or values["max_mismatches"] or values["pam"]:
+            raise OptionError(NOT_COMPARABLE)
+        return [SearchOptions(**{**values, "method": method}) for method in METHODS]

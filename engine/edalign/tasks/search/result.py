@@ -137,6 +137,28 @@ class Search(JsonFields):
                 data[key] = [allele_to_dict(record, choices) for choices in alleles]
         return data
 
+    def describe_limit(self) -> str:
+        limit = f"within {plural(self.max_edits, 'edit')}" if self.max_edits else "exact"
+        if count := self.max_mismatches:
+            limit = f"within {count:,} {'mismatch' if count == 1 else 'mismatches'}"
+        return f"{limit}, {self.pam_side}' PAM {self.pam}" if self.pam else limit
+
+    def shown_place(self, hit: Hit) -> tuple[str, int, int]:
+        """Return a hit's first and last letter, from 1. Across an origin, the last is the lower."""
+        record = self.texts[hit.record]
+        if record.origin:
+            (name, start, end), length = self.span(hit).reference, record.place.length
+        else:
+            name, start, end = hit.name, hit.start, hit.end
+            length = spelt_length(record, hit.choices) if self.circular else end
+        return name, start + 1, around_origin(start, end, length)[-1][1]
+
+    def describe_pattern(self) -> str:
+        if not isinstance(pattern := self.pattern, Pattern):
+            return plural(len(pattern), "letter")
+        least = f"{pattern.shortest:,} to " if pattern.shortest < len(pattern) else ""
+        return f"{pattern.sequence}, {least}{plural(len(pattern), 'letter')}"
+
     def __str__(self) -> str:
         return "\n".join(search_lines(self))
 
@@ -169,38 +191,13 @@ def spelt_length(record: Record, choices: Choices) -> int:
     return length
 
 
-def describe_pattern(pattern: Record) -> str:
-    if not isinstance(pattern, Pattern):
-        return plural(len(pattern), "letter")
-    least = f"{pattern.shortest:,} to " if pattern.shortest < len(pattern) else ""
-    return f"{pattern.sequence}, {least}{plural(len(pattern), 'letter')}"
-
-
-def describe_limit(search: Search) -> str:
-    limit = f"within {plural(search.max_edits, 'edit')}" if search.max_edits else "exact"
-    if count := search.max_mismatches:
-        limit = f"within {count:,} {'mismatch' if count == 1 else 'mismatches'}"
-    return f"{limit}, {search.pam_side}' PAM {search.pam}" if search.pam else limit
-
-
-def shown_place(search: Search, hit: Hit) -> tuple[str, int, int]:
-    """Return a hit's first and last letter, from 1. Across an origin, the last is the lower."""
-    record = search.texts[hit.record]
-    if record.origin:
-        (name, start, end), length = search.span(hit).reference, record.place.length
-    else:
-        name, start, end = hit.name, hit.start, hit.end
-        length = spelt_length(record, hit.choices) if search.circular else end
-    return name, start + 1, around_origin(start, end, length)[-1][1]
-
-
 def search_lines(search: Search) -> Iterator[str]:
     """Yield the text for people: a line for each hit, and its alignment unless it is exact."""
     strand = f", {_STRANDS[search.strand]}" if search.alphabet == "dna" else ""
     where = strand + ", circular" * search.circular + ", every end" * search.all_ends
     figures = {
-        "Pattern": f"{escape_controls(search.pattern.name)}, {describe_pattern(search.pattern)}",
-        "Search": f"{describe_limit(search)}{where} ({search.alphabet}, method {search.method})",
+        "Pattern": f"{escape_controls(search.pattern.name)}, {search.describe_pattern()}",
+        "Search": f"{search.describe_limit()}{where} ({search.alphabet}, method {search.method})",
         "Hits": f"{len(search.hits):,}",
     }
     if search.stats.comparisons is not None:
@@ -225,7 +222,7 @@ def search_lines(search: Search) -> Iterator[str]:
 
 
 def _cells(search: Search, hit: Hit) -> tuple[str, ...]:
-    name, first, last = shown_place(search, hit)
+    name, first, last = search.shown_place(hit)
     found = shorten(search.span(hit).letters, _LONGEST_LETTERS) if hit.pattern else hit.cigar
     numbers = str(first), str(last), hit.strand, str(hit.edits)
     return escape_controls(name), *numbers, *[hit.pam] * bool(hit.pam), found

@@ -44,6 +44,18 @@ class Comparison(JsonFields):
         )
         return cls(alignments, tuple(data["refusals"].items()))
 
+    @staticmethod
+    def estimate(
+        query: Sequence[Record],
+        target: Sequence[Record],
+        options: AlignOptions,
+        methods: Iterable[str],
+    ) -> Estimate:
+        """A method that does not fit the budget refuses at once, and so counts for nothing."""
+        each = [estimate_pairs(query, target, replace(options, method=name)) for name in methods]
+        fitting = [one for one in each if one.peak_bytes <= options.budget] or each
+        return Estimate(sum(one.seconds for one in fitting), max(one.peak_bytes for one in fitting))
+
 
 def compare_methods(
     query: Record,
@@ -64,15 +76,6 @@ def compare_methods(
         raise next(iter(refusals.values()), OptionError("name at least one method to compare"))
     check_agreement(alignments)
     return Comparison(tuple(alignments), tuple((name, str(why)) for name, why in refusals.items()))
-
-
-def estimate_comparison(
-    query: Sequence[Record], target: Sequence[Record], options: AlignOptions, methods: Iterable[str]
-) -> Estimate:
-    """A method that does not fit the budget refuses at once, and so counts for nothing."""
-    each = [estimate_pairs(query, target, replace(options, method=name)) for name in methods]
-    fitting = [one for one in each if one.peak_bytes <= options.budget] or each
-    return Estimate(sum(one.seconds for one in fitting), max(one.peak_bytes for one in fitting))
 
 
 def measure(query: Record, target: Record, options: AlignOptions, monitor: Monitor) -> Alignment:

@@ -5,7 +5,6 @@ from random import Random
 import pytest
 
 import edalign
-from edalign.tasks.cover.result import strand_shares
 from tests.engine.tasks.cover import oracles
 
 METHODS = ("auto", "bpgraph")
@@ -96,7 +95,7 @@ def test_splitting_at_the_origin_keeps_the_letters_and_the_shares():
         assert all(one.target_start < one.target_end <= len(target) for one in line.segments)
         check_letters(line, sources, target)
         assert line.covered == circle.covered
-        shares = strand_shares(circle, len(target) or 1)
+        shares = circle.strand_shares(len(target) or 1)
         assert sum(map(sum, shares)) == pytest.approx(circle.covered)
 
 

@@ -5,7 +5,6 @@ import pytest
 
 import edalign
 from edalign.core.records.alphabets import reverse_complement
-from edalign.tasks.cover.result import strand_shares
 from edalign.tasks.cover.writers import FORMATS
 from tests.engine.tasks.cover.oracles import mutated, random_case, random_letters
 
@@ -72,4 +71,4 @@ def test_the_shares_of_columns_are_those_of_their_letters():
         for segment in reversed(result.segments):
             strands[segment.target_start : segment.target_end] = segment.strand
         expected = [(strands[10:50] == sign).reshape(8, 5).mean(axis=1) for sign in "+-"]
-        assert np.allclose(strand_shares(result, 8, 10, 50), expected)
+        assert np.allclose(result.strand_shares(8, 10, 50), expected)

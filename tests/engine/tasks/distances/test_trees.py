@@ -8,14 +8,7 @@ from Bio import Phylo
 from Bio.Phylo.TreeConstruction import DistanceMatrix, DistanceTreeConstructor
 
 from edalign.progress import Monitor
-from edalign.tasks.distances.result import (
-    Distances,
-    DistanceStats,
-    draw_tree,
-    leaf_order,
-    preorder,
-    read_clades,
-)
+from edalign.tasks.distances.result import Distances, DistanceStats, preorder, read_clades
 from edalign.tasks.distances.trees import build_tree
 from edalign.tasks.distances.writers import FORMATS
 
@@ -56,13 +49,13 @@ def test_biopython_reads_back_any_name(method, count):
     matrix = (1 - np.eye(count)).tolist()
     leaves = [leaf.name for leaf in tree_of(names, matrix, method).get_terminals()]
     assert sorted(leaves) == sorted(names)
-    assert [names[index] for index in leaf_order(result_of(names, matrix, method))] == leaves
+    assert [names[index] for index in result_of(names, matrix, method).leaf_order()] == leaves
 
 
 def test_quotes_that_biopython_would_lose_are_replaced():
     result = result_of(["'a'", "b\\'c"], [[0, 1], [1, 0]], "upgma")
-    assert [line.split()[-1] for line in draw_tree(result)[:3:2]] == ["_a'", "b\\_c"]
-    assert leaf_order(result) == [0, 1]
+    assert [line.split()[-1] for line in result.draw_tree()[:3:2]] == ["_a'", "b\\_c"]
+    assert result.leaf_order() == [0, 1]
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -79,12 +72,12 @@ def test_an_unrooted_tree_is_drawn_from_its_midpoint_with_its_distances_kept(see
 def test_the_deepest_tree_is_written_and_drawn():
     names = [f"s{number}" for number in range(1500)]
     result = result_of(names, np.zeros((1500, 1500)), "upgma")
-    assert draw_tree(result)[::2] == [f"+- {name}" for name in names]
+    assert result.draw_tree()[::2] == [f"+- {name}" for name in names]
 
 
 def test_branches_are_drawn_to_scale():
     result = result_of("abc", [[0, 4, 16], [4, 0, 16], [16, 16, 0]], "upgma")
-    assert draw_tree(result, 12) == [
+    assert result.draw_tree(12) == [
         "      +--- a",
         "+-----|",
         "|     +--- b",
@@ -120,7 +113,7 @@ def test_dendropy_reads_back_any_name(method):
 def test_only_names_that_need_it_are_quoted():
     result = result_of(["a_b", "c.1", "d\\"], [[0, 2, 4], [2, 0, 4], [4, 4, 0]], "upgma")
     assert result.newick == "(('a_b':1,c.1:1):1,'d_':2):0;"
-    assert leaf_order(result) == [0, 1, 2]
+    assert result.leaf_order() == [0, 1, 2]
 
 
 @pytest.mark.parametrize("method", ["nj", "upgma"])

@@ -15,11 +15,10 @@ from edalign.interface import (
     MOST_DRAWN_CELLS,
     MOST_DRAWN_ROWS,
     AlignOptions,
+    ScoreMatrix,
     Span,
     Variant,
     describe_count,
-    describe_coverage,
-    has_matrix,
     percent,
     shorten,
     write_alignments,
@@ -87,7 +86,7 @@ def _similarity(result: Alignment) -> str | None:
 def _alignment_details(result: Alignment, options: AlignOptions | None) -> Details:
     stats, cigar = result.stats, result.cigar or ""
     counts: Details = [
-        ("Aligned", describe_coverage(result)),
+        ("Aligned", result.describe_coverage()),
         ("Identity", f"{result.matches:,} of {result.columns:,} ({percent(result.identity)})"),
         ("Similarity", _similarity(result)),
         ("By IUPAC set", result.ambiguous_matches or None),
@@ -177,7 +176,7 @@ class AlignmentScreen(ResultScreen):
             views["Tree"] = (TreeStepper if is_small else TreeWatcher)(query, target, options)
         if curve := result.stats.node_curve:
             views["Nodes"] = nodes_view([Series(result.method, curve)])
-        if options and not options.circular and has_matrix(query, target):
+        if options and not options.circular and ScoreMatrix.can_show(query, target):
             views["Matrix"] = ScoreMatrixView(result, options)
         if columns:
             views[DIFFERENCES] = DifferenceList(lambda: [result])

@@ -4,7 +4,7 @@ from textual import on
 from textual.containers import Vertical
 from textual.widget import Widget
 
-from edalign.interface import Comparison, describe_coverage, escape_controls, plural
+from edalign.interface import Comparison, escape_controls, plural
 from edalign_storage.runs import Run
 from edalign_tui.app.dialogs.export import Export, figure_exports, table_exports
 from edalign_tui.app.drawing.plot import Series
@@ -48,7 +48,7 @@ class MethodsScreen(ResultScreen):
         )
         details: Details = [
             ("Scoring", first.scoring and first.scoring.describe(first.alphabet)),
-            ("Aligned", describe_coverage(first)),
+            ("Aligned", first.describe_coverage()),
             *((f"Not {method}", reason) for method, reason in result.refusals),
         ]
         super().__init__(source, heading, details)

@@ -16,7 +16,7 @@ from textual.screen import Screen
 from textual.widget import Widget
 
 from edalign import Alignment, Coverage, TotalCoverage
-from edalign.interface import Segment, Span, Stats, SweepPoint, percent, plural, strand_shares
+from edalign.interface import Segment, Span, Stats, SweepPoint, percent, plural
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.plot import (
     DOTS_ACROSS,
@@ -50,7 +50,7 @@ _ITERATIONS = {"case1": "case 1", "case2": "case 2", "inner": "inner loop"}
 def draw_coverage_track(
     line: Coverage, window: range, chosen: np.ndarray, width: int, height: int
 ) -> list[Text]:
-    forward, reverse = strand_shares(line, track_cells(width), window.start, window.stop)
+    forward, reverse = line.strand_shares(track_cells(width), window.start, window.stop)
     marked = map(range, chosen["target_start"], chosen["target_end"])
     return draw_track(forward.tolist(), reverse.tolist(), window, *marked)
 

@@ -6,13 +6,7 @@ from rich.text import Text
 from textual.containers import Vertical
 
 from edalign import Alignment, Differences, EdalignError, differences
-from edalign.interface import (
-    Difference,
-    describe_calls,
-    describe_effects,
-    describe_kind,
-    surest_first,
-)
+from edalign.interface import Difference, describe_calls, surest_first
 from edalign_tui.app.base import BaseApp
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.results.result_table import ResultTable
@@ -37,10 +31,10 @@ def _columns(found: Differences) -> list[TableColumn[Difference]]:
         TableColumn("Position", lambda one: one.start + 1, right=True),
         TableColumn("Ref", lambda one: one.ref, flexible=True, least=7),
         TableColumn("Alt", lambda one: one.alt, flexible=True, least=7),
-        TableColumn("Kind", describe_kind, optional=3),
+        TableColumn("Kind", Difference.describe_kind, optional=3),
         TableColumn("Quality", _quality, right=True),
         TableColumn("Feature", lambda one: ", ".join(one.features) or None, flexible=True, least=8),
-        TableColumn("Protein", lambda one: describe_effects(one) or None, flexible=True, least=16),
+        TableColumn("Protein", lambda one: one.describe_effects() or None, flexible=True, least=16),
     ]
     if len(found.queries) > 1:
         columns += [

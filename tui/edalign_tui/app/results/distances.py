@@ -12,7 +12,7 @@ from textual.message import Message
 from textual.widget import Widget
 
 from edalign import Distances
-from edalign.interface import Branch, Cluster, draw_tree, escape_controls, leaf_order, plural
+from edalign.interface import Branch, Cluster, escape_controls, plural
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.plot import short_number
 from edalign_tui.app.drawing.runs import Details
@@ -57,7 +57,7 @@ class _Dendrogram(Sequence[Text]):
     """The command line's drawing in box characters, of which only the lines in sight are made."""
 
     def __init__(self, distances: Distances, width: int) -> None:
-        self._lines = draw_tree(distances, width)
+        self._lines = distances.draw_tree(width)
         parts = [line.partition("- ") for line in self._lines[: 2 * len(distances.names) - 1]]
         self._branches = [branch + end[:1] for branch, end, _ in parts]
 
@@ -242,7 +242,7 @@ class DistancesScreen(ResultScreen):
 
     def views(self) -> dict[str, Widget]:
         result = self._result
-        heat_map = HeatMap(result, leaf_order(result))
+        heat_map = HeatMap(result, result.leaf_order())
         views: dict[str, Widget] = {"Heat map": heat_map}
         if result.newick is not None:
             beside = _TreeView(result).add_class("when-wide")

@@ -10,14 +10,7 @@ from textual.containers import Vertical
 from textual.widget import Widget
 
 from edalign import Hit, Search
-from edalign.interface import (
-    Pattern,
-    describe_alleles,
-    describe_limit,
-    describe_pattern,
-    plural,
-    shown_place,
-)
+from edalign.interface import Pattern, describe_alleles, plural
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.columns import AlignmentColumns
 from edalign_tui.app.drawing.plot import draw_track, track_cells
@@ -36,9 +29,9 @@ _EMPTY = "The pattern does not occur. Press 3 to allow more edits, or to search 
 def _hit_columns(search: Search) -> list[TableColumn[Hit]]:
     """Return those columns that have something to say about this search."""
     columns: list[TableColumn[Hit]] = [
-        TableColumn("Record", lambda hit: shown_place(search, hit)[0], flexible=True),
-        TableColumn("Start", lambda hit: shown_place(search, hit)[1], right=True),
-        TableColumn("End", lambda hit: shown_place(search, hit)[2], right=True),
+        TableColumn("Record", lambda hit: search.shown_place(hit)[0], flexible=True),
+        TableColumn("Start", lambda hit: search.shown_place(hit)[1], right=True),
+        TableColumn("End", lambda hit: search.shown_place(hit)[2], right=True),
         TableColumn("±", lambda hit: hit.strand),
         TableColumn("Edits", lambda hit: hit.edits, right=True),
     ]
@@ -89,10 +82,10 @@ class SearchScreen(ResultScreen):
     that the reference lacks, or breaks one that it has."""
 
     def __init__(self, source: ResultSource, result: Search) -> None:
-        limit = describe_limit(result) + ", circular" * result.circular
+        limit = result.describe_limit() + ", circular" * result.circular
         heading = draw_heading(result.pattern.name, plural(len(result.hits), "hit"), limit)
         details: Details = [
-            ("Pattern", f"{result.pattern.name}, {describe_pattern(result.pattern)}"),
+            ("Pattern", f"{result.pattern.name}, {result.describe_pattern()}"),
             ("Hits", len(result.hits)),
             ("Strand", result.strand),
             ("Alphabet", result.alphabet),

@@ -9,8 +9,6 @@ from typing import NamedTuple
 
 from edalign import Alignment, Distances, EdalignError, OptionError, Record
 from edalign.interface import (
-    BY_COLUMNS,
-    GIVEN,
     AlignOptions,
     Estimate,
     Example,
@@ -198,7 +196,7 @@ def subproblem_job(result: Alignment, part: Subproblem, options: AlignOptions) -
 
 def distance_pair_job(job: Job, result: Distances, pair: tuple[int, int]) -> Job:
     """Return the alignment or the covering behind one distance."""
-    if result.measure in (GIVEN, *BY_COLUMNS):
+    if distances.MATRIX in job.inputs or job.parameters.get("msa"):
         raise OptionError("this distance comes from no alignment of the pair, so none can open")
     inputs = list(job.inputs.values())
     if len(inputs) > 1:

@@ -8,7 +8,7 @@ from textual import work
 from textual.binding import Binding, BindingType
 
 from edalign import Alignment
-from edalign.interface import AlignOptions, ScoreMatrix, describe_count, describe_error, matrix_of
+from edalign.interface import AlignOptions, ScoreMatrix, describe_count, describe_error
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.services.backend import in_thread
 from edalign_tui.app.widgets.drawing_view import DrawingView
@@ -47,7 +47,7 @@ class ScoreMatrixView(DrawingView, can_focus=True):
     @work(exclusive=True)
     async def _load_matrix(self) -> None:
         try:
-            self._matrix = await in_thread(matrix_of, self._result, self._options)
+            self._matrix = await in_thread(ScoreMatrix.of, self._result, self._options)
         except Exception as error:
             message = Text(describe_error(error))
             self.show(lambda width, height: [message])

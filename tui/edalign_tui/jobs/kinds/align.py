@@ -10,8 +10,8 @@ from edalign.interface import (
     MATRIX_FORMAT,
     Estimate,
     ListingOptions,
+    ScoreMatrix,
     each_alignment,
-    matrices_of,
     plural,
     require_matrix,
 )
@@ -68,7 +68,7 @@ class AlignKind(Kind):
             query, target = job.inputs["query"], job.inputs["target"]
             if query.count == target.count == 1:  # A long pair is refused before it is aligned.
                 require_matrix(query.records[0], target.records[0])
-            results = matrices_of(each_alignment(results), to_options(job.parameters))
+            results = ScoreMatrix.each_of(each_alignment(results), to_options(job.parameters))
         super().write(results, format, out, job)
 
     def targets(self, format: str, job: Job) -> Sequence[Record]:

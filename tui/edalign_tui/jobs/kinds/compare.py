@@ -10,8 +10,6 @@ from edalign.interface import (
     Hints,
     Option,
     check_choice,
-    describe_coverage,
-    estimate_comparison,
     plural,
 )
 from edalign_storage.metrics import Metrics
@@ -75,7 +73,7 @@ class CompareKind(Kind):
     def estimate(self, job: Job) -> Estimate:
         query, target = (given.records for given in job.inputs.values())
         options, methods = to_options(job.parameters), job.parameters["methods"]
-        return estimate_comparison(query, target, options, methods)
+        return Comparison.estimate(query, target, options, methods)
 
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
         from edalign.interface import compare_methods
@@ -104,7 +102,7 @@ class CompareKind(Kind):
                 continue
             first, count = comparison.alignments[0], len(comparison.alignments)
             out.write(f"\nScoring:   {to_scoring(job.parameters).describe(first.alphabet)}\n")
-            out.write(f"Aligned:   {describe_coverage(first)}\n")
+            out.write(f"Aligned:   {first.describe_coverage()}\n")
             if count > 1:
                 out.write(f"\nThe {count} methods give the same alignment, column for column.\n")
 

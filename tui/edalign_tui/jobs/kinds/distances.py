@@ -19,11 +19,8 @@ from edalign.interface import (
     Notify,
     check_distance_format,
     default_name,
-    json_parts,
     plural,
     read_matrix,
-    to_square,
-    to_triangle,
 )
 from edalign_storage.metrics import Metrics
 from edalign_storage.runs import Run, Stored, StoredColumns, StoredRow
@@ -72,10 +69,10 @@ class _MatrixRow(Row):
         super().__init__(distances, data=distances.summary())
 
     def stored(self) -> StoredColumns:
-        return StoredColumns(self.data, {"triangle": to_triangle(self.result.array)[None]})
+        return StoredColumns(self.data, {"triangle": self.result.triangle()[None]})
 
     def json_lines(self, run: Run) -> Iterable[str]:
-        return json_parts(self.result, {"kind": run.kind, "run_id": run.id})
+        return self.result.json_parts({"kind": run.kind, "run_id": run.id})
 
 
 class DistancesKind(Kind):
@@ -158,8 +155,7 @@ class DistancesKind(Kind):
     def rebuild(self, stored: Stored, job: Job) -> Row:
         if isinstance(stored, StoredRow):
             return _MatrixRow(Distances.from_dict(stored.data))
-        matrix = to_square(stored.columns["triangle"][0], len(stored.shared["names"]))
-        return _MatrixRow(Distances.from_dict(stored.shared | {"matrix": matrix}))
+        return _MatrixRow(Distances.from_triangle(stored.shared, stored.columns["triangle"][0]))
 
     def digest(self, data: dict[str, Any], count: int) -> Digest:
         metrics = replace(Metrics.of(data), method=data["measure"])

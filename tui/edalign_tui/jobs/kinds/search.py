@@ -5,13 +5,7 @@ from dataclasses import asdict
 from typing import Any, TextIO
 
 from edalign import Search
-from edalign.interface import (
-    SEARCH_FORMATS,
-    Estimate,
-    SearchOptions,
-    each_search_method,
-    plural,
-)
+from edalign.interface import SEARCH_FORMATS, Estimate, SearchOptions, plural
 from edalign_storage.metrics import Metrics, add_up
 from edalign_storage.runs import StoredRow
 from edalign_tui.jobs.context import BATCH_OPTIONS, Context
@@ -85,7 +79,11 @@ class SearchKind(Kind):
 
 def _options(parameters: Parameters) -> list[SearchOptions]:
     chosen = SearchOptions.pick(parameters)
-    return each_search_method(chosen) if chosen["method"] == ALL else [SearchOptions(**chosen)]
+    return (
+        SearchOptions.with_each_method(chosen)
+        if chosen["method"] == ALL
+        else [SearchOptions(**chosen)]
+    )
 
 
 def _totals(searches: Iterable[Search]) -> Iterable[Metrics]:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from edalign.core.alignment import Alignment
 from edalign.core.liftover import Locus
+from edalign.core.pairwise import shorten
 from edalign.core.records.notices import quoted
 from edalign.core.records.record import Record
 from edalign.errors import OptionError
@@ -17,6 +18,8 @@ from edalign.tasks.align.differences.effects import Annotation, Effect
 from edalign.tasks.align.differences.reading import GOOD_QUALITY, MISSING, UNRATED, Change, Reading
 
 Allele = tuple[int, str, str]
+
+_LONGEST_CHANGE = 40
 
 
 class Call(NamedTuple):
@@ -74,6 +77,20 @@ class Difference:
     def is_refuted(self) -> bool:
         """Whether it is only poorly read, where another query reads the reference well."""
         return self.is_doubtful and any(call.is_good for call in self.non_carriers)
+
+    def describe_kind(self) -> str:
+        size = abs(len(self.ref) - len(self.alt))
+        is_indel = self.kind in ("insertion", "deletion")
+        return f"{self.kind} of {size:,}" if is_indel else self.kind
+
+    def describe_effects(self) -> str:
+        """Each protein is named only if there is a choice of features."""
+        is_named = len({effect.feature for effect in self.effects}) > 1
+        return ", ".join(
+            f"{feature + ':' if is_named else ''}{shorten(change, _LONGEST_CHANGE)} "
+            + consequence.replace("_", " ")
+            for feature, change, consequence in self.effects
+        )
 
 
 def best_quality(calls: tuple[Call, ...]) -> int | None:

@@ -95,22 +95,6 @@ def _info(alleles: list[Difference]) -> str:
     return ";".join(f"{key}={value}" for key, value in values.items() if value) or "."
 
 
-def describe_kind(difference: Difference) -> str:
-    size = abs(len(difference.ref) - len(difference.alt))
-    is_indel = difference.kind in ("insertion", "deletion")
-    return f"{difference.kind} of {size:,}" if is_indel else difference.kind
-
-
-def describe_effects(difference: Difference) -> str:
-    """Each protein is named only if there is a choice of features."""
-    is_named = len({effect.feature for effect in difference.effects}) > 1
-    return ", ".join(
-        f"{feature + ':' if is_named else ''}{shorten(change, 2 * _LONGEST_ALLELE)} "
-        + consequence.replace("_", " ")
-        for feature, change, consequence in difference.effects
-    )
-
-
 def describe_quality(difference: Difference) -> str:
     if difference.quality is None:
         return ""
@@ -193,11 +177,11 @@ def _difference_table(found: Sequence[Difference], queries: int, contigs: int) -
         "Position": lambda one: one.start + 1,
         "Ref": lambda one: shorten(one.ref, _LONGEST_ALLELE),
         "Alt": lambda one: shorten(one.alt, _LONGEST_ALLELE),
-        "Kind": describe_kind,
+        "Kind": Difference.describe_kind,
         "ID": lambda one: one.id or "",
         "Quality": describe_quality,
         "Feature": lambda one: ", ".join(one.features),
-        "Protein": describe_effects,
+        "Protein": Difference.describe_effects,
         "In": lambda one: describe_calls(one.carriers) if queries > 1 else "",
         "Not in": lambda one: describe_calls(one.non_carriers),
     }
