@@ -23,6 +23,7 @@ PADDING = 4096
 """At least this many sentinels follow the last sequence, so that kernels may read ahead."""
 
 _BASES = b"ACGT"
+_BASE_BYTES = tuple(_BASES)
 _USUAL = b"ACGTDEFHIKLMNPQRSVWY"
 _SAMPLE = 1024
 _UNKNOWN = 255
@@ -45,24 +46,30 @@ class Encoded:
 
         `graphs` has those sequences that are not solid, whose letters stand for their `texts`.
         """
-        self._graphs = graphs
+        self._graphs, self._strands = graphs, strands
         if graphs:
             texts = [graphs[k].letters if k in graphs else text for k, text in enumerate(texts)]
-        self.codes, size = _lay_out(texts, both_strands="-" in strands)
-        ends = np.empty(len(texts), np.int64)
+        self.codes, self._size = _lay_out(texts, both_strands="-" in strands)
+        self._ends = ends = np.empty(len(texts), np.int64)
         self.symbols = b""
         """The letter of each code, unless they are a table's."""
         if isinstance(coding, int):
             self.symbols = _code_by_symbols(self.codes, coding, ends)
         else:
             _code_by_table(self.codes, np.frombuffer(coding, np.uint8), ends)
-        self.has_line_ends = len(texts) > 0 and ends[-1] + 1 != size
+
+    @property
+    def has_line_ends(self) -> bool:
         """Whether a text had one, which leaves `places` wrong."""
-        lengths = ends.copy()
-        lengths[1:] -= ends[:-1] + 1
-        starts = {"+": ends - lengths, "-": 2 * size - 1 - ends}
-        self.places = np.array([(starts[strand], lengths) for strand in strands])
+        return len(self._ends) > 0 and self._ends[-1] + 1 != self._size
+
+    @cached_property
+    def places(self) -> Integers:
         """By strand, the starts and the lengths of the sequences."""
+        ends, lengths = self._ends, self._ends.copy()
+        lengths[1:] -= ends[:-1] + 1
+        starts = {"+": ends - lengths, "-": 2 * self._size - 1 - ends}
+        return np.array([(starts[strand], lengths) for strand in self._strands])
 
     def with_codes_from(self, least: int) -> Integers:
         """Return the sorted places of the letters whose code is at least `least`."""
@@ -182,9 +189,18 @@ def _code_vectors(text: Codes, symbols: Codes, count: int, sentinel: int, ends: 
 
 @kernel
 def _code_by_table(text: Codes, table: Codes, ends: Integers) -> None:
-    """Code the text in place, and note its first line ends."""
-    found = 0
-    for place in range(len(text)):
-        if text[place] == NEWLINE and found < len(ends):
-            ends[found], found = place, found + 1
-        text[place] = table[text[place]]
+    """Code the text in place, and note its first line ends. A vector of bases is done at once."""
+    found, one = 0, splat(text, 1)
+    for start in range(0, len(text), lanes(text)):
+        letters = coded = load(text, start)
+        is_base = splat(text, 0)
+        for base in _BASE_BYTES:
+            coded = where_equal(letters, splat(text, base), splat(text, table[base]), coded)
+            is_base = where_equal(letters, splat(text, base), one, is_base)
+        if not lanes_above(one, is_base):
+            store(text, start, coded)
+            continue
+        for place in range(start, start + lanes(text)):
+            if text[place] == NEWLINE and found < len(ends):
+                ends[found], found = place, found + 1
+            text[place] = table[text[place]]

@@ -120,8 +120,9 @@ def test_codes_spell_each_strand_and_end_with_a_sentinel(strands, holder, monkey
     for _ in range(50):
         texts = [word(rng, 600, "ACGT" * 200 + "NRX") for _ in range(rng.randint(0, 5))]
         block = Sequences([""] * len(texts), holder(texts))
-        coded, by_table = block.as_queries(strands), block.coded_by(bytes(range(256)), strands)
-        for encoded, symbols in (coded, coded.symbols.ljust(256, b"\n")), (by_table, range(256)):
+        table = bytes(range(256))[::-1]  # It is its own inverse.
+        coded, by_table = block.as_queries(strands), block.coded_by(table, strands)
+        for encoded, symbols in (coded, coded.symbols.ljust(256, b"\n")), (by_table, table):
             letters = bytes(map(symbols.__getitem__, encoded.codes.tolist())).decode()
             assert letters.endswith("\n" * encoding.PADDING)
             assert not encoded.has_line_ends

@@ -78,7 +78,7 @@ def cover_total(
 
 def _indexed(source: list[Record], targets: list[Record], options: CoverOptions) -> IndexedSource:
     alphabet = covering_alphabet(options.alphabet, [*source, *targets])
-    return IndexedSource(CoverSource.of(source, alphabet.name), options.method, options.strand)
+    return IndexedSource(CoverSource(source, alphabet.name), options.method, options.strand)
 
 
 class CoverageIndex:
@@ -97,7 +97,7 @@ class CoverageIndex:
         self._options = checked = CoverOptions(**options)
         records = as_records(source, "source", checked.alphabet)
         self._alphabet = covering_alphabet(checked.alphabet, records)
-        prepared = CoverSource.of(records, self._alphabet.name)
+        prepared = CoverSource(records, self._alphabet.name)
         self._coverer = IndexedSource(prepared, checked.method, checked.strand)
 
     @takes_options(CoverOptions, but=_OF_THE_INDEX)
@@ -128,7 +128,7 @@ def common_min_length(genomes: Sequence[Sequence[Record]], options: CoverOptions
     """Return the one length with which checked genomes cover each other: that of the longest."""
     refuse_elastic((contig for contigs in genomes for contig in contigs), "sequences")
     longest = max(genomes, key=lambda contigs: sum(map(len, contigs)))
-    source = CoverSource.of(longest, str(options.alphabet))
+    source = CoverSource(longest, str(options.alphabet))
     return options.min_length or source.default_length
 
 
@@ -139,7 +139,7 @@ def count_coverings(
     monitor: Monitor,
 ) -> Iterator[tuple[int, int]]:
     """Yield the covered letters of each checked genome, and the most bytes that counting took."""
-    prepared = CoverSource.of(source, str(options.alphabet))
+    prepared = CoverSource(source, str(options.alphabet))
     coverer = IndexedSource(prepared, options.method, options.strand)
     length = options.min_length or prepared.default_length
     for contigs in genomes:

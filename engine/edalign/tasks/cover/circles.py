@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.native.jit import kernel
-from edalign.tasks.cover.matches import END, REVERSE, SOURCE_START, START, MatchTable
+from edalign.tasks.cover.matches import END, REVERSE, SOURCE_START, START, MatchTable, match_lengths
 
 
 def fold_matches(matches: MatchTable, size: int) -> MatchTable:
     """Return the maximal matches of a circle of `size` letters, given those of two turns of it."""
-    whole = np.flatnonzero(matches[:, END] - matches[:, START] >= size)
+    whole = np.flatnonzero(match_lengths(matches) >= size)
     if len(whole):
         first = matches[whole[:1]]
         _shorten(first[0], first[0, START] + size)
@@ -27,7 +27,7 @@ def rotated(rows: MatchTable, shift: int, size: int) -> MatchTable:
     """Move rows round the circle. They stay in order, and each starts in the first turn."""
     starts = (rows[:, START] + shift) % size
     moved = rows.copy()
-    moved[:, START], moved[:, END] = starts, starts + (rows[:, END] - rows[:, START])
+    moved[:, START], moved[:, END] = starts, starts + match_lengths(rows)
     return np.roll(moved, -starts.argmin(), axis=0) if len(rows) else moved
 
 

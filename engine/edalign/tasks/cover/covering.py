@@ -5,7 +5,6 @@ BpMatch on two BpGraphs. Both give the same intervals of the target.
 """
 
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from functools import cached_property, partial
 from threading import Lock
 from typing import Any, NamedTuple
@@ -25,6 +24,7 @@ from edalign.tasks.cover.matches import (
     MatchTable,
     choose_segments,
     graph_matches,
+    match_lengths,
     merge_strands,
     no_matches,
 )
@@ -33,12 +33,14 @@ from edalign.tasks.cover.result import (
     Coverage,
     CoverageStats,
     Iterations,
-    Segment,
     SweepPoint,
     count_covered,
 )
 from edalign.tasks.cover.source import CoverSource, check_circle, check_coverable
 from edalign.tasks.cover.strands import SOURCE_SENTINEL, TARGET_SENTINEL, strand_codes
+
+FEWEST_FOR_KMERS = 1000
+"""With fewer letters in the source and the target together, the BpGraph is quicker to build."""
 
 _Covering = Callable[[int, Monitor], tuple[MatchTable, Iterations | None]]
 """This gives the segments of one target at a minimum length."""
@@ -59,8 +61,7 @@ class MatchIndex:
     def __init__(self, source: CoverSource, strands: str) -> None:
         """Only BpMatch reads the source on both `strands`."""
         self._source = source
-        letters = source.records.letters
-        self._texts = strand_codes(letters, source.alphabet, SOURCE_SENTINEL, strands)
+        self._texts = strand_codes(source.letters, source.alphabet, SOURCE_SENTINEL, strands)
         self._shortest_for_kmers = source.ceil_log(source.length)
         self._hit_budgets = [source.length // 2 + 4096] * 2  # One for each strand.
         self._kmers: Seeds | None = None
@@ -71,6 +72,11 @@ class MatchIndex:
     def nbytes(self) -> int:
         parts = *self._texts, self._kmers, *self._graphs.values()
         return sum(part.nbytes for part in parts if part is not None)
+
+    @cached_property
+    def counts(self) -> dict[str, Any]:
+        """Those of the source's own BpGraph."""
+        return graph_counts(self._graph(Monitor()))._asdict()
 
     def graphs(self, monitor: Monitor) -> tuple[BpGraph, BpGraph]:
         """Return the BpGraphs of the source and of its reverse complement."""
@@ -105,7 +111,9 @@ class MatchIndex:
     def _on_strand(
         self, strand: int, target: Codes, min_length: int, monitor: Monitor
     ) -> MatchTable:
-        if min_length >= self._shortest_for_kmers and (budget := self._hit_budgets[strand]) >= 0:
+        budget = self._hit_budgets[strand]
+        is_tiny = self._kmers is None and self._source.length + len(target) < FEWEST_FOR_KMERS
+        if min_length >= self._shortest_for_kmers and budget >= 0 and not is_tiny:
             kmers = self._kmers_for(min_length, monitor)
             rows, budget = kmer_matches(kmers, target, min_length, budget, monitor)
             self._hit_budgets[strand] = budget
@@ -146,12 +154,17 @@ class IndexedSource:
             segments, iterations = covering(length, monitor)
             if not (len(matches.rows) or options.circular):
                 matches = self._with_longest(strands, segments, length, monitor)
-            longest = self._longest(matches.rows)
             sweep = _sweep(covering, options.sweep, len(target), monitor)
-            packed = self.source.to_table(segments).tobytes()
-            held = self._bytes_held(strands, matches, segments) + len(packed)
-            stats = replace(self._graph_stats, iterations=iterations, peak_bytes=held)
-        stats = replace(stats, seconds=watch.seconds, compile_seconds=watch.compile_seconds)
+            table = self.source.to_table(segments)
+            longest = self.source.longest(matches.rows)
+            counts = self._match_index.counts if self._method == "bpgraph" else {}
+        stats = CoverageStats(
+            **counts,
+            iterations=iterations,
+            peak_bytes=self._bytes_held(strands, matches, segments) + table.nbytes,
+            seconds=watch.seconds,
+            compile_seconds=watch.compile_seconds,
+        )
         return Coverage(
             target_name=target.name,
             target_length=len(target),
@@ -162,7 +175,7 @@ class IndexedSource:
             alphabet=self.source.alphabet,
             strand=self._strand,
             longest_common=longest,
-            packed=packed,
+            packed=table.tobytes(),
             stats=stats,
             sweep=sweep,
             target_origin=target.origin,
@@ -184,13 +197,6 @@ class IndexedSource:
     @cached_property
     def _match_index(self) -> MatchIndex:
         return MatchIndex(self.source, "+-" if self._method == "bpgraph" else "+")
-
-    @cached_property
-    def _graph_stats(self) -> CoverageStats:
-        if self._method == "bpgraph":
-            counts = graph_counts(self._match_index.graphs(Monitor())[0])
-            return CoverageStats(**counts._asdict())
-        return CoverageStats()
 
     def _encode(self, target: Record) -> list[Codes]:
         check_coverable([target], "target")
@@ -223,7 +229,7 @@ class IndexedSource:
         matches = fold_matches(found.rows, size)
 
         def covering(length: int, monitor: Monitor) -> tuple[MatchTable, Iterations | None]:
-            usable = matches[_lengths(matches) >= length]
+            usable = matches[match_lengths(matches) >= length]
             start = best_start(usable, size)
             if self._method == "auto":
                 segments, iterations = choose_segments(rotated(usable, -start, size), length), None
@@ -243,14 +249,8 @@ class IndexedSource:
         strands = strands[: self._strand_count]
         if len(segments):
             # Segments are cut from matches, so the longest match is no shorter than they are.
-            return self._match_index.matches(strands, int(_lengths(segments).max()), monitor)
+            return self._match_index.matches(strands, int(match_lengths(segments).max()), monitor)
         return self._match_index.longest(strands, length, monitor)
-
-    def _longest(self, matches: MatchTable) -> Segment | None:
-        if not len(matches):
-            return None
-        row = self.source.to_table(matches[[_lengths(matches).argmax()]])[0]
-        return Segment.from_row(row.tolist(), self.source.contents)
 
     def _bytes_held(self, strands: list[Codes], matches: Matches, segments: MatchTable) -> int:
         arrays = sum(codes.nbytes for codes in strands) + segments.nbytes
@@ -277,7 +277,3 @@ def _sweep(
 
 def _covered(segments: MatchTable, size: int) -> int:
     return count_covered(segments[:, START], segments[:, END], size)
-
-
-def _lengths(rows: MatchTable) -> MatchTable:
-    return rows[:, END] - rows[:, START]

@@ -41,6 +41,10 @@ def no_matches() -> MatchTable:
     return np.empty((0, 4), np.int32)
 
 
+def match_lengths(rows: MatchTable) -> NDArray[np.int32]:
+    return rows[:, END] - rows[:, START]
+
+
 def run_in_slices(
     advance: Callable[[ScanState, MatchTable], bool], state: ScanState, total: int, monitor: Monitor
 ) -> MatchTable:

@@ -33,7 +33,7 @@ class CoverRun:
         check_coverable(targets, "target")
         deciding = [*records, *targets]
         self._alphabet = alphabet = covering_alphabet(options.alphabet, deciding, notify)
-        source = CoverSource.of(records, alphabet.name)
+        source = CoverSource(records, alphabet.name)
         if alphabet.detected and alphabet.name == "dna" and (doubt := doubt_dna(deciding)):
             notify(doubt)
         if (length := options.min_length or source.default_length) <= source.chance_length:

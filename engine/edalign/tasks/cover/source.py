@@ -1,20 +1,19 @@
 """The source of a covering: its records, its alphabet and what chance alone can match in it."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import running_total
 from edalign.core.records.notices import Notify
-from edalign.core.records.record import Origin, Record
+from edalign.core.records.record import Record
 from edalign.core.records.run_alphabet import RunAlphabet, choose_alphabet
-from edalign.core.sequences import Sequences
 from edalign.errors import InputError
-from edalign.tasks.cover.result import SEGMENT_ROW
+from edalign.tasks.cover.matches import END, REVERSE, SOURCE_START, START, MatchTable, match_lengths
+from edalign.tasks.cover.result import SEGMENT_ROW, Segment
 from edalign.text import plural
 
 MOST_LETTERS = 2**31 - 64
@@ -24,35 +23,18 @@ _SIZES = {"dna": 4, "protein": 20}
 _MOST_AMBIGUOUS_SHARE = 0.05
 
 
-@dataclass(frozen=True)
 class CoverSource:
-    records: Sequences
-    alphabet: str
-
-    @classmethod
-    def of(cls, records: Sequence[Record], alphabet: str) -> "CoverSource":
+    def __init__(self, records: Sequence[Record], alphabet: str) -> None:
         if not records:
             raise InputError("there is no record; give at least one sequence", "source")
         check_coverable(records, "source")
-        return cls(Sequences.of(records), alphabet)
-
-    @cached_property
-    def contents(self) -> tuple[tuple[str, int], ...]:
-        return tuple(zip(self.records.names, self.records.lengths.tolist(), strict=True))
-
-    @cached_property
-    def origins(self) -> tuple[Origin | None, ...]:
-        return tuple(record.origin for record in self.records)
-
-    @cached_property
-    def length(self) -> int:
-        return int(self.records.lengths.sum())
-
-    @cached_property
-    def alphabet_size(self) -> int:
+        self.letters, self.alphabet = [record.letters for record in records], alphabet
+        self.contents = tuple((record.name, len(record)) for record in records)
+        self.origins = tuple(record.origin for record in records)
+        self.length = sum(map(len, self.letters))
+        self.alphabet_size = _SIZES.get(alphabet) or max(len(set().union(*self.letters)), 2)
         """For `text`, the distinct letters of the source, and at least two."""
-        letters = map(set, self.records.letters)
-        return _SIZES.get(self.alphabet) or max(len(set().union(*letters)), 2)
+        self._offsets = np.array([0, *accumulate(len(one) + 1 for one in self.letters)])
 
     def ceil_log(self, count: int) -> int:
         """Return ceil(log_d(count)), and at least 1, free of rounding errors."""
@@ -65,7 +47,7 @@ class CoverSource:
     def default_length(self) -> int:
         return self.ceil_log(self.length**2)
 
-    @cached_property
+    @property
     def chance_length(self) -> float:
         """log_d(n), exact when it is whole."""
         whole = self.ceil_log(self.length)
@@ -73,18 +55,23 @@ class CoverSource:
             return float(whole)
         return math.log(max(self.length, 1), self.alphabet_size)
 
-    @cached_property
-    def _offsets(self) -> NDArray[np.int64]:
-        return running_total(self.records.lengths[:-1] + 1)
-
-    def to_table(self, rows: NDArray[np.int32]) -> NDArray[np.void]:
-        """Turn a `MatchTable`, whose positions are in the joined records, into `SEGMENT_ROW`s."""
-        starts, ends, positions, reverse = rows.T
-        records = np.searchsorted(self._offsets, positions, side="right") - 1
-        table = np.empty(len(rows), SEGMENT_ROW)
-        table["target_start"], table["target_end"], table["reverse"] = starts, ends, reverse
+    def to_table(self, rows: MatchTable) -> NDArray[np.void]:
+        """Turn rows, whose positions are in the joined records, into `SEGMENT_ROW`s."""
+        table, positions = np.empty(len(rows), SEGMENT_ROW), rows[:, SOURCE_START]
+        records = self._offsets[1:].searchsorted(positions, "right")
+        table["target_start"], table["target_end"] = rows[:, START], rows[:, END]
         table["source_record"], table["source_start"] = records, positions - self._offsets[records]
+        table["reverse"] = rows[:, REVERSE]
         return table
+
+    def longest(self, rows: MatchTable) -> Segment | None:
+        """Return the first of the longest matches."""
+        if not len(rows):
+            return None
+        start, end, position, reverse = rows[match_lengths(rows).argmax()].tolist()
+        record = bisect_right(self._offsets, position) - 1
+        row = start, end, record, position - self._offsets.item(record), reverse
+        return Segment.from_row(row, self.contents)
 
 
 def covering_alphabet(

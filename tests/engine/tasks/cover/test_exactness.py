@@ -6,11 +6,16 @@ import pytest
 import edalign
 from edalign.index.bpgraph import build_graph
 from edalign.progress import Monitor
-from edalign.tasks.cover import extension, matches
+from edalign.tasks.cover import covering, extension, matches
 from edalign.tasks.cover.strands import SOURCE_SENTINEL, TARGET_SENTINEL, strand_codes
 from tests.engine.tasks.cover import oracles
 
 METHODS = ["auto", "bpgraph"]
+
+
+@pytest.fixture(autouse=True)
+def kmers_for_tiny_cases_too(monkeypatch):
+    monkeypatch.setattr(covering, "FEWEST_FOR_KMERS", 0)
 
 
 def intervals(result):
@@ -74,6 +79,16 @@ def test_both_methods_give_the_same_intervals_and_sweeps_agree_with_them():
                 (r.min_length, r.covered, r.coverage, r.segment_count, iterations_of(r))
                 for r in singles
             ]
+
+
+def test_a_tiny_covering_is_the_same_from_kmers_and_from_the_graph(monkeypatch):
+    for seed in range(100):
+        sources, target, alphabet = oracles.random_case(seed)
+        results = []
+        for fewest in 0, 10**6:
+            monkeypatch.setattr(covering, "FEWEST_FOR_KMERS", fewest)
+            results.append(edalign.cover(sources, target, min_length=8, alphabet=alphabet))
+        assert results[0] == results[1], seed
 
 
 def iterations_of(result):
