@@ -144,6 +144,25 @@ def with_variants(data: Data) -> Iterator[Measurement]:
     yield slowdown("500,000 reads in 1 Mb of chr20 with 28,998 variants", *timings)
 
 
+def under_a_deletion(_: Data) -> Iterator[Measurement]:
+    """Half of the reads lie beneath the deletion, and a few cross one of its ends."""
+    letters = genome("E.Coli", "MG1655-K12")[:2_000_000]
+    with _scratch() as folder:
+        fasta, vcf = _write_fasta(folder / "reference.fa", letters), folder / "deletion.vcf"
+        header = "#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO"
+        call = f"reference\t500000\t.\t{letters[499_999]}\t<DEL>\t.\t.\tEND=1500000"
+        vcf.write_text(f"{header}\n{call}\n")
+        for count in 500, _READS:
+            reads = _write_reads(folder / "reads.fq", [letters], count)
+            timings = race(
+                {
+                    "with it": partial(_ours, reads, fasta, "--vcf", vcf),
+                    "without": partial(_ours, reads, fasta),
+                }
+            )
+            yield slowdown(f"{count:,} reads in 2 Mb with a known deletion of 1 Mb", *timings)
+
+
 def _score(cigar: str) -> int:
     """Score a whole read under 2/-4/-6/-2. A clipped end has no such score."""
     per_letter, runs = {"=": 2, "X": -4, "I": -2, "D": -2}, re.findall(r"(\d+)(\D)", cigar)
@@ -222,4 +241,12 @@ def large_reference(_: Data) -> Iterator[Measurement]:
     )
 
 
-BENCHMARKS = (same_strain, two_threads, other_strain, with_variants, accuracy, large_reference)
+BENCHMARKS = (
+    same_strain,
+    two_threads,
+    other_strain,
+    with_variants,
+    under_a_deletion,
+    accuracy,
+    large_reference,
+)

@@ -51,3 +51,22 @@ def test_a_plasmid_keeps_its_features(store):
 def test_an_experiment_keeps_its_points(store):
     rows = edalign("runs", "show", len(RUNS) + 1, "--format", "json").lines
     assert [row["length"] for row in rows] == [10, 20]
+
+
+@pytest.mark.parametrize(
+    ("run_id", "format"),
+    [
+        *((1, one) for one in ("sam", "paf", "tsv", "alleles")),
+        (2, "sam"),
+        (2, "tsv"),
+        (3, "tsv"),
+    ],
+)
+def test_pages_whose_paths_are_text_give_what_their_inputs_give_today(run_id, format):
+    """They hold mates on a circle with variants, alignments to those variants, and scores alone."""
+    shutil.copy(FIXTURE.with_name("history-1.1.0-columns.db"), Store().path)
+    shown = edalign("runs", "show", run_id, "--format", format).out
+    assert shown.count("\n") > 5
+    assert edalign("runs", "rerun", run_id, "--format", format).out == shown
+    if format == "alleles":
+        assert "ring\t201\t\tG\tC\t0\t2\t2\t1.0\n" in shown
