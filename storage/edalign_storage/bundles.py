@@ -1,33 +1,22 @@
 """Bundles of records in the database: each is kept once, for as long as something uses it."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import Any
 
 from sqlalchemy import bindparam
-from sqlalchemy.dialects.sqlite import insert
 from sqlmodel import Session, col, delete, select
 
 from edalign.core.records.record import Record
 from edalign.core.sequences import Sequences
 from edalign_storage.database import Database
 from edalign_storage.errors import NotStoredError
-from edalign_storage.packing import Bundle, unpack_bundle
+from edalign_storage.packing import unpack_bundle
 from edalign_storage.tables import BlockTable, InputTable, SavedSequenceTable
 
 _CACHED_BUNDLES = 256
 _CACHED_LETTERS = 32 << 20
-
-
-def save_bundles(session: Session, bundles: Iterable[Bundle]) -> None:
-    """A bundle that is there already is left alone, unless it has been damaged."""
-    if rows := [{"digest": digest, "count": size, "data": data} for digest, size, data in bundles]:
-        new_data = (statement := insert(BlockTable)).excluded.data
-        upsert = statement.on_conflict_do_update(
-            index_elements=["digest"], set_={"data": new_data}, where=new_data != BlockTable.data
-        )
-        session.connection().execute(upsert, rows)
 
 
 def delete_unused_bundles(session: Session) -> None:

@@ -4,15 +4,17 @@ What any release packed, every later one must unpack. This module imports no SQL
 """
 
 import json
+import sys
 import zlib
 from base64 import b64decode, b64encode
 from collections.abc import Iterable, Iterator, Sequence
 from hashlib import sha256
 from itertools import accumulate, pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
+from edalign.core.graph import Integers
 from edalign.core.records.edstring import EDString
 from edalign.core.records.features import Feature, Part
 from edalign.core.records.patterns import Pattern
@@ -20,6 +22,7 @@ from edalign.core.records.record import Origin, Record, Variant
 from edalign.core.sequences import Records, Sequences
 from edalign.core.texts import Bytes, Texts
 from edalign.errors import InputError
+from edalign_storage.runs import Bundle
 
 _VERSION = 1
 _MAX_RECORDS_PER_BUNDLE = 256
@@ -30,12 +33,6 @@ _COLUMNS_MARK = b"columns\n"
 _BASES = b"ACTG"
 """In the order of the second and third lowest bits of their ASCII."""
 _BASES_PER_OTHER = 16
-
-
-class Bundle(NamedTuple):
-    digest: str
-    size: int
-    data: bytes
 
 
 def split_records(parts: Iterable[Records]) -> Iterator[Sequence[Record]]:
@@ -95,7 +92,7 @@ def _pack_columns(records: Sequences) -> bytes:
         compress(Texts.of(column).lines().data if column else b"\n" * len(records))
         for column in (records.names, records.descriptions, qualities)
     ]
-    parts += _pack_letters(Texts.of(records.letters).lines())
+    parts += _pack_letters(records.letters)
     sizes = json.dumps(list(map(len, parts))).encode()
     return b"".join([_COLUMNS_MARK, sizes, b"\n", *parts])
 
@@ -108,26 +105,33 @@ def _unpack_columns(data: bytes) -> Sequences:
     return Sequences(names, letters, descriptions, [one or None for one in qualities])
 
 
-def _pack_letters(lines: Bytes) -> list[bytes]:
+def _pack_letters(letters: Sequence[str]) -> list[bytes]:
     """Return what is not a base, the steps between its places, and two bits for every place.
 
     If bases are too few for that to pay, return all of it as the first.
     """
+    lines = Texts.of(letters).lines()
+    if isinstance(letters, Texts) and "numba" in sys.modules:  # A kernel has read them.
+        from edalign_storage.two_bits import split_bases
+
+        others, bits = split_bases(lines)
+    else:
+        others, bits = _split_bases(lines)
+    if len(others) > len(lines) // _BASES_PER_OTHER:
+        return [compress(lines.data), b"", b""]
+    steps = np.diff(others, prepend=0).astype("<i8")
+    return [compress(lines[others].tobytes()), compress(steps.tobytes()), bits.tobytes()]
+
+
+def _split_bases(lines: Bytes) -> tuple[Integers, Bytes]:
     is_other = lines != _BASES[0]
     for base in _BASES[1:]:
         is_other &= lines != base
-    if np.count_nonzero(is_other) > len(lines) // _BASES_PER_OTHER:
-        return [compress(lines.data), b"", b""]
-    others, words = np.flatnonzero(is_other), np.zeros(-(-len(lines) // 4), "<u4")
+    words = np.zeros(-(-len(lines) // 4), "<u4")
     np.bitwise_and(lines, 0b110, out=words.view(np.uint8)[: len(lines)])
     words *= 0x820820  # This brings the two bits of all four bytes together in the highest.
     words >>= 24
-    steps = np.diff(others, prepend=0).astype("<i8")
-    return [
-        compress(lines[others].tobytes()),
-        compress(steps.tobytes()),
-        words.astype(np.uint8).tobytes(),
-    ]
+    return np.flatnonzero(is_other), words.astype(np.uint8)
 
 
 def _unpack_letters(others: bytes, steps: bytes, bits: bytes) -> bytes:

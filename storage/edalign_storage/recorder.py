@@ -1,27 +1,20 @@
-"""Writing a run as it goes. Trouble with the history never stops the run.
-
-SQLModel takes as long to import as a hundred thousand reads take to align, so only a save does it.
-"""
+"""Writing a run as it goes. Trouble with the history never stops the run."""
 
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from copy import deepcopy
-from functools import cached_property
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from edalign.core.records.record import Record
 from edalign.errors import EdalignError
 from edalign_storage.errors import BUSY_SECONDS, StoreBusyError, StoreError
-from edalign_storage.owners import HEARTBEAT_SECONDS
-from edalign_storage.packing import Bundle, pack_bundle
+from edalign_storage.owners import HEARTBEAT_SECONDS, this_process
+from edalign_storage.packing import pack_bundle
 from edalign_storage.pages import pack_page
-from edalign_storage.runs import RUNNING, Run, Stored, StoredColumns, StoredRow
-
-if TYPE_CHECKING:
-    from edalign_storage.database import Database
+from edalign_storage.runs import RUNNING, Bundle, Run, Stored, StoredColumns, StoredRow
+from edalign_storage.saver import Saver
 
 Value = TypeVar("Value")
 
@@ -53,9 +46,9 @@ class Recorder:
     """
 
     def __init__(
-        self, path: Path | str | None, run: Run, warn: Callable[[str], object], threads: int = 0
+        self, saver: Saver, run: Run, warn: Callable[[str], object], threads: int = 0
     ) -> None:
-        self._path, self.run, self._warn = path, run, warn
+        self._saver, self.run, self._warn = saver, run, warn
         self.broken = False
         self.saved_rows = run.row_count
         self._bundles: list[tuple[str, int, Future[Bundle]]] = []
@@ -138,17 +131,8 @@ class Recorder:
             self._under_way = save, self._begin(self._write, save, wait)
 
     def _write(self, save: _Save, wait: float) -> int:
-        from edalign_storage.saving import save_run
-
         bundles = [(role, first, packing.result()) for role, first, packing in save.bundles]
-        with self._database.transaction(write=True, wait=wait) as session:
-            return save_run(session, save.run, bundles, save.pages)
-
-    @cached_property
-    def _database(self) -> "Database":
-        from edalign_storage.database import Database
-
-        return Database(self._path)
+        return self._saver.save(wait, save.run, this_process(), bundles, save.pages)
 
     def _settle(self) -> None:
         """Wait for the save that is under way, and let go of what it has written."""

@@ -55,6 +55,14 @@ class Run(RunSummary):
     cpu: str = ""
 
 
+class Bundle(NamedTuple):
+    """Some records of an input, packed together and named by the hash of their content."""
+
+    digest: str
+    size: int
+    data: bytes
+
+
 class StoredRow(NamedTuple):
     """One result of a run as JSON, and the index of its record in each input; or why it failed."""
 

@@ -7,9 +7,10 @@ from sqlmodel import col, select
 
 from edalign.core.records.alphabets import detect_alphabet
 from edalign.core.records.record import Record
-from edalign_storage.bundles import StoredRecords, delete_unused_bundles, save_bundles
+from edalign_storage.bundles import StoredRecords, delete_unused_bundles
 from edalign_storage.errors import NotStoredError
 from edalign_storage.packing import pack_bundle, split_records
+from edalign_storage.saving import save_bundles
 from edalign_storage.store import Store
 from edalign_storage.tables import BlockTable, SavedSequenceTable, storable
 

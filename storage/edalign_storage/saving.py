@@ -1,32 +1,34 @@
-"""One save of a run: its state, and the records and rows that are new since the last."""
+"""One save of a run: its state, and the records and rows that are new since the last.
 
-from collections.abc import Sequence
+Nothing here imports numpy, so that a process which only saves is soon ready.
+"""
+
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from sqlalchemy.dialects.sqlite import insert
 from sqlmodel import Session, col, update
 
-from edalign_storage.bundles import save_bundles
 from edalign_storage.errors import StoreError
-from edalign_storage.owners import is_alive, this_process
-from edalign_storage.packing import Bundle
-from edalign_storage.runs import Run
-from edalign_storage.tables import InputTable, PageTable, RunTable, to_columns
+from edalign_storage.owners import is_alive
+from edalign_storage.runs import Bundle, Run
+from edalign_storage.tables import BlockTable, InputTable, PageTable, RunTable, to_columns
 
 
 def save_run(
     session: Session,
     run: Run,
+    owner: str,
     bundles: Sequence[tuple[str, int, Bundle]],
     pages: Sequence[dict[str, Any]],
 ) -> int:
     """Return the run's id. A bundle comes with its role, and the index of its first record."""
     execute = session.connection().execute
-    columns = to_columns(run)
+    columns = to_columns(run, owner)
     if (run_id := run.id) is None:
         run_id = execute(insert(RunTable), columns).lastrowid
     else:
-        _check_owner(session.get(RunTable, run_id), run)
+        _check_owner(session.get(RunTable, run_id), run, owner)
         del columns["label"], columns["note"]  # The user may have changed them meanwhile.
         execute(update(RunTable).where(col(RunTable.id) == run_id), columns)
     save_bundles(session, (bundle for _, _, bundle in bundles))
@@ -37,9 +39,19 @@ def save_run(
     return run_id
 
 
-def _check_owner(stored: RunTable | None, run: Run) -> None:
+def save_bundles(session: Session, bundles: Iterable[Bundle]) -> None:
+    """A bundle that is there already is left alone, unless it has been damaged."""
+    if rows := [{"digest": digest, "count": size, "data": data} for digest, size, data in bundles]:
+        new_data = (statement := insert(BlockTable)).excluded.data
+        upsert = statement.on_conflict_do_update(
+            index_elements=["digest"], set_={"data": new_data}, where=new_data != BlockTable.data
+        )
+        session.connection().execute(upsert, rows)
+
+
+def _check_owner(stored: RunTable | None, run: Run, owner: str) -> None:
     if stored is None:
         raise StoreError("it was deleted from the history while it ran")
-    taken = stored.owner not in ("", this_process()) and is_alive(stored.owner, stored.heartbeat)
+    taken = stored.owner not in ("", owner) and is_alive(stored.owner, stored.heartbeat)
     if taken or stored.row_count > run.row_count:
         raise StoreError("another process has resumed it")

@@ -25,6 +25,7 @@ from edalign_storage.runs import (
     Stored,
     slice_rows,
 )
+from edalign_storage.saver import Saver
 from edalign_storage.tables import (
     SUMMARY_FIELDS,
     BlockTable,
@@ -108,7 +109,7 @@ class Store:
         return slice_rows(self._rows_from(run_id, offset), 0, limit)
 
     def recorder(self, run: Run, warn: Callable[[str], object]) -> Recorder:
-        return Recorder(self.path, run, warn)
+        return Recorder(Saver(self.path), run, warn)
 
     def annotate(self, run_id: int, label: str | None = None, note: str | None = None) -> None:
         """Change the label, the note or both. An empty text removes one."""

@@ -13,7 +13,7 @@ from sqlalchemy import JSON, MetaData
 from sqlmodel import Field, SQLModel
 
 from edalign_storage.metrics import Metrics
-from edalign_storage.owners import is_alive, this_process
+from edalign_storage.owners import is_alive
 from edalign_storage.runs import KILLED, RUNNING, Run, RunSummary
 
 REVISION = "3"
@@ -138,14 +138,14 @@ def to_time(timestamp: float) -> datetime:
     return datetime.fromtimestamp(timestamp, UTC)
 
 
-def to_columns(run: Run) -> dict[str, Any]:
-    """Return the values of the columns, as this process writes them now."""
+def to_columns(run: Run, owner: str) -> dict[str, Any]:
+    """Return the values of the columns, as the process `owner` writes them now."""
     details = asdict(run)
     columns = {name: details.pop(name) for name in _COLUMNS}
     columns |= {name: storable(text) for name, text in columns.items() if isinstance(text, str)}
     return columns | {
         "created": run.created.timestamp(),
-        "owner": this_process() if run.status == RUNNING else "",
+        "owner": owner if run.status == RUNNING else "",
         "heartbeat": time.time(),
         "details": details,
     }

@@ -5,7 +5,10 @@ import random
 import pytest
 
 from edalign.core.sequences import Sequences
+from edalign.core.texts import Texts
+from edalign_storage import packing
 from edalign_storage.packing import pack_bundle, unpack_bundle
+from edalign_storage.two_bits import split_bases
 
 
 @pytest.mark.parametrize("letters", ["ACGT", "ACGT" * 20 + "NRU", "ACDEFGHIKLMNPQRSTVWY"])
@@ -20,3 +23,13 @@ def test_columns_are_unpacked_whole_and_damage_is_seen(letters, length, has_qual
     assert size == 9
     assert list(unpack_bundle(data, digest)) == list(records)
     assert unpack_bundle(data[:-1], digest) is None
+
+
+@pytest.mark.vectors
+@pytest.mark.parametrize("letters", ["ACGT", "ACGT" * 20 + "NRU", "ACDEFGHIKLMNPQRSTVWY"])
+def test_the_kernel_splits_bases_as_numpy_does(letters):
+    rng = random.Random(1)
+    for length in range(200):
+        lines = Texts.of(["".join(rng.choices(letters, k=length)), "TGCA"]).lines()
+        quick, slow = split_bases(lines), packing._split_bases(lines)
+        assert [one.tolist() for one in quick] == [one.tolist() for one in slow]

@@ -25,6 +25,7 @@ from edalign_storage.metrics import Metrics, add_up
 from edalign_storage.packing import pack_text, split_records
 from edalign_storage.recorder import Recorder
 from edalign_storage.runs import CANCELLED, DONE, FAILED, QUEUED, RUNNING, Run
+from edalign_storage.saver import Saver
 from edalign_tui.jobs.arguments import file_name
 from edalign_tui.jobs.context import Context, Stages
 from edalign_tui.jobs.inputs import file_checksums
@@ -73,8 +74,10 @@ class Execution:
         threads = self.job.parameters.get("threads") or 1
         is_long = any(given.count is None for given in job.inputs.values())
         helpers = ceil(threads / _WORKERS_PER_PACKER) if is_long and threads > 1 else 0
-        self._recorder = Recorder(store.path, self.run, notify, helpers) if store else None
         self._saves_first = needs_id or not helpers
+        apart = isinstance(store, UnopenedStore) and not self._saves_first
+        saver = Saver(store.path, apart) if store else None
+        self._recorder = Recorder(saver, self.run, notify, helpers) if saver else None
         self._store = None if isinstance(store, UnopenedStore) else store
         self._monitor = monitor
         self._tally = Tally(self.kind, self.run)
