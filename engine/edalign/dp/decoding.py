@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.alignment import Span, Subproblem
+from edalign.core.alignment import Span
 from edalign.core.arrays import running_total
 from edalign.core.graph import NO_ALTERNATIVE
 from edalign.core.records.record import Record
@@ -18,11 +18,14 @@ from edalign.dp.problem import DELETE, DIAGONAL, INSERT, NEVER, AlignmentPath, S
 class Decoded(NamedTuple):
     query: Span
     target: Span
-    cigar: str
-    ambiguous_matches: int
+    cigar: str | None = None
+    ambiguous_matches: int = 0
 
 
-def decode(encoding: Encoding, path: AlignmentPath, query: Record, target: Record) -> Decoded:
+def decode(
+    encoding: Encoding, path: AlignmentPath, query: Record, target: Record, strand: str = "+"
+) -> Decoded:
+    """A path on the query's reverse complement is restated on the query itself."""
     problem, weights = encoding.problem, encoding.problem.weights
     across, down = _SpeltCodes(problem.query, path.query), _SpeltCodes(problem.target, path.target)
     down.unfold(path.moves, gap=INSERT, other=across, pairs=weights.pairs)
@@ -30,22 +33,16 @@ def decode(encoding: Encoding, path: AlignmentPath, query: Record, target: Recor
     cigar, query_used, target_used, ambiguous = make_cigar(
         path.moves, across.codes[across.start :], down.codes[down.start :], weights.kinds
     )
-    return Decoded(across.span(query, query_used), down.span(target, target_used), cigar, ambiguous)
+    span = across.span(query, query_used)
+    span = span if strand == "+" else _mirrored(span)
+    return Decoded(span, down.span(target, target_used), cigar, ambiguous)
 
 
-def to_forward_strand(
-    spans: tuple[Span, Span], subproblems: tuple[Subproblem, ...]
-) -> tuple[tuple[Span, Span], tuple[Subproblem, ...]]:
-    """Restate the query's coordinates, found on its reverse complement, on the query itself."""
-    query, target = spans
-    sequence, length = query.record.sequence, query.length
+def _mirrored(span: Span) -> Span:
+    sequence, length = span.record.sequence, span.length
     last_group = 0 if isinstance(sequence, str) else sequence.group_count - 1
-    choices = tuple((last_group - group, taken) for group, taken in reversed(query.choices))
-    query = replace(query, start=length - query.end, end=length - query.start, choices=choices)
-    return (query, target), tuple(
-        replace(part, query_start=length - part.query_end, query_end=length - part.query_start)
-        for part in subproblems
-    )
+    choices = tuple((last_group - group, taken) for group, taken in reversed(span.choices))
+    return replace(span, start=length - span.end, end=length - span.start, choices=choices)
 
 
 class _SpeltCodes:

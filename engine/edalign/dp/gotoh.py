@@ -12,6 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from edalign.dp.ends import BestEnd, EndCell, offer_end
+from edalign.dp.nodes import Place
 from edalign.dp.problem import (
     DELETE,
     DIAGONAL,
@@ -58,8 +60,6 @@ WORD_SIZE = 64
 
 START = 3
 """This stands in place of a move where a path starts."""
-
-SCORE, KEY, ROW, COLUMN = range(4)
 
 MOST_STEPS = np.iinfo(np.int32).max // 2
 MOST_COLUMNS = (1 << 25) - 1
@@ -275,8 +275,8 @@ def _store_moves(steps: RowSteps, state: int, column: int, bits: tuple[int, int]
 class GridEndSearch(NamedTuple):
     """The best end above the last row: in the last column or, in local mode, anywhere."""
 
-    best: NDArray[np.int64]
-    """Its SCORE, KEY, ROW and COLUMN. Of equal scores the largest key wins."""
+    best: BestEnd
+    """Its row and column count from the origin."""
     free: bool
     row_weight: int
     column_weight: int
@@ -297,15 +297,15 @@ def start_end_search(problem: Problem, swapped: bool) -> GridEndSearch:
         row_weight, column_weight = (-1, -1 << 32) if swapped else (-1 << 32, -1)
     else:
         row_weight, column_weight = -1 if swapped else 1, 0
-    return GridEndSearch(np.full(4, NEVER), problem.target.free_end, row_weight, column_weight)
+    return GridEndSearch(EndCell().for_kernel(), problem.target.free_end, row_weight, column_weight)
 
 
 def choose_end(
     problem: Problem, swapped: bool, search: GridEndSearch, last_row: RowScores
 ) -> GridEnd:
     """Return the better of the best end above the last row and the best end in it."""
-    score, _, row, column = search.best.tolist()
-    above = GridEnd(score, row, column, in_last_row=False)
+    best = EndCell._make(search.best.item())
+    above = GridEnd(best.score, best.row, best.column, in_last_row=False)
     if problem.local:
         return above
     corner = len(problem.query.codes)
@@ -362,16 +362,15 @@ def _consider_local_ends(search: GridEndSearch, scores: RowScores, row: int, wid
     if row == 0:
         _consider_end(search, score=0, row=0, column=0, rank=0)
     for first in range(0, width, lanes(scores)):
-        if lanes_above(load(scores, first), splat(scores, max(search.best[SCORE] - 1, 0))):
+        if lanes_above(load(scores, first), splat(scores, max(search.best[0].score - 1, 0))):
             for column in range(first, min(first + lanes(scores), width)):
                 _consider_end(search, scores[column], row, column, rank=0)
 
 
 @inline
 def _consider_end(search: GridEndSearch, score: int, row: int, column: int, rank: int) -> None:
-    best, key = search.best, rank + row * search.row_weight + column * search.column_weight
-    if score > best[SCORE] or (score == best[SCORE] and key > best[KEY]):
-        best[SCORE], best[KEY], best[ROW], best[COLUMN] = score, key, row, column
+    key = rank + row * search.row_weight + column * search.column_weight
+    offer_end(search.best, score, key, down=Place(0, row), across=Place(0, column))
 
 
 def make_path(

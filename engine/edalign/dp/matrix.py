@@ -30,19 +30,16 @@ from numpy.typing import NDArray
 from edalign.core.alignment import Stats
 from edalign.core.arrays import Integers
 from edalign.core.graph import Graph
+from edalign.dp.ends import BestEnd, EndCell, border_end_key, local_end_key, offer_end
 from edalign.dp.nodes import (
     GRAPH_NODE,
     NO_GRAPH_NODE,
-    GraphNode,
     GraphNodes,
     Place,
     build_graph,
-    local_end_key,
     most_graph_nodes,
     none_passed,
-    query_end_key,
     row_buffer_count,
-    target_end_key,
     walk_from,
 )
 from edalign.dp.options import AlignOptions
@@ -70,7 +67,6 @@ _EXTENDS, _OPENS = 1, 2
 END = 128
 """Marks each cell where a best path may end."""
 
-_SCORE, _KEY, _ROW, _COLUMN, _FIRST_END = range(5)
 _BYTES_PER_COLUMN_OF_SCORES = 3 * 8
 _CELLS_PER_CALL = 1 << 22
 
@@ -96,13 +92,13 @@ class FullMatrix(NamedTuple):
     """By row buffer, column and following move. One more buffer holds the row being filled."""
     kept_scores: Integers
     """The best score of each cell, if they are wanted."""
-    end: Integers
-    """The _SCORE, _KEY, _ROW and _COLUMN of the best end so far, of which the largest key wins a
-    tie; and the place among the cells of the _FIRST_END with that score."""
+    end: BestEnd
+    first_end: Integers
+    """Its one number is the place among the cells of the first end with the best score."""
 
     @property
     def best(self) -> int:
-        return self.end.item(_SCORE)
+        return self.end["score"].item()
 
 
 def solve(problem: Problem, options: AlignOptions, monitor: Monitor) -> Solution:
@@ -138,7 +134,8 @@ def fill_matrix(
         cells=np.empty((height, width), np.uint8),
         scores=np.empty((buffers + 1, width, 3), np.int64),
         kept_scores=np.empty((height * keep_scores, width), np.int64),
-        end=np.full(5, NEVER),
+        end=EndCell().for_kernel(),
+        first_end=np.zeros(1, np.int64),
     )
     first = 0
     while first < len(down.nodes):
@@ -147,7 +144,7 @@ def fill_matrix(
         stop = int(down.ends.searchsorted(done + rows_per_call, "right"))
         _fill(matrix, first, stop)
         first = stop
-    matrix.cells.ravel()[: matrix.end[_FIRST_END]] &= END - 1
+    matrix.cells.ravel()[: matrix.first_end[0]] &= END - 1
     return matrix
 
 
@@ -183,7 +180,7 @@ def _fill(matrix: FullMatrix, first: int, stop: int) -> None:
                 other = matrix.scores[nodes[node.other].row_buffer]
                 for j in range(len(now)):
                     matrix.cells[i, j] = _join(now[j], above[j], other[j])
-            _consider_ends(matrix, i, node, used)
+            _consider_ends(matrix, i, Place(number, used))
             above = matrix.scores[node.row_buffer]
             for j in range(len(now)):
                 for following in range(3):
@@ -252,51 +249,46 @@ def _join(scores: Integers, source: Integers, other: Integers) -> int:
 
 
 @inline
-def _consider_ends(matrix: FullMatrix, i: int, row: GraphNode, row_used: int) -> None:
-    query, now = matrix.query, matrix.scores[-1]
+def _consider_ends(matrix: FullMatrix, i: int, down: Place) -> None:
+    """An end is marked if it is the best so far, so only the marks from `first_end` on are true."""
+    query, now, best = matrix.query, matrix.scores[-1], matrix.end[0]
     anywhere = matrix.local or (i == len(matrix.cells) - 1 and query.free_end)
     for number in range(0 if anywhere else len(query.nodes) - 1, len(query.nodes)):
         column = query.nodes[number]
         for used in range(min(column.length, 1) if anywhere else column.length, column.length + 1):
-            j = query.ends[number] - column.length + used
-            if now[np.uint64(j), DIAGONAL] >= matrix.end[_SCORE]:
-                key = _end_key(matrix, i, j, row, row_used, column, used)
-                if key > NEVER:
-                    _keep_end(matrix, now[j, DIAGONAL], key, i, j)
+            j, across = query.ends[number] - column.length + used, Place(number, used)
+            score = now[np.uint64(j), DIAGONAL]
+            key = _end_key(matrix, i, j, down, across) if score >= best.score else NEVER
+            if key > NEVER:
+                matrix.cells[i, j] |= END
+                if score > best.score:
+                    matrix.first_end[0] = i * len(now) + j
+                offer_end(matrix.end, score, key, down, across)
 
 
 @inline
-def _end_key(
-    matrix: FullMatrix, i: int, j: int, row: GraphNode, down: int, column: GraphNode, across: int
-) -> int:
-    """Return NEVER if no path may end in a cell, which is so many letters into its two nodes."""
+def _end_key(matrix: FullMatrix, i: int, j: int, down: Place, across: Place) -> int:
+    """Return NEVER if no path may end in a cell."""
+    row, column = matrix.target.nodes[down.node], matrix.query.nodes[across.node]
     on_target, on_query = row.other == NO_GRAPH_NODE, column.other == NO_GRAPH_NODE
+    if matrix.local and on_target and on_query:
+        return local_end_key(row, down.used, column, across.used)
     if matrix.local:
-        return local_end_key(row, down, column, across) if on_target and on_query else NEVER
+        return NEVER
     last_row, last_column = i == matrix.cells.shape[0] - 1, j == matrix.cells.shape[1] - 1
     if last_column and matrix.target.free_end and on_target:
-        return target_end_key(row, down)
+        return border_end_key(row, down.used, is_query=False)
     if last_row and last_column and not matrix.target.free_end:
         return 0
     if last_row and matrix.query.free_end and on_query:
-        return query_end_key(column, across)
+        return border_end_key(column, across.used, is_query=True)
     return NEVER
 
 
-@inline
-def _keep_end(matrix: FullMatrix, score: int, key: int, i: int, j: int) -> None:
-    """An end is marked if it is the best so far, so only the marks from _FIRST_END on are true."""
-    end = matrix.end
-    matrix.cells[i, j] |= END
-    if score > end[_SCORE]:
-        end[_FIRST_END] = i * matrix.cells.shape[1] + j
-    if score > end[_SCORE] or key > end[_KEY]:
-        end[_SCORE], end[_KEY], end[_ROW], end[_COLUMN] = score, key, i, j
-
-
 def _traceback(problem: Problem, matrix: FullMatrix) -> AlignmentPath:
-    across = _Position(problem.query.graph, matrix.query, matrix.end.item(_COLUMN))
-    down = _Position(problem.target.graph, matrix.target, matrix.end.item(_ROW))
+    end = EndCell._make(matrix.end.item())
+    across = _Position(problem.query.graph, matrix.query, Place(end.column_node, end.column))
+    down = _Position(problem.target.graph, matrix.target, Place(end.row_node, end.row))
     moves, following = bytearray(), DIAGONAL
     while True:
         cell = matrix.cells.item(down.index, across.index)
@@ -321,11 +313,10 @@ class _Position:
     index: int
     _used: int
 
-    def __init__(self, graph: Graph, axis: _Axis, index: int) -> None:
+    def __init__(self, graph: Graph, axis: _Axis, place: Place) -> None:
         self._graph, self._axis, self._passed = graph, axis, none_passed(graph)
-        self._enter(int(axis.ends.searchsorted(index)))
-        self._used -= self.index - index
-        self.index = index
+        self._enter(place.node)
+        self.index, self._used = self.index - self._used + place.used, place.used
 
     def _enter(self, number: int) -> None:
         """Go to the end of a node."""

@@ -109,22 +109,6 @@ def whole_walk(graph: Graph, passed: Passed) -> Integers:
     return passed[:-1].nonzero()[0]
 
 
-@inline
-def target_end_key(node: GraphNode, used: int) -> int:
-    """Of equally good ends the largest key wins. Keys of target places are never negative."""
-    return node.rank + used
-
-
-@inline
-def query_end_key(node: GraphNode, used: int) -> int:
-    return -1 - node.start - used
-
-
-@inline
-def local_end_key(target: GraphNode, target_used: int, query: GraphNode, query_used: int) -> int:
-    return -((target.start + target_used << 32) + query.start + query_used)
-
-
 @kernel
 def _cut(
     graph: Layout, first: int, size: int, granule: int, nodes: GraphNodes, entries: Integers

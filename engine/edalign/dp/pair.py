@@ -5,12 +5,12 @@ from dataclasses import replace
 from functools import cache
 from importlib import import_module
 
-from edalign.core.alignment import Alignment, Span, Stats
+from edalign.core.alignment import Alignment, Span, Stats, Subproblem
 from edalign.core.records.alphabets import strands_to_try
 from edalign.core.records.record import Record
 from edalign.core.scoring import BY_ALPHABET, matrix_text
 from edalign.dp.circular import align_circular
-from edalign.dp.decoding import decode, to_forward_strand
+from edalign.dp.decoding import Decoded, decode
 from edalign.dp.encoding import Encoding, encode, reverse_complement_sequence
 from edalign.dp.methods import METHODS, check_shapes
 from edalign.dp.options import AlignOptions
@@ -34,10 +34,13 @@ def align_records(
         scores = [p.weights.to_score(s.score) for p, s in zip(problems, solutions, strict=True)]
         winner = scores.index(max(scores))
         strand, solution = list(encodings)[winner], solutions.pop(winner)
-        spans, cigar, ambiguous = _describe(encodings[strand], solution, query, target)
+        if solution.path is None:
+            found = Decoded(_nothing_of(query), _nothing_of(target))
+        else:
+            found = decode(encodings[strand], solution.path, query, target, strand)
         subproblems = solution.subproblems
-        if strand == "-" and cigar is not None:
-            spans, subproblems = to_forward_strand(spans, subproblems)
+        if strand == "-":
+            subproblems = tuple(_mirrored(part, found.query.length) for part in subproblems)
     stats = _total(solution.stats, [other.stats for other in solutions], watch)
     return Alignment(
         score=scores[winner],
@@ -45,11 +48,11 @@ def align_records(
         mode=options.ends.mode,
         alphabet=alphabet,
         strand=strand,
-        query=spans[0],
-        target=spans[1],
-        cigar=cigar,
+        query=found.query,
+        target=found.target,
+        cigar=found.cigar,
         stats=stats,
-        ambiguous_matches=ambiguous,
+        ambiguous_matches=found.ambiguous_matches,
         subproblems=subproblems,
         scoring=encodings[strand].scoring,
     )
@@ -90,14 +93,12 @@ def _alphabet_of(query: Record, target: Record, options: AlignOptions) -> str:
     return options.alphabet
 
 
-def _describe(
-    encoding: Encoding, solution: Solution, query: Record, target: Record
-) -> tuple[tuple[Span, Span], str | None, int]:
-    if solution.path is None:
-        first, second = (Span(record, 0, 0, len(record.reference)) for record in (query, target))
-        return (first, second), None, 0
-    decoded = decode(encoding, solution.path, query, target)
-    return (decoded.query, decoded.target), decoded.cigar, decoded.ambiguous_matches
+def _nothing_of(record: Record) -> Span:
+    return Span(record, 0, 0, len(record.reference))
+
+
+def _mirrored(part: Subproblem, length: int) -> Subproblem:
+    return replace(part, query_start=length - part.query_end, query_end=length - part.query_start)
 
 
 def _total(stats: Stats, others: list[Stats], watch: Stopwatch) -> Stats:

@@ -1,13 +1,7 @@
 """Finding the cell where the best path ends: in the last column, the last row or any tile."""
 
-from edalign.dp.nodes import (
-    NO_GRAPH_NODE,
-    GraphNode,
-    Place,
-    local_end_key,
-    query_end_key,
-    target_end_key,
-)
+from edalign.dp.ends import border_end_key, local_end_key, offer_end
+from edalign.dp.nodes import NO_GRAPH_NODE, Place
 from edalign.dp.problem import NEVER
 from edalign.dp.tiled.borders import Border, origin_score
 from edalign.dp.tiled.recurrence import Tile
@@ -24,20 +18,6 @@ from edalign.native.simd import lanes, lanes_above, load, splat
 
 
 @inline
-def _offer(workspace: ThreadWorkspace, score: int, key: int, down: Place, across: Place) -> None:
-    end = workspace.end[0]
-    if score > end.score or (score == end.score and key > end.key):
-        end.score, end.key = score, key
-        end.tile_row, end.row = down
-        end.tile_column, end.column = across
-
-
-@inline
-def _key(node: GraphNode, used: int, is_query: bool) -> int:
-    return query_end_key(node, used) if is_query else target_end_key(node, used)
-
-
-@inline
 def offer_last_column(
     grid: TileGrid, workspace: ThreadWorkspace, tile_row: int, border: Border
 ) -> None:
@@ -46,8 +26,8 @@ def offer_last_column(
     for i in range(1, border.length + 1):
         score = grid.cells[border.at + i] + border.base - i * grid.rules.extend
         if score >= workspace.end[0].score:
-            key = _key(grid.row_nodes[tile_row], i, is_query=grid.rules.transposed)
-            _offer(workspace, score, key, down=Place(tile_row, i), across=last_column)
+            key = border_end_key(grid.row_nodes[tile_row], i, is_query=grid.rules.transposed)
+            offer_end(workspace.end, score, key, down=Place(tile_row, i), across=last_column)
 
 
 @inline
@@ -67,7 +47,7 @@ def offer_highest(
             if here - (i + j) * grid.rules.extend == score:
                 target, query = grid.row_nodes[entry.tile_row], grid.column_nodes[entry.tile_column]
                 down, across = Place(entry.tile_row, i), Place(entry.tile_column, j)
-                _offer(workspace, score, local_end_key(target, i, query, j), down, across)
+                offer_end(workspace.end, score, local_end_key(target, i, query, j), down, across)
                 return
 
 
@@ -81,18 +61,18 @@ def offer_last_row(grid: TileGrid, workspace: ThreadWorkspace, goal: SweepGoal) 
     last_column = Place(rightmost, grid.column_nodes[rightmost].length)
     if goal.rows.free:
         score = origin_score(rules, goal.columns.shortest, rules.columns_start_free)
-        key = _key(grid.row_nodes[0], 0, is_query=rules.transposed)
-        _offer(workspace, score, key, down=origin, across=last_column)
+        key = border_end_key(grid.row_nodes[0], 0, is_query=rules.transposed)
+        offer_end(workspace.end, score, key, down=origin, across=last_column)
 
     corner = origin_score(rules, row_node.shortest, rules.rows_start_free)
     if goal.columns.free:
-        key = _key(grid.column_nodes[0], 0, is_query=not rules.transposed)
-        _offer(workspace, corner, key, down=last_row, across=origin)
+        key = border_end_key(grid.column_nodes[0], 0, is_query=not rules.transposed)
+        offer_end(workspace.end, corner, key, down=last_row, across=origin)
     if rightmost:
         reached = span[1] == rightmost
         corner = grid.headers[row_node.row_buffer, rightmost].last if reached else NEVER
     if not (goal.columns.free if rules.transposed else goal.rows.free):
-        _offer(workspace, corner, key=0, down=last_row, across=last_column)
+        offer_end(workspace.end, corner, key=0, down=last_row, across=last_column)
 
     for tile_column in range(span[0], span[1] + 1 if goal.columns.free else 0):
         header = grid.headers[row_node.row_buffer, tile_column]
@@ -110,5 +90,7 @@ def offer_last_row(grid: TileGrid, workspace: ThreadWorkspace, goal: SweepGoal) 
                 j = lane * run + k + 1
                 score = grid.cells[at + k * step + lane] + header.base - j * rules.extend
                 if score >= end.score:
-                    key = _key(node, j, is_query=not rules.transposed)
-                    _offer(workspace, score, key, down=last_row, across=Place(tile_column, j))
+                    key = border_end_key(node, j, is_query=not rules.transposed)
+                    offer_end(
+                        workspace.end, score, key, down=last_row, across=Place(tile_column, j)
+                    )

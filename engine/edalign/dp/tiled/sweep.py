@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.dp.ends import EndCell
 from edalign.dp.nodes import NO_GRAPH_NODE
 from edalign.dp.problem import NEVER
 from edalign.dp.tiled.borders import (
@@ -30,7 +31,6 @@ from edalign.dp.tiled.plan import ROW_EFFORT
 from edalign.dp.tiled.recurrence import NOWHERE, TileOutputs, cached_tile, fill_tile
 from edalign.dp.tiled.tiles import (
     BAND_ROW,
-    EndCell,
     SweepGoal,
     ThreadWorkspace,
     TiledMatrix,

@@ -16,11 +16,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import integer_fields
+from edalign.core.arrays import integer_fields, running_total
 from edalign.core.chain import graph_of
 from edalign.core.graph import Graph
+from edalign.dp.ends import BestEnd, EndCell
 from edalign.dp.nodes import GraphNodes, build_graph
-from edalign.dp.problem import NEVER, Side
+from edalign.dp.problem import Side
 from edalign.dp.tiled.plan import Orientation, TilePlan
 from edalign.native.jit import inline
 from edalign.native.simd import aligned_empty
@@ -29,23 +30,10 @@ from edalign.progress import Monitor
 Cells = NDArray[Any]
 
 
-class EndCell(NamedTuple):
-    """Where a path ends. Of two ends with one score, that with the larger `key` wins."""
-
-    score: int
-    key: int
-    tile_row: int = 0
-    row: int = 0
-    tile_column: int = 0
-    column: int = 0
-
-
 BAND_ROW = integer_fields("first", "last", "probe", "score")
 """The tile columns to try, and a column in which the sweep notes the score of the bottom row."""
 
 _NO_FLOORS = np.empty(0, np.int64)
-_END_CELL = integer_fields(*EndCell._fields)
-_NO_END, _EMPTY_LOCAL_END = EndCell(score=NEVER, key=NEVER), EndCell(score=0, key=0)
 _HEADER = integer_fields("base", "last")
 """What is kept of a `Border` beside its cells."""
 _CACHED_TILE = integer_fields("tile_row", "tile_column", "base")
@@ -113,8 +101,8 @@ class ThreadWorkspace(NamedTuple):
     profiled: NDArray[np.int64]
     """The tile column whose profile is in each slot."""
     counts: NDArray[Any]
-    end: NDArray[Any]
-    """The best `EndCell` that this thread has seen."""
+    end: BestEnd
+    """The best that this thread has seen."""
 
 
 class AxisGoal(NamedTuple):
@@ -184,8 +172,7 @@ class TiledMatrix:
         border_cache = start + 2 * plan.size.column_buffers * plan.left_size
         profiles = border_cache + plan.cache_slots * plan.slot_cells
         scratch = profiles + plan.profile_slots * plan.profile_cells
-        end = np.empty(1, _END_CELL)
-        end[0] = _EMPTY_LOCAL_END if self.grid.rules.local else _NO_END
+        end = EndCell(score=0, key=0) if self.grid.rules.local else EndCell()
         return ThreadWorkspace(
             left_borders=start,
             border_cache=border_cache,
@@ -196,7 +183,7 @@ class TiledMatrix:
             cached_tiles=np.empty(plan.cache_slots, _CACHED_TILE),
             profiled=np.zeros(plan.profile_slots, np.int64),
             counts=np.zeros(1, _COUNTS),
-            end=end,
+            end=end.for_kernel(),
         )
 
     @property
@@ -235,8 +222,7 @@ def _solid_axis(length: int, size: int, granule: int, free_end: bool) -> _TileAx
 
 def _make_axis(graph: Graph, size: int, granule: int, free_end: bool) -> _TileAxis:
     nodes = build_graph(graph, size, granule)
-    offsets = np.zeros(len(nodes) + 1, np.int64)
-    np.cumsum(nodes["length"] + (granule - 1) & -granule, out=offsets[1:])
+    offsets = running_total(nodes["length"] + (granule - 1) & -granule)
     end = goal_at(nodes, len(nodes) - 1, used=nodes["length"].item(-1), free=free_end)
     return _TileAxis(nodes, offsets, end)
 

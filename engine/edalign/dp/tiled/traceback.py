@@ -11,6 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.core.arrays import integer_fields
+from edalign.dp.ends import EndCell
+from edalign.dp.moves import prepend_moves
 from edalign.dp.nodes import NO_GRAPH_NODE, GraphNodes, Passed, Place, none_passed, walk_from
 from edalign.dp.problem import DELETE, DIAGONAL, INSERT, AlignmentPath
 from edalign.dp.tiled.borders import origin_score
@@ -18,7 +20,6 @@ from edalign.dp.tiled.recurrence import Tile, TileOutputs, cached_tile, fill_til
 from edalign.dp.tiled.sweep import NO_BAND, sweep
 from edalign.dp.tiled.tiles import (
     Cells,
-    EndCell,
     SweepGoal,
     ThreadWorkspace,
     TiledMatrix,
@@ -138,7 +139,7 @@ def trace_back(matrix: TiledMatrix, checkpoints: Checkpoints, end: EndCell) -> A
     grid, (problem, rows, columns, transposed) = matrix.grid, matrix.orientation
     moves = np.empty(len(rows.codes) + len(columns.codes), np.uint8)
     path = _PartialPath(
-        places=np.array([(end.tile_row, end.row), (end.tile_column, end.column)], _PLACE),
+        places=np.array([(end.row_node, end.row), (end.column_node, end.column)], _PLACE),
         state=np.array([(end.score, DIAGONAL, len(moves))], _STATE),
         moves=moves,
         rows_passed=none_passed(rows.graph),
@@ -152,7 +153,7 @@ def trace_back(matrix: TiledMatrix, checkpoints: Checkpoints, end: EndCell) -> A
 
     while not _trace(grid, matrix.workspaces[0], path):
         (tile_row, row), (tile_column, column) = path.places.tolist()
-        matrix.monitor.report("tracing", end.tile_row - tile_row, end.tile_row)
+        matrix.monitor.report("tracing", end.row_node - tile_row, end.row_node)
         score, following, _ = path.state.item()
         goal = SweepGoal(
             rows=goal_at(grid.row_nodes, tile_row, used=row),
@@ -269,9 +270,7 @@ def _along_origin(
 @inline
 def _record(path: _PartialPath, move: int, count: int) -> None:
     state = path.state[0]
-    for _ in range(count):
-        state.moves_left -= 1
-        path.moves[state.moves_left] = move
+    state.moves_left = prepend_moves(path.moves, state.moves_left, move, count)
     state.following = move
 
 
@@ -317,14 +316,10 @@ def _cross_tile(grid: TileGrid, workspace: ThreadWorkspace, tile: Tile, path: _P
             if move == DIAGONAL:
                 before = wanted - pair - 2 * rules.extend
                 count = int(_cell(cells, tile, kept, i=i - 1, j=j - 1) == before)
-            elif move == _ACROSS:
-                count = _gap_across(grid, tile, kept, i=i, j=j, before=before)
             else:
-                count = _gap_down(grid, tile, kept, i=i, j=j, before=before)
+                count = _gap_length(grid, tile, kept, i=i, j=j, move=move, before=before)
             if count:
                 break
-        if count == 0:
-            raise AssertionError("no move explains a score on the optimal path")
         _record(path, move, count)
         i -= 0 if move == _ACROSS else count
         j -= 0 if move == _DOWN else count
@@ -341,23 +336,20 @@ def _cell(cells: Cells, tile: Tile, kept: int, i: int, j: int) -> int:
 
 
 @inline
-def _gap_across(grid: TileGrid, tile: Tile, kept: int, i: int, j: int, before: int) -> int:
+def _gap_length(
+    grid: TileGrid, tile: Tile, kept: int, i: int, j: int, move: int, before: int
+) -> int:
     """Return the length of the shortest gap back to a G of `before` or to the border; 0 if none.
 
     All cells that such a gap passes are within an opening of `before`.
     """
-    for length in range(1, j):
-        score = _cell(grid.cells, tile, kept, i=i, j=j - length)
+    if move == _ACROSS:
+        room, border, size = j, tile.left + i, tile.left_size
+    else:
+        room, border, size = i, tile.top + striped(j, tile.width, lanes(grid.cells)), tile.width
+    for length in range(1, room):
+        row, column = (i, j - length) if move == _ACROSS else (i - length, j)
+        score = _cell(grid.cells, tile, kept, i=row, j=column)
         if score == before or score < before - grid.rules.opening:
             return length if score == before else 0
-    return j if _on_border(grid, tile.left + i, tile.left_size, gap_follows=True) == before else 0
-
-
-@inline
-def _gap_down(grid: TileGrid, tile: Tile, kept: int, i: int, j: int, before: int) -> int:
-    column = striped(j, tile.width, lanes(grid.cells))
-    for length in range(1, i):
-        score = grid.cells[kept + (i - length) * tile.width + column]
-        if score == before or score < before - grid.rules.opening:
-            return length if score == before else 0
-    return i if _on_border(grid, tile.top + column, tile.width, gap_follows=True) == before else 0
+    return room if _on_border(grid, border, size, gap_follows=True) == before else 0

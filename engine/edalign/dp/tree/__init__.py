@@ -7,7 +7,7 @@ those ancestors they keep as nodes. docs/tree-methods.md draws an example.
 """
 
 from edalign.core.alignment import Stats, Subproblem
-from edalign.dp.gotoh import MemoryBudget, make_path, orient
+from edalign.dp.gotoh import make_path, orient
 from edalign.dp.hirschberg import trace_boxes
 from edalign.dp.options import AlignOptions
 from edalign.dp.problem import Problem, Solution
@@ -27,9 +27,8 @@ _MOST_SAMPLES = 200
 
 def solve(problem: Problem, options: AlignOptions, monitor: Monitor) -> Solution:
     problem, swapped = orient(problem)
-    budget = MemoryBudget(options.method, options.budget)
-    tree = SurvivorTree(problem, options, budget, swapped=swapped)
-    curve = _grow(tree, monitor)
+    tree = SurvivorTree(problem, options, swapped=swapped)
+    curve, budget = _grow(tree, monitor), tree.budget
     end, leaf = tree.find_end()
 
     path, recomputed = None, 0

@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.dp.ends import EndCell
 from edalign.dp.gotoh import (
-    COLUMN,
     MOST_STEPS,
-    ROW,
     GridEnd,
     MemoryBudget,
     RowScores,
@@ -22,7 +21,7 @@ from edalign.dp.gotoh import (
 )
 from edalign.dp.nodes import GRAPH_NODE, NO_GRAPH_NODE, build_graph, most_graph_nodes
 from edalign.dp.options import AlignOptions
-from edalign.dp.problem import Problem
+from edalign.dp.problem import NEVER, Problem
 from edalign.dp.tree.pool import (
     FREE,
     LIMB_BITS,
@@ -55,8 +54,12 @@ _BUDGET_PARTS = 8
 
 
 def rule_of(options: AlignOptions) -> KeepRule:
-    """Return the rule of a method, which is all that tells the four methods apart."""
+    """Return the rule of a method, which is all that tells the four methods apart.
+
+    The tree of `matrix` is only ever drawn, from all the nodes that `pruned` has had.
+    """
     return {
+        "matrix": KeepRule(longest_bend=0, spacing=1),
         "pruned": KeepRule(longest_bend=0, spacing=1),
         "compact": KeepRule(longest_bend=0, spacing=0),
         "branching": KeepRule(MOST_STEPS, spacing=min(options.max_subproblem or 0, MOST_STEPS + 1)),
@@ -83,11 +86,11 @@ class SurvivorTree:
         self,
         problem: Problem,
         options: AlignOptions,
-        budget: MemoryBudget,
         swapped: bool = False,
         height: int | None = None,
     ) -> None:
-        self.problem, self.budget, self.swapped = problem, budget, swapped
+        self.problem, self.swapped = problem, swapped
+        self.budget = budget = MemoryBudget(options.method, options.budget)
         budget.require(2 * (len(problem.query.codes) + 1) * POOL_NODE.itemsize)
         self.grid = make_grid(problem, budget)
         self.end_search = start_end_search(problem, swapped)
@@ -180,9 +183,9 @@ class SurvivorTree:
         score_rows(
             self.grid, scores, self.band.steps, self.end_search, first=first, stop=stop, rank=rank
         )
-        best = self.end_search.best.tolist()
-        best_row = best[ROW] if best[ROW] >= first else NO_END
-        rows = BandRows(first, height=stop - first, best_row=best_row, best_column=best[COLUMN])
+        best = EndCell._make(self.end_search.best.item())
+        best_row = best.row if best.score > NEVER and best.row >= first else NO_END
+        rows = BandRows(first, height=stop - first, best_row=best_row, best_column=best.column)
         prune_to_band(self.pool, self.band, tips, rows)
         done = 0
         while (done := add_band_nodes(self.pool, self.band, tips, rows, done)) < rows.height:

@@ -131,17 +131,13 @@ def _others(
     first: Alignment, strand: str, encoding: "Encoding", arrows: "Arrows"
 ) -> Iterator[Alignment]:
     """Yield the alignments of one strand, but for `first`, which is charged with all the work."""
-    from edalign.dp.decoding import decode, to_forward_strand
+    from edalign.dp.decoding import decode
 
     like = replace(first, strand=strand, subproblems=(), stats=Stats(first.stats.cells, 0))
     known = first.strand, _moves_with_overhangs(first)
     for path in arrows.paths():
-        query, target, cigar, ambiguous = decode(
-            encoding, path, first.query.record, first.target.record
-        )
-        if strand == "-":
-            (query, target), _ = to_forward_strand((query, target), ())
-        other = replace(like, query=query, target=target, cigar=cigar, ambiguous_matches=ambiguous)
+        found = decode(encoding, path, first.query.record, first.target.record, strand)
+        other = replace(like, **found._asdict())
         if (strand, _moves_with_overhangs(other)) != known:
             yield other
 

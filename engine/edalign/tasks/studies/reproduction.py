@@ -177,13 +177,12 @@ def _row(
 
 
 def _row_peak(pair: _RecordPair, method: str, monitor: Monitor) -> int:
-    from edalign.dp.gotoh import MemoryBudget
     from edalign.dp.pair import encode_records
     from edalign.dp.tree.survivor import SurvivorTree
 
     options = AlignOptions(method=method)
     problem = encode_records(*pair, options)[1]["+"].problem
-    tree, peak = SurvivorTree(problem, options, MemoryBudget(method, options.budget), height=1), 0
+    tree, peak = SurvivorTree(problem, options, height=1), 0
     for row in tree.grow():
         monitor.report(f"{method}, row by row", row, len(pair[1]), tree.nodes)
         peak = max(peak, tree.nodes)

@@ -3,7 +3,7 @@
 The app imports these classes, so whatever loads numba is imported where it is used.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -101,18 +101,14 @@ def grow_tree(query: Record, target: Record, options: AlignOptions) -> TreeGrowt
 
 
 def _grow_strand(encoding: "Encoding", options: AlignOptions) -> tuple[float, TreeGrowth]:
-    from edalign.dp.gotoh import MemoryBudget
     from edalign.dp.tree.survivor import SurvivorTree
 
-    keeps_all = options.method == "matrix"
-    rule = replace(options, method="pruned") if keeps_all else options
-    budget = MemoryBudget(options.method, options.budget)
-    tree = SurvivorTree(encoding.problem, rule, budget, height=1)
+    tree = SurvivorTree(encoding.problem, options, height=1)
     states = [_state(tree, row, tree.best_leaf) for row in tree.grow()]
     end, leaf = tree.find_end()
     # A group that closes the target is joined after its last row.
     states.append(_state(tree, states[-1].row, leaf))
-    if keeps_all:
+    if options.method == "matrix":
         for before, state in pairwise(states):
             state.parents.update(before.parents)
     del states[-2]

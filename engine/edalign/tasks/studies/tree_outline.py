@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.core.records.record import Record
-from edalign.dp.gotoh import MemoryBudget
 from edalign.dp.options import AlignOptions
 from edalign.dp.pair import encode_records
 from edalign.dp.tree.pool import NO_NODE
@@ -47,8 +46,7 @@ class TreeOutliner:
         self._start()
 
     def _start(self) -> None:
-        budget = MemoryBudget(self._options.method, self._options.budget)
-        self._tree = SurvivorTree(self._problem, self._options, budget, height=1)
+        self._tree = SurvivorTree(self._problem, self._options, height=1)
         self._growing = self._tree.grow()
         self._row = next(self._growing)
 

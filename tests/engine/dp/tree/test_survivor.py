@@ -4,7 +4,6 @@ from collections import Counter
 import pytest
 
 from edalign import Scoring, align
-from edalign.dp.gotoh import MemoryBudget
 from edalign.dp.options import AlignOptions
 from edalign.dp.tree.pool import FREE, release_all
 from edalign.dp.tree.survivor import SurvivorTree
@@ -19,9 +18,7 @@ def options_of(method="branching", free_ends=None, **options):
 
 
 def grown(problem, options, height):
-    tree = SurvivorTree(
-        problem, options, MemoryBudget(options.method, options.budget), height=height
-    )
+    tree = SurvivorTree(problem, options, height=height)
     for _ in tree.grow():
         pass
     return tree
