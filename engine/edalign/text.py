@@ -46,6 +46,34 @@ def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def first_few(names: Sequence[str], most: int) -> str:
+    """Return up to `most` names with commas, and the number of the rest."""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
+
+
+def one_word(name: str) -> str:
+    return "_".join(name.split())
+
+
+class UniqueNames:
+    """A name that is taken gets `_2`, `_3` and so on."""
+
+    def __init__(self, taken: Iterable[str] = ()) -> None:
+        self._copies = dict.fromkeys(taken, 1)
+
+    def new(self, name: str) -> str:
+        unique = name
+        while unique in self._copies:
+            self._copies[name] += 1
+            unique = f"{name}_{self._copies[name]}"
+        self._copies[unique] = 1
+        return unique
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._copies)
+
+
 def escape_controls(text: str) -> str:
     """Return a user's text with control characters spelt out, so that no terminal obeys them."""
     if text.isprintable():

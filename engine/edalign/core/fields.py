@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import fields, is_dataclass
-from functools import cache, partial
+from functools import cache
 from types import UnionType
 from typing import Any, ClassVar, NamedTuple, Self, get_args, get_origin, get_type_hints
 
@@ -55,7 +55,7 @@ class JsonFields:
 
         A field whose key is missing, as in the data of an earlier release, has its default.
         """
-        return _rebuild(cls, data, *first, **given)
+        return _rebuild(cls, data, first, given)
 
 
 def as_data(value: Any) -> Any:
@@ -105,7 +105,7 @@ def _writer(kind: type) -> Callable[[Any], Data]:
     return scope["write"]
 
 
-def _rebuild(kind: Any, data: Data, /, *first: Any, **given: Any) -> Any:
+def _rebuild(kind: Any, data: Data, first: tuple[Any, ...], given: Data) -> Any:
     for name, read in _readers(kind, len(first)):
         if name in data and name not in given:
             value = data[name]
@@ -129,4 +129,4 @@ def _reader(annotation: Any) -> _Convert | None:
         # The items of a tuple of fixed length are taken to be of one kind.
         read = _reader(parts[0])
         return container if read is None else lambda items: container(map(read, items))
-    return partial(_rebuild, annotation) if is_dataclass(annotation) else None
+    return (lambda data: _rebuild(annotation, data, (), {})) if is_dataclass(annotation) else None

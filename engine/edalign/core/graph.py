@@ -92,11 +92,7 @@ class Graph:
 
     @classmethod
     def from_links(
-        cls,
-        segments: Sequence[str],
-        links: Mapping[Link, Overlap],
-        haplotypes: Sequence[Haplotype] = (),
-        names: Sequence[str] = (),
+        cls, segments: Sequence[str], links: Mapping[Link, Overlap], names: Sequence[str] = ()
     ) -> "Graph":
         """A link may be given as it reads on either strand. If it is given twice, the last wins."""
         count = len(segments)
@@ -112,9 +108,7 @@ class Graph:
         )
         given = _as_pairs(links.values())
         overlaps = np.hstack((given, given[:, ::-1])).reshape(-1, 2)[chosen]
-        return cls(
-            "".join(segments), layout, overlaps if overlaps.any() else None, haplotypes, names
-        )
+        return cls("".join(segments), layout, overlaps if overlaps.any() else None, names=names)
 
     @cached_property
     def is_chain(self) -> bool:

@@ -133,11 +133,11 @@ def _two_clades() -> ExampleInputs:
 
 def _rearranged_genome() -> ExampleInputs:
     random = Random(4)
-    blocks = [_random_dna(random, size) for size in (4000, 5000, 3000, 2000, 6000)]
-    head, inverted, moved, doubled, tail = blocks
+    parts = [_random_dna(random, size) for size in (4000, 5000, 3000, 2000, 6000)]
+    head, inverted, moved, doubled, tail = parts
     novel = _random_dna(random, 2000)
     shuffled = head + reverse_complement(inverted) + doubled + novel + tail + moved + doubled
-    return _named_records(genome="".join(blocks), rearranged=_mutate(random, shuffled, 0.004))
+    return _named_records(genome="".join(parts), rearranged=_mutate(random, shuffled, 0.004))
 
 
 def _primer_sites() -> ExampleInputs:

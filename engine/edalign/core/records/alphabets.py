@@ -12,6 +12,8 @@ IUPAC = {
     "B": "CGT", "D": "AGT", "H": "ACT", "V": "ACG", "N": "ACGT",
 }  # fmt: skip
 
+CODE_OF_BASES = {bases: code for code, bases in IUPAC.items() if code != "U"}
+
 BASE_SETS = {code: sum(1 << "ACGT".index(base) for base in bases) for code, bases in IUPAC.items()}
 """Each code as four bits, A lowest. Two codes match when their bits meet."""
 

@@ -8,6 +8,7 @@ from itertools import groupby, pairwise, product
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.arrays import running_total
 from edalign.errors import InputError
 
 Choices = tuple[tuple[int, int], ...]
@@ -77,7 +78,7 @@ class EDString:
     def offsets(self, choices: Choices = ()) -> NDArray[np.int64]:
         """Return where each segment starts in the spelling, and then the spelling's length."""
         taken = self.taken(choices)
-        return np.concatenate(([0], np.cumsum(self.bounds[taken + 1] - self.bounds[taken])))
+        return running_total(self.bounds[taken + 1] - self.bounds[taken])
 
     def spell(self, choices: Choices = ()) -> str:
         """Return the spelling that takes `choices`, and the first alternative elsewhere."""

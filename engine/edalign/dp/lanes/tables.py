@@ -1,4 +1,4 @@
-"""From two blocks of records and the pairs that are wanted, to a table of their alignments."""
+"""From two lists of records and the pairs that are wanted, to a table of their alignments."""
 
 from dataclasses import replace
 from weakref import WeakKeyDictionary
@@ -25,7 +25,7 @@ from edalign.native.stopwatch import Stopwatch
 from edalign.progress import Monitor
 
 _UNROLLED: WeakKeyDictionary[Sequences, Unrolled] = WeakKeyDictionary()
-"""A cache, since many blocks of queries are often aligned to one block of targets."""
+"""A cache, since many blocks of queries are often aligned to the same targets."""
 
 _LARGEST_UNIT = 1 << 20
 _COPIED = (

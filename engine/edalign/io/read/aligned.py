@@ -1,7 +1,8 @@
 """The rows of a multiple alignment in any format: what their marks mean, and that they fit."""
 
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
 from operator import eq
 from string import ascii_lowercase
 
@@ -44,6 +45,23 @@ def aligned_records(raw_records: RawRecords, notices: Notices) -> list[Record]:
         Record(row.name, _without_stop(row.text.translate(_TO_GAP).upper()), row.description)
         for row in rows
     ]
+
+
+def joined_rows(
+    lines: Iterable[RawRecord], opens: Iterable[bool], key: Callable[[str], str] = str
+) -> list[RawRecord]:
+    """Join the lines of each row, given whether each line opens a paragraph.
+
+    Rows whose names have one `key` are told apart by their place in the paragraph.
+    """
+    rows: dict[tuple[str, int], list[RawRecord]] = {}
+    seen: Counter[str] = Counter()
+    for line, is_first in zip(lines, opens, strict=True):
+        if is_first:
+            seen.clear()
+        seen[name := key(line.name)] += 1
+        rows.setdefault((name, seen[name]), []).append(line)
+    return [row[0]._replace(text="".join(line.text for line in row)) for row in rows.values()]
 
 
 def check_widths(rows: Sequence[RawRecord], source: str) -> None:

@@ -7,8 +7,7 @@ from typing import Any
 from edalign.core.options import takes_options
 from edalign.core.records.notices import Notify
 from edalign.core.records.record import Record
-from edalign.errors import OptionError
-from edalign.io.read.options import InputOptions
+from edalign.io.read.options import InputOptions, check_source
 from edalign.io.read.reader import OnError, read_records
 from edalign.io.read.selection import split_selection
 from edalign.io.read.streams import InputSource
@@ -41,8 +40,7 @@ def read(
         on_error: Called with the error of a bad record, which is then skipped. By default the
             error is raised, as a fault of the whole file always is.
     """
-    if not isinstance(source, str | os.PathLike) and not hasattr(source, "read"):
-        raise OptionError(f"expected a path or a binary file, not {type(source).__name__}")
+    check_source(source)
     if not isinstance(keywords.get("samples"), str | None):
         keywords["samples"] = ",".join(keywords["samples"])
     if keywords.get("vcf") is not None:

@@ -22,6 +22,7 @@ from edalign.io.read.options import InputOptions
 from edalign.io.read.raw_record import RawRecord, RawRecords, default_name
 from edalign.io.read.streams import InputStream, NumberedLine
 from edalign.io.read.tables import find_table, refuse_other_table
+from edalign.text import one_word
 
 _FLAT_FILE_MARKS = re.compile(r"\A\s*+ORIGIN[ \t]*+$|^[ \t]*+//\s*+\Z", re.MULTILINE)
 _NAME_MARK = re.compile(r"[_:|=()/]|[A-Za-z][-.]?[0-9]")
@@ -94,7 +95,7 @@ def _under_titles(
         return
     notices.add(f"took the text above each of {len(runs) // 2:,} sequences for its name")
     for above, below in zip(runs[::2], runs[1::2], strict=True):
-        yield _joined("_".join(above[-1][1].strip(" \t:").split()), below)
+        yield _joined(one_word(above[-1][1].strip(" \t:")), below)
 
 
 def _title_numbers(lines: list[NumberedLine]) -> set[int]:

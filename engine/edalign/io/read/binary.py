@@ -9,6 +9,7 @@ from edalign.errors import InputError
 from edalign.io.read.features import snapgene_features
 from edalign.io.read.raw_record import RawRecord, RawRecords, default_name
 from edalign.io.read.streams import InputStream
+from edalign.text import one_word
 
 _MAX_QUALITY = 93
 _PACKET_HEAD = struct.Struct(">BI")
@@ -35,7 +36,7 @@ def parse_ab1(stream: InputStream, notices: Notices) -> RawRecords:
         raise InputError(cause, stream.name)
     scores = trace.letter_annotations.get("phred_quality", ())
     quality = "".join(chr(33 + min(score, _MAX_QUALITY)) for score in scores)
-    name = "_".join(str(trace.id or "").removeprefix("<unknown id>").split())
+    name = one_word(str(trace.id or "").removeprefix("<unknown id>"))
     yield RawRecord(name or default_name(stream.name), letters, line=0, quality=quality or None)
 
 

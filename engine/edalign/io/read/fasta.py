@@ -132,7 +132,7 @@ def open_indexed(source: InputSource, notices: Notices) -> IndexedFasta | None:
     if not is_file(source):
         return None
     path = Path(source_name(source))
-    index, blocks = Path(f"{path}.fai"), Path(f"{path}.gzi")
+    index, packed_index = Path(f"{path}.fai"), Path(f"{path}.gzi")
     try:
         lines = [line.split("\t") for line in index.read_text().splitlines()]
         rows = {name: _FaiRow(*map(int, numbers)) for name, *numbers in lines}
@@ -144,7 +144,7 @@ def open_indexed(source: InputSource, notices: Notices) -> IndexedFasta | None:
         min(row) >= 0 and (0 < row.line_letters <= row.line_bytes or not row.length)
         for row in rows.values()
     )
-    if not rows or not valid or (compressed and not blocks.is_file()):
+    if not rows or not valid or (compressed and not packed_index.is_file()):
         return None
     if compressed:
         note_old_index(path, index, notices)

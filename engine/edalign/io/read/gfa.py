@@ -17,7 +17,7 @@ from edalign.errors import InputError
 from edalign.io.read.raw_record import RawRecord, RawRecords
 from edalign.io.read.streams import InputStream
 from edalign.io.variants.gfa_graph import GfaGraph, GraphPath
-from edalign.text import format_size, plural
+from edalign.text import format_size, one_word, plural
 
 _TAG = r"[A-Za-z][A-Za-z0-9]:[AifZJHB]:"
 GFA_START = "|".join([
@@ -80,10 +80,8 @@ class _Speller:
     def pieces(self, path: GraphPath) -> list[str]:
         """Return the letters that each step adds to a path."""
         pieces = list(map(self._letters, path.steps))
-        if link := next(self._gfa.missing_links(path), None):
-            before, after = map(self._gfa.label, link)
-            message = f"goes from {before} to {after}, and no link does; the file may be truncated"
-            self._note(path, message, "paths that lack links")
+        if gap := self._gfa.missing_link(path):
+            self._note(path, f"{gap}; the file may be truncated", "paths that lack links")
         if self._has_overlaps or path.overlaps:
             pieces[1:] = self._without_overlaps(path)
         if path.length not in (None, size := sum(map(len, pieces))):
@@ -209,7 +207,7 @@ class _GraphReader:
             return InputError(str(error), self._stream.name, line)
 
     def _path(self, line: int, fields: list[str]) -> GraphPath:
-        name, text = "_".join(fields[1].split()), fields[2].removesuffix(",")
+        name, text = one_word(fields[1]), fields[2].removesuffix(",")
         if "+;" in text or "-;" in text:
             raise _LineError(
                 f"{quoted(name)} jumps a gap, as GFA 1.2 allows, so not all of its letters are "

@@ -1,14 +1,12 @@
-"""Clustal, Stockholm and MSF: alignments in blocks, with the name of its row on every line."""
+"""Clustal, Stockholm and MSF: alignments in paragraphs, with the name of its row on every line."""
 
 import re
-from collections import Counter
 from collections.abc import Iterable
 from itertools import cycle, islice
-from typing import NamedTuple
 
 from edalign.core.records.notices import Notices, quoted
 from edalign.errors import InputError
-from edalign.io.read.aligned import check_widths, with_dots_spelt, with_unknowns
+from edalign.io.read.aligned import check_widths, joined_rows, with_dots_spelt, with_unknowns
 from edalign.io.read.lines import is_words
 from edalign.io.read.raw_record import RawRecord, RawRecords
 from edalign.io.read.streams import InputStream, NumberedLine
@@ -25,14 +23,6 @@ _COUNT = re.compile(r"\s++[0-9]++$")
 _MSF_NAME = re.compile(r"\s*+Name:\s*+(\S++).*?\bLen:\s*+([0-9]{1,12})")
 
 
-class _RowLine(NamedTuple):
-    number: int
-    name: str
-    letters: str
-    spacing: int
-    """How many lines without letters lie between this one and the one before."""
-
-
 def parse_clustal(stream: InputStream, notices: Notices) -> RawRecords:
     lines = list(stream.lines())
     written = islice((line for line in lines if line[1].strip()), _MAX_TITLE_LINES)
@@ -45,17 +35,17 @@ def parse_clustal(stream: InputStream, notices: Notices) -> RawRecords:
 
 
 def parse_stockholm(stream: InputStream, notices: Notices) -> RawRecords:
-    lines, block = stream.lines(), []
+    lines, body = stream.lines(), []
     for line in lines:
         if line[1].strip() == "//":
             break
-        block.append(line)
+        body.append(line)
     else:
         raise InputError("the alignment lacks its closing '//', so it is truncated", stream.name)
     if second := next((line for line in lines if line[1].strip()[:1] not in "#;"), None):
         cause = "a second alignment begins here; put each in a file of its own"
         raise InputError(cause, stream.name, second[0])
-    rows = _named_rows(block, stream.name)
+    rows = _named_rows(body, stream.name)
     check_widths(rows, stream.name)
     return iter(_with_gaps(with_unknowns(rows, notices)))
 
@@ -92,34 +82,24 @@ def _with_gaps(rows: list[RawRecord]) -> list[RawRecord]:
 
 
 def _named_rows(lines: Iterable[NumberedLine], source: str) -> list[RawRecord]:
-    """Join the lines of each row. Rows of one name are told apart by their place in the block."""
-    row_lines = _row_lines(lines, source)
+    row_lines, spacings = _row_lines(lines, source)
     names = [line.name for line in row_lines]
     distinct = list(dict.fromkeys(names))
-    closest = min((line.spacing for line in row_lines[1:]), default=0)
+    closest = min(spacings[1:], default=0)
     if len(distinct) > 1:
         are_distinct = names == list(islice(cycle(distinct), len(names)))
     else:
         are_distinct = closest > 0
-    rows: dict[tuple[str, int], list[_RowLine]] = {}
-    seen: Counter[str] = Counter()
-    for line in row_lines:
-        if are_distinct or line.spacing > closest:
-            seen.clear()
-        seen[line.name] += 1
-        rows.setdefault((line.name, seen[line.name]), []).append(line)
-    return [
-        RawRecord(name, "".join(line.letters for line in row), row[0].number)
-        for (name, _), row in rows.items()
-    ]
+    return joined_rows(row_lines, (are_distinct or spacing > closest for spacing in spacings))
 
 
-def _row_lines(lines: Iterable[NumberedLine], source: str) -> list[_RowLine]:
-    row_lines, spacing = [], 0
+def _row_lines(lines: Iterable[NumberedLine], source: str) -> tuple[list[RawRecord], list[int]]:
+    """Return the lines with letters, and how many without any lie just before each."""
+    row_lines, spacings, spacing = [], [], 0
     for number, line in lines:
         if line.lstrip().startswith(("#", ";")):
             continue
-        # The line of marks under a block of Clustal has no name.
+        # The line of marks under a paragraph of Clustal has no name.
         if not line.strip(" \t*:."):
             spacing += 1
             continue
@@ -128,9 +108,10 @@ def _row_lines(lines: Iterable[NumberedLine], source: str) -> list[_RowLine]:
         if not letters or (is_words(letters) and not letters.isupper()):
             cause = f"expected a name and then its aligned letters, not {quoted(line.strip(), 30)}"
             raise InputError(cause, source, number)
-        row_lines.append(_RowLine(number, name, "".join(letters.split()), spacing))
+        row_lines.append(RawRecord(name, "".join(letters.split()), number))
+        spacings.append(spacing)
         spacing = 0
-    return row_lines
+    return row_lines, spacings
 
 
 def _after_description(text: str) -> str:

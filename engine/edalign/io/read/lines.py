@@ -16,8 +16,8 @@ _LAYOUT = "0123456789 \t\n-.~*?{}[],|εƐ"
 _TWO_WORDS = re.compile(r"[A-Za-z][0-9,.:;)]*+[ \t][-0-9 \t(\[]*+[A-Za-z]")
 _RUN = re.compile(r"[-.~*?A-Za-z]++")
 _CAPITALIZED = re.compile(r"\b[A-Z][a-z]++\b")
-_MIN_BLOCKS = {10: 2, 5: 3, 3: 4, 1: 4}
-"""For each size in which letters are printed, how many blocks cannot be words by chance."""
+_MIN_CHUNKS = {10: 2, 5: 3, 3: 4, 1: 4}
+"""For each size in which letters are printed, how many chunks cannot be words by chance."""
 _LONG_DNA = re.compile(r"[ACGTUN]{15}", re.IGNORECASE)
 
 _MIN_DEGENERATE = 8
@@ -55,13 +55,13 @@ def is_dna(text: str) -> bool:
     return share >= (0.5 if letters.isupper() or letters.islower() else 0.8)
 
 
-def is_in_blocks(line: str) -> bool:
+def is_in_chunks(line: str) -> bool:
     """Whether the letters come in tens, in threes or the like, as sequences are printed."""
-    blocks = _blocks(line)
-    return bool(blocks) and len(blocks) >= _MIN_BLOCKS.get(len(blocks[0]), len(blocks) + 1)
+    chunks = _chunks(line)
+    return bool(chunks) and len(chunks) >= _MIN_CHUNKS.get(len(chunks[0]), len(chunks) + 1)
 
 
-def _blocks(line: str) -> list[str]:
+def _chunks(line: str) -> list[str]:
     """Return the runs of letters if they are all of one size, but for a shorter last one."""
     runs = [word for word in line.split() if not word.isdigit()]
     if not runs or not all(map(_RUN.fullmatch, runs)) or _CAPITALIZED.search(line):
@@ -73,7 +73,7 @@ def _blocks(line: str) -> list[str]:
 def is_words(line: str) -> bool:
     if not _TWO_WORDS.search(line) or "{" in line or "}" in line:
         return False
-    return not is_dna(line) and not is_in_blocks(line)
+    return not is_dna(line) and not is_in_chunks(line)
 
 
 def wordy_lines(lines: list[str]) -> list[int]:
@@ -91,8 +91,8 @@ def wordy_lines(lines: list[str]) -> list[int]:
         return wordy
 
     def is_in_keeping(line: str) -> bool:
-        blocks = _blocks(line)
-        return bool(blocks) and len(blocks[0]) == size and line.isupper() == is_upper
+        chunks = _chunks(line)
+        return bool(chunks) and len(chunks[0]) == size and line.isupper() == is_upper
 
     return [index for index in wordy if not is_in_keeping(lines[index])]
 

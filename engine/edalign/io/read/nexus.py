@@ -4,21 +4,20 @@ Biopython is not used: it fails on any fault in those other blocks, and its erro
 """
 
 import re
-from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from edalign.core.records.alphabets import IUPAC
+from edalign.core.records.alphabets import CODE_OF_BASES
 from edalign.core.records.notices import Notices, quoted
 from edalign.errors import InputError
-from edalign.io.read.aligned import with_matches, with_unknowns
+from edalign.io.read.aligned import joined_rows, with_matches, with_unknowns
 from edalign.io.read.raw_record import RawRecord, RawRecords
 from edalign.io.read.streams import InputStream
+from edalign.text import one_word
 
 _TOKEN = re.compile(r"""'(?:[^']|'')*+'|"[^"\n]*+"|[;=\[]|[^\s;=\[]++""")
 _BRACKET = re.compile(r"[][]")
 _STATE_SET = re.compile(r"[{(]([^{}()]*+)[})]")
-_CODES = {frozenset(bases): code for code, bases in IUPAC.items() if code != "U"}
 _NUCLEOTIDES = ("DNA", "RNA", "NUCLEOTIDE")
 _UNREAD_FORMATS = ("TRANSPOSE", "NOLABELS", "TOKENS", "EQUATE")
 _AS_FASTA = "export the alignment as FASTA"
@@ -117,22 +116,21 @@ def _matrix(
 def _name(token: _Token) -> str:
     """In NEXUS a blank between quotes and an underscore are the same."""
     is_quoted = token.text[0] in "'\""
-    return "_".join((token.text[1:-1].replace("''", "'") if is_quoted else token.text).split())
+    return one_word(token.text[1:-1].replace("''", "'") if is_quoted else token.text)
 
 
 def _interleaved(tokens: list[_Token], count: int) -> list[RawRecord]:
-    """Each line begins with a name. Rows of one name are told apart by their place in the block."""
+    """Each line begins with a name. A paragraph has `count` lines."""
     lines: dict[int, list[_Token]] = {}
     for token in tokens:
         lines.setdefault(token.line, []).append(token)
-    rows: dict[tuple[str, int], tuple[_Token, list[str]]] = {}
-    seen: Counter[str] = Counter()
-    for index, (first, *rest) in enumerate(lines.values()):
-        if index % max(count, 1) == 0:
-            seen.clear()
-        seen[name := _name(first).upper()] += 1
-        rows.setdefault((name, seen[name]), (first, []))[1].extend(token.text for token in rest)
-    return [RawRecord(_name(first), "".join(pieces), first.line) for first, pieces in rows.values()]
+    named = (
+        RawRecord(_name(first), "".join(token.text for token in rest), first.line)
+        for first, *rest in lines.values()
+    )
+    return joined_rows(
+        named, (index % max(count, 1) == 0 for index in range(len(lines))), str.upper
+    )
 
 
 def _sequential(tokens: list[_Token], width: int) -> list[RawRecord]:
@@ -153,7 +151,7 @@ def _states(text: str, kind: str) -> str:
     """Return one letter for each column: a set such as `{AG}` becomes its IUPAC code."""
 
     def code(found: re.Match[str]) -> str:
-        bases = frozenset(found[1].replace("U", "T")) - {","}
-        return _CODES.get(bases, "?") if kind in _NUCLEOTIDES else "?"
+        bases = "".join(sorted(set(found[1].replace("U", "T")) - {","}))
+        return CODE_OF_BASES.get(bases, "?") if kind in _NUCLEOTIDES else "?"
 
     return _STATE_SET.sub(code, text.upper())

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from os import PathLike
 from typing import NamedTuple
 
 from edalign.core.options import ALPHABET, INPUT, Option, Options, parse_size
@@ -91,6 +92,11 @@ class InputOptions(Options):
         return InputOptions(
             max_input=self.max_input, alphabet=self.alphabet, patterns=self.patterns
         )
+
+
+def check_source(source: object) -> None:
+    if not isinstance(source, str | PathLike) and not hasattr(source, "read"):
+        raise OptionError(f"expected a path or a binary file, not {type(source).__name__}")
 
 
 class Range(NamedTuple):

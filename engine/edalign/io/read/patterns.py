@@ -8,7 +8,7 @@ from edalign.errors import InputError
 from edalign.io.read.lines import is_dna, is_sequence
 from edalign.io.read.raw_record import RawRecord, RawRecords, default_name
 from edalign.io.read.streams import InputStream
-from edalign.text import plural
+from edalign.text import one_word, plural
 
 PROSITE_ENTRY = r"(?:(?:CC|//).*+\n)*+ID {3}\S+; (?:PATTERN|MATRIX|RULE)\."
 
@@ -66,7 +66,7 @@ def parse_pattern_list(stream: InputStream, notices: Notices) -> RawRecords:
             yield InputError(f"{cause}; mend it, or put '#' before it", stream.name, line)
             continue
         names = [cell for index, cell in enumerate(cells) if index != place]
-        name = "_".join(names[0].split()) if names else f"{stem}_{count}"
+        name = one_word(names[0]) if names else f"{stem}_{count}"
         yield RawRecord(name if names or len(rows) > 1 else stem, cells[place], line)
 
 
@@ -99,7 +99,7 @@ def _rows(text: str) -> list[_Row]:
 
 
 def _name_and_pattern(line: str) -> list[str]:
-    """The pattern is the last word, unless all the words are blocks of one sequence."""
+    """The pattern is the last word, unless all the words are chunks of one sequence."""
     *name, last = _WORD.findall(line) or [""]
     return [" ".join(name), last] if name and not is_dna(line) else [line]
 

@@ -11,6 +11,7 @@ from edalign.io.read.aligned import with_dots_spelt, with_unknowns
 from edalign.io.read.lines import is_dna
 from edalign.io.read.raw_record import RawRecord, RawRecords
 from edalign.io.read.streams import InputStream, NumberedLine
+from edalign.text import one_word
 
 PHYLIP_HEADER = r"[0-9]{1,9}[ \t]++[0-9]{1,12}(?:[ \t]++[IS])?[ \t]*+"
 
@@ -72,7 +73,7 @@ def _readings(lines: list[NumberedLine], count: int, width: int, layout: str) ->
 def _first_line(line: NumberedLine, strict: bool) -> RawRecord:
     number, text = line
     name = text[:_STRICT_NAME] if strict else text.split()[0]
-    return RawRecord("_".join(name.split()), "".join(text.replace(name, "", 1).split()), number)
+    return RawRecord(one_word(name), "".join(text.replace(name, "", 1).split()), number)
 
 
 def _interleaved(lines: list[NumberedLine], count: int, strict: bool) -> _Rows:
@@ -80,7 +81,7 @@ def _interleaved(lines: list[NumberedLine], count: int, strict: bool) -> _Rows:
     for index in range(count if len(lines) % count == 0 else 0):
         row = _first_line(lines[index], strict)
         rest = [text.split() for _, text in lines[index + count :: count]]
-        # Some programs repeat the names in every block.
+        # Some programs repeat the names in every paragraph.
         skipped = all(len(words) > 1 and words[0] == row.name for words in rest)
         rows.append(row._replace(text=row.text + "".join("".join(w[skipped:]) for w in rest)))
     return rows

@@ -12,6 +12,7 @@ from edalign.core.records.notices import Notices, quoted
 from edalign.core.records.record import Record
 from edalign.errors import InputError
 from edalign.io.read.lines import holds_dna, is_sequence, wordy_lines
+from edalign.text import one_word
 
 _PUNCTUATION = re.compile(r"[^A-Z0-9*]")
 _COMPRESSED_SUFFIX = re.compile(r"\.(gz|bgz|bz2|xz|zst)$")
@@ -45,7 +46,7 @@ def default_name(source: str) -> str:
     """Return a name for a sequence that has only its file's."""
     if source == "standard input":
         return "stdin"
-    return "_".join(PurePath(_COMPRESSED_SUFFIX.sub("", source)).stem.split()) or "sequence"
+    return one_word(PurePath(_COMPRESSED_SUFFIX.sub("", source)).stem) or "sequence"
 
 
 def split_header(header: str, number: int) -> tuple[str, str]:

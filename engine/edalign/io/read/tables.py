@@ -13,7 +13,7 @@ from edalign.io.read.lines import (
     NUCLEOTIDE_CODES,
     holds_dna,
     is_dna,
-    is_in_blocks,
+    is_in_chunks,
     is_sequence,
     is_words,
     letters_of,
@@ -21,6 +21,7 @@ from edalign.io.read.lines import (
     wordy_lines,
 )
 from edalign.io.read.raw_record import RawRecord, RawRecords
+from edalign.text import one_word
 
 _BLANK = " "
 _DELIMITERS = ("\t", ";", ",", "|", _BLANK)
@@ -45,7 +46,7 @@ _NAME_HEADINGS = (
 _NUMBERED = re.compile(r"[A-Za-z][0-9]|[0-9][A-Za-z]")
 _NUMBER = re.compile(r"[-+]?[0-9][0-9.,]*+(?:[eE][-+]?[0-9]++)?%?")
 
-_BLOCK = 10
+_CHUNK = 10
 _MIN_DNA = 4
 _MIN_PEPTIDE = 7
 _MIN_TYPED_DNA = 6
@@ -117,7 +118,7 @@ class SequenceTable:
         name = name or default_name
         if len(self.sequence_columns) > 1:
             name += f"_{self.header.cell(column) or column + 1}"
-        name = "_".join(name.split())
+        name = one_word(name)
         among_dna = column in self.dna_columns and not is_dna(cell) and not cell.isupper()
         if not _is_letters(cell) or (among_dna and _is_word(cell)):
             cause = f"{quoted(name)} has {quoted(cell, 30)} for its sequence; leave only letters"
@@ -179,11 +180,11 @@ def refuse_other_table(text: str, source: str) -> None:
 
 
 def _is_printed_sequence(lines: list[str]) -> bool:
-    """Whether the blanks in `lines` only part blocks of letters, or positions from letters."""
+    """Whether the blanks in `lines` only part chunks of letters, or positions from letters."""
     lines = [line for line in lines if line.strip()]
     below_titles = dropwhile(lambda line: not is_sequence(line) and not holds_dna(line), lines)
     lines = list(below_titles) or lines
-    if lines and is_in_blocks(lines[0]) and not wordy_lines(lines):
+    if lines and is_in_chunks(lines[0]) and not wordy_lines(lines):
         return True
     numbers = [re.findall(r"(?<!\S)[0-9]++(?!\S)", line) for line in lines[:2]]
     if not lines or not all(numbers) or wordy_lines(lines) or not letters_of(lines[0]):
@@ -246,13 +247,13 @@ def _sequence_spans(words: list[str]) -> list[tuple[int, int]]:
 
 
 def _continues(before: str, word: str) -> bool:
-    """Whether `word` is a further block of the sequence that `before` belongs to."""
+    """Whether `word` is a further chunk of the sequence that `before` belongs to."""
     own, earlier = letters_of(word), letters_of(before)
     if _NUMBERED.search(f"{before} {word}") or before.isupper() != word.isupper():
         return False
-    if len(before) == _BLOCK >= len(word) and own.isalpha():
+    if len(before) == _CHUNK >= len(word) and own.isalpha():
         return not before.istitle() and not (is_dna(before) and _is_word(word))
-    is_short = 0 < len(own) <= min(len(earlier), _BLOCK) and len(earlier) > 2
+    is_short = 0 < len(own) <= min(len(earlier), _CHUNK) and len(earlier) > 2
     are_codons = len(earlier) == 3 and not _is_word(before) and not _is_word(word)
     return is_short and (are_codons or (is_dna(before) and is_dna(word)))
 

@@ -1,6 +1,6 @@
 """A graph with what only its GFA file can tell: the lines of its parts, and what is wrong there."""
 
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Sequence, Set
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import pairwise
@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edalign.core.graph import Graph, Haplotype, Link, Overlap, Step
+from edalign.core.graph import Graph, Haplotype, Overlap, Step
 from edalign.core.records.alphabets import odd_letters, reverse_complement
 from edalign.core.records.notices import quoted
 from edalign.errors import InputError
@@ -57,16 +57,18 @@ class GfaGraph:
         for path in self.paths:
             if isinstance(path, InputError):
                 raise path
-            if link := next(self.missing_links(path), None):
-                before, after = map(self.label, link)
-                cause = f"{quoted(path.name)} goes from {before} to {after}, and no link does"
-                remedy = "add the L line, or leave out --graph"
-                raise InputError(f"{cause}; {remedy}", self.source, path.line)
+            if gap := self.missing_link(path):
+                cause = f"{quoted(path.name)} {gap}; add the L line, or leave out --graph"
+                raise InputError(cause, self.source, path.line)
             paths.append(path)
         return paths
 
-    def missing_links(self, path: GraphPath) -> Iterator[Link]:
-        return (link for link in pairwise(path.steps) if self.overlap(*link) is None)
+    def missing_link(self, path: GraphPath) -> str | None:
+        """Say where a path first takes a step that no link allows, if it does."""
+        for link in pairwise(path.steps):
+            if self.overlap(*link) is None:
+                return f"goes from {' to '.join(map(self.label, link))}, and no link does"
+        return None
 
     def letters(self, step: Step) -> str:
         if step >> 1 in self.unspelt:

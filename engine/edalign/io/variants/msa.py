@@ -4,12 +4,17 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from edalign.core.arrays import Bytes
 from edalign.core.records.edstring import Choices, EDString
 from edalign.core.records.notation import simplest
 from edalign.core.records.record import Record
 from edalign.text import plural
 
-_GAP = ord("-")
+GAP_LETTER = ord("-")
+
+
+def letter_grid(rows: Sequence[str]) -> Bytes:
+    return np.frombuffer("".join(rows).encode(), np.uint8).reshape(len(rows), len(rows[0]))
 
 
 def msa_record(name: str, rows: Sequence[str]) -> Record:
@@ -38,10 +43,10 @@ def _edstring_of_rows(rows: Sequence[str]) -> EDString:
 
 def _segments(rows: Sequence[str]) -> Iterator[list[str]]:
     """Yield the letters of each run of conserved columns, and each row's in every other run."""
-    grid = np.frombuffer("".join(rows).encode(), np.uint8).reshape(len(rows), len(rows[0]))
+    grid = letter_grid(rows)
     low, high = grid.min(axis=0), grid.max(axis=0)
     # A column of gaps alone belongs to no row, so it must not part two runs.
-    used = np.flatnonzero((low != high) | (low != _GAP))
+    used = np.flatnonzero((low != high) | (low != GAP_LETTER))
     varies = (low != high)[used]
     starts = np.flatnonzero(np.diff(varies, prepend=~varies[:1]))
     cuts = [*used[starts].tolist(), len(rows[0])]

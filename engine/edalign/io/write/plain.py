@@ -13,6 +13,17 @@ BedRow = tuple[str, int, int, str, int, str]
 _HIGHEST_BED_SCORE = 1000
 
 
+def simple_format(
+    parts_of: Callable[[Any], Iterable[str]], suffix: str, joinable: bool = False
+) -> OutputFormat:
+    """Each result is written as if it stood alone."""
+
+    def render(results: Iterable[Any], _: Sequence[Record]) -> Iterator[str]:
+        return (part for result in results for part in parts_of(result))
+
+    return OutputFormat(render, suffix, joinable)
+
+
 def text_format(lines_of: Callable[[Any], Iterable[str]]) -> OutputFormat:
     """An empty line parts the results."""
 

@@ -9,7 +9,7 @@ from edalign.core.records.edstring import Choices
 from edalign.core.records.notation import format_sequence
 from edalign.core.records.record import Record
 from edalign.errors import OptionError
-from edalign.text import escape_controls, tsv_line
+from edalign.text import UniqueNames, escape_controls, one_word, tsv_line
 
 _FASTA_WIDTH = 60
 _COLUMNS = ("name", "letters", "groups", "sequence")
@@ -45,9 +45,9 @@ def gfa_lines(graphs: Iterable[tuple[Record, Sequence[tuple[str, Choices]]]]) ->
     Each piece of an ED-string is a segment, and links pass over an empty alternative. So the
     walks from end to end of a record's graph spell what the ED-string does.
     """
-    labels = Labels()
+    labels = UniqueNames()
     named = [
-        (record, {labels.make(_ascii(name)): choices for name, choices in paths})
+        (record, {labels.new(as_label(_ascii(name))): choices for name, choices in paths})
         for record, paths in graphs
     ]
     for record, _ in named:
@@ -108,21 +108,11 @@ def _gfa_pieces(record: Record) -> list[tuple[str, ...]]:
     return parts
 
 
-class Labels:
-    """Makes names into distinct single words, for the formats that know a row by its name."""
-
-    def __init__(self) -> None:
-        self._copies: dict[str, int] = {}
-
-    def make(self, name: str) -> str:
-        label = word = "_".join(escape_controls(name).split())
-        if not word or word.startswith(("#", "//", "*", "=")):  # These would read as markup.
-            label = word = f"_{word}"
-        while label in self._copies:
-            self._copies[word] += 1
-            label = f"{word}_{self._copies[word]}"
-        self._copies[label] = 1
-        return label
+def as_label(name: str) -> str:
+    """Return one word, for the formats that know a row by its name."""
+    word = one_word(escape_controls(name))
+    # These would read as markup.
+    return f"_{word}" if not word or word.startswith(("#", "//", "*", "=")) else word
 
 
 def _wrapped(text: str, width: int) -> Iterator[str]:

@@ -1,6 +1,6 @@
 """The score matrix of a small pair with its arrows, as a textbook draws it."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -13,7 +13,7 @@ from edalign.core.scoring import Score, Scoring
 from edalign.dp.options import AlignOptions
 from edalign.dp.problem import DELETE, DIAGONAL, INSERT
 from edalign.errors import OptionError
-from edalign.io.output import OutputFormat
+from edalign.io.write.plain import text_format
 from edalign.progress import Monitor
 from edalign.tasks.align.arguments import checked_pair
 from edalign.tasks.align.ties import require_solid, require_straight
@@ -166,10 +166,5 @@ def _spell_arrows(cell: int) -> str:
     return "".join(arrow for move, arrow in _ARROWS.items() if cell >> move & 1)
 
 
-def _text(matrices: Iterable[ScoreMatrix], _: Sequence[Record]) -> Iterator[str]:
-    for number, matrix in enumerate(matrices):
-        yield f"\n{matrix}\n" if number else f"{matrix}\n"
-
-
-MATRIX_FORMAT = OutputFormat(_text, suffix="txt", joinable=True)
+MATRIX_FORMAT = text_format(lambda matrix: [str(matrix)])
 """It takes the matrices, since an alignment does not hold all the options that made it."""

@@ -6,6 +6,8 @@ from operator import attrgetter
 
 import numpy as np
 
+from edalign.core.arrays import Bytes
+from edalign.core.clustering import Matrix
 from edalign.core.hints import Collector, Hint
 from edalign.core.records.notices import Notify
 from edalign.core.records.record import Record
@@ -17,7 +19,7 @@ from edalign.pipeline.meter import Meter
 from edalign.pipeline.run import Pipeline
 from edalign.progress import Monitor
 from edalign.tasks.distances.assessment import find_clusters, fit_of, support_of
-from edalign.tasks.distances.columns import STATES, ColumnMeasure, Letters, letters_of
+from edalign.tasks.distances.columns import STATES, ColumnMeasure, letters_of
 from edalign.tasks.distances.findings import Parsimony
 from edalign.tasks.distances.given import matrix_of
 from edalign.tasks.distances.measures import (
@@ -32,8 +34,7 @@ from edalign.tasks.distances.options import MOST_TAXA, DistanceOptions
 from edalign.tasks.distances.parsimony import ParsimonySearch
 from edalign.tasks.distances.result import GIVEN, Distances, DistanceStats
 from edalign.tasks.distances.trees import Tree, build_tree
-from edalign.tasks.distances.triangle import Matrix
-from edalign.text import escape_controls
+from edalign.text import UniqueNames, escape_controls, first_few
 
 Taxa = Sequence[tuple[str, Contigs]]
 """The name and the records of each row of a matrix: one sequence, or the contigs of a genome."""
@@ -80,9 +81,8 @@ class AllPairs:
             named = zip(self._records, self.measure.names, strict=True)
             records = [one if one.name == name else replace(one, name=name) for one, name in named]
             if odd := reversed_records(records):
-                names = ", ".join(record.name for record in odd[:_MOST_NAMED])
-                more = f" and {len(odd) - _MOST_NAMED:,} more" if len(odd) > _MOST_NAMED else ""
-                hints.note(Hint.OUTGROUP, names=names + more, s="s" * (len(odd) == 1))
+                names = first_few([record.name for record in odd], _MOST_NAMED)
+                hints.note(Hint.OUTGROUP, names=names, s="s" * (len(odd) == 1))
         return hints.lines()
 
     def run(self, pipeline: Pipeline, monitor: Monitor, stage: str) -> Distances:
@@ -106,7 +106,7 @@ class AllPairs:
         return _concluded(found, options, monitor, tree, self._support(tree, monitor))
 
     def _tree(
-        self, matrix: Matrix, letters: Letters, monitor: Monitor
+        self, matrix: Matrix, letters: Bytes, monitor: Monitor
     ) -> tuple[Tree, Parsimony | None]:
         if self._options.tree != "parsimony":
             return build_tree(matrix, self._options.tree, monitor), None
@@ -206,11 +206,7 @@ def check_count(count: int) -> None:
 
 def unique_names(names: Sequence[str]) -> tuple[str, ...]:
     """Number the later uses of a name, since the leaves of a tree are known by their names."""
-    taken, chosen, numbers = set(names), dict[str, None](), dict[str, int]()
+    numbered, chosen = UniqueNames(names), dict[str, None]()
     for name in names:
-        unique, number = name, numbers.get(name, 1)
-        while not unique or unique in chosen or (unique != name and unique in taken):
-            number += 1
-            unique = f"{name}_{number}"
-        chosen[unique], numbers[name] = None, number
+        chosen[name if name and name not in chosen else numbered.new(name)] = None
     return tuple(chosen)

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
+from edalign.core.clustering import LINKAGES, Matrix, merge_clusters
 from edalign.progress import Monitor
 from edalign.tasks.distances.findings import Cluster, TreeFit
-from edalign.tasks.distances.trees import Tree, build_tree, merge_clusters
-from edalign.tasks.distances.triangle import Matrix
+from edalign.tasks.distances.trees import Tree, build_tree
 
 _EXACT = 1e-7
 """An error within this share of the largest distance is none."""
@@ -80,7 +80,7 @@ def find_clusters(
 ) -> tuple[Cluster, ...]:
     """Return the clusters, the largest first. The earlier member wins a tie for the medoid."""
     groups = {index: [index] for index in range(len(names))}
-    for kept, gone, distance in merge_clusters(matrix, monitor, linkage):
+    for kept, gone, distance in merge_clusters(matrix, LINKAGES[linkage], monitor):
         if distance > threshold * (1 + _ROUNDING):
             break
         groups[kept] += groups.pop(gone)

@@ -6,21 +6,18 @@ A pair is compared only in the columns where both rows have one definite letter.
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-from edalign.core.arrays import Integers
+from edalign.core.arrays import Bytes, Integers
+from edalign.core.clustering import Matrix
 from edalign.core.records.record import Record
 from edalign.errors import InputError
+from edalign.io.variants.msa import letter_grid
 from edalign.native.intrinsics import count_ones
 from edalign.native.jit import kernel
 from edalign.progress import Monitor
 from edalign.tasks.distances.measures import Measure
 from edalign.tasks.distances.options import DistanceOptions
-from edalign.tasks.distances.triangle import Matrix
 from edalign.text import escape_controls
-
-Letters = NDArray[np.uint8]
-"""A row of ASCII for each sequence."""
 
 STATES = {"dna": "ACGT", "protein": "ACDEFGHIKLMNPQRSTVWYUO*"}
 """The definite letters. The lowest bit of a base's place tells purines from pyrimidines."""
@@ -31,21 +28,21 @@ _MOST_PAIRS = 1 << 17
 _FARTHEST, _HALVINGS = 20.0, 45
 
 
-def letters_of(rows: Sequence[Record], alphabet: str) -> Letters:
+def letters_of(rows: Sequence[Record], alphabet: str) -> Bytes:
     for row in rows:
         if len(row) != len(rows[0]):
             cause = f"it has {len(row):,} columns but {rows[0].name} has {len(rows[0]):,}"
             raise InputError(escape_controls(f"{cause}; align the sequences first"), row.name)
-    text = "".join(row.letters for row in rows)
-    text = text.replace("U", "T") if alphabet == "dna" else text
-    return np.frombuffer(text.encode(), np.uint8).reshape(len(rows), len(rows[0]))
+    return letter_grid(
+        [row.letters.replace("U", "T") if alphabet == "dna" else row.letters for row in rows]
+    )
 
 
 class ColumnMeasure(Measure):
     """Where a pair has no distance, `finish` refuses; or, if `lenient`, gives it the largest."""
 
     def __init__(
-        self, names: Sequence[str], letters: Letters, options: DistanceOptions, lenient: bool
+        self, names: Sequence[str], letters: Bytes, options: DistanceOptions, lenient: bool
     ) -> None:
         super().__init__(names)
         self._options, self._lenient = options, lenient
@@ -90,7 +87,7 @@ class ColumnMeasure(Measure):
         )
 
 
-def _bit_planes(letters: Letters, states: str) -> Integers:
+def _bit_planes(letters: Bytes, states: str) -> Integers:
     """By row and word: which letters are known, and then each bit of their states."""
     table = np.full(256, _UNKNOWN, np.uint8)
     table[list(states.encode())] = range(len(states))

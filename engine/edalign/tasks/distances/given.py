@@ -8,11 +8,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from edalign.core.clustering import Matrix
 from edalign.core.records.notices import quoted
 from edalign.core.records.record import Record
 from edalign.errors import InputError
 from edalign.io.read.streams import InputSource, open_input_stream
-from edalign.tasks.distances.triangle import Matrix
 from edalign.text import plural
 
 _STRICT_NAME = 10

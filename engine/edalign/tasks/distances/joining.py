@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.core.arrays import Integers
+from edalign.core.clustering import Matrix, row_starts, to_triangle
 from edalign.native.jit import helper, inline, kernel
 from edalign.progress import Monitor
-from edalign.tasks.distances.triangle import Matrix, row_starts, to_triangle
 
 Floats = NDArray[np.float64]
 

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.core.arrays import Integers
+from edalign.core.clustering import Matrix
 from edalign.core.records.record import Record
 from edalign.core.sequences import Sequences
 from edalign.dp.block_size import pairs_per_block
@@ -23,7 +24,6 @@ from edalign.native.stopwatch import Stopwatch
 from edalign.progress import Monitor
 from edalign.tasks.cover.api import common_min_length, count_coverings
 from edalign.tasks.distances.options import DistanceOptions
-from edalign.tasks.distances.triangle import Matrix
 from edalign.text import escape_controls
 
 Contigs = Sequence[Record]

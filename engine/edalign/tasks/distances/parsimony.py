@@ -9,13 +9,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from edalign.core.arrays import Bytes
+from edalign.core.clustering import Matrix
 from edalign.core.records.alphabets import IUPAC, RESIDUE_SETS
 from edalign.progress import Monitor
-from edalign.tasks.distances.columns import STATES, Letters
+from edalign.tasks.distances.columns import STATES
 from edalign.tasks.distances.findings import Branch, Parsimony
 from edalign.tasks.distances.options import DistanceOptions, parse_costs
 from edalign.tasks.distances.trees import Tree
-from edalign.tasks.distances.triangle import Matrix
 
 _ROUNDING = 1e-9
 
@@ -89,7 +90,7 @@ class Sankoff:
 class ParsimonySearch:
     """The tree hangs from its first leaf, so that every other inner node has two children."""
 
-    def __init__(self, start: Tree, letters: Letters, options: DistanceOptions) -> None:
+    def __init__(self, start: Tree, letters: Bytes, options: DistanceOptions) -> None:
         alphabet, self._count = str(options.alphabet), len(letters)
         self._states = STATES[alphabet] + "-" * (options.gaps == "state")
         sets = _state_sets(alphabet, self._states)[letters]

@@ -3,16 +3,13 @@
 Nothing here recurses, since equal sequences make a tree as deep as it is wide.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
+from edalign.core.clustering import LINKAGES, Matrix, merge_clusters
 from edalign.progress import Monitor
 from edalign.tasks.distances.joining import join_neighbours
 from edalign.tasks.distances.result import newick_label
-from edalign.tasks.distances.triangle import Matrix, row_starts, to_triangle
 
 _ROUNDING = 1e-12
 """A branch within this share of the largest distance is zero, but for rounding."""
@@ -89,44 +86,7 @@ def _neighbour_joining(matrix: Matrix, monitor: Monitor) -> Tree:
 def _upgma(matrix: Matrix, monitor: Monitor) -> Tree:
     tree, nodes = Tree.of_leaves(len(matrix)), list(range(len(matrix)))
     heights = [0.0] * len(matrix)
-    for kept, gone, distance in merge_clusters(matrix, monitor):
+    for kept, gone, distance in merge_clusters(matrix, LINKAGES["average"], monitor):
         branches = [max(distance / 2 - heights[slot], 0) for slot in (kept, gone)]
         nodes[kept], heights[kept] = tree.join([nodes[kept], nodes[gone]], branches), distance / 2
     return tree
-
-
-def merge_clusters(
-    matrix: Matrix, monitor: Monitor, linkage: str = "average"
-) -> Iterator[tuple[int, int, float]]:
-    """Yield the two closest clusters and their distance, until one is left. The first wins a tie.
-
-    A cluster is known by its first member. A merge is no closer than its closer part, so a
-    cluster's last known distance to the later ones is a lower bound, checked when it is the least.
-    """
-    count = len(matrix)
-    cells, starts, slots = to_triangle(matrix, float), row_starts(count), np.arange(count)
-    sizes = [1] * count
-    bounds = np.array([*(row[at + 1 :].min() for at, row in enumerate(matrix[:-1])), np.inf])
-
-    def places(slot: int, others: NDArray[np.int64]) -> NDArray[np.int64]:
-        return starts[np.maximum(others, slot)] + np.minimum(others, slot)
-
-    while len(slots) > 1:
-        kept = int(bounds.argmin())
-        later = slots[slots.searchsorted(kept) + 1 :]
-        row = cells[starts[later] + kept]
-        if (least := row.min(initial=np.inf)) > bounds[kept]:
-            bounds[kept] = least
-            continue
-        gone = int(later[row.argmin()])
-        monitor.report("joining", count - len(slots), count)
-        yield kept, gone, float(least)
-        slots, bounds[gone] = slots[slots != gone], np.inf
-        others = slots[slots != kept]
-        own, size = places(kept, others), sizes[kept] + sizes[gone]
-        one, other = cells[own], cells[places(gone, others)]
-        if linkage == "average":
-            cells[own] = (one * sizes[kept] + other * sizes[gone]) / size
-        else:
-            cells[own] = (np.minimum if linkage == "single" else np.maximum)(one, other)
-        sizes[kept] = size

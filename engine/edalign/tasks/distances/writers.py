@@ -4,42 +4,41 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
+from edalign.core.clustering import Matrix
 from edalign.core.records.record import Record
 from edalign.errors import OptionError
 from edalign.io.output import JSON_LINES, OutputFormat
+from edalign.io.write.plain import simple_format
 from edalign.tasks.distances.result import Distances, text_lines
-from edalign.tasks.distances.triangle import Matrix
-from edalign.text import escape_controls, tsv_line
+from edalign.text import escape_controls, one_word, tsv_line
 
 _PHYLIP_NAME_WIDTH = 10
 _DIGITS = 8
 
 
-def _text(results: Iterable[Distances], _: Sequence[Record]) -> Iterator[str]:
-    return (f"{line}\n" for distances in results for line in text_lines(distances))
+def _text(distances: Distances) -> Iterator[str]:
+    return (f"{line}\n" for line in text_lines(distances))
 
 
 def _json(results: Iterable[Distances], _: Sequence[Record]) -> Iterator[str]:
     return (part for distances in results for part in distances.json_parts({}))
 
 
-def _tsv(results: Iterable[Distances], _: Sequence[Record]) -> Iterator[str]:
-    for distances in results:
-        yield tsv_line(["name", *distances.names])
-        for name, row in zip(distances.names, distances.array, strict=True):
-            cells = _cells(row, lambda value: str(round(value, _DIGITS)))
-            yield "\t".join([tsv_line([name]).removesuffix("\n"), *cells]) + "\n"
+def _tsv(distances: Distances) -> Iterator[str]:
+    yield tsv_line(["name", *distances.names])
+    for name, row in zip(distances.names, distances.array, strict=True):
+        cells = _cells(row, lambda value: str(round(value, _DIGITS)))
+        yield "\t".join([tsv_line([name]).removesuffix("\n"), *cells]) + "\n"
 
 
-def _phylip(results: Iterable[Distances], _: Sequence[Record]) -> Iterator[str]:
-    for distances in results:
-        yield f"{len(distances.names):5}\n"
-        yield from map(_phylip_line, distances.names, distances.array)
+def _phylip(distances: Distances) -> Iterator[str]:
+    yield f"{len(distances.names):5}\n"
+    yield from map(_phylip_line, distances.names, distances.array)
 
 
 def _phylip_line(name: str, row: Matrix) -> str:
     """Names are never cut. Padded to ten letters, short ones suit strict readers as well."""
-    label = "_".join(escape_controls(name).split()).ljust(_PHYLIP_NAME_WIDTH)
+    label = one_word(escape_controls(name)).ljust(_PHYLIP_NAME_WIDTH)
     cells = _cells(row, f"{{:.{_DIGITS}f}}".format if row.dtype.kind == "f" else str)
     return " ".join([label, *cells]) + "\n"
 
@@ -50,30 +49,27 @@ def _cells(row: Matrix, spell: Callable[[float], str]) -> list[str]:
     return np.array([spell(value) for value in values.tolist()], object)[places].tolist()
 
 
-def _newick(results: Iterable[Distances], _: Sequence[Record]) -> Iterator[str]:
-    for distances in results:
-        check_format("newick", distances.tree)
-        yield f"{distances.newick}\n"
+def _newick(distances: Distances) -> Iterator[str]:
+    check_format("newick", distances.tree)
+    yield f"{distances.newick}\n"
 
 
-def _clusters(results: Iterable[Distances], _: Sequence[Record]) -> Iterator[str]:
-    for distances in results:
-        check_format("clusters", distances.tree, distances.clusters is not None)
-        yield tsv_line(["name", "cluster", "medoid", "distance"])
-        place = {name: index for index, name in enumerate(distances.names)}
-        for number, cluster in enumerate(distances.clusters or (), 1):
-            for name in cluster.members:
-                distance = distances.array[place[name], place[cluster.medoid]].item()
-                yield tsv_line([name, number, cluster.medoid, round(distance, _DIGITS)])
+def _clusters(distances: Distances) -> Iterator[str]:
+    check_format("clusters", distances.tree, distances.clusters is not None)
+    yield tsv_line(["name", "cluster", "medoid", "distance"])
+    place = {name: index for index, name in enumerate(distances.names)}
+    for number, cluster in enumerate(distances.clusters or (), 1):
+        for name in cluster.members:
+            distance = distances.array[place[name], place[cluster.medoid]].item()
+            yield tsv_line([name, number, cluster.medoid, round(distance, _DIGITS)])
 
 
-def _mutations(results: Iterable[Distances], _: Sequence[Record]) -> Iterator[str]:
-    for distances in results:
-        check_format("mutations", distances.tree)
-        yield tsv_line(["branch", "leaves", "column", "from", "to"])
-        for branch in distances.parsimony.branches if distances.parsimony else ():
-            for word in branch.mutations.split():
-                yield tsv_line([branch.name, branch.leaves, word[1:-1], word[0], word[-1]])
+def _mutations(distances: Distances) -> Iterator[str]:
+    check_format("mutations", distances.tree)
+    yield tsv_line(["branch", "leaves", "column", "from", "to"])
+    for branch in distances.parsimony.branches if distances.parsimony else ():
+        for word in branch.mutations.split():
+            yield tsv_line([branch.name, branch.leaves, word[1:-1], word[0], word[-1]])
 
 
 def check_format(format: str, tree: str, has_clusters: bool = False) -> None:
@@ -86,11 +82,11 @@ def check_format(format: str, tree: str, has_clusters: bool = False) -> None:
 
 
 FORMATS: dict[str, OutputFormat] = {
-    "text": OutputFormat(_text, suffix="txt", joinable=True),
+    "text": simple_format(_text, suffix="txt", joinable=True),
     "json": JSON_LINES._replace(render=_json),
-    "tsv": OutputFormat(_tsv, suffix="tsv"),
-    "phylip": OutputFormat(_phylip, suffix="phylip"),
-    "newick": OutputFormat(_newick, suffix="nwk"),
-    "clusters": OutputFormat(_clusters, suffix="clusters.tsv"),
-    "mutations": OutputFormat(_mutations, suffix="mutations.tsv"),
+    "tsv": simple_format(_tsv, suffix="tsv"),
+    "phylip": simple_format(_phylip, suffix="phylip"),
+    "newick": simple_format(_newick, suffix="nwk"),
+    "clusters": simple_format(_clusters, suffix="clusters.tsv"),
+    "mutations": simple_format(_mutations, suffix="mutations.tsv"),
 }

@@ -1,13 +1,12 @@
 """Motifs from Python: reading them, scanning a text for one, and finding one."""
 
-import os
 from typing import Any
 
 from edalign.core.options import takes_options
 from edalign.core.records.coerce import SequencesLike, as_records
 from edalign.core.records.notices import warn
 from edalign.errors import OptionError
-from edalign.io.read.options import InputOptions
+from edalign.io.read.options import InputOptions, check_source
 from edalign.io.read.selection import split_selection
 from edalign.io.read.streams import InputSource
 from edalign.progress import CancelFlag, Monitor, ProgressCallback
@@ -25,8 +24,7 @@ def read_motifs(source: InputSource) -> list[Motif]:
     `source` is a path, `-` for standard input, or a file open in binary mode. A path may be
     followed by the name of one motif, as in `jaspar.txt:MA0004.1`.
     """
-    if not isinstance(source, str | os.PathLike) and not hasattr(source, "read"):
-        raise OptionError(f"expected a path or a binary file, not {type(source).__name__}")
+    check_source(source)
     options = InputOptions()
     if isinstance(source, str):
         source, options = split_selection(source, options) or (source, options)

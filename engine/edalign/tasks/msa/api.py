@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from os import PathLike
 from typing import Any
 
 from edalign.core.alignment import Alignment
@@ -11,10 +10,11 @@ from edalign.core.records.coerce import SequenceLike, as_records
 from edalign.core.records.notices import Notify, quoted, warn
 from edalign.core.records.record import Record
 from edalign.core.scoring import Scoring
+from edalign.core.sequences import Sequences
 from edalign.dp.options import AlignOptions
 from edalign.dp.pair import align_records
 from edalign.errors import InputError, OptionError
-from edalign.io.read.options import InputOptions
+from edalign.io.read.options import InputOptions, check_source
 from edalign.io.read.reader import read_rows
 from edalign.io.read.streams import InputSource
 from edalign.native.stopwatch import Stopwatch
@@ -24,7 +24,7 @@ from edalign.tasks.msa.progressive import Aligner
 from edalign.tasks.msa.result import MultipleAlignment, MultipleStats
 from edalign.tasks.msa.scores import Scheme
 from edalign.tasks.msa.strands import find_reversed, turned
-from edalign.text import plural
+from edalign.text import first_few, plural
 
 _MOST_NAMED = 5
 
@@ -55,10 +55,11 @@ def align_multiple(
         raise OptionError(
             "the keys of a mapping would be aligned; give its values, or a Record for each item"
         )
-    records = as_records(sequences, "sequence", checked.alphabet)
-    old = list(map(Record, add_to.names, add_to.rows, add_to.descriptions)) if add_to else []
-    checked = checked.settled([*old, *records], warn)
-    result = align_family(old, records, checked, Monitor(progress, cancel), warn)
+    new = Sequences.of(as_records(sequences, "sequence", checked.alphabet))
+    old = Sequences(add_to.names, add_to.rows, add_to.descriptions) if add_to else Sequences.of([])
+    result = align_family(
+        old, new, checked.settled([*old, *new], warn), Monitor(progress, cancel), warn
+    )
     return replace(result, reversed=add_to.reversed + result.reversed) if add_to else result
 
 
@@ -73,51 +74,44 @@ def read_alignment(
         source: A path, `-` for standard input, or a file open in binary mode.
         scoring: As for `align_multiple`.
     """
-    if not isinstance(source, str | PathLike) and not hasattr(source, "read"):
-        raise OptionError(f"expected a path or a binary file, not {type(source).__name__}")
+    check_source(source)
     checked = MultipleOptions(**options)
-    rows = read_rows(source, InputOptions(alphabet=checked.alphabet))
-    return align_family(rows, [], checked.settled(rows, warn), Monitor(), warn)
+    rows = Sequences.of(read_rows(source, InputOptions(alphabet=checked.alphabet)))
+    return align_family(rows, Sequences.of([]), checked.settled(rows, warn), Monitor(), warn)
 
 
 def align_family(
-    old: Sequence[Record],
-    new: Sequence[Record],
-    options: MultipleOptions,
-    monitor: Monitor,
-    notify: Notify,
+    old: Sequences, new: Sequences, options: MultipleOptions, monitor: Monitor, notify: Notify
 ) -> MultipleAlignment:
     """Align `new` to each other and to the aligned rows `old`. `options` are settled."""
     _check_family(old, new)
     scoring, mode, alphabet = options.scoring or Scoring(), str(options.mode), str(options.alphabet)
     with Stopwatch(monitor) as watch:
-        rows, sequences = [one.letters for one in old], [one.letters for one in new]
-        reverse = []
-        if new and options.strand == "both":
-            reverse = find_reversed(sequences, rows, monitor)
+        reverse = find_reversed(new, old, monitor) if new and options.strand == "both" else []
+        letters = list(new.letters)
         for index in reverse:
-            sequences[index] = turned(sequences[index])
-        scheme = Scheme([*rows, *sequences], scoring, alphabet, mode)
+            letters[index] = turned(letters[index])
+        scheme = Scheme([*old.letters, *letters], scoring, alphabet, mode)
         aligner = Aligner(scheme, parse_size(options.max_memory), options.threads, monitor)
-        codes, rounds = scheme.encode(sequences), options.refine or 0
+        codes, rounds = scheme.encode(Sequences(new.names, letters)), options.refine or 0
         if not new:
-            method, grid = "given", scheme.encode_rows(rows)
+            method, grid = "given", scheme.encode_rows(old)
         elif old:
-            method, grid = "added", aligner.add(scheme.encode_rows(rows), codes, rounds)
+            method, grid = "added", aligner.add(scheme.encode_rows(old), codes, rounds)
         elif len(new) > 2:
             method, grid = "progressive", aligner.align(codes, rounds)
         else:
-            pair = _align_two(sequences, scoring, options, monitor)
+            pair = _align_two(letters, scoring, options, monitor)
             aligner.cells, aligner.peak_bytes = pair.stats.cells_computed, pair.stats.peak_bytes
-            method, grid = "exact", scheme.encode_rows(_whole_rows(pair))
+            method, grid = "exact", scheme.encode_rows(Sequences(new.names, _whole_rows(pair)))
         score, order = scheme.sum_of_pairs(grid), list(range(len(grid)))
         if len(grid) > 2:
             tree = aligner.tree_of(grid)
             order = tree.leaves_under(tree.root)
     if reverse:
-        notify(_turned_notice([new[index] for index in reverse]))
+        notify(_turned_notice([new.names[index] for index in reverse]))
     return MultipleAlignment(
-        names=tuple(one.name for one in (*old, *new)),
+        names=(*old.names, *new.names),
         rows=tuple(map(scheme.decode, grid)),
         score=score,
         method=method,
@@ -133,14 +127,14 @@ def align_family(
     )
 
 
-def _check_family(old: Sequence[Record], new: Sequence[Record]) -> None:
+def _check_family(old: Sequences, new: Sequences) -> None:
     for record in new:
         if not record.is_solid:
             cause = "it is an ED-string, and the rows of a multiple alignment must be solid"
             raise InputError(cause, record.name)
         if not record.letters:
             raise InputError("it has no letters to align; leave it out", record.name)
-    if old and not any(row.letters.strip("-") for row in old):
+    if old and not any(row.strip("-") for row in old.letters):
         raise InputError("the rows of the alignment hold no letters")
     if not old and len(new) < 2:
         raise InputError(f"a multiple alignment needs two or more sequences, not {len(new)}")
@@ -173,10 +167,8 @@ def _staggered(upper: str, lower: str) -> tuple[str, str]:
     return upper + "-" * len(lower), "-" * len(upper) + lower
 
 
-def _turned_notice(records: Sequence[Record]) -> str:
-    names = ", ".join(quoted(record.name) for record in records[:_MOST_NAMED])
-    more = f" and {len(records) - _MOST_NAMED:,} more" if len(records) > _MOST_NAMED else ""
+def _turned_notice(names: Sequence[str]) -> str:
     return (
-        f"turned {plural(len(records), 'record')} that lay on the other strand: {names}{more}; "
-        "--strand forward turns none"
+        f"turned {plural(len(names), 'record')} that lay on the other strand: "
+        f"{first_few(list(map(quoted, names)), _MOST_NAMED)}; --strand forward turns none"
     )

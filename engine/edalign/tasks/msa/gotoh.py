@@ -1,4 +1,8 @@
-"""Profile against profile: Gotoh's recurrence in a band, with gap costs that vary by column."""
+"""Profile against profile: Gotoh's recurrence in a band, with gap costs that vary by column.
+
+It runs along a row as `dp/gotoh.py` does. That fill has whole numbers, one cost for all gaps and no
+band, and each of the three would be a branch in its inner loop.
+"""
 
 from collections.abc import Callable
 from itertools import pairwise
@@ -7,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.arrays import running_total
 from edalign.errors import MemoryBudgetError
 from edalign.native.jit import kernel
 from edalign.native.simd import (
@@ -79,7 +84,7 @@ def pair_columns(
     each strip, and the way back fills each of them again.
     """
     height, width = len(band.starts) - 1, band.width
-    offsets = np.concatenate(([0], ((band.stops - band.starts) // _LANES).cumsum()))
+    offsets = running_total((band.stops - band.starts) // _LANES)
     matrix = _Matrix(
         down,
         across,

@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Codes, Integers
+from edalign.core.arrays import Codes, Integers, running_total
+from edalign.core.clustering import Matrix, merge_clusters
 from edalign.index.kmers import kmer_hashes
 from edalign.native.intrinsics import count_ones
 from edalign.native.jit import kernel
@@ -102,22 +103,18 @@ def build_tree(count: int, distance: Distance, monitor: Monitor) -> GuideTree:
 
 
 def _cluster(tree: GuideTree, members: Integers, nodes: list[int], distance: Distance) -> int:
-    """Join `nodes`, for which `members` stand, and return their root.
-
-    The linkage is a blend of single and average, as in MAFFT. It makes a poorer phylogeny than
-    UPGMA, and a better order in which to align.
-    """
-    count, kept = len(members), 0
-    matrix = np.full((count, count), np.inf, np.float32)
-    for row in range(1, count):
+    """Join `nodes`, for which `members` stand, and return their root."""
+    matrix = np.zeros((len(members), len(members)), np.float32)
+    for row in range(1, len(members)):
         matrix[row, :row] = matrix[:row, row] = distance(int(members[row]), members[:row])
-    for _ in range(count - 1):
-        kept, gone = divmod(int(matrix.argmin()), count)
-        nodes[kept] = tree.join(nodes[kept], nodes[gone], float(matrix[kept, gone]))
-        mean, least = (matrix[kept] + matrix[gone]) / 2, np.minimum(matrix[kept], matrix[gone])
-        matrix[kept] = matrix[:, kept] = _AVERAGE_SHARE * mean + (1 - _AVERAGE_SHARE) * least
-        matrix[gone] = matrix[:, gone] = np.inf
-    return nodes[kept]
+    for kept, gone, height in merge_clusters(matrix, _blended, Monitor()):
+        nodes[kept] = tree.join(nodes[kept], nodes[gone], height)
+    return nodes[0]
+
+
+def _blended(one: Matrix, other: Matrix, _: object) -> Matrix:
+    """MAFFT's linkage makes a poorer phylogeny than UPGMA, and a better order in which to align."""
+    return _AVERAGE_SHARE * ((one + other) / 2) + (1 - _AVERAGE_SHARE) * np.minimum(one, other)
 
 
 def unaligned_distance(sequences: Sequence[Codes], scheme: Scheme) -> Distance:
@@ -157,7 +154,7 @@ def _count_shared(sets: Integers, one: int, others: Integers, shared: Floats) ->
 def _subsequence_distance(sequences: Sequence[Codes], symbols: int) -> Distance:
     """By the longest common subsequence, as in FAMSA: distant proteins share few k-mers."""
     lengths = np.array([len(codes) for codes in sequences])
-    joined, bounds = np.concatenate(sequences), np.concatenate(([0], lengths.cumsum()))
+    joined, bounds = np.concatenate(sequences), running_total(lengths)
 
     def distance(one: int, others: Integers) -> Floats:
         is_code = np.zeros((symbols, lengths[one] // 64 * 64 + 64), bool)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from edalign.core.estimate import Estimate, count_letters
 from edalign.core.options import ALPHABET, MAX_MEMORY, STRAND, THREADS, Option, Options
+from edalign.core.records.alphabets import strands_to_try
 from edalign.core.records.notices import Notify
 from edalign.core.records.record import Record
 from edalign.core.records.run_alphabet import choose_alphabet
@@ -74,10 +75,7 @@ class MultipleOptions(Options):
         alphabet = choose_alphabet(self.alphabet, bare, for_proteins=for_proteins, notify=notify)
         alphabet.require(bare)
         alphabet.doubt(bare)
-        if self.strand == "both" and alphabet.name != "dna":
-            raise OptionError(
-                f"only DNA has a reverse strand, and these sequences are {alphabet.name}"
-            )
+        strands_to_try(self.strand or "forward", alphabet.name)  # It refuses both, but for DNA.
         defaults = DEFAULTS[alphabet.name]._asdict()
         changes = {name: value for name, value in defaults.items() if getattr(self, name) is None}
         if self.scoring is not None and self.scoring.matrix is not None:

@@ -1,6 +1,6 @@
 """Aligned rows, and what each column holds: its consensus, and how well the rows agree."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.arrays import Bytes, Integers
 from edalign.core.records.alphabets import UNKNOWN
 from edalign.core.records.record import Record
-from edalign.io.variants.msa import msa_record
+from edalign.io.variants.msa import GAP_LETTER, letter_grid, msa_record
 
-_GAP = ord("-")
+_CELLS_AT_ONCE = 1 << 18
 
 
 class ColumnSummary(NamedTuple):
@@ -60,20 +61,34 @@ def letter_span(row: str) -> slice:
     return slice(len(row) - len(row.lstrip("-")), len(row.rstrip("-")))
 
 
+def row_slices(grid: Bytes) -> Iterator[Bytes]:
+    """Yield a few rows at a time, so that wider copies of them stay small."""
+    step = _CELLS_AT_ONCE // max(grid.shape[1], 1) + 1
+    return (grid[start : start + step] for start in range(0, len(grid), step))
+
+
+def count_in_columns(grid: Bytes, values: Sequence[int]) -> Integers:
+    """Return how often each of the values stands in each column."""
+    counts = np.zeros((len(values), grid.shape[1]), np.int64)
+    for some in row_slices(grid):
+        for own, value in zip(counts, values, strict=True):
+            own += (some == value).sum(axis=0, dtype=np.int32)
+    return counts
+
+
 def _summarise(rows: Sequence[str], alphabet: str) -> ColumnSummary:
     width, unknown = len(rows[0]), ord(UNKNOWN.get(alphabet, " "))
-    symbols = np.array(sorted({_GAP, unknown, *map(ord, set().union(*rows))}), np.uint8)
-    offsets = np.zeros(256, np.intp)
-    offsets[symbols] = np.arange(len(symbols)) * width
-    counts, columns = np.zeros((len(symbols), width), np.int32), np.arange(width)
-    for row in rows:
-        span = letter_span(row)
-        counts.ravel()[offsets[np.frombuffer(row.encode(), np.uint8)[span]] + columns[span]] += 1
-    gaps, unknowns = counts[symbols == _GAP][0], counts[symbols == unknown][0]
-    counts[(symbols == _GAP) | (symbols == unknown)] = 0
+    symbols = np.array(sorted({GAP_LETTER, unknown, *map(ord, set().union(*rows))}), np.uint8)
+    # The gaps before and after a row become a byte that is not counted.
+    inner = [row.lstrip("-").rjust(width, "\0").rstrip("-").ljust(width, "\0") for row in rows]
+    counts = count_in_columns(letter_grid(inner), symbols.tolist())
+    gaps, unknowns = counts[symbols == GAP_LETTER][0], counts[symbols == unknown][0]
+    counts[(symbols == GAP_LETTER) | (symbols == unknown)] = 0
     letters, most = counts.sum(axis=0), counts.max(axis=0)
     is_gap = (gaps > letters + unknowns) | (letters + unknowns == 0)
-    consensus = np.where(is_gap, _GAP, np.where(most > 0, symbols[counts.argmax(axis=0)], unknown))
+    consensus = np.where(
+        is_gap, GAP_LETTER, np.where(most > 0, symbols[counts.argmax(axis=0)], unknown)
+    )
     return ColumnSummary(
         consensus.astype(np.uint8).tobytes().decode(),
         conservation=np.where(is_gap, gaps, most) / np.maximum(letters + gaps, 1),

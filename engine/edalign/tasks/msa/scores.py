@@ -1,16 +1,18 @@
 """Rows as a grid of codes, and their sum-of-pairs score."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Codes
+from edalign.core.arrays import Codes, running_total
 from edalign.core.encoding import Encoded
 from edalign.core.scoring import Score, Scoring
+from edalign.core.sequences import Sequences
 from edalign.core.weights import make_weights
 from edalign.errors import OptionError
+from edalign.tasks.msa.rows import count_in_columns, row_slices
 
 Grid = NDArray[np.uint8]
 """A row of codes for each sequence."""
@@ -18,7 +20,6 @@ Grid = NDArray[np.uint8]
 GAP = 0
 CODE_BITS = 5
 """What a code takes in the key of a k-mer. Bands and guide trees depend on the hashes."""
-_CELLS_AT_ONCE = 1 << 18
 
 
 class Scheme:
@@ -39,10 +40,10 @@ class Scheme:
         self._to_codes = bytes.maketrans(self.symbols, codes)
         self._to_letters = bytes.maketrans(codes, self.symbols)
 
-    def encode(self, texts: Sequence[str]) -> list[Codes]:
-        return codes_of_each(Encoded(texts, "+", self._to_codes, {}))
+    def encode(self, sequences: Sequences) -> list[Codes]:
+        return codes_of_each(sequences.coded_by(self._to_codes))
 
-    def encode_rows(self, rows: Sequence[str]) -> Grid:
+    def encode_rows(self, rows: Sequences) -> Grid:
         return np.stack(self.encode(rows))
 
     def decode(self, codes: Codes) -> str:
@@ -50,7 +51,7 @@ class Scheme:
 
     def sum_of_pairs(self, grid: Grid) -> Score:
         """Return the sum of the scores of the pairwise alignments that each two rows make."""
-        counts = count_codes(grid, len(self.symbols))[1:]
+        counts = count_in_columns(grid, range(1, len(self.symbols)))
         # Python's integers take over before anything is multiplied by a score.
         pairs = np.einsum("ac,bc->ab", counts, counts) - np.diag(counts.sum(axis=1))
         letters = int((pairs.astype(object) * self.weights.pairs.astype(object)).sum()) // 2
@@ -62,21 +63,6 @@ class Scheme:
 def codes_of_each(encoded: Encoded, strand: int = 0) -> list[Codes]:
     starts, lengths = encoded.places[strand].tolist()
     return [encoded.codes[at : at + length] for at, length in zip(starts, lengths, strict=True)]
-
-
-def _slices(grid: Grid) -> Iterator[Grid]:
-    """Yield a few rows at a time, so that wider copies of them stay small."""
-    step = _CELLS_AT_ONCE // max(grid.shape[1], 1) + 1
-    return (grid[start : start + step] for start in range(0, len(grid), step))
-
-
-def count_codes(grid: Grid, size: int) -> NDArray[np.int64]:
-    """Return how often each of `size` codes stands in each column."""
-    counts = np.zeros((size, grid.shape[1]), np.int64)
-    for some in _slices(grid):
-        for code in range(size):
-            counts[code] += (some == code).sum(axis=0, dtype=np.int32)
-    return counts
 
 
 def count_gaps(grid: Grid, letters: NDArray[np.int64], has_free_ends: bool) -> tuple[int, int]:
@@ -98,13 +84,13 @@ def count_gaps(grid: Grid, letters: NDArray[np.int64], has_free_ends: bool) -> t
         containing[same_start] = begun[::-1].cumsum()[::-1][end_ranks[same_start]]
     if has_free_ends:
         repeats[(starts == 0) | (ends == width)] = 0
-    before = np.concatenate(([0], letters.cumsum()))
+    before = running_total(letters)
     return int(repeats @ (len(grid) - containing)), int(repeats @ (before[ends] - before[starts]))
 
 
 def _runs(grid: Grid) -> Iterator[NDArray[Any]]:
     """Yield each run of gaps as start * (width + 1) + end."""
     span = grid.shape[1] + 1
-    for some in _slices(grid):
+    for some in row_slices(grid):
         edges = np.flatnonzero(np.diff(some == GAP, axis=1, prepend=False, append=False)) % span
         yield edges[::2] * span + edges[1::2]

@@ -1,12 +1,10 @@
 """Finding the records that lie on the other strand, by the k-mers that they share."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from edalign.core.arrays import Codes
-from edalign.core.encoding import Encoded
 from edalign.core.records.alphabets import reverse_complement
+from edalign.core.sequences import Sequences
 from edalign.index.kmers import kmer_hashes
 from edalign.progress import Monitor
 from edalign.tasks.msa.scores import CODE_BITS, codes_of_each
@@ -25,16 +23,16 @@ def turned(letters: str) -> str:
     return other.replace("T", "U") if "U" in letters and "T" not in letters else other
 
 
-def find_reversed(sequences: Sequence[str], fixed: Sequence[str], monitor: Monitor) -> list[int]:
+def find_reversed(sequences: Sequences, fixed: Sequences, monitor: Monitor) -> list[int]:
     """Return the indices of the sequences to turn, so that all lie as the `fixed` ones do.
 
     Without any of those, the fewer are turned; and on a tie, the first keeps its strand.
     """
-    longest = max(map(len, [*sequences, *fixed]))
+    longest = max(map(len, [*sequences.letters, *fixed.letters]))
     seen = np.zeros(1 << min(max((64 * longest).bit_length(), _LEAST_BITS), _MOST_BITS), bool)
     room = _FULLEST * len(seen)
 
-    encoded = Encoded(sequences, "+-", _TO_CODES, {})
+    encoded = sequences.coded_by(_TO_CODES, "+-")
     forwards, reverses = codes_of_each(encoded), codes_of_each(encoded, strand=1)
 
     def slots(codes: Codes) -> np.ndarray:
@@ -46,10 +44,10 @@ def find_reversed(sequences: Sequence[str], fixed: Sequence[str], monitor: Monit
             room -= len(own) - np.count_nonzero(seen[own])
             seen[own] = True
 
-    for codes in codes_of_each(Encoded(fixed, "+", _TO_CODES, {})) if fixed else ():
+    for codes in codes_of_each(fixed.coded_by(_TO_CODES)) if fixed else ():
         remember(slots(codes))
     is_reversed = np.zeros(len(sequences), bool)
-    longest_first = sorted(range(len(sequences)), key=lambda index: -len(sequences[index]))
+    longest_first = np.argsort(-sequences.lengths, kind="stable").tolist()
     for done, index in enumerate(longest_first):
         monitor.report("strands", done, len(sequences))
         strands = slots(forwards[index]), slots(reverses[index])

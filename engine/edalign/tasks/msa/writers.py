@@ -1,14 +1,14 @@
 """The output formats of a multiple alignment."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterator
 
 from edalign.core.records.notation import format_sequence
-from edalign.core.records.record import Record
 from edalign.io.output import JSON_LINES, OutputFormat
 from edalign.io.variants.msa import row_choices
-from edalign.io.write.records import Labels, fasta_lines, gfa_lines
+from edalign.io.write.plain import simple_format
+from edalign.io.write.records import as_label, fasta_lines, gfa_lines
 from edalign.tasks.msa.rows import AlignedRows
-from edalign.text import escape_controls, plural
+from edalign.text import UniqueNames, escape_controls, plural
 
 _COLUMNS_PER_LINE = 60
 _PHYLIP_NAME_WIDTH = 10
@@ -17,7 +17,7 @@ _TURNED = "(reverse complement)"
 
 def _labels(alignment: AlignedRows, least: int = 0) -> list[str]:
     """Return the names as distinct words, padded to one width. They are never cut."""
-    labels = list(map(Labels().make, alignment.names))
+    labels = list(map(UniqueNames().new, map(as_label, alignment.names)))
     width = max(least, *map(len, labels))
     return [label.ljust(width) for label in labels]
 
@@ -85,23 +85,14 @@ def _consensus(alignment: AlignedRows) -> Iterator[str]:
     return fasta_lines(header, alignment.consensus.replace("-", ""))
 
 
-def _format(
-    lines: Callable[[AlignedRows], Iterator[str]], suffix: str, joinable: bool = False
-) -> OutputFormat:
-    def render(results: Iterable[AlignedRows], _: Sequence[Record]) -> Iterator[str]:
-        return (line for alignment in results for line in lines(alignment))
-
-    return OutputFormat(render, suffix, joinable)
-
-
 FORMATS: dict[str, OutputFormat] = {
-    "fasta": _format(_fasta, "fa"),
-    "text": _format(_text, "txt", joinable=True),
+    "fasta": simple_format(_fasta, "fa"),
+    "text": simple_format(_text, "txt", joinable=True),
     "json": JSON_LINES,
-    "clustal": _format(_clustal, "aln"),
-    "stockholm": _format(_stockholm, "sto", joinable=True),
-    "phylip": _format(_phylip, "phy"),
-    "eds": _format(_eds, "eds"),
-    "gfa": _format(_gfa, "gfa"),
-    "consensus": _format(_consensus, "fa"),
+    "clustal": simple_format(_clustal, "aln"),
+    "stockholm": simple_format(_stockholm, "sto", joinable=True),
+    "phylip": simple_format(_phylip, "phy"),
+    "eds": simple_format(_eds, "eds"),
+    "gfa": simple_format(_gfa, "gfa"),
+    "consensus": simple_format(_consensus, "fa"),
 }

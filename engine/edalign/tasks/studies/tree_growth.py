@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from edalign.core.graph import SOLID
-from edalign.core.records.alphabets import IUPAC
+from edalign.core.records.alphabets import CODE_OF_BASES
 from edalign.core.records.record import Record
 from edalign.core.weights import letters_of
 from edalign.dp.methods import METHODS
@@ -27,7 +27,6 @@ MOST_DRAWN_CELLS = 4096
 MOST_DRAWN_ROWS = 256
 
 _MOVE_NAMES = "I", "M", "D", ""
-_CODE_OF_BASES = {bases: code for code, bases in IUPAC.items() if len(bases) > 1}
 
 _NodeKey = tuple[int, int, int]
 """A node's row, column and move. Sorted by it, a parent comes before its children."""
@@ -146,7 +145,7 @@ def _snapshot(state: _TreeState) -> TreeSnapshot:
 
 def _letters(side: Side) -> str:
     sets = map(letters_of, map(ord, side.graph.letters))
-    return "".join(_CODE_OF_BASES.get(letters, letters) for letters in sets)
+    return "".join(CODE_OF_BASES.get(letters, letters) for letters in sets)
 
 
 def _alternatives(side: Side) -> tuple[int | None, ...]:

@@ -9,6 +9,7 @@ import pytest
 import edalign
 from edalign import Record, Scoring, align_multiple
 from edalign.core.records.alphabets import reverse_complement
+from edalign.core.sequences import Sequences
 from edalign.progress import Monitor
 from edalign.tasks.msa import guide
 from edalign.tasks.msa.progressive import Aligner
@@ -74,7 +75,7 @@ def test_the_profile_kernel_is_optimal_on_two_sequences():
     for _ in range(150):
         pair, scoring = family(2, rng.randint(1, 120), rng.random(), rng), rng.choice(SCORINGS)
         scheme = Scheme(pair, scoring, "dna", "semiglobal")
-        grid = Aligner(scheme, 1 << 24, 1, Monitor()).align(scheme.encode(pair), 0)
+        grid = Aligner(scheme, 1 << 24, 1, Monitor()).align(scheme.encode(Sequences("ab", pair)), 0)
         assert scheme.sum_of_pairs(grid) == edalign.align(*pair, scoring=scoring).score
 
 

@@ -88,7 +88,7 @@ class MsaKind(Kind):
         )
 
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
-        from edalign.interface import align_family
+        from edalign.interface import Sequences, align_family
 
         parameters, old, new = self.defaults | job.parameters, [], job.inputs[ROLE].all()
         if ADDED in job.inputs or parameters["aligned"]:
@@ -101,7 +101,9 @@ class MsaKind(Kind):
         options = options.settled([*old, *new], context.notify)
         base = parameters["preset"] or MSA_DEFAULTS[str(options.alphabet)].scoring
         options = replace(options, scoring=compose_scoring(base, **scores), threads=context.threads)
-        alignment = align_family(old, new, options, context.monitor, context.notify)
+        alignment = align_family(
+            Sequences.of(old), Sequences.of(new), options, context.monitor, context.notify
+        )
         context.notify(Aside(alignment.describe()))
         return [Row(alignment)]
 

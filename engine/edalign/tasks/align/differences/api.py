@@ -1,6 +1,5 @@
 """The differences of aligned queries from their references."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import Any
@@ -11,7 +10,7 @@ from edalign.errors import OptionError
 from edalign.tasks.align.differences import writers
 from edalign.tasks.align.differences.reading import Reading
 from edalign.tasks.align.differences.sites import Contig, Difference, QueryReading
-from edalign.text import escape_controls, plural
+from edalign.text import UniqueNames, escape_controls, one_word, plural
 
 
 class Differences(Sequence[Difference]):
@@ -65,12 +64,13 @@ def differences(alignments: Alignment | Iterable[Alignment]) -> Differences:
     Args:
         alignments: One result of `align`, or any number. Those of one query must be adjacent.
     """
-    names, contigs, alphabets = _QueryNames(), dict[str, Contig](), set()
+    names, contigs, alphabets = UniqueNames(), dict[str, Contig](), set()
     numbered = enumerate(
         map(_checked, [alignments] if isinstance(alignments, Alignment) else alignments)
     )
     for record, of_query in groupby(numbered, lambda item: item[1].query.record):
-        name, taken = names.new(record.name), dict[str, list[tuple[int, int]]]()
+        word = one_word(escape_controls(record.name)) or "query"  # It heads a column of a VCF.
+        name, taken = names.new(word), dict[str, list[tuple[int, int]]]()
         for number, alignment in of_query:
             reading = Reading(alignment)
             contig = reading.locus.name
@@ -78,13 +78,13 @@ def differences(alignments: Alignment | Iterable[Alignment]) -> Differences:
             if any(
                 max(a, c) < min(b, d) for a, b in reading.parts for c, d in taken.get(contig, ())
             ):
-                name, taken = names.new(record.name), {}
+                name, taken = names.new(word), {}
             taken.setdefault(contig, []).extend(reading.parts)
             if contig not in contigs:
                 contigs[contig] = Contig(contig)
             contigs[contig].add(QueryReading(name, number, reading), alignment)
             alphabets.add(alignment.alphabet)
-    return Differences(list(names.given), list(contigs.values()), alphabets)
+    return Differences(list(names), list(contigs.values()), alphabets)
 
 
 def _checked(alignment: Alignment) -> Alignment:
@@ -93,19 +93,3 @@ def _checked(alignment: Alignment) -> Alignment:
     if alignment.cigar is None:
         raise OptionError("differences are read from the alignment, which score_only skips")
     return alignment
-
-
-class _QueryNames:
-    """Each column of a VCF needs its own name, so one that is taken gets `_2`, `_3` and so on."""
-
-    def __init__(self) -> None:
-        self.given: dict[str, None] = {}
-        self._repeats: Counter[str] = Counter()
-
-    def new(self, name: str) -> str:
-        name = unique = "_".join(escape_controls(name).split()) or "query"
-        while unique in self.given:
-            self._repeats[name] += 1
-            unique = f"{name}_{self._repeats[name] + 1}"
-        self.given[unique] = None
-        return unique

@@ -11,7 +11,7 @@ from edalign.core.records.notices import quoted
 from edalign.errors import OptionError
 from edalign.tasks.align.differences.reading import GOOD_QUALITY
 from edalign.tasks.align.differences.sites import Call, Contig, Difference, best_quality
-from edalign.text import align_columns, contig_name, escape_controls, plural
+from edalign.text import align_columns, contig_name, escape_controls, first_few, plural
 from edalign.version import __version__
 
 _DEFINITIONS = (
@@ -102,8 +102,7 @@ def describe_quality(difference: Difference) -> str:
 
 
 def describe_calls(calls: Sequence[Call]) -> str:
-    names = ", ".join(call.query for call in calls[:_MOST_NAMED])
-    return names + (f" and {len(calls) - _MOST_NAMED:,} more" if len(calls) > _MOST_NAMED else "")
+    return first_few([call.query for call in calls], _MOST_NAMED)
 
 
 def surest_first(found: Iterable[Difference]) -> list[Difference]:
