@@ -1,10 +1,12 @@
+import os
+import signal
 from contextlib import contextmanager
 
 import pytest
 
 from edalign.tasks.align import batch as align_batch
 from edalign_storage.store import Store
-from tests.tui.commands import dna, edalign, essence, write_fasta
+from tests.tui.commands import dna, edalign, essence, finish, started, wait_until, write_fasta
 
 READS = [dna(20, seed) for seed in range(600)]
 
@@ -81,3 +83,23 @@ def test_results_of_changed_records_are_never_reused(batch):
     finished = edalign(*batch, "--resume")
     assert "has changed" in finished.err or finished.lines[0]["run_id"] == 2
     assert Store().run(1).status == "cancelled"
+
+
+@pytest.mark.parametrize(
+    ("stop", "status"), [(signal.SIGINT, "cancelled"), (signal.SIGKILL, "killed")]
+)
+def test_a_process_on_two_threads_can_be_stopped_and_resumed(stop, status, tmp_path):
+    """Its output is read slowly, so that it cannot end before some rows are saved."""
+    path = write_fasta(tmp_path / "many.fa", READS * 300)
+    words = "align", path, path, "--pairing", "zip", "-f", "paf", "--threads", 2
+
+    def has_saved_rows():
+        return process.stdout.read(1 << 15) and any(run.row_count for run in Store().runs())
+
+    with started(*words, start_new_session=True) as process:
+        wait_until(has_saved_rows)
+        os.killpg(process.pid, stop)
+        finish(process)
+    assert Store().run(1).status == status
+    assert edalign(*words, "--resume").out == edalign(*words, "--no-save").out
+    assert [(run.status, run.row_count) for run in Store().runs()] == [("done", 180_000)]
