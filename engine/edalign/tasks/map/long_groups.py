@@ -7,6 +7,10 @@ ahead, and the two places of a jump are *junctions*.
 
 An alignment that makes no jump lies in the stretch of the fine axis around its seeds. One that does
 lies within a read's reach of the junctions that it passes. A window skips the rest of long groups.
+
+Variants beneath a deletion each make an alternative that is mostly the reference's. Where a path
+through one touches no difference, the same path through the first alternative wins the tie. So of
+the others a window keeps only what is within reach of a difference.
 """
 
 from typing import NamedTuple
@@ -15,9 +19,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.core.arrays import Integers, running_total, spread
+from edalign.core.encoding import Codes
 from edalign.core.graph import SOLID, Layout
 from edalign.core.ragged import Ragged
-from edalign.dp.lanes.windows import Windows
+from edalign.dp.lanes.windows import Windows, letters_of
 
 _LONGEST_KEPT_WHOLE = 256
 _PLACE_BITS = 34
@@ -32,7 +37,7 @@ class Intervals(NamedTuple):
 
 
 class LongGroups:
-    def __init__(self, graph: Layout, axis: Integers) -> None:
+    def __init__(self, graph: Layout, codes: Codes, axis: Integers) -> None:
         """`axis` is the reference's, on which the alternatives of a group start together."""
         self._graph, lengths = graph, np.diff(graph.bounds)
         solids = np.flatnonzero(np.append(graph.groups == SOLID, True))
@@ -52,9 +57,9 @@ class LongGroups:
         ends, group_ends = places[members] + lengths[members], self.highest_places[members]
         jumps = ends < group_ends
         self.junctions = np.unique(np.append(ends[jumps], group_ends[jumps]))
-        others = np.where(graph.alternatives[members] > 0, lengths[members], 0)
-        self._shared = np.maximum.reduceat(others, running_total(self._counts)[:-1])
-        """How far into each group any alternative but the reference's reaches."""
+        pairs = zip(self._firsts.repeat(self._counts).tolist(), members.tolist(), strict=True)
+        self._differences = np.array([_difference(graph, codes, *pair) for pair in pairs])
+        """For each of the members, the start and the end of the codes that are its own."""
 
     def __len__(self) -> int:
         return len(self._firsts)
@@ -84,44 +89,51 @@ class LongGroups:
         sizes = np.bincount(ends >> _PLACE_BITS, minlength=count)
         return Ragged.end_to_end(ends & (1 << _PLACE_BITS) - 1, sizes)
 
-    def narrow(self, windows: Windows, needed: Ragged) -> NDArray[np.bool_]:
-        """Make solid each window that needs just a stretch of the reference's long alternative."""
+    def skip(self, windows: Windows, needed: Ragged, reach: Integers) -> Ragged:
+        """Return for each window the codes that it skips, as starts and ends by turns."""
+        first, stop = (self._members.searchsorted(windows[end]) for end in ("first", "stop"))
+        owners, members = np.arange(len(windows)).repeat(stop - first), spread(first, stop - first)
+        segments, bounds = self._members[members], self._graph.bounds
+        starts, ends = bounds[segments], bounds[segments + 1]
+        lowest = np.maximum(self._differences[members, 0] - reach[owners], starts)
+        highest = np.minimum(self._differences[members, 1] + reach[owners], ends)
+        # In each segment, a hole runs from the end of one interval to the start of the next.
+        intervals = needed[owners]
+        own, places = intervals.owners(), intervals.values()
+        places += np.arange(len(places)) % 2 + (starts - self.first_places[segments])[own]
+        cuts = Ragged.end_to_end(np.clip(places, lowest[own], highest[own]), intervals.sizes)
+        one = np.ones_like(starts)
+        holes = Ragged.side_by_side(
+            Ragged.end_to_end(starts, one), cuts, Ragged.end_to_end(ends, one)
+        )
+        pairs, owners = holes.data.reshape(-1, 2), owners[holes.owners()[::2]]
+        kept = pairs[:, 0] < pairs[:, 1]
+        sizes = 2 * np.bincount(owners[kept], minlength=len(windows))
+        return Ragged.end_to_end(pairs[kept].ravel(), sizes)
+
+    def narrow(self, windows: Windows, needed: Ragged, holes: Ragged) -> NDArray[np.bool_]:
+        """Make solid each window that keeps only one stretch, inside a first alternative."""
         low, high = needed.data[needed.starts], needed.data[needed.starts + needed.sizes - 1]
         group = np.maximum(self._starts.searchsorted(low, "right") - 1, 0)
-        low, high, first = (
-            low - self._starts[group],
-            high - self._starts[group],
-            self._firsts[group],
-        )
-        start, end = self._graph.bounds[first], self._graph.bounds[first + 1]
-        inside = (needed.sizes == 2) & (low > self._shared[group]) & (start + high < end)
-        for name, values in ("first", first), ("stop", first + 1):
-            windows[name][inside] = values[inside]
-        for name, values in ("start", start + low), ("end", start + high + 1):
+        first, bounds = self._firsts[group], self._graph.bounds
+        start, end = (bounds[first] + one - self._starts[group] for one in (low, high + 1))
+        inside = (needed.sizes == 2) & (bounds[first] < start) & (end < bounds[first + 1])
+        inside &= letters_of(windows, holes) == end - start
+        for name, values in ("first", first), ("stop", first + 1), ("start", start), ("end", end):
             windows[name][inside] = values[inside]
         return inside
 
-    def holes(self, windows: Windows, needed: Ragged) -> Ragged:
-        """Return for each window the codes that it skips, as starts and ends by turns."""
-        first, stop = (self._members.searchsorted(windows[end]) for end in ("first", "stop"))
-        counts = (stop - first) * (windows["stop"] - windows["first"] > 1)
-        owners, segments = (
-            np.arange(len(windows)).repeat(counts),
-            self._members[spread(first, counts)],
-        )
-        # In each segment, a hole runs from the end of one interval to the start of the next.
-        inner, bounds = needed[owners], self._graph.bounds
-        own = segments[inner.owners()]
-        codes = (
-            inner.values() + np.arange(inner.sizes.sum()) % 2 + bounds[own] - self.first_places[own]
-        )
-        cuts = Ragged.end_to_end(np.clip(codes, bounds[own], bounds[own + 1]), inner.sizes)
-        starts, ends = (
-            Ragged.end_to_end(bounds[one], np.ones_like(one)) for one in (segments, segments + 1)
-        )
-        holes = Ragged.side_by_side(starts, cuts, ends)
-        pairs, owners = holes.data.reshape(-1, 2), owners[holes.owners()[::2]]
-        kept = pairs[:, 0] < pairs[:, 1]
-        return Ragged.end_to_end(
-            pairs[kept].ravel(), 2 * np.bincount(owners[kept], minlength=len(windows))
-        )
+
+def _difference(graph: Layout, codes: Codes, first: int, segment: int) -> tuple[int, int]:
+    """Return the codes of an alternative without the ends that it shares with the first."""
+    start, end = graph.bounds[segment : segment + 2].tolist()
+    if segment == first:
+        return start, end
+    own, other = codes[start:end], codes[graph.bounds[first] : graph.bounds[first + 1]]
+    lead = _shared_start(own, other)
+    return start + lead, end - _shared_start(own[lead:][::-1], other[lead:][::-1])
+
+
+def _shared_start(first: Codes, second: Codes) -> int:
+    size = min(len(first), len(second))
+    return int(np.append(first[:size] != second[:size], True).argmax())

@@ -13,7 +13,6 @@ from edalign.core.projection import project
 from edalign.core.records.alphabets import strands_to_try
 from edalign.core.records.record import Record
 from edalign.core.sequences import Sequences
-from edalign.dp.lanes.windows import letters_of
 from edalign.index.kmers import KmerIndex
 from edalign.native.stopwatch import Stopwatch
 from edalign.progress import Monitor
@@ -25,7 +24,6 @@ from edalign.tasks.map.options import MapOptions
 from edalign.tasks.map.placing import Placed, Placer, weights_for
 from edalign.tasks.map.reference import Reference
 from edalign.tasks.map.seeds import base_sets
-from edalign.tasks.map.verifying import windows_of
 
 _CELLS_PER_SECOND = 1.5e10
 _SECONDS_PER_WINDOW = 2e-6
@@ -101,12 +99,10 @@ class Mapper:
         sample = reads[:: len(reads) // _SAMPLED_READS + 1]
         _, straight = self._straight(reads, options)
         placer = Placer(straight.reference, straight.index(options, monitor), sample, options)
-        seconds = 0.0
-        for found in placer.candidates(np.flatnonzero(sample.lengths), placer.floors):
-            windows, holes, _ = windows_of(found, straight.reference)
-            letters = sample.lengths[found.queries % len(sample)]
-            cells = float(letters_of(windows, holes) @ letters.astype(float))
-            seconds += cells / _CELLS_PER_SECOND + len(windows) * _SECONDS_PER_WINDOW
+        seconds = sum(
+            float(cells.sum()) / _CELLS_PER_SECOND + len(cells) * _SECONDS_PER_WINDOW
+            for cells in placer.cells_to_floors()
+        )
         return seconds / len(sample)
 
 

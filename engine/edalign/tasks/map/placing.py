@@ -19,6 +19,7 @@ from edalign.core.records.alphabets import strands_to_try
 from edalign.core.scoring import matrix_text
 from edalign.core.sequences import Sequences
 from edalign.core.weights import Weights, make_weights
+from edalign.dp.lanes.windows import letters_of
 from edalign.dp.problem import NEVER
 from edalign.index.kmers import KmerIndex
 from edalign.progress import Monitor
@@ -106,6 +107,13 @@ class Placer:
         """Yield the best place of each window in which one of the reads reaches its floor."""
         for candidates in self.candidates(reads, self.floors):
             yield self._verifier.verify(candidates, self.floors, monitor)[0]
+
+    def cells_to_floors(self) -> Iterator[NDArray[np.float64]]:
+        """Yield the cells of the windows that every read would get if it had no good place."""
+        reads = np.flatnonzero(self._lengths[: self._count])
+        for candidates in self.candidates(reads, self.floors):
+            windows, holes, _ = self._verifier.windows(candidates, self.floors)
+            yield letters_of(windows, holes) * self._lengths[candidates.queries].astype(float)
 
     def _search(
         self, reads: Integers, floors: Integers, known: Integers, monitor: Monitor

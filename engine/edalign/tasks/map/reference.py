@@ -42,7 +42,7 @@ class Reference:
         self.axis = _axis(self.graph, solids)
         """Where each segment starts, and then the end. A group's alternatives start together."""
         self._solid_starts = self.axis[solids]
-        self.long_groups = LongGroups(self.graph, self.axis)
+        self.long_groups = LongGroups(self.graph, self.codes, self.axis)
         self.contig_starts = self.axis[self.first_segments]
         self.lengths = self.graph.offsets[self.first_segments[1:] - 1]
         """The letters of each contig's first spelling."""

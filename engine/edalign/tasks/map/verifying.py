@@ -42,19 +42,6 @@ class Candidates(NamedTuple):
     """The parts of the fine axis that each needs, if the reference has long groups."""
 
 
-def windows_of(
-    candidates: Candidates, reference: Reference, is_cut: bool = False
-) -> tuple[Windows, Ragged | None, NDArray[np.bool_]]:
-    """Return the windows, any holes in them, and which lie inside one long alternative."""
-    windows = reference.windows(candidates.contigs, candidates.low, candidates.high)
-    inside, long_groups = np.zeros(len(windows), bool), reference.long_groups
-    if not long_groups:
-        return windows, None, inside
-    if not is_cut:
-        inside = long_groups.narrow(windows, candidates.needed)
-    return windows, long_groups.holes(windows, candidates.needed), inside
-
-
 class Verifier:
     """Its tables have some more columns than any `Hits`.
 
@@ -85,6 +72,27 @@ class Verifier:
         table.columns.update({name: np.zeros(table.size, np.int64) for name in _EXTRA_COLUMNS})
         return table.with_columns({"needed": Ragged.empty(table.size)})
 
+    def windows(
+        self, candidates: Candidates, floors: Integers, is_cut: bool = False
+    ) -> tuple[Windows, Ragged | None, NDArray[np.bool_]]:
+        """Return the windows, any holes in them, and which lie inside one long alternative."""
+        reference, long_groups, weights = (
+            self._reference,
+            self._reference.long_groups,
+            self._weights,
+        )
+        windows = reference.windows(candidates.contigs, candidates.low, candidates.high)
+        inside = np.zeros(len(windows), bool)
+        if not long_groups:
+            return windows, None, inside
+        letters = self._places[1, candidates.queries]
+        loss = np.maximum(weights.best * letters - floors[candidates.queries % len(self._reads)], 0)
+        deleted = loss // weights.extend if weights.extend else long_groups.length
+        holes = long_groups.skip(windows, candidates.needed, reach=letters + deleted + 1)
+        if not is_cut:
+            inside = long_groups.narrow(windows, candidates.needed, holes)
+        return windows, holes.where(~inside), inside
+
     def verify(
         self, candidates: Candidates, floors: Integers, monitor: Monitor, is_cut: bool = False
     ) -> tuple[Hits, Integers]:
@@ -94,7 +102,7 @@ class Verifier:
         """
         reference, options = self._reference, self._options
         reads = candidates.queries % len(self._reads)
-        windows, holes, inside = windows_of(candidates, reference, is_cut)
+        windows, holes, inside = self.windows(candidates, floors, is_cut)
         windows["pair"], floors = np.arange(len(windows)), floors[reads]
         windows["least"] = floors
         targets = np.array([windows["start"], windows["end"] - windows["start"]])

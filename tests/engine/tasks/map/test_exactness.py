@@ -131,7 +131,9 @@ def long_group(rng):
     """Return a deletion, an insertion, or several long alternatives that are alike."""
     long = random_dna(rng, rng.choice([30, 200, 700]))
     others = ["", long[0], random_dna(rng, 40), mutate(rng, long, 0.02), long[:15] + long[-90:]]
-    alternatives = dict.fromkeys([long, *rng.sample(others, rng.choice([1, 1, 3]))])
+    for place in rng.sample(range(len(long)), 4):
+        others.append(long[:place] + rng.choice(["", "A", "CGT"]) + long[place + 1 :])
+    alternatives = dict.fromkeys([long, *rng.sample(others, rng.choice([1, 3, 6]))])
     return "{" + ",".join([*alternatives, "T"][:: rng.choice([1, 1, -1])]) + "}"
 
 
