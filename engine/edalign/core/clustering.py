@@ -1,47 +1,22 @@
-"""Agglomerative clustering, for UPGMA and guide trees, and the triangles that it works on.
+"""Agglomerative clustering, for UPGMA, clusters at a threshold and guide trees."""
 
-A triangle holds a symmetric matrix as the cells left of the diagonal, row after row.
-"""
-
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
 
 from edalign.core.arrays import Integers
+from edalign.core.triangle import Matrix, row_starts, to_triangle
+from edalign.native.jit import inline, kernel
 from edalign.progress import Monitor
 
-Matrix = NDArray[Any]
-Linkage = Callable[[Matrix, Matrix, tuple[int, int]], Matrix]
-"""Gives the distances of a merged cluster from those of its two parts, and their sizes."""
-
-LINKAGES: dict[str, Linkage] = {
-    "average": lambda one, other, sizes: (one * sizes[0] + other * sizes[1]) / sum(sizes),
-    "single": lambda one, other, _: np.minimum(one, other),
-    "complete": lambda one, other, _: np.maximum(one, other),
-}
-
-
-def row_starts(count: int) -> Integers:
-    """Cell (i, j), with j < i, is at `row_starts(count)[i] + j`."""
-    rows = np.arange(count)
-    return rows * (rows - 1) // 2
-
-
-def to_triangle(matrix: Matrix, dtype: DTypeLike | None = None) -> Matrix:
-    return np.concatenate([row[:index] for index, row in enumerate(matrix)], dtype=dtype)
-
-
-def to_square(triangle: Matrix, count: int) -> Matrix:
-    matrix = np.zeros((count, count), float if triangle.dtype.kind == "f" else np.int32)
-    for index, start in enumerate(row_starts(count).tolist()):
-        matrix[index, :index] = matrix[:index, index] = triangle[start : start + index]
-    return matrix
+_LINKAGES = "average", "single", "complete", "blended"
+_AVERAGE, _SINGLE, _COMPLETE, _BLENDED = range(4)
+_MEAN_SHARE, _LEAST_SHARE, _HALF = np.float32(0.4), np.float32(0.6), np.float32(0.5)
+"""MAFFT's blend, in the precision of the distances of guide trees."""
 
 
 def merge_clusters(
-    matrix: Matrix, linkage: Linkage, monitor: Monitor
+    matrix: Matrix, linkage: str, monitor: Monitor
 ) -> Iterator[tuple[int, int, float]]:
     """Yield the two closest clusters and their distance, until one is left. The first wins a tie.
 
@@ -50,24 +25,47 @@ def merge_clusters(
     """
     count = len(matrix)
     cells = to_triangle(matrix, np.promote_types(matrix.dtype, np.float32))
-    starts, slots, sizes = row_starts(count), np.arange(count), [1] * count
+    starts, sizes = row_starts(count), np.ones(count, np.int64)
     bounds = np.array([*(row[at + 1 :].min() for at, row in enumerate(matrix[:-1])), np.inf])
+    for done in range(count - 1):
+        monitor.report("joining", done, count)
+        yield _merge_closest(cells, starts, sizes, bounds, _LINKAGES.index(linkage))
 
-    def places(slot: int, others: Integers) -> Integers:
-        return starts[np.maximum(others, slot)] + np.minimum(others, slot)
 
-    while len(slots) > 1:
-        kept = int(bounds.argmin())
-        later = slots[slots.searchsorted(kept) + 1 :]
-        row = cells[starts[later] + kept]
-        if (least := row.min(initial=np.inf)) > bounds[kept]:
-            bounds[kept] = least
-            continue
-        gone = int(later[row.argmin()])
-        monitor.report("joining", count - len(slots), count)
-        yield kept, gone, float(least)
-        slots, bounds[gone] = slots[slots != gone], np.inf
-        others = slots[slots != kept]
-        own = places(kept, others)
-        cells[own] = linkage(cells[own], cells[places(gone, others)], (sizes[kept], sizes[gone]))
-        sizes[kept] += sizes[gone]
+@inline
+def cell_at(starts: Integers, one: int, other: int) -> int:
+    return starts[one] + other if one > other else starts[other] + one
+
+
+@kernel
+def _merge_closest(
+    cells: Matrix, starts: Integers, sizes: Integers, bounds: Matrix, linkage: int
+) -> tuple[int, int, float]:
+    """A cluster that is gone has the size 0."""
+    while True:
+        kept, gone, least = 0, 0, np.inf
+        for slot in range(len(bounds)):
+            kept = slot if bounds[slot] < bounds[kept] else kept
+        for later in range(kept + 1, len(sizes)):
+            if sizes[later] and cells[starts[later] + kept] < least:
+                gone, least = later, cells[starts[later] + kept]
+        if least <= bounds[kept]:
+            break
+        bounds[kept] = least
+    for slot in range(len(sizes)):
+        if sizes[slot] and slot != kept and slot != gone:
+            own, other = cell_at(starts, kept, slot), cell_at(starts, gone, slot)
+            cells[own] = _linked(linkage, cells[own], cells[other], (sizes[kept], sizes[gone]))
+    sizes[kept] += sizes[gone]
+    sizes[gone], bounds[gone] = 0, np.inf
+    return kept, gone, least
+
+
+@inline
+def _linked(linkage: int, one: float, other: float, sizes: tuple[int, int]) -> float:
+    """Return the distance of a merged cluster from those of its two parts."""
+    if linkage == _AVERAGE:
+        return (one * sizes[0] + other * sizes[1]) / (sizes[0] + sizes[1])
+    if linkage == _BLENDED:
+        return float(_MEAN_SHARE * ((one + other) * _HALF) + _LEAST_SHARE * min(one, other))
+    return min(one, other) if linkage == _SINGLE else max(one, other)

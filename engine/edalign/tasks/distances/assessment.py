@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from edalign.core.clustering import LINKAGES, Matrix, merge_clusters
+from edalign.core.clustering import merge_clusters
+from edalign.core.triangle import Matrix
 from edalign.progress import Monitor
 from edalign.tasks.distances.findings import Cluster, TreeFit
 from edalign.tasks.distances.trees import Tree, build_tree
@@ -80,7 +81,7 @@ def find_clusters(
 ) -> tuple[Cluster, ...]:
     """Return the clusters, the largest first. The earlier member wins a tie for the medoid."""
     groups = {index: [index] for index in range(len(names))}
-    for kept, gone, distance in merge_clusters(matrix, LINKAGES[linkage], monitor):
+    for kept, gone, distance in merge_clusters(matrix, linkage, monitor):
         if distance > threshold * (1 + _ROUNDING):
             break
         groups[kept] += groups.pop(gone)

@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.core.arrays import Integers
-from edalign.core.clustering import Matrix, row_starts, to_triangle
-from edalign.native.jit import helper, inline, kernel
+from edalign.core.clustering import cell_at
+from edalign.core.triangle import Matrix, row_starts, to_triangle
+from edalign.native.jit import helper, kernel
 from edalign.progress import Monitor
 
 Floats = NDArray[np.float64]
@@ -88,18 +89,13 @@ def _join_some(forest: _Forest, left: int) -> int:
     return left
 
 
-@inline
-def _cell(forest: _Forest, one: int, other: int) -> int:
-    return forest.starts[one] + other if one > other else forest.starts[other] + one
-
-
 @helper
 def _sum_afresh(forest: _Forest, left: int) -> None:
     for slot in forest.slots[:left]:
         total = 0.0
         for other in forest.slots[:left]:
             if other != slot:
-                total += forest.cells[_cell(forest, slot, other)]
+                total += forest.cells[cell_at(forest.starts, slot, other)]
         forest.sums[slot], forest.shares[slot] = total, total / (left - 2)
         forest.bounds[slot] = -np.inf
 
@@ -122,7 +118,7 @@ def _join(forest: _Forest, place: int, left: int) -> None:
     gone = slots[place]
     kept = forest.partners[gone]
     first, second = (kept, gone) if place == 1 else (gone, kept)
-    between = cells[_cell(forest, gone, kept)]
+    between = cells[cell_at(forest.starts, gone, kept)]
     length = (between + shares[first] - shares[second]) / 2
     forest.joined[step, 0], forest.joined[step, 1] = first, second
     forest.lengths[step, 0], forest.lengths[step, 1] = length, between - length
@@ -132,8 +128,8 @@ def _join(forest: _Forest, place: int, left: int) -> None:
     total, most_gained = 0.0, -np.inf
     for slot in slots[: left - 1]:
         if slot != kept:
-            at = _cell(forest, slot, kept)
-            both = cells[_cell(forest, slot, gone)] + cells[at]
+            at = cell_at(forest.starts, slot, kept)
+            both = cells[cell_at(forest.starts, slot, gone)] + cells[at]
             cells[at] = (both - between) / 2
             total += cells[at]
             sums[slot] += cells[at] - both

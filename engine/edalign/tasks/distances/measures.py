@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.core.arrays import Integers
-from edalign.core.clustering import Matrix
 from edalign.core.records.record import Record
 from edalign.core.sequences import Sequences
+from edalign.core.triangle import Matrix
 from edalign.dp.block_size import pairs_per_block
 from edalign.dp.lanes import short_edits
 from edalign.dp.lanes.tables import align_pairs

@@ -6,7 +6,8 @@ Nothing here recurses, since equal sequences make a tree as deep as it is wide.
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from edalign.core.clustering import LINKAGES, Matrix, merge_clusters
+from edalign.core.clustering import merge_clusters
+from edalign.core.triangle import Matrix
 from edalign.progress import Monitor
 from edalign.tasks.distances.joining import join_neighbours
 from edalign.tasks.distances.result import newick_label
@@ -86,7 +87,7 @@ def _neighbour_joining(matrix: Matrix, monitor: Monitor) -> Tree:
 def _upgma(matrix: Matrix, monitor: Monitor) -> Tree:
     tree, nodes = Tree.of_leaves(len(matrix)), list(range(len(matrix)))
     heights = [0.0] * len(matrix)
-    for kept, gone, distance in merge_clusters(matrix, LINKAGES["average"], monitor):
+    for kept, gone, distance in merge_clusters(matrix, "average", monitor):
         branches = [max(distance / 2 - heights[slot], 0) for slot in (kept, gone)]
         nodes[kept], heights[kept] = tree.join([nodes[kept], nodes[gone]], branches), distance / 2
     return tree

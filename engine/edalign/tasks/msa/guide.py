@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.core.arrays import Codes, Integers, running_total
-from edalign.core.clustering import Matrix, merge_clusters
+from edalign.core.clustering import merge_clusters
 from edalign.index.kmers import kmer_hashes
 from edalign.native.intrinsics import count_ones
 from edalign.native.jit import kernel
@@ -20,7 +20,6 @@ Distance = Callable[[int, Integers], Floats]
 _MOST_LEAVES, _SEEDS = 600, 150
 """More sequences than the first are sorted into groups round that many seeds."""
 _LONGEST_COMPARED = 2000
-_AVERAGE_SHARE = 0.4
 _LEAST_WEIGHT = 0.5
 
 
@@ -103,18 +102,17 @@ def build_tree(count: int, distance: Distance, monitor: Monitor) -> GuideTree:
 
 
 def _cluster(tree: GuideTree, members: Integers, nodes: list[int], distance: Distance) -> int:
-    """Join `nodes`, for which `members` stand, and return their root."""
+    """Join `nodes`, for which `members` stand, and return their root.
+
+    The linkage is a blend of single and average, as in MAFFT. It makes a poorer phylogeny than
+    UPGMA, and a better order in which to align.
+    """
     matrix = np.zeros((len(members), len(members)), np.float32)
     for row in range(1, len(members)):
         matrix[row, :row] = matrix[:row, row] = distance(int(members[row]), members[:row])
-    for kept, gone, height in merge_clusters(matrix, _blended, Monitor()):
+    for kept, gone, height in merge_clusters(matrix, "blended", Monitor()):
         nodes[kept] = tree.join(nodes[kept], nodes[gone], height)
     return nodes[0]
-
-
-def _blended(one: Matrix, other: Matrix, _: object) -> Matrix:
-    """MAFFT's linkage makes a poorer phylogeny than UPGMA, and a better order in which to align."""
-    return _AVERAGE_SHARE * ((one + other) / 2) + (1 - _AVERAGE_SHARE) * np.minimum(one, other)
 
 
 def unaligned_distance(sequences: Sequence[Codes], scheme: Scheme) -> Distance:
