@@ -9,10 +9,10 @@ from dataclasses import replace
 from functools import cached_property
 from pathlib import PurePath
 from types import MappingProxyType
-from typing import Any, NamedTuple, TextIO
+from typing import Any, NamedTuple
 
 from edalign import EdalignError, Record
-from edalign.interface import Estimate, Notify, Option, OutputFormat, plural, write_results
+from edalign.interface import Estimate, Notify, Option, OutputFormat, plural
 from edalign_storage.metrics import Metrics
 from edalign_storage.runs import Stored, StoredRow
 from edalign_tui.jobs.align_options import short_flags
@@ -36,6 +36,13 @@ class Digest(NamedTuple):
     """Further numbers and curves for an experiment, if this is the only row or the summary."""
 
 
+class Output(NamedTuple):
+    format: OutputFormat
+    results: Iterable[Any]
+    targets: Sequence[Record] = ()
+    """The records that the format must know of before it writes any result."""
+
+
 class Kind(ABC):
     """A subclass declares its `roles`, `options` and `formats`, and writes `execute`.
 
@@ -45,6 +52,8 @@ class Kind(ABC):
     roles: Mapping[str, Role] = MappingProxyType({})
     options: Mapping[str, Option] = MappingProxyType({})
     formats: Mapping[str, OutputFormat]
+    result_type: Any = None
+    """The class of its results, if `from_dict` needs nothing but their data to rebuild them."""
     reads_suffix = False
     """Whether the ending of `--output` chooses the format, unless `--format` does."""
     resumable: bool | Unless = False
@@ -57,8 +66,9 @@ class Kind(ABC):
         """Do the work. Return a list, or yield rows to have them saved and shown as they come."""
 
     def rebuild(self, stored: Any, job: Job) -> Row:
-        """The inverse of `Row.stored`, for a row that has a result: by default, its data."""
-        return Row.restored(stored, stored.data)
+        """The inverse of `Row.stored`, for a row that has a result."""
+        result = self.result_type.from_dict(stored.data) if self.result_type else stored.data
+        return Row.restored(stored, result)
 
     def parameters(self, values: Values) -> Parameters:
         """Check the values that a user gave to `options`, and return what the history stores."""
@@ -90,13 +100,11 @@ class Kind(ABC):
         """Refuse a format that cannot show such a run, or return a warning of what it omits."""
         return None
 
-    def write(self, results: Iterator[Any], format: str, out: TextIO, job: Job) -> None:
-        """Write fresh or rebuilt results, in a format that is not JSON and has no `writer`."""
-        write_results(self.formats[format], results, out, self.targets(format, job))
-
-    def targets(self, format: str, job: Job) -> Sequence[Record]:
-        """Return the records that a format must know of before it writes any result."""
-        return list(job.inputs.values())[-1].all() if self.formats[format].lists_targets else ()
+    def output(self, results: Iterator[Any], format: str, job: Job) -> Output:
+        """Return what to write of fresh or rebuilt results, in any format but JSON."""
+        chosen = self.formats[format]
+        targets = list(job.inputs.values())[-1].all() if chosen.lists_targets else ()
+        return Output(chosen, results, targets)
 
     def digest(self, data: dict[str, Any], count: int) -> Digest:
         """Sum up a run of `count` results, of which `data` is the last."""

@@ -142,15 +142,13 @@ def write_rows(
 ) -> None:
     """Write the results among `rows` as they come. `on_writer` may let workers draft them."""
     kind = load_kind(job.kind)
-    chosen = kind.formats[check_choice("format", format, kind.formats)]
+    check_choice("format", format, kind.formats)
     good = (row for row in rows if row.error is None)
     if format == "json":
         out.writelines(_json_text(good, job, run, on_writer))
-    elif chosen.writer:
-        results, targets = (row.to_write() for row in good), kind.targets(format, job)
-        write_results(chosen, results, out, targets, job.parameters, on_writer)
     else:
-        kind.write((row.result for row in good), format, out, job)
+        chosen, results, targets = kind.output((row.to_write() for row in good), format, job)
+        write_results(chosen, results, out, targets, job.parameters, on_writer)
     for _ in good:  # A writer may stop at the one result that it expects.
         pass
 

@@ -59,7 +59,5 @@ def _metrics_row(metrics: Metrics) -> dict[str, Any]:
 
 
 def _without_idle_columns(table: Table) -> Table:
-    columns = table.columns
-    if all(row["results"] == 1 for row in table.rows):
-        columns = [column for column in columns if column.key != "results"]
-    return Table(columns, table.rows).without_empty_columns()
+    has_batch = any(row["results"] != 1 for row in table.rows)
+    return (table if has_batch else table.without("results")).without_empty_columns()

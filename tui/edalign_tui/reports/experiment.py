@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from math import log
 from statistics import linear_regression, median
-from typing import Any, TextIO
+from typing import Any
 
 from edalign.interface import JsonFields, check_choice, format_seconds, format_size, percent
 from edalign_storage.metrics import Metrics
@@ -13,12 +13,12 @@ from edalign_storage.runs import DONE
 from edalign_tui.reports.charts import Axis, Chart, Line, axis_for
 from edalign_tui.reports.tables import (
     Column,
+    Report,
     Table,
     format_count,
     format_setting,
     is_number,
     setting_column,
-    write_table,
 )
 
 TableRow = dict[str, Any]
@@ -136,13 +136,12 @@ class Findings:
 
     def readable_table(self) -> Table:
         """Return the table without the columns that say nothing, or that `growth` says better."""
-        table = self.table().without_empty_columns()
         hidden = {"repeats", "error", *(column.key for column in _exponent_columns())}
         if all(row.get("repeats", 0) <= 1 for row in self._rows):
             hidden |= {"seconds_min", "seconds_max"}
         if all(row["status"] == DONE for row in self._rows):
             hidden.add("status")
-        return Table([column for column in table.columns if column.key not in hidden], table.rows)
+        return self.table().without(*hidden).without_empty_columns()
 
     def growth(self) -> Table | None:
         exponents = Table(_exponent_columns(), self._growth).without_empty_columns().columns
@@ -163,16 +162,16 @@ class Findings:
     def growth_title(self) -> str:
         return f"Growth with {self._size} (1 is linear, 2 is quadratic)"
 
-    def write(self, format: str, out: TextIO) -> None:
+    def report(self, format: str) -> Report:
         """CSV and TSV are one table with every number. The other formats are for people."""
         if format in ("csv", "tsv"):
-            write_table(self.table(), format, out)
+            yield self.table()
             return
-        write_table(self.readable_table(), format, out)
+        yield self.readable_table()
         for title, table in (self.growth_title, self.growth()), ("No result", self.problems()):
             if table:
-                out.write(f"\n{'% ' * (format == 'latex')}{title}:\n\n")
-                write_table(table, format, out)
+                yield f"\n{'% ' * (format == 'latex')}{title}:\n\n"
+                yield table
 
     def drawable(self) -> list[str]:
         """Return the names of the columns and the curves for which there is a chart."""

@@ -50,8 +50,7 @@ def list_runs(runs: Iterable[Run], settings: Sequence[dict[str, Any]]) -> Table:
 
 def for_people(listing: Table) -> Table:
     """Return a list of runs without the columns that are empty, or that the result repeats."""
-    columns = [column for column in listing.columns if column.key not in IN_RESULT]
-    return Table(columns, listing.rows).without_empty_columns()
+    return listing.without(*IN_RESULT).without_empty_columns()
 
 
 def write_description(run: Run, format: str, out: TextIO) -> None:
@@ -60,8 +59,7 @@ def write_description(run: Run, format: str, out: TextIO) -> None:
     if format == "json":
         out.write(json.dumps(facts | {"parameters": run.parameters, "notices": run.notices}) + "\n")
         return
-    columns = [one for one in (*_SUMMARY_COLUMNS, *_DETAIL_COLUMNS) if one.key not in IN_RESULT]
-    table = Table(columns, [facts]).without_empty_columns()
+    table = for_people(Table([*_SUMMARY_COLUMNS, *_DETAIL_COLUMNS], [facts]))
     titles = (column.title for column in table.columns)
     warnings = (label_notice(escape_controls(notice)) for notice in run.notices)
     lines = *zip(titles, table.cells()[0], strict=True), *warnings

@@ -3,27 +3,26 @@
 import textwrap
 from collections.abc import Iterator
 from dataclasses import asdict, fields
-from typing import TextIO
 
 from edalign.interface import SECTIONS, STAND_IN, ReproducedRow, Reproduction
-from edalign_tui.reports.tables import Column, Table, format_count, write_table
+from edalign_tui.reports.tables import Column, Report, Table, format_count
 
 _WIDTH = 80
 
 
-def write_reproduction(reproduction: Reproduction, format: str, out: TextIO) -> None:
+def reproduction_report(reproduction: Reproduction, format: str) -> Report:
     """CSV and TSV are one table with every number. The other formats are for people."""
     if format in ("csv", "tsv"):
-        write_table(_flat_table(reproduction), format, out)
+        yield _flat_table(reproduction)
         return
     for index, part in enumerate(reproduction_parts(reproduction)):
-        out.write("\n" if index else "")
+        yield "\n" if index else ""
         if isinstance(part, Table):
-            write_table(part, format, out)
+            yield part
         else:
             margin = "% " if format == "latex" else ""
             lines = textwrap.wrap(part, _WIDTH - len(margin), break_on_hyphens=False)
-            out.writelines(f"{margin}{line}\n" for line in lines)
+            yield from (f"{margin}{line}\n" for line in lines)
 
 
 def _flat_table(reproduction: Reproduction) -> Table:

@@ -5,6 +5,7 @@ import json
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from io import StringIO
 from operator import attrgetter
 from typing import Any, TextIO
@@ -86,6 +87,9 @@ class Table:
         rows = [row | values for row, values in zip(self.rows, settings, strict=True)]
         return Table([*self.columns[:place], *added, *self.columns[place:]], rows)
 
+    def without(self, *keys: str) -> "Table":
+        return Table([column for column in self.columns if column.key not in keys], self.rows)
+
     def without_empty_columns(self) -> "Table":
         used = [
             column
@@ -93,6 +97,10 @@ class Table:
             if any(row.get(column.key) not in (None, "") for row in self.rows)
         ]
         return Table(used, self.rows)
+
+
+Report = Iterable[Table | str]
+"""Tables, and text that is written as it is. Each of `TABLE_FORMATS` takes this."""
 
 
 def write_table(table: Table, format: str, out: TextIO) -> None:
@@ -117,58 +125,49 @@ def _padded(table: Table, escape: Callable[[str], str] = str) -> list[list[str]]
     return lines
 
 
-def _write_text(table: Table, out: TextIO) -> None:
-    out.writelines("  ".join(line).rstrip() + "\n" for line in _padded(table))
+def _text(table: Table) -> Iterable[str]:
+    return ("  ".join(line).rstrip() + "\n" for line in _padded(table))
 
 
-def _write_markdown(table: Table, out: TextIO) -> None:
+def _markdown(table: Table) -> Iterable[str]:
     titles, *rows = _padded(table, lambda cell: _MARKDOWN.sub(r"\\\1", cell))
     rule = [
         "-" * max(len(title) - 1, 2) + (":" if column.numeric else "-")
         for title, column in zip(titles, table.columns, strict=True)
     ]
-    out.writelines(f"| {' | '.join(line)} |\n" for line in (titles, rule, *rows))
+    return (f"| {' | '.join(line)} |\n" for line in (titles, rule, *rows))
 
 
-def _write_latex(table: Table, out: TextIO) -> None:
+def _latex(table: Table) -> Iterable[str]:
     lines = _padded(table, lambda cell: cell.translate(_LATEX))
     titles, *rows = (" & ".join(line) + r" \\" for line in lines)
     sides = "".join("r" if column.numeric else "l" for column in table.columns)
     body = [r"\hline", titles, r"\hline", *rows, r"\hline"]
-    out.writelines(
-        f"{line}\n" for line in (rf"\begin{{tabular}}{{{sides}}}", *body, r"\end{tabular}")
-    )
+    return (f"{line}\n" for line in (rf"\begin{{tabular}}{{{sides}}}", *body, r"\end{tabular}"))
 
 
-def _write_csv(table: Table, out: TextIO, delimiter: str = ",") -> None:
-    writer = csv.writer(out, delimiter=delimiter, lineterminator="\n")
+def _csv(table: Table, delimiter: str = ",") -> Iterable[str]:
+    writer = csv.writer(out := StringIO(), delimiter=delimiter, lineterminator="\n")
     keys = [column.key for column in sorted(table.columns, key=attrgetter("appended"))]
     writer.writerow(map(escape_formula, keys))
     writer.writerows([escape_formula(row.get(key)) for key in keys] for row in table.rows)
+    return [out.getvalue()]
 
 
-def _write_tsv(table: Table, out: TextIO) -> None:
-    _write_csv(table, out, delimiter="\t")
+def _json_lines(table: Table) -> Iterable[str]:
+    return (json.dumps(row) + "\n" for row in table.rows)
 
 
-def _json_lines(tables: Iterable[Table], _: object) -> Iterator[str]:
-    return (json.dumps(row) + "\n" for table in tables for row in table.rows)
-
-
-def _format(write: Callable[[Table, TextIO], None], suffix: str) -> OutputFormat:
-    def render(tables: Iterable[Table], _: object) -> Iterator[str]:
-        for table in tables:
-            write(table, out := StringIO())
-            yield out.getvalue()
-
-    return OutputFormat(render, suffix, joinable=suffix == "txt")
+def _render(lines_of: Callable[[Table], Iterable[str]], report: Report, _: object) -> Iterator[str]:
+    for part in report:
+        yield from lines_of(part) if isinstance(part, Table) else [part]
 
 
 TABLE_FORMATS = {
-    "text": _format(_write_text, suffix="txt"),
-    "markdown": _format(_write_markdown, suffix="md"),
-    "csv": _format(_write_csv, suffix="csv"),
-    "tsv": _format(_write_tsv, suffix="tsv"),
-    "latex": _format(_write_latex, suffix="tex"),
-    "json": JSON_LINES._replace(render=_json_lines),
+    "text": OutputFormat(partial(_render, _text), suffix="txt", joinable=True),
+    "markdown": OutputFormat(partial(_render, _markdown), suffix="md"),
+    "csv": OutputFormat(partial(_render, _csv), suffix="csv"),
+    "tsv": OutputFormat(partial(_render, partial(_csv, delimiter="\t")), suffix="tsv"),
+    "latex": OutputFormat(partial(_render, _latex), suffix="tex"),
+    "json": JSON_LINES._replace(render=partial(_render, _json_lines)),
 }

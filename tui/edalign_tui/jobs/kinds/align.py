@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
-from typing import Any, TextIO
+from typing import Any
 
 from edalign import Alignment, OptionError, Record
 from edalign.interface import (
@@ -26,7 +26,7 @@ from edalign_tui.jobs.align_options import (
 from edalign_tui.jobs.align_rows import columns_of, rows_of, stored_rows
 from edalign_tui.jobs.context import SCHEDULER, Context
 from edalign_tui.jobs.job import Job, Parameters, Unless, Values
-from edalign_tui.jobs.kind import Digest, Kind
+from edalign_tui.jobs.kind import Digest, Kind, Output
 from edalign_tui.jobs.roles import Role
 from edalign_tui.jobs.rows import Row
 from edalign_tui.reports.charts import Chart, alignment_charts
@@ -62,18 +62,16 @@ class AlignKind(Kind):
     def check_format(self, format: str, parameters: Parameters) -> None:
         to_listing(parameters).check_format(format, to_options(parameters))
 
-    def write(self, results: Iterator[Any], format: str, out: TextIO, job: Job) -> None:
+    def output(self, results: Iterator[Any], format: str, job: Job) -> Output:
+        self.check_format(format, job.parameters)  # A stored run may be exported in any format.
+        if format == "blast6":
+            return Output(self.formats[format], results, searched_targets(job))
         if format == "matrix":
-            self.check_format(format, job.parameters)
             query, target = job.inputs["query"], job.inputs["target"]
             if query.count == target.count == 1:  # A long pair is refused before it is aligned.
                 require_matrix(query.records[0], target.records[0])
             results = ScoreMatrix.each_of(each_alignment(results), to_options(job.parameters))
-        super().write(results, format, out, job)
-
-    def targets(self, format: str, job: Job) -> Sequence[Record]:
-        self.check_format(format, job.parameters)  # A stored run may be exported in any format.
-        return searched_targets(job) if format == "blast6" else super().targets(format, job)
+        return super().output(results, format, job)
 
     def estimate(self, job: Job) -> Estimate:
         queries, targets = (given.records for given in job.inputs.values())

@@ -1,8 +1,9 @@
 """Running every method on one pair."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any, TextIO
+from typing import Any
 
+from edalign import Scoring
 from edalign.interface import (
     ALIGN_METHODS,
     Comparison,
@@ -23,12 +24,12 @@ from edalign_tui.jobs.align_options import (
 )
 from edalign_tui.jobs.context import Context
 from edalign_tui.jobs.job import Job, Parameters, Values
-from edalign_tui.jobs.kind import Digest, Kind
+from edalign_tui.jobs.kind import Digest, Kind, Output
 from edalign_tui.jobs.roles import Role
 from edalign_tui.jobs.rows import Row
 from edalign_tui.reports.charts import Chart, node_charts
 from edalign_tui.reports.comparison import compare_metrics
-from edalign_tui.reports.tables import TABLE_FORMATS, write_table
+from edalign_tui.reports.tables import TABLE_FORMATS, Report
 
 _NOT_OFFERED = ("method", "score_only")
 
@@ -39,6 +40,17 @@ def _offered(table: Mapping[str, Any]) -> dict[str, Any]:
 
 def _metrics(data: dict[str, Any]) -> list[Metrics]:
     return [Metrics.of(alignment) for alignment in data["alignments"]]
+
+
+def _report(results: Iterable[Comparison], format: str, scoring: Scoring) -> Report:
+    for comparison in results:
+        yield compare_metrics(_metrics(comparison.to_dict()))
+        if format == "text":
+            first, count = comparison.alignments[0], len(comparison.alignments)
+            yield f"\nScoring:   {scoring.describe(first.alphabet)}\n"
+            yield f"Aligned:   {first.describe_coverage()}\n"
+            if count > 1:
+                yield f"\nThe {count} methods give the same alignment, column for column.\n"
 
 
 class CompareKind(Kind):
@@ -95,16 +107,8 @@ class CompareKind(Kind):
         scoring = to_scoring(job.parameters)
         return Row.restored(stored, Comparison.from_dict(stored.data, query, target, scoring))
 
-    def write(self, results: Iterator[Comparison], format: str, out: TextIO, job: Job) -> None:
-        for comparison in results:
-            write_table(compare_metrics(_metrics(comparison.to_dict())), format, out)
-            if format != "text":
-                continue
-            first, count = comparison.alignments[0], len(comparison.alignments)
-            out.write(f"\nScoring:   {to_scoring(job.parameters).describe(first.alphabet)}\n")
-            out.write(f"Aligned:   {first.describe_coverage()}\n")
-            if count > 1:
-                out.write(f"\nThe {count} methods give the same alignment, column for column.\n")
+    def output(self, results: Iterator[Comparison], format: str, job: Job) -> Output:
+        return Output(self.formats[format], _report(results, format, to_scoring(job.parameters)))
 
     def charts(self, results: list[Comparison], job: Job) -> list[Chart]:
         return node_charts((one.method, one.stats.node_curve) for one in results[0].alignments)

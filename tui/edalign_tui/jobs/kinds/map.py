@@ -1,10 +1,9 @@
 """Mapping reads to a reference."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from edalign import Record
 from edalign.interface import (
     MAP_FORMATS,
     OUTPUT,
@@ -27,7 +26,7 @@ from edalign_tui.jobs.align_options import (
 )
 from edalign_tui.jobs.context import SCHEDULER, Context
 from edalign_tui.jobs.job import MAX_HISTORY, Job, Parameters, Remark, Unless, Values
-from edalign_tui.jobs.kind import Digest, Kind
+from edalign_tui.jobs.kind import Digest, Kind, Output
 from edalign_tui.jobs.map_rows import ReadRows, columns_of, stored_reads
 from edalign_tui.jobs.roles import InputFlag, Role
 from edalign_tui.jobs.rows import Row, RowBlock
@@ -116,8 +115,8 @@ class MapKind(Kind):
     def rebuild(self, stored: StoredColumns, job: Job) -> RowBlock:
         return stored_reads(stored, job)
 
-    def targets(self, format: str, job: Job) -> Sequence[Record]:
-        return job.inputs["reference"].sequences()
+    def output(self, results: Iterator[Any], format: str, job: Job) -> Output:
+        return Output(self.formats[format], results, job.inputs["reference"].sequences())
 
     def digest(self, data: dict[str, Any], count: int) -> Digest:
         measures: Values = {name: data[name] for name in ("mapped", "ties") if name in data}

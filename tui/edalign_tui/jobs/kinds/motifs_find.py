@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import Any, TextIO
+from typing import Any
 
 from edalign import FoundMotif, OptionError, Record
 from edalign.interface import (
@@ -12,15 +12,14 @@ from edalign.interface import (
     reverse_complement,
 )
 from edalign_storage.metrics import Metrics
-from edalign_storage.runs import StoredRow
 from edalign_tui.jobs.context import Context
 from edalign_tui.jobs.job import Job, Parameters, Values, flag_of
-from edalign_tui.jobs.kind import ALL, Digest, Kind, method_or_all
+from edalign_tui.jobs.kind import ALL, Digest, Kind, Output, method_or_all
 from edalign_tui.jobs.roles import Role
 from edalign_tui.jobs.rows import Row
 from edalign_tui.reports.charts import Chart, logo_charts
 from edalign_tui.reports.comparison import compare_metrics
-from edalign_tui.reports.tables import Column, Table, write_table
+from edalign_tui.reports.tables import TABLE_FORMATS, Column, Table
 
 ROLE = "sequences"
 
@@ -70,6 +69,7 @@ class FindKind(Kind):
     roles = {ROLE: Role("Two or more records of DNA.", metavar="FILE", seeded=_planted)}
     options = {**FindOptions.table(), "method": method_or_all(_METHOD)}
     formats = FIND_FORMATS
+    result_type = FoundMotif
     reads_suffix = has_one_result = True
 
     def estimate(self, job: Job) -> Estimate:
@@ -85,14 +85,10 @@ class FindKind(Kind):
         results = find_by_each(records, options, context.monitor, context.notify)
         return [_row(found, records[0]) for found in results]
 
-    def rebuild(self, stored: StoredRow, job: Job) -> Row:
-        return Row.restored(stored, FoundMotif.from_dict(stored.data))
-
-    def write(self, results: Iterator[FoundMotif], format: str, out: TextIO, job: Job) -> None:
+    def output(self, results: Iterator[FoundMotif], format: str, job: Job) -> Output:
         if job.parameters.get("method") == ALL and format in ("text", "tsv"):
-            write_table(compare_found(results), format, out)
-        else:
-            super().write(iter([best_of(results)]), format, out, job)
+            return Output(TABLE_FORMATS[format], [compare_found(results)])
+        return Output(self.formats[format], [best_of(results)])
 
     def charts(self, results: list[FoundMotif], job: Job) -> list[Chart]:
         return logo_charts(best_of(results).motif)

@@ -19,7 +19,6 @@ from edalign.interface import (
     plural,
 )
 from edalign_storage.metrics import Metrics
-from edalign_storage.runs import StoredRow
 from edalign_tui.jobs.align_options import PRESET_CHANGES
 from edalign_tui.jobs.context import Context
 from edalign_tui.jobs.job import Aside, Input, Job, Parameters, Values
@@ -63,6 +62,7 @@ class MsaKind(Kind):
         **MultipleOptions.table(),
     }
     formats = MSA_FORMATS
+    result_type = MultipleAlignment
     reads_suffix = True
 
     def parameters(self, values: Values) -> Parameters:
@@ -106,9 +106,6 @@ class MsaKind(Kind):
         )
         context.notify(Aside(alignment.describe()))
         return [Row(alignment)]
-
-    def rebuild(self, stored: StoredRow, job: Job) -> Row:
-        return Row.restored(stored, MultipleAlignment.from_dict(stored.data))
 
     def digest(self, data: dict[str, Any], count: int) -> Digest:
         headline = f"{plural(len(data['rows']), 'row')}, score {data['score']}"

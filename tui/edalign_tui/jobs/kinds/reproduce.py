@@ -7,18 +7,17 @@ the job looks in the cache.
 import shlex
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any
 
 from edalign import InputError, OptionError, Record
 from edalign.interface import INPUT, STAND_IN, Notify, Option, Reproduction
 from edalign_storage.metrics import Metrics
-from edalign_storage.runs import StoredRow
 from edalign_tui.jobs import let_60
 from edalign_tui.jobs.context import Context
 from edalign_tui.jobs.job import Input, Job, Parameters, Remark, Values
-from edalign_tui.jobs.kind import Digest, Kind
+from edalign_tui.jobs.kind import Digest, Kind, Output
 from edalign_tui.jobs.rows import Row
-from edalign_tui.reports.reproduction import write_reproduction
+from edalign_tui.reports.reproduction import reproduction_report
 from edalign_tui.reports.tables import TABLE_FORMATS
 
 _METRICS = "nodes", "peak_nodes", "peak_bytes", "cells_recomputed", "seconds"
@@ -55,6 +54,7 @@ class ReproduceKind(Kind):
         ),
     }
     formats = TABLE_FORMATS
+    result_type = Reproduction
 
     def parameters(self, values: Values) -> Parameters:
         """Its options only say where the input is, and the history keeps the records instead."""
@@ -78,12 +78,9 @@ class ReproduceKind(Kind):
         records = job.inputs["data"].all() if job.inputs else _from_cache(context)
         return [Row(reproduce((records[0], records[1]) if records else None, context.monitor))]
 
-    def rebuild(self, stored: StoredRow, job: Job) -> Row:
-        return Row.restored(stored, Reproduction.from_dict(stored.data))
-
-    def write(self, results: Iterator[Reproduction], format: str, out: TextIO, job: Job) -> None:
-        for reproduction in results:
-            write_reproduction(reproduction, format, out)
+    def output(self, results: Iterator[Reproduction], format: str, job: Job) -> Output:
+        report = (part for one in results for part in reproduction_report(one, format))
+        return Output(self.formats[format], report)
 
     def digest(self, data: dict[str, Any], count: int) -> Digest:
         rows = data["rows"]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict
-from typing import Any, TextIO
+from typing import Any
 
 from edalign import Search
 from edalign.interface import SEARCH_FORMATS, Estimate, SearchOptions, plural
@@ -10,11 +10,11 @@ from edalign_storage.metrics import Metrics, add_up
 from edalign_storage.runs import StoredRow
 from edalign_tui.jobs.context import BATCH_OPTIONS, Context
 from edalign_tui.jobs.job import Job, Parameters, Unless, Values
-from edalign_tui.jobs.kind import ALL, Digest, Kind, item_row, method_or_all
+from edalign_tui.jobs.kind import ALL, Digest, Kind, Output, item_row, method_or_all
 from edalign_tui.jobs.roles import Role
 from edalign_tui.jobs.rows import Row
 from edalign_tui.reports.comparison import compare_metrics
-from edalign_tui.reports.tables import write_table
+from edalign_tui.reports.tables import TABLE_FORMATS
 
 
 class SearchKind(Kind):
@@ -64,13 +64,12 @@ class SearchKind(Kind):
             stored, Search.from_dict(stored.data, pattern, job.inputs["text"].all())
         )
 
-    def write(self, results: Iterator[Search], format: str, out: TextIO, job: Job) -> None:
+    def output(self, results: Iterator[Search], format: str, job: Job) -> Output:
         if job.parameters.get("method") == ALL:
             if format in ("text", "tsv"):
-                write_table(compare_metrics(_totals(results)), format, out)
-                return
+                return Output(TABLE_FORMATS[format], [compare_metrics(_totals(results))])
             results = (search for search in results if search.method == "auto")
-        super().write(results, format, out, job)
+        return super().output(results, format, job)
 
     def digest(self, data: dict[str, Any], count: int) -> Digest:
         headline = plural(len(data["hits"]), "hit") if count == 1 else f"{count:,} searches"

@@ -5,13 +5,12 @@ Each row is one trial, so that a stopped or an extended experiment goes on after
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import Any, TextIO
+from typing import Any
 
 from edalign.interface import plural
-from edalign_storage.runs import StoredRow
 from edalign_tui.jobs.context import Context
 from edalign_tui.jobs.job import Job, Parameters, Values
-from edalign_tui.jobs.kind import Digest, Kind
+from edalign_tui.jobs.kind import Digest, Kind, Output
 from edalign_tui.jobs.kinds.experiment.design import SETTINGS, Design, spell_vary
 from edalign_tui.jobs.kinds.experiment.seeded import SIZES
 from edalign_tui.jobs.rows import Row
@@ -30,6 +29,7 @@ class ExperimentKind(Kind):
     """Run a command at every combination of some options, and tabulate and plot the results."""
 
     formats = TABLE_FORMATS
+    result_type = Trial
     resumable = True
     has_one_result = True
 
@@ -48,11 +48,8 @@ class ExperimentKind(Kind):
         for trial in TrialRunner(design, job.inputs, context):
             yield Row(trial, data=trial.to_dict() | {"command": design.command})
 
-    def rebuild(self, stored: StoredRow, job: Job) -> Row:
-        return Row.restored(stored, Trial.from_dict(stored.data))
-
-    def write(self, results: Iterator[Trial], format: str, out: TextIO, job: Job) -> None:
-        findings_of(results, job).write(format, out)
+    def output(self, results: Iterator[Trial], format: str, job: Job) -> Output:
+        return Output(self.formats[format], findings_of(results, job).report(format))
 
     def charts(self, results: list[Trial], job: Job) -> list[Chart]:
         return findings_of(results, job).charts()
