@@ -11,6 +11,9 @@ if TYPE_CHECKING:
     from edalign import Alignment, Coverage
 
 ChartPoint = tuple[float, float]
+Curves = Iterable[tuple[str, Sequence[Sequence[float]]]]
+MatrixCell = tuple[int, int]
+"""A cell is given by its column and its row."""
 
 _LOGARITHMIC_FROM = 50
 
@@ -52,38 +55,41 @@ def axis_for(title: str, values: Sequence[float], logarithmic: bool | None = Non
     return Axis(title, logarithmic or max(values) >= _LOGARITHMIC_FROM * min(values))
 
 
-def node_charts(curves: Iterable[tuple[str, Sequence[Sequence[float]]]]) -> list[Chart]:
+def node_charts(curves: Curves, most: int | None = None) -> list[Chart]:
     """Return the live nodes by row, of those named curves that have points."""
-    lines = [Line(name, [(x, y) for x, y in curve]) for name, curve in curves if curve]
+    lines = [Line(name, [(x, y) for x, y in curve]) for name, curve in curves if curve][:most]
     y = Axis("live nodes", logarithmic=len(lines) > 1)
     return [Chart(Axis("row"), y, lines)] if lines else []
 
 
 def alignment_charts(result: "Alignment") -> list[Chart]:
     """Return the dot plot of the aligned letters, and the nodes if the method counts them."""
-    from edalign.interface import straight_parts
-
     nodes = node_charts([(result.method, result.stats.node_curve)])
     if not result.cigar:
         return nodes
-    spans, sides = (result.query, result.target), list(map(_corners, straight_parts(result)))
-    across, up = (Axis(span.name, span=(0, span.length)) for span in spans)
+    across, up = (Axis(span.name, span=(0, span.length)) for span in (result.query, result.target))
+    sides = paths_of(result)
+    if result.strand == "-":
+        sides = [[(result.query.length - x, y) for x, y in side] for side in sides]
     if len(sides) == 1:
         return [Chart(across, up, [Line("alignment", sides[0])]), *nodes]
     ends = [end for side in sides for piece in pairwise(side) for end in piece]
     return [Chart(across, up, [Line("alignment", ends, in_pieces=True)]), *nodes]
 
 
-def _corners(result: "Alignment") -> list[ChartPoint]:
-    query, target = result.query, result.target
-    x, y, step = (query.end, target.start, -1)
-    if result.strand != "-":
-        x, step = query.start, 1
-    path: list[ChartPoint] = [(x, y)]
-    for size, operation in result.operations:
-        x, y = x + step * size * (operation != "D"), y + size * (operation != "I")
-        path.append((x, y))
-    return path
+def paths_of(result: "Alignment") -> list[list[MatrixCell]]:
+    """Return where the path through the matrix starts, turns and ends. An origin cuts it in two."""
+    from edalign.interface import straight_parts
+
+    paths = []
+    for part in straight_parts(result):
+        query, row = part.query, part.target.start
+        column = query.length - query.end if part.strand == "-" else query.start
+        paths.append(path := [(column, row)])
+        for size, operation in part.operations:
+            column, row = column + size * (operation != "D"), row + size * (operation != "I")
+            path.append((column, row))
+    return paths
 
 
 def coverage_charts(result: "Coverage") -> list[Chart]:

@@ -1,8 +1,7 @@
 """A chart is drawn here in characters, for the app and for a command's output."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import cycle
-from math import log10
 
 from rich.text import Text
 
@@ -12,31 +11,20 @@ from edalign_tui.app.drawing.logo import draw_logo
 from edalign_tui.app.drawing.plot import (
     DOTS_ACROSS,
     DOTS_DOWN,
-    MARKERS,
     Canvas,
     Plot,
     PlotAxis,
     bar,
-    draw_legend,
     short_number,
 )
-from edalign_tui.reports.charts import Axis, Chart
+from edalign_tui.reports.charts import Axis, Chart, Line
 
+_MARKERS = "●■▲◆▼○□△"
 _LONGEST_LEAF = 20
 
 
 class _ChartAxis(PlotAxis):
-    """Unlike counts, times and shares lie below 1, also on a logarithmic axis."""
-
-    def share(self, value: float) -> float:
-        scale = log10 if self.logarithmic else float
-        low, high, value = map(scale, (self.low, self.high, max(value, self.low)))
-        return min((value - low) / (high - low), 1) if high > low else 0
-
-    def value(self, share: float) -> float:
-        if self.logarithmic:
-            return self.low * (self.high / self.low) ** share
-        return self.low + share * (self.high - self.low)
+    """Unlike counts, times and shares lie below 1."""
 
     def label(self, share: float) -> str:
         return _tick(self.value(share))
@@ -56,6 +44,40 @@ def _fitted(axis: Axis, values: Sequence[float]) -> PlotAxis:
     return _ChartAxis(title, low, high, axis.logarithmic)
 
 
+def _looks(chart: Chart) -> Iterator[tuple[Line, str, str]]:
+    """Each line has its own marker as well as its own colour."""
+    return zip(chart.lines, cycle(_MARKERS), cycle(styles.SERIES), strict=False)
+
+
+def _draw_legend(chart: Chart, width: int) -> list[Text]:
+    """Return the marker and the colour of each line, unless there is only one."""
+    legend = [Text()] * (len(chart.lines) > 1)
+    for line, marker, style in _looks(chart) if legend else ():
+        entry = Text.assemble((marker, style), f" {escape_controls(line.name)}  ")
+        if legend[-1] and legend[-1].cell_len + entry.cell_len > width + 2:
+            legend.append(Text())
+        legend[-1].append(entry)
+    return legend
+
+
+def draw_curves(chart: Chart, width: int, height: int) -> list[Text]:
+    """Overlay curves of counts, which rise from 0, with a legend below."""
+    xs, ys = zip(*(point for line in chart.lines for point in line.points), strict=True)
+    legend, y = _draw_legend(chart, width), PlotAxis(chart.y.title, 0, max(ys))
+    if chart.y.logarithmic:
+        y = PlotAxis(f"{y.title}, log scale", min(ys), max(ys), logarithmic=True, least=1)
+    plot = Plot(width, height - len(legend), PlotAxis(chart.x.title, min(xs), max(xs)), y)
+    for line, _, style in _looks(chart):
+        plot.curve(line.points, style)
+    for index, (line, marker, style) in enumerate(_looks(chart) if legend else ()):
+        # Staggered, so that curves which coincide do not hide each other's markers.
+        for third in range(3):
+            share = (third + (index + 1) / (len(chart.lines) + 1)) / 3
+            point = line.points[int(share * len(line.points))]
+            plot.canvas.write(*plot.cell_at(point), marker, style)
+    return plot.canvas.lines() + legend
+
+
 def draw_chart(chart: Chart, width: int, height: int) -> list[Text]:
     if chart.stacks:
         return draw_logo(chart.stacks, width, height)
@@ -64,16 +86,14 @@ def draw_chart(chart: Chart, width: int, height: int) -> list[Text]:
     if chart.labels:
         return _draw_tree(chart, width)
     points = [point for line in chart.lines for point in line.points]
-    legend = draw_legend([escape_controls(line.name) for line in chart.lines], width)
-    legend = legend[: height // 3]
+    legend = _draw_legend(chart, width)[: height // 3]
     across, up = _fitted(chart.x, [x for x, _ in points]), _fitted(chart.y, [y for _, y in points])
     plot = Plot(width, height - len(legend), across, up)
-    looks = list(zip(chart.lines, cycle(MARKERS), cycle(styles.SERIES), strict=False))
-    for line, _, style in looks:
+    for line, _, style in _looks(chart):
         step = 2 if line.in_pieces else max(len(line.points), 1)
         for start in range(0, len(line.points), step):
             plot.curve(line.points[start : start + step], style)
-    for line, marker, style in looks:
+    for line, marker, style in _looks(chart):
         ends = line.points[-1:] if legend and not line.in_pieces else ()
         for point in line.points if chart.marked else ends:
             x, y = plot.cell_at(point)
@@ -84,7 +104,7 @@ def draw_chart(chart: Chart, width: int, height: int) -> list[Text]:
 def _draw_bars(chart: Chart, width: int) -> list[Text]:
     bars = [
         (escape_controls(f"{chart.x.categories[int(x)]} {line.name}".strip()), y, style)
-        for line, style in zip(chart.lines, cycle(styles.SERIES), strict=False)
+        for line, _, style in _looks(chart)
         for x, y in line.points
     ]
     values = [value for _, value, _ in bars]

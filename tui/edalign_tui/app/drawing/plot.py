@@ -4,8 +4,8 @@ textual-plot is not used, because it has no logarithmic axis and its legend cove
 """
 
 from collections.abc import Iterable, Sequence
-from itertools import cycle, groupby, pairwise
-from math import log10
+from itertools import groupby, pairwise
+from math import inf, log10
 from typing import NamedTuple
 
 from rich.text import Text
@@ -16,7 +16,6 @@ _DOTS = ((0x01, 0x02, 0x04, 0x40), (0x08, 0x10, 0x20, 0x80))
 _BRAILLE = 0x2800
 DOTS_ACROSS, DOTS_DOWN = 2, 4
 
-MARKERS = "●■▲◆▼○□△"
 _EIGHTHS = " ▏▎▍▌▋▊▉"
 _MARGIN = 6
 
@@ -96,19 +95,19 @@ class PlotAxis(NamedTuple):
     low: float
     high: float
     logarithmic: bool = False
+    least: float = -inf
+    """Anything lower is drawn at this. Counts on a logarithmic axis have 1."""
 
     def share(self, value: float) -> float:
         """Return how far along the axis a value lies, from 0 to 1."""
-        low, high = self.low, self.high
-        if self.logarithmic:
-            low, high, value = (log10(max(number, 1)) for number in (low, high, value))
-        return min(max((value - low) / (high - low), 0), 1) if high > low else 0
+        scale = log10 if self.logarithmic else float
+        numbers = self.low, self.high, max(value, self.low)
+        low, high, value = (scale(max(number, self.least)) for number in numbers)
+        return min((value - low) / (high - low), 1) if high > low else 0
 
     def value(self, share: float) -> float:
-        if self.logarithmic:
-            low = max(self.low, 1)
-            return low * (max(self.high, 1) / low) ** share
-        return self.low + share * (self.high - self.low)
+        low, high = max(self.low, self.least), max(self.high, self.least)
+        return low * (high / low) ** share if self.logarithmic else low + share * (high - low)
 
     def label(self, share: float) -> str:
         value = self.value(share)
@@ -160,47 +159,6 @@ class Plot:
         dots = list(map(self.dot_at, points))
         for start, end in pairwise(dots[:1] + dots):
             self.canvas.line(start, end, style)
-
-
-class Series(NamedTuple):
-    name: str
-    points: Sequence[PlotPoint]
-
-
-def draw_legend(names: Sequence[str], width: int) -> list[Text]:
-    """Return the marker and the colour of each curve, unless there is only one."""
-    legend = [Text()] * (len(names) > 1)
-    for name, marker, style in zip(names if legend else (), cycle(MARKERS), cycle(styles.SERIES)):
-        entry = Text.assemble((marker, style), f" {name}  ")
-        if legend[-1] and legend[-1].cell_len + entry.cell_len > width + 2:
-            legend.append(Text())
-        legend[-1].append(entry)
-    return legend
-
-
-def draw_curves(
-    series: Sequence[Series],
-    titles: tuple[str, str],
-    width: int,
-    height: int,
-    logarithmic: bool = False,
-) -> list[Text]:
-    """Overlay curves, with a legend below. Each has its own marker as well as its own colour."""
-    xs, ys = zip(*(point for curve in series for point in curve.points), strict=True)
-    looks = list(zip(series, cycle(MARKERS), cycle(styles.SERIES), strict=False))
-    legend = draw_legend([curve.name for curve in series], width)
-    y_title = f"{titles[1]}, log scale" if logarithmic else titles[1]
-    y = PlotAxis(y_title, min(ys) if logarithmic else 0, max(ys), logarithmic)
-    plot = Plot(width, height - len(legend), PlotAxis(titles[0], min(xs), max(xs)), y)
-    for curve, _, style in looks:
-        plot.curve(curve.points, style)
-    for index, (curve, marker, style) in enumerate(looks if legend else ()):
-        # Staggered, so that curves which coincide do not hide each other's markers.
-        for third in range(3):
-            share = (third + (index + 1) / (len(looks) + 1)) / 3
-            point = curve.points[int(share * len(curve.points))]
-            plot.canvas.write(*plot.cell_at(point), marker, style)
-    return plot.canvas.lines() + legend
 
 
 def bar(share: float, width: int) -> str:

@@ -25,7 +25,6 @@ from edalign.interface import (
 )
 from edalign_tui.app.dialogs.export import Export, format_exports
 from edalign_tui.app.drawing.columns import AlignmentColumns
-from edalign_tui.app.drawing.plot import Series
 from edalign_tui.app.drawing.runs import Details
 from edalign_tui.app.results.base import ResultScreen, ResultSource, cost_details, draw_heading
 from edalign_tui.app.results.batch import BatchScreen
@@ -45,6 +44,7 @@ from edalign_tui.jobs.align_options import to_options
 from edalign_tui.jobs.job import Job
 from edalign_tui.jobs.kinds.align import searched_targets, to_listing
 from edalign_tui.jobs.outcome import Outcome
+from edalign_tui.reports.charts import node_charts
 
 DIFFERENCES = "Differences"
 
@@ -54,12 +54,11 @@ _EMPTY = (
 )
 _SCORE_ONLY = "Only the score was computed. Press m to align this pair in full."
 _LONGEST_CIGAR = 120
-_VARIANT_COLUMNS: list[TableColumn[Variant]] = [
+VARIANT_COLUMNS: list[TableColumn[Variant]] = [
     TableColumn("Contig", lambda variant: variant.contig, flexible=True),
     TableColumn("Position", lambda variant: variant.start + 1, right=True),
     TableColumn("Ref", lambda variant: variant.ref, flexible=True),
     TableColumn("Alt", lambda variant: variant.alt, flexible=True),
-    TableColumn("ID", lambda variant: variant.id, flexible=True),
 ]
 
 
@@ -162,7 +161,7 @@ class AlignmentScreen(ResultScreen):
             views["Sub-problems" if result.subproblems else "Path"] = PathBrowser(columns)
         if variants := result.query.variants + result.target.variants:
             views["Variants"] = ResultTable(
-                _VARIANT_COLUMNS,
+                [*VARIANT_COLUMNS, TableColumn("ID", lambda variant: variant.id, flexible=True)],
                 variants,
                 title="Variants taken",
                 hint="enter shows it",
@@ -174,8 +173,8 @@ class AlignmentScreen(ResultScreen):
             options = replace(options.as_for(result), method=result.method, score_only=False)
             is_small = cells <= MOST_DRAWN_CELLS and len(target) <= MOST_DRAWN_ROWS
             views["Tree"] = (TreeStepper if is_small else TreeWatcher)(query, target, options)
-        if curve := result.stats.node_curve:
-            views["Nodes"] = nodes_view([Series(result.method, curve)])
+        for chart in node_charts([(result.method, result.stats.node_curve)]):
+            views["Nodes"] = nodes_view(chart)
         if options and not options.circular and ScoreMatrix.can_show(query, target):
             views["Matrix"] = ScoreMatrixView(result, options)
         if columns:

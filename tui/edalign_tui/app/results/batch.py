@@ -50,16 +50,14 @@ def _row_text(outcome: Outcome, row: Row) -> str:
 
 
 def _row_columns(outcome: Outcome) -> list[TableColumn[Row]]:
-    def on_result(column: TableColumn[Any]) -> TableColumn[Row]:
-        return column.with_cell(lambda row: column.cell(row.result))
-
     def as_line(row: Row) -> str:
         return " ".join(_row_text(outcome, row).split())
 
     columns = _from_kind_module(outcome.run.kind, "ROW_COLUMNS") or ()
     if callable(columns):
         columns = columns(outcome.job.parameters)
-    return [*map(on_result, columns)] or [TableColumn("Result", as_line, flexible=True)]
+    on_results = [column.through(lambda row: row.result) for column in columns]
+    return on_results or [TableColumn("Result", as_line, flexible=True)]
 
 
 async def _row_screen(source: ResultSource, row: Row) -> Screen:

@@ -4,10 +4,9 @@ from textual import on
 from textual.containers import Vertical
 from textual.widget import Widget
 
-from edalign.interface import Comparison, escape_controls, plural
+from edalign.interface import Comparison, plural
 from edalign_storage.runs import Run
 from edalign_tui.app.dialogs.export import Export, figure_exports, table_exports
-from edalign_tui.app.drawing.plot import Series
 from edalign_tui.app.drawing.runs import Details
 from edalign_tui.app.results.align import alignment_screen
 from edalign_tui.app.results.base import ResultScreen, ResultSource, draw_heading
@@ -15,22 +14,23 @@ from edalign_tui.app.widgets.curves import nodes_view
 from edalign_tui.app.widgets.metrics_table import MetricsTable
 from edalign_tui.app.widgets.table import ItemTable
 from edalign_tui.jobs.run_list import RunList
+from edalign_tui.reports.charts import Curves, node_charts
 from edalign_tui.reports.comparison import compare_metrics
 from edalign_tui.reports.tables import Table
 
 _MOST_CURVES = 8
 
 
-def comparison_views(table: Table, curves: list[Series], hint: str = "") -> dict[str, Widget]:
+def comparison_views(table: Table, curves: Curves, hint: str = "") -> dict[str, Widget]:
     metrics = MetricsTable(table, "Comparison")
     metrics.border_subtitle = hint
-    if not (curves := [curve for curve in curves if curve.points][:_MOST_CURVES]):
+    if not (charts := node_charts(curves, _MOST_CURVES)):
         return {"Table": metrics}
     metrics.styles.height = len(table.rows) + 3
     metrics.styles.max_height = "100%"
-    beneath = nodes_view(curves)
+    beneath = nodes_view(charts[0])
     beneath.set_class(len(table.rows) > _MOST_CURVES, "when-tall")
-    return {"Table": Vertical(metrics, beneath), "Curves": nodes_view(curves)}
+    return {"Table": Vertical(metrics, beneath), "Curves": nodes_view(charts[0])}
 
 
 class MethodsScreen(ResultScreen):
@@ -55,7 +55,7 @@ class MethodsScreen(ResultScreen):
         self._source, self._result = source, result
 
     def views(self) -> dict[str, Widget]:
-        curves = [Series(one.method, one.stats.node_curve) for one in self._result.alignments]
+        curves = [(one.method, one.stats.node_curve) for one in self._result.alignments]
         table = compare_metrics(self._source.outcome.run.figures)
         return comparison_views(table, curves, "enter opens its alignment")
 
@@ -75,11 +75,7 @@ class RunsScreen(ResultScreen):
         self._table = self._runs.comparison()
 
     def views(self) -> dict[str, Widget]:
-        curves = [
-            Series(escape_controls(name), [(x, y) for x, y in curve])
-            for name, curve in self._runs.curves()
-        ]
-        return comparison_views(self._table, curves)
+        return comparison_views(self._table, self._runs.curves())
 
     def result_exports(self) -> list[Export]:
         return table_exports(lambda: self._table)

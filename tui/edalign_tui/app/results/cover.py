@@ -1,6 +1,6 @@
 """This screen shows a covering's segments, its gaps, its sweep and its graph."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from copy import deepcopy
 from dataclasses import replace
 from functools import partial
@@ -24,7 +24,6 @@ from edalign_tui.app.drawing.plot import (
     TRACK_MARGIN,
     Plot,
     PlotAxis,
-    Series,
     draw_track,
     track_cells,
 )
@@ -34,8 +33,9 @@ from edalign_tui.app.results.base import ResultScreen, ResultSource, cost_detail
 from edalign_tui.app.results.result_table import ResultTable
 from edalign_tui.app.services.backend import in_thread
 from edalign_tui.app.widgets.curves import curves_view
-from edalign_tui.app.widgets.drawing_view import DrawingView
+from edalign_tui.app.widgets.drawing_view import DrawingView, window_at
 from edalign_tui.app.widgets.table import ItemTable, TableColumn
+from edalign_tui.reports.charts import Line
 
 _FAINTEST = 0.04
 _HIDDEN = " (specks hidden)"
@@ -45,6 +45,13 @@ _ZOOM = 4
 _NARROWEST = 40
 
 _ITERATIONS = {"case1": "case 1", "case2": "case 2", "inner": "inner loop"}
+_SEGMENT_COLUMNS: list[TableColumn[Segment]] = [
+    TableColumn("Target", lambda one: one.target_start + 1, right=True),
+    TableColumn("Length", lambda one: one.length, right=True),
+    TableColumn("±", lambda one: one.strand),
+    TableColumn("Source", lambda one: one.source_start + 1, right=True),
+]
+_SOURCE_COLUMN = TableColumn[Segment]("Record", lambda one: one.source_name, flexible=True)
 
 
 def draw_coverage_track(
@@ -64,9 +71,8 @@ class Window(NamedTuple):
 
 def _around(position: int, length: int, zoom: int) -> range:
     length = max(length, 1)
-    size = min(max(-(-length // _ZOOM**zoom), _NARROWEST), length)
-    start = min(max(position - size // 2, 0), length - size)
-    return range(start, start + size)
+    size = max(-(-length // _ZOOM**zoom), _NARROWEST)
+    return window_at(position - size // 2, size, length)
 
 
 class DotPlot:
@@ -145,19 +151,12 @@ class CoverageMap(Vertical):
         self._records = np.repeat(np.arange(len(counts)), counts)
         self._plot, self._zoom = DotPlot(self._line), 0
         self._window = self._window_around(0, 0)
-        columns = [
-            TableColumn("Target", self._cell(lambda one: one.target_start + 1), right=True),
-            TableColumn("End", self._end, right=True, optional=2),
-            TableColumn("Length", self._cell(lambda one: one.length), right=True),
-            TableColumn("±", self._cell(lambda one: one.strand)),
-            TableColumn("Source", self._cell(lambda one: one.source_start + 1), right=True),
-        ]
+        columns = [column.through(self.segment) for column in _SEGMENT_COLUMNS]
+        columns.insert(1, TableColumn("End", self._end, right=True, optional=2))
         if len(whole.targets) > 1:
             columns.insert(0, TableColumn("In", self._target_name, flexible=True))
         if len(self._line.sources) > 1:
-            columns.append(
-                TableColumn("Record", self._cell(lambda one: one.source_name), flexible=True)
-            )
+            columns.append(_SOURCE_COLUMN.through(self.segment))
         self._track, self._dots = DrawingView(id="track"), DrawingView(id="dots")
         count = whole.segment_count
         self._table = ResultTable(
@@ -169,9 +168,6 @@ class CoverageMap(Vertical):
 
     def record_of(self, index: int) -> int:
         return int(self._records[index])
-
-    def _cell(self, of: Callable[[Segment], object]) -> Callable[[int], object]:
-        return lambda index: of(self.segment(index))
 
     def _target_name(self, index: int) -> str:
         return self._targets[self.record_of(index)].target_name
@@ -263,10 +259,10 @@ def _coverage_details(whole: TotalCoverage) -> Details:
 
 
 def _sweep(points: Sequence[SweepPoint]) -> Widget:
-    covered = Series("covered", [(one.min_length, 100 * one.coverage) for one in points])
-    counts = [Series("segments", [(one.min_length, one.segments) for one in points])]
+    covered = Line("covered", [(one.min_length, 100 * one.coverage) for one in points])
+    counts = [Line("segments", [(one.min_length, one.segments) for one in points])]
     for key, name in _ITERATIONS.items() if points[0].iterations else ():
-        counts.append(Series(name, [(p.min_length, getattr(p.iterations, key)) for p in points]))
+        counts.append(Line(name, [(p.min_length, getattr(p.iterations, key)) for p in points]))
     return Horizontal(
         curves_view("Coverage", "min length", "%", covered),
         curves_view("Segments and iterations", "min length", "count", *counts, logarithmic=True),
@@ -352,11 +348,7 @@ class CoverageScreen(ResultScreen):
 
     def _records(self) -> Widget:
         targets = self._result.targets
-
-        def by_index(column: TableColumn[Coverage]) -> TableColumn[int]:
-            return column.with_cell(lambda index: column.cell(targets[index]))
-
-        columns, count = [*map(by_index, ROW_COLUMNS)], len(targets)
+        columns, count = [one.through(targets.__getitem__) for one in ROW_COLUMNS], len(targets)
         return ResultTable(columns, range(count), title=plural(count, "record"), id="records")
 
     def views(self) -> dict[str, Widget]:
@@ -369,9 +361,9 @@ class CoverageScreen(ResultScreen):
         if stats.cursor_curve and stats.arc_curve:
             views["Graph"] = Vertical(
                 curves_view(
-                    "Cursors", "letters read", "alive", Series("cursors", stats.cursor_curve)
+                    "Cursors", "letters read", "alive", Line("cursors", stats.cursor_curve)
                 ),
-                curves_view("Lateral arcs", "node", "mean", Series("arcs a node", stats.arc_curve)),
+                curves_view("Lateral arcs", "node", "mean", Line("arcs a node", stats.arc_curve)),
             )
         return views
 

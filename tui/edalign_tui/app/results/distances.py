@@ -19,7 +19,7 @@ from edalign_tui.app.drawing.runs import Details
 from edalign_tui.app.results.base import ResultScreen, ResultSource, cost_details, draw_heading
 from edalign_tui.app.services.backend import in_thread
 from edalign_tui.app.services.launching import distance_pair_job
-from edalign_tui.app.widgets.drawing_view import DrawingView, followed
+from edalign_tui.app.widgets.drawing_view import DrawingView, window_at
 from edalign_tui.app.widgets.table import ItemTable, TableColumn
 
 # By whether a line goes on above and below; then without and with one from the left.
@@ -83,12 +83,6 @@ class _Dendrogram(Sequence[Text]):
         return {"-": "─", "|": "│┤"[from_left]}.get(mark, mark)
 
 
-def _window(shown: range, cursor: int, size: int, total: int) -> range:
-    size = min(max(size, 1), total)
-    start = followed(shown.start, cursor, size, total)
-    return range(start, start + size)
-
-
 def _value(distance: float) -> str:
     return f"{distance:.3f}" if 0 < distance < 1 else short_number(distance)
 
@@ -133,8 +127,9 @@ class _HeatDrawing:
         count, room = len(self._order), width - self._margin
         self._pitch = min(max(room // count, 2), _WIDEST_CELL)
         self._tall = 2 if self._pitch >= 4 and 2 * count <= height - 1 - _FOOT else 1
-        self._rows = _window(self._rows, cursor[0], (height - 1 - _FOOT) // self._tall, count)
-        self._columns = _window(self._columns, cursor[1], room // self._pitch, count)
+        down, across = max((height - 1 - _FOOT) // self._tall, 1), max(room // self._pitch, 1)
+        self._rows = window_at(self._rows.start, down, count, cursor[0])
+        self._columns = window_at(self._columns.start, across, count, cursor[1])
         lines = [self._header()]
         for row, line in ((row, line) for row in self._rows for line in range(self._tall)):
             name = "" if line else f"{row + 1:>{self._digits}} {self._names[row]}"

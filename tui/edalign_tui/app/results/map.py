@@ -23,9 +23,8 @@ from edalign_tui.app.drawing.pile_up import (
     piled_reads,
     stack,
 )
-from edalign_tui.app.drawing.plot import Series
 from edalign_tui.app.drawing.runs import draw_details
-from edalign_tui.app.results.align import alignment_screen
+from edalign_tui.app.results.align import VARIANT_COLUMNS, alignment_screen
 from edalign_tui.app.results.base import PlainScreen, ResultScreen, ResultSource, draw_heading
 from edalign_tui.app.results.batch import BatchScreen
 from edalign_tui.app.results.result_table import ResultTable
@@ -37,15 +36,13 @@ from edalign_tui.app.widgets.table import ItemTable, TableColumn
 from edalign_tui.app.widgets.text import TextLabel
 from edalign_tui.jobs.map_rows import stored_reads
 from edalign_tui.jobs.outcome import Outcome
+from edalign_tui.reports.charts import Line
 
 _MARGIN = 400
 _MOST_PILED = 2000
 _PARTIAL = "This run outgrew its room in the history, so only its first reads are shown here."
 _ALLELE_COLUMNS: list[TableColumn[AlleleCount]] = [
-    TableColumn("Contig", lambda one: one.variant.contig, flexible=True),
-    TableColumn("Position", lambda one: one.variant.start + 1, right=True),
-    TableColumn("Ref", lambda one: one.variant.ref, flexible=True),
-    TableColumn("Alt", lambda one: one.variant.alt, flexible=True),
+    *(column.through(lambda one: one.variant) for column in VARIANT_COLUMNS),
     TableColumn("Ref reads", lambda one: one.ref_reads, right=True),
     TableColumn("Alt reads", lambda one: one.alt_reads, right=True),
     TableColumn("Other", lambda one: one.other_reads, right=True, optional=1),
@@ -235,7 +232,7 @@ class MapScreen(ResultScreen):
             draw_details([*summary.figures()]),
             *(Text(one, styles.WARNING) for one in remarks if one),
         ]
-        depth = curves_view("Depth", "position", "reads", Series("depth", summary.depths()))
+        depth = curves_view("Depth", "position", "reads", Line("depth", summary.depths()))
         figures = TextLabel(Text("\n").join(lines), classes="panel")
         figures.styles.height = "auto"
         views: dict[str, Widget] = {"Summary": Vertical(figures, depth)}

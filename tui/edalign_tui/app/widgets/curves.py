@@ -1,17 +1,16 @@
 """These views plot curves in a panel."""
 
-from collections.abc import Sequence
 from functools import partial
 
-from edalign_tui.app.drawing.plot import Series, draw_curves
+from edalign_tui.app.drawing.charts import draw_curves
 from edalign_tui.app.widgets.drawing_view import DrawingView
+from edalign_tui.reports.charts import Axis, Chart, Line
 
 
-def curves_view(
-    title: str, x: str, y: str, *series: Series, logarithmic: bool = False
-) -> DrawingView:
-    return DrawingView(partial(draw_curves, series, (x, y), logarithmic=logarithmic), title=title)
+def curves_view(title: str, x: str, y: str, *lines: Line, logarithmic: bool = False) -> DrawingView:
+    chart = Chart(Axis(x), Axis(y, logarithmic), lines)
+    return DrawingView(partial(draw_curves, chart), title=title)
 
 
-def nodes_view(curves: Sequence[Series]) -> DrawingView:
-    return curves_view("Nodes by row", "row", "live nodes", *curves, logarithmic=len(curves) > 1)
+def nodes_view(chart: Chart) -> DrawingView:
+    return DrawingView(partial(draw_curves, chart), title="Nodes by row")

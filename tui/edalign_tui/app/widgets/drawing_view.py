@@ -25,9 +25,12 @@ def to_strip(widget: Widget, line: Text, width: int, offset: int = 0) -> Strip:
     return Strip(segments).apply_style(style).crop_extend(offset, offset + width, style)
 
 
-def followed(start: int, cursor: int, size: int, total: int) -> int:
-    """Return where a window starts once it has moved as little as it takes to hold the cursor."""
-    return max(min(max(start, cursor - size + 1), cursor, total - size), 0)
+def window_at(start: int, size: int, total: int, cursor: int | None = None) -> range:
+    """Return the window from `start`, moved as little as it takes to fit and to hold the cursor."""
+    if cursor is not None:
+        start = min(max(start, cursor - size + 1), cursor)
+    start = max(min(start, total - size), 0)
+    return range(start, min(start + size, total))
 
 
 class DrawingView(Widget):

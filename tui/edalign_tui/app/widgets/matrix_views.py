@@ -28,7 +28,6 @@ from edalign.interface import (
     describe_error,
     grow_tree,
     reverse_complement,
-    straight_parts,
 )
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.columns import AlignmentColumns
@@ -39,14 +38,11 @@ from edalign_tui.app.services.backend import in_thread
 from edalign_tui.app.widgets.drawing_view import DrawingView
 from edalign_tui.app.widgets.table import ItemTable, TableColumn
 from edalign_tui.app.widgets.text import TextLabel
-
-MatrixCell = tuple[int, int]
-"""A cell is given by its column and its row."""
+from edalign_tui.reports.charts import MatrixCell, paths_of
 
 _ARROWS = {(1, 1): "↖", (1, 0): "←", (0, 1): "↑"}
 """An arrow points from a cell to its parent. The key is the step between them."""
 
-_STEPS = {"=": (1, 1), "X": (1, 1), "I": (1, 0), "D": (0, 1)}
 _CHOSEN = "═║╔╗╚╝", styles.WARNING
 _TRIVIAL = "┄┊┌┐└┘", styles.MUTED
 _RECOMPUTED = "─│┌┐└┘", styles.ACCENT
@@ -70,17 +66,6 @@ def _read_query(result: Alignment) -> str:
     """Return the query's letters in the order of the columns."""
     spelling = result.query.spelling
     return reverse_complement(spelling) if result.strand == "-" else spelling
-
-
-def path_corners(result: Alignment) -> list[MatrixCell]:
-    """Return where the path starts, turns and ends; of a long one, a sample."""
-    query = result.query
-    column = query.length - query.end if result.strand == "-" else query.start
-    cells = [(column, row := result.target.start)]
-    for size, kind in result.operations:
-        column, row = column + size * _STEPS[kind][0], row + size * _STEPS[kind][1]
-        cells.append((column, row))
-    return [*cells[: -1 : len(cells) // _MOST_POINTS + 1], cells[-1]]
 
 
 def steps_between(start: MatrixCell, end: MatrixCell) -> Iterator[tuple[MatrixCell, MatrixCell]]:
@@ -219,7 +204,10 @@ class PathBrowser(Horizontal):
     def __init__(self, columns: AlignmentColumns) -> None:
         super().__init__()
         self._columns, self._result = columns, columns.alignment
-        self._path = list(map(path_corners, straight_parts(self._result)))
+        self._path = [  # Of a long one, a sample.
+            [*path[: -1 : len(path) // _MOST_POINTS + 1], path[-1]]
+            for path in paths_of(self._result)
+        ]
         self._matrix = DrawingView(partial(draw_path, self._result, self._path, None), id="matrix")
         self._excerpt = DrawingView(title="Its alignment", id="excerpt")
         parts = self._result.subproblems

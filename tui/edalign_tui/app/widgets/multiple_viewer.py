@@ -16,7 +16,7 @@ from textual.widget import Widget
 from edalign import MultipleAlignment, OptionError
 from edalign.interface import escape_controls, letter_span, quoted
 from edalign_tui.app.drawing import styles
-from edalign_tui.app.widgets.drawing_view import followed, to_strip
+from edalign_tui.app.widgets.drawing_view import to_strip, window_at
 from edalign_tui.app.widgets.prompts import PromptDialog
 
 _LEVELS = " ▁▂▃▄▅▆▇█"
@@ -158,8 +158,8 @@ class MultipleViewer(Widget, can_focus=True):
         (height, width), window, before = self._room, (self._top, self._left), self.row
         self.row = min(max(row, 0), len(self._rows) - 1)
         self.column = min(max(column, 0), len(self._columns) - 1)
-        self._top = followed(self._top, self.row, height, len(self._rows))
-        self._left = followed(self._left, self.column, width, len(self._columns))
+        self._top = window_at(self._top, height, len(self._rows), self.row).start
+        self._left = window_at(self._left, width, len(self._columns), self.column).start
         lines = [_FIRST_ROW + one - self._top for one in (before, self.row)]
         lines += range(self.size.height - _FOOT, self.size.height)
         if window == (self._top, self._left):

@@ -11,8 +11,9 @@ from edalign import Alignment
 from edalign.interface import AlignOptions, ScoreMatrix, describe_count, describe_error
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.services.backend import in_thread
-from edalign_tui.app.widgets.drawing_view import DrawingView
-from edalign_tui.app.widgets.matrix_views import path_corners, steps_between
+from edalign_tui.app.widgets.drawing_view import DrawingView, window_at
+from edalign_tui.app.widgets.matrix_views import steps_between
+from edalign_tui.reports.charts import paths_of
 
 _WAITING = "Filling the matrix. The first time, this takes some seconds to compile."
 
@@ -35,7 +36,7 @@ class ScoreMatrixView(DrawingView, can_focus=True):
         super().__init__(lambda width, height: [Text(_WAITING)], title="Score matrix")
         self._result, self._options = result, options
         self._matrix: ScoreMatrix | None = None
-        corners = path_corners(result) if result.cigar else []
+        corners = paths_of(result)[0] if result.cigar else []
         steps = (cell for run in pairwise(corners) for cell, _ in steps_between(*run))
         self._path = {(row, column) for column, row in (*corners, *steps)}
         self._row, self._column = min(self._path, default=(0, 0))
@@ -71,8 +72,8 @@ class ScoreMatrixView(DrawingView, can_focus=True):
         matrix = self._matrix
         assert matrix is not None
         legend = [Text(line, styles.MUTED) for line in matrix.legend()]
-        rows = _window(self._row, (height - 1 - len(legend)) // 2, len(matrix.target) + 1)
-        columns = _window(self._column, (width - 1) // matrix.cell_width, len(matrix.query) + 1)
+        rows = window_at(self._row, (height - 1 - len(legend)) // 2, len(matrix.target) + 1)
+        columns = window_at(self._column, (width - 1) // matrix.cell_width, len(matrix.query) + 1)
         self._row, self._column = rows.start, columns.start
         lines = [Text(" " + matrix.draw_letters(columns), styles.STRONG)]
         for row in rows:
@@ -90,8 +91,3 @@ class ScoreMatrixView(DrawingView, can_focus=True):
 
     def export_text(self) -> str:
         return str(self._matrix or "")
-
-
-def _window(start: int, size: int, total: int) -> range:
-    start = max(min(start, total - size), 0)
-    return range(start, min(start + size, total))

@@ -32,7 +32,6 @@ class Bar:
     """This cell is a bar, as long as its share of the column."""
 
     share: float
-    style: str = styles.GOOD
 
 
 @dataclass(frozen=True)
@@ -46,6 +45,10 @@ class TableColumn(Generic[RowItem]):
     optional: int = 0
     least: int = 12
 
+    def through(self, part_of: Callable[[Any], RowItem]) -> "TableColumn[Any]":
+        """Return the same column for items that each lead to one of its own."""
+        return self.with_cell(lambda item: self.cell(part_of(item)))
+
     def with_cell(self, cell: Callable[[Any], object]) -> "TableColumn[Any]":
         """Return the same column for another type of item."""
         return replace(self, cell=cell)
@@ -53,7 +56,7 @@ class TableColumn(Generic[RowItem]):
 
 def _cell_text(cell: object, width: int = _WIDEST_BAR) -> Text:
     if isinstance(cell, Bar):
-        return Text(bar(cell.share, width).ljust(width), cell.style)
+        return Text(bar(cell.share, width).ljust(width), styles.GOOD)
     if isinstance(cell, Text):
         return cell.copy()
     return Text(
