@@ -50,6 +50,11 @@ def similar_residues(scoring: Scoring | None) -> frozenset[tuple[str, str]]:
     return positive_pairs(scoring)
 
 
+def spelt_length(record: Record, choices: Choices) -> int:
+    changes = record.replacements(choices) if choices else ()
+    return len(record.reference) + sum([len(taken) - len(first) for _, first, taken in changes])
+
+
 @dataclass(frozen=True)
 class Span(JsonFields):
     """The aligned part of one sequence: `start:end` of the spelling that `choices` gives.
@@ -69,6 +74,10 @@ class Span(JsonFields):
         Key("reference", only_with="record.origin"),
         Key("variants", only_with="_from_vcf"),
     )  # fmt: skip
+
+    @classmethod
+    def of(cls, record: Record, start: int, end: int, choices: Choices) -> "Span":
+        return cls(record, start, end, spelt_length(record, choices), choices)
 
     @property
     def name(self) -> str:

@@ -11,14 +11,13 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from edalign.core.alignment import Alignment, Span
+from edalign.core.arrays import Flags, Integers
 from edalign.core.cuts import Cut, Cutter, Window
 from edalign.core.paths import pack_choices, unpack_choices
 from edalign.core.records.record import Record
 from edalign.core.scoring import Scoring, load_matrix, matrix_text
-from edalign.core.sequences import Sequences
 from edalign.errors import InputError
 
 
@@ -46,19 +45,21 @@ class Prices(NamedTuple):
 
 class Circle:
     def __init__(self, record: Record) -> None:
-        if record.place.length != len(record.reference):
+        if record.is_region:
             raise InputError(
                 "a region is not a circle; give the whole record, or leave out --circular",
                 record.name,
             )
         self.record, self._single = record, Cutter(record)
-        sequence = self._single.sequence
-        self._segments, self._groups = self._single.end.segment, sequence.group_count
-        shortest = np.diff(self._single.shortest_offsets)
+        self._segments = self._single.end.segment
         self.shortest = self._single.shortest_offsets[-1]
         """The letters of the shortest spelling."""
-        self.safe_span = self.shortest - int(shortest[sequence.group_segments].max(initial=0))
+
+    @cached_property
+    def safe_span(self) -> int:
         """No span of so many letters can meet itself, not even in a group."""
+        shortest, sequence = np.diff(self._single.shortest_offsets), self._single.sequence
+        return self.shortest - int(shortest[sequence.group_segments].max(initial=0))
 
     @cached_property
     def double(self) -> Cutter:
@@ -97,6 +98,11 @@ class Circle:
             return self.between(start, self._single.reach_on(int(reach)))
         return self.between(self._single.reach_back(end, int(reach)), end)
 
+    def junction(self, margin: int) -> Window:
+        """Return the origin with `margin` letters of every spelling on each side, or a turn."""
+        single = self._single
+        return self.between(single.reach_back(single.end, margin), single.reach_on(margin))
+
     def rotations_around(self, span: Span) -> list[int]:
         """Return the rotations that start and end where a span of the double does."""
         if span.start == span.end:
@@ -123,7 +129,7 @@ class Circle:
 
     def roll_up(self, span: Span) -> Span:
         """Restate a span of the double that does not meet itself on the circle."""
-        groups, reference = self._groups, len(self.record.reference)
+        groups, reference = self._single.sequence.group_count, len(self.record.reference)
         early = {choice for choice in span.choices if choice[0] < groups}
         late = {(group - groups, taken) for group, taken in span.choices if group >= groups}
         start, first_length = span.start, reference + self._surplus(early)
@@ -157,7 +163,8 @@ class Circle:
 class Unrolled:
     """Circles laid out straight, so that whatever takes straight targets can take them.
 
-    Each has enough letters repeated to hold every span of up to `reach` letters.
+    Each has enough letters repeated to hold every span of up to `reach` letters. They are made and
+    kept by `Sequences.unrolled`.
     """
 
     def __init__(self, targets: Sequence[Record], reach: float, local: bool) -> None:
@@ -165,12 +172,11 @@ class Unrolled:
         self.reach = reach if reach == np.inf else 1 << int(reach).bit_length()
         self.local = local
         self.circles = [Circle(target) for target in targets]
-        self._windows = [circle.unrolled(self.reach, local) for circle in self.circles]
-        self.records = Sequences.of(window.record for window in self._windows)
+        self.windows = [circle.unrolled(self.reach, local) for circle in self.circles]
         self._offsets, self.lengths, self.shortest, self._safe_spans = np.array(
             [
                 (window.offset, len(circle.record.reference), circle.shortest, circle.safe_span)
-                for circle, window in zip(self.circles, self._windows, strict=True)
+                for circle, window in zip(self.circles, self.windows, strict=True)
             ]
         ).T
 
@@ -181,9 +187,17 @@ class Unrolled:
         """Whether no span of up to `reach` letters can meet itself."""
         return bool(reach <= self._safe_spans.min())
 
-    def may_meet_itself(self, columns: dict[str, Any]) -> NDArray[np.bool_]:
+    def may_meet_itself(self, columns: dict[str, Any]) -> Flags:
         spans = columns["target_end"] - columns["target_start"]
         return spans > self._safe_spans[columns["target_index"]]
+
+    def are_copies(self, columns: dict[str, Any], others: Integers) -> Flags:
+        """Say which rows are the row of `others` again a turn away, whole or cut short."""
+        lengths = np.maximum(self.lengths[columns["target_index"]], 1)
+        same = np.zeros(len(others), bool)
+        for places in columns["target_start"], columns["target_end"] - columns["target_length"]:
+            same |= np.abs(places - places[others]) == lengths
+        return same & (columns["reverse"] == columns["reverse"][others])
 
     def roll_up(self, columns: dict[str, Any]) -> None:
         """Restate the rows of a table on the circles. One that may meet itself means nothing."""
@@ -191,7 +205,7 @@ class Unrolled:
         places = [columns[f"target_{name}"] for name in ("start", "end", "length")]
         spans = {}
         for row in (rows := np.flatnonzero(choices.sizes)).tolist():
-            circle, window = self.circles[targets[row]], self._windows[targets[row]]
+            circle, window = self.circles[targets[row]], self.windows[targets[row]]
             start, end, length = (int(column[row]) for column in places)
             span = Span(window.record, start, end, length, unpack_choices(choices[row]))
             spans[row] = circle.roll_up(window.lift(span))

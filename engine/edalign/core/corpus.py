@@ -6,6 +6,7 @@ Those do not go through the encoder, whose copy of a genome would add a fifth to
 import ctypes
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from numba import types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Integers, running_total
+from edalign.core.arrays import Integers
 from edalign.core.graph import Layout
 from edalign.core.links import letters_in, steps_after, steps_before
 from edalign.core.records.record import Record
@@ -38,23 +39,27 @@ class Corpus:
     """A position is an index into `letters`, which has all segments of all records."""
 
     def __init__(self, records: Sequence[Record]) -> None:
-        self.records, self._sequences = records, Sequences.of(records)
-        self.joined = "".join(self._sequences.letters)
+        self.records, texts = records, [record.letters for record in records]
+        self.joined = "".join(texts)
         self.letters = as_letters(self.joined)
         self.symbols = distinct_letters(self.letters)
-        self.starts = running_total(self._sequences.lengths)
+        self.starts = np.array([0, *accumulate(map(len, texts))])
         """The first position of each record, and then their number."""
-        self.elastic: list[int] = self._sequences.elastic.nonzero()[0].tolist()
+        self.elastic = [number for number, record in enumerate(records) if not record.is_solid]
         """The records that are not solid."""
 
     @property
     def graph(self) -> Layout:
-        return self._sequences.layout[0]
+        return self._layout[0]
 
     @property
     def first_segments(self) -> Integers:
         """The first segment of each record, and then their number."""
-        return self._sequences.layout[1]
+        return self._layout[1]
+
+    @cached_property
+    def _layout(self) -> tuple[Layout, Integers]:
+        return Sequences.of(self.records).layout
 
     @cached_property
     def live_segments(self) -> int:
@@ -119,7 +124,7 @@ def distinct_letters(letters: Letters) -> bytes:
     """Return each letter once, in order. On DNA this runs at the speed of memory."""
     seen = np.zeros(256, np.bool_)
     _mark_seen(letters, seen)
-    return bytes(np.flatnonzero(seen).tolist())
+    return bytes(seen.nonzero()[0].tolist())
 
 
 @kernel

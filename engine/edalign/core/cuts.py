@@ -30,10 +30,11 @@ class Cutter:
     def __init__(self, record: Record, twice: bool = False) -> None:
         sequence = record.sequence
         if isinstance(sequence, str):
-            sequence = EDString(sequence, np.array([0, len(sequence)]), np.array([0, 1]))
-        if twice:
+            firsts = np.arange(2 + twice)
+            sequence = EDString(sequence, firsts * len(sequence), firsts)
+        elif twice:
             own = sequence.bounds, sequence.firsts
-            bounds, firsts = (np.append(one, one[1:] + one[-1]) for one in own)
+            bounds, firsts = (np.concatenate((one, one[1:] + one[-1])) for one in own)
             sequence = EDString(sequence.letters, bounds, firsts)
         self.record, self.sequence = record, sequence
         self.start, self.end = Cut(0), Cut(len(sequence.firsts) - 1)
@@ -41,7 +42,7 @@ class Cutter:
     @cached_property
     def offsets(self) -> list[int]:
         """Where each segment starts in the first spelling."""
-        return self.sequence.offsets().tolist()
+        return (self.sequence.bounds if self.record.is_solid else self.sequence.offsets()).tolist()
 
     def around(self, span: Span) -> tuple[Cut, Cut]:
         """Return the cuts before the first and after the last letter of a span that has some."""
@@ -56,6 +57,8 @@ class Cutter:
     @cached_property
     def shortest_offsets(self) -> list[int]:
         """Where each segment starts in the shortest spelling."""
+        if self.record.is_solid:
+            return self.offsets
         shortest = np.minimum.reduceat(np.diff(self.sequence.bounds), self.sequence.firsts[:-1])
         return [0, *shortest.cumsum().tolist()]
 
@@ -93,8 +96,8 @@ class Cutter:
 
     def piece(self, segment: int, alternative: int) -> range:
         """Return the places of an alternative's letters."""
-        piece = self.sequence.firsts[segment] + alternative
-        return range(*self.sequence.bounds[piece : piece + 2])
+        piece, bounds = self.sequence.firsts.item(segment) + alternative, self.sequence.bounds
+        return range(bounds.item(piece), bounds.item(piece + 1))
 
     def letters(self, places: range) -> str:
         text, size = self.sequence.letters, len(self.sequence)
@@ -102,7 +105,7 @@ class Cutter:
         return text[places.start : places.stop] + again
 
     def groups_before(self, segment: int) -> int:
-        return int(np.searchsorted(self.sequence.group_segments, segment))
+        return int(self.sequence.group_segments.searchsorted(segment))
 
     def surplus(self, segment: int, alternative: int) -> int:
         """Return how many more letters an alternative has than the first of its group."""

@@ -160,7 +160,10 @@ def join_layouts(
             end = offsets[-1:] + bounds[-1] - bounds[-2]
             parts.append(solid_layout(1)._replace(offsets=end))
         counts[record], done = graph.segment_count + separated, record + 1
-    parts.append(_unlinked(lengths[done:], separated))
+    if done < len(lengths) or not parts:
+        parts.append(_unlinked(lengths[done:], separated))
+    if len(parts) == 1:
+        return parts[0], running_total(counts)
 
     letters = links = steps = 0
     for number, part in enumerate(parts):

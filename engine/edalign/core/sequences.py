@@ -14,6 +14,7 @@ from edalign.core.records.record import Record
 from edalign.core.texts import Texts, take_rows
 
 if TYPE_CHECKING:
+    from edalign.core.circles import Unrolled
     from edalign.core.encoding import Encoded
 
 _SAMPLE = 256
@@ -48,6 +49,7 @@ class Sequences(Sequence[Record]):
         self.names, self.letters, self.records = names, letters, records
         self.descriptions, self.qualities = descriptions, qualities
         self._encoded: dict[tuple[str, int, bool], Encoded] = {}
+        self._unrolled: tuple[Unrolled, Sequences] | None = None
 
     @classmethod
     def of(cls, records: Iterable[Record]) -> "Sequences":
@@ -228,6 +230,18 @@ class Sequences(Sequence[Record]):
         from edalign.core.encoding import Encoded
 
         return Encoded(self.letters, strands, table, self._graphs(fold=False))
+
+    def unrolled(self, reach: float, local: bool) -> tuple["Unrolled", "Sequences"]:
+        """Take the records for circles. Return the way to roll results up, and straight targets.
+
+        Both are kept for as long as they suit, since many blocks of queries meet the same targets.
+        """
+        from edalign.core.circles import Unrolled
+
+        if (kept := self._unrolled) is None or not kept[0].suits(reach, local):
+            circles = Unrolled(self, reach, local)
+            self._unrolled = kept = circles, Sequences.of(one.record for one in circles.windows)
+        return kept
 
     @cached_property
     def layout(self) -> tuple[Layout, Integers]:

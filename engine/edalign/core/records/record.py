@@ -69,7 +69,12 @@ class Record:
     def circular(self) -> bool:
         """Whether its file calls it a circle. That earns a hint, and never changes a result."""
         marked = self.topology == "circular" or _CIRCULAR_TAG.search(self.description)
-        return bool(marked) and self.place.length == len(self.reference)
+        return bool(marked) and not self.is_region
+
+    @property
+    def is_region(self) -> bool:
+        """Whether it is only a part of its contig."""
+        return self.origin is not None and self.origin.length != len(self.reference)
 
     @property
     def is_solid(self) -> bool:

@@ -1,12 +1,11 @@
 """From two lists of records and the pairs that are wanted, to a table of their alignments."""
 
 from dataclasses import replace
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from edalign.core.arrays import Flags, Integers
-from edalign.core.circles import Prices, Unrolled
+from edalign.core.circles import Prices
 from edalign.core.hits import Hits
 from edalign.core.paths import Paths
 from edalign.core.ragged import Ragged
@@ -23,9 +22,6 @@ from edalign.dp.problem import MOVE_ORDERS
 from edalign.errors import Cancelled, EdalignError
 from edalign.native.stopwatch import Stopwatch
 from edalign.progress import Monitor
-
-_UNROLLED: WeakKeyDictionary[Sequences, Unrolled] = WeakKeyDictionary()
-"""A cache, since many blocks of queries are often aligned to the same targets."""
 
 _LARGEST_UNIT = 1 << 20
 _COPIED = (
@@ -133,15 +129,13 @@ def _on_circles(
     try:
         prices = Prices.of(options.scoring, str(options.alphabet))
         reach = prices.reach(int(queries.lengths.max()))
-        unrolled = _UNROLLED.get(targets)
-        if unrolled is None or not unrolled.suits(reach, ends.local):
-            unrolled = _UNROLLED[targets] = Unrolled(targets, reach, ends.local)
+        unrolled, windows = targets.unrolled(reach, ends.local)
     except EdalignError:
         return np.ones(table.size, bool)
     straight = replace(
         options.with_ends(arc_ends(ends)), score_only=options.score_only and unrolled.is_safe(reach)
     )
-    left = _in_blocks(queries, unrolled.records, table, straight, monitor)
+    left = _in_blocks(queries, windows, table, straight, monitor)
     letters, circles = columns["query_length"], unrolled.shortest[columns["target_index"]]
     left |= unrolled.may_meet_itself(columns) | (circles == 0)
     left |= turn_may_win(ends, prices, letters, circles, columns["score"])

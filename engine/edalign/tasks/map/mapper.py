@@ -1,6 +1,7 @@
 """From a block of reads to its `Hits`: the place that each read gets, or a row that says none."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from threading import Lock
 from typing import Any
 
@@ -13,17 +14,18 @@ from edalign.core.projection import project
 from edalign.core.records.alphabets import strands_to_try
 from edalign.core.records.record import Record
 from edalign.core.sequences import Sequences
+from edalign.dp.pair import align_records
 from edalign.index.kmers import KmerIndex
 from edalign.native.stopwatch import Stopwatch
 from edalign.progress import Monitor
-from edalign.tasks.map.circles import place_on_circles
 from edalign.tasks.map.folds import unfold
 from edalign.tasks.map.index import build_index
 from edalign.tasks.map.mates import prefer_proper_pairs, with_mates
 from edalign.tasks.map.options import MapOptions
-from edalign.tasks.map.placing import Placed, Placer, weights_for
+from edalign.tasks.map.placing import Placed, Placer, in_tie_order, weights_for
 from edalign.tasks.map.reference import Reference
 from edalign.tasks.map.seeds import base_sets
+from edalign.tasks.map.verifying import put_places
 
 _CELLS_PER_SECOND = 1.5e10
 _SECONDS_PER_WINDOW = 2e-6
@@ -37,7 +39,7 @@ class Mapper:
     def __init__(self, records: Sequence[Record]) -> None:
         self.reference = Reference(records)
         self._index: tuple[bytes, KmerIndex] | None = None
-        self._unrolled: tuple[Unrolled, Mapper] | None = None
+        self._of_unrolled: Mapper | None = None
         self._building = Lock()
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -57,13 +59,11 @@ class Mapper:
         if not options.circular:
             return None, self
         reach = Prices.of(options.scoring, "dna").reach(int(reads.lengths.max()))
-        local = options.mode == "local"
         with self._building:
-            if self._unrolled is None or not self._unrolled[0].suits(reach, local):
-                self._unrolled = None
-                unrolled = Unrolled(self.reference.records, reach, local)
-                self._unrolled = unrolled, Mapper(unrolled.records)
-            return self._unrolled
+            unrolled, windows = self.reference.records.unrolled(reach, options.mode == "local")
+            if self._of_unrolled is None or self._of_unrolled.reference.records is not windows:
+                self._of_unrolled = Mapper(windows)
+            return unrolled, self._of_unrolled
 
     def map(self, reads: Sequences, options: MapOptions, paired: bool, monitor: Monitor) -> Hits:
         """If the reads are `paired`, each first mate has its second after it."""
@@ -72,7 +72,7 @@ class Mapper:
         with Stopwatch(monitor) as watch:
             placer = Placer(straight.reference, index, reads, options)
             if unrolled:
-                placed = place_on_circles(placer, unrolled, reads, options, monitor)
+                placed = _place_on_circles(placer, unrolled, reads, options, monitor)
             else:
                 placed = placer.place(reads.lengths > 0, monitor)
             rows = np.full(len(reads), -1)
@@ -104,6 +104,36 @@ class Mapper:
             for cells in placer.cells_to_floors()
         )
         return seconds / len(sample)
+
+
+def _place_on_circles(
+    placer: Placer, unrolled: Unrolled, reads: Sequences, options: MapOptions, monitor: Monitor
+) -> Placed:
+    """A read that may go round a contig more than once is aligned to it as `align` would."""
+    table = placer.place(reads.lengths > 0, monitor).table
+    if len(too_long := table.columns["query_index"][unrolled.may_meet_itself(table.columns)]):
+        # A score that does not count may have hidden the read's true place.
+        others = placer.every_place(np.unique(too_long), monitor)
+        table = in_tie_order(Hits.join([table, *others]))
+    columns = table.columns
+    pairs = columns["query_index"] * len(unrolled.circles) + columns["target_index"]
+    _, firsts, own = np.unique(pairs, return_index=True, return_inverse=True)
+    doubtful = np.isin(pairs, pairs[unrolled.may_meet_itself(columns)])
+    is_first = firsts[own] == np.arange(table.size)
+    kept = np.flatnonzero(is_first | ~(doubtful | unrolled.are_copies(columns, firsts[own])))
+    table = table.take(kept)
+    unrolled.roll_up(columns := table.columns)
+
+    circular = replace(options.align_options, circular=True)
+    aligned = {}
+    for row in np.flatnonzero(doubtful[kept]).tolist():
+        read, circle = columns["query_index"][row], unrolled.circles[columns["target_index"][row]]
+        aligned[row] = align_records(reads[read], circle.record, circular, monitor)
+    put_places(table, aligned, placer.weights)
+    if len(too_long):
+        reaching = columns["units"] >= placer.floors[columns["query_index"]]
+        table = in_tie_order(table.take(np.flatnonzero(reaching)))
+    return Placed(table, placer.qualities(table))
 
 
 def _row_for_each_read(placed: Placed, rows: Integers, reads: Sequences) -> Hits:

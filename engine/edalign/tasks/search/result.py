@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from edalign.core.alignment import ALLELE_KEYS, Alignment, Span, Stats, match_line
+from edalign.core.alignment import ALLELE_KEYS, Alignment, Span, Stats, match_line, spelt_length
 from edalign.core.fields import Data, JsonFields, Key, optional
 from edalign.core.liftover import around_origin
 from edalign.core.pairwise import shorten
@@ -99,8 +99,7 @@ class Search(JsonFields):
 
     def span(self, hit: Hit) -> Span:
         """Return a hit's part of the text, with its letters, reference locus and variants."""
-        record = self.texts[hit.record]
-        return Span(record, hit.start, hit.end, spelt_length(record, hit.choices), hit.choices)
+        return Span.of(self.texts[hit.record], hit.start, hit.end, hit.choices)
 
     def alignment(self, hit: Hit) -> Alignment:
         """Return a hit as an alignment of the whole pattern, in which each edit scores -1."""
@@ -180,15 +179,6 @@ def runs_under_hits(search: Search) -> Iterator[UnknownRun]:
             run = run_between(search.texts[hit.record], hit.start, hit.end, ambiguous, length)
         if run:
             yield run
-
-
-def spelt_length(record: Record, choices: Choices) -> int:
-    length, sequence = len(record.reference), record.sequence
-    if not isinstance(sequence, str):
-        for group, taken in choices:
-            alternatives = sequence.alternatives(sequence.group_segments[group])
-            length += len(alternatives[taken]) - len(alternatives[0])
-    return length
 
 
 def search_lines(search: Search) -> Iterator[str]:

@@ -7,35 +7,29 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from operator import attrgetter
-from typing import NamedTuple
 
 import numpy as np
 
-from edalign.core.alignment import Span
+from edalign.core.alignment import Span, spelt_length
 from edalign.core.arrays import Integers
-from edalign.core.corpus import Corpus
+from edalign.core.circles import Circle
+from edalign.core.corpus import Corpus, range_containing
 from edalign.core.records.alphabets import reverse_complement
 from edalign.core.records.record import Record
 from edalign.dp.search.band import HitBand
 from edalign.dp.search.pattern import EncodedPattern
 from edalign.dp.search.tracing import Tracer
+from edalign.errors import OptionError
 from edalign.native.stopwatch import Stopwatch
 from edalign.progress import Monitor
 from edalign.tasks.search.auto import AutoSearch
 from edalign.tasks.search.exact.method import ExactSearch
 from edalign.tasks.search.hits.aligner import MOST_HITS, HitAligner
-from edalign.tasks.search.hits.circles import Junctions
 from edalign.tasks.search.hits.effects import AlleleEffects
-from edalign.tasks.search.hits.ends import HitEnds, check_count, local_minima
+from edalign.tasks.search.hits.ends import Chosen, HitEnds, check_count, local_minima
 from edalign.tasks.search.options import SearchOptions
 from edalign.tasks.search.patterns import encode_pattern
-from edalign.tasks.search.result import Hit, Search, SearchStats, spelt_length
-
-
-class _Origins(NamedTuple):
-    junctions: Junctions
-    method: AutoSearch | ExactSearch
-    aligner: HitAligner
+from edalign.tasks.search.result import Hit, Search, SearchStats
 
 
 class Searcher:
@@ -50,7 +44,7 @@ class Searcher:
         self._method = _method_for(text, options, patterns)
         self._aligner = HitAligner(text, options.ambiguous)
         self._effects = AlleleEffects(text.records)
-        self._origins: dict[int, _Origins] = {}
+        self._junctions: dict[int, _Junctions] = {}
 
     def expect(self, patterns: Sequence[Record], options: SearchOptions) -> None:
         """Say what will be searched for, so that a method may find it all in one pass."""
@@ -88,7 +82,7 @@ class Searcher:
     ) -> Record | None:
         """Return a record whose origin a hit would cross, without searching the rest of it."""
         max_span = len(record) + len(options.pam or "") + min(options.limit, len(record))
-        junctions = self._origins_for(max_span).junctions
+        junctions = self._junctions_for(max_span)
         hits = Searcher(junctions.text, options)._find(record, options, monitor)[0]
         return next(
             (self._text.records[hit.record] for hit in hits if junctions.crosses(hit)), None
@@ -108,7 +102,7 @@ class Searcher:
             if options.circular:
                 ends, found = self._on_circles(band, ends, options, monitor)
             else:
-                kept = self._reported(pattern, ends, options)
+                kept = ends.take(self._reported(pattern, ends, options))
                 check_count(len(hits) + len(kept.positions), MOST_HITS)
                 found = [self._aligner.hits(band, kept, options.all_ends, monitor)]
             for places, more in found:
@@ -123,12 +117,12 @@ class Searcher:
             hits = _best_of_each_place(hits)
         return hits, patterns, SearchStats(sum(counts) if counts else None, held + peak)
 
-    def _reported(self, pattern: EncodedPattern, ends: HitEnds, options: SearchOptions) -> HitEnds:
+    def _reported(self, pattern: EncodedPattern, ends: HitEnds, options: SearchOptions) -> Chosen:
         # Exact ends in solid text are all minima.
         may_thin = pattern.indels and (pattern.max_edits or self._text.elastic)
         if options.all_ends or not may_thin or not len(ends.positions):
-            return ends
-        return ends.take(local_minima(self._text, ends.positions, ends.edits, options.circular))
+            return slice(None)
+        return local_minima(self._text, ends.positions, ends.edits, options.circular)
 
     def _on_circles(
         self,
@@ -139,31 +133,27 @@ class Searcher:
     ) -> tuple[HitEnds, list[tuple[Integers, list[Hit]]]]:
         """The ends just after an origin are taken from its junction, and not from `ends`."""
         pattern, span = band.pattern, band.pattern.max_span
-        junctions, method, aligner = self._origins_for(span)
-        near = junctions.in_heads(method.find(pattern, monitor), span)
-        near = aligner.confirmed(band, near, monitor)
+        junctions = self._junctions_for(span)
+        near = junctions.find(band, monitor)
         far = ends.take(self._text.margins(ends.positions)[0] >= span)
-        lifted = junctions.on_circles(near.positions)
         both = ends._replace(
-            positions=np.append(lifted, far.positions),
+            positions=np.append(junctions.on_circles(near.positions), far.positions),
             edits=np.append(near.edits, far.edits),
             comparisons=ends.comparisons and ends.comparisons + (near.comparisons or 0),
         )
-        kept = self._reported(pattern, both.take(both.positions.argsort()), options).positions
+        order, split = both.positions.argsort(), len(near.positions)
+        kept = np.sort(order[self._reported(pattern, both.take(order), options)])
         check_count(len(kept), MOST_HITS)
-        near, far = near.take(np.isin(lifted, kept)), far.take(np.isin(far.positions, kept))
-        places, hits = aligner.hits(band, near, options.all_ends, monitor)
-        around = junctions.on_circles(places), list(map(junctions.lift, hits))
+        near, far = near.take(kept[kept < split]), far.take(kept[kept >= split] - split)
+        places, hits = junctions.aligner.hits(band, near, options.all_ends, monitor)
+        around = junctions.on_circles(places), list(map(junctions.roll_up, hits))
         return both, [around, self._aligner.hits(band, far, options.all_ends, monitor)]
 
-    def _origins_for(self, max_span: int) -> _Origins:
+    def _junctions_for(self, max_span: int) -> "_Junctions":
         """Patterns of about one length share their junctions."""
-        if (margin := 1 << max_span.bit_length()) not in self._origins:
-            junctions = Junctions(self._text, margin)
-            aligner = HitAligner(junctions.text, self._options.ambiguous, junctions.laps)
-            method = _method_for(junctions.text, self._options, patterns=0)
-            self._origins[margin] = _Origins(junctions, method, aligner)
-        return self._origins[margin]
+        if (margin := 1 << max_span.bit_length()) not in self._junctions:
+            self._junctions[margin] = _Junctions(self._text, margin, self._options)
+        return self._junctions[margin]
 
     def _beside_pam(self, hit: Hit, left: int, right: int) -> Hit:
         """Take the PAM out of a hit's span, and note its letters on the pattern's strand."""
@@ -176,6 +166,52 @@ class Searcher:
         lap = length if start >= length and end > length else 0
         pam = letters if hit.strand == "+" else reverse_complement(letters)
         return replace(hit, start=start - lap, end=end - lap, pam=pam)
+
+
+class _Junctions:
+    """A short text of each circle's junction, in which the hits across its origin are found.
+
+    The letters after an origin are the first of its record's, in the same order, so their positions
+    in the two texts differ by a constant.
+    """
+
+    def __init__(self, whole: Corpus, margin: int, options: SearchOptions) -> None:
+        for record in whole.records:
+            if record.is_region:
+                contig = record.place.contig
+                raise OptionError(f"{record.name} is only a part of {contig}, so not a circle")
+        self._whole, self._laps = whole, np.diff(whole.starts)
+        self._circles = circles = list(map(Circle, whole.records))
+        self._windows = windows = [circle.junction(margin) for circle in circles]
+        self.text = Corpus([window.record for window in windows])
+        skipped = [one.letter_at(part.first) for one, part in zip(circles, windows, strict=True)]
+        self._origins = self.text.starts[:-1] + self._laps - np.array(skipped, np.int64)
+        self._method = _method_for(self.text, options, patterns=0)
+        self.aligner = HitAligner(self.text, options.ambiguous, self._laps)
+
+    def find(self, band: HitBand | Tracer, monitor: Monitor) -> HitEnds:
+        """Return the ends that lie after an origin, and whose hits may reach back over it."""
+        ends = self._method.find(band.pattern, monitor)
+        origins = self._origins[range_containing(self.text.starts, ends.positions)]
+        ends = ends.take(ends.positions >= origins)
+        before, _ = self._whole.margins(self.on_circles(ends.positions))
+        return self.aligner.confirmed(band, ends.take(before < band.pattern.max_span), monitor)
+
+    def on_circles(self, positions: Integers) -> Integers:
+        numbers = range_containing(self.text.starts, positions)
+        return positions - self._origins[numbers] + self._whole.starts[numbers]
+
+    def roll_up(self, hit: Hit) -> Hit:
+        span = self._on_circle(hit)
+        return replace(hit, start=span.start, end=span.end, choices=span.choices)
+
+    def crosses(self, hit: Hit) -> bool:
+        return hit.end - hit.start <= self._laps[hit.record] and self._on_circle(hit).crosses_origin
+
+    def _on_circle(self, hit: Hit) -> Span:
+        window = self._windows[hit.record]
+        span = Span.of(window.record, hit.start, hit.end, hit.choices)
+        return self._circles[hit.record].roll_up(window.lift(span))
 
 
 def _method_for(text: Corpus, options: SearchOptions, patterns: int) -> AutoSearch | ExactSearch:

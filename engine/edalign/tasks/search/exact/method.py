@@ -20,6 +20,7 @@ from edalign.tasks.search.options import EXACT_METHODS
 if TYPE_CHECKING:
     from edalign.tasks.search.exact.scans import ExactMatcher
 
+_class_named = cache(resolve_name)
 _WITH_SETS = [name for name, method in EXACT_METHODS.items() if method.matches_sets]
 
 
@@ -30,7 +31,7 @@ class ExactSearch:
         if text.elastic:
             raise OptionError(f"method {name} needs solid text; use auto for an ED-string")
         self._name, self._text = name, text
-        self._matcher_class = resolve_name(f"{__package__}.{EXACT_METHODS[name].matcher}")
+        self._matcher_class = _class_named(f"{__package__}.{EXACT_METHODS[name].matcher}")
         self._matchers: dict[bytes, ExactMatcher] = {}
 
     def find(self, pattern: EncodedPattern, monitor: Monitor) -> HitEnds:

@@ -10,7 +10,7 @@ from operator import attrgetter
 
 import numpy as np
 
-from edalign.core.alignment import Span
+from edalign.core.alignment import Span, spelt_length
 from edalign.core.arrays import Integers
 from edalign.core.corpus import Corpus, range_containing
 from edalign.core.cuts import Cut, Cutter, Window
@@ -23,7 +23,7 @@ from edalign.dp.search.pattern import EncodedPattern
 from edalign.dp.search.tracing import Trace, Tracer
 from edalign.progress import Monitor
 from edalign.tasks.search.hits.ends import HitEnds, check_count
-from edalign.tasks.search.result import EDIT_COSTS, Hit, spelt_length
+from edalign.tasks.search.result import EDIT_COSTS, Hit
 
 MOST_HITS = 5_000_000
 

@@ -9,12 +9,13 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from edalign.core.alignment import spelt_length
 from edalign.core.groups import Groups
 from edalign.core.liftover import Liftover
 from edalign.core.records.edstring import Choices
 from edalign.core.records.record import Record
 from edalign.progress import Monitor
-from edalign.tasks.search.result import Hit, spelt_length
+from edalign.tasks.search.result import Hit
 
 Find = Callable[[list[Record], bool], list[Hit]]
 """Returns every hit in some solid records, which may be circles."""

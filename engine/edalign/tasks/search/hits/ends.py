@@ -1,10 +1,9 @@
 """The last letters of occurrences, which is what a method finds, and which of them are reported."""
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from edalign.core.arrays import Flags, Integers
 from edalign.core.corpus import Corpus, range_containing
@@ -12,6 +11,8 @@ from edalign.core.graph import Layout
 from edalign.core.links import first_at_least, letters_in, steps_before
 from edalign.errors import OptionError
 from edalign.native.jit import inline, kernel
+
+Chosen = Flags | Integers | slice
 
 MOST_ENDS = 50_000_000
 
@@ -24,7 +25,7 @@ class HitEnds(NamedTuple):
     peak_bytes: int
     comparisons: int | None = None
 
-    def take(self, chosen: NDArray[Any]) -> "HitEnds":
+    def take(self, chosen: Chosen) -> "HitEnds":
         return self._replace(positions=self.positions[chosen], edits=self.edits[chosen])
 
 
@@ -62,7 +63,8 @@ def local_minima(text: Corpus, positions: Integers, edits: Integers, circular: b
     if circular:
         # The distance may be level all the way round, and then the last letter stands for it.
         records = range_containing(text.starts, positions)
-        for record in np.setdiff1d(records, records[is_kept]).tolist():
+        has_one = np.bincount(records[is_kept], minlength=len(text.records)) > 0
+        for record in set(records[~has_one[records]].tolist()):
             own = np.flatnonzero(records == record)[::-1]
             is_kept[own[edits[own].argmin()]] = True
     kept = np.flatnonzero(is_kept)
