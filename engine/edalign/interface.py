@@ -52,23 +52,23 @@ if TYPE_CHECKING:
     from edalign.core.alignment import Span, Stats, Subproblem, describe_count, similar_residues
     from edalign.core.estimate import Estimate
     from edalign.core.fields import JsonFields
-    from edalign.core.hits import Hits, each_alignment
+    from edalign.core.hits import Hits
     from edalign.core.liftover import around_origin
     from edalign.core.pairwise import shorten
     from edalign.core.records.alphabets import ALPHABETS, detect_alphabet, reverse_complement
     from edalign.core.records.coerce import as_record
     from edalign.core.records.naming import describe_alleles
     from edalign.core.records.notation import NOTATIONS, format_sequence
-    from edalign.core.records.notices import Notices, Notify, quoted
+    from edalign.core.records.notices import Notify, quoted
     from edalign.core.records.patterns import Pattern, as_pattern, is_notation
     from edalign.core.records.record import Variant
     from edalign.core.sequences import Records, Sequences, each_record
 
     # Reading a command's arguments.
-    from edalign.io.read.options import InputOptions, parse_range
+    from edalign.io.read.options import InputOptions
     from edalign.io.read.raw_record import default_name
     from edalign.io.read.reader import OnError, read_parts, read_rows, read_text
-    from edalign.io.read.selection import cut_region, split_selection
+    from edalign.io.read.selection import region_of, split_selection
     from edalign.io.read.streams import suggest_file
 
     # Writing files.
@@ -89,7 +89,6 @@ if TYPE_CHECKING:
     # Running a batch, and timing it.
     from edalign.native.cache import cache_folder
     from edalign.native.stopwatch import Stopwatch
-    from edalign.pipeline.meter import BATCH
     from edalign.pipeline.run import Failure, Part, Pipeline
     from edalign.pipeline.source import Source
 
@@ -105,7 +104,7 @@ if TYPE_CHECKING:
 
     # Mapping reads.
     from edalign.tasks.map.alleles import AlleleCount, AlleleCounter
-    from edalign.tasks.map.batch import MapBatch, MapTotals, checked_mapper, dna_alphabet
+    from edalign.tasks.map.batch import MapBatch, MapTotals
     from edalign.tasks.map.options import READS_PRESET, MapOptions
     from edalign.tasks.map.summary import MapSummary
     from edalign.tasks.map.writers import FORMATS as MAP_FORMATS, parse_read_group
@@ -143,7 +142,6 @@ if TYPE_CHECKING:
     # Multiple alignment.
     from edalign.tasks.msa.api import align_family
     from edalign.tasks.msa.options import DEFAULTS as MSA_DEFAULTS, MultipleOptions
-    from edalign.tasks.msa.result import METHODS as MSA_METHODS
     from edalign.tasks.msa.rows import letter_span
     from edalign.tasks.msa.writers import FORMATS as MSA_FORMATS
 
@@ -171,11 +169,10 @@ if TYPE_CHECKING:
     )
     from edalign.tasks.studies.tree_growth import (
         DRAWN_METHODS,
-        MOST_DRAWN_CELLS,
-        MOST_DRAWN_ROWS,
         TreeGrowth,
         TreeSnapshot,
         grow_tree,
+        is_drawable,
     )
     from edalign.tasks.studies.tree_outline import TreeOutline, TreeOutliner
 

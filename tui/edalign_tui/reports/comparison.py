@@ -30,6 +30,7 @@ _METRIC_COLUMNS = (
     Column("trees", "Trees", format_count, numeric=True),
     Column("seconds", "Time", format_seconds, numeric=True),
 )
+COLUMNS = {column.key: column for column in (*_RUN_COLUMNS, *_METRIC_COLUMNS)}
 
 
 def compare_metrics(metrics: Iterable[Metrics]) -> Table:
@@ -50,7 +51,7 @@ def compare_runs(runs: Sequence[Run], settings: Sequence[dict[str, Any]] = ()) -
         for metrics in run.figures or [Metrics(run.method, 0)]:
             rows.append(source | _metrics_row(metrics))
             options.append(own)
-    table = Table([*_RUN_COLUMNS, *_METRIC_COLUMNS], rows)
+    table = Table(list(COLUMNS.values()), rows)
     return _without_idle_columns(table.with_settings(options, before="results"))
 
 

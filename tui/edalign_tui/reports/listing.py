@@ -2,39 +2,34 @@
 
 import json
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import datetime
 from typing import Any, TextIO
 
-from edalign.interface import HINT, escape_controls, format_seconds, format_size
+from edalign.interface import HINT, escape_controls
 from edalign_storage.runs import Run
-from edalign_tui.reports.tables import Column, Table, format_count
+from edalign_tui.reports.comparison import COLUMNS
+from edalign_tui.reports.tables import Column, Table
 
 
 def _local_time(moment: str) -> str:
     return datetime.fromisoformat(moment).astimezone().isoformat(" ", "minutes")[:16]
 
 
+IN_RESULT = ("score", "covered", "segments", "hits")
+"""The numbers that the result's few words repeat."""
 _SUMMARY_COLUMNS = (
-    Column("run_id", "Run", numeric=True),
+    COLUMNS["run_id"],
     Column("created", "Started", _local_time),
     Column("kind", "Kind"),
     Column("status", "Status"),
-    Column("inputs", "Inputs"),
-    Column("method", "Method"),
+    *(COLUMNS[key] for key in ("inputs", "method")),
     Column("result", "Result"),
-    Column("score", "Score", numeric=True, appended=True),
-    Column("covered", "Covered", format_count, numeric=True, appended=True),
-    Column("segments", "Segments", format_count, numeric=True, appended=True),
-    Column("hits", "Hits", format_count, numeric=True, appended=True),
-    Column("nodes", "Nodes", format_count, numeric=True),
-    Column("peak_bytes", "Peak bytes", format_size, numeric=True),
-    Column("seconds", "Time", format_seconds, numeric=True),
-    Column("label", "Label"),
+    *(replace(COLUMNS[key], appended=True) for key in IN_RESULT),
+    *(COLUMNS[key] for key in ("nodes", "peak_bytes", "seconds", "label")),
     Column("note", "Note"),
 )
 SUMMARY_KEYS = tuple(column.key for column in _SUMMARY_COLUMNS)
-IN_RESULT = ("score", "covered", "segments", "hits")
-"""The numbers that the result's few words repeat."""
 _DETAIL_COLUMNS = (
     Column("command", "Command"),
     Column("error", "Error"),

@@ -114,6 +114,13 @@ def cut_region(record: Record, part: Range, notices: Notices) -> Record:
     )
 
 
+def region_of(record: Record, text: str) -> Record:
+    """Return `START-END` of a record, counted from 1 with both ends included."""
+    if (part := parse_range(f"record:{text.replace(' ', '')}")) is None or part.name != "record":
+        raise OptionError("write START-END, such as 101-200")
+    return cut_region(record, part._replace(name=record.name), Notices(record.name, str))
+
+
 def region_bounds(part: Range, length: int, notices: Notices) -> tuple[int, int]:
     end = length if part.end is None else part.end
     about = f"{quoted(part.name)} has {length:,} letters"

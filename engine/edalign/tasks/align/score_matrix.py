@@ -1,11 +1,12 @@
 """The score matrix of a small pair with its arrows, as a textbook draws it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 from edalign.core.alignment import Alignment, describe_count
+from edalign.core.hits import Results, each_alignment
 from edalign.core.options import takes_options
 from edalign.core.records.coerce import SequenceLike
 from edalign.core.records.record import Record
@@ -81,10 +82,10 @@ class ScoreMatrix:
         return all(record.is_solid and len(record) <= MOST_LETTERS for record in records)
 
     @staticmethod
-    def each_of(alignments: Iterable[Alignment], options: AlignOptions) -> Iterator["ScoreMatrix"]:
+    def each_of(results: Results, options: AlignOptions) -> Iterator["ScoreMatrix"]:
         """Yield one matrix for each pair and strand, however many of its alignments are listed."""
         last_pair, strands = None, set[str]()
-        for alignment in alignments:
+        for alignment in each_alignment(results):
             if (pair := (alignment.query.record, alignment.target.record)) != last_pair:
                 last_pair, strands = pair, set()
             if alignment.strand not in strands:

@@ -15,7 +15,7 @@ from edalign.core.symptoms import reversed_records
 from edalign.core.triangle import Matrix
 from edalign.errors import InputError, OptionError
 from edalign.native.stopwatch import Stopwatch
-from edalign.pipeline.meter import Meter
+from edalign.pipeline.meter import BATCH, Meter
 from edalign.pipeline.run import Pipeline
 from edalign.progress import Monitor
 from edalign.tasks.distances.assessment import find_clusters, fit_of, support_of
@@ -85,7 +85,7 @@ class AllPairs:
                 hints.note(Hint.OUTGROUP, names=names, s="s" * (len(odd) == 1))
         return hints.lines()
 
-    def run(self, pipeline: Pipeline, monitor: Monitor, stage: str) -> Distances:
+    def run(self, pipeline: Pipeline, monitor: Monitor, stage: str = BATCH) -> Distances:
         """Measure every pair, as progress of `stage`, and then build the tree."""
         meter = Meter(monitor, stage, self.measure.count)
         meter.report()

@@ -111,6 +111,12 @@ class MapBatch(NamedTuple):
     checks_mates: bool = True
     """Whether two mates must have one name."""
 
+    @classmethod
+    def on(cls, contigs: Sequences, options: MapOptions, notify: Notify) -> "MapBatch":
+        """Return a batch whose reads and contigs are checked as one alphabet."""
+        alphabet = dna_alphabet(notify)
+        return cls(checked_mapper(contigs, alphabet), options, alphabet, notify)
+
     def parts(
         self, sources: Sequence[Source], pipeline: Pipeline, monitor: Monitor, done: int = 0
     ) -> Iterator[Part | Failure]:

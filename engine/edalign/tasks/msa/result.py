@@ -48,10 +48,13 @@ class MultipleAlignment(AlignedRows, JsonFields):
     """The indices of all rows, with similar ones together."""
     stats: MultipleStats = field(compare=False, repr=False)
 
+    def describe_score(self) -> str:
+        return f"{self.score:,} ({METHODS[self.method]})"
+
     def describe(self) -> str:
         return (
             f"{plural(len(self.rows), 'row')}, {plural(self.width, 'column')} ({self.alphabet}); "
-            f"sum-of-pairs score {self.score:,} ({METHODS[self.method]})"
+            f"sum-of-pairs score {self.describe_score()}"
         )
 
     def format(self, name: str = "fasta") -> str:

@@ -81,6 +81,10 @@ class _TreeState(NamedTuple):
     best: _NodeKey | None
 
 
+def is_drawable(cells: int, rows: int) -> bool:
+    return cells <= MOST_DRAWN_CELLS and rows <= MOST_DRAWN_ROWS
+
+
 def grow_tree(query: Record, target: Record, options: AlignOptions) -> TreeGrowth:
     """Return the tree of `options.method` after each row. The query always goes across."""
     from edalign.dp.pair import encode_records
@@ -90,7 +94,7 @@ def grow_tree(query: Record, target: Record, options: AlignOptions) -> TreeGrowt
     if not query.is_solid:
         raise OptionError("a tree has the query across its columns, so that cannot be an ED-string")
     problem = encodings[0].problem
-    if problem.cells > MOST_DRAWN_CELLS or len(problem.target.codes) > MOST_DRAWN_ROWS:
+    if not is_drawable(problem.cells, len(problem.target.codes)):
         raise OptionError(
             f"a tree is drawn for at most {MOST_DRAWN_CELLS:,} cells and {MOST_DRAWN_ROWS} rows; "
             "choose shorter sequences, or a region of each"

@@ -12,13 +12,12 @@ from edalign import Alignment
 from edalign.interface import (
     ALIGN_METHODS,
     ALIGNMENT_FORMATS,
-    MOST_DRAWN_CELLS,
-    MOST_DRAWN_ROWS,
     AlignOptions,
     ScoreMatrix,
     Span,
     Variant,
     describe_count,
+    is_drawable,
     percent,
     shorten,
     write_alignments,
@@ -171,7 +170,7 @@ class AlignmentScreen(ResultScreen):
         cells = (len(query) + 1) * (len(target) + 1)
         if options and not options.circular and query.is_solid and cells <= MOST_WATCHED_CELLS:
             options = replace(options.as_for(result), method=result.method, score_only=False)
-            is_small = cells <= MOST_DRAWN_CELLS and len(target) <= MOST_DRAWN_ROWS
+            is_small = is_drawable(cells, len(target))
             views["Tree"] = (TreeStepper if is_small else TreeWatcher)(query, target, options)
         for chart in node_charts([(result.method, result.stats.node_curve)]):
             views["Nodes"] = nodes_view(chart)

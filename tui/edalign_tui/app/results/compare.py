@@ -22,8 +22,7 @@ _MOST_CURVES = 8
 
 
 def comparison_views(table: Table, curves: Curves, hint: str = "") -> dict[str, Widget]:
-    metrics = MetricsTable(table, "Comparison")
-    metrics.border_subtitle = hint
+    metrics = MetricsTable(table, "Comparison", hint)
     if not (charts := node_charts(curves, _MOST_CURVES)):
         return {"Table": metrics}
     metrics.styles.height = len(table.rows) + 3

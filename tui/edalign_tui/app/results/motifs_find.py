@@ -57,8 +57,7 @@ class FoundScreen(ResultScreen):
         views = motif_views(found.motif, ResultTable(columns, found.sites, title="Sites"))
         if len(self._results) == 1:
             return views
-        methods = MetricsTable(compare_found(self._results), "Comparison")
-        methods.border_subtitle = "enter opens its motif"
+        methods = MetricsTable(compare_found(self._results), "Comparison", "enter opens its motif")
         return {"Methods": methods} | views
 
     @on(ItemTable.Chosen)

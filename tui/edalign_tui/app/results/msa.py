@@ -6,7 +6,7 @@ from textual.binding import Binding, BindingType
 from textual.widget import Widget
 
 from edalign import MultipleAlignment
-from edalign.interface import MSA_METHODS, plural
+from edalign.interface import plural
 from edalign_tui.app.drawing.runs import Details
 from edalign_tui.app.results.base import ResultScreen, ResultSource, cost_details, draw_heading
 from edalign_tui.app.services.backend import in_thread
@@ -30,7 +30,7 @@ class MultipleScreen(ResultScreen):
             f"sum of pairs {result.score:,}",
         )
         details: Details = [
-            ("Sum of pairs", f"{result.score:,} ({MSA_METHODS[result.method]})"),
+            ("Sum of pairs", result.describe_score()),
             ("Scores", result.scoring.describe(result.alphabet)),
             ("Mode", result.mode),
             ("Alphabet", result.alphabet),

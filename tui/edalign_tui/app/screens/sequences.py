@@ -9,7 +9,7 @@ from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
 
 from edalign import Record
-from edalign.interface import EXAMPLES, SEQUENCE_FORMATS, write_sequences
+from edalign.interface import EXAMPLES, SEQUENCE_FORMATS, region_of, write_sequences
 from edalign_tui.app.base import EXPORT, BaseScreen
 from edalign_tui.app.dialogs.export import Export
 from edalign_tui.app.dialogs.loading import OpenDialog, TypeDialog
@@ -21,7 +21,6 @@ from edalign_tui.app.services.library import (
     count_groups,
     keep_records,
     keep_region,
-    region_of,
 )
 from edalign_tui.app.widgets.drawing_view import DrawingView
 from edalign_tui.app.widgets.prompts import ConfirmDialog, PickDialog, PromptDialog

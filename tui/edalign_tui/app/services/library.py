@@ -11,12 +11,9 @@ from edalign import OptionError, Record
 from edalign.interface import (
     Example,
     InputOptions,
-    Notices,
     Notify,
-    cut_region,
     detect_alphabet,
     names_matrices,
-    parse_range,
 )
 from edalign_storage.errors import StoreError
 from edalign_storage.saved import SavedSequences
@@ -175,13 +172,6 @@ def keep_records(library: Library, entry: LibraryEntry, indices: Sequence[int]) 
     name = chosen[0].name
     is_first_so_named = all(record.name != name for record in records[: indices[0]])
     return library.add(name, _selection_argument(entry, name) if is_first_so_named else "", chosen)
-
-
-def region_of(record: Record, text: str) -> Record:
-    """Return `START-END` of a record, counted from 1 with both ends included."""
-    if (part := parse_range(f"record:{text.replace(' ', '')}")) is None or part.name != "record":
-        raise OptionError("write START-END, such as 101-200")
-    return cut_region(record, part._replace(name=record.name), Notices(record.name, str))
 
 
 def keep_region(library: Library, entry: LibraryEntry, region: Record) -> LibraryEntry:

@@ -216,8 +216,8 @@ class PathBrowser(Horizontal):
             _part_columns(self._result),
             parts,
             title=f"{len(parts):,}, of which {trivial:,} trivial",
+            hint="enter shows it, m reruns it",
         )
-        self._table.border_subtitle = "enter shows it, m reruns it"
         self._table.cursor = next((n for n, part in enumerate(parts) if not part.trivial), 0)
 
     def compose(self) -> ComposeResult:

@@ -24,10 +24,10 @@ class MetricsTable(ItemTable[int]):
         Binding("b", "next_bar", "Bars", tooltip="Draw the bars for another figure")
     ]
 
-    def __init__(self, table: Table, title: str) -> None:
+    def __init__(self, table: Table, title: str, hint: str = "") -> None:
         self._table, self._cells = table, table.cells()
         self._bar_columns = [column for column in table.columns if column.key in _BAR_METRICS]
-        super().__init__(self._make_columns(), range(len(table.rows)), title=title)
+        super().__init__(self._make_columns(), range(len(table.rows)), title=title, hint=hint)
 
     def _cell(self, place: int, row: int) -> str:
         return self._cells[row][place]

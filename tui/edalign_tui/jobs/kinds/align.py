@@ -11,7 +11,6 @@ from edalign.interface import (
     Estimate,
     ListingOptions,
     ScoreMatrix,
-    each_alignment,
     plural,
     require_matrix,
 )
@@ -70,7 +69,7 @@ class AlignKind(Kind):
             query, target = job.inputs["query"], job.inputs["target"]
             if query.count == target.count == 1:  # A long pair is refused before it is aligned.
                 require_matrix(query.records[0], target.records[0])
-            results = ScoreMatrix.each_of(each_alignment(results), to_options(job.parameters))
+            results = ScoreMatrix.each_of(results, to_options(job.parameters))
         return super().output(results, format, job)
 
     def estimate(self, job: Job) -> Estimate:

@@ -8,7 +8,6 @@ from typing import Any
 
 from edalign import Distances, OptionError, Record, Scoring
 from edalign.interface import (
-    BATCH,
     BY_IDENTITY,
     DISTANCE_FORMATS,
     MOST_TAXA,
@@ -148,7 +147,7 @@ class DistancesKind(Kind):
                 _MatrixRow(from_given(given.all(), to_options(job.parameters), context.monitor))
             ]
         family = AllPairs(taxa_of(job), to_options(job.parameters), context.notify)
-        distances = family.run(context.pipeline(), context.monitor, BATCH)
+        distances = family.run(context.pipeline(), context.monitor)
         context.sum_up(family.hints())
         return [_MatrixRow(distances)]
 

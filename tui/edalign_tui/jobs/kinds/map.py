@@ -88,11 +88,10 @@ class MapKind(Kind):
         return MapOptions.estimate(job.inputs["reads"].records, job.inputs["reference"].records)
 
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
-        from edalign.interface import MapBatch, MapTotals, checked_mapper, dna_alphabet
+        from edalign.interface import MapBatch, MapTotals
 
         options, contigs = to_options(job.parameters), job.inputs["reference"].sequences()
-        alphabet, totals = dna_alphabet(context.notify), MapTotals(contigs, options)
-        batch = MapBatch(checked_mapper(contigs, alphabet), options, alphabet, context.notify)
+        totals, batch = MapTotals(contigs, options), MapBatch.on(contigs, options, context.notify)
         for row in context.earlier_rows():
             if row.error is None:
                 totals.add(row.result)
