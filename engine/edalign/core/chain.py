@@ -8,9 +8,8 @@ source and one sink, and two adjacent groups need no link for each pair of their
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from numpy.typing import NDArray
 
-from edalign.core.arrays import Bytes, Integers
+from edalign.core.arrays import Bytes, Flags, Integers
 from edalign.core.graph import NO_ALTERNATIVE, SOLID, Graph, Layout, solid_layout
 from edalign.core.records.edstring import EDString
 from edalign.core.weights import SET_SYMBOL
@@ -56,7 +55,7 @@ def _chain(sequence: EDString, fold: bool) -> Graph:
 
 @kernel
 def _survey(
-    text: Bytes, bounds: Integers, firsts: Integers, fold: bool, is_fold: NDArray[np.bool_]
+    text: Bytes, bounds: Integers, firsts: Integers, fold: bool, is_fold: Flags
 ) -> tuple[int, int, int]:
     """Mark the folds. Count them, the groups that are left, and the alternatives of those."""
     folds = groups = alternatives = 0
@@ -77,7 +76,7 @@ def _survey(
 
 @kernel
 def _lay_out(
-    text: Bytes, bounds: Integers, firsts: Integers, is_fold: NDArray[np.bool_], layout: Layout
+    text: Bytes, bounds: Integers, firsts: Integers, is_fold: Flags, layout: Layout
 ) -> int:
     """Fill the layout, and fold the text in place. Return the letters that are left."""
     # `solid` is the segment that is growing, which `entering` alternatives lead to.

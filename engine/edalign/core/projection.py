@@ -14,6 +14,7 @@ from edalign.core.alleles import alleles_of
 from edalign.core.arrays import Bytes, Integers, integer_fields
 from edalign.core.hits import Alignments
 from edalign.core.lines import fill_lists
+from edalign.core.links import first_at_least
 from edalign.core.paths import DELETION, EQUAL, INSERTION, KIND_BITS, KIND_MASK, UNEQUAL
 from edalign.core.ragged import Ragged
 from edalign.core.records.alphabets import reverse_complement
@@ -241,10 +242,7 @@ def _next_run(path: Any, edits: NDArray[Any], offset: int) -> tuple[int, int]:
     turn = 0
     if offset >= path.length:
         offset, turn = offset - path.length, path.reference_length
-    low, high = 0, len(edits)
-    while low < high:
-        middle = (low + high) >> 1
-        low, high = (middle + 1, high) if edits[middle].end <= offset else (low, middle)
+    low = first_at_least(edits["end"], offset + 1)
     if low == len(edits):
         return offset - path.length + path.reference_length + turn, path.length - offset
     edit = edits[low]

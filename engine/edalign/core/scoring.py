@@ -71,6 +71,12 @@ class Scoring(JsonFields):
             return False
         return ("L", "L") in load_matrix(matrix_text(str(self.matrix)))
 
+    def self_contained(self) -> "Scoring":
+        """Return the same scores with the `matrix_text` of any matrix, which needs no file."""
+        if self.matrix is None or (text := matrix_text(self.matrix)) == self.matrix:
+            return self
+        return replace(self, matrix=text)
+
     def matrix_for(self, alphabet: str) -> str | None:
         if self.matrix == BY_ALPHABET:
             return "NUC.4.4" if alphabet == "dna" else "BLOSUM62"

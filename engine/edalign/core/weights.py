@@ -8,8 +8,8 @@ from math import gcd, lcm
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from edalign.core.arrays import Codes, Integers
 from edalign.core.records.alphabets import BASE_SETS, IUPAC, LETTERS, RESIDUE_SETS
 from edalign.core.scoring import Matrix, Score, Scoring, load_matrix
 from edalign.errors import InputError, OptionError
@@ -34,9 +34,9 @@ _BLAST_CHANGES = {
 class Weights(NamedTuple):
     """Scores in multiples of `unit`. A gap of k letters costs `opening + k * extend`."""
 
-    pairs: NDArray[np.int64]
+    pairs: Integers
     """The score of a query code and a target code."""
-    kinds: NDArray[np.uint8]
+    kinds: Codes
     """Whether they make a mismatch, a match or an ambiguous match."""
     opening: int
     extend: int

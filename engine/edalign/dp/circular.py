@@ -25,7 +25,6 @@ from edalign.core.cuts import Cut, Window
 from edalign.core.records.alphabets import strands_to_try
 from edalign.core.records.edstring import EDString
 from edalign.core.records.record import Record
-from edalign.core.scoring import matrix_text
 from edalign.dp.encoding import encode, reverse_complement_sequence
 from edalign.dp.options import MODES, AlignOptions, Ends
 from edalign.dp.problem import NEVER, Problem
@@ -92,7 +91,7 @@ class _CircularPair:
         align: AlignStraight,
     ) -> None:
         scoring, alphabet = options.scoring, str(options.alphabet)
-        scoring = replace(scoring, matrix=scoring.matrix and matrix_text(scoring.matrix))
+        scoring = scoring.self_contained()
         self._query, self._circle, self._monitor, self._straight = query, circle, monitor, align
         self._options = replace(options, scoring=scoring, circular=False, score_only=False)
         self._prices = Prices.of(scoring, alphabet)

@@ -4,10 +4,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from edalign.core.alignment import Span
-from edalign.core.arrays import running_total
+from edalign.core.arrays import Codes, Integers, running_total
 from edalign.core.graph import NO_ALTERNATIVE
 from edalign.core.records.record import Record
 from edalign.dp.cigar import make_cigar
@@ -61,13 +60,11 @@ class _SpeltCodes:
             homes = layout.bounds.searchsorted(layout.fold_places, "right") - 1
             self.fold_places = layout.fold_places - running_total(lengths * ~spelt)[homes]
 
-    def _choose(self, groups: NDArray[np.int64], taken: NDArray[np.int64]) -> None:
+    def _choose(self, groups: Integers, taken: Integers) -> None:
         others = taken.nonzero()
         self.choices += zip(groups[others].tolist(), taken[others].tolist(), strict=True)
 
-    def unfold(
-        self, moves: NDArray[np.uint8], gap: int, other: "_SpeltCodes", pairs: NDArray[np.int64]
-    ) -> None:
+    def unfold(self, moves: Codes, gap: int, other: "_SpeltCodes", pairs: Integers) -> None:
         """Give each folded group on the path its first base that scores best there.
 
         `gap` is the move that uses no letter of this side, and `pairs` has a row for each code of

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from edalign.core.arrays import Codes, Integers
 from edalign.dp.ends import BestEnd, EndCell, offer_end
 from edalign.dp.nodes import Place
 from edalign.dp.problem import (
@@ -105,7 +106,7 @@ class MemoryBudget:
 class GotohGrid(NamedTuple):
     """A problem as the kernels see it."""
 
-    codes: NDArray[np.uint8]
+    codes: Codes
     """Row r has the letter `codes[r - 1]`."""
     profile: NDArray[Any]
     """The score of a diagonal move, by the row's letter and the column."""
@@ -327,7 +328,7 @@ def choose_end(
 def score_rows(
     grid: GotohGrid,
     scores: RowScores,
-    steps: NDArray[np.int64],
+    steps: Integers,
     search: GridEndSearch,
     first: int,
     stop: int,
@@ -376,9 +377,9 @@ def _consider_end(search: GridEndSearch, score: int, row: int, column: int, rank
 def make_path(
     problem: Problem,
     swapped: bool,
-    moves: NDArray[np.uint8],
+    moves: Codes,
     start: tuple[int, int],
-    segments: NDArray[np.int64] = ONE_SEGMENT,
+    segments: Integers = ONE_SEGMENT,
 ) -> AlignmentPath:
     """Drop a free overhang from the moves, and undo a swap.
 

@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.core.alignment import Stats
+from edalign.core.arrays import Codes, Integers
 from edalign.dp.gotoh import (
     ACROSS,
     DOWN,
@@ -96,8 +97,8 @@ class BoxTraceback(NamedTuple):
     scores: RowScores
     steps: RowSteps
     pointers: MiddlePointers
-    moves: NDArray[np.uint8]
-    counts: NDArray[np.int64]
+    moves: Codes
+    counts: Integers
     """The boxes _PENDING, the _ROWS_DONE of the last, the moves _UNWRITTEN, the _CELLS scored."""
 
     @property
@@ -105,7 +106,7 @@ class BoxTraceback(NamedTuple):
         return int(self.counts[_CELLS])
 
     @property
-    def written_moves(self) -> NDArray[np.uint8]:
+    def written_moves(self) -> Codes:
         return self.moves[self.counts[_UNWRITTEN] :]
 
 

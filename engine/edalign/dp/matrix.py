@@ -25,10 +25,9 @@ first letter. Where two ways join, a row or column with no letter takes the bett
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from edalign.core.alignment import Stats
-from edalign.core.arrays import Integers
+from edalign.core.arrays import Bytes, Codes, Integers
 from edalign.core.graph import Graph
 from edalign.dp.ends import BestEnd, EndCell, border_end_key, local_end_key, offer_end
 from edalign.dp.nodes import (
@@ -75,7 +74,7 @@ class _Axis(NamedTuple):
     nodes: GraphNodes
     ends: Integers
     """The last row or column of each node. The origin and each join have one."""
-    codes: NDArray[np.uint8]
+    codes: Codes
     free_start: bool
     free_end: bool
 
@@ -87,7 +86,7 @@ class FullMatrix(NamedTuple):
     opening: int
     extend: int
     local: bool
-    cells: NDArray[np.uint8]
+    cells: Bytes
     scores: Integers
     """By row buffer, column and following move. One more buffer holds the row being filled."""
     kept_scores: Integers

@@ -1,13 +1,11 @@
 """The step shared by the tracebacks that keep no moves, and ask which one explains each score."""
 
-import numpy as np
-from numpy.typing import NDArray
-
+from edalign.core.arrays import Codes
 from edalign.native.jit import inline
 
 
 @inline
-def prepend_moves(moves: NDArray[np.uint8], start: int, move: int, count: int) -> int:
+def prepend_moves(moves: Codes, start: int, move: int, count: int) -> int:
     """Write `count` of a move before `moves[start]`, and return where the path now starts."""
     if count == 0:
         raise AssertionError("no move explains a score on the optimal path")

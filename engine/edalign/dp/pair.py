@@ -8,7 +8,6 @@ from importlib import import_module
 from edalign.core.alignment import Alignment, Span, Stats, Subproblem
 from edalign.core.records.alphabets import strands_to_try
 from edalign.core.records.record import Record
-from edalign.core.scoring import BY_ALPHABET, matrix_text
 from edalign.dp.circular import align_circular
 from edalign.dp.decoding import Decoded, decode
 from edalign.dp.encoding import Encoding, encode, reverse_complement_sequence
@@ -63,9 +62,7 @@ def encode_records(
 ) -> tuple[str, dict[str, Encoding]]:
     """Return the alphabet, and the problem of each strand that is asked for."""
     check_shapes(options.method, query.is_solid, target.is_solid)
-    scoring, alphabet = options.scoring, _alphabet_of(query, target, options)
-    if scoring.matrix not in (None, BY_ALPHABET):
-        scoring = replace(scoring, matrix=matrix_text(str(scoring.matrix)))
+    alphabet, scoring = _alphabet_of(query, target, options), options.scoring.self_contained()
     encodings = {}
     for strand in strands_to_try(options.strand, alphabet):
         sequence = query.sequence if strand == "+" else reverse_complement_sequence(query.sequence)

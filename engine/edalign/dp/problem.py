@@ -3,10 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from edalign.core.alignment import Stats, Subproblem
-from edalign.core.arrays import Integers
+from edalign.core.arrays import Codes, Integers
 from edalign.core.graph import Graph
 from edalign.core.weights import Weights
 from edalign.errors import MemoryBudgetError
@@ -36,7 +35,7 @@ class Side(NamedTuple):
     graph: Graph
     symbols: bytes
     """The symbol of each code. That of a fold scores as its best base."""
-    codes: NDArray[np.uint8]
+    codes: Codes
     free_start: bool
     free_end: bool
 
@@ -75,7 +74,7 @@ class Walk(NamedTuple):
 
 
 class AlignmentPath(NamedTuple):
-    moves: NDArray[np.uint8]
+    moves: Codes
     """One move for each column of the alignment, from first to last."""
     query: Walk
     target: Walk

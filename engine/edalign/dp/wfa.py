@@ -18,6 +18,7 @@ from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 from numpy.typing import NDArray
 
 from edalign.core.alignment import Stats
+from edalign.core.arrays import Codes, Integers
 from edalign.core.encoding import QUERY_SENTINEL, TARGET_SENTINEL
 from edalign.dp.moves import prepend_moves
 from edalign.dp.problem import (
@@ -54,14 +55,14 @@ class WfaCosts(NamedTuple):
 
 
 class Wavefronts(NamedTuple):
-    query: NDArray[np.uint8]
-    target: NDArray[np.uint8]
+    query: Codes
+    target: Codes
     """The codes, each followed by enough of a code that matches nothing for any front."""
     corner: tuple[int, int]
     costs: WfaCosts
     fronts: NDArray[np.int32]
     """The furthest row on each diagonal, front after front, with `margin` UNREACHED between."""
-    centres: NDArray[np.int64]
+    centres: Integers
     """Where diagonal 0 of each front is."""
     margin: int
     gaps: NDArray[np.int32]
@@ -196,7 +197,7 @@ def _advance(waves: Wavefronts, first: int, stop: int) -> tuple[int, int]:
 
 
 @kernel
-def _trace_back(waves: Wavefronts, cost: int, order: MoveOrder, moves: NDArray[np.uint8]) -> int:
+def _trace_back(waves: Wavefronts, cost: int, order: MoveOrder, moves: Codes) -> int:
     return trace_back(waves, cost, order, moves)
 
 
@@ -224,9 +225,7 @@ def advance(waves: Wavefronts, first: int, stop: int) -> tuple[int, int]:
 
 
 @inline
-def _extend_matches(
-    front: NDArray[np.int32], query: NDArray[np.uint8], target: NDArray[np.uint8]
-) -> None:
+def _extend_matches(front: NDArray[np.int32], query: Codes, target: Codes) -> None:
     for k in range(len(front)):
         row, diagonal = np.int64(front[k]), k - len(front) // 2
         differ = word_at(target, row) ^ word_at(query, row + diagonal)
@@ -279,7 +278,7 @@ def _within(waves: Wavefronts, row: int, column: int, cost: int) -> bool:
 
 
 @helper
-def trace_back(waves: Wavefronts, cost: int, order: MoveOrder, moves: NDArray[np.uint8]) -> int:
+def trace_back(waves: Wavefronts, cost: int, order: MoveOrder, moves: Codes) -> int:
     """Write the path to the end of `moves`, and return where it starts."""
     mismatch, opening, extend = waves.costs
     row, column = waves.corner

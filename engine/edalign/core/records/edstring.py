@@ -8,7 +8,7 @@ from itertools import groupby, pairwise, product
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import running_total
+from edalign.core.arrays import Integers, running_total
 from edalign.errors import InputError
 
 Choices = tuple[tuple[int, int], ...]
@@ -25,8 +25,8 @@ class EDString:
     """
 
     letters: str
-    bounds: NDArray[np.int64]
-    firsts: NDArray[np.int64]
+    bounds: Integers
+    firsts: Integers
 
     @classmethod
     def from_segments(cls, segments: Iterable[str | Sequence[str]]) -> "EDString":
@@ -67,7 +67,7 @@ class EDString:
         pieces = tuple(self.letters[start:stop] for start, stop in pairwise(bounds))
         return (pieces[first:stop] for first, stop in pairwise(firsts))
 
-    def taken(self, choices: Choices = ()) -> NDArray[np.int64]:
+    def taken(self, choices: Choices = ()) -> Integers:
         """Return, for each segment, the index in `bounds` of the alternative that is taken."""
         taken = self.firsts[:-1].copy()
         if choices:
@@ -75,7 +75,7 @@ class EDString:
             taken[self.group_segments[groups]] += alternatives
         return taken
 
-    def offsets(self, choices: Choices = ()) -> NDArray[np.int64]:
+    def offsets(self, choices: Choices = ()) -> Integers:
         """Return where each segment starts in the spelling, and then the spelling's length."""
         taken = self.taken(choices)
         return running_total(self.bounds[taken + 1] - self.bounds[taken])

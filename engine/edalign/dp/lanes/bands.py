@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Integers, integer_fields
+from edalign.core.arrays import Flags, Integers, integer_fields
 from edalign.dp.lanes.pairs import PairBlock
 from edalign.dp.problem import NEVER
 
@@ -117,7 +117,7 @@ def row_widths(groups: Groups) -> Integers:
 
 def beats_single_pairs(
     block: PairBlock, order: Integers, groups: Groups, nanoseconds: NDArray[Any]
-) -> NDArray[np.bool_]:
+) -> Flags:
     """Say which groups, of these estimated times, are faster than `auto` pair by pair."""
     pairs = block.pairs
     columns, rows = pairs["query_length"][order], pairs["target_length"][order]

@@ -10,7 +10,6 @@ from edalign.core.hits import Hits
 from edalign.core.paths import Paths
 from edalign.core.ragged import Ragged
 from edalign.core.records.alphabets import strands_to_try
-from edalign.core.scoring import matrix_text
 from edalign.core.sequences import Sequences
 from edalign.core.weights import Weights, make_weights
 from edalign.dp.circular import allows_arcs, arc_ends, turn_may_win
@@ -41,8 +40,8 @@ def align_pairs(
 
     A pair that cannot be aligned has its error in the table.
     """
-    if (matrix := options.scoring.matrix) is not None and matrix_text(matrix) != matrix:
-        options = replace(options, scoring=replace(options.scoring, matrix=matrix_text(matrix)))
+    if (scoring := options.scoring.self_contained()) is not options.scoring:
+        options = replace(options, scoring=scoring)
     table = empty_table(pairs, options)
     left = np.ones(table.size, bool)
     if options.method == "auto" and table.size:

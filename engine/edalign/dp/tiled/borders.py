@@ -11,9 +11,7 @@ base, may simply be raised to G = 0: the ceiling is more than true scores can di
 
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
+from edalign.core.arrays import Integers
 from edalign.dp.nodes import GraphNode, GraphNodes
 from edalign.dp.problem import NEVER
 from edalign.dp.tiled.tiles import AxisGoal, Cells, TileRules
@@ -126,9 +124,7 @@ class LettersLeft(NamedTuple):
 
 
 @inline
-def letters_from(
-    nodes: GraphNodes, floors: NDArray[np.int64], number: int, goal: AxisGoal
-) -> LettersLeft:
+def letters_from(nodes: GraphNodes, floors: Integers, number: int, goal: AxisGoal) -> LettersLeft:
     """Return what is left at the start of a node."""
     node, floor = nodes[number], floors[number] if len(floors) else NEVER
     fewest = goal.shortest - node.shortest + node.length

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Codes
+from edalign.core.arrays import Codes, Integers
 from edalign.dp.nodes import GraphNodes
 from edalign.dp.problem import NEVER
 from edalign.dp.tiled.plan import Orientation, make_plan
@@ -42,7 +42,7 @@ class LowerBound(NamedTuple):
     score: int = NEVER
     cells: int = 0
     peak_bytes: int = 0
-    probes: NDArray[np.int64] = np.empty((0, 3), np.int64)
+    probes: Integers = np.empty((0, 3), np.int64)
     """For two solid sequences, cells along the band: a row, a column and a score reached there."""
 
 
@@ -79,7 +79,7 @@ def expected_band_width(orientation: Orientation, threshold: int) -> int:
     return min(loss * (4 if restarts else 1) // max(weights.best + 2 * weights.extend, 1), columns)
 
 
-def _find_anchors(orientation: Orientation, budget: int) -> tuple[NDArray[np.int64] | None, int]:
+def _find_anchors(orientation: Orientation, budget: int) -> tuple[Integers | None, int]:
     """Return pairs of row and column, if enough lie on one chain, and the bytes that it took."""
     rows, columns = orientation.rows.codes, orientation.columns.codes
     sampled, scanned = sorted([rows, columns], key=len)
@@ -103,7 +103,7 @@ def _find_anchors(orientation: Orientation, budget: int) -> tuple[NDArray[np.int
 
 @kernel
 def _find_hits(
-    index: KmerIndex, sampled: Codes, scanned: Codes, hits: NDArray[np.int64], anchors: Anchors
+    index: KmerIndex, sampled: Codes, scanned: Codes, hits: Integers, anchors: Anchors
 ) -> int:
     """Write an anchor for each hit of a sample that is no repeat, and return how many there are."""
     count = key = 0
@@ -138,7 +138,7 @@ def _are_equal(first: Codes, second: Codes, length: int) -> bool:
     return at == length
 
 
-def _band_along(matrix: TiledMatrix, chain: NDArray[np.int64]) -> NDArray[Any]:
+def _band_along(matrix: TiledMatrix, chain: Integers) -> NDArray[Any]:
     """Return, for each tile row, the tile columns near the line through `chain`."""
     down, across = matrix.grid.row_nodes, matrix.grid.column_nodes
     rows, columns = _depths(down, chain[:, 0]), _depths(across, chain[:, 1])
@@ -160,14 +160,14 @@ def _band_along(matrix: TiledMatrix, chain: NDArray[np.int64]) -> NDArray[Any]:
     return band
 
 
-def _depths(nodes: GraphNodes, places: NDArray[np.int64]) -> NDArray[np.int64]:
+def _depths(nodes: GraphNodes, places: Integers) -> Integers:
     """Turn places in the codes into distances from the origin, so alternatives lie side by side."""
     containing = np.searchsorted(nodes["start"], places) - 1
     shifts = nodes["longest"] - nodes["length"] - nodes["start"]
     return np.maximum.accumulate(places + shifts[containing])
 
 
-def _lead_out(row: int, column: int, rows_free: bool, columns_free: bool) -> NDArray[np.int64]:
+def _lead_out(row: int, column: int, rows_free: bool, columns_free: bool) -> Integers:
     """Lead the line from an anchor out of the matrix: diagonally, then to the corner if it must."""
     steps = min(row, column)
     if rows_free if row > column else columns_free:

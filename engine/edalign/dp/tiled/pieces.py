@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.arrays import Codes, Integers
 from edalign.core.weights import Weights
 from edalign.dp.problem import Side
 from edalign.dp.tiled.lower_bound import LowerBound
@@ -43,7 +44,7 @@ _FAR = 1 << 29
 class PieceBound(NamedTuple):
     """No optimal path has lost more than `losses[n]` within n * _SPACING letters of a sequence."""
 
-    losses: NDArray[np.int64]
+    losses: Integers
     on_rows: bool
     band_width: int
     """About how many columns of each row the sweep will compute."""
@@ -94,16 +95,16 @@ class _Rules(NamedTuple):
 class _Probes(NamedTuple):
     """Cells of the band, in order along the cut sequence, and the most that each has lost."""
 
-    places: NDArray[np.int64]
-    diagonals: NDArray[np.int64]
-    losses: NDArray[np.int64]
+    places: Integers
+    diagonals: Integers
+    losses: Integers
 
 
 class _Cut(NamedTuple):
     """One of the two sequences, ready to be cut into pieces."""
 
-    codes: NDArray[np.uint8]
-    other_codes: NDArray[np.uint8]
+    codes: Codes
+    other_codes: Codes
     on_rows: bool
     letters: _Letters
     rules: _Rules
@@ -160,9 +161,7 @@ def _cut(orientation: Orientation, bound: LowerBound, on_rows: bool) -> _Cut | N
     return _Cut(sequence.codes, other.codes, on_rows, letters, rules, probes)
 
 
-def _letters(
-    codes: NDArray[np.uint8], other_codes: NDArray[np.uint8], pairs: NDArray[np.int64], best: int
-) -> _Letters | None:
+def _letters(codes: Codes, other_codes: Codes, pairs: Integers, best: int) -> _Letters | None:
     """Give a digit to each common code of the cut sequence, and to the codes that it matches."""
     common = _common_codes(codes)
     losses = best - pairs[common]
@@ -178,7 +177,7 @@ def _letters(
     return _Letters(cut=cut, other=other, base=len(common), mismatch=mismatch)
 
 
-def _common_codes(codes: NDArray[np.uint8]) -> NDArray[np.int64]:
+def _common_codes(codes: Codes) -> Integers:
     """Return the codes that are at least a quarter as frequent as the typical letter's."""
     counts = np.bincount(codes[:: len(codes) // _LETTERS_COUNTED | 1])
     return np.flatnonzero(4 * counts * counts.sum() >= counts @ counts)
@@ -292,8 +291,8 @@ def _occurrences(
 def _find_last(
     rules: _Rules,
     letters: _Letters,
-    codes: NDArray[np.uint8],
-    other: NDArray[np.uint8],
+    codes: Codes,
+    other: Codes,
     reach: int,
     table: NDArray[np.int32],
     found: NDArray[np.int32],
@@ -342,7 +341,7 @@ def _allow(
     start: int,
     lowest: NDArray[np.int32],
     highest: NDArray[np.int32],
-    allowed: NDArray[np.int64],
+    allowed: Integers,
 ) -> None:
     """Write the most that an optimal path has lost before each piece from `start`, last first."""
     probe, most = len(probes.places), allowed[len(highest)]

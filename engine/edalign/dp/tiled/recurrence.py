@@ -6,8 +6,8 @@ It is Needleman-Wunsch where a gap costs nothing to open, and Smith-Waterman whe
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from edalign.core.arrays import Codes, Integers
 from edalign.dp.tiled.tiles import (
     Cells,
     ThreadWorkspace,
@@ -88,8 +88,8 @@ def cached_tile(grid: TileGrid, workspace: ThreadWorkspace, slot: int, rows: int
 def _write_profile(
     cells: Cells,
     rules: TileRules,
-    letters: NDArray[np.uint8],
-    pairs: NDArray[np.int64],
+    letters: Codes,
+    pairs: Integers,
     at: int,
     width: int,
 ) -> None:
@@ -125,7 +125,7 @@ def _write_profile(
 @helper
 def fill_tile(
     cells: Cells,
-    codes: NDArray[np.uint8],
+    codes: Codes,
     rules: TileRules,
     tile: Tile,
     outputs: TileOutputs,
@@ -146,7 +146,7 @@ def fill_tile(
 @inline
 def _fill(
     cells: Cells,
-    codes: NDArray[np.uint8],
+    codes: Codes,
     rules: TileRules,
     tile: Tile,
     outputs: TileOutputs,

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import integer_fields, running_total
+from edalign.core.arrays import Codes, Integers, integer_fields, running_total
 from edalign.core.chain import graph_of
 from edalign.core.graph import Graph
 from edalign.dp.ends import BestEnd, EndCell
@@ -62,20 +62,20 @@ class TileGrid(NamedTuple):
     cells: Cells
     row_nodes: GraphNodes
     column_nodes: GraphNodes
-    row_codes: NDArray[np.uint8]
-    column_codes: NDArray[np.uint8]
-    pairs: NDArray[np.int64]
+    row_codes: Codes
+    column_codes: Codes
+    pairs: Integers
     """The score of a row code and a column code."""
-    offsets: NDArray[np.int64]
+    offsets: Integers
     """The columns before each tile column, each padded to whole vectors; then the total."""
     headers: NDArray[Any]
     """The frontier's, by row buffer and tile column. Only those in a tile row's span count."""
-    spans: NDArray[np.int64]
+    spans: Integers
     """For each tile row, the first and the last tile column that it computed."""
-    progress: NDArray[np.int64]
+    progress: Integers
     """For each tile row, the tile column that it has come to; last, the next tile row to start."""
-    row_floors: NDArray[np.int64]
-    column_floors: NDArray[np.int64]
+    row_floors: Integers
+    column_floors: Integers
     """The piece bound for each tile row or tile column. They are empty where there is none."""
     top_size: int
     """The size of the largest plane of a top border."""
@@ -98,7 +98,7 @@ class ThreadWorkspace(NamedTuple):
     left_headers: NDArray[Any]
     cached_tiles: NDArray[Any]
     """The tile in each slot of the border cache."""
-    profiled: NDArray[np.int64]
+    profiled: Integers
     """The tile column whose profile is in each slot."""
     counts: NDArray[Any]
     end: BestEnd
@@ -204,7 +204,7 @@ def goal_at(nodes: GraphNodes, node: int, used: int, free: bool = False) -> Axis
 
 class _TileAxis(NamedTuple):
     nodes: GraphNodes
-    offsets: NDArray[np.int64]
+    offsets: Integers
     end: AxisGoal
 
 
@@ -233,12 +233,12 @@ def score_type(grid: TileGrid, *_: object) -> int:
 
 
 @inline
-def padded_width(offsets: NDArray[np.int64], tile_column: int) -> int:
+def padded_width(offsets: Integers, tile_column: int) -> int:
     return offsets[tile_column + 1] - offsets[tile_column]
 
 
 @inline
-def frontier_at(offsets: NDArray[np.int64], row_buffer: int, tile_column: int) -> int:
+def frontier_at(offsets: Integers, row_buffer: int, tile_column: int) -> int:
     return 2 * (row_buffer * offsets[-1] + offsets[tile_column])
 
 

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.arrays import Integers
 from edalign.dp.gotoh import ACROSS, DOWN, move_of
 from edalign.dp.problem import DELETE, INSERT
 from edalign.native.jit import helper, inline, int64, kernel
@@ -55,7 +56,7 @@ class NodePool(NamedTuple):
     masks: EdgeMasks
     free: NDArray[np.int32]
     """The free list, as a stack. It has one place more than there are nodes."""
-    counts: NDArray[np.int64]
+    counts: Integers
     """The PEAK of live nodes, which is how many were ever used, and how many of those are FREE."""
     rule: KeepRule
 

@@ -12,6 +12,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
+from edalign.core.arrays import Integers
 from edalign.dp.gotoh import (
     ACROSS,
     DOWN,
@@ -44,9 +45,9 @@ Tips = NDArray[np.int32]
 class RowBand(NamedTuple):
     """The buffers for one band, which every band uses in turn."""
 
-    steps: NDArray[np.int64]
+    steps: Integers
     """The `RowSteps` of each row."""
-    surviving: NDArray[np.int64]
+    surviving: Integers
     """Bits for the cells that a surviving path leaves, by row and move. Row 0 is the one above."""
     leaves: NDArray[np.int32]
     """The two leaves outside the last row: the BEST end so far, and the cell ABOVE_CORNER."""
@@ -93,9 +94,7 @@ def prune_to_band(pool: NodePool, band: RowBand, tips: Tips, rows: BandRows) -> 
 
 
 @inline
-def _trace_row_back(
-    steps: RowSteps, surviving: NDArray[np.int64], above: NDArray[np.int64], best: int
-) -> None:
+def _trace_row_back(steps: RowSteps, surviving: Integers, above: Integers, best: int) -> None:
     """From the cells that paths leave downwards, find the survivors in this row and above it."""
     affine = len(steps) > 1
     inserts_beyond = diagonals_beyond = 0

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from edalign.core.arrays import Integers
 from edalign.dp.ends import EndCell
 from edalign.dp.gotoh import (
     MOST_STEPS,
@@ -119,7 +119,7 @@ class SurvivorTree:
         """The node of the best end above the last row, or NO_NODE."""
         return int(self.band.leaves[BEST])
 
-    def live_nodes(self) -> NDArray[np.int64]:
+    def live_nodes(self) -> Integers:
         """Return the places in the pool of the nodes that are in the tree now."""
         return np.setdiff1d(np.arange(self.peak_nodes), self.pool.free[: self.pool.counts[FREE]])
 

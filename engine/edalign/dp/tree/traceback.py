@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.core.alignment import Subproblem
+from edalign.core.arrays import Codes, Integers
 from edalign.core.graph import Graph
 from edalign.dp.gotoh import GotohGrid, MemoryBudget
 from edalign.dp.hirschberg import BOX, Boxes
@@ -21,7 +22,7 @@ Waypoint = tuple[int, int]
 
 
 class PathSpelling(NamedTuple):
-    segments: NDArray[np.int64]
+    segments: Integers
     """The walk through the target."""
     start: int
     """The letters of the spelling before the path's root."""
@@ -35,7 +36,7 @@ def nodes_to(pool: NodePool, end: int, budget: MemoryBudget) -> PathNodes:
     return nodes
 
 
-def moves_to(pool: NodePool, end: int, budget: MemoryBudget) -> NDArray[np.uint8]:
+def moves_to(pool: NodePool, end: int, budget: MemoryBudget) -> Codes:
     """Return the moves from the root to `end`, where each edge is straight or has masks."""
     moves = budget.zeros((int(pool.nodes[end]["depth"]),), np.uint8)
     _unpack(pool, end, moves)
@@ -55,7 +56,7 @@ def _copy_path(pool: NodePool, index: int, nodes: PathNodes) -> int:
 
 
 @kernel
-def _unpack(pool: NodePool, index: int, moves: NDArray[np.uint8]) -> None:
+def _unpack(pool: NodePool, index: int, moves: Codes) -> None:
     while pool.nodes[index].parent != NO_NODE:
         node = pool.nodes[index]
         parent = pool.nodes[node.parent]

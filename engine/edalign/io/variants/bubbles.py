@@ -21,7 +21,6 @@ from edalign.errors import InputError
 from edalign.io.variants.apply import MAX_GROUP_LETTERS
 from edalign.io.variants.clusters import MAX_COMBINATIONS
 from edalign.io.variants.gfa_graph import GfaGraph, GraphPath
-from edalign.io.variants.subgraph import path_offsets
 from edalign.text import format_size, plural
 
 _START, _END = -1, -2
@@ -201,7 +200,7 @@ class Components:
         """Say where on the reference the fault lies, so that a region can avoid it."""
         place, remedy = "", f"leave out --graph to read its {'paths' if reference else 'segments'}"
         if reference and not self._gfa.has_overlaps:
-            offsets, faulty = path_offsets(self._gfa, reference), {s >> 1 for s in error.steps}
+            offsets, faulty = self._gfa.offsets(reference), {s >> 1 for s in error.steps}
             if on := [index for index, step in enumerate(reference.steps) if step >> 1 in faulty]:
                 start, end = offsets[on[0]], offsets[on[-1] + 1]
                 place = f" at {start + 1}-{end} of {quoted(reference.name)}"

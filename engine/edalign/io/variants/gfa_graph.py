@@ -3,7 +3,7 @@
 from collections.abc import Sequence, Set
 from dataclasses import dataclass, replace
 from functools import cache
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -69,6 +69,10 @@ class GfaGraph:
             if self.overlap(*link) is None:
                 return f"goes from {' to '.join(map(self.label, link))}, and no link does"
         return None
+
+    def offsets(self, path: GraphPath) -> list[int]:
+        """Return where each step starts in the letters of a path, and then where the last ends."""
+        return list(accumulate(map(len, map(self.letters, path.steps)), initial=path.start))
 
     def letters(self, step: Step) -> str:
         if step >> 1 in self.unspelt:

@@ -18,7 +18,7 @@ from edalign.io.write.plain import text_format
 from edalign.progress import Monitor
 from edalign.tasks.align.arguments import checked_pair
 from edalign.tasks.align.ties import require_solid, require_straight
-from edalign.text import escape_controls
+from edalign.text import escape_controls, labelled
 
 MOST_LETTERS = 200
 
@@ -95,16 +95,15 @@ class ScoreMatrix:
     def __str__(self) -> str:
         query, target = map(escape_controls, self.names)
         columns = range(len(self.query) + 1)
-        lines = [
-            f"Across:    {query}{', reverse strand' if self.strand == '-' else ''}",
-            f"Down:      {target}",
-            f"Score:     {self.score}",
-            f"Scoring:   {self.scoring.describe(self.alphabet)}",
-            f"Mode:      {self.mode} ({self.alphabet})",
-            f"Optimal:   {describe_count(self.optimal_count)}",
-            "",
-            " " + self.draw_letters(columns),
-        ]
+        figures = {
+            "Across": query + (", reverse strand" if self.strand == "-" else ""),
+            "Down": target,
+            "Score": self.score,
+            "Scoring": self.scoring.describe(self.alphabet),
+            "Mode": f"{self.mode} ({self.alphabet})",
+            "Optimal": describe_count(self.optimal_count),
+        }
+        lines = [*labelled(figures.items()), "", " " + self.draw_letters(columns)]
         for row, letter in enumerate(" " + self.target):
             cells = (self.draw_cell(row, column) for column in columns)
             upper, lower = map("".join, zip(*cells, strict=True))

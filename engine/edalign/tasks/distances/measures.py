@@ -10,7 +10,6 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from edalign.core.arrays import Integers
 from edalign.core.records.record import Record
@@ -151,7 +150,7 @@ class CoverageMeasure(Measure):
         super().__init__(names)
         self.min_length = common_min_length(taxa, options.cover_options)
         self._taxa, self._options = taxa, replace(options.cover_options, min_length=self.min_length)
-        self._lengths: NDArray[np.int64] = np.array([sum(map(len, one)) for one in taxa])
+        self._lengths: Integers = np.array([sum(map(len, one)) for one in taxa])
         self.count, self.block_size = 2 * self.count, len(taxa) - 1
 
     def blocks(self, threads: int) -> Iterator[PairRange]:

@@ -5,7 +5,6 @@ narrow bands. A read is done once a round has covered its best loss and a margin
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -16,7 +15,6 @@ from edalign.core.arrays import Integers
 from edalign.core.hits import Hits
 from edalign.core.ragged import Ragged
 from edalign.core.records.alphabets import strands_to_try
-from edalign.core.scoring import matrix_text
 from edalign.core.sequences import Sequences
 from edalign.core.weights import Weights, make_weights
 from edalign.dp.lanes.windows import letters_of
@@ -51,7 +49,7 @@ class Placed(NamedTuple):
 
 def weights_for(options: MapOptions, reads: bytes, reference: Reference) -> Weights:
     scoring = options.scoring
-    scoring = replace(scoring, matrix=scoring.matrix and matrix_text(scoring.matrix))
+    scoring = scoring.self_contained()
     return make_weights(scoring, "dna", options.ambiguous, reads, reference.symbols)
 
 

@@ -9,9 +9,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from edalign.core.arrays import running_total
+from edalign.core.arrays import Bytes, Integers, running_total
 from edalign.errors import MemoryBudgetError
 from edalign.native.jit import kernel
 from edalign.native.simd import (
@@ -47,7 +46,7 @@ class Pairing(NamedTuple):
     cells: int
     peak_bytes: int
 
-    def masks(self) -> NDArray[np.uint8]:
+    def masks(self) -> Bytes:
         """Return the places in little room: for each profile, a bit for each column."""
         is_own = np.zeros((2, self.width), bool)
         is_own[0, self.places[0]] = is_own[1, self.places[1]] = True
@@ -64,9 +63,9 @@ class _Matrix(NamedTuple):
     extended: Floats
     """The running sum of `across.extend`."""
     band: Band
-    offsets: NDArray[np.int64]
+    offsets: Integers
     """How many words of trace come before each row."""
-    present: NDArray[np.int64]
+    present: Integers
     """Room for the codes that one row holds."""
 
 
@@ -115,7 +114,7 @@ def pair_columns(
     return Pairing(places, int(cursor[3]), int(offsets[-1]) * _LANES, peak_bytes)
 
 
-def _strips(offsets: NDArray[np.int64], state_bytes: int, budget: int) -> tuple[list[int], int]:
+def _strips(offsets: Integers, state_bytes: int, budget: int) -> tuple[list[int], int]:
     """Return the first row of each strip and the end of the last, and the bytes that they take."""
     total = 8 * int(offsets[-1])
     thriftiest = int((total * state_bytes) ** 0.5)
@@ -131,7 +130,7 @@ def _strips(offsets: NDArray[np.int64], state_bytes: int, budget: int) -> tuple[
 
 
 @kernel
-def _fill(matrix: _Matrix, first: int, stop: int, state: Floats, trace: NDArray[np.int64]) -> None:
+def _fill(matrix: _Matrix, first: int, stop: int, state: Floats, trace: Integers) -> None:
     """Fill some rows. `state` has the best scores of an even and an odd row, and those in a gap.
 
     in_gap[i, j] = max(in_gap[i - 1, j], best[i - 1, j] - opening) - extend
@@ -188,11 +187,11 @@ def _fill(matrix: _Matrix, first: int, stop: int, state: Floats, trace: NDArray[
 
 @kernel
 def _trace_back(
-    starts: NDArray[np.int64],
-    offsets: NDArray[np.int64],
+    starts: Integers,
+    offsets: Integers,
     first: int,
-    trace: NDArray[np.int64],
-    cursor: NDArray[np.int64],
+    trace: Integers,
+    cursor: Integers,
     places: tuple[Columns, Columns],
 ) -> None:
     """Move `cursor` up through one strip. Places are counted back from the end, from -1."""

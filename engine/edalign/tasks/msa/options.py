@@ -10,7 +10,7 @@ from edalign.core.records.alphabets import strands_to_try
 from edalign.core.records.notices import Notify
 from edalign.core.records.record import Record
 from edalign.core.records.run_alphabet import choose_alphabet
-from edalign.core.scoring import PRESETS, Scoring, matrix_text
+from edalign.core.scoring import PRESETS, Scoring
 from edalign.errors import OptionError
 
 _SECONDS_PER_LETTER, _BYTES_PER_CELL, _BYTES_PER_COLUMN = 5e-6, 4, 250
@@ -78,8 +78,8 @@ class MultipleOptions(Options):
         strands_to_try(self.strand or "forward", alphabet.name)  # It refuses both, but for DNA.
         defaults = DEFAULTS[alphabet.name]._asdict()
         changes = {name: value for name, value in defaults.items() if getattr(self, name) is None}
-        if self.scoring is not None and self.scoring.matrix is not None:
-            changes["scoring"] = replace(self.scoring, matrix=matrix_text(self.scoring.matrix))
+        if self.scoring is not None:
+            changes["scoring"] = self.scoring.self_contained()
         return replace(self, alphabet=alphabet.name, **changes)
 
     @staticmethod

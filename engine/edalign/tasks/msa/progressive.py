@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from threading import Lock
 
 import numpy as np
-from numpy.typing import NDArray
 
-from edalign.core.arrays import Codes
+from edalign.core.arrays import Bytes, Codes, Flags
 from edalign.errors import MemoryBudgetError
 from edalign.pipeline.meter import Meter
 from edalign.pipeline.run import Pipeline
@@ -79,7 +78,7 @@ class Aligner:
         bounds = np.cumsum([0, *map(len, parts)]).tolist()
         rows = list(map(slice, bounds, bounds[1:]))
         profiles: dict[int, Profile] = {}
-        masks: dict[int, NDArray[np.uint8]] = {}
+        masks: dict[int, Bytes] = {}
         """For each node but the root, a bit for each column of its parent that it has too."""
         threads = self._threads_for(max(part.shape[1] for part in parts), bounds[-1])
         meter = Meter(self._monitor, stage, tree.leaves - 1)
@@ -119,9 +118,7 @@ class Aligner:
                 pending.append((child, columns[is_own]))
         return grid
 
-    def _refine(
-        self, grid: Grid, groups: Sequence[NDArray[np.bool_]], weights: Floats, rounds: int
-    ) -> Grid:
+    def _refine(self, grid: Grid, groups: Sequence[Flags], weights: Floats, rounds: int) -> Grid:
         """Align each group to the other rows again, and keep the change if the score rises."""
         if not (rounds and groups):
             return grid
@@ -135,7 +132,7 @@ class Aligner:
                 grid, score, last_gain = changed, new, step
         return grid
 
-    def _realigned(self, grid: Grid, group: NDArray[np.bool_], weights: Floats) -> Grid | None:
+    def _realigned(self, grid: Grid, group: Flags, weights: Floats) -> Grid | None:
         """Return None if the rows of `group` stay where they are."""
         sides = sorted((group, ~group), key=np.count_nonzero)
         used = [np.flatnonzero(grid[rows].any(axis=0)) for rows in sides]

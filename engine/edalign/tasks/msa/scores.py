@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Codes, running_total
+from edalign.core.arrays import Codes, Integers, running_total
 from edalign.core.encoding import Encoded
 from edalign.core.scoring import Score, Scoring
 from edalign.core.sequences import Sequences
@@ -65,7 +65,7 @@ def codes_of_each(encoded: Encoded, strand: int = 0) -> list[Codes]:
     return [encoded.codes[at : at + length] for at, length in zip(starts, lengths, strict=True)]
 
 
-def count_gaps(grid: Grid, letters: NDArray[np.int64], has_free_ends: bool) -> tuple[int, int]:
+def count_gaps(grid: Grid, letters: Integers, has_free_ends: bool) -> tuple[int, int]:
     """Return the number of gaps in all pairs of rows, and their total length.
 
     `letters` counts those of each column. A run of gaps in one row is a gap against every row that

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.arrays import Integers
 from edalign.core.records.record import Record
 from edalign.dp.options import AlignOptions
 from edalign.dp.pair import encode_records
@@ -74,13 +75,13 @@ class TreeOutliner:
             trunk_row=self._trunk_row(live),
         )
 
-    def _pieces(self, places: NDArray[np.int64]) -> NDArray[np.int32]:
+    def _pieces(self, places: Integers) -> NDArray[np.int32]:
         nodes = self._tree.pool.nodes
         lower = nodes[places][nodes["parent"][places] != NO_NODE]
         upper = nodes[lower["parent"]]
         return np.column_stack((upper["column"], upper["row"], lower["column"], lower["row"]))
 
-    def _trunk_row(self, live: NDArray[np.int64]) -> int | None:
+    def _trunk_row(self, live: Integers) -> int | None:
         nodes = self._tree.pool.nodes[live]
         if (nodes["parent"] == NO_NODE).sum() != 1:
             return None

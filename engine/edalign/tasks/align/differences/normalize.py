@@ -9,8 +9,8 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from edalign.core.arrays import Integers
 from edalign.core.liftover import shared_start
 
 IN_GAP = -1
@@ -45,7 +45,7 @@ class Pair(NamedTuple):
     sample: str
     unknown: str
 
-    def edits(self, gaps: Iterable[Edit]) -> tuple[list[Edit], NDArray[np.int64]]:
+    def edits(self, gaps: Iterable[Edit]) -> tuple[list[Edit], Integers]:
         """Return the edits, and the letter of the sample that faces each of the reference."""
         settled: list[Edit] = []
         for gap in gaps:
@@ -90,7 +90,7 @@ class Pair(NamedTuple):
         trail = shared_start(old[::-1], new[::-1])
         return edit.widened(-shared_start(old[: len(old) - trail], new[: len(new) - trail]), -trail)
 
-    def _faced(self, gaps: list[Edit]) -> NDArray[np.int64]:
+    def _faced(self, gaps: list[Edit]) -> Integers:
         faced = np.arange(len(self.reference))
         stops = [*(gap.start for gap in gaps[1:]), len(faced)]
         for gap, stop in zip(gaps, stops, strict=False):

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from edalign.core.alignment import Alignment
+from edalign.core.arrays import Flags
 from edalign.core.liftover import Locus
 from edalign.core.pairwise import shorten
 from edalign.core.records.notices import quoted
@@ -202,7 +202,7 @@ class Contig:
                 is_unread[good[(good >= 0) & (good < length)]] = False
             yield target, self._stretches(is_unread, start)
 
-    def _stretches(self, flags: NDArray[np.bool_], start: int) -> list[Locus]:
+    def _stretches(self, flags: Flags, start: int) -> list[Locus]:
         edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)) + start
         return [Locus(self.name, *ends) for ends in edges.reshape(-1, 2).tolist()]
 
