@@ -48,6 +48,9 @@ class Corpus:
         self.elastic = [number for number, record in enumerate(records) if not record.is_solid]
         """The records that are not solid."""
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.records,)
+
     @property
     def graph(self) -> Layout:
         return self._layout[0]

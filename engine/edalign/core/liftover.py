@@ -85,6 +85,14 @@ class Liftover:
         return tuple(dict.fromkeys(edit.variant for edit in touched if edit.variant))
 
 
+def on_reference(record: Record, choices: Choices, start: int, end: int) -> tuple[int, int]:
+    """Return the part of the record's first spelling that `start:end` of another stands for."""
+    if not choices:
+        return start, end
+    _, first, last = Liftover(record, choices).locus(start, end)
+    return first - record.place.start, last - record.place.start
+
+
 def boundary(edits: Sequence[Edit] | Any, offset: int, after_deletions: bool) -> int:
     """Return the place in the reference of the boundary before letter `offset` of the spelling."""
     low, high = 0, len(edits)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from edalign.core.alignment import Alignment, Span
 from edalign.core.hints import Hint
-from edalign.core.liftover import Locus, around_origin
+from edalign.core.liftover import Locus, around_origin, on_reference, shared_start
 from edalign.core.records.alphabets import reverse_complement
 from edalign.core.records.notices import warn
 from edalign.core.records.record import Record
@@ -168,13 +168,9 @@ def split_indels(alignment: Alignment) -> Iterator[SplitIndel]:
         if last > first and indel.length >= _SHORTEST_INDEL:
             short, long = (upper, lower) if kind == "D" else (lower, upper)
             kept, whole = short[column:end].replace("-", ""), long[column:end]
-            if _shared_start(kept, whole) + _shared_start(kept[::-1], whole[::-1]) >= len(kept):
+            if shared_start(kept, whole) + shared_start(kept[::-1], whole[::-1]) >= len(kept):
                 yield indel
         column, first = end, last + 1
-
-
-def _shared_start(short: str, long: str) -> int:
-    return next((place for place, letter in enumerate(short) if letter != long[place]), len(short))
 
 
 def _is_bridged(following: Sequence[tuple[int, str]], gap: str) -> bool:
@@ -225,10 +221,7 @@ def warn_of_run(alignments: Iterable[Alignment], ambiguous: str) -> None:
 def run_in_span(span: Span, ambiguous: int, matches: int) -> UnknownRun | None:
     if ambiguous < _matches_needed(matches):
         return None  # This comes first, since placing a span on its reference takes time.
-    start, end = span.start, span.end
-    if span.choices:
-        _, start, end = span.reference
-        start, end = start - span.record.place.start, end - span.record.place.start
+    start, end = on_reference(span.record, span.choices, span.start, span.end)
     parts = around_origin(start, end, len(span.record.reference))
     runs = (run_between(span.record, *part, ambiguous, matches) for part in parts)
     return next(filter(None, runs), None)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.core.arrays import Codes, Integers
+from edalign.core.links import first_at_least
 from edalign.native.jit import inline, kernel
 from edalign.progress import Monitor
 
@@ -82,12 +83,14 @@ def locate(index: FMTables, first: int, stop: int, monitor: Monitor) -> tuple[In
 @kernel
 def _locate(index: FMTables, rows: Integers) -> int:
     """Turn rows into positions, by stepping back through the text to a sample. Count the steps."""
-    ranks = 0
+    ranks, sampled = 0, index.sampled_rows
     for hit in range(len(rows)):
         row, steps = rows[hit], 0
-        while _sample_of(index.sampled_rows, row) < 0:
+        sample = first_at_least(sampled, row)
+        while sample == len(sampled) or sampled[sample] != row:
             row, steps = _lf_mapping(index, index.transform[row], row), steps + 1
-        rows[hit] = index.sampled_positions[_sample_of(index.sampled_rows, row)] + steps
+            sample = first_at_least(sampled, row)
+        rows[hit] = index.sampled_positions[sample] + steps
         ranks += steps
     return ranks
 
@@ -99,13 +102,3 @@ def _lf_mapping(index: FMTables, code: int, row: int) -> int:
     for earlier in range(row - row % _ROWS_PER_COUNT, row):
         rank += index.transform[earlier] == code
     return rank
-
-
-@inline
-def _sample_of(sampled_rows: Integers, row: int) -> int:
-    """Return -1 for a row that is not sampled."""
-    low, high = 0, len(sampled_rows) - 1
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if sampled_rows[middle] < row else (low, middle)
-    return low if sampled_rows[low] == row else -1

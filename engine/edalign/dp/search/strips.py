@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Integers, integer_fields
+from edalign.core.arrays import Integers, integer_fields, spread
 from edalign.core.corpus import Corpus
 from edalign.native.simd import lane_count
 from edalign.progress import Monitor
@@ -90,19 +90,12 @@ def _ending_in(stretches: _Stretches, ends: Intervals) -> _Stretches:
     stretch = stretches.stops.searchsorted(ends.starts, "right")
     counts = stretches.first_ends.searchsorted(ends.stops) - stretch
     if (counts != 1).any():
-        interval, rank = _enumerate_parts(counts)
-        stretch, ends = stretch[interval] + rank, Intervals._make(one[interval] for one in ends)
+        stretch, ends = spread(stretch, counts), Intervals._make(one.repeat(counts) for one in ends)
     return _Stretches(
         starts=stretches.starts[stretch],
         first_ends=np.maximum(stretches.first_ends[stretch], ends.starts),
         stops=np.minimum(stretches.stops[stretch], ends.stops),
     )
-
-
-def _enumerate_parts(counts: Integers) -> tuple[Integers, Integers]:
-    """Given how many parts each whole has, return the whole of each part and its rank in that."""
-    wholes = np.arange(len(counts)).repeat(counts)
-    return wholes, np.arange(len(wholes)) - (counts.cumsum() - counts)[wholes]
 
 
 def _cut_strips(stretches: _Stretches, max_span: int) -> Integers:
@@ -111,9 +104,9 @@ def _cut_strips(stretches: _Stretches, max_span: int) -> Integers:
     lengths = stops - first_ends
     size = max(min(-(-int(lengths.sum()) // LANES), STRIP_LETTERS), 4 * max_span)
     if (lengths > size).any():
-        stretch, rank = _enumerate_parts(-(-lengths // size))
-        starts, first_ends = starts[stretch], first_ends[stretch] + size * rank
-        stops = np.minimum(first_ends + size, stops[stretch])
+        counts = -(-lengths // size)
+        first_ends = first_ends.repeat(counts) + size * spread(np.zeros_like(counts), counts)
+        starts, stops = starts.repeat(counts), np.minimum(first_ends + size, stops.repeat(counts))
     strips = np.zeros((-(-len(starts) // LANES) * LANES, 3), np.int64)
     strips[: len(starts), START] = np.maximum(first_ends - max_span, starts)
     strips[: len(starts), FIRST_END], strips[: len(starts), STOP] = first_ends, stops

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
-from typing import Any
+from functools import partial
 
 from edalign.core.records.notices import Notify
 from edalign.core.records.record import Record
@@ -13,7 +12,7 @@ from edalign.tasks.motifs.finding import find_in
 from edalign.tasks.motifs.motif import Motif
 from edalign.tasks.motifs.options import FindOptions, ScanOptions
 from edalign.tasks.motifs.result import FoundMotif, MotifScan
-from edalign.tasks.motifs.scanning import Scanner, require_dna
+from edalign.tasks.motifs.scanning import Scanner
 
 Answer = tuple[Motif, MotifScan | EdalignError]
 
@@ -22,20 +21,7 @@ class ScanRun:
     """The caller runs `work` on each motif, anywhere, and hands that to `results`."""
 
     def __init__(self, texts: Sequence[Record], options: ScanOptions) -> None:
-        require_dna(texts)  # What is wrong with the text is said once, not for each motif.
-        self._texts, self._options = texts, options
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return ScanRun, (self._texts, self._options)
-
-    @cached_property
-    def _scanner(self) -> Scanner:
-        """A worker prepares the text on its first motif."""
-        return Scanner(self._texts, self._options)
-
-    def work(self, motif: Motif, monitor: Monitor) -> MotifScan:
-        """Leave the text out of the result, so that it does not travel back from a worker."""
-        return replace(self._scanner.scan(motif, monitor), texts=())
+        self._texts, self.work = texts, partial(_scan, Scanner(texts, options))
 
     def results(self, answers: Iterable[Answer], notify: Notify) -> Iterator[Answer]:
         for motif, scan in answers:
@@ -44,6 +30,11 @@ class ScanRun:
                     notify(scan.why_none())
                 scan = replace(scan, texts=self._texts)
             yield motif, scan
+
+
+def _scan(scanner: Scanner, motif: Motif, monitor: Monitor) -> MotifScan:
+    """Leave the text out of the result, so that it does not travel back from a worker."""
+    return replace(scanner.scan(motif, monitor), texts=())
 
 
 def find_by_each(

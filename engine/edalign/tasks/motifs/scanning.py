@@ -9,7 +9,7 @@ summed in coarse steps, rounded down, and only the windows that may still pass a
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
@@ -80,6 +80,9 @@ class Scanner:
         self._text, self._options = Corpus(records), options
         self._strands = strands_to_try(options.strand, "dna")
         self._elastic = {number: ElasticRecord(records[number]) for number in self._text.elastic}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Scanner, (self._text.records, self._options)
 
     @cached_property
     def background(self) -> Shares:

@@ -1,23 +1,19 @@
 """What may mislead in the hits of a run, summed up once."""
 
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING
 
+from edalign.core.corpus import Corpus
 from edalign.core.hints import Collector, Hint
 from edalign.core.records.patterns import Pattern
 from edalign.core.records.record import Record
 from edalign.core.symptoms import UnknownRun
 from edalign.errors import OptionError
 from edalign.progress import Monitor
-from edalign.tasks.search.options import SearchOptions
 from edalign.tasks.search.result import Search, runs_under_hits
+from edalign.tasks.search.searcher import Searcher
 from edalign.text import plural
-
-if TYPE_CHECKING:
-    from edalign.tasks.search.searcher import Searcher
 
 _MOST_RETRIED = 3
 _MOST_TRIED_AT_ORIGINS = 10_000
@@ -28,14 +24,10 @@ _SHORTEST_RETRIED, _LETTERS_PER_EDIT = 15, 3
 class SearchHints:
     """Counts the hits on runs of N, and looks for those that another option would find."""
 
-    def __init__(
-        self,
-        searcher: "Searcher",
-        texts: Sequence[Record],
-        options: SearchOptions,
-        monitor: Monitor,
-    ) -> None:
-        self._searcher, self._options, self._monitor = searcher, options, monitor
+    def __init__(self, searcher: Searcher, monitor: Monitor) -> None:
+        options, texts = searcher.options, searcher.text.records
+        self._searcher, self._options = searcher, options
+        self._quiet = Monitor(cancel=monitor.cancel)
         self._hits = self._on_runs = self._retried = self._tried_at_origins = 0
         self._circles = [] if options.circular else [text for text in texts if text.circular]
         self._first_run: UnknownRun | None = None
@@ -69,10 +61,7 @@ class SearchHints:
             self._hints.note(Hint.UNKNOWN_RESIDUE, pattern=pattern.name)
 
     @cached_property
-    def _circle_searcher(self) -> "Searcher":
-        from edalign.core.corpus import Corpus
-        from edalign.tasks.search.searcher import Searcher
-
+    def _circle_searcher(self) -> Searcher:
         return Searcher(Corpus(self._circles), self._options)
 
     def _try_origins(self, pattern: Record) -> None:
@@ -81,8 +70,7 @@ class SearchHints:
         self._tried_at_origins += 1
         if self._tried_at_origins > _MOST_TRIED_AT_ORIGINS:
             return
-        quiet = Monitor(cancel=self._monitor.cancel)
-        if circle := self._circle_searcher.crossed_origin(pattern, self._options, quiet):
+        if circle := self._circle_searcher.crossed_origin(pattern, self._options, self._quiet):
             subject = f"a hit of {pattern.name} crosses"
             self._hints.note(Hint.ORIGIN, circle=circle.name, subject=subject)
 
@@ -93,9 +81,7 @@ class SearchHints:
         self._retried += 1
         options = replace(self._options, strand="reverse")
         with suppress(OptionError):  # There are too many hits to list.
-            found = self._searcher.search(
-                search.pattern, options, Monitor(cancel=self._monitor.cancel)
-            )
+            found = self._searcher.search(search.pattern, options, self._quiet)
             if count := len(found.hits):
                 self._hints.note(
                     Hint.HITS_ON_OTHER_STRAND, pattern=search.pattern.name, count=count

@@ -1,10 +1,10 @@
 """A batch of patterns in one text, by one method or by several side by side."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 from typing import Any
 
+from edalign.core.corpus import Corpus
 from edalign.core.records.notices import Notify
 from edalign.core.records.record import Record
 from edalign.errors import EdalignError, OptionError
@@ -21,41 +21,31 @@ Answer = list[Search | OptionError]
 """For each method, its search or its reason for refusing the pattern."""
 
 
-@dataclass
-class _Haystack:
-    """The text, with the options of each method. A worker prepares it on its first pattern."""
+class _Searchers:
+    """One for each method, on the same text. A cluster's worker makes its own."""
 
-    texts: Sequence[Record]
-    options: list[SearchOptions]
-    patterns: int
-    expected: Sequence[Record]
-    """All the patterns, if a method takes them at once."""
+    def __init__(
+        self, text: Corpus, options: list[SearchOptions], count: int, expected: Sequence[Record]
+    ) -> None:
+        self._arguments = text, options, count, expected
+        self.each = [Searcher(text, one, count) for one in options]
+        for searcher in self.each:
+            searcher.expect(expected, searcher.options)
 
-    @cached_property
-    def text(self) -> SearchText:
-        return SearchText(self.texts)
-
-    @cached_property
-    def searchers(self) -> list[Searcher]:
-        searchers = [Searcher(self.text, one, self.patterns) for one in self.options]
-        for searcher, options in zip(searchers, self.options, strict=True):
-            searcher.expect(self.expected, options)
-        return searchers
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Searchers, self._arguments
 
     def search(self, item: Item, monitor: Monitor) -> Answer:
         """Leave the text out of the results, so that it does not travel back from a worker."""
         answer: Answer = []
-        for searcher, options in zip(self.searchers, self.options, strict=True):
+        for one in self.each:
             try:
-                answer.append(replace(searcher.search(item[1], options, monitor), texts=()))
+                answer.append(replace(one.search(item[1], one.options, monitor), texts=()))
             except OptionError as refusal:
                 if not answer:
                     raise
                 answer.append(refusal)
         return answer
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _Haystack, (self.texts, self.options, self.patterns, self.expected)
 
 
 class SearchRun:
@@ -73,14 +63,15 @@ class SearchRun:
         if len(options) > 1 and not all(text.is_solid for text in texts):
             raise OptionError(NOT_COMPARABLE)
         expected = patterns if any(one.takes_all_patterns for one in options) else ()
-        self._haystack = haystack = _Haystack(tuple(texts), options, count or 0, expected)
+        text = SearchText(tuple(texts))
         # What is wrong with the text is said once, not for each pattern.
-        self._alphabet = haystack.text.choose_alphabet(patterns, options[0], notify)
-        haystack.options = [replace(one, alphabet=self._alphabet.name) for one in options]
-        self._searcher, self._notify = haystack.searchers[0], notify
-        if count == 1:
+        self._alphabet = text.choose_alphabet(patterns, options[0], notify)
+        options = [replace(one, alphabet=self._alphabet.name) for one in options]
+        searchers = _Searchers(text, options, count or 0, expected)
+        self._first, self._is_lone, self._notify = searchers.each[0], count == 1, notify
+        if self._is_lone:
             self._alphabet.require(patterns)
-        self.work = haystack.search
+        self.work = searchers.search
 
     def results(
         self,
@@ -89,11 +80,8 @@ class SearchRun:
         sum_up: Callable[[list[str]], None],
     ) -> Iterator[tuple[Item, Search | EdalignError]]:
         """Yield each pattern with its error, or with each method's search. Then give the hints."""
-        texts, options = self._haystack.texts, self._haystack.options[0]
-        hints = SearchHints(self._searcher, texts, options, monitor)
-        if self._haystack.patterns != 1:
-            answers = self._alphabet.screened(answers)
-        for item, answer in answers:
+        texts, hints = self._first.text.records, SearchHints(self._first, monitor)
+        for item, answer in answers if self._is_lone else self._alphabet.screened(answers):
             if isinstance(answer, EdalignError):
                 yield item, answer
                 continue

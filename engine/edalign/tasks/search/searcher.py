@@ -40,7 +40,7 @@ class Searcher:
     """
 
     def __init__(self, text: Corpus, options: SearchOptions, patterns: int = 0) -> None:
-        self._text, self._options = text, options
+        self.text, self.options = text, options
         self._method = _method_for(text, options, patterns)
         self._aligner = HitAligner(text, options.ambiguous)
         self._effects = AlleleEffects(text.records)
@@ -54,7 +54,7 @@ class Searcher:
     def search(self, record: Record, options: SearchOptions, monitor: Monitor) -> Search:
         with Stopwatch(monitor) as watch:
             hits, patterns, work = self._find(record, options, monitor)
-            if hits and self._text.elastic:
+            if hits and self.text.elastic:
                 find = partial(_find_all, record, options, Monitor(cancel=monitor.cancel))
                 max_span = max(pattern.max_span for pattern in patterns)
                 self._effects.note(hits, find, max_span, options.circular, monitor)
@@ -63,7 +63,7 @@ class Searcher:
                 hits = [self._beside_pam(hit, *pams[hit.strand]) for hit in hits]
         return Search(
             pattern=record,
-            texts=self._text.records,
+            texts=self.text.records,
             hits=tuple(hits),
             max_edits=options.max_edits,
             all_ends=options.all_ends,
@@ -84,18 +84,16 @@ class Searcher:
         max_span = len(record) + len(options.pam or "") + min(options.limit, len(record))
         junctions = self._junctions_for(max_span)
         hits = Searcher(junctions.text, options)._find(record, options, monitor)[0]
-        return next(
-            (self._text.records[hit.record] for hit in hits if junctions.crosses(hit)), None
-        )
+        return next((self.text.records[hit.record] for hit in hits if junctions.crosses(hit)), None)
 
     def _find(
         self, record: Record, options: SearchOptions, monitor: Monitor
     ) -> tuple[list[Hit], list[EncodedPattern], SearchStats]:
         """Return the hits, which include their PAM, in the order of their ends."""
-        patterns = list(encode_pattern(record, self._text, options))
+        patterns = list(encode_pattern(record, self.text, options))
         positions: list[Integers] = []
         hits: list[Hit] = []
-        counts, held, peak = [], self._text.letters.nbytes, 0
+        counts, held, peak = [], self.text.letters.nbytes, 0
         for pattern in patterns:
             band = HitBand(pattern) if pattern.is_plain else Tracer(pattern)
             ends = self._aligner.confirmed(band, self._method.find(pattern, monitor), monitor)
@@ -119,10 +117,10 @@ class Searcher:
 
     def _reported(self, pattern: EncodedPattern, ends: HitEnds, options: SearchOptions) -> Chosen:
         # Exact ends in solid text are all minima.
-        may_thin = pattern.indels and (pattern.max_edits or self._text.elastic)
+        may_thin = pattern.indels and (pattern.max_edits or self.text.elastic)
         if options.all_ends or not may_thin or not len(ends.positions):
             return slice(None)
-        return local_minima(self._text, ends.positions, ends.edits, options.circular)
+        return local_minima(self.text, ends.positions, ends.edits, options.circular)
 
     def _on_circles(
         self,
@@ -135,7 +133,7 @@ class Searcher:
         pattern, span = band.pattern, band.pattern.max_span
         junctions = self._junctions_for(span)
         near = junctions.find(band, monitor)
-        far = ends.take(self._text.margins(ends.positions)[0] >= span)
+        far = ends.take(self.text.margins(ends.positions)[0] >= span)
         both = ends._replace(
             positions=np.append(junctions.on_circles(near.positions), far.positions),
             edits=np.append(near.edits, far.edits),
@@ -152,12 +150,12 @@ class Searcher:
     def _junctions_for(self, max_span: int) -> "_Junctions":
         """Patterns of about one length share their junctions."""
         if (margin := 1 << max_span.bit_length()) not in self._junctions:
-            self._junctions[margin] = _Junctions(self._text, margin, self._options)
+            self._junctions[margin] = _Junctions(self.text, margin, self.options)
         return self._junctions[margin]
 
     def _beside_pam(self, hit: Hit, left: int, right: int) -> Hit:
         """Take the PAM out of a hit's span, and note its letters on the pattern's strand."""
-        record = self._text.records[hit.record]
+        record = self.text.records[hit.record]
         first = hit.start if left else hit.end - right
         start, end = hit.start + left, hit.end - right
         length = spelt_length(record, hit.choices)

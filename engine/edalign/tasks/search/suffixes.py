@@ -12,6 +12,7 @@ from edalign.core.records.notices import Notify, warn
 from edalign.core.records.record import Record
 from edalign.errors import InputError
 from edalign.io.output import JSON_LINES, OutputFormat
+from edalign.io.write.plain import text_format
 from edalign.progress import CancelFlag, Monitor, ProgressCallback
 from edalign.text import align_columns, labelled, plural, tsv_line
 
@@ -211,10 +212,6 @@ def _doubt(texts: list[str], substrings: Iterable[str]) -> str | None:
     return None
 
 
-def _text(results: Iterable[SuffixTable | CommonSubstrings], _: Sequence[Record]) -> Iterator[str]:
-    return (f"{result}\n" for result in results)
-
-
 def _tsv(results: Iterable[SuffixTable | CommonSubstrings], _: Sequence[Record]) -> Iterator[str]:
     for result in results:
         yield tsv_line((Suffix if isinstance(result, SuffixTable) else Occurrence)._fields)
@@ -222,7 +219,7 @@ def _tsv(results: Iterable[SuffixTable | CommonSubstrings], _: Sequence[Record])
 
 
 FORMATS: dict[str, OutputFormat] = {
-    "text": OutputFormat(_text, suffix="txt", joinable=True),
+    "text": text_format(lambda result: [str(result)]),
     "json": JSON_LINES,
     "tsv": OutputFormat(_tsv, suffix="tsv"),
 }

@@ -17,10 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.core.arrays import Integers
-from edalign.core.corpus import (
-    Letters,
-    as_letters,
-)
+from edalign.core.corpus import Letters, as_letters
 from edalign.dp.search.pattern import EncodedPattern
 from edalign.native.jit import kernel
 from edalign.progress import Monitor

@@ -6,10 +6,7 @@ The first search builds the index, and later patterns reuse it.
 import numpy as np
 
 from edalign.core.arrays import Integers
-from edalign.core.corpus import (
-    as_letters,
-    distinct_letters,
-)
+from edalign.core.corpus import as_letters, distinct_letters
 from edalign.dp.search.pattern import EncodedPattern
 from edalign.index.fm_index import FMTables, backward_search, build_fm_tables, locate
 from edalign.index.suffix_array import (

@@ -13,10 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.core.arrays import Integers
-from edalign.core.corpus import (
-    Letters,
-    as_letters,
-)
+from edalign.core.corpus import Letters, as_letters
 from edalign.dp.search.pattern import EncodedPattern
 from edalign.native.jit import inline, kernel
 from edalign.progress import Monitor

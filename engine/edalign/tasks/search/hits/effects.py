@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from edalign.core.alignment import spelt_length
 from edalign.core.groups import Groups
-from edalign.core.liftover import Liftover
+from edalign.core.liftover import on_reference
 from edalign.core.records.edstring import Choices
 from edalign.core.records.record import Record
 from edalign.progress import Monitor
@@ -68,9 +68,7 @@ class AlleleEffects:
                 hits[index] = replace(hit, makes=makes or (hit.choices,))
 
     def _site(self, hit: Hit) -> _Site:
-        if not hit.choices:
-            return _Site(hit.record, hit.strand, hit.start, hit.end)
-        place = _on_reference(self._records[hit.record], hit.choices, hit.start, hit.end)
+        place = on_reference(self._records[hit.record], hit.choices, hit.start, hit.end)
         return _Site(hit.record, hit.strand, *place)
 
     def _alleles(self, site: _Site, reach: int, circular: bool) -> list[Choices]:
@@ -106,16 +104,9 @@ class AlleleEffects:
             for hit in find([stretch for *_, stretch in listed], whole) if listed else ():
                 (site, choices), offset, _ = listed[hit.record]
                 record = self._records[site.record]
-                start, end = _on_reference(record, choices, offset + hit.start, offset + hit.end)
+                start, end = on_reference(record, choices, offset + hit.start, offset + hit.end)
                 apart = [start - site.start, end - site.end]
                 if circular:
                     apart = [distance % max(len(record.reference), 1) for distance in apart]
                 if hit.strand == site.strand and 0 in apart:
                     yield site, choices
-
-
-def _on_reference(record: Record, choices: Choices, start: int, end: int) -> tuple[int, int]:
-    if not choices:
-        return start, end
-    _, first, last = Liftover(record, choices).locus(start, end)
-    return first - record.place.start, last - record.place.start
