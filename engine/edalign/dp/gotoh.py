@@ -65,7 +65,7 @@ START = 3
 MOST_STEPS = np.iinfo(np.int32).max // 2
 MOST_COLUMNS = (1 << 25) - 1
 _LARGEST_32_BIT_SCORE = 1 << 29
-_LEAST_SWAPPED_WIDTH = 64
+_LEAST_TRANSPOSED_WIDTH = 64
 _LARGEST_BUDGET = 64 << 30
 """More nodes than fit in this could not be numbered in 32 bits."""
 
@@ -122,22 +122,14 @@ class GotohGrid(NamedTuple):
     free_left: bool
 
 
-def orient(problem: Problem) -> tuple[Problem, bool]:
-    """Return the problem as it will lie on the grid, and whether its sequences were swapped.
-
-    A solid target goes across the columns if the query is much the longer. Moves keep their order
-    on a tie, and `start_end_search` and `choose_end` keep that of the end cells.
-    """
-    query, target, weights, local, order = problem
-    if not target.is_solid or len(query.codes) <= max(2 * len(target.codes), _LEAST_SWAPPED_WIDTH):
-        return problem, False
-    first, second, third = (INSERT + DELETE - move for move in order)
-    weights = weights._replace(pairs=weights.pairs.T)
-    return Problem(target, query, weights, local, order=(first, second, third)), True
+def orient(problem: Problem) -> Problem:
+    """Put a solid target across the columns if the query is much the longer."""
+    is_wide = len(problem.query.codes) > max(2 * len(problem.target.codes), _LEAST_TRANSPOSED_WIDTH)
+    return problem.transposed() if is_wide and problem.target.is_solid else problem
 
 
 def make_grid(problem: Problem, budget: MemoryBudget) -> GotohGrid:
-    query, target, weights, local, order = problem
+    query, target, weights, local, order, _ = problem
     width, longest = len(query.codes) + 1, len(query.codes) + len(target.codes)
     if longest > MOST_STEPS or width > MOST_COLUMNS:
         raise OptionError(
@@ -292,18 +284,15 @@ class GridEnd(NamedTuple):
     """Whether it was taken from the last row, after any groups that close the target."""
 
 
-def start_end_search(problem: Problem, swapped: bool) -> GridEndSearch:
-    """`problem` is as it lies on the grid. Ties go as they would have gone without a swap."""
+def start_end_search(problem: Problem) -> GridEndSearch:
     if problem.local:
-        row_weight, column_weight = (-1, -1 << 32) if swapped else (-1 << 32, -1)
+        row_weight, column_weight = (-1, -1 << 32) if problem.is_transposed else (-1 << 32, -1)
     else:
-        row_weight, column_weight = -1 if swapped else 1, 0
+        row_weight, column_weight = -1 if problem.is_transposed else 1, 0
     return GridEndSearch(EndCell().for_kernel(), problem.target.free_end, row_weight, column_weight)
 
 
-def choose_end(
-    problem: Problem, swapped: bool, search: GridEndSearch, last_row: RowScores
-) -> GridEnd:
+def choose_end(problem: Problem, search: GridEndSearch, last_row: RowScores) -> GridEnd:
     """Return the better of the best end above the last row and the best end in it."""
     best = EndCell._make(search.best.item())
     above = GridEnd(best.score, best.row, best.column, in_last_row=False)
@@ -316,7 +305,7 @@ def choose_end(
         return GridEnd(int(scores[column]), len(problem.target.codes), column, in_last_row=True)
 
     free_row = problem.query.free_end
-    if swapped:
+    if problem.is_transposed:
         options = [in_last_row(corner - int(scores[::-1].argmax()) if free_row else corner), above]
     else:
         options = [above if search.free else in_last_row(corner)]
@@ -375,16 +364,11 @@ def _consider_end(search: GridEndSearch, score: int, row: int, column: int, rank
 
 
 def make_path(
-    problem: Problem,
-    swapped: bool,
-    moves: Codes,
-    start: tuple[int, int],
-    segments: Integers = ONE_SEGMENT,
+    problem: Problem, moves: Codes, start: tuple[int, int], segments: Integers = ONE_SEGMENT
 ) -> AlignmentPath:
-    """Drop a free overhang from the moves, and undo a swap.
+    """Drop a free overhang from the moves.
 
-    `problem` is as it lies on the grid, `start` is the column and row where the moves begin, and
-    `segments` is the walk down the rows.
+    `start` is the column and row where they begin, and `segments` is the walk down the rows.
     """
     offsets = list(start)
     for side, (move, sequence) in enumerate([(INSERT, problem.query), (DELETE, problem.target)]):
@@ -393,7 +377,4 @@ def make_path(
             offsets[side] += overhang
             moves = moves[overhang:]
             break
-    across, down = Walk(ONE_SEGMENT, offsets[0]), Walk(segments, offsets[1])
-    if swapped:
-        return AlignmentPath(INSERT + DELETE - moves, query=down, target=across)
-    return AlignmentPath(moves, query=across, target=down)
+    return problem.path(moves, Walk(ONE_SEGMENT, offsets[0]), Walk(segments, offsets[1]))

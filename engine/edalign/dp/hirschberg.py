@@ -111,15 +111,15 @@ class BoxTraceback(NamedTuple):
 
 
 def solve(problem: Problem, options: AlignOptions, monitor: Monitor) -> Solution:
-    problem, swapped = orient(problem)
+    problem = orient(problem)
     budget = MemoryBudget("linear", options.budget)
     grid = make_grid(problem, budget)
     scores = new_scores(grid, budget)
     if not options.score_only:
         budget.require(scores.nbytes + grid.width + len(grid.codes))
-    search = start_end_search(problem, swapped)
+    search = start_end_search(problem)
     _score_all_rows(grid, scores, search, budget, monitor)
-    end = choose_end(problem, swapped, search, scores)
+    end = choose_end(problem, search, scores)
 
     # Its nodes are the values that it holds: a row of scores and one of steps, and for the
     # path a row of pointers and the moves.
@@ -133,7 +133,7 @@ def solve(problem: Problem, options: AlignOptions, monitor: Monitor) -> Solution
         moves, recomputed = traceback.written_moves, traceback.cells
         values += len(traceback.pointers) * (end.column + 1) + traceback.moves.size
         start = end.column - int((moves != DELETE).sum()), end.row - int((moves != INSERT).sum())
-        path = make_path(problem, swapped, moves, start)
+        path = make_path(problem, moves, start)
 
     stats = Stats(
         cells=problem.cells,

@@ -60,10 +60,24 @@ class Problem(NamedTuple):
     weights: Weights
     local: bool
     order: MoveOrder
+    is_transposed: bool = False
+    """The query lies across the columns. If this is set, the two sides have changed places for
+    that, and ends must still tie as they would have."""
 
     @property
     def cells(self) -> int:
         return (len(self.query.codes) + 1) * (len(self.target.codes) + 1)
+
+    def transposed(self) -> "Problem":
+        first, second, third = (INSERT + DELETE - move for move in self.order)
+        weights = self.weights._replace(pairs=self.weights.pairs.T)
+        return Problem(self.target, self.query, weights, self.local, (first, second, third), True)
+
+    def path(self, moves: Codes, across: "Walk", down: "Walk") -> "AlignmentPath":
+        """Return a path through the matrix as it was asked for. `moves` may be changed."""
+        if self.is_transposed:
+            return AlignmentPath(np.subtract(INSERT + DELETE, moves, out=moves), down, across)
+        return AlignmentPath(moves, across, down)
 
 
 class Walk(NamedTuple):

@@ -14,7 +14,6 @@ from edalign.dp.pair import encode_records
 from edalign.dp.problem import NEVER
 from edalign.dp.tiled import lower_bound, pieces
 from edalign.dp.tiled.lower_bound import LowerBound
-from edalign.dp.tiled.plan import Orientation
 from edalign.progress import Monitor
 from tests.engine import oracles
 from tests.engine.dp.test_tiled import (
@@ -79,11 +78,11 @@ def gotoh(pairs, opening, extend, rows_free, columns_free, local):
     return np.array([best, down, across])
 
 
-def optimal_cells(orientation):
+def optimal_cells(problem):
     """Return the optimum, the score of each cell, and whether an optimal path crosses it."""
-    problem, rows, columns, transposed = orientation
+    rows, columns = problem.target, problem.query
     weights, local = problem.weights, problem.local
-    pairs = (weights.pairs if transposed else weights.pairs.T)[np.ix_(rows.codes, columns.codes)]
+    pairs = weights.pairs.T[np.ix_(rows.codes, columns.codes)]
     gaps = weights.opening, weights.extend
     before = gotoh(pairs.tolist(), *gaps, rows.free_start, columns.free_start, local)
     after = gotoh(pairs[::-1, ::-1].tolist(), *gaps, rows.free_end, columns.free_end, local)
@@ -104,10 +103,8 @@ def test_no_optimal_path_loses_more_than_the_bound_allows(small_pieces, monkeypa
         monkeypatch.setattr(pieces, "_KMERS_PER_DIAGONAL", rng.choice([0.2, 2, 20, 500]))
         records = [as_record(text, "") for text in short_pair(rng, 60)]
         problem = encode_records(*records, random_options(rng, mode))[1]["+"].problem
-        transposed = rng.random() < 0.5
-        sides = [problem.query, problem.target][:: 1 if transposed else -1]
-        orientation = Orientation(problem, *sides, transposed)
-        optimum, scores, optimal = optimal_cells(orientation)
+        problem = problem.transposed() if rng.random() < 0.5 else problem
+        optimum, scores, optimal = optimal_cells(problem)
 
         # Any cells may be probes, if they are in order and no score is too high.
         cells = np.argwhere(optimal)[:: rng.choice([1, 5, 20])]
@@ -116,7 +113,7 @@ def test_no_optimal_path_loses_more_than_the_bound_allows(small_pieces, monkeypa
         probes = np.column_stack((cells, scores[cells[:, 0], cells[:, 1]]))
         bound = LowerBound(optimum - rng.choice([0, 0, 5]), probes=probes)
         for axis in 0, 1:
-            if cut := pieces._cut(orientation, bound, on_rows=axis == 0):
+            if cut := pieces._cut(problem, bound, on_rows=axis == 0):
                 allowed = pieces._bound_losses(cut, 60, 1 << 30, Monitor()).losses
                 places = np.argwhere(optimal)[:, axis]
                 assert (problem.weights.best * places - scores[optimal] <= allowed[places]).all()
@@ -133,10 +130,9 @@ def test_a_gap_that_breaks_several_pieces_opens_once(gap, scoring, small_pieces,
     pair = "".join(parts), "".join(part + oracles.random_dna(rng, gap) for part in parts)
     options = AlignOptions(scoring=scoring, mode="global", alphabet="dna")
     problem = encode_records(*(as_record(text, "") for text in pair), options)[1]["+"].problem
-    orientation = Orientation(problem, problem.target, problem.query, transposed=False)
-    optimum, scores, optimal = optimal_cells(orientation)
+    optimum, scores, optimal = optimal_cells(problem)
     bound = LowerBound(optimum, probes=np.zeros((1, 3), np.int64))
-    cut = pieces._cut(orientation, bound, on_rows=True)
+    cut = pieces._cut(problem, bound, on_rows=True)
     allowed = pieces._bound_losses(cut, 60, 1 << 30, Monitor()).losses
     assert (-scores[optimal] <= allowed[np.argwhere(optimal)[:, 0]]).all()
 
@@ -158,8 +154,8 @@ def test_the_piece_bound_never_changes_the_alignment(kind, always):
     def solve(problem, _):
         matrices = iter(lambda: random_tiled_matrix(rng, problem), None)
         matrix = next(one for one in matrices if one.plan.height > 2 and one.plan.threads < 3)
-        bound = lower_bound.find_lower_bound(matrix.orientation, 1 << 24, Monitor())
-        if found := pieces.find_piece_bound(matrix.orientation, bound, 99, 1 << 24, Monitor()):
+        bound = lower_bound.find_lower_bound(matrix.problem, 1 << 24, Monitor())
+        if found := pieces.find_piece_bound(matrix.problem, bound, 99, 1 << 24, Monitor()):
             found.impose_on(matrix)
         bounded.append(bool(found))
         return auto.solve_on(matrix, bound, 1 << 20, score_only=False)

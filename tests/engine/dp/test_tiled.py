@@ -18,7 +18,7 @@ from edalign.dp.pair import encode_records
 from edalign.dp.problem import NEVER
 from edalign.dp.tiled import lower_bound, sweep
 from edalign.dp.tiled.lower_bound import LowerBound
-from edalign.dp.tiled.plan import Orientation, TilePlan
+from edalign.dp.tiled.plan import ProblemSize, TilePlan
 from edalign.dp.tiled.tiles import TiledMatrix
 from edalign.native.simd import VECTOR_BYTES
 from edalign.progress import Monitor
@@ -48,12 +48,11 @@ def random_pair(rng, shape):
 
 
 def random_tiled_matrix(rng, problem):
-    orientation = Orientation(problem, problem.target, problem.query, transposed=False)
     if problem.target.is_solid and not problem.local and rng.random() < 0.4:
-        orientation = Orientation(problem, problem.query, problem.target, transposed=True)
+        problem = problem.transposed()
     itemsize = rng.choice([2, 2, 2, 4, 8])
     plan = TilePlan(
-        orientation.size,
+        ProblemSize.of(problem),
         itemsize,
         width=VECTOR_BYTES // itemsize * rng.randint(1, 3),
         height=rng.choice([1, 2, 5, 16, 31, 32, 33]),
@@ -61,7 +60,7 @@ def random_tiled_matrix(rng, problem):
         profile_slots=rng.choice([1, 4]),
         threads=rng.choice([1, 1, 1, 1, 1, 1, 2, 3]),
     )
-    return TiledMatrix(orientation, plan, Monitor())
+    return TiledMatrix(problem, plan, Monitor())
 
 
 def check_against_matrix(pair, options, solve):

@@ -16,7 +16,7 @@ from edalign.dp.tiled.lower_bound import (
     find_lower_bound,
 )
 from edalign.dp.tiled.pieces import find_piece_bound
-from edalign.dp.tiled.plan import make_plan, orient
+from edalign.dp.tiled.plan import ProblemSize, make_plan, orient
 from edalign.dp.tiled.sweep import find_end
 from edalign.dp.tiled.tiles import TiledMatrix
 from edalign.dp.tiled.traceback import Checkpoints, trace_back
@@ -32,21 +32,25 @@ def solve(
     attempt = try_wfa(problem, monitor, budget=budget, score_only=score_only)
     if attempt is not None and attempt.score > NEVER:
         return attempt
-    orientation = orient(problem, budget)
-    bound = find_lower_bound(orientation, budget, monitor)
+    problem = orient(problem, budget)
+    bound = find_lower_bound(problem, budget, monitor)
     if attempt is not None:
         bound = bound._replace(
             cells=bound.cells + attempt.stats.cells_computed,
             peak_bytes=max(bound.peak_bytes, attempt.stats.peak_bytes),
         )
-    width = expected_band_width(orientation, max(bound.score, floor))
-    if pieces := find_piece_bound(orientation, bound, width, budget, monitor):
+    width = expected_band_width(problem, max(bound.score, floor))
+    if pieces := find_piece_bound(problem, bound, width, budget, monitor):
         width = pieces.band_width
         bound = bound._replace(peak_bytes=max(bound.peak_bytes, pieces.peak_bytes))
     plan = make_plan(
-        orientation.size, budget, band_width=width, threads=options.threads, score_only=score_only
+        ProblemSize.of(problem),
+        budget,
+        band_width=width,
+        threads=options.threads,
+        score_only=score_only,
     )
-    matrix = TiledMatrix(orientation, plan, monitor)
+    matrix = TiledMatrix(problem, plan, monitor)
     if pieces:
         pieces.impose_on(matrix)
     return solve_on(matrix, bound, budget - plan.bytes, score_only=score_only, floor=floor)
@@ -79,7 +83,7 @@ def solve_on(
     path = None if score_only or end.score < floor else trace_back(matrix, checkpoints, end)
     computed = bound.cells + matrix.cells_computed
     stats = Stats(
-        cells=matrix.orientation.problem.cells,
+        cells=matrix.problem.cells,
         cells_computed=computed,
         cells_recomputed=computed - exact_sweep,
         peak_bytes=max(matrix.plan.bytes + checkpoints.peak_bytes, bound.peak_bytes),

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from edalign.core.arrays import Codes, Integers
 from edalign.dp.nodes import GraphNodes
-from edalign.dp.problem import NEVER
-from edalign.dp.tiled.plan import Orientation, make_plan
+from edalign.dp.problem import NEVER, Problem
+from edalign.dp.tiled.plan import ProblemSize, make_plan
 from edalign.dp.tiled.sweep import find_end
 from edalign.dp.tiled.tiles import BAND_ROW, TiledMatrix
 from edalign.index import chains
@@ -46,46 +46,46 @@ class LowerBound(NamedTuple):
     """For two solid sequences, cells along the band: a row, a column and a score reached there."""
 
 
-def find_lower_bound(orientation: Orientation, budget: int, monitor: Monitor) -> LowerBound:
-    chain, search_bytes = _find_anchors(orientation, budget)
+def find_lower_bound(problem: Problem, budget: int, monitor: Monitor) -> LowerBound:
+    chain, search_bytes = _find_anchors(problem, budget)
     if chain is None:
         return LowerBound(peak_bytes=search_bytes)
-    plan = make_plan(orientation.size, budget, band_width=0, threads=1, score_only=True)
-    matrix = TiledMatrix(orientation, plan, monitor)
+    plan = make_plan(ProblemSize.of(problem), budget, band_width=0, threads=1, score_only=True)
+    matrix = TiledMatrix(problem, plan, monitor)
     band = _band_along(matrix, chain)
     score = find_end(matrix, "estimating", threshold=NEVER, band=band).score
     bound = LowerBound(score, matrix.cells_computed, max(plan.bytes + band.nbytes, search_bytes))
-    if score == NEVER or not (orientation.rows.is_solid and orientation.columns.is_solid):
+    if score == NEVER or not (problem.target.is_solid and problem.query.is_solid):
         return bound
     probes = np.column_stack((matrix.grid.row_nodes["longest"], band["probe"], band["score"]))
     return bound._replace(probes=probes[band["score"] > NEVER])
 
 
-def count_anchors(orientation: Orientation, budget: int) -> int:
-    chain, _ = _find_anchors(orientation, budget)
+def count_anchors(problem: Problem, budget: int) -> int:
+    chain, _ = _find_anchors(problem, budget)
     return 0 if chain is None else len(chain)
 
 
-def expected_band_width(orientation: Orientation, threshold: int) -> int:
+def expected_band_width(problem: Problem, threshold: int) -> int:
     """Return about how many columns of each row a sweep with this threshold will compute.
 
     A path may stray from the diagonal until that has cost it all that the best path loses.
     """
-    weights = orientation.problem.weights
-    rows, columns = len(orientation.rows.codes), len(orientation.columns.codes)
+    weights = problem.weights
+    rows, columns = len(problem.target.codes), len(problem.query.codes)
     loss = max(weights.best * min(rows, columns) - threshold, 0)
     # Where every row may start a path, each of them runs on until chance has cost it as much.
-    restarts = orientation.rows.free_start and rows > 2 * columns
+    restarts = problem.target.free_start and rows > 2 * columns
     return min(loss * (4 if restarts else 1) // max(weights.best + 2 * weights.extend, 1), columns)
 
 
-def _find_anchors(orientation: Orientation, budget: int) -> tuple[Integers | None, int]:
+def _find_anchors(problem: Problem, budget: int) -> tuple[Integers | None, int]:
     """Return pairs of row and column, if enough lie on one chain, and the bytes that it took."""
-    rows, columns = orientation.rows.codes, orientation.columns.codes
+    rows, columns = problem.target.codes, problem.query.codes
     sampled, scanned = sorted([rows, columns], key=len)
     if len(sampled) < _LEAST_LETTERS or len(sampled) * len(scanned) < _LEAST_CELLS:
         return None, 0
-    k = 15 if orientation.size.row_symbols < 20 else 7
+    k = 15 if len(problem.target.symbols) < 20 else 7
     spacing = max(32, len(sampled) // min(_MOST_SAMPLES, budget // _BUDGET_PER_SAMPLE + 1))
     count = (len(sampled) - k) // spacing + 1
     text = Spellings.of_sequence(sampled)

@@ -16,9 +16,8 @@ from numpy.typing import NDArray
 
 from edalign.core.arrays import Codes, Integers
 from edalign.core.weights import Weights
-from edalign.dp.problem import Side
+from edalign.dp.problem import Problem, Side
 from edalign.dp.tiled.lower_bound import LowerBound
-from edalign.dp.tiled.plan import Orientation
 from edalign.dp.tiled.tiles import TiledMatrix
 from edalign.native.intrinsics import count_ones
 from edalign.native.jit import kernel
@@ -112,14 +111,14 @@ class _Cut(NamedTuple):
 
 
 def find_piece_bound(
-    orientation: Orientation, bound: LowerBound, band_width: int, budget: int, monitor: Monitor
+    problem: Problem, bound: LowerBound, band_width: int, budget: int, monitor: Monitor
 ) -> PieceBound | None:
     """Return None unless it should narrow a band of `band_width` by more than it costs."""
-    rows, columns = len(orientation.rows.codes), len(orientation.columns.codes)
+    rows, columns = len(problem.target.codes), len(problem.query.codes)
     cells = band_width * rows
     if cells < _LEAST_CELLS_SAVED or not len(bound.probes) or rows + columns >= _FAR:
         return None
-    cuts = filter(None, (_cut(orientation, bound, on_rows) for on_rows in (True, False)))
+    cuts = filter(None, (_cut(problem, bound, on_rows) for on_rows in (True, False)))
     forecasts = [(_forecast(cut, band_width, rows), cut) for cut in cuts]
     if not forecasts:
         return None
@@ -129,11 +128,10 @@ def find_piece_bound(
     return _bound_losses(cut, band_width, budget, monitor)
 
 
-def _cut(orientation: Orientation, bound: LowerBound, on_rows: bool) -> _Cut | None:
-    problem, rows, columns, transposed = orientation
+def _cut(problem: Problem, bound: LowerBound, on_rows: bool) -> _Cut | None:
     weights, step = problem.weights, 1 if on_rows else -1
-    sequence, other = (rows, columns)[::step]
-    pairs = weights.pairs if on_rows == transposed else weights.pairs.T
+    sequence, other = (problem.target, problem.query)[::step]
+    pairs = weights.pairs.T if on_rows else weights.pairs
     if (letters := _letters(sequence.codes, other.codes, pairs, weights.best)) is None:
         return None
     places, other_places = bound.probes[:, :2].T[::step]

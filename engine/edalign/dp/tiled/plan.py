@@ -7,7 +7,7 @@ from math import isqrt
 from typing import NamedTuple
 
 from edalign.dp.nodes import GRAPH_NODE, graph_node_limit, piece_count, row_buffer_count
-from edalign.dp.problem import Problem, Side, require_memory
+from edalign.dp.problem import Problem, require_memory
 from edalign.native.simd import VECTOR_BYTES
 
 ROW_EFFORT = 512
@@ -40,33 +40,24 @@ class ProblemSize(NamedTuple):
     opening: int
     extend: int
 
-
-class Orientation(NamedTuple):
-    """A problem laid out as a matrix. It is transposed if the query runs down the rows."""
-
-    problem: Problem
-    rows: Side
-    columns: Side
-    transposed: bool
-
-    @property
-    def size(self) -> ProblemSize:
-        weights = self.problem.weights
-        return ProblemSize(
-            rows=len(self.rows.codes),
-            row_pieces=piece_count(self.rows.graph),
-            row_buffers=1 if self.rows.is_solid else row_buffer_count(self.rows.graph),
-            columns=len(self.columns.codes),
-            column_pieces=piece_count(self.columns.graph),
-            column_buffers=row_buffer_count(self.columns.graph),
-            row_symbols=weights.pairs.shape[0 if self.transposed else 1],
+    @classmethod
+    def of(cls, problem: Problem) -> "ProblemSize":
+        rows, columns, weights = problem.target, problem.query, problem.weights
+        return cls(
+            rows=len(rows.codes),
+            row_pieces=piece_count(rows.graph),
+            row_buffers=1 if rows.is_solid else row_buffer_count(rows.graph),
+            columns=len(columns.codes),
+            column_pieces=piece_count(columns.graph),
+            column_buffers=row_buffer_count(columns.graph),
+            row_symbols=weights.pairs.shape[1],
             best=weights.best,
             opening=weights.opening,
             extend=weights.extend,
         )
 
 
-def orient(problem: Problem, budget: int) -> Orientation:
+def orient(problem: Problem, budget: int) -> Problem:
     """Put the query across the columns, unless the target gives fuller vectors or alone fits."""
     query, target = problem.query, problem.target
     across, down = len(query.codes), len(target.codes)
@@ -75,8 +66,8 @@ def orient(problem: Problem, budget: int) -> Orientation:
         poor_vectors = across < min(ROW_EFFORT, down // 2) or not query.is_solid
         too_wide = across > max(budget // _BYTES_PER_COLUMN, down)
         if too_wide or (poor_vectors and down * _BYTES_PER_COLUMN * 3 < budget):
-            return Orientation(problem, rows=query, columns=target, transposed=True)
-    return Orientation(problem, rows=target, columns=query, transposed=False)
+            return problem.transposed()
+    return problem
 
 
 @dataclass(frozen=True)

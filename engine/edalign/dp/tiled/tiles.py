@@ -21,8 +21,8 @@ from edalign.core.chain import graph_of
 from edalign.core.graph import Graph
 from edalign.dp.ends import BestEnd, EndCell
 from edalign.dp.nodes import GraphNodes, build_graph
-from edalign.dp.problem import Side
-from edalign.dp.tiled.plan import Orientation, TilePlan
+from edalign.dp.problem import Problem, Side
+from edalign.dp.tiled.plan import TilePlan
 from edalign.native.jit import inline
 from edalign.native.simd import aligned_empty
 from edalign.progress import Monitor
@@ -130,10 +130,9 @@ class SweepGoal(NamedTuple):
 class TiledMatrix:
     """Allocates a grid and a workspace for each thread, as the plan lays them out."""
 
-    def __init__(self, orientation: Orientation, plan: TilePlan, monitor: Monitor) -> None:
-        self.orientation, self.plan, self.monitor = orientation, plan, monitor
-        problem, rows, columns, transposed = orientation
-        weights = problem.weights
+    def __init__(self, problem: Problem, plan: TilePlan, monitor: Monitor) -> None:
+        self.problem, self.plan, self.monitor = problem, plan, monitor
+        rows, columns, weights = problem.target, problem.query, problem.weights
         down, across = _axis(rows, plan.height, 1), _axis(columns, plan.width, plan.lanes)
         self.rows_end, self.columns_end = down.end, across.end
         frontier = 2 * plan.size.row_buffers * across.offsets.item(-1)
@@ -144,7 +143,7 @@ class TiledMatrix:
             column_nodes=across.nodes,
             row_codes=rows.codes,
             column_codes=columns.codes,
-            pairs=weights.pairs if transposed else weights.pairs.T.copy(),
+            pairs=np.ascontiguousarray(weights.pairs.T),
             offsets=across.offsets,
             headers=np.zeros((plan.size.row_buffers, len(across.nodes)), _HEADER),
             spans=np.empty((len(down.nodes), 2), np.int64),
@@ -161,7 +160,7 @@ class TiledMatrix:
                 local=problem.local,
                 rows_start_free=rows.free_start,
                 columns_start_free=columns.free_start,
-                transposed=transposed,
+                transposed=problem.is_transposed,
             ),
         )
         starts = range(frontier, total, plan.workspace_cells)

@@ -14,7 +14,7 @@ from edalign.core.arrays import Codes, integer_fields
 from edalign.dp.ends import EndCell
 from edalign.dp.moves import prepend_moves
 from edalign.dp.nodes import NO_GRAPH_NODE, GraphNodes, Passed, Place, none_passed, walk_from
-from edalign.dp.problem import DELETE, DIAGONAL, INSERT, AlignmentPath
+from edalign.dp.problem import DELETE, DIAGONAL, INSERT, AlignmentPath, MoveOrder
 from edalign.dp.tiled.borders import origin_score
 from edalign.dp.tiled.recurrence import Tile, TileOutputs, cached_tile, fill_tile
 from edalign.dp.tiled.sweep import NO_BAND, sweep
@@ -33,9 +33,6 @@ from edalign.dp.tiled.tiles import (
 )
 from edalign.native.jit import inline, kernel, typed_by
 from edalign.native.simd import lanes
-
-_ACROSS, _DOWN = INSERT, DELETE
-"""The moves as the grid sees them. They change places if it is transposed."""
 
 _PLACE = integer_fields("node", "used")
 _STATE = integer_fields("score", "following", "moves_left")
@@ -132,11 +129,12 @@ class _PartialPath(NamedTuple):
     moves: Codes
     rows_passed: Passed
     columns_passed: Passed
-    order: tuple[int, ...]
+    order: MoveOrder
 
 
 def trace_back(matrix: TiledMatrix, checkpoints: Checkpoints, end: EndCell) -> AlignmentPath:
-    grid, (problem, rows, columns, transposed) = matrix.grid, matrix.orientation
+    grid, problem = matrix.grid, matrix.problem
+    rows, columns = problem.target, problem.query
     moves = np.empty(len(rows.codes) + len(columns.codes), np.uint8)
     path = _PartialPath(
         places=np.array([(end.row_node, end.row), (end.column_node, end.column)], _PLACE),
@@ -144,7 +142,7 @@ def trace_back(matrix: TiledMatrix, checkpoints: Checkpoints, end: EndCell) -> A
         moves=moves,
         rows_passed=none_passed(rows.graph),
         columns_passed=none_passed(columns.graph),
-        order=tuple(INSERT + DELETE - move if transposed else move for move in problem.order),
+        order=problem.order,
     )
 
     def pause(tile_row: int) -> None:
@@ -170,10 +168,7 @@ def trace_back(matrix: TiledMatrix, checkpoints: Checkpoints, end: EndCell) -> A
     moves = moves[path.state["moves_left"].item() :]
     on_rows = walk_from(rows.graph, grid.row_nodes, down, path.rows_passed)
     on_columns = walk_from(columns.graph, grid.column_nodes, across, path.columns_passed)
-    if transposed:
-        np.subtract(INSERT + DELETE, moves, out=moves)
-        return AlignmentPath(moves, query=on_rows, target=on_columns)
-    return AlignmentPath(moves, query=on_columns, target=on_rows)
+    return problem.path(moves, across=on_columns, down=on_rows)
 
 
 @kernel
@@ -193,10 +188,10 @@ def _trace_cached_tiles(grid: TileGrid, workspace: ThreadWorkspace, path: _Parti
         if rules.local and state.score == 0:
             return True
         if left:
-            _along_origin(rules, path, grid.row_nodes, down, path.rows_passed, move=_DOWN)
+            _along_origin(rules, path, grid.row_nodes, down, path.rows_passed, move=DELETE)
             continue
         if top:
-            _along_origin(rules, path, grid.column_nodes, across, path.columns_passed, move=_ACROSS)
+            _along_origin(rules, path, grid.column_nodes, across, path.columns_passed, move=INSERT)
             continue
 
         while newest >= oldest and _is_after(cached[newest % len(cached)], down.node, across.node):
@@ -211,7 +206,7 @@ def _trace_cached_tiles(grid: TileGrid, workspace: ThreadWorkspace, path: _Parti
             _leave_join(grid.row_nodes, down, path.rows_passed, by_source=score == state.score)
         elif grid.column_nodes[across.node].other != NO_GRAPH_NODE:
             at = cached_borders_at(grid, workspace, slot)[1] + down.used
-            score = _on_border(grid, at, grid.left_size, gap_follows=state.following == _ACROSS)
+            score = _on_border(grid, at, grid.left_size, gap_follows=state.following == INSERT)
             by_source = score + cached[slot].base - down.used * rules.extend == state.score
             _leave_join(grid.column_nodes, across, path.columns_passed, by_source)
         else:
@@ -290,7 +285,7 @@ def _cached_top_score(
     if width == 0:
         return entry.base
     at = cached_borders_at(grid, workspace, slot)[0] + striped(column, width, lanes(grid.cells))
-    score = _on_border(grid, at, width, gap_follows=path.state[0].following == _DOWN)
+    score = _on_border(grid, at, width, gap_follows=path.state[0].following == DELETE)
     return score + entry.base - column * grid.rules.extend
 
 
@@ -321,8 +316,8 @@ def _cross_tile(grid: TileGrid, workspace: ThreadWorkspace, tile: Tile, path: _P
             if count:
                 break
         _record(path, move, count)
-        i -= 0 if move == _ACROSS else count
-        j -= 0 if move == _DOWN else count
+        i -= 0 if move == INSERT else count
+        j -= 0 if move == DELETE else count
         wanted = before
         state.score = wanted + tile.base - (i + j) * rules.extend
     path.places[0].used, path.places[1].used = i, j
@@ -343,12 +338,12 @@ def _gap_length(
 
     All cells that such a gap passes are within an opening of `before`.
     """
-    if move == _ACROSS:
+    if move == INSERT:
         room, border, size = j, tile.left + i, tile.left_size
     else:
         room, border, size = i, tile.top + striped(j, tile.width, lanes(grid.cells)), tile.width
     for length in range(1, room):
-        row, column = (i, j - length) if move == _ACROSS else (i - length, j)
+        row, column = (i, j - length) if move == INSERT else (i - length, j)
         score = _cell(grid.cells, tile, kept, i=row, j=column)
         if score == before or score < before - grid.rules.opening:
             return length if score == before else 0

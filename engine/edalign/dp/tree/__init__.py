@@ -26,8 +26,8 @@ _MOST_SAMPLES = 200
 
 
 def solve(problem: Problem, options: AlignOptions, monitor: Monitor) -> Solution:
-    problem, swapped = orient(problem)
-    tree = SurvivorTree(problem, options, swapped=swapped)
+    problem = orient(problem)
+    tree = SurvivorTree(problem, options)
     curve, budget = _grow(tree, monitor), tree.budget
     end, leaf = tree.find_end()
 
@@ -38,14 +38,14 @@ def solve(problem: Problem, options: AlignOptions, monitor: Monitor) -> Solution
         spelling = spelling_of(problem.target.graph, nodes, end.in_last_row)
         if options.method == "branching":
             points = waypoints_of(problem, nodes, spelling, tree.pool.rule.spacing)
-            subproblems = subproblems_between(points, swapped)
+            subproblems = subproblems_between(points, problem.is_transposed)
             boxes = boxes_between(tree.grid, nodes, budget)
             traceback = trace_boxes(tree.grid, tree.frontier.scores, boxes, budget, monitor)
             moves, recomputed = traceback.written_moves, traceback.cells
         else:
             moves = moves_to(tree.pool, leaf, budget)
         start = int(nodes[0]["column"]), spelling.start
-        path = make_path(problem, swapped, moves, start, spelling.segments)
+        path = make_path(problem, moves, start, spelling.segments)
 
     stats = Stats(
         cells=problem.cells,

@@ -86,14 +86,13 @@ class SurvivorTree:
         self,
         problem: Problem,
         options: AlignOptions,
-        swapped: bool = False,
         height: int | None = None,
     ) -> None:
-        self.problem, self.swapped = problem, swapped
+        self.problem = problem
         self.budget = budget = MemoryBudget(options.method, options.budget)
         budget.require(2 * (len(problem.query.codes) + 1) * POOL_NODE.itemsize)
         self.grid = make_grid(problem, budget)
-        self.end_search = start_end_search(problem, swapped)
+        self.end_search = start_end_search(problem)
         self.band = self._make_band(height or self._suitable_height(options.method))
         limbs = options.word_bits // LIMB_BITS if options.method == "bitpacked" else 0
         self.pool = NodePool(
@@ -152,7 +151,7 @@ class SurvivorTree:
 
     def find_end(self) -> tuple[GridEnd, int]:
         """Return the end of the best path through the rows so far, and its node."""
-        end = choose_end(self.problem, self.swapped, self.end_search, self.frontier.scores)
+        end = choose_end(self.problem, self.end_search, self.frontier.scores)
         node = self.frontier.tips[0, end.column] if end.in_last_row else self.best_leaf
         return end, int(node)
 

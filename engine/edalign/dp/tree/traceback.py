@@ -125,8 +125,8 @@ def waypoints_of(
     return points
 
 
-def subproblems_between(points: list[Waypoint], swapped: bool) -> tuple[Subproblem, ...]:
-    if swapped:
+def subproblems_between(points: list[Waypoint], is_transposed: bool) -> tuple[Subproblem, ...]:
+    if is_transposed:
         points = [(row, column) for column, row in points]
     subproblems = []
     for (left, top), (right, bottom) in pairwise(points):

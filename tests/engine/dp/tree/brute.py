@@ -43,7 +43,7 @@ class FullTree:
 
     def _row(self, row, above):
         """Return, for each column and following move, the best score and its node."""
-        query, target, weights, local, order = self.problem
+        query, target, weights, local, order, _ = self.problem
         cells = []
         for column in range(len(query.codes) + 1):
             sources = {}
