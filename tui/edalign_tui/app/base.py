@@ -138,6 +138,10 @@ class BaseScreen(Screen[None]):
 
             self._job_bar.show(lambda width, height: draw_job_bar(active, width))
 
+    def open_screen(self, making: Awaitable[Screen]) -> None:
+        """Show a screen over this one, once it is made."""
+        self.app.start_task(self.app.navigator.show(making), "open")
+
     def go_to(self, section: str) -> None:
         # The app does it, because a screen cannot wait for its own removal.
         self.app.call_later(self.app.navigator.visit, section)

@@ -86,7 +86,9 @@ class Runner:
         asked_from = self._navigator.location
         self.submitting += 1
         try:
-            self._awaited = await self._backend.submit(await making, resumed), asked_from
+            job = await making
+            ticket = await self._backend.queue(lambda queue: queue.submit(job, resumed))
+            self._awaited = ticket, asked_from
         finally:
             self.submitting -= 1
         self._publish()
@@ -97,7 +99,7 @@ class Runner:
         while True:
             self._submitted.clear()
             with suppress(EdalignError, OSError):  # The screens that read the history say why.
-                await self._backend.refresh()
+                await self._backend.queue(lambda queue: queue.refresh())
             self._publish()
             with suppress(TimeoutError):
                 async with asyncio.timeout(_POLL_SECONDS if self.active else _IDLE_POLL_SECONDS):

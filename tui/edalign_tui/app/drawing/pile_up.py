@@ -7,7 +7,7 @@ from typing import NamedTuple
 from rich.text import Text
 
 from edalign import Mappings
-from edalign.interface import Variant, reverse_complement
+from edalign.interface import Variant
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.plot import Canvas
 
@@ -40,12 +40,7 @@ def piled_reads(found: Mappings) -> Iterator[PiledRead]:
         if alignment is None or not columns["on_reference"][row]:
             continue
         reverse, start = alignment.strand == "-", int(columns["position"][row])
-        letters = alignment.query.letters
-        marks = _marks(
-            cigars[row],
-            reverse_complement(letters) if reverse else letters,
-            reverse,
-        )
+        marks = _marks(cigars[row], alignment.oriented(alignment.query.letters), reverse)
         # An insertion is marked on the letter before it.
         length = len(alignment.target.record.reference)
         changed = {

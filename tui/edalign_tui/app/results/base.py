@@ -1,6 +1,5 @@
 """All result screens share a heading, views behind tabs, the run's details and export."""
 
-from collections.abc import Awaitable
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -10,7 +9,6 @@ from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical, VerticalScroll
-from textual.screen import Screen
 from textual.widget import Widget
 from textual.widgets import Static
 
@@ -152,10 +150,6 @@ class ResultScreen(BaseScreen):
     @on(TabBar.Clicked, "#views")
     def _choose_view(self, event: TabBar.Clicked) -> None:
         self.show_view(list(self._views)[event.index])
-
-    def open_screen(self, making: Awaitable[Screen]) -> None:
-        """Open a part of this result on a screen of its own."""
-        self.app.start_task(self.app.navigator.show(making), "open")
 
     def action_back(self) -> None:
         if self.is_active:

@@ -217,7 +217,7 @@ class HistoryScreen(BaseScreen):
             outcome = await self.app.backend.history(lambda store: Outcome.load(store, run_id))
             return await run_screen(outcome)
 
-        self.app.start_task(self.app.navigator.show(make(self._current)), "open")
+        self.open_screen(make(self._current))
 
     def action_filter(self) -> None:
         self._filter.focus()
@@ -263,7 +263,7 @@ class HistoryScreen(BaseScreen):
             return RunsScreen(runs)
 
         if self._marked:
-            self.app.start_task(self.app.navigator.show(compare(self._chosen)), "open")
+            self.open_screen(compare(self._chosen))
         else:
             self.notify("Mark the runs to compare with Space first.")
 

@@ -11,11 +11,7 @@ from textual.screen import Screen
 from edalign_storage.runs import DONE
 from edalign_tui.app.base import EXPORT, BaseScreen
 from edalign_tui.app.dialogs.export import Export, text_export
-from edalign_tui.app.drawing.runs import (
-    draw_details,
-    draw_progress,
-    draw_status,
-)
+from edalign_tui.app.drawing.runs import draw_details, draw_progress, draw_status
 from edalign_tui.app.services.backend import Backend
 from edalign_tui.app.widgets.table import ItemTable, TableColumn
 from edalign_tui.app.widgets.text import TextLabel
@@ -34,7 +30,7 @@ def draw_ticket(ticket: Ticket) -> Text:
 async def result_screen(backend: Backend, ticket: Ticket) -> Screen:
     from edalign_tui.app.results.batch import run_screen
 
-    return await run_screen(await backend.outcome(ticket))
+    return await run_screen(await backend.queue(lambda queue: queue.outcome(ticket)))
 
 
 class QueueScreen(BaseScreen):
@@ -74,8 +70,7 @@ class QueueScreen(BaseScreen):
     @on(ItemTable.Chosen)
     def action_open(self) -> None:
         if (ticket := self._table.current) and ticket.status == DONE:
-            making = result_screen(self.app.backend, ticket)
-            self.app.start_task(self.app.navigator.show(making), "open")
+            self.open_screen(result_screen(self.app.backend, ticket))
         elif ticket:
             self.notify(f"This run has no result: it is {ticket.status}.")
 

@@ -10,11 +10,8 @@ from typing import TYPE_CHECKING, NamedTuple, ParamSpec, TypeVar
 from edalign.interface import Notify
 
 if TYPE_CHECKING:
-    from edalign_storage.runs import Run
     from edalign_storage.store import Store
     from edalign_tui.app.services.library import Library
-    from edalign_tui.jobs.job import Job
-    from edalign_tui.jobs.outcome import Outcome
     from edalign_tui.jobs.queue import JobQueue, Ticket
 
 Params = ParamSpec("Params")
@@ -71,17 +68,11 @@ class Backend:
     async def library(self, work: Callable[["Library"], Returned]) -> Returned:
         return await in_thread(lambda: work(self._open().library))
 
-    async def submit(self, job: "Job", resumed: "Run | None" = None) -> "Ticket":
-        return await in_thread(lambda: self._open().queue.submit(job, resumed))
+    async def queue(self, work: Callable[["JobQueue"], Returned]) -> Returned:
+        return await in_thread(lambda: work(self._open().queue))
 
     async def cancel(self, ticket: "Ticket") -> None:
-        await in_thread(lambda: self._open().queue.cancel(ticket))
-
-    async def outcome(self, ticket: "Ticket") -> "Outcome":
-        return await in_thread(lambda: self._open().queue.outcome(ticket))
-
-    async def refresh(self) -> None:
-        await in_thread(lambda: self._open().queue.refresh())
+        await self.queue(lambda queue: queue.cancel(ticket))
 
     def is_saved(self, ticket: "Ticket") -> bool:
         return self._open().queue.is_saved(ticket)

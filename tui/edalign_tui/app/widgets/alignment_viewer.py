@@ -1,4 +1,4 @@
-"""The alignment viewer has a strip of identity, the wrapped wrapped, and a line on the cursor."""
+"""The alignment viewer has a strip of identity, the wrapped columns, and a line on the cursor."""
 
 import re
 from bisect import bisect_left, bisect_right

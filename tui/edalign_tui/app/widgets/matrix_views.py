@@ -27,7 +27,6 @@ from edalign.interface import (
     around_origin,
     describe_error,
     grow_tree,
-    reverse_complement,
 )
 from edalign_tui.app.drawing import styles
 from edalign_tui.app.drawing.columns import AlignmentColumns
@@ -60,12 +59,6 @@ _LEGEND = [
     Text.assemble(("╲│∙", styles.MUTED), " an edge, with no nodes"),
     Text.assemble((" × ", styles.BAD), " freed at this row"),
 ]
-
-
-def _read_query(result: Alignment) -> str:
-    """Return the query's letters in the order of the columns."""
-    spelling = result.query.spelling
-    return reverse_complement(spelling) if result.strand == "-" else spelling
 
 
 def steps_between(start: MatrixCell, end: MatrixCell) -> Iterator[tuple[MatrixCell, MatrixCell]]:
@@ -145,7 +138,8 @@ def draw_path(
     sample = result.subproblems[:: len(result.subproblems) // _MOST_BOXES + 1]
     parts = [*sample, chosen] if chosen else []
     if LetterGrid.MARGIN + 2 * (columns + 1) <= width and rows + 2 <= height:
-        grid = LetterGrid(_read_query(result), result.target.spelling, width, height)
+        across, down = result.oriented(result.query.spelling), result.target.spelling
+        grid = LetterGrid(across, down, width, height)
         for cell in ((column, row) for column in range(columns + 1) for row in range(rows + 1)):
             grid.write(cell, "·", styles.MUTED)
         _draw_boxes(grid.canvas, grid.place, result, parts)
