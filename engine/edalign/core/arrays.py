@@ -28,3 +28,12 @@ def spread(starts: Integers, sizes: Integers) -> Integers:
     """Return all the numbers of the ranges that have these starts and sizes."""
     ends = running_total(sizes)
     return np.arange(ends[-1]) + (starts - ends[:-1]).repeat(sizes)
+
+
+def range_containing(starts: Integers, items: Integers) -> Integers:
+    """Return the range that holds each item, given where the ranges start. Some may be empty."""
+    return starts.searchsorted(items, "right") - 1
+
+
+def bytes_of(*arrays: NDArray[Any]) -> int:
+    return sum(array.nbytes for array in arrays)

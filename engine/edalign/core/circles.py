@@ -78,8 +78,15 @@ class Circle:
             return len(self.record)
         return self._single.piece(cut.segment, cut.alternative).start + cut.offset
 
-    def is_group(self, segment: int) -> bool:
-        return self._single.is_group(segment)
+    def flank(self, rotations: range) -> tuple[Cut, Cut]:
+        """Return the cuts around the rotations, which take in any group that is entered or left."""
+        first, last = map(self.cut_before, (rotations[0], rotations[-1]))
+        if first.offset and last == first._replace(offset=first.offset + len(rotations) - 1):
+            return first, last  # They are within one alternative.
+        return (
+            Cut(first.segment) if self._single.is_group(first.segment) else first,
+            Cut(last.segment + 1) if self._single.is_group(last.segment) else last,
+        )
 
     def between(self, first: Cut, last: Cut) -> Window:
         """Return the window from `first`, across the origin, to `last`."""

@@ -15,7 +15,7 @@ from numba import types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Integers
+from edalign.core.arrays import Integers, range_containing
 from edalign.core.graph import Layout
 from edalign.core.links import letters_in, steps_after, steps_before
 from edalign.core.records.record import Record
@@ -104,11 +104,6 @@ def _measure_walks(graph: Layout, before: Integers, after: Integers) -> None:
         for link, step in enumerate(steps_after(graph, late)):
             letters = after[step >> 1] + letters_in(graph, step >> 1)
             after[late] = min(after[late], letters) if link else letters
-
-
-def range_containing(starts: Integers, items: Integers) -> Integers:
-    """Return the range that holds each item, given where the ranges start. Some may be empty."""
-    return starts.searchsorted(items, "right") - 1
 
 
 def as_letters(text: str) -> Letters:

@@ -21,7 +21,7 @@ import numpy as np
 from edalign.core.alignment import Alignment, Span
 from edalign.core.chain import graph_of
 from edalign.core.circles import Circle, Prices
-from edalign.core.cuts import Cut, Window
+from edalign.core.cuts import Window
 from edalign.core.records.alphabets import strands_to_try
 from edalign.core.records.edstring import EDString
 from edalign.core.records.record import Record
@@ -251,7 +251,7 @@ class RotationSearch:
 
     def _bounds(self, rotations: range) -> Iterator[Fraction | None]:
         circle, ends, (best, opening, extend) = self._circle, self._options.ends, self._prices
-        first, last = self._flank(rotations)
+        first, last = circle.flank(rotations)
         outer, flank = circle.between(first, last), circle.letter_at(last) - circle.letter_at(first)
         yield self._score(self._encode(outer, loosened(ends)))
 
@@ -267,16 +267,6 @@ class RotationSearch:
         is_free = ends.query_start and ends.query_end
         gain = flank * best + (0 if is_free else flank * extend + 2 * opening)
         yield self._score(self._encode(circle.between(last, first), ends), gain)
-
-    def _flank(self, rotations: range) -> tuple[Cut, Cut]:
-        """Return the cuts around the rotations, which take in any group that is entered or left."""
-        first, last = map(self._circle.cut_before, (rotations[0], rotations[-1]))
-        if first.offset and last == first._replace(offset=first.offset + len(rotations) - 1):
-            return first, last  # They are within one alternative.
-        return (
-            Cut(first.segment) if self._circle.is_group(first.segment) else first,
-            Cut(last.segment + 1) if self._circle.is_group(last.segment) else last,
-        )
 
     def _encode(self, window: Window, ends: Ends) -> Problem:
         options = self._options.with_ends(ends)

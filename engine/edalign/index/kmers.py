@@ -135,11 +135,10 @@ def hashed_index(
     step: int = 1,
     digits: Integers = _OWN_DIGITS,
     shift: int | None = None,
-    room: int = MOST_ENTRIES,
 ) -> KmerIndex:
     """Index by `2 ** slot_bits` slots. Unless `digits` are given, each code is its own."""
     shift, slots = shift or _KEY_BITS // k, 1 << slot_bits
-    return _build(text, digits, monitor, k, step, base=0, shift=shift, slots=slots, room=room)
+    return _build(text, digits, monitor, k, step, base=0, shift=shift, slots=slots)
 
 
 def kmer_hashes(codes: Codes, k: int, shift: int) -> Integers:
@@ -204,7 +203,7 @@ def _build(
     base: int,
     shift: int,
     slots: int,
-    room: int,
+    room: int = MOST_ENTRIES,
 ) -> KmerIndex:
     """A counting sort: count each slot's k-mers, and spell them all again to list their places.
 

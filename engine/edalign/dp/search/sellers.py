@@ -17,7 +17,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Integers, integer_fields
+from edalign.core.arrays import Integers, bytes_of, integer_fields
 from edalign.core.corpus import Corpus, Letters
 from edalign.core.graph import Layout
 from edalign.core.links import steps_before
@@ -72,7 +72,7 @@ class GraphScan:
     def __init__(self, text: Corpus, pattern: EncodedPattern) -> None:
         self._text, self._columns = text, _first_columns(text, pattern, text.live_segments)
         self._found = np.empty((ENDS_PER_SLICE, 2), np.int64)
-        self.bytes = sum(array.nbytes for array in (self._found, *_arrays_of(self._columns)))
+        self.bytes = bytes_of(self._found, *_arrays_of(self._columns))
 
     def run(self, monitor: Monitor) -> Iterator[Integers]:
         """Yield rows of position and edits."""

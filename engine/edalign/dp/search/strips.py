@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Integers, integer_fields, spread
+from edalign.core.arrays import Integers, bytes_of, integer_fields, spread
 from edalign.core.corpus import Corpus
 from edalign.native.simd import lane_count
 from edalign.progress import Monitor
@@ -48,7 +48,7 @@ class StripScan(ABC):
     ) -> None:
         self.letters, self.strips = text.letters, strips
         self.found = np.empty((most_ends, 2), np.int64)
-        self.bytes = sum(array.nbytes for array in (strips, self.found, *held))
+        self.bytes = bytes_of(strips, self.found, *held)
 
     @abstractmethod
     def _go_on(self, saved: NDArray[Any]) -> int:

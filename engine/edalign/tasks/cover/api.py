@@ -89,11 +89,7 @@ class CoverageIndex:
     """
 
     @takes_options(CoverOptions, only=_OF_THE_INDEX)
-    def __init__(
-        self,
-        source: SequencesLike,
-        **options: Any,
-    ) -> None:
+    def __init__(self, source: SequencesLike, **options: Any) -> None:
         self._options = checked = CoverOptions(**options)
         records = as_records(source, "source", checked.alphabet)
         self._alphabet = covering_alphabet(checked.alphabet, records)

@@ -9,7 +9,7 @@ from functools import cached_property, partial
 from threading import Lock
 from typing import Any, NamedTuple
 
-from edalign.core.arrays import Codes
+from edalign.core.arrays import Codes, bytes_of
 from edalign.core.records.record import Record
 from edalign.index.bpgraph import BpGraph, build_graph, graph_counts
 from edalign.index.words import letter_count
@@ -96,7 +96,7 @@ class MatchIndex:
         ]
         direct, reverse = [*found, no_matches()][:2]
         rows = merge_strands(direct, reverse, letter_count(strands[0]))
-        return Matches(rows, direct.nbytes + reverse.nbytes + rows.nbytes)
+        return Matches(rows, bytes_of(direct, reverse, rows))
 
     def longest(self, strands: list[Codes], below: int, monitor: Monitor) -> Matches:
         """Return some matches, the longest among them, when it is known that none has `below`."""
@@ -240,7 +240,7 @@ class IndexedSource:
                 segments, iterations = on_line(length, monitor)
             return rotated(one_turn(segments, length, size), start, size), iterations
 
-        return covering, Matches(matches, found.peak_bytes + sum(one.nbytes for one in twice))
+        return covering, Matches(matches, found.peak_bytes + bytes_of(*twice))
 
     def _with_longest(
         self, strands: list[Codes], segments: MatchTable, length: int, monitor: Monitor
@@ -253,8 +253,7 @@ class IndexedSource:
         return self._match_index.longest(strands, length, monitor)
 
     def _bytes_held(self, strands: list[Codes], matches: Matches, segments: MatchTable) -> int:
-        arrays = sum(codes.nbytes for codes in strands) + segments.nbytes
-        return self._match_index.nbytes + matches.peak_bytes + arrays
+        return self._match_index.nbytes + matches.peak_bytes + bytes_of(*strands, segments)
 
 
 def _sweep(

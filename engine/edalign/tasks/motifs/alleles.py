@@ -4,6 +4,9 @@ A site is *kept* by a change of alternative if, after it, the window with the sa
 the change, or the one with the same letters after it, still reaches the threshold. A site is listed
 only if it needs each allele that it takes, so those *make* it. An allele *breaks* a site that is
 not kept when it is taken as well.
+
+A search defines its alleles otherwise: it tries each alone in the reference, and its hits may have
+indels. The two share `Groups`.
 """
 
 from collections.abc import Iterator

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Integers
+from edalign.core.arrays import Integers, bytes_of
 from edalign.errors import OptionError
 from edalign.native.jit import inline, kernel
 from edalign.native.simd import lanes, lanes_above, load, splat, store, vmin, where_equal
@@ -39,10 +39,6 @@ class _Tree(NamedTuple):
     """The fewest in each sequence."""
     sums: Integers
     medians: NDArray[np.int8]
-
-    @property
-    def bytes(self) -> int:
-        return sum(array.nbytes for array in self)
 
 
 class Medians(NamedTuple):
@@ -76,7 +72,7 @@ def find_medians(
             windows, tree, prunes, depth, best, count, min(at_once, limit - nodes)
         )
         nodes += visited
-    return Medians(list(map(spell, tree.medians[:count])), nodes, tree.bytes)
+    return Medians(list(map(spell, tree.medians[:count])), nodes, bytes_of(*tree))
 
 
 _DIGITS = str.maketrans(BASES, "0123")

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Integers
+from edalign.core.arrays import Integers, bytes_of
 from edalign.native.jit import helper, inline, kernel
 from edalign.native.simd import lanes, lanes_above, load, splat, store, where_equal
 from edalign.progress import Monitor
@@ -78,7 +78,7 @@ class ProfileSearch:
 
     @property
     def bytes(self) -> int:
-        return sum(array.nbytes for array in self._profile) + self._starts.nbytes
+        return bytes_of(*self._profile, self._starts)
 
     @cached_property
     def _odds_of_weight(self) -> Odds:

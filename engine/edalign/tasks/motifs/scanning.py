@@ -5,6 +5,9 @@ segment starts from the best of those before it, so a graph costs no more than i
 
 Inside a long segment, a window lies in each byte of a vector. Its loss from the best score is
 summed in coarse steps, rounded down, and only the windows that may still pass are scored exactly.
+
+The scans of `dp.search` could do this with weights, but they would take a quarter longer for a
+wide motif, and 40% longer for a short ED-string.
 """
 
 from collections.abc import Iterator, Sequence
@@ -15,8 +18,8 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Integers
-from edalign.core.corpus import Corpus, Letters, range_containing
+from edalign.core.arrays import Integers, range_containing
+from edalign.core.corpus import Corpus, Letters
 from edalign.core.graph import Layout
 from edalign.core.links import steps_before
 from edalign.core.records.alphabets import detect_alphabet, fits, reverse_complement, strands_to_try

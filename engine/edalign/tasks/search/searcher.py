@@ -11,9 +11,9 @@ from operator import attrgetter
 import numpy as np
 
 from edalign.core.alignment import Span, spelt_length
-from edalign.core.arrays import Integers
+from edalign.core.arrays import Integers, range_containing
 from edalign.core.circles import Circle
-from edalign.core.corpus import Corpus, range_containing
+from edalign.core.corpus import Corpus
 from edalign.core.records.alphabets import reverse_complement
 from edalign.core.records.record import Record
 from edalign.dp.search.band import HitBand

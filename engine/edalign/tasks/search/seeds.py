@@ -4,6 +4,9 @@ Cut a pattern into pieces, and allow each some edits, so that the allowances and
 pieces add up to more than the limit. By the pigeonhole principle, every hit then aligns some piece
 within its allowance. The k-mers that start such an alignment are enumerated and looked up, and
 only the text around their places is scanned. A PAM belongs to no piece.
+
+The mapper's filter shares only the index with this. It looks up exact k-mers, for a whole block of
+reads under any scores, and cannot help a short pattern with many edits or with classes.
 """
 
 from functools import lru_cache
@@ -14,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Integers
+from edalign.core.arrays import Integers, bytes_of
 from edalign.core.corpus import WORD, Corpus, Letters
 from edalign.dp.search.pattern import EncodedPattern
 from edalign.dp.search.strips import Intervals
@@ -67,9 +70,7 @@ class SeedFilter:
 
     @property
     def bytes(self) -> int:
-        table = self._table
-        arrays = (table.kmers, *self._odd_runs) if table else ()
-        return sum(array.nbytes for array in arrays)
+        return self._table.kmers.nbytes + bytes_of(*self._odd_runs) if self._table else 0
 
     def possible_ends(self, pattern: EncodedPattern, monitor: Monitor) -> Intervals | None:
         """Return where hits may end, or None if it is cheaper to scan the whole text."""

@@ -16,13 +16,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Integers
+from edalign.core.arrays import Integers, bytes_of
 from edalign.core.corpus import Letters, as_letters
 from edalign.dp.search.pattern import EncodedPattern
 from edalign.native.jit import kernel
 from edalign.progress import Monitor
 from edalign.tasks.search.exact import scans
-from edalign.tasks.search.exact.scans import ExactMatcher, ExactMatches, bytes_of
+from edalign.tasks.search.exact.scans import ExactMatcher, ExactMatches
 from edalign.tasks.search.hits.ends import MOST_ENDS, check_count
 
 _AFTER_EVERY_LETTER = "\x7f"

@@ -5,7 +5,7 @@ The first search builds the index, and later patterns reuse it.
 
 import numpy as np
 
-from edalign.core.arrays import Integers
+from edalign.core.arrays import Integers, bytes_of
 from edalign.core.corpus import as_letters, distinct_letters
 from edalign.dp.search.pattern import EncodedPattern
 from edalign.index.fm_index import FMTables, backward_search, build_fm_tables, locate
@@ -17,7 +17,7 @@ from edalign.index.suffix_array import (
     sort_suffixes,
 )
 from edalign.progress import Monitor
-from edalign.tasks.search.exact.scans import ExactMatcher, ExactMatches, bytes_of
+from edalign.tasks.search.exact.scans import ExactMatcher, ExactMatches
 from edalign.tasks.search.hits.ends import MOST_ENDS, check_count
 
 

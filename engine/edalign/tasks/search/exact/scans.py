@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Integers
+from edalign.core.arrays import Integers, bytes_of
 from edalign.core.corpus import Letters, as_letters
 from edalign.dp.search.pattern import EncodedPattern
 from edalign.native.jit import inline, kernel
@@ -70,10 +70,6 @@ class ExactMatcher(ABC):
 
         found = join_batches(slices())
         return ExactMatches(found, comparisons, bytes_of(starts, *tables.values()))
-
-
-def bytes_of(*arrays: NDArray[Any]) -> int:
-    return sum(array.nbytes for array in arrays)
 
 
 class Naive(ExactMatcher):

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edalign.core.arrays import Flags, Integers
-from edalign.core.corpus import Corpus, range_containing
+from edalign.core.arrays import Flags, Integers, range_containing
+from edalign.core.corpus import Corpus
 from edalign.core.graph import Layout
 from edalign.core.links import first_at_least, letters_in, steps_before
 from edalign.errors import OptionError
