@@ -19,7 +19,7 @@ from edalign.core.records.record import Record
 from edalign.core.records.run_alphabet import RunAlphabet
 from edalign.core.sequences import Sequences
 from edalign.dp.block_size import pairs_per_block
-from edalign.dp.options import AlignOptions, PairingOptions
+from edalign.dp.options import AlignOptions
 from edalign.dp.pair import align_records
 from edalign.errors import EdalignError
 from edalign.pipeline.meter import BATCH, Meter
@@ -27,6 +27,7 @@ from edalign.pipeline.run import Failure, Part, Pipeline, Sources
 from edalign.pipeline.source import Source, find_faults, without_notices
 from edalign.progress import Monitor
 from edalign.tasks.align.hints import MOST_SAMPLED, Hints
+from edalign.tasks.align.listing import ListingOptions
 from edalign.tasks.align.pairing import Faults, Pairing, rows_near_unknowns, unequal_counts
 from edalign.tasks.align.ties import tied_records
 from edalign.tasks.align.top import top_records
@@ -71,10 +72,8 @@ class Block:
 class AlignTask(NamedTuple):
     held: Side | None
     options: AlignOptions
-    choice: PairingOptions
+    choice: ListingOptions
     alphabet: RunAlphabet
-    top: int | None
-    all_optimal: int | None
     after: tuple[int, ...]
 
     def sides(self, block: Block) -> tuple[Side, Side]:
@@ -137,15 +136,15 @@ class AlignTask(NamedTuple):
             if place in (faults := side.faults_in(self.alphabet)):
                 raise faults[place]
             records.append(side.records[place])
-        query, target = records
+        (query, target), choice = records, self.choice
         found: tuple[Alignment, ...]
-        if self.all_optimal is not None:
-            found = tied_records(query, target, self.all_optimal, self.options, monitor)
-        elif self.top is None:
+        if choice.all_optimal is not None:
+            found = tied_records(query, target, choice.all_optimal, self.options, monitor)
+        elif choice.top is None:
             found = (align_records(query, target, self.options, monitor),)
         else:
-            found = top_records(query, target, self.top, self.options, monitor)
-        least = self.choice.min_score
+            found = top_records(query, target, choice.top, self.options, monitor)
+        least = choice.min_score
         return [one.to_dict() for one in found if least is None or one.score >= least]
 
 
@@ -161,17 +160,15 @@ class AlignBatch:
         queries: Source,
         targets: Source,
         options: AlignOptions,
-        choice: PairingOptions,
+        choice: ListingOptions,
         notify: Notify,
         sum_up: Callable[[Iterable[str]], None],
         *,
-        top: int | None = None,
-        all_optimal: int | None = None,
         is_strict: bool = False,
     ) -> None:
         self._queries, self._targets, self._choice = queries, targets, choice
         self._notify, self._sum_up, self._is_strict = notify, sum_up, is_strict
-        self._top, self._all_optimal = top, all_optimal
+        self._lists_several = bool(choice.top or choice.all_optimal)
         self._is_zip = choice.pairing == "zip"
         self._holds_query = not self._is_zip and queries.count == 1
         if not (self._is_zip or self._holds_query):
@@ -179,7 +176,7 @@ class AlignBatch:
         self._total = self._count_pairs()
         self._alphabet = options.choose_alphabet(queries.records, targets.records, notify)
         self._options = options.with_alphabet(self._alphabet.name)
-        self._is_in_blocks = is_strict or (not (top or all_optimal) and self._total != 1)
+        self._is_in_blocks = is_strict or (not self._lists_several and self._total != 1)
         self._hints, self._sampled = Hints(self._options, self._is_in_blocks), 0
         self._first_hinted: int | None = None
 
@@ -194,7 +191,7 @@ class AlignBatch:
     @property
     def most_rows(self) -> int | None:
         """One for each pair, if that is known to be the most."""
-        return None if self._top or self._all_optimal else self._total
+        return None if self._lists_several else self._total
 
     def parts(
         self, pipeline: Pipeline, monitor: Monitor, after: tuple[int, ...] = ()
@@ -220,7 +217,7 @@ class AlignBatch:
                 self._report_left_out(faults)
         threads = max(self._options.threads // blocks, 1) if blocks else 1
         options, alphabet = replace(self._options, threads=threads), without_notices(self._alphabet)
-        return AlignTask(held, options, self._choice, alphabet, self._top, self._all_optimal, after)
+        return AlignTask(held, options, self._choice, alphabet, after)
 
     def _side(self, records: Sequences, first: int, is_query: bool) -> Side:
         strands = strands_to_try(self._options.strand, "dna") if is_query else None
@@ -260,7 +257,7 @@ class AlignBatch:
                 most_tied = max(most_tied, alignment.optimal_count or 0)
         if most_tied:
             whose = "this pair has" if self._total == 1 else "the pairs have up to"
-            listed = f"--all-optimal lists {self._all_optimal:,}"
+            listed = f"--all-optimal lists {self._choice.all_optimal:,}"
             hint = f"{whose} {describe_count(most_tied)} with the best score, and {listed}"
             self._sum_up([HINT + hint])
 

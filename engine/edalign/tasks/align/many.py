@@ -78,10 +78,12 @@ def align_stream(
         progress, cancel: As for `align`.
         options: Any other arguments of `align_many`.
     """
-    from edalign.tasks.align.batch import AlignBatch  # `align_many` need not load its hints.
+    # These import the hints and the writers, which `align_many` does without.
+    from edalign.tasks.align.batch import AlignBatch
+    from edalign.tasks.align.listing import ListingOptions
 
     pairing = {name: options.pop(name) for name in PairingOptions.table() if name in options}
-    choice, checked = PairingOptions(**pairing), AlignOptions(**options)
+    choice, checked = ListingOptions(**pairing), AlignOptions(**options)
     across = as_source(queries, "query", checked.alphabet)
     down = as_source(targets, "target", checked.alphabet)
     if not (across.records and down.records):

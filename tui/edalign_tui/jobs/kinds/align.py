@@ -79,17 +79,9 @@ class AlignKind(Kind):
     def execute(self, job: Job, context: Context) -> Iterable[Row]:
         from edalign.interface import AlignBatch
 
-        parameters = job.parameters
-        batch = AlignBatch(
-            job.inputs["query"],
-            job.inputs["target"],
-            to_options(parameters),
-            to_listing(parameters),
-            context.notify,
-            context.sum_up,
-            top=parameters["top"],
-            all_optimal=parameters["all_optimal"],
-        )
+        queries, targets = job.inputs["query"], job.inputs["target"]
+        options, listing = to_options(job.parameters), to_listing(job.parameters)
+        batch = AlignBatch(queries, targets, options, listing, context.notify, context.sum_up)
         context.rows_expected = batch.most_rows
         parts = batch.parts(context.pipeline(columns_of), context.monitor, context.last_sources)
         return chain.from_iterable(map(rows_of, parts))
