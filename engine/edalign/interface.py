@@ -84,7 +84,7 @@ if TYPE_CHECKING:
         write_results,
     )
     from edalign.io.write.origin import straight_parts
-    from edalign.io.write.records import SEQUENCE_FORMATS, Layout, write_sequences
+    from edalign.io.write.records import SEQUENCE_FORMATS, SequenceStyle, write_sequences
 
     # Running a batch, and timing it.
     from edalign.native.cache import cache_folder

@@ -271,7 +271,7 @@ class RotationSearch:
     def _encode(self, window: Window, ends: Ends) -> Problem:
         options = self._options.with_ends(ends)
         target, alphabet = window.record.sequence, str(options.alphabet)
-        return encode(self._query, target, options.scoring, alphabet, options).problem
+        return encode(self._query, target, options.scoring, alphabet, options)
 
     def _score(self, problem: Problem, bonus: Fraction = Fraction(0)) -> Fraction | None:
         """Return the score plus `bonus`, if that can win. What cannot is hardly computed."""

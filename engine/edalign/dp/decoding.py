@@ -10,8 +10,7 @@ from edalign.core.arrays import Codes, Integers, running_total
 from edalign.core.graph import NO_ALTERNATIVE
 from edalign.core.records.record import Record
 from edalign.dp.cigar import make_cigar
-from edalign.dp.encoding import Encoding
-from edalign.dp.problem import DELETE, DIAGONAL, INSERT, NEVER, AlignmentPath, Side, Walk
+from edalign.dp.problem import DELETE, DIAGONAL, INSERT, NEVER, AlignmentPath, Problem, Side, Walk
 
 
 class Decoded(NamedTuple):
@@ -22,10 +21,10 @@ class Decoded(NamedTuple):
 
 
 def decode(
-    encoding: Encoding, path: AlignmentPath, query: Record, target: Record, strand: str = "+"
+    problem: Problem, path: AlignmentPath, query: Record, target: Record, strand: str = "+"
 ) -> Decoded:
     """A path on the query's reverse complement is restated on the query itself."""
-    problem, weights = encoding.problem, encoding.problem.weights
+    weights = problem.weights
     across, down = _SpeltCodes(problem.query, path.query), _SpeltCodes(problem.target, path.target)
     down.unfold(path.moves, gap=INSERT, other=across, pairs=weights.pairs)
     across.unfold(path.moves, gap=DELETE, other=down, pairs=weights.pairs.T)

@@ -1,7 +1,5 @@
 """Encoding two sequences and their scores as the integers of a `Problem`."""
 
-from typing import NamedTuple
-
 from edalign.core.chain import graph_of
 from edalign.core.encoding import encode_one
 from edalign.core.graph import Graph
@@ -16,24 +14,19 @@ _PADDING = 64
 """Kernels also compute a few columns beyond the end of a sequence."""
 
 
-class Encoding(NamedTuple):
-    problem: Problem
-    scoring: Scoring
-
-
 def encode(
     query: str | EDString,
     target: str | EDString,
     scoring: Scoring,
     alphabet: str,
     options: AlignOptions,
-) -> Encoding:
+) -> Problem:
     ends, is_dna = options.ends, alphabet == "dna"
     across = side_of(graph_of(query, fold=is_dna), is_dna, ends.query_start, ends.query_end)
     down = side_of(graph_of(target, fold=is_dna), is_dna, ends.target_start, ends.target_end)
     weights = make_weights(scoring, alphabet, options.ambiguous, across.symbols, down.symbols)
     check_range(weights.largest * (len(query) + len(target) + _PADDING))
-    return Encoding(Problem(across, down, weights, ends.local, MOVE_ORDERS[options.ties]), scoring)
+    return Problem(across, down, weights, ends.local, MOVE_ORDERS[options.ties])
 
 
 def side_of(graph: Graph, is_dna: bool, free_start: bool, free_end: bool) -> Side:

@@ -4,18 +4,27 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 from importlib import import_module
+from typing import NamedTuple
 
 from edalign.core.alignment import Alignment, Span, Stats, Subproblem
 from edalign.core.records.alphabets import strands_to_try
 from edalign.core.records.record import Record
+from edalign.core.scoring import Scoring
 from edalign.dp.circular import align_circular
 from edalign.dp.decoding import Decoded, decode
-from edalign.dp.encoding import Encoding, encode, reverse_complement_sequence
+from edalign.dp.encoding import encode, reverse_complement_sequence
 from edalign.dp.methods import METHODS, check_shapes
 from edalign.dp.options import AlignOptions
 from edalign.dp.problem import Problem, Solution
 from edalign.native.stopwatch import Stopwatch
 from edalign.progress import Monitor
+
+
+class Encoding(NamedTuple):
+    alphabet: str
+    scoring: Scoring
+    problems: dict[str, Problem]
+    """One for each strand that is asked for."""
 
 
 def align_records(
@@ -27,16 +36,17 @@ def align_records(
         options = options.with_alphabet(_alphabet_of(query, target, options))
         return align_circular(query, target, options, monitor, align_records)
     with Stopwatch(monitor) as watch:
-        alphabet, encodings = encode_records(query, target, options)
-        problems = [encoding.problem for encoding in encodings.values()]
-        solutions = _solve_all(problems, options, monitor)
-        scores = [p.weights.to_score(s.score) for p, s in zip(problems, solutions, strict=True)]
+        alphabet, scoring, problems = encode_records(query, target, options)
+        solutions = _solve_all(list(problems.values()), options, monitor)
+        scores = [
+            p.weights.to_score(s.score) for p, s in zip(problems.values(), solutions, strict=True)
+        ]
         winner = scores.index(max(scores))
-        strand, solution = list(encodings)[winner], solutions.pop(winner)
+        strand, solution = list(problems)[winner], solutions.pop(winner)
         if solution.path is None:
             found = Decoded(_nothing_of(query), _nothing_of(target))
         else:
-            found = decode(encodings[strand], solution.path, query, target, strand)
+            found = decode(problems[strand], solution.path, query, target, strand)
         subproblems = solution.subproblems
         if strand == "-":
             subproblems = tuple(_mirrored(part, found.query.length) for part in subproblems)
@@ -53,21 +63,18 @@ def align_records(
         stats=stats,
         ambiguous_matches=found.ambiguous_matches,
         subproblems=subproblems,
-        scoring=encodings[strand].scoring,
+        scoring=scoring,
     )
 
 
-def encode_records(
-    query: Record, target: Record, options: AlignOptions
-) -> tuple[str, dict[str, Encoding]]:
-    """Return the alphabet, and the problem of each strand that is asked for."""
+def encode_records(query: Record, target: Record, options: AlignOptions) -> Encoding:
     check_shapes(options.method, query.is_solid, target.is_solid)
     alphabet, scoring = _alphabet_of(query, target, options), options.scoring.self_contained()
-    encodings = {}
+    problems = {}
     for strand in strands_to_try(options.strand, alphabet):
         sequence = query.sequence if strand == "+" else reverse_complement_sequence(query.sequence)
-        encodings[strand] = encode(sequence, target.sequence, scoring, alphabet, options)
-    return alphabet, encodings
+        problems[strand] = encode(sequence, target.sequence, scoring, alphabet, options)
+    return Encoding(alphabet, scoring, problems)
 
 
 def _solve_all(problems: list[Problem], options: AlignOptions, monitor: Monitor) -> list[Solution]:

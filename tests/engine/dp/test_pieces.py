@@ -102,7 +102,7 @@ def test_no_optimal_path_loses_more_than_the_bound_allows(small_pieces, monkeypa
     for mode in MODES * (ROUNDS // 2):
         monkeypatch.setattr(pieces, "_KMERS_PER_DIAGONAL", rng.choice([0.2, 2, 20, 500]))
         records = [as_record(text, "") for text in short_pair(rng, 60)]
-        problem = encode_records(*records, random_options(rng, mode))[1]["+"].problem
+        problem = encode_records(*records, random_options(rng, mode)).problems["+"]
         problem = problem.transposed() if rng.random() < 0.5 else problem
         optimum, scores, optimal = optimal_cells(problem)
 
@@ -129,7 +129,7 @@ def test_a_gap_that_breaks_several_pieces_opens_once(gap, scoring, small_pieces,
     parts = [oracles.random_dna(rng, 25) for _ in range(7)]
     pair = "".join(parts), "".join(part + oracles.random_dna(rng, gap) for part in parts)
     options = AlignOptions(scoring=scoring, mode="global", alphabet="dna")
-    problem = encode_records(*(as_record(text, "") for text in pair), options)[1]["+"].problem
+    problem = encode_records(*(as_record(text, "") for text in pair), options).problems["+"]
     optimum, scores, optimal = optimal_cells(problem)
     bound = LowerBound(optimum, probes=np.zeros((1, 3), np.int64))
     cut = pieces._cut(problem, bound, on_rows=True)

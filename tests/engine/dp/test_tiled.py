@@ -66,11 +66,11 @@ def random_tiled_matrix(rng, problem):
 def check_against_matrix(pair, options, solve):
     """Return whether `solve`, given the problem and its score, offered a solution."""
     records = [as_record(text, "") for text in pair]
-    encoding = encode_records(*records, options)[1]["+"]
-    expected = matrix.solve(encoding.problem, options, Monitor())
-    if found := solve(encoding.problem, expected.score):
+    problem = encode_records(*records, options).problems["+"]
+    expected = matrix.solve(problem, options, Monitor())
+    if found := solve(problem, expected.score):
         assert found.score == expected.score
-        assert decode(encoding, found.path, *records) == decode(encoding, expected.path, *records)
+        assert decode(problem, found.path, *records) == decode(problem, expected.path, *records)
     return found is not None
 
 

@@ -10,8 +10,8 @@ from edalign.interface import (
     SEQUENCE_FORMATS,
     THREADS,
     InputOptions,
-    Layout,
     Option,
+    SequenceStyle,
     open_output,
 )
 from edalign_tui.cli import console
@@ -41,7 +41,7 @@ def convert(
     options = InputOptions(msa=msa is not None, **reading)
     with open_output(output) as out:
         records = resolve(given[0], options, notify=console.warn)
-        out.writelines(SEQUENCE_FORMATS[format].render(records, Layout(notation, width)))
+        out.writelines(SEQUENCE_FORMATS[format].render(records, SequenceStyle(notation, width)))
 
 
 _READING = InputOptions.table()
@@ -63,12 +63,14 @@ COMMAND = Command(
         "format": format_option(SEQUENCE_FORMATS),
         "notation": Option(
             str,
-            Layout().notation,
+            SequenceStyle().notation,
             "A{C,G}T, A[C|G]T or {A}{C,G}{T}.",
             NOTATIONS,
             group=OUTPUT,
         ),
-        "width": Option(int, Layout().width, "Wrap lines here; 0 does not.", least=0, group=OUTPUT),
+        "width": Option(
+            int, SequenceStyle().width, "Wrap lines here; 0 does not.", least=0, group=OUTPUT
+        ),
         "output": OUTPUT_FILE,
     },
     ignored={name: RUN_OPTIONS[name] for name in ("db", "no_save", "label", "quiet")}

@@ -16,21 +16,21 @@ _COLUMNS = ("name", "letters", "groups", "sequence")
 _NO_LETTERS = "*\tLN:i:0"
 
 
-class Layout(NamedTuple):
+class SequenceStyle(NamedTuple):
     notation: str = "braces"
     width: int = 0
     """The number of characters on a line, or 0 to put all on one."""
 
 
 class SequenceFormat(NamedTuple):
-    render: Callable[[Iterable[Record], Layout], Iterator[str]]
+    render: Callable[[Iterable[Record], SequenceStyle], Iterator[str]]
     suffix: str
 
 
 def write_sequences(records: Iterable[Record], format: str, out: TextIO) -> None:
     """Write solid records and ED-strings. Only FASTA is wrapped, at the usual width."""
-    layout = Layout(width=_FASTA_WIDTH if format == "fasta" else 0)
-    out.writelines(SEQUENCE_FORMATS[format].render(records, layout))
+    style = SequenceStyle(width=_FASTA_WIDTH if format == "fasta" else 0)
+    out.writelines(SEQUENCE_FORMATS[format].render(records, style))
 
 
 def fasta_lines(header: str, text: str, width: int = _FASTA_WIDTH) -> Iterator[str]:
@@ -121,24 +121,24 @@ def _wrapped(text: str, width: int) -> Iterator[str]:
         yield text[start : start + width] + "\n"
 
 
-def _text(records: Iterable[Record], layout: Layout) -> Iterator[str]:
+def _text(records: Iterable[Record], style: SequenceStyle) -> Iterator[str]:
     """A single ED-string goes bare, as other ED tools read it; several need their names."""
     records = iter(records)
     first = list(islice(records, 2))
     if len(first) == 1:
-        return _wrapped(format_sequence(first[0].sequence, layout.notation), layout.width)
-    return _fasta(chain(first, records), layout)
+        return _wrapped(format_sequence(first[0].sequence, style.notation), style.width)
+    return _fasta(chain(first, records), style)
 
 
-def _fasta(records: Iterable[Record], layout: Layout) -> Iterator[str]:
+def _fasta(records: Iterable[Record], style: SequenceStyle) -> Iterator[str]:
     for record in records:
-        text = format_sequence(record.sequence, layout.notation)
-        yield from fasta_lines(f"{record.name} {record.description}", text, layout.width)
+        text = format_sequence(record.sequence, style.notation)
+        yield from fasta_lines(f"{record.name} {record.description}", text, style.width)
 
 
-def _json(records: Iterable[Record], layout: Layout) -> Iterator[str]:
+def _json(records: Iterable[Record], style: SequenceStyle) -> Iterator[str]:
     for record in records:
-        data = {"kind": "sequence", **_summary(record, layout)}
+        data = {"kind": "sequence", **_summary(record, style)}
         if origin := record.origin:
             end = origin.start + len(record.reference)
             data["reference"] = {"name": origin.contig, "start": origin.start, "end": end}
@@ -149,19 +149,19 @@ def _json(records: Iterable[Record], layout: Layout) -> Iterator[str]:
         yield json.dumps(data) + "\n"
 
 
-def _tsv(records: Iterable[Record], layout: Layout) -> Iterator[str]:
-    rows = (tsv_line(_summary(record, layout).values()) for record in records)
+def _tsv(records: Iterable[Record], style: SequenceStyle) -> Iterator[str]:
+    rows = (tsv_line(_summary(record, style).values()) for record in records)
     return chain([tsv_line(_COLUMNS), *islice(rows, 1)], rows)
 
 
-def _summary(record: Record, layout: Layout) -> dict[str, Any]:
+def _summary(record: Record, style: SequenceStyle) -> dict[str, Any]:
     sequence = record.sequence
     groups = 0 if isinstance(sequence, str) else sequence.group_count
-    values = record.name, len(record), groups, format_sequence(sequence, layout.notation)
+    values = record.name, len(record), groups, format_sequence(sequence, style.notation)
     return dict(zip(_COLUMNS, values, strict=True))
 
 
-def _gfa(records: Iterable[Record], _: Layout) -> Iterator[str]:
+def _gfa(records: Iterable[Record], _: SequenceStyle) -> Iterator[str]:
     return gfa_lines((record, [(record.name, ())]) for record in records)
 
 

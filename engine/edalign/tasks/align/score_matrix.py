@@ -141,18 +141,18 @@ def _matrices(query: Record, target: Record, options: AlignOptions) -> Iterator[
 
     check_matrix(options)
     require_matrix(query, target)
-    alphabet, encodings = encode_records(query, target, options)
-    for strand, encoding in encodings.items():
-        arrows = Arrows(encoding.problem, Monitor(), keep_scores=True)
-        to_score = encoding.problem.weights.to_score
+    alphabet, scoring, problems = encode_records(query, target, options)
+    for strand, problem in problems.items():
+        arrows = Arrows(problem, Monitor(), keep_scores=True)
+        to_score = problem.weights.to_score
         yield ScoreMatrix(
             names=(query.name, target.name),
-            query=encoding.problem.query.graph.letters,
+            query=problem.query.graph.letters,
             target=target.letters,
             strand=strand,
             mode=options.ends.mode,
             alphabet=alphabet,
-            scoring=encoding.scoring,
+            scoring=scoring,
             score=to_score(arrows.best),
             optimal_count=arrows.count(),
             scores=tuple(tuple(map(to_score, row)) for row in arrows.scores.tolist()),

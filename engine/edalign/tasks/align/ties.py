@@ -11,6 +11,7 @@ from edalign.core.records.coerce import SequenceLike
 from edalign.core.records.record import Record
 from edalign.core.symptoms import warn_of_run
 from edalign.dp.options import AlignOptions
+from edalign.dp.problem import Problem
 from edalign.errors import MemoryBudgetError, OptionError
 from edalign.progress import CancelFlag, Monitor, ProgressCallback
 from edalign.tasks.align.arguments import checked_pair
@@ -18,7 +19,6 @@ from edalign.text import format_size
 
 if TYPE_CHECKING:
     from edalign.dp.arrows import Arrows
-    from edalign.dp.encoding import Encoding
 
 ALL_OPTIMAL = Option(
     int,
@@ -106,12 +106,12 @@ def tied_records(
         return (replace(first, optimal_count=1),)
     found, total, cells = [first], 0, 0
     with Stopwatch(monitor) as watch:
-        for strand, encoding in encode_records(query, target, options)[1].items():
-            arrows = Arrows(encoding.problem, monitor)
-            cells += encoding.problem.cells
-            if encoding.problem.weights.to_score(arrows.best) == first.score:
+        for strand, problem in encode_records(query, target, options).problems.items():
+            arrows = Arrows(problem, monitor)
+            cells += problem.cells
+            if problem.weights.to_score(arrows.best) == first.score:
                 total += arrows.count()
-                for other in islice(_others(first, strand, encoding, arrows), count - len(found)):
+                for other in islice(_others(first, strand, problem, arrows), count - len(found)):
                     found.append(other)
                     monitor.report("listing ties", len(found), min(count, total))
             del arrows  # The budget has room for one matrix.
@@ -128,7 +128,7 @@ def tied_records(
 
 
 def _others(
-    first: Alignment, strand: str, encoding: "Encoding", arrows: "Arrows"
+    first: Alignment, strand: str, problem: Problem, arrows: "Arrows"
 ) -> Iterator[Alignment]:
     """Yield the alignments of one strand, but for `first`, which is charged with all the work."""
     from edalign.dp.decoding import decode
@@ -136,7 +136,7 @@ def _others(
     like = replace(first, strand=strand, subproblems=(), stats=Stats(first.stats.cells, 0))
     known = first.strand, _moves_with_overhangs(first)
     for path in arrows.paths():
-        found = decode(encoding, path, first.query.record, first.target.record, strand)
+        found = decode(problem, path, first.query.record, first.target.record, strand)
         other = replace(like, **found._asdict())
         if (strand, _moves_with_overhangs(other)) != known:
             yield other

@@ -131,9 +131,8 @@ class AlignmentMeasure(Measure):
         peak_bytes = int(found["peak_bytes"].max())
         if self._options.score_only:
             return -found["score"], peak_bytes
-        spans = sum(found[f"{side}_end"] - found[f"{side}_start"] for side in ("query", "target"))
         columns = found["columns"]
-        edits = columns - (spans - columns - found["mismatches"])
+        edits = columns - (table.paired_letters() - found["mismatches"])
         has_letters = self._records.lengths[pairs].any(axis=0)
         return np.where(columns, edits / np.maximum(columns, 1), has_letters), peak_bytes
 

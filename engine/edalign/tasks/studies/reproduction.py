@@ -181,7 +181,7 @@ def _row_peak(pair: _RecordPair, method: str, monitor: Monitor) -> int:
     from edalign.dp.tree.survivor import SurvivorTree
 
     options = AlignOptions(method=method)
-    problem = encode_records(*pair, options)[1]["+"].problem
+    problem = encode_records(*pair, options).problems["+"]
     tree, peak = SurvivorTree(problem, options, height=1), 0
     for row in tree.grow():
         monitor.report(f"{method}, row by row", row, len(pair[1]), tree.nodes)

@@ -15,11 +15,10 @@ from edalign.core.records.record import Record
 from edalign.core.weights import letters_of
 from edalign.dp.methods import METHODS
 from edalign.dp.options import AlignOptions
-from edalign.dp.problem import Side
+from edalign.dp.problem import Problem, Side
 from edalign.errors import OptionError, check_choice
 
 if TYPE_CHECKING:
-    from edalign.dp.encoding import Encoding
     from edalign.dp.tree.survivor import SurvivorTree
 
 DRAWN_METHODS = tuple(name for name in METHODS if METHODS[name].module in ("matrix", "tree"))
@@ -90,23 +89,23 @@ def grow_tree(query: Record, target: Record, options: AlignOptions) -> TreeGrowt
     from edalign.dp.pair import encode_records
 
     check_choice("method with a tree", options.method, DRAWN_METHODS)
-    encodings = list(encode_records(query, target, options)[1].values())
+    problems = list(encode_records(query, target, options).problems.values())
     if not query.is_solid:
         raise OptionError("a tree has the query across its columns, so that cannot be an ED-string")
-    problem = encodings[0].problem
+    problem = problems[0]
     if not is_drawable(problem.cells, len(problem.target.codes)):
         raise OptionError(
             f"a tree is drawn for at most {MOST_DRAWN_CELLS:,} cells and {MOST_DRAWN_ROWS} rows; "
             "choose shorter sequences, or a region of each"
         )
-    strands = [_grow_strand(encoding, options) for encoding in encodings]
+    strands = [_grow_strand(one, options) for one in problems]
     return max(strands, key=lambda strand: strand[0])[1]
 
 
-def _grow_strand(encoding: "Encoding", options: AlignOptions) -> tuple[float, TreeGrowth]:
+def _grow_strand(problem: Problem, options: AlignOptions) -> tuple[float, TreeGrowth]:
     from edalign.dp.tree.survivor import SurvivorTree
 
-    tree = SurvivorTree(encoding.problem, options, height=1)
+    tree = SurvivorTree(problem, options, height=1)
     states = [_state(tree, row, tree.best_leaf) for row in tree.grow()]
     end, leaf = tree.find_end()
     # A group that closes the target is joined after its last row.
@@ -117,12 +116,12 @@ def _grow_strand(encoding: "Encoding", options: AlignOptions) -> tuple[float, Tr
     del states[-2]
     growth = TreeGrowth(
         method=options.method,
-        query=_letters(encoding.problem.query),
-        target=_letters(encoding.problem.target),
-        alternatives=_alternatives(encoding.problem.target),
+        query=_letters(problem.query),
+        target=_letters(problem.target),
+        alternatives=_alternatives(problem.target),
         snapshots=tuple(map(_snapshot, states)),
     )
-    return encoding.problem.weights.to_score(end.score), growth
+    return problem.weights.to_score(end.score), growth
 
 
 def _state(tree: "SurvivorTree", row: int, best: int) -> _TreeState:

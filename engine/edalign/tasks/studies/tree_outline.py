@@ -39,8 +39,8 @@ class TreeOutliner:
     def __init__(self, query: Record, target: Record, options: AlignOptions) -> None:
         if not query.is_solid or options.strand == "both":
             raise OptionError("a tree is drawn for one strand of a query that is not an ED-string")
-        (encoding,) = encode_records(query, target, options)[1].values()
-        self._problem = problem = encoding.problem
+        (problem,) = encode_records(query, target, options).problems.values()
+        self._problem = problem
         self.columns, self.rows = len(problem.query.codes), len(problem.target.codes)
         spacing = max(max(self.columns, self.rows) // _PIECES_PER_SIDE, 1)
         self._options = replace(options, method="branching", max_subproblem=spacing)

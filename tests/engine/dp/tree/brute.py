@@ -18,7 +18,7 @@ def records(query, target) -> tuple[Record, Record]:
 
 
 def problem_of(query, target, options):
-    return encode_records(*records(query, target), options)[1]["+"].problem
+    return encode_records(*records(query, target), options).problems["+"]
 
 
 class FullTree:

@@ -8,7 +8,7 @@ import pytest
 from edalign import EDString, Record
 from edalign.core.records.coerce import as_record
 from edalign.core.records.notation import NOTATIONS, simplest
-from edalign.io.write.records import SEQUENCE_FORMATS, Layout, write_sequences
+from edalign.io.write.records import SEQUENCE_FORMATS, SequenceStyle, write_sequences
 from tests.engine.io.read.samples import load
 
 
@@ -40,8 +40,8 @@ def test_peptides_with_a_lone_e_read_back_as_they_were_written(format, notation)
     for _ in range(300):
         sequences = [random_peptide(random) for _ in range(random.randint(1, 3))]
         records = [Record(f"p{number}", one) for number, one in enumerate(sequences)]
-        layout = Layout(notation, width=random.choice([0, 1, 2, 7, 60]))
-        text = "".join(SEQUENCE_FORMATS[format].render(records, layout))
+        style = SequenceStyle(notation, width=random.choice([0, 1, 2, 7, 60]))
+        text = "".join(SEQUENCE_FORMATS[format].render(records, style))
         assert read_back(text, format) == sequences, text
 
 
