@@ -1,14 +1,11 @@
 """What a multiple alignment returns."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 
 from edalign.core.fields import JsonFields
-from edalign.core.records.record import Record
 from edalign.core.scoring import Score, Scoring
 from edalign.errors import check_choice
-from edalign.io.variants.msa import msa_record
-from edalign.tasks.msa.rows import ColumnSummary, summarise
+from edalign.tasks.msa.rows import AlignedRows
 from edalign.tasks.msa.writers import FORMATS, interleaved_lines
 from edalign.text import escape_controls, plural
 
@@ -29,7 +26,7 @@ class MultipleStats:
 
 
 @dataclass(frozen=True)
-class MultipleAlignment(JsonFields):
+class MultipleAlignment(AlignedRows, JsonFields):
     """Aligned rows in the order of the input, and their score.
 
     `score` is the sum of pairs: the score of the pairwise alignment that two rows make under
@@ -43,13 +40,6 @@ class MultipleAlignment(JsonFields):
         "tree_order", "scoring", "stats",
     )  # fmt: skip
 
-    names: tuple[str, ...]
-    rows: tuple[str, ...] = field(repr=False)
-    """They are equally long, with `-` in the gaps."""
-    descriptions: tuple[str, ...] = field(repr=False)
-    alphabet: str
-    reversed: tuple[int, ...]
-    """The indices of the rows that are the reverse complement of their input."""
     score: Score
     method: str
     mode: str
@@ -57,23 +47,6 @@ class MultipleAlignment(JsonFields):
     tree_order: tuple[int, ...] = field(repr=False)
     """The indices of all rows, with similar ones together."""
     stats: MultipleStats = field(compare=False, repr=False)
-
-    @property
-    def width(self) -> int:
-        return len(self.rows[0])
-
-    @property
-    def consensus(self) -> str:
-        """A row with the commonest letter of each column, or `-` where most rows have a gap."""
-        return self.summary.consensus
-
-    @cached_property
-    def summary(self) -> ColumnSummary:
-        return summarise(self.rows, self.alphabet)
-
-    def to_record(self, name: str = "alignment") -> Record:
-        """Return one ED-string that spells every row, to use as a query or a target."""
-        return msa_record(name, self.rows)
 
     def describe_score(self) -> str:
         return f"{self.score:,} ({METHODS[self.method]})"

@@ -1,6 +1,8 @@
-"""What each column of some aligned rows holds: its consensus, and how well the rows agree."""
+"""Aligned rows, and what each column holds: its consensus, and how well the rows agree."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +10,8 @@ from numpy.typing import NDArray
 
 from edalign.core.arrays import Bytes, Integers
 from edalign.core.records.alphabets import UNKNOWN
-from edalign.io.variants.msa import GAP_LETTER, letter_grid
+from edalign.core.records.record import Record
+from edalign.io.variants.msa import GAP_LETTER, letter_grid, msa_record
 
 _CELLS_AT_ONCE = 1 << 18
 
@@ -22,6 +25,35 @@ class ColumnSummary(NamedTuple):
     """The share of the rows that have that."""
     variable: NDArray[np.intp]
     """The columns in which two rows differ."""
+
+
+@dataclass(frozen=True)
+class AlignedRows:
+    """Equally long rows, with `-` in the gaps. This is all that the writers know of a result."""
+
+    names: tuple[str, ...]
+    rows: tuple[str, ...] = field(repr=False)
+    descriptions: tuple[str, ...] = field(repr=False)
+    alphabet: str
+    reversed: tuple[int, ...]
+    """The indices of the rows that are the reverse complement of their input."""
+
+    @property
+    def width(self) -> int:
+        return len(self.rows[0])
+
+    @property
+    def consensus(self) -> str:
+        """A row with the commonest letter of each column, or `-` where most rows have a gap."""
+        return self.summary.consensus
+
+    @cached_property
+    def summary(self) -> ColumnSummary:
+        return _summarise(self.rows, self.alphabet)
+
+    def to_record(self, name: str = "alignment") -> Record:
+        """Return one ED-string that spells every row, to use as a query or a target."""
+        return msa_record(name, self.rows)
 
 
 def letter_span(row: str) -> slice:
@@ -44,7 +76,7 @@ def count_in_columns(grid: Bytes, values: Sequence[int]) -> Integers:
     return counts
 
 
-def summarise(rows: Sequence[str], alphabet: str) -> ColumnSummary:
+def _summarise(rows: Sequence[str], alphabet: str) -> ColumnSummary:
     width, unknown = len(rows[0]), ord(UNKNOWN.get(alphabet, " "))
     symbols = np.array(sorted({GAP_LETTER, unknown, *map(ord, set().union(*rows))}), np.uint8)
     # The gaps before and after a row become a byte that is not counted.

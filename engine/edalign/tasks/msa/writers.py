@@ -1,44 +1,41 @@
 """The output formats of a multiple alignment."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from edalign.core.records.notation import format_sequence
 from edalign.io.output import JSON_LINES, OutputFormat
 from edalign.io.variants.msa import row_choices
 from edalign.io.write.plain import simple_format
 from edalign.io.write.records import as_label, fasta_lines, gfa_lines
+from edalign.tasks.msa.rows import AlignedRows
 from edalign.text import UniqueNames, escape_controls, plural
-
-if TYPE_CHECKING:
-    from edalign.tasks.msa.result import MultipleAlignment
 
 _COLUMNS_PER_LINE = 60
 _PHYLIP_NAME_WIDTH = 10
 _TURNED = "(reverse complement)"
 
 
-def _labels(alignment: "MultipleAlignment", least: int = 0) -> list[str]:
+def _labels(alignment: AlignedRows, least: int = 0) -> list[str]:
     """Return the names as distinct words, padded to one width. They are never cut."""
     labels = list(map(UniqueNames().new, map(as_label, alignment.names)))
     width = max(least, *map(len, labels))
     return [label.ljust(width) for label in labels]
 
 
-def _descriptions(alignment: "MultipleAlignment") -> list[str]:
+def _descriptions(alignment: AlignedRows) -> list[str]:
     descriptions = list(alignment.descriptions)
     for index in alignment.reversed:
         descriptions[index] = f"{descriptions[index]} {_TURNED}".lstrip()
     return descriptions
 
 
-def _fasta(alignment: "MultipleAlignment") -> Iterator[str]:
+def _fasta(alignment: AlignedRows) -> Iterator[str]:
     rows = zip(alignment.names, _descriptions(alignment), alignment.rows, strict=True)
     for name, description, row in rows:
         yield from fasta_lines(f"{name} {description}", row)
 
 
-def interleaved_lines(alignment: "MultipleAlignment") -> Iterator[str]:
+def interleaved_lines(alignment: AlignedRows) -> Iterator[str]:
     """Under each group of lines, a star marks the columns where all rows have one letter."""
     labels = _labels(alignment)
     for start in range(0, alignment.width, _COLUMNS_PER_LINE):
@@ -49,16 +46,16 @@ def interleaved_lines(alignment: "MultipleAlignment") -> Iterator[str]:
         yield from map("{}    {}\n".format, [*labels, " " * len(labels[0])], [*pieces, stars])
 
 
-def _text(alignment: "MultipleAlignment") -> Iterator[str]:
+def _text(alignment: AlignedRows) -> Iterator[str]:
     yield f"{alignment}\n"
 
 
-def _clustal(alignment: "MultipleAlignment") -> Iterator[str]:
+def _clustal(alignment: AlignedRows) -> Iterator[str]:
     yield "CLUSTAL multiple sequence alignment by edalign\n\n"
     yield from interleaved_lines(alignment)
 
 
-def _stockholm(alignment: "MultipleAlignment") -> Iterator[str]:
+def _stockholm(alignment: AlignedRows) -> Iterator[str]:
     labels = _labels(alignment)
     yield "# STOCKHOLM 1.0\n"
     for label, description in zip(labels, _descriptions(alignment), strict=True):
@@ -68,22 +65,22 @@ def _stockholm(alignment: "MultipleAlignment") -> Iterator[str]:
     yield "//\n"
 
 
-def _phylip(alignment: "MultipleAlignment") -> Iterator[str]:
+def _phylip(alignment: AlignedRows) -> Iterator[str]:
     """This is relaxed PHYLIP, which strict readers take too if no name has over ten letters."""
     yield f" {len(alignment.rows)} {alignment.width}\n"
     yield from map("{} {}\n".format, _labels(alignment, _PHYLIP_NAME_WIDTH), alignment.rows)
 
 
-def _eds(alignment: "MultipleAlignment") -> Iterator[str]:
+def _eds(alignment: AlignedRows) -> Iterator[str]:
     yield f"{format_sequence(alignment.to_record().sequence)}\n"
 
 
-def _gfa(alignment: "MultipleAlignment") -> Iterator[str]:
+def _gfa(alignment: AlignedRows) -> Iterator[str]:
     paths = list(zip(alignment.names, row_choices(alignment.rows), strict=True))
     return gfa_lines([(alignment.to_record(), paths)])
 
 
-def _consensus(alignment: "MultipleAlignment") -> Iterator[str]:
+def _consensus(alignment: AlignedRows) -> Iterator[str]:
     header = f"consensus of {plural(len(alignment.rows), 'row')}"
     return fasta_lines(header, alignment.consensus.replace("-", ""))
 
