@@ -7,7 +7,7 @@ from math import log10
 from edalign.core.records.naming import spell_alleles
 from edalign.core.records.record import Record
 from edalign.io.output import JSON_LINES, OutputFormat
-from edalign.io.write.plain import BedRow, bed_format, text_format, tsv_format
+from edalign.io.write.plain import BedRow, bed_format, simple_format, text_format, tsv_format
 from edalign.tasks.motifs.motif import BASES
 from edalign.tasks.motifs.result import FoundMotif, MotifScan
 
@@ -44,13 +44,12 @@ def _found_bed_rows(found: FoundMotif) -> Iterator[BedRow]:
         yield site.name, site.start, site.end, found.consensus, site.mismatches, site.strand
 
 
-def _jaspar(results: Iterable[FoundMotif], _: Sequence[Record]) -> Iterator[str]:
-    for motif in (found.motif for found in results):
-        cells = [[f"{count:.10g}" for count in column] for column in motif.counts]
-        width = max(len(cell) for column in cells for cell in column)
-        yield f">{motif.name}\n"
-        for base, row in zip(BASES, zip(*cells, strict=True), strict=True):
-            yield f"{base} [ {' '.join(cell.rjust(width) for cell in row)} ]\n"
+def _jaspar(found: FoundMotif) -> Iterator[str]:
+    cells = [[f"{count:.10g}" for count in column] for column in found.motif.counts]
+    width = max(len(cell) for column in cells for cell in column)
+    yield f">{found.motif.name}\n"
+    for base, row in zip(BASES, zip(*cells, strict=True), strict=True):
+        yield f"{base} [ {' '.join(cell.rjust(width) for cell in row)} ]\n"
 
 
 def _meme(results: Iterable[FoundMotif], _: Sequence[Record]) -> Iterator[str]:
@@ -77,6 +76,6 @@ FIND_FORMATS = {
     "json": JSON_LINES,
     "tsv": tsv_format(_FOUND_COLUMNS, _found_rows),
     "bed": bed_format(_found_bed_rows),
-    "jaspar": OutputFormat(_jaspar, suffix="jaspar", joinable=True),
+    "jaspar": simple_format(_jaspar, suffix="jaspar", joinable=True),
     "meme": OutputFormat(_meme, suffix="meme"),
 }

@@ -12,7 +12,7 @@ from edalign.core.records.notices import Notify, warn
 from edalign.core.records.record import Record
 from edalign.errors import InputError
 from edalign.io.output import JSON_LINES, OutputFormat
-from edalign.io.write.plain import text_format
+from edalign.io.write.plain import simple_format, text_format
 from edalign.progress import CancelFlag, Monitor, ProgressCallback
 from edalign.text import align_columns, labelled, plural, tsv_line
 
@@ -212,14 +212,13 @@ def _doubt(texts: list[str], substrings: Iterable[str]) -> str | None:
     return None
 
 
-def _tsv(results: Iterable[SuffixTable | CommonSubstrings], _: Sequence[Record]) -> Iterator[str]:
-    for result in results:
-        yield tsv_line((Suffix if isinstance(result, SuffixTable) else Occurrence)._fields)
-        yield from map(tsv_line, result.rows())
+def _tsv(result: SuffixTable | CommonSubstrings) -> Iterator[str]:
+    yield tsv_line((Suffix if isinstance(result, SuffixTable) else Occurrence)._fields)
+    yield from map(tsv_line, result.rows())
 
 
 FORMATS: dict[str, OutputFormat] = {
     "text": text_format(lambda result: [str(result)]),
     "json": JSON_LINES,
-    "tsv": OutputFormat(_tsv, suffix="tsv"),
+    "tsv": simple_format(_tsv, suffix="tsv"),
 }
