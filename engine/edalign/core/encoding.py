@@ -14,7 +14,7 @@ from edalign.core.arrays import Codes, Integers
 from edalign.core.graph import Graph, Layout, join_layouts
 from edalign.core.records.alphabets import reverse_complement
 from edalign.core.texts import NEWLINE, Texts
-from edalign.native.jit import kernel
+from edalign.native.jit import int64, kernel
 from edalign.native.simd import VECTOR_BYTES, lanes, lanes_above, load, splat, store, where_equal
 
 QUERY_SENTINEL, TARGET_SENTINEL = 126, 127
@@ -192,12 +192,14 @@ def _code_by_table(text: Codes, table: Codes, ends: Integers) -> None:
     """Code the text in place, and note its first line ends. A vector of bases is done at once."""
     found, one = 0, splat(text, 1)
     for start in range(0, len(text), lanes(text)):
-        letters = coded = load(text, start)
-        is_base = splat(text, 0)
+        # Once the ends are found, a line end is like any other letter.
+        letters, coded = load(text, start), splat(text, table[NEWLINE])
+        is_done = splat(text, int64(found == len(ends)))
+        is_known = where_equal(letters, splat(text, NEWLINE), is_done, splat(text, 0))
         for base in _BASE_BYTES:
             coded = where_equal(letters, splat(text, base), splat(text, table[base]), coded)
-            is_base = where_equal(letters, splat(text, base), one, is_base)
-        if not lanes_above(one, is_base):
+            is_known = where_equal(letters, splat(text, base), one, is_known)
+        if not lanes_above(one, is_known):
             store(text, start, coded)
             continue
         for place in range(start, start + lanes(text)):

@@ -203,7 +203,9 @@ class IndexedSource:
         return self._strands(target.letters)
 
     def _strands(self, letters: str) -> list[Codes]:
-        return strand_codes([letters], self.source.alphabet, TARGET_SENTINEL, "+-")
+        """BpMatch reads the target backwards too, even for direct segments alone."""
+        strands = "+-" if self._method == "bpgraph" else "+-"[: self._strand_count]
+        return strand_codes([letters], self.source.alphabet, TARGET_SENTINEL, strands)
 
     def _prepare(
         self, strands: list[Codes], shortest: int, monitor: Monitor

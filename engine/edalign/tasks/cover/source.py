@@ -8,6 +8,8 @@ from itertools import accumulate
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.corpus import as_letters, distinct_letters
+from edalign.core.records.alphabets import odd_letters
 from edalign.core.records.notices import Notify
 from edalign.core.records.record import Record
 from edalign.core.records.run_alphabet import RunAlphabet, choose_alphabet
@@ -21,6 +23,7 @@ MOST_LETTERS = 2**31 - 64
 
 _SIZES = {"dna": 4, "protein": 20}
 _MOST_AMBIGUOUS_SHARE = 0.05
+_WORTH_LISTING = 1 << 16
 
 
 class CoverSource:
@@ -80,8 +83,14 @@ def covering_alphabet(
     """Return the alphabet of `records`: the source, and the target if there is only one."""
     alphabet = choose_alphabet(asked, records, notify=notify)
     alphabet.chosen_for = "the source"
-    alphabet.require(records)
+    alphabet.require(record for record in records if _may_be_odd(record.letters, alphabet.name))
     return alphabet
+
+
+def _may_be_odd(letters: str, alphabet: str) -> bool:
+    """Listing the distinct letters of a genome takes a tenth of the time of screening them."""
+    is_short = len(letters) < _WORTH_LISTING
+    return is_short or bool(odd_letters(distinct_letters(as_letters(letters)), alphabet))
 
 
 def doubt_dna(records: Sequence[Record]) -> str | None:

@@ -91,6 +91,12 @@ def test_a_tiny_covering_is_the_same_from_kmers_and_from_the_graph(monkeypatch):
         assert results[0] == results[1], seed
 
 
+def test_a_stray_letter_is_found_however_long_the_source_is():
+    for copies in 10, 100_000:
+        with pytest.raises(edalign.InputError, match="not in the dna alphabet"):
+            edalign.cover("ACGT" * copies + "E", "ACGT", alphabet="dna")
+
+
 def iterations_of(result):
     return result.stats.iterations and astuple(result.stats.iterations)
 
