@@ -66,7 +66,7 @@ class Circle:
         return Cutter(self.record, twice=True)
 
     def a_turn_after(self, cut: Cut) -> Cut:
-        return cut._replace(segment=cut.segment + self._segments)
+        return Cut(cut.segment + self._segments, cut.alternative, cut.offset)
 
     def cut_before(self, letter: int) -> Cut:
         """`letter` counts those of all alternatives, so each rotation has a letter of its own."""

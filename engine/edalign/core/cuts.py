@@ -62,7 +62,7 @@ class Cutter:
     def shortest_offsets(self) -> list[int]:
         """Where each segment starts in the shortest spelling."""
         if self.record.is_solid:
-            return self.offsets
+            return self.sequence.bounds.tolist()
         shortest = np.minimum.reduceat(np.diff(self.sequence.bounds), self.sequence.firsts[:-1])
         return [0, *shortest.cumsum().tolist()]
 
@@ -104,7 +104,7 @@ class Cutter:
         return range(bounds.item(piece), bounds.item(piece + 1))
 
     def letters(self, places: range) -> str:
-        text, size = self.sequence.letters, len(self.sequence)
+        text, size = self.sequence.letters, len(self.sequence.letters)
         again = text[max(places.start - size, 0) : max(places.stop - size, 0)]
         return text[places.start : places.stop] + again
 
@@ -143,8 +143,8 @@ class Window:
     def _sequence(self) -> str | EDString:
         sequence, head, tail = self._cutter.sequence, self._head, self._tail
         firsts = sequence.firsts[self._whole.start : self._whole.stop + 1]
-        bounds = sequence.bounds[firsts[0] : firsts[-1] + 1]
-        parts = head, range(bounds[0], bounds[-1]), tail
+        bounds = sequence.bounds[firsts.item(0) : firsts.item(-1) + 1]
+        parts = head, range(bounds.item(0), bounds.item(-1)), tail
         letters = "".join(map(self._cutter.letters, parts))
         if len(bounds) == len(firsts):
             return letters
