@@ -41,8 +41,8 @@ class Recorder:
     another process has the lock, rows wait in memory. After any other trouble the recorder warns
     once and does nothing more. A run that already has an id is continued.
 
-    With `threads` of its own, it packs records and does the saves of `tick` while the caller goes
-    on. Only one thread may call it, and that one gets the warning.
+    Of any `threads` of its own, one does the saves of `tick` and the others pack records, while
+    the caller goes on. Only one thread may call it, and that one gets the warning.
     """
 
     def __init__(
@@ -57,8 +57,8 @@ class Recorder:
         self._paged_rows = run.row_count
         self._saved_bytes = self.added_bytes = 0
         self._last_try = time.monotonic()
-        self._threads = threads
-        self._pool = ThreadPoolExecutor(threads + 1) if threads else None
+        self._packers = max(threads - 1, 0)
+        self._pool = ThreadPoolExecutor(threads) if threads else None
         self._uncounted: deque[Future[Bundle]] = deque()
         self._under_way: tuple[_Save, Future[int]] | None = None
 
@@ -66,10 +66,11 @@ class Recorder:
         """Keep a bundle of an input's records from index `first` on, before any row uses them."""
         if self.broken:
             return
-        self._bundles.append((role, first, packing := self._begin(pack_bundle, records)))
+        packing = _begin(self._pool if self._packers else None, pack_bundle, records)
+        self._bundles.append((role, first, packing))
         self._uncounted.append(packing)
         # A fixed lag keeps `added_bytes` the same from run to run.
-        if len(self._uncounted) > _BUNDLES_PER_THREAD * self._threads:
+        if len(self._uncounted) > _BUNDLES_PER_THREAD * self._packers:
             self.added_bytes += len(self._uncounted.popleft().result().data)
         if self._waiting_bytes > _SAVE_BYTES:
             self.tick()
@@ -110,25 +111,12 @@ class Recorder:
     def _waiting_bytes(self) -> int:
         return self.added_bytes - self._saved_bytes
 
-    def _begin(self, work: Callable[..., Value], *arguments: Any) -> Future[Value]:
-        if self._pool:
-            try:
-                return self._pool.submit(work, *arguments)
-            except RuntimeError as error:
-                raise EdalignError(f"{error}; lower --threads") from None
-        done: Future[Value] = Future()
-        try:
-            done.set_result(work(*arguments))
-        except StoreError as error:
-            done.set_exception(error)
-        return done
-
     def _start_save(self, wait: float) -> None:
         if not self.broken:
             self._close_page()
             self.run.row_count = self._paged_rows
             save = _Save(deepcopy(self.run), self._bundles.copy(), self._pages.copy())
-            self._under_way = save, self._begin(self._write, save, wait)
+            self._under_way = save, _begin(self._pool, self._write, save, wait)
 
     def _write(self, save: _Save, wait: float) -> int:
         bundles = [(role, first, packing.result()) for role, first, packing in save.bundles]
@@ -169,3 +157,20 @@ class Recorder:
         # This too is one statement with no call in it.
         self._pages, self._rows, self._paged_rows = [*self._pages, page], [], page["first"] + count
         self.added_bytes += len(data)
+
+
+def _begin(
+    pool: ThreadPoolExecutor | None, work: Callable[..., Value], *arguments: Any
+) -> Future[Value]:
+    """With no pool, the work is done at once."""
+    if pool:
+        try:
+            return pool.submit(work, *arguments)
+        except RuntimeError as error:
+            raise EdalignError(f"{error}; lower --threads") from None
+    done: Future[Value] = Future()
+    try:
+        done.set_result(work(*arguments))
+    except StoreError as error:
+        done.set_exception(error)
+    return done

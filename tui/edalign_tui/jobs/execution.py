@@ -7,7 +7,6 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
 from functools import cache
-from math import ceil
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
@@ -39,7 +38,8 @@ if TYPE_CHECKING:
     from edalign_storage.store import Store
 
 _LONGEST_NAME = 40
-_WORKERS_PER_PACKER = 4
+_WORKERS_PER_PACKER = 3
+"""For fewer, the main thread keeps up, and another would only take turns at the GIL."""
 _FIRST_WAIT = 2.0
 """Seconds to wait for a locked history before starting. The run is saved later if it can be."""
 
@@ -73,7 +73,7 @@ class Execution:
             self.run = replace(resumed, status=RUNNING, error="", notices=[])
         threads = self.job.parameters.get("threads") or 1
         is_long = any(given.count is None for given in job.inputs.values())
-        helpers = ceil(threads / _WORKERS_PER_PACKER) if is_long and threads > 1 else 0
+        helpers = 1 + threads // _WORKERS_PER_PACKER if is_long and threads > 1 else 0
         self._saves_first = needs_id or not helpers
         apart = isinstance(store, UnopenedStore) and not self._saves_first
         saver = Saver(store.path, apart) if store else None
