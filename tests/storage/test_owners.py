@@ -39,7 +39,7 @@ def test_a_process_is_alive_however_silent_until_it_ends(child):
 def test_a_run_whose_process_id_was_reused_is_killed_and_can_go_on(store, child, monkeypatch):
     reused = f"{child[1].partition(':')[0]}:{os.getpid()}"
     with monkeypatch.context() as patch:
-        patch.setattr("edalign_storage.tables.this_process", lambda: reused)
+        patch.setattr("edalign_storage.recorder.this_process", lambda: reused)
         run_id = save(store, status="running")
     assert store.run(run_id).status == store.runs()[0].status == "killed"
     (run := store.run(run_id)).status = "running"
