@@ -57,7 +57,7 @@ class Recorder:
         self._paged_rows = run.row_count
         self._saved_bytes = self.added_bytes = 0
         self._last_try = time.monotonic()
-        self._packers = max(threads - 1, 0)
+        self._threads = threads
         self._pool = ThreadPoolExecutor(threads) if threads else None
         self._uncounted: deque[Future[Bundle]] = deque()
         self._under_way: tuple[_Save, Future[int]] | None = None
@@ -66,11 +66,13 @@ class Recorder:
         """Keep a bundle of an input's records from index `first` on, before any row uses them."""
         if self.broken:
             return
-        packing = _begin(self._pool if self._packers else None, pack_bundle, records)
+        # Until the first save its thread is free, and can pack a reference while numba loads.
+        is_aside = self._threads > 1 or not (self.run.id or self._under_way)
+        packing = _begin(self._pool if is_aside else None, pack_bundle, records)
         self._bundles.append((role, first, packing))
         self._uncounted.append(packing)
         # A fixed lag keeps `added_bytes` the same from run to run.
-        if len(self._uncounted) > _BUNDLES_PER_THREAD * self._packers:
+        if len(self._uncounted) > _BUNDLES_PER_THREAD * self._threads:
             self.added_bytes += len(self._uncounted.popleft().result().data)
         if self._waiting_bytes > _SAVE_BYTES:
             self.tick()

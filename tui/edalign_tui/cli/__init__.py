@@ -21,7 +21,7 @@ def _tune_process_once() -> None:
     atexit.register(gc.freeze)
     # Looking for garbage as often as usual would take a fifth of the time of the imports.
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
-    # Workers need the GIL for moments between kernels, and must not wait long behind an import.
+    # Workers need the GIL for moments between kernels, and should not wait long for it.
     sys.setswitchinterval(_SWITCH_SECONDS)
     # Once glibc has freed this much at once, it keeps freed memory, so blocks need no new pages.
     bytes(_LARGEST_KEPT)
