@@ -204,12 +204,12 @@ class Alignments(Sequence[Alignment]):
     @classmethod
     def join(cls, parts: Sequence["Alignments"]) -> "Alignments":
         sides, columns = [], {}
-        for name, blocks in (
+        for name, sets in (
             ("query", [p.queries for p in parts]),
             ("target", [p.targets for p in parts]),
         ):
             indices = [part.table.columns[f"{name}_index"] for part in parts]
-            records, columns[f"{name}_index"] = _joined(blocks, indices)
+            records, columns[f"{name}_index"] = _joined(sets, indices)
             sides.append(records)
         return cls(
             sides[0], sides[1], Hits.join([one.table for one in parts]).with_columns(columns)
@@ -351,15 +351,18 @@ def in_columns(results: Iterable[Any]) -> Iterator[Any]:
 def gathered(results: Iterable[Any], rows_of: Callable[[Any], int]) -> Iterator[list[Any]]:
     """Gather results so that columns pay. The first few, and one after a pause, never wait."""
     held, rows, given, asked = [], 0, 0, monotonic()
-    for result in results:
-        held.append(result)
-        rows += rows_of(result)
-        if rows >= min(given // 2, _ROWS_AT_ONCE) or monotonic() > asked + _PAUSE:
-            yield held
-            held, rows, given = [], 0, given + rows
-        asked = monotonic()
-    if held:
-        yield held
+    try:
+        for result in results:
+            held.append(result)
+            rows += rows_of(result)
+            if rows >= min(given // 2, _ROWS_AT_ONCE) or monotonic() > asked + _PAUSE:
+                yield held
+                held, rows, given = [], 0, given + rows
+            asked = monotonic()
+    except (Exception, KeyboardInterrupt):
+        yield from [held] if held else ()  # What came before an error is still shown.
+        raise
+    yield from [held] if held else ()
 
 
 def _item(column: Any, row: int) -> Any:
@@ -374,14 +377,14 @@ def _distinct(records: Iterable[Record]) -> tuple[Sequences, Integers]:
     return Sequences.of(distinct.values()), np.array([places[id(one)] for one in given])
 
 
-def _joined(blocks: list[Sequences], indices: list[Integers]) -> tuple[Sequences, Integers]:
-    """Return the records at these indices of each block, and the new indices."""
-    if all(block is blocks[0] for block in blocks):
-        return blocks[0], np.concatenate(indices)
+def _joined(sets: list[Sequences], indices: list[Integers]) -> tuple[Sequences, Integers]:
+    """Return the records at these indices of each set, and the new indices."""
+    if all(one is sets[0] for one in sets):
+        return sets[0], np.concatenate(indices)
     parts, places, count = [], [], 0
-    for block, own in zip(blocks, indices, strict=True):
+    for records, own in zip(sets, indices, strict=True):
         used, inverse = np.unique(own, return_inverse=True)
-        parts.append(block.take(used))
+        parts.append(records.take(used))
         places.append(inverse + count)
         count += len(used)
     return Sequences.join(parts), np.concatenate(places)
