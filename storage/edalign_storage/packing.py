@@ -14,13 +14,13 @@ from typing import Any
 
 import numpy as np
 
+from edalign.core.columns.texts import Bytes, Texts
 from edalign.core.graph import Integers
 from edalign.core.records.edstring import EDString
 from edalign.core.records.features import Feature, Part
 from edalign.core.records.patterns import Pattern
 from edalign.core.records.record import Origin, Record, Variant
 from edalign.core.sequences import Records, Sequences
-from edalign.core.texts import Bytes, Texts
 from edalign.errors import InputError
 from edalign_storage.runs import Bundle
 

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.core.alignment import parse_cigar
+from edalign.core.columns.ragged import Ragged
 from edalign.core.paths import pack_choices, pack_operations
-from edalign.core.ragged import Ragged
 from edalign_storage.packing import compress
 from edalign_storage.runs import StoredColumns, StoredRow
 

@@ -3,8 +3,8 @@
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
+from edalign.core.columns.texts import Bytes, read_only
 from edalign.core.graph import Integers
-from edalign.core.texts import Bytes, read_only
 from edalign.native.jit import int64, kernel
 from edalign.native.simd import lanes, lanes_above, load, splat, where_equal
 

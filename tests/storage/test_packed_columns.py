@@ -4,8 +4,8 @@ import random
 
 import pytest
 
+from edalign.core.columns.texts import Texts
 from edalign.core.sequences import Sequences
-from edalign.core.texts import Texts
 from edalign_storage import packing
 from edalign_storage.packing import pack_bundle, unpack_bundle
 from edalign_storage.two_bits import split_bases

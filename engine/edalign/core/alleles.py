@@ -8,13 +8,13 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Integers, running_total, spread
+from edalign.core.columns.arrays import Integers, running_total, spread
+from edalign.core.columns.ragged import Ragged
+from edalign.core.columns.texts import Texts
 from edalign.core.liftover import shared_ends
 from edalign.core.paths import ALTERNATIVE_MASK, GROUP_SHIFT
-from edalign.core.ragged import Ragged
 from edalign.core.records.record import GroupVariants, Record, Variant
 from edalign.core.sequences import Sequences
-from edalign.core.texts import Texts
 
 
 class Alleles(NamedTuple):

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from edalign.core.arrays import Integers
-from edalign.core.triangle import Matrix, row_starts, to_triangle
+from edalign.core.columns.arrays import Integers
+from edalign.core.columns.triangle import Matrix, row_starts, to_triangle
 from edalign.native.jit import inline, kernel
 from edalign.progress import Monitor
 

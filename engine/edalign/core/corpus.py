@@ -15,9 +15,9 @@ from numba import types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Integers, range_containing
+from edalign.core.columns.arrays import Integers, range_containing
 from edalign.core.graph import Layout
-from edalign.core.links import letters_in, steps_after, steps_before
+from edalign.core.graphs.links import letters_in, steps_after, steps_before
 from edalign.core.records.record import Record
 from edalign.core.sequences import Sequences
 from edalign.native.intrinsics import address_of, broadcast

@@ -10,10 +10,10 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from edalign.core.arrays import Codes, Integers
+from edalign.core.columns.arrays import Codes, Integers
+from edalign.core.columns.texts import NEWLINE, Texts
 from edalign.core.graph import Graph, Layout, join_layouts
 from edalign.core.records.alphabets import reverse_complement
-from edalign.core.texts import NEWLINE, Texts
 from edalign.native.jit import int64, kernel
 from edalign.native.simd import VECTOR_BYTES, lanes, lanes_above, load, splat, store, where_equal
 

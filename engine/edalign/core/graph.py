@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edalign.core.arrays import Integers, running_total
+from edalign.core.columns.arrays import Integers, running_total
 
 Step = int
 """A segment on one strand: twice its number, plus 1 if it is reversed. `step ^ 1` turns it."""

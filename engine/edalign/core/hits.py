@@ -9,7 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.core.alignment import Alignment, Span, Stats, cached_scoring
-from edalign.core.arrays import Integers
+from edalign.core.columns.arrays import Integers
+from edalign.core.columns.ragged import Ragged
+from edalign.core.columns.texts import Texts, texts_at
 from edalign.core.paths import (
     Paths,
     spell_choices,
@@ -17,10 +19,8 @@ from edalign.core.paths import (
     spell_cigars,
     unpack_choices,
 )
-from edalign.core.ragged import Ragged
 from edalign.core.records.record import Record
 from edalign.core.sequences import Sequences
-from edalign.core.texts import Texts, texts_at
 from edalign.errors import EdalignError
 
 COUNTS = (

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edalign.core.ragged import Ragged
+from edalign.core.columns.ragged import Ragged
+from edalign.core.columns.texts import Texts
 from edalign.core.records.edstring import Choices
-from edalign.core.texts import Texts
 
 KINDS = "MIDNSHP=X"
 KIND_BITS = 4
@@ -55,7 +55,7 @@ def spell_cigar(row: Iterable[int]) -> str:
 
 
 def spell_cigars(operations: Ragged) -> Texts:
-    from edalign.core.lines import fill_lists
+    from edalign.core.columns.lines import fill_lists
 
     values = operations.values()
     return fill_lists([values >> KIND_BITS, _KIND_LETTERS[values & KIND_MASK]], operations.sizes)
@@ -63,7 +63,7 @@ def spell_cigars(operations: Ragged) -> Texts:
 
 def spell_choices(choices: Ragged) -> Texts:
     """Return each row as `GROUP:ALTERNATIVE`, joined by commas."""
-    from edalign.core.lines import fill_lists
+    from edalign.core.columns.lines import fill_lists
 
     groups, alternatives = np.divmod(choices.values(), 1 << GROUP_SHIFT)
     return fill_lists([groups, ":", alternatives], choices.sizes, separator=",")

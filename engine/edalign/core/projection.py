@@ -11,14 +11,14 @@ from numpy.typing import NDArray
 
 from edalign.core import liftover
 from edalign.core.alleles import alleles_of
-from edalign.core.arrays import Bytes, Integers, integer_fields
+from edalign.core.columns.arrays import Bytes, Integers, integer_fields
+from edalign.core.columns.lines import fill_lists
+from edalign.core.columns.ragged import Ragged
+from edalign.core.columns.texts import Texts, read_only
+from edalign.core.graphs.links import first_at_least
 from edalign.core.hits import Alignments
-from edalign.core.lines import fill_lists
-from edalign.core.links import first_at_least
 from edalign.core.paths import DELETION, EQUAL, INSERTION, KIND_BITS, KIND_MASK, UNEQUAL
-from edalign.core.ragged import Ragged
 from edalign.core.records.alphabets import reverse_complement
-from edalign.core.texts import Texts, read_only
 from edalign.native.jit import inline, kernel
 
 _boundary, _shows = inline(liftover.boundary), inline(liftover.shows)

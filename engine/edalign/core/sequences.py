@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Integers
+from edalign.core.columns.arrays import Integers
+from edalign.core.columns.texts import Texts, take_rows
 from edalign.core.graph import Graph, Layout, join_layouts
 from edalign.core.records.record import Record
-from edalign.core.texts import Texts, take_rows
 
 if TYPE_CHECKING:
-    from edalign.core.circles import Unrolled
     from edalign.core.encoding import Encoded
+    from edalign.core.windows.circles import Unrolled
 
 _SAMPLE = 256
 _MOST_COPIED = 1 << 24
@@ -236,7 +236,7 @@ class Sequences(Sequence[Record]):
 
         Both are kept for as long as they suit, since many blocks of queries meet the same targets.
         """
-        from edalign.core.circles import Unrolled
+        from edalign.core.windows.circles import Unrolled
 
         if (kept := self._unrolled) is None or not kept[0].suits(reach, local):
             circles = Unrolled(self, reach, local)
@@ -249,7 +249,7 @@ class Sequences(Sequence[Record]):
         return join_layouts(self.lengths, self._graphs(fold=False), separated=False)
 
     def _graphs(self, fold: bool) -> dict[int, Graph]:
-        from edalign.core.chain import graph_of
+        from edalign.core.graphs.chain import graph_of
 
         rows = np.flatnonzero(self.elastic).tolist() if self.records else []
         return {row: graph_of(self[row].sequence, fold) for row in rows}

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edalign.core.arrays import Codes, Integers
+from edalign.core.columns.arrays import Codes, Integers
 from edalign.core.records.alphabets import BASE_SETS, IUPAC, LETTERS, RESIDUE_SETS
 from edalign.core.scoring import Matrix, Score, Scoring, load_matrix
 from edalign.errors import InputError, OptionError

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from edalign.core.arrays import Codes, Integers
-from edalign.core.lines import write_number
+from edalign.core.columns.arrays import Codes, Integers
+from edalign.core.columns.lines import write_number
 from edalign.core.paths import DELETION, EQUAL, INSERTION, KIND_BITS, KIND_MASK, KINDS, UNEQUAL
 from edalign.core.weights import AMBIGUOUS_MATCH, MATCH, MISMATCH
 from edalign.dp.problem import DELETE, DIAGONAL, INSERT

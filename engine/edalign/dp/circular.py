@@ -19,12 +19,12 @@ from typing import Any
 import numpy as np
 
 from edalign.core.alignment import Alignment, Span
-from edalign.core.chain import graph_of
-from edalign.core.circles import Circle, Prices
-from edalign.core.cuts import Window
+from edalign.core.graphs.chain import graph_of
 from edalign.core.records.alphabets import strands_to_try
 from edalign.core.records.edstring import EDString
 from edalign.core.records.record import Record
+from edalign.core.windows.circles import Circle, Prices
+from edalign.core.windows.cuts import Window
 from edalign.dp.encoding import encode, reverse_complement_sequence
 from edalign.dp.options import MODES, AlignOptions, Ends
 from edalign.dp.problem import NEVER, Problem

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from edalign.core.alignment import Span
-from edalign.core.arrays import Codes, Integers, running_total
+from edalign.core.columns.arrays import Codes, Integers, running_total
 from edalign.core.graph import NO_ALTERNATIVE
 from edalign.core.records.record import Record
 from edalign.dp.cigar import make_cigar

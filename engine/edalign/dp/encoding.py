@@ -1,8 +1,8 @@
 """Encoding two sequences and their scores as the integers of a `Problem`."""
 
-from edalign.core.chain import graph_of
 from edalign.core.encoding import encode_one
 from edalign.core.graph import Graph
+from edalign.core.graphs.chain import graph_of
 from edalign.core.records.alphabets import reverse_complement
 from edalign.core.records.edstring import EDString
 from edalign.core.scoring import Scoring

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import integer_fields
+from edalign.core.columns.arrays import integer_fields
 from edalign.dp.nodes import GraphNode, Place
 from edalign.dp.problem import NEVER
 from edalign.native.jit import inline

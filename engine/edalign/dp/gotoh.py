@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from edalign.core.arrays import Codes, Integers
+from edalign.core.columns.arrays import Codes, Integers
 from edalign.dp.ends import BestEnd, EndCell, offer_end
 from edalign.dp.nodes import Place
 from edalign.dp.problem import (

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.core.alignment import Stats
-from edalign.core.arrays import Codes, Integers
+from edalign.core.columns.arrays import Codes, Integers
 from edalign.dp.gotoh import (
     ACROSS,
     DOWN,

@@ -27,7 +27,7 @@ from typing import NamedTuple
 import numpy as np
 
 from edalign.core.alignment import Stats
-from edalign.core.arrays import Bytes, Codes, Integers
+from edalign.core.columns.arrays import Bytes, Codes, Integers
 from edalign.core.graph import Graph
 from edalign.dp.ends import BestEnd, EndCell, border_end_key, local_end_key, offer_end
 from edalign.dp.nodes import (

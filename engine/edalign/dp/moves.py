@@ -1,6 +1,6 @@
 """The step shared by the tracebacks that keep no moves, and ask which one explains each score."""
 
-from edalign.core.arrays import Codes
+from edalign.core.columns.arrays import Codes
 from edalign.native.jit import inline
 
 

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Integers, integer_fields
+from edalign.core.columns.arrays import Integers, integer_fields
 from edalign.core.graph import SOLID, Graph, Layout
-from edalign.core.links import letters_in, steps_after, steps_before
+from edalign.core.graphs.links import letters_in, steps_after, steps_before
 from edalign.dp.problem import ONE_SEGMENT, Walk
 from edalign.native.jit import inline, kernel
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from edalign.core.alignment import Stats, Subproblem
-from edalign.core.arrays import Codes, Integers
+from edalign.core.columns.arrays import Codes, Integers
 from edalign.core.graph import Graph
 from edalign.core.weights import Weights
 from edalign.errors import MemoryBudgetError

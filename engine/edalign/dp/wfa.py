@@ -18,7 +18,7 @@ from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 from numpy.typing import NDArray
 
 from edalign.core.alignment import Stats
-from edalign.core.arrays import Codes, Integers
+from edalign.core.columns.arrays import Codes, Integers
 from edalign.core.encoding import QUERY_SENTINEL, TARGET_SENTINEL
 from edalign.dp.moves import prepend_moves
 from edalign.dp.problem import (

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Codes
+from edalign.core.columns.arrays import Codes
 from edalign.index.words import common_prefix_length, letter_count
 from edalign.native.jit import inline, int64, kernel
 from edalign.progress import Monitor

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Codes, Integers
-from edalign.core.links import first_at_least
+from edalign.core.columns.arrays import Codes, Integers
+from edalign.core.graphs.links import first_at_least
 from edalign.native.jit import inline, kernel
 from edalign.progress import Monitor
 

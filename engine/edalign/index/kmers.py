@@ -21,7 +21,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Codes, Integers
+from edalign.core.columns.arrays import Codes, Integers
 from edalign.core.graph import Layout, solid_layout
 from edalign.native.intrinsics import count_ones, prefetch
 from edalign.native.jit import inline, kernel

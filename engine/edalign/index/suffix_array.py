@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from pydivsufsort import divsufsort, kasai
 
-from edalign.core.arrays import Codes, Integers
+from edalign.core.columns.arrays import Codes, Integers
 from edalign.native.jit import kernel
 from edalign.progress import Monitor
 

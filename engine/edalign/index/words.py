@@ -5,7 +5,7 @@ The two sequences end with different sentinels, so every comparison stops at an 
 
 from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 
-from edalign.core.arrays import Codes
+from edalign.core.columns.arrays import Codes
 from edalign.native.intrinsics import WORD_CODES, word_at
 from edalign.native.jit import inline, int64
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import TYPE_CHECKING
 
-from edalign.core.texts import Texts
+from edalign.core.columns.texts import Texts
 
 if TYPE_CHECKING:
     from edalign.io.name_table import NameTable

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Bytes, Integers
-from edalign.core.texts import Texts, read_only
+from edalign.core.columns.arrays import Bytes, Integers
+from edalign.core.columns.texts import Texts, read_only
 from edalign.native.jit import helper, int64, kernel
 
 Hashes = NDArray[np.uint64]

@@ -12,8 +12,8 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import IO, Any, Literal, NamedTuple, TextIO
 
+from edalign.core.columns.texts import Texts
 from edalign.core.records.record import Record
-from edalign.core.texts import Texts
 from edalign.errors import EdalignError, OptionError
 
 _PACKERS: dict[str, Literal["gz", "bz2", "xz", "zst"]] = {

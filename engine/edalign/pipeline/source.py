@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from edalign.core.columns.texts import joined_text
 from edalign.core.records.alphabets import odd_letters
 from edalign.core.records.coerce import as_record, as_records, is_one_sequence, listed_sequences
 from edalign.core.records.record import Record
 from edalign.core.records.run_alphabet import MOST_VOTERS, RunAlphabet
 from edalign.core.sequences import Numbered, Records, Sequences, each_record
-from edalign.core.texts import joined_text
 from edalign.errors import InputError
 
 _HEAD = 4 << 20

@@ -4,7 +4,7 @@ from random import Random
 import numpy as np
 import pytest
 
-from edalign.core.arrays import integer_fields, running_total, spread
+from edalign.core.columns.arrays import integer_fields, running_total, spread
 
 
 def test_integer_fields_keep_their_order():

@@ -5,9 +5,9 @@ from random import Random
 import pytest
 
 from edalign.core.alignment import Span
-from edalign.core.circles import Circle
 from edalign.core.records.record import Record
 from edalign.core.sequences import Sequences
+from edalign.core.windows.circles import Circle
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -8,8 +8,8 @@ import pytest
 
 from edalign import EDString, Record
 from edalign.core.corpus import Corpus
-from edalign.core.cuts import Cutter, Window
-from edalign.core.groups import Groups
+from edalign.core.graphs.groups import Groups
+from edalign.core.windows.cuts import Cutter, Window
 
 
 def random_record(random):

@@ -8,13 +8,13 @@ import numpy as np
 import pytest
 
 from edalign.core import encoding
-from edalign.core.chain import graph_of
+from edalign.core.columns.texts import Texts
 from edalign.core.graph import NO_ALTERNATIVE, SOLID, Graph, Overlap
+from edalign.core.graphs.chain import graph_of
 from edalign.core.records.alphabets import reverse_complement
 from edalign.core.records.edstring import EDString
 from edalign.core.records.record import Record
 from edalign.core.sequences import Sequences
-from edalign.core.texts import Texts
 from edalign.core.weights import letters_of
 
 

@@ -1,6 +1,6 @@
 """The collector's rules for the order of a run's hints, and for which are worth saying."""
 
-from edalign.core.hints import Collector, Hint
+from edalign.core.advice.hints import Collector, Hint
 from edalign.text import HINT
 
 SPLIT = {"indel": "deletion", "pieces": "2D1=2D", "preset": "blastn", "gap": "4D"}

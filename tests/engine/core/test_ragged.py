@@ -6,7 +6,7 @@ from random import Random
 import numpy as np
 import pytest
 
-from edalign.core.ragged import Ragged
+from edalign.core.columns.ragged import Ragged
 
 
 @pytest.mark.parametrize("seed", range(12))

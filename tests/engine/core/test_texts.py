@@ -6,8 +6,8 @@ import random
 import numpy as np
 import pytest
 
-from edalign.core.lines import fill_lines, fill_lists
-from edalign.core.texts import Texts, joined_text
+from edalign.core.columns.lines import fill_lines, fill_lists
+from edalign.core.columns.texts import Texts, joined_text
 from edalign.io.write.columns import spelt
 
 

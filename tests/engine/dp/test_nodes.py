@@ -6,8 +6,8 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from edalign.core.chain import graph_of
 from edalign.core.graph import Graph, Overlap
+from edalign.core.graphs.chain import graph_of
 from edalign.core.weights import make_weights
 from edalign.dp import matrix
 from edalign.dp import tiled as auto

@@ -2,7 +2,7 @@
 
 import pytest
 
-from edalign.core.texts import Texts
+from edalign.core.columns.texts import Texts
 from edalign.io import distinct as module
 
 

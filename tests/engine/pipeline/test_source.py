@@ -5,8 +5,8 @@ from random import Random
 import pytest
 
 from edalign import Record
+from edalign.core.columns.texts import Texts
 from edalign.core.sequences import Sequences, each_record
-from edalign.core.texts import Texts
 from edalign.pipeline.source import Source
 
 

@@ -8,7 +8,7 @@ import pytest
 
 import edalign
 from edalign import InputError, OptionError, Record
-from edalign.core.texts import Texts
+from edalign.core.columns.texts import Texts
 from edalign.tasks.map import batch as map_batch
 from tests.tui.commands import dna, essence
 from tests.tui.jobs.test_cluster import dask  # noqa: F401

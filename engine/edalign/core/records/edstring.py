@@ -8,7 +8,7 @@ from itertools import groupby, pairwise, product
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Integers, running_total
+from edalign.core.columns.arrays import Integers, running_total
 from edalign.errors import InputError
 
 Choices = tuple[tuple[int, int], ...]

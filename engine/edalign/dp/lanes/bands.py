@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Flags, Integers, integer_fields
+from edalign.core.columns.arrays import Flags, Integers, integer_fields
 from edalign.dp.lanes.pairs import PairBlock
 from edalign.dp.problem import NEVER
 

@@ -18,7 +18,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import DTypeLike, NDArray
 
-from edalign.core.arrays import Codes, Integers
+from edalign.core.columns.arrays import Codes, Integers
 from edalign.dp.lanes.bands import Bands, Group, Groups, beats_single_pairs, row_widths
 from edalign.dp.lanes.pairs import Pair, PairBlock, Work, moves_for, record_path
 from edalign.dp.moves import prepend_moves

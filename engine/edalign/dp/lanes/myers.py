@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edalign.core.arrays import Codes, Integers
+from edalign.core.columns.arrays import Codes, Integers
 from edalign.core.corpus import WORD
 from edalign.dp.lanes.bands import Bands, Group, Groups, beats_single_pairs, row_widths
 from edalign.dp.lanes.pairs import Pair, PairBlock, Work, moves_for, record_path

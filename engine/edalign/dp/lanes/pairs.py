@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Codes, Integers, integer_fields
+from edalign.core.columns.arrays import Codes, Integers, integer_fields
+from edalign.core.columns.ragged import Ragged
 from edalign.core.paths import Paths
-from edalign.core.ragged import Ragged
 from edalign.core.weights import Weights
 from edalign.dp.cigar import write_operations
 from edalign.dp.options import Ends

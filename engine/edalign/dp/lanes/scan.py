@@ -11,7 +11,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import DTypeLike, NDArray
 
-from edalign.core.arrays import Integers
+from edalign.core.columns.arrays import Integers
 from edalign.core.graph import Layout
 from edalign.dp.lanes.bands import group_firsts
 from edalign.dp.lanes.gotoh import LaneRow, LaneScores, fill_row, score_tables, transposed

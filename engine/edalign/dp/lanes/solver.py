@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from edalign.core.arrays import Flags, Integers
+from edalign.core.columns.arrays import Flags, Integers
 from edalign.core.encoding import Encoded
 from edalign.dp.lanes.bands import Bands
 from edalign.dp.lanes.gotoh import fits_lanes, solve_in_lanes, trusted_scores

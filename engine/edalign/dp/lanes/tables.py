@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from edalign.core.arrays import Flags, Integers
-from edalign.core.circles import Prices
+from edalign.core.columns.arrays import Flags, Integers
+from edalign.core.columns.ragged import Ragged
 from edalign.core.hits import Hits
 from edalign.core.paths import Paths
-from edalign.core.ragged import Ragged
 from edalign.core.records.alphabets import strands_to_try
 from edalign.core.sequences import Sequences
 from edalign.core.weights import Weights, make_weights
+from edalign.core.windows.circles import Prices
 from edalign.dp.circular import allows_arcs, arc_ends, turn_may_win
 from edalign.dp.lanes.pairs import PairBlock, Pairs, Work, new_block, new_pairs
 from edalign.dp.lanes.solver import BlockSolver

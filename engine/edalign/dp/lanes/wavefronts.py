@@ -6,7 +6,7 @@ pair is given up as soon as it seems to cost more than the limit at which lanes 
 
 import numpy as np
 
-from edalign.core.arrays import Codes, Integers
+from edalign.core.columns.arrays import Codes, Integers
 from edalign.dp.lanes.pairs import PairBlock, Work, moves_for, record_path
 from edalign.dp.wfa import (
     UNREACHED,

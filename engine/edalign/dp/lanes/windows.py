@@ -13,11 +13,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Codes, Integers, integer_fields
+from edalign.core.columns.arrays import Codes, Integers, integer_fields
+from edalign.core.columns.ragged import Ragged
 from edalign.core.graph import NO_ALTERNATIVE, SOLID, Layout
-from edalign.core.links import first_at_least, letters_in, reference_end, steps_after
+from edalign.core.graphs.links import first_at_least, letters_in, reference_end, steps_after
 from edalign.core.paths import GROUP_SHIFT
-from edalign.core.ragged import Ragged
 from edalign.dp.lanes.gotoh import gap_length
 from edalign.dp.lanes.pairs import Pair, PairBlock, Work, record_path
 from edalign.dp.moves import prepend_moves

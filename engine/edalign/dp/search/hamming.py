@@ -12,7 +12,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Integers
+from edalign.core.columns.arrays import Integers
 from edalign.core.corpus import Corpus, Letters
 from edalign.dp.search.pattern import EncodedPattern
 from edalign.dp.search.strips import FIRST_END, START, STOP, StripScan

@@ -15,7 +15,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Integers
+from edalign.core.columns.arrays import Integers
 from edalign.core.corpus import WORD, Corpus, Letters, positions_of
 from edalign.dp.myers import advance_word, carries_of
 from edalign.dp.search.pattern import EncodedPattern

@@ -17,10 +17,10 @@ import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Integers, bytes_of, integer_fields
+from edalign.core.columns.arrays import Integers, bytes_of, integer_fields
 from edalign.core.corpus import Corpus, Letters
 from edalign.core.graph import Layout
-from edalign.core.links import steps_before
+from edalign.core.graphs.links import steps_before
 from edalign.dp.search.pattern import EncodedPattern
 from edalign.dp.search.strips import FIRST_END, LONG_SPANS, START, STOP, StripScan
 from edalign.errors import OptionError

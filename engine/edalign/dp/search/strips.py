@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Integers, bytes_of, integer_fields, spread
+from edalign.core.columns.arrays import Integers, bytes_of, integer_fields, spread
 from edalign.core.corpus import Corpus
 from edalign.native.simd import lane_count
 from edalign.progress import Monitor

@@ -11,7 +11,7 @@ base, may simply be raised to G = 0: the ceiling is more than true scores can di
 
 from typing import NamedTuple
 
-from edalign.core.arrays import Integers
+from edalign.core.columns.arrays import Integers
 from edalign.dp.nodes import GraphNode, GraphNodes
 from edalign.dp.problem import NEVER
 from edalign.dp.tiled.tiles import AxisGoal, Cells, TileRules

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Codes, Integers
+from edalign.core.columns.arrays import Codes, Integers
 from edalign.dp.nodes import GraphNodes
 from edalign.dp.problem import NEVER, Problem
 from edalign.dp.tiled.plan import ProblemSize, make_plan

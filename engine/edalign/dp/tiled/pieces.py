@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Codes, Integers
+from edalign.core.columns.arrays import Codes, Integers
 from edalign.core.weights import Weights
 from edalign.dp.problem import Problem, Side
 from edalign.dp.tiled.lower_bound import LowerBound

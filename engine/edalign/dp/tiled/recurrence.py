@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edalign.core.arrays import Codes, Integers
+from edalign.core.columns.arrays import Codes, Integers
 from edalign.dp.tiled.tiles import (
     Cells,
     ThreadWorkspace,

@@ -16,9 +16,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Codes, Integers, integer_fields, running_total
-from edalign.core.chain import graph_of
+from edalign.core.columns.arrays import Codes, Integers, integer_fields, running_total
 from edalign.core.graph import Graph
+from edalign.core.graphs.chain import graph_of
 from edalign.dp.ends import BestEnd, EndCell
 from edalign.dp.nodes import GraphNodes, build_graph
 from edalign.dp.problem import Problem, Side

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Codes, integer_fields
+from edalign.core.columns.arrays import Codes, integer_fields
 from edalign.dp.ends import EndCell
 from edalign.dp.moves import prepend_moves
 from edalign.dp.nodes import NO_GRAPH_NODE, GraphNodes, Passed, Place, none_passed, walk_from

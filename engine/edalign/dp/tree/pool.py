@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Integers
+from edalign.core.columns.arrays import Integers
 from edalign.dp.gotoh import ACROSS, DOWN, move_of
 from edalign.dp.problem import DELETE, INSERT
 from edalign.native.jit import helper, inline, int64, kernel

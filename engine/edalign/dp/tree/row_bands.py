@@ -12,7 +12,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Integers
+from edalign.core.columns.arrays import Integers
 from edalign.dp.gotoh import (
     ACROSS,
     DOWN,

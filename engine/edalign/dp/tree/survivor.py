@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edalign.core.arrays import Integers
+from edalign.core.columns.arrays import Integers
 from edalign.dp.ends import EndCell
 from edalign.dp.gotoh import (
     MOST_STEPS,

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.core.alignment import Subproblem
-from edalign.core.arrays import Codes, Integers
+from edalign.core.columns.arrays import Codes, Integers
 from edalign.core.graph import Graph
 from edalign.dp.gotoh import GotohGrid, MemoryBudget
 from edalign.dp.hirschberg import BOX, Boxes

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from edalign.core.arrays import Bytes, Integers
+from edalign.core.columns.arrays import Bytes, Integers
+from edalign.core.columns.texts import NEWLINE, Texts
 from edalign.core.sequences import Sequences
-from edalign.core.texts import NEWLINE, Texts
 from edalign.native.jit import inline, int64, kernel
 from edalign.native.simd import VECTOR_BYTES, lanes, lanes_above, load, splat, store
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from edalign.core.arrays import Bytes
+from edalign.core.columns.arrays import Bytes
 from edalign.core.records.edstring import Choices, EDString
 from edalign.core.records.notation import simplest
 from edalign.core.records.record import Record

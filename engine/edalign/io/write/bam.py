@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Bytes, Integers, running_total
-from edalign.core.lines import Field, fill_lines
+from edalign.core.columns.arrays import Bytes, Integers, running_total
+from edalign.core.columns.lines import Field, fill_lines
+from edalign.core.columns.ragged import Ragged
+from edalign.core.columns.texts import Texts, read_only
 from edalign.core.paths import INSERTION, KIND_BITS, KIND_MASK, KINDS, SOFT_CLIP
-from edalign.core.ragged import Ragged
 from edalign.core.records.record import Record
-from edalign.core.texts import Texts, read_only
 from edalign.errors import OptionError
 from edalign.io.write.columns import either
 from edalign.io.write.sam import NOWHERE, Places, SamRecords, SamWriter

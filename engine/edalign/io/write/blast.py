@@ -6,11 +6,11 @@ from itertools import repeat
 import numpy as np
 
 from edalign.core.alignment import Alignment, cached_scoring
+from edalign.core.columns.lines import fill_lines
+from edalign.core.columns.texts import Texts, texts_at
 from edalign.core.hits import Alignments
-from edalign.core.lines import fill_lines
 from edalign.core.projection import Projection
 from edalign.core.records.alphabets import LETTERS
-from edalign.core.texts import Texts, texts_at
 from edalign.io.write.columns import printable, spelt, tabbed
 from edalign.io.write.origin import straight_parts
 from edalign.io.write.significance import Database, Statistics, bit_score, statistics_of

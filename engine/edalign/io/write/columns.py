@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.lines import BLANK, Field, fill_lines
-from edalign.core.texts import Texts
+from edalign.core.columns.lines import BLANK, Field, fill_lines
+from edalign.core.columns.texts import Texts
 from edalign.text import contig_name, escape_controls, tsv_cell
 
 PRINTABLE = bytes(range(ord(" "), ord("~") + 1))

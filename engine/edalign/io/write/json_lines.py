@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from edalign.core.alignment import Alignment
+from edalign.core.columns.lines import Field, fill_lines
+from edalign.core.columns.texts import Texts
 from edalign.core.hits import Alignments
-from edalign.core.lines import Field, fill_lines
-from edalign.core.texts import Texts
 from edalign.io.write.columns import either, json_strings, score_field, spelt
 
 _SLOT = re.compile(r'"\\u0000(\w+)"')

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edalign.core.arrays import Integers
+from edalign.core.columns.arrays import Integers
+from edalign.core.columns.lines import fill_lines
+from edalign.core.columns.ragged import Ragged
+from edalign.core.columns.texts import Texts, texts_at
 from edalign.core.hits import Alignments
-from edalign.core.lines import fill_lines
 from edalign.core.paths import spell_cigars
 from edalign.core.projection import project
-from edalign.core.ragged import Ragged
-from edalign.core.texts import Texts, texts_at
 from edalign.io.write.columns import either, printable, tabbed
 from edalign.io.write.origin import split_at_origins
 from edalign.io.write.tags import Tag, alignment_tags, mapping_qualities, tag_fields

@@ -2,7 +2,7 @@
 
 import re
 
-from edalign.core.texts import Texts
+from edalign.core.columns.texts import Texts
 from edalign.io.distinct import MAX_NAMES, DistinctNames
 
 _NOT_IN_NAME = re.compile(r"[^!-?A-~]")

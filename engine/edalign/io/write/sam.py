@@ -6,15 +6,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Bytes, Integers, running_total, spread
+from edalign.core.columns.arrays import Bytes, Integers, running_total, spread
+from edalign.core.columns.lines import fill_lines, fill_lists
+from edalign.core.columns.ragged import Ragged
+from edalign.core.columns.texts import NEWLINE, Texts, read_only, texts_at, to_bytes
 from edalign.core.hits import FIRST_MATE, SECOND_MATE, Alignments, Hits
-from edalign.core.lines import fill_lines, fill_lists
 from edalign.core.paths import KIND_BITS, SOFT_CLIP, spell_cigars
-from edalign.core.ragged import Ragged
 from edalign.core.records.alphabets import reverse_complement
 from edalign.core.records.notices import quoted
 from edalign.core.records.record import Record
-from edalign.core.texts import NEWLINE, Texts, read_only, texts_at, to_bytes
 from edalign.errors import OptionError
 from edalign.io.output import BlockWriter
 from edalign.io.write.columns import contig_names, either, tabbed

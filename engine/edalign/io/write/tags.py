@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.columns.lines import Field
 from edalign.core.hits import Alignments
-from edalign.core.lines import Field
 from edalign.core.projection import Projection
 from edalign.io.write.columns import PRINTABLE, blanked, either, score_field
 from edalign.text import escape_controls

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from edalign.core.columns.lines import fill_lines
+from edalign.core.columns.texts import Texts
 from edalign.core.hits import Alignments
-from edalign.core.lines import fill_lines
 from edalign.core.projection import Projection
-from edalign.core.texts import Texts
 from edalign.io.write.columns import either, score_field, spelt, tabbed, tsv_cells
 
 TSV_COLUMNS = (

@@ -2,11 +2,11 @@
 
 from typing import Any
 
+from edalign.core.advice.symptoms import run_under
 from edalign.core.alignment import Alignment
 from edalign.core.options import takes_options
 from edalign.core.records.coerce import SequenceLike
 from edalign.core.records.notices import warn
-from edalign.core.symptoms import run_under
 from edalign.dp.options import AlignOptions
 from edalign.dp.pair import align_records
 from edalign.progress import CancelFlag, Monitor, ProgressCallback

@@ -5,15 +5,15 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from statistics import mean, stdev
 
-from edalign.core import symptoms
+from edalign.core.advice import symptoms
+from edalign.core.advice.hints import OFTEN, Collector, Hint
+from edalign.core.advice.symptoms import UnknownRun, first_run, run_under
 from edalign.core.alignment import Alignment
-from edalign.core.hints import OFTEN, Collector, Hint
 from edalign.core.hits import Alignments
 from edalign.core.records.alphabets import reverse_complement
 from edalign.core.records.record import Record
 from edalign.core.scoring import PRESETS, Scoring
 from edalign.core.sequences import Sequences
-from edalign.core.symptoms import UnknownRun, first_run, run_under
 from edalign.dp.methods import METHODS
 from edalign.dp.options import MODES, AlignOptions, PairingOptions
 from edalign.progress import Monitor

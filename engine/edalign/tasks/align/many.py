@@ -4,12 +4,12 @@ from collections.abc import Iterable, Iterator
 from os import PathLike
 from typing import IO, Any
 
+from edalign.core.advice.symptoms import run_under
 from edalign.core.hits import Alignments
 from edalign.core.records.alphabets import strands_to_try
 from edalign.core.records.coerce import SequencesLike
 from edalign.core.records.notices import warn
 from edalign.core.sequences import Sequences
-from edalign.core.symptoms import run_under
 from edalign.dp.options import AlignOptions, PairingOptions
 from edalign.pipeline.run import Pipeline, without_failures
 from edalign.pipeline.source import as_sequences, as_source, find_faults

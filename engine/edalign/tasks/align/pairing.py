@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from edalign.core.arrays import Integers
+from edalign.core.advice.symptoms import LEAST_MATCHES, LEAST_SHARE
+from edalign.core.columns.arrays import Integers
 from edalign.core.hits import Alignments, Hits
 from edalign.core.sequences import Sequences
-from edalign.core.symptoms import LEAST_MATCHES, LEAST_SHARE
 from edalign.dp.block_size import pairs_per_block
 from edalign.dp.lanes.tables import align_pairs, empty_table
 from edalign.dp.options import AlignOptions, PairingOptions

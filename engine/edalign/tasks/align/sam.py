@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from edalign.core.alignment import Alignment
-from edalign.core.arrays import Integers
+from edalign.core.columns.arrays import Integers
+from edalign.core.columns.texts import Texts, texts_at
 from edalign.core.hits import FIRST_MATE, SECOND_MATE, Alignments
 from edalign.core.projection import project
 from edalign.core.records.record import Record
-from edalign.core.texts import Texts, texts_at
 from edalign.io.write.origin import split_at_origins
 from edalign.io.write.read_names import legal_names
 from edalign.io.write.sam import NOWHERE, SamWriter, opens_template, ranked, template_lengths

@@ -5,11 +5,11 @@ from dataclasses import replace
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
+from edalign.core.advice.symptoms import warn_of_run
 from edalign.core.alignment import Alignment, Stats
 from edalign.core.options import Option, takes_options
 from edalign.core.records.coerce import SequenceLike
 from edalign.core.records.record import Record
-from edalign.core.symptoms import warn_of_run
 from edalign.dp.options import AlignOptions
 from edalign.dp.problem import Problem
 from edalign.errors import MemoryBudgetError, OptionError

@@ -4,13 +4,13 @@ from dataclasses import replace
 from heapq import heappop, heappush
 from typing import Any
 
+from edalign.core.advice.symptoms import warn_of_run
 from edalign.core.alignment import Alignment
-from edalign.core.circles import Circle
-from edalign.core.cuts import Cut, Cutter, Window
 from edalign.core.options import Option, takes_options
 from edalign.core.records.coerce import SequenceLike
 from edalign.core.records.record import Record
-from edalign.core.symptoms import warn_of_run
+from edalign.core.windows.circles import Circle
+from edalign.core.windows.cuts import Cut, Cutter, Window
 from edalign.dp.options import AlignOptions
 from edalign.errors import OptionError
 from edalign.progress import CancelFlag, Monitor, ProgressCallback

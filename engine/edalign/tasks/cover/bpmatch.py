@@ -8,7 +8,7 @@ complemented is to read its reverse complement forwards. So each strand needs bo
 from functools import partial
 from typing import NamedTuple
 
-from edalign.core.arrays import Codes
+from edalign.core.columns.arrays import Codes
 from edalign.index.bpgraph import NEW_CURSOR, BpGraph, follow
 from edalign.index.words import PADDING, letter_count
 from edalign.native.jit import helper, kernel

@@ -9,7 +9,7 @@ from functools import cached_property, partial
 from threading import Lock
 from typing import Any, NamedTuple
 
-from edalign.core.arrays import Codes, bytes_of
+from edalign.core.columns.arrays import Codes, bytes_of
 from edalign.core.records.record import Record
 from edalign.index.bpgraph import BpGraph, build_graph, graph_counts
 from edalign.index.words import letter_count

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edalign.core.arrays import Codes
+from edalign.core.columns.arrays import Codes
 from edalign.index.kmers import (
     NO_DIGIT,
     KmerIndex,

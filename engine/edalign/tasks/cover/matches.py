@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Codes
+from edalign.core.columns.arrays import Codes
 from edalign.index.bpgraph import BpGraph, follow, next_oldest
 from edalign.index.words import PADDING, letter_count
 from edalign.native.jit import inline, kernel

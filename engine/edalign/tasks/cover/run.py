@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from edalign.core.hints import Hint
+from edalign.core.advice.hints import Hint
 from edalign.core.records.notices import Notify
 from edalign.core.records.record import Record
 from edalign.errors import EdalignError

@@ -6,7 +6,7 @@ records, and the end. The source and the target have different sentinels, so the
 
 from collections.abc import Sequence
 
-from edalign.core.arrays import Codes
+from edalign.core.columns.arrays import Codes
 from edalign.core.encoding import Encoded
 from edalign.index.words import PADDING
 

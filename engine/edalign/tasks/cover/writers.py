@@ -6,11 +6,11 @@ from itertools import chain
 
 import numpy as np
 
+from edalign.core.columns.ragged import Ragged
+from edalign.core.columns.texts import Texts, joined_text
 from edalign.core.hits import gathered
 from edalign.core.paths import EQUAL, KIND_BITS
-from edalign.core.ragged import Ragged
 from edalign.core.records.record import Origin, Record
-from edalign.core.texts import Texts, joined_text
 from edalign.io.output import JSON_LINES, OutputFormat
 from edalign.io.write.plain import BedRow, bed_format, text_format
 from edalign.tasks.cover.result import Coverage, SweepPoint

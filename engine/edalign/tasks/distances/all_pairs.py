@@ -6,13 +6,13 @@ from operator import attrgetter
 
 import numpy as np
 
-from edalign.core.arrays import Bytes
-from edalign.core.hints import Collector, Hint
+from edalign.core.advice.hints import Collector, Hint
+from edalign.core.advice.symptoms import reversed_records
+from edalign.core.columns.arrays import Bytes
+from edalign.core.columns.triangle import Matrix
 from edalign.core.records.notices import Notify
 from edalign.core.records.record import Record
 from edalign.core.scoring import Scoring
-from edalign.core.symptoms import reversed_records
-from edalign.core.triangle import Matrix
 from edalign.errors import InputError, OptionError
 from edalign.native.stopwatch import Stopwatch
 from edalign.pipeline.meter import BATCH, Meter

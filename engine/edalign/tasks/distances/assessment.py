@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from edalign.core.clustering import merge_clusters
-from edalign.core.triangle import Matrix
+from edalign.core.columns.triangle import Matrix
 from edalign.progress import Monitor
 from edalign.tasks.distances.findings import Cluster, TreeFit
 from edalign.tasks.distances.trees import Tree, build_tree

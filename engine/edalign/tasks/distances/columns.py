@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from edalign.core.arrays import Bytes, Integers
+from edalign.core.columns.arrays import Bytes, Integers
+from edalign.core.columns.triangle import Matrix
 from edalign.core.records.record import Record
-from edalign.core.triangle import Matrix
 from edalign.errors import InputError
 from edalign.io.variants.msa import letter_grid
 from edalign.native.intrinsics import count_ones

@@ -8,9 +8,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from edalign.core.columns.triangle import Matrix
 from edalign.core.records.notices import quoted
 from edalign.core.records.record import Record
-from edalign.core.triangle import Matrix
 from edalign.errors import InputError
 from edalign.io.read.streams import InputSource, open_input_stream
 from edalign.text import plural

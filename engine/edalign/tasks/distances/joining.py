@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Integers
 from edalign.core.clustering import cell_at
-from edalign.core.triangle import Matrix, row_starts, to_triangle
+from edalign.core.columns.arrays import Integers
+from edalign.core.columns.triangle import Matrix, row_starts, to_triangle
 from edalign.native.jit import helper, kernel
 from edalign.progress import Monitor
 

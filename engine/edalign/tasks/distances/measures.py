@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edalign.core.arrays import Integers
+from edalign.core.columns.arrays import Integers
+from edalign.core.columns.triangle import Matrix
 from edalign.core.records.record import Record
 from edalign.core.sequences import Sequences
-from edalign.core.triangle import Matrix
 from edalign.dp.block_size import pairs_per_block
 from edalign.dp.lanes import short_edits
 from edalign.dp.lanes.tables import align_pairs

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from edalign.core.arrays import Bytes
+from edalign.core.columns.arrays import Bytes
+from edalign.core.columns.triangle import Matrix
 from edalign.core.records.alphabets import IUPAC, RESIDUE_SETS
-from edalign.core.triangle import Matrix
 from edalign.progress import Monitor
 from edalign.tasks.distances.columns import STATES
 from edalign.tasks.distances.findings import Branch, Parsimony

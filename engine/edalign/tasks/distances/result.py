@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
+from edalign.core.columns.triangle import Matrix, to_square, to_triangle
 from edalign.core.fields import Data, JsonFields
-from edalign.core.triangle import Matrix, to_square, to_triangle
 from edalign.tasks.distances.findings import Cluster, Parsimony, TreeFit, cluster_lines
 from edalign.text import escape_controls
 

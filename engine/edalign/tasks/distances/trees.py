@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from edalign.core.clustering import merge_clusters
-from edalign.core.triangle import Matrix
+from edalign.core.columns.triangle import Matrix
 from edalign.progress import Monitor
 from edalign.tasks.distances.joining import join_neighbours
 from edalign.tasks.distances.result import newick_label

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
+from edalign.core.columns.triangle import Matrix
 from edalign.core.records.record import Record
-from edalign.core.triangle import Matrix
 from edalign.errors import OptionError
 from edalign.io.output import JSON_LINES, OutputFormat
 from edalign.io.write.plain import simple_format

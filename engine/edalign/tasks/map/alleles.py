@@ -13,11 +13,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from edalign.core.alleles import variants_by_group
-from edalign.core.arrays import spread
+from edalign.core.columns.arrays import spread
+from edalign.core.columns.ragged import Ragged
 from edalign.core.hits import Hits
 from edalign.core.liftover import shared_start
 from edalign.core.paths import GROUP_SHIFT, unpack_choices
-from edalign.core.ragged import Ragged
 from edalign.core.records.record import GroupVariants, Record, Variant
 from edalign.core.sequences import Sequences
 

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from edalign.core.columns.texts import Texts
 from edalign.core.hits import Hits
 from edalign.core.records.alphabets import strands_to_try
 from edalign.core.records.notices import Notify, quoted
 from edalign.core.records.run_alphabet import RunAlphabet
 from edalign.core.sequences import Sequences
-from edalign.core.texts import Texts
 from edalign.errors import InputError
 from edalign.pipeline.meter import Meter
 from edalign.pipeline.run import Failure, Part, Pipeline

@@ -9,11 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Codes, Integers, integer_fields
+from edalign.core.columns.arrays import Codes, Integers, integer_fields
+from edalign.core.columns.ragged import Ragged
 from edalign.core.encoding import Encoded
 from edalign.core.graph import Layout
+from edalign.core.graphs.links import first_at_least
 from edalign.core.hits import Hits
-from edalign.core.links import first_at_least
 from edalign.core.paths import (
     DELETION,
     EQUAL,
@@ -24,7 +25,6 @@ from edalign.core.paths import (
     UNEQUAL,
 )
 from edalign.core.projection import add_operation
-from edalign.core.ragged import Ragged
 from edalign.core.weights import AMBIGUOUS_MATCH, MATCH, MISMATCH, Weights
 from edalign.dp.lanes.windows import best_base
 from edalign.native.jit import inline, kernel

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from edalign.core.hints import Hint
+from edalign.core.advice.hints import Hint
+from edalign.core.advice.symptoms import crosses_origin
+from edalign.core.columns.texts import take_rows
 from edalign.core.records.alphabets import reverse_complement
 from edalign.core.sequences import Sequences
-from edalign.core.symptoms import crosses_origin
-from edalign.core.texts import take_rows
 from edalign.tasks.map.result import Mappings
 
 _MOST_CIRCLES = 8

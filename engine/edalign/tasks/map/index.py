@@ -5,7 +5,7 @@ A wild place is in no slot, and so has to stay a candidate for every read.
 
 from math import ceil, log
 
-from edalign.core.arrays import Codes
+from edalign.core.columns.arrays import Codes
 from edalign.index.kmers import KmerIndex, Spellings, digits_of_sets, direct_index
 from edalign.progress import Monitor
 from edalign.tasks.map.options import LARGEST_REFERENCE

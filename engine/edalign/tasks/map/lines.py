@@ -4,9 +4,9 @@ import json
 
 import numpy as np
 
+from edalign.core.columns.lines import fill_lines
+from edalign.core.columns.texts import Texts, texts_at
 from edalign.core.hits import Alignments, Hits
-from edalign.core.lines import fill_lines
-from edalign.core.texts import Texts, texts_at
 from edalign.io.write.bam import BamWriter
 from edalign.io.write.columns import blanked, score_field, tabbed, tsv_cells
 from edalign.io.write.origin import split_at_origins

@@ -18,10 +18,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Integers, running_total, spread
+from edalign.core.columns.arrays import Integers, running_total, spread
+from edalign.core.columns.ragged import Ragged
 from edalign.core.encoding import Codes
 from edalign.core.graph import SOLID, Layout
-from edalign.core.ragged import Ragged
 from edalign.dp.lanes.windows import Windows, letters_of
 
 _LONGEST_KEPT_WHOLE = 256

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from edalign.core.arrays import Integers
-from edalign.core.circles import Prices, Unrolled
+from edalign.core.columns.arrays import Integers
 from edalign.core.hits import Alignments, Hits
 from edalign.core.projection import project
 from edalign.core.records.alphabets import strands_to_try
 from edalign.core.records.record import Record
 from edalign.core.sequences import Sequences
+from edalign.core.windows.circles import Prices, Unrolled
 from edalign.dp.pair import align_records
 from edalign.index.kmers import KmerIndex
 from edalign.native.stopwatch import Stopwatch

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from edalign.core.arrays import Integers
+from edalign.core.columns.arrays import Integers
 from edalign.core.hits import FIRST_MATE, Alignments, Hits
 from edalign.io.write.origin import split_at_origins
 

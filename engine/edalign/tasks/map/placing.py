@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Integers
+from edalign.core.columns.arrays import Integers
+from edalign.core.columns.ragged import Ragged
 from edalign.core.hits import Hits
-from edalign.core.ragged import Ragged
 from edalign.core.records.alphabets import strands_to_try
 from edalign.core.sequences import Sequences
 from edalign.core.weights import Weights, make_weights

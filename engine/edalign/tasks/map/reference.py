@@ -12,12 +12,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Integers, running_total
-from edalign.core.cuts import Cut, Cutter, Window
+from edalign.core.columns.arrays import Integers, running_total
 from edalign.core.graph import SOLID, Layout
-from edalign.core.links import first_at_least
+from edalign.core.graphs.links import first_at_least
 from edalign.core.records.record import Record
 from edalign.core.sequences import Sequences
+from edalign.core.windows.cuts import Cut, Cutter, Window
 from edalign.dp.lanes.windows import Windows, new_windows
 from edalign.errors import InputError
 from edalign.native.jit import kernel

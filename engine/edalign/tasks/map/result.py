@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.core.alignment import Alignment
-from edalign.core.arrays import spread
+from edalign.core.columns.arrays import spread
+from edalign.core.columns.texts import Texts, texts_at
 from edalign.core.hits import Alignments, Hits
 from edalign.core.paths import spell_cigars
 from edalign.core.sequences import Sequences
-from edalign.core.texts import Texts, texts_at
 from edalign.tasks.map.alleles import AlleleCount, AlleleCounter
 
 READ_COLUMNS = (

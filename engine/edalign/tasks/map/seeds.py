@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Codes, Integers, integer_fields
-from edalign.core.links import first_at_least
+from edalign.core.columns.arrays import Codes, Integers, integer_fields
+from edalign.core.graphs.links import first_at_least
 from edalign.core.weights import Weights
 from edalign.index.kmers import KmerIndex
 from edalign.native.intrinsics import prefetch

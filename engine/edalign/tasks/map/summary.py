@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from edalign.core.advice.hints import Hint
 from edalign.core.fields import JsonFields
-from edalign.core.hints import Hint
 from edalign.core.sequences import Sequences
 from edalign.tasks.map.result import Mappings
 from edalign.text import labelled, percent, plural

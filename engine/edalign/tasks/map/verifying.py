@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.core.alignment import Alignment, Span
-from edalign.core.arrays import Integers
+from edalign.core.columns.arrays import Integers
+from edalign.core.columns.ragged import Ragged
 from edalign.core.hits import Hits
-from edalign.core.ragged import Ragged
 from edalign.core.records.alphabets import strands_to_try
 from edalign.core.records.record import Record
 from edalign.core.sequences import Sequences

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.core.graph import SOLID
-from edalign.core.groups import Groups
+from edalign.core.graphs.groups import Groups
 from edalign.core.liftover import shared_ends
 from edalign.core.records.edstring import Choices
 from edalign.core.records.record import Record

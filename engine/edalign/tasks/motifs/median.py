@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Integers, bytes_of
+from edalign.core.columns.arrays import Integers, bytes_of
 from edalign.errors import OptionError
 from edalign.native.jit import inline, kernel
 from edalign.native.simd import lanes, lanes_above, load, splat, store, vmin, where_equal

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Integers, bytes_of
+from edalign.core.columns.arrays import Integers, bytes_of
 from edalign.native.jit import helper, inline, kernel
 from edalign.native.simd import lanes, lanes_above, load, splat, store, where_equal
 from edalign.progress import Monitor

@@ -18,10 +18,10 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Integers, range_containing
+from edalign.core.columns.arrays import Integers, range_containing
 from edalign.core.corpus import Corpus, Letters
 from edalign.core.graph import Layout
-from edalign.core.links import steps_before
+from edalign.core.graphs.links import steps_before
 from edalign.core.records.alphabets import detect_alphabet, fits, reverse_complement, strands_to_try
 from edalign.core.records.edstring import Choices
 from edalign.core.records.record import Record

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Integers, running_total
+from edalign.core.columns.arrays import Integers, running_total
 from edalign.core.records.record import Record
 from edalign.core.sequences import Sequences
 from edalign.errors import InputError

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Codes, Integers
+from edalign.core.columns.arrays import Codes, Integers
 from edalign.index.chains import LENGTH, QUERY, TARGET, Anchors, ChainRules, best_chain
 from edalign.index.kmers import KmerIndex, Spellings, hashed_index, kmer_hashes
 from edalign.native.jit import kernel

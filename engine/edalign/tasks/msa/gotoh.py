@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edalign.core.arrays import Bytes, Integers, running_total
+from edalign.core.columns.arrays import Bytes, Integers, running_total
 from edalign.errors import MemoryBudgetError
 from edalign.native.jit import kernel
 from edalign.native.simd import (

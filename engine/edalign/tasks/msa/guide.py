@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Codes, Integers, running_total
 from edalign.core.clustering import merge_clusters
+from edalign.core.columns.arrays import Codes, Integers, running_total
 from edalign.index.kmers import kmer_hashes
 from edalign.native.intrinsics import count_ones
 from edalign.native.jit import kernel

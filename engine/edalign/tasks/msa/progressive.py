@@ -5,7 +5,7 @@ from threading import Lock
 
 import numpy as np
 
-from edalign.core.arrays import Bytes, Codes, Flags
+from edalign.core.columns.arrays import Bytes, Codes, Flags
 from edalign.errors import MemoryBudgetError
 from edalign.pipeline.meter import Meter
 from edalign.pipeline.run import Pipeline

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Bytes, Integers
+from edalign.core.columns.arrays import Bytes, Integers
 from edalign.core.records.alphabets import UNKNOWN
 from edalign.core.records.record import Record
 from edalign.io.variants.msa import GAP_LETTER, letter_grid, msa_record

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Codes, Integers, running_total
+from edalign.core.columns.arrays import Codes, Integers, running_total
 from edalign.core.encoding import Encoded
 from edalign.core.scoring import Score, Scoring
 from edalign.core.sequences import Sequences

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from edalign.core.arrays import Codes
+from edalign.core.columns.arrays import Codes
 from edalign.core.records.alphabets import reverse_complement
 from edalign.core.sequences import Sequences
 from edalign.index.kmers import kmer_hashes

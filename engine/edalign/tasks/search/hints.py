@@ -4,11 +4,11 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
+from edalign.core.advice.hints import Collector, Hint
+from edalign.core.advice.symptoms import UnknownRun
 from edalign.core.corpus import Corpus
-from edalign.core.hints import Collector, Hint
 from edalign.core.records.patterns import Pattern
 from edalign.core.records.record import Record
-from edalign.core.symptoms import UnknownRun
 from edalign.errors import OptionError
 from edalign.progress import Monitor
 from edalign.tasks.search.result import Search, runs_under_hits

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
+from edalign.core.advice.symptoms import LEAST_MATCHES, UnknownRun, run_between, run_in_span
 from edalign.core.alignment import ALLELE_KEYS, Alignment, Span, Stats, match_line, spelt_length
 from edalign.core.fields import Data, JsonFields, Key, optional
 from edalign.core.liftover import around_origin
@@ -12,7 +13,6 @@ from edalign.core.records.naming import allele_to_dict, describe_alleles, varian
 from edalign.core.records.patterns import Pattern
 from edalign.core.records.record import Record, Variant
 from edalign.core.scoring import Scoring
-from edalign.core.symptoms import LEAST_MATCHES, UnknownRun, run_between, run_in_span
 from edalign.text import escape_controls, labelled, plural
 
 EDIT_COSTS = Scoring.preset("edit")

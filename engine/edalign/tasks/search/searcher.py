@@ -11,11 +11,11 @@ from operator import attrgetter
 import numpy as np
 
 from edalign.core.alignment import Span, spelt_length
-from edalign.core.arrays import Integers, range_containing
-from edalign.core.circles import Circle
+from edalign.core.columns.arrays import Integers, range_containing
 from edalign.core.corpus import Corpus
 from edalign.core.records.alphabets import reverse_complement
 from edalign.core.records.record import Record
+from edalign.core.windows.circles import Circle
 from edalign.dp.search.band import HitBand
 from edalign.dp.search.pattern import EncodedPattern
 from edalign.dp.search.tracing import Tracer

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Integers
+from edalign.core.columns.arrays import Integers
 from edalign.core.records.record import Record
 from edalign.dp.options import AlignOptions
 from edalign.dp.pair import encode_records

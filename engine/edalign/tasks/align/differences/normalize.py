@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edalign.core.arrays import Integers
+from edalign.core.columns.arrays import Integers
 from edalign.core.liftover import shared_start
 
 IN_GAP = -1

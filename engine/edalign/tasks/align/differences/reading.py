@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edalign.core.alignment import Alignment
-from edalign.core.arrays import Integers
+from edalign.core.columns.arrays import Integers
 from edalign.core.hits import Alignments
 from edalign.core.liftover import around_origin
 from edalign.core.paths import unpack_operations

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from edalign.core.alignment import Alignment
-from edalign.core.arrays import Flags
+from edalign.core.columns.arrays import Flags
 from edalign.core.liftover import Locus
 from edalign.core.pairwise import shorten
 from edalign.core.records.notices import quoted

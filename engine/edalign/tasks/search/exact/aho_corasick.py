@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Integers, bytes_of
+from edalign.core.columns.arrays import Integers, bytes_of
 from edalign.core.corpus import Letters, as_letters
 from edalign.dp.search.pattern import EncodedPattern
 from edalign.native.jit import kernel

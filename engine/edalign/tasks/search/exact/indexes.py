@@ -5,7 +5,7 @@ The first search builds the index, and later patterns reuse it.
 
 import numpy as np
 
-from edalign.core.arrays import Integers, bytes_of
+from edalign.core.columns.arrays import Integers, bytes_of
 from edalign.core.corpus import as_letters, distinct_letters
 from edalign.dp.search.pattern import EncodedPattern
 from edalign.index.fm_index import FMTables, backward_search, build_fm_tables, locate

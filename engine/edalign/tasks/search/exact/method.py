@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from edalign.core.arrays import range_containing
+from edalign.core.columns.arrays import range_containing
 from edalign.core.corpus import Corpus
 from edalign.core.records.alphabets import UNKNOWN, odd_letters, reverse_complement, strands_to_try
 from edalign.core.records.record import Record

@@ -11,12 +11,12 @@ from operator import attrgetter
 import numpy as np
 
 from edalign.core.alignment import Span, spelt_length
-from edalign.core.arrays import Integers, range_containing
+from edalign.core.columns.arrays import Integers, range_containing
 from edalign.core.corpus import Corpus
-from edalign.core.cuts import Cut, Cutter, Window
 from edalign.core.records.alphabets import reverse_complement
 from edalign.core.records.edstring import Choices
 from edalign.core.records.record import Record
+from edalign.core.windows.cuts import Cut, Cutter, Window
 from edalign.dp.options import AlignOptions
 from edalign.dp.search.band import HitBand
 from edalign.dp.search.pattern import EncodedPattern

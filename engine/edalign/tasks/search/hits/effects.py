@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from edalign.core.alignment import spelt_length
-from edalign.core.groups import Groups
+from edalign.core.graphs.groups import Groups
 from edalign.core.liftover import on_reference
 from edalign.core.records.edstring import Choices
 from edalign.core.records.record import Record

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edalign.core.arrays import Flags, Integers, range_containing
+from edalign.core.columns.arrays import Flags, Integers, range_containing
 from edalign.core.corpus import Corpus
 from edalign.core.graph import Layout
-from edalign.core.links import first_at_least, letters_in, steps_before
+from edalign.core.graphs.links import first_at_least, letters_in, steps_before
 from edalign.errors import OptionError
 from edalign.native.jit import inline, kernel
 

@@ -7,8 +7,8 @@ from collections.abc import Container, Iterable, Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from edalign.core.advice.hints import Hint
 from edalign.core.alignment import Alignment, Span
-from edalign.core.hints import Hint
 from edalign.core.liftover import Locus, around_origin, on_reference, shared_start
 from edalign.core.records.alphabets import reverse_complement
 from edalign.core.records.notices import warn

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from edalign.core.arrays import Integers
+from edalign.core.columns.arrays import Integers
 
 Matrix = NDArray[Any]
 

@@ -9,8 +9,8 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Bytes, Integers, integer_fields, running_total
-from edalign.core.texts import Texts, to_bytes
+from edalign.core.columns.arrays import Bytes, Integers, integer_fields, running_total
+from edalign.core.columns.texts import Texts, to_bytes
 from edalign.native.intrinsics import address_of
 from edalign.native.jit import inline, int64, kernel
 

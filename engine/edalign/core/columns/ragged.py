@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from edalign.core.arrays import Integers, running_total, spread
+from edalign.core.columns.arrays import Integers, running_total, spread
 
 
 class Ragged:

@@ -1,6 +1,6 @@
 """Following the links of a sorted graph, in kernels."""
 
-from edalign.core.arrays import Integers
+from edalign.core.columns.arrays import Integers
 from edalign.core.graph import SOLID, Layout
 from edalign.native.jit import helper, inline
 from edalign.native.views import view

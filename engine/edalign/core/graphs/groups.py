@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from edalign.core.chain import graph_of
+from edalign.core.graphs.chain import graph_of
 from edalign.core.records.record import Record
 
 

@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from edalign.core.arrays import Bytes, Flags, Integers
+from edalign.core.columns.arrays import Bytes, Flags, Integers
 from edalign.core.graph import NO_ALTERNATIVE, SOLID, Graph, Layout, solid_layout
 from edalign.core.records.edstring import EDString
 from edalign.core.weights import SET_SYMBOL

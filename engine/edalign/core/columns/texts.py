@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.arrays import Bytes, Integers
+from edalign.core.columns.arrays import Bytes, Integers
 
 NEWLINE = ord("\n")
 

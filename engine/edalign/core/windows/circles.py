@@ -13,11 +13,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from edalign.core.alignment import Alignment, Span
-from edalign.core.arrays import Flags, Integers
-from edalign.core.cuts import Cut, Cutter, Window
+from edalign.core.columns.arrays import Flags, Integers
 from edalign.core.paths import pack_choices, unpack_choices
 from edalign.core.records.record import Record
 from edalign.core.scoring import Scoring, load_matrix, matrix_text
+from edalign.core.windows.cuts import Cut, Cutter, Window
 from edalign.errors import InputError
 
 

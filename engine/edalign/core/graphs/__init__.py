@@ -1,0 +1,1 @@
+"""Making the graph of an ED-string, and following its links and groups."""

@@ -1,0 +1,1 @@
+"""Parts of a record to align to, such as a circle laid out straight."""
