@@ -21,8 +21,6 @@ ALTERNATIVE_MASK = (1 << GROUP_SHIFT) - 1
 
 Operations = Sequence[tuple[int, str]]
 
-_KIND_LETTERS = Texts.of(KINDS)
-
 
 class Paths(NamedTuple):
     operations: Ragged
@@ -55,10 +53,9 @@ def spell_cigar(row: Iterable[int]) -> str:
 
 
 def spell_cigars(operations: Ragged) -> Texts:
-    from edalign.core.columns.lines import fill_lists
+    from edalign.core.columns.lines import fill_tagged
 
-    values = operations.values()
-    return fill_lists([values >> KIND_BITS, _KIND_LETTERS[values & KIND_MASK]], operations.sizes)
+    return fill_tagged(operations, KINDS, KIND_BITS)
 
 
 def spell_choices(choices: Ragged) -> Texts:

@@ -10,7 +10,8 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from edalign.core.columns.arrays import Bytes, Integers, integer_fields, running_total
-from edalign.core.columns.texts import Texts, to_bytes
+from edalign.core.columns.ragged import Ragged
+from edalign.core.columns.texts import NEWLINE, Texts, to_bytes
 from edalign.native.intrinsics import address_of
 from edalign.native.jit import inline, int64, kernel
 
@@ -68,6 +69,19 @@ def fill_lists(fields: Sequence[Field], sizes: Integers, separator: str = "") ->
     return Texts(items.data, ends[:-1], np.maximum(ends[1:] - ends[:-1] - len(separator), 0))
 
 
+def fill_tagged(rows: Ragged, letters: str, bits: int) -> Texts:
+    """Spell each value as its high bits and the letter that its low `bits` choose, as in a CIGAR.
+
+    `fill_lists` could, but the columns that it needs take longer to make than all of this.
+    """
+    longest = len(str(rows.data.max(initial=0) >> bits)) + 1
+    text = np.empty(longest * int(rows.sizes.sum()) + len(rows), np.uint8)
+    ends = np.zeros(len(rows) + 1, np.int64)
+    values, starts, sizes = map(np.ascontiguousarray, (rows.data, rows.starts, rows.sizes))
+    _fill_tagged(values, starts, sizes, to_bytes(letters), bits, text, ends)
+    return Texts(text[: ends[-1]], ends[:-1], ends[1:] - ends[:-1] - 1, are_lines=True)
+
+
 def _address(array: NDArray[Any]) -> int:
     return array.ctypes.data
 
@@ -93,6 +107,25 @@ def _fill(fields: NDArray[Any], text: Bytes, ends: Integers) -> None:
             else:
                 _copy(text, size, field.data + start, count)
             size += count
+        ends[row + 1] = size
+
+
+@kernel
+def _fill_tagged(
+    values: Integers,
+    starts: Integers,
+    sizes: Integers,
+    letters: Bytes,
+    bits: int,
+    text: Bytes,
+    ends: Integers,
+) -> None:
+    size = 0
+    for row in range(len(starts)):
+        for value in values[starts[row] : starts[row] + sizes[row]]:
+            size = write_number(text, size, value >> bits)
+            text[size], size = letters[value & ((1 << bits) - 1)], size + 1
+        text[size], size = NEWLINE, size + 1
         ends[row + 1] = size
 
 
