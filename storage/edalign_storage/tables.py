@@ -77,7 +77,7 @@ class BlockTable(Base, table=True):
 
 
 class InputTable(Base, table=True):
-    """The block that holds the records of a run's input, from record `first` on."""
+    """The bundle that holds the records of a run's input, from record `first` on."""
 
     __tablename__ = "input"
 
@@ -114,7 +114,7 @@ class WorkerTable(Base, table=True):
 
 
 class SavedSequenceTable(Base, table=True):
-    """Sequences that were loaded into the app, and the digests of their blocks."""
+    """Sequences that were loaded into the app, and the digests of their bundles."""
 
     __tablename__ = "shelf"
     __table_args__ = ({"sqlite_autoincrement": True},)

@@ -1,4 +1,4 @@
-"""A history that release 1.1.0 wrote must open whole for ever. Never write the file again."""
+"""Histories of formats 2 and 3 must open whole for ever. Never write their files again."""
 
 import shutil
 from pathlib import Path
@@ -53,6 +53,7 @@ def test_an_experiment_keeps_its_points(store):
     assert [row["length"] for row in rows] == [10, 20]
 
 
+@pytest.mark.parametrize("name", ["history-1.1.0-columns.db", "history-format-3.db"])
 @pytest.mark.parametrize(
     ("run_id", "format"),
     [
@@ -62,9 +63,9 @@ def test_an_experiment_keeps_its_points(store):
         (3, "tsv"),
     ],
 )
-def test_pages_whose_paths_are_text_give_what_their_inputs_give_today(run_id, format):
+def test_pages_of_columns_give_what_their_inputs_give_today(name, run_id, format):
     """They hold mates on a circle with variants, alignments to those variants, and scores alone."""
-    shutil.copy(FIXTURE.with_name("history-1.1.0-columns.db"), Store().path)
+    shutil.copy(FIXTURE.with_name(name), Store().path)
     shown = edalign("runs", "show", run_id, "--format", format).out
     assert shown.count("\n") > 5
     assert edalign("runs", "rerun", run_id, "--format", format).out == shown
