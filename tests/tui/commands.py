@@ -4,6 +4,7 @@ import io
 import json
 import os
 import random
+import signal
 import subprocess
 import sys
 import time
@@ -39,6 +40,8 @@ def started(*arguments, command=COMMAND, env=None, **settings):
     pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     words = [*command, *map(str, arguments)]
     environment = {name: str(value) for name, value in (os.environ | (env or {})).items()}
+    # A shell that runs the tests in the background has them ignore Ctrl-C.
+    settings.setdefault("preexec_fn", lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
     with subprocess.Popen(words, text=True, env=environment, **pipes | settings) as process:
         try:
             yield process

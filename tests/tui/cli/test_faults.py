@@ -210,7 +210,6 @@ def test_an_interrupt_in_a_long_kernel_cancels_the_run(store, long_pair, tmp_pat
     before = set(tmp_path.iterdir())
     screen, terminal = pty.openpty()
     settings = {
-        "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         "stderr": terminal,
         "env": {"TERM": "xterm"},
     }
