@@ -94,7 +94,7 @@ def a_long_history(_: Data) -> Iterator[Measurement]:
     with tempfile.TemporaryDirectory() as scratch:
         store = Store(Path(scratch, "history.db"))
         with store.database.transaction(write=True) as session:
-            session.connection().execute(insert(RunTable), [to_columns(run)] * RUNS)
+            session.connection().execute(insert(RunTable), [to_columns(run, "")] * RUNS)
         [listing] = race({"listing": store.runs})
     agree(len(listing.result), RUNS)
     yield Measurement(f"List {RUNS:,} runs", str(listing))
