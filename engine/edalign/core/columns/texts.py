@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from edalign.core.columns.arrays import Bytes, Integers
+from edalign.core.columns.arrays import Bytes, Integers, running_total
 
 NEWLINE = ord("\n")
 
@@ -41,7 +41,7 @@ class Texts(Sequence[str]):
     def chain(cls, parts: Sequence["Texts"]) -> "Texts":
         sizes = np.concatenate([part.sizes for part in parts])
         data = np.concatenate([part.lines() for part in parts])
-        return cls(data, np.cumsum(sizes + 1) - sizes - 1, sizes, are_lines=True)
+        return cls(data, running_total(sizes + 1)[:-1], sizes, are_lines=True)
 
     @classmethod
     def side_by_side(cls, columns: Sequence["Texts | str"]) -> "Texts":
@@ -49,7 +49,7 @@ class Texts(Sequence[str]):
         parts = [one if isinstance(one, Texts) else to_bytes(one) for one in columns if one != ""]
         widths = [part.sizes if isinstance(part, Texts) else len(part) for part in parts]
         sizes = np.asarray(sum(widths))
-        starts = np.cumsum(sizes) - sizes
+        starts = running_total(sizes)[:-1]
         data, places = np.empty(sizes.sum(), np.uint8), starts
         for part, width in zip(parts, widths, strict=True):
             if isinstance(part, Texts):
@@ -90,7 +90,7 @@ class Texts(Sequence[str]):
 
     def compacted(self) -> "Texts":
         """Return the same strings, in data that has only their lines."""
-        starts = np.cumsum(self.sizes + 1) - self.sizes - 1
+        starts = running_total(self.sizes + 1)[:-1]
         return Texts(self.lines(), starts, self.sizes, are_lines=True)
 
     def replaced(self, rows: Integers, others: "Texts") -> "Texts":

@@ -12,6 +12,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from edalign.core.columns.arrays import running_total
 from edalign.core.fields import Data, JsonFields, Key
 from edalign.core.records.record import Origin, Record
 from edalign.text import align_columns, escape_controls, percent, plural
@@ -237,7 +238,7 @@ class Coverage(JsonFields):
         for chosen in (~table["reverse"], table["reverse"]):
             # The covered letters before a position grow along each segment, and are level between.
             corners = np.column_stack((starts[chosen], ends[chosen])).ravel()
-            totals = np.append(0, np.cumsum((ends - starts)[chosen])).repeat(2)[1:-1]
+            totals = running_total((ends - starts)[chosen]).repeat(2)[1:-1]
             before = np.interp(edges, corners, totals) if len(corners) else np.zeros(width + 1)
             shares.append(np.diff(before) / np.maximum(np.diff(edges), 1e-9))
         return shares[0], shares[1]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from edalign.core.advice.hints import Hint
+from edalign.core.columns.arrays import running_total
 from edalign.core.fields import JsonFields
 from edalign.core.sequences import Sequences
 from edalign.tasks.map.result import Mappings
@@ -88,10 +89,11 @@ class Summariser:
             summary.mates += len(found)
             summary.proper += int(columns["proper"].sum())
         # The letters of reads before an edge are those from the starts less those from the ends.
-        before, origins, past = 0, self._starts[columns["target_index"]], found.overshoots()
+        before = np.zeros_like(self._edges)
+        origins, past = self._starts[columns["target_index"]], found.overshoots()
         starts = np.append(origins + columns["position"], origins[past > 0])
         ends = np.append(origins + columns["reference_end"] - past, (origins + past)[past > 0])
         for places, sign in (np.sort(starts), 1), (np.sort(ends), -1):
             counts = np.searchsorted(places, self._edges)
-            before += sign * (counts * self._edges - np.append(0, np.cumsum(places))[counts])
+            before += sign * (counts * self._edges - running_total(places)[counts])
         summary.covered = (summary.covered + np.diff(before)).tolist()
